@@ -30,7 +30,7 @@ class BrainFlowBoard:
     def __init__(
         self, board: str, port: str | None = None, connection: Mapping[str, str | int] | None = None
     ) -> None:
-        self._name = _board_name(board)
+        self._name = board_name(board)
         self._id = _BOARDS[self._name]
         self._port = port
         self._connection = _checked(connection or {})
@@ -105,7 +105,7 @@ def board_descriptions(only: str | None = None) -> dict[str, dict[str, Any]]:
     """Of the boards that have EEG, with their channels' `names`. It connects to nothing."""
     _load_library()
     descriptions = {}
-    for name in [_board_name(only)] if only else _BOARDS:
+    for name in [board_name(only)] if only else _BOARDS:
         with suppress(BrainFlowError):
             description = board_shim.BoardShim.get_board_descr(_BOARDS[name])
             if "eeg_channels" in description:
@@ -129,7 +129,7 @@ def _channel_names(board: int, description: dict[str, Any]) -> tuple[str, ...]:
     return tuple(names) if known else numbered_channels(n_channels)
 
 
-def _board_name(text: str) -> str:
+def board_name(text: str) -> str:
     wanted = text.strip().lower().replace("-", "_").replace("_board", "")
     for name, number in _BOARDS.items():
         if wanted == name or text.strip() == str(number):
@@ -148,7 +148,7 @@ def _checked(connection: Mapping[str, str | int]) -> dict[str, str | int]:
                 f"BrainFlow has no connection setting {name!r}. It has: {', '.join(defaults)}."
             )
         if name == "master_board":
-            checked[name] = _BOARDS[_board_name(str(value))]
+            checked[name] = _BOARDS[board_name(str(value))]
         elif type(value) is not type(defaults[name]):
             kind = "text in quotes" if isinstance(defaults[name], str) else "a whole number"
             raise SourceError(f"BrainFlow's setting {name} must be {kind}, not {value!r}.")

@@ -51,6 +51,20 @@ def make_source(settings: Settings, seed: int = 0, strength: float = 1.0) -> Sou
     return NamedSource(source, amplifier.channels) if amplifier.channels else source
 
 
+def needs_bluetooth(source: str) -> bool:
+    """Whether this source uses the computer's own Bluetooth, which one with a dongle does not."""
+    kind, _, detail = source.strip().partition(":")
+    if kind.lower() != "brainflow":
+        return False
+    from speller_bridge.drivers.brainflow_board import board_name
+    from speller_bridge.drivers.brainflow_families import family_of
+
+    try:
+        return family_of(board_name(detail.partition(":")[0])).needs_bluetooth
+    except SourceError:
+        return False
+
+
 def _amplifier(kind: str, detail: str, settings: Settings) -> Source:
     amplifier, port = settings.amplifier, detail or None
     if kind == "brainflow" and detail:
