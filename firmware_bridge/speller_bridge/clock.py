@@ -1,4 +1,4 @@
-"""Sample numbers on the host's monotonic clock.
+"""Sample numbers on the host's clock.
 
 A sample can arrive late but never early, so the true line from number to time is the one that
 touches the arrivals from below. Bunching and stalls only add points above it.

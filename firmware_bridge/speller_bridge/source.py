@@ -45,7 +45,7 @@ class Source(Protocol):
         """Start streaming, or raise SourceError. May block, and may be called after `close`."""
 
     def read(self, now: float) -> Chunk | None:
-        """Return what has arrived by `now`, on the monotonic clock. Never blocks."""
+        """Return what has arrived by `now`, which is from `time.perf_counter`. Never blocks."""
 
     def close(self) -> None:
         """Release the amplifier. Never raises."""

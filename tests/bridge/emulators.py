@@ -71,12 +71,12 @@ class Board:
             os.close(self._slave)
 
     def _serve(self):
-        start, first = time.monotonic(), self.number
+        start, first = time.perf_counter(), self.number
         while self._plugged:
             out = b""
             if select.select([self._master], [], [], 0.002)[0]:
                 out = b"".join(self.hear(bytes([byte])) for byte in os.read(self._master, 64))
-            while self.number < first + (time.monotonic() - start) * self.rate:
+            while self.number < first + (time.perf_counter() - start) * self.rate:
                 if self.streaming:
                     out += self.tamper(self.number, self.packet(self.number))
                 self.number += 1

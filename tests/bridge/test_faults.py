@@ -28,14 +28,14 @@ class Listener:
         self.chunks = []
 
     def until(self, condition, seconds=15):
-        deadline = time.monotonic() + seconds
+        deadline = time.perf_counter() + seconds
         while not condition():
-            assert time.monotonic() < deadline
-            self.chunks += self.acquisition.poll(time.monotonic())
+            assert time.perf_counter() < deadline
+            self.chunks += self.acquisition.poll(time.perf_counter())
             time.sleep(0.01)
 
     def until_link(self, link):
-        self.until(lambda: self.acquisition.link(time.monotonic()) is link)
+        self.until(lambda: self.acquisition.link(time.perf_counter()) is link)
 
     def take(self, n_samples):
         timeline = self.acquisition.stream.timeline
@@ -119,14 +119,14 @@ def test_a_failure_is_noticed_and_streaming_resumes(plugged, fault):
     board = plugged("cyton")
     with closing(Listener(f"cyton:{board.link}")) as listener:
         listener.take(260)
-        mend, failed = fault(board), time.monotonic()
-        listener.until(lambda: time.monotonic() > failed + 0.95)
+        mend, failed = fault(board), time.perf_counter()
+        listener.until(lambda: time.perf_counter() > failed + 0.95)
         assert listener.acquisition.link(failed + 1) is not Link.STREAMING
         mend()
         listener.until_link(Link.STREAMING)
         assert np.isfinite(listener.take(50)[-40:]).all()
         timeline = listener.acquisition.stream.timeline
-        assert timeline.n_samples - 260 > 250 * (time.monotonic() - failed - 0.3)
+        assert timeline.n_samples - 260 > 250 * (time.perf_counter() - failed - 0.3)
 
 
 def test_brainflow_is_released_when_its_board_vanishes(plugged):
@@ -136,8 +136,8 @@ def test_brainflow_is_released_when_its_board_vanishes(plugged):
         listener.take(20)
         mend = pull_the_plug(board)
         listener.until(lambda: listener.acquisition.fault)
-        wall, busy = time.monotonic(), time.process_time()
-        listener.until(lambda: time.monotonic() > wall + 0.5)
+        wall, busy = time.perf_counter(), time.process_time()
+        listener.until(lambda: time.perf_counter() > wall + 0.5)
         assert time.process_time() - busy < 0.25  # its own thread would take all 0.5 s
         board.streaming = False
         mend()

@@ -61,8 +61,8 @@ class Board:
     def frames(self):
         """Every frame since power-on. Unlike the driver, this forgives no stray byte."""
         with os.fdopen(os.open(self.port, os.O_RDONLY | os.O_NOCTTY), "rb", buffering=0) as port:
-            data, deadline = b"", time.monotonic() + PATIENCE
-            while time.monotonic() < deadline and self._process.poll() is None:
+            data, deadline = b"", time.perf_counter() + PATIENCE
+            while time.perf_counter() < deadline and self._process.poll() is None:
                 if select.select([port], [], [], 0.1)[0]:
                     data += port.read(38 - len(data))
                 if len(data) == 38:
@@ -96,10 +96,10 @@ def power_on(build):
 
 
 def read_chunks(bridge, n_samples):
-    chunks, deadline = [], time.monotonic() + PATIENCE
+    chunks, deadline = [], time.perf_counter() + PATIENCE
     while n_samples > 0:
-        assert time.monotonic() < deadline
-        if chunk := bridge.read(time.monotonic()):
+        assert time.perf_counter() < deadline
+        if chunk := bridge.read(time.perf_counter()):
             chunks.append(chunk)
             n_samples -= len(chunk.microvolts)
         time.sleep(0.005)
@@ -117,8 +117,8 @@ def assert_complete_and_right(chunks):
 
 
 def open_when_ready(bridge):
-    deadline = time.monotonic() + PATIENCE
-    while time.monotonic() < deadline:
+    deadline = time.perf_counter() + PATIENCE
+    while time.perf_counter() < deadline:
         with suppress(SourceError):
             return bridge.open()
     return bridge.open()
@@ -129,13 +129,13 @@ def take_samples(frames, n_samples):
 
 
 def test_the_driver_gets_every_sample_right(power_on):
-    began = time.monotonic()
+    began = time.perf_counter()
     with power_on() as board, closing(Bridge(board.port)) as bridge:
         info = open_when_ready(bridge)
         chunks = read_chunks(bridge, 1000)
     assert (len(info.channels), info.rate, info.rail) == (8, 250, 187_500)
     assert_complete_and_right(chunks)
-    assert time.monotonic() - began > 4  # paced; a loaded machine may take any time longer
+    assert time.perf_counter() - began > 4  # paced; a loaded machine may take any time longer
 
 
 def test_a_description_comes_first_and_then_every_second(power_on):

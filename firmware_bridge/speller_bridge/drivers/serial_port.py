@@ -52,8 +52,8 @@ class SerialPort:
             raise self._unplugged() from error
 
     def read_until(self, enough: Callable[[bytes], object], seconds: float) -> bytes:
-        received, deadline = b"", time.monotonic() + seconds
-        while not enough(received) and time.monotonic() < deadline:
+        received, deadline = b"", time.perf_counter() + seconds
+        while not enough(received) and time.perf_counter() < deadline:
             time.sleep(0.01)
             received += self.read()
         return received

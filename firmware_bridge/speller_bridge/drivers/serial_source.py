@@ -28,9 +28,9 @@ class SerialSource(ABC):
         )
         try:
             self._start(port)
-            deadline = time.monotonic() + FIRST_DATA_SECONDS
+            deadline = time.perf_counter() + FIRST_DATA_SECONDS
             while (first := self.parse(port.read())) is None:
-                if time.monotonic() > deadline:
+                if time.perf_counter() > deadline:
                     raise SourceError(
                         f"No {self.title} data comes from {port.name}. "
                         "Check that the board is switched on and charged, and is of that kind."

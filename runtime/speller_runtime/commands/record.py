@@ -74,9 +74,9 @@ def main(arguments: argparse.Namespace) -> Outcome:
 
 
 def _stream(acquisition: Acquisition, virtual: bool) -> Iterator[Floats]:
-    start, was = time.monotonic(), Link.STREAMING
+    start, was = time.perf_counter(), Link.STREAMING
     for step in count():
-        now = start + step if virtual else time.monotonic()
+        now = start + step if virtual else time.perf_counter()
         try:
             yield from (chunk.microvolts for chunk in acquisition.poll(now))
         except SourceEnded as end:

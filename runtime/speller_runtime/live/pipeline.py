@@ -146,7 +146,7 @@ class Pipeline:
         session = self._session
         if session is None or (due := session.due()) is None:
             return POLL_SECONDS
-        wait = due - time.monotonic()
+        wait = due - time.perf_counter()
         if wait < -POLL_SECONDS:  # it is not coming
             return POLL_SECONDS
         return min(POLL_SECONDS, wait) if wait > 0 else _EAGER_POLL_SECONDS
@@ -160,7 +160,7 @@ class Pipeline:
         def work() -> None:
             try:
                 while not stop.is_set():
-                    self.step(time.monotonic())
+                    self.step(time.perf_counter())
                     time.sleep(self._pause())
             except Exception as error:  # raised again in the frame loop, not lost with the thread
                 self._failure = error

@@ -14,7 +14,7 @@ class VirtualDisplay:
         self.n_late = 0
         self.presses: list[Press] = []
         self._n_frames = 0
-        self.now = 1000.0  # like the monotonic clock, it does not start at zero
+        self.now = 1000.0  # like the real clock, it does not start at zero
 
     def show(self, scene: Scene, overlay: Overlay) -> float:
         self.now += self.frame_seconds
