@@ -193,6 +193,19 @@ def test_a_lost_sample_leaves_a_gap_and_shifts_nothing(power_on, fault):
         assert sample.counts == modelled_counts(sample.counter)
 
 
+def test_open_inputs_leave_the_bias_loop_and_come_back_without_a_lost_sample(power_on):
+    with power_on("open-c4") as board:
+        frames = board.frames()
+        samples = take_samples(frames, 260)
+        assert samples[-1].counts[7] == 0x3B  # the bench puts BIAS_SENSP there
+        board.suffer("open-80")
+        while samples[-1].counts[7] == 0x3B:
+            samples += take_samples(frames, 1)
+    assert samples[-1].counts[7] == 0x7F
+    assert [sample.counter for sample in samples] == list(range(len(samples)))
+    assert all(sample.counts[:7] == modelled_counts(sample.counter)[:7] for sample in samples)
+
+
 def test_the_watchdog_restarts_hung_firmware(power_on):
     with power_on() as board:
         frames = board.frames()

@@ -127,6 +127,14 @@ bool ads1299_start(void)
     return true;
 }
 
+bool ads1299_set_bias_inputs(uint8_t inputs)
+{
+    command(SDATAC); /* conversions go on meanwhile */
+    const bool verified = set_register(BIAS_SENSP, inputs);
+    command(RDATAC);
+    return verified;
+}
+
 bool ads1299_read(ads1299_sample *sample)
 {
     uint8_t status[3]; /* 1100, LOFF_STATP, LOFF_STATN, four GPIO bits */

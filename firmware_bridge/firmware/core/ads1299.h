@@ -23,4 +23,8 @@ bool ads1299_start(void);
 /* Call after DRDY. False if the status word shows that the bytes are not a sample. */
 bool ads1299_read(ads1299_sample *sample);
 
+/* Chooses the electrodes whose mean the bias drive cancels; after a start it is all eight.
+ * Call just after a read. False if the register reads back wrong. */
+bool ads1299_set_bias_inputs(uint8_t inputs);
+
 #endif

@@ -23,6 +23,25 @@ static bool wait_for_drdy(uint32_t n_seen, uint16_t since, uint16_t patience)
     }
 }
 
+typedef struct {
+    uint8_t inputs, seen_off; /* bit 0 is channel 1 */
+    uint16_t n_samples;
+} bias_loop;
+
+/* An unused or loose input floats, and the bias drive would feed that into every other channel.
+ * So the loop holds only the electrodes that stayed on throughout the last second. */
+static bool review_bias(bias_loop *loop, uint8_t lead_off)
+{
+    loop->seen_off |= lead_off;
+    if (++loop->n_samples < ADS1299_RATE_HZ) {
+        return true;
+    }
+    const uint8_t inputs = (uint8_t)~loop->seen_off;
+    const bool unchanged = inputs == loop->inputs;
+    *loop = (bias_loop){.inputs = inputs};
+    return unchanged || ads1299_set_bias_inputs(inputs);
+}
+
 /* A sample's counter is the number of DRDY edges before its own, so any loss leaves a gap. */
 static bridge_status stream_until_fault(void)
 {
@@ -30,6 +49,7 @@ static bridge_status stream_until_fault(void)
     uint32_t described_at = n_edges - ADS1299_RATE_HZ; /* due at the first sample */
     uint16_t edge_time = port_milliseconds(), patience = FIRST_DRDY_MS;
     uint8_t n_bad_reads = 0;
+    bias_loop bias = {.inputs = 0xFF};
 
     while (wait_for_drdy(n_edges, edge_time, patience)) {
         port_feed_watchdog();
@@ -53,6 +73,9 @@ static bridge_status stream_until_fault(void)
             continue;
         }
         n_bad_reads = 0;
+        if (!review_bias(&bias, sample.lead_off_p)) {
+            return STATUS_NO_ADS1299;
+        }
 
         const uint32_t counter = n_edges - 1;
         if (counter - described_at >= ADS1299_RATE_HZ) {

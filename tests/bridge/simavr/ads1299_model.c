@@ -228,7 +228,8 @@ static bool measuring(int channel)
 static uint32_t status_word(uint32_t n)
 {
     const bool comparing = chip.registers[CONFIG4] & 0x02 && !(chip.registers[LOFF] & 0x03);
-    const uint32_t positive = comparing ? n & chip.registers[LOFF_SENSP] : 0;
+    const uint32_t off = faults.steady ? faults.open_inputs : n;
+    const uint32_t positive = comparing ? off & chip.registers[LOFF_SENSP] : 0;
     const uint32_t negative = comparing ? 7 * n & chip.registers[LOFF_SENSN] : 0;
     const uint32_t prefix = faults.garbled || (faults.glitchy && n % 10 == 0) ? 0x8 : 0xC;
     return prefix << 20 | positive << 12 | negative << 4 | 0x5;
@@ -252,6 +253,9 @@ void model_convert(void)
     put_uint24(chip.output, status_word(n));
     for (int channel = 0; channel < 8; channel++) {
         put_uint24(chip.output + 3 + 3 * channel, measuring(channel) ? signal(channel, n) : 0);
+    }
+    if (faults.steady) {
+        put_uint24(chip.output + 3 + 3 * 7, chip.registers[BIAS_SENSP]);
     }
     chip.n_shifted = 0;
     chip.unread = true;

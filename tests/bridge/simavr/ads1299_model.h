@@ -16,6 +16,8 @@ typedef struct {
     bool stuck_register; /* CH8SET ignores writes */
     bool garbled;        /* every status word has a wrong prefix */
     bool glitchy;        /* one status word in ten has */
+    bool steady;         /* only the `open_inputs` are off, and channel 8 gives BIAS_SENSP */
+    uint8_t open_inputs;
 } model_faults;
 
 void model_set_faults(model_faults faults, nanoseconds now);

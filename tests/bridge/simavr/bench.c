@@ -47,6 +47,8 @@ static void set_fault(const char *name)
         faults.garbled = true;
     } else if (!strcmp(name, "glitchy")) {
         faults.glitchy = true;
+    } else if (sscanf(name, "open-%hhx", &faults.open_inputs) == 1) {
+        faults.steady = true;
     } else if (!strcmp(name, "late")) {
         board_hold_cpu(20 * MILLISECOND);
     } else if (!strcmp(name, "hung")) {
