@@ -1,22 +1,49 @@
 """Files as released versions wrote them, from simulated data. Never make these again: add more."""
 
 import csv
+import json
+import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
 
+from speller_models import load_model, save_model
 from speller_runtime.device.data_folder import DataFolder
 from speller_runtime.device.patients import PatientFolder
+from speller_runtime.live.replay_source import ReplaySource
 from speller_runtime.paradigms.choosing import Catalogue
+from speller_runtime.recordings.plain_reader import conditions_path, events_path, read_plain
 from speller_runtime.spelling.message import Draft
+from speller_tools.analysis.responses import mean_responses, microvolts_of
+from speller_tools.training.dataset import collect
+from speller_tools.training.train import train
+from tests.bridge.cyton_on_a_head import spell
 
 FIRST = Path(__file__).with_name("released") / "1"
+# Format 1 took a Cyton's EEG upside down. These two came from `spell`, with that version's code.
+CYTON = FIRST.with_name("1-cyton") / "cyton.csv"
+CYTON_MODEL = CYTON.with_suffix(".speller")
+
+
+# Format 2: a model of `spell`'s simulated person, and what it spelt live through a Cyton.
+SECOND = FIRST.with_name("2") / "cyton.csv"
+
+
+def live_scores(recording):
+    with events_path(recording).open(encoding="utf-8") as file:
+        rows = list(csv.DictReader(file, delimiter="\t"))
+    return [float(row["score"]) if row["score"] and row["void"] == "0" else None for row in rows]
+
+
+def replay(speller, model, recording):
+    (replayed,) = speller.json("replay", model, recording)["recordings"]
+    selected = "".join(trial["selected"] or "-" for trial in replayed["trials"])
+    return selected, [flash["score"] for flash in replayed["flashes"]]
 
 
 def test_the_model_scores_the_recording_as_it_did_live(speller):
-    with (FIRST / "spelling_events.tsv").open(encoding="utf-8") as file:
-        rows = list(csv.DictReader(file, delimiter="\t"))
-    live = [float(row["score"]) if row["score"] and row["void"] == "0" else None for row in rows]
+    live = live_scores(FIRST / "spelling.csv")
     (replayed,) = speller.json("replay", FIRST / "linear.speller", FIRST / "spelling.csv")[
         "recordings"
     ]
@@ -46,3 +73,55 @@ def test_the_data_folder_opens_whole():
     assert data.display_delay() == pytest.approx(0.042)
     assert Catalogue(settings, data.path).find("").layout.keys[4].argument == "Danke schön"
     assert (data.notices, patient.notices) == ([], ())
+
+
+def test_a_cytons_recording_replays_under_its_model_as_it_did_live(speller, tmp_path):
+    save_model(load_model(CYTON_MODEL), tmp_path / "installed.speller")
+    for model in (CYTON_MODEL, tmp_path / "installed.speller"):
+        assert replay(speller, model, CYTON) == ("TEA", live_scores(CYTON))
+    assert ReplaySource(CYTON).open().turned_upright
+    polarities = [speller.json("inspect", file)["polarity"] for file in (CYTON, CYTON_MODEL)]
+    assert polarities == ["corrected", "as-wired"]
+
+
+@pytest.mark.parametrize("name", ["converted.csv", "converted.bdf"])
+def test_a_cytons_recording_still_fits_its_model_once_converted(speller, tmp_path, name):
+    speller.text("convert", CYTON, tmp_path / name)
+    assert replay(speller, CYTON_MODEL, tmp_path / name)[0] == "TEA"
+
+
+def test_a_recording_with_its_polarity_replays_as_it_did_live(speller):
+    assert replay(speller, SECOND.with_suffix(".speller"), SECOND) == ("A", live_scores(SECOND))
+
+
+def test_a_cytons_model_still_spells_live_on_a_cyton(speller, tmp_path):
+    selected, recording = spell(tmp_path, "HOT", 3, load_model(CYTON_MODEL))
+    assert selected == "HOT"
+    assert replay(speller, CYTON_MODEL, recording) == ("HOT", live_scores(recording))
+
+
+def test_recordings_of_either_version_train_one_model_for_any_amplifier(tmp_path):
+    recordings = [read_plain(CYTON), read_plain(spell(tmp_path, "HOT", 3)[1])]
+    for some in (recordings[:1], recordings[1:], recordings):
+        trained = train(collect(some))
+        responses = mean_responses(trained.data, microvolts_of(trained))
+        at_pz = (responses.target - responses.nontarget)[:, 0]
+        assert at_pz[np.abs(responses.times - 0.37).argmin()] > 3  # the report's P300 points up
+    for through_cyton in (True, False):
+        assert spell(tmp_path, "UP", 4, trained.model, through_cyton)[0] == "UP"
+
+
+@pytest.mark.parametrize(
+    ("conditions", "sign"),
+    [
+        ({"source": "The Cyton with Daisy on COM3"}, -1),
+        ({"source": "brainflow:cyton_daisy"}, -1),
+        ({"source": "The bridge on /dev/cyton"}, 1),
+        ({"polarity": "inverted"}, -1),
+    ],
+)
+def test_which_recordings_are_upside_down(tmp_path, conditions, sign):
+    path = Path(shutil.copy(CYTON, tmp_path))
+    as_written = read_plain(path).microvolts
+    conditions_path(path).write_text(json.dumps(conditions))
+    np.testing.assert_array_equal(read_plain(path).microvolts, sign * as_written)

@@ -87,7 +87,7 @@ class Acquisition:
                 self._disconnect(now)
             return []
         self._reopen_at = now + _REOPEN_SECONDS
-        chunks = stream.timeline.add(chunk, now)
+        chunks = stream.timeline.add(chunk, now if chunk.arrived is None else chunk.arrived)
         for each in chunks:
             stream.quality.add(each)
             self._last_passed_on = now

@@ -42,6 +42,15 @@ class SampleClock:
             points[-1] = point
         self._offset += min(0.0, self._height(point))
 
+    def delays(self) -> list[float]:
+        """For each whole second, oldest first: how far its promptest sample was behind the line."""
+        return [self._height(point) for point in self._earliest][:-1]
+
+    def forget(self, n_seconds: int) -> None:
+        """The latest seconds' samples were numbered wrongly."""
+        for _ in range(n_seconds):
+            self._earliest.pop()
+
     def time_of(self, sample: float) -> float:
         return self._offset + sample / self._rate * (1 + self._slope)
 

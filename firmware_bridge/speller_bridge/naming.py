@@ -8,6 +8,10 @@ from speller_bridge.source import Chunk, Source, SourceError, StreamInfo
 UNUSED = "-"
 
 
+def unused_inputs(names: Sequence[str]) -> list[int]:
+    return [index for index, name in enumerate(names) if name == UNUSED]
+
+
 class NamedSource:
     """Inputs named UNUSED are left out."""
 
@@ -32,7 +36,7 @@ class NamedSource:
         if chunk is None or len(self._used) == len(self._names):
             return chunk
         lead_off = None if chunk.lead_off is None else chunk.lead_off[self._used]
-        return Chunk(chunk.microvolts[:, self._used], chunk.light, lead_off)
+        return replace(chunk, microvolts=chunk.microvolts[:, self._used], lead_off=lead_off)
 
     def close(self) -> None:
         self._source.close()

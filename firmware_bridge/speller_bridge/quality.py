@@ -1,5 +1,6 @@
 """A live verdict on each channel."""
 
+import math
 from collections import deque
 from enum import StrEnum
 
@@ -14,7 +15,7 @@ _REMEMBERED = 13  # assessments, so that a blink is outvoted
 _FLAT_MICROVOLTS = 0.2  # peak to peak: below any amplifier's own noise
 _MAINS_MICROVOLTS = 150.0  # RMS. The filter removes far more, but this much means poor contact
 _NOISY_MICROVOLTS = 75.0  # RMS, from 3 to 40 Hz
-_NEAR_RAIL = 0.98
+NEAR_RAIL = 0.98
 
 
 class Verdict(StrEnum):
@@ -28,6 +29,10 @@ class Verdict(StrEnum):
     @property
     def is_dead(self) -> bool:
         return self in (Verdict.FLAT, Verdict.RAILED, Verdict.OFF)
+
+
+def impedance_in_words(ohms: float) -> str:
+    return "no reading" if math.isnan(ohms) else f"{ohms / 1000:.0f} kohm"
 
 
 class QualityMonitor:
@@ -61,7 +66,7 @@ class QualityMonitor:
         window, rail = self._recent[-self._length :], self._info.rail or np.inf
         tail = window[-round(_STUCK_SECONDS * self._info.rate) :]
         flat = np.ptp(tail, axis=0) < _FLAT_MICROVOLTS
-        railed = (np.abs(tail) >= _NEAR_RAIL * rail).mean(axis=0) > 0.5
+        railed = (np.abs(tail) >= NEAR_RAIL * rail).mean(axis=0) > 0.5
         off = np.zeros_like(flat) if newest.lead_off is None else newest.lead_off
         power = np.abs(np.fft.rfft((window - window.mean(axis=0)) * self._probe[0], axis=0)) ** 2
         self._levels.append(np.sqrt(self._probe[1] @ power))

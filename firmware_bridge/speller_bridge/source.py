@@ -24,7 +24,9 @@ class StreamInfo:
     rate: float  # Hz, nominal
     rail: float | None = None  # the largest value it can report, in microvolts
     counter_period: int | None = None  # a loss of this many samples leaves no trace in the data
-    impedance: tuple[float, ...] | None = None  # ohms, measured before streaming began
+    # Ohms, measured before streaming began. NaN for an input that was railed or gave no reading.
+    impedance: tuple[float, ...] | None = None
+    turned_upright: bool = False  # the amplifier's wiring inverts the EEG, and the driver undid it
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +36,7 @@ class Chunk:
     microvolts: Floats  # (n_samples, n_channels)
     light: Floats | None = None  # (n_samples,): the photodiode, from 0 to 1
     lead_off: NDArray[np.bool_] | None = None  # (n_channels,), at the newest sample
+    arrived: float | None = None  # when the newest sample came, if that is known to be before `now`
 
 
 def numbered_channels(n_channels: int) -> tuple[str, ...]:

@@ -2,9 +2,13 @@
 
 Samples that arrive late are held back until it is clear why. If the stream catches up, it had
 only stalled. If it stays late, that much was lost.
+
+Without a counter, a short loss hides among the usual delays. It shows after a few seconds, in
+that even the promptest samples are now all late by the same time.
 """
 
 import math
+from statistics import median
 
 import numpy as np
 
@@ -15,6 +19,10 @@ _LATE_SECONDS = 0.1
 _STEADY_SECONDS = 0.3  # late for this long, and not catching up
 _CATCHING_UP_SECONDS = 0.02
 _HELD_BY_FRAMER = 2  # samples that may be from before a gap though they arrive after it
+_WITNESS_SECONDS = 4  # that must agree on a short loss
+_BASELINE_SECONDS = 5  # that must have come before them
+_SHORTEST_LOSS_SECONDS = 0.012
+_TIMES_THE_JITTER = 4
 
 
 class Timeline:
@@ -27,6 +35,7 @@ class Timeline:
         self._n_held = 0
         self._least_late = math.inf
         self._steady = (math.inf, 0.0)  # a lateness, and since when it has not clearly improved
+        self._next_review = -math.inf
 
     def add(self, chunk: Chunk, arrival: float) -> list[Chunk]:
         """Return what can now be passed on."""
@@ -47,6 +56,9 @@ class Timeline:
         self.n_samples += self._n_held
         self._drop_held()
         self.clock.observe(self.n_samples - 1, arrival)
+        if self._info.counter_period is None and arrival >= self._next_review:
+            self._next_review = arrival + _STEADY_SECONDS
+            released += self._account_for_short_loss()
         return released
 
     def disconnect(self) -> None:
@@ -85,6 +97,19 @@ class Timeline:
             microvolts[: None if backlog else _HELD_BY_FRAMER] = np.nan
             self._held[0] = Chunk(microvolts, first.light, first.lead_off)
         return self._lose(n_lost)
+
+    def _account_for_short_loss(self) -> list[Chunk]:
+        """Its rows come seconds after the true gap, but every later sample has its true number."""
+        delays = self.clock.delays()
+        before, since = delays[: -_WITNESS_SECONDS - 1], delays[-_WITNESS_SECONDS:]
+        if len(before) < _BASELINE_SECONDS:
+            return []
+        usual = median(before)
+        jitter = max(usual, max(since) - min(since))
+        if min(since) - usual < max(_SHORTEST_LOSS_SECONDS, _TIMES_THE_JITTER * jitter):
+            return []
+        self.clock.forget(len(delays) + 1 - len(before))
+        return self._lose(round((median(since) - usual) * self._info.rate))
 
     def _lose(self, n_samples: int) -> list[Chunk]:
         if n_samples <= 0:

@@ -3,7 +3,9 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Literal
 
+from speller_models.arrays import Floats
 from speller_models.artefacts import ArtefactGuard
 from speller_models.channels import electrode
 from speller_models.epochs import Epoch, SignalPath
@@ -49,6 +51,8 @@ class Model:
     graph: OnnxGraph | None
     likelihood: Likelihood
     expected: Expectation
+    # The EEG that it learnt from. Format 1 took it as wired, and so a Cyton's upside down.
+    polarity: Literal["upright", "as-wired"] = "as-wired"
 
     def __post_init__(self) -> None:
         if len(self.guard.clip) != len(self.channels):
@@ -78,6 +82,10 @@ class Model:
                 "`speller convert --resample`."
             )
         return [present.index(electrode(channel)) for channel in self.channels]
+
+    def oriented(self, microvolts: Floats, turned_upright: bool) -> Floats:
+        """Upright EEG, the way up that this model learnt it from such an amplifier."""
+        return -microvolts if turned_upright and self.polarity == "as-wired" else microvolts
 
     def score(self, epoch: Epoch | None) -> Score | None:
         """None where the signal cannot be trusted."""

@@ -85,12 +85,15 @@ class Board:
 
 
 class CytonBoard(Board):
+    """`counts` are what is on the scalp. As a real Cyton does, it sends them upside down."""
+
     greeting = b"OpenBCI V3 8-16 channel\nOn Board ADS1299 Device ID: 0x3E\nFirmware: v3.1.2\n$$$"
 
     def __init__(self):
         super().__init__()
         self.switched_on = True
         self.ohms = [5000 * (channel + 1) for channel in range(16)]
+        self.powered_down = set()  # and so out of the bias loop
         self._analogue = False
         self._testing = set()
         self._command = b""
@@ -109,6 +112,11 @@ class CytonBoard(Board):
         if command[:1] == b"z":
             channel = b"12345678QWERTYUI".index(command[1:2])
             (self._testing.add if b"1" in command[2:4] else self._testing.discard)(channel)
+        if command in (b"d", b"v"):
+            self.powered_down.clear()
+        if command in b"12345678qwertyui":
+            self.powered_down.add(b"12345678qwertyui".index(command))
+            return b""
         self._analogue = command == b"/2" or (self._analogue and command != b"v")
         self.streaming = command == b"b" or (self.streaming and command not in (b"s", b"v"))
         replies = {b"b": b"", b"s": b"", b"v": self.greeting, b"C": b"no daisy to attach!8$$$"}
@@ -119,11 +127,12 @@ class CytonBoard(Board):
         for channel in self._testing:
             peak = 6e-9 * (self.ohms[channel] + 2200) * 1e6 / self.scale
             counts[channel] += round(peak * np.sin(2 * np.pi * 31.25 * number / self.rate))
-        return counts
+        return [0 if each in self.powered_down else count for each, count in enumerate(counts)]
 
     def _half(self, counter, counts):
         aux = struct.pack(">H4xB", self.light(), 0xC1) if self._analogue else bytes(6) + b"\xc0"
-        return bytes([0xA0, counter % 256]) + int24s(counts) + aux
+        inverted = (min(max(-count, -(2**23)), 2**23 - 1) for count in counts)
+        return bytes([0xA0, counter % 256]) + int24s(inverted) + aux
 
 
 class DaisyBoard(CytonBoard):

@@ -22,8 +22,8 @@ from tests.bridge.emulators import BOARDS, assert_true_to
 
 
 class Listener:
-    def __init__(self, source):
-        self.acquisition = Acquisition(make_source(Settings(AmplifierSettings(source))))
+    def __init__(self, source, channels=()):
+        self.acquisition = Acquisition(make_source(Settings(AmplifierSettings(source, channels))))
         self.acquisition.connect()
         self.chunks = []
 
@@ -56,6 +56,7 @@ def test_record_from_a_board_left_streaming(speller, plugged, tmp_path, kind):
     )
     recording = read_plain(tmp_path / "r.csv")
     assert recording.rate == board.rate
+    assert recording.turned_upright == (kind not in ("modulareeg", "bridge"))
     assert recording.microvolts.shape == (round(0.6 * board.rate), board.n_channels)
     n_compared = 8 if kind == "brainflow:2" else 16  # it pairs a Daisy's halves the other way
     assert len(assert_true_to(board, recording.microvolts[:, :n_compared])) == 0
@@ -86,7 +87,7 @@ def test_the_time_axis_stays_true_over_lost_samples(plugged, kind, n_lost):
 
 def test_bytes_that_are_flipped_lost_or_look_like_sync(plugged):
     board = plugged("cyton")
-    board.override = {1: 0xC0A0C0 - 2**24}
+    board.override = {1: 2**24 - 0xC0A0C0}
     damage = {10: lambda p: p[:7] + p[9:], 30: lambda p: b"\x20" + p[1:], 50: lambda p: p[:-1]}
     board.tamper = lambda number, packet: damage.get(number % 70, bytes)(packet)
     with closing(Listener(f"cyton:{board.link}")) as listener:
@@ -169,6 +170,33 @@ def test_the_cyton_measures_impedance(plugged):
         assert cyton.open().impedance == pytest.approx(board.ohms[:8], abs=600)
 
 
+def test_record_shows_impedance_and_gives_none_for_a_railed_or_dead_input(
+    speller, plugged, tmp_path
+):
+    board = plugged("cyton")
+    board.override, board.ohms[2] = {1: 2**23 - 1, 2: 0}, -2200  # the third carries no wave
+    (tmp_path / "settings.toml").write_text(
+        '[amplifier]\nimpedance = true\nchannels = ["Cz", "Pz", "Oz", "-", "-", "-", "-", "-"]'
+    )
+    record = ("record", "--source", f"cyton:{board.link}", "--seconds", 0.2, "--data", tmp_path)
+    text = speller.text(*record, "-o", tmp_path / "a.csv")
+    assert "Impedance: Cz 5 kohm, Pz no reading, Oz no reading." in text
+    ohms = speller.json(*record, "-o", tmp_path / "b.csv")["impedance"]
+    assert ohms == {"Cz": pytest.approx(5000, abs=100), "Pz": None, "Oz": None}
+
+
+@pytest.mark.parametrize(
+    ("kind", "unused"), [("cyton", {2, 7}), ("daisy", {1, 8, 15}), ("brainflow:cyton", {2, 7})]
+)
+def test_a_cytons_unused_inputs_leave_its_bias_loop(plugged, kind, unused):
+    board = plugged(kind.removeprefix("brainflow:"))
+    board.streaming = False
+    names = tuple("-" if each in unused else f"E{each}" for each in range(board.n_channels))
+    with closing(Listener(f"{kind}:{board.link}", names)) as listener:
+        listener.take(20)
+        assert board.powered_down == unused
+
+
 def test_a_cyton_that_is_off_or_lacks_its_daisy(plugged):
     board = plugged("cyton")
     with pytest.raises(SourceError, match="no Daisy"):
@@ -220,17 +248,3 @@ def test_channel_names_come_from_the_settings(speller, plugged, tmp_path):
     speller.text(*record)
     assert read_plain(tmp_path / "r.csv").channels == ("Cz", "Pz")
     assert "exists already" in speller.refusal(*record)
-
-
-def test_brainflow_without_its_libraries_says_what_to_do(speller, tmp_path, monkeypatch):
-    from speller_bridge.drivers import brainflow_board
-
-    (tmp_path / "lib").mkdir()
-    (tmp_path / "lib" / "libBoardController.so").write_text("for another processor")
-    monkeypatch.setattr(brainflow_board, "files", lambda _: tmp_path)
-    monkeypatch.setattr(
-        brainflow_board.board_shim.BoardControllerDLL, "_BoardControllerDLL__instance", None
-    )
-    record = ("record", "--seconds", 1, "-o", tmp_path / "r.csv", "--source")
-    assert "scripts/build-brainflow" in speller.refusal(*record, "brainflow:synthetic")
-    assert "Did you mean synthetic" in speller.refusal(*record, "brainflow:syntetic")

@@ -31,6 +31,8 @@ def stream(board, numbers):
 def test_any_start_and_any_chunking(kind, start, cuts):
     board = BOARDS[kind]()
     board.override = {1: 0xA0C0A0 - 2**24, 2: 0xA0A0A0 - 2**24, 3: 0xE59C01 - 2**24}
+    if kind in ("cyton", "daisy"):  # which send them negated
+        board.override = {channel: -count for channel, count in board.override.items()}
     if kind == "modulareeg":
         board.override = {1: 8 * (0x2A5 - 512), 2: 8 * (0x25A - 512)}
     microvolts = parsed(kind, stream(board, range(300))[start:], cuts)
@@ -82,7 +84,7 @@ def test_the_bridge_catches_any_flipped_bit(place, bit):
 def test_data_that_mimics_whole_packets_does_not_capture_the_framing():
     board = BOARDS["cyton"]()
     data = stream(board, range(20))
-    board.override = {4: lambda number: 0xC0A000 - 2**24 + (number + 100) % 256}
+    board.override = {4: lambda number: 2**24 - 0xC0A000 - (number + 100) % 256}
     data += stream(board, range(20, 50)) + stream(board, range(50, 99))[9:]
     assert_true_to(board, parsed("cyton", data)[20:])
 

@@ -106,9 +106,9 @@ def test_gdf_with_openvibe_s_codes(tmp_path, labelled):
 
 
 def cyton_rows():
-    """As BrainFlow has them: bunched times, three lost samples, and markers."""
+    """As BrainFlow has them: upside down, with bunched times, three lost samples, and markers."""
     rows = np.zeros((2500, 24))
-    rows[:, 0], rows[:, 1:9] = np.arange(2500) % 256, EEG
+    rows[:, 0], rows[:, 1:9] = np.arange(2500) % 256, -EEG
     rows[:, 22] = 1.7e9 + np.arange(2500) // 12 * 12 / 250
     rows[[600, 700, 1500], 23] = 1, 2, 1
     return np.delete(rows, [1000, 1001, 1002], axis=0)
@@ -118,6 +118,7 @@ def check_cyton(path, hints):
     recording = open_recording(path, hints)
     assert (recording.rate, recording.n_lost, len(recording.channels)) == (250, 3, 8)
     assert recording.microvolts[1003:] == pytest.approx(EEG[1003:])
+    assert recording.turned_upright
     flashes = [(flash.sample, flash.is_target) for flash in recording.flashes]
     assert flashes == [(600, False), (700, True), (1500, False)]
 
@@ -133,7 +134,8 @@ def test_a_file_that_brainflow_wrote(speller, tmp_path, monkeypatch):
 
 
 def test_openbci_s_gui(tmp_path):
-    head = "%OpenBCI Raw EXG Data\n%Number of channels = 8\n%Sample Rate = 250 Hz\n%Board = x\n"
+    head = "%OpenBCI Raw EXG Data\n%Number of channels = 8\n%Sample Rate = 250 Hz\n"
+    head += "%Board = OpenBCI_GUI$BoardCytonSerial\n"
     names = ["Sample Index", *(f"EXG Channel {n}" for n in range(8)), *["Other"] * 13, "Timestamp"]
     lines = [", ".join([*names, "Marker Channel", "Timestamp (Formatted)"])]
     lines += [

@@ -58,7 +58,7 @@ def write_edf(recording: Recording, path: Path) -> list[Path]:
     """EDF+ or BDF+, by the extension, with a table of events as BIDS has it."""
     import edfio
 
-    from speller_tools.formats.through_mne import LOST
+    from speller_tools.formats.through_mne import LOST, TURNED_UPRIGHT
 
     wide = path.suffix.lower() == ".bdf"
     container, kind = (edfio.Bdf, edfio.BdfSignal) if wide else (edfio.Edf, edfio.EdfSignal)
@@ -85,6 +85,8 @@ def write_edf(recording: Recording, path: Path) -> list[Path]:
     notes += [
         edfio.EdfAnnotation(f.sample / rate, None, _kind(f.is_target)) for f in recording.flashes
     ]
+    if recording.turned_upright:
+        notes.append(edfio.EdfAnnotation(0, None, TURNED_UPRIGHT))
     container(signals, annotations=notes, data_record_duration=seconds).write(path)
     table = path.with_name(f"{path.stem.removesuffix('_eeg')}_events.tsv")
     return [path, *_write_bids_events(recording, rate, table)]

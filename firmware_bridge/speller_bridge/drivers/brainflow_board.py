@@ -1,19 +1,22 @@
 """Any board that BrainFlow drives. Importing this module loads BrainFlow."""
 
 import difflib
+import math
 import platform
-from collections.abc import Mapping
+import time
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from brainflow import board_shim
-from brainflow.exit_codes import BrainFlowError
+from brainflow.exit_codes import BrainFlowError, BrainFlowExitCodes
 
-from speller_bridge.drivers.counting import SampleCounter
-from speller_bridge.drivers.cyton import DONGLE, RAIL
+from speller_bridge.drivers.brainflow_families import Transport, family_of
+from speller_bridge.drivers.brainflow_obstacles import explain_unsupported, find_obstacle, spi_fault
+from speller_bridge.drivers.counting import PacketCounter
+from speller_bridge.drivers.cyton import DONGLE, RAIL, power_down_command
 from speller_bridge.drivers.serial_port import SerialPort, find_port
 from speller_bridge.source import Chunk, SourceError, StreamInfo, numbered_channels
 
@@ -21,67 +24,65 @@ _BOARDS: dict[str, int] = {
     board.name.lower().replace("_board", ""): board.value for board in board_shim.BoardIds
 }
 del _BOARDS["no"]
-_CYTONS = (_BOARDS["cyton"], _BOARDS["cyton_daisy"])
-# Boards whose 8-bit package number is known to count samples, and its step.
-_COUNTER_STEPS = {"synthetic": 1, "cyton": 1, "cyton_daisy": 2, "freeeeg32": 1}
+_CYTONS = ("cyton", "cyton_daisy")
 
 
 class BrainFlowBoard:
     def __init__(
-        self, board: str, port: str | None = None, connection: Mapping[str, str | int] | None = None
+        self,
+        board: str,
+        port: str | None = None,
+        connection: Mapping[str, str | int] | None = None,
+        unused: Collection[int] = (),
     ) -> None:
         self._name = board_name(board)
-        self._id = _BOARDS[self._name]
-        self._port = port
+        self._family = family_of(self._name)
+        self._port, self._unused = port, unused
         self._connection = _checked(connection or {})
         self._board: Any = None
-        self._last_counter = -1
+        self._counter: PacketCounter | None = None
+        self._last_read, self._half_filled = math.inf, False
 
     def open(self) -> StreamInfo:
+        libraries = Path(str(files("brainflow")), "lib")
+        if obstacle := find_obstacle(self._name, self._family, libraries):
+            raise SourceError(obstacle)
         _load_library()
-        parameters = board_shim.BrainFlowInputParams()
-        vars(parameters).update(self._connection)
-        parameters.serial_port = self._port or parameters.serial_port
-        if self._id in _CYTONS and not parameters.serial_port:
-            parameters.serial_port = find_port("Cyton", DONGLE)
-        if parameters.serial_port:  # BrainFlow does not say why a port will not open
-            SerialPort(parameters.serial_port, 115_200).close()
+        parameters = self._parameters()
         self._device = Path(parameters.serial_port) if parameters.serial_port[:1] == "/" else None
         try:
-            self._board = board_shim.BoardShim(self._id, parameters)
-            description = self._board.get_board_descr(self._board.get_board_id())
+            self._board = board_shim.BoardShim(_BOARDS[self._name], parameters)
+            origin = self._board.get_board_id()  # differs where BrainFlow relays another board
+            description = self._board.get_board_descr(origin)
             if "eeg_channels" not in description:
                 raise SourceError(f"BrainFlow's {self._name} has no EEG. Choose another board.")
             self._board.prepare_session()
+            if self._unused and self._name.startswith("cyton"):
+                self._board.config_board(power_down_command(self._unused).decode())
             self._board.start_stream()
         except BrainFlowError as error:
             self.close()
-            raise SourceError(
-                f"BrainFlow cannot start {self._name} ({error}). Check that it is switched on, "
-                "and its connection under [amplifier.brainflow] in the settings."
-            ) from error
-        return self._describe(description)
+            raise SourceError(self._explain(error, parameters.serial_port)) from error
+        return self._describe(board_name(str(origin)), description)
 
     def read(self, now: float) -> Chunk | None:
         try:
             data = self._board.get_board_data()
         except BrainFlowError as error:
             raise SourceError(f"The {self._name} stopped. Switch it off and on.") from error
+        last_read, self._last_read = self._last_read, now
         if not data.shape[1]:
             # BrainFlow says nothing when a port vanishes, and spins a core until it is released.
             if self._device and not self._device.exists():
                 raise SourceError(f"The {self._name} was unplugged. Plug it in again.")
             return None
-        if self._name not in _COUNTER_STEPS:
-            return Chunk(data[self._rows].T)
-        counters = data[self._counter_row].astype(int) // _COUNTER_STEPS[self._name]
-        fresh = np.diff(counters, prepend=self._last_counter) != 0
-        if self._last_counter < 0 and self._name == "cyton_daisy":
-            fresh[0] = False  # half of its first sample was never filled in
-        self._last_counter = counters[-1]
-        if not fresh.any():
-            return None
-        return self._counter.place(counters[fresh].tolist(), data[self._rows].T[fresh])
+        arrived = self._arrival(data[self._time_row, -1], last_read)
+        if self._half_filled:
+            data, self._half_filled = data[:, 1:], False
+        microvolts = data[self._rows].T * self._scale
+        if self._counter:
+            microvolts = self._counter.place(data[self._counter_row], microvolts)
+        return Chunk(microvolts, arrived=arrived) if len(microvolts) else None
 
     def close(self) -> None:
         if self._board is not None:
@@ -89,15 +90,49 @@ class BrainFlowBoard:
                 self._board.release_session()
         self._board = None
 
-    def _describe(self, description: dict[str, Any]) -> StreamInfo:
-        self._rows = description["eeg_channels"]
+    def _parameters(self) -> Any:
+        parameters = board_shim.BrainFlowInputParams()
+        vars(parameters).update(self._connection)
+        parameters.serial_port = self._port or parameters.serial_port
+        if self._name in _CYTONS and not parameters.serial_port:
+            parameters.serial_port = find_port("Cyton", DONGLE)
+        if parameters.serial_port and self._family.transport is not Transport.SPI:
+            SerialPort(parameters.serial_port, 115_200).close()  # BrainFlow gives no reason
+        return parameters
+
+    def _explain(self, error: BrainFlowError, port: str) -> str:
+        if error.exit_code == BrainFlowExitCodes.UNSUPPORTED_BOARD_ERROR:
+            return explain_unsupported(self._name, self._family)
+        if self._family.transport is Transport.SPI and (fault := spi_fault(self._name, port)):
+            return fault
+        return (
+            f"BrainFlow cannot start {self._name} ({error}). Check that it is switched on, "
+            "and its connection under [amplifier.brainflow] in the settings."
+        )
+
+    def _arrival(self, timestamp: float, last_read: float) -> float | None:
+        """From BrainFlow's time of day. None if that has stepped, or may be the board's own."""
+        age = time.time() - timestamp
+        arrived = time.perf_counter() - age  # read second, so that a delay never makes it early
+        believable = age >= 0 and arrived >= last_read
+        return arrived if believable and self._family.transport is not Transport.NETWORK else None
+
+    def _describe(self, origin: str, description: dict[str, Any]) -> StreamInfo:
+        family, rate = family_of(origin), description["sampling_rate"]
+        self._rows, self._scale = description["eeg_channels"], family.microvolts
         self._counter_row = description.get("package_num_channel")
-        period = 256 // _COUNTER_STEPS[self._name] if self._name in _COUNTER_STEPS else None
-        self._counter, self._last_counter = SampleCounter(period or 1), -1
-        names = _channel_names(self._id, description)
-        rail = RAIL if self._id in _CYTONS else None
+        self._time_row = description["timestamp_channel"]
+        self._last_read = math.inf
+        self._half_filled = origin == "cyton_daisy"  # its first sample
+        numbering = family.numbering
+        self._counter = PacketCounter(numbering, rate) if numbering else None
         return StreamInfo(
-            f"brainflow:{self._name}", names, description["sampling_rate"], rail, period
+            f"brainflow:{self._name}",
+            _channel_names(_BOARDS[self._name], description),
+            rate,
+            RAIL if origin in _CYTONS else None,
+            numbering.period * numbering.n_samples if numbering else None,
+            turned_upright=family.microvolts < 0,
         )
 
 

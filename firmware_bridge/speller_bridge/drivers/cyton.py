@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Collection
 from contextlib import suppress
 
 import numpy as np
@@ -10,16 +11,24 @@ from speller_bridge.drivers.counting import SampleCounter
 from speller_bridge.drivers.framing import ChainFramer, PacketShape
 from speller_bridge.drivers.serial_port import SerialPort
 from speller_bridge.drivers.serial_source import SerialSource, int24_columns
+from speller_bridge.quality import NEAR_RAIL
 from speller_bridge.source import Chunk, Floats, SourceError, StreamInfo, numbered_channels
 
 DONGLE = (0x0403, 0x6015)
 RAIL = 4.5e6 / 24  # microvolts, at the default gain
-_SCALE = RAIL / (2**23 - 1)
+# The electrodes are on the negative inputs and the reference on the positive, so it inverts.
+_SCALE = -RAIL / (2**23 - 1)
 _PACKET = PacketShape(33, b"\xa0", lambda packet: 0xC0 <= packet[32] <= 0xC6)
 _ANALOGUE_FOOTER = 0xC1
 _CHANNEL_LETTERS = b"12345678QWERTYUI"
+_POWER_DOWN_LETTERS = _CHANNEL_LETTERS.lower()
 _TEST_AMPS, _TEST_HERTZ, _SERIES_OHMS = 6e-9, 31.25, 2200
 _TEST_SECONDS = 0.6
+
+
+def power_down_command(inputs: Collection[int]) -> bytes:
+    """An open input floats, and the bias drive would feed that back into every other channel."""
+    return b"".join(_POWER_DOWN_LETTERS[index : index + 1] for index in inputs)
 
 
 class Cyton(SerialSource):
@@ -27,10 +36,15 @@ class Cyton(SerialSource):
     n_channels, rate = 8, 250
 
     def __init__(
-        self, port: str | None = None, photodiode: bool = False, impedance: bool = False
+        self,
+        port: str | None = None,
+        photodiode: bool = False,
+        impedance: bool = False,
+        unused: Collection[int] = (),
     ) -> None:
         super().__init__(port)
         self._photodiode, self._wants_impedance = photodiode, impedance
+        self._unused = unused
         self._impedance: tuple[float, ...] | None = None
         self._forget()
 
@@ -62,6 +76,9 @@ class Cyton(SerialSource):
             )
         self._choose_channels(port, has_daisy=b"daisy" in greeting.lower())
         _ask(port, b"d")
+        if self._unused:
+            port.write(power_down_command(self._unused))
+            time.sleep(0.1 + 0.02 * len(self._unused))  # it does not say when it is done
         if self._photodiode:
             _ask(port, b"/2")
         if self._wants_impedance and self._impedance is None:
@@ -75,7 +92,9 @@ class Cyton(SerialSource):
 
     def _describe(self, name: str) -> StreamInfo:
         channels, period = numbered_channels(self.n_channels), 256 * self.rate // 250
-        return StreamInfo(name, channels, self.rate, RAIL, period, self._impedance)
+        return StreamInfo(
+            name, channels, self.rate, RAIL, period, self._impedance, turned_upright=True
+        )
 
     def _light(self, packets: list[bytes]) -> Floats | None:
         if not self._photodiode:
@@ -88,6 +107,8 @@ class Cyton(SerialSource):
 
     def _measure(self, port: SerialPort, channel: int) -> float:
         """One channel at a time, because the test current returns through the shared reference."""
+        if channel in self._unused:
+            return math.nan
         letter = _CHANNEL_LETTERS[channel : channel + 1]
         _ask(port, b"z%s01Z" % letter)
         self._forget()
@@ -97,12 +118,7 @@ class Cyton(SerialSource):
         _ask(port, b"z%s00Z" % letter)
         if chunk is None or len(chunk.microvolts) < 32:
             return math.nan
-        values = chunk.microvolts[len(chunk.microvolts) // 3 :, channel]
-        phase = 2 * np.pi * _TEST_HERTZ * np.arange(len(values)) / self.rate
-        terms = np.column_stack([np.sin(phase), np.cos(phase), np.ones(len(phase)), phase])
-        present = ~np.isnan(values)
-        fit = np.linalg.lstsq(terms[present], values[present], rcond=None)[0]
-        return max(0.0, math.hypot(fit[0], fit[1]) * 1e-6 / _TEST_AMPS - _SERIES_OHMS)
+        return _ohms(chunk.microvolts[len(chunk.microvolts) // 3 :, channel], self.rate)
 
 
 class Daisy(Cyton):
@@ -136,6 +152,18 @@ class Daisy(Cyton):
                 f"The Cyton on {port.name} has no Daisy. "
                 "Seat the Daisy firmly, or use the source cyton."
             )
+
+
+def _ohms(microvolts: Floats, rate: float) -> float:
+    """From the size of the test current's wave. NaN if that is clipped or absent."""
+    phase = 2 * np.pi * _TEST_HERTZ * np.arange(len(microvolts)) / rate
+    terms = np.column_stack([np.sin(phase), np.cos(phase), np.ones(len(phase)), phase])
+    present = ~np.isnan(microvolts)
+    fit = np.linalg.lstsq(terms[present], microvolts[present], rcond=None)[0]
+    total = math.hypot(fit[0], fit[1]) * 1e-6 / _TEST_AMPS
+    clipped = (np.abs(microvolts[present]) >= NEAR_RAIL * RAIL).any()
+    # Even a short circuit shows the board's own resistor.
+    return math.nan if clipped or total < _SERIES_OHMS / 2 else max(0.0, total - _SERIES_OHMS)
 
 
 def _stop(port: SerialPort) -> None:

@@ -1,6 +1,6 @@
 """The electrode check, and when the signal is fit to spell on."""
 
-from speller_bridge.quality import Verdict
+from speller_bridge.quality import Verdict, impedance_in_words
 from speller_models import Model, ModelError
 from speller_runtime.appliance.bedside import Bedside
 from speller_runtime.spelling.scene import Electrodes, Flow, Notice
@@ -79,7 +79,10 @@ class ElectrodeCheck:
         verdicts = tuple(signal.verdicts[column] for column in self._columns)
         n_dead = sum(verdict.is_dead for verdict in verdicts)
         self._usable = n_dead <= (self._model.guard.n_spare if self._model else len(names) // 2)
-        self._scene = Electrodes(names, verdicts, _advice(names, verdicts, signal.verdicts))
+        ohms = signal.info.impedance
+        impedances = tuple(impedance_in_words(ohms[each]) for each in self._columns) if ohms else ()
+        advice = _advice(names, verdicts, signal.verdicts)
+        self._scene = Electrodes(names, verdicts, advice, impedances=impedances)
 
     def _find_columns(self, signal: Signal) -> list[int]:
         assert signal.info

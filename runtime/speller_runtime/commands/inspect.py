@@ -36,6 +36,7 @@ def describe_model(model: Model) -> dict[str, object]:
         "engine": "onnx" if model.graph else "integer",
         "rate": model.path.rate,
         "channels": model.channels,
+        "polarity": model.polarity,
         "filter": model.path.filter.description,
         **to_plain(model.expected),
     }
@@ -47,6 +48,7 @@ def _describe_recording(recording: Recording) -> dict[str, object]:
         "kind": "recording",
         "rate": recording.rate,
         "channels": recording.channels,
+        "polarity": recording.conditions.polarity,
         "samples": len(recording.microvolts),
         "lost_samples": recording.n_lost,
         "seconds": len(recording.microvolts) / recording.rate,

@@ -1,4 +1,5 @@
 import argparse
+import math
 import time
 from collections.abc import Iterator
 from contextlib import closing
@@ -10,6 +11,7 @@ import numpy as np
 
 from speller_bridge import SourceError
 from speller_bridge.acquisition import Acquisition, Link
+from speller_bridge.quality import impedance_in_words
 from speller_bridge.source import SourceEnded
 from speller_models.arrays import Floats
 from speller_runtime.commands import Outcome, options
@@ -60,6 +62,11 @@ def main(arguments: argparse.Namespace) -> Outcome:
     poor = "".join(
         f" {name} is {verdict}." for name, verdict in quality.items() if verdict != "good"
     )
+    text = f"Saved {path}: {n_samples} samples at {info.rate:g} Hz, {n_lost} of them lost.{poor}"
+    impedance = dict(zip(info.channels, info.impedance or (), strict=False))
+    if impedance:
+        readings = (f"{name} {impedance_in_words(ohms)}" for name, ohms in impedance.items())
+        text += f"\nImpedance: {', '.join(readings)}."
     return Outcome(
         {
             "recording": str(path),
@@ -68,8 +75,11 @@ def main(arguments: argparse.Namespace) -> Outcome:
             "samples": n_samples,
             "lost_samples": n_lost,
             "quality": quality,
+            "impedance": {
+                name: None if math.isnan(ohms) else round(ohms) for name, ohms in impedance.items()
+            },
         },
-        f"Saved {path}: {n_samples} samples at {info.rate:g} Hz, {n_lost} of them lost.{poor}",
+        text,
     )
 
 

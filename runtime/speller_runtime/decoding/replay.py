@@ -26,7 +26,8 @@ Prior = Callable[[Sequence[str], Sequence[TrialResult]], list[float]]  # of keys
 def score_flashes(model: Model, recording: Recording) -> list[Score | None]:
     columns = model.columns_in(recording.name, recording.channels, recording.rate)
     onsets = [flash.sample for flash in recording.flashes]
-    epochs = cut_epochs(model.path, recording.microvolts[:, columns], onsets)
+    microvolts = model.oriented(recording.microvolts[:, columns], recording.turned_upright)
+    epochs = cut_epochs(model.path, microvolts, onsets)
     return [
         None if flash.void else model.score(epoch)
         for flash, epoch in zip(recording.flashes, epochs, strict=True)

@@ -85,8 +85,10 @@ class _Session:
             else:
                 yield reading
         if self._model:
+            turned = self._stream.info.turned_upright
             for chunk in chunks:
-                for reading, epoch in self._epochs.push(chunk.microvolts.take(self._columns, 1)):
+                microvolts = self._model.oriented(chunk.microvolts.take(self._columns, 1), turned)
+                for reading, epoch in self._epochs.push(microvolts):
                     yield reading._replace(score=self._model.score(epoch))
 
 

@@ -15,7 +15,12 @@ class ReplaySource:
 
     def open(self) -> StreamInfo:
         recording = self._recording
-        return StreamInfo(recording.name, recording.channels, recording.rate)
+        return StreamInfo(
+            recording.name,
+            recording.channels,
+            recording.rate,
+            turned_upright=recording.turned_upright,
+        )
 
     def read(self, now: float) -> Chunk | None:
         recording = self._recording

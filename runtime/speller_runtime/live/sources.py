@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from speller_bridge import Chunk, Source, SourceError, StreamInfo
-from speller_bridge.naming import NamedSource
+from speller_bridge.naming import NamedSource, unused_inputs
 from speller_models.schema import unknown_name
 from speller_runtime.errors import InputError
 from speller_runtime.settings import Settings
@@ -67,16 +67,17 @@ def needs_bluetooth(source: str) -> bool:
 
 def _amplifier(kind: str, detail: str, settings: Settings) -> Source:
     amplifier, port = settings.amplifier, detail or None
+    unused = unused_inputs(amplifier.channels)
     if kind == "brainflow" and detail:
         from speller_bridge.drivers.brainflow_board import BrainFlowBoard
 
         board, _, port = detail.partition(":")
-        return BrainFlowBoard(board, port or None, amplifier.brainflow)
+        return BrainFlowBoard(board, port or None, amplifier.brainflow, unused)
     if kind in ("cyton", "daisy"):
         from speller_bridge.drivers.cyton import Cyton, Daisy
 
         driver = Cyton if kind == "cyton" else Daisy
-        return driver(port, settings.screen.photodiode, amplifier.impedance)
+        return driver(port, settings.screen.photodiode, amplifier.impedance, unused)
     if kind == "modulareeg":
         from speller_bridge.drivers.modulareeg import ModularEEG
 

@@ -1,6 +1,7 @@
 """Reading the plain format: NAME.csv, NAME_events.tsv and the device's NAME_conditions.json."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +19,7 @@ from speller_runtime.text_files import open_text, read_text
 
 FILE_SIZE_LIMIT = 16 << 30
 VALUE_LIMIT = 2_000_000_000  # samples times channels: over four hours of 64 channels at 2048 Hz
+_CYTON_SOURCES = ("The Cyton ", "brainflow:cyton")  # format 1 recorded these upside down
 
 
 def events_path(path: Path) -> Path:
@@ -52,6 +54,9 @@ def read_plain(path: Path) -> Recording:
     rate = conditions.rate or axis.nominal_rate
     notices = [f"{path} was cut short; its last, partial row is left out."] * table.cut_short
     notices += _convert_to_microvolts(table, columns, microvolts, rate, guess=not from_device)
+    if conditions.polarity == "inverted":
+        microvolts *= -1
+        conditions = replace(conditions, polarity="corrected")
     if missing := int(axis.samples[-1]) + 1 - len(times):
         check_size(path, len(times) + missing, len(columns))
         complete = np.full((len(times) + missing, len(columns)), np.nan)
@@ -89,7 +94,11 @@ def _read_conditions(path: Path) -> Conditions:
         return Conditions()
     try:
         content = json.loads(read_text(path))
-        if isinstance(content, dict) and content.get("format", 1) != Conditions.format:
+        if isinstance(content, dict) and content.get("format", 1) == 1:
+            from_cyton = str(content.get("source")).startswith(_CYTON_SOURCES)
+            content.setdefault("polarity", "inverted" if from_cyton else "upright")
+            content["format"] = Conditions.format
+        if isinstance(content, dict) and content["format"] != Conditions.format:
             raise InputError(f"{path} is from a newer version of the speller. Update it here.")
         return from_plain(Conditions, content)
     except ValueError as error:

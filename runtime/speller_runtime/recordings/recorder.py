@@ -2,6 +2,7 @@
 
 import threading
 from collections import deque
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +19,8 @@ _FLUSH_SECONDS = 0.4
 
 class Recorder:
     def __init__(self, path: Path, info: StreamInfo, conditions: Conditions) -> None:
+        if info.turned_upright:
+            conditions = replace(conditions, polarity="corrected")
         self.path = path
         self.failure: OSError | None = None
         self._samples: deque[Floats] = deque()

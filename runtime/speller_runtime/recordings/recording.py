@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 from statistics import median
+from typing import Literal
 
 import numpy as np
 
@@ -31,13 +32,15 @@ class RecordedFlash:
 class Conditions:
     """What the device knew when it made a recording."""
 
-    format: int = 1
+    format: int = 2
     rate: float | None = None
     person: str | None = None
     source: str | None = None
     started: str | None = None
     display_delay: float | None = None  # seconds, already added to the onsets
     stopping: Stopping | None = None
+    # Corrected EEG came upside down and has been turned. Only a file is ever still inverted.
+    polarity: Literal["upright", "corrected", "inverted"] = "upright"
 
 
 @dataclass(frozen=True)
@@ -64,6 +67,10 @@ class Recording:
     @property
     def n_lost(self) -> int:
         return int(np.isnan(self.microvolts).all(axis=1).sum())
+
+    @property
+    def turned_upright(self) -> bool:
+        return self.conditions.polarity == "corrected"
 
     @property
     def marker_advice(self) -> str:

@@ -1,7 +1,7 @@
 """The screens that a caregiver reads: notices, the head with its electrodes, and menus."""
 
 import math
-from itertools import combinations
+from itertools import combinations, zip_longest
 
 import pygame
 
@@ -29,21 +29,24 @@ def paint_electrodes(
 ) -> None:
     picture, words = boxes_in(body, [2])
     _paint_head(surface, picture, theme, scene)
-    table, advice = boxes_in(words, [1, 1], [3, 2])
-    states = list(zip(scene.names, scene.verdicts, strict=True))
+    table, advice = boxes_in(words, [1, 1], [5, 2] if scene.impedances else [3, 2])
+    if scene.impedances:
+        table, caption = boxes_in(table, [1, 1], [11, 1])
+        write(surface, "Impedance as measured at start-up", caption, caption.height, theme.quiet)
+    states = list(zip_longest(scene.names, scene.verdicts, scene.impedances))
     if len(states) > _MOST_LISTED:
         states = sorted(states, key=lambda state: state[1] is Verdict.GOOD)[:_MOST_LISTED]
     cells = boxes_in(table, [2] * max(4, math.ceil(len(states) / 2)))
-    for (name, verdict), cell in zip(states, cells, strict=False):
+    for (name, verdict, impedance), cell in zip(states, cells, strict=False):
         text, box = f"{name}: {_WORDS.get(verdict, verdict)}", cell.inflate(-cell.width // 10, 0)
-        write(
-            surface,
-            text,
-            box,
-            min(cell.height * 0.8, 0.09 * body.height),
-            _colour(theme, verdict),
-            True,
-        )
+        size = min(cell.height * 0.8, 0.09 * body.height)
+        if impedance and len(cells) > 8:  # there is no room for a second line
+            text, size = f"{text}, {impedance}", size * 0.75
+        elif impedance:
+            box, below = box.inflate(0, -box.height // 2).move(0, -box.height // 4), box.copy()
+            below.top, below.height = box.bottom, box.height * 3 // 4
+            write(surface, impedance, below, size * 0.75, theme.text, True)
+        write(surface, text, box, size, _colour(theme, verdict), True)
     write_paragraph(surface, scene.advice, advice, body.height * 0.09, theme.text)
 
 

@@ -50,6 +50,7 @@ class Electrodes(NamedTuple):
     advice: str
     line: Line = Line()
     status: str = ""
+    impedances: tuple[str, ...] = ()  # in words, if the amplifier measured them when it started
 
 
 class Swatch(NamedTuple):

@@ -13,7 +13,7 @@ from speller_runtime.errors import InputError
 from speller_runtime.recordings.events_table import EventsTable, read_event_rows
 from speller_runtime.recordings.opening import Hints
 from speller_runtime.recordings.plain_reader import find_events
-from speller_runtime.recordings.recording import RecordedFlash, Recording
+from speller_runtime.recordings.recording import Conditions, RecordedFlash, Recording
 from speller_runtime.recordings.table import column_key
 from speller_runtime.recordings.time_axis import TimeAxis
 from speller_runtime.recordings.units import guess_unit
@@ -38,6 +38,7 @@ class Found:
     flashes: Sequence[RecordedFlash] | None = None  # where the format itself explains them
     start: float = 0.0  # of the file's own time axis
     notices: list[str] = field(default_factory=list)
+    turned_upright: bool = False  # the amplifier inverted the EEG, and `values` no longer do
 
     def assemble(self, path: Path, hints: Hints) -> Recording:
         if len(self.values) < 2 or not self.channels or np.isnan(self.values).all():
@@ -53,7 +54,9 @@ class Found:
                 f"{path} cannot be in the unit that it implies; it is read as {unit}."
             )
         channels = tuple(map(plain_name, self.channels))
-        recording = self._with_flashes(Recording(str(path), rate, channels, self.values), hints)
+        conditions = Conditions(polarity="corrected" if self.turned_upright else "upright")
+        recording = Recording(str(path), rate, channels, self.values, conditions=conditions)
+        recording = self._with_flashes(recording, hints)
         return replace(recording, notices=(*self.notices, *recording.notices))
 
     def _with_flashes(self, recording: Recording, hints: Hints) -> Recording:

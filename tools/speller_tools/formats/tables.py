@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from speller_bridge.drivers.brainflow_families import family_of
 from speller_bridge.source import numbered_channels
 from speller_models.arrays import Floats
 from speller_runtime.errors import InputError
@@ -30,6 +31,7 @@ class _Columns(NamedTuple):
     marker: int | None
     counter: int | None
     rate: float | None = None
+    microvolts: float = 1.0  # in the file's unit; negative if the board's wiring inverts
 
 
 def read_muse(path: Path, hints: Hints) -> Recording:
@@ -46,8 +48,11 @@ def read_openbci(path: Path, hints: Hints) -> Recording:
         return {column: f"ch{number + 1}" for number, column in numbers}
 
     with open_text(path, FILE_SIZE_LIMIT) as file:
-        stated = re.search(r"(?i)sample rate *= *(\d+)", file.read(2000))
-    return _read_headed(path, hints, eeg, float(stated[1]) if stated else None)
+        head = file.read(2000)
+    stated = re.search(r"(?i)sample rate *= *(\d+)", head)
+    board = "cyton" if re.search(r"(?i)board *=.*cyton", head) else ""
+    rate = float(stated[1]) if stated else None
+    return _read_headed(path, hints, eeg, rate, family_of(board).microvolts)
 
 
 def read_brainflow(path: Path, hints: Hints) -> Recording:
@@ -59,7 +64,11 @@ def read_brainflow(path: Path, hints: Hints) -> Recording:
 
 
 def _read_headed(
-    path: Path, hints: Hints, find_eeg: Callable[[list[str]], dict[int, str]], rate: float | None
+    path: Path,
+    hints: Hints,
+    find_eeg: Callable[[list[str]], dict[int, str]],
+    rate: float | None,
+    microvolts: float = 1.0,
 ) -> Recording:
     with open_text(path, FILE_SIZE_LIMIT) as file:
         table = Table(
@@ -80,7 +89,7 @@ def _read_headed(
         values = table.numbers(wanted)
     marker, counter = (None if column is None else wanted.index(column) for column in others[1:])
     columns = _Columns(tuple(range(len(eeg))), tuple(eeg.values()), len(eeg), marker, counter, rate)
-    return _assemble(path, hints, values, columns)
+    return _assemble(path, hints, values, columns._replace(microvolts=microvolts))
 
 
 def _assemble(path: Path, hints: Hints, values: Floats, columns: _Columns) -> Recording:
@@ -91,8 +100,11 @@ def _assemble(path: Path, hints: Hints, values: Floats, columns: _Columns) -> Re
         rows = rows_from_counter(values[:, columns.counter], rows)
     codes = changes(values[:, columns.marker]) if columns.marker is not None else []
     markers = [Marker(int(rows[row]), name) for row, name in codes]
-    complete = spread_over(path, rows, values[:, columns.eeg])
+    complete = spread_over(path, rows, values[:, columns.eeg] * columns.microvolts)
     found = Found(columns.rate or rate, columns.names, complete, markers, start=float(times[0]))
+    if columns.microvolts < 0:
+        found.turned_upright = True
+        found.notices.append(f"{path} is from a Cyton, which inverts EEG, so it is turned upright.")
     if n_lost := len(complete) - len(rows):
         found.notices.append(f"{path} skips {n_lost} samples, which are taken as lost.")
     return found.assemble(path, hints)
@@ -115,7 +127,11 @@ def _brainflow_columns(path: Path, values: Floats, board: str | None) -> _Column
                 each.get("package_num_channel"),
             )
             columns = _Columns(
-                tuple(each["eeg_channels"]), each["names"], *places, each["sampling_rate"]
+                tuple(each["eeg_channels"]),
+                each["names"],
+                *places,
+                each["sampling_rate"],
+                family_of(name).microvolts,
             )
             fitting.setdefault(columns, name)
     if len({columns._replace(names=()) for columns in fitting}) != 1:

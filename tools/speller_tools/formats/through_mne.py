@@ -24,6 +24,7 @@ from speller_tools.formats.markers import Marker, changes
 from speller_tools.formats.states import flashes_in, key_names, onsets_in, with_consistent_keys
 
 LOST = "BAD_ACQ_SKIP"  # MNE's name for samples that were never taken
+TURNED_UPRIGHT = "Comment/polarity corrected"
 _HOUSEKEEPING = re.compile(r"(?i)bad|edge|new segment|comment/|syncstatus")
 _WORTH_TELLING = re.compile(r"(?i)number of records|omitted|outside|invalid tag")
 _CELL = re.compile(r"(.+)_(\d+)_(\d+)")  # bigP3BCI's channel for a key: label, row, column
@@ -114,7 +115,9 @@ def _found_in(raw: Any) -> Found:
         markers = changes(
             _state(raw, "STI101" if "STI101" in triggers else triggers[0]) & _TRIGGER_BITS
         )
-    return Found(rate, names, values, markers, _bigp3_flashes(raw) if has_states else None)
+    flashes = _bigp3_flashes(raw) if has_states else None
+    turned = TURNED_UPRIGHT in notes.description
+    return Found(rate, names, values, markers, flashes, turned_upright=turned)
 
 
 def _state(raw: Any, name: str) -> Integers:

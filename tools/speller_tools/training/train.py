@@ -79,6 +79,7 @@ def train(data: Dataset, person: str = "", recipe: Recipe = Recipe()) -> Trained
         graph=scorer if isinstance(scorer, OnnxGraph) else None,
         likelihood=likelihood if expected.usable else silent,
         expected=expected,
+        polarity="upright",
     )
     return Trained(data, model, held_out, likelihood)
 

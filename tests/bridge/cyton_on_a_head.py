@@ -1,0 +1,63 @@
+"""A simulated person's EEG through an emulated Cyton's bytes, on a clock that does not wait."""
+
+from contextlib import closing
+from dataclasses import replace
+
+from speller_bridge.drivers.cyton import Cyton
+from speller_bridge.naming import NamedSource
+from speller_runtime.decoding.stopping import Stopping
+from speller_runtime.device.shelf import Shelf
+from speller_runtime.live.onsets import Alignment
+from speller_runtime.live.station import Station
+from speller_runtime.paradigms.presets import preset
+from speller_runtime.simulation.brain import SimulatedBrain
+from speller_runtime.simulation.person import SimulatedPerson
+from speller_runtime.spelling.copy_spelling import copy_spell, cues_for
+from tests.bridge.emulators import CytonBoard
+
+CHANNELS = ("Pz", "PO7", "PO8")
+
+
+class CytonOnAHead:
+    def __init__(self, brain, link):
+        self._brain, self._link = brain, link
+        self._board, self._driver, self._number = CytonBoard(), Cyton(), 0
+
+    def open(self):
+        board = CytonBoard().plug_in(self._link)
+        with closing(Cyton(str(self._link))) as driver:
+            info = driver.open()
+        board.unplug()
+        return replace(info, name=info.name.replace(str(self._link), "/dev/ttyUSB0"))
+
+    def read(self, now):
+        chunk, data = self._brain.read(now), b""
+        for microvolts in chunk.microvolts if chunk else ():
+            self._board.override = dict(enumerate((microvolts / self._board.scale).round()))
+            data += self._board.packet(self._number)
+            self._number += 1
+        return self._driver.parse(data)
+
+    def close(self):
+        pass
+
+
+def spell(folder, text, seed, model=None, through_cyton=True):
+    """Copy `text` live. Returns what was selected, and the recording's path."""
+    source = brain = SimulatedBrain(seed, 2.0, CHANNELS)
+    if through_cyton:
+        source = NamedSource(CytonOnAHead(brain, folder / "tty"), (*CHANNELS, *"-----"))
+    rule, trials = Stopping("fixed", sequences=5), []
+    with closing(Station(source, seed)) as station:
+        info = station.acquisition.connect()
+
+        def flow():
+            cues, likelihood = cues_for(preset("matrix"), text), model and model.likelihood
+            trials.extend((yield from copy_spell(station.presenter, cues, rule, likelihood)))
+
+        with closing(Shelf(folder, 100).start("calibration", info, "", None, rule)) as recorder:
+            station.pipeline.begin(model, recorder, Alignment())
+            station.run(flow(), None, [SimulatedPerson(brain).watch])
+    return "".join(
+        trial.selected.name if trial.selected else "-" for trial in trials
+    ), recorder.path
