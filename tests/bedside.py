@@ -17,6 +17,8 @@ from speller_runtime.simulation.person import SimulatedPerson
 from speller_runtime.spelling.scene import Keyboard, Menu, Notice
 from speller_runtime.spelling.senses import Control
 
+_WORKING = ("Learning", "Saving", "Copying", "Installing", "One moment")
+
 
 class Headset(SimulatedBrain):
     """Its cable can be pulled, its electrodes can fail, and it can lose samples."""
@@ -114,5 +116,5 @@ class Ward:
             self._next_frame = shown + (2 if self.spelling else 0.5)
             self.window.show(scene, self.overlay)
         self.scene = scene
-        if isinstance(scene, Notice) and scene.title in ("Learning", "Saving", "Copying"):
+        if isinstance(scene, Notice) and scene.title in _WORKING:
             time.sleep(0.02)  # real work is going on

@@ -26,6 +26,9 @@ from speller_tools.training.filter_design import Band
 from speller_tools.training.train import train
 from tests.bridge.emulators import BOARDS
 
+_BESIDE_THE_PROJECT = Path(__file__).parents[2] / "shared" / "recordings"
+RECORDINGS = Path(os.environ.get("SPELLER_RECORDINGS", _BESIDE_THE_PROJECT))
+
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
 
@@ -69,11 +72,9 @@ def speller(capsys, tmp_path, monkeypatch):
 
 @pytest.fixture(scope="session")
 def real_recordings():
-    default = Path(__file__).parents[2] / "shared" / "recordings"
-    folder = Path(os.environ.get("SPELLER_RECORDINGS", default))
-    if not folder.is_dir():
-        pytest.skip(f"{folder} is absent; set SPELLER_RECORDINGS")
-    return folder
+    if not RECORDINGS.is_dir():
+        pytest.skip(f"{RECORDINGS} is absent; set SPELLER_RECORDINGS")
+    return RECORDINGS
 
 
 @pytest.fixture(scope="session")

@@ -21,6 +21,7 @@ Contrast = Literal["soft", "normal", "high"]
 CodeName = Literal[
     "", "row-column", "row-column-apart", "single", "by-color", "checkerboard", "dense", "spaced"
 ]
+ROTATIONS = (0, 90, 180, 270)
 THRESHOLDS: dict[Speed, float] = {"careful": 0.99, "steady": DEFAULT_THRESHOLD, "fast": 0.88}
 
 
@@ -57,8 +58,11 @@ class ScreenSettings:
     allow_full_screen_flashing: bool = False
     gamma: tuple[float, ...] = (2.2, 2.2, 2.2)
     green_level: float = STANDARD_GREEN
+    rotation: int = 0
 
     def __post_init__(self) -> None:
+        if self.rotation not in ROTATIONS:
+            raise ValueError(f"screen.rotation must be 0, 90, 180 or 270, not {self.rotation}.")
         if len(self.gamma) != 3 or not all(1 <= power <= 4 for power in self.gamma):
             raise ValueError("screen.gamma must be three numbers from 1 to 4.")
         _check_range("screen.green_level", self.green_level, 0.5, 1.2)

@@ -1,5 +1,6 @@
 """A day at the bedside: check the electrodes, spell, and give way to the caregiver."""
 
+import math
 from collections.abc import Callable
 from contextlib import closing, suppress
 
@@ -27,6 +28,7 @@ class Appliance:
         self._care = ModelCare(bedside, self._dialogs)
         self._menu = CaregiverMenu(bedside, self._dialogs, self._care)
         self._electrode_advice = ""
+        self._screen_due: float | None = None
 
     def flow(self) -> Flow[None]:
         """Ends only when the caregiver shuts down."""
@@ -38,6 +40,7 @@ class Appliance:
                 if self._senses.presses and self._bedside.editor.message.calling:
                     self._bedside.editor.answer_call()
                     self._senses.presses = ()
+                self._mind_the_screen()
                 self._refresh_overlay()
 
     def _activities(self) -> Flow[None]:
@@ -113,12 +116,25 @@ class Appliance:
         """A patient without signal cannot call, so a fault that lasts is also said aloud."""
         since = self._senses.now
         for scene in check.until_fit():
+            if self._senses.frame_seconds is None:  # it is the screen that is missing
+                since = self._senses.now
             if speak_up and self._senses.now - since > _SPEAK_UP_SECONDS:
                 speak_up = False
                 self._services.say(
                     check.advice if self._senses.streaming else self._senses.signal.trouble
                 )
             yield scene
+
+    def _mind_the_screen(self) -> None:
+        """A missing screen cannot show its own notice, so that is said aloud."""
+        now = self._senses.now
+        if self._senses.frame_seconds is not None:
+            self._screen_due = None
+        elif self._screen_due is None:
+            self._screen_due = now + _SPEAK_UP_SECONDS
+        elif now > self._screen_due:
+            self._screen_due = math.inf
+            self._services.say("The speller has no screen. Plug it in, and switch it on.")
 
     def _refresh_overlay(self) -> None:
         bedside, screen = self._bedside, self._bedside.settings.screen

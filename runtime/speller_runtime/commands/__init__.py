@@ -21,7 +21,7 @@ COMMANDS = {
         "calibrate": "Record cued copy-spelling, to train a model from",
         "record": "Save raw EEG in the plain format",
         "timing": "Measure the screen's frame rate, delay and jitter",
-        "doctor": "Check the display, sound, amplifier, model, disk and clock",
+        "doctor": "Check the screen, controls, sound, amplifier, model and disk",
         "install": "Make a Raspberry Pi start the speller at boot",
         "replay": "Spell from recordings through the device's own path",
         "inspect": "Say what a recording or a model holds",

@@ -11,7 +11,8 @@ from speller_runtime.live.onsets import Alignment
 from speller_runtime.live.sources import make_source
 from speller_runtime.live.station import Station
 from speller_runtime.paradigms.choosing import Catalogue
-from speller_runtime.screens.window import Window, has_display
+from speller_runtime.screens.video_driver import has_display
+from speller_runtime.screens.window import Window
 from speller_runtime.simulation.brain import SimulatedBrain
 from speller_runtime.simulation.person import SimulatedPerson
 from speller_runtime.spelling.copy_spelling import alternate, calibration_cues, copy_spell, cues_for

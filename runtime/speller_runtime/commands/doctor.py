@@ -1,15 +1,36 @@
 import argparse
+import json
+import os
+from collections.abc import Callable
 from pathlib import Path
+from typing import TypedDict
 
 from speller_runtime.commands import Outcome, options
-from speller_runtime.console import tabulate
+from speller_runtime.console import tabulate, tell
+from speller_runtime.device import service_check
 from speller_runtime.device.checkup import Checkup
-from speller_runtime.device.data_folder import DataFolder
+from speller_runtime.device.data_folder import SERVICE_DATA, DataFolder
 from speller_runtime.device.sound import SoundError
 from speller_runtime.errors import EXPLAINED
 
-_CHECKS = ("settings", "display", "sound", "amplifier", "model", "disk", "clock")
+_CHECKS = (
+    "settings",
+    "display",
+    "controls",
+    "sound",
+    "amplifier",
+    "model",
+    "disk",
+    "stick",
+    "clock",
+)
 _FAULTS = (*EXPLAINED, SoundError)
+
+
+class _Result(TypedDict):
+    name: str
+    ok: bool
+    detail: str
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -20,14 +41,38 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def main(arguments: argparse.Namespace) -> Outcome:
     data = DataFolder(arguments.data)
-    checkup = Checkup(data, options.with_flags(data.settings(), arguments), arguments.model)
+    settings = data.settings()
     results = []
-    for name in _CHECKS:
-        try:
-            results.append((name, True, getattr(checkup, name)()))
-        except _FAULTS as error:
-            results.append((name, False, str(error)))
-    healthy = all(ok for _, ok, _ in results)
-    checks = [{"name": name, "ok": ok, "detail": detail} for name, ok, detail in results]
-    rows = [(name, "ok" if ok else "FAULT", detail) for name, ok, detail in results]
-    return Outcome({"ok": healthy, "checks": checks}, tabulate(rows), 0 if healthy else 1)
+    on_the_device = service_check.is_installed() and not service_check.is_stand_in()
+    if on_the_device:
+        source = settings.amplifier.source
+        results.append(_try("service", lambda: service_check.check_service(source)))
+    # The service could not read another folder, or a model from outside its own.
+    if on_the_device and not os.geteuid() and data.path == SERVICE_DATA and not arguments.model:
+        results += _check_as_the_service(arguments.source)
+    else:
+        checkup = Checkup(data, options.with_flags(settings, arguments), arguments.model)
+        results += [_try(name, getattr(checkup, name)) for name in _CHECKS]
+    healthy = all(result["ok"] for result in results)
+    rows = [(each["name"], "ok" if each["ok"] else "FAULT", each["detail"]) for each in results]
+    return Outcome({"ok": healthy, "checks": results}, tabulate(rows), 0 if healthy else 1)
+
+
+def _try(name: str, check: Callable[[], str]) -> _Result:
+    try:
+        return _Result(name=name, ok=True, detail=check())
+    except _FAULTS as error:
+        return _Result(name=name, ok=False, detail=str(error))
+
+
+def _check_as_the_service(source: str | None) -> list[_Result]:
+    tell("The speller stops during the check, so the patient cannot call. It restarts by itself.")
+    words = ["doctor", "--json", f"--data={SERVICE_DATA}"]
+    done = service_check.run_in_its_place([*words, f"--source={source}"] if source else words)
+    try:
+        results: list[_Result] = json.loads(done.stdout)["checks"]
+    except ValueError:
+        cause = (done.stderr.strip().splitlines() or [f"status {done.returncode}"])[-1]
+        detail = f"The speller cannot run ({cause}). Run sudo scripts/set-up-pi again."
+        return [_Result(name="start", ok=False, detail=detail)]
+    return results

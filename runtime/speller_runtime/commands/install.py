@@ -3,18 +3,22 @@ from functools import partial
 from pathlib import Path
 from subprocess import CalledProcessError
 
+from speller_bridge.naming import UNUSED
 from speller_runtime.commands import Outcome, options
 from speller_runtime.device.data_folder import SERVICE_DATA, DataFolder
 from speller_runtime.device.installation import (
     Step,
     check_reachable,
-    install_steps,
+    file_steps,
+    starting_steps,
     uninstall_steps,
 )
 from speller_runtime.device.settings_file import change_setting
 from speller_runtime.errors import InputError
-from speller_runtime.live.sources import make_source
-from speller_runtime.settings import Settings
+from speller_runtime.live.sources import make_source, needs_bluetooth
+from speller_runtime.settings import ROTATIONS, Settings
+
+_SECTIONS = {"source": "amplifier", "channels": "amplifier", "rotation": "screen"}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -24,16 +28,28 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--dry-run", action="store_true", help="list the steps, and change nothing")
     parser.add_argument("--uninstall", action="store_true", help="undo it, keeping patients' data")
     options.add_source(parser)
+    parser.add_argument(
+        "--channels",
+        type=options.listed,
+        metavar="Fz,...",
+        help=f"the electrode on each input, with {UNUSED} for one that is not used",
+    )
+    parser.add_argument(
+        "--rotation", type=int, choices=ROTATIONS, help="turn the picture clockwise, in degrees"
+    )
 
 
 def main(arguments: argparse.Namespace) -> Outcome:
     root = arguments.root.resolve()
     if arguments.uninstall:
-        steps = list(uninstall_steps(root))
+        steps, ending = list(uninstall_steps(root)), f"The patients' data stays in {SERVICE_DATA}."
     else:
         if not arguments.dry_run:
             check_reachable(root)
-        steps = [*install_steps(root), *_data_steps(root, arguments.source)]
+        try:
+            steps, ending = _plan(root, arguments)
+        except PermissionError as error:
+            raise InputError(f"Could not read {error.filename}. Run it with sudo.") from error
     for step in () if arguments.dry_run else steps:
         try:
             step.do()
@@ -41,20 +57,29 @@ def main(arguments: argparse.Namespace) -> Outcome:
             remedy = "Run it with sudo." if isinstance(error, PermissionError) else "Mend that."
             raise InputError(f"Could not {step.description}: {error}. {remedy}") from error
     descriptions = [step.description for step in steps]
-    if arguments.dry_run:
-        ending = "Nothing was changed."
-    elif arguments.uninstall:
-        ending = f"Removed. The patients' data stays in {SERVICE_DATA}."
-    else:
-        ending = "Installed. The speller starts at the next boot."
+    done = "Removed." if arguments.uninstall else "Installed."
+    ending = "Nothing was changed." if arguments.dry_run else f"{done} {ending}"
     return Outcome({"steps": descriptions}, "\n".join([*descriptions, ending]))
 
 
-def _data_steps(root: Path, source: str | None) -> list[Step]:
+def _plan(root: Path, arguments: argparse.Namespace) -> tuple[list[Step], str]:
     data = DataFolder(root / SERVICE_DATA.relative_to("/"))
     steps = [] if data.settings_file.exists() else [Step(f"make {data.path}", data.prepare)]
-    if source:
+    settings = data.settings()
+    for name, section in _SECTIONS.items():
+        if (value := getattr(arguments, name)) is None:
+            continue
+        try:
+            settings = settings.changed(section, name, value)
+        except ValueError as error:
+            raise InputError(f"--{name} cannot be used: {error}") from error
+        shown = ", ".join(value) if name == "channels" else value
+        choose = partial(change_setting, data.settings_file, section, name, value)
+        steps.append(Step(f"set the {name} to {shown}", choose))
+    source = settings.amplifier.source
+    if arguments.source:
         make_source(Settings().changed("amplifier", "source", source))  # refuses an unknown name
-        choose = partial(change_setting, data.settings_file, "amplifier", "source", source)
-        steps.append(Step(f"set the source to {source}", choose))
-    return steps
+    ending = "The speller starts at the next boot."
+    if not source:
+        ending += " It has no amplifier yet: run this again with one, as in --source cyton."
+    return [*file_steps(root, needs_bluetooth(source)), *steps, *starting_steps(root)], ending

@@ -64,7 +64,7 @@ def main(arguments: argparse.Namespace) -> Outcome:
         services = DeviceServices(data, settings, station.pipeline, patient.name)
         stack.enter_context(closing(services))
         bedside = Bedside(station.presenter, services, settings, catalogue, patient)
-        window = stack.enter_context(closing(Window(arguments.window, not is_service())))
+        window = stack.enter_context(closing(Window(arguments.window, is_service())))
         watchers: list[Watcher] = []
         if isinstance(source, SimulatedBrain):
             watchers.append(SimulatedPerson(source, arguments.text, lambda: bedside.editor).watch)

@@ -11,18 +11,22 @@ from speller_bridge.quality import Verdict
 from speller_models import Model, ModelError, load_model
 from speller_models.atomic import write_atomically
 from speller_runtime.device.data_folder import DataFolder
+from speller_runtime.device.loudspeaker import make_loudspeaker
 from speller_runtime.device.patients import PatientFolder
 from speller_runtime.device.phrases import read_phrases
 from speller_runtime.device.settings_file import load_settings
 from speller_runtime.device.shelf import Shelf
-from speller_runtime.device.sound import Loudspeaker, synthesise
+from speller_runtime.device.sound import SoundError, check_relay, synthesise
+from speller_runtime.device.sticks import Sticks
 from speller_runtime.errors import InputError
 from speller_runtime.languages import open_language
 from speller_runtime.live.display_timing import load_timing
 from speller_runtime.live.pipeline import POLL_SECONDS
 from speller_runtime.live.sources import make_source
 from speller_runtime.paradigms.choosing import Catalogue
-from speller_runtime.screens.window import Window, has_display
+from speller_runtime.screens.input_devices import input_devices
+from speller_runtime.screens.video_driver import has_desktop, has_display
+from speller_runtime.screens.window import Window
 from speller_runtime.settings import Settings
 from speller_runtime.spelling.scene import Notice, Overlay
 
@@ -46,34 +50,54 @@ class Checkup:
 
     def display(self) -> str:
         if not has_display():
-            raise InputError(
-                "There is no screen. Plug one in before switching on, and stop the service "
-                "while you check: sudo systemctl stop bedside-speller."
-            )
+            raise InputError("There is no screen. Plug one in, and switch it on.")
         with closing(Window()) as window:
             while window.frame_seconds is None:
-                window.show(Notice("Checking the screen"), Overlay())
+                window.show(Notice("Checking the screen"), Overlay(screen=self._settings.screen))
             (width, height), hertz = window.surface.get_size(), 1 / window.frame_seconds
+        catalogue = Catalogue(self._settings, self._data.path)
+        if hertz * catalogue.to_show(self._settings.spelling.paradigm).timing.soa < 1.9:
+            raise InputError(
+                f"The screen shows only {hertz:.0f} frames a second, too few to part the flashes. "
+                "Turn the graphics driver on (dtoverlay=vc4-kms-v3d in config.txt on a Pi)."
+            )
         timing = load_timing(self._data.timing_file)
         delay = f"{timing.delay * 1000:.0f} ms" if timing else "not measured (speller timing)"
         vsync = "with" if window.pacer.synced else "without"
         return f"{width}×{height} at {hertz:.0f} Hz, {vsync} vsync; its delay is {delay}."
 
+    def controls(self) -> str:
+        if has_desktop():
+            return "They are the desktop's."
+        if not (devices := input_devices()):
+            raise InputError(
+                "Nobody could answer a call. Plug in a touch screen, mouse, keyboard or switch."
+            )
+        return f"Found {', '.join(devices)}."
+
     def sound(self) -> str:
         synthesise("Hello", self._settings.sound.voice)
-        with closing(Loudspeaker()) as loudspeaker:
-            loudspeaker.open()
-        return "Speech and the sound device work. Listen to them with Volume in the menu."
+        with closing(make_loudspeaker()) as loudspeaker:
+            outputs = loudspeaker.check()
+        if pin := self._settings.sound.relay_pin:
+            try:
+                check_relay(pin)
+            except SoundError as error:
+                raise InputError(
+                    f"pinctrl cannot reach GPIO {pin} for the nurse call. "
+                    "Install raspi-utils, or set relay_pin to 0."
+                ) from error
+        return f"It plays on {outputs}. Listen to it with Volume in the menu."
 
     def amplifier(self) -> str:
         with closing(Acquisition(make_source(self._settings))) as acquisition:
             self._info = info = acquisition.connect()
             assert acquisition.stream
-            quality, start = acquisition.stream.quality, time.monotonic()
-            while not quality.verdicts and (now := time.monotonic()) < start + _LISTENING_SECONDS:
+            quality, end = acquisition.stream.quality, time.perf_counter() + _LISTENING_SECONDS
+            while not quality.verdicts and (now := time.perf_counter()) < end:
                 acquisition.poll(now)
                 time.sleep(POLL_SECONDS)
-            if not quality.verdicts or acquisition.link(time.monotonic()) is not Link.STREAMING:
+            if not quality.verdicts or acquisition.link(time.perf_counter()) is not Link.STREAMING:
                 raise SourceError("No live signal came. Check that it is switched on and charged.")
         states = zip(info.channels, quality.verdicts, strict=True)
         if poor := [f"{name} is {verdict}" for name, verdict in states if verdict != Verdict.GOOD]:
@@ -100,11 +124,15 @@ class Checkup:
         except OSError as error:
             raise InputError(
                 f"{self._data.path} cannot be written: {error.strerror}. "
-                "Run this as the service's user, or replace the card."
+                "If the card is full, make room on it; otherwise replace it."
             ) from error
         if spare <= 0:
             raise InputError("There is no room to record. Move recordings away, or raise limit_mb.")
         return f"{spare >> 20:,} MB are free for recordings."
+
+    def stick(self) -> str:
+        stick = Sticks(Path(self._settings.storage.sticks), self._data.path).writable()
+        return "It can be written to." if stick else "None is plugged in."
 
     def clock(self) -> str:
         now = datetime.now()

@@ -16,10 +16,11 @@ from speller_models.atomic import write_atomically
 from speller_runtime.appliance.services import Offer, Patient, Purpose
 from speller_runtime.decoding.stopping import Stopping
 from speller_runtime.device.data_folder import DataFolder
+from speller_runtime.device.loudspeaker import make_loudspeaker
 from speller_runtime.device.patients import PatientFolder, patient_names
 from speller_runtime.device.settings_file import change_setting
 from speller_runtime.device.shelf import Shelf
-from speller_runtime.device.sound import Loudspeaker, SoundError, set_relay
+from speller_runtime.device.sound import SoundError, set_relay, speech
 from speller_runtime.device.sticks import Sticks
 from speller_runtime.errors import InputError
 from speller_runtime.live.onsets import Alignment
@@ -47,7 +48,7 @@ class DeviceServices:
         self._alignment = Alignment(data.display_delay(), settings.screen.photodiode)
         self._shelf = Shelf(data.path, settings.storage.limit_mb)
         self._sticks = Sticks(Path(settings.storage.sticks), data.path)
-        self._loudspeaker = Loudspeaker()
+        self._loudspeaker = make_loudspeaker()
         # Apart, so that a slow stick delays neither the message nor the alarm.
         self._saving, self._sounding, self._errands = (ThreadPoolExecutor(1) for _ in range(3))
         self._recorder: Recorder | None = None
@@ -60,9 +61,9 @@ class DeviceServices:
         self.offers: deque[Offer] = deque()
 
     def say(self, text: str) -> None:
-        sound = self._settings.sound
+        voice, volume = self._settings.sound.voice, self._settings.sound.volume
         if text.strip():
-            self._sound("speech", lambda: self._loudspeaker.say(text, sound.voice, sound.volume))
+            self._sound("speech", lambda: self._loudspeaker.say(speech(text, voice, volume)))
 
     def keep(self, message: Message) -> None:
         if message.calling != self._calling:
@@ -131,12 +132,10 @@ class DeviceServices:
 
     def copy_recordings(self) -> "Future[Sequence[Path]]":
         def copy() -> Sequence[Path]:
-            stick = self._sticks.writable()
-            if stick is None:
-                raise InputError("There is no USB stick. Put one in, and try again.")
-            if self._data.phrases_file.exists() and not (stick / "phrases.txt").exists():
-                write_atomically(stick / "phrases.txt", self._data.phrases_file.read_bytes())
-            return self._shelf.copy_to(stick / "speller-recordings")
+            with self._sticks.writing() as stick:
+                if self._data.phrases_file.exists() and not (stick / "phrases.txt").exists():
+                    write_atomically(stick / "phrases.txt", self._data.phrases_file.read_bytes())
+                return self._shelf.copy_to(stick / "speller-recordings")
 
         return self._errands.submit(copy)
 
@@ -169,8 +168,9 @@ class DeviceServices:
         self._sound("alarm", lambda: self._loudspeaker.sound_alarm(self._calling))
         if pin := self._settings.sound.relay_pin:
             self._sound("relay", lambda: set_relay(pin, self._calling))
+        self._sound("loudspeaker", self._loudspeaker.check)
 
-    def _sound(self, topic: str, job: Callable[[], None]) -> None:
+    def _sound(self, topic: str, job: Callable[[], object]) -> None:
         def attempt() -> None:
             try:
                 job()

@@ -1,17 +1,17 @@
-"""Speech, the alarm and the nurse-call relay. These block, so they run beside the frame loop."""
+"""What the room hears, speech and the alarm, and the nurse-call relay. Making them blocks."""
 
 import io
-import os
 import re
 import subprocess
+import wave
+from functools import cache
 
 import numpy as np
+from numpy.typing import NDArray
 
-os.environ.setdefault("PYGAME_HIDE_SUPPORT_PROMPT", "1")
-import pygame
-
-_RATE = 22_050
-_SPEECH, _ALARM = 0, 1  # mixer channels
+RATE = 22_050
+NO_SOUND = "There is no sound. Plug in the speaker, and watch the screen."
+Samples = NDArray[np.int16]  # mono, at RATE
 
 
 class SoundError(Exception):
@@ -32,47 +32,36 @@ def synthesise(text: str, voice: str) -> bytes:
     return done.stdout
 
 
-def set_relay(pin: int, closed: bool) -> None:
-    command = ["pinctrl", "set", str(pin), "op", "dh" if closed else "dl"]
-    try:
-        subprocess.run(command, capture_output=True, timeout=5, check=True)
-    except (OSError, subprocess.SubprocessError) as error:
-        raise SoundError("The nurse-call line is not working. Stay within earshot.") from error
+def speech(text: str, voice: str, volume: int) -> Samples:
+    wav = synthesise(text, voice)
+    with wave.open(io.BytesIO(wav)) as file:  # written to a pipe, its header has no true length
+        samples, rate = np.frombuffer(file.readframes(len(wav)), "<i2"), file.getframerate()
+    places = np.arange(0, len(samples), rate / RATE)  # MBROLA voices have rates of their own
+    resampled = np.interp(places, np.arange(len(samples)), samples) if len(samples) else places
+    return np.array(resampled * volume / 100, np.int16)
 
 
-class Loudspeaker:
-    """Speech and the alarm share one mixer, because a Pi's sound device has one user at a time."""
-
-    def open(self) -> None:
-        try:
-            if not pygame.mixer.get_init():
-                pygame.mixer.init(_RATE, -16, 1, 4096, allowedchanges=0)
-        except (pygame.error, NotImplementedError) as error:
-            raise SoundError(
-                "There is no sound. Plug in the speaker, and watch the screen."
-            ) from error
-
-    def say(self, text: str, voice: str, volume: int) -> None:
-        self.open()
-        speech = pygame.mixer.Sound(file=io.BytesIO(synthesise(text, voice)))
-        speech.set_volume(volume / 100)
-        pygame.mixer.Channel(_SPEECH).queue(speech)
-
-    def sound_alarm(self, on: bool) -> None:
-        self.open()
-        channel = pygame.mixer.Channel(_ALARM)
-        if not on:
-            channel.stop()
-        elif not channel.get_busy():
-            channel.play(pygame.mixer.Sound(buffer=_alarm_samples()), loops=-1)
-
-    def close(self) -> None:
-        pygame.mixer.quit()
-
-
-def _alarm_samples() -> bytes:
+@cache
+def alarm() -> Samples:
     """Three rising notes and a silence, in which speech can still be heard."""
-    seconds = np.arange(round(0.25 * _RATE)) / _RATE
+    seconds = np.arange(round(0.25 * RATE)) / RATE
     fade = np.minimum(1, 100 * np.minimum(seconds, seconds[::-1]))
     notes = [fade * np.tanh(3 * np.sin(2 * np.pi * hertz * seconds)) for hertz in (660, 880, 1100)]
-    return (32_000 * np.concatenate([*notes, np.zeros(_RATE)])).astype(np.int16).tobytes()
+    samples: Samples = (32_000 * np.concatenate([*notes, np.zeros(RATE)])).astype(np.int16)
+    return samples
+
+
+def set_relay(pin: int, closed: bool) -> None:
+    _pinctrl("set", str(pin), "op", "dh" if closed else "dl")
+
+
+def check_relay(pin: int) -> None:
+    """Reading the line takes the same rights as setting it, and calls nobody."""
+    _pinctrl("get", str(pin))
+
+
+def _pinctrl(*words: str) -> None:
+    try:
+        subprocess.run(["pinctrl", *words], capture_output=True, timeout=5, check=True)
+    except (OSError, subprocess.SubprocessError) as error:
+        raise SoundError("The nurse-call line is not working. Stay within earshot.") from error

@@ -1,8 +1,13 @@
-"""What an inserted USB stick offers."""
+"""What an inserted USB stick offers, and writing to it.
+
+The device mounts a stick only while it is being used, so that it can be pulled out at any other
+time. Looking into its folder mounts it, so that is done once for each insertion.
+"""
 
 import os
+import time
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from speller_models import ModelError, load_model
@@ -13,20 +18,58 @@ from speller_runtime.errors import InputError
 from speller_runtime.spelling.pages import Phrases
 
 _Version = tuple[Path, int, int]
+_APPLE_STICKS = Path("/dev/speller-apple")  # where our udev rule lists those that it cannot mount
+_APPLE_FORMAT = "This stick is in a format that only a Mac reads. Erase it there as ExFAT."
+_UNREADABLE = "The stick cannot be read. Take it out and put it in again."
+_LONGEST_UNMOUNT_SECONDS = 20.0
 
 
 class Sticks:
     def __init__(self, root: Path, data: Path) -> None:
         self._root, self._data = root, data
         self._seen: set[_Version] = set()
+        self._listings: dict[Path, list[_Version]] = {}
+        self._had_apple = False
 
     def writable(self) -> Path | None:
-        """The folder that a removed stick leaves behind belongs to root, so it does not count."""
-        return next((path for path in self._folders() if os.access(path, os.W_OK)), None)
+        """None if there is no stick. Raises InputError for one that cannot take files."""
+        folders = self._folders()
+        for folder in folders:
+            if os.access(f"{folder}/.", os.W_OK):
+                return folder
+        # The bare folder that a removed stick leaves behind is no stick.
+        if any(map(os.path.ismount, folders)):
+            raise InputError("The stick cannot be written to. Unlock it, or try another.")
+        if _APPLE_STICKS.exists():
+            raise InputError(_APPLE_FORMAT)
+        return None
+
+    @contextmanager
+    def writing(self) -> Iterator[Path]:
+        """A stick's folder. Afterwards the stick may be pulled out."""
+        stick = self.writable()
+        if stick is None:
+            raise InputError("There is no USB stick. Put one in, and try again.")
+        try:
+            yield stick
+        finally:
+            _await_unmount(stick)
 
     def new_offers(self, patient: str, phrases: Phrases) -> Iterator[Offer]:
         """Each file is offered once an insertion, unless the device has it already."""
-        present = set(self._files())
+        had_apple, self._had_apple = self._had_apple, _APPLE_STICKS.exists()
+        if self._had_apple and not had_apple:
+            yield Offer(fault=_APPLE_FORMAT)
+        known = {path: files for path, files in self._listings.items() if os.path.ismount(path)}
+        self._listings = {}
+        for folder in self._folders():
+            try:
+                self._listings[folder] = known[folder] if folder in known else _files_in(folder)
+            except OSError:
+                if os.path.ismount(folder):  # and so it was not pulled out just now
+                    self._listings[folder] = []
+                    yield Offer(fault=_UNREADABLE)
+        present = {file for files in self._listings.values() for file in files}
         fresh, self._seen = sorted(present - self._seen), present
         for path, _, _ in fresh:
             try:
@@ -40,7 +83,7 @@ class Sticks:
             except (InputError, ModelError) as error:
                 yield Offer(fault=str(error).replace(str(path), path.name))
             except OSError:
-                yield Offer(fault="The stick cannot be read. Take it out and put it in again.")
+                yield Offer(fault=_UNREADABLE)
 
     def _folders(self) -> list[Path]:
         try:
@@ -48,13 +91,27 @@ class Sticks:
         except OSError:
             return []
 
-    def _files(self) -> Iterator[_Version]:
-        for folder in self._folders():
-            with suppress(OSError):  # pulled out just now
-                for path in folder.iterdir():
-                    name = path.name.lower()
-                    wanted = name.endswith(".speller") or name in ("phrases.txt", "phrases.txt.txt")
-                    if (
-                        wanted and not name.startswith(".") and path.is_file()
-                    ):  # macOS adds ._ files
-                        yield path, path.stat().st_size, path.stat().st_mtime_ns
+
+def _files_in(folder: Path) -> list[_Version]:
+    files = []
+    for path in folder.iterdir():
+        name = path.name.lower()
+        wanted = name.endswith(".speller") or name in ("phrases.txt", "phrases.txt.txt")
+        if wanted and not name.startswith(".") and path.is_file():  # macOS adds ._ files
+            files.append((path, path.stat().st_size, path.stat().st_mtime_ns))
+    return files
+
+
+def _await_unmount(stick: Path) -> None:
+    deadline = time.perf_counter() + _LONGEST_UNMOUNT_SECONDS
+    while _is_automounted(stick) and time.perf_counter() < deadline:
+        time.sleep(0.2)
+
+
+def _is_automounted(stick: Path) -> bool:
+    """The stick's own file system lies on top of the autofs one that waits for it."""
+    with suppress(OSError):
+        mounts = (line.split() for line in Path("/proc/self/mounts").read_bytes().splitlines())
+        kinds = [kind for _, place, kind, *_ in mounts if place == bytes(stick)]
+        return b"autofs" in kinds and len(kinds) > 1
+    return False

@@ -13,10 +13,13 @@ _HEAD_START = 0.55  # of a frame, left for drawing before the screen's next refr
 
 class FramePacer:
     def __init__(self) -> None:
-        self.frame_seconds: float | None = None
-        self.synced = False  # presenting a frame waits for the screen's refresh
         self.n_frames = 0
         self.n_late = 0
+        self.measure_again()
+
+    def measure_again(self) -> None:
+        self.frame_seconds: float | None = None
+        self.synced = False  # presenting a frame waits for the screen's refresh
         self._times: list[float] = []
         self._last = 0.0
         self.next_start = 0.0  # when to begin preparing the next frame

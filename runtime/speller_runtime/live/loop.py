@@ -21,7 +21,7 @@ class Display(Protocol):
         """How many frames have come late so far."""
 
     def show(self, scene: Scene, overlay: Overlay) -> float:
-        """Present one frame, and return the monotonic time just after."""
+        """Present one frame, and return `time.perf_counter` just after."""
 
     def wait(self) -> Sequence[Press] | None:
         """Wait for the next frame's turn. Return what was pressed, or None to leave."""

@@ -1,9 +1,14 @@
-"""From keys, touches and switches to what they mean."""
+"""From keys, touches, clicks and switches to what they mean."""
 
+import math
+import sys
+import time
 from collections.abc import Callable
+from contextlib import suppress
 
 import pygame
 
+from speller_runtime.screens.picture import Picture, Point
 from speller_runtime.spelling.senses import Control, Press
 
 _KEYS = {
@@ -18,18 +23,28 @@ _KEYS = {
     pygame.K_ESCAPE: Control.BACK,
     pygame.K_SPACE: Control.SWITCH,  # what switch interfaces send, unless they are joysticks
 }
+# A second finger, a bounce, and the click that some screens send with a touch all come sooner.
+_ONE_TAP_SECONDS = 0.25
+_FINGERS_TOUCH_THE_SCREEN = sys.platform != "darwin"  # on a Mac they are on the trackpad
 
 
 class Controls:
-    def __init__(self, button_at: Callable[[tuple[int, int]], int | None], may_leave: bool) -> None:
-        self._button_at, self._may_leave = button_at, may_leave
+    def __init__(
+        self, picture: Picture, button_at: Callable[[Point], int | None], may_leave: bool
+    ) -> None:
+        self._picture, self._button_at, self._may_leave = picture, button_at, may_leave
         self._joysticks: dict[int, object] = {}  # one sends events only while it is held open
+        self._tapped = -math.inf
+        self.pointer: Point | None = None  # None until a mouse moves, and again after a touch
+        # Grabbed, the mouse gives its movements without stopping at the unturned screen's edges.
+        pygame.event.set_grab(bool(picture.rotation))
 
     def read(self, in_menu: bool) -> list[Press] | None:
         """What was pressed since the last call, or None if the speller is to end."""
         if not pygame.joystick.get_init():  # here, so that it does not delay the first frame
             pygame.joystick.init()
         presses: list[Press] = []
+        clicked = False
         for event in pygame.event.get():
             if event.type == pygame.QUIT:  # SIGTERM too
                 return None
@@ -38,11 +53,36 @@ class Controls:
                     return None
                 other = event.unicode if event.unicode in tuple("0123456789") else Control.OTHER
                 presses.append(_KEYS.get(event.key, other))
-            elif event.type == pygame.MOUSEBUTTONDOWN and event.button <= 3:  # a touch too
-                button = self._button_at(event.pos)
-                presses.append(Control.OTHER if button is None else button)
+            elif event.type == pygame.FINGERDOWN and _FINGERS_TOUCH_THE_SCREEN:
+                self.pointer = None
+                presses += self._tap(self._picture.point_at(event.x, event.y))
+            elif getattr(event, "touch", False):  # a desktop repeats each touch as a mouse
+                continue
+            elif event.type == pygame.MOUSEMOTION:
+                self.pointer = self._moved(event.pos, event.rel)
+            elif event.type == pygame.MOUSEBUTTONDOWN and event.button <= 3:
+                self.pointer, clicked = self._moved(event.pos, (0, 0)), True
             elif event.type == pygame.JOYBUTTONDOWN:
                 presses.append(Control.SWITCH)
             elif event.type == pygame.JOYDEVICEADDED:
-                self._joysticks[event.device_index] = pygame.joystick.Joystick(event.device_index)
-        return presses
+                with suppress(pygame.error):  # it has been pulled out again
+                    joystick = pygame.joystick.Joystick(event.device_index)
+                    self._joysticks[joystick.get_instance_id()] = joystick
+            elif event.type == pygame.JOYDEVICEREMOVED:
+                self._joysticks.pop(event.instance_id, None)
+        # Last, because for a screen that poses as a mouse SDL gives the click before its place.
+        return [*self._tap(self.pointer), *presses] if clicked and self.pointer else presses
+
+    def _moved(self, place: Point, step: Point) -> Point:
+        picture = self._picture
+        if not picture.rotation:
+            return place
+        x, y = self.pointer or picture.point_at(0.5, 0.5)
+        return picture.within(x + step[0], y + step[1])
+
+    def _tap(self, point: Point) -> list[Press]:
+        if (now := time.perf_counter()) - self._tapped < _ONE_TAP_SECONDS:
+            return []
+        self._tapped = now
+        button = self._button_at(point)
+        return [Control.OTHER if button is None else button]

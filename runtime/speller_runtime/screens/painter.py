@@ -7,8 +7,11 @@ from speller_runtime.screens import caregiver
 from speller_runtime.screens.centre import CentrePainter
 from speller_runtime.screens.frame import Frame
 from speller_runtime.screens.grid import GridPainter, key_boxes
+from speller_runtime.screens.picture import Point
 from speller_runtime.screens.theme import Theme, theme_for
 from speller_runtime.spelling.scene import Electrodes, Keyboard, Menu, Notice, Overlay, Scene
+
+_ARROW = ((0, 0), (0, 1), (0.28, 0.72), (0.7, 0.7))
 
 
 class Painter:
@@ -16,10 +19,15 @@ class Painter:
         self._surface = surface
         self._scene: Scene | None = None
         self._overlay = Overlay()
+        self._pointer: Point | None = None
         self._restyle(theme_for(self._overlay.screen))
 
-    def paint(self, scene: Scene, overlay: Overlay) -> list[pygame.Rect]:
-        """Return the parts of the surface that changed."""
+    def paint(
+        self, scene: Scene, overlay: Overlay, pointer: Point | None = None
+    ) -> list[pygame.Rect]:
+        """Return the parts of the surface that changed. Only a menu shows the mouse's pointer."""
+        if pointer != self._pointer:
+            self._pointer, self._scene = pointer, None
         if overlay != self._overlay:
             self._overlay, self._scene = overlay, None
             if (theme := theme_for(overlay.screen)) != self._theme:
@@ -33,7 +41,7 @@ class Painter:
             dirty.append(self._surface.fill("white" if white else "black", self.frame.patch))
         return dirty
 
-    def button_at(self, point: tuple[int, int]) -> int | None:
+    def button_at(self, point: Point) -> int | None:
         if not isinstance(self._scene, Menu):
             return None
         boxes = caregiver.button_boxes(self.frame.body, self._scene)
@@ -84,4 +92,12 @@ class Painter:
             caregiver.paint_electrodes(*canvas, scene)
         else:
             caregiver.paint_menu(*canvas, scene)
+            if self._pointer:
+                self._paint_pointer(*self._pointer)
         return dirty
+
+    def _paint_pointer(self, x: int, y: int) -> None:
+        size = self._surface.get_height() / 16
+        arrow = [(x + across * size, y + down * size) for across, down in _ARROW]
+        pygame.draw.polygon(self._surface, self._theme.cue, arrow)
+        pygame.draw.polygon(self._surface, self._theme.ink, arrow, 2)

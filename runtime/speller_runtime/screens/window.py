@@ -1,101 +1,153 @@
 """The real screen."""
 
-import os
-import sys
+import math
 import time
 import warnings
 from collections.abc import Sequence
-from pathlib import Path
 
 import pygame
 
 from speller_runtime.console import tell
 from speller_runtime.errors import InputError
 from speller_runtime.live.frame_pacer import FramePacer
+from speller_runtime.screens import video_driver
 from speller_runtime.screens.controls import Controls
 from speller_runtime.screens.painter import Painter
+from speller_runtime.screens.picture import Picture
+
+from speller_runtime.screens.video_driver import has_display, plugged_screens
 from speller_runtime.spelling.scene import Menu, Overlay, Scene
-from speller_runtime.spelling.senses import Press
+from speller_runtime.spelling.senses import Control, Press
 
-_UNSEEN_DRIVERS = ("dummy", "offscreen")
-_DESKTOP_VARIABLES = ("DISPLAY", "WAYLAND_DISPLAY")
-_DRIVER_WAS_CHOSEN = "SDL_VIDEODRIVER" in os.environ
 _UNSEEN_SIZE = (1920, 1080)
-
-
-def has_display() -> bool:
-    """Start the video driver, and say whether anyone could see it."""
-    demanded = os.environ.get("SDL_VIDEODRIVER")
-    desktop = sys.platform != "linux" or any(map(os.environ.get, _DESKTOP_VARIABLES))
-    if not (demanded or desktop or Path("/dev/dri").exists()):
-        os.environ["SDL_VIDEODRIVER"] = "dummy"  # spares the user SDL's complaints
-    try:
-        pygame.display.init()
-    except pygame.error as error:
-        if demanded:
-            raise InputError(
-                f"The screen cannot be opened: {error}. Check that it is plugged in and on."
-            ) from error
-        os.environ["SDL_VIDEODRIVER"] = "dummy"
-        pygame.display.init()
-    return pygame.display.get_driver() not in _UNSEEN_DRIVERS
+_LONGEST_SIDE = 2048  # pixels. For a 4K television, the GPU enlarges a smaller picture
+_LOOK_SECONDS = 1.0
+_RETRY_SECONDS = 5.0
+_DARK_FRAME_SECONDS = 1 / 60
 
 
 class Window:
-    def __init__(self, size: tuple[int, int] | None = None, may_leave: bool = True) -> None:
-        """Fullscreen, unless `size` is given. `may_leave` lets Escape end the speller."""
-        self._seen = has_display()
-        if not (self._seen or _DRIVER_WAS_CHOSEN):
-            tell("There is no display, so nobody can see this. Plug a screen in, and start again.")
-        pygame.display.set_caption("Bedside Speller")
-        self.surface = self._open(size) if self._seen else _open_unseen(size)
-        pygame.mouse.set_visible(False)
-        self.painter = Painter(self.surface)
-        self._controls = Controls(self.painter.button_at, may_leave)
-        self._in_menu = False
+    def __init__(self, size: tuple[int, int] | None = None, unattended: bool = False) -> None:
+        """Fullscreen, unless `size` is given.
+
+        An unattended window cannot be left with Escape, and on the console it outlasts its
+        screen: it stays dark until there is one, and follows it from socket to socket.
+        """
+        self._size, self._unattended = size, unattended
+        self._follows_screens = unattended and video_driver.wants_console()
+        self._in_menu = self._dark = False
+        self._fault = ""
+        self._next_look, self._next_try = 0.0, math.inf
         self.pacer = FramePacer()
+        if self._follows_screens:
+            self._plugged = plugged_screens()
+            self._open_or_stay_dark()
+        else:
+            self._open(has_display())
+            if not (self._seen or video_driver.WAS_CHOSEN):
+                tell("There is no display, so nobody can see this. Plug one in, and start again.")
+
+    @property
+    def surface(self) -> pygame.Surface:
+        return self._picture.surface
 
     @property
     def frame_seconds(self) -> float | None:
-        return self.pacer.frame_seconds
+        return None if self._dark else self.pacer.frame_seconds
 
     @property
     def n_late(self) -> int:
         return self.pacer.n_late
 
     def show(self, scene: Scene, overlay: Overlay) -> float:
-        if isinstance(scene, Menu) != self._in_menu:
-            self._in_menu = not self._in_menu
-            pygame.mouse.set_visible(self._in_menu)
-        dirty = self.painter.paint(scene, overlay)
-        if self._seen:
-            pygame.display.flip()  # even if nothing changed: it is what waits for the refresh
+        if self._follows_screens:
+            self._follow_screens()
+        if self._dark:
+            return time.perf_counter()
+        if overlay.screen.rotation != self._picture.rotation:
+            self._turn(overlay.screen.rotation)
+        self._in_menu = isinstance(scene, Menu)
+        pointer = self._controls.pointer if self._in_menu else None
+        dirty = self._picture.put_on_screen(self.painter.paint(scene, overlay, pointer))
+        if self._seen and (dirty or self._must_flip()):
+            pygame.display.flip()
         elif dirty:
             pygame.display.update(dirty)
-        shown = time.monotonic()
+        shown = time.perf_counter()
         self.pacer.presented(shown)
         return shown
 
     def wait(self) -> Sequence[Press] | None:
         self._sleep()
-        return self._controls.read(self._in_menu)
+        presses = self._controls.read(self._in_menu)
+        # In the dark a press can answer a call, but must not work a menu that nobody sees.
+        return [Control.OTHER] if presses and self._dark else presses
 
     def close(self) -> None:
         pygame.display.quit()
 
+    def _must_flip(self) -> bool:
+        """Though nothing changed: to wait for the refresh, or to mend a window that was covered."""
+        pacer = self.pacer
+        return pacer.synced or pacer.frame_seconds is None or not video_driver.is_on_console()
+
     def _sleep(self) -> None:
-        time.sleep(max(0.0, self.pacer.next_start - time.monotonic()))
+        seconds = self.pacer.next_start - time.perf_counter()
+        time.sleep(_DARK_FRAME_SECONDS if self._dark else max(0.0, seconds))
 
-    def _open(self, size: tuple[int, int] | None) -> pygame.Surface:
-        flags = 0 if size else pygame.FULLSCREEN
-        size = size or pygame.display.get_desktop_sizes()[0]
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about a software renderer, which the pacer handles
-            try:
-                return pygame.display.set_mode(size, flags | pygame.SCALED, vsync=1)
-            except pygame.error:
-                return pygame.display.set_mode(size, flags)
+    def _follow_screens(self) -> None:
+        """SDL looks for screens only when it starts."""
+        if (now := time.perf_counter()) < self._next_look:
+            return
+        self._next_look = now + _LOOK_SECONDS
+        before, self._plugged = self._plugged, plugged_screens()
+        if not self._plugged:
+            self._dark = True  # but still open, for it is the driver that reads the keyboard
+        elif self._plugged != before or now > self._next_try:
+            self._open_or_stay_dark()
+
+    def _open_or_stay_dark(self) -> None:
+        pygame.joystick.quit()  # so that it announces the switches to the new controls
+        pygame.display.quit()
+        try:
+            self._open(has_display())
+            self._dark, self._fault, self._next_try = False, "", math.inf
+        except InputError as error:
+            if str(error) != self._fault:
+                tell(str(error))
+            video_driver.start_unseen()
+            self._open(seen=False)
+            self._dark, self._fault = True, str(error)
+            self._next_try = time.perf_counter() + _RETRY_SECONDS
+
+    def _open(self, seen: bool) -> None:
+        self._seen = seen
+        pygame.display.set_caption("Bedside Speller")
+        if seen:
+            self._screen = _open_seen(self._size)
+        else:
+            self._screen = pygame.display.set_mode(self._size or _UNSEEN_SIZE)
+        pygame.mouse.set_visible(False)  # SDL's pointer would not turn with the picture
+        self.pacer.measure_again()
+        self._turn(0)
+
+    def _turn(self, rotation: int) -> None:
+        self._picture = Picture(self._screen, rotation)
+        self.painter = Painter(self._picture.surface)
+        self._controls = Controls(self._picture, self.painter.button_at, not self._unattended)
 
 
-def _open_unseen(size: tuple[int, int] | None) -> pygame.Surface:
-    return pygame.display.set_mode(size or _UNSEEN_SIZE)
+def _open_seen(size: tuple[int, int] | None) -> pygame.Surface:
+    flags, on_console = 0 if size else pygame.FULLSCREEN, video_driver.is_on_console()
+    if size is None:
+        width, height = pygame.display.get_desktop_sizes()[0]
+        shrink = math.ceil(max(width, height) / _LONGEST_SIDE) if on_console else 1
+        size = width // shrink, height // shrink
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # about a software renderer, which the pacer handles
+        try:
+            return pygame.display.set_mode(size, flags | pygame.SCALED, vsync=1)
+        except pygame.error as error:
+            if on_console:  # where nothing can be seen without a renderer
+                raise video_driver.cannot_draw(error, video_driver.CONSOLE) from error
+            return pygame.display.set_mode(size, flags)

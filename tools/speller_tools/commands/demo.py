@@ -4,7 +4,8 @@ from contextlib import closing
 from speller_runtime.commands import Outcome, options
 from speller_runtime.console import tell
 from speller_runtime.languages import open_language
-from speller_runtime.screens.window import Window, has_display
+from speller_runtime.screens.video_driver import has_display
+from speller_runtime.screens.window import Window
 from speller_runtime.simulation.brain import SimulatedBrain
 from speller_tools.rehearsal import Rehearsal, simulated_model
 
