@@ -2,7 +2,8 @@ PYTHON ?= python3
 BIN := .venv/bin
 export ORT_DISABLE_TELEMETRY := 1
 
-.PHONY: install demo test lint benchmark-accuracy benchmark-footprint benchmark-endurance
+.PHONY: install demo test test-boot test-boot-short test-image lint
+.PHONY: benchmark-accuracy benchmark-footprint benchmark-endurance
 
 install: .venv/installed
 
@@ -16,6 +17,16 @@ demo: install
 
 test: install
 	$(BIN)/pytest --numprocesses 2
+
+# These boot a whole system in qemu, and need root. See docs/boot-test.md.
+test-boot: install
+	$(BIN)/pytest --verbose --durations 0 tests/boot/test_device.py $(FLAGS)
+
+test-boot-short: install
+	$(BIN)/pytest --verbose -m short tests/boot/test_device.py
+
+test-image: install
+	$(BIN)/pytest --verbose tests/boot/test_image.py
 
 lint: install
 	$(BIN)/ruff check .

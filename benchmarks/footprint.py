@@ -52,10 +52,10 @@ def bare_loop():
     elapsed = []
     for _ in range(30 * SECONDS):
         time.sleep(FRAME)
-        start, used = time.monotonic(), time.thread_time()
+        start, used = time.perf_counter(), time.thread_time()
         while time.thread_time() < used + 0.0005:
             pass
-        elapsed.append(time.monotonic() - start)
+        elapsed.append(time.perf_counter() - start)
     return np.percentile(elapsed, 99.9)
 
 
@@ -160,11 +160,11 @@ def reading_and_training(folder):
         record_calibration(
             folder / "x.csv", preset("matrix"), SimulatedBrain(), 0, "QUICK BROWN FOX" * times
         )
-        start = time.monotonic()
+        start = time.perf_counter()
         output = python("-c", code, "train", folder / "x.csv", "-o", folder / "x.speller")
         yield (
             f"{6 * times} minutes",
-            f"{time.monotonic() - start:.1f} s",
+            f"{time.perf_counter() - start:.1f} s",
             f"{int(output.split()[-1])} MB",
         )
 

@@ -17,7 +17,7 @@ class Stopwatch:
     def __init__(self):
         self.work, self.elapsed, self.latencies, self.onsets = [], [], [], {}
         self.first = self.needed = None
-        self.began, self.used, self.spelling = time.monotonic(), time.thread_time(), False
+        self.began, self.used, self.spelling = time.perf_counter(), time.thread_time(), False
 
     def around(self, show, sleep, submit, deliver):
         def timed_show(window, scene, overlay):
@@ -34,9 +34,9 @@ class Stopwatch:
         def timed_sleep(window):
             if self.spelling:
                 self.work.append(time.thread_time() - self.used)
-                self.elapsed.append(time.monotonic() - self.began)
+                self.elapsed.append(time.perf_counter() - self.began)
             sleep(window)
-            self.began, self.used = time.monotonic(), time.thread_time()
+            self.began, self.used = time.perf_counter(), time.thread_time()
 
         def timed_submit(pipeline, flash, shown, n_late):
             self.onsets[flash] = shown

@@ -36,7 +36,7 @@ class Chunk:
     microvolts: Floats  # (n_samples, n_channels)
     light: Floats | None = None  # (n_samples,): the photodiode, from 0 to 1
     lead_off: NDArray[np.bool_] | None = None  # (n_channels,), at the newest sample
-    arrived: float | None = None  # when the newest sample came, if that is known to be before `now`
+    arrived: float | None = None  # when the newest sample came, by `time.perf_counter`, if known
 
 
 def numbered_channels(n_channels: int) -> tuple[str, ...]:

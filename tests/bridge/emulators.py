@@ -56,7 +56,7 @@ class Board:
         os.set_blocking(self._master, False)
         self.link = link
         link.symlink_to(os.ttyname(self._slave))
-        self._plugged = True
+        self._plugged, self._began = True, (time.perf_counter(), self.number)
         self._thread = threading.Thread(target=self._serve, daemon=True)
         self._thread.start()
         return self
@@ -70,13 +70,16 @@ class Board:
             os.close(self._master)
             os.close(self._slave)
 
+    def number_at(self, moment):
+        start, first = self._began
+        return first + (moment - start) * self.rate
+
     def _serve(self):
-        start, first = time.perf_counter(), self.number
         while self._plugged:
             out = b""
             if select.select([self._master], [], [], 0.002)[0]:
                 out = b"".join(self.hear(bytes([byte])) for byte in os.read(self._master, 64))
-            while self.number < first + (time.perf_counter() - start) * self.rate:
+            while self.number < self.number_at(time.perf_counter()):
                 if self.streaming:
                     out += self.tamper(self.number, self.packet(self.number))
                 self.number += 1

@@ -62,7 +62,7 @@ def sandbox(monkeypatch, tmp_path, no_session):
 
 def test_brainflow_without_its_libraries_says_what_to_do(speller, tmp_path, foreign_libraries):
     record = ("record", "--seconds", 1, "-o", tmp_path / "r.csv", "--source")
-    assert "scripts/build-brainflow" in speller.refusal(*record, "brainflow:synthetic")
+    assert "set-up-pi --brainflow" in speller.refusal(*record, "brainflow:synthetic")
     assert "Did you mean synthetic" in speller.refusal(*record, "brainflow:syntetic")
 
 

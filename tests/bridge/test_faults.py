@@ -248,3 +248,16 @@ def test_channel_names_come_from_the_settings(speller, plugged, tmp_path):
     speller.text(*record)
     assert read_plain(tmp_path / "r.csv").channels == ("Cz", "Pz")
     assert "exists already" in speller.refusal(*record)
+
+
+@pytest.mark.parametrize("kind", ["cyton", "brainflow:cyton"])
+def test_a_thread_that_is_held_up_does_not_make_samples_early(plugged, kind):
+    board = plugged("cyton")
+    board.streaming = False
+    with closing(Listener(f"{kind}:{board.link}")) as listener:
+        first = round(listener.take(50)[0, 0] / board.scale)
+        asked = time.perf_counter()
+        time.sleep(0.3)
+        listener.acquisition.poll(asked)
+        clock = listener.acquisition.stream.timeline.clock
+        assert first + clock.sample_at(asked) <= board.number_at(asked) + 2

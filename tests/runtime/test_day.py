@@ -159,6 +159,26 @@ def test_patients_keep_their_own_messages_and_recordings_go_to_a_stick(data, tmp
         assert ward.bedside.shutting_down
 
 
+def test_without_a_screen_nothing_flashes_and_the_room_is_told_why(data, monkeypatch):
+    with closing(Ward(data)) as ward:
+        ward.until(lambda: ward.spelling)
+        said, display = [], ward.station.virtual
+        monkeypatch.setattr(ward.services, "say", said.append)
+
+        def show_nothing(scene, overlay):
+            display.now += 1 / 60
+            return display.now
+
+        with monkeypatch.context() as dark:
+            dark.setattr(display, "frame_seconds", None)
+            dark.setattr(display, "show", show_nothing)
+            ward.person.text = "A"
+            ward.wait(120)
+        assert ward.message.draft.text == ""
+        assert said == ["The speller has no screen. Plug it in, and switch it on."]
+        ward.types("A")
+
+
 def spoil_settings(data, monkeypatch):
     (data / "settings.toml").write_text('[screen]\ncontrast = "high"\n[sound\nvolume = loud')
 

@@ -6,10 +6,12 @@ import socket
 import stat
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
 from speller_runtime.device.patients import PatientFolder
+from speller_runtime.device.settings_file import load_settings
 from speller_tools.exporting import as_onnx
 
 UNIT = "etc/systemd/system/bedside-speller.service"
@@ -39,6 +41,42 @@ def test_install_is_repeatable_and_can_be_undone(speller, root):
     assert 'source = "cyton"' in (root / "var/lib/bedside-speller/settings.toml").read_text()
     shutil.rmtree(root / "var")
     assert contents(root) == before
+
+
+def test_install_takes_the_choices_of_a_new_device(speller, root):
+    speller.text("install", "--root", root, "--channels", "Fz, Cz,-,-", "--rotation", "270")
+    settings = load_settings(root / "var/lib/bedside-speller/settings.toml")
+    assert (settings.amplifier.channels, settings.screen.rotation) == (("Fz", "Cz", "-", "-"), 270)
+    before = contents(root)
+    assert "name of its own" in speller.refusal("install", "--root", root, "--channels", "Cz,cz")
+    assert contents(root) == before
+
+
+def test_the_sandbox_opens_to_bluetooth_only_while_the_board_needs_it(speller, root):
+    opening = root / f"{UNIT}.d/bluetooth.conf"
+    for source, needed in (("brainflow:muse_2", True), (None, True), ("cyton", False)):
+        speller.text("install", "--root", root, *(["--source", source] if source else []))
+        assert opening.exists() == needed
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        ("set-up-pi --sauce cyton", "no flag --sauce"),
+        ("set-up-pi --source", "needs a value"),
+        ("make-pi-image absent.img new.img", "no file absent.img"),
+        ("make-pi-image old.img old.img", "exists already"),
+    ],
+)
+def test_the_scripts_refuse_before_they_change_anything(needs, tmp_path, words, cause):
+    needs("bash")
+    (tmp_path / "old.img").write_bytes(b"kept")
+    script, *flags = words.split()
+    command = ["bash", Path(__file__).parents[2] / "scripts" / script, *flags]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert (done.returncode, done.stdout) == (2, "")
+    assert cause in done.stderr
+    assert contents(tmp_path) == {tmp_path / "old.img": b"kept"}
 
 
 def test_systemd_accepts_the_unit_and_the_user(speller, root, needs):

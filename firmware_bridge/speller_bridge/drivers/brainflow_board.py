@@ -110,12 +110,12 @@ class BrainFlowBoard:
             "and its connection under [amplifier.brainflow] in the settings."
         )
 
-    def _arrival(self, timestamp: float, last_read: float) -> float | None:
-        """From BrainFlow's time of day. None if that has stepped, or may be the board's own."""
+    def _arrival(self, timestamp: float, last_read: float) -> float:
+        """From BrainFlow's time of day, unless that has stepped or may be the board's own."""
         age = time.time() - timestamp
-        arrived = time.perf_counter() - age  # read second, so that a delay never makes it early
-        believable = age >= 0 and arrived >= last_read
-        return arrived if believable and self._family.transport is not Transport.NETWORK else None
+        now = time.perf_counter()  # read second, so that a delay never makes it early
+        believable = 0 <= age <= now - last_read and self._family.transport is not Transport.NETWORK
+        return now - age if believable else now
 
     def _describe(self, origin: str, description: dict[str, Any]) -> StreamInfo:
         family, rate = family_of(origin), description["sampling_rate"]
@@ -198,6 +198,6 @@ def _load_library() -> None:
     except OSError as error:
         raise SourceError(
             f"BrainFlow's libraries do not load on this {platform.machine()} computer. Build them "
-            "with scripts/build-brainflow from the speller's source, or use a source that does "
+            "with scripts/set-up-pi --brainflow, or use a source that does "
             "without them: cyton, daisy, modulareeg or bridge."
         ) from error

@@ -13,7 +13,7 @@ _SYSTEM_BUS = Path("/run/dbus/system_bus_socket")
 _AF_BLUETOOTH, _RFCOMM = 31, 3  # Linux's numbers; not every Python is built with their names
 _PIEEG_SPI, _PIEEG_GPIO = "/dev/spidev0.0", "/dev/gpiochip0"
 _ANOTHER = "Use it on a laptop, or choose another headset."
-_BUILD = "Run scripts/build-brainflow."
+_BUILD = "Run scripts/set-up-pi --brainflow."
 
 
 def find_obstacle(name: str, family: Family, libraries: Path) -> str | None:

@@ -2,6 +2,7 @@
 
 import time
 from abc import ABC, abstractmethod
+from dataclasses import replace
 from typing import ClassVar
 
 import numpy as np
@@ -47,7 +48,10 @@ class SerialSource(ABC):
             chunk, self._early = self._early, None
             return chunk
         data = self._port.read() if self._port else b""
-        return self.parse(data) if data else None
+        # Not `now`: a thread that was held up since then would make samples seem to come early.
+        arrived = time.perf_counter()
+        chunk = self.parse(data) if data else None
+        return chunk and replace(chunk, arrived=arrived)
 
     def close(self) -> None:
         if self._port:

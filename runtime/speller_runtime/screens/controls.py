@@ -34,7 +34,7 @@ class Controls:
     ) -> None:
         self._picture, self._button_at, self._may_leave = picture, button_at, may_leave
         self._joysticks: dict[int, object] = {}  # one sends events only while it is held open
-        self._tapped = -math.inf
+        self._tapped, self._last_read, self._this_read = -math.inf, 0.0, 0.0
         self.pointer: Point | None = None  # None until a mouse moves, and again after a touch
         # Grabbed, the mouse gives its movements without stopping at the unturned screen's edges.
         pygame.event.set_grab(bool(picture.rotation))
@@ -43,6 +43,7 @@ class Controls:
         """What was pressed since the last call, or None if the speller is to end."""
         if not pygame.joystick.get_init():  # here, so that it does not delay the first frame
             pygame.joystick.init()
+        self._last_read, self._this_read = self._this_read, time.perf_counter()
         presses: list[Press] = []
         clicked = False
         for event in pygame.event.get():
@@ -81,8 +82,9 @@ class Controls:
         return picture.within(x + step[0], y + step[1])
 
     def _tap(self, point: Point) -> list[Press]:
-        if (now := time.perf_counter()) - self._tapped < _ONE_TAP_SECONDS:
+        # It came at some time since the last read, which after a slow frame is long ago.
+        if self._last_read - self._tapped < _ONE_TAP_SECONDS:
             return []
-        self._tapped = now
+        self._tapped = self._this_read
         button = self._button_at(point)
         return [Control.OTHER if button is None else button]

@@ -14,7 +14,6 @@ from speller_runtime.screens import video_driver
 from speller_runtime.screens.controls import Controls
 from speller_runtime.screens.painter import Painter
 from speller_runtime.screens.picture import Picture
-
 from speller_runtime.screens.video_driver import has_display, plugged_screens
 from speller_runtime.spelling.scene import Menu, Overlay, Scene
 from speller_runtime.spelling.senses import Control, Press

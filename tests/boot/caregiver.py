@@ -1,0 +1,111 @@
+"""Someone who knows the device only by its screen: they read it, and press what they read."""
+
+import os
+import subprocess
+import time
+from typing import NamedTuple
+
+import numpy as np
+from PIL import Image
+from scipy import ndimage
+
+from tests.boot.machine import soon
+
+_ZOOM = 2
+
+
+class Word(NamedTuple):
+    text: str
+    across: float  # its centre, in fractions of the upright picture
+    down: float
+
+
+def read(pixels, layout="11"):
+    """The words in a picture, light on dark or dark on light. `layout` is tesseract's psm."""
+    grey = pixels.max(axis=2)
+    bright = grey > 130
+    ground = ndimage.binary_opening(ndimage.binary_fill_holes(bright), np.ones((30, 90)))
+    ink = np.where(ground, ~bright & ndimage.binary_erosion(ground, np.ones((3, 3))), bright)
+    ink &= ~(ndimage.binary_dilation(ground, np.ones((13, 13))) & ~ground)
+    height, width = ink.shape
+    page = Image.fromarray(np.uint8(255 * ~ink)).resize((_ZOOM * width, _ZOOM * height))
+    table = subprocess.run(
+        ["tesseract", "-", "-", "--psm", layout, "tsv"],
+        input=f"P5 {page.width} {page.height} 255\n".encode() + page.tobytes(),
+        capture_output=True,
+        check=True,
+        env=os.environ | {"OMP_THREAD_LIMIT": "1"},
+    ).stdout.decode()
+    words = []
+    for *_, left, top, wide, high, _, text in (row.split("\t") for row in table.splitlines()[1:]):
+        if text.strip():
+            x, y = int(left) + int(wide) / 2, int(top) + int(high) / 2
+            words.append(Word(text, x / page.width, y / page.height))
+    return words
+
+
+class Caregiver:
+    def __init__(self, machine, rotation=0):
+        self._machine, self.rotation = machine, rotation
+        self._picture, self._words = None, []
+
+    def picture(self):
+        return np.rot90(self._machine.screenshot(), self.rotation // 90)
+
+    def text(self):
+        picture = self.picture()
+        if not np.array_equal(picture, self._picture):
+            self._picture, self._words = picture, read(picture)
+        return " ".join(word.text for word in self._words)
+
+    def sees(self, phrase, seconds=60):
+        """The phrase's first word, once it is on the screen."""
+
+        def is_there():
+            time.sleep(0.4)  # reading takes a core from the machine
+            return phrase in self.text()
+
+        soon(is_there, seconds, f"{phrase!r} on the screen")
+        texts = [word.text for word in self._words]
+        starts = [n for n in range(len(texts)) if " ".join(texts[n:]).startswith(phrase)]
+        return self._words[starts[-1]] if starts else None  # a button lies below its title
+
+    def taps(self, *labels, n_fingers=1):
+        for label in labels:
+            self.taps_at(*self.sees(label)[1:], n_fingers)
+
+    def taps_at(self, across, down, n_fingers=1):
+        for _ in range(self.rotation // 90):
+            across, down = 1 - down, across
+        self._machine.hands("tap", across, down, n_fingers)
+        time.sleep(1)
+
+    def clicks(self, label):
+        """Into the top left corner first, to know where the pointer is."""
+        _, across, down = self.sees(label)
+        height, width, _ = self._picture.shape
+        for right, lower in ((-2 * width, -2 * height), (across * width, down * height)):
+            self._machine.move_mouse(round(right), round(lower))
+            time.sleep(1.5)
+        self._machine.click()
+
+    def sees_lit(self, label, seconds=60):
+        """Wait for the highlight to be on that button."""
+        _, across, down = self.sees(label)
+        height, width, _ = self._picture.shape
+        x, y = round(across * width), round(down * height)
+
+        def is_lit():
+            return np.median(self.picture()[y - 12 : y + 12, x - 20 : x + 20]) > 200
+
+        soon(is_lit, seconds, f"the light on {label!r}")
+
+    def message(self):
+        """The top line, without the cursor."""
+        line = self.picture()[8:68]
+        words = read(np.where(line[:, :, 2:] > 128, line, 0), "7")
+        return "".join(word.text for word in words)
+
+    def sees_a_call(self):
+        red, green, _ = np.median(self.picture()[20:50, 300:500], axis=(0, 1))
+        return red > 150 and green < 60

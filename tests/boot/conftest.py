@@ -1,0 +1,107 @@
+import os
+import shutil
+import tempfile
+from pathlib import Path
+
+import pytest
+from PIL import Image
+
+from speller_runtime.cli import main
+from speller_runtime.device.settings_file import change_setting
+from speller_runtime.paradigms.presets import preset
+from speller_runtime.recordings.plain_reader import read_plain
+from speller_runtime.simulation.brain import SimulatedBrain
+from speller_tools.rehearsal import record_calibration
+from tests.boot import patient, system
+from tests.boot.room import BOOT_SECONDS, USUAL, WAITING, Room
+from tests.conftest import RECORDINGS
+
+_PERSON = RECORDINGS / "plain/gtec-1"  # at a Cyton's own rate, with eight channels
+_EVIDENCE = system.PROJECT / "build/boot-failures"
+_PROGRAMS = (
+    "mmdebstrap qemu-system-x86_64 qemu-img tesseract espeak-ng mke2fs sfdisk mcopy "
+    "mkfs.vfat mkfs.exfat mkntfs tsk_recover"
+)
+_PACED = (
+    ("custom", "soa_ms", patient.SOA_MS),
+    ("custom", "on_ms", patient.ON_MS),
+    ("spelling", "speed", "careful"),
+    ("storage", "record_spelling", True),
+)
+
+
+def pytest_report_header():
+    return f"EEG: {f'real, from {_PERSON}' if _PERSON.is_dir() else 'simulated'}"
+
+
+@pytest.fixture(scope="session")
+def workplace():
+    """A short path, as sockets need."""
+    if os.geteuid():
+        pytest.exit("Setting a system up takes root. Run this with sudo.", 2)
+    if missing := [program for program in _PROGRAMS.split() if not shutil.which(program)]:
+        pytest.exit(f"{', '.join(missing)} not installed; .ci/run lists the packages.", 2)
+    with tempfile.TemporaryDirectory(prefix="boot-") as folder:
+        yield Path(folder)
+
+
+@pytest.fixture(scope="session")
+def eeg(workplace):
+    """A model from the laptop's own command, and a later recording of the same person."""
+    first, later = _PERSON / "train01.csv", _PERSON / "test01.csv"
+    if not _PERSON.is_dir():
+        first, later = workplace / "first.csv", workplace / "later.csv"
+        for seed, path in enumerate((first, later)):
+            record_calibration(path, preset("matrix"), SimulatedBrain(seed, strength=2), seed)
+    model = workplace / "anna.speller"
+    assert main(["train", str(first), "-o", str(model), "--person=Anna", "--no-report"]) == 0
+    return model, read_plain(later)
+
+
+@pytest.fixture(scope="session")
+def disk(workplace, eeg):
+    root = system.set_up("--source", "cyton:/dev/ttyUSB0", "--channels", ",".join(eeg[1].channels))
+    for setting in _PACED:
+        change_setting(root / system.DATA / "settings.toml", *setting)
+    return system.pack(root, workplace)
+
+
+@pytest.fixture(scope="session")
+def rooms():
+    """The one whose device is on, for the next test to use: a boot takes over a minute."""
+    kept = []
+    yield kept
+    for room in kept:
+        room.close()
+
+
+@pytest.fixture
+def new_room(rooms, disk, eeg, workplace, request):
+    """Switched on, with a touch screen and a speaker. It may have no model yet."""
+    if not rooms:
+        rooms.append(Room(disk, Path(tempfile.mkdtemp(dir=workplace)), *eeg))
+    room, n_failed = rooms[0], request.session.testsfailed
+    if not room.machine.is_on:
+        room.switch_on(*USUAL)
+    yield room
+    failed = request.session.testsfailed > n_failed
+    if failed and room.machine.is_on:
+        _keep_evidence(room.machine, request.node.name)
+    if failed or not room.machine.is_on:
+        rooms.pop().close()
+
+
+@pytest.fixture
+def room(new_room):
+    """With the patient's model, and waiting for the headset."""
+    new_room.caregiver.sees(WAITING, BOOT_SECONDS)
+    if not new_room.has_model:
+        new_room.install_model()
+    return new_room
+
+
+def _keep_evidence(machine, name):
+    _EVIDENCE.mkdir(parents=True, exist_ok=True)
+    Image.fromarray(machine.screenshot()).save(_EVIDENCE / f"{name}.png")
+    log = machine.shell("journalctl --boot --lines 150", None)
+    (_EVIDENCE / f"{name}.txt").write_text(log)

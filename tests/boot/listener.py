@@ -1,0 +1,72 @@
+"""Telling speech and the alarm apart in what a sound card played."""
+
+import io
+import subprocess
+import wave
+
+import numpy as np
+from scipy import signal
+
+_RATE, _HEADER_BYTES, _FRAME_BYTES = 48_000, 44, 4
+_NOTES = (660, 880, 1100)
+_AUDIBLE = 300  # of 32,767
+_WORDS = ("hello", "yes", "no", "help", "water", "h", "hi", "a", "i")
+
+
+class Listener:
+    """Hears what comes after it was made."""
+
+    def __init__(self, path):
+        self._path = path
+        size = path.stat().st_size if path.exists() else 0
+        self._start = max(_HEADER_BYTES, size - size % _FRAME_BYTES)
+
+    def samples(self):
+        if not self._path.exists():
+            return np.zeros(0)
+        return np.fromfile(self._path, "<i2", offset=self._start)[::2].astype(float)
+
+    def hears_anything(self):
+        return bool((np.abs(self.samples()) > _AUDIBLE).any())
+
+    def hears_the_alarm(self):
+        """Each of its notes, loudly."""
+        samples = self.samples()
+        if len(samples) < _RATE // 2:
+            return False
+        hertz, _, levels = signal.stft(samples, _RATE, nperseg=2400)
+        loud = np.abs(levels).max(axis=0) > 4000
+        pitches = hertz[np.abs(levels).argmax(axis=0)][loud]
+        return all((np.abs(pitches - note) <= 20).sum() >= 3 for note in _NOTES)
+
+    def word(self):
+        """Which of a few words was said, or None until one has been."""
+        samples = self.samples()
+        if not self.hears_anything() or np.abs(samples[-_RATE:]).max() > _AUDIBLE:
+            return None
+        heard = _spectra(samples, _RATE)
+        return min(_WORDS, key=lambda word: _distance(heard, _spectra(*_spoken(word))))
+
+
+def _spoken(word):
+    wav = subprocess.check_output(["espeak-ng", "--stdout", "-s", "150", word])
+    with wave.open(io.BytesIO(wav)) as file:
+        return np.frombuffer(file.readframes(len(wav)), "<i2").astype(float), file.getframerate()
+
+
+def _spectra(samples, rate):
+    """Of each 20 ms that is not silent, since emulation leaves gaps, in bands of 200 Hz."""
+    levels = np.abs(signal.stft(samples, rate, nperseg=rate // 50)[2][:80].T)
+    bands = np.sqrt(levels.reshape(-1, 20, 4).mean(axis=2))
+    sizes = np.linalg.norm(bands, axis=1)
+    return (bands / (sizes[:, None] + 1e-9))[sizes > 0.15 * sizes.max()]
+
+
+def _distance(heard, known):
+    """By dynamic time warping."""
+    costs = np.linalg.norm(heard[:, None] - known[None], axis=2)
+    total = np.full((len(heard) + 1, len(known) + 1), np.inf)
+    total[0, 0] = 0
+    for (i, j), cost in np.ndenumerate(costs):
+        total[i + 1, j + 1] = cost + min(total[i, j], total[i + 1, j], total[i, j + 1])
+    return total[-1, -1] / (len(heard) + len(known))

@@ -1,0 +1,75 @@
+"""A patient made of recorded EEG, wearing an emulated Cyton and watching the screen.
+
+Recorded EEG fits only its own flashes, so the speller is paced to flashes 0.8 s apart. At each
+one the stream cuts to a recorded one: a target if the wanted key is lit, and else a non-target.
+The model has seen none of them.
+"""
+
+import time
+from contextlib import suppress
+from itertools import cycle
+
+import numpy as np
+import pygame
+
+from speller_runtime.paradigms.presets import preset
+from speller_runtime.screens.frame import Frame
+from speller_runtime.screens.grid import key_boxes
+from speller_runtime.screens.theme import Theme, theme_for
+from speller_runtime.settings import ScreenSettings
+from tests.boot.machine import SIZE
+from tests.bridge.emulators import CytonBoard
+
+SOA_MS, ON_MS = 800, 300
+_LONGEST_SECONDS = 300
+_LAYOUT = preset("matrix").layout
+_BODY = Frame(pygame.Surface(SIZE), theme_for(ScreenSettings())).body
+# Both sides of each key, clear of its label.
+_SPOTS = [(box.centery, [box.left + 4, box.right - 5]) for box in key_boxes(_LAYOUT, _BODY)]
+
+
+class Patient(CytonBoard):
+    def __init__(self, recording):
+        super().__init__()
+        self._eeg = recording.microvolts
+        self._onsets = {
+            kind: cycle([flash.sample for flash in recording.flashes if flash.is_target == kind])
+            for kind in (True, False)
+        }
+        self._cut = (0, 0)  # from which of our samples on, and from where in the recording
+        self._last_cut, self._level = None, 0
+        self._sent = self._eeg[0]
+
+    def hear(self, byte):
+        """A port echoes what it gets until it has been set up, and a real board shrugs that off."""
+        with suppress(ValueError):
+            return super().hear(byte)
+        return b""
+
+    def counts(self, number):
+        since, start = cut = self._cut
+        row = (start + number - since) % len(self._eeg)
+        if cut != self._last_cut or row == 0:  # join the pieces without a step
+            self._last_cut, self._level = cut, self._sent - self._eeg[row - 1]
+        self._level = self._level * 0.999
+        self._sent = self._eeg[row] + self._level
+        return np.round(self._sent / self.scale).astype(int).tolist()
+
+    def selects(self, machine, name):
+        """Attend to that key of the matrix, until the speller shows which key it took."""
+        wanted, was_lit, taken = _LAYOUT.names.index(name), True, None
+        for shown in machine.frames(_LONGEST_SECONDS):
+            pixels = machine.screenshot()
+            if (lit := _keys_in(pixels, Theme.lit)) and not was_lit:
+                sample = self.number_at(shown - time.time() + time.perf_counter())
+                self._cut = round(sample), next(self._onsets[wanted in lit])
+            was_lit = lit
+            if chosen := _keys_in(pixels, Theme.chosen):
+                taken = _LAYOUT.names[chosen.pop()]
+            elif taken:
+                break
+        assert taken == name, f"It took {taken}, not {name}"
+
+
+def _keys_in(pixels, colour):
+    return {key for key, spot in enumerate(_SPOTS) if (pixels[spot] == colour).all()}

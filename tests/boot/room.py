@@ -1,0 +1,80 @@
+"""The booted device, with its caregiver and its patient."""
+
+import json
+from contextlib import contextmanager
+
+from tests.boot.caregiver import Caregiver
+from tests.boot.listener import Listener
+from tests.boot.machine import Machine, soon
+from tests.boot.patient import Patient
+from tests.boot.sticks import Stick
+
+BOOT_SECONDS = 400
+USUAL = ("touch", "speaker")
+WAITING = "Waiting for the headset"
+
+
+class Room:
+    """Between tests the headset is unplugged, or a patient who attends to nothing would rest."""
+
+    def __init__(self, system, folder, model_file, recording):
+        self.machine = Machine(system, folder)
+        self.caregiver = Caregiver(self.machine)
+        self.patient = Patient(recording).plug_in(folder / "cyton")
+        self._model_file, self.has_model = model_file, False
+
+    def switch_on(self, *plugged, **options):
+        self.machine.pull_the_plug()
+        self.machine.power_on(*plugged, **options)
+
+    def close(self):
+        self.machine.pull_the_plug()
+        self.patient.unplug()
+
+    def install_model(self):
+        stick = Stick(self.machine.folder / "clinician.img", "fat", [self._model_file])
+        self.machine.plug_stick(stick.path)
+        self.caregiver.sees("For Anna")
+        self.caregiver.taps("Install")
+        self.caregiver.sees(WAITING)
+        self.machine.unplug("stick")
+        self.has_model = True
+
+    @contextmanager
+    def wearing_the_headset(self):
+        self.machine.plug_cyton(self.patient)
+        yield
+        self.machine.unplug("cyton")
+
+    def selects(self, *keys):
+        for key in keys:
+            self.patient.selects(self.machine, key)
+
+    def open_menu(self):
+        self.caregiver.sees(WAITING)
+        self.caregiver.taps_at(0.5, 0.05)
+        self.caregiver.sees("Back to spelling")
+
+    def listen(self, output="usb"):
+        machine = self.machine
+        return Listener(
+            machine.speaker_file if output == "usb" else machine.folder / "built-in.wav"
+        )
+
+    def hears(self, listener, seconds=60):
+        return soon(listener.word, seconds, "a word")
+
+    def doctor(self):
+        """Its faults, by name, once the speller is back."""
+        status, out, errors = self.machine.hands("shell", "speller doctor --json")
+        assert out, errors
+        faults = {c["name"]: c["detail"] for c in json.loads(out)["checks"] if not c["ok"]}
+        assert status == bool(faults)
+        self.await_service()
+        return faults
+
+    def await_service(self):
+        def is_active():
+            return self.machine.shell("sleep 2; systemctl is-active bedside-speller", None)
+
+        soon(lambda: is_active() == "active\n", BOOT_SECONDS, "the service")

@@ -1,0 +1,74 @@
+"""A stock Debian, set up by scripts/set-up-pi and packed as a disk."""
+
+import hashlib
+import os
+import shutil
+import subprocess
+import tomllib
+from pathlib import Path
+from typing import NamedTuple
+
+PROJECT = Path(__file__).parents[2]
+CACHE = Path(os.environ.get("SPELLER_BOOT_CACHE", "~/.cache/bedside-speller/boot")).expanduser()
+DATA = "var/lib/bedside-speller"
+_STOCK_PACKAGES = "systemd-sysv,udev,dbus"
+_HANDS_UNIT = """[Unit]
+DefaultDependencies=no
+Before=bedside-speller.service
+After=systemd-udev-trigger.service
+[Service]
+Type=notify
+ExecStart=/usr/bin/python3 -I /usr/local/lib/hands.py
+"""
+
+
+class System(NamedTuple):
+    disk: Path
+    kernel: Path
+    initrd: Path
+
+
+def run(*words, **options):
+    return subprocess.run([str(word) for word in words], check=True, **options)
+
+
+def stock_debian(architecture):
+    """Made once, and then kept."""
+    root = CACHE / f"stock-{architecture}"
+    if not root.exists():
+        shutil.rmtree(partial := root.with_suffix(".partial"), ignore_errors=True)
+        CACHE.mkdir(parents=True, exist_ok=True)
+        packages = f"--include=linux-image-{architecture},{_STOCK_PACKAGES}"
+        shape = ["--variant=important", f"--architectures={architecture}", packages]
+        run("mmdebstrap", "--quiet", *shape, "bookworm", partial)
+        partial.rename(root)
+    return root
+
+
+def pack(root, folder):
+    shutil.copy(Path(__file__).with_name("hands.py"), root / "usr/local/lib")
+    (root / "etc/systemd/system/hands.service").write_text(_HANDS_UNIT)
+    run("systemctl", "--quiet", f"--root={root}", "add-wants", "multi-user.target", "hands.service")
+    (root / "etc/fstab").write_text("/dev/vda / ext4 defaults,noatime 0 0\n")
+    disk = folder / "system.img"
+    run("mke2fs", "-q", "-t", "ext4", "-d", root, disk, "2200M")
+    return System(disk, *(next(root.glob(f"boot/{name}-*")) for name in ("vmlinuz", "initrd.img")))
+
+
+def set_up(*flags):
+    """The script runs every time. Its downloads are kept until what it asks for changes."""
+    project = tomllib.loads((PROJECT / "pyproject.toml").read_text())["project"]
+    wishes = (PROJECT / "scripts/set-up-pi").read_bytes() + repr(project["dependencies"]).encode()
+    root, mark = CACHE / "device", CACHE / "device.made-from"
+    digest = hashlib.sha256(wishes).hexdigest()
+    reusable = root.exists() and mark.exists() and mark.read_text() == digest
+    mark.unlink(missing_ok=True)
+    if reusable:
+        run("chroot", root, "/opt/speller/bin/speller", "install", "--uninstall")
+        shutil.rmtree(root / DATA)
+    else:
+        shutil.rmtree(root, ignore_errors=True)
+        run("cp", "-a", stock_debian("amd64"), root)
+    run(PROJECT / "scripts/set-up-root", root, *flags, stdin=subprocess.DEVNULL)
+    mark.write_text(digest)
+    return root

@@ -1,0 +1,288 @@
+"""The booted system, judged from outside: by its screen, its sound and the sticks."""
+
+import time
+
+import pytest
+
+from speller_runtime.recordings.plain_reader import read_plain
+from tests.boot.machine import SIZE, soon
+from tests.boot.room import BOOT_SECONDS, USUAL, WAITING
+from tests.boot.sticks import Stick
+
+CONTROLS = ("touch", "mouse", "keyboard", "switch")
+SPEAKER_SECONDS = 10
+
+
+@pytest.mark.short
+def test_it_reaches_a_picture_with_no_key_pressed(new_room):
+    new_room.caregiver.sees(WAITING, BOOT_SECONDS)
+
+
+@pytest.mark.short
+def test_one_tap_is_one_press(room):
+    step_through_volumes(room)
+
+
+def step_through_volumes(room):
+    """Each press moves the volume on by one step, so a lost or doubled one would show."""
+    room.open_menu()
+    for n_fingers, volume in ((1, "100%"), (2, "20%"), (1, "40%"), (1, "60%"), (1, "80%")):
+        room.caregiver.taps("Volume", n_fingers=n_fingers)
+        room.caregiver.sees(volume)
+    room.caregiver.taps("Back to spelling")
+    room.caregiver.sees(WAITING)
+
+
+@pytest.mark.short
+def test_a_word_is_spelled_from_eeg_and_spoken(room):
+    with room.wearing_the_headset():
+        room.selects("H", "I")
+        usb, built_in = room.listen(), room.listen("built-in")
+        room.selects("speak")
+    assert room.hears(usb) == "hi"
+    assert not built_in.hears_anything()
+    room.caregiver.sees(WAITING)
+    assert room.caregiver.message() == "HI"
+
+
+def test_speech_comes_back_with_the_speaker(room):
+    room.machine.unplug("speaker")
+    room.caregiver.sees("The speaker is unplugged")
+    room.open_menu()
+    built_in = room.listen("built-in")
+    room.caregiver.taps("Volume")
+    assert room.hears(built_in) == "hello"
+    button = room.caregiver.sees("Volume")
+    room.machine.plug("speaker")
+    usb, deadline = room.listen(), time.monotonic() + SPEAKER_SECONDS
+    while not usb.hears_anything():
+        assert time.monotonic() < deadline
+        room.caregiver.taps_at(*button[1:])
+    time.sleep(8)  # for those that are still to be said
+    while "80%" not in room.caregiver.text():
+        usb = room.listen()
+        room.caregiver.taps_at(*button[1:])
+        assert room.hears(usb) == "hello"
+    room.caregiver.taps("Back to spelling")
+    soon(lambda: "unplugged" not in room.caregiver.text(), 60, "the notice to go")
+
+
+def test_a_call_outlasts_the_speaker_and_the_power(room):
+    machine, caregiver = room.machine, room.caregiver
+    before = caregiver.message()
+    with room.wearing_the_headset():
+        room.selects("M", "help")
+    for output in ("usb", "built-in"):
+        soon(room.listen(output).hears_the_alarm, 30, f"the alarm on the {output} output")
+
+    machine.unplug("speaker")
+    soon(room.listen("built-in").hears_the_alarm, 30, "the alarm to go on")
+    machine.plug("speaker")
+    soon(room.listen().hears_the_alarm, SPEAKER_SECONDS, "the alarm on the speaker again")
+
+    room.switch_on(*USUAL, cyton=room.patient)
+    soon(caregiver.sees_a_call, BOOT_SECONDS, "the call to come back")
+    soon(room.listen().hears_the_alarm, 60, "the alarm to come back")
+    caregiver.sees("CALLING FOR HELP")
+    soon(lambda: room.patient.streaming, 60, "the headset to be started")
+    machine.unplug("cyton")
+    caregiver.taps_at(0.5, 0.5)
+    soon(lambda: not caregiver.sees_a_call(), 30, "the call to be answered")
+    caregiver.sees(WAITING)
+    usb = room.listen()
+    assert caregiver.message() == before + "M"
+    time.sleep(4)
+    assert len(usb.samples()) and not usb.hears_anything()
+
+
+def work_the_menu(room, control):
+    """Open it, choose Pause, and go on again."""
+    machine, caregiver = room.machine, room.caregiver
+    press = {
+        "touch": lambda: caregiver.taps_at(0.5, 0.05),
+        "mouse": machine.click,
+        "keyboard": lambda: machine.press_key("ret"),
+        "switch": lambda: machine.hands("press_switch"),
+    }[control]
+    press()
+    if control == "touch":
+        caregiver.taps("Pause")
+    elif control == "mouse":
+        caregiver.clicks("Pause")
+    else:
+        if control == "keyboard":
+            caregiver.sees("Back to spelling")
+            machine.press_key("right")
+        caregiver.sees_lit("Pause")
+        press()
+    caregiver.sees("Paused")
+    press()
+    caregiver.sees(WAITING)
+
+
+def test_each_control_works_the_menu_when_plugged_in_after_boot(room):
+    room.machine.unplug("touch")
+    for control in CONTROLS:
+        room.machine.plug(control)
+        time.sleep(8)  # for udev
+        work_the_menu(room, control)
+        room.machine.unplug(control)
+    room.machine.plug("touch")
+    time.sleep(8)
+
+
+@pytest.mark.parametrize(("kind", "from_a_mac"), [("fat", False), ("exfat", True), ("ntfs", False)])
+def test_recordings_reach_a_stick_that_can_be_pulled_out(room, tmp_path, kind, from_a_mac):
+    with room.wearing_the_headset():
+        room.caregiver.sees("delete", 90)
+        time.sleep(8)
+    stick = Stick(tmp_path / "stick.img", kind, from_a_mac=from_a_mac)
+    room.machine.plug_stick(stick.path)
+    time.sleep(10)
+    room.open_menu()
+    room.caregiver.taps("Copy recordings")
+    room.caregiver.sees("You may take the stick out", 120)
+    room.machine.unplug("stick")
+    room.caregiver.taps("Keep them")
+    assert stick.is_whole()
+    assert "phrases.txt" in stick.files()
+    assert not from_a_mac or stick.files(partition=0) == {}
+    newest = max(tmp_path.rglob("speller-recordings/spelling-*.csv"))
+    original = room.machine.shell(f"cat /var/lib/bedside-speller/recordings/{newest.name}")
+    assert newest.read_text() == original
+    assert len(read_plain(newest).microvolts) > 1000
+
+
+@pytest.mark.parametrize(("kind", "advice"), [("apfs", "only a Mac reads"), ("fat", "Unlock it")])
+def test_a_stick_that_cannot_be_used_is_explained(room, tmp_path, kind, advice):
+    stick = Stick(tmp_path / "stick.img", kind, from_a_mac=True)
+    room.machine.plug_stick(stick.path, locked=kind == "fat")
+    if kind == "fat":
+        time.sleep(10)
+        room.open_menu()
+        room.caregiver.taps("Copy recordings")
+    room.caregiver.sees(advice)
+    assert advice in room.doctor()["stick"]
+    room.machine.unplug("stick")
+    room.machine.shell("sleep 3; systemctl restart bedside-speller")
+
+
+def test_a_frozen_speller_is_restarted(room):
+    room.open_menu()
+    room.machine.shell("systemctl kill --signal STOP --kill-whom main bedside-speller")
+    room.caregiver.sees(WAITING, 180)
+    work_the_menu(room, "touch")
+
+
+def test_a_screen_that_is_unplugged_is_picked_up_again(room):
+    usb = room.listen()
+    room.machine.plug_screen(None)
+    soon(usb.hears_anything, 90, "the missing screen to be told aloud")
+    assert "There is no screen" in room.doctor()["display"]
+    for size in ((1024, 600), SIZE):
+        room.machine.plug_screen(size)
+        soon(lambda size=size: room.caregiver.picture().shape[1::-1] == size, 90, "the new screen")
+        room.caregiver.sees(WAITING)
+        work_the_menu(room, "touch")
+        room.machine.plug_screen(None)
+        time.sleep(5)
+    room.machine.plug_screen(SIZE)
+    time.sleep(15)
+    work_the_menu(room, "touch")
+
+
+def test_doctor_passes_a_healthy_device_and_fails_with_the_service(room):
+    machine = room.machine
+    with room.wearing_the_headset():
+        assert room.doctor() == {}
+
+    # Root could still use all of these. The service cannot.
+    machine.unplug("touch")
+    machine.shell("chmod -R go= /dev/snd /usr/lib/*/dri")
+    machine.shell("echo '# altered' >> /etc/udev/rules.d/90-bedside-speller.rules")
+    faults = room.doctor()
+    assert set(faults) == {"service", "display", "controls", "sound", "amplifier"}
+    assert "set-up-pi" in faults["display"]
+    assert WAITING not in room.caregiver.text()
+
+    machine.shell("chmod go+rx /dev/snd; chmod -R g+rw /dev/snd; chmod -R go+rX /usr/lib/*/dri")
+    machine.plug("touch")
+    machine.shell("speller install")
+    room.await_service()
+    room.caregiver.sees(WAITING)
+
+
+def test_the_sandbox_reaches_bluetooth_only_for_a_board_that_needs_it(room):
+    def sees_the_bus():
+        room.await_service()
+        process = "$(systemctl show --value --property MainPID bedside-speller)"
+        return "system_bus_socket" in room.machine.shell(f"ls /proc/{process}/root/run/dbus")
+
+    assert not sees_the_bus()
+    # A stand-in runs in the speller's place, so that no Bluetooth board is looked for.
+    drop_in = "/etc/systemd/system/bedside-speller.service.d/stand-in.conf"
+    stand_in = r"[Service]\nType=exec\nWatchdogSec=0\nExecStart=\nExecStart=sleep 600\n"
+    room.machine.shell(f"mkdir -p $(dirname {drop_in}); printf '{stand_in}' > {drop_in}")
+    room.machine.shell("speller install --source brainflow:muse_2; sleep 20")
+    assert sees_the_bus()
+    room.machine.shell(f"rm {drop_in}; speller install --source cyton:/dev/ttyUSB0; sleep 5")
+    assert not sees_the_bus()
+
+
+def test_a_hung_system_restarts_and_a_full_card_still_spells(room, tmp_path):
+    machine = room.machine
+    machine.shell("fallocate -l 9G /full; cat /dev/zero > /fuller; sync", None)
+    machine.shell("head -c 9000 /dev/zero > /var/lib/bedside-speller/more", status=1)
+    room.open_menu()
+    machine.hands("shell", "echo c > /proc/sysrq-trigger", answered=False)
+    room.caregiver.sees(WAITING, BOOT_SECONDS)
+    spell_without_saving(room, tmp_path)
+    machine.shell("rm /full /fuller")
+
+
+def test_a_read_only_card_still_spells(room, tmp_path):
+    room.machine.hands("shell", "systemctl poweroff", answered=False)
+    soon(lambda: not room.machine.is_on, 120, "the power to go")
+    room.switch_on(*USUAL, read_only=True)
+    room.caregiver.sees(WAITING, BOOT_SECONDS)
+    spell_without_saving(room, tmp_path)
+    room.switch_on(*USUAL)
+
+
+def spell_without_saving(room, tmp_path):
+    before = room.caregiver.message()
+    with room.wearing_the_headset():
+        room.selects("E")
+    room.caregiver.sees("Nothing can be saved")
+    room.caregiver.sees(WAITING)
+    assert room.caregiver.message() == before + "E"
+    stick = Stick(tmp_path / "stick.img", "fat")
+    room.machine.plug_stick(stick.path)
+    time.sleep(10)
+    faults = room.doctor()
+    assert "cannot be written" in faults["disk"]
+    assert "stick" not in faults
+    room.machine.shell("ls /media/speller/*/")
+    room.machine.unplug("stick")
+
+
+def test_a_late_and_turned_screen_works_with_each_control_and_shuts_down(room):
+    machine, caregiver = room.machine, room.caregiver
+    machine.shell("speller install --rotation 90; sync")
+    room.switch_on(*CONTROLS, "speaker", screen=None)
+    room.await_service()
+    assert machine.shell("cat /sys/class/drm/card*-*/status") == "disconnected\n"
+    machine.plug_screen(SIZE[::-1])
+    caregiver.rotation = 90
+    caregiver.sees(WAITING, 120)
+    step_through_volumes(room)
+    for control in CONTROLS:
+        work_the_menu(room, control)
+
+    room.open_menu()
+    caregiver.taps("Shut down")
+    caregiver.sees("Shut down?")
+    button = caregiver.sees("Not now")
+    machine.hands("tap", 1 - button.down, 1 - button.across, 1, answered=False)
+    soon(lambda: not machine.is_on, 120, "the power to go")
+    assert "Power down" in (machine.folder / "console.txt").read_text()
