@@ -58,7 +58,7 @@ class Caregiver:
             self._picture, self._words = picture, read(picture)
         return " ".join(word.text for word in self._words)
 
-    def sees(self, phrase, seconds=60):
+    def sees(self, phrase, seconds=120):
         """The phrase's first word, once it is on the screen."""
 
         def is_there():
@@ -78,7 +78,7 @@ class Caregiver:
         for _ in range(self.rotation // 90):
             across, down = 1 - down, across
         self._machine.hands("tap", across, down, n_fingers)
-        time.sleep(1)
+        self._machine.wait(0.8)
 
     def clicks(self, label):
         """Into the top left corner first, to know where the pointer is."""
@@ -86,7 +86,7 @@ class Caregiver:
         height, width, _ = self._picture.shape
         for right, lower in ((-2 * width, -2 * height), (across * width, down * height)):
             self._machine.move_mouse(round(right), round(lower))
-            time.sleep(1.5)
+            self._machine.wait(0.8)
         self._machine.click()
 
     def sees_lit(self, label, seconds=60):
@@ -98,12 +98,13 @@ class Caregiver:
         def is_lit():
             return np.median(self.picture()[y - 12 : y + 12, x - 20 : x + 20]) > 200
 
-        soon(is_lit, seconds, f"the light on {label!r}")
+        self._machine.within(seconds, is_lit, f"the light on {label!r}")
 
     def message(self):
         """The top line, without the cursor."""
         line = self.picture()[8:68]
-        words = read(np.where(line[:, :, 2:] > 128, line, 0), "7")
+        letters = np.where(line[:, :, 2:] > 128, line, 0)
+        words = read(letters, "7") if letters.any() else []  # tesseract finds words in nothing
         return "".join(word.text for word in words)
 
     def sees_a_call(self):

@@ -13,7 +13,7 @@ from speller_runtime.recordings.plain_reader import read_plain
 from speller_runtime.simulation.brain import SimulatedBrain
 from speller_tools.rehearsal import record_calibration
 from tests.boot import patient, system
-from tests.boot.room import BOOT_SECONDS, USUAL, WAITING, Room
+from tests.boot.room import BOOT_SECONDS, WAITING, Room
 from tests.conftest import RECORDINGS
 
 _PERSON = RECORDINGS / "plain/gtec-1"  # at a Cyton's own rate, with eight channels
@@ -60,10 +60,13 @@ def eeg(workplace):
 
 @pytest.fixture(scope="session")
 def disk(workplace, eeg):
-    root = system.set_up("--source", "cyton:/dev/ttyUSB0", "--channels", ",".join(eeg[1].channels))
-    for setting in _PACED:
-        change_setting(root / system.DATA / "settings.toml", *setting)
-    return system.pack(root, workplace)
+    with system.holding_the_cache():
+        root = system.set_up(
+            "--source", "cyton:/dev/ttyUSB0", "--channels", ",".join(eeg[1].channels)
+        )
+        for setting in _PACED:
+            change_setting(root / system.DATA / "settings.toml", *setting)
+        return system.pack(root, workplace)
 
 
 @pytest.fixture(scope="session")
@@ -77,12 +80,12 @@ def rooms():
 
 @pytest.fixture
 def new_room(rooms, disk, eeg, workplace, request):
-    """Switched on, with a touch screen and a speaker. It may have no model yet."""
+    """Switched on, with a touch screen. It may have no model yet."""
     if not rooms:
         rooms.append(Room(disk, Path(tempfile.mkdtemp(dir=workplace)), *eeg))
     room, n_failed = rooms[0], request.session.testsfailed
     if not room.machine.is_on:
-        room.switch_on(*USUAL)
+        room.switch_on("touch")
     yield room
     failed = request.session.testsfailed > n_failed
     if failed and room.machine.is_on:

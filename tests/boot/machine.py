@@ -1,4 +1,8 @@
-"""The system in qemu, with no network, and the things that can be plugged into it."""
+"""The system in qemu, with no network, and the things that can be plugged into it.
+
+Its clock counts instructions, 250 million to the second. So a slow or busy host slows its whole
+world alike, and to the speller it is always the same small computer.
+"""
 
 import json
 import os
@@ -6,6 +10,7 @@ import re
 import socket
 import struct
 import subprocess
+import threading
 import time
 from itertools import count
 
@@ -14,14 +19,14 @@ import numpy as np
 from tests.boot.system import run
 
 SIZE = (800, 480)
-_MOST_SPEAKERS = 4  # qemu starts a sound file afresh for each, and cannot add one later
+_MOST_SPEAKERS = 8  # qemu starts a sound file afresh for each, and cannot add one later
 
 
-def soon(condition, seconds, what):
-    """The condition's first true value. The limit is for failing, and is far above the usual."""
-    deadline = time.monotonic() + seconds
+def soon(condition, seconds, what, clock=time.monotonic):
+    """The condition's first true value."""
+    deadline = clock() + seconds
     while not (value := condition()):
-        assert time.monotonic() < deadline, f"After {seconds} s, still waiting for {what}"
+        assert clock() < deadline, f"After {seconds} s, still waiting for {what}"
         time.sleep(0.1)
     return value
 
@@ -33,6 +38,7 @@ class Machine:
         run("qemu-img", "create", "-q", "-f", "qcow2", "-F", "raw", "-b", system.disk, self._card)
         self._qemu = None
         self._numbers = count()
+        self._monitor_lock = threading.Lock()  # the patient asks the time from another thread
 
     def power_on(self, *plugged, screen=SIZE, read_only=False, cyton=None):
         """`plugged` may name touch, switch, mouse, keyboard and speaker."""
@@ -43,7 +49,8 @@ class Machine:
         words += "".join(f" hands.plug={kind}" for kind in plugged if kind in ("touch", "switch"))
         width, height = screen or SIZE
         options = [
-            "-accel tcg -machine q35,i8042=off,vmport=off,sata=off -cpu Nehalem -smp 2 -m 1024",
+            "-accel tcg -machine q35,i8042=off,vmport=off,sata=off -cpu Nehalem -m 1024",
+            "-icount shift=2",
             "-nodefaults -nic none -S -display none -vnc unix:screen.socket",
             f"-drive file={self._card.name},if=virtio,readonly={'on' if read_only else 'off'}",
             "-serial file:console.txt -qmp unix:monitor.socket,server=on,wait=off",
@@ -53,7 +60,7 @@ class Machine:
             "-trace virtio_gpu_cmd_set_scanout -D frames.txt -msg timestamp=on",
             "-device qemu-xhci,p2=8,p3=8 -device i6300esb",
             "-audiodev wav,id=built-in,path=built-in.wav,out.frequency=48000",
-            "-device intel-hda -device hda-output,audiodev=built-in",
+            "-device intel-hda -device hda-output,audiodev=built-in,use-timer=off",
             *(
                 f"-audiodev wav,id=usb{n},path=usb{n}.wav,out.frequency=48000"
                 for n in range(_MOST_SPEAKERS)
@@ -84,6 +91,18 @@ class Machine:
     def is_on(self):
         return self._qemu is not None and self._qemu.poll() is None
 
+    def clock(self):
+        """Its own seconds since Linux started, from its HPET."""
+        line = self._ask("human-monitor-command", **{"command-line": "xp /1gx 0xfed000f0"})
+        return int(line.split()[1], 16) / 1e8
+
+    def within(self, seconds, condition, what):
+        return soon(condition, seconds, what, self.clock)
+
+    def wait(self, seconds):
+        end = self.clock() + seconds
+        soon(lambda: self.clock() > end, 60 + 60 * seconds, "the machine's clock")
+
     def plug(self, *kinds):
         for kind in kinds:
             if kind == "speaker":
@@ -111,7 +130,6 @@ class Machine:
         self._ask("device_add", driver="usb-storage", id="stick", drive=node, removable=True)
 
     def plug_cyton(self, board):
-        board.streaming = False  # it has just been switched on
         name = f"cyton{next(self._numbers)}"
         port = {"type": "serial", "data": {"device": str(board.link)}}
         self._ask("chardev-add", id=name, backend=port)
@@ -160,7 +178,7 @@ class Machine:
         for down in (True, False):
             event = {"type": "btn", "data": {"button": "left", "down": down}}
             self._ask("input-send-event", events=[event])
-            time.sleep(0.1)
+            self.wait(0.1)
 
     def hands(self, *request, answered=True):
         self._hands.write(json.dumps(request).encode() + b"\n")
@@ -173,14 +191,17 @@ class Machine:
         return out
 
     def _ask(self, command, **arguments):
-        self._monitor.write(json.dumps({"execute": command, "arguments": arguments}).encode())
-        self._monitor.flush()
-        while "return" not in (reply := json.loads(self._monitor.readline())):
-            assert "error" not in reply, reply
+        request = json.dumps({"execute": command, "arguments": arguments}).encode()
+        with self._monitor_lock:
+            self._monitor.write(request)
+            self._monitor.flush()
+            while "return" not in (reply := json.loads(self._monitor.readline())):
+                assert "error" not in reply, reply
+        return reply["return"]
 
     def _connect(self, name):
         with socket.socket(socket.AF_UNIX) as connection:
             path = str(self.folder / f"{name}.socket")
             soon(lambda: connection.connect_ex(path) == 0, 30, "qemu")
-            connection.settimeout(400)
+            connection.settimeout(900)
             return connection.makefile("rwb")

@@ -6,6 +6,7 @@ The model has seen none of them.
 """
 
 import time
+from collections import deque
 from contextlib import suppress
 from itertools import cycle
 
@@ -21,7 +22,8 @@ from tests.boot.machine import SIZE
 from tests.bridge.emulators import CytonBoard
 
 SOA_MS, ON_MS = 800, 300
-_LONGEST_SECONDS = 300
+_LONGEST_SECONDS = 600
+_TICK_SECONDS = 0.015
 _LAYOUT = preset("matrix").layout
 _BODY = Frame(pygame.Surface(SIZE), theme_for(ScreenSettings())).body
 # Both sides of each key, clear of its label.
@@ -29,8 +31,10 @@ _SPOTS = [(box.centery, [box.left + 4, box.right - 5]) for box in key_boxes(_LAY
 
 
 class Patient(CytonBoard):
-    def __init__(self, recording):
+    def __init__(self, recording, machine):
         super().__init__()
+        self._machine, self.streaming = machine, False
+        self._times = deque(maxlen=1000)  # ours, and the sample that was due by the machine's
         self._eeg = recording.microvolts
         self._onsets = {
             kind: cycle([flash.sample for flash in recording.flashes if flash.is_target == kind])
@@ -39,6 +43,22 @@ class Patient(CytonBoard):
         self._cut = (0, 0)  # from which of our samples on, and from where in the recording
         self._last_cut, self._level = None, 0
         self._sent = self._eeg[0]
+
+    def number_at(self, moment):
+        """The board keeps the machine's time, and makes samples only while it streams."""
+        if not self.streaming:
+            self._times.clear()
+            return self.number
+        if not self._times:
+            self._origin = self.number - self._machine.clock() * self.rate
+        if not self._times or moment > self._times[-1][0] + _TICK_SECONDS:
+            due = self._origin + self._machine.clock() * self.rate
+            self._times.append((time.perf_counter(), due))
+        return self._times[-1][1]
+
+    def switch_off(self):
+        self.streaming = False
+        time.sleep(0.5)  # for its thread to stop asking the machine for the time
 
     def hear(self, byte):
         """A port echoes what it gets until it has been set up, and a real board shrugs that off."""
@@ -55,13 +75,14 @@ class Patient(CytonBoard):
         self._sent = self._eeg[row] + self._level
         return np.round(self._sent / self.scale).astype(int).tolist()
 
-    def selects(self, machine, name):
+    def selects(self, name):
         """Attend to that key of the matrix, until the speller shows which key it took."""
         wanted, was_lit, taken = _LAYOUT.names.index(name), True, None
-        for shown in machine.frames(_LONGEST_SECONDS):
-            pixels = machine.screenshot()
+        for shown in self._machine.frames(_LONGEST_SECONDS):
+            pixels = self._machine.screenshot()
             if (lit := _keys_in(pixels, Theme.lit)) and not was_lit:
-                sample = self.number_at(shown - time.time() + time.perf_counter())
+                moment = shown - time.time() + time.perf_counter()
+                sample = np.interp(moment, *np.transpose(self._times.copy() or [(0, 0)]))
                 self._cut = round(sample), next(self._onsets[wanted in lit])
             was_lit = lit
             if chosen := _keys_in(pixels, Theme.chosen):

@@ -9,18 +9,18 @@ from tests.boot.machine import Machine, soon
 from tests.boot.patient import Patient
 from tests.boot.sticks import Stick
 
-BOOT_SECONDS = 400
-USUAL = ("touch", "speaker")
+BOOT_SECONDS = 900
 WAITING = "Waiting for the headset"
 
 
 class Room:
-    """Between tests the headset is unplugged, or a patient who attends to nothing would rest."""
+    """Between tests only the touch screen is plugged in. With the headset on, a patient who
+    attends to nothing would rest, and a USB speaker halves the emulator's speed."""
 
     def __init__(self, system, folder, model_file, recording):
         self.machine = Machine(system, folder)
         self.caregiver = Caregiver(self.machine)
-        self.patient = Patient(recording).plug_in(folder / "cyton")
+        self.patient = Patient(recording, self.machine).plug_in(folder / "cyton")
         self._model_file, self.has_model = model_file, False
 
     def switch_on(self, *plugged, **options):
@@ -28,8 +28,8 @@ class Room:
         self.machine.power_on(*plugged, **options)
 
     def close(self):
-        self.machine.pull_the_plug()
         self.patient.unplug()
+        self.machine.pull_the_plug()
 
     def install_model(self):
         stick = Stick(self.machine.folder / "clinician.img", "fat", [self._model_file])
@@ -41,14 +41,25 @@ class Room:
         self.has_model = True
 
     @contextmanager
+    def using_the_speaker(self):
+        self.machine.plug("speaker")
+        self.machine.wait(4)
+        yield
+        self.machine.unplug("speaker")
+
+    @contextmanager
     def wearing_the_headset(self):
         self.machine.plug_cyton(self.patient)
         yield
+        self.take_the_headset_off()
+
+    def take_the_headset_off(self):
         self.machine.unplug("cyton")
+        self.patient.switch_off()
 
     def selects(self, *keys):
         for key in keys:
-            self.patient.selects(self.machine, key)
+            self.patient.selects(key)
 
     def open_menu(self):
         self.caregiver.sees(WAITING)
@@ -61,8 +72,8 @@ class Room:
             machine.speaker_file if output == "usb" else machine.folder / "built-in.wav"
         )
 
-    def hears(self, listener, seconds=60):
-        return soon(listener.word, seconds, "a word")
+    def hears(self, listener):
+        return self.machine.within(15, listener.word, "a word")
 
     def doctor(self):
         """Its faults, by name, once the speller is back."""

@@ -1,10 +1,12 @@
 """A stock Debian, set up by scripts/set-up-pi and packed as a disk."""
 
+import fcntl
 import hashlib
 import os
 import shutil
 import subprocess
 import tomllib
+from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
@@ -32,6 +34,14 @@ def run(*words, **options):
     return subprocess.run([str(word) for word in words], check=True, **options)
 
 
+@contextmanager
+def holding_the_cache():
+    CACHE.mkdir(parents=True, exist_ok=True)
+    with (CACHE / "lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        yield
+
+
 def stock_debian(architecture):
     """Made once, and then kept."""
     root = CACHE / f"stock-{architecture}"
@@ -52,7 +62,8 @@ def pack(root, folder):
     (root / "etc/fstab").write_text("/dev/vda / ext4 defaults,noatime 0 0\n")
     disk = folder / "system.img"
     run("mke2fs", "-q", "-t", "ext4", "-d", root, disk, "2200M")
-    return System(disk, *(next(root.glob(f"boot/{name}-*")) for name in ("vmlinuz", "initrd.img")))
+    boot = (next(root.glob(f"boot/{name}-*")) for name in ("vmlinuz", "initrd.img"))
+    return System(disk, *(shutil.copy(path, folder) for path in boot))
 
 
 def set_up(*flags):

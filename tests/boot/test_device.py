@@ -1,12 +1,10 @@
 """The booted system, judged from outside: by its screen, its sound and the sticks."""
 
-import time
-
 import pytest
 
 from speller_runtime.recordings.plain_reader import read_plain
 from tests.boot.machine import SIZE, soon
-from tests.boot.room import BOOT_SECONDS, USUAL, WAITING
+from tests.boot.room import BOOT_SECONDS, WAITING
 from tests.boot.sticks import Stick
 
 CONTROLS = ("touch", "mouse", "keyboard", "switch")
@@ -20,79 +18,96 @@ def test_it_reaches_a_picture_with_no_key_pressed(new_room):
 
 @pytest.mark.short
 def test_one_tap_is_one_press(room):
-    step_through_volumes(room)
+    step_through_speeds(room)
 
 
-def step_through_volumes(room):
-    """Each press moves the volume on by one step, so a lost or doubled one would show."""
+def step_through_speeds(room):
+    """Each press moves the speed on by one step, so a lost or doubled one would show."""
     room.open_menu()
-    for n_fingers, volume in ((1, "100%"), (2, "20%"), (1, "40%"), (1, "60%"), (1, "80%")):
-        room.caregiver.taps("Volume", n_fingers=n_fingers)
-        room.caregiver.sees(volume)
+    for n_fingers, speed in ((1, "steady"), (2, "fast"), (1, "careful")):
+        room.caregiver.taps("Speed", n_fingers=n_fingers)
+        room.caregiver.sees(speed)
     room.caregiver.taps("Back to spelling")
     room.caregiver.sees(WAITING)
 
 
 @pytest.mark.short
-def test_a_word_is_spelled_from_eeg_and_spoken(room):
-    with room.wearing_the_headset():
-        room.selects("H", "I")
+def test_speech_comes_out_of_a_usb_speaker(room):
+    room.open_menu()
+    with room.using_the_speaker():
         usb, built_in = room.listen(), room.listen("built-in")
-        room.selects("speak")
-    assert room.hears(usb) == "hi"
-    assert not built_in.hears_anything()
+        room.caregiver.taps("Volume")
+        assert room.hears(usb) == "hello"
+        assert len(built_in.samples()) and not built_in.hears_anything()
+    room.caregiver.taps("Back to spelling")
+
+
+@pytest.mark.short
+def test_a_letter_is_spelled_from_eeg(room):
+    spell(room, "H")
+
+
+def spell(room, letters):
+    before = room.caregiver.message()
+    with room.wearing_the_headset():
+        room.selects(*letters)
     room.caregiver.sees(WAITING)
-    assert room.caregiver.message() == "HI"
+    assert room.caregiver.message() == before + letters
+
+
+def test_a_word_is_spelled_and_spoken(room):
+    spell(room, "HI".removeprefix(room.caregiver.message()))
+    with room.using_the_speaker(), room.wearing_the_headset():
+        usb = room.listen()
+        room.selects("speak")
+        assert room.hears(usb) == "hi"
 
 
 def test_speech_comes_back_with_the_speaker(room):
-    room.machine.unplug("speaker")
-    room.caregiver.sees("The speaker is unplugged")
+    machine, caregiver = room.machine, room.caregiver
+    with room.using_the_speaker():
+        machine.wait(12)
+    caregiver.sees("The speaker is unplugged")
     room.open_menu()
     built_in = room.listen("built-in")
-    room.caregiver.taps("Volume")
+    caregiver.taps("Volume")
     assert room.hears(built_in) == "hello"
-    button = room.caregiver.sees("Volume")
-    room.machine.plug("speaker")
-    usb, deadline = room.listen(), time.monotonic() + SPEAKER_SECONDS
-    while not usb.hears_anything():
-        assert time.monotonic() < deadline
-        room.caregiver.taps_at(*button[1:])
-    time.sleep(8)  # for those that are still to be said
-    while "80%" not in room.caregiver.text():
+    button, plugged = caregiver.sees("Volume"), machine.clock()
+    with room.using_the_speaker():
         usb = room.listen()
-        room.caregiver.taps_at(*button[1:])
+        caregiver.taps_at(*button[1:])
         assert room.hears(usb) == "hello"
-    room.caregiver.taps("Back to spelling")
-    soon(lambda: "unplugged" not in room.caregiver.text(), 60, "the notice to go")
+        assert machine.clock() - plugged < SPEAKER_SECONDS
+        caregiver.taps("Back to spelling")
+        machine.within(20, lambda: "unplugged" not in caregiver.text(), "the notice to go")
 
 
 def test_a_call_outlasts_the_speaker_and_the_power(room):
     machine, caregiver = room.machine, room.caregiver
-    before = caregiver.message()
+    message = caregiver.message() + "M"
     with room.wearing_the_headset():
         room.selects("M", "help")
-    for output in ("usb", "built-in"):
-        soon(room.listen(output).hears_the_alarm, 30, f"the alarm on the {output} output")
+    for _ in range(2):
+        machine.plug("speaker")
+        machine.within(SPEAKER_SECONDS, room.listen().hears_the_alarm, "the alarm on the speaker")
+        machine.within(5, room.listen("built-in").hears_the_alarm, "the built-in alarm")
+        machine.unplug("speaker")
+        machine.wait(2)
 
-    machine.unplug("speaker")
-    soon(room.listen("built-in").hears_the_alarm, 30, "the alarm to go on")
-    machine.plug("speaker")
-    soon(room.listen().hears_the_alarm, SPEAKER_SECONDS, "the alarm on the speaker again")
-
-    room.switch_on(*USUAL, cyton=room.patient)
+    room.switch_on("touch", "speaker", cyton=room.patient)
     soon(caregiver.sees_a_call, BOOT_SECONDS, "the call to come back")
-    soon(room.listen().hears_the_alarm, 60, "the alarm to come back")
-    caregiver.sees("CALLING FOR HELP")
-    soon(lambda: room.patient.streaming, 60, "the headset to be started")
-    machine.unplug("cyton")
+    machine.within(10, room.listen().hears_the_alarm, "the alarm to come back")
+    machine.within(20, lambda: room.patient.streaming, "the headset to be started")
+    room.take_the_headset_off()
     caregiver.taps_at(0.5, 0.5)
-    soon(lambda: not caregiver.sees_a_call(), 30, "the call to be answered")
     caregiver.sees(WAITING)
+    machine.wait(1)
     usb = room.listen()
-    assert caregiver.message() == before + "M"
-    time.sleep(4)
+    machine.wait(3)
     assert len(usb.samples()) and not usb.hears_anything()
+    assert not caregiver.sees_a_call()
+    assert caregiver.message() == message
+    machine.unplug("speaker")
 
 
 def work_the_menu(room, control):
@@ -124,21 +139,21 @@ def test_each_control_works_the_menu_when_plugged_in_after_boot(room):
     room.machine.unplug("touch")
     for control in CONTROLS:
         room.machine.plug(control)
-        time.sleep(8)  # for udev
+        room.machine.wait(3)  # for udev
         work_the_menu(room, control)
         room.machine.unplug(control)
     room.machine.plug("touch")
-    time.sleep(8)
+    room.machine.wait(3)
 
 
 @pytest.mark.parametrize(("kind", "from_a_mac"), [("fat", False), ("exfat", True), ("ntfs", False)])
 def test_recordings_reach_a_stick_that_can_be_pulled_out(room, tmp_path, kind, from_a_mac):
     with room.wearing_the_headset():
-        room.caregiver.sees("delete", 90)
-        time.sleep(8)
+        room.caregiver.sees("delete")
+        room.machine.wait(5)
     stick = Stick(tmp_path / "stick.img", kind, from_a_mac=from_a_mac)
     room.machine.plug_stick(stick.path)
-    time.sleep(10)
+    room.machine.wait(6)
     room.open_menu()
     room.caregiver.taps("Copy recordings")
     room.caregiver.sees("You may take the stick out", 120)
@@ -158,7 +173,7 @@ def test_a_stick_that_cannot_be_used_is_explained(room, tmp_path, kind, advice):
     stick = Stick(tmp_path / "stick.img", kind, from_a_mac=True)
     room.machine.plug_stick(stick.path, locked=kind == "fat")
     if kind == "fat":
-        time.sleep(10)
+        room.machine.wait(6)
         room.open_menu()
         room.caregiver.taps("Copy recordings")
     room.caregiver.sees(advice)
@@ -170,14 +185,14 @@ def test_a_stick_that_cannot_be_used_is_explained(room, tmp_path, kind, advice):
 def test_a_frozen_speller_is_restarted(room):
     room.open_menu()
     room.machine.shell("systemctl kill --signal STOP --kill-whom main bedside-speller")
-    room.caregiver.sees(WAITING, 180)
+    room.machine.within(45, lambda: WAITING in room.caregiver.text(), "a new speller")
     work_the_menu(room, "touch")
 
 
 def test_a_screen_that_is_unplugged_is_picked_up_again(room):
-    usb = room.listen()
+    built_in = room.listen("built-in")
     room.machine.plug_screen(None)
-    soon(usb.hears_anything, 90, "the missing screen to be told aloud")
+    room.machine.within(40, built_in.hears_anything, "the missing screen to be told aloud")
     assert "There is no screen" in room.doctor()["display"]
     for size in ((1024, 600), SIZE):
         room.machine.plug_screen(size)
@@ -185,9 +200,9 @@ def test_a_screen_that_is_unplugged_is_picked_up_again(room):
         room.caregiver.sees(WAITING)
         work_the_menu(room, "touch")
         room.machine.plug_screen(None)
-        time.sleep(5)
+        room.machine.wait(3)
     room.machine.plug_screen(SIZE)
-    time.sleep(15)
+    room.machine.wait(10)
     work_the_menu(room, "touch")
 
 
@@ -223,7 +238,7 @@ def test_the_sandbox_reaches_bluetooth_only_for_a_board_that_needs_it(room):
     drop_in = "/etc/systemd/system/bedside-speller.service.d/stand-in.conf"
     stand_in = r"[Service]\nType=exec\nWatchdogSec=0\nExecStart=\nExecStart=sleep 600\n"
     room.machine.shell(f"mkdir -p $(dirname {drop_in}); printf '{stand_in}' > {drop_in}")
-    room.machine.shell("speller install --source brainflow:muse_2; sleep 20")
+    room.machine.shell("speller install --source brainflow:muse_2; sleep 5")
     assert sees_the_bus()
     room.machine.shell(f"rm {drop_in}; speller install --source cyton:/dev/ttyUSB0; sleep 5")
     assert not sees_the_bus()
@@ -243,22 +258,18 @@ def test_a_hung_system_restarts_and_a_full_card_still_spells(room, tmp_path):
 def test_a_read_only_card_still_spells(room, tmp_path):
     room.machine.hands("shell", "systemctl poweroff", answered=False)
     soon(lambda: not room.machine.is_on, 120, "the power to go")
-    room.switch_on(*USUAL, read_only=True)
+    room.switch_on("touch", read_only=True)
     room.caregiver.sees(WAITING, BOOT_SECONDS)
     spell_without_saving(room, tmp_path)
-    room.switch_on(*USUAL)
+    room.switch_on("touch")
 
 
 def spell_without_saving(room, tmp_path):
-    before = room.caregiver.message()
-    with room.wearing_the_headset():
-        room.selects("E")
+    spell(room, "E")
     room.caregiver.sees("Nothing can be saved")
-    room.caregiver.sees(WAITING)
-    assert room.caregiver.message() == before + "E"
     stick = Stick(tmp_path / "stick.img", "fat")
     room.machine.plug_stick(stick.path)
-    time.sleep(10)
+    room.machine.wait(6)
     faults = room.doctor()
     assert "cannot be written" in faults["disk"]
     assert "stick" not in faults
@@ -269,13 +280,13 @@ def spell_without_saving(room, tmp_path):
 def test_a_late_and_turned_screen_works_with_each_control_and_shuts_down(room):
     machine, caregiver = room.machine, room.caregiver
     machine.shell("speller install --rotation 90; sync")
-    room.switch_on(*CONTROLS, "speaker", screen=None)
+    room.switch_on(*CONTROLS, screen=None)
     room.await_service()
     assert machine.shell("cat /sys/class/drm/card*-*/status") == "disconnected\n"
     machine.plug_screen(SIZE[::-1])
     caregiver.rotation = 90
     caregiver.sees(WAITING, 120)
-    step_through_volumes(room)
+    step_through_speeds(room)
     for control in CONTROLS:
         work_the_menu(room, control)
 
