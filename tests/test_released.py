@@ -11,6 +11,7 @@ import pytest
 from speller_models import load_model, save_model
 from speller_runtime.device.data_folder import DataFolder
 from speller_runtime.device.patients import PatientFolder
+from speller_runtime.device.sticks import Sticks
 from speller_runtime.live.replay_source import ReplaySource
 from speller_runtime.paradigms.choosing import Catalogue
 from speller_runtime.recordings.plain_reader import conditions_path, events_path, read_plain
@@ -125,3 +126,11 @@ def test_which_recordings_are_upside_down(tmp_path, conditions, sign):
     as_written = read_plain(path).microvolts
     conditions_path(path).write_text(json.dumps(conditions))
     np.testing.assert_array_equal(read_plain(path).microvolts, sign * as_written)
+
+
+def test_a_released_model_that_is_left_on_the_stick_is_not_offered_again(tmp_path):
+    (stick := tmp_path / "media/sda1").mkdir(parents=True)
+    shutil.copy(FIRST / "onnx.speller", stick)
+    (offer,) = Sticks(stick.parent, tmp_path).new_offers("", {})
+    PatientFolder(tmp_path, offer.model.person).install(offer.model)
+    assert list(Sticks(stick.parent, tmp_path).new_offers("", {})) == []

@@ -22,7 +22,7 @@ class Listener:
         self._start = max(_HEADER_BYTES, size - size % _FRAME_BYTES)
 
     def samples(self):
-        if not self._path.exists():
+        if not self._path.exists() or self._path.stat().st_size < self._start:
             return np.zeros(0)
         return np.fromfile(self._path, "<i2", offset=self._start)[::2].astype(float)
 

@@ -22,6 +22,11 @@ After=systemd-udev-trigger.service
 Type=notify
 ExecStart=/usr/bin/python3 -I /usr/local/lib/hands.py
 """
+# The drivers of real graphics cards note a pulled cable themselves. virtio's waits to be asked.
+_PROBING_RULE = (
+    'ACTION=="change", SUBSYSTEM=="drm", KERNEL=="card[0-9]", '
+    "RUN+=\"/bin/sh -c 'echo detect > /sys/class/drm/%k-Virtual-1/status'\"\n"
+)
 
 
 class System(NamedTuple):
@@ -59,6 +64,7 @@ def pack(root, folder):
     shutil.copy(Path(__file__).with_name("hands.py"), root / "usr/local/lib")
     (root / "etc/systemd/system/hands.service").write_text(_HANDS_UNIT)
     run("systemctl", "--quiet", f"--root={root}", "add-wants", "multi-user.target", "hands.service")
+    (root / "etc/udev/rules.d/50-probe-screen.rules").write_text(_PROBING_RULE)
     (root / "etc/fstab").write_text("/dev/vda / ext4 defaults,noatime 0 0\n")
     disk = folder / "system.img"
     run("mke2fs", "-q", "-t", "ext4", "-d", root, disk, "2200M")

@@ -9,6 +9,7 @@ from tests.boot.sticks import Stick
 
 CONTROLS = ("touch", "mouse", "keyboard", "switch")
 SPEAKER_SECONDS = 10
+DROP_INS = "/etc/systemd/system/bedside-speller.service.d"
 
 
 @pytest.mark.short
@@ -192,6 +193,8 @@ def test_a_frozen_speller_is_restarted(room):
 def test_a_screen_that_is_unplugged_is_picked_up_again(room):
     built_in = room.listen("built-in")
     room.machine.plug_screen(None)
+    room.machine.wait(3)
+    assert room.machine.shell("cat /sys/class/drm/card*-*/status") == "disconnected\n"
     room.machine.within(40, built_in.hears_anything, "the missing screen to be told aloud")
     assert "There is no screen" in room.doctor()["display"]
     for size in ((1024, 600), SIZE):
@@ -208,8 +211,14 @@ def test_a_screen_that_is_unplugged_is_picked_up_again(room):
 
 def test_doctor_passes_a_healthy_device_and_fails_with_the_service(room):
     machine = room.machine
-    with room.wearing_the_headset():
+    with room.using_the_speaker(), room.wearing_the_headset():
         assert room.doctor() == {}
+    machine.shell(f"mkdir -p {DROP_INS}; printf '[Service]\\nWatchdogSec=0' > {DROP_INS}/lax.conf")
+    machine.shell("systemctl daemon-reload; systemctl restart bedside-speller")
+    faults = room.doctor()
+    assert "stay frozen" in faults["service"]
+    assert "speaker is unplugged" in faults["sound"]
+    machine.shell(f"rm {DROP_INS}/lax.conf")
 
     # Root could still use all of these. The service cannot.
     machine.unplug("touch")
@@ -235,9 +244,9 @@ def test_the_sandbox_reaches_bluetooth_only_for_a_board_that_needs_it(room):
 
     assert not sees_the_bus()
     # A stand-in runs in the speller's place, so that no Bluetooth board is looked for.
-    drop_in = "/etc/systemd/system/bedside-speller.service.d/stand-in.conf"
+    drop_in = f"{DROP_INS}/stand-in.conf"
     stand_in = r"[Service]\nType=exec\nWatchdogSec=0\nExecStart=\nExecStart=sleep 600\n"
-    room.machine.shell(f"mkdir -p $(dirname {drop_in}); printf '{stand_in}' > {drop_in}")
+    room.machine.shell(f"mkdir -p {DROP_INS}; printf '{stand_in}' > {drop_in}")
     room.machine.shell("speller install --source brainflow:muse_2; sleep 5")
     assert sees_the_bus()
     room.machine.shell(f"rm {drop_in}; speller install --source cyton:/dev/ttyUSB0; sleep 5")

@@ -64,6 +64,8 @@ def test_the_sandbox_opens_to_bluetooth_only_while_the_board_needs_it(speller, r
     [
         ("set-up-pi --sauce cyton", "no flag --sauce"),
         ("set-up-pi --source", "needs a value"),
+        ("set-up-pi --source cytn", "no source cytn"),
+        ("set-up-pi --source cyton --rotation 45", "must be 0, 90"),
         ("make-pi-image absent.img new.img", "no file absent.img"),
         ("make-pi-image old.img old.img", "exists already"),
     ],

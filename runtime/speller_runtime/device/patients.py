@@ -67,9 +67,9 @@ class PatientFolder:
         if patient.model:
             self.install(patient.model)
 
-    def has(self, model_file: Path) -> bool:
-        content = model_file.read_bytes()
-        return any(path.read_bytes() == content for path in self._model_files()[:2])
+    def has(self, model: Model) -> bool:
+        """By content, since installing writes it in today's format."""
+        return to_plain(model) in map(to_plain, self._newest_models([]))
 
     def _create(self) -> None:
         if not (self.path / "name.txt").exists():

@@ -51,7 +51,7 @@ def run_in_its_place(words: Sequence[str]) -> "subprocess.CompletedProcess[str]"
     properties = [*_service_properties(), f"Conflicts={UNIT}", f"After={UNIT}"]
     properties += [f"RuntimeMaxSec={_LONGEST_SECONDS}", f"Environment=SPELLER_UNIT={_STAND_IN}"]
     if _systemctl("is-active", UNIT) != "inactive":
-        properties += [f"OnSuccess={UNIT}", f"OnFailure={UNIT}"]
+        properties += [f"ExecStopPost=+/usr/bin/systemctl start --no-block {UNIT}"]
     command = ["systemd-run", "--quiet", "--pipe", "--collect", f"--unit={_STAND_IN}"]
     command += [f"--property={each}" for each in properties]
     command += [sys.executable, "-m", "speller_runtime", *words]

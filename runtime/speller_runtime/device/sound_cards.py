@@ -4,7 +4,9 @@ Each card has an aplay process of its own, so one that hangs or is pulled out ta
 it. It is fed silence between sounds, because a television swallows the start of a new stream.
 """
 
+import os
 import re
+import socket
 import subprocess
 import threading
 import time
@@ -19,9 +21,10 @@ import numpy as np
 from speller_runtime.device.sound import NO_SOUND, RATE, Samples, SoundError, alarm
 
 _CARDS = Path("/proc/asound")
-# A block, the pipe and aplay's buffer together delay a sound by under 0.4 s.
-_BLOCK, _PIPE_BYTES, _BUFFER_MICROSECONDS = 1024, 4096, 200_000
-_BLOCKS_TO_BE_SURE = 4  # more than the pipe holds, so aplay has opened the card
+# A block, the socket and aplay's buffer together delay a sound by about 0.4 s.
+_BLOCK, _BUFFER_MICROSECONDS = 1024, 200_000
+_BLOCKS_TO_BE_SURE = 6  # more than the socket holds, so aplay has opened the card
+_STRAGGLER_SECONDS = 0.7  # how long speech waits for a card to start, if another is playing
 _STALLED_SECONDS = 4.0
 _LOOK_SECONDS = 1.0
 _VOLUME = re.compile(r"control ('.*',\d+)\n *Capabilities:.* pvolume")
@@ -40,7 +43,11 @@ class SoundCards:
 
     def __init__(self) -> None:
         self._streams: dict[_Card, _Stream] = {}
-        self._alarm_on = self._had_usb = False
+        self._alarm_on = False
+        # systemd keeps this folder until the power goes, so a restart and the doctor know too.
+        folder = os.environ.get("RUNTIME_DIRECTORY")
+        self._usb_mark = Path(folder, "had-usb-speaker") if folder else None
+        self._had_usb = bool(self._usb_mark and self._usb_mark.exists())
         self._lock, self._closing = threading.Lock(), threading.Event()
         self._watcher = threading.Thread(target=self._watch, name="sound cards", daemon=True)
         self._watcher.start()
@@ -75,11 +82,18 @@ class SoundCards:
             self._refresh(try_all=self._alarm_on)
 
     def _playing(self, try_all: bool) -> list["_Stream"]:
-        streams = self._refresh(try_all)
+        streams, began = self._refresh(try_all), time.perf_counter()
         while any(stream.alive and not stream.playing for stream in streams):
+            waited = time.perf_counter() - began > _STRAGGLER_SECONDS
+            if waited and any(stream.playing for stream in streams):
+                break
             time.sleep(0.02)
         playing = [stream for stream in streams if stream.playing]
-        self._had_usb = self._had_usb or any(stream.card.is_usb for stream in playing)
+        if not self._had_usb and any(stream.card.is_usb for stream in playing):
+            self._had_usb = True
+            if self._usb_mark:
+                with suppress(OSError):
+                    self._usb_mark.touch()
         return playing
 
     def _refresh(self, try_all: bool) -> list["_Stream"]:
@@ -108,13 +122,14 @@ class _Stream:
         # A Pi's HDMI takes plain samples only through the card's own set-up, which sysdefault is.
         device = f"{'plughw' if card.is_usb else 'sysdefault'}:CARD={card.number}"
         shape = ["-t", "raw", "-f", "S16_LE", "-c", "1", "-r", str(RATE)]
-        self._player = subprocess.Popen(
-            ["aplay", "-q", "-D", device, *shape, "-B", str(_BUFFER_MICROSECONDS)],
-            stdin=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            bufsize=0,
-            pipesize=_PIPE_BYTES,
-        )
+        # Not a pipe, which holds at least a page: on a Pi 5 that is 0.37 s of sound.
+        self._socket, far_end = socket.socketpair()
+        self._socket.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, 1)  # the least there is
+        command = ["aplay", "-q", "-D", device, *shape, "-B", str(_BUFFER_MICROSECONDS)]
+        with far_end:
+            self._player = subprocess.Popen(
+                command, stdin=far_end.fileno(), stderr=subprocess.DEVNULL
+            )
         self._speech: deque[Samples] = deque()
         self._n_blocks, self._fed = 0, time.perf_counter()
         self._turned_up = False
@@ -152,9 +167,8 @@ class _Stream:
         return subprocess.run(command, capture_output=True, timeout=3).stdout.decode("latin-1")
 
     def _feed(self) -> None:
-        assert self._player.stdin
         place = 0  # in the alarm
-        with suppress(OSError), self._player.stdin as pipe:
+        with suppress(OSError), self._socket:
             while True:
                 block = np.zeros(_BLOCK, np.int32)
                 if self._speech:
@@ -165,7 +179,7 @@ class _Stream:
                     place = (place + _BLOCK) % len(alarm())
                 else:
                     place = 0
-                pipe.write(block.clip(-32_768, 32_767).astype("<i2").tobytes())
+                self._socket.sendall(block.clip(-32_768, 32_767).astype("<i2").tobytes())
                 self._n_blocks, self._fed = self._n_blocks + 1, time.perf_counter()
 
 

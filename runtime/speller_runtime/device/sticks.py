@@ -28,7 +28,7 @@ class Sticks:
     def __init__(self, root: Path, data: Path) -> None:
         self._root, self._data = root, data
         self._seen: set[_Version] = set()
-        self._listings: dict[Path, list[_Version]] = {}
+        self._listings: dict[tuple[Path, int | None], list[_Version]] = {}
         self._had_apple = False
 
     def writable(self) -> Path | None:
@@ -38,7 +38,7 @@ class Sticks:
             if os.access(f"{folder}/.", os.W_OK):
                 return folder
         # The bare folder that a removed stick leaves behind is no stick.
-        if any(map(os.path.ismount, folders)):
+        if any(map(_mounts_on, folders)):
             raise InputError("The stick cannot be written to. Unlock it, or try another.")
         if _APPLE_STICKS.exists():
             raise InputError(_APPLE_FORMAT)
@@ -60,14 +60,15 @@ class Sticks:
         had_apple, self._had_apple = self._had_apple, _APPLE_STICKS.exists()
         if self._had_apple and not had_apple:
             yield Offer(fault=_APPLE_FORMAT)
-        known = {path: files for path, files in self._listings.items() if os.path.ismount(path)}
-        self._listings = {}
+        known, self._listings = self._listings, {}
         for folder in self._folders():
+            mount = next(iter(_mounts_on(folder)), None)
+            key = folder, mount
             try:
-                self._listings[folder] = known[folder] if folder in known else _files_in(folder)
+                self._listings[key] = known[key] if mount and key in known else _files_in(folder)
             except OSError:
-                if os.path.ismount(folder):  # and so it was not pulled out just now
-                    self._listings[folder] = []
+                if _mounts_on(folder):  # and so it was not pulled out just now
+                    self._listings[key] = []
                     yield Offer(fault=_UNREADABLE)
         present = {file for files in self._listings.values() for file in files}
         fresh, self._seen = sorted(present - self._seen), present
@@ -78,7 +79,7 @@ class Sticks:
                         yield Offer(phrases=offered)
                     continue
                 model = load_model(path)
-                if not PatientFolder(self._data, model.person or patient).has(path):
+                if not PatientFolder(self._data, model.person or patient).has(model):
                     yield Offer(model=model)
             except (InputError, ModelError) as error:
                 yield Offer(fault=str(error).replace(str(path), path.name))
@@ -103,15 +104,15 @@ def _files_in(folder: Path) -> list[_Version]:
 
 
 def _await_unmount(stick: Path) -> None:
+    """While it is mounted, the stick lies on top of the automount that waits for it."""
     deadline = time.perf_counter() + _LONGEST_UNMOUNT_SECONDS
-    while _is_automounted(stick) and time.perf_counter() < deadline:
+    while len(_mounts_on(stick)) > 1 and time.perf_counter() < deadline:
         time.sleep(0.2)
 
 
-def _is_automounted(stick: Path) -> bool:
-    """The stick's own file system lies on top of the autofs one that waits for it."""
+def _mounts_on(folder: Path) -> list[int]:
+    """Their numbers, bottom first. os.path.ismount would mount the stick, from Python 3.13 on."""
     with suppress(OSError):
-        mounts = (line.split() for line in Path("/proc/self/mounts").read_bytes().splitlines())
-        kinds = [kind for _, place, kind, *_ in mounts if place == bytes(stick)]
-        return b"autofs" in kinds and len(kinds) > 1
-    return False
+        mounts = (line.split() for line in Path("/proc/self/mountinfo").read_bytes().splitlines())
+        return [int(mount[0]) for mount in mounts if mount[4] == bytes(folder)]
+    return []

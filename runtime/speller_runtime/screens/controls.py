@@ -35,7 +35,7 @@ class Controls:
         self._picture, self._button_at, self._may_leave = picture, button_at, may_leave
         self._joysticks: dict[int, object] = {}  # one sends events only while it is held open
         self._tapped, self._last_read, self._this_read = -math.inf, 0.0, 0.0
-        self.pointer: Point | None = None  # None until a mouse moves, and again after a touch
+        self.pointer: Point | None = None  # None unless the mouse is what was last used
         # Grabbed, the mouse gives its movements without stopping at the unturned screen's edges.
         pygame.event.set_grab(bool(picture.rotation))
 
@@ -55,7 +55,6 @@ class Controls:
                 other = event.unicode if event.unicode in tuple("0123456789") else Control.OTHER
                 presses.append(_KEYS.get(event.key, other))
             elif event.type == pygame.FINGERDOWN and _FINGERS_TOUCH_THE_SCREEN:
-                self.pointer = None
                 presses += self._tap(self._picture.point_at(event.x, event.y))
             elif getattr(event, "touch", False):  # a desktop repeats each touch as a mouse
                 continue
@@ -72,7 +71,10 @@ class Controls:
             elif event.type == pygame.JOYDEVICEREMOVED:
                 self._joysticks.pop(event.instance_id, None)
         # Last, because for a screen that poses as a mouse SDL gives the click before its place.
-        return [*self._tap(self.pointer), *presses] if clicked and self.pointer else presses
+        clicks = self._tap(self.pointer) if clicked and self.pointer else []
+        if presses:
+            self.pointer = None
+        return [*clicks, *presses]
 
     def _moved(self, place: Point, step: Point) -> Point:
         picture = self._picture
