@@ -136,14 +136,14 @@ class Machine:
         self._ask("device_add", driver="usb-serial", id="cyton", chardev=name)
 
     def plug_screen(self, size):
-        """qemu's screen follows a VNC viewer's size, and a size of nothing unplugs it."""
+        """qemu's screen follows a VNC viewer's size, and a height of nothing unplugs it."""
         with self._connect("screen") as viewer:
             for n_expected, reply in ((12, b"RFB 003.008\n"), (2, b"\x01"), (4, b"\x01")):
                 viewer.read(n_expected)
                 viewer.write(reply)
                 viewer.flush()
             viewer.read(24)
-            viewer.write(struct.pack(">BxHHBx", 251, *(size or (0, 0)), 0))  # SetDesktopSize
+            viewer.write(struct.pack(">BxHHBx", 251, *(size or (1, 0)), 0))  # SetDesktopSize
             viewer.flush()
             time.sleep(1.5)  # it waits a second, in case the viewer is still being resized
 

@@ -13,7 +13,11 @@ from typing import NamedTuple
 PROJECT = Path(__file__).parents[2]
 CACHE = Path(os.environ.get("SPELLER_BOOT_CACHE", "~/.cache/bedside-speller/boot")).expanduser()
 DATA = "var/lib/bedside-speller"
-_STOCK_PACKAGES = "systemd-sysv,udev,dbus"
+# The ARM system is never booted, and emulation takes a quarter of an hour to install a kernel.
+_STOCK_PACKAGES = {
+    "amd64": "systemd-sysv,udev,dbus,linux-image-amd64",
+    "arm64": "systemd-sysv,udev",
+}
 _HANDS_UNIT = """[Unit]
 DefaultDependencies=no
 Before=bedside-speller.service
@@ -53,7 +57,7 @@ def stock_debian(architecture):
     if not root.exists():
         shutil.rmtree(partial := root.with_suffix(".partial"), ignore_errors=True)
         CACHE.mkdir(parents=True, exist_ok=True)
-        packages = f"--include=linux-image-{architecture},{_STOCK_PACKAGES}"
+        packages = f"--include={_STOCK_PACKAGES[architecture]}"
         shape = ["--variant=important", f"--architectures={architecture}", packages]
         run("mmdebstrap", "--quiet", *shape, "bookworm", partial)
         partial.rename(root)
