@@ -70,7 +70,7 @@ def disk(workplace, eeg):
 
 
 @pytest.fixture(scope="session")
-def rooms():
+def rooms(workplace):
     """The one whose device is on, for the next test to use: a boot takes over a minute."""
     kept = []
     yield kept

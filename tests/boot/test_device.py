@@ -197,7 +197,7 @@ def test_a_screen_that_is_unplugged_is_picked_up_again(room):
     assert room.machine.shell("cat /sys/class/drm/card*-*/status") == "disconnected\n"
     room.machine.within(40, built_in.hears_anything, "the missing screen to be told aloud")
     assert "There is no screen" in room.doctor()["display"]
-    for size in ((1024, 600), SIZE):
+    for size in ((640, 480), SIZE):  # Linux gives a new screen no more pixels than the first
         room.machine.plug_screen(size)
         soon(lambda size=size: room.caregiver.picture().shape[1::-1] == size, 90, "the new screen")
         room.caregiver.sees(WAITING)
