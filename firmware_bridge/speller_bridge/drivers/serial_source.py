@@ -50,8 +50,8 @@ class SerialSource(ABC):
         data = self._port.read() if self._port else b""
         # Not `now`: a thread that was held up since then would make samples seem to come early.
         arrived = time.perf_counter()
-        chunk = self.parse(data) if data else None
-        return chunk and replace(chunk, arrived=arrived)
+        parsed = self.parse(data) if data else None
+        return replace(parsed, arrived=arrived) if parsed else None
 
     def close(self) -> None:
         if self._port:
