@@ -8,7 +8,7 @@ The model has seen none of them.
 import time
 from collections import deque
 from contextlib import suppress
-from itertools import cycle
+from itertools import cycle, pairwise
 
 import numpy as np
 import pygame
@@ -36,10 +36,11 @@ class Patient(CytonBoard):
         self._machine, self.streaming = machine, False
         self._times = deque(maxlen=1000)  # ours, and the sample that was due by the machine's
         self._eeg = recording.microvolts
-        self._onsets = {
-            kind: cycle([flash.sample for flash in recording.flashes if flash.is_target == kind])
-            for kind in (True, False)
-        }
+        targets = [flash.sample for flash in recording.flashes if flash.is_target]
+        others = [flash.sample for flash in recording.flashes if not flash.is_target]
+        # One that follows another closely is weakened, as none would be at the test's pace.
+        rested = [now for last, now in pairwise(targets) if now - last > SOA_MS / 1000 * self.rate]
+        self._onsets = {True: cycle(rested), False: cycle(others)}
         self._cut = (0, 0)  # from which of our samples on, and from where in the recording
         self._last_cut, self._level = None, 0
         self._sent = self._eeg[0]
@@ -78,14 +79,15 @@ class Patient(CytonBoard):
     def selects(self, name):
         """Attend to that key of the matrix, until the speller shows which key it took."""
         wanted, was_lit, taken = _LAYOUT.names.index(name), True, None
+        flashing = False  # before that, green is the electrodes' colour
         for shown in self._machine.frames(_LONGEST_SECONDS):
             pixels = self._machine.screenshot()
             if (lit := _keys_in(pixels, Theme.lit)) and not was_lit:
                 moment = shown - time.time() + time.perf_counter()
                 sample = np.interp(moment, *np.transpose(self._times.copy() or [(0, 0)]))
                 self._cut = round(sample), next(self._onsets[wanted in lit])
-            was_lit = lit
-            if chosen := _keys_in(pixels, Theme.chosen):
+            was_lit, flashing = lit, flashing or bool(lit)
+            if flashing and (chosen := _keys_in(pixels, Theme.chosen)):
                 taken = _LAYOUT.names[chosen.pop()]
             elif taken:
                 break
