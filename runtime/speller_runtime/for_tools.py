@@ -35,6 +35,9 @@ from speller_runtime.recordings.units import guess_unit
 from speller_runtime.settings.file import load_settings
 from speller_runtime.settings.sections import Settings
 from speller_runtime.simulation.brain import SimulatedBrain
+from speller_runtime.simulation.person import Habits
+from speller_runtime.simulation.resampled import ResampledBrain
+from speller_runtime.simulation.score_bank import ScoreBank
 from speller_runtime.simulation.typist import SimulatedTypist, Simulation, record_calibration
 from speller_runtime.text.arguments import Names, check_choice, check_number, check_type, listed
 from speller_runtime.text.console import show_progress, tabulate, tell
@@ -59,6 +62,6 @@ __all__ = [  # noqa: RUF022
     "IDLE_PRIOR", "Paradigm", "PRESETS", "LETTER_GROUPS",
     # Simulating
     "SimulatedBrain", "SimulatedTypist", "record_calibration", "Settings", "load_settings",
-    "open_language",
+    "open_language", "Habits", "ResampledBrain", "ScoreBank",
 ]
 # fmt: on

@@ -7,7 +7,7 @@ from typing import Protocol
 
 from speller_bridge import Source
 from speller_bridge.acquisition import Acquisition
-from speller_runtime.loop.pipeline import Pipeline
+from speller_runtime.loop.pipeline import Pipeline, Scoring
 from speller_runtime.loop.virtual_display import VirtualDisplay
 from speller_runtime.spelling.presenter import Presenter
 from speller_runtime.spelling.scene import Flow, Keyboard, Overlay, Scene
@@ -35,7 +35,7 @@ def run_loop(
     flow: Flow[object],
     presenter: Presenter,
     display: Display,
-    pipeline: Pipeline,
+    pipeline: Scoring,
     watchers: Sequence[Watcher] = (),
     until: Callable[[float], bool] = lambda seconds: False,
 ) -> float:

@@ -6,7 +6,7 @@ import time
 from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from speller_bridge import Chunk
 from speller_bridge.acquisition import Acquisition, Stream
@@ -44,6 +44,21 @@ class Reading(NamedTuple):
                 None if trial.n_read else trial.named_prior(),
             )
         trial.take(self.flash, self.score, self.light_delay)
+
+
+class Scoring(Protocol):
+    """What the frame loop and a virtual display need of a pipeline."""
+
+    @property
+    def ended(self) -> bool: ...
+
+    def submit(self, flash: Flash, shown: float, n_late: int) -> None: ...
+
+    def step(self, now: float) -> None: ...
+
+    def signal(self, now: float) -> Signal: ...
+
+    def readings(self) -> Iterator[Reading]: ...
 
 
 class _Session:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from enum import Enum, auto
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 
 class Action(Enum):
@@ -48,6 +48,11 @@ class Layout:
         return tuple((r, c) for r, row in enumerate(self.rows) for c in range(len(row)))
 
     @cached_property
+    def beside(self) -> tuple[frozenset[int], ...]:
+        """For each key, those next to it in its row and its column."""
+        return _beside(self.cells)
+
+    @cached_property
     def names(self) -> tuple[str, ...]:
         return tuple(key.name for key in self.keys)
 
@@ -55,3 +60,11 @@ class Layout:
         """The same places, with the keys of these names exchanged."""
         rows = tuple(tuple(substitutes.get(key.name, key) for key in row) for row in self.rows)
         return replace(self, rows=rows)
+
+
+@lru_cache(maxsize=16)  # each new set of words makes a new layout with the same cells
+def _beside(cells: tuple[tuple[int, int], ...]) -> tuple[frozenset[int], ...]:
+    return tuple(
+        frozenset(key for key, (r, c) in enumerate(cells) if abs(r - row) + abs(c - column) == 1)
+        for row, column in cells
+    )

@@ -8,6 +8,7 @@ Stimulus = Literal["flash", "flip", "turn", "change-blindness", "motion", "rsvp"
 CENTRAL = ("rsvp", "rsvp-color")  # one symbol at a time, at the centre
 TURNING = ("flip", "turn", "change-blindness")  # a box turns, and stays turned
 WHOLE_SCREEN = "change-blindness"
+SCORE_SECONDS = 0.8  # from a flash to its score
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,9 @@ import numpy as np
 
 from speller_bridge import Chunk, StreamInfo
 from speller_models.arrays import Floats
+from speller_runtime.paradigms.paradigm import TURNING
 from speller_runtime.simulation.background import Background, reach
+from speller_runtime.spelling.scene import Keyboard
 
 CHANNELS = ("Fz", "Cz", "P3", "Pz", "P4", "PO7", "Oz", "PO8")
 RATE = 250.0
@@ -52,6 +54,10 @@ class SimulatedBrain:
         self._start: float | None = None
         self._sent = 0
         self._ahead: Floats = np.empty((0, len(channels)))  # made, but not yet sent
+
+    def see(self, scene: Keyboard, shown: float, wanted: int | None) -> None:
+        # Martens et al. found little or no refractory effect with a box that turns.
+        self.perceive(shown, wanted in scene.lit, scene.stimulus not in TURNING)
 
     def perceive(self, time: float, attended: bool, refractory: bool = True) -> None:
         """A stimulus began at `time`. May be called from another thread than `read`."""

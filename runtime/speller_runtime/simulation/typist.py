@@ -16,14 +16,14 @@ from speller_runtime.paradigms.paradigm import Paradigm
 from speller_runtime.recordings.recorder import Recorder
 from speller_runtime.recordings.recording import Conditions
 from speller_runtime.simulation.brain import SimulatedBrain
+from speller_runtime.simulation.copying import copy_keys
 from speller_runtime.simulation.person import SimulatedPerson
-from speller_runtime.spelling.copy_spelling import Cue, calibration_cues, copy_spell
+from speller_runtime.simulation.resampled import ResampledBrain, ResampledLoop
+from speller_runtime.spelling.copy_spelling import Tally, calibration_cues, copy_spell, tally
 from speller_runtime.spelling.editor import Editor
 from speller_runtime.spelling.free_spelling import FreeSpelling
 from speller_runtime.spelling.message import Message
 from speller_runtime.spelling.pages import Pages
-from speller_runtime.spelling.scene import Flow, Keyboard, Scene
-from speller_runtime.spelling.trial import Trial
 
 _PATIENCE_SECONDS = 180  # for each character
 
@@ -47,6 +47,7 @@ class Simulation:
     typed: str
     seconds: float  # simulated, pauses included
     selections: int
+    wrong_selections: int = 0  # of a key that they were not attending to
 
     @property
     def characters_a_minute(self) -> float:
@@ -60,24 +61,29 @@ class SimulatedTypist:
         self,
         paradigm: Paradigm,
         model: Model,
-        brain: SimulatedBrain,
+        brain: SimulatedBrain | ResampledBrain,
         seed: int,
         vocabulary: Vocabulary | None = None,
         spelling: SpellingSettings | None = None,
     ) -> None:
-        self.loop = loop = FrameLoop(brain, seed)
-        loop.acquisition.connect()
-        loop.pipeline.begin(model, None, Alignment())
+        self.loop: FrameLoop | ResampledLoop
+        if isinstance(brain, ResampledBrain):
+            self.loop = ResampledLoop(brain, seed)
+        else:
+            self.loop = FrameLoop(brain, seed)
+            self.loop.acquisition.connect()
+            self.loop.pipeline.begin(model, None, Alignment())
         pages = Pages(paradigm.layout, read_phrases(DEFAULT_PHRASES), vocabulary)
         self.editor = editor = Editor(pages, Message(), vocabulary)
-        self.person = SimulatedPerson(brain, "", lambda: editor)
+        self.person = SimulatedPerson(brain, "", lambda: editor, seed)
         self._paradigm, self.model = paradigm, model
         self._rule = rule = (spelling or SpellingSettings()).rule()
-        self.spelling = FreeSpelling(loop.presenter, paradigm, model.likelihood, rule, editor)
+        self.spelling = FreeSpelling(self.loop.presenter, paradigm, model.likelihood, rule, editor)
 
     def run(self, until: Callable[[float], bool], display: Display | None = None) -> Simulation:
         seconds = self.loop.run(self.spelling.flow(), display, [self.person.watch], until)
-        return Simulation(self.editor.message.draft.as_typed, seconds, self.spelling.n_selections)
+        typed = self.editor.message.draft.as_typed
+        return Simulation(typed, seconds, self.spelling.n_selections, self.person.n_wrong)
 
     def idle(self, seconds: float) -> Simulation:
         """They attend to nothing, not even to an error."""
@@ -93,28 +99,7 @@ class SimulatedTypist:
             lambda s: s > limit or (self.spelling.idle and self.person.finished), display
         )
 
-    def copy(self, n_trials: int) -> tuple[int, int, float]:
-        """Cued keys at random: how many were right, how many selected, and the seconds taken.
-
-        The time is what free spelling would take: flashing, deciding, and the pause.
-        """
-        paradigm, presenter = self._paradigm, self.loop.presenter
-        keys = presenter.rng.choices(range(len(paradigm.layout.keys)), k=n_trials)
-        likelihood = self.model.likelihood
-        trials: list[Trial] = []
-        spans: dict[Trial, list[float]] = {}
-
-        def flow() -> Flow[None]:
-            cues = [Cue(paradigm, key) for key in keys]
-            trials.extend((yield from copy_spell(presenter, cues, self._rule, likelihood)))
-
-        def time_flashes(scene: Scene, shown: float) -> None:
-            if isinstance(scene, Keyboard) and scene.flash:
-                spans.setdefault(scene.flash.trial, [shown, shown])[1] = shown
-
-        self.loop.run(flow(), None, [self.person.watch, time_flashes])
-        between = paradigm.timing.pause + paradigm.timing.soa
-        seconds = sum(last - first + between for first, last in spans.values())
-        made = [trial for trial in trials if trial.selected]
-        n_right = sum(trial.is_right for trial in made)
-        return n_right, len(made), seconds
+    def copy(self, n_trials: int) -> Tally:
+        paradigm, likelihood = self._paradigm, self.model.likelihood
+        trials = copy_keys(self.loop, self.person, paradigm, likelihood, self._rule, n_trials)
+        return tally(trials, paradigm)

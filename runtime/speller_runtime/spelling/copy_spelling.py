@@ -30,6 +30,25 @@ class Cue(NamedTuple):
     key: int
 
 
+class Tally(NamedTuple):
+    n_right: int
+    n_selected: int
+    seconds: float  # what free spelling would take: flashing, deciding, and the pause
+
+    @property
+    def net_a_minute(self) -> float:
+        """Right selections, less those that it takes to put the wrong ones right."""
+        return 60 * max(0, 2 * self.n_right - self.n_selected) / self.seconds
+
+
+def tally(trials: Sequence[Trial], paradigm: Paradigm) -> Tally:
+    return Tally(
+        sum(trial.is_right for trial in trials),
+        sum(trial.selected is not None for trial in trials),
+        sum(trial.seconds + paradigm.timing.pause for trial in trials),
+    )
+
+
 def cues_for(paradigm: Paradigm, text: str) -> list[Cue]:
     typing = {
         key.argument.upper(): index

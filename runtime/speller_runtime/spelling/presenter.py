@@ -44,7 +44,7 @@ class Presenter:
         unscored: Container[int] = (),
     ) -> Flow[None]:
         """Flash until the trial is decided. It is abandoned if anything cuts it short."""
-        finished = False
+        finished, start = False, self.senses.now
         try:
             for scene in self._frames(trial, sequences, timing, rest, unscored):
                 if not self.senses.streaming:
@@ -52,6 +52,7 @@ class Presenter:
                 trial.n_shown += scene.flash is not None
                 self._turned = scene.turned
                 yield scene
+                trial.seconds = self.senses.now - start
             finished = trial.n_read == trial.n_shown
         finally:
             trial.abandoned = not (finished or trial.decided)

@@ -17,6 +17,7 @@ class Trial:
     prior: list[float] | None = None
     decision: Decision | None = None  # None when only recording
     n_shown: int = 0
+    seconds: float = 0.0  # from its first frame to its latest
     abandoned: bool = False
     count: tuple[int, int | None] | None = None  # how often the target showed, and the answer
     light_delays: list[float] = field(default_factory=list)

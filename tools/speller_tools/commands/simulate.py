@@ -1,25 +1,45 @@
 import argparse
 from dataclasses import asdict
+from pathlib import Path
 
-from speller_runtime.for_tools import Outcome, options
+from speller_models import load_model
+from speller_runtime.for_tools import Habits, Outcome, options
 from speller_tools import simulate
+
+_USUAL_TEXT = "GOOD MORNING COULD YOU OPEN THE WINDOW AND TELL THE CHILDREN I MISS THEM"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--text", required=True, metavar="T", help="what they type")
+    add, number, usual = parser.add_argument, options.within(float), Habits()
+    add("--text", default=_USUAL_TEXT, metavar="T", help="what they type (default: a greeting)")
+    about = "give each flash a real score, from these recordings"
+    add("--like", type=Path, nargs="+", metavar="REC", help=about)
+    add("--model", type=Path, metavar="M", help="the model that scores those recordings")
+    about = "the seconds that they need to find a key (default: %(default)s)"
+    add("--reading", type=number, default=usual.reading, metavar="S", help=about)
+    about = "the chance that they miss the suggested words (default: %(default)s)"
+    add("--overlook", type=number, default=usual.overlooking, metavar="P", help=about)
     options.add_paradigm(parser)
     options.add_language(parser)
     options.add_data(parser)
     options.add_simulation(parser)
+    options.add_hints(parser)
 
 
 def main(arguments: argparse.Namespace) -> Outcome:
-    flags = {name: getattr(arguments, name) for name in ("paradigm", "language", "strength")}
-    data = arguments.data if arguments.data.is_dir() else None  # a laptop may have none yet
-    result = simulate(arguments.text, seed=arguments.seed or 0, data=data, **flags)
-    speed = result.characters_a_minute
+    names = ("paradigm", "language", "strength", "reading", "overlook")
+    result = simulate(
+        arguments.text,
+        seed=arguments.seed or 0,
+        data=arguments.data if arguments.data.is_dir() else None,  # a laptop may have none yet
+        model=arguments.model and load_model(arguments.model),
+        like=arguments.like and options.read_all(arguments.like, arguments),
+        **{name: getattr(arguments, name) for name in names},
+    )
+    speed, resampled = result.characters_a_minute, bool(arguments.like)
+    kind = "Resampled from real scores, with no person in the loop" if resampled else "Simulated"
     return Outcome(
-        asdict(result) | {"characters_a_minute": speed, "simulated": True},
-        f"Simulated: typed {result.typed} in {result.seconds:.0f} s and {result.selections} "
+        asdict(result) | {"characters_a_minute": speed, "simulated": True, "resampled": resampled},
+        f"{kind}: typed {result.typed} in {result.seconds:.0f} s and {result.selections} "
         f"selections, {speed:.1f} characters a minute.",
     )

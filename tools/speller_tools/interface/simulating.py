@@ -1,13 +1,18 @@
-"""A simulated person calibrates, and then types."""
+"""A simulated person types, with simulated EEG or with a real person's scores."""
 
 import math
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from numbers import Integral, Real
 from pathlib import Path
 
+from speller_models import Model
 from speller_runtime.for_tools import (
+    Habits,
     InputError,
+    Recording,
+    ResampledBrain,
+    ScoreBank,
     Settings,
     SimulatedBrain,
     SimulatedTypist,
@@ -16,7 +21,10 @@ from speller_runtime.for_tools import (
     check_type,
     load_settings,
     open_language,
+    score_flashes,
+    tell,
 )
+from speller_tools.interface.arguments import recordings_in
 from speller_tools.training.simulated import simulated_model
 
 
@@ -28,23 +36,50 @@ def simulate(
     seed: int = 0,
     strength: float = 1.0,
     data: str | os.PathLike[str] | None = None,
+    like: Recording | Iterable[Recording] | None = None,
+    model: Model | None = None,
+    reading: float = Habits().reading,
+    overlook: float = Habits().overlooking,
 ) -> Simulation:
     """Time a simulated person who types `text` and corrects their errors. It takes seconds.
 
     `strength` scales their response. The settings are the defaults (the matrix, in English), or
     those in the folder `data`; `paradigm` and `language`, which may be "none", override them.
+    With `like` and `model`, each flash gets a real score from those recordings under that model.
+    The person takes about `reading` seconds to find each key, and misses the suggested words with
+    a chance of `overlook`.
     """
     check_type("text", text, str, "text")
     check_type("data", data, str | os.PathLike | None, "a folder's name")
     check_type("seed", seed, Integral, "a whole number")
-    check_type("strength", strength, Real, "a number")
+    check_type("model", model, Model | None, "from train_model or load_model")
     check_number("--seed", seed, int, 0, math.inf)
-    check_number("--strength", strength, float, 0, 100)
+    limits = ("strength", strength, 100), ("reading", reading, 60), ("overlook", overlook, 1)
+    for name, value, most in limits:
+        check_type(name, value, Real, "a number")
+        check_number(f"--{name}", value, float, 0, most)
+    if (like is None) != (model is None):
+        raise InputError("Give --like and --model together: recordings, and a model to score them.")
     if data is not None and not Path(data).is_dir():
         raise InputError(f"There is no folder {data}. Give one that holds a settings.toml.")
     settings = Settings() if data is None else load_settings(Path(data, "settings.toml"))
     settings = settings.overridden(None, str(paradigm or ""), str(language or ""))
-    return simulated_typist(settings, Path(data or ""), int(seed), strength).type(text)
+    folder, seed = Path(data or ""), int(seed)
+    if like is not None and model:
+        brain = ResampledBrain(_bank_of(model, recordings_in(like)), seed, strength)
+        shown = settings.catalogue(folder).find(settings.spelling.paradigm)
+        vocabulary = open_language(settings.spelling.language, folder)
+        typist = SimulatedTypist(shown, model, brain, seed, vocabulary, settings.spelling)
+    else:
+        typist = simulated_typist(settings, folder, seed, strength)
+    typist.person.habits = Habits(reading, overlook)
+    return typist.type(text)
+
+
+def _bank_of(model: Model, recordings: list[Recording]) -> ScoreBank:
+    if seen := [name for each in recordings if (name := Path(each.name).name) in model.trained_on]:
+        tell(f"The model was trained on a recording called {seen[0]}, which flatters the result.")
+    return ScoreBank(recordings, [score_flashes(model, each) for each in recordings])
 
 
 def simulated_typist(

@@ -1,0 +1,79 @@
+"""What a recording's flashes tell of the paradigm that they were shown in."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import cycle, islice, pairwise
+from random import Random
+
+from speller_runtime.paradigms.codes import PAUSE, Group
+from speller_runtime.paradigms.layout import Action, Key, Layout
+from speller_runtime.paradigms.paradigm import Paradigm, Timing
+from speller_runtime.paradigms.presets import PRESETS
+from speller_runtime.recordings.recording import RecordedTrial, Recording
+
+_LONGEST_GAP = 20  # flashes' worth; a longer one was an interruption, and no part of the code
+
+
+def grid_in(recording: Recording) -> list[tuple[str, ...]]:
+    """The keys row by row. Empty unless rows and columns flashed, which list them in order."""
+    lines: defaultdict[str, list[tuple[str, ...]]] = defaultdict(list)
+    for line in sorted({flash.symbols for flash in recording.flashes if flash.symbols}):
+        for key in line:
+            lines[key].append(line)
+    if not all(len(own) == 2 and len(own[0]) * len(own[1]) == len(lines) for own in lines.values()):
+        return []
+    edge = next((own[1] for key, own in lines.items() if own[0][0] == own[1][0] == key), ())
+    return [next(line for line in lines[key] if line != edge) for key in edge]
+
+
+def layout_of(rows: Sequence[Sequence[str]]) -> Layout:
+    keys = (tuple(Key(name, name, Action.TYPE, name) for name in row) for row in rows)
+    return Layout("recorded", tuple(keys))
+
+
+def recorded_paradigm(recordings: Sequence[Recording], name: str | None, soa: float) -> Paradigm:
+    """The preset of that name; or else the recorded keys and flashes, shown again; or, where the
+    recordings name no keys, the matrix at their pace."""
+    if name in PRESETS:
+        return PRESETS[name]
+    matrix = PRESETS["matrix"]
+    trials = [
+        (recording, trial)
+        for recording in recordings
+        for trial in recording.trials()
+        if len(trial.keys) > 1
+        and trial.sequence_ends
+        and recording.flashes[trial.rows[0]].paradigm == name
+    ]
+    if not trials:
+        return replace(matrix, timing=replace(matrix.timing, soa=soa))
+    keys = Counter(trial.keys for _, trial in trials).most_common(1)[0][0]
+    trials = [(recording, trial) for recording, trial in trials if trial.keys == keys]
+    rows, width = grid_in(trials[0][0]), math.ceil(math.sqrt(len(keys)))
+    if sorted(key for row in rows for key in row) != sorted(keys):
+        rows = [keys[start : start + width] for start in range(0, len(keys), width)]
+    layout = layout_of(rows)
+    sequences = [each for pair in trials for each in _sequences(*pair, layout, soa)]
+
+    def code(layout: Layout, rng: Random) -> Iterator[list[Group]]:
+        return islice(cycle(sequences), rng.randrange(len(sequences)), None)
+
+    return Paradigm("recorded", layout, code, "flash", Timing(soa, soa / 2))
+
+
+def _sequences(
+    recording: Recording, trial: RecordedTrial, layout: Layout, soa: float
+) -> Iterator[list[Group]]:
+    places = {name: place for place, name in enumerate(layout.names)}
+    sequence: list[Group] = []
+    for earlier, row in pairwise((trial.rows[0], *trial.rows)):
+        flash = recording.flashes[row]
+        seconds = (flash.sample - recording.flashes[earlier].sample) / recording.rate
+        sequence += [PAUSE] * min(_LONGEST_GAP, round(seconds / soa) - 1)
+        sequence.append(Group(places[name] for name in flash.symbols or ()))
+        if row in trial.sequence_ends:
+            if any(sequence):
+                yield sequence
+            sequence = []

@@ -1,0 +1,111 @@
+"""The frame loop with no EEG: each flash gets a score that somebody's EEG once gave."""
+
+import math
+from collections import defaultdict, deque
+from collections.abc import Callable, Iterator, Sequence
+from random import Random
+
+from speller_bridge.acquisition import Link
+from speller_models.likelihood import Score
+from speller_runtime.loop.frame_loop import Display, Watcher, run_loop
+from speller_runtime.loop.pipeline import Reading
+from speller_runtime.loop.virtual_display import VirtualDisplay
+from speller_runtime.paradigms.paradigm import CENTRAL, SCORE_SECONDS
+from speller_runtime.simulation.score_bank import ScoreBank, circumstances, shifted
+from speller_runtime.spelling.presenter import Presenter
+from speller_runtime.spelling.scene import Flow, Keyboard
+from speller_runtime.spelling.senses import Senses, Signal
+from speller_runtime.spelling.trial import Flash, Trial
+
+_SLACK = 60  # flashes by which targets and others may drift apart in the recording
+
+
+class ResampledBrain:
+    """It draws scores in their recorded order, so that good and bad spells last."""
+
+    def __init__(self, bank: ScoreBank, seed: int = 0, strength: float = 1.0) -> None:
+        self._bank, self._strength = bank, strength
+        self._rng = Random(seed)
+        self._reached = self._rng.random()  # how far through the recordings, in rounds
+        self._streams = bank.others, bank.targets, bank.idle
+        self._places = [int(self._reached * len(stream)) for stream in self._streams]
+        self._slack = _SLACK / (len(bank.others) + len(bank.targets))
+        self._target_times: deque[float] = deque(maxlen=12)
+        self._seen: deque[tuple[Flash, float, int | None, frozenset[int]]] = deque()
+        self._trial: Trial | None = None
+        self._leanings: defaultdict[int, float] = defaultdict(
+            lambda: self._rng.choice(bank.leanings)
+        )
+
+    def see(self, scene: Keyboard, shown: float, wanted: int | None) -> None:
+        if wanted in scene.lit:
+            self._target_times.append(shown)
+        if scene.flash:
+            beside: frozenset[int] = frozenset()
+            if wanted is not None and wanted not in scene.lit and scene.stimulus not in CENTRAL:
+                beside = scene.lit & scene.layout.beside[wanted]
+            self._seen.append((scene.flash, shown, wanted, beside))
+
+    def scores(self, now: float) -> Iterator[tuple[Flash, Score | None]]:
+        """Of the flashes whose epochs have ended."""
+        while self._seen and self._seen[0][1] + SCORE_SECONDS <= now:
+            flash, shown, wanted, beside = self._seen.popleft()
+            if wanted is None:
+                yield flash, self._next(2)
+                continue
+            if flash.trial is not self._trial:
+                self._trial = flash.trial
+                self._leanings.clear()
+            is_target, bank = wanted in flash.keys, self._bank
+            holding = circumstances(is_target, bool(beside), shown, self._target_times)
+            effect = bank.effect_of(holding) + max((self._leanings[k] for k in beside), default=0)
+            gained = (self._strength - 1) * bank.response * is_target
+            yield flash, shifted(self._next_in_step(is_target), self._strength * effect + gained)
+
+    def _next_in_step(self, kind: int) -> Score | None:
+        """Whichever kind is used more slowly skips ahead, so that both are of the same spell."""
+        length = len(self._streams[kind])
+        earliest = math.floor((self._reached - self._slack) * length)
+        self._places[kind] = max(self._places[kind], earliest)
+        self._reached = max(self._reached, self._places[kind] / length)
+        return self._next(kind)
+
+    def _next(self, kind: int) -> Score | None:
+        stream, place = self._streams[kind], self._places[kind]
+        self._places[kind] += 1
+        return stream[place % len(stream)]
+
+
+class ResampledLoop:
+    """In place of a `FrameLoop`, and of its pipeline."""
+
+    ended = False
+
+    def __init__(self, brain: ResampledBrain, seed: int, frame_seconds: float = 1 / 60) -> None:
+        self._brain = brain
+        self.senses = Senses(frame_seconds=frame_seconds, signal=Signal(Link.STREAMING))
+        self.presenter = Presenter(self.senses, Random(seed))
+        self.virtual = VirtualDisplay(self, frame_seconds)
+        self.senses.now = self.virtual.now
+
+    def run(
+        self,
+        flow: Flow[object],
+        display: Display | None,
+        watchers: Sequence[Watcher] = (),
+        until: Callable[[float], bool] = lambda seconds: False,
+    ) -> float:
+        return run_loop(flow, self.presenter, display or self.virtual, self, watchers, until)
+
+    def submit(self, flash: Flash, shown: float, n_late: int) -> None:
+        """The brain has seen it for itself."""
+
+    def step(self, now: float) -> None:
+        """There are no samples to fetch."""
+
+    def signal(self, now: float) -> Signal:
+        return self.senses.signal
+
+    def readings(self) -> Iterator[Reading]:
+        for flash, score in self._brain.scores(self.senses.now):
+            yield Reading(flash, 0, None, 0, None, score)
