@@ -8,7 +8,7 @@ export ORT_DISABLE_TELEMETRY := 1
 
 install: .venv/installed
 
-.venv/installed: pyproject.toml hatch_build.py
+.venv/installed: pyproject.toml hatch_build.py $(wildcard english/*.py)
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --editable '.[tools,dev]'
 	touch $@

@@ -18,7 +18,7 @@ from speller_tools.training.simulated import simulated_model
 
 MATRIX = preset("matrix")
 # Model-written for this benchmark, and in none of the language model's sources.
-SENTENCES = Path(__file__).with_name("sentences.txt").read_text().splitlines()
+SENTENCES = Path(__file__).with_name("simulated-sentences.txt").read_text().splitlines()
 
 
 def characters_a_minute(model, vocabulary):

@@ -32,7 +32,7 @@ from tests.bridge.emulators import BOARDS
 
 FRAME = 1 / 60
 SECONDS = int(sys.argv[1]) if sys.argv[1:] else 120
-TEXT = " ".join(Path(__file__).with_name("sentences.txt").read_text().splitlines())
+TEXT = " ".join(Path(__file__).with_name("simulated-sentences.txt").read_text().splitlines())
 # As installed, where modules are compiled ahead.
 DEVICE = {key: value for key, value in os.environ.items() if key != "PYTHONDONTWRITEBYTECODE"}
 DEVICE |= {"SDL_VIDEODRIVER": "dummy", "SDL_AUDIODRIVER": "dummy"}

@@ -1,7 +1,6 @@
-"""A classifier as an ONNX graph. onnxruntime is imported here and nowhere else."""
+"""A classifier as an ONNX graph."""
 
 import math
-import os
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -11,6 +10,7 @@ import numpy as np
 from speller_models.arrays import Integers
 from speller_models.filtering import COUNTS_PER_MICROVOLT
 from speller_models.onnx_safety import check_graph
+from speller_models.onnx_session import open_session
 
 _TYPES = {"tensor(float)": np.float32, "tensor(double)": np.float64}
 
@@ -66,16 +66,7 @@ class OnnxGraph:
 
     @cached_property
     def _session(self) -> Any:
-        os.environ["ORT_DISABLE_TELEMETRY"] = "1"  # the library's own switch comes too late
-        import onnxruntime
-
-        options = onnxruntime.SessionOptions()
-        options.intra_op_num_threads = options.inter_op_num_threads = 1
-        options.enable_cpu_mem_arena, options.log_severity_level = False, 4
-        try:
-            return onnxruntime.InferenceSession(self.content, options, ["CPUExecutionProvider"])
-        except Exception as error:
-            raise ValueError(f"onnxruntime cannot load it: {error}.") from error
+        return open_session(self.content)
 
 
 def _without_ones(shape: Any) -> list[object]:

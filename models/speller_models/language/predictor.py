@@ -1,18 +1,19 @@
-"""Predicting the next word and letter from unigrams and bigrams, mixed with the patient's own."""
+"""Predicting the next word and letter from a language's chances, mixed with the patient's own."""
 
 from bisect import bisect_left
 from collections import Counter, defaultdict
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from speller_models.language.followers import Chances
 from speller_models.language.vocabulary import Vocabulary, count_text
 
-_PAIR_SHARE = 0.6  # of a word's chance, where the word before has known followers
 _OWN_WORD_SHARE = 0.2
 _OWN_PAIR_SHARE = 0.7
 _PASSED_OVER = 0.05  # what is left of a word's chance once it was offered and not taken
+_LENGTH_POWER = 0.25
 _UNKNOWN_WORD = 2e-7  # the chance of going on with an unlisted word
 _LAST_CHARACTER = "\U0010ffff"
 
@@ -25,7 +26,7 @@ class Forecast(NamedTuple):
 
 
 class _Chances(NamedTuple):
-    listed: NDArray[np.float32]
+    listed: Chances
     unlisted: dict[str, float]
 
 
@@ -42,7 +43,7 @@ class Predictor:
         words, pairs = count_text(text)
         self._n_own += times * words.total()
         for word, count in words.items():
-            if (index := self._index(word)) is None:
+            if (index := self.vocabulary.place_of(word)) is None:
                 self._own_unlisted[word] += times * count
             else:
                 self._own[index] += times * count
@@ -51,12 +52,17 @@ class Predictor:
         if times < 0:
             self._own_unlisted = +self._own_unlisted
 
-    def forecast(self, previous: str, prefix: str, n_words: int) -> Forecast:
-        """After the word `previous`, with `prefix` typed of the next. Both are in lower case."""
-        chances = self._after(previous)
-        for length in range(len(prefix)):
-            for word, chance in self._best(chances, prefix[:length], n_words).items():
-                self._add(chances, word, (_PASSED_OVER - 1) * chance)
+    def forecast(
+        self, usual: Chances, previous: str, prefix: str, n_words: int, passed_over: Iterable[str]
+    ) -> Forecast:
+        """`usual` is what anybody might say after the word `previous`, and `prefix` has been typed
+        of it. All words are in lower case."""
+        chances = self._with_own(usual, previous)
+        for word in passed_over:
+            if (index := self.vocabulary.place_of(word)) is not None:
+                chances.listed[index] *= _PASSED_OVER
+            elif word in chances.unlisted:
+                chances.unlisted[word] *= _PASSED_OVER
         words = self._best(chances, prefix, n_words)
         letters = self._next_letters(chances, prefix)
         for word, chance in words.items():
@@ -67,17 +73,9 @@ class Predictor:
         total = sum(words.values()) + sum(letters.values())
         return Forecast(*({k: p / total for k, p in each.items()} for each in (words, letters)))
 
-    def _after(self, previous: str) -> _Chances:
-        vocabulary, index = self.vocabulary, self._index(previous)
-        listed = vocabulary.shares.copy()
-        if index is not None and (end := vocabulary.starts[index + 1]) > vocabulary.starts[index]:
-            span = slice(vocabulary.starts[index], end)
-            n_followers = int(end - span.start)
-            trust = _PAIR_SHARE * n_followers / (n_followers + 10)
-            listed *= 1 - trust
-            listed[vocabulary.followers[span]] += trust * vocabulary.follower_shares[span]
+    def _with_own(self, usual: Chances, previous: str) -> _Chances:
         per_use = _OWN_WORD_SHARE / (self._n_own + 100)
-        listed += per_use * self._own
+        listed = usual + np.float32(per_use) * self._own
         chances = _Chances(listed, {word: per_use * n for word, n in self._own_unlisted.items()})
         followers = +self._own_pairs.get(previous, Counter())
         for word, count in followers.most_common(50):
@@ -91,11 +89,8 @@ class Predictor:
         top = np.argpartition(part, -n_candidates)[-n_candidates:].tolist() if n_candidates else []
         found = {words[first + index]: float(part[index]) for index in top}
         found |= {word: p for word, p in chances.unlisted.items() if word.startswith(prefix)}
-        # A longer word saves more selections, and a finished one saves none. A word of one
-        # letter would look like that letter's key.
-        worth = {
-            w: p * (len(w) - len(prefix)) ** 0.5 if len(w) > 1 else 0 for w, p in found.items()
-        }
+        # A longer word saves more selections, and a finished one saves none.
+        worth = {w: p * (len(w) - len(prefix)) ** _LENGTH_POWER for w, p in found.items()}
         best = sorted(found, key=lambda word: (-worth[word], word))[:n_words]
         return {word: found[word] for word in best if worth[word] > 0}
 
@@ -113,7 +108,7 @@ class Predictor:
         return letters
 
     def _add(self, chances: _Chances, word: str, chance: float) -> None:
-        if (index := self._index(word)) is None:
+        if (index := self.vocabulary.place_of(word)) is None:
             chances.unlisted[word] = chances.unlisted.get(word, 0.0) + chance
         else:
             chances.listed[index] += chance
@@ -121,7 +116,3 @@ class Predictor:
     def _span(self, prefix: str) -> tuple[int, int]:
         words = self.vocabulary.words
         return bisect_left(words, prefix), bisect_left(words, prefix + _LAST_CHARACTER)
-
-    def _index(self, word: str) -> int | None:
-        index = bisect_left(self.vocabulary.words, word)
-        return index if self.vocabulary.words[index : index + 1] == [word] else None

@@ -1,25 +1,21 @@
-"""A language's words and word pairs, in a form that loads in milliseconds."""
+"""A language's words, and how likely each is after the two before it."""
 
-import io
 import re
-import zlib
+from bisect import bisect_left
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
-from speller_models.atomic import write_atomically
-from speller_models.errors import ModelError
+from speller_models.arrays import Floats, Integers
+from speller_models.language.followers import Chances, Followers
+from speller_models.language.network import Network
 
-ENGLISH = Path(__file__).with_name("english.words")  # made when the package is built
-MAGIC = b"SPELLER-WORDS 1\n"
 MOST_WORDS = 25_000
 _MOST_PAIRS = 200_000
-_SIZE_LIMIT = 16 << 20
+_PAIR_SHARE = 0.6  # of a word's chance, where the word before has many known followers
 # Letters, with the marks that Indic, Thai, Hebrew and Arabic writing puts on them.
 _LETTER = r"(?:[^\W\d_]|[\u0300-\u036f\u0591-\u05c7\u064b-\u065f\u0900-\u0963\u0970-\u0e4e])"
 WORD = re.compile(rf"{_LETTER}+(?:'{_LETTER}+)*")
@@ -31,12 +27,28 @@ Pair = tuple[str, str]
 @dataclass(frozen=True, eq=False)
 class Vocabulary:
     words: list[str]  # lower case, sorted
-    shares: NDArray[np.float32]  # sum to 1
-    # The words that follow word i are followers[starts[i] : starts[i + 1]].
-    starts: NDArray[np.uint32]
-    followers: NDArray[np.uint16]
-    follower_shares: NDArray[np.float16]  # sum to 1 for each first word
+    shares: Chances  # sum to 1
     alphabet: str  # most used first
+    # A context is a word's place, or `len(words)` for the start of a sentence.
+    # That of a triple has its two places as digits, in base `len(words) + 1`.
+    pairs: Followers
+    triples: Followers = Followers.of([], [], [])  # noqa: RUF009
+    network: Network | None = None
+
+    def place_of(self, word: str) -> int | None:
+        place = bisect_left(self.words, word)
+        return place if self.words[place : place + 1] == [word] else None
+
+    def chances_after(self, sentence: Sequence[str]) -> Chances:
+        """Of the next word, given those that its sentence has so far."""
+        start = len(self.words)
+        first, second = [None, start, *map(self.place_of, sentence[-2:])][-2:]
+        chances = self.shares.copy()
+        if second is not None:
+            self.pairs.refine(chances, second)
+            if first is not None:
+                self.triples.refine(chances, first * (start + 1) + second)
+        return chances
 
 
 def clauses(text: str) -> list[list[str]]:
@@ -69,35 +81,14 @@ def compile_counts(words: Mapping[str, float], pairs: Mapping[Pair, float]) -> V
         for letter in word.replace("'", ""):
             letters[letter] = letters.get(letter, 0) + share
     by_use = sorted(letters, key=lambda letter: -letters[letter])
-    return Vocabulary(
-        kept,
-        (shares / shares.sum()).astype(np.float32),
-        np.searchsorted(firsts, np.arange(len(kept) + 1)).astype(np.uint32),
-        np.array([index[second] for _, second in known], np.uint16),
-        (weights / np.bincount(firsts, weights)[firsts]).astype(np.float16),
-        "".join(letter for letter in by_use[:100] if letters[letter] > 2e-4),
-    )
+    alphabet = "".join(letter for letter in by_use[:100] if letters[letter] > 2e-4)
+    seconds = np.array([index[second] for _, second in known], np.int64)
+    followers = counted_pairs(firsts, seconds, weights)
+    return Vocabulary(kept, (shares / shares.sum()).astype(np.float32), alphabet, followers)
 
 
-def save_vocabulary(vocabulary: Vocabulary, path: Path) -> None:
-    text = np.frombuffer("\n".join([vocabulary.alphabet, *vocabulary.words]).encode(), np.uint8)
-    body = io.BytesIO()
-    pairs = vocabulary.starts, vocabulary.followers, vocabulary.follower_shares
-    for array in (text, vocabulary.shares, *pairs):
-        np.save(body, array)
-    write_atomically(path, MAGIC + zlib.crc32(body.getvalue()).to_bytes(4) + body.getvalue())
-
-
-def load_vocabulary(path: Path) -> Vocabulary:
-    try:
-        with path.open("rb") as file:
-            magic, checksum, content = file.read(len(MAGIC)), file.read(4), file.read(_SIZE_LIMIT)
-        if magic != MAGIC or zlib.crc32(content).to_bytes(4) != checksum:
-            raise ValueError("it is damaged, or from a newer version")
-        body = io.BytesIO(content)
-        text, shares, starts, followers, follower_shares = (np.load(body) for _ in range(5))
-    except (OSError, ValueError) as error:
-        remedy = "Install the speller again." if path == ENGLISH else "Compile it again."
-        raise ModelError(f"{path} cannot be read: {error}. {remedy}") from error
-    alphabet, *words = text.tobytes().decode().split("\n")
-    return Vocabulary(words, shares, starts, followers, follower_shares, alphabet)
+def counted_pairs(firsts: Integers, seconds: Integers, counts: Floats) -> Followers:
+    """A word's followers are trusted the more, the more of them are known."""
+    n_followers = np.bincount(firsts)[firsts]
+    trust = _PAIR_SHARE * n_followers / (n_followers + 10)
+    return Followers.of(firsts, seconds, trust * counts / np.bincount(firsts, counts)[firsts])

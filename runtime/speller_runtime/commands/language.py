@@ -1,28 +1,55 @@
 import argparse
+from dataclasses import replace
+from importlib.metadata import entry_points
 from pathlib import Path
 
-from speller_models.language.vocabulary import save_vocabulary
+from speller_models.language.language_file import save_vocabulary
+from speller_models.language.network import Network
+from speller_models.language.vocabulary import Vocabulary
 from speller_runtime.commands import Outcome
 from speller_runtime.errors import InputError, writing_to
 from speller_runtime.language.word_lists import open_language
+from speller_runtime.text.console import tell
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "file", metavar="FILE", help="a text, or a word list with or without counts"
-    )
-    parser.add_argument("-o", "--output", type=Path, required=True, metavar="NAME.words")
+    add = parser.add_argument
+    about = "a text, or a word list with or without counts (default with --neural: en)"
+    add("file", nargs="?", metavar="FILE", help=about)
+    add("--neural", metavar="NAME", help="add a GPT-2 model, from Hugging Face or a folder")
+    add("-o", "--output", type=Path, required=True, metavar="NAME.words")
 
 
 def main(arguments: argparse.Namespace) -> Outcome:
-    vocabulary, output = open_language(arguments.file), arguments.output
-    if vocabulary is None or output.suffix != ".words":
-        raise InputError("Give a file of words to read, and an output whose name ends in .words.")
+    output, neural = arguments.output, arguments.neural
+    vocabulary = open_language(arguments.file or ("en" if neural else "none"))
+    # Under any other name it could take the place of the text that it was made from.
+    if vocabulary is None or (output.suffix != ".words" and arguments.file):
+        raise InputError(
+            "Give a file of words to read or --neural, and an output whose name ends in .words."
+        )
+    if neural:
+        vocabulary = replace(vocabulary, network=_network(vocabulary, neural))
     with writing_to(output):
         save_vocabulary(vocabulary, output)
-    n_words, n_pairs = len(vocabulary.words), len(vocabulary.followers)
+    if output.suffix != ".words":
+        tell(f"The device finds {output.name} on a stick only if its name ends in .words.")
+    n_words, n_pairs = len(vocabulary.words), len(vocabulary.pairs.words)
     places = (-vocabulary.shares).argsort(kind="stable")[:8]
     commonest = [vocabulary.words[place] for place in places]
     text = f"Saved {output}: {n_words} words and {n_pairs} pairs. Commonest: {' '.join(commonest)}."
-    sizes = {"words": n_words, "pairs": n_pairs}
-    return Outcome({**sizes, "alphabet": vocabulary.alphabet, "commonest": commonest}, text)
+    if vocabulary.network:
+        text += f"\nIt holds a neural network, and takes {output.stat().st_size / 1e6:.0f} MB."
+    facts = {"words": n_words, "pairs": n_pairs, "neural": vocabulary.network is not None}
+    return Outcome({**facts, "alphabet": vocabulary.alphabet, "commonest": commonest}, text)
+
+
+def _network(vocabulary: Vocabulary, name: str) -> Network:
+    remedy = "Install bedside-speller[tools] on a laptop, and make the file there."
+    try:
+        for entry in entry_points(group="speller.networks"):
+            network: Network = entry.load()(vocabulary, name)
+            return network
+    except ModuleNotFoundError as error:
+        raise InputError(f"--neural needs {error.name}, which is missing. {remedy}") from error
+    raise InputError(f"--neural needs the laptop's tools. {remedy}")

@@ -5,7 +5,7 @@ import unicodedata
 from functools import lru_cache
 from pathlib import Path
 
-from speller_models.language import vocabulary as words_file
+from speller_models.language.language_file import ENGLISH, load_vocabulary, looks_like_language
 from speller_models.language.vocabulary import WORD, Vocabulary, compile_counts, count_text
 from speller_runtime.errors import InputError
 from speller_runtime.text.files import read_text
@@ -19,18 +19,17 @@ def open_language(name: str, folder: Path = Path()) -> Vocabulary | None:
     if name.casefold() == "none":
         return None
     if name.casefold() in ("en", "english"):
-        return words_file.load_vocabulary(words_file.ENGLISH)
+        return load_vocabulary(ENGLISH)
     try:
         if not (path := folder / name).is_file():
             raise FileNotFoundError
-        with path.open("rb") as file:
-            compiled = file.read(len(words_file.MAGIC)).startswith(words_file.MAGIC.split()[0])
+        compiled = looks_like_language(path)
     except OSError as error:
         raise InputError(
             f"There is no language or file called {name!r}. Give en, none, or a word list or text."
         ) from error
     if compiled:
-        return words_file.load_vocabulary(path)
+        return load_vocabulary(path)
     return _compile(path, (path.absolute(), path.stat().st_mtime_ns))
 
 

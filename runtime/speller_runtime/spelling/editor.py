@@ -7,6 +7,7 @@ from speller_models.language.vocabulary import Vocabulary
 from speller_runtime.paradigms.keys import MAIN_PAGE
 from speller_runtime.paradigms.layout import Action, Key, Layout
 from speller_runtime.spelling.message import Draft, Message
+from speller_runtime.spelling.next_words import Background, at_once
 from speller_runtime.spelling.pages import RESTING, WAKING, Pages
 from speller_runtime.spelling.suggestions import Suggestions
 
@@ -23,15 +24,18 @@ class Editor:
         vocabulary: Vocabulary | None = None,
         say: Callable[[str], None] = lambda text: None,
         keep: Callable[[Message], None] = lambda message: None,
+        background: Background = at_once,
     ) -> None:
         """`keep` is given each new message, to save it and sound its call. Neither may block."""
         own_texts = (*pages.sentences, *message.history)
-        self._suggestions = Suggestions(vocabulary, own_texts) if vocabulary else None
+        self._suggestions = Suggestions(vocabulary, own_texts, background) if vocabulary else None
         self._rejected = ""
         self.pages, self.message, self._say, self._keep = pages, message, say, keep
         self.page = RESTING if message.resting else MAIN_PAGE
         self.shift = self.caps = False
         pages.set_history(message.history)
+        if self._suggestions:
+            self._suggestions.follow(message.draft)
 
     def layout(self, page: str | None = None) -> Layout:
         """A page as it stands now, with its letters in the case that they would be typed in."""
@@ -83,6 +87,8 @@ class Editor:
                 message = message.pressed(key)
         if self._suggestions and message.history is not self.message.history:
             self._suggestions.learn(message.history[-1])
+        if self._suggestions:
+            self._suggestions.follow(message.draft)
         if key.action is not Action.PAGE:
             removed = "".join(draft.before.split()[-1:]) if draft.completed else draft.before[-1:]
             self._rejected = removed if key.action is Action.DELETE else ""

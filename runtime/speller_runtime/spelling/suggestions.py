@@ -7,6 +7,7 @@ from speller_models.language.vocabulary import Vocabulary, clauses
 from speller_runtime.paradigms.keys import LETTER_GROUPS
 from speller_runtime.paradigms.layout import Action, Key, Layout
 from speller_runtime.spelling.message import CLINGING, Draft
+from speller_runtime.spelling.next_words import Background, NextWords, at_once
 
 _CONTEXT = 400  # characters of the message that count as the patient's own words
 _EVEN_SHARE = 0.1  # spread over all keys, so that any name can be spelled
@@ -17,28 +18,53 @@ _REJECTED = 0.1  # what is left of the chance of a letter or a word that was jus
 
 
 class Suggestions:
-    def __init__(self, vocabulary: Vocabulary, own_texts: Iterable[str] = ()) -> None:
-        self._predictor = Predictor(vocabulary)
+    def __init__(
+        self,
+        vocabulary: Vocabulary,
+        own_texts: Iterable[str] = (),
+        background: Background = at_once,
+    ) -> None:
+        self._predictor, self._next = Predictor(vocabulary), NextWords(vocabulary, background)
         self._predictor.learn("\n".join(own_texts))
-        self._latest: tuple[object, Forecast] | None = None
+        self._draft = Draft()
+        self._forecasts: dict[int, Forecast] = {}  # for that draft, by the number of words
+        self._offered: dict[str, list[str]] = {}  # by what had been typed of the present word
+        self._slots: dict[str, str] = {}  # where each word was last shown
 
     def learn(self, text: str) -> None:
         self._predictor.learn(text)
-        self._latest = None
+        self._forecasts = {}
+
+    def follow(self, draft: Draft) -> None:
+        """Call it as soon as the draft changes, so that the network has the pause to work in."""
+        if draft.before != self._draft.before:
+            if _context(draft) != _context(self._draft):
+                self._offered = {}
+            self._draft, self._forecasts = draft, {}
+        self._next.anticipate(_context(draft))
 
     def on(self, layout: Layout, draft: Draft, upper_case: bool) -> Layout:
-        """A slot keeps its own key where there is no likelier word."""
+        """A slot keeps its own key where there is no likelier word, and a word keeps its slot."""
         forecast, typed = self._forecast(draft, len(layout.word_slots)), draft.partial_word
-        words, substitutes = list(forecast.words.items()), {}
         slots = [key for key in layout.keys if key.name in layout.word_slots]
-        for slot in sorted(slots, key=lambda key: _chance(key, forecast, draft)):
-            if words and words[0][1] > _chance(slot, forecast, draft):
-                substitutes[slot.name] = words.pop(0)[0]
-        names = [slot.name for slot in slots if slot.name in substitutes]
+        spare = sorted(slots, key=lambda key: _chance(key, forecast, draft))
+        waiting, words = list(forecast.words), []
+        for slot in spare:
+            if waiting and forecast.words[waiting[0]] > _chance(slot, forecast, draft):
+                words.append(waiting.pop(0))
+        self._offered[typed.lower()] = words
+        kept = {word: slot for word, slot in self._slots.items() if word in words}
+        kept = {word: slot for word, slot in kept.items() if slot in layout.word_slots}
+        free = [key.name for key in spare if key.name not in kept.values()][
+            : len(words) - len(kept)
+        ]
+        in_order = (key.name for key in slots if key.name in free)
+        self._slots = {word: kept.get(word) or next(in_order) for word in words}
         keys = {}
-        for number, (name, word) in enumerate(zip(names, substitutes.values(), strict=True), 1):
-            word = word.upper() if upper_case else _in_case_of(typed, word)
-            keys[name] = Key(f"word{number}", word, Action.WORD, word)
+        for number, (word, name) in enumerate(self._slots.items(), 1):
+            text = word.upper() if upper_case else _in_case_of(typed, word)
+            label = text if len(text) > 1 else f"{text} …"  # or it would pass for a letter's key
+            keys[name] = Key(f"word{number}", label, Action.WORD, text)
         return layout.with_keys(keys)
 
     def prior(self, keys: Sequence[Key], n_slots: int, draft: Draft, rejected: str) -> list[float]:
@@ -67,17 +93,23 @@ class Suggestions:
         return [share / total for share in prior]
 
     def _forecast(self, draft: Draft, n_words: int) -> Forecast:
-        if self._latest is None or self._latest[0] != (draft.before, n_words):
-            prefix = draft.partial_word
-            context = draft.before.removesuffix(prefix)
-            if len(context) > _CONTEXT:
-                context = context[-_CONTEXT:].partition(" ")[2]
+        """It stands until the draft changes, so that a late answer never moves the keys."""
+        self.follow(draft)
+        if n_words not in self._forecasts:
+            context, prefix = _context(draft), draft.partial_word.lower()
             previous = "".join(clauses(context)[-1][-1:])
+            earlier = (self._offered.get(prefix[:length], ()) for length in range(len(prefix)))
             self._predictor.learn(context)
-            forecast = self._predictor.forecast(previous, prefix.lower(), n_words)
+            self._forecasts[n_words] = self._predictor.forecast(
+                self._next.after(context), previous, prefix, n_words, set().union(*earlier)
+            )
             self._predictor.learn(context, -1)  # it may yet be deleted
-            self._latest = (draft.before, n_words), forecast
-        return self._latest[1]
+        return self._forecasts[n_words]
+
+
+def _context(draft: Draft) -> str:
+    context = draft.before.removesuffix(draft.partial_word)
+    return context[-_CONTEXT:].partition(" ")[2] if len(context) > _CONTEXT else context
 
 
 def _types(key: Key) -> bool:

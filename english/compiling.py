@@ -1,0 +1,80 @@
+"""English, from two sources that are close to speech.
+
+The spellings and their counts are pyspellchecker's (MIT; counted in OpenSubtitles). The pairs and
+triples are from the US English model of CMU PocketSphinx (BSD).
+"""
+
+import gzip
+import json
+import re
+from dataclasses import replace
+from importlib.metadata import distribution
+from pathlib import Path
+
+import numpy as np
+
+from english.sphinx_trie import Grams, read_trie
+from speller_models.arrays import Floats, Integers
+from speller_models.language.followers import Followers
+from speller_models.language.vocabulary import Vocabulary, compile_counts
+
+# Not offered, lest an error put them in somebody's mouth. Once typed they are learnt like any word.
+_OFFENSIVE = re.compile(r"fuck|shit|bitch|cunt|whore|slut|nigg|^fag|asshole|bastard|^retard")
+_HESITATIONS = {"ah", "eh", "er", "hm", "hmm", "huh", "mm", "uh", "um"}  # nobody types these
+_N_PAIRS, _N_TRIPLES = 300_000, 1_100_000  # 7 MB; twice as many save only 1% more selections
+_SENTENCE_START, _SENTENCES_A_WORD = "<s>", 0.2
+
+
+def sphinx_model() -> Path:
+    return _file_of("pocketsphinx", "pocketsphinx/model/en-us/en-us.lm.bin")
+
+
+def compile_english() -> Vocabulary:
+    spellings, singles, pairs, triples = read_trie(sphinx_model())
+    vocabulary = compile_counts(_counts(dict(zip(spellings, singles.chances, strict=True))), {})
+    start = len(vocabulary.words)
+    ours = {word: place for place, word in enumerate([*vocabulary.words, _SENTENCE_START])}
+    places = np.array([ours.get(word, -1) for word in spellings])
+
+    def kept(grams: Grams, extra: Floats, how_often: Floats, n_kept: int) -> Followers:
+        words = places[grams.words]
+        usable = (words >= 0).all(axis=1) & (words[:, -1] < start) & (extra > 0)
+        best = np.argsort(np.where(usable, -how_often * extra, 0), kind="stable")[:n_kept]
+        contexts = (
+            words[best, 0] if grams is pairs else words[best, 0] * (start + 1) + words[best, 1]
+        )
+        return Followers.of(contexts, words[best, -1], extra[best])
+
+    # Sphinx backs off, and we interpolate: an n-gram's share is what it has above the backed-off.
+    first, second = pairs.words.T
+    pair_extra = pairs.chances - singles.backoffs[first] * singles.chances[second]
+    head, tail = (_rows_of(pairs, triples.words[:, part]) for part in (slice(2), slice(1, 3)))
+    triple_extra = triples.chances - pairs.backoffs[head] * pairs.chances[tail]
+    how_often = np.append(vocabulary.shares, _SENTENCES_A_WORD)[places]
+    return replace(
+        vocabulary,
+        pairs=kept(pairs, pair_extra, how_often[first], _N_PAIRS),
+        triples=kept(triples, triple_extra, (how_often[first] * pairs.chances)[head], _N_TRIPLES),
+    )
+
+
+def _counts(heard: dict[str, float]) -> dict[str, float]:
+    packed = _file_of("pyspellchecker", "spellchecker/resources/en.json.gz").read_bytes()
+    counts = json.loads(gzip.decompress(packed))
+    total = sum(counts.values())
+    return {
+        word: count / total + heard.get(word, 0.0)
+        for word, count in counts.items()
+        if not _OFFENSIVE.search(word) and word not in _HESITATIONS
+    }
+
+
+def _rows_of(pairs: Grams, wanted: Integers) -> Integers:
+    """The trie holds its pairs in order of their last word, and then their first."""
+    digits = np.array([1, 1 << 20])
+    return (pairs.words @ digits).searchsorted(wanted @ digits).clip(max=len(pairs.words) - 1)
+
+
+def _file_of(package: str, name: str) -> Path:
+    """Found without importing the package, which may need a sound card's library."""
+    return Path(str(distribution(package).locate_file(name)))
