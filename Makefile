@@ -2,8 +2,9 @@ PYTHON ?= python3
 BIN := .venv/bin
 export ORT_DISABLE_TELEMETRY := 1
 
-.PHONY: install demo test test-boot test-boot-short test-image test-moabb lint
+.PHONY: install demo test test-boot test-boot-short test-image test-moabb test-neural lint
 .PHONY: benchmark-accuracy benchmark-calls benchmark-lost_samples
+.PHONY: benchmark-typing_speed benchmark-forecasts
 .PHONY: benchmark-footprint benchmark-endurance benchmark-anything
 
 install: .venv/installed
@@ -32,6 +33,9 @@ test-image: install
 test-moabb: .venv/moabb
 	MNE_DATA=$(CURDIR)/$< _MNE_FAKE_HOME_DIR=$(CURDIR)/$< $</bin/pytest tests/moabb_evaluation.py
 
+test-neural: install
+	$(BIN)/pytest tests/downloaded_network.py
+
 .venv/moabb: | install
 	$(PYTHON) -m venv $@
 	$@/bin/pip install --quiet --editable '.[tools]' moabb pytest hypothesis
@@ -46,7 +50,17 @@ lint: install
 .venv/peers: | install
 	$(BIN)/pip install --quiet --no-deps --target $@ toeplitzlda==0.4.1 'blockmatrix>=0.3,<0.4'
 
-benchmark-accuracy benchmark-calls benchmark-lost_samples: benchmark-%: .venv/peers
+# The last speller with word pairs and a fixed pause, and the first that could resample.
+.venv/baseline: | install
+	$(BIN)/pip install --quiet --no-deps --target $@ 'git+file://localhost$(CURDIR)@2c5efea'
+
+.venv/neural.words: .venv/installed
+	$(BIN)/speller language --neural distilbert/distilgpt2 -o $@
+
+benchmark-typing_speed: .venv/baseline .venv/neural.words
+benchmark-footprint: .venv/neural.words
+
+benchmark-accuracy benchmark-calls benchmark-lost_samples benchmark-typing_speed benchmark-forecasts: benchmark-%: .venv/peers
 	PYTHONPATH=.venv/peers $(BIN)/python -m benchmarks.$* $(FLAGS)
 
 benchmark-footprint benchmark-endurance benchmark-anything: benchmark-%: install

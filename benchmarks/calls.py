@@ -32,6 +32,8 @@ PAGES = {
     "Rest": ("matrix", "rest"),
     "Waking": ("matrix", "waking"),
     "RSVP's letters": ("rsvp", "main"),
+    "Letters, adaptive": ("adaptive", "main"),
+    "RSVP's letters, adaptive": ("rsvp-adaptive", "main"),
     "Yes / no, stopping fixed": ("matrix", "yes-no", SpellingSettings(stopping="fixed")),
 }
 LEFT_OPEN = {
@@ -44,7 +46,9 @@ LEFT_OPEN = {
 
 
 def patients_pages(hours):
-    everyone = [Scores(fit_model(collect(training)).model, test) for _, training, test in people()]
+    everyone = [
+        Scores.of(fit_model(collect(training)).model, test) for _, training, test in people()
+    ]
     yield "Page", "Median", "In 60 s", "Worst", "Worst but for one person", "False", "Suspected"
     for label, (paradigm, page, *settings) in PAGES.items():
         times, n_false, n_suspected = [], 0, 0

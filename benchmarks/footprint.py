@@ -16,6 +16,8 @@ from speller_bridge.drivers.bridge import Bridge
 from speller_bridge.drivers.cyton import Cyton
 from speller_models import save_model
 from speller_models.filtering import FixedPointFilter, to_counts
+from speller_models.language.language_file import load_vocabulary
+from speller_models.language.network import MOST_TOKENS
 from speller_runtime.loop.frame_loop import FrameLoop
 from speller_runtime.loop.onsets import Alignment
 from speller_runtime.paradigms.presets import preset
@@ -31,6 +33,7 @@ from speller_tools.training.simulated import simulated_model
 from tests.bridge.emulators import BOARDS
 
 FRAME = 1 / 60
+NEURAL = Path(".venv/neural.words").absolute()
 SECONDS = int(sys.argv[1]) if sys.argv[1:] else 120
 TEXT = " ".join(Path(__file__).with_name("simulated-sentences.txt").read_text().splitlines())
 # As installed, where modules are compiled ahead.
@@ -60,6 +63,17 @@ def bare_loop():
     return np.percentile(elapsed, 99.9)
 
 
+def cost_of(run):
+    slowest = np.percentile(run["elapsed"], 99.9) / FRAME
+    return f"{run['megabytes']:.0f} MB; {run['core']:.1%}; {slowest:.0%} at the 99.9th percentile"
+
+
+def prediction():
+    network = load_vocabulary(NEURAL).network
+    seconds = fastest(lambda: network.next_tokens([list(range(MOST_TOKENS))]))
+    return f"{1000 * seconds:.0f} ms ({seconds / preset('matrix').timing.pause:.3f}×)"
+
+
 def running(folder):
     model = simulated_model(preset("matrix"), 0)
     save_model(model, folder / "linear.speller")
@@ -75,6 +89,10 @@ def running(folder):
     scipy_megabytes = float(python("-c", bare))
     linear = json.loads(python("-m", "benchmarks.probe", *flags("linear", SECONDS)))
     onnx = json.loads(python("-m", "benchmarks.probe", *flags("onnx", 20)))
+    chosen = ["--paradigm", "adaptive", "--data", folder / "adaptive"]
+    adaptive = json.loads(python("-m", "benchmarks.probe", *flags("linear", 60), *chosen))
+    chosen += ["--language", NEURAL, "--data", folder / "neural"]
+    neural = json.loads(python("-m", "benchmarks.probe", *flags("linear", 60), *chosen))
     elapsed = np.percentile(linear["elapsed"], 99.9)
     work, latencies = np.percentile(linear["work"], 99.9), np.array(linear["latencies"]) / FRAME
     return [
@@ -90,6 +108,9 @@ def running(folder):
         ),
         ("Peak memory with ONNX", f"{onnx['megabytes']:.0f} MB", ""),
         ("Share of a core, simulated person included", f"{linear['core']:.1%}", "one core"),
+        ("With adaptive", cost_of(adaptive), "one core; a frame"),
+        ("And with the neural file", cost_of(neural), "one core; a frame"),
+        ("The network's longest prediction", prediction(), "the pause: 2 s"),
         (
             "Processor time in a frame, 99.9th percentile",
             f"{1000 * work:.2f} ms ({work / FRAME:.1%})",

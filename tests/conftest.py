@@ -25,6 +25,7 @@ from speller_runtime.storage.patients import PatientFolder
 from speller_tools.training.dataset import collect
 from speller_tools.training.filter_design import Band
 from speller_tools.training.fitting import fit_model
+from tests import small_gpt2
 from tests.bridge.emulators import BOARDS
 
 _BESIDE_THE_PROJECT = Path(__file__).parents[2] / "shared" / "recordings"
@@ -83,7 +84,7 @@ def until_typed(monkeypatch):
         nonlocal showing
         watch(person, scene, shown)
         chosen = getattr(scene, "chosen", None)
-        if chosen is not None and not showing:
+        if chosen is not None and not showing and person.text:  # a forecast's person has none
             selected.append(scene.layout.names[chosen])
             if person.finished:
                 pygame.event.post(pygame.event.Event(pygame.QUIT))
@@ -107,6 +108,15 @@ def needs():
             pytest.skip(f"{', '.join(missing)} not installed; .ci/run lists the packages")
 
     return check
+
+
+@pytest.fixture(scope="session")
+def neural_file(tmp_path_factory):
+    """English, with a network that talks nonsense."""
+    folder = tmp_path_factory.mktemp("neural")
+    small_gpt2.save_model_in(folder)
+    assert main(["language", "--neural", str(folder), "-o", str(folder / "small.words")]) == 0
+    return folder / "small.words"
 
 
 @pytest.fixture(scope="session")

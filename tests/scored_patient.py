@@ -1,15 +1,18 @@
 """Free spelling with no EEG: each flash gets a score that somebody's EEG once gave."""
 
-from collections import deque
 from contextlib import closing
 from random import Random
+from typing import NamedTuple
 
 from speller_bridge.acquisition import Link
+from speller_models.likelihood import Likelihood
 from speller_runtime.decoding.evidence import is_confirmation
 from speller_runtime.decoding.settings import SpellingSettings
 from speller_runtime.language.phrases import DEFAULT_PHRASES, read_phrases
 from speller_runtime.loop.replay import score_flashes
 from speller_runtime.paradigms.presets import preset
+from speller_runtime.simulation.resampled import ResampledBrain
+from speller_runtime.simulation.score_bank import ScoreBank
 from speller_runtime.spelling.editor import Editor
 from speller_runtime.spelling.free_spelling import FreeSpelling
 from speller_runtime.spelling.message import Message
@@ -17,25 +20,17 @@ from speller_runtime.spelling.pages import Pages
 from speller_runtime.spelling.presenter import Presenter
 from speller_runtime.spelling.senses import Senses, Signal
 
-_DELAY_SECONDS = 0.8  # from a flash to its score
 _PHRASES = read_phrases(DEFAULT_PHRASES)
 
 
-class Scores:
-    """Handed out in their recorded order, so that good and bad spells last."""
+class Scores(NamedTuple):
+    likelihood: Likelihood
+    bank: ScoreBank
 
-    def __init__(self, model, recordings):
-        self.likelihood = model.likelihood
-        self.of = {"target": [], "other": [], "idle": []}
-        for recording in recordings:
-            for flash, score in zip(
-                recording.flashes, score_flashes(model, recording), strict=True
-            ):
-                kind = (
-                    "idle" if flash.target == "idle" else "target" if flash.is_target else "other"
-                )
-                self.of[kind].append(score)
-        self.of["idle"] = self.of["idle"] or self.of["other"]
+    @classmethod
+    def of(cls, model, recordings):
+        scores = [score_flashes(model, each) for each in recordings]
+        return cls(model.likelihood, ScoreBank(recordings, scores))
 
 
 class ScoredPatient:
@@ -57,24 +52,20 @@ class ScoredPatient:
         self._flow = FreeSpelling(
             presenter, self._paradigm, likelihood, self._rule, self.editor
         ).flow()
-        self._pending = deque()
-        self._places = {
-            kind: self._rng.randrange(len(each)) for kind, each in self._scores.of.items()
-        }
+        self._brain = ResampledBrain(self._scores.bank, self._rng.getrandbits(32))
 
     def run(self, until, seconds):
         """Attend to the key named `wanted`, if any. Returns how long it took."""
-        senses, pending, start = self.senses, self._pending, self.senses.now
+        senses, start = self.senses, self.senses.now
         while not until() and senses.now - start < seconds:
-            if flash := next(self._flow).flash:
-                pending.append((senses.now + _DELAY_SECONDS, flash, self._score(flash)))
-                self.n_confirmations += flash.trial.n_shown == 1 and is_confirmation(
-                    flash.trial.prior
-                )
+            if flash := (scene := next(self._flow)).flash:
+                names, trial = scene.layout.names, flash.trial
+                wanted = names.index(self.wanted) if self.wanted in names else None
+                self._brain.see(scene, senses.now, wanted)
+                self.n_confirmations += trial.n_shown == 1 and is_confirmation(trial.prior)
             senses.now += senses.frame_seconds
-            while pending and pending[0][0] <= senses.now:
-                _, flash, score = pending.popleft()
-                flash.trial.take(flash, score, None)
+            for flash, score in self._brain.scores(senses.now):
+                flash.trial.take(flash, self.altered(flash, score), None)
         return senses.now - start
 
     def seconds_to_call(self, page, idle_seconds, most=300):
@@ -94,9 +85,5 @@ class ScoredPatient:
             n_calls += self.editor.message.calling
         return n_calls
 
-    def _score(self, flash):
-        lit = any(flash.trial.layout.names[key] == self.wanted for key in flash.keys)
-        kind = "target" if lit else "other" if self.wanted else "idle"
-        scores = self._scores.of[kind]
-        self._places[kind] += 1
-        return scores[self._places[kind] % len(scores)]
+    def altered(self, flash, score):
+        return score

@@ -52,6 +52,15 @@ def test_the_model_scores_the_recording_as_it_did_live(speller):
     assert [trial["selected"] for trial in replayed["trials"]] == [*"JO_I", "word2", *"OK"]
 
 
+def test_a_forecast_that_left_out_empty_trials_is_no_longer_promised():
+    assert "% at best" in load_model(FIRST / "linear.speller").expected.in_words()
+
+
+def test_a_recording_keeps_the_rule_by_which_one_flash_could_select():
+    for path in (FIRST / "spelling.csv", SECOND, SECOND.with_name("spelling_raw.fif")):
+        assert read_recording(path).conditions.stopping.least_flashes == 1
+
+
 def test_the_onnx_model_still_runs(speller):
     (replayed,) = speller.json("replay", FIRST / "onnx.speller", FIRST / "spelling.csv")[
         "recordings"
@@ -70,7 +79,9 @@ def test_the_data_folder_opens_whole():
     assert patient.message.calling
     assert patient.message.resting
     assert data.phrases() == {"Küche": ["Ich habe Durst"]}
-    assert "möchte" in data.vocabulary(settings.spelling.language).words
+    german = data.vocabulary(settings.spelling.language)
+    place = german.place_of("möchte")
+    assert german.chances_after(["ich"])[place] > german.shares[place]
     assert data.display_delay() == pytest.approx(0.042)
     assert settings.catalogue(data.path).find("").layout.keys[4].argument == "Danke schön"
     assert (data.notices, patient.notices) == ([], ())

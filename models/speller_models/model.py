@@ -15,25 +15,42 @@ from speller_models.linear import LinearWeights
 from speller_models.onnx_graph import OnnxGraph
 
 _RATE_TOLERANCE = 0.005  # moves the end of an epoch by 4 ms
+_NOTABLY_OFTEN = 0.05
 
 
 @dataclass(frozen=True)
 class Expectation:
-    """What cross-validation on the training data promised."""
+    """What cross-validation on the training data promised, under the default stopping rule.
+
+    Before format 3 there were no ranges, and `right` left out the trials that selected nothing.
+    """
 
     usable: bool
     auc: float
     accuracy: tuple[float, ...]  # of one selection, after 1, 2, ... sequences
-    right: float  # the share of selections, under the default stopping rule
+    right: float  # the share of trials that end with the right key
     letters_a_minute: float  # after correcting errors, and without word prediction
     bits_a_minute: float  # practical
+    unselected: float | None = None  # the share of trials that end with no key
+    right_range: tuple[float, ...] = ()  # on a poor day and on a good one
+    letters_range: tuple[float, ...] = ()
 
     def in_words(self) -> str:
         if not self.usable:
             return "There is no usable response."
-        speed = format(self.letters_a_minute, ".1f" if self.letters_a_minute < 3 else ".0f")
-        right = min(self.right, 0.99)
-        return f"Expect an accuracy of {right:.0%}, and about {speed} characters a minute."
+        right = _span([100 * min(share, 0.99) for share in self.right_range or [self.right]], ".0f")
+        speeds = self.letters_range or [self.letters_a_minute]
+        speed = _span(speeds, ".1f" if min(speeds) < 3 else ".0f")
+        if self.unselected is None:
+            return f"Expect an accuracy of {right}% at best, and up to {speed} characters a minute."
+        text = f"Expect an accuracy of {right}%, and {speed} characters a minute."
+        if self.unselected >= _NOTABLY_OFTEN:
+            text += f" On a usual day {self.unselected:.0%} of tries select nothing."
+        return text
+
+
+def _span(values: Sequence[float], form: str) -> str:
+    return " to ".join(dict.fromkeys(format(value, form) for value in sorted(values)))
 
 
 @dataclass(frozen=True, eq=False)

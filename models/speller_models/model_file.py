@@ -13,7 +13,7 @@ from speller_models.errors import ModelError
 from speller_models.model import Model
 from speller_models.schema import from_plain, to_plain
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 _SIZE_LIMIT = 64 << 20
 _MAGIC = b"SPELLER-MODEL"
 _FIRST_LINE = re.compile(_MAGIC + rb" (\d{1,6}) (\S+)\r?\n")

@@ -3,14 +3,14 @@
 from speller_runtime.commands import Outcome, commands_in, options
 from speller_runtime.commands.inspect import describe_model
 from speller_runtime.decoding.decision import Decision
-from speller_runtime.decoding.evidence import IDLE_PRIOR, uniform_prior
-from speller_runtime.decoding.stopping import DEFAULT_THRESHOLD, Stopping, allowed_doubt
+from speller_runtime.decoding.evidence import uniform_prior
+from speller_runtime.decoding.stopping import DEFAULT_THRESHOLD, Stopping
 from speller_runtime.errors import EXPLAINED, InputError, writing_to
 from speller_runtime.language.word_lists import open_language
 from speller_runtime.loop.replay import FlashResult, Replay, TrialResult, replay, score_flashes
 from speller_runtime.paradigms.keys import LETTER_GROUPS
 from speller_runtime.paradigms.paradigm import Paradigm
-from speller_runtime.paradigms.presets import PRESETS
+from speller_runtime.paradigms.presets import PRESETS, TWINS
 from speller_runtime.recordings.events_table import EventsTable, read_event_rows
 from speller_runtime.recordings.flash_markers import as_marker, flash_in, in_part
 from speller_runtime.recordings.opening import COMPANION, Hints, read_recording
@@ -22,6 +22,7 @@ from speller_runtime.recordings.plain_reader import (
     find_events,
 )
 from speller_runtime.recordings.plain_writer import PlainWriter, event_cells, table_line
+from speller_runtime.recordings.recorded_code import recorded_paradigm
 from speller_runtime.recordings.recording import (
     IDLE,
     Conditions,
@@ -35,10 +36,12 @@ from speller_runtime.recordings.units import guess_unit
 from speller_runtime.settings.file import load_settings
 from speller_runtime.settings.sections import Settings
 from speller_runtime.simulation.brain import SimulatedBrain
+from speller_runtime.simulation.copying import copy_resampled
 from speller_runtime.simulation.person import Habits
 from speller_runtime.simulation.resampled import ResampledBrain
 from speller_runtime.simulation.score_bank import ScoreBank
 from speller_runtime.simulation.typist import SimulatedTypist, Simulation, record_calibration
+from speller_runtime.spelling.copy_spelling import tally
 from speller_runtime.text.arguments import Names, check_choice, check_number, check_type, listed
 from speller_runtime.text.console import show_progress, tabulate, tell
 from speller_runtime.text.files import open_text
@@ -58,8 +61,9 @@ __all__ = [  # noqa: RUF022
     "number_trials_by_pauses", "PlainWriter", "event_cells", "table_line", "as_marker", "flash_in",
     "in_part",
     # Forecasting by the device's own decisions
-    "score_flashes", "Decision", "Stopping", "uniform_prior", "allowed_doubt", "DEFAULT_THRESHOLD",
-    "IDLE_PRIOR", "Paradigm", "PRESETS", "LETTER_GROUPS",
+    "score_flashes", "Decision", "Stopping", "uniform_prior", "DEFAULT_THRESHOLD",
+    "recorded_paradigm", "copy_resampled", "tally", "Paradigm", "PRESETS", "TWINS",
+    "LETTER_GROUPS",
     # Simulating
     "SimulatedBrain", "SimulatedTypist", "record_calibration", "Settings", "load_settings",
     "open_language", "Habits", "ResampledBrain", "ScoreBank",

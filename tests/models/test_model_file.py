@@ -37,7 +37,7 @@ def test_any_damage_is_noticed(model_file, place, bit, cut):
 
 def test_a_newer_model_asks_for_an_update(model_file, tmp_path):
     newer = tmp_path / "newer.speller"
-    newer.write_bytes(model_file.read_bytes().replace(b"MODEL 2", b"MODEL 3", 1))
+    newer.write_bytes(model_file.read_bytes().replace(b"MODEL 3", b"MODEL 4", 1))
     with pytest.raises(ModelError, match=r"newer version.*Update"):
         load_model(newer)
 

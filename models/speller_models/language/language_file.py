@@ -9,7 +9,7 @@ import json
 import math
 import zlib
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,10 +24,15 @@ ENGLISH = Path(__file__).with_name("english.words")  # made when the package is 
 SIZE_LIMIT = 256 << 20
 _MAGIC = b"SPELLER-WORDS"
 _FIRST_LINES = {_MAGIC + b" %d\n" % version: version for version in (1, 2)}
-_HEAD = len(_MAGIC) + 3 + 4
+HEAD = len(_MAGIC) + 3 + 4  # bytes, with the checksum: enough to know a file by
 _ALIGNMENT = 64
 
 _Arrays = dict[str, NDArray[Any]]
+
+
+class LanguageFile(NamedTuple):
+    content: bytes
+    vocabulary: Vocabulary
 
 
 def looks_like_language(path: Path) -> bool:
@@ -41,21 +46,26 @@ def save_vocabulary(vocabulary: Vocabulary, path: Path) -> None:
     index = {name: [array.dtype.str, array.shape] for name, array in arrays.items()}
     body = bytearray(json.dumps(index).encode() + b"\n")
     for array in arrays.values():
-        body += bytes(-len(body) % _ALIGNMENT) + array.tobytes()
+        body += bytes(-(HEAD + len(body)) % _ALIGNMENT) + array.tobytes()
     write_atomically(path, max(_FIRST_LINES) + zlib.crc32(body).to_bytes(4) + body)
 
 
 def load_vocabulary(path: Path) -> Vocabulary:
+    return load_language(path).vocabulary
+
+
+def load_language(path: Path) -> LanguageFile:
     """Of this version or any earlier one."""
     try:
-        with path.open("rb", buffering=0) as file:  # a buffer would mean a second copy
-            if path.stat().st_size > SIZE_LIMIT:
-                raise ValueError(f"it is over {SIZE_LIMIT >> 20} MB")
-            head, body = file.read(_HEAD), file.readall()
-        version = _FIRST_LINES.get(head[:-4])
-        if version is None or zlib.crc32(body).to_bytes(4) != head[-4:]:
+        if path.stat().st_size > SIZE_LIMIT:
+            raise ValueError(f"it is over {SIZE_LIMIT >> 20} MB")
+        content = path.read_bytes()
+        version, checksum = _FIRST_LINES.get(content[: HEAD - 4]), content[HEAD - 4 : HEAD]
+        if version is None or zlib.crc32(memoryview(content)[HEAD:]).to_bytes(4) != checksum:
             raise ValueError("it is damaged, or from a newer version")
-        return _from_first_version(body) if version == 1 else _from_arrays(_arrays_in(body))
+        if version == 1:
+            return LanguageFile(content, _from_first_version(content[HEAD:]))
+        return LanguageFile(content, _from_arrays(_arrays_in(content)))
     except (OSError, ValueError, KeyError, TypeError) as error:
         remedy = "Install the speller again." if path == ENGLISH else "Copy or compile it again."
         raise ModelError(f"{path} cannot be read: {error}. {remedy}") from error
@@ -72,11 +82,11 @@ def _arrays_of(vocabulary: Vocabulary) -> _Arrays:
     return arrays | {f"{name}/{k}": each for name in groups for k, each in groups[name].items()}
 
 
-def _arrays_in(body: bytes) -> _Arrays:
-    place, arrays = body.index(b"\n") + 1, {}
-    for name, (kind, shape) in json.loads(body[:place]).items():
+def _arrays_in(content: bytes) -> _Arrays:
+    place, arrays = content.index(b"\n", HEAD) + 1, {}
+    for name, (kind, shape) in json.loads(content[HEAD:place]).items():
         place += -place % _ALIGNMENT
-        arrays[name] = np.frombuffer(body, kind, math.prod(shape), place).reshape(shape)
+        arrays[name] = np.frombuffer(content, kind, math.prod(shape), place).reshape(shape)
         place += arrays[name].nbytes
     return arrays
 

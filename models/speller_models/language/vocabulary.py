@@ -39,6 +39,9 @@ class Vocabulary:
         place = bisect_left(self.words, word)
         return place if self.words[place : place + 1] == [word] else None
 
+    def commonest(self, n_words: int) -> list[str]:
+        return [self.words[place] for place in (-self.shares).argsort(kind="stable")[:n_words]]
+
     def chances_after(self, sentence: Sequence[str]) -> Chances:
         """Of the next word, given those that its sentence has so far."""
         start = len(self.words)

@@ -8,14 +8,17 @@ from typing import Literal, NamedTuple, Protocol
 
 from speller_bridge import StreamInfo
 from speller_models import Model
+from speller_models.language.language_file import LanguageFile
 from speller_models.language.vocabulary import Vocabulary
 from speller_runtime.decoding.stopping import Stopping
 from speller_runtime.language.phrases import Phrases
 from speller_runtime.settings.sections import SoundSettings
 from speller_runtime.spelling.message import Message
+from speller_runtime.spelling.next_words import Background
 
 COPYING_SECONDS = 1800.0  # the longest that these may take
 TRAINING_SECONDS = 600.0
+INSTALLING_SECONDS = 120.0
 RELAY_BROKEN = "The nurse-call line is not working. Stay within earshot."
 Purpose = Literal["spelling", "calibration", "check"]
 
@@ -34,6 +37,8 @@ class Offer(NamedTuple):
     model: Model | None = None
     phrases: Phrases | None = None
     fault: str = ""
+    language: LanguageFile | None = None
+    face: bytes = b""  # a small, square PNG
 
 
 class Voice(Protocol):
@@ -53,6 +58,7 @@ class Alarm(Protocol):
 class Store(Protocol):
     phrases: Phrases
     vocabulary: Vocabulary | None
+    face: bytes  # the family's photograph as a PNG, or empty
     had_a_model: bool  # for any patient, at the start
     notices: list[str]  # of files that could not be read
 
@@ -61,6 +67,11 @@ class Store(Protocol):
     def change_setting(self, section: str, name: str, value: object) -> None: ...
 
     def install_phrases(self, phrases: Phrases) -> None: ...
+
+    def install_language(self, language: LanguageFile) -> Future[None]:
+        """Save it, and name it in the settings. Only then is it the `vocabulary`."""
+
+    def install_face(self, face: bytes) -> None: ...
 
     def patient_names(self) -> Future[list[str]]: ...
 
@@ -112,3 +123,4 @@ class Edges(NamedTuple):
     trainer: Trainer
     transfers: Transfers
     upkeep: Upkeep
+    background: Background  # for a language's network

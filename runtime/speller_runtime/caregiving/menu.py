@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import get_args
 
+from speller_runtime.caregiving.accuracy_check import AccuracyCheck
 from speller_runtime.caregiving.colour_match import match_colours
 from speller_runtime.caregiving.dialogs import PATIENCE_SECONDS, Dialogs, Dismissed
 from speller_runtime.caregiving.edges import COPYING_SECONDS
@@ -50,7 +51,7 @@ class CaregiverMenu:
             "Reminders back on" if silenced else "Silence reminders": self._switch_reminders,
             "Electrodes": self._show_electrodes,
             "Calibrate": self._calibrate,
-            "Check accuracy": self._models.check_accuracy,
+            "Check accuracy": AccuracyCheck(self._state, self._dialogs).flow,
             "Restore earlier model": self._models.restore,
             "Copy recordings to a stick": self._copy_recordings,
         }

@@ -9,6 +9,7 @@ from speller_runtime.caregiving.dialogs import Dialogs, Dismissed
 from speller_runtime.caregiving.electrodes import ElectrodeCheck
 from speller_runtime.caregiving.menu import CaregiverMenu
 from speller_runtime.caregiving.model_tasks import ModelTasks
+from speller_runtime.caregiving.offers import Offers
 from speller_runtime.caregiving.state import DeviceState
 from speller_runtime.errors import EXPLAINED
 from speller_runtime.spelling.free_spelling import FreeSpelling
@@ -98,7 +99,9 @@ class Routine:
 
     def _consider_offer(self) -> Flow[None]:
         try:
-            yield from self._models.consider(self._offers.popleft())
+            yield from Offers(self._state, self._dialogs, self._models).consider(
+                self._offers.popleft()
+            )
         except Dismissed:  # nobody is there, and each of the rest would take another minute
             self._offers.clear()
             raise
@@ -150,4 +153,5 @@ class Routine:
             state.settings.screen,
             reminders.reminding,
             reminders.silenced_minutes,
+            self._edges.store.face,
         )

@@ -53,7 +53,7 @@ class DeviceState:
         self._admit(patient)
 
     def rebuild(self) -> None:
-        """After the paradigm or the phrases have changed."""
+        """After the paradigm, the language or the phrases have changed."""
         self._admit(self.patient._replace(message=self.editor.message))
 
     def _admit(self, patient: Patient) -> None:
@@ -65,7 +65,8 @@ class DeviceState:
         self.paradigm = self._choose_paradigm()
         store, vocabulary = self.edges.store, self.edges.store.vocabulary
         pages = Pages(self.paradigm.layout, store.phrases, vocabulary)
-        self.editor = Editor(pages, patient.message, vocabulary, self.edges.voice.say, self._keep)
+        say, background = self.edges.voice.say, self.edges.background
+        self.editor = Editor(pages, patient.message, vocabulary, say, self._keep, background)
         if patient.message.calling:  # a call outlasts a power cut
             self._keep(patient.message)
 

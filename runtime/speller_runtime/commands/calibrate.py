@@ -59,7 +59,7 @@ def _calibrate(arguments: argparse.Namespace) -> Outcome:
     with ExitStack() as stack:
         loop = stack.enter_context(closing(FrameLoop(source, arguments.seed)))
         presenter = loop.presenter
-        presenter.overlay = Overlay(screen=screen)
+        presenter.overlay = Overlay(screen=screen, face=data.face())
         if arguments.text:
             plans = [cues_for(paradigm, arguments.text) for paradigm in paradigms]
         else:

@@ -35,8 +35,7 @@ def main(arguments: argparse.Namespace) -> Outcome:
     if output.suffix != ".words":
         tell(f"The device finds {output.name} on a stick only if its name ends in .words.")
     n_words, n_pairs = len(vocabulary.words), len(vocabulary.pairs.words)
-    places = (-vocabulary.shares).argsort(kind="stable")[:8]
-    commonest = [vocabulary.words[place] for place in places]
+    commonest = vocabulary.commonest(8)
     text = f"Saved {output}: {n_words} words and {n_pairs} pairs. Commonest: {' '.join(commonest)}."
     if vocabulary.network:
         text += f"\nIt holds a neural network, and takes {output.stat().st_size / 1e6:.0f} MB."

@@ -2,8 +2,16 @@ import argparse
 from itertools import islice
 from random import Random
 
+import numpy as np
+
 from speller_runtime.commands import Outcome, options
+from speller_runtime.decoding.evidence import uniform_prior
+from speller_runtime.decoding.flash_choice import FlashChooser
+from speller_runtime.paradigms.codes import Group
 from speller_runtime.paradigms.codewords import hamming_distance
+from speller_runtime.paradigms.paradigm import Paradigm
+
+_USUAL_SEPARATION = 2.0
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -19,8 +27,20 @@ def main(arguments: argparse.Namespace) -> Outcome:
     names = paradigm.layout.names
     code = paradigm.code(paradigm.layout, Random(arguments.seed))
     sequences = list(islice(code, arguments.sequences))
+    if paradigm.adaptive:
+        sequences = _before_any_score(paradigm, sequences, Random(arguments.seed))
     flashes = [[names[key] for key in sorted(keys)] for sequence in sequences for keys in sequence]
     distance = hamming_distance(len(names), sequences[0])
     facts = {"paradigm": paradigm.name, "symbols": names, "soa": paradigm.timing.soa}
     text = "\n".join(" ".join(flash) or "(pause)" for flash in flashes)
     return Outcome({**facts, "hamming_distance": distance, "flashes": flashes}, text)
+
+
+def _before_any_score(
+    paradigm: Paradigm, like: list[list[Group]], rng: Random
+) -> list[list[Group]]:
+    """What is chosen while all keys are as likely, and every flash is still in flight."""
+    layout, stimulus, soa = paradigm.layout, paradigm.stimulus, paradigm.timing.soa
+    chooser = FlashChooser(layout, stimulus, soa, _USUAL_SEPARATION, rng)
+    even, n_flashes = np.array(uniform_prior(len(layout.keys))), sum(map(len, like))
+    return [[chooser.choose(even, n_flashes) for _ in sequence] for sequence in like]

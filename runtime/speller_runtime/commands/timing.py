@@ -14,6 +14,7 @@ from speller_runtime.paradigms.codes import Group
 from speller_runtime.paradigms.layout import Action, Key, Layout
 from speller_runtime.paradigms.paradigm import Timing
 from speller_runtime.screens.window import Window
+from speller_runtime.spelling.flash_plans import coded
 from speller_runtime.spelling.presenter import Presenter
 from speller_runtime.spelling.scene import Flow, Keyboard, Line, Notice, Overlay
 from speller_runtime.spelling.trial import Trial
@@ -87,4 +88,6 @@ def _pulse(presenter: Presenter, trial: Trial, n_flashes: int) -> Flow[None]:
     yield from presenter.await_signal(Line())
     advice = "Keep the photodiode on the square at the top right." if n_flashes else ""
     yield from presenter.hold(Notice("Measuring the screen", advice), 2.0)
-    yield from presenter.run(trial, [[Group({0})]] * n_flashes, _PULSES, Keyboard(_WORD, "rsvp"))
+    yield from presenter.run(
+        trial, coded([[Group({0})]] * n_flashes), _PULSES, Keyboard(_WORD, "rsvp")
+    )

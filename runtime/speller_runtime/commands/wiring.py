@@ -21,6 +21,7 @@ from speller_runtime.storage.recordings_folder import RecordingsFolder
 from speller_runtime.storage.sessions import RecordedSessions
 from speller_runtime.storage.sticks import Sticks
 from speller_runtime.storage.transfers import StickTransfers
+from speller_runtime.system.network_runner import NetworkRunner
 from speller_runtime.system.trainer import SubprocessTrainer
 
 
@@ -40,8 +41,9 @@ def open_edges(
     sessions = RecordedSessions(workers, pipeline, folder, alignment, storage.record_spelling)
     trainer = SubprocessTrainer(sessions.worker)  # so that its recording is not deleted meanwhile
     transfers = StickTransfers(workers, Sticks(Path(storage.sticks), patients), store, sessions)
+    background = NetworkRunner(workers).run
     with closing(loudspeaker), closing(workers), closing(alarm), closing(store):
         try:
-            yield Edges(voice, alarm, store, sessions, trainer, transfers, workers)
+            yield Edges(voice, alarm, store, sessions, trainer, transfers, workers, background)
         finally:
             sessions.end()

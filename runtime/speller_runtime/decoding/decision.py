@@ -1,6 +1,7 @@
 """Deciding one trial: evidence under a stopping rule. The live speller and replay both use it."""
 
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -15,7 +16,7 @@ _HOPELESS_LOG_RATIO = -4.0
 class Decision:
     def __init__(self, likelihood: Likelihood, prior: Sequence[float], stopping: Stopping) -> None:
         if prior[-1] > 0.5:  # at rest, only a rule that can tell when nobody attends will do
-            stopping = Stopping("posterior", stopping.threshold, stopping.sequences)
+            stopping = replace(stopping, rule="posterior", decoder="likelihood")
         self.evidence = Evidence(likelihood, prior, stopping.decoder)
         self.selected: int | None = None
         self.closed = False
@@ -35,10 +36,12 @@ class Decision:
         starts afresh, each key's is counted from its lowest."""
         return self.evidence.log_ratios - self._lowest
 
-    def add(self, keys: Collection[int], score: Score | None, ends_sequence: bool) -> None:
+    def add(
+        self, keys: Collection[int], score: Score | None, ends_sequence: bool, attending: float = 1
+    ) -> None:
         if self.closed:
             return
-        self.evidence.add(keys, score, ends_sequence)
+        self.evidence.add(keys, score, ends_sequence, attending)
         if not self._gives_up:
             self._lowest = np.minimum(self._lowest, self.evidence.log_ratios)
         self._choose(last=self.evidence.n_sequences == self._most_sequences)

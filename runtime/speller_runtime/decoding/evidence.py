@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from speller_models.arrays import Floats
+from speller_models.arrays import Floats, Integers
 from speller_models.likelihood import LONGEST_HISTORY, Likelihood, Score
 
 IDLE_PRIOR = 0.4
@@ -31,31 +31,50 @@ def is_confirmation(prior: Sequence[float]) -> bool:
 
 
 class Evidence:
-    """`prior` has an entry for each key, and a last one for not attending."""
+    """`prior` has an entry for each key, and a last one for not attending.
+
+    Attention may begin at any flash, and those before it are then like any others. So a key's
+    likelihood is a sum over the flashes at which it might have begun.
+    """
 
     def __init__(self, likelihood: Likelihood, prior: Sequence[float], decoder: Decoder) -> None:
         self._likelihood, self._decoder = likelihood, decoder
+        self.separation = likelihood.separation
         self._log_prior = np.log(prior) if decoder == "likelihood" else np.zeros(len(prior))
         self._totals = np.zeros(len(prior))  # not attending explains no flash, so it stays 0
+        # The parts of those sums in which it began at the first flash, and at any so far.
+        self._prompt, self._begun = np.full((2, len(prior) - 1), -np.inf)
+        self._attending = 0.0
+        self._informed = False
         self._last_lit = np.full(len(prior), -LONGEST_HISTORY - 1)
         self._strongest = _STRONGEST_TO_CONFIRM if is_confirmation(prior) else math.inf
+        self.n_in_favour = np.zeros(len(prior) - 1, np.int64)  # of each key's flashes
         self.n_flashes = 0
         self.n_scored = 0
         self.n_sequences = 0
 
-    def add(self, keys: Collection[int], score: Score | None, ends_sequence: bool) -> None:
+    def add(
+        self, keys: Collection[int], score: Score | None, ends_sequence: bool, attending: float = 1
+    ) -> None:
+        """`attending` is the chance beforehand that attention has begun by this flash."""
+        self._allow_for(attending if self._decoder == "likelihood" else 1)
         lit = np.fromiter(keys, np.int64, len(keys))
         if score is not None:
             self.n_scored += 1
-            history = np.minimum(self.n_flashes - 1 - self._last_lit[lit], LONGEST_HISTORY)
-            if self._decoder == "l1":
-                self._totals[lit] += self._closer_in_l1(score)
-            else:
-                ratios = self._likelihood.log_ratios(score.value, score.noise, history)
-                self._totals[lit] += np.minimum(ratios, self._strongest)
+            ratios = self._ratios(lit, score)
+            self._prompt[lit] += ratios
+            self._begun[lit] += ratios
+            self.n_in_favour[lit] += ratios > 0
+            self._informed = self._informed or bool(ratios.any())
+        not_yet = math.log1p(-self._attending) if self._attending < 1 else -math.inf
+        self._totals[:-1] = np.logaddexp(self._begun, not_yet)
         self._last_lit[lit] = self.n_flashes
         self.n_flashes += 1
         self.n_sequences += ends_sequence
+
+    def chance_late(self, key: int) -> float:
+        """If this key is meant, that attention began after the first flash."""
+        return 1 - math.exp(self._prompt[key] - self._totals[key])
 
     def posterior(self) -> Floats:
         """`(n_keys + 1,)`, summing to 1. The last entry is for not attending."""
@@ -73,8 +92,22 @@ class Evidence:
         keys = (self._log_prior + self._totals)[:-1]
         best = int(keys.argmax())
         tied = np.count_nonzero(keys == keys[best]) > 1
-        uninformed = 2 * self.n_scored <= self.n_flashes or not self._totals.any()
+        uninformed = 2 * self.n_scored <= self.n_flashes or not self._informed
         return None if tied or uninformed else best
+
+    def _allow_for(self, attending: float) -> None:
+        if attending > self._attending:
+            self._begun = np.logaddexp(self._begun, math.log(attending - self._attending))
+            self._attending = attending
+        if not self.n_flashes:
+            self._prompt = self._begun.copy()
+
+    def _ratios(self, lit: Integers, score: Score) -> Floats:
+        if self._decoder == "l1":
+            return np.full(len(lit), self._closer_in_l1(score))
+        history = np.minimum(self.n_flashes - 1 - self._last_lit[lit], LONGEST_HISTORY)
+        ratios = self._likelihood.log_ratios(score.value, score.noise, history)
+        return np.minimum(ratios, self._strongest)
 
     def _closer_in_l1(self, score: Score) -> float:
         """How much nearer the score is to a codeword's +1 than to its −1 (Bießmann, equation 8)."""

@@ -26,10 +26,12 @@ class StoppingRule(Protocol):
 @dataclass(frozen=True)
 class PosteriorThreshold:
     threshold: float
+    least_flashes: int
 
     def choose(self, evidence: Evidence, last: bool) -> int | None:
         doubt = allowed_doubt(self.threshold, evidence.n_sequences, last)
-        return evidence.leader() if evidence.posterior()[:-1].max() > 1 - doubt else None
+        key = evidence.leader() if evidence.posterior()[:-1].max() > 1 - doubt else None
+        return None if key is None or evidence.n_in_favour[key] < self.least_flashes else key
 
 
 @dataclass(frozen=True)
@@ -63,6 +65,7 @@ class Stopping:
     threshold: float = DEFAULT_THRESHOLD
     sequences: int | None = None  # the most that a trial may take
     decoder: Decoder = "likelihood"
+    least_flashes: int = 2  # in a key's favour, under posterior: one may be a blink or a startle
 
     def __post_init__(self) -> None:
         if not 0.5 <= self.threshold < 1:
@@ -74,5 +77,5 @@ class Stopping:
 
     def build(self) -> StoppingRule:
         if self.rule == "posterior":
-            return PosteriorThreshold(self.threshold)
+            return PosteriorThreshold(self.threshold, self.least_flashes)
         return FixedSequences() if self.rule == "fixed" else SameTwice()

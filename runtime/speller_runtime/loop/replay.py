@@ -118,10 +118,10 @@ def decide_trials(
         decision = Decision(likelihood, chances, stopping)
         index = {key: position for position, key in enumerate(trial.keys)}
         for row in trial.rows:
-            if recording.flashes[row].void:  # the device abandoned the trial here
+            if (flash := recording.flashes[row]).void:  # the device abandoned the trial here
                 break
-            keys = [index[key] for key in recording.flashes[row].symbols or ()]
-            decision.add(keys, scores[row], row in trial.sequence_ends)
+            keys = [index[key] for key in flash.symbols or ()]
+            decision.add(keys, scores[row], row in trial.sequence_ends, flash.attending)
         else:
             if stopping != recording.conditions.stopping:  # live, only the rule ends a trial
                 decision.conclude()

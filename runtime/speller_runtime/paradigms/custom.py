@@ -18,7 +18,15 @@ from speller_runtime.paradigms.spaced import Spaced
 
 CUSTOM = "custom"
 CodeName = Literal[
-    "", "row-column", "row-column-apart", "single", "by-color", "checkerboard", "dense", "spaced"
+    "",
+    "row-column",
+    "row-column-apart",
+    "single",
+    "by-color",
+    "checkerboard",
+    "dense",
+    "spaced",
+    "adaptive",
 ]
 _PLAIN_CODES: dict[str, codes.Code] = {
     "row-column": codes.row_column,
@@ -59,7 +67,9 @@ def compose(custom: CustomSettings, folder: Path) -> Paradigm:
     like = next(each for each in (base, *PRESETS.values()) if each.stimulus == stimulus)
     try:
         code = _code(custom, like.code if stimulus in CENTRAL else base.code)
-        paradigm = Paradigm(CUSTOM, layout, code, stimulus, _timing(custom, like.timing))
+        adaptive = custom.code == "adaptive" if custom.code else base.adaptive
+        timing = _timing(custom, like.timing)
+        paradigm = Paradigm(CUSTOM, layout, code, stimulus, timing, adaptive=adaptive)
         _check(paradigm)
     except ValueError as error:
         raise InputError(f"The custom paradigm cannot work. {error}") from error
@@ -103,7 +113,7 @@ def _check(paradigm: Paradigm) -> None:
         raise ValueError("The checkerboard needs eight keys or more. Use the code single.")
     if timing.soa < (least := _LEAST_SOA.get(stimulus, 0.05)):
         raise ValueError(f"The stimulus {stimulus} needs soa_ms of {1000 * least:.0f} or more.")
-    rest = 0.016 if stimulus in ("flash", "motion", WHOLE_SCREEN) else 0.0  # a dark frame
+    rest = 0.016 if stimulus in ("flash", "face", "motion", WHOLE_SCREEN) else 0.0  # a dark frame
     if timing.on > timing.soa - rest:
         raise ValueError(
             f"A stimulus of {1000 * timing.on:.0f} ms would run into the next, "

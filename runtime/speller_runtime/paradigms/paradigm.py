@@ -4,7 +4,9 @@ from typing import Literal
 from speller_runtime.paradigms.codes import Code
 from speller_runtime.paradigms.layout import Layout
 
-Stimulus = Literal["flash", "flip", "turn", "change-blindness", "motion", "rsvp", "rsvp-color"]
+Stimulus = Literal[
+    "flash", "face", "flip", "turn", "change-blindness", "motion", "rsvp", "rsvp-color"
+]
 CENTRAL = ("rsvp", "rsvp-color")  # one symbol at a time, at the centre
 TURNING = ("flip", "turn", "change-blindness")  # a box turns, and stays turned
 WHOLE_SCREEN = "change-blindness"
@@ -30,3 +32,4 @@ class Paradigm:
     stimulus: Stimulus
     timing: Timing
     suits: str = ""
+    adaptive: bool = False  # with a model, each flash is chosen; the code is then for calibration

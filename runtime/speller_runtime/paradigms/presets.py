@@ -1,5 +1,7 @@
 """The paradigms that have names, with their papers' timings."""
 
+from dataclasses import replace
+
 from speller_models.errors import unknown_name
 from speller_runtime.errors import InputError
 from speller_runtime.paradigms import codes
@@ -21,6 +23,8 @@ PRESETS = {paradigm.name: paradigm for paradigm in (
              "Most people who can look at a key. Try it first."),
     Paradigm("flip", _MATRIX, codes.row_column, "flip", Timing(0.167, 0.167),
              "People whom flashing tires: boxes turn, and the brightness stays."),
+    Paradigm("faces", _MATRIX, codes.row_column, "face", Timing(0.167, 0.1),
+             "People whose response to matrix is weak: a face covers each lit key."),
     Paradigm("checkerboard", _MATRIX, codes.checkerboard, "flash", Timing(0.125, 0.0625),
              "People whose errors are mostly the key next door."),
     Paradigm("rsvp", _RSVP, codes.single, "rsvp", _RSVP_SLOW,
@@ -55,6 +59,21 @@ PRESETS = {paradigm.name: paradigm for paradigm in (
              "A first trial, or people who can only answer questions."),
 )}
 # fmt: on
+# Each of these differs from its twin only in choosing its flashes, so they share their models.
+_ADAPTIVE = {
+    "matrix": "adaptive",
+    **{name: f"{name}-adaptive" for name in ("flip", "faces", "rsvp")},
+}
+PRESETS |= {
+    name: replace(
+        PRESETS[plain],
+        name=name,
+        adaptive=True,
+        suits=f"As {plain}, if Check accuracy finds it faster.",
+    )
+    for plain, name in _ADAPTIVE.items()
+}
+TWINS = _ADAPTIVE | {name: plain for plain, name in _ADAPTIVE.items()}
 
 
 def preset(name: str) -> Paradigm:

@@ -48,6 +48,12 @@ class _Row:
             raise self._table.fault(self.line, f"its {name}, {value:g}, is not a whole number")
         return int(value)
 
+    def chance(self, name: str) -> float:
+        value = self.number(name)
+        if not 0 < value <= 1:
+            raise self._table.fault(self.line, f"its {name}, {value:g}, is not a chance above 0")
+        return value
+
     def flag(self, name: str) -> bool | None:
         cell = self.text(name)
         if cell is None or is_blank(cell):
@@ -154,6 +160,7 @@ class EventsTable:
             paradigm=row.text("paradigm"),
             light_delay=row.number("light_delay") if row.text("light_delay") else None,
             late_frames=row.whole_number("late_frames") if row.text("late_frames") else 0,
+            attending=row.chance("attending") if row.text("attending") else 1.0,
         )
 
     def _label(

@@ -98,10 +98,10 @@ def _read_conditions(path: Path) -> Conditions:
         if isinstance(content, dict) and content.get("format", 1) == 1:
             from_cyton = str(content.get("source")).startswith(_CYTON_SOURCES)
             content.setdefault("polarity", "inverted" if from_cyton else "upright")
-            content["format"] = Conditions.format
-        if isinstance(content, dict) and content["format"] != Conditions.format:
+            content["format"] = 1
+        if isinstance(content, dict) and content["format"] not in range(1, Conditions.format + 1):
             raise InputError(f"{path} is from a newer version of the speller. Update it here.")
-        return from_plain(Conditions, content)
+        return from_plain(Conditions, content).upgraded()
     except ValueError as error:
         raise InputError(
             f"{path} is damaged: {error} Copy it again, or delete it to read the EEG without it."

@@ -77,6 +77,7 @@ def event_cells(flash: RecordedFlash, rate: float) -> dict[str, object]:
         "paradigm": flash.paradigm,
         "light_delay": None if flash.light_delay is None else f"{flash.light_delay:.4f}",
         "late_frames": flash.late_frames,
+        "attending": None if flash.attending == 1 else flash.attending,
     }
 
 

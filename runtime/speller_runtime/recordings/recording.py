@@ -1,7 +1,7 @@
 """A recording in memory, whatever file it came from."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from statistics import median
 from typing import Literal
@@ -28,13 +28,14 @@ class RecordedFlash:
     paradigm: str | None = None
     light_delay: float | None = None  # set if a photodiode gave the onset
     late_frames: int = 0  # since the flash before
+    attending: float = 1.0  # the chance that the device gave to attention having begun by then
 
 
 @dataclass(frozen=True)
 class Conditions:
     """What the device knew when it made a recording."""
 
-    format: int = 2
+    format: int = 3
     rate: float | None = None
     person: str | None = None
     source: str | None = None
@@ -43,6 +44,13 @@ class Conditions:
     stopping: Stopping | None = None
     # Corrected EEG came upside down and has been turned. Only a file is ever still inverted.
     polarity: Literal["upright", "corrected", "inverted"] = "upright"
+
+    def upgraded(self) -> "Conditions":
+        """Before format 3 one flash could select, and a replay must do as the device did."""
+        if self.format >= Conditions.format:
+            return self
+        stopping = self.stopping and replace(self.stopping, least_flashes=1)
+        return replace(self, format=Conditions.format, stopping=stopping)
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from speller_runtime.paradigms.isoluminance import Colour
 from speller_runtime.paradigms.layout import Action, Key, Layout
 from speller_runtime.paradigms.paradigm import TURNING
 from speller_runtime.screens.boxes import boxes_in
+from speller_runtime.screens.face import face_picture
 from speller_runtime.screens.lettering import width_of, write, write_paragraph
 from speller_runtime.screens.ring import paint_ring
 from speller_runtime.screens.theme import Theme
@@ -70,6 +71,10 @@ class GridPainter:
         elif scene.stimulus == "motion" and not scene.calm:
             paint_ring(surface, box, theme, scene.elapsed if look is _Look.ACTIVE else 0.0)
             ink, scale = theme.text, 0.7
+        elif scene.stimulus == "face" and look is _Look.ACTIVE and not scene.calm:
+            self._paint_face(box, key)
+            surface.set_clip(None)
+            return
         else:
             ink = self._paint_flashing(box, key, look is _Look.ACTIVE, scene.calm)
         side = round(min(box.size) * scale)
@@ -98,6 +103,12 @@ class GridPainter:
         if lit:
             self._paint_ground(box, theme.lit, rim=height // 45)
         return theme.cue if lit else theme.label
+
+    def _paint_face(self, box: pygame.Rect, key: Key) -> None:
+        self._paint_flashing(box, key, lit=False, calm=False)
+        side = min(*box.size, self._surface.get_height() // 4)  # no large area may flash
+        face = face_picture(self._theme.face, side)
+        self._surface.blit(face, face.get_rect(center=box.center))
 
     def _paint_turning(self, box: pygame.Rect, key: Key, upright: bool, scene: Keyboard) -> Colour:
         surface, theme, side = self._surface, self._theme, min(box.size)

@@ -30,7 +30,7 @@ class Painter:
             self._pointer, self._scene = pointer, None
         if overlay != self._overlay:
             self._overlay, self._scene = overlay, None
-            if (theme := theme_for(overlay.screen)) != self._theme:
+            if (theme := theme_for(overlay.screen, overlay.face)) != self._theme:
                 self._restyle(theme)
         if scene is self._scene or (type(scene) is type(self._scene) and scene == self._scene):
             return []

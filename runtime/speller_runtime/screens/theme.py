@@ -13,6 +13,7 @@ class Theme:
     text_scale: float
     gamma: tuple[float, ...]
     green_level: float
+    face: bytes = b""
     background: Colour = (10, 14, 22)
     panel: Colour = (22, 30, 44)
     key: Colour = (27, 35, 50)
@@ -50,8 +51,8 @@ _CONTRASTS: dict[str, dict[str, Any]] = {
 }
 
 
-def theme_for(screen: ScreenSettings) -> Theme:
+def theme_for(screen: ScreenSettings, face: bytes = b"") -> Theme:
     theme = Theme(
-        screen.photodiode, _TEXT_SCALES[screen.text_size], screen.gamma, screen.green_level
+        screen.photodiode, _TEXT_SCALES[screen.text_size], screen.gamma, screen.green_level, face
     )
     return replace(theme, **_CONTRASTS[screen.contrast])

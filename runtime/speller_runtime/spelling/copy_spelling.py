@@ -13,6 +13,7 @@ from speller_runtime.errors import InputError
 from speller_runtime.paradigms.counting import vary_ends
 from speller_runtime.paradigms.layout import Action, Key
 from speller_runtime.paradigms.paradigm import CENTRAL, Paradigm
+from speller_runtime.spelling.flash_plans import coded
 from speller_runtime.spelling.presenter import Presenter
 from speller_runtime.spelling.scene import Flow, Keyboard, Line, Notice
 from speller_runtime.spelling.trial import Trial
@@ -36,9 +37,13 @@ class Tally(NamedTuple):
     seconds: float  # what free spelling would take: flashing, deciding, and the pause
 
     @property
+    def n_wrong(self) -> int:
+        return self.n_selected - self.n_right
+
+    @property
     def net_a_minute(self) -> float:
         """Right selections, less those that it takes to put the wrong ones right."""
-        return 60 * max(0, 2 * self.n_right - self.n_selected) / self.seconds
+        return 60 * max(0, self.n_right - self.n_wrong) / self.seconds
 
 
 def tally(trials: Sequence[Trial], paradigm: Paradigm) -> Tally:
@@ -132,8 +137,10 @@ def _present(
     sequences = list(islice(code, n_sequences + 2 if counted else n_sequences))
     if counted:
         sequences = vary_ends(sequences, trial.target, presenter.rng)
-    unscored = (0, len(sequences) - 1) if counted else ()
-    yield from presenter.run(trial, sequences, paradigm.timing, rest, unscored)
+        steps = coded(sequences, paradigm.timing.burst, unscored=(0, len(sequences) - 1))
+    else:
+        steps = presenter.steps(trial, paradigm, sequences)
+    yield from presenter.run(trial, steps, paradigm.timing, rest)
     if trial.abandoned:
         return
     chosen = trial.decision.selected if trial.decision else None

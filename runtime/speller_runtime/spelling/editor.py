@@ -68,8 +68,11 @@ class Editor:
             return self.pages.is_urgent(key.argument or self.message.draft.text)
         return key.action is Action.HELP
 
-    def press(self, key: Key) -> None:
+    def press(self, key: Key, pace: float | None = None) -> None:
+        """`pace` is what this selection has taught of it, to be saved along with its text."""
         message, draft = self.message, self.message.draft
+        if pace is not None:
+            message = replace(message, pace=pace)
         if self.changes_call(key):
             message = replace(message, calling=not message.calling)
         match key.action:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import chain, islice
 
 from speller_models.likelihood import Likelihood
+from speller_runtime.decoding import pace
 from speller_runtime.decoding.decision import Decision
 from speller_runtime.decoding.evidence import IDLE_PRIOR, with_idle
 from speller_runtime.decoding.stopping import Stopping
@@ -14,6 +15,7 @@ from speller_runtime.paradigms.layout import Action, Layout
 from speller_runtime.paradigms.paradigm import Paradigm, Timing
 from speller_runtime.spelling import confirmation
 from speller_runtime.spelling.editor import Editor
+from speller_runtime.spelling.flash_plans import coded
 from speller_runtime.spelling.pages import RESTING, WAKING
 from speller_runtime.spelling.presenter import Presenter
 from speller_runtime.spelling.scene import Flow, Keyboard, Line, only_while
@@ -21,6 +23,7 @@ from speller_runtime.spelling.trial import Trial
 
 # Each trial that selects nothing makes it likelier that nobody is attending.
 _IDLE_PRIORS = (IDLE_PRIOR, 0.9, 0.99)
+_ADAPTIVE_IDLE_PRIOR = 0.5  # at least: a key that leads by chance is given more chances
 _RESTING_IDLE_PRIOR = 0.9995
 _WAKING_IDLE_PRIOR = 0.9
 _DOUBTING_ROUNDS = 30  # of the code: the fewest that a trial may have to overcome such a prior
@@ -31,6 +34,7 @@ _SMALL_PAGE = 6  # keys
 _LEAST_CYCLE_SECONDS = 1.2  # a key that comes round faster than this evokes little
 _READING_SECONDS = 1.5  # added to the pause when the page changes
 _WORDS_SECONDS = 0.5  # and when there are words to read
+_FORECAST_SECONDS = 0.15  # before the words are shown; a network has until then to answer
 _PROMPTS = {
     "clear": "Clear the whole message?",
     RESTING: "Resting. Attend to wake to go on.",
@@ -67,19 +71,21 @@ class FreeSpelling:
         reading = _READING_SECONDS if editor.page != self._last_page else 0.0
         if any(key.action is Action.WORD for key in layout.keys):
             reading += _WORDS_SECONDS
+        if not self._n_empty_trials:
+            reading += editor.message.pace
         self._last_page = editor.page
         yield from presenter.hold(rest, paradigm.timing.pause / 2 + reading)
         trial = self._new_trial(layout, with_idle(editor.prior(layout), self._idle_prior()))
-        self.idle = False
+        trial.may_start_late, self.idle = True, False
         if (place := (yield from self._choose(trial, paradigm, rest))) is not None:
             prior = confirmation.prior(len(layout.keys), place, self._stopping.threshold)
             trial = self._new_trial(layout, prior)
             yield from self._confirm(trial, place, paradigm.timing, rest)
         if trial.selected and trial.decision:
             feedback = rest._replace(line=message_line(editor), chosen=trial.decision.selected)
-            yield from presenter.hold(feedback, paradigm.timing.pause / 4)
+            yield from presenter.hold(feedback, paradigm.timing.pause / 2 - _FORECAST_SECONDS)
             editor.layout()  # forecast the words now, in a frame that has nothing to draw
-            yield from presenter.hold(feedback, paradigm.timing.pause / 4)
+            yield from presenter.hold(feedback, _FORECAST_SECONDS)
         self.idle = True
 
     def _new_trial(self, layout: Layout, prior: list[float]) -> Trial:
@@ -96,7 +102,8 @@ class FreeSpelling:
         def goes_on() -> bool:
             return editor.message.calling == calling and confirmation.suspect(trial, places) is None
 
-        flashing = presenter.run(trial, self._sequences(paradigm, trial), paradigm.timing, rest)
+        steps = presenter.steps(trial, paradigm, self._sequences(paradigm, trial))
+        flashing = presenter.run(trial, steps, paradigm.timing, rest)
         try:
             yield from only_while(goes_on, flashing)
         finally:  # a key that was decided counts, even if a caregiver interrupts just then
@@ -112,7 +119,7 @@ class FreeSpelling:
         try:
             yield from only_while(
                 lambda: not confirmation.is_ruled_out(trial, place),
-                presenter.run(trial, [flashes], timing, rest),
+                presenter.run(trial, coded([flashes]), timing, rest),
             )
         finally:
             self._conclude(trial, 0.0)
@@ -129,7 +136,7 @@ class FreeSpelling:
 
     def _conclude(self, trial: Trial, seconds: float) -> None:
         if trial.selected:
-            self._editor.press(trial.selected)
+            self._editor.press(trial.selected, self._pace_after(trial))
             self.n_selections += 1
             self._n_empty_trials, self._silent_seconds = 0, 0.0
         elif not trial.abandoned:
@@ -139,10 +146,19 @@ class FreeSpelling:
             if long_silence or self._editor.page == WAKING:
                 self._editor.go_to(RESTING)
 
+    def _pace_after(self, trial: Trial) -> float:
+        """Only a trial that came straight after the last selection tells how long reading takes."""
+        decision, before = trial.decision, self._editor.message.pace
+        assert decision and decision.selected is not None
+        if self._n_empty_trials or not trial.may_start_late:
+            return before
+        return pace.adjusted(before, decision.evidence.chance_late(decision.selected))
+
     def _idle_prior(self) -> float:
         by_page = {RESTING: _RESTING_IDLE_PRIOR, WAKING: _WAKING_IDLE_PRIOR}
         by_silence = _IDLE_PRIORS[min(self._n_empty_trials, len(_IDLE_PRIORS) - 1)]
-        return by_page.get(self._editor.page, by_silence)
+        least = _ADAPTIVE_IDLE_PRIOR if self._paradigm.adaptive else 0.0
+        return by_page.get(self._editor.page, max(least, by_silence))
 
     def _scene(self, layout: Layout) -> Keyboard:
         editor = self._editor
@@ -157,16 +173,15 @@ class FreeSpelling:
     def _paradigm_for(self, layout: Layout) -> Paradigm:
         paradigm, n_keys = self._paradigm, len(layout.keys)
         if self._editor.page == RESTING:
-            return replace(paradigm, code=codes.sparse, timing=_RESTING_TIMING)
+            return replace(paradigm, code=codes.sparse, timing=_RESTING_TIMING, adaptive=False)
         if layout.cells == paradigm.layout.cells:
             return paradigm
         if n_keys > _SMALL_PAGE:  # other codes are made for one number of keys
             code = paradigm.code if paradigm.code in _FOR_ANY_PAGE else codes.row_column
             return replace(paradigm, code=code)
         soa = max(paradigm.timing.soa, _LEAST_CYCLE_SECONDS / n_keys)
-        return replace(
-            paradigm, code=codes.single, timing=replace(paradigm.timing, soa=soa, burst=0)
-        )
+        timing = replace(paradigm.timing, soa=soa, burst=0)
+        return replace(paradigm, code=codes.single, timing=timing, adaptive=False)
 
 
 def message_line(editor: Editor) -> Line:

@@ -3,9 +3,10 @@
 import re
 from dataclasses import dataclass, replace
 
+from speller_runtime.decoding.pace import SLOWEST
 from speller_runtime.paradigms.layout import Action, Key
 
-STATE_VERSION = 1
+STATE_VERSION = 2  # the first had no pace
 _UNDO_STEPS = 50
 _HISTORY_LENGTH = 1000  # messages; the language model learns from these
 _PARTIAL_WORD = re.compile(r"[^\s.,?!:;()\"/+=-]*\Z")
@@ -63,7 +64,12 @@ class Message:
     history: tuple[str, ...] = ()  # what was spoken or cleared, oldest first
     calling: bool = False  # a call for help that nobody has answered
     resting: bool = False
+    pace: float = 0.0  # seconds that they need to read the keys, beyond the usual pause
     format: int = STATE_VERSION
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.pace <= SLOWEST:
+            raise ValueError(f"pace must be from 0 to {SLOWEST:g}.")
 
     def pressed(self, key: Key) -> "Message":
         """Delete takes back the whole of a word key, so that a wrong word costs one selection."""

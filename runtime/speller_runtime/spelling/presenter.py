@@ -1,11 +1,13 @@
 """Stimulus presentation: a trial's flashes as scenes, with their timing in whole frames."""
 
-from collections.abc import Container, Iterable, Iterator
-from itertools import count, repeat
+from collections.abc import Iterable, Iterator
+from itertools import chain, count, repeat
 from random import Random
 
+from speller_runtime.decoding.pace import attending_by
 from speller_runtime.paradigms.codes import Group
-from speller_runtime.paradigms.paradigm import Timing
+from speller_runtime.paradigms.paradigm import Paradigm, Timing
+from speller_runtime.spelling.flash_plans import Step, chosen, coded
 from speller_runtime.spelling.scene import Flow, Keyboard, Line, Notice, Overlay, Scene
 from speller_runtime.spelling.senses import Senses
 from speller_runtime.spelling.trial import Flash, Trial
@@ -35,18 +37,22 @@ class Presenter:
             else:
                 yield Notice("Waiting for the headset", senses.signal.trouble, line)
 
+    def steps(
+        self, trial: Trial, paradigm: Paradigm, sequences: Iterable[list[Group]]
+    ) -> Iterator[Step]:
+        """The code's sequences, or in an adaptive paradigm as many flashes that are chosen."""
+        if not (paradigm.adaptive and trial.decision):
+            return coded(sequences, paradigm.timing.burst)
+        soa = self.senses.frames(paradigm.timing.soa) * (self.senses.frame_seconds or 1 / 60)
+        return chosen(trial, paradigm, soa, map(len, sequences), self.rng)
+
     def run(
-        self,
-        trial: Trial,
-        sequences: Iterable[list[Group]],
-        timing: Timing,
-        rest: Keyboard,
-        unscored: Container[int] = (),
+        self, trial: Trial, steps: Iterable[Step], timing: Timing, rest: Keyboard
     ) -> Flow[None]:
         """Flash until the trial is decided. It is abandoned if anything cuts it short."""
         finished, start = False, self.senses.now
         try:
-            for scene in self._frames(trial, sequences, timing, rest, unscored):
+            for scene in self._frames(trial, steps, timing, rest):
                 if not self.senses.streaming:
                     return
                 trial.n_shown += scene.flash is not None
@@ -58,30 +64,26 @@ class Presenter:
             trial.abandoned = not (finished or trial.decided)
 
     def _frames(
-        self,
-        trial: Trial,
-        sequences: Iterable[list[Group]],
-        timing: Timing,
-        rest: Keyboard,
-        unscored: Container[int],
+        self, trial: Trial, steps: Iterable[Step], timing: Timing, rest: Keyboard
     ) -> Iterator[Keyboard]:
         frames, dark = self.senses.frames, rest._replace(running=True, turned=self._turned)
-        for number, position, keys, is_last in _steps(sequences):
+        n_gap = frames(timing.burst_gap) if timing.burst else 0
+        yield from repeat(dark, n_gap)
+        for keys, ends_sequence, ends_burst, scored in steps:
             if trial.decision and trial.decision.hopeless:
                 break
-            if timing.burst and position % timing.burst == 0:
-                yield from repeat(dark, frames(timing.burst_gap))
-            if trial.decided:
-                return
-            if not keys:
-                yield from repeat(dark, frames(timing.soa))
-                continue
             dark = dark._replace(turned=dark.turned ^ keys)
-            flash = None if number in unscored else Flash(trial, keys, is_last)
-            for scene in self._stimulus(dark, keys, flash, timing):
-                yield scene
+            attending = attending_by(trial.seconds) if trial.may_start_late else 1.0
+            flash = Flash(trial, keys, ends_sequence, attending) if scored else None
+            scenes = (
+                self._stimulus(dark, keys, flash, timing)
+                if keys
+                else repeat(dark, frames(timing.soa))
+            )
+            for scene in chain(scenes, repeat(dark, n_gap if ends_burst else 0)):
                 if trial.decided:  # no later flash is used, and the person is waiting
                     return
+                yield scene
         for _ in range(frames(_LONGEST_WAIT_SECONDS)):
             if trial.decided or trial.n_read == trial.n_shown:
                 return
@@ -100,11 +102,3 @@ class Presenter:
             if lit and dark.stimulus == "motion":
                 scene = scene._replace(elapsed=(frame + 1) * timing.soa / n_frames)
             yield scene if frame else scene._replace(onset=True, flash=flash)
-
-
-def _steps(sequences: Iterable[list[Group]]) -> Iterator[tuple[int, int, Group, bool]]:
-    """Each group, with its sequence's number, its place there, and whether it is the last flash."""
-    for number, sequence in enumerate(sequences):
-        last = max(position for position, keys in enumerate(sequence) if keys)
-        for position, keys in enumerate(sequence):
-            yield number, position, keys, position == last

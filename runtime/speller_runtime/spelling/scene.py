@@ -84,6 +84,7 @@ class Overlay(NamedTuple):
     screen: ScreenSettings = ScreenSettings()
     cut_off: bool = False  # the room is being told that the patient cannot call
     silenced_minutes: int = 0  # until such reminders start again
+    face: bytes = b""  # a photograph for the face stimulus, as a PNG; empty for our drawing
 
     @property
     def has_news(self) -> bool:

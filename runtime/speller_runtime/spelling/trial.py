@@ -16,6 +16,7 @@ class Trial:
     target: int | None = None  # known when copy-spelling
     prior: list[float] | None = None
     decision: Decision | None = None  # None when only recording
+    may_start_late: bool = False  # nothing cued it, so they may still be reading
     n_shown: int = 0
     seconds: float = 0.0  # from its first frame to its latest
     abandoned: bool = False
@@ -51,7 +52,7 @@ class Trial:
         if light_delay is not None:
             self.light_delays.append(light_delay)
         if self.decision is not None and not self.abandoned:
-            self.decision.add(flash.keys, score, flash.ends_sequence)
+            self.decision.add(flash.keys, score, flash.ends_sequence, flash.attending)
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +62,7 @@ class Flash:
     trial: Trial
     keys: frozenset[int]
     ends_sequence: bool
+    attending: float = 1.0  # the chance beforehand that attention has begun by now
 
     def as_recorded(
         self, sample: int, light_delay: float | None, late_frames: int
@@ -77,4 +79,5 @@ class Flash:
             paradigm=trial.paradigm,
             light_delay=light_delay,
             late_frames=late_frames,
+            attending=self.attending,
         )

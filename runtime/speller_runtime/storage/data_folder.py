@@ -13,6 +13,7 @@ from speller_runtime.language.word_lists import open_language
 from speller_runtime.settings import file as settings_file
 from speller_runtime.settings.sections import Settings
 from speller_runtime.storage.display_timing import load_timing
+from speller_runtime.storage.photographs import read_face
 from speller_runtime.text.console import tell
 
 SERVICE_DATA = Path("/var/lib/bedside-speller")
@@ -34,6 +35,8 @@ class DataFolder:
         self.settings_file = path / "settings.toml"
         self.phrases_file = path / "phrases.txt"
         self.timing_file = path / "timing.json"
+        self.face_file = path / "face.png"
+        self.language_file = path / "from-stick.words"
         self.notices: list[str] = []
 
     def prepare(self) -> None:
@@ -64,6 +67,12 @@ class DataFolder:
         with self._or_notice("The word list cannot be read. Ask for the settings to be corrected."):
             return open_language(language, self.path)
         return None
+
+    def face(self) -> bytes:
+        with self._or_notice("The photograph cannot be read. Install it again from a stick."):
+            if self.face_file.exists():
+                return read_face(self.face_file)
+        return b""
 
     def display_delay(self) -> float | None:
         with self._or_notice("The screen's timing was lost. Ask for it to be measured again."):

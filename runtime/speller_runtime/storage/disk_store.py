@@ -2,10 +2,13 @@
 
 from collections.abc import Callable
 from concurrent.futures import Future
+from contextlib import suppress
 from functools import partial
 
 from speller_models import Model
-from speller_runtime.caregiving.edges import Patient
+from speller_models.atomic import write_atomically
+from speller_models.language.language_file import HEAD, LanguageFile
+from speller_runtime.caregiving.edges import INSTALLING_SECONDS, Offer, Patient
 from speller_runtime.errors import InputError, Trouble
 from speller_runtime.language.phrases import Phrases, write_phrases
 from speller_runtime.loop.workers import SELDOM, Workers
@@ -25,6 +28,7 @@ class DiskStore:
         self.data, self._patients, self.patient = data, patients, patients.folder(name)
         self.had_a_model = patients.any_has_a_model()
         self.phrases, self.vocabulary = data.phrases(), data.vocabulary(language)
+        self.face, self._language = data.face(), language
         self.notices = data.notices
         self._messages = MessageKeeper()
         self._prepared = self._disk_fails = False
@@ -40,6 +44,32 @@ class DiskStore:
     def install_phrases(self, phrases: Phrases) -> None:
         self.phrases = phrases
         self._save(partial(write_phrases, phrases, self.data.phrases_file))
+
+    def install_language(self, language: LanguageFile) -> Future[None]:
+        def install() -> None:
+            path = self.data.language_file
+            try:
+                write_atomically(path, language.content)
+                change_setting(self.data.settings_file, "spelling", "language", path.name)
+            except OSError as error:
+                raise InputError(
+                    "The language could not be saved. Copy the recordings to a stick to make room."
+                ) from error
+            self.vocabulary, self._language = language.vocabulary, path.name
+
+        return self._worker.submit(install, INSTALLING_SECONDS)
+
+    def install_face(self, face: bytes) -> None:
+        self.face = face
+        self._save(partial(write_atomically, self.data.face_file, face))
+
+    def has(self, offer: Offer) -> bool:
+        """Whether its language or its face is the one in use. It reads the disk."""
+        path = self.data.language_file
+        if offer.language and self.vocabulary and self._language == path.name:
+            with suppress(OSError), path.open("rb") as file:
+                return file.read(HEAD) == offer.language.content[:HEAD]
+        return bool(offer.face) and offer.face == self.face
 
     def patient_names(self) -> Future[list[str]]:
         def names() -> list[str]:

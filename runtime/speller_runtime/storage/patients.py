@@ -4,6 +4,7 @@ import hashlib
 import json
 import re
 from contextlib import suppress
+from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 from stat import S_ISREG
@@ -142,8 +143,8 @@ class PatientFolder:
                 continue
             except (OSError, ValueError, RecursionError):
                 message = None
-            if message and message.format == STATE_VERSION:
-                return message
+            if message and 1 <= message.format <= STATE_VERSION:
+                return replace(message, format=STATE_VERSION)
             unreadable.append(path)
         for path in unreadable:  # set aside, or the next letter would overwrite it
             with suppress(OSError):

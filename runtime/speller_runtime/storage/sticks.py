@@ -11,15 +11,18 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from speller_models import ModelError, load_model
+from speller_models.language.language_file import load_language
 from speller_runtime.caregiving.edges import Offer
 from speller_runtime.errors import InputError
 from speller_runtime.language.phrases import Phrases, read_phrases
 from speller_runtime.storage.patients import Patients
+from speller_runtime.storage.photographs import names_a_face, read_face
 
 _Version = tuple[Path, int, int]
 _APPLE_STICKS = Path("/dev/speller-apple")  # where our udev rule lists those that it cannot mount
 _APPLE_FORMAT = "This stick is in a format that only a Mac reads. Erase it there as ExFAT."
 _UNREADABLE = "The stick cannot be read. Take it out and put it in again."
+_PHRASES = "phrases.txt", "phrases.txt.txt"
 _LONGEST_UNMOUNT_SECONDS = 20.0
 
 
@@ -73,17 +76,23 @@ class Sticks:
         fresh, self._seen = sorted(present - self._seen), present
         for path, _, _ in fresh:
             try:
-                if path.suffix.lower() == ".txt":
-                    if (offered := read_phrases(path)) != phrases:
-                        yield Offer(phrases=offered)
-                    continue
-                model = load_model(path)
-                if not self._patients.folder(model.person or patient).has(model):
-                    yield Offer(model=model)
+                if offer := self._offer_of(path, patient, phrases):
+                    yield offer
             except (InputError, ModelError) as error:
                 yield Offer(fault=str(error).replace(str(path), path.name))
             except OSError:
                 yield Offer(fault=_UNREADABLE)
+
+    def _offer_of(self, path: Path, patient: str, phrases: Phrases) -> Offer | None:
+        name = path.name.lower()
+        if name.endswith(".txt"):
+            return Offer(phrases=offered) if (offered := read_phrases(path)) != phrases else None
+        if name.endswith(".words"):
+            return Offer(language=load_language(path))
+        if names_a_face(name):
+            return Offer(face=read_face(path))
+        model = load_model(path)
+        return None if self._patients.folder(model.person or patient).has(model) else Offer(model)
 
     def _folders(self) -> list[Path]:
         try:
@@ -96,7 +105,7 @@ def _files_in(folder: Path) -> list[_Version]:
     files = []
     for path in folder.iterdir():
         name = path.name.lower()
-        wanted = name.endswith(".speller") or name in ("phrases.txt", "phrases.txt.txt")
+        wanted = name.endswith((".speller", ".words")) or names_a_face(name) or name in _PHRASES
         if wanted and not name.startswith(".") and path.is_file():  # macOS adds ._ files
             files.append((path, path.stat().st_size, path.stat().st_mtime_ns))
     return files

@@ -25,7 +25,9 @@ class StickTransfers:
         return self._worker.submit(self._copy, COPYING_SECONDS)
 
     def _look(self) -> None:
-        self.offers.extend(self._sticks.new_offers(self._store.patient.name, self._store.phrases))
+        store = self._store
+        found = self._sticks.new_offers(store.patient.name, store.phrases)
+        self.offers.extend(offer for offer in found if not store.has(offer))
 
     def _copy(self) -> Sequence[Path]:
         folder, phrases = self._sessions.folder, self._store.data.phrases_file

@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -15,6 +16,7 @@ from speller_runtime.spelling.trial import Trial
 LIKELIHOOD = Likelihood(0.0, 1.0, 2.0, np.full(10, 2.0))
 # With this one, a score is its own log ratio.
 PLAIN = Likelihood(0.0, 1.0, 2.0, np.full(10, 2.0), LinearEvidence(np.ones(10), np.zeros(10)))
+ON_ONE = Stopping(least_flashes=1)  # so that the threshold can be tested by itself
 
 
 def decide(stopping, *sequences, groups=((0,), (1,), (2,))):
@@ -43,8 +45,13 @@ def test_no_rule_selects_on_mostly_missing_signal(rule):
 
 
 def test_a_long_trial_must_be_surer():
-    assert decide(Stopping(), (3.4, 0, 0))[0] == 0
-    assert decide(Stopping(), *[(1.08,) * 3] * 9, (3.4, 0, 0))[0] is None
+    assert decide(ON_ONE, (3.4, 0, 0))[0] == 0
+    assert decide(ON_ONE, *[(1.08,) * 3] * 9, (3.4, 0, 0))[0] is None
+
+
+@pytest.mark.parametrize(("second", "selected"), [(None, None), (0.5, None), (1.5, 0)])
+def test_one_flash_never_selects_however_wild(second, selected):
+    assert decide(Stopping(sequences=2), (30, 0, 0), (second, 0, 0))[0] == selected
 
 
 def test_at_rest_even_a_fixed_rule_needs_evidence():
@@ -75,7 +82,9 @@ def after(log_ratios, stopping, prior=None):
 )
 def test_how_sure_a_selection_must_be(threshold, n_sequences, most, needed):
     for chance, selected in ((needed - 0.001, None), (needed + 0.001, 1)):
-        decision = Decision(PLAIN, [0.25, 0.5, 0.25], Stopping("posterior", threshold, most))
+        decision = Decision(
+            PLAIN, [0.25, 0.5, 0.25], replace(ON_ONE, threshold=threshold, sequences=most)
+        )
         for _ in range(n_sequences - 1):
             decision.add([1], Score(0, 1, 0), ends_sequence=True)
         decision.add([1], Score(np.log(chance / (1 - chance)), 1, 0), n_sequences > 0)
@@ -89,14 +98,14 @@ def test_being_sure_that_nobody_attends_selects_nothing():
 
 
 def test_when_the_flashes_run_out_a_likely_key_is_taken():
-    decision = after([0, 4, 0], Stopping())
+    decision = after([0, 4, 0], ON_ONE)
     assert not decision.closed
     decision.conclude()
     assert decision.selected == 1
 
 
 def test_a_selection_stands_whatever_comes_after():
-    assert decide(Stopping(), (4, 0, 0), (-9, 9, 0), (-9, 9, 0)) == (0, 0)
+    assert decide(ON_ONE, (4, 0, 0), (-9, 9, 0), (-9, 9, 0)) == (0, 0)
 
 
 @pytest.mark.parametrize("most", [3, 300])
@@ -104,7 +113,7 @@ def test_fixed_waits_for_its_last_sequence_however_clear_the_first(most):
     assert decide(Stopping("fixed", sequences=most), (9, 0, 0), *[(0, 4, 0)] * 301) == (1, most)
 
 
-@pytest.mark.parametrize(("rule", "n_sequences"), [("posterior", 0), ("twice", 2), ("fixed", 3)])
+@pytest.mark.parametrize(("rule", "n_sequences"), [("posterior", 1), ("twice", 2), ("fixed", 3)])
 def test_a_rule_that_is_named_in_a_file_is_the_one_used(rule, n_sequences):
     stopping = Stopping(**json.loads(f'{{"rule": "{rule}", "sequences": 3}}'))
     assert decide(stopping, *[(9, 0, 0)] * 3) == (0, n_sequences)

@@ -12,6 +12,7 @@ from speller_runtime.paradigms.isoluminance import STANDARD_GREEN, blend, fit_ga
 from speller_runtime.paradigms.presets import preset
 from speller_runtime.screens.grid import key_boxes
 from speller_runtime.screens.painter import Painter
+from speller_runtime.spelling.flash_plans import coded
 from speller_runtime.spelling.presenter import Presenter
 from speller_runtime.spelling.scene import Keyboard, Line, Overlay
 from speller_runtime.spelling.senses import Senses, Signal
@@ -28,8 +29,8 @@ def film(name, hertz=60, n_flashes=4):
     schedule = next(paradigm.code(paradigm.layout, presenter.rng))[:n_flashes]
     rest = Keyboard(paradigm.layout, paradigm.stimulus, Line("HELLO"), "status", running=True)
     trial, painter, frames = Trial(1, name, paradigm.layout), Painter(surface), []
-    trial.weights = [1] * len(schedule)
-    for scene in [rest, *presenter.run(trial, [schedule], paradigm.timing, rest)]:
+    trial.weights, steps = [1] * len(schedule), coded([schedule], paradigm.timing.burst)
+    for scene in [rest, *presenter.run(trial, steps, paradigm.timing, rest)]:
         painter.paint(scene, Overlay())
         frames.append(pygame.surfarray.array3d(surface))
         trial.weights = [1] * trial.n_shown
@@ -50,6 +51,7 @@ def changed_keys(boxes, first, second):
     [
         ("matrix", 60, 2, 8),
         ("matrix", 75, 2, 11),
+        ("faces", 60, 6, 4),
         ("keyboard-18", 50, 5, 4),
         ("keypad-dense", 60, 9, 6),
         ("keypad-motion", 60, 21, 9),
@@ -86,7 +88,7 @@ def test_change_blindness_turns_behind_a_grey_screen():
 def test_rsvp_comes_in_bursts_at_the_centre(name, n_frames):
     frames = film(name, n_flashes=30)[2][1:]
     lengths = [len(list(same)) for _, same in groupby(frame.tobytes() for frame in frames)]
-    assert lengths == ([18] + [n_frames] * 10) * 3
+    assert lengths == ([18] + [n_frames] * 10) * 3 + [18]
     for frame in frames:
         frame[100:300, 70:170] = frame[0, 0]
         assert (frame == frames[0][0, 0]).all()

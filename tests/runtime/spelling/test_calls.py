@@ -8,6 +8,7 @@ import pygame
 import pytest
 
 from speller_models.likelihood import Score
+from speller_runtime.decoding.evidence import is_confirmation
 from speller_runtime.decoding.settings import SpellingSettings
 from speller_runtime.language.phrases import urgent_phrases
 from speller_runtime.screens.painter import Painter
@@ -25,7 +26,7 @@ RELAY = "[sound]\nrelay_pin = 17\n"
 
 @pytest.fixture(scope="module")
 def scores(model, later):
-    return Scores(model, [later])
+    return Scores.of(model, [later])
 
 
 def calls(ward, seconds=60):
@@ -48,6 +49,13 @@ def calls(ward, seconds=60):
 def test_a_call_takes_under_a_minute(scores, page, settings):
     patient = ScoredPatient(scores, settings=settings)
     assert sorted(patient.seconds_to_call(page, 0) for _ in range(9))[-2] < 60
+
+
+@pytest.mark.parametrize("paradigm", ["adaptive", "rsvp-adaptive"])
+@pytest.mark.parametrize("page", ["main", "rest", "numbers"])
+def test_help_stays_within_reach_when_flashes_are_chosen(scores, paradigm, page):
+    patient = ScoredPatient(scores, paradigm)
+    assert max(patient.seconds_to_call(page, wait) for wait in range(9)) < 60
 
 
 def test_a_call_late_in_a_long_trial_takes_no_longer(scores):
@@ -75,14 +83,14 @@ def test_three_wild_scores_raise_no_call_and_four_do(scores, speed):
         patient = ScoredPatient(scores, settings=SpellingSettings(speed=speed))
         wild = iter([Score(9.0, 1.0, 9.0)] * n_wild)
 
-        def score(flash, wild=wild, patient=patient):
+        def score(flash, real, wild=wild, patient=patient):
             if flash.trial.layout.names[min(flash.keys)] != "help":
                 return Score(0.0, 1.0, 0.0)
-            if not patient.n_confirmations:
-                return Score(9.0, 1.0, 9.0)
+            if not is_confirmation(flash.trial.prior):
+                return None if patient.n_confirmations else Score(9.0, 1.0, 9.0)
             return next(wild, Score(-1.0, 1.0, -1.0))
 
-        patient._score = score
+        patient.altered = score
         patient.visit("yes-no")
         patient.run(lambda: False, 25)
         assert (patient.editor.message.calling, patient.n_confirmations) == (expected, 1)

@@ -1,3 +1,5 @@
+from concurrent.futures import Future
+
 import pytest
 
 from speller_runtime.language.word_lists import open_language
@@ -5,13 +7,14 @@ from speller_runtime.paradigms.built_in_layouts import LAYOUTS
 from speller_runtime.paradigms.layout import Action
 from speller_runtime.spelling.editor import Editor
 from speller_runtime.spelling.message import Draft, Message
+from speller_runtime.spelling.next_words import at_once
 from speller_runtime.spelling.pages import Pages
 
 
-def editor_with(text, history=(), layout="matrix", language="en"):
+def editor_with(text, history=(), layout="matrix", language="en", background=at_once):
     vocabulary = open_language(str(language))
     pages = Pages(LAYOUTS[layout], {}, vocabulary)
-    return Editor(pages, Message(Draft(text), history=history), vocabulary)
+    return Editor(pages, Message(Draft(text), history=history), vocabulary, background=background)
 
 
 def press(editor, label):
@@ -33,10 +36,62 @@ def test_the_next_word_is_offered(layout):
 
 
 @pytest.mark.parametrize("text", ["", "Q", "THANK YO", "XQZW", "A1 ", "İ", "x" * 500])
-def test_the_prior_is_bounded(text):
-    chances = prior(editor_with(text)).values()
-    assert sum(chances) == pytest.approx(1)
-    assert 0.002 < min(chances) < max(chances) < 0.82
+def test_the_prior_is_bounded(text, neural_file):
+    for language in ("en", neural_file):
+        chances = prior(editor_with(text, language=language)).values()
+        assert sum(chances) == pytest.approx(1)
+        assert 0.002 < min(chances) < max(chances) < 0.82
+
+
+def test_a_word_keeps_its_place_while_it_is_suggested():
+    editor, before, n_kept = editor_with(""), {}, 0
+    for letter in "I THINK THAT WE SHOULD GO TO THE SHOP AND THEN TO THE PARK":
+        keys = editor.layout().keys
+        places = {key.label: n for n, key in enumerate(keys) if key.action is Action.WORD}
+        staying = places.keys() & before.keys()
+        assert [places[word] for word in staying] == [before[word] for word in staying]
+        before, n_kept = places, n_kept + len(staying)
+        press(editor, letter.strip() or "space")
+    assert n_kept > 5
+
+
+def test_a_word_that_was_passed_over_makes_room():
+    editor = editor_with("I WANT ")
+    assert "THE" in words(editor)
+    press(editor, "T")
+    assert "THE" not in words(editor)
+
+
+def test_a_word_of_one_letter_does_not_look_like_that_letter():
+    press(editor := editor_with(""), "I …")
+    assert editor.message.draft.text == "I "
+
+
+def test_a_late_network_gives_way_to_the_trigrams_and_moves_no_key(neural_file):
+    jobs = []
+
+    def slowly(job):
+        jobs.append((job, Future()))
+        return jobs[-1][1]
+
+    editor, plain = (
+        editor_with("I AM ", language=neural_file, background=slowly),
+        editor_with("I AM "),
+    )
+    assert prior(editor) == prior(plain)
+    ((job, future),) = jobs
+    future.set_result(job())
+    assert prior(editor) == prior(plain)
+    for each in (editor, plain):
+        press(each, "T")
+    assert prior(editor) != prior(plain)
+    for label in ("space", "A", "space"):
+        press(editor, label)
+    assert [future.cancelled() for _, future in jobs] == [False, True, False]
+
+
+def test_the_patients_words_are_mixed_with_the_networks(neural_file):
+    assert "ZSOFIKA" in words(editor_with("ASK ", ("ASK ZSOFIKA",), language=neural_file))
 
 
 def test_a_deleted_letter_is_less_likely():

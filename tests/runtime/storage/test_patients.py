@@ -101,7 +101,9 @@ def test_nobody_takes_over_a_named_patients_things_or_loses_their_own(tmp_path, 
     assert (bo.load().message, cy.load().message) == (WATER, Message())
 
 
-@pytest.mark.parametrize("content", [b"", b"[" * 5000, b'{"format": 0}', b'{"format": 2}'])
+@pytest.mark.parametrize(
+    "content", [b"", b"[" * 5000, b'{"format": 0}', b'{"format": 3}', b'{"pace": 60}']
+)
 def test_an_unreadable_message_outlasts_the_next_letter(bo, content):
     bo.path.mkdir(parents=True)
     (bo.path / "message.json").write_bytes(content)

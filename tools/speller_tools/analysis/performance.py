@@ -11,8 +11,8 @@ from speller_models.arrays import Floats
 from speller_runtime.for_tools import Decision, Stopping, uniform_prior
 from speller_tools.analysis.bit_rate import bits_a_minute, practical_bits_a_minute
 from speller_tools.training import citi
-from speller_tools.training.fitting import Recipe, Trained, fit_model, paradigm_of
-from speller_tools.training.forecast import area_under_curve
+from speller_tools.training.fitting import Recipe, Trained, held_out_auc
+from speller_tools.training.forecast import area_under_curve, paradigm_of
 from speller_tools.training.likelihood_fit import means_by_history
 
 _MOST_SEQUENCES = 15
@@ -133,8 +133,8 @@ def smaller_montages(trained: Trained) -> list[Montage]:
         inverse = np.linalg.inv(background[np.ix_(kept, kept)])
         loss = (inverse @ response[np.ix_(kept, kept)] @ inverse).diagonal() / inverse.diagonal()
         del kept[int(loss.argmin())]
-    models = (fit_model(data.with_channels(each), recipe=Recipe("toeplitz")).model for each in sets)
-    return [Montage(model.channels, model.expected.auc) for model in models]
+    parts = map(data.with_channels, sets)
+    return [Montage(part.channels, held_out_auc(part, Recipe("toeplitz"))) for part in parts]
 
 
 def sessions(trained: Trained) -> list[Session]:

@@ -23,7 +23,8 @@ class Saved:
 
 def saved_in(raw: Any) -> Saved | None:
     try:
-        return from_plain(Saved, json.loads(raw.info["description"] or ""))
+        saved = from_plain(Saved, json.loads(raw.info["description"] or ""))
+        return replace(saved, conditions=saved.conditions.upgraded())
     except ValueError:  # another program's description
         return None
 

@@ -9,6 +9,8 @@ from speller_tools.analysis.performance import CITI_SEQUENCES
 from speller_tools.reporting.charts import draw_charts
 from speller_tools.reporting.findings import Findings
 from speller_tools.reporting.tables import make_tables
+from speller_tools.training.dataset import Dataset
+from speller_tools.training.forecast import paradigm_of
 
 _TEMPLATE = Path(__file__).with_name("report.html")
 _NEGLIGIBLE_AUC = 0.01
@@ -24,9 +26,20 @@ def render(findings: Findings) -> str:
         findings=findings,
         model=findings.trained.model,
         data=data,
+        forecast_as=_forecast_as(data),
         notices=[*(notice for each in data.recordings for notice in each.notices), *data.notices],
         charts=draw_charts(findings),
         tables=make_tables(findings),
         droppable=[name for name in data.channels if enough and name not in enough[-1].channels],
         citi_sequences=CITI_SEQUENCES,
     )
+
+
+def _forecast_as(data: Dataset) -> str:
+    paradigm = paradigm_of(data)
+    if paradigm.name == data.paradigm:
+        return ""
+    pause = f"with {paradigm.timing.pause:g} s between selections"
+    if paradigm.name == "matrix":
+        return f", forecast as a 6×6 matrix at its pace {pause}"
+    return f", forecast on its own {len(paradigm.layout.keys)} keys and flashes {pause}"

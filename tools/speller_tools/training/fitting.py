@@ -14,15 +14,14 @@ from speller_models.arrays import Flags, Floats, Integers
 from speller_models.errors import unknown_name
 from speller_models.likelihood import Likelihood, Score
 from speller_models.linear import LinearWeights
-from speller_models.model import Expectation
 from speller_models.onnx_graph import OnnxGraph
-from speller_runtime.for_tools import PRESETS, InputError, Paradigm, Recording, score_flashes
+from speller_runtime.for_tools import InputError, Recording, score_flashes
 from speller_tools.training.classifiers import CLASSIFIERS
 from speller_tools.training.dataset import Dataset, collect
 from speller_tools.training.examples import Examples, Fit, Fitted, folds
 from speller_tools.training.forecast import area_under_curve, expect
 from speller_tools.training.graphs import build_graph
-from speller_tools.training.likelihood_fit import History, fit_likelihood
+from speller_tools.training.likelihood_fit import History, fit_likelihood, plain_likelihood
 from speller_tools.training.preprocessing import fit_behind, fit_guard
 
 _UNSCORED_NOISE = 1e6
@@ -59,7 +58,7 @@ def fit_model(data: Dataset, person: str = "", recipe: Recipe = Recipe()) -> Tra
         name = f"{recipe.classifier}, {variant}" if variant else recipe.classifier
     likelihood, by_history = fit_likelihood(data, outputs, noise, recipe.history)
     held_out = list(map(likelihood.score, outputs.tolist(), noise.tolist()))
-    expected = _expect(data, likelihood, held_out)
+    expected = expect(data, likelihood, held_out)
     silent = Likelihood(
         likelihood.nontarget_mean, likelihood.spread, 0.0, 0 * likelihood.target_means
     )
@@ -82,6 +81,15 @@ def fit_model(data: Dataset, person: str = "", recipe: Recipe = Recipe()) -> Tra
     return Trained(data, model, held_out, likelihood)
 
 
+def held_out_auc(data: Dataset, recipe: Recipe) -> float:
+    """The AUC that `fit_model` would find, without the time that its forecast takes."""
+    guard = fit_guard(data.counts, data.is_target)
+    fit, noise = _fit_of(recipe, data.path.offsets / data.path.rate), guard.noise(data.counts)
+    outputs = cross_validate(fit, guard.clipped(data.counts), data.is_target, data.trials, noise)[2]
+    scores = map(plain_likelihood(outputs, noise, data.is_target).score, outputs, noise)
+    return area_under_curve(np.array([score.reported for score in scores]), data.is_target)
+
+
 def evaluate(model: Model, recordings: Sequence[Recording]) -> Trained:
     """A finished model on recordings that it has not seen."""
     scores, narrowed = [score_flashes(model, each) for each in recordings], []
@@ -93,14 +101,8 @@ def evaluate(model: Model, recordings: Sequence[Recording]) -> Trained:
     data = collect(narrowed)
     found = [scores[index][row] for index, row in data.origins.tolist()]
     held_out = [score or Score(0.0, _UNSCORED_NOISE, 0.0) for score in found]
-    judged = replace(model, expected=_expect(data, model.likelihood, held_out))
+    judged = replace(model, expected=expect(data, model.likelihood, held_out))
     return Trained(data, judged, held_out, model.likelihood)
-
-
-def _expect(data: Dataset, likelihood: Likelihood, scores: list[Score]) -> Expectation:
-    values, noise, reported = np.array(scores).T
-    log_ratios = likelihood.log_ratios(values, noise, data.histories)
-    return expect(reported, log_ratios, data.is_target, paradigm_of(data))
 
 
 def fit_each_paradigm(
@@ -120,13 +122,6 @@ def fit_each_paradigm(
     return sorted(
         results, key=lambda r: (r.model.paradigm != wanted, -r.model.expected.letters_a_minute)
     )
-
-
-def paradigm_of(data: Dataset) -> Paradigm:
-    """What forecasts assume: the recording's preset, or else the matrix at the recording's pace."""
-    matrix = PRESETS["matrix"]
-    at_pace = replace(matrix, timing=replace(matrix.timing, soa=data.soa))
-    return PRESETS.get(data.paradigm or "", at_pace)
 
 
 def _fit_of(recipe: Recipe, times: Floats) -> Fit:

@@ -1,26 +1,34 @@
-"""Forecasting a model's accuracy and speed, by Monte Carlo on its held-out scores."""
+"""Forecasting a model's accuracy and speed, by spelling with its held-out scores."""
 
 import math
-from functools import lru_cache
+from collections.abc import Sequence
+from dataclasses import replace
 from itertools import islice
 from random import Random
+from typing import NamedTuple
 
 import numpy as np
 
 from speller_models.arrays import Flags, Floats
+from speller_models.likelihood import Likelihood, Score
 from speller_models.model import Expectation
 from speller_runtime.for_tools import (
-    DEFAULT_THRESHOLD,
-    IDLE_PRIOR,
     LETTER_GROUPS,
     Paradigm,
-    allowed_doubt,
+    ResampledBrain,
+    ScoreBank,
+    Settings,
+    copy_resampled,
+    recorded_paradigm,
+    tally,
 )
 from speller_tools.analysis.bit_rate import practical_bits_a_minute
+from speller_tools.training.dataset import Dataset
 
 _SEQUENCES = 15
-_N_TRIALS = 288
-_DECISION_SECONDS = 0.8  # from the last flash that is needed to the end of its epoch
+_N_TRIALS = 100
+_MOST_FLASHES = 12_000  # so that a weak response does not take long to forecast
+_DAY_TO_DAY = 0.25  # the share by which a response is taken to vary, either way
 _STANDARD_ERRORS = 3.5  # pure noise passes for a response about once in a thousand
 _LEAST_AUC = 0.56
 
@@ -38,43 +46,86 @@ def is_usable(scores: Floats, is_target: Flags) -> bool:
     return area_under_curve(scores, is_target) > least
 
 
-def expect(scores: Floats, log_ratios: Floats, is_target: Flags, paradigm: Paradigm) -> Expectation:
-    """Spell with flashes drawn from the held-out ones, by the default rule and with no language."""
-    auc, n_keys = area_under_curve(scores, is_target), len(paradigm.layout.keys)
-    if not is_usable(scores, is_target):
-        return Expectation(False, auc, (1 / n_keys,) * _SEQUENCES, 0.0, 0.0, 0.0)
-    lit, seconds, ends = _schedule(paradigm)
-    rng, wanted = np.random.default_rng(0), np.arange(_N_TRIALS) % n_keys
-    drawn = [rng.choice(log_ratios[c], (_N_TRIALS, len(lit))) for c in (is_target, ~is_target)]
-    flashes = np.where(lit.T[wanted], *drawn).astype(np.float32)
-    totals = np.zeros((_N_TRIALS, n_keys), np.float32)
-    chosen, taken = np.full(_N_TRIALS, -1), np.full(_N_TRIALS, seconds[-1])
-    by_sequence: list[float] = []
-    for flash, keys in enumerate(lit):
-        totals[:, keys] += flashes[:, flash, None]
-        if len(undecided := np.flatnonzero(chosen < 0)):
-            odds = np.exp(np.minimum(totals[undecided], 80)) * ((1 - IDLE_PRIOR) / n_keys)
-            doubt = allowed_doubt(DEFAULT_THRESHOLD, len(by_sequence), flash == len(lit) - 1)
-            sure = undecided[odds.max(axis=1) > (1 - doubt) * (odds.sum(axis=1) + IDLE_PRIOR)]
-            chosen[sure], taken[sure] = totals[sure].argmax(axis=1), seconds[flash]
-        if flash in ends:
-            by_sequence.append(float((totals.argmax(axis=1) == wanted).mean()))
-    n_selected, n_right = int((chosen >= 0).sum()), int((chosen == wanted).sum())
-    right = n_right / n_selected if n_selected else 0.0
-    each = float((taken + _DECISION_SECONDS + paradigm.timing.pause).sum()) / max(1, n_selected)
-    selections_a_letter = 2 if any(name in LETTER_GROUPS for name in paradigm.layout.names) else 1
-    letters = 60 * max(0.0, 2 * right - 1) / each / selections_a_letter
-    bits = practical_bits_a_minute(n_keys, right, each)
-    return Expectation(True, auc, tuple(by_sequence), right, letters, bits)
+def paradigm_of(data: Dataset) -> Paradigm:
+    return recorded_paradigm(data.recordings, data.paradigm, data.soa)
 
 
-@lru_cache(maxsize=4)
-def _schedule(paradigm: Paradigm) -> tuple[Flags, list[float], set[int]]:
-    """Which keys each flash holds, when it ends, and which flashes end a sequence."""
-    timing, keys = paradigm.timing, range(len(paradigm.layout.keys))
-    step = timing.soa + (timing.burst_gap / timing.burst if timing.burst else 0)
-    lit, ends = [], set()
+class _Day(NamedTuple):
+    right: float
+    unselected: float
+    letters_a_minute: float
+    bits_a_minute: float
+
+
+def expect(data: Dataset, likelihood: Likelihood, scores: Sequence[Score]) -> Expectation:
+    """By the default rule and with no language, on a day like this one, a poor one and a good."""
+    values, noise, reported = np.array(scores).T
+    paradigm, is_target = paradigm_of(data), data.is_target
+    auc, n_keys = area_under_curve(reported, is_target), len(paradigm.layout.keys)
+    if not is_usable(reported, is_target):
+        return Expectation(False, auc, (1 / n_keys,) * _SEQUENCES, 0.0, 0.0, 0.0, 1.0)
+    log_ratios = likelihood.log_ratios(values, noise, data.histories)
+    bank = _bank_of(data, scores)
+    error = math.sqrt(1 / is_target.sum() + 1 / (~is_target).sum()) / max(0.1, bank.response)
+    change = min(0.9, math.hypot(_DAY_TO_DAY, 2 * error))
+    days = [
+        _spell(ResampledBrain(bank, 0, strength), paradigm, likelihood)
+        for strength in (1, 1 - change, 1 + change)
+    ]
+    usual = days[0]
+    rights, speeds = [day.right for day in days], [day.letters_a_minute for day in days]
+    return Expectation(
+        True,
+        auc,
+        _by_sequences(log_ratios, is_target, paradigm),
+        usual.right,
+        usual.letters_a_minute,
+        usual.bits_a_minute,
+        usual.unselected,
+        (min(rights), max(rights)),
+        (min(speeds), max(speeds)),
+    )
+
+
+def _bank_of(data: Dataset, scores: Sequence[Score]) -> ScoreBank:
+    """Of the trials that the dataset draws on, in which a flash that it left out has no score."""
+    found = dict(zip(map(tuple, data.origins.tolist()), scores, strict=True))
+    recordings, ordered = [], []
+    for index, recording in enumerate(data.recordings):
+        flashes = recording.flashes
+        trials = {flash.trial for row, flash in enumerate(flashes) if (index, row) in found}
+        rows = [row for row, flash in enumerate(flashes) if flash.trial in trials]
+        recordings.append(replace(recording, flashes=tuple(flashes[row] for row in rows)))
+        ordered.append([found.get((index, row)) for row in rows])
+    return ScoreBank(recordings, ordered)
+
+
+def _spell(brain: ResampledBrain, paradigm: Paradigm, likelihood: Likelihood) -> _Day:
+    rule, names = Settings().spelling.rule(), paradigm.layout.names
+    trials = copy_resampled(brain, paradigm, likelihood, rule, _N_TRIALS, _MOST_FLASHES)
+    result = tally(trials, paradigm)
+    n_selected = max(1, result.n_selected)
+    selections_a_letter = 2 if any(name in LETTER_GROUPS for name in names) else 1
+    return _Day(
+        result.n_right / len(trials),
+        1 - result.n_selected / len(trials),
+        result.net_a_minute / selections_a_letter,
+        practical_bits_a_minute(
+            len(names), result.n_right / n_selected, result.seconds / n_selected
+        ),
+    )
+
+
+def _by_sequences(log_ratios: Floats, is_target: Flags, paradigm: Paradigm) -> tuple[float, ...]:
+    """How often the right key leads after each sequence of the code, if scores are independent."""
+    keys, rng = range(len(paradigm.layout.keys)), np.random.default_rng(0)
+    wanted = np.resize(keys, 3 * _N_TRIALS)
+    totals, shares = np.zeros((len(wanted), len(keys))), []
     for sequence in islice(paradigm.code(paradigm.layout, Random(0)), _SEQUENCES):
-        lit += [[key in group for key in keys] for group in sequence]
-        ends.add(len(lit) - 1)
-    return np.array(lit), [step * (flash + 1) for flash in range(len(lit))], ends
+        lit = np.array([[key in group for key in keys] for group in sequence])
+        drawn = [
+            rng.choice(log_ratios[c], (len(wanted), len(lit))) for c in (is_target, ~is_target)
+        ]
+        totals += np.where(lit.T[wanted], *drawn) @ lit
+        shares.append(float((totals.argmax(axis=1) == wanted).mean()))
+    return tuple(shares)

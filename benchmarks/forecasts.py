@@ -1,0 +1,50 @@
+"""The yardstick against plain replay, and each person's forecast against their test files."""
+
+from benchmarks.real_eeg import people
+from benchmarks.yardstick import both_ways, soa_of
+from speller_runtime.decoding.settings import SpellingSettings
+from speller_runtime.loop.replay import score_flashes
+from speller_runtime.recordings.recorded_code import recorded_paradigm
+from speller_runtime.simulation.copying import copy_resampled
+from speller_runtime.simulation.resampled import ResampledBrain
+from speller_runtime.simulation.score_bank import ScoreBank
+from speller_runtime.spelling.copy_spelling import tally
+from speller_runtime.text.console import tabulate
+from speller_tools import replay, train_model
+
+N_TRIALS = 300
+
+
+def forecast_row(model, testing, scores):
+    expected, rule = model.expected, SpellingSettings().rule()
+    paradigm = recorded_paradigm(testing, None, soa_of(testing[0]))
+    brain = ResampledBrain(ScoreBank(testing, scores))
+    result = tally(copy_resampled(brain, paradigm, model.likelihood, rule, N_TRIALS), paradigm)
+    trials = [trial for each in testing for trial in replay(model, each).trials]
+    rights = [each.selected == each.target for each in trials if each.target not in (None, "idle")]
+    return (
+        "{:.0%} to {:.0%}".format(*expected.right_range),
+        f"{result.n_right / N_TRIALS:.0%}",
+        f"{sum(rights)} of {len(rights)}" if rights else "-",
+        "{:.1f} to {:.1f}".format(*expected.letters_range),
+        f"{result.net_a_minute:.1f}",
+    )
+
+
+def main():
+    agreement = [("Replay / resampled", "Flashes a selection", "Right", "Wrong")]
+    forecasts = [("Person", "Forecast right", "Resampled", "Replayed", "A minute", "Resampled")]
+    for name, training, testing in people():
+        model = train_model(training)
+        scores = [score_flashes(model, each) for each in testing]
+        forecasts.append((name, *forecast_row(model, testing, scores)))
+        if testing[0].flashes[0].symbols:
+            figures = zip(*both_ways(model.likelihood, testing, scores), strict=True)
+            forms = "{:.1f} / {:.1f}", "{:.0%} / {:.0%}", "{:.1%} / {:.1%}"
+            cells = (form.format(*pair) for form, pair in zip(forms, figures, strict=True))
+            agreement.append((name, *cells))
+    print(tabulate(agreement), tabulate(forecasts), sep="\n\n")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,42 @@
+"""The flashes of a trial, one by one: from a code, or chosen as the evidence comes in."""
+
+from collections.abc import Container, Iterable, Iterator
+from itertools import count
+from random import Random
+from typing import NamedTuple
+
+from speller_runtime.decoding.flash_choice import FlashChooser
+from speller_runtime.paradigms.codes import Group
+from speller_runtime.paradigms.paradigm import Paradigm
+from speller_runtime.spelling.trial import Trial
+
+
+class Step(NamedTuple):
+    keys: Group  # empty for a pause
+    ends_sequence: bool
+    ends_burst: bool = False
+    scored: bool = True
+
+
+def coded(
+    sequences: Iterable[list[Group]], burst: int = 0, unscored: Container[int] = ()
+) -> Iterator[Step]:
+    for number, sequence in enumerate(sequences):
+        last = max(position for position, keys in enumerate(sequence, 1) if keys)
+        for position, keys in enumerate(sequence, 1):
+            ends_burst = bool(burst) and (position % burst == 0 or position == len(sequence))
+            yield Step(keys, position == last, ends_burst, number not in unscored)
+
+
+def chosen(
+    trial: Trial, paradigm: Paradigm, soa: float, lengths: Iterable[int], rng: Random
+) -> Iterator[Step]:
+    """Sequences of these numbers of flashes. `soa` is as the screen rounds it."""
+    assert trial.decision
+    evidence, burst, numbers = trial.decision.evidence, paradigm.timing.burst, count(1)
+    chooser = FlashChooser(trial.layout, paradigm.stimulus, soa, evidence.separation, rng)
+    for n_left in lengths:
+        while n_left:
+            keys = chooser.choose(evidence.posterior(), trial.n_shown - trial.n_read)
+            n_left -= bool(keys)
+            yield Step(keys, not n_left, bool(burst) and next(numbers) % burst == 0)

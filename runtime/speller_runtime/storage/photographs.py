@@ -1,0 +1,38 @@
+"""From a photograph, as a phone or a camera saves it, to a face for the keys."""
+
+import io
+from pathlib import Path
+
+from speller_runtime.errors import InputError
+
+_SUFFIXES = (".jpg", ".jpeg", ".png", ".webp", ".heic", ".heif")
+_SIDE = 256  # pixels
+_MOST_PIXELS = 30_000_000  # once decoded, which for a JPEG is at as little as an eighth each way
+
+
+def names_a_face(name: str) -> bool:
+    return name.startswith("face.") and name.endswith(_SUFFIXES)
+
+
+def read_face(path: Path) -> bytes:
+    """The middle of the picture, upright, as a small square PNG."""
+    from PIL import Image, ImageOps  # most devices never need it
+
+    try:
+        with Image.open(path, formats=("JPEG", "PNG", "WEBP")) as photograph:
+            photograph.draft("RGB", (_SIDE, _SIDE))
+            if photograph.width * photograph.height > _MOST_PIXELS:
+                raise Image.DecompressionBombError
+            upright = ImageOps.exif_transpose(photograph)
+            if upright.mode == "I;16":  # converting would clip it to white
+                upright = upright.point(lambda level: level / 256)
+            face = ImageOps.fit(upright.convert("RGBA"), (_SIDE, _SIDE))
+    except Image.DecompressionBombError as error:
+        raise InputError(f"{path} is too large. Crop it to the face, and save it again.") from error
+    except (OSError, ValueError, SyntaxError) as error:
+        raise InputError(
+            f"{path} is damaged, or not a JPEG or PNG picture. Save it again as face.jpg."
+        ) from error
+    face.info.clear()  # nor does the device keep where and when it was taken
+    face.save(content := io.BytesIO(), "PNG")
+    return content.getvalue()

@@ -1,0 +1,34 @@
+import pytest
+
+from speller_runtime.spelling.scene import Menu
+
+
+def compare(ward, attends_to):
+    """The patient attends only while the paradigms of these names flash."""
+
+    def attend(scene, shown):
+        if flash := getattr(scene, "flash", None):
+            ward.person.attending = flash.trial.paradigm in attends_to
+
+    ward.watchers.insert(0, attend)
+    ward.until(lambda: ward.spelling)
+    ward.press()
+    ward.touch("Check accuracy", "Compare speeds", "Start")
+    ward.until(lambda: isinstance(ward.scene, Menu), 900)
+    assert ward.ears.chimes == []
+    return ward.scene
+
+
+@pytest.mark.parametrize(("present", "other"), [("matrix", "adaptive"), ("adaptive", "matrix")])
+def test_the_faster_twin_is_offered_and_kept(switch_on, data, present, other):
+    ward = switch_on(f'[spelling]\nparadigm = "{present}"')
+    result = compare(ward, [other])
+    assert result.title == f"{other} was faster"
+    assert f"{other}: 11 right, 0 wrong" in result.detail
+    ward.touch(f"Use {other}")
+    assert ward.state.paradigm.name == ward.data.settings().spelling.paradigm == other
+
+
+def test_a_slower_twin_is_not_offered(switch_on):
+    result = compare(switch_on(), ["matrix"])
+    assert (result.title, result.buttons) == ("Stay with matrix", ("OK",))

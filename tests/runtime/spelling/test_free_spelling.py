@@ -1,0 +1,96 @@
+"""Chosen flashes and slow readers, through the whole loop."""
+
+import pytest
+
+from speller_runtime.decoding.evidence import is_confirmation
+from speller_runtime.language.word_lists import open_language
+from speller_runtime.loop.replay import replay, score_flashes
+from speller_runtime.paradigms.presets import preset
+from speller_runtime.recordings.plain_reader import read_plain
+from speller_runtime.simulation.person import Habits
+from speller_runtime.simulation.resampled import ResampledBrain
+from speller_runtime.simulation.score_bank import ScoreBank
+from speller_runtime.simulation.typist import SimulatedTypist
+from speller_runtime.storage.patients import PatientFolder
+from speller_tools import train_model
+from tests.bedside import live_scores
+
+TEXT = "COULD YOU ASK ZOLTAN TO OPEN THE WINDOW AND BRING ME SOME WATER"
+
+
+@pytest.fixture(scope="module")
+def typist(model, later):
+    bank, english = ScoreBank([later], [score_flashes(model, later)]), open_language("en")
+
+    def typist(paradigm, *habits, strength=1.0):
+        brain = ResampledBrain(bank, 1, strength)
+        made = SimulatedTypist(preset(paradigm), model, brain, 1, english)
+        made.person.habits = Habits(*habits)
+        return made
+
+    return typist
+
+
+@pytest.mark.parametrize(
+    ("plain", "chosen", "gain"), [("matrix", "adaptive", 1.15), ("rsvp", "rsvp-adaptive", 1.5)]
+)
+def test_choosing_the_flashes_saves_simulated_time(typist, plain, chosen, gain):
+    slow, fast = (typist(name, strength=0.8).type(TEXT) for name in (plain, chosen))
+    assert slow.typed == fast.typed == TEXT
+    assert slow.seconds > gain * fast.seconds
+
+
+def test_a_key_that_flashes_often_does_not_select_itself(typist):
+    idle = typist("adaptive")
+    idle.editor.press(idle.editor.layout().keys[idle.editor.layout().names.index("Q")])
+    assert idle.idle(300).typed == "Q"
+    assert idle.editor.message.resting
+
+
+def test_the_pause_follows_the_patients_pace_and_back(typist):
+    reader = typist("adaptive", 4.0)
+    assert reader.type(TEXT).wrong_selections <= 1
+    assert 2 < reader.editor.message.pace < 4
+    reader.person.habits = Habits()
+    reader.type(f"{TEXT} {TEXT}")
+    assert reader.editor.message.pace < 0.7
+
+
+def test_a_slow_reader_loses_little_more_than_their_reading(typist):
+    quick, slow = (typist("matrix", seconds).type(TEXT) for seconds in (0.8, 5.0))
+    lost = slow.seconds / slow.selections - quick.seconds / quick.selections
+    assert 2.5 < lost < 4.8  # 1.5 of the 5 s are in the usual pause
+
+
+def test_overlooked_words_are_spelled_out(typist):
+    assert typist("matrix", 0.8, 1.0).type("THANK YOU").selections >= 9
+    assert typist("matrix").type("THANK YOU").selections < 6
+
+
+@pytest.mark.parametrize("paradigm", ["adaptive", "rsvp-adaptive"])
+def test_chosen_flashes_and_late_attention_replay_exactly(switch_on, data, model, paradigm):
+    ward = switch_on(f'[spelling]\nparadigm = "{paradigm}"\n[storage]\nrecord_spelling = true')
+    ward.person.habits, trials = Habits(reading=5.0), {}
+    ward.watchers.append(
+        lambda s, _: getattr(s, "flash", None) and trials.setdefault(s.flash.trial)
+    )
+    ward.types("JO KNOWS")
+    ward.selects("help")
+    ward.wait(1)
+    ward.edges.sessions.end().result()
+    path = ward.edges.sessions.last_recording
+    replayed = replay(model, read_plain(path))
+    assert [flash.score for flash in replayed.flashes] == live_scores(path)
+    live = [(t.selected.name, t.decision.evidence.n_flashes) for t in trials if t.selected]
+    assert [(t.selected, t.flashes_used) for t in replayed.trials if t.selected] == live
+    assert any(is_confirmation(trial.prior) for trial in trials)
+    assert PatientFolder(data, "").load().message.pace == ward.message.pace > 0
+
+
+def test_a_matrix_model_learns_from_adaptive_spelling(switch_on, calibration):
+    ward = switch_on('[spelling]\nparadigm = "adaptive"\n[storage]\nrecord_spelling = true')
+    ward.types("JO KNOWS QUIZ")
+    ward.edges.sessions.end().result()
+    spelt = read_plain(ward.edges.sessions.last_recording)
+    plain, adapted = (train_model(calibration, adapt=each) for each in ((), spelt))
+    assert (adapted.paradigm, adapted.expected.auc != plain.expected.auc) == ("matrix", True)

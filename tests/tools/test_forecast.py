@@ -1,0 +1,41 @@
+from dataclasses import replace
+
+import pytest
+
+from speller_runtime.paradigms.presets import preset
+from speller_runtime.recordings.plain_reader import read_plain
+from speller_runtime.simulation.brain import SimulatedBrain
+from speller_runtime.simulation.typist import SimulatedTypist, record_calibration
+from speller_tools import report, train_model
+from speller_tools.training.simulated import simulated_model
+
+MATRIX = preset("matrix")
+
+
+def test_tries_that_select_nothing_count_against_a_weak_response():
+    expected = (model := simulated_model(MATRIX, 2, 0.33)).expected
+    achieved = SimulatedTypist(MATRIX, model, SimulatedBrain(2, 0.33), 2).copy(10)
+    assert expected.unselected > 0.1
+    assert expected.right < 1.001 - expected.unselected
+    assert expected.right_range[0] < 0.5
+    assert expected.right_range[0] <= achieved.n_right / 10
+    assert "of tries select nothing" in expected.in_words()
+
+
+def test_the_range_lies_around_the_usual_day(model):
+    low, high = model.expected.letters_range
+    assert 1.1 * low < model.expected.letters_a_minute < high / 1.1
+    assert f"{low:.0f} to {high:.0f} characters a minute" in model.expected.in_words()
+
+
+@pytest.mark.parametrize("name", ["yes-no", "keypad-single"])
+def test_a_custom_paradigm_is_forecast_on_its_own_keys_and_flashes(tmp_path, name):
+    forecasts = []
+    for paradigm in (preset(name), replace(preset(name), name="custom")):
+        path = tmp_path / f"{paradigm.name}.csv"
+        record_calibration(path, paradigm, SimulatedBrain(3), 3, "WATER")
+        forecasts.append(train_model(recording := read_plain(path)).expected)
+    assert forecasts[1].letters_a_minute == pytest.approx(forecasts[0].letters_a_minute, rel=0.15)
+    assert forecasts[1].bits_a_minute == pytest.approx(forecasts[0].bits_a_minute, rel=0.15)
+    if name == "yes-no":
+        assert "its own 4 keys" in report(recording).html
