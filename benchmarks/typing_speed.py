@@ -54,7 +54,8 @@ def typed(typist_for, sentences, habits):
         typist.person.habits = Habits(*habits)
         text = " ".join(sentences[start : start + n_joined])
         result = typist.type(text)
-        results.append((len(os.path.commonprefix([result.typed, text])), result))
+        n_right = next(n for n in range(len(text), -1, -1) if result.typed.startswith(text[:n]))
+        results.append((n_right, result))
     return {
         "speed": 60 * sum(n for n, _ in results) / sum(each.seconds for _, each in results),
         "selections": sum(each.selections for _, each in results),

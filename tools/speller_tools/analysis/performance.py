@@ -5,18 +5,17 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from scipy import stats
 
 from speller_models.arrays import Floats
 from speller_runtime.for_tools import Decision, Stopping, uniform_prior
 from speller_tools.analysis.bit_rate import bits_a_minute, practical_bits_a_minute
+from speller_tools.analysis.shares import Z, wilson_interval
 from speller_tools.training import citi
 from speller_tools.training.fitting import Recipe, Trained, held_out_auc
 from speller_tools.training.forecast import area_under_curve, paradigm_of
 from speller_tools.training.likelihood_fit import means_by_history
 
 _MOST_SEQUENCES = 15
-_Z = 1.96
 _MONTAGE_SIZES = (2, 4, 6, 8, 12, 16)
 CITI_SEQUENCES = 5
 
@@ -93,13 +92,12 @@ def _outcomes(trained: Trained) -> tuple[list[list[bool]], int, float]:
 
 
 def _wilson(n_right: int, n_trials: int) -> tuple[float, float, float]:
-    low, high = stats.binomtest(n_right, n_trials).proportion_ci(method="wilson")
-    return n_right / n_trials, low, high
+    return n_right / n_trials, *wilson_interval(n_right, n_trials)
 
 
 def _modelled(trained: Trained, sequences: int) -> tuple[float, float, float]:
     labels = trained.data.is_target
-    margin = _Z * math.sqrt(1 / labels.sum() + 1 / (~labels).sum())
+    margin = Z * math.sqrt(1 / labels.sum() + 1 / (~labels).sum())
     middle, low, high = (
         citi.plain_accuracy(trained.likelihood.separation + change, sequences)
         for change in (0, -margin, margin)

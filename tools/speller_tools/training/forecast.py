@@ -23,12 +23,15 @@ from speller_runtime.for_tools import (
     tally,
 )
 from speller_tools.analysis.bit_rate import practical_bits_a_minute
+from speller_tools.analysis.shares import Z, wilson_interval
 from speller_tools.training.dataset import Dataset
 
 _SEQUENCES = 15
 _N_TRIALS = 100
 _MOST_FLASHES = 12_000  # so that a weak response does not take long to forecast
-_DAY_TO_DAY = 0.25  # the share by which a response is taken to vary, either way
+# How far a response may be from the calibration's, either way: a share of it, and an amount in σ.
+# They are about twice what it moved between the halves of the public training recordings.
+_VARYING_SHARE, _VARYING_SIZE = 0.2, 0.45
 _STANDARD_ERRORS = 3.5  # pure noise passes for a response about once in a thousand
 _LEAST_AUC = 0.56
 
@@ -52,6 +55,7 @@ def paradigm_of(data: Dataset) -> Paradigm:
 
 class _Day(NamedTuple):
     right: float
+    least_right: float  # that so few trials cannot rule out
     unselected: float
     letters_a_minute: float
     bits_a_minute: float
@@ -66,14 +70,15 @@ def expect(data: Dataset, likelihood: Likelihood, scores: Sequence[Score]) -> Ex
         return Expectation(False, auc, (1 / n_keys,) * _SEQUENCES, 0.0, 0.0, 0.0, 1.0)
     log_ratios = likelihood.log_ratios(values, noise, data.histories)
     bank = _bank_of(data, scores)
-    error = math.sqrt(1 / is_target.sum() + 1 / (~is_target).sum()) / max(0.1, bank.response)
-    change = min(0.9, math.hypot(_DAY_TO_DAY, 2 * error))
+    error = Z * math.sqrt(1 / is_target.sum() + 1 / (~is_target).sum())
+    size = max(0.1, bank.response)
+    change = min(0.9, math.hypot(_VARYING_SHARE * size, _VARYING_SIZE, error) / size)
     days = [
         _spell(ResampledBrain(bank, 0, strength), paradigm, likelihood)
         for strength in (1, 1 - change, 1 + change)
     ]
     usual = days[0]
-    rights, speeds = [day.right for day in days], [day.letters_a_minute for day in days]
+    speeds = [day.letters_a_minute for day in days]
     return Expectation(
         True,
         auc,
@@ -82,7 +87,7 @@ def expect(data: Dataset, likelihood: Likelihood, scores: Sequence[Score]) -> Ex
         usual.letters_a_minute,
         usual.bits_a_minute,
         usual.unselected,
-        (min(rights), max(rights)),
+        (min(day.least_right for day in days), max(day.right for day in days)),
         (min(speeds), max(speeds)),
     )
 
@@ -108,6 +113,7 @@ def _spell(brain: ResampledBrain, paradigm: Paradigm, likelihood: Likelihood) ->
     selections_a_letter = 2 if any(name in LETTER_GROUPS for name in names) else 1
     return _Day(
         result.n_right / len(trials),
+        wilson_interval(result.n_right, len(trials))[0],
         1 - result.n_selected / len(trials),
         result.net_a_minute / selections_a_letter,
         practical_bits_a_minute(
