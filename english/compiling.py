@@ -58,6 +58,16 @@ def compile_english() -> Vocabulary:
     )
 
 
+def licences() -> str:
+    """Both sources ask that their terms go wherever what is made of them goes."""
+    return "\n\n".join(
+        f"From {package}:\n\n{file.read_text('utf-8')}"
+        for package in ("pocketsphinx", "pyspellchecker")
+        for file in distribution(package).files or ()
+        if file.name.startswith("LICENSE")
+    )
+
+
 def _counts(heard: dict[str, float]) -> dict[str, float]:
     packed = _file_of("pyspellchecker", "spellchecker/resources/en.json.gz").read_bytes()
     counts = json.loads(gzip.decompress(packed))

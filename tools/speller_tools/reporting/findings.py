@@ -53,8 +53,9 @@ class Findings:
         expected = self.trained.model.expected
         if not expected.usable:
             return "none"
-        speed = expected.letters_a_minute
-        return "good" if speed >= _GOOD_SPEED else "slow" if speed >= _LEAST_SPEED else "poor"
+        if min(expected.letters_range) < _LEAST_SPEED:  # everyday use includes the poor days
+            return "poor"
+        return "good" if expected.letters_a_minute >= _GOOD_SPEED else "slow"
 
     @property
     def verdict(self) -> str:
@@ -97,6 +98,8 @@ class Findings:
             )
         if (n_targets := int(self.trained.data.is_target.sum())) < _ENOUGH_TARGETS:
             lines.append(f"Calibrate for longer: there are only {n_targets} target flashes.")
+        if self.grade != "none":
+            lines.append("Try adaptive flashes, with Compare speeds under Check accuracy.")
         if self.intervals and self.intervals[0].alpha < _WEAK_ALPHA:
             lines.append("The response recovers slowly after a target. Try flip or checkerboard.")
         lines.append(
