@@ -28,14 +28,13 @@ from speller_runtime.text.console import tabulate
 from speller_tools import train_model
 
 BASELINE, NEURAL = ".venv/baseline", ".venv/neural.words"
-N_SENTENCES, N_IDLE = 50, 300  # for each person
+N_SENTENCES, N_IDLE = 30, 200  # for each person
 N_JOINED = 5  # sentences in one message, where there is a pace to learn
 # The label; whether it is the baseline's code; the paradigm, the language, and the person's habits.
 RUNS = [
     ("Baseline: matrix, word pairs", True, "matrix", "en"),
     ("matrix", False, "matrix", "en"),
     ("adaptive", False, "adaptive", "en"),
-    ("matrix, neural", False, "matrix", NEURAL),
     ("adaptive, neural", False, "adaptive", NEURAL),
     ("Baseline: rsvp", True, "rsvp", "en"),
     ("rsvp-adaptive", False, "rsvp-adaptive", "en"),
@@ -133,9 +132,9 @@ def main():
             baseline = result
         rows.append(row(label, result, baseline))
     print("Characters, on real scores resampled:", tabulate(rows), sep="\n")
-    rows = [("Person", *(run[0] for run in RUNS[:5]))]
+    rows = [("Person", *(run[0] for run in RUNS[:4]))]
     for name in results[0]["people"]:
-        rows.append((name, *(f"{each['people'][name]['speed']:.1f}" for each in results[:5])))
+        rows.append((name, *(f"{each['people'][name]['speed']:.1f}" for each in results[:4])))
     print("", tabulate(rows), sep="\n")
     rows = [("Plain replay", "Restarts", "Right", "Wrong", "Flashes", "Idle starts that select")]
     rows += [restarts_row("Baseline", results[0]), restarts_row("Now", results[1])]

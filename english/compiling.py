@@ -19,7 +19,12 @@ from speller_models.language.followers import Followers
 from speller_models.language.vocabulary import Vocabulary, compile_counts
 
 # Not offered, lest an error put them in somebody's mouth. Once typed they are learnt like any word.
-_OFFENSIVE = re.compile(r"fuck|shit|bitch|cunt|whore|slut|nigg|^fag|asshole|bastard|^retard")
+_OFFENSIVE = re.compile(
+    r"fuck|shit|bitch|cunt|whore|slut|nigg|^fag|asshole|bastard|^retard|^wank|^porn|^dildo|^blowjob"
+    r"|^(ass|arse|dick|cock|prick|puss(y|ie)|tit|titt(y|ie)|boob|twat|cum|horny|piss(ed)?"
+    r"|rap(e|ed|ing|ist)|chink|coon|dyke|negro|negroe|homo|gook|kike|spic|wop|tranny|jap"
+    r"|goddamn(ed)?|dumbass|jackass)('?s)?$|^asses$"
+)
 _HESITATIONS = {"ah", "eh", "er", "hm", "hmm", "huh", "mm", "uh", "um"}  # nobody types these
 _N_PAIRS, _N_TRIPLES = 300_000, 1_100_000  # 7 MB; twice as many save only 1% more selections
 _SENTENCE_START, _SENTENCES_A_WORD = "<s>", 0.2

@@ -58,7 +58,7 @@ def test_a_forecast_that_left_out_empty_trials_is_no_longer_promised():
 
 def test_a_recording_keeps_the_rule_by_which_one_flash_could_select():
     for path in (FIRST / "spelling.csv", SECOND, SECOND.with_name("spelling_raw.fif")):
-        assert read_recording(path).conditions.stopping.least_flashes == 1
+        assert read_recording(path).conditions.stopping.corroborated is False
 
 
 def test_the_onnx_model_still_runs(speller):

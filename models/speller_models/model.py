@@ -16,6 +16,7 @@ from speller_models.onnx_graph import OnnxGraph
 
 _RATE_TOLERANCE = 0.005  # moves the end of an epoch by 4 ms
 _NOTABLY_OFTEN = 0.05
+_LEAST_LETTERS = 1.0  # a minute
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,11 @@ class Expectation:
     right_range: tuple[float, ...] = ()  # on a poor day and on a good one
     letters_range: tuple[float, ...] = ()
 
+    @property
+    def too_weak(self) -> bool:
+        """For everyday use, which includes the poor days."""
+        return min(self.letters_range or [self.letters_a_minute]) < _LEAST_LETTERS
+
     def in_words(self) -> str:
         if not self.usable:
             return "There is no usable response."
@@ -45,7 +51,9 @@ class Expectation:
             return f"Expect an accuracy of {right}% at best, and up to {speed} characters a minute."
         text = f"Expect an accuracy of {right}%, and {speed} characters a minute."
         if self.unselected >= _NOTABLY_OFTEN:
-            text += f" On a usual day {self.unselected:.0%} of tries select nothing."
+            text += f" About {self.unselected:.0%} of tries select nothing."
+        if self.too_weak:
+            text += " On a poor day the response is too weak to spell with."
         return text
 
 

@@ -10,7 +10,7 @@ from speller_runtime.language.word_lists import open_language
 from speller_runtime.loop.replay import FlashResult, Replay, TrialResult, replay, score_flashes
 from speller_runtime.paradigms.keys import LETTER_GROUPS
 from speller_runtime.paradigms.paradigm import Paradigm
-from speller_runtime.paradigms.presets import PRESETS, TWINS
+from speller_runtime.paradigms.presets import ADAPTIVE_TWINS, PRESETS, calibrated_as
 from speller_runtime.recordings.events_table import EventsTable, read_event_rows
 from speller_runtime.recordings.flash_markers import as_marker, flash_in, in_part
 from speller_runtime.recordings.opening import COMPANION, Hints, read_recording
@@ -62,8 +62,8 @@ __all__ = [  # noqa: RUF022
     "in_part",
     # Forecasting by the device's own decisions
     "score_flashes", "Decision", "Stopping", "uniform_prior", "DEFAULT_THRESHOLD",
-    "recorded_paradigm", "copy_resampled", "tally", "Paradigm", "PRESETS", "TWINS",
-    "LETTER_GROUPS",
+    "recorded_paradigm", "copy_resampled", "tally", "Paradigm", "PRESETS",
+    "ADAPTIVE_TWINS", "calibrated_as", "LETTER_GROUPS",
     # Simulating
     "SimulatedBrain", "SimulatedTypist", "record_calibration", "Settings", "load_settings",
     "open_language", "Habits", "ResampledBrain", "ScoreBank",

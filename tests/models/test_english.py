@@ -32,3 +32,9 @@ def test_a_common_words_chance_is_the_trigram_models(sphinx, text):
     assert chances.sum() == pytest.approx(1, abs=0.01)
     expected = sphinx(["<s>", *words][-3:])
     assert chances[english.place_of(words[-1])] == pytest.approx(expected, rel=0.2)
+
+
+def test_coarse_words_are_left_out_and_their_innocent_neighbours_are_not():
+    words = set(load_vocabulary(ENGLISH).words)
+    assert not words & {"ass", "asses", "dick", "cocks", "raped", "pussy", "coon", "fucking"}
+    assert words >= {"assess", "assist", "cocktail", "title", "spices", "japan", "grape", "rapid"}

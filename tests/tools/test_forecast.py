@@ -6,7 +6,7 @@ from speller_runtime.paradigms.presets import preset
 from speller_runtime.recordings.plain_reader import read_plain
 from speller_runtime.simulation.brain import SimulatedBrain
 from speller_runtime.simulation.typist import SimulatedTypist, record_calibration
-from speller_tools import report, train_model
+from speller_tools import report, train, train_model
 from speller_tools.training.simulated import simulated_model
 
 MATRIX = preset("matrix")
@@ -20,6 +20,7 @@ def test_tries_that_select_nothing_count_against_a_weak_response():
     assert expected.right_range[0] < 0.5
     assert expected.right_range[0] <= achieved.n_right / 10
     assert "of tries select nothing" in expected.in_words()
+    assert "too weak" in expected.in_words()
 
 
 def test_the_range_lies_around_the_usual_day(model):
@@ -28,14 +29,26 @@ def test_the_range_lies_around_the_usual_day(model):
     assert f"{low:.0f} to {high:.0f} characters a minute" in model.expected.in_words()
 
 
-@pytest.mark.parametrize("name", ["yes-no", "keypad-single"])
-def test_a_custom_paradigm_is_forecast_on_its_own_keys_and_flashes(tmp_path, name):
+@pytest.mark.parametrize("name", ["yes-no", "adaptive"])
+def test_a_custom_paradigm_is_forecast_as_itself(tmp_path, name):
     forecasts = []
     for paradigm in (preset(name), replace(preset(name), name="custom")):
         path = tmp_path / f"{paradigm.name}.csv"
         record_calibration(path, paradigm, SimulatedBrain(3), 3, "WATER")
         forecasts.append(train_model(recording := read_plain(path)).expected)
-    assert forecasts[1].letters_a_minute == pytest.approx(forecasts[0].letters_a_minute, rel=0.15)
-    assert forecasts[1].bits_a_minute == pytest.approx(forecasts[0].bits_a_minute, rel=0.15)
-    if name == "yes-no":
-        assert "its own 4 keys" in report(recording).html
+    assert forecasts[1].bits_a_minute == pytest.approx(forecasts[0].bits_a_minute, rel=0.08)
+    facts = replace(recording.conditions.custom, pause=12.0)
+    slow = train_model(replace(recording, conditions=replace(recording.conditions, custom=facts)))
+    assert 60 / slow.expected.letters_a_minute > 60 / forecasts[1].letters_a_minute + 9
+
+
+def test_another_programs_keys_are_forecast_as_they_flashed(tmp_path):
+    paradigm = replace(preset("keypad-single"), name="theirs")
+    record_calibration(tmp_path / "a.csv", paradigm, SimulatedBrain(3), 3, "WATER")
+    assert "its own 12 keys" in report(read_plain(tmp_path / "a.csv")).html
+
+
+def test_twins_train_one_model(calibration, tmp_path):
+    record_calibration(tmp_path / "a.csv", preset("adaptive"), SimulatedBrain(4), 4, "NO")
+    training = train([calibration, read_plain(tmp_path / "a.csv")], paradigm="adaptive")
+    assert [model.paradigm for model in training.models] == ["adaptive"]

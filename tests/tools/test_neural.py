@@ -62,3 +62,10 @@ def test_another_kind_of_model_is_refused(speller, tmp_path, changes, lost, caus
     command = "language", tmp_path / "few.txt", "-o", tmp_path / "x.words"
     assert cause in speller.refusal(*command, "--neural", tmp_path / "m")
     assert not (tmp_path / "x.words").exists()
+
+
+def test_another_kind_of_file_is_not_overwritten(speller, tmp_path):
+    save_model_in(tmp_path)
+    (notes := tmp_path / "notes.txt").write_text("Mine")
+    assert "ends in .words" in speller.refusal("language", "--neural", tmp_path, "-o", notes)
+    assert notes.read_text() == "Mine"

@@ -28,7 +28,7 @@ _ROWS_AT_ONCE = 8192
 _COARSEST_STEP = 0.5  # microvolts
 _LONGEST_LABEL = 16
 _BIDS_COLUMNS = """onset duration sample trial_type trial symbols target is_target ends_sequence
-    void paradigm"""
+    void paradigm attending prior"""
 
 
 def resampled(recording: Recording, rate: float) -> Recording:
@@ -120,10 +120,10 @@ def flash_kind(is_target: bool | None) -> str:
 def _write_bids_events(recording: Recording, rate: float, path: Path) -> list[Path]:
     if not recording.flashes:
         return []
-    rows = [_BIDS_COLUMNS.split()]
+    rows, priors = [_BIDS_COLUMNS.split()], dict(recording.priors)
     for flash in _with_targets(recording):
         own = {"duration": 0, "sample": flash.sample, "trial_type": flash_kind(flash.is_target)}
-        cells = event_cells(flash, rate) | own
+        cells = event_cells(flash, rate, priors.pop(flash.trial, None)) | own
         rows.append(["n/a" if cells[name] is None else str(cells[name]) for name in rows[0]])
     path.write_bytes(b"".join(table_line(row, "\t") for row in rows))
     return [path]

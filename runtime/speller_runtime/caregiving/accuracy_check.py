@@ -16,6 +16,7 @@ from speller_runtime.spelling.trial import Trial
 _CHECK_TEXT = "WATER"
 _COMPARING_TEXT = "SUNNY BEACH"
 _CLEARLY_FASTER = 1.1
+_REMEDY = "Check the cap, or calibrate again."
 
 
 class AccuracyCheck:
@@ -27,7 +28,8 @@ class AccuracyCheck:
         if model is None:
             raise ModelError("There is no model to check yet. Calibrate first.")
         buttons = ["Not now", "Start"]
-        if twin := TWINS.get(state.paradigm.name):
+        twin = TWINS.get(state.paradigm.name)
+        if twin and state.settings.spelling.stopping == "posterior":
             buttons.append("Compare speeds")
         detail = warning(self._minutes(len(_CHECK_TEXT)))
         chosen = yield from self._dialogs.ask("Check accuracy?", buttons, detail)
@@ -40,7 +42,7 @@ class AccuracyCheck:
         trials = yield from self._copy(model, self._cues(self._state.paradigm, _CHECK_TEXT))
         n_right = sum(trial.is_right for trial in trials)
         good = n_right >= len(_CHECK_TEXT) - 1
-        advice = "The speller is working well." if good else "Check the cap, or calibrate again."
+        advice = "The speller is working well." if good else _REMEDY
         yield from self._dialogs.tell(f"{n_right} of {len(_CHECK_TEXT)} right", advice)
 
     def _compare(self, model: Model, present: Paradigm, other: Paradigm) -> Flow[None]:
@@ -54,7 +56,9 @@ class AccuracyCheck:
         ours, theirs = (tally([t for t in trials if t.paradigm == p.name], p) for p in both)
         figures = f"{_in_words(present, ours)}\n{_in_words(other, theirs)}"
         faster = theirs.net_a_minute > _CLEARLY_FASTER * ours.net_a_minute
-        if not faster or theirs.n_wrong > ours.n_wrong:
+        if 2 * max(ours.n_right, theirs.n_right) < len(_COMPARING_TEXT):
+            yield from dialogs.tell("Neither worked well", f"{figures}\n{_REMEDY}")
+        elif not faster or theirs.n_wrong > ours.n_wrong:
             yield from dialogs.tell(f"Stay with {present.name}", figures)
         elif (
             yield from dialogs.confirm(
@@ -73,8 +77,9 @@ class AccuracyCheck:
         state, rule = self._state, self._state.settings.spelling.rule()
         with state.reminders.silenced(60 * self._minutes(len(cues))):
             yield from stoppable(state, ElectrodeCheck(state, model).until_fit())
-            assert state.senses.signal.info
-            state.edges.sessions.begin("check", state.patient, state.senses.signal.info, rule)
+            info = state.senses.signal.info
+            assert info
+            state.edges.sessions.begin("check", state.patient, info, rule, state.paradigm)
             return (yield from copy_cues(state, "Accuracy check", cues, rule, model.likelihood))
 
 

@@ -12,6 +12,7 @@ from speller_models.language.language_file import LanguageFile
 from speller_models.language.vocabulary import Vocabulary
 from speller_runtime.decoding.stopping import Stopping
 from speller_runtime.language.phrases import Phrases
+from speller_runtime.paradigms.paradigm import Paradigm
 from speller_runtime.settings.sections import SoundSettings
 from speller_runtime.spelling.message import Message
 from speller_runtime.spelling.next_words import Background
@@ -85,7 +86,12 @@ class Sessions(Protocol):
     last_recording: Path | None
 
     def begin(
-        self, purpose: Purpose, patient: Patient, info: StreamInfo, stopping: Stopping
+        self,
+        purpose: Purpose,
+        patient: Patient,
+        info: StreamInfo,
+        stopping: Stopping,
+        paradigm: Paradigm,
     ) -> None:
         """Start scoring flashes, recording them, or both, as the purpose and the settings say."""
 

@@ -44,7 +44,7 @@ class ModelTasks:
         assert info
         if not (yield from dialogs.wait("One moment", self._sessions.room_to_calibrate(info))):
             raise InputError("There is no room to record. Copy the recordings to a stick first.")
-        self._sessions.begin("calibration", state.patient, info, plan.rule())
+        self._sessions.begin("calibration", state.patient, info, plan.rule(), state.paradigm)
         try:
             cues = calibration_cues(state.paradigm, plan.text, state.presenter.rng)
             yield from copy_cues(state, "Calibration", cues, plan.rule())

@@ -122,7 +122,7 @@ class Routine:
                 return (yield from self._models.agree_to_calibrate(reason, "Menu"))
 
     def _spell(self, model: Model) -> Flow[None]:
-        state, senses = self._state, self._senses
+        state, senses, sessions = self._state, self._senses, self._edges.sessions
         check, rule = ElectrodeCheck(state, model), state.settings.spelling.rule()
         spelling = FreeSpelling(
             state.presenter, state.paradigm, model.likelihood, rule, state.editor
@@ -132,8 +132,8 @@ class Routine:
             yield from check.until_fit()
             while check.usable():
                 due = began is None or senses.now - began > _RECORDING_SECONDS
-                if due and senses.signal.info:
-                    self._edges.sessions.begin("spelling", state.patient, senses.signal.info, rule)
+                if due and (info := senses.signal.info):
+                    sessions.begin("spelling", state.patient, info, rule, state.paradigm)
                     began = senses.now
                 self._electrode_advice = check.advice
                 yield from only_while(check.usable, spelling.select())

@@ -79,7 +79,7 @@ def _calibrate(arguments: argparse.Namespace) -> Outcome:
         else:
             tell("There is no display, so the simulated person calibrates unseen.")
         recorder = recordings.start(
-            "calibration", info, settings.patient.name, alignment.delay, plan.rule()
+            "calibration", info, settings.patient.name, alignment.delay, plan.rule(), paradigms
         )
         stack.enter_context(closing(recorder))
         loop.pipeline.begin(None, recorder, alignment)

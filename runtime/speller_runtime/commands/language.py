@@ -3,7 +3,7 @@ from dataclasses import replace
 from importlib.metadata import entry_points
 from pathlib import Path
 
-from speller_models.language.language_file import save_vocabulary
+from speller_models.language.language_file import looks_like_language, save_vocabulary
 from speller_models.language.network import Network
 from speller_models.language.vocabulary import Vocabulary
 from speller_runtime.commands import Outcome
@@ -23,8 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def main(arguments: argparse.Namespace) -> Outcome:
     output, neural = arguments.output, arguments.neural
     vocabulary = open_language(arguments.file or ("en" if neural else "none"))
-    # Under any other name it could take the place of the text that it was made from.
-    if vocabulary is None or (output.suffix != ".words" and arguments.file):
+    if vocabulary is None or (output.suffix != ".words" and (not neural or _holds_else(output))):
         raise InputError(
             "Give a file of words to read or --neural, and an output whose name ends in .words."
         )
@@ -41,6 +40,12 @@ def main(arguments: argparse.Namespace) -> Outcome:
         text += f"\nIt holds a neural network, and takes {output.stat().st_size / 1e6:.0f} MB."
     facts = {"words": n_words, "pairs": n_pairs, "neural": vocabulary.network is not None}
     return Outcome({**facts, "alphabet": vocabulary.alphabet, "commonest": commonest}, text)
+
+
+def _holds_else(output: Path) -> bool:
+    """Something that a slip of the hand must not replace."""
+    with writing_to(output):
+        return output.is_file() and output.stat().st_size > 0 and not looks_like_language(output)
 
 
 def _network(vocabulary: Vocabulary, name: str) -> Network:

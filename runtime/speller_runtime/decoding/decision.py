@@ -21,14 +21,14 @@ class Decision:
         self.selected: int | None = None
         self.closed = False
         self._rule = stopping.build()
-        self._gives_up = stopping.rule == "posterior"
+        self.waits_until_sure = stopping.rule == "posterior"
         self._most_sequences = stopping.sequences
         self._lowest: Floats = np.zeros(len(prior) - 1)
 
     @property
     def hopeless(self) -> bool:
         """The evidence says that nobody is attending, so the flashing may as well start afresh."""
-        return self._gives_up and bool(self.evidence.log_ratios.max() < _HOPELESS_LOG_RATIO)
+        return self.waits_until_sure and bool(self.evidence.log_ratios.max() < _HOPELESS_LOG_RATIO)
 
     @property
     def fresh_log_ratios(self) -> Floats:
@@ -42,7 +42,7 @@ class Decision:
         if self.closed:
             return
         self.evidence.add(keys, score, ends_sequence, attending)
-        if not self._gives_up:
+        if not self.waits_until_sure:
             self._lowest = np.minimum(self._lowest, self.evidence.log_ratios)
         self._choose(last=self.evidence.n_sequences == self._most_sequences)
 

@@ -10,6 +10,7 @@ from speller_models.arrays import Floats, Integers
 from speller_models.likelihood import LONGEST_HISTORY, Likelihood, Score
 
 IDLE_PRIOR = 0.4
+ADAPTIVE_IDLE_PRIOR = 0.5  # a key that leads by chance is then given more chances
 NEVER = 1e-200  # the prior of a key that cannot be selected; a recording cannot hold one of 0
 # Where only one key can be, a call for help hangs on it. Real EEG gives wild scores more often than
 # the likelihood allows, so no flash then counts for more than this.
@@ -21,8 +22,8 @@ def with_idle(chances: Sequence[float], idle: float = IDLE_PRIOR) -> list[float]
     return [(1 - idle) * chance for chance in chances] + [idle]
 
 
-def uniform_prior(n_keys: int) -> list[float]:
-    return with_idle([1 / n_keys] * n_keys)
+def uniform_prior(n_keys: int, idle: float = IDLE_PRIOR) -> list[float]:
+    return with_idle([1 / n_keys] * n_keys, idle)
 
 
 def is_confirmation(prior: Sequence[float]) -> bool:
@@ -48,7 +49,7 @@ class Evidence:
         self._informed = False
         self._last_lit = np.full(len(prior), -LONGEST_HISTORY - 1)
         self._strongest = _STRONGEST_TO_CONFIRM if is_confirmation(prior) else math.inf
-        self.n_in_favour = np.zeros(len(prior) - 1, np.int64)  # of each key's flashes
+        self._best = np.zeros(len(prior) - 1)  # the most that one flash has given each key
         self.n_flashes = 0
         self.n_scored = 0
         self.n_sequences = 0
@@ -64,13 +65,17 @@ class Evidence:
             ratios = self._ratios(lit, score)
             self._prompt[lit] += ratios
             self._begun[lit] += ratios
-            self.n_in_favour[lit] += ratios > 0
+            self._best[lit] = np.maximum(self._best[lit], ratios)
             self._informed = self._informed or bool(ratios.any())
         not_yet = math.log1p(-self._attending) if self._attending < 1 else -math.inf
         self._totals[:-1] = np.logaddexp(self._begun, not_yet)
         self._last_lit[lit] = self.n_flashes
         self.n_flashes += 1
         self.n_sequences += ends_sequence
+
+    def corroboration(self, key: int) -> float:
+        """Its log ratio against not attending, less what its strongest flash gave."""
+        return float(self._totals[key] - self._best[key])
 
     def chance_late(self, key: int) -> float:
         """If this key is meant, that attention began after the first flash."""

@@ -9,6 +9,7 @@ RuleName = Literal["posterior", "fixed", "twice"]
 DEFAULT_THRESHOLD = 0.95  # like IDLE_PRIOR, chosen by cross-validation on training recordings
 JIN_MOST_SEQUENCES = 16
 _HALVING_SEQUENCES = 3
+_LEAST_CORROBORATION = 2.5  # log units. On training scores it more than halves what a startle types
 
 
 def allowed_doubt(threshold: float, n_sequences: int, last: bool) -> float:
@@ -26,12 +27,18 @@ class StoppingRule(Protocol):
 @dataclass(frozen=True)
 class PosteriorThreshold:
     threshold: float
-    least_flashes: int
+    corroborated: bool
 
     def choose(self, evidence: Evidence, last: bool) -> int | None:
         doubt = allowed_doubt(self.threshold, evidence.n_sequences, last)
         key = evidence.leader() if evidence.posterior()[:-1].max() > 1 - doubt else None
-        return None if key is None or evidence.n_in_favour[key] < self.least_flashes else key
+        if (
+            key is not None
+            and self.corroborated
+            and evidence.corroboration(key) < _LEAST_CORROBORATION
+        ):
+            return None
+        return key
 
 
 @dataclass(frozen=True)
@@ -65,7 +72,7 @@ class Stopping:
     threshold: float = DEFAULT_THRESHOLD
     sequences: int | None = None  # the most that a trial may take
     decoder: Decoder = "likelihood"
-    least_flashes: int = 2  # in a key's favour, under posterior: one may be a blink or a startle
+    corroborated: bool = True  # under posterior, never on one flash, which may be a startle
 
     def __post_init__(self) -> None:
         if not 0.5 <= self.threshold < 1:
@@ -77,5 +84,5 @@ class Stopping:
 
     def build(self) -> StoppingRule:
         if self.rule == "posterior":
-            return PosteriorThreshold(self.threshold, self.least_flashes)
+            return PosteriorThreshold(self.threshold, self.corroborated)
         return FixedSequences() if self.rule == "fixed" else SameTwice()

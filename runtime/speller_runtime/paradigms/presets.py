@@ -1,5 +1,6 @@
 """The paradigms that have names, with their papers' timings."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from speller_models.errors import unknown_name
@@ -18,7 +19,7 @@ _RSVP_SLOW = Timing(0.133, 0.133, burst=10, burst_gap=0.3, pause=3.0)
 _RSVP_FAST = Timing(0.083, 0.083, burst=10, burst_gap=0.3, pause=3.0)
 
 # fmt: off
-PRESETS = {paradigm.name: paradigm for paradigm in (
+_CODED = (
     Paradigm("matrix", _MATRIX, codes.row_column, "flash", Timing(0.167, 0.033),
              "Most people who can look at a key. Try it first."),
     Paradigm("flip", _MATRIX, codes.row_column, "flip", Timing(0.167, 0.167),
@@ -57,23 +58,27 @@ PRESETS = {paradigm.name: paradigm for paradigm in (
              "Research only: the whole screen flashes, which can trigger seizures."),
     Paradigm("yes-no", LAYOUTS["yes-no"], codes.single, "flash", Timing(0.35, 0.15),
              "A first trial, or people who can only answer questions."),
-)}
+)
 # fmt: on
-# Each of these differs from its twin only in choosing its flashes, so they share their models.
-_ADAPTIVE = {
-    "matrix": "adaptive",
-    **{name: f"{name}-adaptive" for name in ("flip", "faces", "rsvp")},
-}
-PRESETS |= {
-    name: replace(
-        PRESETS[plain],
-        name=name,
-        adaptive=True,
-        suits=f"As {plain}, if Check accuracy finds it faster.",
-    )
-    for plain, name in _ADAPTIVE.items()
-}
-TWINS = _ADAPTIVE | {name: plain for plain, name in _ADAPTIVE.items()}
+# Twins differ only in whether they choose their flashes, so they share their models.
+ADAPTIVE_TWINS = {"matrix": "adaptive"} | {n: f"{n}-adaptive" for n in ("flip", "faces", "rsvp")}
+_PLAIN_TWINS = {name: plain for plain, name in ADAPTIVE_TWINS.items()}
+TWINS = ADAPTIVE_TWINS | _PLAIN_TWINS
+
+
+def _with_twins(paradigms: Iterable[Paradigm]) -> Iterator[Paradigm]:
+    for plain in paradigms:
+        yield plain
+        if name := ADAPTIVE_TWINS.get(plain.name):
+            suits = f"As {plain.name}, if Check accuracy finds it faster."
+            yield replace(plain, name=name, adaptive=True, suits=suits)
+
+
+PRESETS = {paradigm.name: paradigm for paradigm in _with_twins(_CODED)}
+
+
+def calibrated_as(name: str | None) -> str | None:
+    return _PLAIN_TWINS.get(name or "", name)
 
 
 def preset(name: str) -> Paradigm:

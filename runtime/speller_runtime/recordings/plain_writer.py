@@ -48,8 +48,7 @@ class PlainWriter:
         score: float | None = None,
         prior: dict[str, float] | None = None,
     ) -> None:
-        chances = " ".join(f"{key}={chance!r}" for key, chance in (prior or {}).items())
-        cells = {**event_cells(flash, self._rate), "score": score, "prior": chances}
+        cells = {**event_cells(flash, self._rate, prior), "score": score}
         if self._events is None:
             self._events = _start(events_path(self._path), table_line(cells.keys(), "\t"))
         self._events.write(table_line(cells.values(), "\t"))
@@ -64,7 +63,9 @@ class PlainWriter:
             self.flush()
 
 
-def event_cells(flash: RecordedFlash, rate: float) -> dict[str, object]:
+def event_cells(
+    flash: RecordedFlash, rate: float, prior: dict[str, float] | None
+) -> dict[str, object]:
     """A flash's row of the events table, by heading. None is an empty cell."""
     return {
         "onset": f"{flash.sample / rate:.6f}",
@@ -78,6 +79,7 @@ def event_cells(flash: RecordedFlash, rate: float) -> dict[str, object]:
         "light_delay": None if flash.light_delay is None else f"{flash.light_delay:.4f}",
         "late_frames": flash.late_frames,
         "attending": None if flash.attending == 1 else flash.attending,
+        "prior": " ".join(f"{key}={chance!r}" for key, chance in (prior or {}).items()) or None,
     }
 
 

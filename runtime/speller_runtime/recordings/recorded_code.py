@@ -8,6 +8,7 @@ from itertools import cycle, islice, pairwise
 from random import Random
 
 from speller_runtime.paradigms.codes import PAUSE, Group
+from speller_runtime.paradigms.custom import CUSTOM
 from speller_runtime.paradigms.layout import Action, Key, Layout
 from speller_runtime.paradigms.paradigm import Paradigm, Timing
 from speller_runtime.paradigms.presets import PRESETS
@@ -51,7 +52,11 @@ def recorded_paradigm(recordings: Sequence[Recording], name: str | None, soa: fl
         return replace(matrix, timing=replace(matrix.timing, soa=soa))
     keys = Counter(trial.keys for _, trial in trials).most_common(1)[0][0]
     trials = [(recording, trial) for recording, trial in trials if trial.keys == keys]
-    rows, width = grid_in(trials[0][0]), math.ceil(math.sqrt(len(keys)))
+    facts = trials[0][0].conditions.custom
+    rows, width = (
+        list(facts.rows) if facts else grid_in(trials[0][0]),
+        math.ceil(math.sqrt(len(keys))),
+    )
     if sorted(key for row in rows for key in row) != sorted(keys):
         rows = [keys[start : start + width] for start in range(0, len(keys), width)]
     layout = layout_of(rows)
@@ -60,7 +65,10 @@ def recorded_paradigm(recordings: Sequence[Recording], name: str | None, soa: fl
     def code(layout: Layout, rng: Random) -> Iterator[list[Group]]:
         return islice(cycle(sequences), rng.randrange(len(sequences)), None)
 
-    return Paradigm("recorded", layout, code, "flash", Timing(soa, soa / 2))
+    if facts is None:
+        return Paradigm("recorded", layout, code, "flash", Timing(soa, soa / 2))
+    timing = Timing(soa, soa / 2, pause=facts.pause)
+    return Paradigm(CUSTOM, layout, code, facts.stimulus, timing, adaptive=facts.adaptive)
 
 
 def _sequences(

@@ -10,6 +10,8 @@ import numpy as np
 
 from speller_models.arrays import Floats
 from speller_runtime.decoding.stopping import Stopping
+from speller_runtime.paradigms.custom import CUSTOM
+from speller_runtime.paradigms.paradigm import Paradigm, Stimulus
 
 IDLE = "idle"  # the target of a trial in which the person attended to no key
 
@@ -32,6 +34,28 @@ class RecordedFlash:
 
 
 @dataclass(frozen=True)
+class CustomFacts:
+    """What a calibration's flashes do not tell of a custom paradigm, and a forecast needs."""
+
+    rows: tuple[tuple[str, ...], ...]  # of the keys' names
+    stimulus: Stimulus
+    pause: float
+    adaptive: bool
+
+    def __post_init__(self) -> None:
+        if not 0 < self.pause <= 60:
+            raise ValueError("The custom paradigm's pause must be up to 60 s.")
+
+    @classmethod
+    def among(cls, paradigms: Sequence[Paradigm]) -> "CustomFacts | None":
+        for each in paradigms:
+            if each.name == CUSTOM:
+                rows = tuple(tuple(key.name for key in row) for row in each.layout.rows)
+                return cls(rows, each.stimulus, each.timing.pause, each.adaptive)
+        return None
+
+
+@dataclass(frozen=True)
 class Conditions:
     """What the device knew when it made a recording."""
 
@@ -44,12 +68,13 @@ class Conditions:
     stopping: Stopping | None = None
     # Corrected EEG came upside down and has been turned. Only a file is ever still inverted.
     polarity: Literal["upright", "corrected", "inverted"] = "upright"
+    custom: CustomFacts | None = None
 
     def upgraded(self) -> "Conditions":
         """Before format 3 one flash could select, and a replay must do as the device did."""
         if self.format >= Conditions.format:
             return self
-        stopping = self.stopping and replace(self.stopping, least_flashes=1)
+        stopping = self.stopping and replace(self.stopping, corroborated=False)
         return replace(self, format=Conditions.format, stopping=stopping)
 
 

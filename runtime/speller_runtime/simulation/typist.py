@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from speller_models import Model
@@ -14,7 +14,7 @@ from speller_runtime.loop.frame_loop import Display, FrameLoop
 from speller_runtime.loop.onsets import Alignment
 from speller_runtime.paradigms.paradigm import Paradigm
 from speller_runtime.recordings.recorder import Recorder
-from speller_runtime.recordings.recording import Conditions
+from speller_runtime.recordings.recording import Conditions, CustomFacts
 from speller_runtime.simulation.brain import SimulatedBrain
 from speller_runtime.simulation.copying import copy_keys
 from speller_runtime.simulation.person import SimulatedPerson
@@ -34,7 +34,8 @@ def record_calibration(
     plan = CalibrationSettings()
     with closing(FrameLoop(brain, seed)) as loop:
         info, presenter = loop.acquisition.connect(), loop.presenter
-        with closing(Recorder(path, info, Conditions(rate=info.rate))) as recorder:
+        conditions = Conditions(rate=info.rate, custom=CustomFacts.among([paradigm]))
+        with closing(Recorder(path, info, conditions)) as recorder:
             loop.pipeline.begin(None, recorder, Alignment())
             cues = calibration_cues(paradigm, text or plan.text, presenter.rng)
             flow = copy_spell(presenter, cues, plan.rule())
@@ -48,10 +49,17 @@ class Simulation:
     seconds: float  # simulated, pauses included
     selections: int
     wrong_selections: int = 0  # of a key that they were not attending to
+    correct: int | None = None  # characters before the first wrong one, if they did not finish
+
+    @property
+    def finished(self) -> bool:
+        return self.correct is None
 
     @property
     def characters_a_minute(self) -> float:
-        return 60 * len(self.typed) / self.seconds if self.seconds else 0.0
+        """Correct ones, that is."""
+        n_correct = len(self.typed) if self.correct is None else self.correct
+        return 60 * n_correct / self.seconds if self.seconds else 0.0
 
 
 class SimulatedTypist:
@@ -95,9 +103,14 @@ class SimulatedTypist:
             raise InputError(f"This paradigm has no key for {missing[0]!r}. Give another text.")
         self.person.text, limit = text, _PATIENCE_SECONDS * len(text)
         # The last selection's feedback is part of the time, and lets a watcher read the result.
-        return self.run(
+        result = self.run(
             lambda s: s > limit or (self.spelling.idle and self.person.finished), display
         )
+        if self.person.finished:
+            return result
+        typed = result.typed.upper()
+        correct = next(n for n in range(len(text), -1, -1) if typed.startswith(text[:n].upper()))
+        return replace(result, correct=correct)
 
     def copy(self, n_trials: int) -> Tally:
         paradigm, likelihood = self._paradigm, self.model.likelihood

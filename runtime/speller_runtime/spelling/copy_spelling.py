@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from speller_models.likelihood import Likelihood
 from speller_runtime.decoding.decision import Decision
-from speller_runtime.decoding.evidence import uniform_prior
+from speller_runtime.decoding.evidence import ADAPTIVE_IDLE_PRIOR, IDLE_PRIOR, uniform_prior
 from speller_runtime.decoding.stopping import Stopping
 from speller_runtime.errors import InputError
 from speller_runtime.paradigms.counting import vary_ends
@@ -120,7 +120,8 @@ def copy_spell(
         yield from presenter.hold(rest._replace(running=True), ready)
         trial = Trial(next(presenter.trial_numbers), paradigm.name, layout, target)
         if likelihood:
-            trial.prior = uniform_prior(len(layout.keys))
+            idle = ADAPTIVE_IDLE_PRIOR if paradigm.adaptive else IDLE_PRIOR
+            trial.prior = uniform_prior(len(layout.keys), idle)
             trial.decision = Decision(likelihood, trial.prior, stopping)
         yield from _present(presenter, paradigm, trial, rest, stopping.sequences or 1)
         if not trial.abandoned:  # otherwise the letter is shown again

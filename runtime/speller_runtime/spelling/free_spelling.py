@@ -8,7 +8,7 @@ from itertools import chain, islice
 from speller_models.likelihood import Likelihood
 from speller_runtime.decoding import pace
 from speller_runtime.decoding.decision import Decision
-from speller_runtime.decoding.evidence import IDLE_PRIOR, with_idle
+from speller_runtime.decoding.evidence import ADAPTIVE_IDLE_PRIOR, IDLE_PRIOR, with_idle
 from speller_runtime.decoding.stopping import Stopping
 from speller_runtime.paradigms import codes
 from speller_runtime.paradigms.layout import Action, Layout
@@ -23,7 +23,6 @@ from speller_runtime.spelling.trial import Trial
 
 # Each trial that selects nothing makes it likelier that nobody is attending.
 _IDLE_PRIORS = (IDLE_PRIOR, 0.9, 0.99)
-_ADAPTIVE_IDLE_PRIOR = 0.5  # at least: a key that leads by chance is given more chances
 _RESTING_IDLE_PRIOR = 0.9995
 _WAKING_IDLE_PRIOR = 0.9
 _DOUBTING_ROUNDS = 30  # of the code: the fewest that a trial may have to overcome such a prior
@@ -157,7 +156,7 @@ class FreeSpelling:
     def _idle_prior(self) -> float:
         by_page = {RESTING: _RESTING_IDLE_PRIOR, WAKING: _WAKING_IDLE_PRIOR}
         by_silence = _IDLE_PRIORS[min(self._n_empty_trials, len(_IDLE_PRIORS) - 1)]
-        least = _ADAPTIVE_IDLE_PRIOR if self._paradigm.adaptive else 0.0
+        least = ADAPTIVE_IDLE_PRIOR if self._paradigm.adaptive else 0.0
         return by_page.get(self._editor.page, max(least, by_silence))
 
     def _scene(self, layout: Layout) -> Keyboard:

@@ -40,8 +40,12 @@ class Presenter:
     def steps(
         self, trial: Trial, paradigm: Paradigm, sequences: Iterable[list[Group]]
     ) -> Iterator[Step]:
-        """The code's sequences, or in an adaptive paradigm as many flashes that are chosen."""
-        if not (paradigm.adaptive and trial.decision):
+        """The code's sequences, or in an adaptive paradigm as many flashes that are chosen.
+
+        A rule that selects after so many sequences gets the code, or it might select before some
+        keys had been lit at all.
+        """
+        if not (paradigm.adaptive and trial.decision and trial.decision.waits_until_sure):
             return coded(sequences, paradigm.timing.burst)
         soa = self.senses.frames(paradigm.timing.soa) * (self.senses.frame_seconds or 1 / 60)
         return chosen(trial, paradigm, soa, map(len, sequences), self.rng)

@@ -1,17 +1,18 @@
 """From a photograph, as a phone or a camera saves it, to a face for the keys."""
 
 import io
+import re
 from pathlib import Path
 
 from speller_runtime.errors import InputError
 
-_SUFFIXES = (".jpg", ".jpeg", ".png", ".webp", ".heic", ".heif")
+_NAME = re.compile(r"face([ .].*)?\.(jpe?g|jfif|png|webp|hei[cf])")  # also face (1).jpg
 _SIDE = 256  # pixels
 _MOST_PIXELS = 30_000_000  # once decoded, which for a JPEG is at as little as an eighth each way
 
 
 def names_a_face(name: str) -> bool:
-    return name.startswith("face.") and name.endswith(_SUFFIXES)
+    return bool(_NAME.fullmatch(name))
 
 
 def read_face(path: Path) -> bytes:

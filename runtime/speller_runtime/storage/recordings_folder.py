@@ -12,9 +12,10 @@ from pathlib import Path
 from speller_bridge import StreamInfo
 from speller_models.atomic import sync_folder
 from speller_runtime.decoding.stopping import Stopping
+from speller_runtime.paradigms.paradigm import Paradigm
 from speller_runtime.recordings.plain_reader import conditions_path, events_path
 from speller_runtime.recordings.recorder import Recorder
-from speller_runtime.recordings.recording import Conditions
+from speller_runtime.recordings.recording import Conditions, CustomFacts
 from speller_runtime.storage.patients import slug
 
 _RESERVE = 50 << 20  # left free, so that the message can always be saved
@@ -37,7 +38,13 @@ class RecordingsFolder:
         self.recordings()
 
     def start(
-        self, kind: str, info: StreamInfo, person: str, delay: float | None, stopping: Stopping
+        self,
+        kind: str,
+        info: StreamInfo,
+        person: str,
+        delay: float | None,
+        stopping: Stopping,
+        paradigms: Sequence[Paradigm] = (),
     ) -> Recorder:
         """Never touches the disk, so the frame loop may call it."""
         now = datetime.now().astimezone()
@@ -48,6 +55,7 @@ class RecordingsFolder:
             started=now.isoformat(timespec="seconds"),
             display_delay=delay,
             stopping=stopping,
+            custom=CustomFacts.among(paradigms),
         )
         self._last_given = serial = max(self._last_given, self._highest_seen) + 1
         # Numbers and times can both repeat on a stick; the random part keeps names apart.

@@ -12,6 +12,7 @@ from speller_runtime.errors import Trouble
 from speller_runtime.loop.onsets import Alignment
 from speller_runtime.loop.pipeline import Pipeline
 from speller_runtime.loop.workers import Workers
+from speller_runtime.paradigms.paradigm import Paradigm
 from speller_runtime.recordings.recorder import Recorder
 from speller_runtime.storage.recordings_folder import RecordingsFolder
 
@@ -38,13 +39,20 @@ class RecordedSessions:
         self.worker = workers.start(_BROKEN, self._keep_room)
 
     def begin(
-        self, purpose: Purpose, patient: Patient, info: StreamInfo, stopping: Stopping
+        self,
+        purpose: Purpose,
+        patient: Patient,
+        info: StreamInfo,
+        stopping: Stopping,
+        paradigm: Paradigm,
     ) -> None:
         self.end()
         model = None if purpose == "calibration" else patient.model
         alignment = self._alignment.for_model(model)
         if purpose == "calibration" or (purpose == "spelling" and self._record_spelling):
-            recorder = self.folder.start(purpose, info, patient.name, alignment.delay, stopping)
+            recorder = self.folder.start(
+                purpose, info, patient.name, alignment.delay, stopping, [paradigm]
+            )
             self._recorder, self.last_recording = recorder, recorder.path
         self._pipeline.begin(model, self._recorder, alignment)
 

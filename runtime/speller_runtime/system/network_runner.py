@@ -11,29 +11,32 @@ from speller_runtime.loop.workers import Workers
 from speller_runtime.text.console import tell
 
 _BROKEN = "The language file is not working fully, so simpler words are offered. Install it again."
+_SHOWN_ROUNDS = 30  # of the workers: a minute or two, so that it goes when the language is changed
 
 
 class NetworkRunner:
     def __init__(self, workers: Workers) -> None:
-        self._worker = workers.start(_BROKEN)
-        self._fault = ""
+        self._worker = workers.start(_BROKEN, self._review, _SHOWN_ROUNDS)
+        self._failed, self._logged = False, ""
 
     def run(self, job: Callable[[], Chances]) -> Future[Chances]:
         return self._worker.submit(partial(self._attempt, job))
 
     def _attempt(self, job: Callable[[], Chances]) -> Chances:
-        fault = ""
         try:
             return job()
         except ModelError as error:
-            fault = str(error)
+            self._failed = True
+            self._worker.post(partial(self._report, str(error)))
             raise
-        finally:
-            if fault != self._fault:
-                self._fault = fault
-                self._worker.post(self._report)
 
-    def _report(self) -> None:
-        if self._fault:
-            tell(self._fault)
+    def _report(self, fault: str) -> None:
+        if fault != self._logged:
+            self._logged = fault
+            tell(fault)
+        raise Trouble(_BROKEN)
+
+    def _review(self) -> None:
+        failed, self._failed = self._failed, False
+        if failed:
             raise Trouble(_BROKEN)

@@ -32,3 +32,7 @@ def test_the_faster_twin_is_offered_and_kept(switch_on, data, present, other):
 def test_a_slower_twin_is_not_offered(switch_on):
     result = compare(switch_on(), ["matrix"])
     assert (result.title, result.buttons) == ("Stay with matrix", ("OK",))
+
+
+def test_when_neither_works_the_cap_is_suspected(switch_on):
+    assert compare(switch_on(), []).detail.endswith("Check the cap, or calibrate again.")

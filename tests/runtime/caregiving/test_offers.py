@@ -8,7 +8,7 @@ import pygame
 import pytest
 from PIL import Image
 
-from speller_models.language.language_file import load_vocabulary, save_vocabulary
+from speller_models.language.language_file import ENGLISH, load_vocabulary, save_vocabulary
 from speller_models.language.network import Network
 from speller_runtime.screens.painter import Painter
 from speller_runtime.spelling.scene import Menu
@@ -55,13 +55,16 @@ def test_a_language_that_was_cut_short_is_named(ward, stick, neural_file):
     assert ward.scene.detail.startswith("half.words cannot be read: it is damaged")
 
 
-def test_spelling_goes_on_without_a_network_that_fails(switch_on, data, neural_file):
+def test_spelling_goes_on_without_a_network_that_fails(switch_on, data, stick, neural_file):
     vocabulary = load_vocabulary(neural_file)
     broken = replace(vocabulary, network=replace(vocabulary.network, weights={}))
     save_vocabulary(broken, data / "broken.words")
     ward = switch_on('[spelling]\nlanguage = "broken.words"')
     ward.types("THANK YOU")
     assert "simpler words are offered" in ward.overlay.notice
+    shutil.copy(ENGLISH, stick)
+    ward.touch("Use it")
+    ward.until(lambda: ward.spelling and not ward.overlay.notice, 150)
 
 
 def test_spelling_goes_on_beside_a_network_that_hangs(switch_on, data, neural_file, monkeypatch):

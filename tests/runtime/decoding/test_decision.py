@@ -16,7 +16,7 @@ from speller_runtime.spelling.trial import Trial
 LIKELIHOOD = Likelihood(0.0, 1.0, 2.0, np.full(10, 2.0))
 # With this one, a score is its own log ratio.
 PLAIN = Likelihood(0.0, 1.0, 2.0, np.full(10, 2.0), LinearEvidence(np.ones(10), np.zeros(10)))
-ON_ONE = Stopping(least_flashes=1)  # so that the threshold can be tested by itself
+ON_ONE = Stopping(corroborated=False)  # so that the threshold can be tested by itself
 
 
 def decide(stopping, *sequences, groups=((0,), (1,), (2,))):
@@ -49,7 +49,7 @@ def test_a_long_trial_must_be_surer():
     assert decide(ON_ONE, *[(1.08,) * 3] * 9, (3.4, 0, 0))[0] is None
 
 
-@pytest.mark.parametrize(("second", "selected"), [(None, None), (0.5, None), (1.5, 0)])
+@pytest.mark.parametrize(("second", "selected"), [(None, None), (1.5, None), (3.0, 0)])
 def test_one_flash_never_selects_however_wild(second, selected):
     assert decide(Stopping(sequences=2), (30, 0, 0), (second, 0, 0))[0] == selected
 

@@ -112,3 +112,11 @@ def test_the_command_types_with_a_recordings_scores(speller, model, tmp_path):
         speeds.append(result["characters_a_minute"])
     assert speeds[0] > 1.2 * speeds[1]
     assert "--like and --model together" in speller.refusal(*command)
+
+
+def test_only_correct_characters_count(speller, model_file, later_file, tmp_path):
+    (tmp_path / "settings.toml").write_text('[spelling]\nstopping = "fixed"\nsequences = 1')
+    flags = "--like", later_file, "--model", model_file, "--strength", 0, "--data", tmp_path
+    result = speller.json("simulate", "--text", "QZ", *flags)
+    assert (len(result["typed"]) > 9, result["finished"]) == (True, False)
+    assert result["characters_a_minute"] == 0

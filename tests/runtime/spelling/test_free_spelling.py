@@ -3,16 +3,17 @@
 import pytest
 
 from speller_runtime.decoding.evidence import is_confirmation
+from speller_runtime.decoding.settings import SpellingSettings
 from speller_runtime.language.word_lists import open_language
 from speller_runtime.loop.replay import replay, score_flashes
 from speller_runtime.paradigms.presets import preset
 from speller_runtime.recordings.plain_reader import read_plain
 from speller_runtime.simulation.person import Habits
 from speller_runtime.simulation.resampled import ResampledBrain
-from speller_runtime.simulation.score_bank import ScoreBank
+from speller_runtime.simulation.score_bank import ScoreBank, shifted
 from speller_runtime.simulation.typist import SimulatedTypist
 from speller_runtime.storage.patients import PatientFolder
-from speller_tools import train_model
+from speller_tools import read_recording, train_model
 from tests.bedside import live_scores
 
 TEXT = "COULD YOU ASK ZOLTAN TO OPEN THE WINDOW AND BRING ME SOME WATER"
@@ -68,7 +69,9 @@ def test_overlooked_words_are_spelled_out(typist):
 
 
 @pytest.mark.parametrize("paradigm", ["adaptive", "rsvp-adaptive"])
-def test_chosen_flashes_and_late_attention_replay_exactly(switch_on, data, model, paradigm):
+def test_chosen_flashes_and_late_attention_replay_exactly(
+    switch_on, speller, data, model, paradigm
+):
     ward = switch_on(f'[spelling]\nparadigm = "{paradigm}"\n[storage]\nrecord_spelling = true')
     ward.person.habits, trials = Habits(reading=5.0), {}
     ward.watchers.append(
@@ -83,6 +86,10 @@ def test_chosen_flashes_and_late_attention_replay_exactly(switch_on, data, model
     assert [flash.score for flash in replayed.flashes] == live_scores(path)
     live = [(t.selected.name, t.decision.evidence.n_flashes) for t in trials if t.selected]
     assert [(t.selected, t.flashes_used) for t in replayed.trials if t.selected] == live
+    speller.text("convert", path, data / "converted.bdf")
+    converted, original = read_recording(data / "converted.bdf"), read_plain(path)
+    assert converted.priors == original.priors
+    assert [f.attending for f in converted.flashes] == [f.attending for f in original.flashes]
     assert any(is_confirmation(trial.prior) for trial in trials)
     assert PatientFolder(data, "").load().message.pace == ward.message.pace > 0
 
@@ -94,3 +101,27 @@ def test_a_matrix_model_learns_from_adaptive_spelling(switch_on, calibration):
     spelt = read_plain(ward.edges.sessions.last_recording)
     plain, adapted = (train_model(calibration, adapt=each) for each in ((), spelt))
     assert (adapted.paradigm, adapted.expected.auc != plain.expected.auc) == ("matrix", True)
+
+
+def test_one_startle_seldom_selects_however_often_its_key_is_then_lit(typist):
+    idle, trials = typist("adaptive"), set()
+    brain, scores = idle.person.brain, idle.person.brain.scores
+
+    def startled(now):
+        for flash, score in scores(now):
+            yield flash, score if flash.trial in trials else shifted(score, 6)
+            trials.add(flash.trial)
+
+    brain.scores, idle.person.attending = startled, False
+    for _ in range(60):
+        idle.spelling._n_empty_trials = 0  # as if each came just after a selection
+        idle.loop.run(idle.spelling.select(), None, [idle.person.watch])
+    assert idle.spelling.n_selections <= 5
+
+
+def test_a_rule_that_counts_sequences_lights_every_key_in_each(model, later):
+    brain = ResampledBrain(ScoreBank([later], [score_flashes(model, later)]))
+    rule, lit = SpellingSettings(stopping="fixed", sequences=1), set()
+    made = SimulatedTypist(preset("adaptive"), model, brain, 0, open_language("en"), rule)
+    made.loop.run(made.spelling.select(), None, [made.person.watch, lambda s, _: lit.update(s.lit)])
+    assert len(lit) == 36

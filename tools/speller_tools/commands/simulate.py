@@ -38,8 +38,12 @@ def main(arguments: argparse.Namespace) -> Outcome:
     )
     speed, resampled = result.characters_a_minute, bool(arguments.like)
     kind = "Resampled from real scores, with no person in the loop" if resampled else "Simulated"
-    return Outcome(
-        asdict(result) | {"characters_a_minute": speed, "simulated": True, "resampled": resampled},
-        f"{kind}: typed {result.typed} in {result.seconds:.0f} s and {result.selections} "
-        f"selections, {speed:.1f} characters a minute.",
+    text = (
+        f"{kind}: typed {result.typed or 'nothing'} in {result.seconds:.0f} s and "
+        f"{result.selections} selections, {result.wrong_selections} of them wrong. "
+        f"That is {speed:.1f} correct characters a minute."
     )
+    if not result.finished:
+        text += " They gave up before the text was right."
+    facts = {"characters_a_minute": speed, "finished": result.finished, "resampled": resampled}
+    return Outcome(asdict(result) | facts | {"simulated": True}, text)

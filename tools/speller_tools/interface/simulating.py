@@ -45,7 +45,8 @@ def simulate(
 
     `strength` scales their response. The settings are the defaults (the matrix, in English), or
     those in the folder `data`; `paradigm` and `language`, which may be "none", override them.
-    With `like` and `model`, each flash gets a real score from those recordings under that model.
+    With `like` and `model`, each flash gets a real score from those recordings under that model,
+    and the paradigm is by default the model's.
     The person takes about `reading` seconds to find each key, and misses the suggested words with
     a chance of `overlook`.
     """
@@ -67,7 +68,9 @@ def simulate(
     folder, seed = Path(data or ""), int(seed)
     if like is not None and model:
         brain = ResampledBrain(_bank_of(model, recordings_in(like)), seed, strength)
-        shown = settings.catalogue(folder).find(settings.spelling.paradigm)
+        catalogue = settings.catalogue(folder)
+        own = model.paradigm if catalogue.usual != "custom" else None  # as the device chooses
+        shown = catalogue.find(settings.spelling.paradigm or own or "")
         vocabulary = open_language(settings.spelling.language, folder)
         typist = SimulatedTypist(shown, model, brain, seed, vocabulary, settings.spelling)
     else:

@@ -7,11 +7,12 @@ import numpy as np
 
 from speller_bridge.quality import Verdict
 from speller_models import Model
+from speller_runtime.for_tools import ADAPTIVE_TWINS
 from speller_tools.analysis import performance, responses, signal_quality
 from speller_tools.analysis.responses import Interval, Responses
 from speller_tools.training.fitting import Trained
 
-_GOOD_SPEED, _LEAST_SPEED = 3.0, 1.0  # characters a minute
+_GOOD_SPEED = 3.0  # characters a minute
 _ENOUGH_TARGETS = 200
 _WORST_JITTER = 0.015  # seconds
 _WEAK_ALPHA = 0.5
@@ -53,7 +54,7 @@ class Findings:
         expected = self.trained.model.expected
         if not expected.usable:
             return "none"
-        if min(expected.letters_range) < _LEAST_SPEED:  # everyday use includes the poor days
+        if expected.too_weak:
             return "poor"
         return "good" if expected.letters_a_minute >= _GOOD_SPEED else "slow"
 
@@ -98,7 +99,8 @@ class Findings:
             )
         if (n_targets := int(self.trained.data.is_target.sum())) < _ENOUGH_TARGETS:
             lines.append(f"Calibrate for longer: there are only {n_targets} target flashes.")
-        if self.grade != "none":
+        paradigm = self.trained.model.paradigm or "matrix"
+        if self.grade != "none" and paradigm in ADAPTIVE_TWINS:
             lines.append("Try adaptive flashes, with Compare speeds under Check accuracy.")
         if self.intervals and self.intervals[0].alpha < _WEAK_ALPHA:
             lines.append("The response recovers slowly after a target. Try flip or checkerboard.")

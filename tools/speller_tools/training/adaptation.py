@@ -4,7 +4,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 from speller_models import Model
-from speller_runtime.for_tools import DEFAULT_THRESHOLD, TWINS, Recording, replay
+from speller_runtime.for_tools import DEFAULT_THRESHOLD, Recording, replay
 
 _TAKING_BACK = ("delete", "delete-word", "undo", "back")
 
@@ -20,7 +20,5 @@ def self_labelled(model: Model, recording: Recording) -> Recording:
     for flash in recording.flashes:
         target = kept.get(flash.trial)
         is_target = target in (flash.symbols or ()) if target else None
-        twin = TWINS.get(flash.paradigm or "", "")
-        paradigm = twin if twin == model.paradigm else flash.paradigm  # twins share a model
-        flashes.append(replace(flash, target=target, is_target=is_target, paradigm=paradigm))
+        flashes.append(replace(flash, target=target, is_target=is_target))
     return replace(recording, flashes=tuple(flashes))

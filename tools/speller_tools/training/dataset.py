@@ -11,7 +11,13 @@ from speller_models.arrays import Flags, Floats, Integers
 from speller_models.channels import electrode
 from speller_models.epochs import Epoch, SignalPath, cut_epochs
 from speller_models.linear import CLIP_LIMIT
-from speller_runtime.for_tools import InputError, RecordedFlash, Recording, check_has_flashes
+from speller_runtime.for_tools import (
+    InputError,
+    RecordedFlash,
+    Recording,
+    calibrated_as,
+    check_has_flashes,
+)
 from speller_tools.training.citi import histories
 from speller_tools.training.filter_design import Band, signal_path
 
@@ -31,6 +37,7 @@ class Dataset:
     trials: Integers  # numbered from 0 across the recordings
     histories: Integers  # the flashes since the last target
     notices: tuple[str, ...]
+    meant_for: str | None = None  # a paradigm, if it is not the one that was recorded most
 
     @property
     def flashes(self) -> list[RecordedFlash]:
@@ -38,7 +45,9 @@ class Dataset:
 
     @cached_property
     def paradigm(self) -> str | None:
-        return Counter(flash.paradigm for flash in self.flashes).most_common(1)[0][0]
+        return (
+            self.meant_for or Counter(flash.paradigm for flash in self.flashes).most_common(1)[0][0]
+        )
 
     @cached_property
     def soa(self) -> float:
@@ -46,8 +55,8 @@ class Dataset:
         return float(np.median(np.abs(steps))) / self.path.rate
 
     def by_paradigm(self) -> list["Dataset"]:
-        """One for each paradigm that has enough flashes; or itself, if that leaves none."""
-        names = [flash.paradigm for flash in self.flashes]
+        """One for each paradigm or pair of twins with enough flashes; or itself, if none has."""
+        names = [calibrated_as(flash.paradigm) for flash in self.flashes]
         masks = [np.array([name == each for each in names]) for name in dict.fromkeys(names)]
         if None in names or len(masks) == 1:
             return [self]

@@ -15,7 +15,7 @@ from speller_models.errors import unknown_name
 from speller_models.likelihood import Likelihood, Score
 from speller_models.linear import LinearWeights
 from speller_models.onnx_graph import OnnxGraph
-from speller_runtime.for_tools import InputError, Recording, score_flashes
+from speller_runtime.for_tools import InputError, Recording, calibrated_as, score_flashes
 from speller_tools.training.classifiers import CLASSIFIERS
 from speller_tools.training.dataset import Dataset, collect
 from speller_tools.training.examples import Examples, Fit, Fitted, folds
@@ -115,7 +115,12 @@ def fit_each_paradigm(
             f"The recordings are of {' and '.join(sorted(named))}. Give one person's recordings, "
             "or say with --person that they are the same."
         )
-    parts = data.by_paradigm()
+    parts = [
+        replace(part, meant_for=wanted)
+        if calibrated_as(part.paradigm) == calibrated_as(wanted)
+        else part
+        for part in data.by_paradigm()
+    ]
     if wanted and wanted not in (names := [part.paradigm or "none recorded" for part in parts]):
         raise InputError(unknown_name("recorded paradigm", wanted, names))
     results = [fit_model(part, person or "".join(named), recipe) for part in parts]

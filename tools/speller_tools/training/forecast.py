@@ -32,6 +32,11 @@ _MOST_FLASHES = 12_000  # so that a weak response does not take long to forecast
 # How far a response may be from the calibration's, either way: a share of it, and an amount in σ.
 # They are about twice what it moved between the halves of the public training recordings.
 _VARYING_SHARE, _VARYING_SIZE = 0.2, 0.45
+_DAY_WEIGHTS = (
+    4,
+    1,
+    1,
+)  # of a usual, a poor and a good day, as three points stand for a normal curve
 _STANDARD_ERRORS = 3.5  # pure noise passes for a response about once in a thousand
 _LEAST_AUC = 0.56
 
@@ -77,16 +82,16 @@ def expect(data: Dataset, likelihood: Likelihood, scores: Sequence[Score]) -> Ex
         _spell(ResampledBrain(bank, 0, strength), paradigm, likelihood)
         for strength in (1, 1 - change, 1 + change)
     ]
-    usual = days[0]
+    mean = _Day(*np.average(days, axis=0, weights=_DAY_WEIGHTS).tolist())
     speeds = [day.letters_a_minute for day in days]
     return Expectation(
         True,
         auc,
         _by_sequences(log_ratios, is_target, paradigm),
-        usual.right,
-        usual.letters_a_minute,
-        usual.bits_a_minute,
-        usual.unselected,
+        mean.right,
+        mean.letters_a_minute,
+        mean.bits_a_minute,
+        mean.unselected,
         (min(day.least_right for day in days), max(day.right for day in days)),
         (min(speeds), max(speeds)),
     )
