@@ -1,7 +1,7 @@
 """The yardstick against plain replay, and each person's forecast against their test files."""
 
 from benchmarks.real_eeg import people
-from benchmarks.yardstick import both_ways, soa_of
+from benchmarks.yardstick import N_SEQUENCES, both_ways, soa_of
 from speller_runtime.decoding.settings import SpellingSettings
 from speller_runtime.loop.replay import score_flashes
 from speller_runtime.recordings.recorded_code import recorded_paradigm
@@ -38,7 +38,7 @@ def main():
         model = train_model(training)
         scores = [score_flashes(model, each) for each in testing]
         forecasts.append((name, *forecast_row(model, testing, scores)))
-        if testing[0].flashes[0].symbols:
+        if any(len(t.sequence_ends) >= N_SEQUENCES for each in testing for t in each.trials()):
             figures = zip(*both_ways(model.likelihood, testing, scores), strict=True)
             forms = "{:.1f} / {:.1f}", "{:.0%} / {:.0%}", "{:.1%} / {:.1%}"
             cells = (form.format(*pair) for form, pair in zip(forms, figures, strict=True))

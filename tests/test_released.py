@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 from speller_models import load_model, save_model
+from speller_models.language.language_file import load_vocabulary
 from speller_runtime.recordings.opening import read_recording
 from speller_runtime.recordings.plain_reader import conditions_path, events_path, read_plain
 from speller_runtime.simulation.replay_source import ReplaySource
@@ -29,6 +30,8 @@ CYTON_MODEL = CYTON.with_suffix(".speller")
 
 # Format 2: a model of `spell`'s simulated person, and what it spelt live through a Cyton.
 SECOND = FIRST.with_name("2") / "cyton.csv"
+# Format 3, with the message and the language file of the same release. Its network is random.
+THIRD = FIRST.with_name("3")
 
 
 def live_scores(recording):
@@ -152,3 +155,23 @@ def test_a_fif_file_saved_from_to_raw_keeps_its_trials_and_priors():
     original = read_plain(FIRST / "spelling.csv")
     assert (saved.flashes, saved.priors) == (original.flashes, original.priors)
     assert saved.conditions == original.conditions
+
+
+def test_adaptive_spelling_with_late_attention_replays_as_it_did_live(speller):
+    model, recording = THIRD / "linear.speller", THIRD / "adaptive.csv"
+    assert replay(speller, model, recording) == ("JO", live_scores(recording))
+    assert read_plain(recording).flashes[0].attending == 0.85
+    assert len(load_model(model).expected.right_range) == 2
+
+
+def test_a_message_keeps_its_pace(tmp_path):
+    (folder := PatientFolder(tmp_path, "")).path.mkdir(parents=True)
+    shutil.copy(THIRD / "message.json", folder.path)
+    assert (folder.load().message.draft.text, folder.load().message.pace) == ("JO", 0.63)
+
+
+def test_a_language_files_network_gives_the_chances_that_it_gave():
+    language, words = load_vocabulary(THIRD / "neural.words"), ["i", "want"]
+    tokens = language.network.next_tokens([list(map(language.place_of, words))])
+    chances = language.network.blend(tokens, language.chances_after(words))
+    assert chances[language.place_of("the")] == pytest.approx(0.688, abs=0.002)

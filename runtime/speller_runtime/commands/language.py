@@ -37,7 +37,7 @@ def main(arguments: argparse.Namespace) -> Outcome:
     commonest = vocabulary.commonest(8)
     text = f"Saved {output}: {n_words} words and {n_pairs} pairs. Commonest: {' '.join(commonest)}."
     if vocabulary.network:
-        text += f"\nIt holds a neural network, and takes {output.stat().st_size / 1e6:.0f} MB."
+        text += f"\nIt holds a neural network, and takes {output.stat().st_size / 1e6:.3g} MB."
     facts = {"words": n_words, "pairs": n_pairs, "neural": vocabulary.network is not None}
     return Outcome({**facts, "alphabet": vocabulary.alphabet, "commonest": commonest}, text)
 
