@@ -39,7 +39,7 @@ class Offers:
     def _language(self, language: LanguageFile) -> Flow[None]:
         vocabulary, dialogs = language.vocabulary, self._dialogs
         detail = f"It suggests {len(vocabulary.words):,} words, such as:\n"
-        detail += ", ".join(vocabulary.commonest(6))
+        detail += ", ".join(vocabulary.commonest(6)).upper()
         if vocabulary.network:
             detail += "\nIt also follows the sense of the sentence."
         if (yield from dialogs.confirm("A language is on the stick", detail, "Use it")):

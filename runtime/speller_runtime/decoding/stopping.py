@@ -32,13 +32,9 @@ class PosteriorThreshold:
     def choose(self, evidence: Evidence, last: bool) -> int | None:
         doubt = allowed_doubt(self.threshold, evidence.n_sequences, last)
         key = evidence.leader() if evidence.posterior()[:-1].max() > 1 - doubt else None
-        if (
-            key is not None
-            and self.corroborated
-            and evidence.corroboration(key) < _LEAST_CORROBORATION
-        ):
-            return None
-        return key
+        if key is None or not self.corroborated:
+            return key
+        return key if evidence.corroboration(key) >= _LEAST_CORROBORATION else None
 
 
 @dataclass(frozen=True)
