@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from speller_models.language.language_file import load_vocabulary
+from speller_models.language.network import FULL_STOP, NO_TOKEN, UNLISTED
 from speller_models.onnx_safety import check_graph
 from speller_models.onnx_session import open_session
 from speller_tools.neural.byte_pairs import BytePairs
@@ -29,6 +30,19 @@ def test_both_ways_of_saving_a_tokenizer_spell_alike(tmp_path):
     (tmp_path / "merges.txt").write_text("\n".join(["#version: 0.2", *MERGES, ""]), "utf-8")
     for each in (whole, BytePairs(tmp_path)):
         assert [TOKENS[n] for n in each.encode(" then I'm")] == ["Ġthe", "n", "ĠI", "'", "m"]
+
+
+def test_the_network_reads_sentences_as_they_are_written(neural_file, monkeypatch):
+    vocabulary, fed = load_vocabulary(neural_file), []
+    network, session = vocabulary.network, vocabulary.network._session
+    run = session.run
+    monkeypatch.setattr(session, "run", lambda names, feed: fed.append(feed) or run(names, feed))
+    network.next_tokens([[vocabulary.place_of(w) for w in s] for s in (["no"], ["am", "i", "zzq"])])
+    (feed,) = fed
+    spelt = [*map(vocabulary.place_of, ("no", "am", "i")), UNLISTED, FULL_STOP]
+    no, am, i, name, stop = network.spellings[spelt]
+    expected = np.concatenate([stop[0], no[1], stop[0], am[1], i[1], name[0]])
+    assert feed["tokens"].tolist() == expected[expected != NO_TOKEN].tolist()
 
 
 def test_words_that_begin_alike_share_their_tokens_chance(neural_file):

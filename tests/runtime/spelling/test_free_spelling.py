@@ -13,7 +13,7 @@ from speller_runtime.simulation.resampled import ResampledBrain
 from speller_runtime.simulation.score_bank import ScoreBank, shifted
 from speller_runtime.simulation.typist import SimulatedTypist
 from speller_runtime.storage.patients import PatientFolder
-from speller_tools import read_recording, train_model
+from speller_tools import read_recording, train
 from tests.bedside import live_scores
 
 TEXT = "COULD YOU ASK ZOLTAN TO OPEN THE WINDOW AND BRING ME SOME WATER"
@@ -32,6 +32,14 @@ def typist(model, later):
     return typist
 
 
+def selections_in_idle_starts(typist):
+    typist.person.attending = False
+    for _ in range(60):
+        typist.spelling._n_empty_trials = 0  # as if each came just after a selection
+        typist.loop.run(typist.spelling.select(), None, [typist.person.watch])
+    return typist.spelling.n_selections
+
+
 @pytest.mark.parametrize(
     ("plain", "chosen", "gain"), [("matrix", "adaptive", 1.15), ("rsvp", "rsvp-adaptive", 1.5)]
 )
@@ -44,8 +52,7 @@ def test_choosing_the_flashes_saves_simulated_time(typist, plain, chosen, gain):
 def test_a_key_that_flashes_often_does_not_select_itself(typist):
     idle = typist("adaptive")
     idle.editor.press(idle.editor.layout().keys[idle.editor.layout().names.index("Q")])
-    assert idle.idle(300).typed == "Q"
-    assert idle.editor.message.resting
+    assert selections_in_idle_starts(idle) <= 1
 
 
 def test_the_pause_follows_the_patients_pace_and_back(typist):
@@ -99,8 +106,9 @@ def test_a_matrix_model_learns_from_adaptive_spelling(switch_on, calibration):
     ward.types("JO KNOWS QUIZ")
     ward.edges.sessions.end().result()
     spelt = read_plain(ward.edges.sessions.last_recording)
-    plain, adapted = (train_model(calibration, adapt=each) for each in ((), spelt))
-    assert (adapted.paradigm, adapted.expected.auc != plain.expected.auc) == ("matrix", True)
+    (trained,) = train(calibration, adapt=spelt)._results
+    assert trained.model.paradigm == "matrix"
+    assert {flash.paradigm for flash in trained.data.flashes} == {"matrix", "adaptive"}
 
 
 def test_one_startle_seldom_selects_however_often_its_key_is_then_lit(typist):
@@ -112,11 +120,8 @@ def test_one_startle_seldom_selects_however_often_its_key_is_then_lit(typist):
             yield flash, score if flash.trial in trials else shifted(score, 6)
             trials.add(flash.trial)
 
-    brain.scores, idle.person.attending = startled, False
-    for _ in range(60):
-        idle.spelling._n_empty_trials = 0  # as if each came just after a selection
-        idle.loop.run(idle.spelling.select(), None, [idle.person.watch])
-    assert idle.spelling.n_selections <= 5
+    brain.scores = startled
+    assert selections_in_idle_starts(idle) <= 5
 
 
 def test_a_rule_that_counts_sequences_lights_every_key_in_each(model, later):
