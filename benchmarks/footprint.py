@@ -15,6 +15,7 @@ from scipy import signal
 from speller_bridge.drivers.bridge import Bridge
 from speller_bridge.drivers.cyton import Cyton
 from speller_models import save_model
+from speller_models.filter_design import Band, float_sections, signal_path
 from speller_models.filtering import FixedPointFilter, to_counts
 from speller_models.language.language_file import load_vocabulary
 from speller_models.language.network import MOST_TOKENS
@@ -27,7 +28,6 @@ from speller_runtime.simulation.typist import record_calibration
 from speller_runtime.text.console import tabulate
 from speller_tools.exporting import as_onnx
 from speller_tools.training.dataset import collect
-from speller_tools.training.filter_design import Band, float_sections, signal_path
 from speller_tools.training.fitting import Recipe, fit_model
 from speller_tools.training.simulated import simulated_model
 from tests.bridge.emulators import BOARDS

@@ -6,7 +6,8 @@ import sys
 import time
 
 from speller_runtime.cli import main
-from speller_runtime.loop.pipeline import Pipeline, Reading
+from speller_runtime.loop.listeners import Reading
+from speller_runtime.loop.pipeline import Pipeline
 from speller_runtime.screens.window import Window
 from speller_runtime.spelling.scene import Keyboard
 

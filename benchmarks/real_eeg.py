@@ -10,6 +10,7 @@ from statistics import mean
 import numpy as np
 
 from benchmarks import peers
+from speller_models.fitting.validation import area_under_curve
 from speller_runtime.decoding.stopping import Stopping
 from speller_runtime.loop.replay import decide_trials, score_flashes
 from speller_runtime.recordings.plain_reader import read_plain
@@ -18,7 +19,6 @@ from speller_tools.training.adaptation import self_labelled
 from speller_tools.training.classifiers import CLASSIFIERS
 from speller_tools.training.dataset import collect
 from speller_tools.training.fitting import Recipe, fit_model
-from speller_tools.training.forecast import area_under_curve
 
 PAUSE_SECONDS = 2
 

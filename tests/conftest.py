@@ -15,6 +15,7 @@ import pytest
 from hypothesis import settings
 
 from speller_models import save_model
+from speller_models.filter_design import Band
 from speller_runtime.cli import main
 from speller_runtime.paradigms.presets import preset
 from speller_runtime.recordings.plain_reader import events_path, read_plain
@@ -23,7 +24,6 @@ from speller_runtime.simulation.person import SimulatedPerson
 from speller_runtime.simulation.typist import record_calibration
 from speller_runtime.storage.patients import PatientFolder
 from speller_tools.training.dataset import collect
-from speller_tools.training.filter_design import Band
 from speller_tools.training.fitting import fit_model
 from tests import small_gpt2
 from tests.bridge.emulators import BOARDS

@@ -10,9 +10,10 @@ from speller_models.arrays import Floats, Integers
 from speller_models.epochs import Epoch
 from speller_models.linear import CLIP_LIMIT
 
+CLIP_SIGMAS = 4.0
 WHITENING_BITS = 24
 _WHITE_LIMIT = 1 << 20
-_QUIETEST = 0.8  # a quiet epoch is hardly more telling than a usual one
+QUIETEST = 0.8  # a quiet epoch is hardly more telling than a usual one
 _WILD = 1.5  # a channel whose mean size is this many times its clipping level has failed
 _BRIDGE_BITS = 12
 _LEAST_KEPT = 0.25
@@ -22,6 +23,7 @@ class Cleaned(NamedTuple):
     counts: Integers
     noise: float
     kept: float  # the share of the response that is left
+    power: float  # against the usual
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +48,7 @@ class ArtefactGuard:
         """How many electrodes may fail before scores stop."""
         return (len(self.clip) + 1) // 4
 
-    def clean(self, epoch: Epoch) -> Cleaned | None:
+    def clean(self, epoch: Epoch, quietest: float = QUIETEST) -> Cleaned | None:
         """None if too many electrodes have failed, or too little of the response is left."""
         counts, kept, n_channels = _within(epoch.counts, CLIP_LIMIT), 1.0, len(self.clip)
         failed = epoch.stuck | (np.abs(counts).sum(axis=0) > _WILD * len(counts) * self.clip)
@@ -59,17 +61,25 @@ class ArtefactGuard:
             if kept < _LEAST_KEPT:
                 return None
             counts = _within(counts @ bridge >> _BRIDGE_BITS, CLIP_LIMIT)
-        noise = float(self.noise(counts)) * n_channels / (n_channels - n_failed)
+        size = float(power(counts, self.whitening) / self.usual_power)
+        noise = max(size, quietest) * n_channels / (n_channels - n_failed)
         noise *= 1 + epoch.bridged  # a filled gap lacks its response, yet looks no noisier
-        return Cleaned(self.clipped(counts), noise, kept)
+        return Cleaned(
+            self.clipped(counts), noise, kept, size * n_channels / (n_channels - n_failed)
+        )
 
     def clipped(self, counts: Integers) -> Integers:
         return _within(counts, self.clip)
 
     def noise(self, counts: Integers) -> Floats:
         """Power against the usual, of `(..., n_points, n_channels)` within CLIP_LIMIT."""
-        levels: Floats = np.maximum(power(counts, self.whitening) / self.usual_power, _QUIETEST)
+        levels: Floats = np.maximum(power(counts, self.whitening) / self.usual_power, QUIETEST)
         return levels
+
+
+def robust_sigma(samples: Integers) -> Floats:
+    """Each channel's spread, from `(n_samples, n_channels)`, with blinks and pops left out."""
+    return np.asarray(1.4826 * np.median(np.abs(samples), axis=0))
 
 
 def power(counts: Integers, whitening: Integers) -> Integers:

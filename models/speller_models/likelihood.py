@@ -44,7 +44,9 @@ class Likelihood:
 
     def score(self, output: float, noise: float, kept: float = 1.0) -> Score:
         """`kept` is the share of the response that the working electrodes carry."""
-        value, noise = (output - self.nontarget_mean) / self.spread / kept, noise / kept
+        return self.scored((output - self.nontarget_mean) / self.spread / kept, noise / kept)
+
+    def scored(self, value: float, noise: float) -> Score:
         return Score(value, noise, (value - _REPORTED_ZERO * self.separation) / noise)
 
     def log_ratios(self, value: float | Floats, noise: float | Floats, history: Integers) -> Floats:

@@ -5,11 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
-from speller_models.arrays import Floats
+from speller_models.arrays import Floats, Integers
 from speller_models.artefacts import ArtefactGuard
 from speller_models.channels import electrode
 from speller_models.epochs import Epoch, SignalPath
 from speller_models.errors import ModelError
+from speller_models.filter_design import at_rate
 from speller_models.likelihood import Likelihood, Score
 from speller_models.linear import LinearWeights
 from speller_models.onnx_graph import OnnxGraph
@@ -102,12 +103,7 @@ class Model:
                 f"It has: {', '.join(channels)}. "
                 "Correct the channel names, or train a model on these channels."
             )
-        if abs(rate / self.path.rate - 1) > _RATE_TOLERANCE:
-            raise ModelError(
-                f"{name} has a sampling rate of {rate:g} Hz, but this model needs "
-                f"{self.path.rate:g} Hz. Train a model at {rate:g} Hz, or for a file use "
-                "`speller convert --resample`."
-            )
+        path_at(self, name, rate)
         return [present.index(electrode(channel)) for channel in self.channels]
 
     def oriented(self, microvolts: Floats, turned_upright: bool) -> Floats:
@@ -118,8 +114,27 @@ class Model:
         """None where the signal cannot be trusted."""
         if epoch is None or (cleaned := self.guard.clean(epoch)) is None:
             return None
-        try:
-            (output,) = self._scorer.outputs(cleaned.counts[None])
-        except ValueError:  # a graph from elsewhere can fail on some inputs
-            return None
-        return self.likelihood.score(output, *cleaned[1:]) if math.isfinite(output) else None
+        outputs = outputs_of(self, cleaned.counts[None])
+        return self.likelihood.score(outputs[0], cleaned.noise, cleaned.kept) if outputs else None
+
+
+def outputs_of(model: Model, counts: Integers) -> list[float] | None:
+    """Of clipped epochs. None if it fails, as a graph from elsewhere can on some inputs."""
+    try:
+        outputs = model._scorer.outputs(counts)
+    except ValueError:
+        return None
+    return outputs if all(map(math.isfinite, outputs)) else None
+
+
+def path_at(model: Model, name: str, rate: float) -> SignalPath:
+    """Its filter and its epoch, for the recording or amplifier called `name`."""
+    if abs(rate / model.path.rate - 1) <= _RATE_TOLERANCE:
+        return model.path
+    try:
+        return at_rate(model.path, rate)
+    except ValueError as error:
+        raise ModelError(
+            f"{name} has a sampling rate of {rate:g} Hz, at which this model cannot work. "
+            f"Set the amplifier to {model.path.rate:g} Hz."
+        ) from error

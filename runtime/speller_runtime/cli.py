@@ -6,7 +6,6 @@ import io
 import json
 import sys
 from collections.abc import Sequence
-from types import ModuleType
 from typing import NoReturn
 
 from speller_models.errors import unknown_name
@@ -42,8 +41,20 @@ def _run(name: str, words: list[str]) -> int:
     commands = COMMANDS if name in COMMANDS else _all_commands()
     if name not in commands:
         raise InputError(unknown_name("command", name, list(commands)))
-    module = _load(name, commands[name])
-    parser = _Parser(prog=f"speller {name}", description=commands[name].summary)
+    try:
+        return _run_command(name, commands[name], words)
+    except ModuleNotFoundError as error:
+        if name in COMMANDS:
+            raise
+        raise InputError(
+            f"For that, `speller {name}` needs the laptop tools ({error.name} is missing). Install "
+            "bedside-speller[tools]: in the project's folder, run pip install '.[tools]'."
+        ) from error
+
+
+def _run_command(name: str, command: Command, words: list[str]) -> int:
+    module = importlib.import_module(command.module)
+    parser = _Parser(prog=f"speller {name}", description=command.summary)
     module.add_arguments(parser)
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     arguments = parser.parse_intermixed_args(words)
@@ -53,18 +64,6 @@ def _run(name: str, words: list[str]) -> int:
     elif outcome.text:
         print(printable(outcome.text))
     return outcome.status
-
-
-def _load(name: str, command: Command) -> ModuleType:
-    try:
-        return importlib.import_module(command.module)
-    except ModuleNotFoundError as error:
-        if name in COMMANDS:
-            raise
-        raise InputError(
-            f"`speller {name}` needs the laptop tools ({error.name} is missing). Install "
-            "bedside-speller[tools]: in the project's folder, run pip install '.[tools]'."
-        ) from error
 
 
 def _all_commands() -> dict[str, Command]:

@@ -2,12 +2,22 @@
 
 from speller_runtime.commands import Outcome, commands_in, options
 from speller_runtime.commands.inspect import describe_model
+from speller_runtime.decoding.bearings import Footing
 from speller_runtime.decoding.decision import Decision
 from speller_runtime.decoding.evidence import uniform_prior
+from speller_runtime.decoding.learning import TAKING_BACK
 from speller_runtime.decoding.stopping import DEFAULT_THRESHOLD, Stopping
+from speller_runtime.decoding.trend import Trend
 from speller_runtime.errors import EXPLAINED, InputError, writing_to
 from speller_runtime.language.word_lists import open_language
-from speller_runtime.loop.replay import FlashResult, Replay, TrialResult, replay, score_flashes
+from speller_runtime.loop.replay import (
+    FlashResult,
+    Replay,
+    Sitting,
+    TrialResult,
+    replay,
+    score_flashes,
+)
 from speller_runtime.paradigms.keys import LETTER_GROUPS
 from speller_runtime.paradigms.paradigm import Paradigm
 from speller_runtime.paradigms.presets import ADAPTIVE_TWINS, PRESETS, calibrated_as
@@ -32,6 +42,7 @@ from speller_runtime.recordings.recording import (
 )
 from speller_runtime.recordings.table import Table, column_key, name_and_unit
 from speller_runtime.recordings.time_axis import TimeAxis
+from speller_runtime.recordings.trend_file import TREND_SUFFIX, read_trend
 from speller_runtime.recordings.units import guess_unit
 from speller_runtime.settings.file import load_settings
 from speller_runtime.settings.sections import Settings
@@ -50,7 +61,7 @@ from speller_runtime.text.files import open_text
 __all__ = [  # noqa: RUF022
     # What `speller_tools` gives out as its own
     "read_recording", "Recording", "RecordedFlash", "replay", "Replay", "FlashResult",
-    "TrialResult", "Simulation", "InputError",
+    "TrialResult", "Sitting", "Footing", "Simulation", "InputError",
     # Commands, and refusing bad input in the same words
     "commands_in", "Outcome", "options", "describe_model", "tell", "tabulate", "show_progress",
     "EXPLAINED", "writing_to", "Names", "listed", "check_choice", "check_number", "check_type",
@@ -59,11 +70,11 @@ __all__ = [  # noqa: RUF022
     "check_has_flashes", "open_text", "Table", "column_key", "name_and_unit", "guess_unit",
     "EventsTable", "TimeAxis", "read_event_rows", "events_path", "find_events",
     "number_trials_by_pauses", "PlainWriter", "event_cells", "table_line", "as_marker", "flash_in",
-    "in_part",
+    "in_part", "Trend", "TREND_SUFFIX", "read_trend",
     # Forecasting by the device's own decisions
     "score_flashes", "Decision", "Stopping", "uniform_prior", "DEFAULT_THRESHOLD",
     "recorded_paradigm", "copy_resampled", "tally", "Paradigm", "PRESETS",
-    "ADAPTIVE_TWINS", "calibrated_as", "LETTER_GROUPS",
+    "ADAPTIVE_TWINS", "calibrated_as", "LETTER_GROUPS", "TAKING_BACK",
     # Simulating
     "SimulatedBrain", "SimulatedTypist", "record_calibration", "Settings", "load_settings",
     "open_language", "Habits", "ResampledBrain", "ScoreBank",

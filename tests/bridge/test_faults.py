@@ -14,10 +14,10 @@ from speller_bridge import SourceError
 from speller_bridge.acquisition import Acquisition, Link
 from speller_bridge.drivers.cyton import Cyton, Daisy
 from speller_models.epochs import cut_epochs
+from speller_models.filter_design import Band, signal_path
 from speller_runtime.commands.sources import make_source
 from speller_runtime.recordings.plain_reader import read_plain
 from speller_runtime.settings.sections import AmplifierSettings, Settings
-from speller_tools.training.filter_design import Band, signal_path
 from tests.bridge.emulators import BOARDS, assert_true_to
 
 

@@ -6,9 +6,9 @@ import pytest
 from speller_bridge import Chunk, StreamInfo
 from speller_bridge.quality import QualityMonitor, Verdict
 from speller_models.epochs import cut_epochs
+from speller_models.filter_design import Band, signal_path
 from speller_runtime.caregiving.electrodes import _advice
 from speller_runtime.simulation.brain import CHANNELS, SimulatedBrain
-from speller_tools.training.filter_design import Band, signal_path
 
 
 def eeg(seconds):

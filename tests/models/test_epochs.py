@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from speller_models.epochs import EpochStream, cut_epochs
+from speller_models.filter_design import Band, signal_path
 from speller_models.filtering import FixedPointFilter, to_counts
-from speller_tools.training.filter_design import Band, signal_path
 
 PATH = signal_path(250, Band())
 

@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import signal
 
+from speller_models.filter_design import Band, float_sections, signal_path
 from speller_models.filtering import COUNTS_PER_MICROVOLT, FilterDesign, FixedPointFilter, to_counts
-from speller_tools.training.filter_design import Band, float_sections, signal_path
 
 RATES = [125, 250, 256, 500, 1000, 2048]
 RAIL = 187_500.0

@@ -75,5 +75,5 @@ def test_channels_are_found_by_name(model):
 def test_a_mismatch_names_what_differs(model):
     with pytest.raises(ModelError, match=r"ward3\.csv has no channel PO8.*It has: Fz, Cz"):
         model.columns_in("ward3.csv", model.channels[:-1], 250)
-    with pytest.raises(ModelError, match=r"256 Hz, but this model needs 250 Hz"):
-        model.columns_in("ward3.csv", model.channels, 256)
+    with pytest.raises(ModelError, match=r"64 Hz, at which .* Set the amplifier to 250 Hz"):
+        model.columns_in("ward3.csv", model.channels, 64)

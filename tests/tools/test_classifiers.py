@@ -6,14 +6,14 @@ import numpy as np
 import pytest
 
 from speller_models import load_model, save_model
+from speller_models.fitting.examples import Examples, Fitted
+from speller_models.fitting.validation import area_under_curve
 from speller_runtime.decoding.stopping import Stopping
 from speller_runtime.loop.replay import decide_trials, score_flashes
 from speller_tools.exporting import as_onnx
 from speller_tools.training.classifiers import CLASSIFIERS
 from speller_tools.training.dataset import collect
-from speller_tools.training.examples import Examples, Fitted
 from speller_tools.training.fitting import Recipe, fit_model
-from speller_tools.training.forecast import area_under_curve
 from speller_tools.training.paper_classifiers import fit_stepwise_lda
 from speller_tools.training.preprocessing import STEPS, fit_behind
 

@@ -4,11 +4,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from speller_models.fitting.examples import Examples
+from speller_models.fitting.validation import folds
 from speller_runtime.paradigms.presets import preset
 from speller_runtime.simulation.brain import SimulatedBrain
 from speller_runtime.simulation.typist import SimulatedTypist
 from speller_tools.training.dataset import collect
-from speller_tools.training.examples import Examples, folds
 from speller_tools.training.fitting import fit_model
 
 

@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from speller_models import Model, ModelError, load_model, save_model
+from speller_runtime.decoding.bearings import Footing
 from speller_runtime.for_tools import (
     FlashResult,
     InputError,
@@ -14,6 +15,7 @@ from speller_runtime.for_tools import (
     Recording,
     Replay,
     Simulation,
+    Sitting,
     TrialResult,
     read_recording,
     replay,
@@ -21,6 +23,7 @@ from speller_runtime.for_tools import (
 
 __all__ = [
     "FlashResult",
+    "Footing",
     "InputError",
     "Model",
     "ModelError",
@@ -30,6 +33,7 @@ __all__ = [
     "Replay",
     "Report",
     "Simulation",
+    "Sitting",
     "Training",
     "TrialResult",
     "from_raw",

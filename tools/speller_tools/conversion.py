@@ -11,6 +11,7 @@ import numpy as np
 
 from speller_models.arrays import Floats
 from speller_models.filtering import COUNTS_PER_MICROVOLT
+from speller_models.fitting.guard import fit_guard
 from speller_runtime.for_tools import (
     InputError,
     PlainWriter,
@@ -22,7 +23,6 @@ from speller_runtime.for_tools import (
     tell,
 )
 from speller_tools.training.dataset import collect
-from speller_tools.training.preprocessing import fit_guard
 
 _ROWS_AT_ONCE = 8192
 _COARSEST_STEP = 0.5  # microvolts

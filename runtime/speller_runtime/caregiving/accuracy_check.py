@@ -3,13 +3,20 @@
 from collections.abc import Sequence
 
 from speller_models import Model, ModelError
-from speller_runtime.caregiving.cued_runs import copy_cues, minutes_for, stoppable, warning
+from speller_runtime.caregiving.cued_runs import introduce, minutes_for, stoppable, warning
 from speller_runtime.caregiving.dialogs import Dialogs
 from speller_runtime.caregiving.electrodes import ElectrodeCheck
 from speller_runtime.caregiving.state import DeviceState
 from speller_runtime.paradigms.paradigm import Paradigm
 from speller_runtime.paradigms.presets import PRESETS, TWINS
-from speller_runtime.spelling.copy_spelling import Cue, Tally, alternate, calibration_cues, tally
+from speller_runtime.spelling.copy_spelling import (
+    Cue,
+    Tally,
+    alternate,
+    calibration_cues,
+    copy_spell,
+    tally,
+)
 from speller_runtime.spelling.scene import Flow
 from speller_runtime.spelling.trial import Trial
 
@@ -79,8 +86,10 @@ class AccuracyCheck:
             yield from stoppable(state, ElectrodeCheck(state, model).until_fit())
             info = state.senses.signal.info
             assert info
-            state.edges.sessions.begin("check", state.patient, info, rule, state.paradigm)
-            return (yield from copy_cues(state, "Accuracy check", cues, rule, model.likelihood))
+            state.begin_scoring("check", model, info, rule)
+            yield from stoppable(state, introduce(state, "Accuracy check"))
+            copying = copy_spell(state.presenter, cues, rule, model.likelihood)
+            return (yield from stoppable(state, copying))
 
 
 def _in_words(paradigm: Paradigm, result: Tally) -> str:

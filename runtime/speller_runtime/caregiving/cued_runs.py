@@ -1,16 +1,12 @@
 """What calibrating and checking share: the patient copies keys, and cannot call meanwhile."""
 
 import math
-from collections.abc import Sequence
 from typing import TypeVar, cast
 
-from speller_models.likelihood import Likelihood
 from speller_runtime.caregiving.dialogs import Dismissed
 from speller_runtime.caregiving.state import DeviceState
-from speller_runtime.decoding.stopping import Stopping
-from speller_runtime.spelling.copy_spelling import Cue, copy_spell, seconds_a_cue
+from speller_runtime.spelling.copy_spelling import seconds_a_cue
 from speller_runtime.spelling.scene import Flow, Notice, only_while
-from speller_runtime.spelling.trial import Trial
 
 _Result = TypeVar("_Result")
 _INTRODUCTION_SECONDS = 6.0
@@ -26,16 +22,9 @@ def warning(minutes: int) -> str:
     return f"Stay with the patient. For up to {minutes} minutes they cannot call for help."
 
 
-def copy_cues(
-    state: DeviceState,
-    title: str,
-    cues: Sequence[Cue],
-    rule: Stopping,
-    likelihood: Likelihood | None = None,
-) -> Flow[list[Trial]]:
+def introduce(state: DeviceState, title: str) -> Flow[None]:
     detail = "Attend to the key shown in yellow, and silently count each time that it shows."
-    yield from stoppable(state, state.presenter.hold(Notice(title, detail), _INTRODUCTION_SECONDS))
-    return (yield from stoppable(state, copy_spell(state.presenter, cues, rule, likelihood)))
+    yield from state.presenter.hold(Notice(title, detail), _INTRODUCTION_SECONDS)
 
 
 def stoppable(state: DeviceState, flow: Flow[_Result]) -> Flow[_Result]:

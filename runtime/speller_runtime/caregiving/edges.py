@@ -1,27 +1,59 @@
 """What the flows ask of sound, disk and sticks. No call blocks: slow work returns a future."""
 
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import Future
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Literal, NamedTuple, Protocol
+from typing import Literal, NamedTuple, Protocol, TypeVar
 
 from speller_bridge import StreamInfo
 from speller_models import Model
+from speller_models.fitting.progress import Labelled
 from speller_models.language.language_file import LanguageFile
 from speller_models.language.vocabulary import Vocabulary
+from speller_runtime.decoding.follower import Follower
+from speller_runtime.decoding.memory import Memory
 from speller_runtime.decoding.stopping import Stopping
+from speller_runtime.decoding.trend import Day
 from speller_runtime.language.phrases import Phrases
 from speller_runtime.paradigms.paradigm import Paradigm
 from speller_runtime.settings.sections import SoundSettings
 from speller_runtime.spelling.message import Message
-from speller_runtime.spelling.next_words import Background
+from speller_runtime.spelling.next_words import Forecaster
 
 COPYING_SECONDS = 1800.0  # the longest that these may take
 TRAINING_SECONDS = 600.0
 INSTALLING_SECONDS = 120.0
 RELAY_BROKEN = "The nurse-call line is not working. Stay within earshot."
+_Result = TypeVar("_Result")
 Purpose = Literal["spelling", "calibration", "check"]
+
+
+@dataclass(frozen=True)
+class Followed:
+    """What has been found by following one patient."""
+
+    memories: dict[str, Memory] = field(default_factory=dict)  # by model and amplifier
+    days: tuple[Day, ...] = ()
+    format: int = 1
+
+
+@dataclass(frozen=True)
+class Unfinished:
+    """A calibration whose model is not installed yet."""
+
+    paradigm: str
+    source: str
+    recordings: tuple[str, ...]  # their files' names
+    format: int = 1
+
+
+class Earlier(NamedTuple):
+    """What is left of it."""
+
+    recordings: list[Path]
+    trials: list[Labelled]
 
 
 class Patient(NamedTuple):
@@ -30,6 +62,8 @@ class Patient(NamedTuple):
     model: Model | None = None
     earlier_model: Model | None = None
     notices: tuple[str, ...] = ()
+    followed: Followed = Followed()
+    unfinished: Unfinished | None = None
 
 
 class Offer(NamedTuple):
@@ -65,6 +99,13 @@ class Store(Protocol):
 
     def keep(self, message: Message) -> None: ...
 
+    def keep_followed(self, followed: Followed) -> None: ...
+
+    def keep_unfinished(self, unfinished: Unfinished | None) -> None: ...
+
+    def today(self) -> str:
+        """As ISO 8601 has it."""
+
     def change_setting(self, section: str, name: str, value: object) -> None: ...
 
     def install_phrases(self, phrases: Phrases) -> None: ...
@@ -92,6 +133,7 @@ class Sessions(Protocol):
         info: StreamInfo,
         stopping: Stopping,
         paradigm: Paradigm,
+        follower: Follower | None = None,
     ) -> None:
         """Start scoring flashes, recording them, or both, as the purpose and the settings say."""
 
@@ -104,8 +146,15 @@ class Sessions(Protocol):
 
 
 class Trainer(Protocol):
-    def train(self, recording: Path | None, person: str) -> Future[Model | None]:
-        """The result is None if this device cannot train."""
+    def run(self, job: Callable[[], _Result], /) -> Future[_Result]:
+        """For a short fit."""
+
+    def reopen(self, names: Sequence[str], info: StreamInfo) -> Future[Earlier]:
+        """Of these recordings, those that are still there and hold a whole trial."""
+
+    def train(self, recordings: Sequence[Path], person: str) -> Future[Model]: ...
+
+    def auc_of(self, model: Model, recordings: Sequence[Path]) -> Future[float]: ...
 
 
 class Transfers(Protocol):
@@ -129,4 +178,4 @@ class Edges(NamedTuple):
     trainer: Trainer
     transfers: Transfers
     upkeep: Upkeep
-    background: Background  # for a language's network
+    background: Forecaster  # for a language's network

@@ -34,6 +34,12 @@ class ElectrodeCheck:
         self._judge(senses.signal)
         return self._usable
 
+    def dead(self) -> frozenset[str]:
+        """As last judged, while there is no signal."""
+        self.usable()
+        pairs = zip(self._scene.names, self._scene.verdicts, strict=True)
+        return frozenset(name for name, verdict in pairs if verdict.is_dead)
+
     @property
     def advice(self) -> str:
         """Empty if all is well."""

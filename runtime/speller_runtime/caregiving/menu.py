@@ -68,6 +68,7 @@ class CaregiverMenu:
             f"Text size:\n{settings.screen.text_size}": partial(self._cycle, "screen", "text_size"),
             f"Contrast:\n{settings.screen.contrast}": partial(self._cycle, "screen", "contrast"),
             f"Volume:\n{settings.sound.volume}%": self._change_volume,
+            "Day by day": self._show_trend,
         }
 
     def _cycle(self, section: str, name: str) -> Flow[None]:
@@ -112,6 +113,11 @@ class CaregiverMenu:
         while (chosen := (yield from self._dialogs.pick("Earlier messages", history))) is not None:
             yield from self._dialogs.tell("Earlier message", history[chosen])
 
+    def _show_trend(self) -> Flow[None]:
+        state, model = self._state, self._state.patient.model
+        detail = state.following.in_words(model) if model else "There is no model yet."
+        yield from self._dialogs.tell("Day by day", detail)
+
     def _switch_reminders(self) -> Flow[None]:
         reminders = self._state.reminders
         if reminders.silenced_minutes:
@@ -120,8 +126,8 @@ class CaregiverMenu:
             reminders.silence((yield from self._dialogs.choose_silence()))
 
     def _calibrate(self) -> Flow[None]:
-        if (yield from self._models.agree_to_calibrate()):
-            yield from self._models.calibrate()
+        if calibration := (yield from self._models.agree_to_calibrate()):
+            yield from calibration
 
     def _pause(self) -> Flow[None]:
         """When its time is up the patient rests, and can call or wake the speller alone."""
@@ -160,6 +166,10 @@ class CaregiverMenu:
             )
         except OSError as error:
             raise InputError("The copy failed. Try a stick with more room on it.") from error
+        if not copied and self._state.following.followed.days:
+            detail = "There were no recordings. You may take the stick out."
+            yield from dialogs.tell("The days' figures were copied", detail)
+            return
         if not copied:
             raise InputError("There are no recordings to copy. Calibrate to make one.")
         detail = "You may take the stick out.\nDelete them from the speller, calibrations included?"

@@ -1,61 +1,68 @@
 """Making, installing and restoring a patient's model."""
 
+from concurrent.futures import Future
+from typing import TypeVar
+
 from speller_models import Model, ModelError
-from speller_runtime.caregiving.cued_runs import copy_cues, minutes_for, stoppable, warning
-from speller_runtime.caregiving.dialogs import Dialogs
-from speller_runtime.caregiving.edges import TRAINING_SECONDS
-from speller_runtime.caregiving.electrodes import ElectrodeCheck
+from speller_runtime.caregiving.calibration import Calibration
+from speller_runtime.caregiving.cued_runs import warning
+from speller_runtime.caregiving.dialogs import Dialogs, Dismissed
+from speller_runtime.caregiving.edges import TRAINING_SECONDS, Unfinished
 from speller_runtime.caregiving.state import DeviceState
-from speller_runtime.errors import InputError
-from speller_runtime.spelling.copy_spelling import calibration_cues
+from speller_runtime.spelling.calibrating import NO_RESPONSE
 from speller_runtime.spelling.scene import Flow
+
+_Result = TypeVar("_Result")
 
 
 class ModelTasks:
     def __init__(self, state: DeviceState, dialogs: Dialogs) -> None:
         self._state, self._dialogs = state, dialogs
-        self._store, self._sessions = state.edges.store, state.edges.sessions
+        self._store, self._trainer = state.edges.store, state.edges.trainer
 
-    def agree_to_calibrate(self, reason: str = "", no: str = "Not now") -> Flow[bool]:
-        detail = f"{reason}\n{warning(self._calibration_minutes())}"
-        return (yield from self._dialogs.confirm("Calibrate?", detail, "Calibrate", no))
-
-    def calibrate(self) -> Flow[None]:
-        """Only once `agree_to_calibrate` has said yes, for it silences the reminders."""
-        with self._state.reminders.silenced(60 * self._calibration_minutes()):
-            model = yield from self._make_model()
-        if model is None:
-            yield from self._dialogs.tell(
-                "Calibration saved", "Copy the recordings to a stick, and give it to the clinician."
+    def agree_to_calibrate(self, reason: str = "", no: str = "Not now") -> Flow[Flow[None] | None]:
+        """Returns the calibration, if they agree to it and to the silence that it brings."""
+        calibration = Calibration(self._state, self._dialogs)
+        buttons = [no, "Calibrate"]
+        if left := calibration.unfinished:
+            reason, buttons = (
+                "The last calibration was not finished.",
+                [no, "Start afresh", "Go on"],
             )
-        elif self._state.patient.model is None and model.expected.usable:
-            yield from self._install(model)  # nothing is replaced, and nobody may be there to ask
-        else:
-            yield from self.offer_model("The new model", model)
+        detail = f"{reason}\n{warning(calibration.minutes)}"
+        chosen = yield from self._dialogs.ask("Calibrate?", buttons, detail)
+        return self._calibrate(calibration, left if chosen == 2 else None) if chosen else None
 
-    def _calibration_minutes(self) -> int:
-        plan = self._state.settings.calibration
-        return minutes_for(self._state, len(plan.text), plan.sequences)
+    def _calibrate(self, calibration: Calibration, left: Unfinished | None) -> Flow[None]:
+        state, present = self._state, self._state.patient.model
+        with state.reminders.silenced(60 * calibration.minutes):
+            recordings = yield from calibration.record(left)
+            model = yield from self._learning(self._trainer.train(recordings, state.patient.name))
+            if not model.expected.usable:
+                state.leave_unfinished(None)
+                raise ModelError(f"That calibration holds no usable response. {NO_RESPONSE}")
+            better = True
+            if present:
+                auc = yield from self._learning(self._trainer.auc_of(present, recordings))
+                better = model.expected.auc > auc
+        # With nothing to replace it does not ask, for nobody may be there.
+        if present is None or (yield from self._is_wanted(model, better)):
+            yield from self._install(model)
+            state.leave_unfinished(None)
 
-    def _make_model(self) -> Flow[Model | None]:
-        state, dialogs, plan = self._state, self._dialogs, self._state.settings.calibration
-        yield from stoppable(state, ElectrodeCheck(state, None).until_fit())
-        info = state.senses.signal.info
-        assert info
-        if not (yield from dialogs.wait("One moment", self._sessions.room_to_calibrate(info))):
-            raise InputError("There is no room to record. Copy the recordings to a stick first.")
-        self._sessions.begin("calibration", state.patient, info, plan.rule(), state.paradigm)
+    def _learning(self, job: Future[_Result]) -> Flow[_Result]:
+        detail = "This can take a minute."
+        return (yield from self._dialogs.wait("Learning", job, detail, TRAINING_SECONDS))
+
+    def _is_wanted(self, model: Model, better: bool) -> Flow[bool]:
+        """If nobody answers, the better model is used. One that is not installed stays as an
+        unfinished calibration, to be offered again."""
+        detail = f"It does {'better' if better else 'no better'} than the one in use.\n"
         try:
-            cues = calibration_cues(state.paradigm, plan.text, state.presenter.rng)
-            yield from copy_cues(state, "Calibration", cues, plan.rule())
-        finally:
-            saved = self._sessions.end()
-        if not (yield from dialogs.wait("Saving", saved)):
-            raise InputError("The calibration could not be saved. Ask for the card to be checked.")
-        job = state.edges.trainer.train(self._sessions.last_recording, state.patient.name)
-        return (
-            yield from dialogs.wait("Learning", job, "This can take a minute.", TRAINING_SECONDS)
-        )
+            detail += model.expected.in_words()
+            return (yield from self._dialogs.confirm("The new model", detail, "Install"))
+        except Dismissed:
+            return better
 
     def restore(self) -> Flow[None]:
         if (earlier := self._state.patient.earlier_model) is None:

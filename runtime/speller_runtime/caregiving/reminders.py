@@ -40,7 +40,7 @@ _BUSY = "Please look at the speller's screen."
 class Reminders:
     def __init__(self, senses: Senses, remind: Callable[[str], None]) -> None:
         self._senses, self._remind = senses, remind
-        self._silent_until = self._told = -math.inf
+        self._silent_until = self._told = self._selected = -math.inf
         # When the patient last had time enough to call; when help was last on offer, and last was
         # not; and when a score last came.
         self._chance: float | None = None
@@ -119,7 +119,12 @@ class Reminders:
             self._has_help = any(key.action is Action.HELP for key in scene.layout.keys)
         if not self._has_help:
             return _NO_KEY
-        return "" if self._hears(scene) else _POOR_SIGNAL
+        hears, misfit = self._hears(scene), senses.signal.misfit
+        if scene.chosen is not None:
+            self._selected = senses.now
+        if misfit and misfit.disabling and senses.now - self._selected > _LONGEST_SECONDS:
+            return misfit.advice
+        return "" if hears else _POOR_SIGNAL
 
     def _hears(self, scene: Keyboard) -> bool:
         """Whether scores keep coming, and carry enough weight to select with."""

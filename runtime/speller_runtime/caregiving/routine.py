@@ -40,6 +40,7 @@ class Routine:
             for scene in activities:
                 yield scene
                 self._edges.upkeep.tend(self._senses.now)
+                state.following.tend(self._senses.now)
                 self._take_answers()
                 if state.in_use:
                     calling = state.editor.message.calling
@@ -86,12 +87,13 @@ class Routine:
             obstacle = str(error)
         finally:
             self._edges.sessions.end()
+            self._state.following.end()
             self._electrode_advice = ""
         self._dialogs.scanning = Control.SWITCH in senses.presses
         if obstacle and (
-            yield from only_while(lambda: not offers, self._offer_calibration(obstacle))
+            task := (yield from only_while(lambda: not offers, self._offer_calibration(obstacle)))
         ):
-            yield from self._models.calibrate()
+            yield from task
         elif offers:
             yield from self._consider_offer()
         elif not (yield from self._offer_silence()):
@@ -114,7 +116,7 @@ class Routine:
         reminders.silence((yield from self._dialogs.choose_silence("Menu")))
         return reminders.silenced_minutes > 0
 
-    def _offer_calibration(self, reason: str) -> Flow[bool]:
+    def _offer_calibration(self, reason: str) -> Flow[Flow[None] | None]:
         check, senses = ElectrodeCheck(self._state, None), self._senses
         yield from only_while(lambda: not senses.presses, check.until_fit())
         while True:
@@ -122,7 +124,7 @@ class Routine:
                 return (yield from self._models.agree_to_calibrate(reason, "Menu"))
 
     def _spell(self, model: Model) -> Flow[None]:
-        state, senses, sessions = self._state, self._senses, self._edges.sessions
+        state, senses = self._state, self._senses
         check, rule = ElectrodeCheck(state, model), state.settings.spelling.rule()
         spelling = FreeSpelling(
             state.presenter, state.paradigm, model.likelihood, rule, state.editor
@@ -133,7 +135,7 @@ class Routine:
             while check.usable():
                 due = began is None or senses.now - began > _RECORDING_SECONDS
                 if due and (info := senses.signal.info):
-                    sessions.begin("spelling", state.patient, info, rule, state.paradigm)
+                    state.begin_scoring("spelling", model, info, rule)
                     began = senses.now
                 self._electrode_advice = check.advice
                 yield from only_while(check.usable, spelling.select())
@@ -141,9 +143,10 @@ class Routine:
 
     def _refresh_overlay(self, in_menu: bool) -> None:
         state, reminders, now = self._state, self._state.reminders, self._senses.now
-        advice = self._electrode_advice or reminders.advice
+        misfit = self._senses.signal.misfit
+        advice = self._electrode_advice or (misfit.advice if misfit else reminders.advice)
         faults = [*self._edges.store.notices, *self._edges.upkeep.troubles]
-        notices = [*faults, *state.notices, *filter(None, [advice])]
+        notices = [*faults, *state.notices, *filter(None, [advice or state.following.advice])]
         if reminders.reminding and not in_menu:
             notices.append("To silence the reminders, touch the screen or press a key.")
         notice = notices[int(now / _NOTICE_SECONDS) % len(notices)] if notices else ""

@@ -1,7 +1,11 @@
 """The state that all flows share: the patient, their editor, the settings and the edges."""
 
-from speller_runtime.caregiving.edges import Edges, Patient
+from speller_bridge import StreamInfo
+from speller_models import Model
+from speller_runtime.caregiving.edges import Edges, Patient, Purpose, Unfinished
+from speller_runtime.caregiving.following import Following
 from speller_runtime.caregiving.reminders import Reminders
+from speller_runtime.decoding.stopping import Stopping
 from speller_runtime.errors import InputError
 from speller_runtime.paradigms.catalogue import Catalogue
 from speller_runtime.paradigms.custom import CUSTOM
@@ -16,6 +20,8 @@ from speller_runtime.spelling.scene import Line
 
 
 class DeviceState:
+    patient: Patient
+
     def __init__(
         self,
         presenter: Presenter,
@@ -31,6 +37,7 @@ class DeviceState:
         self.made_do_with = ""  # the advice on an electrode that nobody mended
         # Until it has had a model, a device is being set up, and nobody relies on it.
         self.in_use = edges.store.had_a_model
+        self.following = Following(edges, patient.followed)
         self._admit(patient)
 
     @property
@@ -44,11 +51,25 @@ class DeviceState:
         if section == "spelling":
             self.rebuild()
 
+    def begin_scoring(
+        self, purpose: Purpose, model: Model, info: StreamInfo, rule: Stopping
+    ) -> None:
+        """In a check a wrong key cannot be taken back, so nothing is learnt from one."""
+        follower = self.following.begin(model, info, self.paradigm.timing, purpose == "spelling")
+        self.edges.sessions.begin(purpose, self.patient, info, rule, self.paradigm, follower)
+
+    def leave_unfinished(self, calibration: Unfinished | None) -> None:
+        self.patient = self.patient._replace(unfinished=calibration)
+        self.edges.store.keep_unfinished(calibration)
+
     def switch_to(self, patient: Patient) -> None:
         if patient.name.casefold() == self.patient.name.casefold():
-            patient = patient._replace(message=self.editor.message)  # newer than the disk's
+            # These are newer than the disk's.
+            message, unfinished = self.editor.message, self.patient.unfinished
+            patient = patient._replace(message=message, unfinished=unfinished)
         else:
             self.reminders.silence(0)
+            self.following = Following(self.edges, patient.followed)
         self.edges.store.use_patient(patient.name)
         self._admit(patient)
 

@@ -1,17 +1,20 @@
 import argparse
 import math
 from contextlib import ExitStack, closing
+from functools import partial
 
 from speller_runtime.commands import Outcome, options
 from speller_runtime.commands.sources import is_practice, make_source
 from speller_runtime.errors import InputError
 from speller_runtime.loop.frame_loop import FrameLoop
+from speller_runtime.loop.listeners import CalibrationListener
 from speller_runtime.loop.onsets import Alignment
 from speller_runtime.markers.lsl_outlet import STREAM_NAME, MarkerOutlet
 from speller_runtime.screens.video_driver import has_display
 from speller_runtime.screens.window import Window
 from speller_runtime.simulation.brain import SimulatedBrain
 from speller_runtime.simulation.person import SimulatedPerson
+from speller_runtime.spelling.calibrating import NO_RESPONSE, Calibrating
 from speller_runtime.spelling.copy_spelling import alternate, calibration_cues, copy_spell, cues_for
 from speller_runtime.spelling.scene import Flow, Keyboard, Overlay, Scene
 from speller_runtime.spelling.trial import Trial
@@ -32,6 +35,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--seconds", type=options.within(float, 0), default=math.inf, metavar="N", help="at most"
     )
+    about = "copy all of the text, as --text, --sequences or several paradigms also do"
+    parser.add_argument("--whole", action="store_true", help=about)
     options.add_window(parser)
     options.add_markers(parser)
     options.add_simulation(parser)
@@ -82,27 +87,37 @@ def _calibrate(arguments: argparse.Namespace) -> Outcome:
             "calibration", info, settings.patient.name, alignment.delay, plan.rule(), paradigms
         )
         stack.enter_context(closing(recorder))
-        loop.pipeline.begin(None, recorder, alignment)
-        loop.run(
-            _noting(copy_spell(presenter, alternate(plans), plan.rule()), trials),
+        run = Calibrating(presenter, plans[0], plan.rule())
+        if arguments.whole or arguments.text or arguments.sequences or len(plans) > 1:
+            listener = None
+            flow = _noting(copy_spell(presenter, alternate(plans), plan.rule()), trials)
+        else:
+            listener, flow, trials = CalibrationListener(info), run.flow(), run.trials
+        loop.pipeline.begin(listener, recorder, alignment)
+        seconds = loop.run(
+            flow,
             window,
-            [*watchers, _show_progress],
+            [*watchers, partial(_show_progress, run)],
             lambda seconds: seconds >= arguments.seconds or recorder.failure is not None,
         )
+    show_progress("Calibrating", 1)
     recorder.check()
     counts = [{"shown": each.count[0], "answer": each.count[1]} for each in trials if each.count]
     text = f"Saved {recorder.path}"
     if answered := [count for count in counts if count["answer"] is not None]:
         n_right = sum(count["shown"] == count["answer"] for count in answered)
         text += f"\n{n_right} of {len(answered)} counts were right."
-    return Outcome({"recording": str(recorder.path), "counts": counts}, text)
+    if run.outlook == "no response":
+        text += f"\nNo response was found. {NO_RESPONSE}"
+    facts = {"recording": str(recorder.path), "counts": counts, "seconds": round(seconds, 1)}
+    return Outcome({**facts, "outlook": run.outlook if listener else None}, text)
 
 
 def _noting(copying: Flow[list[Trial]], trials: list[Trial]) -> Flow[None]:
     trials += yield from copying
-    show_progress("Calibrating", 1)
 
 
-def _show_progress(scene: Scene, shown: float) -> None:
+def _show_progress(run: Calibrating, scene: Scene, shown: float) -> None:
     if isinstance(scene, Keyboard) and scene.onset:
-        show_progress("Calibrating", len(scene.line.before) / len("".join(scene.line)))
+        copied = len(scene.line.before) / len("".join(scene.line))
+        show_progress("Calibrating", max(run.share, copied))

@@ -4,10 +4,10 @@ from pathlib import Path
 
 from speller_models import load_model
 from speller_runtime.commands import Outcome, options
-from speller_runtime.loop.replay import Replay, replay
+from speller_runtime.loop.replay import Replay, Sitting, replay
 from speller_runtime.recordings.opening import without_companions
 from speller_runtime.recordings.recording import IDLE, Recording
-from speller_runtime.text.console import show_progress
+from speller_runtime.text.console import show_progress, tell
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -21,18 +21,28 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         ("--decoder", str, "D", "likelihood, or l1 for the nearest codeword (Bießmann)"),
     ):
         parser.add_argument(flag, type=kind, metavar=metavar, help=about)
+    parser.add_argument(
+        "--follow",
+        action=argparse.BooleanOptionalAction,
+        help="take the recordings as one sitting, in which the model follows the patient's timing, "
+        "gain and polarity, and learns (default: only where the device did as it recorded)",
+    )
     options.add_language(parser, "default: no prior, but for the one that the device recorded")
     options.add_hints(parser)
 
 
 def main(arguments: argparse.Namespace) -> Outcome:
     model = load_model(arguments.model)
-    flags = ("stopping", "sequences", "threshold", "decoder", "language")
+    names = ("stopping", "sequences", "threshold", "decoder", "language")
+    flags = {name: getattr(arguments, name) for name in names}
+    follow = Sitting() if arguments.follow else arguments.follow
     entries, lines = [], []
     paths = without_companions(arguments.recordings)
     for done, path in enumerate(paths, start=1):
         recording = options.read_with_hints(path, arguments)
-        result = replay(model, recording, **{flag: getattr(arguments, flag) for flag in flags})
+        result = replay(model, recording, follow=follow, **flags)
+        if result.misfit:
+            tell(f"{recording.name} does not fit the model. {result.misfit}")
         entries.append({"file": str(path), **asdict(result)})
         lines.append(_summary(recording, result))
         show_progress("Replaying", done / len(paths))
@@ -48,4 +58,4 @@ def _summary(recording: Recording, result: Replay) -> str:
     line += "; selected " + ("" if all(len(key) == 1 for key in chosen) else " ").join(chosen)
     if cued := [trial for trial in trials if trial.target not in (None, IDLE)]:
         line += f" ({sum(trial.selected == trial.target for trial in cued)} of {len(cued)} right)"
-    return line
+    return f"{line}; the response is {result.footing.in_words()}" if result.footing else line

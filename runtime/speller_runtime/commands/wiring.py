@@ -22,7 +22,7 @@ from speller_runtime.storage.sessions import RecordedSessions
 from speller_runtime.storage.sticks import Sticks
 from speller_runtime.storage.transfers import StickTransfers
 from speller_runtime.system.network_runner import NetworkRunner
-from speller_runtime.system.trainer import SubprocessTrainer
+from speller_runtime.system.trainer import DeviceTrainer
 
 
 @contextmanager
@@ -39,7 +39,7 @@ def open_edges(
     folder = RecordingsFolder(data.path, storage.limit_mb, practice)
     alignment = Alignment(data.display_delay(), settings.screen.photodiode)
     sessions = RecordedSessions(workers, pipeline, folder, alignment, storage.record_spelling)
-    trainer = SubprocessTrainer(sessions.worker)  # so that its recording is not deleted meanwhile
+    trainer = DeviceTrainer(workers, sessions.worker, folder.folder)
     transfers = StickTransfers(workers, Sticks(Path(storage.sticks), patients), store, sessions)
     background = NetworkRunner(workers).run
     with closing(loudspeaker), closing(workers), closing(alarm), closing(store):

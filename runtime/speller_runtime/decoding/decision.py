@@ -7,10 +7,13 @@ import numpy as np
 
 from speller_models.arrays import Floats
 from speller_models.likelihood import Likelihood, Score
-from speller_runtime.decoding.evidence import Evidence
+from speller_runtime.decoding.evidence import Evidence, Supposed
 from speller_runtime.decoding.stopping import Stopping
 
 _HOPELESS_LOG_RATIO = -4.0
+# A late view of one flash is an early view of the next, and it is scored first. So a key that is
+# sure only at an unexpected delay must stay sure until the expected one has had its turn.
+_HELD_FLASHES = 3
 
 
 class Decision:
@@ -23,6 +26,7 @@ class Decision:
         self._rule = stopping.build()
         self.waits_until_sure = stopping.rule == "posterior"
         self._most_sequences = stopping.sequences
+        self._n_held = 0
         self._lowest: Floats = np.zeros(len(prior) - 1)
 
     @property
@@ -37,7 +41,11 @@ class Decision:
         return self.evidence.log_ratios - self._lowest
 
     def add(
-        self, keys: Collection[int], score: Score | None, ends_sequence: bool, attending: float = 1
+        self,
+        keys: Collection[int],
+        score: Score | Supposed | None,
+        ends_sequence: bool,
+        attending: float = 1,
     ) -> None:
         if self.closed:
             return
@@ -52,5 +60,8 @@ class Decision:
             self._choose(last=True)
 
     def _choose(self, last: bool) -> None:
-        self.selected = self._rule.choose(self.evidence, last)
+        key = self._rule.choose(self.evidence, last)
+        held = key is not None and self.waits_until_sure and not last and self.evidence.surprising
+        self._n_held = self._n_held + 1 if held else 0
+        self.selected = None if 0 < self._n_held <= _HELD_FLASHES else key
         self.closed = last or self.selected is not None

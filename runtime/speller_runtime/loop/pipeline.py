@@ -6,14 +6,14 @@ import time
 from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import NamedTuple, Protocol
+from typing import Protocol
 
 from speller_bridge import Chunk
 from speller_bridge.acquisition import Acquisition, Stream
 from speller_bridge.source import SourceEnded
 from speller_models import Model
 from speller_models.epochs import EpochStream
-from speller_models.likelihood import Score
+from speller_runtime.loop.listeners import Listener, ModelListener, Reading
 from speller_runtime.loop.onsets import Alignment, OnsetLocator
 from speller_runtime.recordings.recorder import Recorder
 from speller_runtime.spelling.senses import Signal
@@ -23,27 +23,6 @@ POLL_SECONDS = 0.05
 _EAGER_POLL_SECONDS = 0.002  # once an epoch's last sample is due
 _SWITCH_SECONDS = 0.0005  # the longest that another thread can keep the frame loop waiting
 _LONGEST_STEP_SECONDS = 90.0  # opening a wireless amplifier can take a minute
-
-
-class Reading(NamedTuple):
-    flash: Flash
-    sample: int  # counted from the start of the session
-    light_delay: float | None
-    late_frames: int
-    recorder: Recorder | None
-    score: Score | None = None
-
-    def deliver(self) -> None:
-        """Record it and give it to its trial together, so that replay sees what the trial saw."""
-        trial = self.flash.trial
-        if self.recorder:
-            recorded = self.flash.as_recorded(self.sample, self.light_delay, self.late_frames)
-            self.recorder.add_flash(
-                recorded,
-                self.score.reported if self.score else None,
-                None if trial.n_read else trial.named_prior(),
-            )
-        trial.take(self.flash, self.score, self.light_delay)
 
 
 class Scoring(Protocol):
@@ -65,20 +44,22 @@ class _Session:
     """A filter and a recording that start on the same sample, so that replay matches."""
 
     def __init__(
-        self, stream: Stream, model: Model | None, recorder: Recorder | None, alignment: Alignment
+        self,
+        stream: Stream,
+        listener: Listener | None,
+        recorder: Recorder | None,
+        alignment: Alignment,
     ) -> None:
-        self._stream, self._model, self._recorder = stream, model, recorder
+        self._stream, self.listener, self._recorder = stream, listener, recorder
         self._alignment = alignment
-        if model:
-            info = stream.info
-            self._columns = model.columns_in(info.name, info.channels, info.rate)
-            self._epochs: EpochStream[Reading] = EpochStream(model.path, len(self._columns))
+        if listener:
+            self._epochs: EpochStream[Reading] = EpochStream(listener.path, listener.n_channels)
         self._origin: int | None = None
         self.shown: deque[tuple[Flash, float, int]] = deque()
 
     def due(self) -> float | None:
         """When the next score can be had."""
-        if self._model is None or self._origin is None or self._epochs.awaited is None:
+        if self.listener is None or self._origin is None or self._epochs.awaited is None:
             return None
         return self._stream.timeline.clock.time_of(self._origin + self._epochs.awaited)
 
@@ -95,16 +76,14 @@ class _Session:
             flash, _, late_frames = self.shown.popleft()
             sample = onset.sample - self._origin
             reading = Reading(flash, sample, onset.light_delay, late_frames, self._recorder)
-            if self._model:
+            if self.listener:
                 self._epochs.expect(sample, reading)
             else:
                 yield reading
-        if self._model:
-            turned = self._stream.info.turned_upright
+        if listener := self.listener:
             for chunk in chunks:
-                microvolts = self._model.oriented(chunk.microvolts.take(self._columns, 1), turned)
-                for reading, epoch in self._epochs.push(microvolts):
-                    yield reading._replace(score=self._model.score(epoch))
+                for reading, epoch in self._epochs.push(listener.wanted(chunk.microvolts)):
+                    yield listener.hear(reading, epoch)
 
 
 class Pipeline:
@@ -117,10 +96,15 @@ class Pipeline:
         self._stepped: float | None = None
         self.ended = False
 
-    def begin(self, model: Model | None, recorder: Recorder | None, alignment: Alignment) -> None:
-        """Score with `model` and record to `recorder` from the next sample on."""
-        assert self._acquisition.stream, "a session needs the amplifier's channels"
-        self._session = _Session(self._acquisition.stream, model, recorder, alignment)
+    def begin(
+        self, listener: Listener | Model | None, recorder: Recorder | None, alignment: Alignment
+    ) -> None:
+        """Listen, or score with a model as it was given, and record, from the next sample on."""
+        stream = self._acquisition.stream
+        assert stream, "a session needs the amplifier's channels"
+        if isinstance(listener, Model):
+            listener = ModelListener(listener, stream.info)
+        self._session = _Session(stream, listener, recorder, alignment)
 
     def end(self) -> None:
         self._session = None
@@ -134,9 +118,9 @@ class Pipeline:
         acquisition, stream = self._acquisition, self._acquisition.stream
         if stream is None:
             return Signal(fault=acquisition.fault)
-        return Signal(
-            acquisition.link(now), stream.info, stream.quality.verdicts, acquisition.fault
-        )
+        listener, verdicts = self._session and self._session.listener, stream.quality.verdicts
+        misfit = listener.misfit if listener else None
+        return Signal(acquisition.link(now), stream.info, verdicts, acquisition.fault, misfit)
 
     def is_alive(self, now: float) -> bool:
         return self._stepped is None or now - self._stepped < _LONGEST_STEP_SECONDS

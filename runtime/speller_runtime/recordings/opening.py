@@ -11,6 +11,7 @@ from speller_models.channels import electrode
 from speller_runtime.errors import InputError
 from speller_runtime.recordings.plain_reader import read_plain
 from speller_runtime.recordings.recording import Recording
+from speller_runtime.recordings.trend_file import TREND_SUFFIX
 from speller_runtime.text.arguments import Names, check_number, check_type, listed
 from speller_runtime.text.console import tell
 
@@ -71,7 +72,7 @@ def without_companions(paths: Sequence[Path]) -> list[Path]:
     companions = {path for path in paths if COMPANION.search(path.name)}
     stems = {path.with_name(path.stem.removesuffix("_eeg")) for path in set(paths) - companions}
     claimed = {path for path in companions if Path(COMPANION.sub("", str(path))) in stems}
-    return [path for path in paths if path not in claimed]
+    return [path for path in paths if not (path in claimed or path.name.endswith(TREND_SUFFIX))]
 
 
 def _with_channels(recording: Recording, hints: Hints) -> Recording:

@@ -9,6 +9,7 @@ from typing import Literal
 import numpy as np
 
 from speller_models.arrays import Floats
+from speller_runtime.decoding.memory import Memory
 from speller_runtime.decoding.stopping import Stopping
 from speller_runtime.paradigms.custom import CUSTOM
 from speller_runtime.paradigms.paradigm import Paradigm, Stimulus
@@ -59,7 +60,7 @@ class CustomFacts:
 class Conditions:
     """What the device knew when it made a recording."""
 
-    format: int = 3
+    format: int = 4
     rate: float | None = None
     person: str | None = None
     source: str | None = None
@@ -69,12 +70,14 @@ class Conditions:
     # Corrected EEG came upside down and has been turned. Only a file is ever still inverted.
     polarity: Literal["upright", "corrected", "inverted"] = "upright"
     custom: CustomFacts | None = None
+    # What the device had found when it began, if it followed the patient.
+    following: Memory | None = field(default=None, repr=False, compare=False)
 
     def upgraded(self) -> "Conditions":
         """Before format 3 one flash could select, and a replay must do as the device did."""
-        if self.format >= Conditions.format:
-            return self
-        stopping = self.stopping and replace(self.stopping, corroborated=False)
+        stopping = self.stopping
+        if stopping and self.format < 3:
+            stopping = replace(stopping, corroborated=False)
         return replace(self, format=Conditions.format, stopping=stopping)
 
 

@@ -8,7 +8,7 @@ from random import Random
 from speller_bridge.acquisition import Link
 from speller_models.likelihood import Score
 from speller_runtime.loop.frame_loop import Display, Watcher, run_loop
-from speller_runtime.loop.pipeline import Reading
+from speller_runtime.loop.listeners import Reading
 from speller_runtime.loop.virtual_display import VirtualDisplay
 from speller_runtime.paradigms.paradigm import CENTRAL, SCORE_SECONDS
 from speller_runtime.simulation.score_bank import ScoreBank, circumstances, shifted

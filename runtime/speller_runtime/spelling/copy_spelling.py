@@ -12,7 +12,7 @@ from speller_runtime.decoding.stopping import Stopping
 from speller_runtime.errors import InputError
 from speller_runtime.paradigms.counting import vary_ends
 from speller_runtime.paradigms.layout import Action, Key
-from speller_runtime.paradigms.paradigm import CENTRAL, Paradigm
+from speller_runtime.paradigms.paradigm import CENTRAL, SCORE_SECONDS, Paradigm
 from speller_runtime.spelling.flash_plans import coded
 from speller_runtime.spelling.presenter import Presenter
 from speller_runtime.spelling.scene import Flow, Keyboard, Line, Notice
@@ -107,26 +107,42 @@ def copy_spell(
 ) -> Flow[list[Trial]]:
     """With a likelihood it selects, and shows what it selected. Without, it only presents."""
     trials: list[Trial] = []
-    pieces = [_as_text(cue.paradigm.layout.keys[cue.key]) for cue in cues]
     while (position := len(trials)) < len(cues):
-        paradigm, target = cues[position]
-        layout = paradigm.layout
-        line = Line("".join(pieces[:position]), pieces[position], "".join(pieces[position + 1 :]))
-        status = f"Count each {layout.keys[target].label} ({position + 1} of {len(cues)})"
-        rest = Keyboard(layout, paradigm.stimulus, line, status)
-        yield from presenter.await_signal(line)
-        yield from presenter.hold(rest._replace(cue=target), _CUE_SECONDS)
-        ready = _FIXATION_SECONDS if paradigm.stimulus in CENTRAL else _READY_SECONDS
-        yield from presenter.hold(rest._replace(running=True), ready)
-        trial = Trial(next(presenter.trial_numbers), paradigm.name, layout, target)
-        if likelihood:
-            idle = ADAPTIVE_IDLE_PRIOR if paradigm.adaptive else IDLE_PRIOR
-            trial.prior = uniform_prior(len(layout.keys), idle)
-            trial.decision = Decision(likelihood, trial.prior, stopping)
-        yield from _present(presenter, paradigm, trial, rest, stopping.sequences or 1)
+        progress = f"{position + 1} of {len(cues)}"
+        trial = yield from copy_cue(presenter, cues, position, stopping, progress, likelihood)
         if not trial.abandoned:  # otherwise the letter is shown again
             trials.append(trial)
     return trials
+
+
+def cued_keys(cues: Sequence[Cue], position: int, progress: str) -> Keyboard:
+    pieces = [_as_text(cue.paradigm.layout.keys[cue.key]) for cue in cues]
+    paradigm, target = cues[position]
+    line = Line("".join(pieces[:position]), pieces[position], "".join(pieces[position + 1 :]))
+    status = f"Count each {paradigm.layout.keys[target].label} ({progress})"
+    return Keyboard(paradigm.layout, paradigm.stimulus, line, status)
+
+
+def copy_cue(
+    presenter: Presenter,
+    cues: Sequence[Cue],
+    position: int,
+    stopping: Stopping,
+    progress: str,
+    likelihood: Likelihood | None = None,
+) -> Flow[Trial]:
+    (paradigm, target), rest = cues[position], cued_keys(cues, position, progress)
+    yield from presenter.await_signal(rest.line)
+    yield from presenter.hold(rest._replace(cue=target), _CUE_SECONDS)
+    ready = _FIXATION_SECONDS if paradigm.stimulus in CENTRAL else _READY_SECONDS
+    yield from presenter.hold(rest._replace(running=True), ready)
+    trial = Trial(next(presenter.trial_numbers), paradigm.name, paradigm.layout, target)
+    if likelihood:
+        idle = ADAPTIVE_IDLE_PRIOR if paradigm.adaptive else IDLE_PRIOR
+        trial.prior = uniform_prior(len(paradigm.layout.keys), idle)
+        trial.decision = Decision(likelihood, trial.prior, stopping)
+    yield from _present(presenter, paradigm, trial, rest, stopping.sequences or 1)
+    return trial
 
 
 def _present(
@@ -145,7 +161,8 @@ def _present(
     if trial.abandoned:
         return
     chosen = trial.decision.selected if trial.decision else None
-    yield from presenter.hold(rest._replace(running=chosen is None, chosen=chosen), _AFTER_SECONDS)
+    after = _AFTER_SECONDS - SCORE_SECONDS * bool(trial.epochs)  # it has waited for those
+    yield from presenter.hold(rest._replace(running=chosen is None, chosen=chosen), after)
     if counted:
         shown = sum(trial.target in keys for sequence in sequences for keys in sequence)
         trial.count = shown, (yield from _ask_count(presenter, rest.line))

@@ -4,10 +4,11 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from speller_models.language.vocabulary import Vocabulary
+from speller_runtime.decoding.learning import at_once
 from speller_runtime.paradigms.keys import MAIN_PAGE
 from speller_runtime.paradigms.layout import Action, Key, Layout
 from speller_runtime.spelling.message import Draft, Message
-from speller_runtime.spelling.next_words import Background, at_once
+from speller_runtime.spelling.next_words import Forecaster
 from speller_runtime.spelling.pages import RESTING, WAKING, Pages
 from speller_runtime.spelling.suggestions import Suggestions
 
@@ -24,7 +25,7 @@ class Editor:
         vocabulary: Vocabulary | None = None,
         say: Callable[[str], None] = lambda text: None,
         keep: Callable[[Message], None] = lambda message: None,
-        background: Background = at_once,
+        background: Forecaster = at_once,
     ) -> None:
         """`keep` is given each new message, to save it and sound its call. Neither may block."""
         own_texts = (*pages.sentences, *message.history)

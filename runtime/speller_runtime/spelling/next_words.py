@@ -7,18 +7,11 @@ from functools import partial
 from speller_models.language.followers import Chances
 from speller_models.language.vocabulary import Vocabulary, clauses
 
-Background = Callable[[Callable[[], Chances]], Future[Chances]]  # runs a job off the frame loop
-
-
-def at_once(job: Callable[[], Chances]) -> Future[Chances]:
-    """For simulation, whose clock stands still meanwhile."""
-    future: Future[Chances] = Future()
-    future.set_result(job())
-    return future
+Forecaster = Callable[[Callable[[], Chances]], Future[Chances]]  # runs a job off the frame loop
 
 
 class NextWords:
-    def __init__(self, vocabulary: Vocabulary, background: Background) -> None:
+    def __init__(self, vocabulary: Vocabulary, background: Forecaster) -> None:
         self._vocabulary, self._background = vocabulary, background
         self._asked: tuple[str, Future[Chances]] | None = None
 

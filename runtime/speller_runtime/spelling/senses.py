@@ -8,6 +8,7 @@ from typing import NamedTuple
 from speller_bridge import StreamInfo
 from speller_bridge.acquisition import Link
 from speller_bridge.quality import Verdict
+from speller_models.misfit import Misfit
 
 
 class Signal(NamedTuple):
@@ -15,6 +16,7 @@ class Signal(NamedTuple):
     info: StreamInfo | None = None
     verdicts: tuple[Verdict, ...] = ()  # empty until there has been a second of signal
     fault: str | None = None  # why the amplifier is closed
+    misfit: Misfit | None = None  # with the model that is scoring
 
     @property
     def trouble(self) -> str:

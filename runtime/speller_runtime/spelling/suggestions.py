@@ -4,10 +4,11 @@ from collections.abc import Iterable, Sequence
 
 from speller_models.language.predictor import Forecast, Predictor
 from speller_models.language.vocabulary import Vocabulary, clauses
+from speller_runtime.decoding.learning import at_once
 from speller_runtime.paradigms.keys import LETTER_GROUPS
 from speller_runtime.paradigms.layout import Action, Key, Layout
 from speller_runtime.spelling.message import CLINGING, Draft
-from speller_runtime.spelling.next_words import Background, NextWords, at_once
+from speller_runtime.spelling.next_words import Forecaster, NextWords
 
 _CONTEXT = 400  # characters of the message that count as the patient's own words
 _EVEN_SHARE = 0.1  # spread over all keys, so that any name can be spelled
@@ -22,7 +23,7 @@ class Suggestions:
         self,
         vocabulary: Vocabulary,
         own_texts: Iterable[str] = (),
-        background: Background = at_once,
+        background: Forecaster = at_once,
     ) -> None:
         self._predictor, self._next = Predictor(vocabulary), NextWords(vocabulary, background)
         self._predictor.learn("\n".join(own_texts))

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from speller_models.epochs import Epoch
 from speller_models.likelihood import Score
 from speller_runtime.decoding.decision import Decision
 from speller_runtime.paradigms.layout import Key, Layout
@@ -23,6 +24,7 @@ class Trial:
     count: tuple[int, int | None] | None = None  # how often the target showed, and the answer
     light_delays: list[float] = field(default_factory=list)
     weights: list[float] = field(default_factory=list)  # of each flash read: 0 if it had no score
+    epochs: list[tuple[Epoch, bool]] = field(default_factory=list)  # with whether each is a target
 
     @property
     def n_read(self) -> int:
@@ -47,10 +49,13 @@ class Trial:
             return None
         return dict(zip((*self.layout.names, IDLE), self.prior, strict=True))
 
-    def take(self, flash: "Flash", score: Score | None, light_delay: float | None) -> None:
+    def note(self, score: Score | None, light_delay: float | None) -> None:
         self.weights.append(min(1.0, 1 / score.noise) if score else 0.0)
         if light_delay is not None:
             self.light_delays.append(light_delay)
+
+    def take(self, flash: "Flash", score: Score | None, light_delay: float | None) -> None:
+        self.note(score, light_delay)
         if self.decision is not None and not self.abandoned:
             self.decision.add(flash.keys, score, flash.ends_sequence, flash.attending)
 

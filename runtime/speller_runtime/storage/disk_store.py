@@ -3,12 +3,20 @@
 from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import suppress
+from datetime import date
 from functools import partial
 
 from speller_models import Model
 from speller_models.atomic import write_atomically
 from speller_models.language.language_file import HEAD, LanguageFile
-from speller_runtime.caregiving.edges import INSTALLING_SECONDS, Offer, Patient
+from speller_runtime.caregiving.edges import (
+    INSTALLING_SECONDS,
+    Followed,
+    Offer,
+    Patient,
+    Unfinished,
+)
+from speller_runtime.decoding.trend import Trend
 from speller_runtime.errors import InputError, Trouble
 from speller_runtime.language.phrases import Phrases, write_phrases
 from speller_runtime.loop.workers import SELDOM, Workers
@@ -16,7 +24,7 @@ from speller_runtime.settings.file import change_setting
 from speller_runtime.spelling.message import Message
 from speller_runtime.storage.data_folder import DataFolder
 from speller_runtime.storage.message_keeper import MessageKeeper
-from speller_runtime.storage.patients import Patients
+from speller_runtime.storage.patients import PatientFolder, Patients
 
 _CANNOT_SAVE = "Nothing can be saved, so keep the power on. Ask for the card to be checked."
 
@@ -31,12 +39,28 @@ class DiskStore:
         self.face, self._language = data.face(), language
         self.notices = data.notices
         self._messages = MessageKeeper()
+        self._followed: tuple[PatientFolder | None, Followed] = None, Followed()
         self._prepared = self._disk_fails = False
         self._worker = workers.start(_CANNOT_SAVE, self._catch_up, SELDOM)
 
     def keep(self, message: Message) -> None:
         self._messages.hold(self.patient, message)
         self._save(self._messages.save)
+
+    def keep_followed(self, followed: Followed) -> None:
+        self._followed = self.patient, followed
+        self._save(partial(self.patient.save_followed, followed))
+
+    def keep_unfinished(self, unfinished: Unfinished | None) -> None:
+        self._save(partial(self.patient.save_unfinished, unfinished))
+
+    def today(self) -> str:
+        return date.today().isoformat()
+
+    def trend(self) -> Trend:
+        """Of the patient in use. It may read the disk."""
+        patient, (kept_for, kept) = self.patient, self._followed
+        return Trend(patient.name, (kept if kept_for is patient else patient.followed()).days)
 
     def change_setting(self, section: str, name: str, value: object) -> None:
         self._save(partial(change_setting, self.data.settings_file, section, name, value))

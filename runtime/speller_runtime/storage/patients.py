@@ -1,4 +1,4 @@
-"""Each patient's folder: their models, and their message."""
+"""Each patient's folder: their models, their message, and what has been learnt of them."""
 
 import hashlib
 import json
@@ -8,11 +8,12 @@ from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 from stat import S_ISREG
+from typing import TypeVar
 
 from speller_models import Model, ModelError, load_model, save_model
 from speller_models.atomic import make_private_folder, write_atomically
 from speller_models.schema import from_plain, to_plain
-from speller_runtime.caregiving.edges import Patient
+from speller_runtime.caregiving.edges import Followed, Patient, Unfinished
 from speller_runtime.settings.file import change_setting
 from speller_runtime.spelling.message import STATE_VERSION, Message
 
@@ -20,7 +21,9 @@ _KEPT_MODELS = 10
 _MODEL_FILES = f"model-{'[0-9]' * 6}.speller"
 _PRACTICE = "practice"
 _LONGEST_NAME = 1000  # bytes
-_LARGEST_MESSAGE = 64 << 20
+_LARGEST_FILE = 64 << 20
+_FOLLOWED_FILE, _UNFINISHED_FILE = "following.json", "calibration.json"
+_Saved = TypeVar("_Saved", Followed, Unfinished)
 # Written one after the other, so that a card that damages one still has the other.
 _MESSAGE_FILES = ("message.json", "message.copy.json")
 
@@ -77,13 +80,22 @@ class PatientFolder:
         notices: list[str] = []
         models = self._newest_models(notices)
         model, earlier = [*models, None, None][:2]
-        return Patient(self.name, self._read_message(notices), model, earlier, tuple(notices))
+        message, unfinished = self._read_message(notices), self._read(Unfinished, _UNFINISHED_FILE)
+        followed = self.followed()
+        return Patient(self.name, message, model, earlier, tuple(notices), followed, unfinished)
+
+    def followed(self) -> Followed:
+        """If it cannot be read there is no notice, for it is soon learnt again."""
+        return self._read(Followed, _FOLLOWED_FILE) or Followed()
+
+    def save_followed(self, followed: Followed) -> None:
+        self._write(followed, _FOLLOWED_FILE)
+
+    def save_unfinished(self, unfinished: Unfinished | None) -> None:
+        self._write(unfinished, _UNFINISHED_FILE)
 
     def save_message(self, message: Message) -> None:
-        self._create()
-        content = json.dumps(to_plain(message)).encode()
-        for name in _MESSAGE_FILES:
-            write_atomically(self.path / name, content)
+        self._write(message, *_MESSAGE_FILES)
 
     def install(self, model: Model) -> None:
         """The newest file is the model in use, so one atomic write installs or restores."""
@@ -102,10 +114,24 @@ class PatientFolder:
         self.save_message(unsaved or patient.message)
         if patient.model:
             self.install(patient.model)
+            self.save_followed(patient.followed)
 
     def has(self, model: Model) -> bool:
         """By content, since installing writes it in today's format."""
         return to_plain(model) in map(to_plain, self._newest_models([]))
+
+    def _write(self, value: object, *names: str) -> None:
+        self._create()
+        content = json.dumps(to_plain(value)).encode()
+        for name in names:
+            write_atomically(self.path / name, content)
+
+    def _read(self, kind: type[_Saved], name: str) -> _Saved | None:
+        """Only from its own folder, so that practice adds nothing to the patient's."""
+        with suppress(OSError, ValueError, OverflowError, RecursionError):
+            saved = from_plain(kind, _content_of(self.path / name))
+            return saved if saved.format == 1 else None
+        return None
 
     def _create(self) -> None:
         if not (self.path / "name.txt").exists():
@@ -135,10 +161,7 @@ class PatientFolder:
         unreadable = []
         for path in (folder / name for folder in self._read_from for name in _MESSAGE_FILES):
             try:
-                status = path.stat()
-                if not S_ISREG(status.st_mode) or status.st_size > _LARGEST_MESSAGE:
-                    raise ValueError
-                message = from_plain(Message, json.loads(path.read_bytes()))
+                message = from_plain(Message, _content_of(path))
             except (FileNotFoundError, NotADirectoryError):
                 continue
             except (OSError, ValueError, RecursionError):
@@ -153,6 +176,13 @@ class PatientFolder:
         if unreadable:
             notices.append("The saved message could not be read. Ask the patient to repeat it.")
         return Message()
+
+
+def _content_of(path: Path) -> object:
+    status = path.stat()
+    if not S_ISREG(status.st_mode) or status.st_size > _LARGEST_FILE:
+        raise ValueError
+    return json.loads(path.read_bytes())
 
 
 def _roots(data: Path, practice: bool) -> list[Path]:

@@ -11,6 +11,7 @@ from pathlib import Path
 
 from speller_bridge import StreamInfo
 from speller_models.atomic import sync_folder
+from speller_runtime.decoding.memory import Memory
 from speller_runtime.decoding.stopping import Stopping
 from speller_runtime.paradigms.paradigm import Paradigm
 from speller_runtime.recordings.plain_reader import conditions_path, events_path
@@ -45,6 +46,7 @@ class RecordingsFolder:
         delay: float | None,
         stopping: Stopping,
         paradigms: Sequence[Paradigm] = (),
+        following: Memory | None = None,
     ) -> Recorder:
         """Never touches the disk, so the frame loop may call it."""
         now = datetime.now().astimezone()
@@ -56,6 +58,7 @@ class RecordingsFolder:
             display_delay=delay,
             stopping=stopping,
             custom=CustomFacts.among(paradigms),
+            following=following,
         )
         self._last_given = serial = max(self._last_given, self._highest_seen) + 1
         # Numbers and times can both repeat on a stick; the random part keeps names apart.

@@ -7,8 +7,10 @@ from pathlib import Path
 
 from speller_bridge import StreamInfo
 from speller_runtime.caregiving.edges import Patient, Purpose
+from speller_runtime.decoding.follower import Follower
 from speller_runtime.decoding.stopping import Stopping
 from speller_runtime.errors import Trouble
+from speller_runtime.loop.listeners import CalibrationListener, ModelListener
 from speller_runtime.loop.onsets import Alignment
 from speller_runtime.loop.pipeline import Pipeline
 from speller_runtime.loop.workers import Workers
@@ -45,16 +47,19 @@ class RecordedSessions:
         info: StreamInfo,
         stopping: Stopping,
         paradigm: Paradigm,
+        follower: Follower | None = None,
     ) -> None:
         self.end()
         model = None if purpose == "calibration" else patient.model
+        listener = ModelListener(model, info, follower) if model else CalibrationListener(info)
         alignment = self._alignment.for_model(model)
         if purpose == "calibration" or (purpose == "spelling" and self._record_spelling):
+            memory = follower.began_with if follower else None
             recorder = self.folder.start(
-                purpose, info, patient.name, alignment.delay, stopping, [paradigm]
+                purpose, info, patient.name, alignment.delay, stopping, [paradigm], memory
             )
             self._recorder, self.last_recording = recorder, recorder.path
-        self._pipeline.begin(model, self._recorder, alignment)
+        self._pipeline.begin(listener, self._recorder, alignment)
 
     def end(self) -> Future[bool]:
         self._pipeline.end()

@@ -8,6 +8,7 @@ from pathlib import Path
 from speller_models.atomic import write_atomically
 from speller_runtime.caregiving.edges import COPYING_SECONDS, Offer
 from speller_runtime.loop.workers import Workers
+from speller_runtime.recordings.trend_file import TREND_SUFFIX, write_trend
 from speller_runtime.storage.disk_store import DiskStore
 from speller_runtime.storage.sessions import RecordedSessions
 from speller_runtime.storage.sticks import Sticks
@@ -35,7 +36,9 @@ class StickTransfers:
         with self._sticks.writing() as stick:
             if phrases.is_file() and not (stick / phrases.name).exists():
                 write_atomically(stick / phrases.name, phrases.read_bytes())
-            recordings = folder.copy_to(stick / "speller-recordings")
+            recordings = folder.copy_to(copies := stick / "speller-recordings")
+            if (trend := self._store.trend()).days:
+                write_trend(trend, copies / f"{self._store.patient.path.name}{TREND_SUFFIX}")
         with self._sticks.writing() as stick:  # mounted afresh, so this reads the stick itself
             folder.verify(recordings, stick / "speller-recordings")
         return recordings

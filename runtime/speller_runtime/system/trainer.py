@@ -1,32 +1,81 @@
-"""Training on the device, in a process of its own, so that the speller never loads scipy."""
+"""Fitting on the device. A whole model is made in a process of its own, which frees its memory."""
 
 import subprocess
 import sys
+from collections.abc import Callable, Sequence
 from concurrent.futures import Future
 from functools import partial
-from importlib.util import find_spec
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import TypeVar
 
+import numpy as np
+
+from speller_bridge import StreamInfo
 from speller_models import Model, ModelError, load_model
-from speller_runtime.caregiving.edges import TRAINING_SECONDS
-from speller_runtime.loop.workers import Worker
+from speller_models.epochs import cut_epochs
+from speller_models.filter_design import Band, signal_path
+from speller_models.fitting.progress import Labelled
+from speller_models.fitting.validation import area_under_curve
+from speller_runtime.caregiving.edges import TRAINING_SECONDS, Earlier
+from speller_runtime.errors import InputError
+from speller_runtime.loop.replay import score_flashes
+from speller_runtime.loop.workers import Worker, Workers
+from speller_runtime.recordings.plain_reader import read_plain
+from speller_runtime.recordings.recording import Recording
+
+_Result = TypeVar("_Result")
+_BROKEN = "The speller has stopped learning. Switch it off and on again when there is time."
 
 
-class SubprocessTrainer:
-    def __init__(self, worker: Worker) -> None:
-        self._worker = worker
+class DeviceTrainer:
+    def __init__(self, workers: Workers, recordings: Worker, folder: Path) -> None:
+        """Files are read by the recordings' own worker, so that none is deleted meanwhile."""
+        self._fitter, self._recordings, self._folder = workers.start(_BROKEN), recordings, folder
 
-    def train(self, recording: Path | None, person: str) -> Future[Model | None]:
-        return self._worker.submit(partial(_train, recording, person), TRAINING_SECONDS)
+    def run(self, job: Callable[[], _Result]) -> Future[_Result]:
+        return self._fitter.submit(job, TRAINING_SECONDS)
+
+    def reopen(self, names: Sequence[str], info: StreamInfo) -> Future[Earlier]:
+        paths = [self._folder / Path(name).name for name in names]
+        return self._recordings.submit(partial(_reopen, paths, info), TRAINING_SECONDS)
+
+    def train(self, recordings: Sequence[Path], person: str) -> Future[Model]:
+        return self._recordings.submit(partial(_train, recordings, person), TRAINING_SECONDS)
+
+    def auc_of(self, model: Model, recordings: Sequence[Path]) -> Future[float]:
+        return self._recordings.submit(partial(_auc_of, model, recordings), TRAINING_SECONDS)
 
 
-def _train(recording: Path | None, person: str) -> Model | None:
-    if recording is None or not find_spec("sklearn"):
-        return None
+def _reopen(paths: Sequence[Path], info: StreamInfo) -> Earlier:
+    earlier = Earlier([], [])
+    for path in paths:
+        try:
+            recording = read_plain(path)
+        except InputError:  # it was deleted, or the power went before it held anything
+            continue
+        alike = (len(recording.channels), recording.rate) == (len(info.channels), info.rate)
+        if alike and (trials := _whole_trials(recording)):
+            earlier.recordings.append(path)
+            earlier.trials.extend(trials)
+    return earlier
+
+
+def _whole_trials(recording: Recording) -> list[Labelled]:
+    flashes, path = recording.flashes, signal_path(recording.rate, Band())
+    epochs = cut_epochs(path, recording.microvolts, [flash.sample for flash in flashes])
+    return [
+        [(epoch, bool(flashes[row].is_target)) for row in trial.rows if (epoch := epochs[row])]
+        for trial in recording.trials()
+        if trial.rows[-1] in trial.sequence_ends and not flashes[trial.rows[-1]].void
+    ]
+
+
+def _train(recordings: Sequence[Path], person: str) -> Model:
     with TemporaryDirectory() as folder:
         output = Path(folder, "new.speller")
-        words = [str(recording.absolute()), "-o", str(output), f"--person={person}", "--no-report"]
+        paths = [str(path.absolute()) for path in recordings]
+        words = [*paths, "-o", str(output), f"--person={person}", "--no-report"]
         command = [sys.executable, "-m", "speller_runtime", "train", *words]
         try:
             subprocess.run(command, capture_output=True, timeout=TRAINING_SECONDS, check=True)
@@ -35,3 +84,15 @@ def _train(recording: Path | None, person: str) -> Model | None:
                 "No model could be made from it. Check the cap, and calibrate again."
             ) from error
         return load_model(output)
+
+
+def _auc_of(model: Model, paths: Sequence[Path]) -> float:
+    scores, labels = [], []
+    for recording in map(read_plain, paths):
+        try:
+            found = score_flashes(model, recording)
+        except ModelError:  # it was made for another headset
+            return 0.5
+        scores += [score.reported for score in found if score]
+        labels += [f.is_target for f, score in zip(recording.flashes, found, strict=True) if score]
+    return area_under_curve(np.array(scores), np.array(labels)) if len(set(labels)) == 2 else 0.5

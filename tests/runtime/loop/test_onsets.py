@@ -5,6 +5,8 @@ import numpy as np
 import pytest
 
 from speller_bridge import Chunk
+from speller_models.filter_design import Band
+from speller_models.fitting.validation import area_under_curve
 from speller_runtime.decoding.stopping import Stopping
 from speller_runtime.loop.frame_loop import FrameLoop
 from speller_runtime.loop.onsets import Alignment
@@ -17,9 +19,7 @@ from speller_runtime.simulation.brain import SimulatedBrain
 from speller_runtime.simulation.person import SimulatedPerson
 from speller_runtime.spelling.copy_spelling import copy_spell, cues_for
 from speller_tools.training.dataset import collect
-from speller_tools.training.filter_design import Band
 from speller_tools.training.fitting import fit_model
-from speller_tools.training.forecast import area_under_curve
 
 
 class SlowScreen(SimulatedBrain):

@@ -2,12 +2,12 @@ from concurrent.futures import Future
 
 import pytest
 
+from speller_runtime.decoding.learning import at_once
 from speller_runtime.language.word_lists import open_language
 from speller_runtime.paradigms.built_in_layouts import LAYOUTS
 from speller_runtime.paradigms.layout import Action
 from speller_runtime.spelling.editor import Editor
 from speller_runtime.spelling.message import Draft, Message
-from speller_runtime.spelling.next_words import at_once
 from speller_runtime.spelling.pages import Pages
 
 

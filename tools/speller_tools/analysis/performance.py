@@ -7,12 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from speller_models.arrays import Floats
+from speller_models.fitting.validation import area_under_curve
 from speller_runtime.for_tools import Decision, Stopping, uniform_prior
 from speller_tools.analysis.bit_rate import bits_a_minute, practical_bits_a_minute
 from speller_tools.analysis.shares import Z, wilson_interval
 from speller_tools.training import citi
 from speller_tools.training.fitting import Recipe, Trained, held_out_auc
-from speller_tools.training.forecast import area_under_curve, paradigm_of
+from speller_tools.training.forecast import paradigm_of
 from speller_tools.training.likelihood_fit import means_by_history
 
 _MOST_SEQUENCES = 15

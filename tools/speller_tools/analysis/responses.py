@@ -7,9 +7,9 @@ import numpy as np
 
 from speller_models.arrays import Flags, Floats, Integers
 from speller_models.filtering import COUNTS_PER_MICROVOLT
+from speller_models.fitting.guard import whitening
 from speller_tools.training.dataset import Dataset
 from speller_tools.training.fitting import Trained
-from speller_tools.training.preprocessing import whitening
 
 _RECOVERED = 4  # flashes between two targets, from which the second counts as undisturbed
 _FEWEST = 6

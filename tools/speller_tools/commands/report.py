@@ -3,7 +3,7 @@ from pathlib import Path
 
 from speller_models import load_model
 from speller_models.model_file import looks_like_model
-from speller_runtime.for_tools import InputError, Outcome, options
+from speller_runtime.for_tools import TREND_SUFFIX, InputError, Outcome, options
 from speller_tools import report
 
 
@@ -14,17 +14,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     about = "judge this model on recordings that it has not seen"
     add("--model", type=Path, metavar="M", help=about)
     add("--person", default="", metavar="NAME")
+    about = "the days' figures from the device (default: this person's, beside the recordings)"
+    add("--trend", type=Path, metavar="F_trend.json", help=about)
     options.add_hints(parser)
 
 
 def main(arguments: argparse.Namespace) -> Outcome:
     models = [path for path in arguments.recordings if looks_like_model(path)]
     paths = [path for path in arguments.recordings if path not in models]
-    if not paths or arguments.output.suffix.lower() not in (".html", ".htm"):
+    trends = [path for path in paths if path.name.endswith(TREND_SUFFIX)]
+    trend = arguments.trend or (trends[0] if len(trends) == 1 else None)
+    if paths == trends or arguments.output.suffix.lower() not in (".html", ".htm"):
         raise InputError("Give the recordings to report on, and an output that ends in .html.")
     recordings = options.read_all(paths, arguments)
     model = load_model(named) if (named := arguments.model or next(iter(models), None)) else None
-    found = report(recordings, model=model, person=arguments.person)
+    found = report(recordings, model=model, person=arguments.person, trend=trend)
     found.save(arguments.output)
     fields = ("verdict", "advice", "usable", "auc", "characters_a_minute", "near_duplicates")
     facts = {"report": str(arguments.output), **{name: getattr(found, name) for name in fields}}

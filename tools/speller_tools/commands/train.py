@@ -52,7 +52,10 @@ def main(arguments: argparse.Namespace) -> Outcome:
         )
         lines += [f"  {each.paradigm}: {each.expected.in_words()}" for each in ranked]
     if not arguments.no_report:
-        training.report().save(page := arguments.output.with_suffix(".html"))
-        facts["report"] = str(page)
-        lines.append(f"The report is {page}.")
+        try:
+            training.report().save(page := arguments.output.with_suffix(".html"))
+            facts["report"] = str(page)
+            lines.append(f"The report is {page}.")
+        except ModuleNotFoundError:
+            lines.append("There is no report, for that needs bedside-speller[tools].")
     return Outcome(facts, "\n".join(lines))

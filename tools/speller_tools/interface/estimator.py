@@ -7,13 +7,11 @@ from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.utils.validation import check_is_fitted
 
 from speller_models.arrays import Floats, Integers
+from speller_models.fitting.guard import fit_guard
+from speller_models.fitting.validation import LEAST_OF_A_CLASS, cross_validate, plain_likelihood
 from speller_models.linear import CLIP_LIMIT
 from speller_runtime.for_tools import InputError
 from speller_tools.training.classifiers import CLASSIFIERS
-from speller_tools.training.dataset import LEAST_OF_A_CLASS
-from speller_tools.training.fitting import cross_validate
-from speller_tools.training.likelihood_fit import plain_likelihood
-from speller_tools.training.preprocessing import fit_guard
 
 _N_POINTS = 33  # as on the device, for which the classifier's constants were chosen
 _USUAL_COUNTS = 500  # about the median size of the device's filtered EEG

@@ -12,6 +12,7 @@ import numpy as np
 
 from speller_models.arrays import Floats
 from speller_models.epochs import cut_epochs
+from speller_models.filter_design import Band, signal_path
 from speller_models.filtering import COUNTS_PER_MICROVOLT
 from speller_models.schema import to_plain
 from speller_runtime.for_tools import (
@@ -30,7 +31,6 @@ from speller_tools.conversion import flash_kind, gaps_in, without_gaps
 from speller_tools.formats.markers import Marker
 from speller_tools.formats.raw_extras import Saved, saved_in
 from speller_tools.formats.through_mne import LOST, found_in
-from speller_tools.training.filter_design import Band, signal_path
 
 _EVENT_IDS = {"nontarget": 1, "target": 2, "flash": 3}  # the first two are as in MOABB
 

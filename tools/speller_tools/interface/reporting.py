@@ -7,7 +7,16 @@ from pathlib import Path
 
 from speller_models import Model
 from speller_models.atomic import write_atomically
-from speller_runtime.for_tools import Recording, check_type, tell, writing_to
+from speller_runtime.for_tools import (
+    TREND_SUFFIX,
+    InputError,
+    Recording,
+    Trend,
+    check_type,
+    read_trend,
+    tell,
+    writing_to,
+)
 from speller_tools.interface.arguments import recordings_in
 from speller_tools.reporting.findings import Findings
 from speller_tools.training.dataset import collect
@@ -34,32 +43,39 @@ class Report:
 
 
 def report(
-    recordings: Recording | Iterable[Recording], *, model: Model | None = None, person: str = ""
+    recordings: Recording | Iterable[Recording],
+    *,
+    model: Model | None = None,
+    person: str = "",
+    trend: str | os.PathLike[str] | None = None,
 ) -> Report:
     """Judge `model` on labelled recordings that it has not seen.
 
     With no model, or with one that was trained on any of them, which would flatter it, the default
-    classifier is cross-validated on them afresh.
+    classifier is cross-validated on them afresh. `trend` is the file of the days' figures that the
+    device put on a stick; by default it is this person's, if one lies beside the recordings.
     """
     check_type("model", model, Model | None, "from train_model or load_model")
     check_type("person", person, str, "a name")
-    given = recordings_in(recordings)
+    check_type("trend", trend, str | os.PathLike | None, "a file's name")
+    given, days = recordings_in(recordings), read_trend(Path(trend)) if trend else None
     if model:
         seen = [name for each in given if (name := Path(each.name).name) in model.trained_on]
         if not seen:
-            return report_on([evaluate(model, given)])
+            return report_on([evaluate(model, given)], days)
         tell(
             f"The model was trained on a recording called {seen[0]}, so the report is of a new "
             "one, cross-validated. If this is another recording, give it another name."
         )
     person = person or (model.person if model else "")
-    return report_on(fit_each_paradigm(collect(given), person, Recipe()))
+    return report_on(fit_each_paradigm(collect(given), person, Recipe()), days)
 
 
-def report_on(results: Sequence[Trained]) -> Report:
+def report_on(results: Sequence[Trained], trend: Trend | None = None) -> Report:
     from speller_tools.reporting.page import render  # matplotlib is slow to load
 
-    findings, expected = Findings.of(results), results[0].model.expected
+    findings = Findings.of(results, trend or _trend_beside(results[0]))
+    expected = results[0].model.expected
     return Report(
         verdict=findings.verdict,
         forecast=expected.in_words(),
@@ -70,3 +86,14 @@ def report_on(results: Sequence[Trained]) -> Report:
         near_duplicates=tuple(findings.twins),
         html=render(findings),
     )
+
+
+def _trend_beside(trained: Trained) -> Trend | None:
+    folders = {Path(each.name).parent for each in trained.data.recordings}
+    for path in sorted(path for folder in folders for path in folder.glob(f"*{TREND_SUFFIX}")):
+        try:
+            if (trend := read_trend(path)).person.casefold() == trained.model.person.casefold():
+                return trend
+        except InputError as error:
+            tell(str(error))
+    return None

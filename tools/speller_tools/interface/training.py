@@ -5,11 +5,12 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any, get_args
+from typing import TYPE_CHECKING, Any, get_args
 
 import numpy as np
 
 from speller_models import Model
+from speller_models.filter_design import Band
 from speller_models.onnx_graph import OnnxGraph
 from speller_runtime.for_tools import (
     InputError,
@@ -22,14 +23,15 @@ from speller_runtime.for_tools import (
     tell,
 )
 from speller_tools.interface.arguments import recordings_in
-from speller_tools.interface.reporting import Report, report_on
 from speller_tools.training.adaptation import self_labelled
 from speller_tools.training.classifiers import CLASSIFIERS
 from speller_tools.training.dataset import Dataset, collect
-from speller_tools.training.filter_design import Band
 from speller_tools.training.fitting import Recipe, Trained, fit_each_paradigm
 from speller_tools.training.likelihood_fit import History
 from speller_tools.training.preprocessing import STEPS
+
+if TYPE_CHECKING:
+    from speller_tools.interface.reporting import Report
 
 _GRAPH_LIMIT = 40 << 20
 
@@ -45,8 +47,10 @@ class Training:
             sorted((r.model for r in results), key=lambda model: -model.expected.letters_a_minute)
         )
 
-    def report(self) -> Report:
+    def report(self) -> "Report":
         """The clinician's report, from this training's own cross-validation."""
+        from speller_tools.interface.reporting import report_on  # training needs no extra
+
         return report_on(self._results)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from speller_bridge.quality import Verdict
 from speller_models import Model
-from speller_runtime.for_tools import ADAPTIVE_TWINS
+from speller_runtime.for_tools import ADAPTIVE_TWINS, Trend
 from speller_tools.analysis import performance, responses, signal_quality
 from speller_tools.analysis.responses import Interval, Responses
 from speller_tools.training.fitting import Trained
@@ -30,9 +30,10 @@ class Findings:
     history: performance.History | None
     montages: list[performance.Montage]
     sessions: list[performance.Session]
+    trend: Trend | None  # of the spelling at the bedside
 
     @classmethod
-    def of(cls, results: Sequence[Trained]) -> "Findings":
+    def of(cls, results: Sequence[Trained], trend: Trend | None = None) -> "Findings":
         trained, usable = results[0], results[0].model.expected.usable
         data, epochs = trained.data, responses.microvolts_of(trained)
         scores = np.array([score.reported for score in trained.held_out])
@@ -47,6 +48,7 @@ class Findings:
             performance.score_by_history(trained) if usable else None,
             performance.smaller_montages(trained) if usable else [],
             performance.sessions(trained),
+            trend,
         )
 
     @property

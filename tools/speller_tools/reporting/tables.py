@@ -16,6 +16,7 @@ _HEADINGS = {
     "intervals": "Interval (ms)|Targets|Detected|α|Fit (dB)",
     "montages": "Electrodes|Flash AUC|Keep",
     "trend": "Number|Recording|Started|Flash AUC",
+    "days": "Day|Model|Selections|Keys a minute|Taken back|Response|Without learning",
 }
 
 
@@ -57,4 +58,11 @@ def make_tables(found: Findings) -> dict[str, Table]:
         rows["montages"].append((len(channels), f"{auc:.3f}", ", ".join(channels)))
     for number, (name, started, auc) in enumerate(found.sessions, 1):
         rows["trend"].append((number, name, started or "–", f"{auc:.3f}"))
+    days = found.trend.days if found.trend else ()
+    models = list(dict.fromkeys(day.model for day in days))
+    for day in days:
+        shares = (day.share_taken_back, day.response, day.response_unlearnt)
+        counts = [models.index(day.model) + 1, day.selections]
+        speed = f"{day.keys_a_minute:.1f}"
+        rows["days"].append((day.date, *counts, speed, *(f"{share:.0%}" for share in shares)))
     return {name: Table(headings.split("|"), rows[name]) for name, headings in _HEADINGS.items()}

@@ -4,18 +4,17 @@ from dataclasses import replace
 from itertools import pairwise
 
 from speller_models import Model
-from speller_runtime.for_tools import DEFAULT_THRESHOLD, Recording, replay
-
-_TAKING_BACK = ("delete", "delete-word", "undo", "back")
+from speller_runtime.for_tools import DEFAULT_THRESHOLD, TAKING_BACK, Recording, replay
 
 
 def self_labelled(model: Model, recording: Recording) -> Recording:
     """Any labels that it had are ignored. A selection that was taken back gives none."""
-    trials = replay(model, recording, stopping="posterior", threshold=DEFAULT_THRESHOLD).trials
+    # Following would label a recording whose timing differs, and that would blur the response.
+    trials = replay(
+        model, recording, stopping="posterior", threshold=DEFAULT_THRESHOLD, follow=False
+    ).trials
     made = [(trial.trial, trial.selected) for trial in trials if trial.selected]
-    kept = {
-        n: key for (n, key), (_, then) in pairwise([*made, (0, "")]) if then not in _TAKING_BACK
-    }
+    kept = {n: key for (n, key), (_, then) in pairwise([*made, (0, "")]) if then not in TAKING_BACK}
     flashes = []
     for flash in recording.flashes:
         target = kept.get(flash.trial)

@@ -9,11 +9,11 @@ from scipy import optimize, special
 
 from speller_models.arrays import Flags, Floats, Integers
 from speller_models.likelihood import LONGEST_HISTORY
+from speller_tools.training.histories import HISTORIES, histories
 
 _KNOTS = (0, 4, LONGEST_HISTORY)
 _SIDE = 6
 _N_SCHEDULES = 1500
-HISTORIES = np.arange(LONGEST_HISTORY + 1)
 
 
 class ScoreModel(NamedTuple):
@@ -22,15 +22,6 @@ class ScoreModel(NamedTuple):
     target_means: Floats  # α, by history
     nontarget_mean: float  # β
     spread: float  # σ
-
-
-def histories(lit: Flags) -> Integers:
-    """The flashes since each key was last lit. Flashes run along the last axis."""
-    steps = np.arange(lit.shape[-1])
-    last = np.maximum.accumulate(np.where(lit, steps, -LONGEST_HISTORY - 1), axis=-1)
-    before = np.concatenate([np.full_like(last[..., :1], -LONGEST_HISTORY - 1), last[..., :-1]], -1)
-    since: Integers = np.minimum(steps - 1 - before, LONGEST_HISTORY)
-    return since
 
 
 def accuracy(

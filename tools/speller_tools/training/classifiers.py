@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from speller_models.arrays import Floats
-from speller_tools.training.examples import Fit
+from speller_models.fitting.examples import Fit
 
 
 class Classifier(NamedTuple):
-    function: str  # module.name, in this package
+    function: str  # as module.name
     steps: tuple[str, ...] = ()  # its paper's preprocessing
     stride: int = 2  # it sees every this-many points, or their mean
     averaged: bool = False
@@ -19,8 +19,8 @@ class Classifier(NamedTuple):
 
     @property
     def fit(self) -> Fit:
-        module, name = self.function.split(".")
-        fit: Fit = getattr(importlib.import_module(f"{__package__}.{module}"), name)
+        module, _, name = self.function.rpartition(".")
+        fit: Fit = getattr(importlib.import_module(module, __package__), name)
         return fit
 
     def sampling(self, times: Floats) -> Floats:
@@ -32,16 +32,17 @@ class Classifier(NamedTuple):
         )
 
 
+_TOEPLITZ = "speller_models.fitting.toeplitz"
 CLASSIFIERS = {
-    "auto": Classifier("toeplitz.fit_refined", stride=1, needs_scaling=False),
-    "toeplitz": Classifier("toeplitz.fit_toeplitz", stride=1, needs_scaling=False),
-    "lda": Classifier("paper_classifiers.fit_shrinkage_lda"),
-    "lda-intervals": Classifier("paper_classifiers.fit_shrinkage_lda", stride=3, averaged=True),
-    "blda": Classifier("paper_classifiers.fit_bayesian_lda", stride=1),
-    "swlda": Classifier("paper_classifiers.fit_stepwise_lda"),
-    "svm": Classifier("paper_classifiers.fit_svm", ("ica", "detrend")),
-    "nu-svm": Classifier("paper_classifiers.fit_nu_svm", ("car", "whiten"), seconds=0.6),
-    "svm-ensemble": Classifier("paper_classifiers.fit_svm_ensemble", ("outliers",)),
-    "rbf-svm": Classifier("nonlinear_classifiers.fit_gaussian_svm", ("whiten",)),
-    "network": Classifier("nonlinear_classifiers.fit_network"),
+    "auto": Classifier(f"{_TOEPLITZ}.fit_refined", stride=1, needs_scaling=False),
+    "toeplitz": Classifier(f"{_TOEPLITZ}.fit_toeplitz", stride=1, needs_scaling=False),
+    "lda": Classifier(".paper_classifiers.fit_shrinkage_lda"),
+    "lda-intervals": Classifier(".paper_classifiers.fit_shrinkage_lda", stride=3, averaged=True),
+    "blda": Classifier(".paper_classifiers.fit_bayesian_lda", stride=1),
+    "swlda": Classifier(".paper_classifiers.fit_stepwise_lda"),
+    "svm": Classifier(".paper_classifiers.fit_svm", ("ica", "detrend")),
+    "nu-svm": Classifier(".paper_classifiers.fit_nu_svm", ("car", "whiten"), seconds=0.6),
+    "svm-ensemble": Classifier(".paper_classifiers.fit_svm_ensemble", ("outliers",)),
+    "rbf-svm": Classifier(".nonlinear_classifiers.fit_gaussian_svm", ("whiten",)),
+    "network": Classifier(".nonlinear_classifiers.fit_network"),
 }

@@ -10,6 +10,9 @@ import numpy as np
 from speller_models.arrays import Flags, Floats, Integers
 from speller_models.channels import electrode
 from speller_models.epochs import Epoch, SignalPath, cut_epochs
+from speller_models.filter_design import SLOWEST_RATE, Band, signal_path
+from speller_models.fitting.guard import working
+from speller_models.fitting.validation import LEAST_OF_A_CLASS
 from speller_models.linear import CLIP_LIMIT
 from speller_runtime.for_tools import (
     InputError,
@@ -18,12 +21,7 @@ from speller_runtime.for_tools import (
     calibrated_as,
     check_has_flashes,
 )
-from speller_tools.training.citi import histories
-from speller_tools.training.filter_design import Band, signal_path
-
-LEAST_OF_A_CLASS = 10
-_SLOWEST_RATE = 100
-_STUCK_SHARE = 0.2  # a channel stuck more often than this is left out, rather than its epochs
+from speller_tools.training.histories import histories
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,14 +97,12 @@ def collect(recordings: Sequence[Recording], band: Band | None = None) -> Datase
                 labels.append((index, row, flash.trial, flash.is_target, past[row]))
     table = np.array(labels, np.int64).reshape(-1, 5)
     _check_enough(recordings, table[:, 3] == 1)
-    stuck = np.array([epoch.stuck for epoch in epochs])
-    live = stuck.mean(axis=0) <= _STUCK_SHARE
+    live, clean = working(np.array([epoch.stuck for epoch in epochs]))
     if not live.any():
         raise InputError(
             f"{_names(recordings)}: every channel is flat or railed, so there is no usable "
             "response. Check the reference and ground electrodes, and record again."
         )
-    clean = ~stuck[:, live].any(axis=1)
     table = table[clean]
     _check_enough(recordings, table[:, 3] == 1)
     kept = tuple(name for name, is_live in zip(channels, live, strict=True) if is_live)
@@ -166,10 +162,10 @@ def _is_empty(recordings: Sequence[Recording], name: str) -> bool:
 
 def _check_alike(recordings: Sequence[Recording]) -> None:
     first = recordings[0]
-    if first.rate < _SLOWEST_RATE:
+    if first.rate < SLOWEST_RATE:
         raise InputError(
             f"{first.name} has a sampling rate of {first.rate:g} Hz. "
-            f"Record at {_SLOWEST_RATE} Hz or more."
+            f"Record at {SLOWEST_RATE} Hz or more."
         )
     for index, other in enumerate(recordings):
         _check_labelled(other)

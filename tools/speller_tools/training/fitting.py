@@ -10,23 +10,26 @@ from typing import NamedTuple
 import numpy as np
 
 from speller_models import Model
-from speller_models.arrays import Flags, Floats, Integers
+from speller_models.arrays import Floats
 from speller_models.errors import unknown_name
+from speller_models.fitting.examples import Fit, Scorer
+from speller_models.fitting.guard import fit_guard
+from speller_models.fitting.validation import (
+    area_under_curve,
+    cross_validate,
+    plain_likelihood,
+)
 from speller_models.likelihood import Likelihood, Score
 from speller_models.linear import LinearWeights
 from speller_models.onnx_graph import OnnxGraph
 from speller_runtime.for_tools import InputError, Recording, calibrated_as, score_flashes
 from speller_tools.training.classifiers import CLASSIFIERS
 from speller_tools.training.dataset import Dataset, collect
-from speller_tools.training.examples import Examples, Fit, Fitted, folds
-from speller_tools.training.forecast import area_under_curve, expect
-from speller_tools.training.graphs import build_graph
-from speller_tools.training.likelihood_fit import History, fit_likelihood, plain_likelihood
-from speller_tools.training.preprocessing import fit_behind, fit_guard
+from speller_tools.training.forecast import expect
+from speller_tools.training.likelihood_fit import History, fit_likelihood
+from speller_tools.training.preprocessing import fit_behind
 
 _UNSCORED_NOISE = 1e6
-
-Scorer = LinearWeights | OnnxGraph
 
 
 @dataclass(frozen=True)
@@ -135,24 +138,3 @@ def _fit_of(recipe: Recipe, times: Floats) -> Fit:
     if not (steps or classifier.needs_scaling):
         return classifier.fit
     return partial(fit_behind, classifier.fit, steps=steps, sampling=classifier.sampling(times))
-
-
-def cross_validate(
-    fit: Fit, clipped: Integers, is_target: Flags, trials: Integers, noise: Floats
-) -> tuple[str, Scorer, Floats]:
-    """The variant whose held-out outputs are best, fitted to everything, and those outputs."""
-    examples = Examples(clipped.astype(np.float64), is_target, trials, 1 / noise)
-    outputs: dict[str, Floats] = {}
-    for held in folds(trials, is_target):
-        for fitted in fit(examples.only(~held)):
-            column = outputs.setdefault(fitted.variant, np.zeros(len(held)))
-            column[held] = _for_device(fitted).outputs(clipped[held])
-    best = max(outputs, key=lambda variant: area_under_curve(outputs[variant], is_target))
-    final = next(fitted for fitted in fit(examples) if fitted.variant == best)
-    return best, _for_device(final), outputs[best]
-
-
-def _for_device(fitted: Fitted) -> Scorer:
-    if fitted.head:
-        return build_graph(fitted.weights, fitted.bias, fitted.head)
-    return LinearWeights.quantise(fitted.weights, fitted.bias)

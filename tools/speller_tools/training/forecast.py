@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from speller_models.arrays import Flags, Floats
+from speller_models.fitting.validation import area_under_curve, is_usable
 from speller_models.likelihood import Likelihood, Score
 from speller_models.model import Expectation
 from speller_runtime.for_tools import (
@@ -37,21 +38,6 @@ _DAY_WEIGHTS = (
     1,
     1,
 )  # of a usual, a poor and a good day, as three points stand for a normal curve
-_STANDARD_ERRORS = 3.5  # pure noise passes for a response about once in a thousand
-_LEAST_AUC = 0.56
-
-
-def area_under_curve(scores: Floats, is_target: Flags) -> float:
-    others, targets = np.sort(scores[~is_target]), scores[is_target]
-    below = np.searchsorted(others, targets, "left") + np.searchsorted(others, targets, "right")
-    return float(below.mean()) / 2 / len(others)
-
-
-def is_usable(scores: Floats, is_target: Flags) -> bool:
-    n_targets, n_others = int(is_target.sum()), int((~is_target).sum())
-    chance_spread = math.sqrt((len(scores) + 1) / (12 * n_targets * n_others))
-    least = max(_LEAST_AUC, 0.5 + _STANDARD_ERRORS * chance_spread)
-    return area_under_curve(scores, is_target) > least
 
 
 def paradigm_of(data: Dataset) -> Paradigm:

@@ -6,24 +6,15 @@ from typing import Literal
 
 import numpy as np
 
-from speller_models.arrays import Flags, Floats, Integers
+from speller_models.arrays import Floats, Integers
+from speller_models.fitting.validation import plain_likelihood
 from speller_models.likelihood import Likelihood, LinearEvidence
-from speller_tools.training import citi
 from speller_tools.training.dataset import Dataset
+from speller_tools.training.histories import HISTORIES
 
 History = Literal["auto", "citi", "none"]
 _RECOVERY_SECONDS = (0.15, 0.3)  # the time constants that are tried
 _PRIOR_FLASHES = 10  # a history seen less often than this leans on the overall mean
-
-
-def plain_likelihood(outputs: Floats, noise: Floats, targets: Flags) -> Likelihood:
-    """Without history weights. Each argument is `(n_epochs,)`."""
-    weights = 1 / noise
-    mean = float(np.average(outputs[~targets], weights=weights[~targets]))
-    spread = math.sqrt(((outputs - mean) ** 2 * weights)[~targets].mean()) or 1.0
-    values = (outputs[targets] - mean) / spread
-    separation = max(0.0, float(np.average(values, weights=weights[targets])))
-    return Likelihood(mean, spread, separation, np.full(len(citi.HISTORIES), separation))
 
 
 def fit_likelihood(
@@ -34,12 +25,12 @@ def fit_likelihood(
     values = (outputs[targets] - plain.nontarget_mean) / plain.spread
     weights, past = 1 / noise[targets], data.histories[targets]
     if history == "citi" and plain.separation:
-        shares = np.bincount(past, minlength=len(citi.HISTORIES)) / len(past)
+        shares = np.bincount(past, minlength=len(HISTORIES)) / len(past)
         means = means_by_history(values, past)
         return replace(plain, target_means=means, lines=_citi_lines(means, shares)), True
-    shapes = [np.ones(len(citi.HISTORIES))]
+    shapes = [np.ones(len(HISTORIES))]
     if history == "auto":
-        intervals = (citi.HISTORIES + 1) * data.soa
+        intervals = (HISTORIES + 1) * data.soa
         shapes += [1 - np.exp(-intervals / seconds) for seconds in _RECOVERY_SECONDS]
     # Each shape has one free scale, so the best fit to held-out scores needs no further penalty.
     fits = [
@@ -50,7 +41,7 @@ def fit_likelihood(
 
 
 def means_by_history(values: Floats, past: Integers) -> Floats:
-    size = len(citi.HISTORIES)
+    size = len(HISTORIES)
     totals = np.bincount(past, values, size) + _PRIOR_FLASHES * values.mean()
     means: Floats = totals / (np.bincount(past, minlength=size) + _PRIOR_FLASHES)
     return means
@@ -58,6 +49,8 @@ def means_by_history(values: Floats, past: Integers) -> Floats:
 
 def _citi_lines(means: Floats, shares: Floats) -> LinearEvidence:
     """The paper's totals only rank keys. Scaled and shifted like this, they are log ratios too."""
+    from speller_tools.training import citi  # it needs scipy, which the device lacks
+
     spline, bias = citi.fit_weights(citi.ScoreModel(means, 0.0, 1.0))
     slopes = spline * ((shares * spline) @ means / (shares @ spline**2))
     offset = math.log(shares @ np.exp(slopes * bias + slopes**2 / 2))

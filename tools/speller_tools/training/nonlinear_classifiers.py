@@ -10,9 +10,9 @@ from sklearn.neural_network import MLPClassifier
 from sklearn.svm import SVC
 
 from speller_models.arrays import Floats
-from speller_tools.training.examples import Examples, Fitted
-from speller_tools.training.graphs import Builder
-from speller_tools.training.preprocessing import whitening
+from speller_models.fitting.examples import Examples, Fitted
+from speller_models.fitting.guard import whitening
+from speller_tools.training.graphs import Builder, build_graph
 
 _N_COMPONENTS = 4
 _N_HIDDEN = 16
@@ -23,7 +23,8 @@ def fit_gaussian_svm(examples: Examples) -> Iterator[Fitted]:
     identity = np.eye(n_features).reshape(n_features, *examples.epochs.shape[1:])
     for width in (0.25, 1.0):
         svm = SVC(C=1.0, gamma=width / n_features).fit(balanced.flat, balanced.is_target)
-        yield Fitted(f"γ = {width:g}/n", identity, np.zeros(n_features), partial(_kernel_head, svm))
+        as_graph = partial(build_graph, head=partial(_kernel_head, svm))
+        yield Fitted(f"γ = {width:g}/n", identity, np.zeros(n_features), as_graph)
 
 
 def fit_network(examples: Examples) -> Iterator[Fitted]:
@@ -40,7 +41,8 @@ def fit_network(examples: Examples) -> Iterator[Fitted]:
         warnings.simplefilter("ignore")  # stopping early is part of the regularisation
         network.fit(features, labels)
     first = network.coefs_[0].T.reshape(_N_HIDDEN, epochs.shape[1], -1) @ filters.T
-    yield Fitted("", first, network.intercepts_[0], partial(_output_layer, network.coefs_[1]))
+    as_graph = partial(build_graph, head=partial(_output_layer, network.coefs_[1]))
+    yield Fitted("", first, network.intercepts_[0], as_graph)
 
 
 def _kernel_head(svm: Any, node: Builder, features: str) -> str:

@@ -10,7 +10,7 @@ from sklearn.linear_model import BayesianRidge
 from sklearn.svm import LinearSVC, NuSVC
 
 from speller_models.arrays import Floats
-from speller_tools.training.examples import Examples, Fitted
+from speller_models.fitting.examples import Examples, Fitted
 
 _LETTERS_A_BLOCK = 5
 _ENTER, _LEAVE, _MOST_STEPWISE_FEATURES = 0.10, 0.15, 60

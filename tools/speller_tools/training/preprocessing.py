@@ -1,6 +1,6 @@
-"""What precedes a classifier: the artefact guard, and the papers' steps.
+"""The papers' steps before a classifier.
 
-All the steps but outlier rejection are linear, and fold into the weights.
+All but outlier rejection are linear, and fold into the weights.
 """
 
 import warnings
@@ -9,16 +9,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from speller_models.arrays import Flags, Floats, Integers
-from speller_models.artefacts import WHITENING_BITS, ArtefactGuard, power
-from speller_models.linear import CLIP_LIMIT
-from speller_tools.training.examples import Examples, Fit, Fitted
+from speller_models.arrays import Flags, Floats
+from speller_models.fitting.examples import Examples, Fit, Fitted
+from speller_models.fitting.guard import whitening
 
 STEPS = ("outliers", "car", "detrend", "whiten", "ica")  # in the order in which they are applied
-_NEGLIGIBLE = 1e-6  # of the strongest component's variance
 _MOST_ICA_SAMPLES = 30_000
-_CLIP_SIGMAS = 4.0
-_WHITE_SPREAD = 256  # counts, after whitening
 
 
 def fit_behind(
@@ -44,14 +40,6 @@ def fit_behind(
         yield fitted.behind(sampling, spatial)
 
 
-def whitening(covariance: Floats) -> Floats:
-    """`(n_channels, n_components)`, leaving out components of negligible variance."""
-    variances, directions = np.linalg.eigh(covariance)
-    kept = variances > _NEGLIGIBLE * variances[-1]
-    matrix: Floats = directions[:, kept] / np.sqrt(variances[kept])
-    return matrix
-
-
 def _unmixing(white: Floats) -> Floats:
     from sklearn.decomposition import FastICA
 
@@ -72,20 +60,3 @@ def _outliers(examples: Examples) -> Flags:
         outside = np.abs(values - (lower + upper) / 2) > 2 * (upper - lower)
         outliers[chosen] = outside.mean(axis=1) > 0.1
     return outliers
-
-
-def fit_guard(counts: Integers, is_target: Flags) -> ArtefactGuard:
-    """`counts` is `(n_epochs, n_points, n_channels)`, filtered."""
-    some = counts[:: 1 + len(counts) // 2000, ::3]
-    sigma = 1.4826 * np.median(np.abs(some), axis=(0, 1))
-    clip = np.clip(np.rint(_CLIP_SIGMAS * sigma), 1, CLIP_LIMIT).astype(np.int64)
-    samples = np.clip(some, -clip, clip).reshape(-1, len(clip)).astype(np.float64)
-    background = samples.T @ samples / len(samples)
-    background += np.diag(0.01 * background.diagonal() + 1)
-    sizes = np.sqrt(background.diagonal())
-    white = whitening(background / np.outer(sizes, sizes)) / sizes[:, None]
-    matrix = np.rint(white * (_WHITE_SPREAD << WHITENING_BITS)).astype(np.int64)
-    usual = float(np.median(power(counts[:: 1 + len(counts) // 2000], matrix))) or 1.0
-    targets, others = (np.clip(counts[c], -clip, clip) for c in (is_target, ~is_target))
-    response = targets.mean(axis=0) - others.mean(axis=0)
-    return ArtefactGuard(clip, matrix, usual, background, response.T @ response)

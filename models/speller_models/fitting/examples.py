@@ -1,4 +1,4 @@
-"""A classifier's input (labelled epochs) and its output (weights), and folds of the input."""
+"""A classifier's input (labelled epochs) and its output (weights)."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
@@ -6,7 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from speller_models.arrays import Flags, Floats, Integers
-from speller_tools.training.graphs import Head
+from speller_models.linear import LinearWeights
+from speller_models.onnx_graph import OnnxGraph
+
+Scorer = LinearWeights | OnnxGraph
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +42,7 @@ class Fitted:
     variant: str  # cross-validation chooses among a classifier's variants
     weights: Floats  # (n_outputs, n_points, n_channels)
     bias: Floats  # (n_outputs,)
-    head: Head | None = None
+    as_graph: Callable[[Floats, Floats], OnnxGraph] | None = None  # given the weights and bias
 
     @classmethod
     def linear(cls, variant: str, examples: Examples, weights: Floats) -> "Fitted":
@@ -49,19 +52,12 @@ class Fitted:
         shaped = weights.reshape(1, *examples.epochs.shape[1:])
         return cls(variant, shaped / spread, np.array([-outputs.mean() / spread]))
 
+    def for_device(self) -> Scorer:
+        return (self.as_graph or LinearWeights.quantise)(self.weights, self.bias)
+
     def behind(self, temporal: Floats, spatial: Floats) -> "Fitted":
         """Fold in the step `temporal @ epoch @ spatial` that came before it."""
         return replace(self, weights=temporal.T @ self.weights @ spatial.T)
 
 
 Fit = Callable[[Examples], Iterator[Fitted]]
-
-
-def folds(trials: Integers, is_target: Flags, most: int = 5) -> list[Flags]:
-    """Held-out sets of whole trials, since epochs of one trial overlap."""
-    attended = np.unique(trials[is_target])
-    if len(attended) < 2:  # one long trial is cut into stretches, each with some targets
-        fold_of = np.minimum(is_target.cumsum() * most // is_target.sum(), most - 1)
-    else:
-        fold_of = np.searchsorted(attended, trials) % min(most, len(attended))
-    return [fold_of == fold for fold in np.unique(fold_of)]

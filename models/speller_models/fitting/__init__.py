@@ -1,0 +1,1 @@
+"""Fitting the default decoder, on numpy alone. The device and the laptop both use it."""

@@ -1,0 +1,74 @@
+"""All that a block-Toeplitz discriminant needs to know of some epochs. It can be pooled."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from speller_models.arrays import Floats
+from speller_models.fitting.examples import Examples
+
+MOST_CHANNELS = 32  # with more, they would take too long to fit and to save at the bedside
+_BITS = 16
+
+
+def rounded(values: Floats, bits: int) -> Floats:
+    """To so many significant bits, so that a different LAPACK does not change a score."""
+    fractions, exponents = np.frexp(values)
+    return np.asarray(np.ldexp(np.rint(fractions * (1 << bits)), exponents - bits))
+
+
+@dataclass(frozen=True, eq=False)
+class Moments:
+    n_targets: float
+    n_others: float
+    other: Floats  # (n_points, n_channels): the non-targets' mean
+    response: Floats  # the targets' mean, less that
+    by_lag: Floats  # (n_points, n_channels, n_channels): the covariance about those means
+
+    def __post_init__(self) -> None:
+        shape = self.other.shape
+        fits = len(shape) == 2 and self.response.shape == shape
+        if not (fits and self.by_lag.shape == (*shape, shape[1])):
+            raise ValueError("The means and the covariance do not fit together.")
+        if min(self.n_targets, self.n_others) <= 0:
+            raise ValueError("The moments are of no epochs.")
+
+    @classmethod
+    def of(cls, examples: Examples) -> "Moments":
+        """Noisy epochs count for less."""
+        epochs, labels, weights = examples.epochs, examples.is_target, examples.reliability
+        n_epochs, n_points, n_channels = epochs.shape
+        other, target = (
+            np.tensordot(weights * chosen / weights[chosen].sum(), epochs, 1)
+            for chosen in (~labels, labels)
+        )
+        centred = epochs - other
+        centred[labels] -= target - other
+        centred *= np.sqrt(weights / weights.sum())[:, None, None]
+        flat = centred.reshape(n_epochs, -1)
+        full = (flat.T @ flat).reshape((n_points, n_channels) * 2)
+        by_lag = np.array([full.diagonal(lag, 0, 2).sum(axis=-1) for lag in range(n_points)])
+        counts = float(labels.sum()), float((~labels).sum())
+        return cls(*counts, other, target - other, by_lag / n_points)
+
+    @property
+    def n_effective(self) -> float:
+        return 1 / (1 / self.n_targets + 1 / self.n_others)
+
+    def pooled(self, more: "Moments") -> "Moments":
+        n_targets, n_others = self.n_targets + more.n_targets, self.n_others + more.n_others
+        of_targets, of_others = more.n_targets / n_targets, more.n_others / n_others
+        return Moments(
+            n_targets,
+            n_others,
+            self.other + of_others * (more.other - self.other),
+            self.response + of_targets * (more.response - self.response),
+            self.by_lag + of_others * (more.by_lag - self.by_lag),
+        )
+
+    def faded(self, most_targets: float = math.inf) -> "Moments":
+        """Counting for no more than so many, and rounded."""
+        share = min(1.0, most_targets / self.n_targets)
+        arrays = (rounded(array, _BITS) for array in (self.other, self.response, self.by_lag))
+        return Moments(share * self.n_targets, share * self.n_others, *arrays)

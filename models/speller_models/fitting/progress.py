@@ -1,0 +1,64 @@
+"""Whether a calibration has enough yet, by how well a quick fit tells its held-out flashes apart.
+
+Looking many times cannot make noise pass for a response. To be enough it must be some thirteen
+standard errors from chance, and the model that is then trained gets a single test of its own.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from speller_models.epochs import Epoch
+from speller_models.fitting.examples import Examples, Fitted
+from speller_models.fitting.guard import fit_guard, working
+from speller_models.fitting.moments import Moments
+from speller_models.fitting.toeplitz import fit_moments
+from speller_models.fitting.validation import LEAST_OF_A_CLASS, cross_validate, plain_likelihood
+from speller_models.linear import CLIP_LIMIT
+
+Labelled = Sequence[tuple[Epoch, bool]]  # one trial's epochs, each with whether it is a target
+
+_LEAST_TRIALS, _LEAST_TARGETS = 3, 40
+# How well the weights are known goes by the number of targets times d′². On the public training
+# recordings, what is learnt in the next twenty selections then makes up most of the rest.
+_ENOUGH = 200.0
+_PATIENT_TARGETS = 100  # no response is given up on sooner
+_WEAKEST = 0.4  # d′. A response that must be less than this is none to spell with
+_MARGIN = 1.5  # standard errors
+
+
+class Progress(NamedTuple):
+    outlook: Literal["more", "enough", "no response"] = "more"
+    share: float = 0.0  # of what will be enough
+
+
+def judge(trials: Sequence[Labelled]) -> Progress:
+    rows = [(number, *row) for number, trial in enumerate(trials) for row in trial]
+    if not rows:
+        return Progress()
+    live, clean = working(np.array([epoch.stuck for _, epoch, _ in rows]))
+    numbers = np.array([number for number, _, _ in rows])[clean]
+    is_target = np.array([label for _, _, label in rows])[clean]
+    n_targets, n_attended = int(is_target.sum()), len(set(numbers[is_target]))
+    n_others = len(is_target) - n_targets
+    if not live.any() or n_attended < 2 or min(n_targets, n_others) < 2 * LEAST_OF_A_CLASS:
+        return Progress()
+    counts = np.array([epoch.counts[:, live] for _, epoch, _ in rows])[clean]
+    counts = counts.clip(-CLIP_LIMIT, CLIP_LIMIT)
+    guard = fit_guard(counts, is_target)
+    noise = guard.noise(counts)
+    outputs = cross_validate(_quick_fit, guard.clipped(counts), is_target, numbers, noise)[2]
+    separation = plain_likelihood(outputs, noise, is_target).separation
+    shares = n_attended / _LEAST_TRIALS, n_targets / _LEAST_TARGETS
+    share = min(1.0, *shares, n_targets * separation**2 / _ENOUGH)
+    if share == 1:
+        return Progress("enough", share)
+    most = separation + _MARGIN * math.sqrt(1 / n_targets + 1 / n_others)
+    hopeless = n_targets >= _PATIENT_TARGETS and n_attended >= _LEAST_TRIALS and most < _WEAKEST
+    return Progress("no response" if hopeless else "more", share)
+
+
+def _quick_fit(examples: Examples) -> Iterator[Fitted]:
+    yield fit_moments(Moments.of(examples))

@@ -1,0 +1,102 @@
+"""Recording a calibration at the bedside. It can be paused, and gone on with another day."""
+
+from pathlib import Path
+
+from speller_bridge import StreamInfo
+from speller_runtime.caregiving.cued_runs import introduce, minutes_for, stoppable, warning
+from speller_runtime.caregiving.dialogs import Dialogs, Dismissed
+from speller_runtime.caregiving.edges import TRAINING_SECONDS, Earlier, Unfinished
+from speller_runtime.caregiving.electrodes import ElectrodeCheck
+from speller_runtime.caregiving.state import DeviceState
+from speller_runtime.errors import InputError
+from speller_runtime.spelling.calibrating import NO_RESPONSE, Calibrating
+from speller_runtime.spelling.copy_spelling import calibration_cues
+from speller_runtime.spelling.scene import Flow, only_while
+
+
+class Calibration:
+    def __init__(self, state: DeviceState, dialogs: Dialogs) -> None:
+        self._state, self._dialogs, self._sessions = state, dialogs, state.edges.sessions
+        plan = state.settings.calibration
+        self.minutes = minutes_for(state, len(plan.text), plan.sequences)  # at most
+        self._made_do_without: frozenset[str] = frozenset()
+
+    @property
+    def unfinished(self) -> Unfinished | None:
+        """The one that was left, if it was of the paradigm and the headset that are in use."""
+        state, info = self._state, self._state.senses.signal.info
+        left = state.patient.unfinished
+        if left is None or left.paradigm != state.paradigm.name:
+            return None
+        return left if info is None or info.name == left.source else None
+
+    def record(self, left: Unfinished | None) -> Flow[list[Path]]:
+        """Returns the recordings to train on. Raises Dismissed if it is left for later."""
+        state, dialogs, plan = self._state, self._dialogs, self._state.settings.calibration
+        yield from stoppable(state, (check := ElectrodeCheck(state, None)).until_fit())
+        info, self._made_do_without = state.senses.signal.info, check.dead()
+        assert info
+        job = state.edges.trainer.reopen(left.recordings if left else (), info)
+        earlier = yield from dialogs.wait("One moment", job, "", TRAINING_SECONDS)
+        cues = calibration_cues(state.paradigm, plan.text, state.presenter.rng)
+        run = Calibrating(
+            state.presenter, cues, plan.rule(), state.edges.trainer.run, earlier.trials
+        )
+        if not (yield from stoppable(state, run.needs_more())):
+            return earlier.recordings
+        if not (yield from dialogs.wait("One moment", self._sessions.room_to_calibrate(info))):
+            raise InputError("There is no room to record. Copy the recordings to a stick first.")
+        try:
+            recordings = self._begin(info, earlier)
+            yield from self._present(run)
+        finally:
+            saved = self._sessions.end()
+        if not (yield from dialogs.wait("Saving", saved)):
+            raise InputError("The calibration could not be saved. Ask for the card to be checked.")
+        return recordings if run.trials else earlier.recordings
+
+    def _begin(self, info: StreamInfo, earlier: Earlier) -> list[Path]:
+        state, sessions = self._state, self._sessions
+        rule = state.settings.calibration.rule()
+        sessions.begin("calibration", state.patient, info, rule, state.paradigm)
+        assert sessions.last_recording
+        recordings = [*earlier.recordings, sessions.last_recording]
+        names = tuple(path.name for path in recordings)
+        state.leave_unfinished(Unfinished(state.paradigm.name, info.name, names))
+        return recordings
+
+    def _present(self, run: Calibrating) -> Flow[None]:
+        state, gives_up = self._state, True
+        while True:
+            try:
+                yield from stoppable(state, self._while_electrodes_work(run, gives_up))
+            except Dismissed:
+                detail = (
+                    f"It is {run.share:.0%} done, and nothing is lost.\n{warning(self.minutes)}"
+                )
+                yield from self._ask_to_go_on("Calibration paused", detail, "Go on")
+                continue
+            if run.share == 1:
+                return
+            yield from self._ask_to_go_on("No response yet", NO_RESPONSE, "Keep trying")
+            gives_up = False
+
+    def _ask_to_go_on(self, title: str, detail: str, yes: str) -> Flow[None]:
+        if not (yield from self._dialogs.ask(title, ["Stop for now", yes], detail, guarded=True)):
+            raise Dismissed
+        self._state.reminders.silence(60 * self.minutes)
+
+    def _while_electrodes_work(self, run: Calibrating, gives_up: bool) -> Flow[None]:
+        state, check = self._state, ElectrodeCheck(self._state, None)
+
+        def none_has_died() -> bool:
+            return check.dead() <= self._made_do_without
+
+        while True:
+            yield from introduce(state, "Calibration")
+            yield from only_while(none_has_died, run.flow(gives_up))
+            if none_has_died():
+                return
+            state.edges.alarm.remind(f"The calibration has paused. {check.advice}")
+            yield from check.until_fit()
+            self._made_do_without = check.dead()

@@ -1,0 +1,88 @@
+"""Carrying what the follower finds from one session to the next, and keeping the days' trend."""
+
+from dataclasses import replace
+from datetime import date
+
+from speller_bridge import StreamInfo
+from speller_models import Model
+from speller_runtime.caregiving.edges import Edges, Followed
+from speller_runtime.decoding.follower import Follower
+from speller_runtime.decoding.memory import Memory, fingerprint
+from speller_runtime.decoding.trend import WORTH_CALIBRATING, verdict, with_finding
+from speller_runtime.paradigms.paradigm import Timing
+
+_MOST_MEMORIES = 3  # so that another headset, or the earlier model, takes up where it left off
+_SAVING_SECONDS = 300.0  # no oftener while they spell, to spare the card
+_SHOWN_DAYS = 4
+
+
+class Following:
+    """For one patient."""
+
+    def __init__(self, edges: Edges, followed: Followed) -> None:
+        self._edges, self.followed = edges, followed
+        self._running: tuple[str, Follower, Timing] | None = None
+        self._unsaved, self._next_save = False, 0.0
+        self.advice = ""
+
+    def begin(self, model: Model, info: StreamInfo, timing: Timing, learns: bool) -> Follower:
+        self.end()
+        key = f"{fingerprint(model)} {info.name}"
+        memory = self.followed.memories.get(key)
+        if memory is None or not memory.is_of(model):
+            memory = Memory(fingerprint(model))
+        follower = Follower(model, memory, learns, self._edges.trainer.run)
+        self._running = key, follower, timing
+        self._advise(memory.model)
+        return follower
+
+    def tend(self, now: float) -> None:
+        """Call it after every frame."""
+        self._collect()
+        if self._unsaved and now >= self._next_save:
+            self._next_save = now + _SAVING_SECONDS
+            self._save()
+
+    def end(self) -> None:
+        self._collect()
+        self._remember()
+        if self._unsaved:
+            self._save()
+        self._running, self.advice = None, ""
+
+    def in_words(self, model: Model) -> str:
+        days = self.followed.days
+        lines = [
+            f"{date.fromisoformat(day.date):%d %b}: {day.keys_a_minute:.1f} keys a minute, "
+            f"{day.share_taken_back:.0%} taken back"
+            for day in days[-_SHOWN_DAYS:]
+        ]
+        return "\n".join([*lines, verdict(days, fingerprint(model))])
+
+    def _collect(self) -> None:
+        if self._running is None:
+            return
+        _, follower, timing = self._running
+        while follower.findings:
+            finding, model = follower.findings.popleft(), follower.memory.model
+            seconds = finding.n_flashes * timing.soa + timing.pause
+            today = self._edges.store.today()
+            days = with_finding(self.followed.days, today, model, finding, seconds)
+            self.followed, self._unsaved = replace(self.followed, days=days), True
+            self._advise(model)
+
+    def _advise(self, model: str) -> None:
+        worth_it = verdict(self.followed.days, model) == WORTH_CALIBRATING
+        self.advice = WORTH_CALIBRATING if worth_it else ""
+
+    def _remember(self) -> None:
+        if self._running:
+            key, follower, _ = self._running
+            others = [pair for pair in self.followed.memories.items() if pair[0] != key]
+            memories = dict([*others, (key, follower.memory)][-_MOST_MEMORIES:])
+            self.followed = replace(self.followed, memories=memories)
+
+    def _save(self) -> None:
+        self._remember()
+        self._unsaved = False
+        self._edges.store.keep_followed(self.followed)

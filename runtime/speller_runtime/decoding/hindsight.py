@@ -1,0 +1,114 @@
+"""What a finished trial tells of the noise, the timing and the response.
+
+The constants were chosen on the training recordings alone, one half against the other.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from speller_models.arrays import Floats
+from speller_models.fitting.examples import Examples
+from speller_models.fitting.moments import MOST_CHANNELS, Moments
+from speller_models.likelihood import LONGEST_HISTORY, Likelihood
+from speller_models.views import N_DELAYS, Look, views_of
+from speller_runtime.decoding.bearings import Bearings
+from speller_runtime.decoding.memory import Memory
+
+_ATTENDED = 0.9  # unless one key is this likely, a trial tells only of the noise
+_CHANGE_A_TRIAL = 0.01  # the chance that the timing or the polarity jumps
+_DRIFT = 0.03  # the chance that the delay moves by a step, each way
+_HELD_BACK = 0.1  # of the old belief, since one trial can mislead
+_LEAST_TRUST = 0.1  # in either set of weights, so that it can win its place back
+# What the past counts for against one trial:
+_NOISE_FLASHES = 150
+_RESPONSE_WEIGHT = 150.0  # as a sum of d′² over target flashes
+_LEVEL_SHARE = 0.3
+_VARIANCE_RANGE = (0.5, 25.0)
+_RESPONSE_RANGE = (0.3, 1.6)  # against the signal's size
+
+
+class Seen(NamedTuple):
+    keys: list[int]
+    look: Look | None
+    values: Floats  # (2, N_VIEWS): by the given weights and by the learnt
+
+
+class Hindsight:
+    def __init__(
+        self, likelihood: Likelihood, seen: Sequence[Seen], posterior: Floats, chances: Floats
+    ) -> None:
+        """`posterior` is over the keys and not attending, and `chances` over the suppositions."""
+        key, self._chances = int(posterior[:-1].argmax()), chances
+        self.attended = key if posterior[key] > _ATTENDED else None
+        self._view = int(chances.sum(axis=(0, 1)).argmax())
+        scored = [each for each in seen if each.look]
+        self._looks = [each.look for each in seen if each.look]
+        self._level = self._looks[-1].level
+        self._weights = np.array([1 / look.noise for look in self._looks])
+        self._values = np.array([each.values[:, self._view] for each in scored])
+        self._is_target = np.array([key in each.keys for each in scored])
+        self._other = np.array([1 - posterior[each.keys].sum() for each in scored])
+        means, dark = [], LONGEST_HISTORY
+        for keys, look, _ in seen:
+            if look:
+                means.append(likelihood.target_means[dark])
+            dark = 0 if key in keys else min(dark + 1, LONGEST_HISTORY)
+        self._means = np.array(means) * self._is_target
+
+    def remembered(self, memory: Memory) -> Memory:
+        """The spread is gauged whether or not anybody attends: it keeps a sleeper from typing."""
+        squares = (self._other * self._weights) @ self._values**2
+        variances = (_NOISE_FLASHES * np.array(memory.variances) + squares) / (
+            _NOISE_FLASHES + self._other.sum()
+        )
+        attending = self.attended is not None
+        bearings = self._bearings(memory.bearings) if attending else memory.borne_out
+        return replace(
+            memory,
+            bearings=bearings,
+            borne_out=bearings if memory.attending else memory.borne_out,
+            attending=attending,
+            variances=_rounded(np.clip(variances, *_VARIANCE_RANGE)),
+        )
+
+    def lesson(self) -> Moments | None:
+        epochs = np.array([views_of(look.counts)[self._view] for look in self._looks], np.float64)
+        if epochs.shape[2] > MOST_CHANNELS or self._is_target.all() or not self._is_target.any():
+            return None
+        trials = np.zeros(len(epochs), np.int64)
+        return Moments.of(Examples(epochs, self._is_target, trials, self._weights)).faded()
+
+    def clearness(self, memory: Memory) -> list[float]:
+        """Each set of weights' d′ as a share of the calibration's, by the memory that it left."""
+        shares = np.array(memory.bearings.gains) / memory.bearings.level
+        return [float(each) for each in shares * np.sqrt(self._weights.mean() / memory.variances)]
+
+    def _bearings(self, before: Bearings) -> Bearings:
+        usual = before.level * (self._level / before.level) ** _LEVEL_SHARE
+        scaling = (usual / self._level) ** self._chances[:, 1].sum()
+        gains = _rounded(self._sizes(before) * self._level * scaling)
+        trust = float(np.clip(self._chances[1].sum(), _LEAST_TRUST, 1 - _LEAST_TRUST))
+        after = Bearings(self._views(before), round(usual, 4), gains, round(trust, 4))
+        return after.doubted(_CHANGE_A_TRIAL)
+
+    def _sizes(self, before: Bearings) -> Floats:
+        expected = before.sizes(self._level) @ self._chances.sum(axis=(0, 2))
+        weighed = self._weights * self._means
+        sizes = (_RESPONSE_WEIGHT * expected + weighed @ self._values) / (
+            _RESPONSE_WEIGHT + weighed @ self._means
+        )
+        return np.asarray(np.clip(sizes, *_RESPONSE_RANGE))
+
+    def _views(self, before: Bearings) -> Floats:
+        chances = (1 - _HELD_BACK) * self._chances.sum(axis=(0, 1)) + _HELD_BACK * before.chances
+        padded = np.pad(chances.reshape(2, N_DELAYS), ((0, 0), (1, 1)), "edge")
+        moved = _DRIFT * (padded[:, :-2] + padded[:, 2:]) + (1 - 2 * _DRIFT) * padded[:, 1:-1]
+        return np.ravel(moved)
+
+
+def _rounded(values: Floats) -> tuple[float, ...]:
+    """So that every processor goes on from the same numbers."""
+    return tuple(values.round(4).tolist())

@@ -1,0 +1,97 @@
+"""How the patient's spelling has gone, day by day, and whether a new calibration would help."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+
+from speller_runtime.decoding.follower import Finding
+from speller_runtime.decoding.learning import TAKING_BACK
+
+_MOST_DAYS = 400
+_LEAST_SELECTIONS = 10  # for a day to be judged
+_WEAK = 0.75  # of the calibration's response: a selection then takes nearly twice the flashes
+_CHANGED = 1.15  # learning has gained this much on the given model, so the response has a new shape
+
+WORTH_CALIBRATING = (
+    "The patient's response has changed. A new calibration should speed up spelling."
+)
+_FAINT = "The response is fainter than usual. Check the cap, and let the patient rest."
+_WELL = "The speller is working as it should. It needs no new calibration."
+_TOO_FEW = "There has been too little spelling to judge by."
+
+
+@dataclass(frozen=True)
+class Day:
+    """With one model. Its numbers are sums over the selections."""
+
+    date: str  # ISO 8601
+    model: str  # its fingerprint
+    selections: int = 0
+    taken_back: int = 0
+    seconds: float = 0.0  # of flashing and the pause
+    given: float = 0.0  # the response under the given model, as shares of the calibration's
+    in_use: float = 0.0  # and under that or the learnt one, whichever is better
+
+    def __post_init__(self) -> None:
+        date.fromisoformat(self.date)
+        if not 0 <= self.taken_back <= self.selections or min(self.seconds, self.given) < 0:
+            raise ValueError(f"The counts for {self.date} do not add up.")
+
+    @property
+    def keys_a_minute(self) -> float:
+        return 60 * self.selections / self.seconds if self.seconds else 0.0
+
+    @property
+    def share_taken_back(self) -> float:
+        return self.taken_back / max(1, self.selections)
+
+    @property
+    def response(self) -> float:
+        return self.in_use / max(1, self.selections)
+
+    @property
+    def response_unlearnt(self) -> float:
+        return self.given / max(1, self.selections)
+
+
+@dataclass(frozen=True)
+class Trend:
+    """As it is copied to a stick, for the clinician's report."""
+
+    person: str
+    days: tuple[Day, ...]
+    format: int = 1
+
+    @property
+    def verdict(self) -> str:
+        return verdict(self.days, self.days[-1].model if self.days else "")
+
+
+def with_finding(
+    days: Sequence[Day], today: str, model: str, finding: Finding, seconds: float
+) -> tuple[Day, ...]:
+    """The days stay in the order that they came in, since the clock may be set back."""
+    is_new = not days or (days[-1].date, days[-1].model) != (today, model)
+    *earlier, day = (*days, Day(today, model)) if is_new else days
+    day = replace(
+        day,
+        selections=day.selections + 1,
+        taken_back=day.taken_back + (finding.key in TAKING_BACK),
+        seconds=round(day.seconds + seconds, 2),
+        given=round(day.given + finding.given, 3),
+        in_use=round(day.in_use + max(finding.given, finding.learnt), 3),
+    )
+    return (*earlier, day)[-_MOST_DAYS:]
+
+
+def verdict(days: Sequence[Day], model: str) -> str:
+    """A calibration cannot mend a response that is merely faint, nor add to what learning has
+    already made good. It helps where the response has a new shape, and learning lags behind."""
+    judged = [day for day in days if day.model == model and day.selections >= _LEAST_SELECTIONS]
+    if not judged:
+        return _TOO_FEW
+    if judged[-1].response >= _WEAK:
+        return _WELL
+    lasting = len(judged) > 1 and judged[-2].response < _WEAK
+    changed = judged[-1].in_use > _CHANGED * judged[-1].given
+    return WORTH_CALIBRATING if lasting and changed else _FAINT
