@@ -5,6 +5,7 @@ export ORT_DISABLE_TELEMETRY := 1
 .PHONY: install demo test test-boot test-boot-short test-image test-moabb test-neural lint
 .PHONY: benchmark-accuracy benchmark-calls benchmark-lost_samples
 .PHONY: benchmark-typing_speed benchmark-forecasts
+.PHONY: benchmark-following benchmark-calibration benchmark-week
 .PHONY: benchmark-footprint benchmark-endurance benchmark-anything
 
 install: .venv/installed
@@ -60,8 +61,9 @@ lint: install
 benchmark-typing_speed: .venv/baseline .venv/neural.words
 benchmark-footprint: .venv/neural.words
 
-benchmark-accuracy benchmark-calls benchmark-lost_samples benchmark-typing_speed benchmark-forecasts: benchmark-%: .venv/peers
+benchmark-accuracy benchmark-calls benchmark-lost_samples benchmark-typing_speed \
+benchmark-forecasts benchmark-following benchmark-calibration: benchmark-%: .venv/peers
 	PYTHONPATH=.venv/peers $(BIN)/python -m benchmarks.$* $(FLAGS)
 
-benchmark-footprint benchmark-endurance benchmark-anything: benchmark-%: install
+benchmark-footprint benchmark-endurance benchmark-anything benchmark-week: benchmark-%: install
 	$(BIN)/python -m benchmarks.$* $(FLAGS)

@@ -23,12 +23,12 @@ from speller_tools.training.fitting import Recipe, fit_model
 PAUSE_SECONDS = 2
 
 
-def people():
-    plain = Path(os.environ.get("SPELLER_RECORDINGS", "../shared/recordings")) / "plain"
+def people(part="plain"):
+    plain = Path(os.environ.get("SPELLER_RECORDINGS", "../shared/recordings")) / part
     if not plain.is_dir():
         sys.exit(f"Skipped: {plain} is absent. Set SPELLER_RECORDINGS to the recordings' folder.")
     for folder in sorted(plain.iterdir()):
-        files = (sorted(folder.glob(f"{part}*.csv")) for part in ("train", "test"))
+        files = (sorted(folder.glob(f"{kind}*.csv")) for kind in ("train", "test"))
         yield folder.name, *([read_plain(path) for path in paths] for paths in files)
 
 

@@ -25,12 +25,16 @@ _PACKET = 12  # samples
 
 
 class Headset(SimulatedBrain):
-    """Its cable can be pulled, its electrodes can fail, and it can lose samples."""
+    """It can be unplugged, wired wrongly or late, and its electrodes and its radio can fail."""
 
     def __init__(self, seed=0, strength=1.0):
         super().__init__(seed, strength)
         self.plugged, self.dead, self.losing = True, [], 0.0
+        self.delay, self.gain, self.leads = 0.0, 1.0, list(range(8))
         self._losses = np.random.default_rng(seed)
+
+    def perceive(self, time, attended, refractory=True):
+        super().perceive(time + self.delay, attended, refractory)
 
     def open(self):
         if not self.plugged:
@@ -45,7 +49,7 @@ class Headset(SimulatedBrain):
             self._start, self._reopened = now - self._sent / RATE, False
         if (chunk := super().read(now)) is None:
             return None
-        microvolts = chunk.microvolts.copy()
+        microvolts = self.gain * chunk.microvolts[:, self.leads]
         microvolts[:, self.dead] = 0
         if self.losing:  # that share of its packets
             lost = self._losses.random(len(microvolts) // _PACKET + 1) < self.losing

@@ -63,7 +63,7 @@ class ChangedBrain(SimulatedBrain):
         return Chunk(self.day.gain * (chunk.microvolts + noise))
 
 
-class Sitting:
+class Spell:
     """One stretch of free spelling. With a memory the model follows; without, it is fixed."""
 
     def __init__(self, model, day, seed, memory=None, paradigm="matrix"):

@@ -4,6 +4,7 @@ import shutil
 import subprocess
 from pathlib import Path
 from random import Random
+from unittest.mock import patch
 
 os.environ["ORT_DISABLE_TELEMETRY"] = "1"
 os.environ["SDL_VIDEODRIVER"] = "dummy"
@@ -23,6 +24,7 @@ from speller_runtime.simulation.brain import SimulatedBrain
 from speller_runtime.simulation.person import SimulatedPerson
 from speller_runtime.simulation.typist import record_calibration
 from speller_runtime.storage.patients import PatientFolder
+from speller_tools.training import forecast
 from speller_tools.training.dataset import collect
 from speller_tools.training.fitting import fit_model
 from tests import small_gpt2
@@ -33,6 +35,14 @@ RECORDINGS = Path(os.environ.get("SPELLER_RECORDINGS", _BESIDE_THE_PROJECT))
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
+
+# Forecasting is most of the time that training takes, and few tests look at its result.
+_FORECAST_TRIALS, forecast._N_TRIALS = forecast._N_TRIALS, 15
+
+
+@pytest.fixture
+def full_forecast(monkeypatch):
+    monkeypatch.setattr(forecast, "_N_TRIALS", _FORECAST_TRIALS)
 
 
 @pytest.hookimpl(wrapper=True)
@@ -159,7 +169,8 @@ def shuffled_file(calibration_file, calibration, tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def model(calibration):
-    return fit_model(collect([calibration], Band()), person="Simulated person").model
+    with patch.object(forecast, "_N_TRIALS", _FORECAST_TRIALS):
+        return fit_model(collect([calibration], Band()), person="Simulated person").model
 
 
 @pytest.fixture(scope="session")

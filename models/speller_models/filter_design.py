@@ -45,9 +45,8 @@ def at_rate(path: SignalPath, rate: float) -> SignalPath:
     band = Band(float(described[1]), float(described[2]), int(described[3]))
     if rate < SLOWEST_RATE or not 0 < band.low < band.high < rate / 2:
         raise ValueError("The rate is too low for the filter.")
-    # The points were meant to be evenly spaced, and rounding them twice would add the errors.
-    seconds = np.linspace(path.offsets[0], path.offsets[-1], len(path.offsets)) / path.rate
-    return SignalPath(rate, _design(rate, band), np.rint(seconds * rate).astype(np.int64))
+    offsets = np.rint(path.offsets * (rate / path.rate)).astype(np.int64)
+    return SignalPath(rate, _design(rate, band), offsets)
 
 
 def float_sections(rate: float, band: Band) -> Floats:

@@ -17,7 +17,7 @@ _MOST_EPOCHS = 400
 # Distances between two sets of correlations. In the public training recordings, a person's own
 # were 0.05 to 0.5 apart, and no exchange of leads brought them any closer.
 _MENDED_BY, _MENDED_TO = 0.15, 0.6  # an amount, and a share
-_UNLIKE = 1.2
+_ALIKE, _UNLIKE = 0.7, 1.2
 
 
 class Misfit(NamedTuple):
@@ -46,7 +46,8 @@ def find_misfit(model: Model, epochs: Sequence[Epoch | None]) -> Misfit | None:
     then = _correlations(model.guard.background[np.ix_(live, live)])
     order = _best_order(then, now)
     before, after = _distance(then, now), _distance(then, now[np.ix_(order, order)])
-    if after < min(before - _MENDED_BY, _MENDED_TO * before, _UNLIKE):
+    mended = after < min(before - _MENDED_BY, _MENDED_TO * before, _ALIKE)
+    if mended and after < _distance_without_one(then, now):  # or it is one bad electrode
         moved = live[order != np.arange(len(order))]
         return Misfit(_leads_advice([model.channels[column] for column in moved]), True)
     if before > _UNLIKE:
@@ -83,6 +84,11 @@ def _distance(then: Floats, now: Floats) -> float:
     """0 if they are alike."""
     both_ways = np.trace(np.linalg.solve(then, now)) * np.trace(np.linalg.solve(now, then))
     return math.log(both_ways / len(then) ** 2)
+
+
+def _distance_without_one(then: Floats, now: Floats) -> float:
+    others = (np.ix_(kept, kept) for kept in ~np.eye(len(then), dtype=np.bool_))
+    return min(_distance(then[block], now[block]) for block in others)
 
 
 def _best_order(then: Floats, now: Floats) -> Integers:

@@ -29,6 +29,20 @@ def test_it_matches_the_float_filter(rate, n_channels):
     assert error_from_float(noise + noise.cumsum(axis=0) / 10 + 90_000, rate) < 0.05
 
 
+@pytest.mark.parametrize("rate", [125, 256, 2048])
+@pytest.mark.parametrize("band", [Band(), Band(0.1, 40, 3)])
+def test_the_design_is_scipys(rate, band):
+    sections = [
+        signal.butter(band.order, band.low, "highpass", fs=rate, output="sos"),
+        signal.butter(band.order, band.high, "lowpass", fs=rate, output="sos"),
+        *(signal.tf2sos(*signal.iirnotch(mains, mains / 4, fs=rate)) for mains in (50, 60)),
+    ]
+    ours, theirs = (
+        signal.sosfreqz(s)[1] for s in (float_sections(rate, band), np.vstack(sections))
+    )
+    np.testing.assert_allclose(ours, theirs, atol=1e-7)
+
+
 @pytest.mark.parametrize("rate", [125, 2048])
 def test_odd_orders_and_low_corners_match_too(rate):
     noise = np.random.default_rng(0).normal(0, 30, (20 * rate, 2))

@@ -7,9 +7,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from speller_models import Model, ModelError, load_model, save_model
-from speller_runtime.decoding.bearings import Footing
 from speller_runtime.for_tools import (
     FlashResult,
+    Footing,
     InputError,
     RecordedFlash,
     Recording,

@@ -25,10 +25,8 @@ class ModelTasks:
         calibration = Calibration(self._state, self._dialogs)
         buttons = [no, "Calibrate"]
         if left := calibration.unfinished:
-            reason, buttons = (
-                "The last calibration was not finished.",
-                [no, "Start afresh", "Go on"],
-            )
+            reason = "The last calibration was kept, and you can go on with it."
+            buttons = [no, "Start afresh", "Go on"]
         detail = f"{reason}\n{warning(calibration.minutes)}"
         chosen = yield from self._dialogs.ask("Calibrate?", buttons, detail)
         return self._calibrate(calibration, left if chosen == 2 else None) if chosen else None

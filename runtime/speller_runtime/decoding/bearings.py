@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from speller_models import Model
-from speller_models.arrays import Floats
+from speller_models.arrays import Flags, Floats
 from speller_models.views import N_DELAYS, N_VIEWS, STEPS_A_SIDE, delay_of
 
 _AS_CALIBRATED = 0.6  # the chance, with nothing known, that the timing is much as it was
@@ -13,7 +13,7 @@ _USUAL_STEPS = 0.8  # how far off it then is, as a standard deviation
 _UPSIDE_DOWN = 0.2  # the chance of that, if something has changed
 _NEAR_STEPS = 3
 _ANY_VIEW = np.repeat([1 - _UPSIDE_DOWN, _UPSIDE_DOWN], N_DELAYS) / N_DELAYS
-_SETTLED = 0.8
+_EXPECTED, _SETTLED = 0.3, 0.8  # chances that the truth is near a view
 
 
 def _at_first() -> Floats:
@@ -47,12 +47,14 @@ class Bearings:
     level: float = 1.0  # the signal's usual size while the patient spells
     gains: tuple[float, ...] = (1.0, 1.0)  # the response's, by the given weights and the learnt
     trust: float = 0.5  # the chance that the learnt weights are the better
+    variances: tuple[float, ...] = (1.0, 1.0)  # of the non-targets' scores while they spell
 
     def __post_init__(self) -> None:
-        chances, sizes = self.chances, (self.level, *self.gains)
+        chances, sizes = self.chances, (self.level, *self.gains, *self.variances)
         if chances.shape != (N_VIEWS,) or chances.min() <= 0 or abs(chances.sum() - 1) > 1e-6:
             raise ValueError("The delays' chances do not add up.")
-        if not (len(sizes) == 3 and 1e-3 < min(sizes) <= max(sizes) < 1e3 and 0 < self.trust < 1):
+        paired = len(self.gains) == len(self.variances) == 2
+        if not (paired and 1e-3 < min(sizes) <= max(sizes) < 1e3 and 0 < self.trust < 1):
             raise ValueError("The signal's size or the trust in learning is out of range.")
 
     def suppositions(self) -> Floats:
@@ -68,7 +70,11 @@ class Bearings:
         """
         return np.outer(self.gains, [1 / level, 1 / self.level])
 
-    def chances_near(self) -> Floats:
+    def expected(self) -> Flags:
+        """The views that would be no surprise."""
+        return self._chances_near() >= _EXPECTED
+
+    def _chances_near(self) -> Floats:
         """For each view, the chance that the truth is within 40 ms of it."""
         window, ways_up = np.ones(2 * _NEAR_STEPS + 1), self.chances.reshape(2, N_DELAYS)
         return np.concatenate([np.convolve(each, window, "same") for each in ways_up])
@@ -76,7 +82,7 @@ class Bearings:
     def footing(self, model: Model) -> Footing | None:
         """None while it is in doubt."""
         view = int(self.chances.argmax())
-        if self.chances_near()[view] < _SETTLED:
+        if self._chances_near()[view] < _SETTLED:
             return None
         return Footing(round(delay_of(view, model.path), 4), view >= N_DELAYS, round(self.level, 2))
 

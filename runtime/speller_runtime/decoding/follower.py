@@ -22,7 +22,6 @@ from speller_runtime.decoding.learning import Background, Learner, at_once
 from speller_runtime.decoding.memory import Memory
 
 _CHANGE_A_SESSION = 0.1  # the chance that the timing or the polarity has changed since the last
-_UNEXPECTED = 0.3  # a view is so if it and those near it were less likely than this
 
 
 class Finding(NamedTuple):
@@ -60,7 +59,7 @@ class Follower:
                 self.memory.bearings.suppositions(),
             )
             if decision:
-                unexpected = self.memory.bearings.chances_near() < _UNEXPECTED
+                unexpected = ~self.memory.bearings.expected()
                 flat = self._chances.ravel()
                 decision.evidence.suppose(flat, np.resize(unexpected, len(flat)))
 
@@ -85,12 +84,11 @@ class Follower:
         seen, self._seen, decision = self._seen, [], self._decision
         if decision is None or not any(each.look for each in seen):
             return
-        trial = Hindsight(self._likelihood, seen, decision.evidence.posterior(), self._chances)
+        trial = Hindsight(self._likelihood, seen, decision, self._chances)
         self.memory = trial.remembered(self.memory)
         name = None if decision.selected is None else self._names[decision.selected]
         if self._learns:
-            lesson = trial.lesson() if name and trial.attended == decision.selected else None
-            self.memory = self._learner.after(self.memory, name, lesson)
+            self.memory = self._learner.after(self.memory, name, trial.lesson())
         if name:
             self.findings.append(Finding(name, len(seen), *trial.clearness(self.memory)))
 

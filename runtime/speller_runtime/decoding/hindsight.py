@@ -15,9 +15,10 @@ from speller_models.fitting.moments import MOST_CHANNELS, Moments
 from speller_models.likelihood import LONGEST_HISTORY, Likelihood
 from speller_models.views import N_DELAYS, Look, views_of
 from speller_runtime.decoding.bearings import Bearings
+from speller_runtime.decoding.decision import Decision
 from speller_runtime.decoding.memory import Memory
 
-_ATTENDED = 0.9  # unless one key is this likely, a trial tells only of the noise
+_ATTENDED = 0.9  # unless the selected key is this likely, a trial tells only of the noise
 _CHANGE_A_TRIAL = 0.01  # the chance that the timing or the polarity jumps
 _DRIFT = 0.03  # the chance that the delay moves by a step, each way
 _HELD_BACK = 0.1  # of the old belief, since one trial can mislead
@@ -38,11 +39,11 @@ class Seen(NamedTuple):
 
 class Hindsight:
     def __init__(
-        self, likelihood: Likelihood, seen: Sequence[Seen], posterior: Floats, chances: Floats
+        self, likelihood: Likelihood, seen: Sequence[Seen], decision: Decision, chances: Floats
     ) -> None:
-        """`posterior` is over the keys and not attending, and `chances` over the suppositions."""
-        key, self._chances = int(posterior[:-1].argmax()), chances
-        self.attended = key if posterior[key] > _ATTENDED else None
+        """`chances` are those of the suppositions, at the trial's end."""
+        posterior, key, self._chances = decision.evidence.posterior(), decision.selected, chances
+        self._attended = key is not None and bool(posterior[key] > _ATTENDED)
         self._view = int(chances.sum(axis=(0, 1)).argmax())
         scored = [each for each in seen if each.look]
         self._looks = [each.look for each in seen if each.look]
@@ -60,23 +61,28 @@ class Hindsight:
 
     def remembered(self, memory: Memory) -> Memory:
         """The spread is gauged whether or not anybody attends: it keeps a sleeper from typing."""
+        before, after = np.array(memory.variances), memory.borne_out
+        if self._attended:  # they are awake, and need not wait for a sleep's noise to be forgotten
+            before = np.minimum(before, memory.borne_out.variances)
         squares = (self._other * self._weights) @ self._values**2
-        variances = (_NOISE_FLASHES * np.array(memory.variances) + squares) / (
-            _NOISE_FLASHES + self._other.sum()
-        )
-        attending = self.attended is not None
-        bearings = self._bearings(memory.bearings) if attending else memory.borne_out
+        spread = (_NOISE_FLASHES * before + squares) / (_NOISE_FLASHES + self._other.sum())
+        variances = _rounded(np.clip(spread, *_VARIANCE_RANGE))
+        if self._attended:
+            after = self._bearings(memory.bearings, variances)
+        agrees = memory.attending and memory.bearings.expected()[self._view]
         return replace(
             memory,
-            bearings=bearings,
-            borne_out=bearings if memory.attending else memory.borne_out,
-            attending=attending,
-            variances=_rounded(np.clip(variances, *_VARIANCE_RANGE)),
+            bearings=after,
+            borne_out=after if agrees else memory.borne_out,
+            attending=self._attended,
+            variances=variances,
         )
 
     def lesson(self) -> Moments | None:
+        if not self._attended or self._is_target.all() or not self._is_target.any():
+            return None
         epochs = np.array([views_of(look.counts)[self._view] for look in self._looks], np.float64)
-        if epochs.shape[2] > MOST_CHANNELS or self._is_target.all() or not self._is_target.any():
+        if epochs.shape[2] > MOST_CHANNELS:
             return None
         trials = np.zeros(len(epochs), np.int64)
         return Moments.of(Examples(epochs, self._is_target, trials, self._weights)).faded()
@@ -86,12 +92,12 @@ class Hindsight:
         shares = np.array(memory.bearings.gains) / memory.bearings.level
         return [float(each) for each in shares * np.sqrt(self._weights.mean() / memory.variances)]
 
-    def _bearings(self, before: Bearings) -> Bearings:
+    def _bearings(self, before: Bearings, variances: tuple[float, ...]) -> Bearings:
         usual = before.level * (self._level / before.level) ** _LEVEL_SHARE
         scaling = (usual / self._level) ** self._chances[:, 1].sum()
         gains = _rounded(self._sizes(before) * self._level * scaling)
         trust = float(np.clip(self._chances[1].sum(), _LEAST_TRUST, 1 - _LEAST_TRUST))
-        after = Bearings(self._views(before), round(usual, 4), gains, round(trust, 4))
+        after = Bearings(self._views(before), round(usual, 4), gains, round(trust, 4), variances)
         return after.doubted(_CHANGE_A_TRIAL)
 
     def _sizes(self, before: Bearings) -> Floats:

@@ -19,11 +19,11 @@ def fingerprint(model: Model) -> str:
 class Memory:
     model: str  # its fingerprint
     bearings: Bearings = field(default_factory=Bearings)
-    # As two attended trials running last left them. Somebody idle or asleep may seem to attend
+    # As they were when two trials running last agreed. Somebody idle or asleep may seem to attend
     # once, so when an empty trial follows, the bearings go back to these.
     borne_out: Bearings = field(default_factory=Bearings)
     attending: bool = False  # in the last trial
-    # Of the non-targets' scores in the last minute or so, by the given weights and the learnt.
+    # Of the non-targets' scores in the last half minute or so, whether or not anybody attended.
     variances: tuple[float, ...] = (1.0, 1.0)
     lessons: Moments | None = None  # of the selections that stood
     pending: tuple[Moments, ...] = ()  # of those that may yet be taken back

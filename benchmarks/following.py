@@ -1,0 +1,190 @@
+"""Following the patient, on real EEG: other timings, gains, rates and leads, and a later day."""
+
+import copy
+from collections import Counter
+from dataclasses import replace
+from itertools import combinations
+from statistics import mean
+
+import numpy as np
+
+from benchmarks import real_eeg
+from benchmarks.yardstick import N_SEQUENCES, Outcome, restarts, soa_of
+from speller_models.epochs import cut_epochs
+from speller_models.misfit import find_misfit
+from speller_models.views import Viewer
+from speller_runtime.decoding.decision import Decision
+from speller_runtime.decoding.evidence import uniform_prior
+from speller_runtime.decoding.follower import Follower
+from speller_runtime.decoding.memory import Memory, fingerprint
+from speller_runtime.decoding.stopping import Stopping
+from speller_runtime.loop.replay import Sitting, looks_at, replay, score_flashes
+from speller_runtime.text.console import tabulate
+from speller_tools.analysis.bit_rate import practical_bits_a_minute
+from speller_tools.training.dataset import collect
+from speller_tools.training.fitting import fit_model
+from tests.other_conditions import altered, resampled
+
+CASES = {
+    "As recorded": (0, 1),
+    "Flashes 60 ms early": (-0.06, 1),
+    "60 ms late": (0.06, 1),
+    "150 ms early": (-0.15, 1),
+    "150 ms late": (0.15, 1),
+    "Half the gain": (0, 0.5),
+    "Twice the gain": (0, 2),
+    "Upside down": (0, -1),
+}
+RATES = (125, 250, 256, 500, 2048)
+
+
+def counted(outcomes):
+    counts = Counter()
+    for target, selected, _ in outcomes:
+        if target == "idle":
+            counts.update(idle=1, unwanted=selected is not None)
+        else:
+            counts.update(right=selected == target, wrong=selected not in (None, target))
+    return counts
+
+
+def replayed(model, recordings, follow):
+    sitting = Sitting() if follow else False
+    trials = [trial for each in recordings for trial in replay(model, each, follow=sitting).trials]
+    return counted((trial.target, trial.selected, 0) for trial in trials)
+
+
+class Followed:
+    """A sitting in which trials can be begun at any sequence."""
+
+    def __init__(self, model):
+        self.model, self.memory = model, Memory(fingerprint(model))
+
+    def open(self, recording):
+        model, self._recording = self.model, recording
+        viewer = Viewer(model, model.path, self.memory.bearings.level)
+        microvolts = recording.microvolts[
+            :, model.columns_in("", recording.channels, recording.rate)
+        ]
+        epochs = cut_epochs(viewer.path, microvolts, [flash.sample for flash in recording.flashes])
+        self._looks, self._follower = (
+            looks_at(viewer, recording, epochs),
+            Follower(model, self.memory),
+        )
+
+    def select(self, trial, start, remembered):
+        """What is not `remembered` leaves no trace, so that no start learns from its own EEG."""
+        follower = self._follower
+        if not remembered:
+            follower = copy.copy(follower)
+            follower._learner, follower._learns = copy.copy(follower._learner), False
+            follower._seen = []
+        places = {key: place for place, key in enumerate(trial.keys)}
+        decision = Decision(self.model.likelihood, uniform_prior(len(places)), Stopping())
+        follower.begin(decision, trial.keys)
+        for row in trial.rows[start:]:
+            if not decision.closed:
+                keys = [places[key] for key in self._recording.flashes[row].symbols]
+                follower.take(keys, self._looks[row], row in trial.sequence_ends, 1)
+        decision.conclude()
+        follower.finish()
+        self.memory = self._follower.memory
+        selected = None if decision.selected is None else trial.keys[decision.selected]
+        return Outcome(trial.target, selected, decision.evidence.n_flashes)
+
+    def restarts(self, recordings):
+        """Every start of a trial has the memory that the earlier trials left."""
+        for recording in recordings:
+            self.open(recording)
+            for trial in recording.trials():
+                ends = ends_of(trial)
+                for start in [0, *ends][: max(0, len(ends) - N_SEQUENCES + 1)]:
+                    yield self.select(trial, start, remembered=False)
+                self.select(trial, 0, remembered=True)
+
+
+def ends_of(trial):
+    return [n for n, row in enumerate(trial.rows, 1) if row in trial.sequence_ends]
+
+
+def rate_of(outcomes, recording):
+    counts, attended = counted(outcomes), [each for each in outcomes if each.target != "idle"]
+    if not (n_made := counts["right"] + counts["wrong"]):
+        return 0.0
+    seconds = sum(each.flashes * soa_of(recording) + real_eeg.PAUSE_SECONDS for each in attended)
+    n_keys = len(recording.trials()[0].keys)
+    return practical_bits_a_minute(n_keys, counts["right"] / n_made, seconds / n_made)
+
+
+def plain_restarts(model, recordings):
+    scores = [score_flashes(model, each) for each in recordings]
+    return list(restarts(model.likelihood, recordings, scores, Stopping()))
+
+
+def restart_row(label, pairs, follow):
+    results = [
+        (list(Followed(model).restarts(testing)) if follow else plain_restarts(model, testing))
+        for model, testing in pairs
+    ]
+    rate = mean(rate_of(own, testing[0]) for own, (_, testing) in zip(results, pairs, strict=True))
+    c = counted(outcome for own in results for outcome in own)
+    return label, f"{rate:.1f}", c["right"], c["wrong"], f"{c['unwanted']} of {c['idle']}"
+
+
+def misfits(everyone):
+    """How often each fault is named, in each person's first test file."""
+    found, tried = Counter(), Counter()
+    for model, testing in everyone:
+        for recording in testing:
+            tried["No fault"] += 1
+            found["No fault"] += replay(model, recording).misfit is not None
+        first, n_channels = testing[0], len(testing[0].channels)
+        epochs = cut_epochs(model.path, first.microvolts, [f.sample for f in first.flashes[:144]])
+        for gain in (0.1, 10):
+            tried[label := "Ten times the scale, either way"] += 1
+            found[label] += "10 times" in (replay(model, altered(first, 0, gain)).misfit or "")
+        for pair in combinations(range(n_channels), 2) if n_channels == 8 else ():
+            order = np.arange(n_channels)
+            order[list(pair)] = pair[::-1]
+            misfit = find_misfit(
+                model, [e and replace(e, counts=e.counts[:, order]) for e in epochs]
+            )
+            tried[label := "Two leads of eight swapped"] += 1
+            found[label] += bool(misfit and "swapped" in misfit.advice)
+    return [(label, f"{found[label]} of {tried[label]}") for label in tried]
+
+
+def models(folder="plain"):
+    people = real_eeg.people(folder)
+    return {name: (fit_model(collect(training)).model, test) for name, training, test in people}
+
+
+def main():
+    everyone = list(models().values())
+    keyed = [(model, testing) for model, testing in everyone if testing[0].flashes[0].symbols]
+    rows = [("Right, wrong, idle", "Plain", "Followed")]
+    for label, change in CASES.items():
+        changed = [(model, [altered(each, *change) for each in test]) for model, test in keyed]
+        sums = (sum((replayed(*each, f) for each in changed), Counter()) for f in (False, True))
+        rows.append((label, *(f"{c['right']}, {c['wrong']}, {c['unwanted']}" for c in sums)))
+    print(tabulate(rows), end="\n\n")
+    rows = [("Restarts", "Bits/min", "Right", "Wrong", "Idle selections")]
+    groups = {"nine people": keyed} | {name: [pair] for name, pair in models("more").items()}
+    for name, pairs in groups.items():
+        rows += [
+            restart_row(f"{name}, {how}", pairs, how != "plain") for how in ("plain", "followed")
+        ]
+    print(tabulate(rows), tabulate([("Misfit", "Reported"), *misfits(everyone)]), sep="\n\n")
+    rows, usual = (
+        [("\nRate", "Mean loss of AUC", "Worst")],
+        [real_eeg.our_auc(*e) for e in everyone],
+    )
+    for rate in RATES:
+        aucs = (real_eeg.our_auc(m, [resampled(r, rate) for r in test]) for m, test in everyone)
+        losses = [before - after for before, after in zip(usual, aucs, strict=True)]
+        rows.append((rate, f"{mean(losses):.4f}", f"{max(losses):.4f}"))
+    print(tabulate(rows))
+
+
+if __name__ == "__main__":
+    main()
