@@ -10,6 +10,7 @@ from speller_tools import report, train, train_model
 from speller_tools.training.simulated import simulated_model
 
 MATRIX = preset("matrix")
+pytestmark = pytest.mark.usefixtures("full_forecast")
 
 
 def test_tries_that_select_nothing_count_against_a_weak_response():

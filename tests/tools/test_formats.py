@@ -42,11 +42,10 @@ def test_mne_opens_it_and_its_annotations_explain_themselves(speller, later_file
     assert speller.json("inspect", tmp_path / "x.bdf")["target_flashes"] == 100
 
 
-def test_another_rate_is_refused_until_it_is_resampled(speller, later_file, model_file, tmp_path):
+def test_a_resampled_recording_spells_the_same(speller, later_file, model_file, tmp_path):
     speller.text("convert", later_file, tmp_path / "fast.csv", "--resample", 512)
-    assert "convert --resample" in speller.refusal("replay", model_file, tmp_path / "fast.csv")
-    speller.text("convert", tmp_path / "fast.csv", tmp_path / "back.csv", "--resample", 250)
-    assert "WATER" in speller.text("replay", model_file, tmp_path / "back.csv", "--sequences", 10)
+    assert speller.json("inspect", tmp_path / "fast.csv")["rate"] == 512
+    assert "WATER" in speller.text("replay", model_file, tmp_path / "fast.csv", "--sequences", 10)
 
 
 def test_a_formula_stays_text(later, tmp_path):

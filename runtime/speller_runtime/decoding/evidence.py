@@ -52,6 +52,7 @@ class Evidence:
         self._log_prior = np.log(prior) if decoder == "likelihood" else np.zeros(len(prior))
         self._totals = np.zeros(len(prior))  # not attending explains no flash, so it stays 0
         self._attending = 0.0
+        self._allowed = np.zeros(len(prior) - 1)  # what that was when each key was last weighed
         self._informed = False
         self._last_lit = np.full(len(prior), -LONGEST_HISTORY - 1)
         self._strongest = _STRONGEST_TO_CONFIRM if is_confirmation(prior) else math.inf
@@ -77,19 +78,18 @@ class Evidence:
         attending: float = 1,
     ) -> None:
         """`attending` is the chance beforehand that attention has begun by this flash."""
-        self._allow_for(attending if self._decoder == "likelihood" else 1)
+        self._attending = max(self._attending, attending if self._decoder == "likelihood" else 1)
+        if not self.n_flashes:
+            self._prompt[:] = self._begun[:] = math.log(max(self._attending, NEVER))
+            self._allowed[:] = self._attending
         lit = np.fromiter(keys, np.int64, len(keys))
         if score is not None:
             self.n_scored += 1
             ratios = self._ratios(lit, score)
             self._prompt[:, lit] += ratios
-            self._begun[:, lit] += ratios
             self._best[:, lit] = np.maximum(self._best[:, lit], ratios)
             self._informed = self._informed or bool(ratios.any())
-        self._each = self._begun
-        if self._attending < 1:
-            self._each = np.logaddexp(self._begun, math.log1p(-self._attending))
-        self._totals[:-1] = self._overall(self._each)
+            self._weigh(lit, ratios)
         self._last_lit[lit] = self.n_flashes
         self.n_flashes += 1
         self.n_sequences += ends_sequence
@@ -142,12 +142,16 @@ class Evidence:
         overall: Floats = largest + np.log(np.exp(weighed - largest).sum(axis=0))
         return overall
 
-    def _allow_for(self, attending: float) -> None:
-        if attending > self._attending:
-            self._begun = np.logaddexp(self._begun, math.log(attending - self._attending))
-            self._attending = attending
-        if not self.n_flashes:
-            self._prompt = self._begun.copy()
+    def _weigh(self, lit: Integers, ratios: Floats) -> None:
+        """The other keys' totals stay as they are, whether or not attention began meanwhile."""
+        begun, newly = self._begun[:, lit], self._attending - self._allowed[lit]
+        if newly.any():
+            with np.errstate(divide="ignore"):
+                begun = np.logaddexp(begun, np.log(newly))
+        self._allowed[lit], self._begun[:, lit] = self._attending, (each := begun + ratios)
+        if self._attending < 1:
+            each = np.logaddexp(each, math.log1p(-self._attending))
+        self._each[:, lit], self._totals[lit] = each, self._overall(each)
 
     def _ratios(self, lit: Integers, score: Score | Supposed) -> Floats:
         if self._decoder == "l1":

@@ -66,11 +66,8 @@ def test_scores_that_stop_coming_are_told_though_the_keys_flash(ward):
     assert "too poor" in ward.overlay.notice
 
 
-def test_a_signal_too_noisy_to_select_on_is_told(ward, monkeypatch):
-    score = type(ward.state.patient.model).score
-    monkeypatch.setattr(
-        type(ward.state.patient.model), "score", lambda *both: score(*both)._replace(noise=5.0)
-    )
+def test_a_signal_too_noisy_to_select_on_is_told(ward):
+    ward.headset.gain = 2.3  # with nobody attending, more gain cannot be told from more noise
     is_reminded_of("The signal is too poor", ward)
 
 

@@ -27,14 +27,14 @@ def test_calibrate_train_run_and_replay(speller, tmp_path, until_typed, paradigm
 
 
 def test_a_recording_plays_as_a_source(speller, calibration_file, model_file, monkeypatch):
-    take = Trial.take
+    note = Trial.note
 
-    def leave_after_a_score(trial, flash, score, light_delay):
-        take(trial, flash, score, light_delay)
+    def leave_after_a_score(trial, score, light_delay):
+        note(trial, score, light_delay)
         if score:
             pygame.event.post(pygame.event.Event(pygame.QUIT))
 
-    monkeypatch.setattr(Trial, "take", leave_after_a_score)
+    monkeypatch.setattr(Trial, "note", leave_after_a_score)
     words = ("--source", f"replay:{calibration_file}", "--model", model_file)
     live = speller.json("run", *words, "--record", "--seconds", 120)
     assert any(live_scores(Path(live["recording"])))

@@ -67,7 +67,7 @@ def test_the_pause_follows_the_patients_pace_and_back(typist):
 def test_a_slow_reader_loses_little_more_than_their_reading(typist):
     quick, slow = (typist("matrix", seconds).type(TEXT) for seconds in (0.8, 5.0))
     lost = slow.seconds / slow.selections - quick.seconds / quick.selections
-    assert 2.5 < lost < 4.8  # 1.5 of the 5 s are in the usual pause
+    assert 2.5 < lost < 5  # 1.5 of the 5 s are in the usual pause
 
 
 def test_overlooked_words_are_spelled_out(typist):

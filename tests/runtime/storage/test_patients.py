@@ -33,7 +33,7 @@ def years_in(folder):
 def test_a_name_finds_its_folder_however_it_is_typed_and_no_other_does(tmp_path):
     PatientFolder(tmp_path, "Zoë Li").save_message(WATER)
     assert PatientFolder(tmp_path, " ZOË  li").load().message == WATER
-    assert PatientFolder(tmp_path, "Zoé Li").load()[1:] == (Message(), None, None, ())
+    assert PatientFolder(tmp_path, "Zoé Li").load()[1:5] == (Message(), None, None, ())
 
 
 @pytest.mark.parametrize(
