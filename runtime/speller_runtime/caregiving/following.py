@@ -14,6 +14,8 @@ from speller_runtime.paradigms.paradigm import Timing
 _MOST_MEMORIES = 3  # so that another headset, or the earlier model, takes up where it left off
 _SAVING_SECONDS = 300.0  # no oftener while they spell, to spare the card
 _SHOWN_DAYS = 4
+# As spelling starts, when a caregiver is there. Any longer would hide the patient's own prompts.
+_ADVISING_SECONDS = 60.0
 
 
 class Following:
@@ -22,7 +24,7 @@ class Following:
     def __init__(self, edges: Edges, followed: Followed) -> None:
         self._edges, self.followed = edges, followed
         self._running: tuple[str, Follower, Timing] | None = None
-        self._unsaved, self._next_save = False, 0.0
+        self._unsaved, self._next_save, self._began = False, 0.0, 0.0
         self.advice = ""
 
     def begin(self, model: Model, info: StreamInfo, timing: Timing, learns: bool) -> Follower:
@@ -33,12 +35,16 @@ class Following:
             memory = Memory(fingerprint(model))
         follower = Follower(model, memory, learns, self._edges.trainer.run)
         self._running = key, follower, timing
-        self._advise(memory.model)
+        worth_it = verdict(self.followed.days, memory.model) == WORTH_CALIBRATING
+        self.advice, self._began = WORTH_CALIBRATING if worth_it else "", 0.0
         return follower
 
     def tend(self, now: float) -> None:
         """Call it after every frame."""
         self._collect()
+        self._began = self._began or now
+        if now - self._began > _ADVISING_SECONDS:
+            self.advice = ""
         if self._unsaved and now >= self._next_save:
             self._next_save = now + _SAVING_SECONDS
             self._save()
@@ -69,11 +75,6 @@ class Following:
             today = self._edges.store.today()
             days = with_finding(self.followed.days, today, model, finding, seconds)
             self.followed, self._unsaved = replace(self.followed, days=days), True
-            self._advise(model)
-
-    def _advise(self, model: str) -> None:
-        worth_it = verdict(self.followed.days, model) == WORTH_CALIBRATING
-        self.advice = WORTH_CALIBRATING if worth_it else ""
 
     def _remember(self) -> None:
         if self._running:

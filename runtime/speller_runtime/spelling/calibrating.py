@@ -13,7 +13,7 @@ from speller_runtime.spelling.trial import Trial
 
 _LONGEST_WAIT_SECONDS = 20.0  # for a fit. The next letter then comes all the same
 NO_RESPONSE = (
-    "This is common, and it is nobody's fault. Check the cap, and that the patient is awake and "
+    "This can happen, and it is nobody's fault. Check the cap, and that the patient is awake and "
     "can see the keys. It may go better after a rest, or with another paradigm."
 )
 

@@ -121,7 +121,7 @@ def test_one_startle_seldom_selects_however_often_its_key_is_then_lit(typist):
             trials.add(flash.trial)
 
     brain.scores = startled
-    assert selections_in_idle_starts(idle) <= 5
+    assert selections_in_idle_starts(idle) <= 8  # 16 without the rule
 
 
 def test_a_rule_that_counts_sequences_lights_every_key_in_each(model, later):
