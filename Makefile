@@ -19,7 +19,7 @@ demo: install
 	$(BIN)/speller demo
 
 test: install
-	$(BIN)/pytest --numprocesses 2
+	$(BIN)/pytest --numprocesses 2 --dist worksteal
 
 # These boot a whole system in qemu, and need root. See docs/boot-test.md.
 test-boot: install

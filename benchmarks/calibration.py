@@ -7,6 +7,7 @@ import numpy as np
 
 from benchmarks import real_eeg
 from benchmarks.following import Followed, ends_of, plain_restarts, rate_of
+from benchmarks.yardstick import N_SEQUENCES
 from speller_models.fitting.toeplitz import fit_refined
 from speller_models.fitting.validation import cross_validate, is_usable
 from speller_runtime.paradigms.presets import preset
@@ -59,7 +60,7 @@ def people():
         # Where the recordings run out first, it is counted as going on to the end.
         seconds.append(SECONDS_A_LETTER * (len(PLAN.text) if outlook == "more" else n_letters))
         row = [name, f"{seconds[-1]:.0f}", outlook]
-        if testing[0].flashes[0].symbols:
+        if any(len(t.sequence_ends) >= N_SEQUENCES for each in testing for t in each.trials()):
             used, left = parted(training, data.origins[: sum(map(len, letters[:n_letters]))])
             sitting = Followed(fit_model(collect(used)).model)
             row.append(practise(sitting, left))

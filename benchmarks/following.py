@@ -126,7 +126,8 @@ def restart_row(label, pairs, follow):
         (list(Followed(model).restarts(testing)) if follow else plain_restarts(model, testing))
         for model, testing in pairs
     ]
-    rate = mean(rate_of(own, testing[0]) for own, (_, testing) in zip(results, pairs, strict=True))
+    # One person's trials are too short to begin again.
+    rate = mean(rate_of(own, test[0]) for own, (_, test) in zip(results, pairs, strict=True) if own)
     c = counted(outcome for own in results for outcome in own)
     return label, f"{rate:.1f}", c["right"], c["wrong"], f"{c['unwanted']} of {c['idle']}"
 
@@ -142,7 +143,7 @@ def misfits(everyone):
         epochs = cut_epochs(model.path, first.microvolts, [f.sample for f in first.flashes[:144]])
         for gain in (0.1, 10):
             tried[label := "Ten times the scale, either way"] += 1
-            found[label] += "10 times" in (replay(model, altered(first, 0, gain)).misfit or "")
+            found[label] += " times " in (replay(model, altered(first, 0, gain)).misfit or "")
         for pair in combinations(range(n_channels), 2) if n_channels == 8 else ():
             order = np.arange(n_channels)
             order[list(pair)] = pair[::-1]

@@ -40,6 +40,7 @@ class ChangedBrain(SimulatedBrain):
     def __init__(self, seed, day, rate=RATE):
         super().__init__(seed, day.strength, rate=rate)
         self.day, self.asleep = day, False
+        self.leads = list(range(8))
         self._attended += day.slipped * (np.roll(self._attended, 2, axis=1) - self._attended)
         self._extra = np.random.default_rng([seed, 2])
 
@@ -60,7 +61,7 @@ class ChangedBrain(SimulatedBrain):
             )
             waves = np.sin(phases) @ [12, 6, 4, 3]
             noise += swell * waves[:, None] * [1, 1, 0.7, 0.8, 0.7, 0.4, 0.4, 0.4]
-        return Chunk(self.day.gain * (chunk.microvolts + noise))
+        return Chunk(self.day.gain * (chunk.microvolts + noise)[:, self.leads])
 
 
 class Spell:

@@ -12,6 +12,7 @@ from speller_models.epochs import Epoch
 from speller_models.model import Model
 
 GAIN_RANGE = (0.2, 5.0)  # within it, the gain is followed
+_HOPELESS_SCALE = 15.0  # up to this, what is left over after following still selects
 _LEAST_EPOCHS = 12
 _MOST_EPOCHS = 400
 # Distances between two sets of correlations. In the public training recordings, a person's own
@@ -22,7 +23,7 @@ _ALIKE, _UNLIKE = 0.7, 1.2
 
 class Misfit(NamedTuple):
     advice: str  # the likely cause and its remedy
-    disabling: bool  # little or nothing can be selected until it is mended
+    disabling: bool  # the patient cannot be counted on to get through until it is mended
 
 
 def find_misfit(model: Model, epochs: Sequence[Epoch | None]) -> Misfit | None:
@@ -38,7 +39,7 @@ def find_misfit(model: Model, epochs: Sequence[Epoch | None]) -> Misfit | None:
     sigma = robust_sigma(samples)
     scale = float(np.median(CLIP_SIGMAS * sigma / model.guard.clip[live]))
     if not GAIN_RANGE[0] <= scale <= GAIN_RANGE[1]:
-        return Misfit(_scale_advice(scale), True)
+        return Misfit(_scale_advice(scale), max(scale, 1 / (scale + 1e-9)) > _HOPELESS_SCALE)
     limit = CLIP_SIGMAS * sigma
     clipped = np.clip(samples, -limit, limit)
     now = clipped.T @ clipped / len(clipped)

@@ -12,7 +12,7 @@ from speller_models.arrays import Floats, Integers
 from speller_models.artefacts import QUIETEST
 from speller_models.epochs import Epoch, SignalPath
 from speller_models.linear import CLIP_LIMIT
-from speller_models.misfit import GAIN_RANGE
+from speller_models.misfit import GAIN_RANGE, Misfit, find_misfit
 from speller_models.model import Model, outputs_of
 
 STEPS_A_SIDE = 16  # each is half the time between an epoch's points, so they reach ±200 ms
@@ -21,6 +21,10 @@ N_VIEWS = 2 * N_DELAYS  # upright from the earliest to the latest, and then upsi
 _LEVEL_FLASHES = 96
 _REMEMBERED_FLASHES = 5  # what the last level counts for, so that one blink does not set the new
 _SCALE_BITS = 10
+_JUDGED_FLASHES = 144  # for a misfit: about twenty seconds on the matrix
+_JUDGING_EVERY = 48
+_KEEPING_EVERY = 3  # epochs overlap, so these hold nearly all of the signal
+_MISFIT_NOISE = 3.0  # so that it takes far more evidence to select with swapped leads
 
 
 class Look(NamedTuple):
@@ -29,6 +33,7 @@ class Look(NamedTuple):
     kept: float
     level: float  # the signal's size of late, against the calibration's
     counts: Integers  # (n_steps, n_channels), at the usual size and clipped
+    fits: bool  # the model, as far as is known
 
 
 class Viewer:
@@ -45,9 +50,13 @@ class Viewer:
         usual_power = model.guard.usual_power * len(dense) / n_points
         self._guard = replace(model.guard, usual_power=usual_power)
         self._levels = deque([level] * _REMEMBERED_FLASHES, _LEVEL_FLASHES)
+        self._recent: deque[Epoch | None] = deque(maxlen=_JUDGED_FLASHES // _KEEPING_EVERY)
+        self._n_seen = 0
+        self.misfit: Misfit | None = None
 
     def look(self, epoch: Epoch | None) -> Look | None:
         """`epoch` is cut by this one's `path`. None where the signal cannot be trusted."""
+        self._watch_for_misfit(epoch)
         if epoch is None:
             return None
         least, most = GAIN_RANGE
@@ -65,7 +74,16 @@ class Viewer:
             return None
         likelihood, kept = self._model.likelihood, cleaned.kept
         values = (np.array(outputs) - likelihood.nontarget_mean) / likelihood.spread / kept
-        return Look(values, cleaned.noise / kept, kept, level, cleaned.counts)
+        fits = not (self.misfit and self.misfit.disabling)
+        noise = cleaned.noise / kept * (1 if fits else _MISFIT_NOISE)
+        return Look(values, noise, kept, level, cleaned.counts, fits)
+
+    def _watch_for_misfit(self, epoch: Epoch | None) -> None:
+        self._n_seen += 1
+        if self._n_seen % _KEEPING_EVERY == 0:
+            self._recent.append(epoch)
+        if self._n_seen % _JUDGING_EVERY == 0 and self._n_seen > _JUDGING_EVERY:
+            self.misfit = find_misfit(self._model, self._recent)
 
 
 def views_of(counts: Integers) -> Integers:

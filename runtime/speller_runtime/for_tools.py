@@ -23,7 +23,7 @@ from speller_runtime.paradigms.paradigm import Paradigm
 from speller_runtime.paradigms.presets import ADAPTIVE_TWINS, PRESETS, calibrated_as
 from speller_runtime.recordings.events_table import EventsTable, read_event_rows
 from speller_runtime.recordings.flash_markers import as_marker, flash_in, in_part
-from speller_runtime.recordings.opening import COMPANION, Hints, read_recording
+from speller_runtime.recordings.opening import COMPANION, Hints, read_recording, without_companions
 from speller_runtime.recordings.plain_reader import (
     FILE_SIZE_LIMIT,
     check_has_flashes,
@@ -70,7 +70,7 @@ __all__ = [  # noqa: RUF022
     "check_has_flashes", "open_text", "Table", "column_key", "name_and_unit", "guess_unit",
     "EventsTable", "TimeAxis", "read_event_rows", "events_path", "find_events",
     "number_trials_by_pauses", "PlainWriter", "event_cells", "table_line", "as_marker", "flash_in",
-    "in_part", "Trend", "TREND_SUFFIX", "read_trend",
+    "in_part", "Trend", "TREND_SUFFIX", "read_trend", "without_companions",
     # Forecasting by the device's own decisions
     "score_flashes", "Decision", "Stopping", "uniform_prior", "DEFAULT_THRESHOLD",
     "recorded_paradigm", "copy_resampled", "tally", "Paradigm", "PRESETS",

@@ -16,8 +16,10 @@ from selenium import webdriver
 from selenium.webdriver.support.wait import WebDriverWait
 
 from speller_models import ModelError, load_model
+from speller_runtime.decoding.trend import Day, Trend
 from speller_runtime.errors import InputError
 from speller_runtime.recordings.plain_reader import conditions_path, events_path
+from speller_runtime.recordings.trend_file import write_trend
 from speller_tools import exporting
 from speller_tools.studio.uploads import Uploads
 from speller_tools.studio.workbench import Workbench, write_beside_others
@@ -68,6 +70,9 @@ def test_from_recordings_to_a_stick(studio, browser, later_file, tmp_path):
     assert "/" not in element("error").text
     element("chooser").send_keys(str(events_path(later_file)))
     sees("files", "later_events.tsv")
+    write_trend(Trend("", (Day("2030-01-02", "m", 9),)), tmp_path / "a_trend.json")
+    element("chooser").send_keys(str(tmp_path / "a_trend.json"))
+    sees("files", "a_trend.json")
     browser.find_element("name", "person").send_keys("Zoë <b>")
     element("train").click()
     sees("verdict", "should work")
@@ -78,6 +83,7 @@ def test_from_recordings_to_a_stick(studio, browser, later_file, tmp_path):
     assert [load_model(path).person for path in tmp_path.glob("s*/*.speller")] == ["Zoë <b>"] * 2
     browser.switch_to.frame("report")
     assert browser.find_element("tag name", "h1").text == "Speller report for Zoë <b>"
+    assert browser.find_element("tag name", "td").text == "2030-01-02"
     assert browser.execute_script("return [...document.images].every(i => i.naturalWidth > 0)")
 
 

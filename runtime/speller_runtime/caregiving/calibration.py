@@ -1,5 +1,6 @@
 """Recording a calibration at the bedside. It can be paused, and gone on with another day."""
 
+from datetime import date
 from pathlib import Path
 
 from speller_bridge import StreamInfo
@@ -13,6 +14,9 @@ from speller_runtime.spelling.calibrating import NO_RESPONSE, Calibrating
 from speller_runtime.spelling.copy_spelling import calibration_cues
 from speller_runtime.spelling.scene import Flow, only_while
 
+_KEPT_DAYS = 7
+_SIGNAL_GRACE_SECONDS = 5.0
+
 
 class Calibration:
     def __init__(self, state: DeviceState, dialogs: Dialogs) -> None:
@@ -23,10 +27,13 @@ class Calibration:
 
     @property
     def unfinished(self) -> Unfinished | None:
-        """The one that was left, if it was of the paradigm and the headset that are in use."""
+        """The one that was left, if it is recent, and of this paradigm and headset."""
         state, info = self._state, self._state.senses.signal.info
         left = state.patient.unfinished
         if left is None or left.paradigm != state.paradigm.name:
+            return None
+        age = date.fromisoformat(state.edges.store.today()) - date.fromisoformat(left.date)
+        if abs(age.days) > _KEPT_DAYS:
             return None
         return left if info is None or info.name == left.source else None
 
@@ -62,23 +69,27 @@ class Calibration:
         assert sessions.last_recording
         recordings = [*earlier.recordings, sessions.last_recording]
         names = tuple(path.name for path in recordings)
-        state.leave_unfinished(Unfinished(state.paradigm.name, info.name, names))
+        state.leave_unfinished(
+            Unfinished(state.paradigm.name, info.name, names, state.edges.store.today())
+        )
         return recordings
 
     def _present(self, run: Calibrating) -> Flow[None]:
         state, gives_up = self._state, True
         while True:
             try:
-                yield from stoppable(state, self._while_electrodes_work(run, gives_up))
+                yield from stoppable(state, self._while_signal_works(run, gives_up))
             except Dismissed:
-                detail = (
-                    f"It is {run.share:.0%} done, and nothing is lost.\n{warning(self.minutes)}"
-                )
+                detail = f"It is {run.progress}, and nothing is lost.\n{warning(self.minutes)}"
                 yield from self._ask_to_go_on("Calibration paused", detail, "Go on")
                 continue
             if run.share == 1:
                 return
+            # After a rest or with the cap put right, these letters would only spoil the model.
+            so_far = state.patient.unfinished
+            state.leave_unfinished(None)
             yield from self._ask_to_go_on("No response yet", NO_RESPONSE, "Keep trying")
+            state.leave_unfinished(so_far)
             gives_up = False
 
     def _ask_to_go_on(self, title: str, detail: str, yes: str) -> Flow[None]:
@@ -86,17 +97,22 @@ class Calibration:
             raise Dismissed
         self._state.reminders.silence(60 * self.minutes)
 
-    def _while_electrodes_work(self, run: Calibrating, gives_up: bool) -> Flow[None]:
-        state, check = self._state, ElectrodeCheck(self._state, None)
+    def _while_signal_works(self, run: Calibrating, gives_up: bool) -> Flow[None]:
+        state, senses = self._state, self._state.senses
+        check, heard = ElectrodeCheck(state, None), senses.now
 
-        def none_has_died() -> bool:
-            return check.dead() <= self._made_do_without
+        def works() -> bool:
+            nonlocal heard
+            heard = senses.now if senses.streaming else heard
+            lost = senses.now - heard > _SIGNAL_GRACE_SECONDS
+            return not lost and check.dead() <= self._made_do_without
 
         while True:
             yield from introduce(state, "Calibration")
-            yield from only_while(none_has_died, run.flow(gives_up))
-            if none_has_died():
+            yield from only_while(works, run.flow(gives_up))
+            if works() or run.share == 1:
                 return
-            state.edges.alarm.remind(f"The calibration has paused. {check.advice}")
+            advice = check.advice if senses.streaming else senses.signal.trouble
+            state.edges.alarm.remind(f"The calibration has paused. {advice}")
             yield from check.until_fit()
             self._made_do_without = check.dead()

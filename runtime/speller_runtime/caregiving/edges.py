@@ -1,5 +1,6 @@
 """What the flows ask of sound, disk and sticks. No call blocks: slow work returns a future."""
 
+import datetime
 from collections import deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future
@@ -46,7 +47,11 @@ class Unfinished:
     paradigm: str
     source: str
     recordings: tuple[str, ...]  # their files' names
+    date: str  # on which it was last worked on, as ISO 8601 has it
     format: int = 1
+
+    def __post_init__(self) -> None:
+        datetime.date.fromisoformat(self.date)
 
 
 class Earlier(NamedTuple):
@@ -154,7 +159,8 @@ class Trainer(Protocol):
 
     def train(self, recordings: Sequence[Path], person: str) -> Future[Model]: ...
 
-    def auc_of(self, model: Model, recordings: Sequence[Path]) -> Future[float]: ...
+    def auc_of(self, model: Model, memory: Memory, recordings: Sequence[Path]) -> Future[float]:
+        """As it would do at the bedside: following the patient, from this memory on."""
 
 
 class Transfers(Protocol):

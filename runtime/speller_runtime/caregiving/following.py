@@ -27,14 +27,15 @@ class Following:
         self._unsaved, self._next_save, self._began = False, 0.0, 0.0
         self.advice = ""
 
+    def memory_of(self, model: Model, info: StreamInfo) -> Memory:
+        memory = self.followed.memories.get(_key(model, info))
+        return memory if memory and memory.is_of(model) else Memory(fingerprint(model))
+
     def begin(self, model: Model, info: StreamInfo, timing: Timing, learns: bool) -> Follower:
         self.end()
-        key = f"{fingerprint(model)} {info.name}"
-        memory = self.followed.memories.get(key)
-        if memory is None or not memory.is_of(model):
-            memory = Memory(fingerprint(model))
+        memory = self.memory_of(model, info)
         follower = Follower(model, memory, learns, self._edges.trainer.run)
-        self._running = key, follower, timing
+        self._running = _key(model, info), follower, timing
         worth_it = verdict(self.followed.days, memory.model) == WORTH_CALIBRATING
         self.advice, self._began = WORTH_CALIBRATING if worth_it else "", 0.0
         return follower
@@ -87,3 +88,7 @@ class Following:
         self._remember()
         self._unsaved = False
         self._edges.store.keep_followed(self.followed)
+
+
+def _key(model: Model, info: StreamInfo) -> str:
+    return f"{fingerprint(model)} {info.name}"

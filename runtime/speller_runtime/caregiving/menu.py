@@ -175,6 +175,7 @@ class CaregiverMenu:
         detail = "You may take the stick out.\nDelete them from the speller, calibrations included?"
         title = f"{len(copied)} recordings copied" if len(copied) > 1 else "1 recording copied"
         if (yield from dialogs.confirm(title, detail, "Delete them", no="Keep them")):
+            self._state.leave_unfinished(None)
             yield from dialogs.wait("Deleting", edges.sessions.delete_recordings(copied))
 
     def _shut_down(self) -> Flow[None]:

@@ -1,6 +1,9 @@
 """Making, installing and restoring a patient's model."""
 
+from collections.abc import Sequence
 from concurrent.futures import Future
+from datetime import date
+from pathlib import Path
 from typing import TypeVar
 
 from speller_models import Model, ModelError
@@ -8,6 +11,7 @@ from speller_runtime.caregiving.calibration import Calibration
 from speller_runtime.caregiving.cued_runs import warning
 from speller_runtime.caregiving.dialogs import Dialogs, Dismissed
 from speller_runtime.caregiving.edges import TRAINING_SECONDS, Unfinished
+from speller_runtime.caregiving.reminders import can_call_with
 from speller_runtime.caregiving.state import DeviceState
 from speller_runtime.spelling.calibrating import NO_RESPONSE
 from speller_runtime.spelling.scene import Flow
@@ -25,7 +29,7 @@ class ModelTasks:
         calibration = Calibration(self._state, self._dialogs)
         buttons = [no, "Calibrate"]
         if left := calibration.unfinished:
-            reason = "The last calibration was kept, and you can go on with it."
+            reason = f"You can go on with the calibration of {date.fromisoformat(left.date):%d %B}."
             buttons = [no, "Start afresh", "Go on"]
         detail = f"{reason}\n{warning(calibration.minutes)}"
         chosen = yield from self._dialogs.ask("Calibrate?", buttons, detail)
@@ -39,14 +43,18 @@ class ModelTasks:
             if not model.expected.usable:
                 state.leave_unfinished(None)
                 raise ModelError(f"That calibration holds no usable response. {NO_RESPONSE}")
-            better = True
-            if present:
-                auc = yield from self._learning(self._trainer.auc_of(present, recordings))
-                better = model.expected.auc > auc
+            better = yield from self._is_better(model, recordings)
         # With nothing to replace it does not ask, for nobody may be there.
         if present is None or (yield from self._is_wanted(model, better)):
             yield from self._install(model)
-            state.leave_unfinished(None)
+
+    def _is_better(self, model: Model, recordings: Sequence[Path]) -> Flow[bool]:
+        state = self._state
+        present, info = state.patient.model, state.senses.signal.info
+        if present is None or info is None:
+            return present is None
+        job = self._trainer.auc_of(present, state.following.memory_of(present, info), recordings)
+        return model.expected.auc > (yield from self._learning(job))
 
     def _learning(self, job: Future[_Result]) -> Flow[_Result]:
         detail = "This can take a minute."
@@ -59,8 +67,8 @@ class ModelTasks:
         try:
             detail += model.expected.in_words()
             return (yield from self._dialogs.confirm("The new model", detail, "Install"))
-        except Dismissed:
-            return better
+        except Dismissed:  # a weak one may only show that the patient was tired
+            return better and can_call_with(model) and not model.expected.too_weak
 
     def restore(self) -> Flow[None]:
         if (earlier := self._state.patient.earlier_model) is None:
@@ -84,3 +92,4 @@ class ModelTasks:
         own = model is patient.earlier_model or not model.person
         job = self._store.open_patient(patient.name if own else model.person, model)
         self._state.switch_to((yield from self._dialogs.wait("Installing", job)))
+        self._state.leave_unfinished(None)

@@ -37,6 +37,10 @@ _POOR_SIGNAL = "The signal is too poor. Check the cap, and bring the receiver cl
 _BUSY = "Please look at the speller's screen."
 
 
+def can_call_with(model: Model) -> bool:
+    return model.expected.usable and model.likelihood.separation >= _WEAKEST
+
+
 class Reminders:
     def __init__(self, senses: Senses, remind: Callable[[str], None]) -> None:
         self._senses, self._remind = senses, remind
@@ -108,7 +112,7 @@ class Reminders:
             return _NO_SCREEN
         if not senses.streaming:
             return senses.signal.trouble
-        if not (model and model.expected.usable and model.likelihood.separation >= _WEAKEST):
+        if not (model and can_call_with(model)):
             return _NO_MODEL
         if isinstance(scene, Electrodes) and set(scene.verdicts) != {Verdict.GOOD}:
             return scene.advice
@@ -122,9 +126,10 @@ class Reminders:
         hears, misfit = self._hears(scene), senses.signal.misfit
         if scene.chosen is not None:
             self._selected = senses.now
-        if misfit and misfit.disabling and senses.now - self._selected > _LONGEST_SECONDS:
-            return misfit.advice
-        return "" if hears else _POOR_SIGNAL
+        disabled = misfit and misfit.disabling and senses.now - self._selected > _LONGEST_SECONDS
+        if hears and not disabled:
+            return ""
+        return misfit.advice if misfit else _POOR_SIGNAL
 
     def _hears(self, scene: Keyboard) -> bool:
         """Whether scores keep coming, and carry enough weight to select with."""

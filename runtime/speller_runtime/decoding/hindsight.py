@@ -47,6 +47,7 @@ class Hindsight:
         self._view = int(chances.sum(axis=(0, 1)).argmax())
         scored = [each for each in seen if each.look]
         self._looks = [each.look for each in seen if each.look]
+        self._fits = all(look.fits for look in self._looks)
         self._level = self._looks[-1].level
         self._weights = np.array([1 / look.noise for look in self._looks])
         self._values = np.array([each.values[:, self._view] for each in scored])
@@ -61,6 +62,8 @@ class Hindsight:
 
     def remembered(self, memory: Memory) -> Memory:
         """The spread is gauged whether or not anybody attends: it keeps a sleeper from typing."""
+        if not self._fits:
+            return memory
         before, after = np.array(memory.variances), memory.borne_out
         if self._attended:  # they are awake, and need not wait for a sleep's noise to be forgotten
             before = np.minimum(before, memory.borne_out.variances)
@@ -79,7 +82,7 @@ class Hindsight:
         )
 
     def lesson(self) -> Moments | None:
-        if not self._attended or self._is_target.all() or not self._is_target.any():
+        if not (self._attended and self._fits and 0 < self._is_target.mean() < 1):
             return None
         epochs = np.array([views_of(look.counts)[self._view] for look in self._looks], np.float64)
         if epochs.shape[2] > MOST_CHANNELS:
@@ -89,7 +92,8 @@ class Hindsight:
 
     def clearness(self, memory: Memory) -> list[float]:
         """Each set of weights' d′ as a share of the calibration's, by the memory that it left."""
-        shares = np.array(memory.bearings.gains) / memory.bearings.level
+        # A rule that always selects does so even where there is no response.
+        shares = self._attended * np.array(memory.bearings.gains) / memory.bearings.level
         return [float(each) for each in shares * np.sqrt(self._weights.mean() / memory.variances)]
 
     def _bearings(self, before: Bearings, variances: tuple[float, ...]) -> Bearings:

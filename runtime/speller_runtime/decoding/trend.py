@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 
 from speller_runtime.decoding.follower import Finding
-from speller_runtime.decoding.learning import TAKING_BACK
+from speller_runtime.decoding.learning import CORRECTIONS
 
 _MOST_DAYS = 400
 _LEAST_SELECTIONS = 10  # for a day to be judged
@@ -15,8 +15,8 @@ _CHANGED = 1.15  # learning has gained this much on the given model, so the resp
 WORTH_CALIBRATING = (
     "The patient's response has changed. A new calibration should speed up spelling."
 )
-_FAINT = "The response is fainter than usual. Check the cap, and let the patient rest."
-_WELL = "The speller is working as it should. It needs no new calibration."
+_FAINT = "The response has been fainter than usual. Check the cap, and let the patient rest."
+_WELL = "The speller has been working well, and needs no new calibration."
 _TOO_FEW = "There has been too little spelling to judge by."
 
 
@@ -34,7 +34,7 @@ class Day:
 
     def __post_init__(self) -> None:
         date.fromisoformat(self.date)
-        if not 0 <= self.taken_back <= self.selections or min(self.seconds, self.given) < 0:
+        if not 0 <= self.taken_back <= self.selections < 10**6 or min(self.seconds, self.given) < 0:
             raise ValueError(f"The counts for {self.date} do not add up.")
 
     @property
@@ -76,7 +76,7 @@ def with_finding(
     day = replace(
         day,
         selections=day.selections + 1,
-        taken_back=day.taken_back + (finding.key in TAKING_BACK),
+        taken_back=day.taken_back + (finding.key in CORRECTIONS),
         seconds=round(day.seconds + seconds, 2),
         given=round(day.given + finding.given, 3),
         in_use=round(day.in_use + max(finding.given, finding.learnt), 3),

@@ -1,6 +1,5 @@
 """What a session makes of each flash's epoch, and how that reaches the flash's trial."""
 
-from collections import deque
 from typing import NamedTuple, Protocol
 
 from speller_bridge import StreamInfo
@@ -9,17 +8,13 @@ from speller_models.arrays import Floats
 from speller_models.epochs import Epoch, SignalPath
 from speller_models.filter_design import SLOWEST_RATE, Band, signal_path
 from speller_models.likelihood import Score
-from speller_models.misfit import Misfit, find_misfit
+from speller_models.misfit import Misfit
 from speller_models.model import path_at
 from speller_models.views import Look, Viewer
 from speller_runtime.decoding.follower import Follower
 from speller_runtime.errors import InputError
 from speller_runtime.recordings.recorder import Recorder
 from speller_runtime.spelling.trial import Flash
-
-_JUDGED_FLASHES = 144  # for a misfit: about twenty seconds on the matrix
-_JUDGING_EVERY = 48
-_KEEPING_EVERY = 3  # epochs overlap, so these hold nearly all of the signal
 
 
 class Reading(NamedTuple):
@@ -58,7 +53,9 @@ class Listener(Protocol):
 
     path: SignalPath
     n_channels: int
-    misfit: Misfit | None
+
+    @property
+    def misfit(self) -> Misfit | None: ...
 
     def wanted(self, microvolts: Floats) -> Floats:
         """Its channels, the way up that it wants them."""
@@ -77,9 +74,10 @@ class ModelListener:
         if follower:
             self._viewer = Viewer(model, self.path, follower.began_with.bearings.level)
             self.path = self._viewer.path
-        self.misfit: Misfit | None = None
-        self._recent: deque[Epoch | None] = deque(maxlen=_JUDGED_FLASHES // _KEEPING_EVERY)
-        self._n_heard = 0
+
+    @property
+    def misfit(self) -> Misfit | None:
+        return self._viewer.misfit if self._viewer else None
 
     def wanted(self, microvolts: Floats) -> Floats:
         return self._model.oriented(microvolts.take(self._columns, 1), self._turned)
@@ -87,11 +85,6 @@ class ModelListener:
     def hear(self, reading: Reading, epoch: Epoch | None) -> Reading:
         if self._viewer is None:
             return reading._replace(score=self._model.score(epoch))
-        self._n_heard += 1
-        if self._n_heard % _KEEPING_EVERY == 0:
-            self._recent.append(epoch)
-        if self._n_heard % _JUDGING_EVERY == 0 and self._n_heard > _JUDGING_EVERY:
-            self.misfit = find_misfit(self._model, self._recent)
         return reading._replace(follower=self._follower, look=self._viewer.look(epoch))
 
 

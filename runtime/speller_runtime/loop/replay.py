@@ -60,6 +60,12 @@ class Sitting:
         self._memory: Memory | None = None
 
 
+def sitting_from(memory: Memory) -> Sitting:
+    sitting = Sitting()
+    sitting._memory = memory
+    return sitting
+
+
 Prior = Callable[[Sequence[str], Sequence[TrialResult]], list[float]]  # of keys, after results
 # Adds a row of a trial, with the places of its lit keys, to the trial's decision if it has one.
 _Taking = Callable[[Decision | None, RecordedTrial, int, list[int]], None]

@@ -72,7 +72,10 @@ def without_companions(paths: Sequence[Path]) -> list[Path]:
     companions = {path for path in paths if COMPANION.search(path.name)}
     stems = {path.with_name(path.stem.removesuffix("_eeg")) for path in set(paths) - companions}
     claimed = {path for path in companions if Path(COMPANION.sub("", str(path))) in stems}
-    return [path for path in paths if not (path in claimed or path.name.endswith(TREND_SUFFIX))]
+    kept = [path for path in paths if not (path in claimed or path.name.endswith(TREND_SUFFIX))]
+    if paths and not kept:
+        raise InputError(f"{paths[0]} holds a trend, and no EEG. Give a recording as well.")
+    return kept
 
 
 def _with_channels(recording: Recording, hints: Hints) -> Recording:

@@ -1,5 +1,6 @@
 """Copy-spelling that fits as it goes, and ends when it has enough."""
 
+import math
 from collections.abc import Sequence
 from functools import partial
 
@@ -14,7 +15,7 @@ from speller_runtime.spelling.trial import Trial
 _LONGEST_WAIT_SECONDS = 20.0  # for a fit. The next letter then comes all the same
 NO_RESPONSE = (
     "This can happen, and it is nobody's fault. Check the cap, and that the patient is awake and "
-    "can see the keys. It may go better after a rest, or with another paradigm."
+    "can see the keys. Calibrate again after a rest, or try another paradigm."
 )
 
 
@@ -35,7 +36,11 @@ class Calibrating:
         self._n_judged = 0
         self.trials: list[Trial] = []
         self.outlook = Progress().outlook
-        self.share = 0.0  # that is done; it never goes back
+        self.share = min(1.0, len(earlier) / len(cues))  # that is done; it never goes back
+
+    @property
+    def progress(self) -> str:
+        return f"{math.floor(100 * self.share)}% done"
 
     def needs_more(self) -> Flow[bool]:
         if self._n_judged < len(self._gathered):
@@ -44,7 +49,7 @@ class Calibrating:
 
     def flow(self, gives_up: bool = True) -> Flow[None]:
         while (yield from self.needs_more()) and not (gives_up and self.outlook == "no response"):
-            position, done = len(self._gathered), f"{self.share:.0%} done"
+            position, done = len(self._gathered), self.progress
             trial = yield from copy_cue(self._presenter, self._cues, position, self._rule, done)
             if not trial.abandoned:
                 self.trials.append(trial)
@@ -53,7 +58,7 @@ class Calibrating:
     def _judge(self) -> Flow[None]:
         senses, n_done = self._presenter.senses, len(self._gathered)
         job, start = self._background(partial(judge, tuple(self._gathered))), senses.now
-        scene = cued_keys(self._cues, min(n_done, len(self._cues) - 1), f"{self.share:.0%} done")
+        scene = cued_keys(self._cues, min(n_done, len(self._cues) - 1), self.progress)
         try:
             while not job.done() and senses.now - start < _LONGEST_WAIT_SECONDS:
                 yield from self._presenter.hold(scene._replace(running=True), 0)

@@ -18,8 +18,9 @@ from speller_models.filter_design import Band, signal_path
 from speller_models.fitting.progress import Labelled
 from speller_models.fitting.validation import area_under_curve
 from speller_runtime.caregiving.edges import TRAINING_SECONDS, Earlier
+from speller_runtime.decoding.memory import Memory
 from speller_runtime.errors import InputError
-from speller_runtime.loop.replay import score_flashes
+from speller_runtime.loop.replay import replay, sitting_from
 from speller_runtime.loop.workers import Worker, Workers
 from speller_runtime.recordings.plain_reader import read_plain
 from speller_runtime.recordings.recording import Recording
@@ -43,8 +44,9 @@ class DeviceTrainer:
     def train(self, recordings: Sequence[Path], person: str) -> Future[Model]:
         return self._recordings.submit(partial(_train, recordings, person), TRAINING_SECONDS)
 
-    def auc_of(self, model: Model, recordings: Sequence[Path]) -> Future[float]:
-        return self._recordings.submit(partial(_auc_of, model, recordings), TRAINING_SECONDS)
+    def auc_of(self, model: Model, memory: Memory, recordings: Sequence[Path]) -> Future[float]:
+        job = partial(_auc_of, model, memory, recordings)
+        return self._recordings.submit(job, TRAINING_SECONDS)
 
 
 def _reopen(paths: Sequence[Path], info: StreamInfo) -> Earlier:
@@ -86,13 +88,12 @@ def _train(recordings: Sequence[Path], person: str) -> Model:
         return load_model(output)
 
 
-def _auc_of(model: Model, paths: Sequence[Path]) -> float:
-    scores, labels = [], []
-    for recording in map(read_plain, paths):
-        try:
-            found = score_flashes(model, recording)
-        except ModelError:  # it was made for another headset
-            return 0.5
-        scores += [score.reported for score in found if score]
-        labels += [f.is_target for f, score in zip(recording.flashes, found, strict=True) if score]
+def _auc_of(model: Model, memory: Memory, paths: Sequence[Path]) -> float:
+    sitting = sitting_from(memory)
+    try:
+        results = [replay(model, read_plain(path), follow=sitting) for path in paths]
+    except ModelError:  # it was made for another headset
+        return 0.5
+    scored = [flash for result in results for flash in result.flashes if flash.score is not None]
+    scores, labels = [flash.score for flash in scored], [flash.is_target for flash in scored]
     return area_under_curve(np.array(scores), np.array(labels)) if len(set(labels)) == 2 else 0.5

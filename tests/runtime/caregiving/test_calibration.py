@@ -1,6 +1,7 @@
 """A calibration ends when it has enough, pauses, and loses nothing."""
 
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -55,7 +56,7 @@ def test_the_weaker_the_response_the_longer_it_goes_on(speller):
 def test_a_touch_pauses_it_and_only_the_letter_in_hand_is_repeated(tmp_path):
     with calibrating(tmp_path) as ward:
         copies(ward, "I")
-        assert ward.scene.status == "Count each I (67% done)"
+        assert ward.scene.status == "Count each I (66% done)"
         ward.press()
         ward.sees("Calibration paused", 1)
         ward.touch("Go on")
@@ -94,15 +95,42 @@ def test_no_response_is_said_early_and_can_be_tried_on(tmp_path):
         ward.until(lambda: ward.state.patient.model)
 
 
-@pytest.mark.parametrize(("gain", "strength", "installed"), [(-1, 2, True), (1, 1, False)])
-def test_unanswered_the_better_model_is_used_and_the_other_is_kept(
-    data, model, gain, strength, installed
+def test_stopping_for_want_of_a_response_leaves_nothing_to_go_on_with(tmp_path):
+    with calibrating(tmp_path, strength=0) as ward:
+        ward.sees("No response yet", 180)
+        ward.touch("Stop for now")
+        ward.sees("Calibrate?")
+        assert ward.scene.buttons == ("Menu", "Calibrate")
+
+
+def test_a_lost_signal_chimes_and_an_old_calibration_is_not_offered(tmp_path):
+    with calibrating(tmp_path) as ward:
+        copies(ward, "U")
+        ward.headset.plugged = False
+        ward.until(lambda: ward.ears.chimes, 10)
+    folder = PatientFolder(tmp_path, "")
+    folder.save_unfinished(replace(folder.load().unfinished, date="2020-01-01"))
+    with calibrating(tmp_path, button="Calibrate") as ward:
+        copies(ward, "Q")
+
+
+@pytest.mark.parametrize(
+    ("fault", "value", "strength", "verdict", "installed"),
+    [
+        ("leads", [7, 6, 5, 4, 3, 2, 1, 0], 2, "better", True),
+        ("delay", 0.1, 1, "no better", False),  # the one in use finds the delay
+        ("delay", 0.4, 0.45, "better", False),  # too weak to put in unasked
+    ],
+)
+def test_unanswered_a_better_model_is_used_and_any_other_is_kept(
+    data, fault, value, strength, verdict, installed
 ):
     with calibrating(data, strength) as ward:
-        ward.headset.gain = gain
-        ward.sees("The new model")
+        setattr(ward.headset, fault, value)
+        ward.sees("The new model", 600)
+        assert ward.scene.detail.startswith(f"It does {verdict} than")
         ward.until(lambda: ward.spelling and not ward.overlay.cut_off, 90)
-        assert (len(ward.state.patient.model.trained_on[0]) > 20) == installed
+        assert (ward.state.patient.model.trained_on != ("simulated.csv",)) == installed
         if not installed:
             ward.press()
             ward.touch("Calibrate", "Go on")

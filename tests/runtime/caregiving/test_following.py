@@ -13,7 +13,7 @@ from speller_runtime.decoding.trend import Day
 from speller_runtime.recordings.plain_reader import read_plain
 from speller_runtime.settings.file import change_setting
 from speller_runtime.storage.patients import PatientFolder
-from speller_tools import replay
+from speller_tools import InputError, replay, report
 from tests.bedside import Ward, live_scores
 
 
@@ -101,5 +101,9 @@ def test_the_days_are_shown_and_reach_the_report(data, model, later_file, tmp_pa
         in page.read_text()
     )
     assert "A new calibration should" in page.read_text()
+    trend.write_text(trend.read_text().replace('"person": ""', '"person": "Bob"'))
+    with pytest.raises(InputError, match="The trend is of Bob, but the recordings are of Anna"):
+        report(read_plain(later_file), person="Anna", trend=trend)
+    assert "no EEG" in speller.refusal("train", trend, "-o", tmp_path / "m.speller")
     trend.write_text(trend.read_text()[:-20])
     assert "is damaged" in speller.refusal("report", later_file, "--trend", trend)

@@ -63,7 +63,7 @@ def test_a_lone_selection_moves_the_bearings_only_until_an_empty_trial(model):
         ("A B delete C D", 1),
         ("A B delete delete C D", 0),
         ("A B - C D", 0),
-        ("A B C undo undo D E F", 1 + 32),
+        ("A B C more delete-word D E F", 1 + 32),
     ],
 )
 def test_only_what_was_let_stand_is_learnt(model, selected, stood):
@@ -89,3 +89,12 @@ def test_an_unexpected_delay_waits_for_the_expected_ones_turn(model):
     assert flashes_to_select(model, True, True)[0] != 0
     key, n_flashes = flashes_to_select(model, False, False)
     assert flashes_to_select(model, True, False) == (key, n_flashes + 3)
+
+
+def test_nothing_is_learnt_with_swapped_leads(model):
+    spell = Spell(model, Day(strength=3), 5, blank(model))
+    spell.brain.leads = [6, 1, 2, 3, 4, 5, 0, 7]
+    spell.typist.idle(40)
+    spell.typist.person.attending = True
+    assert spell.type("JQXZ").finished
+    assert (spell.follower.memory.lessons, spell.follower.memory.pending) == (None, ())

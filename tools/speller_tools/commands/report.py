@@ -23,12 +23,13 @@ def main(arguments: argparse.Namespace) -> Outcome:
     models = [path for path in arguments.recordings if looks_like_model(path)]
     paths = [path for path in arguments.recordings if path not in models]
     trends = [path for path in paths if path.name.endswith(TREND_SUFFIX)]
-    trend = arguments.trend or (trends[0] if len(trends) == 1 else None)
-    if paths == trends or arguments.output.suffix.lower() not in (".html", ".htm"):
+    if not paths or arguments.output.suffix.lower() not in (".html", ".htm"):
         raise InputError("Give the recordings to report on, and an output that ends in .html.")
     recordings = options.read_all(paths, arguments)
     model = load_model(named) if (named := arguments.model or next(iter(models), None)) else None
-    found = report(recordings, model=model, person=arguments.person, trend=trend)
+    found = report(
+        recordings, model=model, person=arguments.person, trend=arguments.trend or trends
+    )
     found.save(arguments.output)
     fields = ("verdict", "advice", "usable", "auc", "characters_a_minute", "near_duplicates")
     facts = {"report": str(arguments.output), **{name: getattr(found, name) for name in fields}}

@@ -8,17 +8,14 @@ from pathlib import Path
 from speller_models import Model
 from speller_models.atomic import write_atomically
 from speller_runtime.for_tools import (
-    TREND_SUFFIX,
-    InputError,
     Recording,
-    Trend,
     check_type,
-    read_trend,
     tell,
     writing_to,
 )
 from speller_tools.interface.arguments import recordings_in
 from speller_tools.reporting.findings import Findings
+from speller_tools.reporting.trends import Files, trend_for
 from speller_tools.training.dataset import collect
 from speller_tools.training.fitting import Recipe, Trained, evaluate, fit_each_paradigm
 
@@ -47,34 +44,34 @@ def report(
     *,
     model: Model | None = None,
     person: str = "",
-    trend: str | os.PathLike[str] | None = None,
+    trend: Files = (),
 ) -> Report:
     """Judge `model` on labelled recordings that it has not seen.
 
     With no model, or with one that was trained on any of them, which would flatter it, the default
     classifier is cross-validated on them afresh. `trend` is the file of the days' figures that the
-    device put on a stick; by default it is this person's, if one lies beside the recordings.
+    device put on a stick, or several, of which this person's is used; by default, those beside the
+    recordings.
     """
     check_type("model", model, Model | None, "from train_model or load_model")
     check_type("person", person, str, "a name")
-    check_type("trend", trend, str | os.PathLike | None, "a file's name")
-    given, days = recordings_in(recordings), read_trend(Path(trend)) if trend else None
+    given = recordings_in(recordings)
     if model:
         seen = [name for each in given if (name := Path(each.name).name) in model.trained_on]
         if not seen:
-            return report_on([evaluate(model, given)], days)
+            return report_on([evaluate(model, given)], trend)
         tell(
             f"The model was trained on a recording called {seen[0]}, so the report is of a new "
             "one, cross-validated. If this is another recording, give it another name."
         )
     person = person or (model.person if model else "")
-    return report_on(fit_each_paradigm(collect(given), person, Recipe()), days)
+    return report_on(fit_each_paradigm(collect(given), person, Recipe()), trend)
 
 
-def report_on(results: Sequence[Trained], trend: Trend | None = None) -> Report:
+def report_on(results: Sequence[Trained], trend: Files = ()) -> Report:
     from speller_tools.reporting.page import render  # matplotlib is slow to load
 
-    findings = Findings.of(results, trend or _trend_beside(results[0]))
+    findings = Findings.of(results, trend_for(results[0], trend))
     expected = results[0].model.expected
     return Report(
         verdict=findings.verdict,
@@ -86,14 +83,3 @@ def report_on(results: Sequence[Trained], trend: Trend | None = None) -> Report:
         near_duplicates=tuple(findings.twins),
         html=render(findings),
     )
-
-
-def _trend_beside(trained: Trained) -> Trend | None:
-    folders = {Path(each.name).parent for each in trained.data.recordings}
-    for path in sorted(path for folder in folders for path in folder.glob(f"*{TREND_SUFFIX}")):
-        try:
-            if (trend := read_trend(path)).person.casefold() == trained.model.person.casefold():
-                return trend
-        except InputError as error:
-            tell(str(error))
-    return None

@@ -23,6 +23,7 @@ from speller_runtime.for_tools import (
     tell,
 )
 from speller_tools.interface.arguments import recordings_in
+from speller_tools.reporting.trends import Files
 from speller_tools.training.adaptation import self_labelled
 from speller_tools.training.classifiers import CLASSIFIERS
 from speller_tools.training.dataset import Dataset, collect
@@ -47,11 +48,11 @@ class Training:
             sorted((r.model for r in results), key=lambda model: -model.expected.letters_a_minute)
         )
 
-    def report(self) -> "Report":
+    def report(self, *, trend: Files = ()) -> "Report":
         """The clinician's report, from this training's own cross-validation."""
         from speller_tools.interface.reporting import report_on  # training needs no extra
 
-        return report_on(self._results)
+        return report_on(self._results, trend)
 
 
 def train_model(

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from speller_models import Model, ModelError, load_model, save_model
 from speller_models.schema import to_plain
-from speller_runtime.for_tools import EXPLAINED, InputError
+from speller_runtime.for_tools import EXPLAINED, TREND_SUFFIX, InputError, without_companions
 from speller_tools import read_recording, train
 from speller_tools.exporting import file_name, write_verified
 from speller_tools.studio.uploads import Listing, Read, Uploads, folded
@@ -106,14 +106,14 @@ class Workbench:
 
     def _train(self, paths: list[Path], hints: dict[str, Any], person: str) -> None:
         try:
-            recordings = []
-            for done, path in enumerate(paths):
+            recordings, trends = [], [path for path in paths if path.name.endswith(TREND_SUFFIX)]
+            for done, path in enumerate(without_companions(paths)):
                 self._progress = {"stage": f"Reading {path.name}", "share": 0.3 * done / len(paths)}
                 recordings.append(read_recording(path, **hints))
             self._progress = {"stage": "Training and cross-validating", "share": 0.35}
             training = train(recordings, person=person)
             self._progress = {"stage": "Writing the report", "share": 0.65}
-            found = training.report()
+            found = training.report(trend=trends)
             report = self._as_the_user_knows_it(found.html)
             save_model(training.model, file := self._folder / f"{len(self._earlier)}.speller")
             self._current = Result(model := load_model(file), file, report)

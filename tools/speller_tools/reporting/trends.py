@@ -1,0 +1,36 @@
+"""Finding this person's trend among the files from a stick, which may hold other patients' too."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+from speller_runtime.for_tools import TREND_SUFFIX, InputError, Trend, check_type, read_trend, tell
+from speller_tools.training.fitting import Trained
+
+Files = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
+
+
+def trend_for(trained: Trained, given: Files) -> Trend | None:
+    recordings, person = trained.data.recordings, trained.model.person
+    paths = list(given) if isinstance(given, list | tuple) else [given]
+    for path in paths:
+        check_type("trend", path, str | os.PathLike, "a file's name")
+    trends = [read_trend(Path(str(path))) for path in paths]
+    if len(trends) == 1 and not (person and trends[0].person):
+        return trends[0]
+    for folder in () if paths else sorted({Path(each.name).parent for each in recordings}):
+        for path in sorted(folder.glob(f"*{TREND_SUFFIX}")):
+            try:
+                trends.append(read_trend(path))
+            except InputError as error:  # nobody asked for it
+                tell(str(error))
+    names = [person, *(each.conditions.person for each in recordings)]
+    folded = {name.casefold() for name in names if name is not None}
+    own = [trend for trend in trends if trend.person.casefold() in folded]
+    if paths and not own:
+        others = " and ".join(trend.person or "an unnamed patient" for trend in trends)
+        raise InputError(
+            f"The trend is of {others}, but the recordings are of {person or 'nobody named'}. "
+            "Leave it out, or give this person's."
+        )
+    return max(own, key=lambda trend: [day.date for day in trend.days[-1:]], default=None)
