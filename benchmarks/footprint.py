@@ -182,13 +182,11 @@ def reading_and_training(folder):
         record_calibration(
             folder / "x.csv", preset("matrix"), SimulatedBrain(), 0, "QUICK BROWN FOX" * times
         )
-        start = time.perf_counter()
-        output = python("-c", code, "train", folder / "x.csv", "-o", folder / "x.speller")
-        yield (
-            f"{6 * times} minutes",
-            f"{time.perf_counter() - start:.1f} s",
-            f"{int(output.split()[-1])} MB",
-        )
+        for label, flags in (("as on the device", ["--no-report"]), ("with its report", [])):
+            start, words = time.perf_counter(), [folder / "x.csv", "-o", folder / "x.speller"]
+            megabytes = int(python("-c", code, "train", *words, *flags).split()[-1])
+            seconds = time.perf_counter() - start
+            yield f"{6 * times} minutes, {label}", f"{seconds:.1f} s", f"{megabytes} MB"
 
 
 def main():
@@ -210,11 +208,7 @@ def main():
             ratio = np.divide(*filtering(*size))
             rows.append((*size, f"{signal_path_share(folder, *size):.1%}", f"{ratio:.2f}×"))
         print(tabulate(rows), "\n")
-        print(
-            tabulate(
-                [("train, with its report", "Time", "Peak memory"), *reading_and_training(folder)]
-            )
-        )
+        print(tabulate([("train", "Time", "Peak memory"), *reading_and_training(folder)]))
 
 
 if __name__ == "__main__":

@@ -12,6 +12,7 @@ from speller_models import load_model, save_model
 from speller_models.language.language_file import load_vocabulary
 from speller_runtime.recordings.opening import read_recording
 from speller_runtime.recordings.plain_reader import conditions_path, events_path, read_plain
+from speller_runtime.recordings.trend_file import read_trend
 from speller_runtime.simulation.replay_source import ReplaySource
 from speller_runtime.spelling.message import Draft
 from speller_runtime.storage.data_folder import DataFolder
@@ -32,6 +33,8 @@ CYTON_MODEL = CYTON.with_suffix(".speller")
 SECOND = FIRST.with_name("2") / "cyton.csv"
 # Format 3, with the message and the language file of the same release. Its network is random.
 THIRD = FIRST.with_name("3")
+# A simulated person who is 80 ms late, as the device followed them.
+FOURTH = FIRST.with_name("4")
 
 
 def live_scores(recording):
@@ -175,3 +178,21 @@ def test_a_language_files_network_gives_the_chances_that_it_gave():
     tokens = language.network.next_tokens([list(map(language.place_of, words))])
     chances = language.network.blend(tokens, language.chances_after(words))
     assert chances[language.place_of("the")] == pytest.approx(0.688, abs=0.002)
+
+
+def test_followed_spelling_replays_as_it_did_live(speller):
+    model, recording = FOURTH / "linear.speller", FOURTH / "followed.csv"
+    selected, scores = replay(speller, model, recording)
+    assert (selected.strip("-"), scores) == ("VJ", live_scores(recording))
+
+
+def test_what_was_learnt_of_a_patient_opens_whole(tmp_path):
+    (folder := PatientFolder(tmp_path, "")).path.mkdir(parents=True)
+    for name in ("following.json", "calibration.json"):
+        shutil.copy(FOURTH / name, folder.path)
+    patient, model = folder.load(), load_model(FOURTH / "linear.speller")
+    (memory,) = patient.followed.memories.values()
+    assert memory.is_of(model) and memory.lessons
+    assert memory.bearings.footing(model).delay == pytest.approx(0.08, abs=0.02)
+    assert patient.followed.days == read_trend(FOURTH / "patient_trend.json").days
+    assert (patient.followed.days[0].selections, len(patient.unfinished.recordings)) == (7, 1)

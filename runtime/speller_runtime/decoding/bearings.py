@@ -11,6 +11,7 @@ from speller_models.views import N_DELAYS, N_VIEWS, STEPS_A_SIDE, delay_of
 _AS_CALIBRATED = 0.6  # the chance, with nothing known, that the timing is much as it was
 _USUAL_STEPS = 0.8  # how far off it then is, as a standard deviation
 _UPSIDE_DOWN = 0.2  # the chance of that, if something has changed
+_HOPEFUL = 0.15  # the chance that a louder signal has more gain, or a quieter one less noise
 _NEAR_STEPS = 3
 _ANY_VIEW = np.repeat([1 - _UPSIDE_DOWN, _UPSIDE_DOWN], N_DELAYS) / N_DELAYS
 _EXPECTED, _SETTLED = 0.3, 0.8  # chances that the truth is near a view
@@ -59,16 +60,16 @@ class Bearings:
 
     def suppositions(self) -> Floats:
         """Their chances, as `(2, 2, N_VIEWS)`: by the weights and the size, as in `sizes`."""
-        kinds = np.outer([1 - self.trust, self.trust], [0.5, 0.5])
+        kinds = np.outer([1 - self.trust, self.trust], [1 - _HOPEFUL, _HOPEFUL])
         return np.asarray(kinds[:, :, None] * self.chances)
 
     def sizes(self, level: float) -> Floats:
         """The response to expect in a look at this level, as a share of the calibration's.
 
-        The rows are for the given weights and the learnt. A signal that is louder than usual has
-        more noise, which is the first column, or more gain, which is the second.
+        The rows are for the given weights and the learnt. A signal of another size has another
+        gain or another noise; the first column is for whichever leaves the smaller response.
         """
-        return np.outer(self.gains, [1 / level, 1 / self.level])
+        return np.outer(self.gains, sorted([1 / level, 1 / self.level]))
 
     def expected(self) -> Flags:
         """The views that would be no surprise."""

@@ -101,5 +101,5 @@ class Follower:
         best = self._chances.argmax(), 0
         score = self._likelihood.scored(float(scaled[best]), float(noises[best]))
         # The reminders go by this, and must not take a loud spell for a usual one.
-        loudness = look.noise * (look.level / bearings.level) ** 2
+        loudness = look.noise * (look.level / self.memory.borne_out.level) ** 2
         return Supposed(scaled, noises), score._replace(noise=loudness)

@@ -98,7 +98,8 @@ class Hindsight:
 
     def _bearings(self, before: Bearings, variances: tuple[float, ...]) -> Bearings:
         usual = before.level * (self._level / before.level) ** _LEVEL_SHARE
-        scaling = (usual / self._level) ** self._chances[:, 1].sum()
+        new_gain = self._chances[:, int(self._level > before.level)].sum()
+        scaling = (usual / self._level) ** new_gain
         gains = _rounded(self._sizes(before) * self._level * scaling)
         trust = float(np.clip(self._chances[1].sum(), _LEAST_TRUST, 1 - _LEAST_TRUST))
         after = Bearings(self._views(before), round(usual, 4), gains, round(trust, 4), variances)

@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 from speller_runtime.recordings.plain_reader import read_plain
+from speller_runtime.settings.file import change_setting
 from speller_runtime.spelling.scene import Electrodes, Keyboard
 from speller_runtime.storage.patients import PatientFolder
 from speller_tools.training.dataset import collect
@@ -119,12 +120,13 @@ def test_a_lost_signal_chimes_and_an_old_calibration_is_not_offered(tmp_path):
     [
         ("leads", [7, 6, 5, 4, 3, 2, 1, 0], 2, "better", True),
         ("delay", 0.1, 1, "no better", False),  # the one in use finds the delay
-        ("delay", 0.4, 0.45, "better", False),  # too weak to put in unasked
+        ("delay", 0.4, 0.55, "better", False),  # too weak to put in unasked
     ],
 )
 def test_unanswered_a_better_model_is_used_and_any_other_is_kept(
     data, fault, value, strength, verdict, installed
 ):
+    change_setting(data / "settings.toml", "calibration", "text", "QUICK BRO")
     with calibrating(data, strength) as ward:
         setattr(ward.headset, fault, value)
         ward.sees("The new model", 600)
