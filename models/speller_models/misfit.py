@@ -11,7 +11,7 @@ from speller_models.artefacts import CLIP_SIGMAS, robust_sigma
 from speller_models.epochs import Epoch
 from speller_models.model import Model
 
-GAIN_RANGE = (0.2, 5.0)  # within it, the gain is followed
+GAIN_RANGE = (0.25, 5.0)  # within it, the gain is followed
 _HOPELESS_SCALE = 15.0  # up to this, what is left over after following still selects
 _LEAST_EPOCHS = 12
 _MOST_EPOCHS = 400

@@ -44,7 +44,7 @@ def can_call_with(model: Model) -> bool:
 class Reminders:
     def __init__(self, senses: Senses, remind: Callable[[str], None]) -> None:
         self._senses, self._remind = senses, remind
-        self._silent_until = self._told = self._selected = -math.inf
+        self._silent_until = self._told = -math.inf
         # When the patient last had time enough to call; when help was last on offer, and last was
         # not; and when a score last came.
         self._chance: float | None = None
@@ -124,10 +124,7 @@ class Reminders:
         if not self._has_help:
             return _NO_KEY
         hears, misfit = self._hears(scene), senses.signal.misfit
-        if scene.chosen is not None:
-            self._selected = senses.now
-        disabled = misfit and misfit.disabling and senses.now - self._selected > _LONGEST_SECONDS
-        if hears and not disabled:
+        if hears and not (misfit and misfit.disabling):
             return ""
         return misfit.advice if misfit else _POOR_SIGNAL
 

@@ -65,7 +65,11 @@ def test_a_damaged_memory_is_begun_afresh(data, content):
 
 @pytest.mark.parametrize(
     ("fault", "value", "cause"),
-    [("gain", 10, "times larger"), ("leads", [6, 1, 2, 3, 4, 5, 0, 7], "Fz and Oz seem to be")],
+    [
+        ("gain", 10, "times larger"),
+        ("gain", 0.02, "times smaller"),
+        ("leads", [6, 1, 2, 3, 4, 5, 0, 7], "Fz and Oz seem to be"),
+    ],
 )
 def test_a_signal_that_does_not_fit_is_shown_and_the_room_is_told(data, fault, value, cause):
     with closing(Ward(data)) as ward:

@@ -98,9 +98,10 @@ def test_a_signal_that_does_not_fit_is_named(model, later, follow, gain, order, 
 
 
 def test_one_noisy_or_dead_electrode_is_not_taken_for_swapped_leads(model, later):
-    for column, size in ((0, 60), (3, 200), (6, 0)):
+    for column, kept, size in ((2, 1, 120), (3, 0, 200), (6, 0, 0)):
         microvolts = later.microvolts.copy()
-        microvolts[:, column] = np.random.default_rng(0).normal(0, size, len(microvolts))
+        microvolts[:, column] *= kept
+        microvolts[:, column] += np.random.default_rng(0).normal(0, size, len(microvolts))
         misfit = replay(model, replace(later, microvolts=microvolts)).misfit
         assert "swapped" not in (misfit or "")
 
