@@ -19,7 +19,8 @@ def write_trend(trend: Trend, path: Path) -> None:
 def read_trend(path: Path) -> Trend:
     try:
         content = json.loads(read_text(path))
-        if isinstance(content, dict) and content.get("format") not in (None, Trend.format):
+        version = content.get("format") if isinstance(content, dict) else None
+        if isinstance(version, int) and version > Trend.format:
             raise InputError(f"{path} is from a newer version of the speller. Update it here.")
         return from_plain(Trend, content)
     except (ValueError, RecursionError) as error:
