@@ -88,9 +88,19 @@ class Viewer:
 
 def views_of(counts: Integers) -> Integers:
     """From a look's counts to `(N_VIEWS, n_points, n_channels)`."""
-    padded = np.concatenate([counts, np.zeros((STEPS_A_SIDE, counts.shape[1]), np.int64)])
+    padded = _padded(counts)
     upright = padded[np.arange(N_DELAYS)[:, None] + np.arange(0, len(padded) - N_DELAYS + 1, 2)]
     return np.concatenate([upright, -upright])
+
+
+def one_view(counts: Integers, view: int) -> Integers:
+    padded, step = _padded(counts), view % N_DELAYS
+    upright = padded[step : step + len(padded) - N_DELAYS + 1 : 2]
+    return upright if view < N_DELAYS else -upright
+
+
+def _padded(counts: Integers) -> Integers:
+    return np.concatenate([counts, np.zeros((STEPS_A_SIDE, counts.shape[1]), np.int64)])
 
 
 def delay_of(view: int, path: SignalPath) -> float:

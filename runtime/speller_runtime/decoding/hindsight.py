@@ -13,7 +13,7 @@ from speller_models.arrays import Floats
 from speller_models.fitting.examples import Examples
 from speller_models.fitting.moments import MOST_CHANNELS, Moments
 from speller_models.likelihood import LONGEST_HISTORY, Likelihood
-from speller_models.views import N_DELAYS, Look, views_of
+from speller_models.views import N_DELAYS, Look, one_view
 from speller_runtime.decoding.bearings import Bearings
 from speller_runtime.decoding.decision import Decision
 from speller_runtime.decoding.memory import Memory
@@ -84,7 +84,7 @@ class Hindsight:
     def lesson(self) -> Moments | None:
         if not (self._attended and self._fits and 0 < self._is_target.mean() < 1):
             return None
-        epochs = np.array([views_of(look.counts)[self._view] for look in self._looks], np.float64)
+        epochs = np.array([one_view(look.counts, self._view) for look in self._looks], np.float64)
         if epochs.shape[2] > MOST_CHANNELS:
             return None
         trials = np.zeros(len(epochs), np.int64)
