@@ -18,8 +18,9 @@ install: .venv/installed
 demo: install
 	$(BIN)/speller demo
 
+# A third of the time goes on waiting for real clocks, so three workers keep two cores busy.
 test: install
-	$(BIN)/pytest --numprocesses 2 --dist worksteal
+	$(BIN)/pytest --numprocesses 3 --dist worksteal
 
 # These boot a whole system in qemu, and need root. See docs/boot-test.md.
 test-boot: install

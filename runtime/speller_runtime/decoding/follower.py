@@ -84,8 +84,8 @@ class Follower:
         seen, self._seen, decision = self._seen, [], self._decision
         if decision is None or not any(each.look for each in seen):
             return
-        trial = Hindsight(self._likelihood, seen, decision, self._chances)
-        self.memory = trial.remembered(self.memory)
+        trial = Hindsight(self._likelihood, seen, decision, self._chances, self.memory)
+        self.memory = trial.remembered()
         name = None if decision.selected is None else self._names[decision.selected]
         if self._learns:
             self.memory = self._learner.after(self.memory, name, trial.lesson())

@@ -3,6 +3,7 @@
 The constants were chosen on the training recordings alone, one half against the other.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -19,12 +20,14 @@ from speller_runtime.decoding.decision import Decision
 from speller_runtime.decoding.memory import Memory
 
 _ATTENDED = 0.9  # unless the selected key is this likely, a trial tells only of the noise
+_NOISE_ERRORS = 3.0  # standard errors by which its scores may have strayed more than of late
 _CHANGE_A_TRIAL = 0.01  # the chance that the timing or the polarity jumps
 _DRIFT = 0.03  # the chance that the delay moves by a step, each way
 _HELD_BACK = 0.1  # of the old belief, since one trial can mislead
 _LEAST_TRUST = 0.1  # in either set of weights, so that it can win its place back
 # What the past counts for against one trial:
-_NOISE_FLASHES = 150
+_NOISE_FLASHES = 400
+_IDLE_NOISE_FLASHES = 150  # sleep can come quickly
 _RESPONSE_WEIGHT = 150.0  # as a sum of d′² over target flashes
 _LEVEL_SHARE = 0.3
 _VARIANCE_RANGE = (0.5, 25.0)
@@ -39,11 +42,16 @@ class Seen(NamedTuple):
 
 class Hindsight:
     def __init__(
-        self, likelihood: Likelihood, seen: Sequence[Seen], decision: Decision, chances: Floats
+        self,
+        likelihood: Likelihood,
+        seen: Sequence[Seen],
+        decision: Decision,
+        chances: Floats,
+        memory: Memory,
     ) -> None:
-        """`chances` are those of the suppositions, at the trial's end."""
+        """`chances` are those of the suppositions, at the trial's end; `memory` is from before."""
         posterior, key, self._chances = decision.evidence.posterior(), decision.selected, chances
-        self._attended = key is not None and bool(posterior[key] > _ATTENDED)
+        self._memory = memory
         self._view = int(chances.sum(axis=(0, 1)).argmax())
         scored = [each for each in seen if each.look]
         self._looks = [each.look for each in seen if each.look]
@@ -53,6 +61,13 @@ class Hindsight:
         self._values = np.array([each.values[:, self._view] for each in scored])
         self._is_target = np.array([key in each.keys for each in scored])
         self._other = np.array([1 - posterior[each.keys].sum() for each in scored])
+        self._squares = (self._other * self._weights) @ self._values**2
+        # A selection that was made as the noise rose, as when they drop off, is likely a stray.
+        n_others = self._other.sum()
+        most = memory.variances[0] * (n_others + _NOISE_ERRORS * math.sqrt(2 * n_others + 1))
+        self._attended = bool(
+            key is not None and posterior[key] > _ATTENDED and self._squares[0] < most
+        )
         means, dark = [], LONGEST_HISTORY
         for keys, look, _ in seen:
             if look:
@@ -60,16 +75,18 @@ class Hindsight:
             dark = 0 if key in keys else min(dark + 1, LONGEST_HISTORY)
         self._means = np.array(means) * self._is_target
 
-    def remembered(self, memory: Memory) -> Memory:
+    def remembered(self) -> Memory:
         """The spread is gauged whether or not anybody attends: it keeps a sleeper from typing."""
+        memory = self._memory
         if not self._fits:
             return memory
         before, after = np.array(memory.variances), memory.borne_out
         if self._attended:  # they are awake, and need not wait for a sleep's noise to be forgotten
             before = np.minimum(before, memory.borne_out.variances)
-        squares = (self._other * self._weights) @ self._values**2
-        spread = (_NOISE_FLASHES * before + squares) / (_NOISE_FLASHES + self._other.sum())
-        variances = _rounded(np.clip(spread, *_VARIANCE_RANGE))
+        weight = _NOISE_FLASHES if self._attended else _IDLE_NOISE_FLASHES
+        spread = (weight * before + self._squares) / (weight + self._other.sum())
+        # Taking a quiet spell's word for it gained no speed, and brought more errors.
+        variances = _rounded(np.clip(spread / min(1.0, spread[0]), *_VARIANCE_RANGE))
         if self._attended:
             after = self._bearings(memory.bearings, variances)
         agrees = memory.attending and memory.bearings.expected()[self._view]

@@ -23,7 +23,7 @@ class Memory:
     # once, so when an empty trial follows, the bearings go back to these.
     borne_out: Bearings = field(default_factory=Bearings)
     attending: bool = False  # in the last trial
-    # Of the non-targets' scores in the last half minute or so, whether or not anybody attended.
+    # Of the non-targets' scores in the last minute or so, whether or not anybody attended.
     variances: tuple[float, ...] = (1.0, 1.0)
     lessons: Moments | None = None  # of the selections that stood
     pending: tuple[Moments, ...] = ()  # of those that may yet be taken back

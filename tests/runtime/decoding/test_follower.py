@@ -7,8 +7,10 @@ import pytest
 
 from speller_models.fitting.moments import Moments
 from speller_models.schema import to_plain
+from speller_models.views import N_VIEWS, Look
 from speller_runtime.decoding.decision import Decision
 from speller_runtime.decoding.evidence import Supposed, uniform_prior
+from speller_runtime.decoding.follower import Follower
 from speller_runtime.decoding.learning import Learner, at_once
 from speller_runtime.decoding.stopping import Stopping
 from tests.changing_patient import Day, Spell, blank
@@ -98,3 +100,14 @@ def test_nothing_is_learnt_with_swapped_leads(model):
     spell.typist.person.attending = True
     assert spell.type("JQXZ").finished
     assert (spell.follower.memory.lessons, spell.follower.memory.pending) == (None, ())
+
+
+@pytest.mark.parametrize(("spread", "counts"), [(1, True), (2, False)])
+def test_a_selection_made_as_the_noise_rises_tells_nothing(model, spread, counts):
+    follower, rng = Follower(model, blank(model)), np.random.default_rng(0)
+    follower.begin(decision := Decision(model.likelihood, uniform_prior(8), Stopping()), "abcdefgh")
+    for number in range(40):
+        value = 3 if number % 8 == 7 else -abs(rng.normal(0, spread))
+        look = Look(np.full(N_VIEWS, value), 1, 1, 1, rng.integers(-99, 99, (81, 8)), True)
+        follower.take([number % 8], look, False, 1)
+    assert (decision.selected, follower.memory.attending) == (7, counts)
