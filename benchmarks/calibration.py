@@ -5,8 +5,8 @@ from statistics import mean, median
 
 import numpy as np
 
-from benchmarks import real_eeg
 from benchmarks.following import Followed, ends_of, plain_restarts, rate_of
+from benchmarks.people import people
 from benchmarks.yardstick import N_SEQUENCES
 from speller_models.fitting.toeplitz import fit_refined
 from speller_models.fitting.validation import cross_validate, is_usable
@@ -47,13 +47,13 @@ def practise(sitting, recordings):
     return n_made
 
 
-def people():
+def shortened():
     rows, seconds, rates = (
         [("Person", "Seconds", "Ends with", "Selections", "Bits/min", "Full")],
         [],
         [],
     )
-    for name, training, testing in real_eeg.people():
+    for name, training, testing in people():
         data = collect(training)
         letters = as_letters(data.counts, data.is_target)
         n_letters, outlook = ending(letters)
@@ -78,7 +78,7 @@ def people():
 def noise():
     """Real EEG on four channels with made-up labels. Each is tested whether or not it gave up,
     as if the caregiver always chose to keep trying, and to stop at a letter drawn at random."""
-    rng, pool = np.random.default_rng(1), [collect(each).counts for _, each, _ in real_eeg.people()]
+    rng, pool = np.random.default_rng(1), [collect(each).counts for _, each, _ in people()]
     pool, n_passed, endings = [each for each in pool if len(each) >= 720], 0, []
     for number in range(N_NOISES):
         counts, n_flashes = (
@@ -104,4 +104,4 @@ def noise():
 
 
 if __name__ == "__main__":
-    print(people(), noise(), sep="\n\n")
+    print(shortened(), noise(), sep="\n\n")

@@ -8,7 +8,7 @@ from random import Random
 from statistics import median
 from tempfile import TemporaryDirectory
 
-from benchmarks.real_eeg import people
+from benchmarks.people import people
 from speller_runtime.decoding.settings import SpellingSettings
 from speller_runtime.paradigms.presets import preset
 from speller_runtime.storage.patients import PatientFolder

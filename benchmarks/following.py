@@ -9,6 +9,7 @@ from statistics import mean
 import numpy as np
 
 from benchmarks import real_eeg
+from benchmarks.people import people
 from benchmarks.yardstick import N_SEQUENCES, Outcome, restarts, soa_of
 from speller_models.epochs import cut_epochs
 from speller_models.misfit import find_misfit
@@ -156,8 +157,7 @@ def misfits(everyone):
 
 
 def models(folder="plain"):
-    people = real_eeg.people(folder)
-    return {name: (fit_model(collect(training)).model, test) for name, training, test in people}
+    return {name: (fit_model(collect(own)).model, test) for name, own, test in people(folder)}
 
 
 def main():

@@ -1,6 +1,6 @@
 """The yardstick against plain replay, and each person's forecast against their test files."""
 
-from benchmarks.real_eeg import people
+from benchmarks.people import people
 from benchmarks.yardstick import N_SEQUENCES, both_ways, soa_of
 from speller_runtime.decoding.settings import SpellingSettings
 from speller_runtime.loop.replay import score_flashes

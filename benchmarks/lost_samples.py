@@ -12,7 +12,8 @@ import numpy as np
 from speller_bridge import Chunk, StreamInfo
 from speller_bridge.quality import QualityMonitor, Verdict
 from speller_runtime.decoding.stopping import Stopping
-from speller_runtime.loop.replay import decide_trials, score_flashes
+from speller_runtime.loop.replay import score_flashes
+from speller_runtime.loop.replayed_trials import decide_trials
 from speller_runtime.recordings.plain_reader import read_plain
 from speller_tools.training.dataset import collect
 from speller_tools.training.fitting import fit_model

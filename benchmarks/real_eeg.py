@@ -1,19 +1,17 @@
 """Each person's training files against their test files, beside the peers."""
 
-import os
-import sys
 from collections import Counter
 from dataclasses import replace
-from pathlib import Path
 from statistics import mean
 
 import numpy as np
 
 from benchmarks import peers
+from benchmarks.people import people
 from speller_models.fitting.validation import area_under_curve
 from speller_runtime.decoding.stopping import Stopping
-from speller_runtime.loop.replay import decide_trials, score_flashes
-from speller_runtime.recordings.plain_reader import read_plain
+from speller_runtime.loop.replay import score_flashes
+from speller_runtime.loop.replayed_trials import decide_trials
 from speller_tools.analysis.bit_rate import practical_bits_a_minute
 from speller_tools.training.adaptation import self_labelled
 from speller_tools.training.classifiers import CLASSIFIERS
@@ -21,15 +19,6 @@ from speller_tools.training.dataset import collect
 from speller_tools.training.fitting import Recipe, fit_model
 
 PAUSE_SECONDS = 2
-
-
-def people(part="plain"):
-    plain = Path(os.environ.get("SPELLER_RECORDINGS", "../shared/recordings")) / part
-    if not plain.is_dir():
-        sys.exit(f"Skipped: {plain} is absent. Set SPELLER_RECORDINGS to the recordings' folder.")
-    for folder in sorted(plain.iterdir()):
-        files = (sorted(folder.glob(f"{kind}*.csv")) for kind in ("train", "test"))
-        yield folder.name, *([read_plain(path) for path in paths] for paths in files)
 
 
 def flash_auc(recordings, scores):

@@ -12,7 +12,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from statistics import mean
 
-from benchmarks.real_eeg import people
+from benchmarks.people import people
 from benchmarks.sentences import characters_a_selection, for_measuring
 from benchmarks.yardstick import restarts
 from speller_runtime.decoding.stopping import Stopping

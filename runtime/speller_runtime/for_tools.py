@@ -10,14 +10,8 @@ from speller_runtime.decoding.stopping import DEFAULT_THRESHOLD, Stopping
 from speller_runtime.decoding.trend import Trend
 from speller_runtime.errors import EXPLAINED, InputError, writing_to
 from speller_runtime.language.word_lists import open_language
-from speller_runtime.loop.replay import (
-    FlashResult,
-    Replay,
-    Sitting,
-    TrialResult,
-    replay,
-    score_flashes,
-)
+from speller_runtime.loop.replay import FlashResult, Replay, Sitting, replay, score_flashes
+from speller_runtime.loop.replayed_trials import TrialResult
 from speller_runtime.paradigms.keys import LETTER_GROUPS
 from speller_runtime.paradigms.paradigm import Paradigm
 from speller_runtime.paradigms.presets import ADAPTIVE_TWINS, PRESETS, calibrated_as

@@ -1,6 +1,6 @@
 """What a finished trial tells of the noise, the timing and the response.
 
-The constants were chosen on the training recordings alone, one half against the other.
+The constants were chosen on the training recordings, one half against the other, and in simulation.
 """
 
 import math

@@ -1,30 +1,29 @@
 """A recording through the device's own filter, classifier and stopping rule."""
 
 import os
-from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import get_args
 
 from speller_models import Model
 from speller_models.epochs import Epoch, SignalPath, cut_epochs
-from speller_models.likelihood import Likelihood, Score
+from speller_models.likelihood import Score
 from speller_models.misfit import find_misfit
 from speller_models.model import path_at
 from speller_models.views import Look, Viewer
 from speller_runtime.decoding.bearings import Footing
-from speller_runtime.decoding.decision import Decision
-from speller_runtime.decoding.evidence import Decoder, uniform_prior, with_idle
+from speller_runtime.decoding.evidence import Decoder
 from speller_runtime.decoding.follower import Follower
 from speller_runtime.decoding.memory import Memory, fingerprint
 from speller_runtime.decoding.stopping import RuleName, Stopping
 from speller_runtime.errors import InputError
-from speller_runtime.language.word_lists import open_language
-from speller_runtime.paradigms.keys import NAMED, typing_key
-from speller_runtime.paradigms.layout import Action, Key
+from speller_runtime.loop.replayed_trials import (
+    TrialResult,
+    decide_trials,
+    follow_trials,
+    language_prior,
+)
 from speller_runtime.recordings.plain_reader import check_has_flashes
-from speller_runtime.recordings.recording import IDLE, RecordedTrial, Recording
-from speller_runtime.spelling.message import Draft
-from speller_runtime.spelling.suggestions import Suggestions
+from speller_runtime.recordings.recording import Recording
 from speller_runtime.text.arguments import check_choice, check_number, check_type
 
 
@@ -33,14 +32,6 @@ class FlashResult:
     trial: int
     is_target: bool | None  # None if the recording does not say
     score: float | None  # above 0 for a likely target; None if its signal was rejected
-
-
-@dataclass(frozen=True)
-class TrialResult:
-    trial: int
-    target: str | None
-    selected: str | None  # a key's name
-    flashes_used: int
 
 
 @dataclass(frozen=True)
@@ -64,11 +55,6 @@ def sitting_from(memory: Memory) -> Sitting:
     sitting = Sitting()
     sitting._memory = memory
     return sitting
-
-
-Prior = Callable[[Sequence[str], Sequence[TrialResult]], list[float]]  # of keys, after results
-# Adds a row of a trial, with the places of its lit keys, to the trial's decision if it has one.
-_Taking = Callable[[Decision | None, RecordedTrial, int, list[int]], None]
 
 
 def replay(
@@ -106,7 +92,7 @@ def replay(
             rule = Stopping(name, threshold or rule.threshold, sequences, decoder or "likelihood")
         except ValueError as error:
             raise InputError(str(error)) from error
-    prior = _language_prior(str(language)) if language else None
+    prior = language_prior(str(language)) if language else None
     path = path_at(model, recording.name, recording.rate)
     memory, footing = _memory_for(model, recording, follow), None
     if memory is None:
@@ -117,10 +103,7 @@ def replay(
         viewer, follower = Viewer(model, path, memory.bearings.level), Follower(model, memory)
         epochs = _epochs(model, recording, viewer.path)
         looks = looks_at(viewer, recording, epochs)
-        scores = [None] * len(epochs)
-        taking = _followed(follower, recording, looks, scores)
-        trials = _decide(model.likelihood, recording, rule, prior, taking)
-        follower.finish()
+        trials, scores = follow_trials(model.likelihood, recording, looks, rule, prior, follower)
         footing = follower.memory.bearings.footing(model)
         if isinstance(follow, Sitting):
             follow._memory = follower.memory
@@ -167,89 +150,3 @@ def looks_at(viewer: Viewer, recording: Recording, epochs: list[Epoch | None]) -
     rows = sorted(range(len(epochs)), key=lambda row: recording.flashes[row].sample)
     looks = {row: viewer.look(epochs[row]) for row in rows}
     return [looks[row] for row in range(len(epochs))]
-
-
-def _followed(
-    follower: Follower, recording: Recording, looks: list[Look | None], scores: list[Score | None]
-) -> _Taking:
-    """It fills in `scores` as it goes."""
-
-    def take(decision: Decision | None, trial: RecordedTrial, row: int, keys: list[int]) -> None:
-        follower.begin(decision, trial.keys)
-        attending = recording.flashes[row].attending
-        scores[row] = follower.take(keys, looks[row], row in trial.sequence_ends, attending)
-
-    return take
-
-
-def decide_trials(
-    likelihood: Likelihood,
-    recording: Recording,
-    scores: Sequence[Score | None],
-    stopping: Stopping,
-    prior: Prior | None = None,
-) -> list[TrialResult]:
-    """Without `prior`, a trial has the one that the device recorded, or else an even one."""
-
-    def take(decision: Decision | None, trial: RecordedTrial, row: int, keys: list[int]) -> None:
-        if decision:
-            attending = recording.flashes[row].attending
-            decision.add(keys, scores[row], row in trial.sequence_ends, attending)
-
-    return _decide(likelihood, recording, stopping, prior, take)
-
-
-def _decide(
-    likelihood: Likelihood,
-    recording: Recording,
-    stopping: Stopping,
-    prior: Prior | None,
-    take: _Taking,
-) -> list[TrialResult]:
-    results: list[TrialResult] = []
-    for trial in recording.trials():
-        decision = None
-        if trial.keys:
-            chances = prior(trial.keys, results) if prior else _prior(recording, trial)
-            decision = Decision(likelihood, chances, stopping)
-        index = {key: position for position, key in enumerate(trial.keys)}
-        for row in trial.rows:
-            if not (flash := recording.flashes[row]).void:
-                take(decision, trial, row, [index[key] for key in flash.symbols or ()])
-            elif decision:  # the device abandoned the trial here
-                break
-        else:
-            if decision and stopping != recording.conditions.stopping:
-                decision.conclude()  # live, only the rule ends a trial
-        selected = decision.selected if decision else None
-        name = None if selected is None else trial.keys[selected]
-        n_used = decision.evidence.n_flashes if decision else len(trial.rows)
-        results.append(TrialResult(trial.number, trial.target, name, n_used))
-    return results
-
-
-def _prior(recording: Recording, trial: RecordedTrial) -> list[float]:
-    recorded = recording.priors.get(trial.number, {})
-    if IDLE in recorded:
-        return [recorded[key] for key in (*trial.keys, IDLE)]
-    return uniform_prior(len(trial.keys))
-
-
-def _language_prior(language: str) -> Prior:
-    """Each recording is taken as one message, made of what has been selected from it so far."""
-    if (vocabulary := open_language(language)) is None:
-        return lambda names, _: uniform_prior(len(names))
-    suggestions = Suggestions(vocabulary)
-
-    def key(name: str) -> Key:
-        return NAMED.get(name) or (
-            typing_key(name) if len(name) == 1 else Key(name, name, Action.PAGE)
-        )
-
-    def prior(names: Sequence[str], earlier: Sequence[TrialResult]) -> list[float]:
-        draft = Draft()
-        for name in filter(None, (result.selected for result in earlier)):
-            draft = draft.pressed(key(name))
-        return with_idle(suggestions.prior(list(map(key, names)), 0, draft, ""))
-
-    return prior
