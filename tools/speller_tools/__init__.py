@@ -16,10 +16,10 @@ from speller_runtime.for_tools import (
     Replay,
     Simulation,
     Sitting,
+    TrialResult,
     read_recording,
     replay,
 )
-from speller_runtime.loop.replayed_trials import TrialResult
 
 __all__ = [
     "FlashResult",
