@@ -36,9 +36,9 @@ FRAME = 1 / 60
 NEURAL = Path(".venv/neural.words").absolute()
 SECONDS = int(sys.argv[1]) if sys.argv[1:] else 120
 TEXT = " ".join(Path(__file__).with_name("simulated-sentences.txt").read_text().splitlines())
-# As installed, where modules are compiled ahead.
+# As installed, where modules are compiled ahead and the service allows numpy one thread.
 DEVICE = {key: value for key, value in os.environ.items() if key != "PYTHONDONTWRITEBYTECODE"}
-DEVICE |= {"SDL_VIDEODRIVER": "dummy", "SDL_AUDIODRIVER": "dummy"}
+DEVICE |= {"SDL_VIDEODRIVER": "dummy", "SDL_AUDIODRIVER": "dummy", "OPENBLAS_NUM_THREADS": "1"}
 
 
 def fastest(job, times=5):
