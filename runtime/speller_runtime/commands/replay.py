@@ -43,7 +43,8 @@ def main(arguments: argparse.Namespace) -> Outcome:
         result = replay(model, recording, follow=follow, **flags)
         if result.misfit:
             tell(f"{recording.name} does not fit the model. {result.misfit}")
-        entries.append({"file": str(path), **asdict(result)})
+        facts = {name: value for name, value in asdict(result).items() if value is not None}
+        entries.append({"file": str(path), **facts})
         lines.append(_summary(recording, result))
         show_progress("Replaying", done / len(paths))
     return Outcome({"recordings": entries}, "\n".join(lines))

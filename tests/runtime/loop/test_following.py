@@ -78,7 +78,7 @@ def test_the_command_takes_the_recordings_as_one_sitting(speller, model, model_f
     assert first["flashes"] != second["flashes"]
     assert first["footing"]["upside_down"] is False
     first, second = speller.json(*words)["recordings"]
-    assert (first, first["footing"]) == (second, None)
+    assert (first, set(first)) == (second, {"file", "flashes", "trials"})
 
 
 @pytest.mark.parametrize("follow", [False, True])
