@@ -22,7 +22,8 @@ def as_flags(arguments):
 def test_replay_is_the_commands(speller, model, model_file, later, later_file, arguments):
     (printed,) = speller.json("replay", model_file, later_file, *as_flags(arguments))["recordings"]
     result = replay(model, later, **arguments)
-    assert printed == {"file": str(later_file), **json.loads(json.dumps(asdict(result)))}
+    facts = {"file": str(later_file), **json.loads(json.dumps(asdict(result)))}
+    assert {"misfit": None, "footing": None, **printed} == facts
     assert (result == replay(model, later)) == (not arguments)
 
 
