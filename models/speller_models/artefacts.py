@@ -50,7 +50,7 @@ class ArtefactGuard:
 
     def clean(self, epoch: Epoch, quietest: float = QUIETEST) -> Cleaned | None:
         """None if too many electrodes have failed, or too little of the response is left."""
-        counts, kept, n_channels = _within(epoch.counts, CLIP_LIMIT), 1.0, len(self.clip)
+        counts, kept, n_channels = within(epoch.counts, CLIP_LIMIT), 1.0, len(self.clip)
         failed = epoch.stuck | (np.abs(counts).sum(axis=0) > _WILD * len(counts) * self.clip)
         if np.count_nonzero(failed) > self.n_spare:  # a movement, which the noise level will show
             failed = epoch.stuck
@@ -60,7 +60,7 @@ class ArtefactGuard:
             bridge, kept = _bridge(self, tuple(failed.tolist()))
             if kept < _LEAST_KEPT:
                 return None
-            counts = _within(counts @ bridge >> _BRIDGE_BITS, CLIP_LIMIT)
+            counts = within(counts @ bridge >> _BRIDGE_BITS, CLIP_LIMIT)
         size = float(power(counts, self.whitening) / self.usual_power)
         noise = max(size, quietest) * n_channels / (n_channels - n_failed)
         noise *= 1 + epoch.bridged  # a filled gap lacks its response, yet looks no noisier
@@ -69,7 +69,7 @@ class ArtefactGuard:
         )
 
     def clipped(self, counts: Integers) -> Integers:
-        return _within(counts, self.clip)
+        return within(counts, self.clip)
 
     def noise(self, counts: Integers) -> Floats:
         """Power against the usual, of `(..., n_points, n_channels)` within CLIP_LIMIT."""
@@ -82,13 +82,20 @@ def robust_sigma(samples: Integers) -> Floats:
     return np.asarray(1.4826 * np.median(np.abs(samples), axis=0))
 
 
+def background_of(samples: Integers, limit: Integers | Floats) -> Floats:
+    """The covariance of `(n_samples, n_channels)` once clipped, made safe to invert."""
+    clipped = np.clip(samples, -limit, limit).astype(np.float64)
+    covariance = clipped.T @ clipped / len(clipped)
+    return np.asarray(covariance + np.diag(0.01 * covariance.diagonal() + 1))
+
+
 def power(counts: Integers, whitening: Integers) -> Integers:
-    white = _within(counts @ whitening >> WHITENING_BITS, _WHITE_LIMIT)
+    white = within(counts @ whitening >> WHITENING_BITS, _WHITE_LIMIT)
     total: Integers = (white * white).sum(axis=(-2, -1))
     return total
 
 
-def _within(counts: Integers, limit: Integers | int) -> Integers:
+def within(counts: Integers, limit: Integers | int) -> Integers:
     bounded: Integers = np.maximum(np.minimum(counts, limit), -limit)  # np.clip is far slower
     return bounded
 

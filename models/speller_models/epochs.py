@@ -18,7 +18,7 @@ _SETTLE_SECONDS = 0.5
 _STUCK_SECONDS = 0.15  # live EEG never holds one value this long
 _LONGEST_BRIDGE_SECONDS = 0.1
 _MOST_BRIDGED = 0.4  # of an epoch's samples
-_MAINS_HERTZ = (50, 60)
+MAINS_HERTZ = (50, 60)
 _HUM_SECONDS = 0.1  # just long enough to tell 50 Hz from 60
 _HUM_BITS = 16
 
@@ -57,7 +57,7 @@ class _GapFiller:
         self.longest = int(_LONGEST_BRIDGE_SECONDS * rate)
         self.n_before = max(2, round(_HUM_SECONDS * rate))
         times = np.arange(-self.n_before, self.longest + 1)[:, None] / rate
-        angles = 2 * np.pi * times * [hertz for hertz in _MAINS_HERTZ if hertz <= rate / 2]
+        angles = 2 * np.pi * times * [hertz for hertz in MAINS_HERTZ if hertz <= rate / 2]
         waves = np.hstack([np.cos(angles), np.sin(angles)])
         drift = np.hstack([np.ones_like(times), times / _HUM_SECONDS])
         # The cut-off drops a wave that the samples hardly show, as near half the rate.

@@ -8,12 +8,11 @@ from functools import lru_cache
 import numpy as np
 
 from speller_models.arrays import Floats
-from speller_models.epochs import SignalPath
+from speller_models.epochs import MAINS_HERTZ, SignalPath
 from speller_models.filtering import FRACTION_BITS, FilterDesign
 
 SLOWEST_RATE = 100
 _BLOCK = 32
-_MAINS_HERTZ = (50, 60)
 _NOTCH_WIDTH_HERTZ = 4
 # Every model that was ever written says this of its filter, so it can be designed again.
 _DESCRIBED = re.compile(
@@ -51,7 +50,7 @@ def at_rate(path: SignalPath, rate: float) -> SignalPath:
 
 def float_sections(rate: float, band: Band) -> Floats:
     """`(n_sections, 6)`, as scipy has them: high-pass, low-pass, and the mains notches."""
-    notches = [mains for mains in _MAINS_HERTZ if mains + _NOTCH_WIDTH_HERTZ / 2 < rate / 2]
+    notches = [mains for mains in MAINS_HERTZ if mains + _NOTCH_WIDTH_HERTZ / 2 < rate / 2]
     return np.array(
         [
             *_butterworth(band.order, band.low / rate, zero=1),

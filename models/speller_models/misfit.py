@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from speller_models.arrays import Floats, Integers
-from speller_models.artefacts import CLIP_SIGMAS, robust_sigma
+from speller_models.artefacts import CLIP_SIGMAS, background_of, robust_sigma
 from speller_models.epochs import Epoch
 from speller_models.model import Model
 
@@ -40,10 +40,7 @@ def find_misfit(model: Model, epochs: Sequence[Epoch | None]) -> Misfit | None:
     scale = float(np.median(CLIP_SIGMAS * sigma / model.guard.clip[live]))
     if not GAIN_RANGE[0] <= scale <= GAIN_RANGE[1]:
         return Misfit(_scale_advice(scale), max(scale, 1 / (scale + 1e-9)) > _HOPELESS_SCALE)
-    limit = CLIP_SIGMAS * sigma
-    clipped = np.clip(samples, -limit, limit)
-    now = clipped.T @ clipped / len(clipped)
-    now = _correlations(now + np.diag(0.01 * now.diagonal() + 1))  # as the guard's has it
+    now = _correlations(background_of(samples, CLIP_SIGMAS * sigma))
     then = _correlations(model.guard.background[np.ix_(live, live)])
     order = _best_order(then, now)
     before, after = _distance(then, now), _distance(then, now[np.ix_(order, order)])

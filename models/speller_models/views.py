@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from speller_models.arrays import Floats, Integers
-from speller_models.artefacts import QUIETEST
+from speller_models.artefacts import QUIETEST, within
 from speller_models.epochs import Epoch, SignalPath
 from speller_models.linear import CLIP_LIMIT
 from speller_models.misfit import GAIN_RANGE, Misfit, find_misfit
@@ -62,7 +62,7 @@ class Viewer:
         least, most = GAIN_RANGE
         factor = round((1 << _SCALE_BITS) / min(most, max(least, median(self._levels))))
         level = (1 << _SCALE_BITS) / factor
-        counts = np.minimum(np.maximum(epoch.counts, -CLIP_LIMIT), CLIP_LIMIT) * factor
+        counts = within(epoch.counts, CLIP_LIMIT) * factor
         # A loud spell may end at any moment, long before the level has come down.
         quietest = QUIETEST * min(1.0, self._usual_level / level) ** 2
         cleaned = self._guard.clean(replace(epoch, counts=counts >> _SCALE_BITS), quietest)

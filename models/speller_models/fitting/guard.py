@@ -3,7 +3,14 @@
 import numpy as np
 
 from speller_models.arrays import Flags, Floats, Integers
-from speller_models.artefacts import CLIP_SIGMAS, WHITENING_BITS, ArtefactGuard, power, robust_sigma
+from speller_models.artefacts import (
+    CLIP_SIGMAS,
+    WHITENING_BITS,
+    ArtefactGuard,
+    background_of,
+    power,
+    robust_sigma,
+)
 from speller_models.linear import CLIP_LIMIT
 
 _STUCK_SHARE = 0.2  # a channel stuck more often than this is left out, rather than its epochs
@@ -21,12 +28,10 @@ def whitening(covariance: Floats) -> Floats:
 
 def fit_guard(counts: Integers, is_target: Flags) -> ArtefactGuard:
     """`counts` is `(n_epochs, n_points, n_channels)`, filtered."""
-    some = counts[:: 1 + len(counts) // 2000, ::3]
-    sigma = robust_sigma(some.reshape(-1, some.shape[2]))
+    some = counts[:: 1 + len(counts) // 2000, ::3].reshape(-1, counts.shape[2])
+    sigma = robust_sigma(some)
     clip = np.clip(np.rint(CLIP_SIGMAS * sigma), 1, CLIP_LIMIT).astype(np.int64)
-    samples = np.clip(some, -clip, clip).reshape(-1, len(clip)).astype(np.float64)
-    background = samples.T @ samples / len(samples)
-    background += np.diag(0.01 * background.diagonal() + 1)
+    background = background_of(some, clip)
     sizes = np.sqrt(background.diagonal())
     white = whitening(background / np.outer(sizes, sizes)) / sizes[:, None]
     matrix = np.rint(white * (_WHITE_SPREAD << WHITENING_BITS)).astype(np.int64)

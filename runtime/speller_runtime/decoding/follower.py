@@ -53,11 +53,8 @@ class Follower:
         if decision is None or decision is not self._decision:
             self.finish()
             self._learner.catch_up()
-            self._decision, self._names, self._chances = (
-                decision,
-                names,
-                self.memory.bearings.suppositions(),
-            )
+            self._decision, self._names = decision, names
+            self._chances = self.memory.bearings.suppositions()
             if decision:
                 unexpected = ~self.memory.bearings.expected()
                 flat = self._chances.ravel()
