@@ -10,7 +10,7 @@ def test_nobody_is_cut_off_in_silence_and_no_text_is_lost(model, monkeypatch):
     monkeypatch.setattr(AnythingHappens, "model", model)
     monkeypatch.setattr(AnythingHappens, "counts", counts := Counter())
     quick = settings(
-        max_examples=8,
+        max_examples=12,
         stateful_step_count=40,
         phases=[Phase.generate],  # shrinking would take many minutes
         suppress_health_check=list(HealthCheck),

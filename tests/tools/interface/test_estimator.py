@@ -40,9 +40,9 @@ def test_mnes_own_epochs_at_the_full_rate_cross_validate(later):
     raw = to_raw(later).filter(1, 24)
     epochs = mne.Epochs(
         raw, *mne.events_from_annotations(raw), tmin=0, tmax=1, baseline=None, preload=True
-    )[:360]
+    )
     aucs = cross_val_score(P300Classifier(), epochs, epochs.events[:, 2], cv=3, scoring="roc_auc")
-    assert aucs.mean() > 0.72
+    assert aucs.mean() > 0.8
 
 
 def test_channels_are_matched_by_name(calibration, later):
