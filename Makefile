@@ -1,8 +1,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
+LOCALES := runtime/speller_runtime/locales
 export ORT_DISABLE_TELEMETRY := 1
 
 .PHONY: install demo test test-boot test-boot-short test-image test-moabb test-neural lint
+.PHONY: test-voice messages benchmark-conversation benchmark-languages
 .PHONY: benchmark-accuracy benchmark-calls benchmark-lost_samples
 .PHONY: benchmark-typing_speed benchmark-forecasts
 .PHONY: benchmark-following benchmark-calibration benchmark-week
@@ -10,7 +12,7 @@ export ORT_DISABLE_TELEMETRY := 1
 
 install: .venv/installed
 
-.venv/installed: pyproject.toml hatch_build.py $(wildcard english/*.py)
+.venv/installed: pyproject.toml hatch_build.py $(wildcard word_counts/*.py $(LOCALES)/*/*.toml)
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --editable '.[tools,dev]'
 	touch $@
@@ -38,6 +40,9 @@ test-moabb: .venv/moabb
 test-neural: install
 	$(BIN)/pytest tests/downloaded_network.py
 
+test-voice: install
+	$(BIN)/pytest tests/downloaded_voice.py
+
 .venv/moabb: | install
 	$(PYTHON) -m venv $@
 	$@/bin/pip install --quiet --editable '.[tools]' moabb pytest hypothesis
@@ -47,6 +52,14 @@ lint: install
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# Brings the template and each translation up to date with the code. It needs GNU gettext.
+messages:
+	xgettext --from-code=UTF-8 --keyword --keyword=Text --add-comments=Translators \
+	  --add-location=file --output=- $$(find models runtime -name '*.py' | sort) \
+	  | sed '1,/^$$/{/^msg\|Content-Type/!d}' | sed '3a\\' >$(LOCALES)/messages.pot
+	for po in $(LOCALES)/*/messages.po; do \
+	  msgmerge --quiet --update --backup=none --no-location $$po $(LOCALES)/messages.pot; done
 
 # toeplitzlda asks for numpy 1 but runs on 2, so it goes beside the environment, not into it.
 .venv/peers: | install

@@ -1,4 +1,4 @@
-"""Compiles English into the package when it is built, so that the device never has to."""
+"""Compiles the word lists into the package when it is built, so that the device never has to."""
 
 import sys
 from pathlib import Path
@@ -6,12 +6,18 @@ from pathlib import Path
 from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
 
-class CompileEnglish(BuildHookInterface):
+class CompileWords(BuildHookInterface):
     def initialize(self, version, build_data):
         sys.path[:0] = [self.root, str(Path(self.root, "models"))]
-        from english.compiling import compile_english, licences
-        from speller_models.language.language_file import ENGLISH, save_vocabulary
+        from speller_models.language.language_file import ENGLISH, built_in_words, save_vocabulary
+        from word_counts.english import compile_english
+        from word_counts.others import compile_language
+        from word_counts.sources import licences
 
+        for path in Path(self.root).glob("runtime/speller_runtime/locales/*/language.toml"):
+            if vocabulary := compile_language(path.parent):
+                save_vocabulary(vocabulary, built_in_words(path.parent.name))
         save_vocabulary(compile_english(), ENGLISH)
-        ENGLISH.chmod(0o644)
+        for path in ENGLISH.parent.glob("*.words"):
+            path.chmod(0o644)
         ENGLISH.with_suffix(".licences").write_text(licences(), "utf-8")

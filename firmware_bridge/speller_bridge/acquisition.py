@@ -32,6 +32,14 @@ class Stream:
 
 class Acquisition:
     def __init__(self, source: Source) -> None:
+        self._start_with(source)
+
+    def exchange(self, source: Source) -> None:
+        """For another amplifier, or other channels. A new time axis begins."""
+        self.close()
+        self._start_with(source)
+
+    def _start_with(self, source: Source) -> None:
         self._source = source
         self.stream: Stream | None = None
         self.fault: str | None = None  # why the source is closed

@@ -10,6 +10,7 @@ from speller_models.arrays import Floats, Integers
 from speller_models.artefacts import CLIP_SIGMAS, background_of, robust_sigma
 from speller_models.epochs import Epoch
 from speller_models.model import Model
+from speller_models.wording import Text, joined
 
 GAIN_RANGE = (0.25, 5.0)  # within it, the gain is followed
 _HOPELESS_SCALE = 15.0  # up to this, what is left over after following still selects
@@ -49,7 +50,9 @@ def find_misfit(model: Model, epochs: Sequence[Epoch | None]) -> Misfit | None:
         moved = live[order != np.arange(len(order))]
         return Misfit(_leads_advice([model.channels[column] for column in moved]), True)
     if before > _UNLIKE:
-        advice = "The signal is unlike the calibration's. Check the cap, its leads and its clips."
+        advice = Text(
+            "The signal is unlike the calibration's. Check the cap, its leads and its clips."
+        )
         return Misfit(advice, False)
     return None
 
@@ -57,19 +60,21 @@ def find_misfit(model: Model, epochs: Sequence[Epoch | None]) -> Misfit | None:
 def _scale_advice(scale: float) -> str:
     times = max(scale, 1 / max(scale, 1e-3))
     rounded = round(times, 1 - math.floor(math.log10(times)) - (times < 10))
-    size = f"about {rounded:,.0f} times" if times < 100 else "over 100 times"
-    return (
-        f"The signal is {size} {'larger' if scale > 1 else 'smaller'} than at calibration. "
-        "Check that the headset and its gain are the same."
-    )
+    size = Text("about {n} times", n=f"{rounded:,.0f}") if times < 100 else Text("over 100 times")
+    larger = Text("The signal is {size} larger than at calibration.", size=size)
+    smaller = Text("The signal is {size} smaller than at calibration.", size=size)
+    remedy = Text("Check that the headset and its gain are the same.")
+    return joined(larger if scale > 1 else smaller, remedy)
 
 
 def _leads_advice(names: Sequence[str]) -> str:
     if len(names) == 2:
-        return (
-            f"The leads {' and '.join(names)} seem to be swapped. Check where each is plugged in."
+        return Text(
+            "The leads {one} and {other} seem to be swapped. Check where each is plugged in.",
+            one=names[0],
+            other=names[1],
         )
-    return "Several leads seem to be swapped. Check where each is plugged in."
+    return Text("Several leads seem to be swapped. Check where each is plugged in.")
 
 
 def _correlations(covariance: Floats) -> Floats:

@@ -14,6 +14,7 @@ from speller_models.filter_design import at_rate
 from speller_models.likelihood import Likelihood, Score
 from speller_models.linear import LinearWeights
 from speller_models.onnx_graph import OnnxGraph
+from speller_models.wording import Text, joined
 
 _RATE_TOLERANCE = 0.005  # moves the end of an epoch by 4 ms
 _NOTABLY_OFTEN = 0.05
@@ -44,22 +45,31 @@ class Expectation:
 
     def in_words(self) -> str:
         if not self.usable:
-            return "There is no usable response."
+            return Text("There is no usable response.")
         right = _span([100 * min(share, 0.99) for share in self.right_range or [self.right]], ".0f")
         speeds = self.letters_range or [self.letters_a_minute]
         speed = _span(speeds, ".1f" if min(speeds) < 3 else ".0f")
         if self.unselected is None:
-            return f"Expect an accuracy of {right}% at best, and up to {speed} characters a minute."
-        text = f"Expect an accuracy of {right}%, and {speed} characters a minute."
-        if self.unselected >= _NOTABLY_OFTEN:
-            text += f" About {self.unselected:.0%} of tries select nothing."
-        if self.too_weak:
-            text += " On a poor day the response is too weak to spell with."
-        return text
+            return Text(
+                "Expect an accuracy of {right}% at best, and up to {speed} characters a minute.",
+                right=right,
+                speed=speed,
+            )
+        often = Text("About {share} of tries select nothing.", share=f"{self.unselected:.0%}")
+        return joined(
+            Text(
+                "Expect an accuracy of {right}%, and {speed} characters a minute.",
+                right=right,
+                speed=speed,
+            ),
+            often if self.unselected >= _NOTABLY_OFTEN else "",
+            Text("On a poor day the response is too weak to spell with.") if self.too_weak else "",
+        )
 
 
 def _span(values: Sequence[float], form: str) -> str:
-    return " to ".join(dict.fromkeys(format(value, form) for value in sorted(values)))
+    least, most = format(min(values), form), format(max(values), form)
+    return least if least == most else Text("{least} to {most}", least=least, most=most)
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,13 +4,13 @@ import os
 from typing import Any
 
 
-def open_session(content: bytes) -> Any:
-    """It runs on the caller's thread alone. Raises ValueError."""
+def open_session(content: bytes, n_threads: int = 1) -> Any:
+    """With one thread it runs on the caller's alone. Raises ValueError."""
     os.environ["ORT_DISABLE_TELEMETRY"] = "1"  # the library's own switch comes too late
     import onnxruntime
 
     options = onnxruntime.SessionOptions()
-    options.intra_op_num_threads = options.inter_op_num_threads = 1
+    options.intra_op_num_threads, options.inter_op_num_threads = n_threads, 1
     options.enable_cpu_mem_arena, options.log_severity_level = False, 4
     try:
         return onnxruntime.InferenceSession(content, options, ["CPUExecutionProvider"])

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from pocketsphinx import NGramModel
 
-from english.compiling import sphinx_model
-from english.sphinx_trie import read_trie
 from speller_models.language.language_file import ENGLISH, load_vocabulary
+from word_counts.english import sphinx_model
+from word_counts.sphinx_trie import read_trie
 
 
 @pytest.fixture(scope="module")

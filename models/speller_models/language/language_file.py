@@ -35,6 +35,10 @@ class LanguageFile(NamedTuple):
     vocabulary: Vocabulary
 
 
+def built_in_words(code: str) -> Path:
+    return ENGLISH if code == "en" else ENGLISH.with_stem(code)
+
+
 def looks_like_language(path: Path) -> bool:
     """Raises OSError."""
     with path.open("rb") as file:
@@ -67,7 +71,8 @@ def load_language(path: Path) -> LanguageFile:
             return LanguageFile(content, _from_first_version(content[HEAD:]))
         return LanguageFile(content, _from_arrays(_arrays_in(content)))
     except (OSError, ValueError, KeyError, TypeError) as error:
-        remedy = "Install the speller again." if path == ENGLISH else "Copy or compile it again."
+        built_in = path.parent == ENGLISH.parent
+        remedy = "Install the speller again." if built_in else "Copy or compile it again."
         raise ModelError(f"{path} cannot be read: {error}. {remedy}") from error
 
 

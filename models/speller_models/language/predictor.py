@@ -52,6 +52,10 @@ class Predictor:
         if times < 0:
             self._own_unlisted = +self._own_unlisted
 
+    def knows_words_from(self, prefix: str) -> bool:
+        first, last = self._span(prefix)
+        return first < last
+
     def forecast(
         self, usual: Chances, previous: str, prefix: str, n_words: int, passed_over: Iterable[str]
     ) -> Forecast:

@@ -3,10 +3,12 @@
 from collections.abc import Sequence
 
 from speller_models import Model, ModelError
+from speller_models.wording import Text, joined
 from speller_runtime.caregiving.cued_runs import introduce, minutes_for, stoppable, warning
 from speller_runtime.caregiving.dialogs import Dialogs
 from speller_runtime.caregiving.electrodes import ElectrodeCheck
 from speller_runtime.caregiving.state import DeviceState
+from speller_runtime.paradigms.localising import localised
 from speller_runtime.paradigms.paradigm import Paradigm
 from speller_runtime.paradigms.presets import PRESETS, TWINS
 from speller_runtime.spelling.copy_spelling import (
@@ -20,10 +22,12 @@ from speller_runtime.spelling.copy_spelling import (
 from speller_runtime.spelling.scene import Flow
 from speller_runtime.spelling.trial import Trial
 
-_CHECK_TEXT = "WATER"
-_COMPARING_TEXT = "SUNNY BEACH"
+# Translators: the patient copies this word. Give one of 5 letters, in capitals.
+_CHECK_TEXT = Text("WATER")
+# Translators: the patient copies these. Give 11 characters, spaces included, in capitals.
+_COMPARING_TEXT = Text("SUNNY BEACH")
 _CLEARLY_FASTER = 1.1
-_REMEDY = "Check the cap, or calibrate again."
+_REMEDY = Text("Check the cap, or calibrate again.")
 
 
 class AccuracyCheck:
@@ -33,49 +37,59 @@ class AccuracyCheck:
     def flow(self) -> Flow[None]:
         state, model = self._state, self._state.patient.model
         if model is None:
-            raise ModelError("There is no model to check yet. Calibrate first.")
-        buttons = ["Not now", "Start"]
+            raise ModelError(Text("There is no model to check yet. Calibrate first."))
+        buttons = [Text("Not now"), Text("Start")]
         twin = TWINS.get(state.paradigm.name)
         if twin and state.settings.spelling.stopping == "posterior":
-            buttons.append("Compare speeds")
+            buttons.append(Text("Compare speeds"))
         detail = warning(self._minutes(len(_CHECK_TEXT)))
-        chosen = yield from self._dialogs.ask("Check accuracy?", buttons, detail)
+        chosen = yield from self._dialogs.ask(Text("Check accuracy?"), buttons, detail)
         if chosen == 1:
             yield from self._check(model)
         elif chosen and twin:
-            yield from self._compare(model, state.paradigm, PRESETS[twin])
+            yield from self._compare(
+                model, state.paradigm, localised(PRESETS[twin], state.language)
+            )
 
     def _check(self, model: Model) -> Flow[None]:
         trials = yield from self._copy(model, self._cues(self._state.paradigm, _CHECK_TEXT))
         n_right = sum(trial.is_right for trial in trials)
-        good = n_right >= len(_CHECK_TEXT) - 1
-        advice = "The speller is working well." if good else _REMEDY
-        yield from self._dialogs.tell(f"{n_right} of {len(_CHECK_TEXT)} right", advice)
+        good = n_right >= len(trials) - 1
+        advice = Text("The speller is working well.") if good else _REMEDY
+        title = Text("{right} of {all} right", right=n_right, all=len(trials))
+        yield from self._dialogs.tell(title, advice)
 
     def _compare(self, model: Model, present: Paradigm, other: Paradigm) -> Flow[None]:
         dialogs, both = self._dialogs, (present, other)
-        detail = f"The patient copies {len(_COMPARING_TEXT)} keys with each way of flashing.\n"
-        detail += warning(self._minutes(2 * len(_COMPARING_TEXT)))
-        if not (yield from dialogs.confirm(f"Try {other.name} as well?", detail, "Start")):
+        n_keys = len(self._state.language.of(_COMPARING_TEXT))
+        task = Text("The patient copies {n} keys with each way of flashing.", n=n_keys)
+        detail = joined(task, warning(self._minutes(2 * n_keys)), between="\n")
+        title = Text("Try {paradigm} as well?", paradigm=other.name)
+        if not (yield from dialogs.confirm(title, detail, Text("Start"))):
             return
         cues = alternate([self._cues(each, _COMPARING_TEXT) for each in both])
         trials = yield from self._copy(model, cues)
         ours, theirs = (tally([t for t in trials if t.paradigm == p.name], p) for p in both)
-        figures = f"{_in_words(present, ours)}\n{_in_words(other, theirs)}"
+        figures = joined(_in_words(present, ours), _in_words(other, theirs), between="\n")
         faster = theirs.net_a_minute > _CLEARLY_FASTER * ours.net_a_minute
-        if 2 * max(ours.n_right, theirs.n_right) < len(_COMPARING_TEXT):
-            yield from dialogs.tell("Neither worked well", f"{figures}\n{_REMEDY}")
+        if 2 * max(ours.n_right, theirs.n_right) < n_keys:
+            yield from dialogs.tell(
+                Text("Neither worked well"), joined(figures, _REMEDY, between="\n")
+            )
         elif not faster or theirs.n_wrong > ours.n_wrong:
-            yield from dialogs.tell(f"Stay with {present.name}", figures)
+            yield from dialogs.tell(Text("Stay with {paradigm}", paradigm=present.name), figures)
         elif (
             yield from dialogs.confirm(
-                f"{other.name} was faster", figures, f"Use {other.name}", f"Keep {present.name}"
+                Text("{paradigm} was faster", paradigm=other.name),
+                figures,
+                Text("Use {paradigm}", paradigm=other.name),
+                Text("Keep {paradigm}", paradigm=present.name),
             )
         ):
             self._state.change("spelling", "paradigm", other.name)
 
     def _cues(self, paradigm: Paradigm, text: str) -> list[Cue]:
-        return calibration_cues(paradigm, text, self._state.presenter.rng)
+        return calibration_cues(paradigm, self._state.language.of(text), self._state.presenter.rng)
 
     def _minutes(self, n_cues: int) -> int:
         return minutes_for(self._state, n_cues, self._state.settings.spelling.rule().sequences or 1)
@@ -87,11 +101,16 @@ class AccuracyCheck:
             info = state.senses.signal.info
             assert info
             state.begin_scoring("check", model, info, rule)
-            yield from stoppable(state, introduce(state, "Accuracy check"))
+            yield from stoppable(state, introduce(state, Text("Accuracy check")))
             copying = copy_spell(state.presenter, cues, rule, model.likelihood)
             return (yield from stoppable(state, copying))
 
 
 def _in_words(paradigm: Paradigm, result: Tally) -> str:
-    speed = f"{result.net_a_minute:.1f} keys a minute"
-    return f"{paradigm.name}: {result.n_right} right, {result.n_wrong} wrong, {speed}"
+    return Text(
+        "{paradigm}: {right} right, {wrong} wrong, {speed} keys a minute",
+        paradigm=paradigm.name,
+        right=result.n_right,
+        wrong=result.n_wrong,
+        speed=f"{result.net_a_minute:.1f}",
+    )

@@ -4,6 +4,7 @@ from datetime import date
 from pathlib import Path
 
 from speller_bridge import StreamInfo
+from speller_models.wording import Text, joined
 from speller_runtime.caregiving.cued_runs import introduce, minutes_for, stoppable, warning
 from speller_runtime.caregiving.dialogs import Dialogs, Dismissed
 from speller_runtime.caregiving.edges import TRAINING_SECONDS, Earlier, Unfinished
@@ -22,7 +23,9 @@ class Calibration:
     def __init__(self, state: DeviceState, dialogs: Dialogs) -> None:
         self._state, self._dialogs, self._sessions = state, dialogs, state.edges.sessions
         plan = state.settings.calibration
-        self.minutes = minutes_for(state, len(plan.text), plan.sequences)  # at most
+        self.minutes = minutes_for(
+            state, len(plan.text_in(state.language)), plan.sequences
+        )  # at most
         self._made_do_without: frozenset[str] = frozenset()
 
     @property
@@ -44,22 +47,28 @@ class Calibration:
         info, self._made_do_without = state.senses.signal.info, check.dead()
         assert info
         job = state.edges.trainer.reopen(left.recordings if left else (), info)
-        earlier = yield from dialogs.wait("One moment", job, "", TRAINING_SECONDS)
-        cues = calibration_cues(state.paradigm, plan.text, state.presenter.rng)
+        earlier = yield from dialogs.wait(Text("One moment"), job, "", TRAINING_SECONDS)
+        cues = calibration_cues(state.paradigm, plan.text_in(state.language), state.presenter.rng)
         run = Calibrating(
             state.presenter, cues, plan.rule(), state.edges.trainer.run, earlier.trials
         )
         if not (yield from stoppable(state, run.needs_more())):
             return earlier.recordings
-        if not (yield from dialogs.wait("One moment", self._sessions.room_to_calibrate(info))):
-            raise InputError("There is no room to record. Copy the recordings to a stick first.")
+        if not (
+            yield from dialogs.wait(Text("One moment"), self._sessions.room_to_calibrate(info))
+        ):
+            raise InputError(
+                Text("There is no room to record. Copy the recordings to a stick first.")
+            )
         try:
             recordings = self._begin(info, earlier)
             yield from self._present(run)
         finally:
             saved = self._sessions.end()
-        if not (yield from dialogs.wait("Saving", saved)):
-            raise InputError("The calibration could not be saved. Ask for the card to be checked.")
+        if not (yield from dialogs.wait(Text("Saving"), saved)):
+            raise InputError(
+                Text("The calibration could not be saved. Ask for the card to be checked.")
+            )
         return recordings if run.trials else earlier.recordings
 
     def _begin(self, info: StreamInfo, earlier: Earlier) -> list[Path]:
@@ -80,20 +89,23 @@ class Calibration:
             try:
                 yield from stoppable(state, self._while_signal_works(run, gives_up))
             except Dismissed:
-                detail = f"It is {run.progress}, and nothing is lost.\n{warning(self.minutes)}"
-                yield from self._ask_to_go_on("Calibration paused", detail, "Go on")
+                kept = Text("It is {progress}, and nothing is lost.", progress=run.progress)
+                detail = joined(kept, warning(self.minutes), between="\n")
+                yield from self._ask_to_go_on(Text("Calibration paused"), detail, Text("Go on"))
                 continue
             if run.share == 1:
                 return
             # After a rest or with the cap put right, these letters would only spoil the model.
             so_far = state.patient.unfinished
             state.leave_unfinished(None)
-            yield from self._ask_to_go_on("No response yet", NO_RESPONSE, "Keep trying")
+            yield from self._ask_to_go_on(Text("No response yet"), NO_RESPONSE, Text("Keep trying"))
             state.leave_unfinished(so_far)
             gives_up = False
 
     def _ask_to_go_on(self, title: str, detail: str, yes: str) -> Flow[None]:
-        if not (yield from self._dialogs.ask(title, ["Stop for now", yes], detail, guarded=True)):
+        if not (
+            yield from self._dialogs.ask(title, [Text("Stop for now"), yes], detail, guarded=True)
+        ):
             raise Dismissed
         self._state.reminders.silence(60 * self.minutes)
 
@@ -108,11 +120,11 @@ class Calibration:
             return not lost and check.dead() <= self._made_do_without
 
         while True:
-            yield from introduce(state, "Calibration")
+            yield from introduce(state, Text("Calibration"))
             yield from only_while(works, run.flow(gives_up))
             if works() or run.share == 1:
                 return
             advice = check.advice if senses.streaming else senses.signal.trouble
-            state.edges.alarm.remind(f"The calibration has paused. {advice}")
+            state.edges.alarm.remind(joined(Text("The calibration has paused."), advice))
             yield from check.until_fit()
             self._made_do_without = check.dead()

@@ -3,13 +3,14 @@
 from collections.abc import Callable
 from functools import partial
 
+from speller_models.wording import Text
 from speller_runtime.caregiving.dialogs import Dialogs, Dismissed
 from speller_runtime.caregiving.state import DeviceState
 from speller_runtime.paradigms.isoluminance import Colour, blend, fit_gamma
 from speller_runtime.spelling.scene import Flow, Swatch
 
 _LINES_LIT = (1, 2, 3)  # of every four
-_BUTTONS = ("Stop", "Darker", "Brighter", "The same")
+_BUTTONS = (Text("Stop"), Text("Darker"), Text("Brighter"), Text("The same"))
 
 
 def match_colours(state: DeviceState, dialogs: Dialogs) -> Flow[None]:
@@ -43,10 +44,10 @@ def _match(
     dialogs: Dialogs, values: list[int], start: int, swatch: Callable[[int], Swatch]
 ) -> Flow[int]:
     place, chosen = values.index(start), 3
-    title = "Make the right half as bright as the left, seen from the bed"
+    title = Text("Make the right half as bright as the left, seen from the bed")
     while chosen := (yield from dialogs.ask(title, _BUTTONS, swatch(values[place]), chosen)):
-        if _BUTTONS[chosen] == "The same":
+        if _BUTTONS[chosen] == Text("The same"):
             return values[place]
-        place += 1 if _BUTTONS[chosen] == "Brighter" else -1
+        place += 1 if _BUTTONS[chosen] == Text("Brighter") else -1
         place = max(0, min(len(values) - 1, place))
     raise Dismissed

@@ -3,6 +3,7 @@
 import math
 from typing import TypeVar, cast
 
+from speller_models.wording import Text
 from speller_runtime.caregiving.dialogs import Dismissed
 from speller_runtime.caregiving.state import DeviceState
 from speller_runtime.spelling.copy_spelling import seconds_a_cue
@@ -19,11 +20,15 @@ def minutes_for(state: DeviceState, n_cues: int, n_sequences: int) -> int:
 
 
 def warning(minutes: int) -> str:
-    return f"Stay with the patient. For up to {minutes} minutes they cannot call for help."
+    return Text(
+        "Stay with the patient. For up to {minutes} minutes they cannot call for help.",
+        minutes=minutes,
+    )
 
 
 def introduce(state: DeviceState, title: str) -> Flow[None]:
-    detail = "Attend to the key shown in yellow, and silently count each time that it shows."
+    detail = Text("Attend to the key shown in yellow, and silently count each time that it shows.")
+    state.edges.voice.say(detail)  # they may not be able to read it from where they look
     yield from state.presenter.hold(Notice(title, detail), _INTRODUCTION_SECONDS)
 
 

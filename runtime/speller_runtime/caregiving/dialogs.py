@@ -4,19 +4,28 @@ from collections.abc import Sequence
 from concurrent.futures import Future
 from typing import TypeVar
 
+from speller_models.wording import Text
 from speller_runtime.caregiving.state import DeviceState
 from speller_runtime.errors import InputError
-from speller_runtime.spelling.scene import Flow, Menu, Notice, Swatch
+from speller_runtime.spelling.scene import Detail, Flow, Menu, Notice
 from speller_runtime.spelling.senses import Control
 
 _Result = TypeVar("_Result")
 _SCAN_SECONDS = 1.5
 _AIMING_SECONDS = 0.8
 PATIENCE_SECONDS = 60.0  # the patient cannot close a screen that was left open
+NIGHT_SECONDS = 36_000.0
+BACK = Text("Back")
 _MOST_BUTTONS = 20
-_SILENCES = {"15 minutes": 900.0, "1 hour": 3600.0, "The night:\n10 hours": 36_000.0}
-_UNTOLD = "For that long, nobody is told if the patient cannot call for help."
-_TOO_LONG = "It is taking too long. Try again, and if it stays so, switch the speller off and on."
+_SILENCES = {
+    Text("15 minutes"): 900.0,
+    Text("1 hour"): 3600.0,
+    Text("The night:\n10 hours"): NIGHT_SECONDS,
+}
+_UNTOLD = Text("For that long, nobody is told if the patient cannot call for help.")
+_TOO_LONG = Text(
+    "It is taking too long. Try again, and if it stays so, switch the speller off and on."
+)
 
 
 class Dismissed(Exception):
@@ -32,19 +41,22 @@ class Dialogs:
         self,
         title: str,
         buttons: Sequence[str],
-        detail: str | Swatch = "",
+        detail: Detail = "",
         start: int = 0,
         guarded: bool = False,
     ) -> Flow[int]:
+        return self.choose(Menu(title, detail, tuple(buttons), start), guarded)
+
+    def choose(self, menu: Menu, guarded: bool = False) -> Flow[int]:
         """Return the chosen button. The first must be the harmless one.
 
         If `guarded`, taps in quick succession choose nothing: they were meant for the last screen.
         """
-        senses = self._senses
-        menu = Menu(title, detail, tuple(buttons), start, self._state.line)
+        senses, buttons = self._senses, menu.buttons
+        menu = menu._replace(line=self._state.line)
         moved = touched = senses.now
         while True:
-            hint = "Press the switch when its button is lit." if self.scanning else ""
+            hint = Text("Press the switch when its button is lit.") if self.scanning else ""
             yield menu if menu.status == hint else menu._replace(status=hint)
             across = menu.n_columns
             steps = {
@@ -78,24 +90,30 @@ class Dialogs:
         first = 0
         while True:
             shown = choices[first : first + room]
-            more = ["More"] if room < len(choices) else []
-            chosen = yield from self.ask(title, ["Back", *shown, *more])
+            more = [Text("More")] if room < len(choices) else []
+            chosen = yield from self.ask(title, [BACK, *shown, *more])
             if chosen <= len(shown):
                 return first + chosen - 1 if chosen else None
             first = first + room if first + room < len(choices) else 0
 
-    def confirm(self, title: str, detail: str, yes: str, no: str = "Not now") -> Flow[bool]:
+    def confirm(self, title: str, detail: str, yes: str, no: str = Text("Not now")) -> Flow[bool]:
         return (yield from self.ask(title, [no, yes], detail)) == 1
 
+    def step(self, title: str, detail: Detail, *onward: str, start: int = 0) -> Flow[int]:
+        """One of several screens in a row. Returns 0 for Back."""
+        return self.ask(title, [BACK, *onward], detail, start, guarded=True)
+
     def tell(self, title: str, detail: str) -> Flow[None]:
-        yield from self.ask(title, ["OK"], detail)
+        yield from self.ask(title, [Text("OK")], detail)
 
     def choose_silence(
-        self, no: str = "Back", title: str = "Silence the reminders?", detail: str = _UNTOLD
+        self, no: str = BACK, title: str = Text("Silence the reminders?"), detail: str = _UNTOLD
     ) -> Flow[float]:
         """For how many seconds the room is not to be reminded; 0 for `no`."""
         chosen = yield from self.ask(title, [no, *_SILENCES], detail, guarded=True)
-        return [0.0, *_SILENCES.values()][chosen]
+        if (seconds := [0.0, *_SILENCES.values()][chosen]) == NIGHT_SECONDS:
+            self._state.night_until = self._senses.now + seconds
+        return seconds
 
     def wait(
         self, title: str, job: Future[_Result], detail: str = "", seconds: float = 30.0

@@ -13,20 +13,24 @@ from speller_models import Model
 from speller_models.fitting.progress import Labelled
 from speller_models.language.language_file import LanguageFile
 from speller_models.language.vocabulary import Vocabulary
+from speller_models.voice_file import VoiceFile
+from speller_models.wording import Text
 from speller_runtime.decoding.follower import Follower
 from speller_runtime.decoding.memory import Memory
 from speller_runtime.decoding.stopping import Stopping
 from speller_runtime.decoding.trend import Day
 from speller_runtime.language.phrases import Phrases
 from speller_runtime.paradigms.paradigm import Paradigm
-from speller_runtime.settings.sections import SoundSettings
+from speller_runtime.settings.preferences import Preferences
+from speller_runtime.settings.sections import Settings
 from speller_runtime.spelling.message import Message
 from speller_runtime.spelling.next_words import Forecaster
+from speller_runtime.text.languages import ENGLISH, Language
 
 COPYING_SECONDS = 1800.0  # the longest that these may take
 TRAINING_SECONDS = 600.0
 INSTALLING_SECONDS = 120.0
-RELAY_BROKEN = "The nurse-call line is not working. Stay within earshot."
+RELAY_BROKEN = Text("The nurse-call line is not working. Stay within earshot.")
 _Result = TypeVar("_Result")
 Purpose = Literal["spelling", "calibration", "check"]
 
@@ -69,6 +73,24 @@ class Patient(NamedTuple):
     notices: tuple[str, ...] = ()
     followed: Followed = Followed()
     unfinished: Unfinished | None = None
+    preferences: Preferences | None = None  # as they were when the patient was last in use
+
+
+class PackedPatient(NamedTuple):
+    """A patient's folder, from a stick."""
+
+    name: str
+    files: dict[str, bytes]
+
+
+class Manner(NamedTuple):
+    """How to speak."""
+
+    language: Language = ENGLISH
+    volume: int = 80
+    simple: str = ENGLISH.code  # espeak-ng's voice
+    natural: VoiceFile | None = None
+    fixed: Sequence[str] = ()  # to have ready
 
 
 class Offer(NamedTuple):
@@ -79,10 +101,15 @@ class Offer(NamedTuple):
     fault: str = ""
     language: LanguageFile | None = None
     face: bytes = b""  # a small, square PNG
+    voice: VoiceFile | None = None
+    patient: PackedPatient | None = None
 
 
 class Voice(Protocol):
-    settings: SoundSettings
+    def use(self, manner: Manner) -> None: ...
+
+    def start_natural(self) -> Future[None]:
+        """Now, and not when its turn comes. The result is a Trouble if it does not speak."""
 
     def say(self, text: str) -> None: ...
 
@@ -98,6 +125,7 @@ class Alarm(Protocol):
 class Store(Protocol):
     phrases: Phrases
     vocabulary: Vocabulary | None
+    voices: Sequence[VoiceFile]
     face: bytes  # the family's photograph as a PNG, or empty
     had_a_model: bool  # for any patient, at the start
     notices: list[str]  # of files that could not be read
@@ -113,10 +141,17 @@ class Store(Protocol):
 
     def change_setting(self, section: str, name: str, value: object) -> None: ...
 
+    def use_language(self, settings: Settings) -> None:
+        """Soon the `vocabulary` and the `phrases` are those of these settings."""
+
+    def install_voice(self, voice: VoiceFile) -> Future[VoiceFile]: ...
+
+    def remove_voice(self, voice: VoiceFile) -> None: ...
+
     def install_phrases(self, phrases: Phrases) -> None: ...
 
-    def install_language(self, language: LanguageFile) -> Future[None]:
-        """Save it, and name it in the settings. Only then is it the `vocabulary`."""
+    def install_language(self, language: LanguageFile) -> Future[str]:
+        """Save it, and return its name for the settings."""
 
     def install_face(self, face: bytes) -> None: ...
 
@@ -126,6 +161,17 @@ class Store(Protocol):
 
     def use_patient(self, name: str) -> None:
         """Save messages as this patient's from now on."""
+
+    def keep_preferences(self, settings: Settings) -> None: ...
+
+    def rename_patient(self, name: str) -> Future[None]:
+        """The one in use."""
+
+    def delete_patient(self, name: str) -> Future[bool]:
+        """With their recordings. The result says whether anybody else has a model."""
+
+    def unpack_patient(self, packed: PackedPatient) -> Future[Patient]:
+        """Under another name, if theirs is taken."""
 
 
 class Sessions(Protocol):
@@ -168,6 +214,9 @@ class Transfers(Protocol):
 
     def copy_recordings(self) -> Future[Sequence[Path]]: ...
 
+    def copy_patient(self, settings: Settings) -> Future[None]:
+        """The one in use, with the phrases, the photograph and the voice."""
+
 
 class Upkeep(Protocol):
     troubles: list[str]  # lasting faults of the other edges, each a sentence
@@ -185,3 +234,4 @@ class Edges(NamedTuple):
     transfers: Transfers
     upkeep: Upkeep
     background: Forecaster  # for a language's network
+    reconnect: Callable[[Settings], None] | None  # to the amplifier; None in practice

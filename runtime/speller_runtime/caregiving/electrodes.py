@@ -1,20 +1,17 @@
 """The electrode check, and when the signal is fit to spell on."""
 
+import math
+
+from speller_bridge import StreamInfo
 from speller_bridge.quality import Verdict, impedance_in_words
 from speller_models import Model, ModelError
+from speller_models.wording import Text
 from speller_runtime.caregiving.state import DeviceState
 from speller_runtime.spelling.scene import Electrodes, Flow, Notice
 from speller_runtime.spelling.senses import Signal
 
 _GOOD_SECONDS = 3.0
 _MAKE_DO_SECONDS = 30.0  # if nobody mends a poor electrode, the patient still gets to speak
-_REMEDIES = {
-    Verdict.OFF: "has come off. Put it back on, with gel.",
-    Verdict.RAILED: "has no contact. Press it down, with more gel.",
-    Verdict.FLAT: "gives no signal. Check that its wire is plugged in.",
-    Verdict.MAINS: "hums. Add gel, and move power cables away.",
-    Verdict.NOISY: "is noisy. Part the hair, and add gel.",
-}
 
 
 class ElectrodeCheck:
@@ -23,7 +20,7 @@ class ElectrodeCheck:
     def __init__(self, state: DeviceState, model: Model | None) -> None:
         self._state, self._model = state, model
         self._columns: list[int] = []
-        self._judged: tuple[Verdict, ...] = ()
+        self._judged: tuple[StreamInfo | None, tuple[Verdict, ...]] = None, ()
         self._scene = Electrodes((), (), "")
         self._usable = False
 
@@ -62,29 +59,30 @@ class ElectrodeCheck:
             if is_good or senses.now - usable_since > _MAKE_DO_SECONDS:
                 state.made_do_with = self.advice
                 return
-            yield self.scene("All electrodes are good. Starting…")
+            yield self.scene(Text("All electrodes are good. Starting…"))
 
     def scene(self, all_good: str) -> Electrodes | Notice:
         state, signal = self._state, self._state.senses.signal
         if not state.senses.streaming:
-            return Notice("Waiting for the headset", signal.trouble, state.line)
+            return Notice(Text("Waiting for the headset"), signal.trouble, state.line)
         if not signal.verdicts:
-            return Notice("One moment", "", state.line)
+            return Notice(Text("One moment"), "", state.line)
         self._judge(signal)
-        status = "Touch the screen or press a key for the menu."
+        status = Text("Touch the screen or press a key for the menu.")
         return self._scene._replace(advice=self.advice or all_good, line=state.line, status=status)
 
     def _judge(self, signal: Signal) -> None:
-        if signal.verdicts == self._judged or signal.info is None:
+        if (signal.info, signal.verdicts) == self._judged or signal.info is None:
             return
-        self._columns = self._columns or self._find_columns(signal)
-        self._judged = signal.verdicts
+        if signal.info is not self._judged[0]:
+            self._columns = self._find_columns(signal)
+        self._judged = signal.info, signal.verdicts
         names = tuple(signal.info.channels[column] for column in self._columns)
         verdicts = tuple(signal.verdicts[column] for column in self._columns)
         n_dead = sum(verdict.is_dead for verdict in verdicts)
         self._usable = n_dead <= (self._model.guard.n_spare if self._model else len(names) // 2)
         ohms = signal.info.impedance
-        impedances = tuple(impedance_in_words(ohms[each]) for each in self._columns) if ohms else ()
+        impedances = tuple(_impedance(ohms[each]) for each in self._columns) if ohms else ()
         advice = _advice(names, verdicts, signal.verdicts)
         self._scene = Electrodes(names, verdicts, advice, impedances=impedances)
 
@@ -95,21 +93,38 @@ class ElectrodeCheck:
         try:
             return self._model.columns_in("", signal.info.channels, signal.info.rate)
         except ModelError as error:
-            raise ModelError("The model was made for another headset. Calibrate again.") from error
+            raise ModelError(
+                Text("The model was made for another headset. Calibrate again.")
+            ) from error
 
 
 def _advice(
     names: tuple[str, ...], verdicts: tuple[Verdict, ...], inputs: tuple[Verdict, ...]
 ) -> str:
     if Verdict.PATCHY in inputs:
-        return (
+        return Text(
             "The headset's signal is breaking up. Move the receiver closer, and charge the headset."
         )
     if len(verdicts) > 2 and Verdict.GOOD not in verdicts:
-        return "No electrode has a good signal. Check the reference and ground clips."
+        return Text("No electrode has a good signal. Check the reference and ground clips.")
     if len(inputs) == 16 and set(inputs[8:]) == {Verdict.FLAT}:
-        return "Inputs 9 to 16 give no signal. Press the upper board firmly into place."
-    for verdict, remedy in _REMEDIES.items():
+        return Text("Inputs 9 to 16 give no signal. Press the upper board firmly into place.")
+    for verdict in (Verdict.OFF, Verdict.RAILED, Verdict.FLAT, Verdict.MAINS, Verdict.NOISY):
         if verdict in verdicts:
-            return f"{names[verdicts.index(verdict)]} {remedy}"
+            return _remedy(verdict, names[verdicts.index(verdict)])
     return ""
+
+
+def _remedy(verdict: Verdict, name: str) -> str:
+    return {
+        # Translators: in these five, the name is an electrode's, such as Cz.
+        Verdict.OFF: Text("{name} has come off. Put it back on, with gel.", name=name),
+        Verdict.RAILED: Text("{name} has no contact. Press it down, with more gel.", name=name),
+        Verdict.FLAT: Text("{name} gives no signal. Check that its wire is plugged in.", name=name),
+        Verdict.MAINS: Text("{name} hums. Add gel, and move power cables away.", name=name),
+        Verdict.NOISY: Text("{name} is noisy. Part the hair, and add gel.", name=name),
+    }[verdict]
+
+
+def _impedance(ohms: float) -> str:
+    return Text("no reading") if math.isnan(ohms) else impedance_in_words(ohms)

@@ -1,15 +1,16 @@
 """Carrying what the follower finds from one session to the next, and keeping the days' trend."""
 
 from dataclasses import replace
-from datetime import date
 
 from speller_bridge import StreamInfo
 from speller_models import Model
+from speller_models.wording import Text, joined
 from speller_runtime.caregiving.edges import Edges, Followed
 from speller_runtime.decoding.follower import Follower
 from speller_runtime.decoding.memory import Memory, fingerprint
 from speller_runtime.decoding.trend import WORTH_CALIBRATING, verdict, with_finding
 from speller_runtime.paradigms.paradigm import Timing
+from speller_runtime.text.languages import day_and_month
 
 _MOST_MEMORIES = 3  # so that another headset, or the earlier model, takes up where it left off
 _SAVING_SECONDS = 300.0  # no oftener while they spell, to spare the card
@@ -60,11 +61,15 @@ class Following:
     def in_words(self, model: Model) -> str:
         days = self.followed.days
         lines = [
-            f"{date.fromisoformat(day.date):%d %b}: {day.keys_a_minute:.1f} keys a minute, "
-            f"{day.share_taken_back:.0%} taken back"
+            Text(
+                "{date}: {speed} keys a minute, {share} taken back",
+                date=day_and_month(day.date),
+                speed=f"{day.keys_a_minute:.1f}",
+                share=f"{day.share_taken_back:.0%}",
+            )
             for day in days[-_SHOWN_DAYS:]
         ]
-        return "\n".join([*lines, verdict(days, fingerprint(model))])
+        return joined(*lines, verdict(days, fingerprint(model)), between="\n")
 
     def _collect(self) -> None:
         if self._running is None:

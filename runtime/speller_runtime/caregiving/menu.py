@@ -1,122 +1,159 @@
-"""The caregiver's one menu."""
+"""The caregiver's menu: what is needed every day, and behind it the patient and the settings."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import partial
-from typing import get_args
 
+from speller_models.wording import Text, joined
+from speller_runtime.caregiving import needs, patient_tasks, sound_tasks, stick_tasks
 from speller_runtime.caregiving.accuracy_check import AccuracyCheck
-from speller_runtime.caregiving.colour_match import match_colours
-from speller_runtime.caregiving.dialogs import PATIENCE_SECONDS, Dialogs, Dismissed
-from speller_runtime.caregiving.edges import COPYING_SECONDS
+from speller_runtime.caregiving.adjusting import DIALS, Dial
+from speller_runtime.caregiving.dialogs import (
+    BACK,
+    NIGHT_SECONDS,
+    PATIENCE_SECONDS,
+    Dialogs,
+    Dismissed,
+)
 from speller_runtime.caregiving.electrodes import ElectrodeCheck
+from speller_runtime.caregiving.first_start import choose_language, language_label
+from speller_runtime.caregiving.first_word import first_word
+from speller_runtime.caregiving.headset_tasks import find_headset, map_leads
 from speller_runtime.caregiving.model_tasks import ModelTasks
 from speller_runtime.caregiving.state import DeviceState
-from speller_runtime.decoding.settings import Speed
-from speller_runtime.errors import InputError
-from speller_runtime.settings.sections import Contrast, TextSize
+from speller_runtime.spelling.message import in_screenfuls
 from speller_runtime.spelling.pages import RESTING
-from speller_runtime.spelling.scene import Flow, Notice, Scene
+from speller_runtime.spelling.scene import Flow, Notice, Quote, Scene
 
-_VALUES: dict[str, Sequence[object]] = {
-    "speed": get_args(Speed),
-    "text_size": get_args(TextSize),
-    "contrast": get_args(Contrast),
-    "volume": (20, 40, 60, 80, 100),
-}
-_UNNAMED = "Unnamed"
+_Task = Callable[[], Flow[object]]
+_Entries = dict[str, _Task]
 
 
 class CaregiverMenu:
     def __init__(self, state: DeviceState, dialogs: Dialogs, models: ModelTasks) -> None:
         self._state, self._dialogs, self._models = state, dialogs, models
+        self._leaving = False
 
     def flow(self) -> Flow[None]:
+        self._leaving = False
+        yield from self._show(Text("Menu"), self._main, Text("Back to spelling"))
+
+    def _show(self, title: str, entries: Callable[[], _Entries], back: str = BACK) -> Flow[None]:
         chosen = 0
-        while True:
-            tasks, choices = self._tasks(), self._choices()
-            buttons = ["Back to spelling", *tasks, *choices]
-            chosen = yield from self._dialogs.ask("Menu", buttons, start=chosen)
-            if chosen == 0:
+        while not self._leaving:
+            tasks = entries()
+            if not (chosen := (yield from self._dialogs.ask(title, [back, *tasks], start=chosen))):
                 return
-            if buttons[chosen] in tasks:
-                yield from tasks[buttons[chosen]]()
-                return
-            yield from choices[buttons[chosen]]()
+            yield from list(tasks.values())[chosen - 1]()
 
-    def _tasks(self) -> dict[str, Callable[[], Flow[None]]]:
-        """After one of these, the screen goes back to the patient."""
-        silenced = self._state.reminders.silenced_minutes
+    def _main(self) -> _Entries:
+        state, last = self._state, self._last
+        silenced, night = state.reminders.silenced_minutes, state.senses.now < state.night_until
         return {
-            "Pause": self._pause,
-            "Reminders back on" if silenced else "Silence reminders": self._switch_reminders,
-            "Electrodes": self._show_electrodes,
-            "Calibrate": self._calibrate,
-            "Check accuracy": AccuracyCheck(self._state, self._dialogs).flow,
-            "Restore earlier model": self._models.restore,
-            "Copy recordings to a stick": self._copy_recordings,
-        }
-
-    def _choices(self) -> dict[str, Callable[[], Flow[None]]]:
-        state, settings = self._state, self._state.settings
-        return {
-            "Earlier messages": self._show_history,
-            f"Patient:\n{state.patient.name or _UNNAMED}": self._choose_patient,
-            f"Paradigm:\n{state.paradigm.name}": self._choose_paradigm,
-            f"Speed:\n{settings.spelling.speed}": partial(self._cycle, "spelling", "speed"),
+            Text("Pause"): last(self._pause),
+            Text("Reminders back on") if silenced else Text("Silence reminders"): last(
+                self._switch_reminders
+            ),
+            Text("Night screen off") if night else Text("Night screen"): last(self._switch_night),
+            Text("Messages"): self._show_messages,
+            Text("Electrodes"): last(self._show_electrodes),
+            Text("Calibrate"): last(self._calibrate),
+            Text("Check accuracy"): last(AccuracyCheck(state, self._dialogs).flow),
+            _with(Text("Patient"), state.patient.name or patient_tasks.UNNAMED): partial(
+                self._show, Text("Patient"), self._patient
+            ),
             # At the left, so that a repeated tap falls on Not now.
-            "Shut down": self._shut_down,
-            f"Text size:\n{settings.screen.text_size}": partial(self._cycle, "screen", "text_size"),
-            f"Contrast:\n{settings.screen.contrast}": partial(self._cycle, "screen", "contrast"),
-            f"Volume:\n{settings.sound.volume}%": self._change_volume,
-            "Day by day": self._show_trend,
+            Text("Shut down"): self._shut_down,
+            language_label(state): self._task(choose_language),
+            Text("Settings"): partial(self._show, Text("Settings"), self._settings),
         }
 
-    def _cycle(self, section: str, name: str) -> Flow[None]:
-        values, current = _VALUES[name], getattr(getattr(self._state.settings, section), name)
-        following = values.index(current) + 1 if current in values else -1
-        self._state.change(section, name, values[following % len(values)])
+    def _patient(self) -> _Entries:
+        task, last = self._task, self._last
+        return {
+            needs.TITLE: task(needs.choose_need),
+            Text("First word"): last(task(first_word)),
+            Text("Day by day"): self._show_trend,
+            Text("Restore earlier model"): last(self._models.restore),
+            Text("Copy recordings to a stick"): last(task(stick_tasks.copy_recordings)),
+            Text("Copy patient to a stick"): last(task(stick_tasks.copy_patient)),
+            Text("Change patient"): task(patient_tasks.choose_patient),
+            Text("New patient"): self._add_patient,
+            Text("Rename"): task(patient_tasks.rename_patient),
+            Text("Delete a patient"): last(task(patient_tasks.delete_patient)),
+        }
+
+    def _settings(self) -> _Entries:
+        state, task = self._state, self._task
+        voice = state.manner.natural.name if state.manner.natural else sound_tasks.SIMPLE_VOICE
+        dials = {
+            _with(dial.title, dial.in_words(state.settings)): partial(self._turn, dial)
+            for dial in DIALS.values()
+        }
+        return {
+            **dials,
+            _with(Text("Voice"), voice): task(sound_tasks.choose_voice),
+            Text("Sound check"): task(sound_tasks.check_sound),
+            Text("Headset"): task(find_headset),
+            # Translators: the wires from the amplifier to the electrodes.
+            Text("Leads"): self._map_leads,
+            Text("Seizure warning"): task(needs.warn_of_seizures),
+        }
+
+    def _task(self, step: Callable[[DeviceState, Dialogs], Flow[object]]) -> _Task:
+        return partial(step, self._state, self._dialogs)
+
+    def _last(self, task: _Task) -> _Task:
+        """After it, the screen goes back to the patient."""
+
+        def then_leave() -> Flow[None]:
+            self._leaving = True
+            yield from task()
+
+        return then_leave
+
+    def _turn(self, dial: Dial) -> Flow[None]:
+        self._state.change(dial.section, dial.name, dial.stepped(self._state.settings))
+        if dial.name == "volume":
+            self._state.edges.voice.say(Text("Hello"))
         yield from ()
 
-    def _change_volume(self) -> Flow[None]:
-        yield from self._cycle("sound", "volume")
-        self._state.edges.voice.say("Hello")
+    def _add_patient(self) -> Flow[None]:
+        state, dialogs = self._state, self._dialogs
+        if (yield from patient_tasks.add_patient(state, dialogs)):
+            self._leaving = True
+            yield from needs.choose_need(state, dialogs)
+            yield from needs.warn_of_seizures(state, dialogs)
 
-    def _choose_paradigm(self) -> Flow[None]:
-        names = self._state.catalogue.names()
-        if (chosen := (yield from self._dialogs.pick("Paradigm", names))) is not None:
-            self._state.change("spelling", "paradigm", names[chosen])
-            question = ("Match the colours?", "Its pink and green should look equally bright.")
-            moves = self._state.paradigm.stimulus == "motion"
-            if moves and (yield from self._dialogs.confirm(*question, "Match them")):
-                yield from match_colours(self._state, self._dialogs)
+    def _map_leads(self) -> Flow[None]:
+        if (yield from map_leads(self._state, self._dialogs)) is None:
+            detail = Text("Either no headset is connected, or it knows its own electrodes.")
+            yield from self._dialogs.tell(Text("There are no leads to place"), detail)
 
-    def _choose_patient(self) -> Flow[None]:
-        dialogs, store = self._dialogs, self._state.edges.store
-        names = yield from dialogs.wait("One moment", store.patient_names())
-        number = next(n for n in range(1, len(names) + 2) if f"Patient {n}" not in names)
-        chosen = yield from dialogs.pick(
-            "Patient", [*(n or _UNNAMED for n in names), "New patient"]
-        )
-        if chosen is None:
-            return
-        job = store.open_patient([*names, f"Patient {number}"][chosen])
-        patient = yield from dialogs.wait("One moment", job)
-        if self._state.patient.model and not patient.model:
-            detail = "They have no model. Nobody can spell or call for help until it is calibrated."
-            title = f"Change to {patient.name or _UNNAMED}?"
-            if not (yield from dialogs.confirm(title, detail, "Change")):
+    def _show_messages(self) -> Flow[None]:
+        """Newest first, and each whole."""
+        message = self._state.editor.message
+        titled = [(Text("Not spoken yet"), message.draft.text)]
+        titled += [(Text("Earlier message"), text) for text in reversed(message.history)]
+        screens = [(title, part) for title, text in titled for part in in_screenfuls(text)]
+        if not screens:
+            yield from self._dialogs.tell(
+                Text("Messages"), Text("The patient has written nothing yet.")
+            )
+        place = chosen = 0
+        while screens:
+            title, part = screens[place]
+            title = joined(
+                title, Text("{number} of {all}", number=place + 1, all=len(screens)), between=", "
+            )
+            buttons = [BACK, Text("Previous"), Text("Next")]
+            if not (chosen := (yield from self._dialogs.ask(title, buttons, Quote(part), chosen))):
                 return
-        self._state.switch_to(patient)
-
-    def _show_history(self) -> Flow[None]:
-        history = self._state.editor.message.history[::-1]
-        while (chosen := (yield from self._dialogs.pick("Earlier messages", history))) is not None:
-            yield from self._dialogs.tell("Earlier message", history[chosen])
+            place = max(0, min(len(screens) - 1, place + (1 if chosen == 2 else -1)))
 
     def _show_trend(self) -> Flow[None]:
         state, model = self._state, self._state.patient.model
-        detail = state.following.in_words(model) if model else "There is no model yet."
-        yield from self._dialogs.tell("Day by day", detail)
+        detail = state.following.in_words(model) if model else Text("There is no model yet.")
+        yield from self._dialogs.tell(Text("Day by day"), detail)
 
     def _switch_reminders(self) -> Flow[None]:
         reminders = self._state.reminders
@@ -125,27 +162,33 @@ class CaregiverMenu:
         else:
             reminders.silence((yield from self._dialogs.choose_silence()))
 
+    def _switch_night(self) -> Flow[None]:
+        """It silences nothing: the patient rests, and can still call."""
+        state, now = self._state, self._state.senses.now
+        state.night_until = now if now < state.night_until else now + NIGHT_SECONDS
+        if now < state.night_until:
+            state.editor.go_to(RESTING)
+        yield from ()
+
     def _calibrate(self) -> Flow[None]:
         if calibration := (yield from self._models.agree_to_calibrate()):
             yield from calibration
 
     def _pause(self) -> Flow[None]:
         """When its time is up the patient rests, and can call or wake the speller alone."""
-        state = self._state
-        question = (
-            "Pause for how long?",
-            "The patient cannot call for help, and nobody is reminded.",
-        )
-        if not (seconds := (yield from self._dialogs.choose_silence("Back", *question))):
+        state, title = self._state, Text("Pause for how long?")
+        warning = Text("The patient cannot call for help, and nobody is reminded.")
+        if not (seconds := (yield from self._dialogs.choose_silence(BACK, title, warning))):
             return
-        detail = "The patient cannot call for help.\nTouch the screen or press a key to go on."
-        scene = Notice("Paused", detail, state.line)
+        going_on = Text("Touch the screen or press a key to go on.")
+        detail = joined(Text("The patient cannot call for help."), going_on, between="\n")
+        scene = Notice(Text("Paused"), detail, state.line)
         with state.reminders.silenced(seconds):
             if not (yield from self._until_pressed(lambda: scene, seconds)):
                 state.editor.go_to(RESTING)
 
     def _show_electrodes(self) -> Flow[None]:
-        scene = partial(ElectrodeCheck(self._state, None).scene, "All electrodes are good.")
+        scene = partial(ElectrodeCheck(self._state, None).scene, Text("All electrodes are good."))
         yield from self._until_pressed(scene, PATIENCE_SECONDS)
 
     def _until_pressed(self, scene: Callable[[], Scene], seconds: float) -> Flow[bool]:
@@ -157,29 +200,12 @@ class CaregiverMenu:
                 return True
         return False
 
-    def _copy_recordings(self) -> Flow[None]:
-        dialogs, edges = self._dialogs, self._state.edges
-        edges.sessions.end()
-        try:
-            copied = yield from dialogs.wait(
-                "Copying", edges.transfers.copy_recordings(), "Leave the stick in.", COPYING_SECONDS
-            )
-        except OSError as error:
-            raise InputError("The copy failed. Try a stick with more room on it.") from error
-        if not copied and self._state.following.followed.days:
-            detail = "There were no recordings. You may take the stick out."
-            yield from dialogs.tell("The days' figures were copied", detail)
-            return
-        if not copied:
-            raise InputError("There are no recordings to copy. Calibrate to make one.")
-        detail = "You may take the stick out.\nDelete them from the speller, calibrations included?"
-        title = f"{len(copied)} recordings copied" if len(copied) > 1 else "1 recording copied"
-        if (yield from dialogs.confirm(title, detail, "Delete them", no="Keep them")):
-            self._state.leave_unfinished(None)
-            yield from dialogs.wait("Deleting", edges.sessions.delete_recordings(copied))
-
     def _shut_down(self) -> Flow[None]:
-        detail = "The patient cannot speak or call for help until it is switched on again."
-        if (yield from self._dialogs.confirm("Shut down?", detail, "Shut down")):
+        detail = Text("The patient cannot speak or call for help until it is switched on again.")
+        if (yield from self._dialogs.confirm(Text("Shut down?"), detail, Text("Shut down"))):
             self._state.shutting_down = True
             raise Dismissed
+
+
+def _with(title: str, value: str) -> str:
+    return joined(title, value, between=":\n")

@@ -12,6 +12,7 @@ from contextlib import contextmanager
 
 from speller_bridge.quality import Verdict
 from speller_models import Model
+from speller_models.wording import Text, joined
 from speller_runtime.paradigms.layout import Action, Layout
 from speller_runtime.spelling.scene import Electrodes, Keyboard, Scene
 from speller_runtime.spelling.senses import Senses
@@ -29,12 +30,12 @@ _N_JUDGED = 20  # flashes
 _LEAST_SCORED = 0.6  # nothing is selected on half or less
 _LEAST_WEIGHT = 0.35  # below it, a call takes three times as long as usual
 
-_CANNOT_CALL = "The patient cannot call for help."
-_NO_SCREEN = "The speller has no screen. Plug it in, and switch it on."
-_NO_MODEL = "There is no usable model. Calibrate, or choose the patient."
-_NO_KEY = "This paradigm has no help key. Choose another in the menu."
-_POOR_SIGNAL = "The signal is too poor. Check the cap, and bring the receiver closer."
-_BUSY = "Please look at the speller's screen."
+_CANNOT_CALL = Text("The patient cannot call for help.")
+_NO_SCREEN = Text("The speller has no screen. Plug it in, and switch it on.")
+_NO_MODEL = Text("There is no usable model. Calibrate, or choose the patient.")
+_NO_KEY = Text("This way of spelling has no help key. Choose another in the menu.")
+_POOR_SIGNAL = Text("The signal is too poor. Check the cap, and bring the receiver closer.")
+_BUSY = Text("Please look at the speller's screen.")
 
 
 def can_call_with(model: Model) -> bool:
@@ -100,7 +101,7 @@ class Reminders:
         mended = not obstacle and self._told > self._chance  # so it is not told again for now
         if cut_off and not mended and now - self._told > _REPEAT_SECONDS:
             self._told = now
-            self._remind(f"{_CANNOT_CALL} {self._obstacle}")
+            self._remind(joined(_CANNOT_CALL, self._obstacle))
         recent = now - self._withheld < _STEADY_SECONDS or now - self._told < _SHOWN_SECONDS
         self.reminding = cut_off and recent
 
@@ -126,7 +127,9 @@ class Reminders:
         hears, misfit = self._hears(scene), senses.signal.misfit
         if hears and not (misfit and misfit.disabling):
             return ""
-        return misfit.advice if misfit else _POOR_SIGNAL
+        if misfit:
+            return misfit.advice
+        return _BUSY if scene.banner or scene.preview is not None else _POOR_SIGNAL
 
     def _hears(self, scene: Keyboard) -> bool:
         """Whether scores keep coming, and carry enough weight to select with."""

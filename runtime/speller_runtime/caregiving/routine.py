@@ -5,12 +5,15 @@ from collections.abc import Callable
 from contextlib import closing, suppress
 
 from speller_models import Model, ModelError
+from speller_models.wording import Text, or_else
 from speller_runtime.caregiving.dialogs import Dialogs, Dismissed
 from speller_runtime.caregiving.electrodes import ElectrodeCheck
+from speller_runtime.caregiving.first_start import FirstStart
 from speller_runtime.caregiving.menu import CaregiverMenu
 from speller_runtime.caregiving.model_tasks import ModelTasks
 from speller_runtime.caregiving.offers import Offers
 from speller_runtime.caregiving.state import DeviceState
+from speller_runtime.caregiving.voices import is_missing
 from speller_runtime.errors import EXPLAINED
 from speller_runtime.spelling.free_spelling import FreeSpelling
 from speller_runtime.spelling.scene import Flow, Menu, Notice, Overlay, only_while
@@ -19,7 +22,9 @@ from speller_runtime.spelling.senses import Control
 _NOTICE_SECONDS = 6.0
 _RECORDING_SECONDS = 3600.0  # a new file this often, so that old ones can make room
 _ANSWERING_SECONDS = 4.0  # someone who runs in taps again and again; all of that is the answer
-_ANSWERED = "The call is over. For the menu, wait until this line has gone."
+_TRY_AGAIN = Text("Try again. If it stays so, switch the speller off and on.")
+_NO_VOICE = Text("The natural voice is missing, so the simple one speaks. Install it again.")
+_ANSWERED = Text("The call is over. For the menu, wait until this line has gone.")
 
 
 class Routine:
@@ -29,6 +34,7 @@ class Routine:
         self._dialogs = Dialogs(state)
         self._models = ModelTasks(state, self._dialogs)
         self._menu = CaregiverMenu(state, self._dialogs, self._models)
+        self._first_start = FirstStart(state, self._dialogs)
         self._electrode_advice = ""
         self._answering_until = -math.inf
 
@@ -65,30 +71,39 @@ class Routine:
                 pass
             except Exception as error:  # whatever went wrong, the patient must be able to go on
                 self._log_fault(error)
-                restarting = Notice("Something went wrong", "Starting again by itself.", state.line)
+                restarting = Notice(
+                    Text("Something went wrong"), Text("Starting again by itself."), state.line
+                )
                 yield from state.presenter.hold(restarting, 3.0)
+            self._stop_scoring()
             self._senses.presses = ()
-        yield from state.presenter.hold(Notice("Shutting down", "", state.line), 1.0)
+        yield from state.presenter.hold(Notice(Text("Shutting down"), "", state.line), 1.0)
 
     def _explaining_faults(self, activity: Flow[None]) -> Flow[None]:
         try:
             yield from activity
         except EXPLAINED as error:
-            yield from self._dialogs.tell("That did not work", str(error))
+            yield from self._dialogs.tell(
+                Text("That did not work"), or_else(str(error), _TRY_AGAIN)
+            )
 
     def _next_activity(self) -> Flow[None]:
         """The patient's screen until somebody wants it, and then what they wanted."""
         senses, offers, model = self._senses, self._offers, self._state.patient.model
-        obstacle = "" if model else "There is no model for this patient yet. Calibrate to make one."
+        self._state.catch_up()
+        if self._first_start.is_due:
+            yield from self._set_up()
+            return
+        obstacle = (
+            "" if model else Text("There is no model for this patient yet. Calibrate to make one.")
+        )
         try:
             if model:
                 yield from only_while(lambda: not (senses.presses or offers), self._spell(model))
         except ModelError as error:
             obstacle = str(error)
         finally:
-            self._edges.sessions.end()
-            self._state.following.end()
-            self._electrode_advice = ""
+            self._stop_scoring()
         self._dialogs.scanning = Control.SWITCH in senses.presses
         if obstacle and (
             task := (yield from only_while(lambda: not offers, self._offer_calibration(obstacle)))
@@ -97,6 +112,18 @@ class Routine:
         elif offers:
             yield from self._consider_offer()
         elif not (yield from self._offer_silence()):
+            yield from self._menu.flow()
+
+    def _stop_scoring(self) -> None:
+        self._edges.sessions.end()
+        self._state.following.end()
+        self._electrode_advice = ""
+
+    def _set_up(self) -> Flow[None]:
+        done = yield from only_while(lambda: not self._offers, self._first_start.flow())
+        if self._offers:
+            yield from self._consider_offer()
+        elif not done:
             yield from self._menu.flow()
 
     def _consider_offer(self) -> Flow[None]:
@@ -113,7 +140,7 @@ class Routine:
         reminders = self._state.reminders
         if not reminders.reminding:
             return False
-        reminders.silence((yield from self._dialogs.choose_silence("Menu")))
+        reminders.silence((yield from self._dialogs.choose_silence(Text("Menu"))))
         return reminders.silenced_minutes > 0
 
     def _offer_calibration(self, reason: str) -> Flow[Flow[None] | None]:
@@ -121,20 +148,23 @@ class Routine:
         yield from only_while(lambda: not senses.presses, check.until_fit())
         while True:
             with suppress(Dismissed):
-                return (yield from self._models.agree_to_calibrate(reason, "Menu"))
+                return (yield from self._models.agree_to_calibrate(reason, Text("Menu")))
 
     def _spell(self, model: Model) -> Flow[None]:
         state, senses = self._state, self._senses
-        check, rule = ElectrodeCheck(state, model), state.settings.spelling.rule()
-        spelling = FreeSpelling(
-            state.presenter, state.paradigm, model.likelihood, rule, state.editor
-        )
-        began: float | None = None
+        check, began = ElectrodeCheck(state, model), 0.0
+        made_for: object = None
         while True:
             yield from check.until_fit()
             while check.usable():
-                due = began is None or senses.now - began > _RECORDING_SECONDS
-                if due and (info := senses.signal.info):
+                state.catch_up()
+                rule, editor = state.settings.spelling.rule(), state.editor
+                if (rule, editor) != made_for:  # the patient may have changed the speed
+                    made_for, began, likelihood = (rule, editor), -math.inf, model.likelihood
+                    spelling = FreeSpelling(
+                        state.presenter, state.paradigm, likelihood, rule, editor
+                    )
+                if senses.now - began > _RECORDING_SECONDS and (info := senses.signal.info):
                     state.begin_scoring("spelling", model, info, rule)
                     began = senses.now
                 self._electrode_advice = check.advice
@@ -146,9 +176,10 @@ class Routine:
         misfit = self._senses.signal.misfit
         advice = self._electrode_advice or (misfit.advice if misfit else reminders.advice)
         faults = [*self._edges.store.notices, *self._edges.upkeep.troubles]
+        faults += [_NO_VOICE] if is_missing(state.settings, state.manner) else []
         notices = [*faults, *state.notices, *filter(None, [advice or state.following.advice])]
         if reminders.reminding and not in_menu:
-            notices.append("To silence the reminders, touch the screen or press a key.")
+            notices.append(Text("To silence the reminders, touch the screen or press a key."))
         notice = notices[int(now / _NOTICE_SECONDS) % len(notices)] if notices else ""
         state.presenter.overlay = Overlay(
             _ANSWERED if now < self._answering_until else notice,
@@ -157,4 +188,6 @@ class Routine:
             reminders.reminding,
             reminders.silenced_minutes,
             self._edges.store.face,
+            state.language,
+            now < state.night_until,
         )

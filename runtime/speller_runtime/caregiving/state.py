@@ -1,19 +1,28 @@
 """The state that all flows share: the patient, their editor, the settings and the edges."""
 
+import math
+import operator
+
 from speller_bridge import StreamInfo
 from speller_models import Model
+from speller_models.wording import Text, joined
+from speller_runtime.caregiving.adjusting import DIALS
 from speller_runtime.caregiving.edges import Edges, Patient, Purpose, Unfinished
 from speller_runtime.caregiving.following import Following
 from speller_runtime.caregiving.reminders import Reminders
+from speller_runtime.caregiving.voices import manner_for
 from speller_runtime.decoding.stopping import Stopping
 from speller_runtime.errors import InputError
 from speller_runtime.paradigms.catalogue import Catalogue
 from speller_runtime.paradigms.custom import CUSTOM
-from speller_runtime.paradigms.paradigm import Paradigm
+from speller_runtime.paradigms.layout import Action, Key
+from speller_runtime.paradigms.localising import localised
+from speller_runtime.paradigms.paradigm import CENTRAL, Paradigm
+from speller_runtime.paradigms.presets import calibrated_as
 from speller_runtime.settings.sections import Settings
+from speller_runtime.spelling.echo import echo_of
 from speller_runtime.spelling.editor import Editor
-from speller_runtime.spelling.free_spelling import message_line
-from speller_runtime.spelling.message import Message
+from speller_runtime.spelling.message import Draft, Message
 from speller_runtime.spelling.pages import Pages
 from speller_runtime.spelling.presenter import Presenter
 from speller_runtime.spelling.scene import Line
@@ -38,17 +47,38 @@ class DeviceState:
         # Until it has had a model, a device is being set up, and nobody relies on it.
         self.in_use = edges.store.had_a_model
         self.following = Following(edges, patient.followed)
+        self.night_until = -math.inf
         self._admit(patient)
 
     @property
     def line(self) -> Line:
-        return message_line(self.editor)
+        return self.editor.line
 
     def change(self, section: str, name: str, value: object) -> None:
         self.settings = self.settings.changed(section, name, value)
-        self.edges.voice.settings = self.settings.sound
         self.edges.store.change_setting(section, name, value)
-        if section == "spelling":
+        if name == "language":
+            self.edges.store.use_language(self.settings)
+        if name in ("language", "paradigm"):
+            self.rebuild()
+        elif section == "sound":
+            self._tune_voice()
+
+    def choose_language(self, language: str) -> None:
+        for change in self.settings.changes_for(language):
+            self.change(*change)
+
+    def is_for_another_paradigm(self, model: Model | None) -> bool:
+        """Than the one that was chosen, which then gives way to the model's."""
+        chosen = self.settings.spelling.paradigm.strip().casefold()
+        made_for = model.paradigm if model and model.paradigm in self.catalogue.names() else None
+        return bool(chosen and made_for) and calibrated_as(made_for) != calibrated_as(chosen)
+
+    def catch_up(self) -> None:
+        """With the words, phrases and voices that the store has read meanwhile."""
+        store = self.edges.store
+        present = store.vocabulary, store.phrases, store.voices
+        if any(map(operator.is_not, present, self._built_from)):
             self.rebuild()
 
     def begin_scoring(
@@ -62,16 +92,25 @@ class DeviceState:
         self.patient = self.patient._replace(unfinished=calibration)
         self.edges.store.keep_unfinished(calibration)
 
-    def switch_to(self, patient: Patient) -> None:
-        if patient.name.casefold() == self.patient.name.casefold():
+    def switch_to(self, patient: Patient, afresh: bool = False) -> None:
+        """`afresh` drops all that is held of the present one, who has been deleted."""
+        store, is_same = self.edges.store, patient.name.casefold() == self.patient.name.casefold()
+        if is_same and not afresh:
             # These are newer than the disk's.
             message, unfinished = self.editor.message, self.patient.unfinished
             patient = patient._replace(message=message, unfinished=unfinished)
         else:
+            if not afresh:
+                store.keep_preferences(self.settings)
             self.reminders.silence(0)
             self.following = Following(self.edges, patient.followed)
-        self.edges.store.use_patient(patient.name)
+        store.use_patient(patient.name)
         self._admit(patient)
+        if patient.preferences and not is_same:
+            for change in patient.preferences.changes_to(self.settings):
+                self.change(*change)
+        elif self.is_for_another_paradigm(patient.model):
+            self.change("spelling", "paradigm", "")
 
     def rebuild(self) -> None:
         """After the paradigm, the language or the phrases have changed."""
@@ -82,14 +121,35 @@ class DeviceState:
         self.in_use = self.in_use or patient.model is not None
         self.notices = list(patient.notices)
         if patient.model and not patient.model.expected.usable:
-            self.notices.append("The model holds no usable response. Calibrate again.")
-        self.paradigm = self._choose_paradigm()
+            self.notices.append(Text("The model holds no usable response. Calibrate again."))
+        self.language = language = self.settings.language
+        self.paradigm = paradigm = localised(self._choose_paradigm(), language)
         store, vocabulary = self.edges.store, self.edges.store.vocabulary
-        pages = Pages(self.paradigm.layout, store.phrases, vocabulary)
+        self._built_from = vocabulary, store.phrases, store.voices
+        central = paradigm.stimulus in CENTRAL
+        pages = Pages(paradigm.layout, store.phrases, vocabulary, language, central)
         say, background = self.edges.voice.say, self.edges.background
-        self.editor = Editor(pages, patient.message, vocabulary, say, self._keep, background)
+        self.editor = Editor(
+            pages, patient.message, vocabulary, say, self._keep, background, self._respond
+        )
+        self._tune_voice()
         if patient.message.calling:  # a call outlasts a power cut
             self._keep(patient.message)
+
+    def _tune_voice(self) -> None:
+        self.manner = manner_for(self.settings, self.edges.store.voices)
+        self.edges.voice.use(self.manner._replace(fixed=self.editor.pages.fixed_sentences()))
+
+    def _respond(self, key: Key, before: Draft) -> str:
+        if key.action is not Action.ADJUST:
+            self.edges.voice.say(echo_of(key, before, self.settings.sound.echo))
+            return ""
+        dial = DIALS[name := key.argument.rstrip("+-")]
+        self.change(dial.section, name, dial.stepped(self.settings, key.argument[len(name) :]))
+        words = joined(dial.title, dial.in_words(self.settings), between=": ")
+        if name == "volume":
+            self.edges.voice.say(words)
+        return words
 
     def _keep(self, message: Message) -> None:
         self.edges.alarm.call(message.calling)
@@ -103,8 +163,12 @@ class DeviceState:
         try:
             paradigm = catalogue.to_show(self.settings.spelling.paradigm or usual)
         except InputError:
-            self.notices.append("The paradigm in the settings cannot work. Choose one in the menu.")
+            self.notices.append(
+                Text("The way of spelling in the settings cannot work. Choose one in the menu.")
+            )
             return trained or catalogue.find("matrix")
         if model and model.paradigm and (not trained or trained.stimulus != paradigm.stimulus):
-            self.notices.append("The model was made with another paradigm. Calibrate again.")
+            self.notices.append(
+                Text("The model was made with another way of spelling. Calibrate again.")
+            )
         return paradigm

@@ -30,5 +30,6 @@ COMMANDS = commands_in(
     inspect="Say what a recording or a model holds",
     paradigms="List the paradigms, and whom each suits",
     language="Compile a text or a word list for word prediction",
+    voice="Install a natural voice, or fetch one onto a stick",
     sequence="Print the flashes of one trial",
 )

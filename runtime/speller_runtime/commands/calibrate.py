@@ -10,6 +10,7 @@ from speller_runtime.loop.frame_loop import FrameLoop
 from speller_runtime.loop.listeners import CalibrationListener
 from speller_runtime.loop.onsets import Alignment
 from speller_runtime.markers.lsl_outlet import STREAM_NAME, MarkerOutlet
+from speller_runtime.paradigms.localising import localised
 from speller_runtime.screens.video_driver import has_display
 from speller_runtime.screens.window import Window
 from speller_runtime.simulation.brain import SimulatedBrain
@@ -29,6 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--paradigm", metavar="P[,P...]", help="several alternate in blocks, to be compared"
     )
+    options.add_language(parser)
     options.add_data(parser)
     parser.add_argument("--text", metavar="T", help="the text to copy")
     parser.add_argument("--sequences", type=options.within(int, 1, 100), metavar="N")
@@ -53,7 +55,8 @@ def _calibrate(arguments: argparse.Namespace) -> Outcome:
         settings = settings.changed("calibration", "sequences", arguments.sequences)
     plan, screen = settings.calibration, settings.screen
     catalogue = settings.catalogue(data.path)
-    paradigms = [catalogue.to_show(name) for name in settings.spelling.paradigm.split(",")]
+    language, names = settings.language, settings.spelling.paradigm.split(",")
+    paradigms = [localised(catalogue.to_show(name), language) for name in names]
     source = make_source(settings, arguments.seed or 0, arguments.strength)
     alignment = Alignment(data.display_delay(), screen.photodiode)
     recordings = RecordingsFolder(
@@ -64,11 +67,13 @@ def _calibrate(arguments: argparse.Namespace) -> Outcome:
     with ExitStack() as stack:
         loop = stack.enter_context(closing(FrameLoop(source, arguments.seed)))
         presenter = loop.presenter
-        presenter.overlay = Overlay(screen=screen, face=data.face())
+        presenter.overlay = Overlay(screen=screen, face=data.face(), language=language)
         if arguments.text:
             plans = [cues_for(paradigm, arguments.text) for paradigm in paradigms]
         else:
-            plans = [calibration_cues(each, plan.text, presenter.rng) for each in paradigms]
+            plans = [
+                calibration_cues(each, plan.text_in(language), presenter.rng) for each in paradigms
+            ]
         if arguments.lsl_markers:
             watchers.append((outlet := MarkerOutlet()).watch)
             tell(f"Waiting up to a minute for a recorder to take the LSL stream {STREAM_NAME}.")

@@ -12,6 +12,8 @@ from speller_bridge.acquisition import Acquisition, Link
 from speller_bridge.quality import Verdict
 from speller_models import Model, ModelError, load_model
 from speller_models.atomic import write_atomically
+from speller_models.voice_file import voices_in
+from speller_runtime.caregiving.voices import is_missing, manner_for
 from speller_runtime.commands.sources import make_source
 from speller_runtime.errors import InputError, Trouble, writing_to
 from speller_runtime.language.phrases import read_phrases
@@ -23,6 +25,7 @@ from speller_runtime.screens.window import Window
 from speller_runtime.settings.file import load_settings
 from speller_runtime.settings.sections import Settings
 from speller_runtime.sound.loudspeaker import make_loudspeaker
+from speller_runtime.sound.natural_voice import NOT_WORKING, NaturalVoice
 from speller_runtime.sound.relay import check_relay
 from speller_runtime.sound.waveforms import synthesise
 from speller_runtime.spelling.scene import Notice, Overlay
@@ -47,7 +50,7 @@ class Checkup:
         settings.catalogue(self._data.path).to_show(settings.spelling.paradigm)
         open_language(settings.spelling.language, self._data.path)
         if self._data.phrases_file.exists():
-            read_phrases(self._data.phrases_file)
+            read_phrases(self._data.phrases_file, settings.language)
         return "The settings and the phrases can be read."
 
     def display(self) -> str:
@@ -78,7 +81,13 @@ class Checkup:
         return f"Found {', '.join(devices)}."
 
     def sound(self) -> str:
-        synthesise("Hello", self._settings.sound.voice)
+        manner = manner_for(self._settings, voices_in(self._data.voices_folder))
+        synthesise("Hello", manner.simple)
+        if is_missing(self._settings, manner):
+            raise Trouble(NOT_WORKING)
+        if manner.natural:
+            with closing(NaturalVoice(manner.natural)) as natural:
+                natural.tend()
         with closing(make_loudspeaker(has_desktop())) as loudspeaker:
             outputs = loudspeaker.check()
         if pin := self._settings.sound.relay_pin:
@@ -89,7 +98,7 @@ class Checkup:
                     f"pinctrl cannot reach GPIO {pin} for the nurse call. "
                     "Install raspi-utils, or set relay_pin to 0."
                 ) from error
-        return f"It plays on {outputs}. Listen to it with Volume in the menu."
+        return f"It plays on {outputs}. Listen to it with Settings and Sound check in the menu."
 
     def amplifier(self) -> str:
         with closing(Acquisition(make_source(self._settings))) as acquisition:

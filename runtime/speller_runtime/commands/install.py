@@ -76,6 +76,6 @@ def _plan(root: Path, arguments: argparse.Namespace) -> tuple[list[Step], str]:
         make_source(Settings().changed("amplifier", "source", source))  # refuses an unknown name
     ending = "The speller starts at the next boot."
     if not source:
-        ending += " It has no amplifier yet: run this again with one, as in --source cyton."
+        ending += " It looks for a serial amplifier by itself; any other needs --source."
     files = installation.file_steps(root, needs_bluetooth(source))
     return [*files, *steps, *installation.starting_steps(root)], ending

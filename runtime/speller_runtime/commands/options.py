@@ -16,6 +16,7 @@ from speller_runtime.settings.sections import Settings
 from speller_runtime.storage.data_folder import DataFolder, default_data_folder
 from speller_runtime.text.arguments import number_fault
 from speller_runtime.text.console import show_progress
+from speller_runtime.text.languages import built_in_languages
 
 
 def within(
@@ -88,7 +89,9 @@ def add_paradigm(parser: argparse.ArgumentParser) -> None:
 def add_language(
     parser: argparse.ArgumentParser, default: str = "default: from the settings"
 ) -> None:
-    parser.add_argument("--language", metavar="L", help=f"en, none, or a file of words ({default})")
+    codes = ", ".join(language.code for language in built_in_languages())
+    about = f"{codes}, none, or a file of words ({default})"
+    parser.add_argument("--language", metavar="L", help=about)
 
 
 def add_window(parser: argparse.ArgumentParser) -> None:

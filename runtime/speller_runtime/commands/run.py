@@ -4,21 +4,23 @@ import sys
 from contextlib import ExitStack, closing
 from pathlib import Path
 
-from speller_bridge import Source, SourceError
+from speller_bridge import SourceError
 from speller_models import load_model
 from speller_runtime.caregiving.edges import Patient
 from speller_runtime.caregiving.routine import Routine
 from speller_runtime.caregiving.state import DeviceState
 from speller_runtime.commands import Outcome, options
-from speller_runtime.commands.sources import AbsentSource, is_practice, make_source
+from speller_runtime.commands.sources import (
+    is_practice,
+    make_source,
+    source_or_absent,
+)
 from speller_runtime.commands.wiring import open_edges
-from speller_runtime.errors import EXPLAINED
 from speller_runtime.language.word_lists import open_language
 from speller_runtime.loop.frame_loop import FrameLoop, Watcher
 from speller_runtime.loop.workers import Workers
 from speller_runtime.markers.lsl_outlet import MarkerOutlet
 from speller_runtime.screens.window import Window
-from speller_runtime.settings.sections import Settings
 from speller_runtime.simulation.brain import SimulatedBrain
 from speller_runtime.simulation.person import SimulatedPerson
 from speller_runtime.storage.data_folder import DataFolder
@@ -66,7 +68,8 @@ def _run(arguments: argparse.Namespace) -> Outcome:
         catalogue.to_show(arguments.paradigm)
     if arguments.language:
         open_language(settings.spelling.language, data.path)
-    source = _source(arguments, settings)
+    make = make_source if arguments.source else source_or_absent
+    source = make(settings, arguments.seed or 0, arguments.strength)
     watchers: list[Watcher] = [MarkerOutlet().watch] if arguments.lsl_markers else []
     with ExitStack() as stack:
         loop = stack.enter_context(closing(FrameLoop(source, arguments.seed)))
@@ -91,16 +94,6 @@ def _run(arguments: argparse.Namespace) -> Outcome:
         "typed": state.editor.message.draft.as_typed,
     }
     return Outcome(outcome, "", POWER_OFF_STATUS if state.shutting_down and is_service() else 0)
-
-
-def _source(arguments: argparse.Namespace, settings: Settings) -> Source:
-    try:
-        return make_source(settings, arguments.seed or 0, arguments.strength)
-    except (*EXPLAINED, ValueError) as error:
-        if arguments.source:
-            raise
-        tell(str(error))
-        return AbsentSource("No headset is set up. Ask for one to be chosen in the settings.")
 
 
 def _connect(loop: FrameLoop, patient: Patient | None) -> None:

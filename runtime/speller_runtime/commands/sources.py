@@ -1,13 +1,16 @@
 """From a source's name to the source. Each driver is imported only if it is the one in use."""
 
+from functools import partial
 from pathlib import Path
 
 from speller_bridge import Chunk, Source, SourceError, StreamInfo
 from speller_bridge.naming import NamedSource, unused_inputs
 from speller_models.errors import unknown_name
-from speller_runtime.errors import InputError
+from speller_models.wording import Text
+from speller_runtime.errors import EXPLAINED, InputError
 from speller_runtime.settings.sections import Settings
 from speller_runtime.system.watchdog import is_service
+from speller_runtime.text.console import tell
 
 KINDS = [
     "simulated",
@@ -50,8 +53,27 @@ def make_source(settings: Settings, seed: int = 0, strength: float = 1.0) -> Sou
         from speller_runtime.simulation.replay_source import ReplaySource
 
         return ReplaySource(Path(detail))
-    source = _amplifier(kind, detail, settings)
-    return NamedSource(source, amplifier.channels) if amplifier.channels else source
+    if not amplifier.source.strip():
+        from speller_bridge.drivers.finder import AnyAmplifier
+
+        return AnyAmplifier(partial(_named, settings))
+    return _named(settings, kind, detail)
+
+
+def source_or_absent(settings: Settings, seed: int = 0, strength: float = 1.0) -> Source:
+    """A fault in the settings goes on the screen."""
+    try:
+        return make_source(settings, seed, strength)
+    except (*EXPLAINED, ValueError) as error:
+        tell(str(error))
+        return AbsentSource(
+            Text("No headset is set up. Choose Settings and then Headset in the menu.")
+        )
+
+
+def _named(settings: Settings, kind: str, detail: str) -> Source:
+    source, channels = _amplifier(kind, detail, settings), settings.amplifier.channels
+    return NamedSource(source, channels) if channels else source
 
 
 def is_practice(source: str) -> bool:
@@ -103,9 +125,4 @@ def _amplifier(kind: str, detail: str, settings: Settings) -> Source:
         if is_service():
             raise InputError(NO_NETWORK)
         return LslStream(detail)
-    if not amplifier.source:
-        raise InputError(
-            "No amplifier has been chosen. Set source under [amplifier] in the settings, or give "
-            f"--source: {', '.join(KINDS)}."
-        )
     raise InputError(unknown_name("source", amplifier.source, KINDS))

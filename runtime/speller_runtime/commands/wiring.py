@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from functools import partial
 from pathlib import Path
 
 from speller_runtime.caregiving.edges import Edges
-from speller_runtime.commands.sources import is_practice
+from speller_runtime.commands.sources import is_practice, source_or_absent
 from speller_runtime.loop.onsets import Alignment
 from speller_runtime.loop.pipeline import Pipeline
 from speller_runtime.loop.workers import Workers
@@ -13,7 +14,7 @@ from speller_runtime.screens.video_driver import has_desktop
 from speller_runtime.settings.sections import Settings
 from speller_runtime.sound.alarm import RoomAlarm
 from speller_runtime.sound.loudspeaker import make_loudspeaker
-from speller_runtime.sound.voice import EspeakVoice
+from speller_runtime.sound.voice import RoomVoice
 from speller_runtime.storage.data_folder import DataFolder
 from speller_runtime.storage.disk_store import DiskStore
 from speller_runtime.storage.patients import Patients
@@ -32,18 +33,25 @@ def open_edges(
     """`name` is the patient's. Leaving saves what is left, and closes the workers."""
     practice, storage = is_practice(settings.amplifier.source), settings.storage
     patients = Patients(data.path, practice)
-    store = DiskStore(workers, data, patients, name, settings.spelling.language)
-    loudspeaker = make_loudspeaker(has_desktop())
-    voice = EspeakVoice(workers, loudspeaker, settings.sound)
-    alarm = RoomAlarm(workers, loudspeaker, voice)
     folder = RecordingsFolder(data.path, storage.limit_mb, practice)
+    store = DiskStore(workers, data, patients, folder, name, settings)
+    loudspeaker = make_loudspeaker(has_desktop())
+    voice = RoomVoice(workers, loudspeaker)
+    alarm = RoomAlarm(workers, loudspeaker, voice, settings.sound)
     alignment = Alignment(data.display_delay(), settings.screen.photodiode)
     sessions = RecordedSessions(workers, pipeline, folder, alignment, storage.record_spelling)
     trainer = DeviceTrainer(workers, sessions.worker, folder.folder)
     transfers = StickTransfers(workers, Sticks(Path(storage.sticks), patients), store, sessions)
     background = NetworkRunner(workers).run
-    with closing(loudspeaker), closing(workers), closing(alarm), closing(store):
+    reconnect = None if practice else partial(_reconnect, pipeline)
+    with closing(loudspeaker), closing(voice), closing(workers), closing(alarm), closing(store):
         try:
-            yield Edges(voice, alarm, store, sessions, trainer, transfers, workers, background)
+            yield Edges(
+                voice, alarm, store, sessions, trainer, transfers, workers, background, reconnect
+            )
         finally:
             sessions.end()
+
+
+def _reconnect(pipeline: Pipeline, settings: Settings) -> None:
+    pipeline.exchange(source_or_absent(settings))

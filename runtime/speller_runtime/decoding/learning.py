@@ -18,7 +18,7 @@ from speller_runtime.decoding.memory import Memory
 CORRECTIONS = ("delete", "delete-word", "undo")
 TAKING_BACK = (*CORRECTIONS, "back")  # that leaves a page, which may have been opened by mistake
 _SWEEPING = ("delete-word", "undo", "clear")
-_ON_THE_WAY = "more"  # to those keys, so it does not show that the last letter was right
+_ON_THE_WAY = ("more", "other")  # to those keys, so they do not show that the last letter was right
 _MOST_PENDING = 2  # a wrong letter is often noticed only after the next
 _MOST_TARGETS = 600  # older ones fade: it is some eighty selections
 _GIVEN_TARGETS = 120  # what the given weights count for in the learnt ones
@@ -68,7 +68,7 @@ class Learner:
     def after(self, memory: Memory, selected: str | None, lesson: Moments | None) -> Memory:
         """A selection stands once two more have followed it, with no empty trial between. The
         stray one of somebody idle or asleep is followed by empty trials, and teaches nothing."""
-        if selected == _ON_THE_WAY:
+        if selected in _ON_THE_WAY:
             return memory
         if selected is None or selected in _SWEEPING:
             return replace(memory, pending=())

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from speller_models.wording import Text
 from speller_runtime.decoding.evidence import Decoder
 from speller_runtime.decoding.stopping import (
     DEFAULT_THRESHOLD,
@@ -11,9 +12,14 @@ from speller_runtime.decoding.stopping import (
     Stopping,
 )
 from speller_runtime.errors import check_range
+from speller_runtime.text.languages import Language
 
 Speed = Literal["careful", "steady", "fast"]
 THRESHOLDS: dict[Speed, float] = {"careful": 0.99, "steady": DEFAULT_THRESHOLD, "fast": 0.88}
+
+
+# Translators: copied in a calibration. Give 15 characters in capitals, with many different letters.
+_USUAL_TEXT = Text("QUICK BROWN FOX")
 
 
 @dataclass(frozen=True)
@@ -38,12 +44,15 @@ class SpellingSettings:
 
 @dataclass(frozen=True)
 class CalibrationSettings:
-    text: str = "QUICK BROWN FOX"
+    text: str = _USUAL_TEXT.template
     sequences: int = 10
 
     def __post_init__(self) -> None:
         check_range("The length of calibration.text", len(self.text), 1, 500)
         check_range("calibration.sequences", self.sequences, 1, 100)
+
+    def text_in(self, language: Language) -> str:
+        return language.of(_USUAL_TEXT) if self.text == _USUAL_TEXT else self.text
 
     def rule(self) -> Stopping:
         return Stopping("fixed", sequences=self.sequences)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 
+from speller_models.wording import Text
 from speller_runtime.decoding.follower import Finding
 from speller_runtime.decoding.learning import CORRECTIONS
 
@@ -12,12 +13,12 @@ _LEAST_SELECTIONS = 10  # for a day to be judged
 _WEAK = 0.75  # of the calibration's response: a selection then takes nearly twice the flashes
 _CHANGED = 1.15  # learning has gained this much on the given model, so the response has a new shape
 
-WORTH_CALIBRATING = (
+WORTH_CALIBRATING = Text(
     "The patient's response has changed. A new calibration should speed up spelling."
 )
-_FAINT = "The response has been fainter than usual. Check the cap, and let the patient rest."
-_WELL = "The speller has been working well, and needs no new calibration."
-_TOO_FEW = "There has been too little spelling to judge by."
+_FAINT = Text("The response has been fainter than usual. Check the cap, and let the patient rest.")
+_WELL = Text("The speller has been working well, and needs no new calibration.")
+_TOO_FEW = Text("There has been too little spelling to judge by.")
 
 
 @dataclass(frozen=True)

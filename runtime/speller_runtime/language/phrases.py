@@ -6,8 +6,10 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from speller_models.atomic import write_atomically
+from speller_models.wording import Text
 from speller_runtime.errors import InputError
 from speller_runtime.text.files import read_text
+from speller_runtime.text.languages import ENGLISH, Language, built_in_languages
 
 Phrases = Mapping[str, Sequence[str]]  # by heading
 
@@ -17,25 +19,52 @@ _MOST_PHRASES = 500
 _HEADING = re.compile(r"\[\s*(.+?)\s*\]")
 
 
-def read_phrases(path: Path) -> Phrases:
+def read_phrases(path: Path, language: Language = ENGLISH) -> Phrases:
+    """`language` settles the code page of a file that is not in Unicode."""
     phrases: dict[str, list[str]] = {}
-    heading = "Phrases"
-    for number, raw in enumerate(read_text(path).splitlines(), start=1):
+    heading = language.of(Text("Phrases"))
+    for number, raw in enumerate(
+        read_text(path, code_page=language.code_page).splitlines(), start=1
+    ):
         line = _tidy(raw)
         if not line or line.startswith(("#", "sep=")):
             continue
         unreadable = any(unicodedata.category(c) == "Cc" or c == "\ufffd" for c in line)
         if unreadable or line.startswith("{\\rtf"):
-            raise InputError(f"{path.name} is not plain text. Save it as plain text, in UTF-8.")
+            raise InputError(
+                Text("{file} is not plain text. Save it as plain text, in UTF-8.", file=path.name)
+            )
         if len(line) > _LONGEST_PHRASE:
-            raise InputError(f"Line {number} of {path.name} is too long. Split it in two.")
+            raise InputError(
+                Text(
+                    "Line {number} of {file} is too long. Split it in two.",
+                    number=number,
+                    file=path.name,
+                )
+            )
         if match := _HEADING.fullmatch(line):
             heading = match[1]
         elif line not in phrases.setdefault(heading, []):
             phrases[heading].append(line)
     if not 0 < sum(map(len, phrases.values())) <= _MOST_PHRASES:
-        raise InputError(f"{path.name} must hold 1 to {_MOST_PHRASES} phrases, one a line.")
+        raise InputError(
+            Text(
+                "{file} must hold 1 to {most} phrases, one a line.",
+                file=path.name,
+                most=_MOST_PHRASES,
+            )
+        )
     return phrases
+
+
+def built_in_file(language: Language) -> Path:
+    own = language.folder / DEFAULT_PHRASES.name
+    return own if own.is_file() else DEFAULT_PHRASES
+
+
+def is_built_in(phrases: Phrases) -> bool:
+    """Whether it is some language's template, which nobody has changed."""
+    return any(phrases == read_phrases(built_in_file(each)) for each in built_in_languages())
 
 
 def write_phrases(phrases: Phrases, path: Path) -> None:
@@ -55,6 +84,6 @@ def _tidy(line: str) -> str:
 def urgent_phrases(phrases: Phrases) -> list[str]:
     """Those that also call for help: under Urgent, or under a heading that starts with !."""
     headings = (
-        each for each in phrases if re.match(r"urgen|dringend|[!\uff01]", each, re.IGNORECASE)
+        each for each in phrases if re.match(r"urgen|dringend|срочн|[!\uff01]", each, re.IGNORECASE)
     )
     return [phrase for heading in headings for phrase in phrases[heading]]

@@ -5,10 +5,16 @@ import unicodedata
 from functools import lru_cache
 from pathlib import Path
 
-from speller_models.language.language_file import ENGLISH, load_vocabulary, looks_like_language
+from speller_models.language.language_file import (
+    ENGLISH,
+    built_in_words,
+    load_vocabulary,
+    looks_like_language,
+)
 from speller_models.language.vocabulary import WORD, Vocabulary, compile_counts, count_text
 from speller_runtime.errors import InputError
 from speller_runtime.text.files import read_text
+from speller_runtime.text.languages import built_in_languages, language_called
 
 _SIZE_LIMIT = 64 << 20
 _NUMBER = re.compile(r"(?<!\w)\d+(?:[.,' ]\d+)*(?:e[-+]?\d+)?")
@@ -22,11 +28,16 @@ def open_language(name: str, folder: Path = Path()) -> Vocabulary | None:
         return load_vocabulary(ENGLISH)
     try:
         if not (path := folder / name).is_file():
+            if language := language_called(name):
+                words = built_in_words(language.code)
+                return load_vocabulary(words) if words.is_file() else None
             raise FileNotFoundError
         compiled = looks_like_language(path)
     except OSError as error:
+        codes = ", ".join(language.code for language in built_in_languages())
         raise InputError(
-            f"There is no language or file called {name!r}. Give en, none, or a word list or text."
+            f"There is no language or file called {name!r}. "
+            f"Give {codes}, none, or a word list or text."
         ) from error
     if compiled:
         return load_vocabulary(path)

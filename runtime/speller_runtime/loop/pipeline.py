@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Protocol
 
-from speller_bridge import Chunk
+from speller_bridge import Chunk, Source
 from speller_bridge.acquisition import Acquisition, Stream
 from speller_bridge.source import SourceEnded
 from speller_models import Model
@@ -94,7 +94,13 @@ class Pipeline:
         self._failure: Exception | None = None
         self._n_late = 0
         self._stepped: float | None = None
+        self._next_sources: deque[Source] = deque()
         self.ended = False
+
+    def exchange(self, source: Source) -> None:
+        """From the next step on. Until then there is no signal."""
+        self.end()
+        self._next_sources.append(source)
 
     def begin(
         self, listener: Listener | Model | None, recorder: Recorder | None, alignment: Alignment
@@ -116,7 +122,7 @@ class Pipeline:
 
     def signal(self, now: float) -> Signal:
         acquisition, stream = self._acquisition, self._acquisition.stream
-        if stream is None:
+        if stream is None or self._next_sources:
             return Signal(fault=acquisition.fault)
         listener, verdicts = self._session and self._session.listener, stream.quality.verdicts
         misfit = listener.misfit if listener else None
@@ -133,6 +139,9 @@ class Pipeline:
 
     def step(self, now: float) -> None:
         self._stepped = now
+        while self._next_sources:
+            self._acquisition.exchange(self._next_sources[0])
+            self._next_sources.popleft()
         try:
             chunks = self._acquisition.poll(now)
         except SourceEnded:

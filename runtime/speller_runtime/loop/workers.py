@@ -104,17 +104,21 @@ class Workers:
     def __init__(self, log_fault: Callable[[Exception], None]) -> None:
         self._log_fault = log_fault
         self.started: list[Worker] = []
-        self._chores: list[tuple[Worker, Callable[[], object], int]] = []
+        self._chores: list[tuple[Worker, Callable[[], object], int, float]] = []
         self._n_rounds, self._next_round = 0, 0.0
         self.troubles: list[str] = []
 
     def start(
-        self, broken: str, chore: Callable[[], object] | None = None, rounds: int = 1
+        self,
+        broken: str,
+        chore: Callable[[], object] | None = None,
+        rounds: int = 1,
+        seconds: float = 30.0,
     ) -> Worker:
-        """It does its `chore` every so many rounds, if it is idle then."""
+        """It does its `chore` every so many rounds, if it is idle then, and may take `seconds`."""
         self.started.append(worker := Worker(broken, self._log_fault))
         if chore:
-            self._chores.append((worker, chore, rounds))
+            self._chores.append((worker, chore, rounds, seconds))
         return worker
 
     def tend(self, now: float) -> None:
@@ -122,9 +126,9 @@ class Workers:
             return
         self._next_round = now + _ROUND_SECONDS
         self.troubles = [trouble for worker in self.started if (trouble := worker.trouble(now))]
-        for worker, chore, rounds in self._chores:
+        for worker, chore, rounds, seconds in self._chores:
             if self._n_rounds % rounds == 0 and worker.idle:
-                worker.post(chore)
+                worker.post(chore, seconds)
         self._n_rounds += 1
 
     def close(self) -> None:

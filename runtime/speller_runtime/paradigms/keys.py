@@ -1,5 +1,6 @@
 """The built-in keys, by the names that layouts and recordings use."""
 
+from speller_models.wording import Text
 from speller_runtime.paradigms.layout import Action, Key
 
 MAIN_PAGE = "main"
@@ -21,30 +22,45 @@ def page_key(name: str, label: str, page: str | None = None) -> Key:
     return Key(name, label, Action.PAGE, page or name)
 
 
+def group_key(name: str, label: str, letters: str) -> Key:
+    return Key(name, label, Action.PAGE, name, letters=letters)
+
+
 NAMED = {
     key.name: key
     for key in (
-        Key("_", "space", Action.TYPE, " "),
-        Key("delete", "delete", Action.DELETE),
-        Key("delete-word", "delete word", Action.DELETE_WORD),
-        *(Key(name, name, Action.MOVE, name) for name in ("left", "right", "home", "end")),
-        Key("shift", "shift", Action.SHIFT),
-        Key("caps", "caps lock", Action.CAPS),
-        Key("undo", "undo", Action.UNDO),
-        Key("speak", "speak", Action.SPEAK),
-        Key("help", "HELP!", Action.HELP),
-        Key("yes", "YES", Action.SAY, "Yes"),
-        Key("no", "NO", Action.SAY, "No"),
-        page_key("back", "back", MAIN_PAGE),
-        page_key("more", "more"),
-        page_key("clear", "clear"),
-        page_key("letters", "letters"),
+        # Translators: a key; the gap between words. Keys are small, so choose short words for all.
+        Key("_", Text("space"), Action.TYPE, " "),
+        Key("delete", Text("delete"), Action.DELETE),
+        Key("delete-word", Text("delete word"), Action.DELETE_WORD),
+        # Translators: this key and the next three move the cursor.
+        Key("left", Text("left"), Action.MOVE, "left"),
+        Key("right", Text("right"), Action.MOVE, "right"),
+        Key("home", Text("home"), Action.MOVE, "home"),
+        Key("end", Text("end"), Action.MOVE, "end"),
+        Key("shift", Text("shift"), Action.SHIFT),
+        Key("caps", Text("caps lock"), Action.CAPS),
+        Key("undo", Text("undo"), Action.UNDO),
+        Key("speak", Text("speak"), Action.SPEAK),
+        Key("help", Text("HELP!"), Action.HELP),
+        Key("yes", Text("YES"), Action.SAY, Text("Yes")),
+        Key("no", Text("NO"), Action.SAY, Text("No")),
+        # Translators: a key that goes back to the letters.
+        page_key("back", Text("back"), MAIN_PAGE),
+        page_key("more", Text("more")),
+        # Translators: a key that erases the whole message.
+        page_key("clear", Text("clear")),
+        page_key("letters", Text("letters")),
         page_key("numbers", "123 ?!"),
-        page_key("phrases", "phrases"),
-        page_key("yes-no", "yes / no"),
-        page_key("earlier", "said earlier"),
-        page_key("rest", "rest"),
-        *(page_key(name, name.replace("-", "–")) for name in LETTER_GROUPS),
+        page_key("phrases", Text("phrases")),
+        page_key("urgent", Text("urgent")),
+        page_key("pain", Text("pain")),
+        page_key("yes-no", Text("yes / no")),
+        page_key("earlier", Text("said earlier")),
+        page_key("settings", Text("settings")),
+        # Translators: a key by which the patient takes a rest.
+        page_key("rest", Text("rest")),
+        *(group_key(name, name.replace("-", "–"), LETTER_GROUPS[name]) for name in LETTER_GROUPS),
         *map(typing_key, _SYMBOL_NAMES),
     )
 }

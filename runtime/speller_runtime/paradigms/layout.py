@@ -20,6 +20,7 @@ class Action(Enum):
     SPEAK = auto()
     HELP = auto()
     STOP_CALL = auto()
+    ADJUST = auto()  # the setting that the argument names, a step up or down
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,9 @@ class Key:
     label: str
     action: Action
     argument: str = ""
+    leads_to: str = ""  # the page that comes next, if not the usual one
+    letters: str = ""  # those that lie behind it, for a key that opens a group
+    short: str = ""  # stands for a label that is too long to take in as it flashes by
 
 
 @dataclass(frozen=True)

@@ -2,14 +2,17 @@
 
 import pygame
 
+from speller_models.wording import Text
 from speller_runtime.paradigms.isoluminance import Colour
-from speller_runtime.screens.lettering import width_of, write, write_paragraph
+from speller_runtime.screens.lettering import write_paragraph
+from speller_runtime.screens.message_bar import MOST_SAID, paint_message
 from speller_runtime.screens.theme import Theme
-from speller_runtime.spelling.scene import Line, Overlay
+from speller_runtime.spelling.scene import Keyboard, Line, Overlay, Scene
 
-_LONGEST_VISIBLE = 120  # characters
-_CALLING = "CALLING FOR HELP. Touch the screen or press a key to answer."
-_CUT_OFF = "CANNOT CALL"
+_CALLING = Text("CALLING FOR HELP. Touch the screen or press a key to answer.")
+# Translators: a small badge. The patient is unable to call for help.
+_CUT_OFF = Text("CANNOT CALL")
+_TOO_LONG = Text("A long message was spoken. To read it, choose Messages in the menu.")
 
 
 class Bars:
@@ -33,77 +36,64 @@ class Bars:
         self._drawn_message: object = None
         self._drawn_status: object = None
 
-    def paint(self, line: Line, status: str, overlay: Overlay) -> list[pygame.Rect]:
-        dirty = []
-        if (line, overlay.calling) != self._drawn_message:
-            self._drawn_message = line, overlay.calling
-            dirty.append(self._paint_message(line, overlay.calling))
+    def paint(self, scene: Scene, overlay: Overlay) -> list[pygame.Rect]:
+        dirty, status = [], (scene.status, scene.tone if isinstance(scene, Keyboard) else "plain")
+        if (scene.line, overlay.calling) != self._drawn_message:
+            self._drawn_message = scene.line, overlay.calling
+            dirty.append(self._paint_message(scene.line, overlay))
         if (status, overlay) != self._drawn_status:
             self._drawn_status = status, overlay
-            dirty.append(self._paint_status(status, overlay))
+            dirty.append(self._paint_status(*status, overlay))
         return dirty
 
-    def _paint_status(self, status: str, overlay: Overlay) -> pygame.Rect:
-        theme, strip = self._theme, self._status
+    def _paint_status(self, status: str, tone: str, overlay: Overlay) -> pygame.Rect:
+        theme, strip, words = self._theme, self._status, overlay.language.of
+        text: str
         if overlay.calling:
             text, ink, ground = _CALLING, theme.text, theme.alarm
+        elif tone == "pressing":
+            text, ink, ground = status, theme.cue, theme.background
         elif overlay.notice:
             text, ink, ground = overlay.notice, theme.ink, theme.cue
+        elif tone == "typing":
+            text, ink, ground = status, theme.text, theme.typing
         else:
-            text, ink, ground = status[:_LONGEST_VISIBLE], theme.quiet, theme.background
+            text, ink, ground = status, theme.quiet, theme.background
         rest = strip.copy()
         if not overlay.calling and (overlay.cut_off or overlay.silenced_minutes):
             badge = pygame.Rect(strip.topleft, (strip.width // 4, strip.height))
             rest.left, rest.width = badge.right, strip.width - badge.width
             if overlay.cut_off:
-                self._fill_with(badge, _CUT_OFF, theme.ink, theme.warning)
+                self._fill_with(badge, words(_CUT_OFF), theme.ink, theme.warning)
             else:
-                self._fill_with(badge, _silenced(overlay.silenced_minutes), theme.text, theme.box)
-        self._fill_with(rest, text, ink, ground)
+                silenced = words(_silenced(overlay.silenced_minutes))
+                self._fill_with(badge, silenced, theme.text, theme.box)
+        self._fill_with(rest, words(text), ink, ground)
         return strip
 
     def _fill_with(self, box: pygame.Rect, text: str, ink: Colour, ground: Colour) -> None:
         self._surface.fill(ground, box)
         self._surface.set_clip(box)
         room = box.inflate(-2 * self._margin, 0)
-        one_line = (
-            "\n" not in text and len(text) < _LONGEST_VISIBLE * box.width / self._status.width
-        )
-        (write if one_line else write_paragraph)(self._surface, text, room, box.height * 0.6, ink)
+        write_paragraph(self._surface, text, room, box.height * 0.6, ink)
         self._surface.set_clip(None)
 
-    def _paint_message(self, line: Line, calling: bool) -> pygame.Rect:
+    def _paint_message(self, line: Line, overlay: Overlay) -> pygame.Rect:
         surface, theme, panel = self._surface, self._theme, self._message
-        ground = theme.alarm if calling else theme.panel
+        ground = theme.alarm if overlay.calling else theme.panel
         pygame.draw.rect(surface, ground, panel, border_radius=self._margin)
-        room, size = panel.inflate(-4 * self._margin, 0), round(panel.height * 0.66)
-        marked, after = line.marked.replace(" ", "_"), line.after[:_LONGEST_VISIBLE]
-        before = _tail(line.before, size, room.width // 2 if marked or after else room.width - size)
-        while after and width_of(before + marked + after, size) > room.width - size:
-            after = after[:-1]
+        if len(line.said) > MOST_SAID * (1 if line.before or line.after else 2):
+            line = line._replace(said=overlay.language.of(_TOO_LONG))
+        elif line.said:
+            line = line._replace(said=overlay.language.of(Text("Said: {words}", words=line.said)))
         surface.set_clip(panel)
-        x = write(surface, before, room, size, theme.quiet if marked else theme.text, True).right
-        stroke = max(2, size // 12)
-        if marked:
-            place = write(surface, marked, room.move(x - room.left, 0), size, theme.cue, True)
-            surface.fill(theme.cue, (x, panel.bottom - 2 * stroke, place.width, stroke))
-            x = place.right
-        else:
-            surface.fill(theme.cue, (x + stroke, panel.centery - size // 2, stroke, size))
-            x += 3 * stroke
-        write(surface, after, room.move(x - room.left, 0), size, theme.text, True)
+        paint_message(surface, panel.inflate(-4 * self._margin, 0), theme, line)
         surface.set_clip(None)
         return panel
 
 
 def _silenced(minutes: int) -> str:
     hours, minutes = divmod(minutes, 60)
-    return f"Reminders are off\nfor {f'{hours} h ' if hours else ''}{minutes} min"
-
-
-def _tail(text: str, size: int, width: int) -> str:
-    """The end of `text`, as much as fits."""
-    shown = text[-_LONGEST_VISIBLE:]
-    while (full := width_of(shown, size)) > width and len(shown) > 2:
-        shown = "…" + shown[max(2, len(shown) * (full - width) // full) :]
-    return shown
+    if hours:
+        return Text("Reminders are off\nfor {hours} h {minutes} min", hours=hours, minutes=minutes)
+    return Text("Reminders are off\nfor {minutes} min", minutes=minutes)

@@ -5,11 +5,19 @@ import pygame
 from speller_runtime.paradigms.codes import colour_of
 from speller_runtime.paradigms.isoluminance import Colour
 from speller_runtime.paradigms.layout import Action
+from speller_runtime.screens.boxes import boxes_in
 from speller_runtime.screens.lettering import write, write_paragraph
 from speller_runtime.screens.theme import Theme
-from speller_runtime.spelling.scene import Keyboard
+from speller_runtime.spelling.scene import Keyboard, Line
 
-_RECALLED_CHARACTERS = 16
+_RECALLED_CHARACTERS = 20
+
+
+def central_spot(surface: pygame.Surface) -> pygame.Rect:
+    width, height = surface.get_size()
+    spot = pygame.Rect(0, 0, min(width // 2, height), round(height * 0.4))
+    spot.center = surface.get_rect().center
+    return spot
 
 
 class CentrePainter:
@@ -21,13 +29,29 @@ class CentrePainter:
             (theme.background, theme.quiet) if calm else (theme.grey, theme.ink)
         )
         surface.fill(self._ground, body)
-        width, height = surface.get_size()
-        self._spot = pygame.Rect(0, 0, min(width // 2, height), round(height * 0.4))
-        self._spot.center = surface.get_rect().center
+        self._spot = central_spot(surface)
+        self._beneath = self._spot.move(0, self._spot.height)
+        self._beneath.height = surface.get_height() // 12
         self._drawn: object = None
+        self._recalled: Line | None = None
 
     def paint(self, scene: Keyboard) -> list[pygame.Rect]:
-        content = (scene.lit, scene.cue, scene.chosen, scene.running, scene.line, scene.layout)
+        return [*self._paint_spot(scene), *self._recall(scene.line)]
+
+    def _recall(self, line: Line) -> list[pygame.Rect]:
+        """Someone who cannot look up at the message reads its end here, at any time."""
+        if line == self._recalled:
+            return []
+        self._recalled, tail = line, line.before[-_RECALLED_CHARACTERS:]
+        if tail != line.before:
+            tail = f"… {tail.partition(' ')[2] or tail}"
+        self._surface.fill(self._ground, self._beneath)
+        if tail and not line.marked:
+            write(self._surface, f"{tail}_", self._beneath, self._beneath.height * 0.8, self._ink)
+        return [self._beneath]
+
+    def _paint_spot(self, scene: Keyboard) -> list[pygame.Rect]:
+        content = (scene.lit, scene.cue, scene.chosen, scene.preview, scene.layout)
         if content == self._drawn:
             return []
         self._drawn = content
@@ -40,37 +64,39 @@ class CentrePainter:
             pygame.draw.rect(surface, ground, spot, border_radius=spot.height // 10)
             ink = theme.rsvp_inks[colour_of(marked, len(scene.layout.keys))]
             self._write_key(scene, marked, ink if scene.stimulus == "rsvp-color" else theme.ink)
+        elif scene.preview is not None:
+            # A frame tells a key to read from one that counts.
+            pygame.draw.rect(surface, self._ink, spot, max(2, spot.height // 60), spot.height // 10)
+            self._write_key(scene, scene.preview, self._ink)
         elif scene.lit:
             key, coloured = min(scene.lit), scene.stimulus == "rsvp-color" and not scene.calm
             ink = theme.rsvp_inks[colour_of(key, len(scene.layout.keys))] if coloured else self._ink
             self._write_key(scene, key, ink)
         else:
-            self._paint_cross(scene)
+            self._paint_cross()
         surface.set_clip(None)
         return [spot]
 
     def _write_key(self, scene: Keyboard, index: int, ink: Colour) -> None:
-        label, box = scene.layout.keys[index].label, self._spot.inflate(-self._spot.width // 10, 0)
-        size = box.height * self._theme.text_scale
-        if len(label) == 1:
+        key, box = scene.layout.keys[index], self._spot.inflate(-self._spot.width // 10, 0)
+        size, label = box.height * self._theme.text_scale, key.short or key.label
+        if key.short and not scene.lit:  # at rest it shows whole, with what will stand for it
+            upper, lower = boxes_in(box.inflate(0, -box.height // 10), [1, 1], [2, 3])
+            write(self._surface, label, upper, size * 0.3, ink)
+            write_paragraph(self._surface, key.label, lower, size * 0.2, ink)
+        elif len(label) == 1:
             write(self._surface, label, box, size * 0.8, ink)
         else:
-            write_paragraph(self._surface, label, box, size * 0.5, ink)
-        if scene.layout.keys[index].action is Action.WORD:  # so that MORE is not taken for more
+            write_paragraph(self._surface, label, box, size * 0.4, ink)
+        if key.action is Action.WORD:  # so that MORE is not taken for more
             self._surface.fill(
                 ink, (box.left, box.bottom - box.height // 5, box.width, box.height // 40)
             )
 
-    def _paint_cross(self, scene: Keyboard) -> None:
+    def _paint_cross(self) -> None:
         spot, ink = self._spot, self._ink
         arm, stroke = spot.height // 4, max(2, spot.height // 36)
         for size in ((arm, stroke), (stroke, arm)):
             bar = pygame.Rect((0, 0), size)
             bar.center = spot.center
             self._surface.fill(ink, bar)
-        if not scene.running and not scene.line.marked:
-            # Someone who cannot look up at the message line reads its end here.
-            line = pygame.Rect(spot.left, spot.bottom - arm, spot.width, arm)
-            write(self._surface, scene.line.before[-_RECALLED_CHARACTERS:], line, arm * 0.75, ink)
-            words = "   ".join(key.label for key in scene.layout.keys if key.action is Action.WORD)
-            write(self._surface, words, line.move(0, arm - spot.height), arm * 0.6, ink)

@@ -9,12 +9,13 @@ from speller_runtime.paradigms.layout import Action, Key, Layout
 from speller_runtime.paradigms.paradigm import TURNING
 from speller_runtime.screens.boxes import boxes_in
 from speller_runtime.screens.face import face_picture
-from speller_runtime.screens.lettering import width_of, write, write_paragraph
+from speller_runtime.screens.lettering import write, write_paragraph
 from speller_runtime.screens.ring import paint_ring
 from speller_runtime.screens.theme import Theme
 from speller_runtime.spelling.scene import Keyboard
 
 _LARGE_KEY = 0.04  # of the screen. A larger key lights only its rim and label, to spare the eyes
+_WORD_BOX = 0.74  # of its cell, across the way that it lies
 
 
 class _Look(Enum):
@@ -60,14 +61,17 @@ class GridPainter:
     def _paint_key(self, scene: Keyboard, key: Key, look: _Look, box: pygame.Rect) -> None:
         surface, theme = self._surface, self._theme
         surface.set_clip(box)
-        scale = 0.6 if scene.stimulus in TURNING and scene.stimulus != "flip" else 1.0
+        scale, room = 1.0, box.inflate(-min(box.size) // 6, -min(box.size) // 12)
         if scene.stimulus != "flash" or scene.calm:  # otherwise the ground covers what was there
             surface.fill(theme.background, box)
         if look in (_Look.CUE, _Look.CHOSEN):
             self._paint_ground(box, theme.cue if look is _Look.CUE else theme.chosen)
             ink = theme.ink
         elif scene.stimulus in TURNING:
-            ink = self._paint_turning(box, key, look is _Look.ACTIVE, scene)
+            lying, upright = _turning_boxes(box, key)
+            room = lying.clip(upright).inflate(-2, 0)  # the label stays on its box as that turns
+            ink = self._paint_turning(upright if look is _Look.ACTIVE else lying, room, key, scene)
+            scale = 1.0 if scene.stimulus == "flip" else 0.7
         elif scene.stimulus == "motion" and not scene.calm:
             paint_ring(surface, box, theme, scene.elapsed if look is _Look.ACTIVE else 0.0)
             ink, scale = theme.text, 0.7
@@ -78,7 +82,6 @@ class GridPainter:
         else:
             ink = self._paint_flashing(box, key, look is _Look.ACTIVE, scene.calm)
         side = round(min(box.size) * scale)
-        room = box.inflate(-side // 6, -side // 12)
         if len(key.label) == 1:
             write(surface, key.label, room, side * 0.74 * theme.text_scale, ink)
         else:
@@ -108,21 +111,31 @@ class GridPainter:
         self._paint_flashing(box, key, lit=False, calm=False)
         side = min(*box.size, self._surface.get_height() // 4)  # no large area may flash
         face = face_picture(self._theme.face, side)
-        self._surface.blit(face, face.get_rect(center=box.center))
+        self._surface.blit(self._theme.dimmed_picture(face), face.get_rect(center=box.center))
 
-    def _paint_turning(self, box: pygame.Rect, key: Key, upright: bool, scene: Keyboard) -> Colour:
-        surface, theme, side = self._surface, self._theme, min(box.size)
-        long, short = side // 2 * 2, side * 3 // 10 * 2
-        turning = pygame.Rect((0, 0), (short, long) if upright else (long, short))
-        turning.center = box.center
-        if scene.calm or scene.stimulus == "flip":
-            surface.fill(theme.key if scene.calm else theme.box, turning)
-            return theme.dim if scene.calm else theme.text
+    def _paint_turning(
+        self, turning: pygame.Rect, middle: pygame.Rect, key: Key, scene: Keyboard
+    ) -> Colour:
+        surface, theme, calls = self._surface, self._theme, key.action is Action.HELP
+        if scene.calm:
+            surface.fill(theme.help_key if calls else theme.key, turning)
+            return theme.dim
+        if scene.stimulus == "flip":
+            surface.fill(theme.alarm if calls else theme.box, turning)
+            return theme.text
         surface.fill(theme.text, turning)
         # A white box would swallow the label, so that has a dark plate of its own.
-        width = width_of(key.label, round(side * 0.28 * theme.text_scale)) + side // 8
-        plate = pygame.Rect(0, 0, width, side * 0.42)
-        plate.width = max(plate.width, plate.height)
-        plate.center = box.center
-        surface.fill(theme.background, plate)
+        surface.fill(theme.alarm if calls else theme.background, middle)
         return theme.text
+
+
+def _turning_boxes(cell: pygame.Rect, key: Key) -> tuple[pygame.Rect, pygame.Rect]:
+    """Lying and upright, of one area. A word needs its cell's width, so its box only stretches."""
+    long, short = min(cell.size) // 2 * 2, min(cell.size) * 3 // 10 * 2
+    sizes = [(long, short), (short, long)]
+    if len(key.label) > 1:
+        width, height = cell.size
+        sizes = [(width, round(_WORD_BOX * height)), (round(_WORD_BOX * width), height)]
+    lying, upright = (pygame.Rect((0, 0), size) for size in sizes)
+    lying.center = upright.center = cell.center
+    return lying, upright

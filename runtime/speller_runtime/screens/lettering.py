@@ -1,11 +1,16 @@
 """Text that fits its box."""
 
+import math
+import re
+
 import pygame
 
 from speller_runtime.paradigms.isoluminance import Colour
 from speller_runtime.screens.typefaces import runs
 
 _SMALLEST = 8
+_LEGIBLE_LINES = 38  # to the screen
+_LONGEST_WORD = 24
 _LEADING = 1.2
 _LONGEST = 2000  # characters. More fit on no screen, and would take seconds to lay out
 
@@ -39,10 +44,13 @@ def write(
 def write_paragraph(
     surface: pygame.Surface, text: str, box: pygame.Rect, size: float, colour: Colour
 ) -> None:
-    """Centred lines, made smaller until they all fit."""
+    """Centred lines, made smaller until they all fit. A word is broken only to stay legible."""
     text, points = text[:_LONGEST], max(_SMALLEST, int(size))
-    while len(lines := _wrap(text, points, box.width)) * points * _LEADING > box.height:
-        if points == _SMALLEST:
+    legible = min(surface.get_size()) // _LEGIBLE_LINES
+    while True:
+        lines = [line.strip() for line in wrapped(text, points, box.width, points <= legible)]
+        narrow = all(width_of(line, points) <= box.width for line in lines)
+        if points == _SMALLEST or (narrow and len(lines) * round(points * _LEADING) <= box.height):
             break
         points = _smaller(points)
     step = round(points * _LEADING)
@@ -52,20 +60,35 @@ def write_paragraph(
         write(surface, line, row, points, colour)
 
 
+def wrapped(text: str, size: int, width: int, breaks_words: bool = True) -> list[str]:
+    """Lines that keep their spaces, so that each character's place can be found again."""
+    lines: list[str] = []
+    for paragraph in filter(None, text.split("\n")):
+        line = ""
+        for word in re.findall(r"[^ ]+ *| +", paragraph):
+            if line and width_of((line + word).rstrip(), size) > width:
+                lines.append(line)
+                line = ""
+            line += word
+            # The longest are of a script without spaces, or a file's name.
+            while (breaks_words or len(word) > _LONGEST_WORD) and (cut := _cut(line, size, width)):
+                lines.append(line[:cut])
+                line = line[cut:]
+        lines.append(line)
+    return lines
+
+
+def _cut(line: str, size: int, width: int) -> int:
+    """Where to break a line that is too wide, into even parts; or 0."""
+    line = line.rstrip()
+    if len(line) < 2 or (whole := width_of(line, size)) <= width:
+        return 0
+    cut = math.ceil(len(line) / math.ceil(whole / width))
+    while cut > 1 and width_of(line[:cut], size) > width:
+        cut -= 1
+    return cut
+
+
 def _smaller(points: int) -> int:
     """In fixed steps, because every new size means drawing its letters afresh."""
     return max(_SMALLEST, points * 7 // 8)
-
-
-def _wrap(text: str, size: int, width: int) -> list[str]:
-    lines: list[str] = []
-    for paragraph in text.split("\n"):
-        for position, word in enumerate(paragraph.split()):
-            if position and width_of(f"{lines[-1]} {word}", size) <= width:
-                lines[-1] += f" {word}"
-            elif len(word) > 24:  # a script without spaces, or a file's name
-                length = max(12, width // size)
-                lines += [word[start : start + length] for start in range(0, len(word), length)]
-            else:
-                lines.append(word)
-    return lines

@@ -1,16 +1,21 @@
 """Drawing any scene onto a surface, and only the parts of it that have changed."""
 
+from functools import lru_cache, partial
+
 import pygame
 
 from speller_runtime.paradigms.paradigm import CENTRAL, WHOLE_SCREEN
-from speller_runtime.screens import caregiver
+from speller_runtime.screens import caregiver, menus
 from speller_runtime.screens.bars import Bars
-from speller_runtime.screens.centre import CentrePainter
+from speller_runtime.screens.centre import CentrePainter, central_spot
 from speller_runtime.screens.grid import GridPainter, key_boxes
+from speller_runtime.screens.lettering import write_paragraph
 from speller_runtime.screens.picture import Point
 from speller_runtime.screens.theme import Theme, theme_for
 from speller_runtime.spelling.scene import Electrodes, Keyboard, Menu, Notice, Overlay, Scene
+from speller_runtime.text.languages import Language
 
+_PICTURE_SIZE = (640, 400)
 _ARROW = ((0, 0), (0, 1), (0.28, 0.72), (0.7, 0.7))
 
 
@@ -20,7 +25,8 @@ class Painter:
         self._scene: Scene | None = None
         self._overlay = Overlay()
         self._pointer: Point | None = None
-        self._restyle(theme_for(self._overlay.screen))
+        self._style = self._overlay.screen, b"", False
+        self._restyle(theme_for(*self._style))
 
     def paint(
         self, scene: Scene, overlay: Overlay, pointer: Point | None = None
@@ -30,12 +36,16 @@ class Painter:
             self._pointer, self._scene = pointer, None
         if overlay != self._overlay:
             self._overlay, self._scene = overlay, None
-            if (theme := theme_for(overlay.screen, overlay.face)) != self._theme:
-                self._restyle(theme)
+        if (style := (overlay.screen, overlay.face, _is_dim(scene, overlay))) != self._style:
+            self._style, self._scene = style, None
+            self._restyle(theme_for(*style))
         if scene is self._scene or (type(scene) is type(self._scene) and scene == self._scene):
             return []
         self._scene = scene
-        dirty = self._paint_keys(scene) if isinstance(scene, Keyboard) else self._paint_text(scene)
+        if isinstance(scene, Keyboard) and not scene.banner:
+            dirty = self._paint_keys(scene)
+        else:
+            dirty = self._paint_text(scene)
         if self._theme.patch:
             white = isinstance(scene, Keyboard) and scene.patch
             dirty.append(self._surface.fill("white" if white else "black", self.bars.patch))
@@ -44,7 +54,7 @@ class Painter:
     def button_at(self, point: Point) -> int | None:
         if not isinstance(self._scene, Menu):
             return None
-        boxes = caregiver.button_boxes(self.bars.body, self._scene)
+        boxes = menus.button_boxes(self.bars.body, self._scene)
         return next((index for index, box in enumerate(boxes) if box.collidepoint(point)), None)
 
     def _restyle(self, theme: Theme) -> None:
@@ -61,12 +71,11 @@ class Painter:
             self._arrangement = None
             return [surface.fill(theme.box)]
         central = scene.stimulus in CENTRAL
-        bare = central and scene.running and not (scene.calm or self._overlay.has_news)
-        arrangement = (scene.stimulus, bare, scene.calm, central or (layout.name, layout.cells))
+        arrangement = (scene.stimulus, scene.calm, central or (layout.name, layout.cells))
         dirty = []
         if arrangement != self._arrangement:
             self._arrangement = arrangement
-            dirty = [surface.fill(theme.grey)] if bare else self._clear()
+            dirty = self._clear()
             self._keys: GridPainter | CentrePainter
             if central:
                 self._keys = CentrePainter(surface, theme, self.bars.body, scene.calm)
@@ -74,30 +83,57 @@ class Painter:
                 self._keys = GridPainter(surface, theme, key_boxes(layout, self.bars.body))
         keys = self._keys.paint(scene)
         # A frame with keys to draw is busy enough, so the text around them waits for the next.
-        text_waits = bool(keys) and not dirty and not bare
+        text_waits = bool(keys) and not dirty
         if text_waits or (isinstance(self._keys, GridPainter) and self._keys.unfinished):
             self._scene = None
-        if not (bare or text_waits):
-            dirty += self.bars.paint(scene.line, scene.status, self._overlay)
+        if not text_waits:
+            dirty += self.bars.paint(scene, self._overlay)
         return dirty + keys
 
-    def _paint_text(self, scene: Notice | Electrodes | Menu) -> list[pygame.Rect]:
+    def _paint_text(self, scene: Scene) -> list[pygame.Rect]:
         self._arrangement = None
-        dirty = self._clear()
-        self.bars.paint(scene.line, scene.status, self._overlay)
+        dirty, language = self._clear(), self._overlay.language
+        self.bars.paint(scene, self._overlay)
         canvas = (self._surface, self.bars.body, self._theme)
-        if isinstance(scene, Notice):
-            caregiver.paint_notice(*canvas, scene)
+        if isinstance(scene, Keyboard):
+            self._paint_banner(scene)
+        elif isinstance(scene, Notice):
+            caregiver.paint_notice(*canvas, scene, language)
         elif isinstance(scene, Electrodes):
-            caregiver.paint_electrodes(*canvas, scene)
+            caregiver.paint_electrodes(*canvas, scene, language)
         else:
-            caregiver.paint_menu(*canvas, scene)
+            menus.paint_menu(*canvas, scene, language, partial(_picture_of, language))
             if self._pointer:
                 self._paint_pointer(*self._pointer)
         return dirty
+
+    def _paint_banner(self, scene: Keyboard) -> None:
+        surface, theme, body = self._surface, self._theme, self.bars.body
+        room = body if scene.for_the_room else central_spot(surface)
+        ink = theme.quiet if scene.calm else theme.text
+        if scene.stimulus in CENTRAL and not scene.calm:  # the ground must not jump in brightness
+            surface.fill(theme.grey, body)
+            ink = theme.ink
+        text = self._overlay.language.of(scene.banner)
+        write_paragraph(
+            surface, text, room, room.height * (0.4 if scene.for_the_room else 0.25), ink
+        )
 
     def _paint_pointer(self, x: int, y: int) -> None:
         size = self._surface.get_height() / 16
         arrow = [(x + across * size, y + down * size) for across, down in _ARROW]
         pygame.draw.polygon(self._surface, self._theme.cue, arrow)
         pygame.draw.polygon(self._surface, self._theme.ink, arrow, 2)
+
+
+def _is_dim(scene: Scene, overlay: Overlay) -> bool:
+    """At night, all but what somebody has to see: a menu, a call, a reminder, or keys in use."""
+    in_use = isinstance(scene, Menu) or (isinstance(scene, Keyboard) and not scene.calm)
+    return overlay.night and not (in_use or overlay.calling or overlay.cut_off)
+
+
+@lru_cache(maxsize=6)
+def _picture_of(language: Language, scene: Keyboard) -> pygame.Surface:
+    painter = Painter(surface := pygame.Surface(_PICTURE_SIZE))
+    painter.paint(scene, Overlay(language=language))
+    return surface.subsurface(painter.bars.body).copy()

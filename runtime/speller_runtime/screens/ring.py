@@ -22,7 +22,7 @@ def paint_ring(surface: pygame.Surface, box: pygame.Rect, theme: Theme, seconds:
     for index, corners in enumerate(_segments(*box)):
         wave = math.sin(2 * math.pi * _PERIODS * (index + 0.5) / _SEGMENTS)
         colour = blend((1 + wave * swing) / 2, theme.green_level, theme.gamma)
-        pygame.draw.polygon(surface, colour, corners)
+        pygame.draw.polygon(surface, theme.dimmed(colour), corners)
 
 
 @lru_cache(maxsize=160)

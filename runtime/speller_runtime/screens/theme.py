@@ -1,7 +1,9 @@
 """Colours. None carries a meaning alone: each comes with a word, a shape or a place."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from typing import Any
+
+import pygame
 
 from speller_runtime.paradigms.isoluminance import Colour
 from speller_runtime.settings.sections import ScreenSettings
@@ -14,6 +16,7 @@ class Theme:
     gamma: tuple[float, ...]
     green_level: float
     face: bytes = b""
+    light: float = 1.0  # the share of full brightness, which the colours below already have
     background: Colour = (10, 14, 22)
     panel: Colour = (22, 30, 44)
     key: Colour = (27, 35, 50)
@@ -30,11 +33,24 @@ class Theme:
     chosen: Colour = (74, 222, 128)
     alarm: Colour = (200, 24, 32)
     warning: Colour = (255, 128, 64)
+    typing: Colour = (16, 84, 150)
+    dead: Colour = (255, 106, 106)
     box: Colour = (88, 94, 106)
     grey: Colour = (170, 170, 170)
     rsvp_inks: tuple[Colour, Colour, Colour] = ((190, 0, 0), (0, 104, 0), (0, 0, 200))
 
+    def dimmed(self, colour: Colour) -> Colour:
+        red, green, blue = (round(self.light * level) for level in colour)
+        return red, green, blue
 
+    def dimmed_picture(self, picture: pygame.Surface) -> pygame.Surface:
+        if self.light < 1:
+            picture = picture.copy()
+            picture.fill(self.dimmed((255, 255, 255)), special_flags=pygame.BLEND_RGB_MULT)
+        return picture
+
+
+_NIGHT_LIGHT = 0.35
 _TEXT_SCALES = {"small": 0.8, "normal": 1.0, "large": 1.25}
 _CONTRASTS: dict[str, dict[str, Any]] = {
     "soft": {"label": (140, 150, 166), "text": (205, 208, 214), "lit": (190, 186, 168)},
@@ -51,8 +67,16 @@ _CONTRASTS: dict[str, dict[str, Any]] = {
 }
 
 
-def theme_for(screen: ScreenSettings, face: bytes = b"") -> Theme:
+def theme_for(screen: ScreenSettings, face: bytes = b"", night: bool = False) -> Theme:
+    """It dims the picture itself, since a television has no backlight that we can reach."""
     theme = Theme(
         screen.photodiode, _TEXT_SCALES[screen.text_size], screen.gamma, screen.green_level, face
     )
-    return replace(theme, **_CONTRASTS[screen.contrast])
+    light = _NIGHT_LIGHT if night else screen.brightness / 100
+    theme = replace(theme, light=light, **_CONTRASTS[screen.contrast])
+    colours: dict[str, Any] = {
+        each.name: theme.dimmed(getattr(theme, each.name))
+        for each in fields(Theme)
+        if each.type == Colour
+    }
+    return replace(theme, **colours)

@@ -8,14 +8,17 @@ from typing import Literal
 
 from speller_bridge.naming import UNUSED
 from speller_models.channels import electrode
+from speller_models.errors import unknown_name
 from speller_runtime.decoding.settings import CalibrationSettings, SpellingSettings
 from speller_runtime.errors import check_range
 from speller_runtime.paradigms.catalogue import Catalogue
 from speller_runtime.paradigms.custom import CustomSettings
 from speller_runtime.paradigms.isoluminance import STANDARD_GREEN
+from speller_runtime.text.languages import ENGLISH, Language, built_in_languages, language_called
 
 TextSize = Literal["small", "normal", "large"]
 Contrast = Literal["soft", "normal", "high"]
+Echo = Literal["off", "letters", "words"]
 ROTATIONS = (0, 90, 180, 270)
 
 
@@ -48,8 +51,14 @@ class ScreenSettings:
     gamma: tuple[float, ...] = (2.2, 2.2, 2.2)
     green_level: float = STANDARD_GREEN
     rotation: int = 0
+    brightness: int = 100
+    language: str = ""
 
     def __post_init__(self) -> None:
+        check_range("screen.brightness", self.brightness, 40, 100)
+        if self.language and not language_called(self.language):
+            codes = [language.code for language in built_in_languages()]
+            raise ValueError(unknown_name("screen.language", self.language, codes))
         if self.rotation not in ROTATIONS:
             raise ValueError(f"screen.rotation must be 0, 90, 180 or 270, not {self.rotation}.")
         if len(self.gamma) != 3 or not all(1 <= power <= 4 for power in self.gamma):
@@ -60,9 +69,10 @@ class ScreenSettings:
 @dataclass(frozen=True)
 class SoundSettings:
     volume: int = 80
-    voice: str = "en"
+    voice: str = ""
     relay_pin: int = 0
     relay_fail_safe: bool = False
+    echo: Echo = "off"
 
     def __post_init__(self) -> None:
         check_range("sound.volume", self.volume, 10, 100)
@@ -92,6 +102,11 @@ class Settings:
     calibration: CalibrationSettings = field(default_factory=CalibrationSettings)
     storage: StorageSettings = field(default_factory=StorageSettings)
 
+    @property
+    def language(self) -> Language:
+        """Of the screens, the letters, the phrases and the voice."""
+        return language_called(self.screen.language or self.spelling.language) or ENGLISH
+
     def catalogue(self, folder: Path) -> Catalogue:
         return Catalogue(self.custom, folder, self.screen.allow_full_screen_flashing)
 
@@ -103,7 +118,16 @@ class Settings:
         settings = settings.changed("spelling", "paradigm", paradigm or self.spelling.paradigm)
         if language and Path(language).is_file():
             language = str(Path(language).absolute())
-        return settings.changed("spelling", "language", language or self.spelling.language)
+        for change in self.changes_for(language) if language else ():
+            settings = settings.changed(*change)
+        return settings
+
+    def changes_for(self, language: str) -> list[tuple[str, str, str]]:
+        """A language is chosen for everything. A file of words, or none, leaves the rest alone."""
+        chosen, code = language_called(language), self.language.code
+        screens = "" if chosen or code == ENGLISH.code else code
+        changes = [("screen", "language", screens), ("spelling", "language", language)]
+        return [*changes, ("sound", "voice", "")] if chosen and chosen.code != code else changes
 
     def changed(self, section: str, name: str, value: object) -> "Settings":
         return replace(self, **{section: replace(getattr(self, section), **{name: value})})

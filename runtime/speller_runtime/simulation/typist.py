@@ -9,10 +9,11 @@ from speller_models import Model
 from speller_models.language.vocabulary import Vocabulary
 from speller_runtime.decoding.settings import CalibrationSettings, SpellingSettings
 from speller_runtime.errors import InputError
-from speller_runtime.language.phrases import DEFAULT_PHRASES, read_phrases
+from speller_runtime.language.phrases import built_in_file, read_phrases
 from speller_runtime.loop.frame_loop import Display, FrameLoop
 from speller_runtime.loop.onsets import Alignment
-from speller_runtime.paradigms.paradigm import Paradigm
+from speller_runtime.paradigms.localising import localised
+from speller_runtime.paradigms.paradigm import CENTRAL, Paradigm
 from speller_runtime.recordings.recorder import Recorder
 from speller_runtime.recordings.recording import Conditions, CustomFacts
 from speller_runtime.simulation.brain import SimulatedBrain
@@ -24,6 +25,8 @@ from speller_runtime.spelling.editor import Editor
 from speller_runtime.spelling.free_spelling import FreeSpelling
 from speller_runtime.spelling.message import Message
 from speller_runtime.spelling.pages import Pages
+from speller_runtime.spelling.scene import Overlay
+from speller_runtime.text.languages import ENGLISH, Language, in_capitals
 
 _PATIENCE_SECONDS = 180  # for each character
 
@@ -73,6 +76,7 @@ class SimulatedTypist:
         seed: int,
         vocabulary: Vocabulary | None = None,
         spelling: SpellingSettings | None = None,
+        language: Language = ENGLISH,
     ) -> None:
         self.loop: FrameLoop | ResampledLoop
         if isinstance(brain, ResampledBrain):
@@ -81,7 +85,9 @@ class SimulatedTypist:
             self.loop = FrameLoop(brain, seed)
             self.loop.acquisition.connect()
             self.loop.pipeline.begin(model, None, Alignment())
-        pages = Pages(paradigm.layout, read_phrases(DEFAULT_PHRASES), vocabulary)
+        self.loop.presenter.overlay = Overlay(language=language)
+        paradigm, phrases = localised(paradigm, language), read_phrases(built_in_file(language))
+        pages = Pages(paradigm.layout, phrases, vocabulary, language, paradigm.stimulus in CENTRAL)
         self.editor = editor = Editor(pages, Message(), vocabulary)
         self.person = SimulatedPerson(brain, "", lambda: editor, seed)
         self._paradigm, self.model = paradigm, model
@@ -108,8 +114,10 @@ class SimulatedTypist:
         )
         if self.person.finished:
             return result
-        typed = result.typed.upper()
-        correct = next(n for n in range(len(text), -1, -1) if typed.startswith(text[:n].upper()))
+        typed = in_capitals(result.typed)
+        correct = next(
+            n for n in range(len(text), -1, -1) if typed.startswith(in_capitals(text[:n]))
+        )
         return replace(result, correct=correct)
 
     def copy(self, n_trials: int) -> Tally:

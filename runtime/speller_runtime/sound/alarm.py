@@ -2,19 +2,23 @@
 
 from functools import partial
 
+from speller_models.wording import Text
 from speller_runtime.caregiving.edges import RELAY_BROKEN
 from speller_runtime.loop.workers import SELDOM, Workers
+from speller_runtime.settings.sections import SoundSettings
 from speller_runtime.sound.loudspeaker import Loudspeaker
 from speller_runtime.sound.relay import let_go, set_relay
-from speller_runtime.sound.voice import EspeakVoice
+from speller_runtime.sound.voice import RoomVoice
 from speller_runtime.sound.waveforms import NO_SOUND, chime
 
-_ALARM_BROKEN = "The alarm is not working. Stay with the patient."
+_ALARM_BROKEN = Text("The alarm is not working. Stay with the patient.")
 
 
 class RoomAlarm:
-    def __init__(self, workers: Workers, loudspeaker: Loudspeaker, voice: EspeakVoice) -> None:
-        self._loudspeaker, self._voice, self._settings = loudspeaker, voice, voice.settings
+    def __init__(
+        self, workers: Workers, loudspeaker: Loudspeaker, voice: RoomVoice, settings: SoundSettings
+    ) -> None:
+        self._loudspeaker, self._voice, self._settings = loudspeaker, voice, settings
         self._calling = False
         self._relay_calls: bool | None = None  # None until the line has been set
         # These repeat, so that a speaker or a line that comes back is used.

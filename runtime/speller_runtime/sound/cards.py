@@ -18,6 +18,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from speller_models.wording import Text
 from speller_runtime.errors import Trouble
 from speller_runtime.sound.waveforms import NO_SOUND, RATE, Samples, alarm, chime
 
@@ -71,7 +72,7 @@ class SoundCards:
             raise Trouble(NO_SOUND)
         # A Pi's headphone socket plays happily with nothing in it, so the rest prove little.
         if self._had_usb and not any(card.is_usb for card in cards):
-            raise Trouble("The speaker is unplugged. Plug it in again.")
+            raise Trouble(Text("The speaker is unplugged. Plug it in again."))
         return ", ".join(card.name for card in cards)
 
     def close(self) -> None:

@@ -1,26 +1,82 @@
-"""Speaking on the loudspeaker, one text after another."""
+"""Speaking on the loudspeaker, one text after another: in a natural voice, or else by espeak-ng."""
+
+import re
+import textwrap
+from concurrent.futures import Future
+from functools import partial
 
 import numpy as np
 
+from speller_models.wording import Text
+from speller_runtime.caregiving.edges import Manner
 from speller_runtime.loop.workers import Workers
-from speller_runtime.settings.sections import SoundSettings
 from speller_runtime.sound.loudspeaker import Loudspeaker
-from speller_runtime.sound.waveforms import speech
+from speller_runtime.sound.natural_voice import NOT_WORKING, NaturalVoice
+from speller_runtime.sound.waveforms import Samples, speech
 
 _LONGEST_SPEECH_SECONDS = 120.0
+_LONGEST_PIECE = 200  # characters. Memory and the wait for the first word grow with it
 
 
-class EspeakVoice:
-    def __init__(self, workers: Workers, loudspeaker: Loudspeaker, settings: SoundSettings) -> None:
-        self.settings, self._loudspeaker = settings, loudspeaker
-        self.worker = workers.start("Speech is not working. Read the message on the screen.")
+class RoomVoice:
+    def __init__(self, workers: Workers, loudspeaker: Loudspeaker) -> None:
+        self._loudspeaker, self._manner = loudspeaker, Manner()
+        self._natural: NaturalVoice | None = None
+        self.worker = workers.start(Text("Speech is not working. Read the message on the screen."))
+        self._keeper = workers.start(NOT_WORKING, self._tend, seconds=2 * _LONGEST_SPEECH_SECONDS)
+
+    def use(self, manner: Manner) -> None:
+        self._manner, old = manner, self._natural
+        if old and old.voice is manner.natural:
+            old.fixed = manner.fixed
+            return
+        self._natural = NaturalVoice(manner.natural, manner.fixed) if manner.natural else None
+        if old:
+            self._keeper.post(old.close)
+
+    def start_natural(self) -> Future[None]:
+        return self._keeper.submit(self._tend, 2 * _LONGEST_SPEECH_SECONDS)
 
     def say(self, text: str, n_silent: int = 0) -> None:
         """After all that was said before, and `n_silent` samples more."""
-        voice, volume = self.settings.voice, self.settings.volume
+        manner, natural = self._manner, self._natural
+        if isinstance(text, Text):  # the speller's own words are in the language of the screens
+            fits = natural and natural.voice.language == manner.language.code
+            natural = natural if fits else None
+        if (text := manner.language.of(text)).strip():
+            job = partial(self._speak, text, manner, natural, n_silent)
+            self.worker.post(job, _LONGEST_SPEECH_SECONDS)
 
-        def speak() -> None:
-            self._loudspeaker.say(np.pad(speech(text, voice, volume), (n_silent, 0)))
+    def close(self) -> None:
+        if self._natural:
+            self._natural.close()
 
-        if text.strip():
-            self.worker.post(speak, _LONGEST_SPEECH_SECONDS)
+    def _speak(
+        self, text: str, manner: Manner, natural: NaturalVoice | None, n_silent: int
+    ) -> None:
+        for piece in _pieces(text) if natural else [text]:
+            sound = natural.sound_of(piece) if natural and _is_a_word(piece) else None
+            self._loudspeaker.say(np.pad(_at_volume(sound, piece, manner), (n_silent, 0)))
+            n_silent = 0
+
+    def _tend(self) -> None:
+        if natural := self._natural:
+            natural.tend()
+
+
+def _at_volume(sound: Samples | None, text: str, manner: Manner) -> Samples:
+    if sound is None:
+        return speech(text, manner.simple, manner.volume)
+    return np.array(sound * (manner.volume / 100), np.int16)
+
+
+def _is_a_word(text: str) -> bool:
+    """A natural voice garbles a letter on its own, and an echo has to be prompt."""
+    return len(re.findall(r"\w", text)) > 1
+
+
+def _pieces(text: str) -> list[str]:
+    if len(text) <= _LONGEST_PIECE:
+        return [text]
+    sentences = re.split(r"(?<=[.?!])\s+", text)
+    return [piece for each in sentences for piece in textwrap.wrap(each, _LONGEST_PIECE)]

@@ -5,30 +5,44 @@ import re
 import subprocess
 import wave
 from functools import cache
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from speller_models.wording import Text
 from speller_runtime.errors import Trouble
 
 RATE = 22_050
-NO_SOUND = "There is no sound. Plug in the speaker, and watch the screen."
+NO_SOUND = Text("There is no sound. Plug in the speaker, and watch the screen.")
 Samples = NDArray[np.int16]  # mono, at RATE
 
 
 def synthesise(text: str, voice: str) -> bytes:
-    """A WAV file. The text goes in as data, so no option or process list ever holds it."""
+    """A WAV file."""
+    return _espeak(text, voice, "--stdout", "-s", "150")
+
+
+def phonemes(text: str, voice: str) -> str:
+    marked = _espeak(text, voice, "-q", "--ipa").decode(errors="replace")
+    return " ".join(re.sub(r"\([a-z-]+\)", "", marked).split())  # it marks a foreign word so
+
+
+def _espeak(text: str, voice: str, *options: str) -> bytes:
+    """The text goes in as data, so no option or process list ever holds it."""
     # espeak-ng reads [[...]] as phonemes, control codes as commands, and capitals as initials.
     plain = re.sub(r"[\x00-\x1f]|(?<=\[)(?=\[)", " ", text.lower() if text.isupper() else text)
-    command = ["espeak-ng", "--stdin", "--stdout", "-b", "1", "-s", "150", "-v", voice]
+    command = ["espeak-ng", "--stdin", "-b", "1", *options, "-v", voice]
     try:
         done = subprocess.run(
             command, input=f"{plain}\n".encode(errors="replace"), capture_output=True, timeout=30
         )
     except (OSError, ValueError, subprocess.TimeoutExpired) as error:
-        raise Trouble("Speech is not working. Ask for espeak-ng to be installed.") from error
+        raise Trouble(Text("Speech is not working. Ask for espeak-ng to be installed.")) from error
     if done.returncode or not done.stdout:
-        raise Trouble(f"The voice {voice} is missing. Ask for the settings to be corrected.")
+        raise Trouble(
+            Text("The voice {voice} is missing. Choose another in the menu.", voice=voice)
+        )
     return done.stdout
 
 
@@ -36,9 +50,12 @@ def speech(text: str, voice: str, volume: int) -> Samples:
     wav = synthesise(text, voice)
     with wave.open(io.BytesIO(wav)) as file:  # written to a pipe, its header has no true length
         samples, rate = np.frombuffer(file.readframes(len(wav)), "<i2"), file.getframerate()
-    places = np.arange(0, len(samples), rate / RATE)  # MBROLA voices have rates of their own
-    resampled = np.interp(places, np.arange(len(samples)), samples) if len(samples) else places
-    return np.array(resampled * volume / 100, np.int16)
+    return at_our_rate(samples * (volume / 100), rate)  # MBROLA voices have rates of their own
+
+
+def at_our_rate(sound: NDArray[Any], rate: int) -> Samples:
+    places = np.arange(0, len(sound), rate / RATE)
+    return np.array(np.interp(places, np.arange(len(sound)), sound) if len(sound) else [], np.int16)
 
 
 @cache

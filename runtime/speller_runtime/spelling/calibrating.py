@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from functools import partial
 
 from speller_models.fitting.progress import Labelled, Progress, judge
+from speller_models.wording import Text
 from speller_runtime.decoding.learning import Background, at_once
 from speller_runtime.decoding.stopping import Stopping
 from speller_runtime.spelling.copy_spelling import Cue, copy_cue, cued_keys
@@ -13,9 +14,9 @@ from speller_runtime.spelling.scene import Flow
 from speller_runtime.spelling.trial import Trial
 
 _LONGEST_WAIT_SECONDS = 20.0  # for a fit. The next letter then comes all the same
-NO_RESPONSE = (
+NO_RESPONSE = Text(
     "This can happen, and it is nobody's fault. Check the cap, and that the patient is awake and "
-    "can see the keys. Calibrate again after a rest, or try another paradigm."
+    "can see the keys. Calibrate again after a rest, or try another way of spelling."
 )
 
 
@@ -40,7 +41,7 @@ class Calibrating:
 
     @property
     def progress(self) -> str:
-        return f"{math.floor(100 * self.share)}% done"
+        return Text("{percent}% done", percent=math.floor(100 * self.share))
 
     def needs_more(self) -> Flow[bool]:
         if self._n_judged < len(self._gathered):

@@ -6,6 +6,7 @@ from random import Random
 from typing import NamedTuple
 
 from speller_models.likelihood import Likelihood
+from speller_models.wording import Text
 from speller_runtime.decoding.decision import Decision
 from speller_runtime.decoding.evidence import ADAPTIVE_IDLE_PRIOR, IDLE_PRIOR, uniform_prior
 from speller_runtime.decoding.stopping import Stopping
@@ -17,6 +18,7 @@ from speller_runtime.spelling.flash_plans import coded
 from speller_runtime.spelling.presenter import Presenter
 from speller_runtime.spelling.scene import Flow, Keyboard, Line, Notice
 from speller_runtime.spelling.trial import Trial
+from speller_runtime.text.languages import in_capitals
 
 _CUE_SECONDS = 2.5
 _READY_SECONDS = 1.0
@@ -56,17 +58,17 @@ def tally(trials: Sequence[Trial], paradigm: Paradigm) -> Tally:
 
 def cues_for(paradigm: Paradigm, text: str) -> list[Cue]:
     typing = {
-        key.argument.upper(): index
+        in_capitals(key.argument): index
         for index, key in enumerate(paradigm.layout.keys)
         if key.action is Action.TYPE
     }
     for character in text:
-        if character.upper() not in typing:
+        if in_capitals(character) not in typing:
             raise InputError(
                 f"The {paradigm.layout.name} layout has no key for {character!r}. "
                 f"Give no text, or one of only these: {''.join(typing)}"
             )
-    return [Cue(paradigm, typing[character.upper()]) for character in text]
+    return [Cue(paradigm, typing[in_capitals(character)]) for character in text]
 
 
 def calibration_cues(paradigm: Paradigm, text: str, rng: Random) -> list[Cue]:
@@ -108,7 +110,7 @@ def copy_spell(
     """With a likelihood it selects, and shows what it selected. Without, it only presents."""
     trials: list[Trial] = []
     while (position := len(trials)) < len(cues):
-        progress = f"{position + 1} of {len(cues)}"
+        progress = Text("{number} of {all}", number=position + 1, all=len(cues))
         trial = yield from copy_cue(presenter, cues, position, stopping, progress, likelihood)
         if not trial.abandoned:  # otherwise the letter is shown again
             trials.append(trial)
@@ -119,7 +121,9 @@ def cued_keys(cues: Sequence[Cue], position: int, progress: str) -> Keyboard:
     pieces = [_as_text(cue.paradigm.layout.keys[cue.key]) for cue in cues]
     paradigm, target = cues[position]
     line = Line("".join(pieces[:position]), pieces[position], "".join(pieces[position + 1 :]))
-    status = f"Count each {paradigm.layout.keys[target].label} ({progress})"
+    status = Text(
+        "Count each {key} ({progress})", key=paradigm.layout.keys[target].label, progress=progress
+    )
     return Keyboard(paradigm.layout, paradigm.stimulus, line, status)
 
 
@@ -166,7 +170,8 @@ def _present(
     if counted:
         shown = sum(trial.target in keys for sequence in sequences for keys in sequence)
         trial.count = shown, (yield from _ask_count(presenter, rest.line))
-        yield from presenter.hold(Notice(f"It showed {shown} times", "", rest.line), _AFTER_SECONDS)
+        answer = Text("It showed {n} times", n=shown)
+        yield from presenter.hold(Notice(answer, "", rest.line), _AFTER_SECONDS)
 
 
 def _ask_count(presenter: Presenter, line: Line) -> Flow[int | None]:
@@ -174,7 +179,7 @@ def _ask_count(presenter: Presenter, line: Line) -> Flow[int | None]:
     senses, digits = presenter.senses, ""
     since = senses.now
     while senses.now - since < _ANSWER_SECONDS:
-        yield Notice("How many did you count?", digits or "?", line)
+        yield Notice(Text("How many did you count?"), digits or "?", line)
         if typed := "".join(press for press in senses.presses if isinstance(press, str)):
             digits, since = (digits + typed)[-3:], senses.now
     return int(digits) if digits else None

@@ -1,24 +1,29 @@
 """The patient's own spelling, one selection after another."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import chain, islice
 
 from speller_models.likelihood import Likelihood
+from speller_models.wording import Text
 from speller_runtime.decoding import pace
 from speller_runtime.decoding.decision import Decision
 from speller_runtime.decoding.evidence import ADAPTIVE_IDLE_PRIOR, IDLE_PRIOR, with_idle
 from speller_runtime.decoding.stopping import Stopping
 from speller_runtime.paradigms import codes
+from speller_runtime.paradigms.keys import MAIN_PAGE
 from speller_runtime.paradigms.layout import Action, Layout
-from speller_runtime.paradigms.paradigm import Paradigm, Timing
+from speller_runtime.paradigms.paradigm import CENTRAL, Paradigm, Timing
 from speller_runtime.spelling import confirmation
+from speller_runtime.spelling.care_keys import HOW_MUCH, WHERE
 from speller_runtime.spelling.editor import Editor
 from speller_runtime.spelling.flash_plans import coded
+from speller_runtime.spelling.message import in_screenfuls
 from speller_runtime.spelling.pages import RESTING, WAKING
 from speller_runtime.spelling.presenter import Presenter
-from speller_runtime.spelling.scene import Flow, Keyboard, Line, only_while
+from speller_runtime.spelling.reading import Reader, reading_seconds, with_short_labels
+from speller_runtime.spelling.scene import Flow, Keyboard, only_while
 from speller_runtime.spelling.trial import Trial
 
 # Each trial that selects nothing makes it likelier that nobody is attending.
@@ -34,11 +39,19 @@ _LEAST_CYCLE_SECONDS = 1.2  # a key that comes round faster than this evokes lit
 _READING_SECONDS = 1.5  # added to the pause when the page changes
 _WORDS_SECONDS = 0.5  # and when there are words to read
 _FORECAST_SECONDS = 0.15  # before the words are shown; a network has until then to answer
+_LEAST_WORDS_SOA = 0.25  # at the centre, on a page of words
+_STEADYING_SECONDS = 0.6  # between reading at the centre and the first flash
+_CUE_SECONDS = 3.0
+_SHOWN_SECONDS = (1.5, 8.0)  # what was spoken fills the screen for so long, by its length
 _PROMPTS = {
-    "clear": "Clear the whole message?",
-    RESTING: "Resting. Attend to wake to go on.",
-    WAKING: "Select I am awake to go on.",
+    "clear": Text("Clear the whole message?"),
+    WHERE: Text("Where does it hurt?"),
+    HOW_MUCH: Text("How much does it hurt?"),
+    RESTING: Text("Resting. Attend to wake to go on."),
+    WAKING: Text("Select I am awake to go on."),
 }
+_USUAL = Text("Attend to a key, and count each time it shows.")
+_TYPING = Text("Please wait. I am still typing.")
 
 
 class FreeSpelling:
@@ -54,26 +67,31 @@ class FreeSpelling:
         self._likelihood, self._stopping = likelihood, stopping
         self._n_empty_trials = 0
         self._silent_seconds = 0.0
-        self._last_page = editor.page
+        self._last_page, self._reader = editor.page, Reader(presenter)
         self.n_selections = 0
         self.idle = True  # no trial is running, and none is being acknowledged
 
     def flow(self) -> Flow[None]:
         while True:
-            yield from self._presenter.await_signal(message_line(self._editor))
+            yield from self._presenter.await_signal(self._editor.line)
             yield from self.select()
 
-    def select(self) -> Flow[None]:
+    def select(self, cue: Callable[[], int | None] = lambda: None) -> Flow[None]:
+        """`cue` gives the place of a key to point out, to somebody who is learning."""
         presenter, editor = self._presenter, self._editor
+        yield from self.show_the_room()
         layout = editor.layout()
+        layout = with_short_labels(layout) if self._paradigm.stimulus in CENTRAL else layout
         paradigm, rest = self._paradigm_for(layout), self._scene(layout)
-        reading = _READING_SECONDS if editor.page != self._last_page else 0.0
-        if any(key.action is Action.WORD for key in layout.keys):
-            reading += _WORDS_SECONDS
-        if not self._n_empty_trials:
-            reading += editor.message.pace
-        self._last_page = editor.page
-        yield from presenter.hold(rest, paradigm.timing.pause / 2 + reading)
+        if (cued := cue()) is None:
+            yield from self._pause(rest, paradigm.timing.pause / 2)
+        else:
+            status = Text(
+                "Attend to {key}, and count each time it shows.", key=layout.keys[cued].label
+            )
+            rest = rest._replace(status=status, tone="pressing")
+            yield from presenter.hold(rest._replace(cue=cued), _CUE_SECONDS)
+            yield from presenter.hold(rest, _STEADYING_SECONDS)
         trial = self._new_trial(layout, with_idle(editor.prior(layout), self._idle_prior()))
         trial.may_start_late, self.idle = True, False
         if (place := (yield from self._choose(trial, paradigm, rest))) is not None:
@@ -81,11 +99,36 @@ class FreeSpelling:
             trial = self._new_trial(layout, prior)
             yield from self._confirm(trial, place, paradigm.timing, rest)
         if trial.selected and trial.decision:
-            feedback = rest._replace(line=message_line(editor), chosen=trial.decision.selected)
+            feedback = rest._replace(line=editor.line, chosen=trial.decision.selected)
             yield from presenter.hold(feedback, paradigm.timing.pause / 2 - _FORECAST_SECONDS)
             editor.layout()  # forecast the words now, in a frame that has nothing to draw
             yield from presenter.hold(feedback, _FORECAST_SECONDS)
         self.idle = True
+
+    def show_the_room(self) -> Flow[None]:
+        """What has just been spoken, if anything."""
+        spoken, self._editor.unshown = self._editor.unshown, ""
+        least, most = _SHOWN_SECONDS
+        parts = in_screenfuls(spoken)
+        for part in parts:
+            rest = self._scene(self._editor.pages[self._editor.page])
+            seconds = max(least, min(reading_seconds(part), most / len(parts)))
+            yield from self._presenter.hold(rest._replace(banner=part, for_the_room=True), seconds)
+
+    def _pause(self, rest: Keyboard, seconds: float) -> Flow[None]:
+        editor, reader, senses = self._editor, self._reader, self._presenter.senses
+        seconds += _READING_SECONDS if editor.page != self._last_page else 0.0
+        if any(key.action is Action.WORD for key in rest.layout.keys):
+            seconds += _WORDS_SECONDS
+        if not self._n_empty_trials:
+            seconds += editor.message.pace
+        self._last_page, start = editor.page, senses.now
+        yield from reader.prompt(rest, self._prompt())
+        yield from reader.preview(rest, editor.page, self._n_empty_trials == 1 and not rest.calm)
+        spent = senses.now - start
+        yield from self._presenter.hold(
+            rest, max(seconds - spent, _STEADYING_SECONDS * bool(spent))
+        )
 
     def _new_trial(self, layout: Layout, prior: list[float]) -> Trial:
         decision = Decision(self._likelihood, prior, self._stopping)
@@ -112,7 +155,9 @@ class FreeSpelling:
 
     def _confirm(self, trial: Trial, place: int, usual: Timing, rest: Keyboard) -> Flow[None]:
         presenter, layout = self._presenter, trial.layout
-        rest = rest._replace(status=f"Keep attending, if you mean: {layout.keys[place].label}")
+        prompt = Text("Keep attending, if you mean: {key}", key=layout.keys[place].label)
+        rest = rest._replace(status=prompt, tone="pressing")
+        yield from self._reader.prompt(rest, prompt)
         flashes = confirmation.flashes(len(layout.keys), place, presenter.rng)
         timing = confirmation.timing(self._paradigm.timing, usual.on)
         try:
@@ -159,20 +204,27 @@ class FreeSpelling:
         least = ADAPTIVE_IDLE_PRIOR if self._paradigm.adaptive else 0.0
         return by_page.get(self._editor.page, max(least, by_silence))
 
+    def _prompt(self) -> str:
+        return self._editor.response or _PROMPTS.get(self._editor.page, "")
+
     def _scene(self, layout: Layout) -> Keyboard:
         editor = self._editor
-        history = editor.message.history
-        usual = (
-            f"Said: {history[-1]}" if history else "Attend to a key, and count each time it shows."
+        scene = Keyboard(
+            layout, self._paradigm.stimulus, editor.line, _USUAL, editor.page == RESTING
         )
-        status = _PROMPTS.get(editor.page, usual)
-        calm = editor.page == RESTING
-        return Keyboard(layout, self._paradigm.stimulus, message_line(editor), status, calm)
+        if prompt := self._prompt():
+            return scene._replace(status=prompt)
+        begun = editor.message.draft.text or editor.page not in (MAIN_PAGE, "yes-no")
+        typing = begun and self.n_selections and self._n_empty_trials < 2
+        return scene._replace(status=_TYPING, tone="typing") if typing else scene
 
     def _paradigm_for(self, layout: Layout) -> Paradigm:
         paradigm, n_keys = self._paradigm, len(layout.keys)
         if self._editor.page == RESTING:
             return replace(paradigm, code=codes.sparse, timing=_RESTING_TIMING, adaptive=False)
+        if paradigm.stimulus in CENTRAL and 2 * sum(len(k.label) > 1 for k in layout.keys) > n_keys:
+            soa = max(paradigm.timing.soa, _LEAST_WORDS_SOA)
+            paradigm = replace(paradigm, timing=replace(paradigm.timing, soa=soa, on=soa, burst=0))
         if layout.cells == paradigm.layout.cells:
             return paradigm
         if n_keys > _SMALL_PAGE:  # other codes are made for one number of keys
@@ -181,8 +233,3 @@ class FreeSpelling:
         soa = max(paradigm.timing.soa, _LEAST_CYCLE_SECONDS / n_keys)
         timing = replace(paradigm.timing, soa=soa, burst=0)
         return replace(paradigm, code=codes.single, timing=timing, adaptive=False)
-
-
-def message_line(editor: Editor) -> Line:
-    draft = editor.message.draft
-    return Line(draft.before, "", draft.after)

@@ -1,13 +1,15 @@
 """What the patient has written. It is immutable, so another thread can save it."""
 
 import re
+import textwrap
 from dataclasses import dataclass, replace
 
 from speller_runtime.decoding.pace import SLOWEST
 from speller_runtime.paradigms.layout import Action, Key
 
-STATE_VERSION = 2  # the first had no pace
+STATE_VERSION = 3  # the first had no pace, and the second did not say what was spoken last
 _UNDO_STEPS = 50
+_SCREENFUL = 300  # characters
 _HISTORY_LENGTH = 1000  # messages; the language model learns from these
 _PARTIAL_WORD = re.compile(r"[^\s.,?!:;()\"/+=-]*\Z")
 CLINGING = tuple(".,?!")  # these go before the space that a word key added
@@ -61,10 +63,11 @@ class Draft:
 class Message:
     draft: Draft = Draft()
     undo: tuple[Draft, ...] = ()
-    history: tuple[str, ...] = ()  # what was spoken or cleared, oldest first
+    history: tuple[str, ...] = ()  # what was spoken or cleared, oldest first, but no yes or no
     calling: bool = False  # a call for help that nobody has answered
     resting: bool = False
     pace: float = 0.0  # seconds that they need to read the keys, beyond the usual pause
+    said: str = ""  # the last of the history that was spoken
     format: int = STATE_VERSION
 
     def __post_init__(self) -> None:
@@ -72,9 +75,12 @@ class Message:
             raise ValueError(f"pace must be from 0 to {SLOWEST:g}.")
 
     def pressed(self, key: Key) -> "Message":
-        """Delete takes back the whole of a word key, so that a wrong word costs one selection."""
-        undoes = key.action is Action.UNDO or (key.action is Action.DELETE and self.draft.completed)
-        if undoes and self.undo:
+        """Delete takes back a whole word key, and brings back a message that was spoken too soon.
+        So either costs one selection."""
+        last = self.undo[-1].text.strip() if self.undo else ""
+        just_spoken = not self.draft.text and last and last == self.said
+        whole = key.action is Action.DELETE and (self.draft.completed or just_spoken)
+        if (whole or key.action is Action.UNDO) and self.undo:
             return replace(self, draft=self.undo[-1], undo=self.undo[:-1])
         return self.edited(self.draft.pressed(key))
 
@@ -88,3 +94,10 @@ class Message:
         if not text or self.history[-1:] == (text,):
             return self
         return replace(self, history=(*self.history, text)[-_HISTORY_LENGTH:])
+
+
+def in_screenfuls(text: str) -> list[str]:
+    """Each is few enough words to be read from across the room, and shows if there is more."""
+    parts = textwrap.wrap(text, _SCREENFUL, break_on_hyphens=False)
+    last = len(parts) - 1
+    return [f"{'… ' if n else ''}{part}{' …' if n < last else ''}" for n, part in enumerate(parts)]

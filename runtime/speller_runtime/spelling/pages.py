@@ -1,28 +1,35 @@
-"""The pages behind a layout's main one. Each has a way back, and a key to call for help."""
+"""The pages behind a layout's main one.
+
+Each has a way back, a key to call for help, and a key to the page called more. That one holds yes
+and no, and leads to the urgent phrases. So from anywhere those take two selections, and
+these three.
+"""
 
 import math
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from string import ascii_uppercase, digits
+from string import digits
 
 from speller_models.language.vocabulary import Vocabulary
+from speller_models.wording import Text
 from speller_runtime.language.phrases import Phrases, urgent_phrases
-from speller_runtime.paradigms.keys import (
-    LETTER_GROUPS,
-    MAIN_PAGE,
-    NAMED,
-    keys_named,
-    page_key,
-    typing_key,
-)
+from speller_runtime.paradigms.keys import MAIN_PAGE, NAMED, keys_named, page_key, typing_key
 from speller_runtime.paradigms.layout import Action, Key, Layout
+from speller_runtime.paradigms.localising import labelled, letter_groups
+from speller_runtime.spelling import care_keys
+from speller_runtime.text.languages import ENGLISH, Language, in_capitals
 
-RESTING, WAKING = "rest", "waking"
+RESTING, WAKING, MORE = "rest", "waking", "more"
+AGAIN = Text("say it again")
 _PUNCTUATION = ".,?!'-:;/()+=@&%\""
-_ALWAYS = keys_named("back help")
+_ALWAYS = keys_named("back more help")
 _FEWEST_KEYS, _MOST_KEYS = 12, 36  # a page holds as many as the main one, within these
 _SENTENCES_A_PAGE = 12
+_N_FAVOURITES = 2
+_RECENT = 200  # messages, among which the favourites are counted
+_LONGEST_LABEL = 70
 
 
 def _words_of(text: str) -> tuple[str, ...]:
@@ -31,83 +38,160 @@ def _words_of(text: str) -> tuple[str, ...]:
 
 class Pages:
     def __init__(
-        self, main: Layout, phrases: Phrases, vocabulary: Vocabulary | None = None
+        self,
+        main: Layout,
+        phrases: Phrases,
+        vocabulary: Vocabulary | None = None,
+        language: Language = ENGLISH,
+        one_at_a_time: bool = False,
     ) -> None:
+        """If keys are shown `one_at_a_time`, each costs time, and so pages of words are small."""
+        self.language, self._pages = language, {MAIN_PAGE: main}
         self.sentences = [sentence for topic in phrases.values() for sentence in topic]
-        self._urgent = set(map(_words_of, urgent_phrases(phrases)))
-        self._pages = {MAIN_PAGE: main}
+        urgent = list(dict.fromkeys(urgent_phrases(phrases)))
+        self._urgent = set(map(_words_of, urgent))
+        self._answers = {_words_of(language.of(key.argument)) for key in keys_named("yes no")}
+        # Until the patient has favourites of their own, each topic lends its first phrase.
+        self._first = [topic[0] for topic in phrases.values() if topic and topic[0] not in urgent]
         self._capacity = min(_MOST_KEYS, max(_FEWEST_KEYS, len(main.keys)))
+        self._more_capacity = _FEWEST_KEYS if one_at_a_time else self._capacity
         self.has_cases = any(key.action in (Action.SHIFT, Action.CAPS) for key in main.keys)
-        editing = keys_named("_ delete")
-        for name, group in LETTER_GROUPS.items():
-            self._add(name, [*map(typing_key, group), NAMED["delete"]])
         self._add_letters(main, vocabulary.alphabet if vocabulary else "")
-        self._add("numbers", [*map(typing_key, digits + _PUNCTUATION), *editing])
-        headings = [page_key(f"topic{n}", heading) for n, heading in enumerate(phrases, start=1)]
-        self._add("phrases", headings, _SENTENCES_A_PAGE)
-        for heading, sentences in zip(headings, phrases.values(), strict=True):
-            self._add_sentences(heading.name, sentences)
-        self.set_history([])
-        more = "speak delete-word undo clear numbers phrases yes-no earlier rest"
-        extra = keys_named("letters") if self._pages["letters"].keys != _ALWAYS else ()
-        self._add("more", [*extra, *keys_named(more)])
-        self._pages["yes-no"] = Layout("yes-no", (keys_named("yes no"), _ALWAYS), heights=(3, 1))
-        confirm = (Key("confirm", "clear it", Action.CLEAR), page_key("keep", "keep it", MAIN_PAGE))
-        self._pages["clear"] = Layout("clear", (confirm, _ALWAYS), heights=(2, 1))
-        # The two steps of waking are on opposite sides, so a fixed stare cannot take both.
-        self._pages[RESTING] = Layout(RESTING, ((page_key("wake", "wake", WAKING), NAMED["help"]),))
-        awake = page_key("awake", "I am awake", MAIN_PAGE)
-        self._pages[WAKING] = Layout(
-            WAKING, ((page_key("sleep", "rest on", RESTING), awake), keys_named("help")), (2, 1)
-        )
+        self._add("numbers", [*map(typing_key, digits + _PUNCTUATION), *keys_named("_ delete")])
+        self._add_phrases(phrases, urgent)
+        self._add_questions()
+        self._add(care_keys.SETTINGS, care_keys.ADJUSTMENTS)
+        self.set_history([], "")
 
     def __getitem__(self, name: str) -> Layout:
         return self._pages[name]
+
+    def fixed_sentences(self) -> list[str]:
+        """All that one key says, whatever has been typed."""
+        keys = (*keys_named("yes no"), *care_keys.PLACES, *care_keys.STRENGTHS)
+        return [*(self.language.of(key.argument) for key in keys), *self.sentences]
 
     def is_urgent(self, text: str) -> bool:
         """Whether it ends with an urgent phrase. What was typed before may be long done with."""
         words = _words_of(text)
         return any(words[-len(phrase) :] == phrase for phrase in self._urgent)
 
+    def is_answer(self, text: str) -> bool:
+        """A bare yes or no."""
+        return _words_of(text) in self._answers
+
     def can_type(self, character: str) -> bool:
         names = [MAIN_PAGE]
         for name in names:
             for key in self._pages[name].keys:
-                if key.action is Action.TYPE and key.argument.upper() == character.upper():
+                if key.action is Action.TYPE and in_capitals(key.argument) == in_capitals(
+                    character
+                ):
                     return True
                 if key.action is Action.PAGE and key.argument not in names:
                     names.append(key.argument)
         return False
 
-    def set_history(self, history: Sequence[str]) -> None:
-        self._add_sentences("earlier", history[::-1][: _SENTENCES_A_PAGE - len(_ALWAYS)])
+    def set_history(self, history: Sequence[str], said: str) -> None:
+        texts = [text for text in history[-_RECENT:] if not self.is_answer(text)]
+        newest = list(dict.fromkeys(reversed(texts)))[: _SENTENCES_A_PAGE - len(_ALWAYS)]
+        self._add("earlier", self._saying("phrase", newest), _SENTENCES_A_PAGE)
+        often = [text for text, n in Counter(texts).most_common(_N_FAVOURITES) if n > 1]
+        favourites = list(dict.fromkeys([*often, *self._first]))[:_N_FAVOURITES]
+        self._add_more(sorted(favourites), said)  # sorted, so that they do not change places
+
+    def _add_more(self, favourites: Sequence[str], said: str) -> None:
+        """What a conversation needs comes first, since a small page cannot hold everything."""
+        main = self._pages[MAIN_PAGE]
+        first = [*keys_named("yes no urgent"), *(() if "speak" in main.names else [NAMED["speak"]])]
+        first += [Key("again", AGAIN, Action.SAY, said), *self._saying("often", favourites)]
+        first += keys_named("phrases letters" if self._has_letters else "phrases")
+        others = keys_named("delete-word undo clear numbers pain earlier yes-no settings rest")
+        ways_out = keys_named("back help")
+        if len(first) + len(others) + len(ways_out) <= self._more_capacity:
+            self._arrange(MORE, [*first, *others, *ways_out])
+        else:
+            # Translators: a key that leads to the keys that are seldom needed.
+            self._arrange(MORE, [*first, page_key("other", Text("other")), *ways_out])
+            self._add("other", others)
+
+    def _add_phrases(self, phrases: Phrases, urgent: Sequence[str]) -> None:
+        headings = [page_key(f"topic{n}", heading) for n, heading in enumerate(phrases, start=1)]
+        self._add("phrases", headings, _SENTENCES_A_PAGE)
+        for heading, sentences in zip(headings, phrases.values(), strict=True):
+            self._add(heading.name, self._saying("phrase", sentences), _SENTENCES_A_PAGE)
+        self._add("urgent", [*self._saying("phrase", urgent), NAMED["pain"]], _MOST_KEYS)
+        self._add(care_keys.WHERE, care_keys.PLACES)
+        self._add(care_keys.HOW_MUCH, care_keys.STRENGTHS)
+
+    def _add_questions(self) -> None:
+        confirm = Key("confirm", Text("clear it"), Action.CLEAR)
+        keep = page_key("keep", Text("keep it"), MAIN_PAGE)
+        # Translators: a key by which the resting patient wakes the speller.
+        wake = page_key("wake", Text("wake"), WAKING)
+        # Translators: a key that means "go on resting".
+        sleep = page_key("sleep", Text("rest on"), RESTING)
+        awake = page_key("awake", Text("I am awake"), MAIN_PAGE)
+        # The two steps of waking are on opposite sides, so a fixed stare cannot take both.
+        for layout in (
+            Layout("yes-no", (keys_named("yes no"), _ALWAYS), heights=(3, 1)),
+            Layout("clear", ((confirm, keep), _ALWAYS), heights=(2, 1)),
+            Layout(RESTING, ((wake, NAMED["help"]),)),
+            Layout(
+                WAKING, (keys_named("yes no"), (sleep, awake), keys_named("urgent help")), (1, 2, 1)
+            ),
+        ):
+            self._pages[layout.name] = labelled(layout, self.language)
 
     def _add_letters(self, main: Layout, alphabet: str) -> None:
-        """Those that the main page lacks, or may give up for words."""
+        """The keypad's groups; and a page of what the main one lacks, or may give up for words."""
+        own = {key.name: key for key in main.keys}
+        for group in letter_groups(self.language):
+            letters = own.get(group.name, group).letters
+            self._add(group.name, list(map(typing_key, letters)), _MOST_KEYS)
         fixed = [key for key in main.keys if key.name not in main.word_slots]
-        typed = "".join(key.argument for key in fixed if key.action is Action.TYPE)
-        typed += "".join(LETTER_GROUPS.get(key.name, "") for key in fixed)
+        typed = "".join(key.argument if key.action is Action.TYPE else key.letters for key in fixed)
         self.spells_on_letters_page = not typed
         slots = () if typed else keys_named(". ?")
-        editing = [key for key in keys_named("_ delete") if key not in main.keys]
-        capitals = (each if len(each.upper()) > 1 else each.upper() for each in alphabet)
-        every = dict.fromkeys([*ascii_uppercase, *capitals])
-        letters = [typing_key(letter) for letter in every if letter not in typed]
-        self._add("letters", [*slots, *editing, *letters])
+        editing = [key for key in keys_named("_ delete") if key.name not in own]
+        capitals = (each if len(in_capitals(each)) > 1 else in_capitals(each) for each in alphabet)
+        every = dict.fromkeys([*self.language.letters, *capitals])
+        keys = [*slots, *editing, *(typing_key(letter) for letter in every if letter not in typed)]
+        self._has_letters = bool(keys)
+        self._add("letters", keys)
         names = tuple(key.name for key in slots)
         self._pages["letters"] = replace(self._pages["letters"], word_slots=names)
 
-    def _add_sentences(self, name: str, sentences: Sequence[str]) -> None:
-        keys = [Key(f"phrase{n}", text, Action.SAY, text) for n, text in enumerate(sentences, 1)]
-        self._add(name, keys, _SENTENCES_A_PAGE)
+    def _saying(self, name: str, sentences: Sequence[str]) -> list[Key]:
+        pain = _words_of(self.language.of(care_keys.IN_PAIN))
+        return [
+            Key(
+                f"{name}{n}",
+                _label(text),
+                Action.SAY,
+                text,
+                care_keys.WHERE if _words_of(text) == pain else "",
+            )
+            for n, text in enumerate(sentences, start=1)
+        ]
 
-    def _add(self, name: str, keys: Sequence[Key], capacity: int = _MOST_KEYS) -> None:
-        room = min(capacity, self._capacity) - len(_ALWAYS)
+    def _add(self, name: str, keys: Sequence[Key], capacity: int = 0) -> None:
+        room = (capacity or self._capacity) - len(_ALWAYS)
         if len(keys) > room:
             self._add(f"{name}+", keys[room - 1 :], capacity)
-            keys = [*keys[: room - 1], page_key("next", "next page", f"{name}+")]
-        keys = [*keys, *_ALWAYS]
+            keys = [*keys[: room - 1], page_key("next", Text("next page"), f"{name}+")]
+        self._arrange(name, [*keys, *_ALWAYS])
+
+    def _arrange(self, name: str, keys: Sequence[Key]) -> None:
         narrow = 3 if len(keys) > 6 else 2
         width = math.ceil(math.sqrt(len(keys))) if len(keys) > _FEWEST_KEYS else narrow
         rows = (tuple(keys[start : start + width]) for start in range(0, len(keys), width))
-        self._pages[name] = Layout(name, tuple(rows))
+        self._pages[name] = labelled(Layout(name, tuple(rows)), self.language)
+
+
+def _label(text: str) -> str:
+    """A long one is known by its two ends. The key says all of it."""
+    if len(text) <= _LONGEST_LABEL:
+        return text
+    start, end = text[: _LONGEST_LABEL // 2], text[-_LONGEST_LABEL // 3 :]
+    return f"{start.rpartition(' ')[0] or start} […] {end.partition(' ')[2] or end}"

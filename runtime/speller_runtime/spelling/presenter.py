@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from itertools import chain, count, repeat
 from random import Random
 
+from speller_models.wording import Text
 from speller_runtime.decoding.pace import attending_by
 from speller_runtime.paradigms.codes import Group
 from speller_runtime.paradigms.paradigm import Paradigm, Timing
@@ -33,9 +34,9 @@ class Presenter:
         while not senses.streaming:
             n_frames += 1
             if n_frames < senses.frames(_GRACE_SECONDS) and not senses.signal.fault:
-                yield Notice("One moment", "", line)
+                yield Notice(Text("One moment"), "", line)
             else:
-                yield Notice("Waiting for the headset", senses.signal.trouble, line)
+                yield Notice(Text("Waiting for the headset"), senses.signal.trouble, line)
 
     def steps(
         self, trial: Trial, paradigm: Paradigm, sequences: Iterable[list[Group]]

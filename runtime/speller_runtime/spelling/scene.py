@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Generator
 from contextlib import closing
-from typing import NamedTuple, TypeVar, cast
+from typing import Literal, NamedTuple, TypeVar, cast
 
 from speller_bridge.quality import Verdict
 from speller_runtime.paradigms.isoluminance import Colour
@@ -10,6 +10,7 @@ from speller_runtime.paradigms.layout import Layout
 from speller_runtime.paradigms.paradigm import Stimulus
 from speller_runtime.settings.sections import ScreenSettings
 from speller_runtime.spelling.trial import Flash
+from speller_runtime.text.languages import ENGLISH, Language
 
 
 class Line(NamedTuple):
@@ -18,6 +19,7 @@ class Line(NamedTuple):
     before: str = ""
     marked: str = ""  # what is being copied
     after: str = ""
+    said: str = ""  # what was spoken last, until they type on
 
 
 class Keyboard(NamedTuple):
@@ -35,6 +37,10 @@ class Keyboard(NamedTuple):
     patch: bool = False  # the photodiode's square is white
     onset: bool = False  # the first frame of a stimulus
     flash: Flash | None = None  # on that frame, the flash to score
+    tone: Literal["plain", "typing", "pressing"] = "plain"  # of the status
+    banner: str = ""  # in the keys' place: what was spoken, or a prompt at the centre
+    for_the_room: bool = False  # the banner is as large as the screen allows
+    preview: int | None = None  # a key that stands still at the centre, to be read
 
 
 class Notice(NamedTuple):
@@ -61,18 +67,36 @@ class Swatch(NamedTuple):
     right: Colour
 
 
+class Cap(NamedTuple):
+    """A head, with each lead's number on its spot. Buttons that name a spot lie on the head."""
+
+    spots: tuple[str, ...]  # by lead
+    words: str = ""
+
+
+class Quote(NamedTuple):
+    """The patient's words, as large as they will go."""
+
+    text: str
+
+
+Detail = str | Swatch | Cap | Quote
+
+
 class Menu(NamedTuple):
     title: str
-    detail: str | Swatch
+    detail: Detail
     buttons: tuple[str, ...]
     highlighted: int = 0
     line: Line = Line()
     status: str = ""
+    pictures: tuple[Keyboard | None, ...] = ()  # one for each button, or none at all
+    columns: int = 0  # where the usual number will not do
 
     @property
     def n_columns(self) -> int:
-        if self.detail:
-            return len(self.buttons)
+        if self.columns or self.detail:
+            return self.columns or len(self.buttons)
         return 4 if len(self.buttons) > 15 else 3
 
 
@@ -85,10 +109,8 @@ class Overlay(NamedTuple):
     cut_off: bool = False  # the room is being told that the patient cannot call
     silenced_minutes: int = 0  # until such reminders start again
     face: bytes = b""  # a photograph for the face stimulus, as a PNG; empty for our drawing
-
-    @property
-    def has_news(self) -> bool:
-        return bool(self.notice or self.calling or self.cut_off or self.silenced_minutes)
+    language: Language = ENGLISH
+    night: bool = False
 
 
 Scene = Keyboard | Notice | Electrodes | Menu

@@ -9,6 +9,7 @@ from speller_bridge import StreamInfo
 from speller_bridge.acquisition import Link
 from speller_bridge.quality import Verdict
 from speller_models.misfit import Misfit
+from speller_models.wording import Text, or_else
 
 
 class Signal(NamedTuple):
@@ -22,8 +23,15 @@ class Signal(NamedTuple):
     def trouble(self) -> str:
         """For a caregiver, when it is not streaming."""
         if self.link is Link.STALE:
-            return "The headset's signal is frozen. Switch the headset off and on again."
-        return self.fault or "No signal from the headset. Check that it is switched on and charged."
+            return Text("The headset's signal is frozen. Switch the headset off and on again.")
+        if self.fault:
+            return or_else(
+                self.fault,
+                Text(
+                    "The headset cannot be reached. Plug in its cable or dongle, and switch it on."
+                ),
+            )
+        return Text("No signal from the headset. Check that it is switched on and charged.")
 
 
 class Control(Enum):

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Sequence
 from speller_models.language.predictor import Forecast, Predictor
 from speller_models.language.vocabulary import Vocabulary, clauses
 from speller_runtime.decoding.learning import at_once
-from speller_runtime.paradigms.keys import LETTER_GROUPS
 from speller_runtime.paradigms.layout import Action, Key, Layout
 from speller_runtime.spelling.message import CLINGING, Draft
 from speller_runtime.spelling.next_words import Forecaster, NextWords
+from speller_runtime.text.languages import in_capitals
 
 _CONTEXT = 400  # characters of the message that count as the patient's own words
 _EVEN_SHARE = 0.1  # spread over all keys, so that any name can be spelled
@@ -24,7 +24,10 @@ class Suggestions:
         vocabulary: Vocabulary,
         own_texts: Iterable[str] = (),
         background: Forecaster = at_once,
+        elides: bool = False,
     ) -> None:
+        """If the language `elides`, any word may follow an apostrophe."""
+        self._elides = elides
         self._predictor, self._next = Predictor(vocabulary), NextWords(vocabulary, background)
         self._predictor.learn("\n".join(own_texts))
         self._draft = Draft()
@@ -63,15 +66,15 @@ class Suggestions:
         self._slots = {word: kept.get(word) or next(in_order) for word in words}
         keys = {}
         for number, (word, name) in enumerate(self._slots.items(), 1):
-            text = word.upper() if upper_case else _in_case_of(typed, word)
+            text = in_capitals(word) if upper_case else _in_case_of(typed, word)
             label = text if len(text) > 1 else f"{text} …"  # or it would pass for a letter's key
             keys[name] = Key(f"word{number}", label, Action.WORD, text)
         return layout.with_keys(keys)
 
     def prior(self, keys: Sequence[Key], n_slots: int, draft: Draft, rejected: str) -> list[float]:
         """Sums to 1. `rejected` is what the last selection deleted."""
-        if not any(key.argument.isalpha() for key in keys if key.action is Action.TYPE) and not any(
-            key.name in LETTER_GROUPS for key in keys
+        if not any(
+            key.letters or (key.action is Action.TYPE and key.argument.isalpha()) for key in keys
         ):
             return [1 / len(keys)] * len(keys)
         forecast = self._forecast(draft, n_slots)
@@ -101,11 +104,19 @@ class Suggestions:
             previous = "".join(clauses(context)[-1][-1:])
             earlier = (self._offered.get(prefix[:length], ()) for length in range(len(prefix)))
             self._predictor.learn(context)
-            self._forecasts[n_words] = self._predictor.forecast(
-                self._next.after(context), previous, prefix, n_words, set().union(*earlier)
+            elided = self._elided(prefix)
+            passed_over = {word.removeprefix(elided) for words in earlier for word in words}
+            words, letters = self._predictor.forecast(
+                self._next.after(context), previous, prefix[len(elided) :], n_words, passed_over
             )
+            self._forecasts[n_words] = Forecast({elided + w: p for w, p in words.items()}, letters)
             self._predictor.learn(context, -1)  # it may yet be deleted
         return self._forecasts[n_words]
+
+    def _elided(self, prefix: str) -> str:
+        """The l' of l'eau, unless the vocabulary has such words whole."""
+        whole = not self._elides or self._predictor.knows_words_from(prefix)
+        return "" if whole else prefix[: prefix.rfind("'") + 1]
 
 
 def _context(draft: Draft) -> str:
@@ -114,15 +125,15 @@ def _context(draft: Draft) -> str:
 
 
 def _types(key: Key) -> bool:
-    return key.action in (Action.TYPE, Action.WORD) or key.name in LETTER_GROUPS
+    return key.action in (Action.TYPE, Action.WORD) or bool(key.letters)
 
 
 def _chance(key: Key, forecast: Forecast, draft: Draft) -> float:
     text = key.argument.lower()
     if key.action is Action.WORD:
         return forecast.words.get(text, 0.0)
-    if key.name in LETTER_GROUPS:
-        return sum(forecast.letters.get(letter, 0.0) for letter in LETTER_GROUPS[key.name].lower())
+    if key.letters:
+        return sum(forecast.letters.get(letter, 0.0) for letter in key.letters.lower())
     if key.action is not Action.TYPE:
         return 0.0
     if text in CLINGING:
@@ -132,7 +143,7 @@ def _chance(key: Key, forecast: Forecast, draft: Draft) -> float:
 
 def _in_case_of(typed: str, word: str) -> str:
     if len(typed) > 1 and typed.isupper():
-        return word.upper()
+        return in_capitals(word)
     if not typed and (word == "i" or word.startswith("i'")):
         return word.capitalize()
     return typed + word[len(typed) :]

@@ -7,14 +7,22 @@ from pathlib import Path
 
 from speller_models.atomic import make_private_folder, write_atomically
 from speller_models.language.vocabulary import Vocabulary
+from speller_models.wording import Text
 from speller_runtime.caregiving.edges import RELAY_BROKEN
-from speller_runtime.language.phrases import DEFAULT_PHRASES, Phrases, read_phrases
+from speller_runtime.language.phrases import (
+    DEFAULT_PHRASES,
+    Phrases,
+    built_in_file,
+    is_built_in,
+    read_phrases,
+)
 from speller_runtime.language.word_lists import open_language
 from speller_runtime.settings import file as settings_file
 from speller_runtime.settings.sections import Settings
 from speller_runtime.storage.display_timing import load_timing
 from speller_runtime.storage.photographs import read_face
 from speller_runtime.text.console import tell
+from speller_runtime.text.languages import ENGLISH, Language
 
 SERVICE_DATA = Path("/var/lib/bedside-speller")
 
@@ -37,6 +45,7 @@ class DataFolder:
         self.timing_file = path / "timing.json"
         self.face_file = path / "face.png"
         self.language_file = path / "from-stick.words"
+        self.voices_folder = path / "voices"
         self.notices: list[str] = []
 
     def prepare(self) -> None:
@@ -48,34 +57,43 @@ class DataFolder:
                 write_atomically(self.path / template.name, template.read_bytes())
 
     def settings(self) -> Settings:
-        with self._or_notice("Part of the settings file is faulty. Ask for it to be corrected."):
+        with self._or_notice(
+            Text("Part of the settings file is faulty. Ask for it to be corrected.")
+        ):
             return settings_file.load_settings(self.settings_file)
         settings = settings_file.salvage_settings(self.settings_file)
         if not settings.sound.relay_pin and settings_file.names_a_relay(self.settings_file):
             self.notices.append(RELAY_BROKEN)
         return settings
 
-    def phrases(self) -> Phrases:
+    def phrases(self, language: Language = ENGLISH) -> Phrases:
+        """The language's own, unless the family has changed the file."""
         with self._or_notice(
-            "The family's phrases cannot be read. Install them again from a stick."
+            Text("The family's phrases cannot be read. Install them again from a stick.")
         ):
-            if self.phrases_file.exists():
-                return read_phrases(self.phrases_file)
-        return read_phrases(DEFAULT_PHRASES)
+            if self.phrases_file.exists() and not is_built_in(
+                own := read_phrases(self.phrases_file, language)
+            ):
+                return own
+        return read_phrases(built_in_file(language))
 
     def vocabulary(self, language: str) -> Vocabulary | None:
-        with self._or_notice("The word list cannot be read. Ask for the settings to be corrected."):
+        with self._or_notice(
+            Text("The word list cannot be read. Ask for the settings to be corrected.")
+        ):
             return open_language(language, self.path)
         return None
 
     def face(self) -> bytes:
-        with self._or_notice("The photograph cannot be read. Install it again from a stick."):
+        with self._or_notice(Text("The photograph cannot be read. Install it again from a stick.")):
             if self.face_file.exists():
                 return read_face(self.face_file)
         return b""
 
     def display_delay(self) -> float | None:
-        with self._or_notice("The screen's timing was lost. Ask for it to be measured again."):
+        with self._or_notice(
+            Text("The screen's timing was lost. Ask for it to be measured again.")
+        ):
             if timing := load_timing(self.timing_file):
                 return timing.delay
         return None
@@ -85,6 +103,7 @@ class DataFolder:
         try:
             yield
         except Exception as error:
-            self.notices.append(notice)
+            if notice not in self.notices:
+                self.notices.append(notice)
             with suppress(OSError):
                 tell(str(error))

@@ -1,18 +1,22 @@
 """Saving messages, models, phrases and settings in the data folder, off the frame loop."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from datetime import date
 from functools import partial
 
 from speller_models import Model
 from speller_models.atomic import write_atomically
 from speller_models.language.language_file import HEAD, LanguageFile
+from speller_models.language.vocabulary import Vocabulary
+from speller_models.voice_file import VoiceFile, copy_voice, voices_in
+from speller_models.wording import Text
 from speller_runtime.caregiving.edges import (
     INSTALLING_SECONDS,
     Followed,
     Offer,
+    PackedPatient,
     Patient,
     Unfinished,
 )
@@ -21,22 +25,34 @@ from speller_runtime.errors import InputError, Trouble
 from speller_runtime.language.phrases import Phrases, write_phrases
 from speller_runtime.loop.workers import SELDOM, Workers
 from speller_runtime.settings.file import change_setting
+from speller_runtime.settings.sections import Settings
 from speller_runtime.spelling.message import Message
 from speller_runtime.storage.data_folder import DataFolder
 from speller_runtime.storage.message_keeper import MessageKeeper
+from speller_runtime.storage.patient_file import pack
 from speller_runtime.storage.patients import PatientFolder, Patients
+from speller_runtime.storage.recordings_folder import RecordingsFolder
 
-_CANNOT_SAVE = "Nothing can be saved, so keep the power on. Ask for the card to be checked."
+_CANNOT_SAVE = Text("Nothing can be saved, so keep the power on. Ask for the card to be checked.")
 
 
 class DiskStore:
     def __init__(
-        self, workers: Workers, data: DataFolder, patients: Patients, name: str, language: str
+        self,
+        workers: Workers,
+        data: DataFolder,
+        patients: Patients,
+        recordings: RecordingsFolder,
+        name: str,
+        settings: Settings,
     ) -> None:
         self.data, self._patients, self.patient = data, patients, patients.folder(name)
         self.had_a_model = patients.any_has_a_model()
-        self.phrases, self.vocabulary = data.phrases(), data.vocabulary(language)
-        self.face, self._language = data.face(), language
+        self._recordings, self.face = recordings, data.face()
+        self.voices: Sequence[VoiceFile] = voices_in(data.voices_folder)
+        self.vocabulary: Vocabulary | None = None
+        self._words: str | None = None  # the setting that it was read for
+        self._read_language(settings)
         self.notices = data.notices
         self._messages = MessageKeeper()
         self._followed: tuple[PatientFolder | None, Followed] = None, Followed()
@@ -65,21 +81,32 @@ class DiskStore:
     def change_setting(self, section: str, name: str, value: object) -> None:
         self._save(partial(change_setting, self.data.settings_file, section, name, value))
 
+    def use_language(self, settings: Settings) -> None:
+        self._worker.post(partial(self._read_language, settings), INSTALLING_SECONDS)
+
+    def install_voice(self, voice: VoiceFile) -> Future[VoiceFile]:
+        def install() -> VoiceFile:
+            with _saving():
+                copy = copy_voice(voice, self.data.voices_folder)
+            self.voices = [*(each for each in self.voices if each.path != copy.path), copy]
+            return copy
+
+        return self._worker.submit(install, INSTALLING_SECONDS)
+
+    def remove_voice(self, voice: VoiceFile) -> None:
+        self.voices = [each for each in self.voices if each is not voice]
+        self._save(partial(voice.path.unlink, missing_ok=True))
+
     def install_phrases(self, phrases: Phrases) -> None:
         self.phrases = phrases
         self._save(partial(write_phrases, phrases, self.data.phrases_file))
 
-    def install_language(self, language: LanguageFile) -> Future[None]:
-        def install() -> None:
-            path = self.data.language_file
-            try:
-                write_atomically(path, language.content)
-                change_setting(self.data.settings_file, "spelling", "language", path.name)
-            except OSError as error:
-                raise InputError(
-                    "The language could not be saved. Copy the recordings to a stick to make room."
-                ) from error
-            self.vocabulary, self._language = language.vocabulary, path.name
+    def install_language(self, language: LanguageFile) -> Future[str]:
+        def install() -> str:
+            with _saving():
+                write_atomically(path := self.data.language_file, language.content)
+            self.vocabulary, self._words = language.vocabulary, path.name
+            return path.name
 
         return self._worker.submit(install, INSTALLING_SECONDS)
 
@@ -88,9 +115,17 @@ class DiskStore:
         self._save(partial(write_atomically, self.data.face_file, face))
 
     def has(self, offer: Offer) -> bool:
-        """Whether its language or its face is the one in use. It reads the disk."""
+        """Whether the device has what it offers, where that is no model. It reads the disk."""
+        if offer.patient:
+            return any(
+                _is_in(self._patients.folder(name), offer.patient)
+                for name in self._patients.names()
+            )
+        if offered := offer.voice:
+            same = (each for each in self.voices if each.path.stem == offered.path.stem)
+            return any(each.path.stat().st_size == offered.path.stat().st_size for each in same)
         path = self.data.language_file
-        if offer.language and self.vocabulary and self._language == path.name:
+        if offer.language and self.vocabulary and self._words == path.name:
             with suppress(OSError), path.open("rb") as file:
                 return file.read(HEAD) == offer.language.content[:HEAD]
         return bool(offer.face) and offer.face == self.face
@@ -117,8 +152,65 @@ class DiskStore:
         self.patient = self._patients.folder(name)
         self._save(partial(self._patients.choose, name, self.data.settings_file))
 
+    def keep_preferences(self, settings: Settings) -> None:
+        self._save(partial(self.patient.save_preferences, settings))
+
+    def packed_patient(self, settings: Settings) -> Future[bytes]:
+        def pack_all() -> bytes:
+            with _saving():
+                self._messages.save()
+                self.patient.save_preferences(settings)
+            return pack(self.patient)
+
+        return self._worker.submit(pack_all)
+
+    def unpack_patient(self, packed: PackedPatient) -> Future[Patient]:
+        def unpack() -> Patient:
+            folder = self._patients.folder(self._patients.free_name(packed.name))
+            with _saving():
+                folder.fill(packed.files)
+            return folder.load()
+
+        return self._worker.submit(unpack)
+
+    def rename_patient(self, name: str) -> Future[None]:
+        def rename() -> None:
+            """In this order, a power cut leaves the patient whole under one name or the other."""
+            old, new = self.patient, self._patients.folder(name)
+            old.check_not_borrowed()
+            with _saving():
+                self._messages.save()
+                new.fill(files := old.files(), old.name if files else None)
+                self._patients.choose(name, self.data.settings_file)
+            self.patient = new
+            self._messages.forget(old)
+            if old.path != new.path:
+                with suppress(OSError):
+                    old.delete()
+
+        return self._worker.submit(rename)
+
+    def delete_patient(self, name: str) -> Future[bool]:
+        def delete() -> bool:
+            (folder := self._patients.folder(name)).check_not_borrowed()
+            others = {other.casefold() for other in self._patients.names()} - {name.casefold()}
+            own = [each for each in folder.all_names() if each.casefold() not in others]
+            with _saving():
+                self._recordings.delete(self._recordings.of(own))
+                self._messages.forget(folder)
+                folder.delete()
+            return self._patients.any_has_a_model()
+
+        return self._worker.submit(delete)
+
     def close(self) -> None:
         self._save(self._messages.save)
+
+    def _read_language(self, settings: Settings) -> None:
+        self.language, words = settings.language, settings.spelling.language
+        if words != self._words:
+            self.vocabulary, self._words = self.data.vocabulary(words), words
+        self.phrases = self.data.phrases(self.language)
 
     def _catch_up(self) -> None:
         """So that a disk that comes back is used."""
@@ -139,3 +231,21 @@ class DiskStore:
             self._disk_fails = True
         if self._disk_fails:
             raise Trouble(_CANNOT_SAVE)
+
+
+@contextmanager
+def _saving() -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(
+            Text("It could not be saved. Copy the recordings to a stick to make room.")
+        ) from error
+
+
+def _is_in(folder: PatientFolder, packed: PackedPatient) -> bool:
+    """Known by the newest model, or else by the name. An old copy must not be offered daily."""
+    models = sorted(name for name in packed.files if name.endswith(".speller"))
+    if not models:
+        return folder.name == packed.name
+    return packed.files[models[-1]] in folder.files().values()

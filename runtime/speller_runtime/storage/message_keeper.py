@@ -19,6 +19,10 @@ class MessageKeeper:
     def newest(self, folder: PatientFolder) -> Message | None:
         return self._newest.get(folder.path, (None, None))[1]
 
+    def forget(self, folder: PatientFolder) -> None:
+        self._newest.pop(folder.path, None)
+        self._saved.pop(folder.path, None)
+
     def names(self) -> list[str]:
         return [folder.name for folder, _ in list(self._newest.values())]
 

@@ -3,18 +3,24 @@
 import hashlib
 import json
 import re
+import shutil
 from contextlib import suppress
 from dataclasses import replace
-from itertools import chain
+from fnmatch import fnmatchcase
+from itertools import chain, count
 from pathlib import Path
 from stat import S_ISREG
 from typing import TypeVar
 
 from speller_models import Model, ModelError, load_model, save_model
-from speller_models.atomic import make_private_folder, write_atomically
+from speller_models.atomic import make_private_folder, sync_folder, write_atomically
 from speller_models.schema import from_plain, to_plain
+from speller_models.wording import Text
 from speller_runtime.caregiving.edges import Followed, Patient, Unfinished
+from speller_runtime.errors import InputError
 from speller_runtime.settings.file import change_setting
+from speller_runtime.settings.preferences import Preferences, personal_part
+from speller_runtime.settings.sections import Settings
 from speller_runtime.spelling.message import STATE_VERSION, Message
 
 _KEPT_MODELS = 10
@@ -23,7 +29,8 @@ _PRACTICE = "practice"
 _LONGEST_NAME = 1000  # bytes
 _LARGEST_FILE = 64 << 20
 _FOLLOWED_FILE, _UNFINISHED_FILE = "following.json", "calibration.json"
-_Saved = TypeVar("_Saved", Followed, Unfinished)
+_PREFERENCES_FILE, NAME_FILE = "preferences.json", "name.txt"
+_Saved = TypeVar("_Saved", Followed, Unfinished, Preferences)
 # Written one after the other, so that a card that damages one still has the other.
 _MESSAGE_FILES = ("message.json", "message.copy.json")
 
@@ -45,8 +52,13 @@ class Patients:
         return PatientFolder(self._data, name, self._practice)
 
     def names(self) -> list[str]:
-        names = map(_read_name, self._find("name.txt"))
+        names = map(_read_name, self._find(NAME_FILE))
         return [name for name in names if name is not None]
+
+    def free_name(self, name: str) -> str:
+        """It, or it with a number if somebody has it."""
+        names = (f"{name} {number}".strip() if number > 1 else name for number in count(1))
+        return next(each for each in names if not self.folder(each).exists())
 
     def any_has_a_model(self) -> bool:
         return bool(self._find(_MODEL_FILES))
@@ -81,8 +93,45 @@ class PatientFolder:
         models = self._newest_models(notices)
         model, earlier = [*models, None, None][:2]
         message, unfinished = self._read_message(notices), self._read(Unfinished, _UNFINISHED_FILE)
-        followed = self.followed()
-        return Patient(self.name, message, model, earlier, tuple(notices), followed, unfinished)
+        saved = self.followed(), unfinished, self.preferences()
+        return Patient(self.name, message, model, earlier, tuple(notices), *saved)
+
+    def preferences(self) -> Preferences | None:
+        return self._read(Preferences, _PREFERENCES_FILE)
+
+    def save_preferences(self, settings: Settings) -> None:
+        if self.name or self.exists():  # or a patient would be made of nobody
+            old = self.preferences() or Preferences({})
+            self._write(replace(old, sections=personal_part(settings)), _PREFERENCES_FILE)
+
+    def all_names(self) -> tuple[str, ...]:
+        return self.name, *(self.preferences() or Preferences({})).former_names
+
+    def files(self) -> dict[str, bytes]:
+        """All that is the patient's, by name."""
+        paths = [path for folder in self._read_from[::-1] for path in _files(folder, "*")]
+        return {path.name: path.read_bytes() for path in paths if is_patients_file(path.name)}
+
+    def fill(self, files: dict[str, bytes], former_name: str | None = None) -> None:
+        """From another folder. The name comes last, for a folder is listed once it has one."""
+        make_private_folder(self.path)
+        for name in sorted(files.keys() - {NAME_FILE}):
+            write_atomically(self.path / name, files[name])
+        write_atomically(self.path / NAME_FILE, self.name.encode(errors="replace"))
+        if former_name is not None:
+            old = self.preferences() or Preferences({})
+            self._write(
+                replace(old, former_names=(*old.former_names, former_name)), _PREFERENCES_FILE
+            )
+
+    def check_not_borrowed(self) -> None:
+        if any(folder.exists() for folder in self._read_from[1:]):
+            raise InputError(Text("This is practice, which never changes a real patient."))
+
+    def delete(self) -> None:
+        if self.path.exists():
+            shutil.rmtree(self.path)
+            sync_folder(self.path.parent)
 
     def followed(self) -> Followed:
         """If it cannot be read there is no notice, for it is soon learnt again."""
@@ -108,7 +157,7 @@ class PatientFolder:
 
     def take_over(self, other: "PatientFolder", unsaved: Message | None) -> None:
         """The first model with a name is for the patient who had none, so their things follow."""
-        if other.name or self._exists() or not (unsaved or other._exists()):
+        if other.name or self.exists() or not (unsaved or other.exists()):
             return
         patient = other.load()
         self.save_message(unsaved or patient.message)
@@ -134,11 +183,11 @@ class PatientFolder:
         return None
 
     def _create(self) -> None:
-        if not (self.path / "name.txt").exists():
+        if not (self.path / NAME_FILE).exists():
             make_private_folder(self.path)
-            write_atomically(self.path / "name.txt", self.name.encode(errors="replace"))
+            write_atomically(self.path / NAME_FILE, self.name.encode(errors="replace"))
 
-    def _exists(self) -> bool:
+    def exists(self) -> bool:
         """A folder alone may be what is left of a full disk."""
         return any(_files(folder, "m*") for folder in self._read_from)
 
@@ -152,9 +201,15 @@ class PatientFolder:
                 damaged = damaged or not models
             if len(models) == 2:
                 break
-        if damaged:
-            fallback = ", so an earlier one is in use" if models else ""
-            notices.append(f"The model is damaged{fallback}. Install it again from a stick.")
+        if damaged and models:
+            notices.append(
+                Text(
+                    "The model is damaged, so an earlier one is in use. Install it again from a "
+                    "stick."
+                )
+            )
+        elif damaged:
+            notices.append(Text("The model is damaged. Install it again from a stick."))
         return models
 
     def _read_message(self, notices: list[str]) -> Message:
@@ -174,8 +229,15 @@ class PatientFolder:
                 if path.parent == self.path:
                     path.replace(path.with_suffix(f".unreadable-{path.lstat().st_mtime_ns}"))
         if unreadable:
-            notices.append("The saved message could not be read. Ask the patient to repeat it.")
+            notices.append(
+                Text("The saved message could not be read. Ask the patient to repeat it.")
+            )
         return Message()
+
+
+def is_patients_file(name: str) -> bool:
+    own = (NAME_FILE, _FOLLOWED_FILE, _UNFINISHED_FILE, _PREFERENCES_FILE, *_MESSAGE_FILES)
+    return name in own or fnmatchcase(name, _MODEL_FILES)
 
 
 def _content_of(path: Path) -> object:

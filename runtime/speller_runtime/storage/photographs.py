@@ -4,6 +4,7 @@ import io
 import re
 from pathlib import Path
 
+from speller_models.wording import Text
 from speller_runtime.errors import InputError
 
 _NAME = re.compile(r"face([ .].*)?\.(jpe?g|jfif|png|webp|hei[cf])")  # also face (1).jpg
@@ -29,10 +30,15 @@ def read_face(path: Path) -> bytes:
                 upright = upright.point(lambda level: level / 256)
             face = ImageOps.fit(upright.convert("RGBA"), (_SIDE, _SIDE))
     except Image.DecompressionBombError as error:
-        raise InputError(f"{path} is too large. Crop it to the face, and save it again.") from error
+        raise InputError(
+            Text("{file} is too large. Crop it to the face, and save it again.", file=path.name)
+        ) from error
     except (OSError, ValueError, SyntaxError) as error:
         raise InputError(
-            f"{path} is damaged, or not a JPEG or PNG picture. Save it again as face.jpg."
+            Text(
+                "{file} is damaged, or not a JPEG or PNG picture. Save it again as face.jpg.",
+                file=path.name,
+            )
         ) from error
     face.info.clear()  # nor does the device keep where and when it was taken
     face.save(content := io.BytesIO(), "PNG")

@@ -1,10 +1,11 @@
 """The recordings folder: naming, copying and deleting recordings, within its size limit."""
 
+import json
 import os
 import re
 import shutil
 import stat
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
@@ -74,6 +75,15 @@ class RecordingsFolder:
             (path for path in files if path.suffix == ".csv"),
             key=lambda path: (_serial_of(path), files[path].st_mtime, path.name),
         )
+
+    def of(self, names: Collection[str]) -> list[Path]:
+        """The recordings of somebody who has had these names."""
+        wanted, theirs = {name.casefold() for name in names}, []
+        for path in self.recordings():
+            with suppress(OSError, ValueError, KeyError, TypeError, AttributeError):
+                if json.loads(conditions_path(path).read_bytes())["person"].casefold() in wanted:
+                    theirs.append(path)
+        return [] if self._practice else theirs
 
     def spare_bytes(self) -> int:
         used = sum(status.st_size for status in self._files().values())

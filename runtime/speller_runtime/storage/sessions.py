@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from speller_bridge import StreamInfo
+from speller_models.wording import Text
 from speller_runtime.caregiving.edges import Patient, Purpose
 from speller_runtime.decoding.follower import Follower
 from speller_runtime.decoding.stopping import Stopping
@@ -20,8 +21,8 @@ from speller_runtime.storage.recordings_folder import RecordingsFolder
 
 _CALIBRATION_SECONDS = 900  # room is made for one this long
 _BYTES_A_VALUE = 11
-_BROKEN = "Recording has failed. Ask for the card to be checked."
-_NO_ROOM = "There is no room to record. Copy the recordings to a stick, from the menu."
+_BROKEN = Text("Recording has failed. Ask for the card to be checked.")
+_NO_ROOM = Text("There is no room to record. Copy the recordings to a stick, from the menu.")
 
 
 class RecordedSessions:

@@ -10,19 +10,23 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from speller_models import ModelError, load_model
+from speller_models import ModelError, load_model, voice_file
 from speller_models.language.language_file import load_language
+from speller_models.wording import Text, or_else
 from speller_runtime.caregiving.edges import Offer
 from speller_runtime.errors import InputError
-from speller_runtime.language.phrases import Phrases, read_phrases
+from speller_runtime.language.phrases import Phrases, is_built_in, read_phrases
+from speller_runtime.storage import patient_file
 from speller_runtime.storage.patients import Patients
 from speller_runtime.storage.photographs import names_a_face, read_face
+from speller_runtime.text.languages import ENGLISH, Language
 
 _Version = tuple[Path, int, int]
 _APPLE_STICKS = Path("/dev/speller-apple")  # where our udev rule lists those that it cannot mount
-_APPLE_FORMAT = "This stick is in a format that only a Mac reads. Erase it there as ExFAT."
-_UNREADABLE = "The stick cannot be read. Take it out and put it in again."
+_APPLE_FORMAT = Text("This stick is in a format that only a Mac reads. Erase it there as ExFAT.")
+_UNREADABLE = Text("The stick cannot be read. Take it out and put it in again.")
 _PHRASES = "phrases.txt", "phrases.txt.txt"
+_SUFFIXES = ".speller", ".words", patient_file.SUFFIX, voice_file.SUFFIX
 _LONGEST_UNMOUNT_SECONDS = 20.0
 
 
@@ -41,7 +45,7 @@ class Sticks:
                 return folder
         # The bare folder that a removed stick leaves behind is no stick.
         if any(map(_mounts_on, folders)):
-            raise InputError("The stick cannot be written to. Unlock it, or try another.")
+            raise InputError(Text("The stick cannot be written to. Unlock it, or try another."))
         if _APPLE_STICKS.exists():
             raise InputError(_APPLE_FORMAT)
         return None
@@ -51,13 +55,15 @@ class Sticks:
         """A stick's folder. Afterwards the stick may be pulled out."""
         stick = self.writable()
         if stick is None:
-            raise InputError("There is no USB stick. Put one in, and try again.")
+            raise InputError(Text("There is no USB stick. Put one in, and try again."))
         try:
             yield stick
         finally:
             _await_unmount(stick)
 
-    def new_offers(self, patient: str, phrases: Phrases) -> Iterator[Offer]:
+    def new_offers(
+        self, patient: str, phrases: Phrases, language: Language = ENGLISH
+    ) -> Iterator[Offer]:
         """Each file is offered once an insertion, unless the device has it already."""
         had_apple, self._had_apple = self._had_apple, _APPLE_STICKS.exists()
         if self._had_apple and not had_apple:
@@ -73,20 +79,33 @@ class Sticks:
                     self._listings[key] = []
                     yield Offer(fault=_UNREADABLE)
         present = {file for files in self._listings.values() for file in files}
-        fresh, self._seen = sorted(present - self._seen), present
+        # A patient comes first, for they bring their language.
+        fresh = sorted(
+            present - self._seen, key=lambda file: (file[0].suffix != patient_file.SUFFIX, file)
+        )
+        self._seen = present
         for path, _, _ in fresh:
             try:
-                if offer := self._offer_of(path, patient, phrases):
+                if offer := self._offer_of(path, patient, phrases, language):
                     yield offer
             except (InputError, ModelError) as error:
-                yield Offer(fault=str(error).replace(str(path), path.name))
+                yield Offer(fault=_in_brief(str(error), path))
             except OSError:
                 yield Offer(fault=_UNREADABLE)
 
-    def _offer_of(self, path: Path, patient: str, phrases: Phrases) -> Offer | None:
+    def _offer_of(
+        self, path: Path, patient: str, phrases: Phrases, language: Language
+    ) -> Offer | None:
         name = path.name.lower()
         if name.endswith(".txt"):
-            return Offer(phrases=offered) if (offered := read_phrases(path)) != phrases else None
+            offered = read_phrases(path, language)
+            # Another language's template, which was copied out before the language was changed.
+            stale = is_built_in(offered) and is_built_in(phrases)
+            return None if offered == phrases or stale else Offer(phrases=offered)
+        if name.endswith(patient_file.SUFFIX):
+            return Offer(patient=patient_file.read_packed(path))
+        if name.endswith(voice_file.SUFFIX):
+            return Offer(voice=voice_file.read_voice(path))
         if name.endswith(".words"):
             return Offer(language=load_language(path))
         if names_a_face(name):
@@ -101,11 +120,18 @@ class Sticks:
             return []
 
 
+def _in_brief(fault: str, path: Path) -> Text:
+    general = Text("{file} is damaged, or from a newer speller. Copy it again.", file=path.name)
+    return or_else(
+        fault if isinstance(fault, Text) else fault.replace(str(path), path.name), general
+    )
+
+
 def _files_in(folder: Path) -> list[_Version]:
     files = []
     for path in folder.iterdir():
         name = path.name.lower()
-        wanted = name.endswith((".speller", ".words")) or names_a_face(name) or name in _PHRASES
+        wanted = name.endswith(_SUFFIXES) or names_a_face(name) or name in _PHRASES
         if wanted and not name.startswith(".") and path.is_file():  # macOS adds ._ files
             files.append((path, path.stat().st_size, path.stat().st_mtime_ns))
     return files
@@ -116,7 +142,9 @@ def _await_unmount(stick: Path) -> None:
     deadline = time.perf_counter() + _LONGEST_UNMOUNT_SECONDS
     while len(_mounts_on(stick)) > 1:
         if time.perf_counter() > deadline:
-            raise InputError("The stick is still busy. Leave it in for a minute, and try again.")
+            raise InputError(
+                Text("The stick is still busy. Leave it in for a minute, and try again.")
+            )
         time.sleep(0.2)
 
 

@@ -6,11 +6,14 @@ from functools import partial
 
 from speller_models import ModelError
 from speller_models.language.followers import Chances
+from speller_models.wording import Text
 from speller_runtime.errors import Trouble
 from speller_runtime.loop.workers import Workers
 from speller_runtime.text.console import tell
 
-_BROKEN = "The language file is not working fully, so simpler words are offered. Install it again."
+_BROKEN = Text(
+    "The language file is not working fully, so simpler words are offered. Install it again."
+)
 _SHOWN_ROUNDS = 30  # of the workers: a minute or two, so that it goes when the language is changed
 
 

@@ -17,6 +17,7 @@ from speller_models.epochs import cut_epochs
 from speller_models.filter_design import Band, signal_path
 from speller_models.fitting.progress import Labelled
 from speller_models.fitting.validation import area_under_curve
+from speller_models.wording import Text
 from speller_runtime.caregiving.edges import TRAINING_SECONDS, Earlier
 from speller_runtime.decoding.memory import Memory
 from speller_runtime.errors import InputError
@@ -26,7 +27,7 @@ from speller_runtime.recordings.plain_reader import read_plain
 from speller_runtime.recordings.recording import Recording
 
 _Result = TypeVar("_Result")
-_BROKEN = "The speller has stopped learning. Switch it off and on again when there is time."
+_BROKEN = Text("The speller has stopped learning. Switch it off and on again when there is time.")
 
 
 class DeviceTrainer:
@@ -83,7 +84,7 @@ def _train(recordings: Sequence[Path], person: str) -> Model:
             subprocess.run(command, capture_output=True, timeout=TRAINING_SECONDS, check=True)
         except subprocess.SubprocessError as error:
             raise ModelError(
-                "No model could be made from it. Check the cap, and calibrate again."
+                Text("No model could be made from it. Check the cap, and calibrate again.")
             ) from error
         return load_model(output)
 

@@ -20,7 +20,8 @@ _MARKS = (
 )
 
 
-def open_text(path: Path, size_limit: int) -> TextIO:
+def open_text(path: Path, size_limit: int, code_page: str = "") -> TextIO:
+    """`code_page` is the one to expect, should the file not be in Unicode."""
     try:
         if path.stat().st_size > size_limit:
             raise InputError(
@@ -31,17 +32,17 @@ def open_text(path: Path, size_limit: int) -> TextIO:
             raise InputError(f"{path} cannot be read: it is not a file. Check its name.")
         with path.open("rb") as file:
             head = file.read(_SMALL_FILE_LIMIT)
-        return path.open(encoding=_encoding_of(head), errors="replace")
+        return path.open(encoding=_encoding_of(head, code_page), errors="replace")
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}. Check its name.") from error
 
 
-def read_text(path: Path, size_limit: int = _SMALL_FILE_LIMIT) -> str:
-    with open_text(path, size_limit) as file:
+def read_text(path: Path, size_limit: int = _SMALL_FILE_LIMIT, code_page: str = "") -> str:
+    with open_text(path, size_limit, code_page) as file:
         return file.read().rstrip("\0\x1a")
 
 
-def _encoding_of(head: bytes) -> str:
+def _encoding_of(head: bytes, code_page: str) -> str:
     for mark, encoding in _MARKS:
         if head.startswith(mark):
             return encoding
@@ -54,8 +55,16 @@ def _encoding_of(head: bytes) -> str:
         # A stray byte among many whole characters is damage, not another encoding.
         accents = re.sub(r"[\0-\x7f]", "", head.decode("utf-8", "replace"))
         if 5 * accents.count("\ufffd") > len(accents):
-            return _code_page_of(head)
+            return code_page if _fits(head, code_page) else _code_page_of(head)
     return "utf-8"
+
+
+def _fits(head: bytes, code_page: str) -> bool:
+    try:
+        codecs.getincrementaldecoder(code_page)().decode(head)
+    except (LookupError, UnicodeDecodeError):
+        return False
+    return True
 
 
 def _code_page_of(head: bytes) -> str:
@@ -65,7 +74,13 @@ def _code_page_of(head: bytes) -> str:
     if re.search(rb"[\x80-\xff]{5}", head) or n_without_latin > 2:
         from charset_normalizer import from_bytes
 
-        if match := from_bytes(head, cp_isolation=_OTHER_SCRIPTS).best():
+        # Chinese passes for Korean with many Chinese characters in it, which nobody writes now.
+        korean = head.decode("cp949", "replace")
+        chinese = 9 * len(re.findall("[\u4e00-\ufaff](?<![가-힣])", korean)) > len(
+            re.findall("[가-힣]", korean)
+        )
+        pages = [page for page in _OTHER_SCRIPTS if not (chinese and page == "cp949")]
+        if match := from_bytes(head, cp_isolation=pages).best():
             return match.encoding
     # Latin letters with accents: Western, unless its words come out with signs inside them.
     return min(

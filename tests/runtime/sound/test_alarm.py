@@ -14,7 +14,7 @@ from speller_runtime.settings.sections import SoundSettings
 from speller_runtime.sound import voice
 from speller_runtime.sound.alarm import RoomAlarm
 from speller_runtime.sound.relay import check_relay
-from speller_runtime.sound.voice import EspeakVoice
+from speller_runtime.sound.voice import RoomVoice
 from speller_runtime.sound.waveforms import NO_SOUND, chime
 
 
@@ -57,7 +57,7 @@ class Device:
     def __init__(self, room, settings):
         self.faults, self._now = [], 0.0
         self.workers = Workers(self.faults.append)
-        self.voice = EspeakVoice(self.workers, room, settings)
+        self.voice = RoomVoice(self.workers, room, settings)
         self.alarm = RoomAlarm(self.workers, room, self.voice)
 
     def renew(self):

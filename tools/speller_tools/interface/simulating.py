@@ -72,7 +72,9 @@ def simulate(
         own = model.paradigm if catalogue.usual != "custom" else None  # as the device chooses
         shown = catalogue.find(settings.spelling.paradigm or own or "")
         vocabulary = open_language(settings.spelling.language, folder)
-        typist = SimulatedTypist(shown, model, brain, seed, vocabulary, settings.spelling)
+        typist = SimulatedTypist(
+            shown, model, brain, seed, vocabulary, settings.spelling, settings.language
+        )
     else:
         typist = simulated_typist(settings, folder, seed, strength)
     typist.person.habits = Habits(reading, overlook)
@@ -98,4 +100,4 @@ def simulated_typist(
     vocabulary = open_language(spelling.language, folder)
     announce("Calibrating a simulated person, and training their model.")
     model, brain = simulated_model(paradigm, seed, strength), SimulatedBrain(seed, strength)
-    return SimulatedTypist(paradigm, model, brain, seed, vocabulary, spelling)
+    return SimulatedTypist(paradigm, model, brain, seed, vocabulary, spelling, settings.language)

@@ -4,19 +4,17 @@ The spellings and their counts are pyspellchecker's (MIT; counted in OpenSubtitl
 triples are from the US English model of CMU PocketSphinx (BSD).
 """
 
-import gzip
-import json
 import re
 from dataclasses import replace
-from importlib.metadata import distribution
 from pathlib import Path
 
 import numpy as np
 
-from english.sphinx_trie import Grams, read_trie
 from speller_models.arrays import Floats, Integers
 from speller_models.language.followers import Followers
 from speller_models.language.vocabulary import Vocabulary, compile_counts
+from word_counts.sources import file_of, spellchecker_counts
+from word_counts.sphinx_trie import Grams, read_trie
 
 # Not offered, lest an error put them in somebody's mouth. Once typed they are learnt like any word.
 _OFFENSIVE = re.compile(
@@ -31,7 +29,7 @@ _SENTENCE_START, _SENTENCES_A_WORD = "<s>", 0.2
 
 
 def sphinx_model() -> Path:
-    return _file_of("pocketsphinx", "pocketsphinx/model/en-us/en-us.lm.bin")
+    return file_of("pocketsphinx", "pocketsphinx/model/en-us/en-us.lm.bin")
 
 
 def compile_english() -> Vocabulary:
@@ -63,19 +61,8 @@ def compile_english() -> Vocabulary:
     )
 
 
-def licences() -> str:
-    """Both sources ask that their terms go wherever what is made of them goes."""
-    return "\n\n".join(
-        f"From {package}:\n\n{file.read_text('utf-8')}"
-        for package in ("pocketsphinx", "pyspellchecker")
-        for file in distribution(package).files or ()
-        if file.name.startswith("LICENSE")
-    )
-
-
 def _counts(heard: dict[str, float]) -> dict[str, float]:
-    packed = _file_of("pyspellchecker", "spellchecker/resources/en.json.gz").read_bytes()
-    counts = json.loads(gzip.decompress(packed))
+    counts = spellchecker_counts("en")
     total = sum(counts.values())
     return {
         word: count / total + heard.get(word, 0.0)
@@ -88,8 +75,3 @@ def _rows_of(pairs: Grams, wanted: Integers) -> Integers:
     """The trie holds its pairs in order of their last word, and then their first."""
     digits = np.array([1, 1 << 20])
     return (pairs.words @ digits).searchsorted(wanted @ digits).clip(max=len(pairs.words) - 1)
-
-
-def _file_of(package: str, name: str) -> Path:
-    """Found without importing the package, which may need a sound card's library."""
-    return Path(str(distribution(package).locate_file(name)))

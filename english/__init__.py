@@ -1,1 +1,0 @@
-"""How the built-in English is made. This runs when the package is built, and is not installed."""

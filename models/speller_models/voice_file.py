@@ -1,0 +1,116 @@
+"""A Piper voice: NAME.onnx, and beside it NAME.onnx.json, which says how to feed it."""
+
+import json
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from speller_models.atomic import make_private_folder, write_atomically
+from speller_models.errors import ModelError
+from speller_models.onnx_safety import check_graph
+from speller_models.wording import Text
+
+SUFFIX = ".onnx"
+_LARGEST, _LARGEST_DESCRIPTION = 200 << 20, 1 << 20
+
+
+@dataclass(frozen=True)
+class VoiceFile:
+    path: Path
+    description: Path
+    language: str  # its code, without the region
+    espeak: str  # the voice that gives its phonemes; empty if it reads letters
+    rate: int
+    scales: tuple[float, float, float]  # of the noise, the length, and the noise in the length
+    ids: dict[str, list[int]]  # of each phoneme
+    has_speakers: bool
+
+    @property
+    def name(self) -> str:
+        """Piper's own are named language-person-quality."""
+        parts = self.path.stem.split("-")
+        return parts[1].replace("_", " ").title() if len(parts) == 3 else self.path.stem
+
+    def graph(self) -> bytes:
+        try:
+            if not 0 < self.path.stat().st_size <= _LARGEST:
+                raise ValueError
+            check_graph(content := self.path.read_bytes())
+        except (ValueError, RecursionError) as error:
+            raise _damaged(self.path) from error
+        return content
+
+
+def read_voice(path: Path) -> VoiceFile:
+    """Only its description, which is quick. Raises ModelError, or OSError."""
+    description = _description_of(path)
+    try:
+        if description.stat().st_size > _LARGEST_DESCRIPTION:
+            raise ValueError
+        facts = json.loads(description.read_bytes())
+        espeak, how = str(facts.get("espeak", {}).get("voice", "")), facts.get("inference", {})
+        language = str(facts.get("language", {}).get("family") or espeak.partition("-")[0])
+        ids = {
+            str(symbol): list(map(int, each)) for symbol, each in facts["phoneme_id_map"].items()
+        }
+        rate, kind = int(facts["audio"]["sample_rate"]), facts.get("phoneme_type", "espeak")
+        usual = {"noise_scale": 0.667, "length_scale": 1.0, "noise_w": 0.8}
+        noise, length, noise_in_length = (float(how.get(name, usual[name])) for name in usual)
+        fed = {"^", "_", "$"} <= ids.keys() and (kind == "text" or (kind == "espeak" and espeak))
+        if not (fed and 8000 <= rate <= 48_000 and 0.2 < length < 5):
+            raise ValueError
+        scales, many = (noise, length, noise_in_length), facts.get("num_speakers", 1) > 1
+    except (
+        ValueError,
+        KeyError,
+        TypeError,
+        AttributeError,
+        OverflowError,
+        RecursionError,
+    ) as error:
+        raise _damaged(description) from error
+    espeak = espeak if kind == "espeak" else ""
+    return VoiceFile(path, description, language, espeak, rate, scales, ids, many)
+
+
+def voices_in(folder: Path) -> list[VoiceFile]:
+    """Those that can be read."""
+    voices = []
+    with suppress(OSError):
+        for path in sorted(folder.glob(f"*{SUFFIX}")):
+            with suppress(ModelError, OSError):
+                voices.append(read_voice(path))
+    return voices
+
+
+def copy_voice(voice: VoiceFile, folder: Path) -> VoiceFile:
+    """The graph is written last, and so a voice that is listed is whole. Raises OSError."""
+    graph, path = voice.graph(), folder / f"{voice.path.stem}{SUFFIX}"
+    make_private_folder(folder)
+    write_atomically(path.with_name(f"{path.name}.json"), voice.description.read_bytes())
+    write_atomically(path, graph)
+    return read_voice(path)
+
+
+def _description_of(path: Path) -> Path:
+    """A browser may put its folders before the name, and .txt after it, or drop the .onnx."""
+    stem = path.stem.casefold()
+    endings = tuple(
+        f"{stem}{end}" for end in (".onnx.json", ".json", ".onnx.json.txt", ".onnx.txt")
+    )
+    files = (each for each in path.parent.iterdir() if not each.name.startswith("."))
+    if found := [each for each in files if each.name.casefold().endswith(endings)]:
+        return min(found, key=lambda each: len(each.name))
+    raise ModelError(
+        Text(
+            "A voice needs two files. Put {other} beside {file}.",
+            file=path.name,
+            other=f"{path.name}.json",
+        )
+    )
+
+
+def _damaged(path: Path) -> ModelError:
+    return ModelError(
+        Text("{file} is damaged, or is not a Piper voice. Download it again.", file=path.name)
+    )

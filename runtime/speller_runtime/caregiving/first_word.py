@@ -1,0 +1,79 @@
+"""The patient's first word. It is real spelling, but each key is pointed out beforehand."""
+
+from speller_models.wording import Text
+from speller_runtime.caregiving.cued_runs import stoppable
+from speller_runtime.caregiving.dialogs import Dialogs
+from speller_runtime.caregiving.electrodes import ElectrodeCheck
+from speller_runtime.caregiving.state import DeviceState
+from speller_runtime.errors import InputError
+from speller_runtime.paradigms.keys import MAIN_PAGE, NAMED
+from speller_runtime.spelling import routes
+from speller_runtime.spelling.free_spelling import FreeSpelling
+from speller_runtime.spelling.scene import Flow, Notice, only_while
+
+# Translators: the patient's first word. Give a greeting of at most five letters, in capitals.
+_WORD = Text("HI")
+_EXPLAINING_SECONDS, _PRAISE_SECONDS = 9.0, 6.0
+_SPARE_TRIES = 8
+_ADVICE = Text(
+    "Let the patient rest, and try First word under Patient in the menu. If it stays hard, "
+    "calibrate again."
+)
+
+
+def first_word(state: DeviceState, dialogs: Dialogs) -> Flow[None]:
+    if state.patient.model is None:
+        raise InputError(Text("There is no model for this patient yet. Calibrate to make one."))
+    if (yield from stoppable(state, _lesson(state))):
+        detail = Text(
+            "Now spell whatever you like. Yes, no and the phrases are under {more}.",
+            more=NAMED["more"].label,
+        )
+        yield from stoppable(state, _telling(state, Text("Well done"), detail, _PRAISE_SECONDS))
+    else:
+        yield from dialogs.tell(Text("That was not easy"), _ADVICE)
+
+
+def _lesson(state: DeviceState) -> Flow[bool]:
+    """Whether they spoke, or called. A message that they had begun is left alone: they say yes."""
+    model, editor, rule = state.patient.model, state.editor, state.settings.spelling.rule()
+    assert model
+    word = state.language.of(_WORD)
+    spells = not (editor.message.draft.text or editor.pages.spells_on_letters_page)
+    spells = spells and all(map(editor.pages.can_type, word))
+    word = word.lower() if editor.pages.has_cases else word
+
+    def cue() -> int | None:
+        if not spells:
+            return routes.towards_key(editor, "yes")
+        if routes.progress(editor, word) < len(word):
+            return routes.towards_text(editor, word, by_words=False)
+        return routes.towards_key(editor, "speak")
+
+    editor.go_to(MAIN_PAGE)
+    if cue() is None:  # a layout with no way to speak
+        return True
+    yield from (check := ElectrodeCheck(state, model)).until_fit()
+    assert state.senses.signal.info
+    state.begin_scoring("spelling", model, state.senses.signal.info, rule)
+    detail = Text(
+        "Now you will say {word}. Attend to the key shown in yellow, and count each time that it "
+        "shows, until it turns green.",
+        word=word if spells else NAMED["yes"].label,
+    )
+    yield from _telling(state, Text("A first word"), detail, _EXPLAINING_SECONDS)
+    spelling = FreeSpelling(state.presenter, state.paradigm, model.likelihood, rule, editor)
+    for _ in range(2 * len(word) + _SPARE_TRIES):
+        if not check.usable():
+            yield from check.until_fit()
+        yield from only_while(check.usable, spelling.select(cue))
+        if editor.unshown or editor.message.calling:
+            yield from spelling.show_the_room()
+            return True
+    return False
+
+
+def _telling(state: DeviceState, title: str, detail: str, seconds: float) -> Flow[None]:
+    if not state.editor.message.calling:
+        state.edges.voice.say(detail)
+        yield from state.presenter.hold(Notice(title, detail, state.line), seconds)

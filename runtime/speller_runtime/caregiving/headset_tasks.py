@@ -1,0 +1,121 @@
+"""Finding the headset, and saying which of its leads is on which spot of the head."""
+
+import re
+
+from speller_bridge.naming import UNUSED
+from speller_models.montage import position
+from speller_models.wording import Text, joined
+from speller_runtime.caregiving.dialogs import BACK, Dialogs
+from speller_runtime.caregiving.state import DeviceState
+from speller_runtime.spelling.scene import Cap, Flow, Menu, only_while
+from speller_runtime.spelling.senses import Senses
+
+# By the number of leads. The first eight are those of Krusienski et al. 2008.
+_EIGHT = ("Fz", "Cz", "P3", "Pz", "P4", "PO7", "Oz", "PO8")
+_FURTHER = ("F3", "F4", "C3", "C4", "P7", "P8", "O1", "O2")
+_BEST_FIRST = ("Pz", "Cz", "PO7", "PO8", "Fz", "Oz", "P3", "P4")
+_SPOTS = ("Fp1", "Fp2", "F7", "F8", "T7", "T8", *_EIGHT, *_FURTHER)
+_TITLE = Text("Which lead is where?")
+_SEARCH = Text("Look for another")
+_HOW = Text(
+    "Each lead has a number on the amplifier. Put it on the spot with that number. The two clips "
+    "go on the earlobes."
+)
+
+
+def find_headset(state: DeviceState, dialogs: Dialogs) -> Flow[bool]:
+    senses, title = state.senses, Text("The headset")
+    while True:
+        info, amplifier = senses.signal.info if senses.streaming else None, state.settings.amplifier
+        if info:
+            found = Text("It is connected, and has {n} leads.", n=len(info.channels))
+            detail, onward = (
+                joined(found, re.sub(r"^The | on \S+$", "", info.name), between="\n"),
+                Text("Next"),
+            )
+        else:
+            detail = Text(
+                "Plug in the headset's cable or dongle, and switch it on. The speller finds it by "
+                "itself, which can take half a minute."
+            )
+            onward = Text("Later")
+        is_set = amplifier.source or amplifier.channels or senses.signal.info
+        buttons = (_SEARCH, onward) if is_set and state.edges.reconnect else (onward,)
+        chosen = yield from _until_it_changes(senses, dialogs.step(title, detail, *buttons))
+        if chosen is not None and (chosen == 0 or buttons[chosen - 1] != _SEARCH):
+            return bool(chosen)
+        if chosen and (yield from _may_change(state, dialogs)):
+            state.change("amplifier", "source", "")
+            _connect(state, ())
+
+
+def map_leads(state: DeviceState, dialogs: Dialogs) -> Flow[bool | None]:
+    """None if there is nothing to ask: no headset, or one whose electrodes are built in."""
+    present, info = state.settings.amplifier.channels, state.senses.signal.info
+    unnamed = info and not present and not any(map(position, info.channels))
+    if not (state.edges.reconnect and (present or unnamed)):
+        return None
+    spots = list(present or standard_cap(len(info.channels) if info else 0))
+    while True:
+        menu = Menu(_TITLE, Cap(tuple(spots), _HOW), (BACK, Text("Change"), Text("Next")))
+        if (chosen := (yield from dialogs.choose(menu, guarded=True))) == 0:
+            return False
+        if chosen == 1:
+            yield from _change(dialogs, spots)
+        elif tuple(spots) == present:
+            return True
+        elif (yield from _may_change(state, dialogs, spots)):
+            _connect(state, tuple(spots))
+            return True
+
+
+def standard_cap(n_leads: int) -> tuple[str, ...]:
+    if n_leads <= len(_EIGHT):
+        return tuple(spot for spot in _EIGHT if spot in _BEST_FIRST[:n_leads])
+    return (*_EIGHT, *_FURTHER, *[UNUSED] * n_leads)[:n_leads]
+
+
+def _until_it_changes(senses: Senses, asking: Flow[int]) -> Flow[int | None]:
+    was_streaming = senses.streaming
+    return only_while(lambda: senses.streaming == was_streaming, asking)
+
+
+def _change(dialogs: Dialogs, spots: list[str]) -> Flow[None]:
+    while True:
+        leads = [f"{number}: {spot}" for number, spot in enumerate(spots, start=1)]
+        columns = 3 if len(leads) < 18 else 6
+        menu = Menu(
+            Text("Choose a lead"), Cap(tuple(spots)), (Text("Done"), *leads), columns=columns
+        )
+        if not (lead := (yield from dialogs.choose(menu))):
+            return
+        title, choices = Text("Where is lead {n}?", n=lead), (UNUSED, *_SPOTS)
+        cap = Cap((), Text("Touch its spot on the head."))
+        if chosen := (
+            yield from dialogs.choose(
+                Menu(title, cap, (BACK, Text("Not used"), *_SPOTS), columns=2), True
+            )
+        ):
+            old, new = spots[lead - 1], choices[chosen - 1]
+            changed = [old if spot == new != UNUSED else spot for spot in spots]  # they swap
+            changed[lead - 1] = new
+            if set(changed) != {UNUSED}:
+                spots[:] = changed
+
+
+def _may_change(state: DeviceState, dialogs: Dialogs, spots: list[str] | None = None) -> Flow[bool]:
+    """A model knows its electrodes by name, and stops working if one of those goes."""
+    model = state.patient.model
+    if model is None or (spots and set(model.channels) <= set(spots)):
+        return True
+    detail = Text(
+        "The patient's model may not work after this. They could then not spell or call for help "
+        "until you calibrate again."
+    )
+    return (yield from dialogs.confirm(Text("Change the headset?"), detail, Text("Change")))
+
+
+def _connect(state: DeviceState, spots: tuple[str, ...]) -> None:
+    assert state.edges.reconnect
+    state.change("amplifier", "channels", spots)
+    state.edges.reconnect(state.settings)

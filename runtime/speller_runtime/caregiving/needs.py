@@ -1,0 +1,80 @@
+"""Choosing the paradigm by what the patient can do, and the warning that goes with any flashing."""
+
+from random import Random
+
+from speller_models.wording import Text
+from speller_runtime.caregiving.colour_match import match_colours
+from speller_runtime.caregiving.dialogs import BACK, Dialogs
+from speller_runtime.caregiving.state import DeviceState
+from speller_runtime.paradigms.localising import localised
+from speller_runtime.paradigms.paradigm import Paradigm
+from speller_runtime.paradigms.presets import PRESETS
+from speller_runtime.spelling.scene import Flow, Keyboard, Menu
+
+TITLE = Text("Way of spelling")
+# Translators: each describes the patient, under a picture of the keys that suit them.
+_NEEDS = {
+    "matrix": Text("Can move the eyes"),
+    "rsvp": Text("Cannot move the eyes"),
+    "flip": Text("Moves the eyes little, or tires of flashing"),
+    "keypad-rowcol": Text("Sees poorly"),
+    "yes-no": Text("Can only answer yes or no"),
+}
+
+
+def choose_need(state: DeviceState, dialogs: Dialogs) -> Flow[bool]:
+    paradigms = [localised(PRESETS[name], state.language) for name in _NEEDS]
+    alike = [_looks(each) == _looks(state.paradigm) for each in paradigms]
+    buttons = (BACK, *_NEEDS.values(), Text("All ways, by name"))
+    pictures = (None, *map(_picture, paradigms), None)
+    start = alike.index(True) + 1 if any(alike) else len(buttons) - 1
+    menu = Menu(Text("What can the patient do?"), "", buttons, start, pictures=pictures, columns=4)
+    while chosen := (yield from dialogs.choose(menu, guarded=True)):
+        if chosen <= len(paradigms):
+            # One that looks the same may have been tuned for them, and so it stays.
+            if alike[chosen - 1] or (yield from _use(state, dialogs, paradigms[chosen - 1].name)):
+                return True
+        elif (yield from _choose_by_name(state, dialogs)):
+            return True
+    return False
+
+
+def warn_of_seizures(state: DeviceState, dialogs: Dialogs) -> Flow[bool]:
+    detail = Text(
+        "Flashing can trigger a seizure, in onlookers too. If the patient has ever had one, ask "
+        "their doctor before you go on. If anyone feels unwell, touch the screen: the flashing "
+        "stops."
+    )
+    return bool((yield from dialogs.step(Text("Seizure warning"), detail, Text("I understand"))))
+
+
+def _choose_by_name(state: DeviceState, dialogs: Dialogs) -> Flow[bool]:
+    names = state.catalogue.names()
+    chosen = yield from dialogs.pick(TITLE, names)
+    if chosen is None or not (yield from _use(state, dialogs, names[chosen])):
+        return False
+    question = Text("Match the colours?"), Text("Its pink and green should look equally bright.")
+    moves = state.paradigm.stimulus == "motion"
+    if moves and (yield from dialogs.confirm(*question, Text("Match them"))):
+        yield from match_colours(state, dialogs)
+    return True
+
+
+def _use(state: DeviceState, dialogs: Dialogs, name: str) -> Flow[bool]:
+    if state.patient.model and state.catalogue.find(name).stimulus != state.paradigm.stimulus:
+        detail = Text("The patient will need a new calibration for it.")
+        if not (
+            yield from dialogs.confirm(Text("Change the way of spelling?"), detail, Text("Change"))
+        ):
+            return False
+    state.change("spelling", "paradigm", name)
+    return True
+
+
+def _looks(paradigm: Paradigm) -> tuple[str, str]:
+    return paradigm.layout.name, paradigm.stimulus
+
+
+def _picture(paradigm: Paradigm) -> Keyboard:
+    lit = next(paradigm.code(paradigm.layout, Random(3)))[0]
+    return Keyboard(paradigm.layout, paradigm.stimulus, running=True, lit=lit, turned=lit)

@@ -1,0 +1,110 @@
+"""Choosing, naming, renaming and deleting patients."""
+
+from speller_models.wording import Text
+from speller_runtime.caregiving.dialogs import BACK, Dialogs
+from speller_runtime.caregiving.edges import Patient
+from speller_runtime.caregiving.state import DeviceState
+from speller_runtime.paradigms.keys import NAMED
+from speller_runtime.spelling.scene import Flow, Menu
+
+UNNAMED = Text("Unnamed")
+_WAIT = Text("One moment")
+_LONGEST_NAME = 30
+_ACROSS = 8
+
+
+def choose_patient(state: DeviceState, dialogs: Dialogs) -> Flow[None]:
+    store = state.edges.store
+    names = yield from dialogs.wait(_WAIT, store.patient_names())
+    chosen = yield from dialogs.pick(Text("Patient"), [name or UNNAMED for name in names])
+    if chosen is not None:
+        patient = yield from dialogs.wait(_WAIT, store.open_patient(names[chosen]))
+        yield from change_to(state, dialogs, patient)
+
+
+def add_patient(state: DeviceState, dialogs: Dialogs) -> Flow[bool]:
+    if not (name := (yield from _ask_new_name(state, dialogs, ""))):
+        return False
+    patient = yield from dialogs.wait(_WAIT, state.edges.store.open_patient(name))
+    return (yield from change_to(state, dialogs, patient))
+
+
+def change_to(
+    state: DeviceState, dialogs: Dialogs, patient: Patient, asks: bool = False
+) -> Flow[bool]:
+    """Somebody who can spell does not lose the screen to one who cannot, or with `asks` to anybody,
+    without a question."""
+    if state.patient.model and (asks or not patient.model):
+        cannot = Text(
+            "They have no model. Nobody can spell or call for help until it is calibrated."
+        )
+        detail = Text("The speller is now set up for {name}.", name=state.patient.name or UNNAMED)
+        title = Text("Change to {name}?", name=patient.name or UNNAMED)
+        if not (
+            yield from dialogs.confirm(title, detail if patient.model else cannot, Text("Change"))
+        ):
+            return False
+    state.switch_to(patient)
+    return True
+
+
+def rename_patient(state: DeviceState, dialogs: Dialogs) -> Flow[bool]:
+    if (name := (yield from _ask_new_name(state, dialogs, state.patient.name))) is None:
+        return False
+    if name and name != state.patient.name:
+        job = state.edges.store.rename_patient(name)
+        try:
+            yield from dialogs.wait(_WAIT, job)
+        finally:  # even if nobody waited for the end
+            if not job.cancelled() and not (job.done() and job.exception()):
+                state.patient = state.patient._replace(name=name)
+    return True
+
+
+def delete_patient(state: DeviceState, dialogs: Dialogs) -> Flow[None]:
+    store = state.edges.store
+    names = yield from dialogs.wait(_WAIT, store.patient_names())
+    labels = [name or UNNAMED for name in names]
+    if (chosen := (yield from dialogs.pick(Text("Delete a patient"), labels))) is None:
+        return
+    title = Text("Delete {name}?", name=labels[chosen])
+    detail = Text(
+        "Their messages, models and recordings go for good. To keep them, copy the patient and "
+        "the recordings to a stick first."
+    )
+    if not (yield from dialogs.step(title, detail, Text("Delete"))):
+        return
+    # Keep lies where the first Delete did, so that tapping on deletes nothing.
+    last = Text("This cannot be undone.")
+    if (yield from dialogs.step(title, last, Text("Delete"), Text("Keep"))) != 1:
+        return
+    anybody_left = yield from dialogs.wait(Text("Deleting"), store.delete_patient(names[chosen]))
+    if names[chosen].casefold() == state.patient.name.casefold():
+        state.switch_to((yield from dialogs.wait(_WAIT, store.open_patient(""))), afresh=True)
+        state.in_use = anybody_left
+
+
+def _ask_new_name(state: DeviceState, dialogs: Dialogs, present: str) -> Flow[str | None]:
+    names = yield from dialogs.wait(_WAIT, state.edges.store.patient_names())
+    taken, name = {each.casefold() for each in names} - {present.casefold(), ""}, present
+    while (typed := (yield from _type_name(state, dialogs, name))) and typed.casefold() in taken:
+        name, detail = typed, Text("Give another, or add a letter of the surname.")
+        yield from dialogs.tell(Text("There is already a patient of that name"), detail)
+    return typed
+
+
+def _type_name(state: DeviceState, dialogs: Dialogs, name: str) -> Flow[str | None]:
+    letters = [*state.language.letters, "-"]
+    buttons = (BACK, *letters, NAMED["_"].label, NAMED["delete"].label, Text("Done"))
+    chosen, first = 0, True
+    while True:
+        title = Text("The patient's name: {name}", name=f"{name}_")
+        chosen = yield from dialogs.choose(Menu(title, "", buttons, chosen, columns=_ACROSS), first)
+        first = False
+        if chosen in (0, len(buttons) - 1):
+            return " ".join(name.split()) if chosen else None
+        if chosen == len(buttons) - 2:
+            name = name[:-1]
+        elif len(name) < _LONGEST_NAME:
+            letter = [*letters, " "][chosen - 1]
+            name += letter.lower() if name[-1:].isalpha() else letter

@@ -1,0 +1,58 @@
+"""Checking the sound, and choosing the voice."""
+
+from speller_models.wording import Text
+from speller_runtime.caregiving.dialogs import Dialogs
+from speller_runtime.caregiving.edges import INSTALLING_SECONDS
+from speller_runtime.caregiving.state import DeviceState
+from speller_runtime.caregiving.voices import SIMPLE
+from speller_runtime.errors import InputError, Trouble
+from speller_runtime.spelling.scene import Flow
+
+# Translators: the voice that every speller has, beside natural ones.
+SIMPLE_VOICE = Text("Simple")
+_SAMPLE = Text("Hello. This is my voice.")
+_LISTEN = Text(
+    "You should hear a chime and then a voice. Stand where you will usually be, for a call for "
+    "help comes from the same speaker."
+)
+_SILENT = Text(
+    "Plug in a USB speaker, or turn up the television. Then play it again. Without sound, nobody "
+    "hears a call for help."
+)
+
+
+def check_sound(state: DeviceState, dialogs: Dialogs) -> Flow[bool]:
+    detail = _LISTEN
+    while True:
+        state.edges.alarm.remind(_SAMPLE)
+        buttons = Text("Play it again"), Text("I hear it")
+        if (chosen := (yield from dialogs.step(Text("Sound check"), detail, *buttons))) != 1:
+            return bool(chosen)
+        detail = _SILENT
+
+
+def choose_voice(state: DeviceState, dialogs: Dialogs) -> Flow[None]:
+    state.catch_up()
+    if not (voices := state.edges.store.voices):
+        detail = Text(
+            "Only the simple voice is installed. For a natural one, plug in a stick that holds a "
+            "Piper voice. The guide says where to get one."
+        )
+        yield from dialogs.tell(Text("Voice"), detail)
+        return
+    labels = [SIMPLE_VOICE, *(f"{voice.name} ({voice.language})" for voice in voices)]
+    if (chosen := (yield from dialogs.pick(Text("Voice"), labels))) is not None:
+        yield from try_voice(state, dialogs, [SIMPLE, *(v.path.name for v in voices)][chosen])
+
+
+def try_voice(state: DeviceState, dialogs: Dialogs, name: str) -> Flow[None]:
+    """It says a sentence. If it cannot, the voice stays as it was."""
+    before = state.settings.sound.voice
+    state.change("sound", "voice", name)
+    try:
+        job = state.edges.voice.start_natural()
+        yield from dialogs.wait(Text("One moment"), job, "", INSTALLING_SECONDS)
+    except Trouble as error:
+        state.change("sound", "voice", before)
+        raise InputError(str(error)) from error
+    state.edges.voice.say(state.language.of(_SAMPLE))

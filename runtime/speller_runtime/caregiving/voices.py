@@ -1,0 +1,26 @@
+"""Which voice the settings mean."""
+
+from collections.abc import Sequence
+
+from speller_models.voice_file import SUFFIX, VoiceFile
+from speller_runtime.caregiving.edges import Manner
+from speller_runtime.settings.sections import Settings
+
+SIMPLE = "espeak"
+_BY_LANGUAGE = ("", "en")  # the second is what the first releases wrote into every settings file
+
+
+def manner_for(settings: Settings, installed: Sequence[VoiceFile]) -> Manner:
+    named, language = settings.sound.voice.strip(), settings.language
+    if named in _BY_LANGUAGE:
+        fitting = [voice for voice in installed if voice.language == language.code]
+    else:
+        fitting = [voice for voice in installed if voice.path.name == named]
+    is_espeaks = named not in (*_BY_LANGUAGE, SIMPLE) and not named.endswith(SUFFIX)
+    natural = fitting[0] if fitting else None
+    simple = named if is_espeaks else language.code
+    return Manner(language, settings.sound.volume, simple, natural)
+
+
+def is_missing(settings: Settings, manner: Manner) -> bool:
+    return settings.sound.voice.endswith(SUFFIX) and manner.natural is None

@@ -1,0 +1,35 @@
+"""The settings that belong to a patient, and go with them to another device."""
+
+from dataclasses import dataclass
+
+from speller_models.schema import from_plain, to_plain
+from speller_runtime.settings.sections import Settings
+
+_PERSONAL = {
+    "spelling": ("paradigm", "speed", "language"),
+    "screen": ("language", "text_size", "contrast", "brightness"),
+    "sound": ("volume", "voice", "echo"),
+}
+
+
+@dataclass(frozen=True)
+class Preferences:
+    sections: dict[str, dict[str, str | int]]  # as in the settings file
+    former_names: tuple[str, ...] = ()  # by which their older recordings know them
+    format: int = 1
+
+    def __post_init__(self) -> None:
+        from_plain(Settings, self.sections)
+
+    def changes_to(self, settings: Settings) -> list[tuple[str, str, str | int]]:
+        return [
+            (section, name, theirs)
+            for section, entries in personal_part(settings).items()
+            for name, present in entries.items()
+            if (theirs := self.sections.get(section, {}).get(name, present)) != present
+        ]
+
+
+def personal_part(settings: Settings) -> dict[str, dict[str, str | int]]:
+    plain = to_plain(settings)
+    return {part: {name: plain[part][name] for name in names} for part, names in _PERSONAL.items()}

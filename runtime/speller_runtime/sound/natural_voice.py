@@ -1,0 +1,134 @@
+"""A Piper voice, kept in a process of its own. Nobody waits long for it, or needs it to work."""
+
+import hashlib
+import json
+import re
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+
+from speller_models.atomic import make_private_folder, write_atomically
+from speller_models.voice_file import VoiceFile
+from speller_models.wording import Text
+from speller_runtime.errors import Trouble
+from speller_runtime.sound.waveforms import Samples
+
+NOT_WORKING = Text("The natural voice is not working, so the simple one speaks.")
+_NO_MEMORY = Text("There is too little memory for the natural voice, so the simple one speaks.")
+_NEEDED_MB = 400  # to start: what a medium voice takes, and some to spare
+_LOADING_SECONDS = 90.0
+_WAIT_SECONDS, _WAIT_A_CHARACTER = 2.5, 0.04
+_RETRY_SECONDS = 60.0
+_PREPARING_SECONDS = 1.0  # at a stretch
+_MEMORY = Path("/proc/meminfo")
+
+
+class NaturalVoice:
+    """`tend` is for one thread, and `sound_of` for another."""
+
+    def __init__(self, voice: VoiceFile, fixed: Sequence[str] = ()) -> None:
+        self.voice, self.fixed = voice, fixed
+        self._folder = voice.path.with_suffix(".ready")
+        self._process: subprocess.Popen[bytes] | None = None
+        self._asking = threading.Lock()
+        self._loaded = self._closed = self._wanted = False
+        self._next_start, self._trouble = 0.0, NOT_WORKING
+        self._done: set[str] = set()
+
+    def sound_of(self, text: str) -> Samples | None:
+        """None if it cannot be had in time."""
+        with suppress(OSError, ValueError):
+            return np.frombuffer(self._file_of(text).read_bytes(), "<i2")
+        deadline = time.perf_counter() + _WAIT_SECONDS + _WAIT_A_CHARACTER * len(text)
+        self._wanted = True  # so that no further phrase is prepared first
+        try:
+            return self._ask(text, deadline) if self._loaded else None
+        finally:
+            self._wanted = False
+
+    def tend(self) -> None:
+        """Start it if need be, and make some of the fixed phrases. Raises Trouble."""
+        if not (self._loaded and self._process and self._process.poll() is None):
+            self._start()
+        start = time.perf_counter()
+        for text in self.fixed:
+            if self._wanted or time.perf_counter() - start > _PREPARING_SECONDS:
+                return
+            if text not in self._done:
+                self._done.add(text)
+                self._prepare(text)
+
+    def close(self) -> None:
+        self._closed = True
+        self._stop()
+
+    def _prepare(self, text: str) -> None:
+        with suppress(OSError):  # on a full card, each is made when it is wanted
+            if not (path := self._file_of(text)).exists():
+                sound = self._ask(text, time.perf_counter() + _LOADING_SECONDS)
+                if sound is not None:
+                    make_private_folder(self._folder)
+                    write_atomically(path, sound.astype("<i2").tobytes())
+
+    def _file_of(self, text: str) -> Path:
+        stamp = f"{self.voice.path.stat().st_mtime_ns} {text}".encode(errors="replace")
+        return self._folder / hashlib.sha256(stamp).hexdigest()[:24]
+
+    def _start(self) -> None:
+        self._stop()
+        if self._closed or time.perf_counter() < self._next_start:
+            raise Trouble(self._trouble)
+        self._next_start = time.perf_counter() + _RETRY_SECONDS
+        self._trouble = _NO_MEMORY if _is_short_of_memory() else NOT_WORKING
+        if self._trouble == NOT_WORKING:
+            command = [sys.executable, "-m", "speller_runtime.sound.piper", str(self.voice.path)]
+            pipe = subprocess.PIPE
+            with suppress(OSError):  # its errors could quote the patient, so they go nowhere
+                self._process = subprocess.Popen(
+                    command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL
+                )
+            self._loaded = self._ask("a", time.perf_counter() + _LOADING_SECONDS) is not None
+        if self._closed or not self._loaded:
+            self._stop()
+            raise Trouble(self._trouble)
+
+    def _ask(self, text: str, deadline: float) -> Samples | None:
+        """A process that is late is ended, for its answer would be taken for the next text's."""
+        if not self._asking.acquire(timeout=max(0.0, deadline - time.perf_counter())):
+            return None
+        try:
+            if not ((process := self._process) and process.stdin and process.stdout):
+                return None
+            (timer := threading.Timer(deadline - time.perf_counter(), process.kill)).start()
+            try:
+                process.stdin.write(json.dumps(text).encode() + b"\n")
+                process.stdin.flush()
+                size = int.from_bytes(process.stdout.read(4))
+                sound = process.stdout.read(size)
+            except (OSError, ValueError):
+                return None
+            finally:
+                timer.cancel()
+            return np.frombuffer(sound, "<i2") if 0 < len(sound) == size else None
+        finally:
+            self._asking.release()
+
+    def _stop(self) -> None:
+        process, self._process, self._loaded = self._process, None, False
+        if process:
+            process.kill()
+            with self._asking, suppress(OSError), process:  # which closes its pipes, and waits
+                pass
+
+
+def _is_short_of_memory() -> bool:
+    with suppress(OSError):
+        if free := re.search(r"MemAvailable: *(\d+) kB", _MEMORY.read_text()):
+            return int(free[1]) < _NEEDED_MB << 10
+    return False

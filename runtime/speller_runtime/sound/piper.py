@@ -1,0 +1,60 @@
+"""The process that speaks in a Piper voice: a line of JSON comes in, and its sound goes out.
+
+It has the lowest priority, and is the first that Linux ends when memory runs out.
+"""
+
+import json
+import os
+import re
+import sys
+import unicodedata
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from speller_models.onnx_session import open_session
+from speller_models.voice_file import VoiceFile, read_voice
+from speller_runtime.sound.waveforms import Samples, at_our_rate, phonemes
+
+_CLAUSE = re.compile(r"(.+?)(?:([.,?!:;])[.,?!:;]*(?:\s+|$)|$)", re.DOTALL)
+_LOUDEST = 30_000
+
+
+def speak(voice: VoiceFile, session: Any, text: str) -> Samples:
+    # espeak-ng leaves the punctuation out, but the voice needs it for its pauses and its tune.
+    symbols = " ".join(
+        (phonemes(words, voice.espeak) if voice.espeak else words.lower()) + (mark or ".")
+        for words, mark in _CLAUSE.findall(text.strip())
+    )
+    ids, pad = voice.ids, voice.ids["_"]
+    known = [symbol for symbol in unicodedata.normalize("NFD", symbols) if symbol in ids]
+    numbers = [*(n for symbol in ("^", *known) for n in (*ids[symbol], *pad)), *ids["$"]]
+    feed = {
+        "input": np.array([numbers], np.int64),
+        "input_lengths": np.array([len(numbers)], np.int64),
+        "scales": np.array(voice.scales, np.float32),
+    }
+    if voice.has_speakers:
+        feed["sid"] = np.zeros(1, np.int64)
+    sound = session.run(None, feed)[0].ravel()
+    if not (peak := float(np.abs(sound).max())) > 0:
+        raise ValueError("The voice is silent.")
+    return at_our_rate(sound * (_LOUDEST / peak), voice.rate)
+
+
+def serve(path: Path) -> None:
+    with suppress(OSError, AttributeError):
+        os.nice(19)
+        Path("/proc/self/oom_score_adj").write_text("1000")
+    voice = read_voice(path)
+    session = open_session(voice.graph(), n_threads=max(1, (os.cpu_count() or 1) // 2))
+    for line in sys.stdin.buffer:
+        sound = speak(voice, session, json.loads(line)).astype("<i2").tobytes()
+        sys.stdout.buffer.write(len(sound).to_bytes(4) + sound)
+        sys.stdout.buffer.flush()
+
+
+if __name__ == "__main__":
+    serve(Path(sys.argv[1]))

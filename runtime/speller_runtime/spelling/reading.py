@@ -1,0 +1,71 @@
+"""Giving a patient who cannot move their eyes the time to read, at the centre of the screen."""
+
+import re
+from collections import Counter
+from dataclasses import replace
+
+from speller_runtime.paradigms.keys import MAIN_PAGE
+from speller_runtime.paradigms.layout import Action, Layout
+from speller_runtime.paradigms.paradigm import CENTRAL
+from speller_runtime.spelling.presenter import Presenter
+from speller_runtime.spelling.scene import Flow, Keyboard
+
+_GAZE_FREE = (*CENTRAL, "flip")
+_AT_A_GLANCE = 12  # characters
+_LEAST_SECONDS, _CHARACTERS_A_SECOND = 0.35, 17
+_N_PREVIEWS = 3  # of a page, after which they know it
+_KNOWN_PAGES = 200
+
+
+def reading_seconds(text: str) -> float:
+    return _LEAST_SECONDS + len(text) / _CHARACTERS_A_SECOND
+
+
+def with_short_labels(layout: Layout) -> Layout:
+    """A sentence flashes by as its longest word that no other key has, or else as a number."""
+    words = [re.findall(r"[\w']+", key.label) for key in layout.keys]
+    n_keys_with = Counter(word for each in words for word in set(map(str.casefold, each)))
+    shortened = {}
+    for number, (key, own) in enumerate(zip(layout.keys, words, strict=True), start=1):
+        if len(key.label) > _AT_A_GLANCE and key.action is not Action.WORD:
+            telling = [
+                w for w in own if n_keys_with[w.casefold()] == 1 and len(w) < 2 * _AT_A_GLANCE
+            ]
+            shortened[key.name] = replace(key, short=max(telling, key=len, default=str(number)))
+    return layout.with_keys(shortened)
+
+
+class Reader:
+    """What is new is shown before a trial. Nothing is shown twice running."""
+
+    def __init__(self, presenter: Presenter) -> None:
+        self._presenter = presenter
+        self._prompt = ""
+        self._last: tuple[str, ...] = ()
+        self._n_previews: Counter[tuple[str, ...]] = Counter()
+
+    def prompt(self, rest: Keyboard, text: str) -> Flow[None]:
+        is_new, self._prompt = text != self._prompt, text
+        if text and is_new and rest.stimulus in _GAZE_FREE:
+            yield from self._presenter.hold(rest._replace(banner=text), reading_seconds(text))
+
+    def preview(self, rest: Keyboard, page: str, lost: bool) -> Flow[None]:
+        """The keys of a page that they may not know, and any suggested words, one by one.
+
+        `lost` says that a trial has just selected nothing.
+        """
+        if rest.stimulus not in CENTRAL:
+            return
+        layout = rest.layout
+        fixed = tuple(key.label for key in layout.keys if key.action is not Action.WORD)
+        arrived, self._last = fixed != self._last, fixed
+        unknown = arrived and self._n_previews[fixed] < _N_PREVIEWS
+        whole = page != MAIN_PAGE and (unknown or lost)
+        if len(self._n_previews) > _KNOWN_PAGES:
+            self._n_previews.clear()
+        for place, key in enumerate(layout.keys):
+            if whole or key.action is Action.WORD:
+                seconds = reading_seconds(key.label)
+                yield from self._presenter.hold(rest._replace(preview=place), seconds)
+        if whole:
+            self._n_previews[fixed] += 1

@@ -1,0 +1,63 @@
+"""Which key to select next, on the way to a text or to another key."""
+
+from collections import deque
+from collections.abc import Callable
+
+from speller_runtime.paradigms.keys import MAIN_PAGE
+from speller_runtime.paradigms.layout import Action, Key
+from speller_runtime.spelling.editor import Editor
+from speller_runtime.spelling.message import CLINGING, Draft
+from speller_runtime.text.languages import in_capitals
+
+
+def towards_key(editor: Editor, name: str) -> int | None:
+    return _first_step(editor, lambda key: key.name == name)
+
+
+def towards_text(editor: Editor, text: str, by_words: bool = True) -> int | None:
+    """What has gone wrong is deleted first."""
+    message = editor.message
+    done = progress(editor, text)
+    if message.draft.after:
+        return towards_key(editor, "end")
+    if done < 0:
+        return _first_step(editor, lambda key: key.action is Action.DELETE)
+
+    def worth(key: Key) -> int:
+        unseen = key.action is Action.UNDO or (key.action is Action.WORD and not by_words)
+        return 0 if unseen else progress(editor, text, message.pressed(key).draft) - done
+
+    if (step := _first_step(editor, worth)) is not None:
+        return step
+    coming = text[done : done + 3]  # the letter is there, but in the other case
+    locks = editor.caps or (len(coming) == 3 and coming.isupper() and not editor.shift)
+    return towards_key(editor, "caps" if locks else "shift")
+
+
+def progress(editor: Editor, text: str, draft: Draft | None = None) -> int:
+    """How much of the text is written, or -1 if the draft has gone wrong."""
+    draft = draft or editor.message.draft
+    wanted, written = text + " ", draft.text
+    if not editor.pages.has_cases:
+        wanted, written = in_capitals(wanted), in_capitals(written)
+    if draft.completed and wanted[len(written) - 1 : len(written)] in CLINGING:
+        written = written[:-1]
+    return len(written) if wanted.startswith(written) else -1
+
+
+def _first_step(editor: Editor, worth: Callable[[Key], int]) -> int | None:
+    """Towards the best key on the nearest page that has one. A key that helps is worth over 0."""
+    routes: deque[tuple[str, int | None]] = deque([(editor.page, None)])
+    seen = {editor.page}
+    while routes:
+        page, first = routes.popleft()
+        keys = editor.layout(page).keys
+        best = max(range(len(keys)), key=lambda index: worth(keys[index]))
+        if worth(keys[best]) > 0:
+            return best if first is None else first
+        doors = [(key.argument, n) for n, key in enumerate(keys) if key.action is Action.PAGE]
+        for target, index in sorted(doors, key=lambda door: door[0] != MAIN_PAGE):
+            if target not in seen:
+                seen.add(target)
+                routes.append((target, index if first is None else first))
+    return None

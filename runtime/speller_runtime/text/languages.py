@@ -1,0 +1,100 @@
+"""The languages that the bedside speaks. Each has a folder in `locales`, and needs no code."""
+
+import gettext
+import io
+import tomllib
+from dataclasses import dataclass
+from datetime import date
+from functools import cache, cached_property
+from pathlib import Path
+from string import ascii_uppercase
+
+from speller_models.wording import Text, translated
+
+LOCALES = Path(__file__).parents[1] / "locales"
+# What Windows saves as "ANSI", by language. Those with no folder get English screens and keys.
+_CODE_PAGES = {
+    "cp1250": "bs cs hr hu pl ro sk sl",
+    "cp1251": "be bg mk ru sr uk",
+    "cp1253": "el",
+    "cp1254": "tr",
+    "cp1255": "he",
+    "cp1256": "ar fa ur",
+    "cp1257": "et lt lv",
+    "cp874": "th",
+    "cp932": "ja",
+    "cp949": "ko",
+    "cp950": "yue",
+    "gbk": "cmn zh",
+}
+
+
+@dataclass(frozen=True)
+class Language:
+    code: str = "en"  # by which espeak-ng knows it too
+    name: str = "English"  # in its own words
+    letters: str = ascii_uppercase  # for the keys, in order
+    rare: str = "ZQX"  # the letters that RSVP may give up for words
+
+    @property
+    def folder(self) -> Path:
+        return LOCALES / self.code
+
+    @property
+    def code_page(self) -> str:
+        """Empty for the western languages, whose files are told apart by their words."""
+        return code_page_for(self.code)
+
+    @property
+    def elides(self) -> bool:
+        """Whether an apostrophe begins a new word, as in l'eau."""
+        return "'" in self.letters
+
+    def of(self, text: str) -> str:
+        """What has no translation stays English."""
+        return translated(text, self._catalogue.gettext)
+
+    @cached_property
+    def _catalogue(self) -> gettext.NullTranslations:
+        if not (path := self.folder / "messages.po").is_file():
+            return gettext.NullTranslations()
+        import polib  # English never needs it
+
+        return gettext.GNUTranslations(io.BytesIO(polib.pofile(str(path)).to_binary()))
+
+
+ENGLISH = Language()
+
+
+@cache
+def built_in_languages() -> tuple[Language, ...]:
+    others = (
+        Language(path.parent.name, **tomllib.loads(path.read_text("utf-8")))
+        for path in LOCALES.glob("*/language.toml")
+    )
+    return ENGLISH, *sorted(others, key=lambda language: language.name)
+
+
+def language_called(name: str) -> Language | None:
+    """By its code or its own name. A region, as in de_AT, is passed over."""
+    name = name.strip().casefold()
+    code = name.replace("_", "-").partition("-")[0] if len(name) <= len("cmn-TW") else name
+    for language in built_in_languages():
+        if code == language.code or name == language.name.casefold():
+            return language
+    return Language(code, code) if code_page_for(code) else None
+
+
+def code_page_for(code: str) -> str:
+    return next((page for page, codes in _CODE_PAGES.items() if code in codes.split()), "")
+
+
+def in_capitals(text: str) -> str:
+    """Letter for letter, which `upper` is not: it makes SS of ß."""
+    return text.replace("ß", "ẞ").upper()
+
+
+def day_and_month(iso_date: str) -> Text:
+    day = date.fromisoformat(iso_date)
+    # Translators: a date. The name is English, so use {month}, its number, as in {day}/{month}.
+    return Text("{day} {name}", day=day.day, name=f"{day:%B}", month=day.month)
