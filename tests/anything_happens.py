@@ -85,7 +85,10 @@ class AnythingHappens(RuleBasedStateMachine):
             self._press(press)
             self._wait(pause)
 
-    @rule(button=st.integers(1, 15), answers=st.lists(st.integers(0, 3), max_size=2))
+    @rule(
+        button=st.integers(1, 11),
+        answers=st.lists(st.integers(0, 3) | st.integers(0, 11), max_size=3),
+    )
     def caregiver_goes_into_the_menu(self, button, answers):
         for _ in range(4):
             if getattr(self.ward.scene, "title", "") != "Menu":

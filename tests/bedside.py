@@ -3,11 +3,14 @@
 import csv
 import time
 from contextlib import ExitStack
+from dataclasses import replace
 from unittest.mock import patch
 
 import numpy as np
 
 from speller_bridge import Chunk, SourceError
+from speller_bridge.naming import NamedSource
+from speller_bridge.source import numbered_channels
 from speller_runtime.caregiving.routine import Routine
 from speller_runtime.caregiving.state import DeviceState
 from speller_runtime.commands import wiring
@@ -27,8 +30,10 @@ _PACKET = 12  # samples
 class Headset(SimulatedBrain):
     """It can be unplugged, wired wrongly or late, and its electrodes and its radio can fail."""
 
-    def __init__(self, seed=0, strength=1.0):
+    def __init__(self, seed=0, strength=1.0, numbered=False):
         super().__init__(seed, strength)
+        if numbered:  # as a real amplifier's inputs are
+            self._info = replace(self._info, channels=numbered_channels(8))
         self.plugged, self.dead, self.losing = True, [], 0.0
         self.delay, self.gain, self.leads = 0.0, 1.0, list(range(8))
         self._losses = np.random.default_rng(seed)
@@ -80,11 +85,11 @@ class Ears:
 
 
 class Ward:
-    def __init__(self, folder, strength=2.0, seed=0, window=None, aloud=False):
+    def __init__(self, folder, strength=2.0, seed=0, window=None, aloud=False, numbered=False):
         self.data = data = DataFolder(folder)
         settings = data.settings().changed("storage", "sticks", str(folder.parent / "media"))
-        self.headset, self.window = Headset(seed, strength), window
-        self.loop = loop = FrameLoop(self.headset, seed)
+        self.headset, self.window = Headset(seed, strength, numbered), window
+        self.loop = loop = FrameLoop(self._named(settings), seed)
         patient = PatientFolder(folder, settings.patient.name).load()
         self.faults, self.scene, self._next_frame = [], None, 0
         self.ears, self.hung_threads = Ears(loop.virtual), set()
@@ -93,6 +98,9 @@ class Ward:
         with patch.object(wiring, "make_loudspeaker", loudspeaker):
             edges = wiring.open_edges(self.workers, data, settings, loop.pipeline, patient.name)
             self.edges, self.stop_edges = stack.enter_context(edges), stack.close
+        self.edges = self.edges._replace(
+            reconnect=lambda new: loop.pipeline.exchange(self._named(new))
+        )
         self.state = DeviceState(
             loop.presenter, self.edges, settings, settings.catalogue(folder), patient
         )
@@ -144,6 +152,18 @@ class Ward:
             self.wait(1)  # to read it
             self.press(next(n for n, b in enumerate(self.scene.buttons) if b.startswith(label)))
 
+    def names(self, name):
+        """On the screen's keyboard."""
+        for letter in name.upper():
+            self.press(self.scene.buttons.index("space" if letter == " " else letter))
+        self.touch("Done")
+
+    def sets_up(self):
+        """Through the first start, taking what it offers."""
+        self.touch("English")
+        self.until(lambda: "Next" in self.scene.buttons)
+        self.touch("Next", "I hear it", "Done", "Can move", "I understand", "Next")
+
     def close(self):
         self._flow.close()
         self.stop_edges()
@@ -152,6 +172,10 @@ class Ward:
     def run(self, until):
         frames = (scene for scene in self._flow)  # closing this leaves the device running
         self.loop.run(frames, None, self.watchers, until)
+
+    def _named(self, settings):
+        channels = settings.amplifier.channels
+        return NamedSource(self.headset, channels) if channels else self.headset
 
     def _watch(self, scene, shown):
         # Time is sped up, so a real window gets only some of the frames.
