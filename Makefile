@@ -59,7 +59,8 @@ messages:
 	  --add-location=file --output=- $$(find models runtime -name '*.py' | sort) \
 	  | sed '1,/^$$/{/^msg\|Content-Type/!d}' | sed '3a\\' >$(LOCALES)/messages.pot
 	for po in $(LOCALES)/*/messages.po; do \
-	  msgmerge --quiet --update --backup=none --no-location $$po $(LOCALES)/messages.pot; done
+	  msgmerge --quiet --no-fuzzy-matching $$po $(LOCALES)/messages.pot \
+	  | msgattrib --no-obsolete --no-location --output=$$po.new && mv $$po.new $$po; done
 
 # toeplitzlda asks for numpy 1 but runs on 2, so it goes beside the environment, not into it.
 .venv/peers: | install
@@ -69,15 +70,21 @@ messages:
 .venv/baseline: | install
 	$(BIN)/pip install --quiet --no-deps --target $@ 'git+file://localhost$(CURDIR)@2c5efea'
 
+# The last speller in which yes took three selections, and a spoken text had to be cleared.
+.venv/before-conversation: | install
+	$(BIN)/pip install --quiet --no-deps --target $@ 'git+file://localhost$(CURDIR)@e583a4a'
+
 .venv/neural.words: .venv/installed
 	$(BIN)/speller language --neural distilbert/distilgpt2 -o $@
 
 benchmark-typing_speed: .venv/baseline .venv/neural.words
 benchmark-footprint: .venv/neural.words
+benchmark-conversation: .venv/before-conversation
 
 benchmark-accuracy benchmark-calls benchmark-lost_samples benchmark-typing_speed \
 benchmark-forecasts benchmark-following benchmark-calibration: benchmark-%: .venv/peers
 	PYTHONPATH=.venv/peers $(BIN)/python -m benchmarks.$* $(FLAGS)
 
-benchmark-footprint benchmark-endurance benchmark-anything benchmark-week: benchmark-%: install
+benchmark-footprint benchmark-endurance benchmark-anything benchmark-week \
+benchmark-conversation benchmark-languages: benchmark-%: install
 	$(BIN)/python -m benchmarks.$* $(FLAGS)

@@ -39,7 +39,7 @@ PAGES = {
 LEFT_OPEN = {
     "The menu": (),
     "Electrodes": ("Electrodes",),
-    "Earlier messages": ("Earlier messages",),
+    "Messages": ("Messages",),
     "Calibrate?": ("Calibrate",),
     "Shut down?": ("Shut down",),
 }

@@ -27,9 +27,9 @@ def for_measuring():
     return [line for line in lines if re.fullmatch("[A-Z]+( [A-Z]+){2,9}", line)][:150]
 
 
-def characters_a_selection(vocabulary, sentences):
+def characters_a_selection(vocabulary, sentences, pages=None):
     """Each sentence starts afresh, so nothing is learnt from one for the next."""
-    pages = Pages(preset("matrix").layout, read_phrases(DEFAULT_PHRASES), vocabulary)
+    pages = pages or Pages(preset("matrix").layout, read_phrases(DEFAULT_PHRASES), vocabulary)
     n_selections = 0
     for text in sentences:
         editor = Editor(pages, Message(), vocabulary)

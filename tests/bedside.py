@@ -150,10 +150,20 @@ class Ward:
         for label in labels:
             self.until(lambda: isinstance(self.scene, Menu), 30)
             self.wait(1)  # to read it
-            self.press(next(n for n, b in enumerate(self.scene.buttons) if b.startswith(label)))
+            places = [n for n, button in enumerate(self.scene.buttons) if button.startswith(label)]
+            assert places, f"{label} is not on {self.scene}"
+            self.press(places[0])
+
+    def menu(self, *labels):
+        """From the patient's screen."""
+        self.until(lambda: not isinstance(self.scene, Menu), 30)
+        self.press()
+        self.touch(*["Menu"] * ("Menu" in self.scene.buttons), *labels)
 
     def names(self, name):
         """On the screen's keyboard."""
+        self.sees("The patient's name")
+        self.wait(1)
         for letter in name.upper():
             self.press(self.scene.buttons.index("space" if letter == " " else letter))
         self.touch("Done")

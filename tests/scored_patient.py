@@ -10,6 +10,7 @@ from speller_runtime.decoding.evidence import is_confirmation
 from speller_runtime.decoding.settings import SpellingSettings
 from speller_runtime.language.phrases import DEFAULT_PHRASES, read_phrases
 from speller_runtime.loop.replay import score_flashes
+from speller_runtime.paradigms.paradigm import CENTRAL
 from speller_runtime.paradigms.presets import preset
 from speller_runtime.simulation.resampled import ResampledBrain
 from speller_runtime.simulation.score_bank import ScoreBank
@@ -40,7 +41,9 @@ class ScoredPatient:
         # Two frames a flash are enough here, and make hundreds of hours affordable.
         frame_seconds = self._paradigm.timing.soa / 2
         self.senses = Senses(frame_seconds=frame_seconds, signal=Signal(Link.STREAMING))
-        self._pages = Pages(self._paradigm.layout, _PHRASES)
+        self._pages = Pages(
+            self._paradigm.layout, _PHRASES, one_at_a_time=self._paradigm.stimulus in CENTRAL
+        )
         self.wanted, self.n_confirmations = None, 0
 
     def visit(self, page, message=None):

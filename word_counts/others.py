@@ -7,7 +7,7 @@ from pathlib import Path
 from speller_models.language.vocabulary import Vocabulary, compile_counts
 from word_counts.sources import spellchecker_counts
 
-_RANK_OF_ADDED = 150
+_FIRST_RANK, _RANKS_APART = 20, 4  # of the added words, which are listed commonest first
 
 
 def compile_language(folder: Path) -> Vocabulary | None:
@@ -15,8 +15,9 @@ def compile_language(folder: Path) -> Vocabulary | None:
         return None
     path = folder / "words.toml"
     mends = tomllib.loads(path.read_text("utf-8")) if path.is_file() else {}
-    usual = sorted(counts.values())[-_RANK_OF_ADDED]
-    counts |= {word: max(usual, counts.get(word, 0)) for word in mends.get("added", ())}
+    by_rank = sorted(counts.values(), reverse=True)[_FIRST_RANK::_RANKS_APART]
+    for word, count in zip(mends.get("added", ()), by_rank, strict=False):
+        counts[word] = max(count, counts.get(word, 0))
     # A * stands for any letters.
     patterns = (re.escape(word).replace(r"\*", ".*") for word in mends.get("unoffered", ()))
     unoffered = re.compile("|".join(patterns))

@@ -99,9 +99,9 @@ class Dialogs:
     def confirm(self, title: str, detail: str, yes: str, no: str = Text("Not now")) -> Flow[bool]:
         return (yield from self.ask(title, [no, yes], detail)) == 1
 
-    def step(self, title: str, detail: Detail, *onward: str, start: int = 0) -> Flow[int]:
-        """One of several screens in a row. Returns 0 for Back."""
-        return self.ask(title, [BACK, *onward], detail, start, guarded=True)
+    def step(self, title: str, detail: Detail, *onward: str, invites: bool = True) -> Flow[int]:
+        """One of several screens in a row. Returns 0 for Back. If it `invites`, the last is lit."""
+        return self.ask(title, [BACK, *onward], detail, len(onward) if invites else 0, guarded=True)
 
     def tell(self, title: str, detail: str) -> Flow[None]:
         yield from self.ask(title, [Text("OK")], detail)

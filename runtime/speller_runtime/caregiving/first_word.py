@@ -11,7 +11,7 @@ from speller_runtime.spelling import routes
 from speller_runtime.spelling.free_spelling import FreeSpelling
 from speller_runtime.spelling.scene import Flow, Notice, only_while
 
-# Translators: the patient's first word. Give a greeting of at most five letters, in capitals.
+# Translators: the patient's first word. Give a greeting of at most six letters, in capitals.
 _WORD = Text("HI")
 _EXPLAINING_SECONDS, _PRAISE_SECONDS = 9.0, 6.0
 _SPARE_TRIES = 8
@@ -26,7 +26,7 @@ def first_word(state: DeviceState, dialogs: Dialogs) -> Flow[None]:
         raise InputError(Text("There is no model for this patient yet. Calibrate to make one."))
     if (yield from stoppable(state, _lesson(state))):
         detail = Text(
-            "Now spell whatever you like. Yes, no and the phrases are under {more}.",
+            "Now spell whatever you like. Yes, no and the phrases are under “{more}”.",
             more=NAMED["more"].label,
         )
         yield from stoppable(state, _telling(state, Text("Well done"), detail, _PRAISE_SECONDS))

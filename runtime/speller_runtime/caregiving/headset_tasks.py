@@ -41,7 +41,8 @@ def find_headset(state: DeviceState, dialogs: Dialogs) -> Flow[bool]:
             onward = Text("Later")
         is_set = amplifier.source or amplifier.channels or senses.signal.info
         buttons = (_SEARCH, onward) if is_set and state.edges.reconnect else (onward,)
-        chosen = yield from _until_it_changes(senses, dialogs.step(title, detail, *buttons))
+        asking = dialogs.step(title, detail, *buttons, invites=bool(info))
+        chosen = yield from _until_it_changes(senses, asking)
         if chosen is not None and (chosen == 0 or buttons[chosen - 1] != _SEARCH):
             return bool(chosen)
         if chosen and (yield from _may_change(state, dialogs)):
@@ -57,7 +58,7 @@ def map_leads(state: DeviceState, dialogs: Dialogs) -> Flow[bool | None]:
         return None
     spots = list(present or standard_cap(len(info.channels) if info else 0))
     while True:
-        menu = Menu(_TITLE, Cap(tuple(spots), _HOW), (BACK, Text("Change"), Text("Next")))
+        menu = Menu(_TITLE, Cap(tuple(spots), _HOW), (BACK, Text("Change"), Text("Next")), 2)
         if (chosen := (yield from dialogs.choose(menu, guarded=True))) == 0:
             return False
         if chosen == 1:

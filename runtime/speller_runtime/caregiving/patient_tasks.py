@@ -38,7 +38,7 @@ def change_to(
         cannot = Text(
             "They have no model. Nobody can spell or call for help until it is calibrated."
         )
-        detail = Text("The speller is now set up for {name}.", name=state.patient.name or UNNAMED)
+        detail = Text("At present it is set up for {name}.", name=state.patient.name or UNNAMED)
         title = Text("Change to {name}?", name=patient.name or UNNAMED)
         if not (
             yield from dialogs.confirm(title, detail if patient.model else cannot, Text("Change"))
@@ -72,7 +72,7 @@ def delete_patient(state: DeviceState, dialogs: Dialogs) -> Flow[None]:
         "Their messages, models and recordings go for good. To keep them, copy the patient and "
         "the recordings to a stick first."
     )
-    if not (yield from dialogs.step(title, detail, Text("Delete"))):
+    if not (yield from dialogs.step(title, detail, Text("Delete"), invites=False)):
         return
     # Keep lies where the first Delete did, so that tapping on deletes nothing.
     last = Text("This cannot be undone.")
@@ -96,7 +96,7 @@ def _ask_new_name(state: DeviceState, dialogs: Dialogs, present: str) -> Flow[st
 def _type_name(state: DeviceState, dialogs: Dialogs, name: str) -> Flow[str | None]:
     letters = [*state.language.letters, "-"]
     buttons = (BACK, *letters, NAMED["_"].label, NAMED["delete"].label, Text("Done"))
-    chosen, first = 0, True
+    chosen, first = 1, True
     while True:
         title = Text("The patient's name: {name}", name=f"{name}_")
         chosen = yield from dialogs.choose(Menu(title, "", buttons, chosen, columns=_ACROSS), first)

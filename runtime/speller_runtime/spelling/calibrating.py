@@ -41,6 +41,7 @@ class Calibrating:
 
     @property
     def progress(self) -> str:
+        # xgettext:no-python-format
         return Text("{percent}% done", percent=math.floor(100 * self.share))
 
     def needs_more(self) -> Flow[bool]:

@@ -47,8 +47,8 @@ _PROMPTS = {
     "clear": Text("Clear the whole message?"),
     WHERE: Text("Where does it hurt?"),
     HOW_MUCH: Text("How much does it hurt?"),
-    RESTING: Text("Resting. Attend to wake to go on."),
-    WAKING: Text("Select I am awake to go on."),
+    RESTING: Text("Resting. Attend to “wake” to go on."),
+    WAKING: Text("Select “I am awake” to go on."),
 }
 _USUAL = Text("Attend to a key, and count each time it shows.")
 _TYPING = Text("Please wait. I am still typing.")

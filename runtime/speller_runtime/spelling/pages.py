@@ -28,6 +28,7 @@ _ALWAYS = keys_named("back more help")
 _FEWEST_KEYS, _MOST_KEYS = 12, 36  # a page holds as many as the main one, within these
 _SENTENCES_A_PAGE = 12
 _N_FAVOURITES = 2
+_MOST_TOPICS = 4  # that more shows by name, which saves a selection
 _RECENT = 200  # messages, among which the favourites are counted
 _LONGEST_LABEL = 70
 
@@ -105,21 +106,24 @@ class Pages:
         main = self._pages[MAIN_PAGE]
         first = [*keys_named("yes no urgent"), *(() if "speak" in main.names else [NAMED["speak"]])]
         first += [Key("again", AGAIN, Action.SAY, said), *self._saying("often", favourites)]
-        first += keys_named("phrases letters" if self._has_letters else "phrases")
+        letters, ways_out = keys_named("letters" * self._has_letters), keys_named("back help")
         others = keys_named("delete-word undo clear numbers pain earlier yes-no settings rest")
-        ways_out = keys_named("back help")
-        if len(first) + len(others) + len(ways_out) <= self._more_capacity:
-            self._arrange(MORE, [*first, *others, *ways_out])
-        else:
+        topics = self._topics if len(self._topics) <= _MOST_TOPICS else keys_named("phrases")
+        if len(keys := [*first, *topics, *letters, *others, *ways_out]) > self._more_capacity:
             # Translators: a key that leads to the keys that are seldom needed.
-            self._arrange(MORE, [*first, page_key("other", Text("other")), *ways_out])
+            other = page_key("other", Text("other"))
+            keys = [*first, NAMED["phrases"], *letters, other, *ways_out]
             self._add("other", others)
+        self._arrange(MORE, keys)
 
     def _add_phrases(self, phrases: Phrases, urgent: Sequence[str]) -> None:
         headings = [page_key(f"topic{n}", heading) for n, heading in enumerate(phrases, start=1)]
         self._add("phrases", headings, _SENTENCES_A_PAGE)
+        self._topics: list[Key] = []  # but for those that the urgent page has
         for heading, sentences in zip(headings, phrases.values(), strict=True):
             self._add(heading.name, self._saying("phrase", sentences), _SENTENCES_A_PAGE)
+            if set(sentences) - set(urgent):
+                self._topics.append(heading)
         self._add("urgent", [*self._saying("phrase", urgent), NAMED["pain"]], _MOST_KEYS)
         self._add(care_keys.WHERE, care_keys.PLACES)
         self._add(care_keys.HOW_MUCH, care_keys.STRENGTHS)
@@ -155,7 +159,7 @@ class Pages:
         slots = () if typed else keys_named(". ?")
         editing = [key for key in keys_named("_ delete") if key.name not in own]
         capitals = (each if len(in_capitals(each)) > 1 else in_capitals(each) for each in alphabet)
-        every = dict.fromkeys([*self.language.letters, *capitals])
+        every = dict.fromkeys([*self.language.letters, *self.language.further, *capitals])
         keys = [*slots, *editing, *(typing_key(letter) for letter in every if letter not in typed)]
         self._has_letters = bool(keys)
         self._add("letters", keys)

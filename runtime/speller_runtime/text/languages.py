@@ -35,6 +35,7 @@ class Language:
     name: str = "English"  # in its own words
     letters: str = ascii_uppercase  # for the keys, in order
     rare: str = "ZQX"  # the letters that RSVP may give up for words
+    further: str = ""  # letters that are too seldom used for the main page
 
     @property
     def folder(self) -> Path:
@@ -97,4 +98,5 @@ def in_capitals(text: str) -> str:
 def day_and_month(iso_date: str) -> Text:
     day = date.fromisoformat(iso_date)
     # Translators: a date. The name is English, so use {month}, its number, as in {day}/{month}.
-    return Text("{day} {name}", day=day.day, name=f"{day:%B}", month=day.month)
+    # xgettext:no-python-brace-format
+    return Text("{day} {name}", day=day.day, name=f"{day:%B}", month=f"{day:%m}")

@@ -1,0 +1,177 @@
+"""Every screen, collected by going through the real flows. For tests and for pictures."""
+
+import re
+import shutil
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
+
+from benchmarks.languages import everyday, pages_in
+from speller_models import load_model, save_model
+from speller_runtime.language.word_lists import open_language
+from speller_runtime.paradigms.keys import MAIN_PAGE
+from speller_runtime.paradigms.layout import Action
+from speller_runtime.paradigms.paradigm import CENTRAL
+from speller_runtime.paradigms.presets import PRESETS
+from speller_runtime.spelling.editor import Editor
+from speller_runtime.spelling.free_spelling import _PROMPTS, _USUAL
+from speller_runtime.spelling.message import Draft, Message
+from speller_runtime.spelling.pages import RESTING
+from speller_runtime.spelling.reading import with_short_labels
+from speller_runtime.spelling.scene import Keyboard, Menu, Overlay
+from tests import small_voice
+from tests.troubled_ward import TroubledWard
+
+_RELEASED = Path(__file__).with_name("released")
+
+
+def caregivers_screens(folder, language):
+    """By name, each a scene and its overlay."""
+    screens = {}
+
+    def collect(scene, shown):
+        if name := _name_of(scene, ward.overlay):
+            screens.setdefault(name, (scene, ward.overlay))
+
+    (stick := folder / "media/sda1").mkdir(parents=True)
+    model = replace(load_model(_RELEASED / "4/linear.speller"), person="")  # as if trained
+    with closing(TroubledWard(folder / "data", model, strength=3, numbered=True)) as ward:
+        ward.loop.virtual.frame_seconds = 1 / 12
+        ward.watchers.append(collect)
+        _first_start(ward, language)
+        _daily_tasks(ward, language)
+        _settings(ward)
+        _patients(ward)
+        _sticks(ward, stick, model, language)
+        _troubles(ward)
+    return screens
+
+
+def patients_screens(language, name):
+    """Each page of that paradigm. One that shows a key at a time gives each key that is a word."""
+    paradigm, vocabulary = PRESETS[name], open_language(language.code)
+    central, sentences = paradigm.stimulus in CENTRAL, everyday(language)
+    pages = pages_in(language, name, vocabulary)
+    history = (" ".join(sentences[:4]), *sentences[4:12])
+    draft = Draft(sentences[0].upper().rpartition(" ")[0] + " ")
+    editor = Editor(pages, Message(draft, (), history, said=history[-1]), vocabulary)
+    screens, overlay, seen = {}, Overlay(language=language), set()
+    for page in reachable(editor):
+        layout = with_short_labels(editor.layout(page)) if central else editor.layout(page)
+        status = _PROMPTS.get(page, _USUAL)
+        scene = Keyboard(layout, paradigm.stimulus, editor.line, status, page == RESTING)
+        if not central:
+            screens[f"{name}-{page}"] = scene._replace(turned=frozenset({1, 2})), overlay
+        for place, key in enumerate(layout.keys if central else ()):
+            if len(key.label) > 1 and key.label not in seen:
+                seen.add(key.label)
+                screens[f"{name}-{page}-{place}"] = scene._replace(preview=place), overlay
+        if central and page in _PROMPTS:
+            screens[f"{name}-{page}"] = scene._replace(banner=status), overlay
+    return screens
+
+
+def reachable(editor):
+    names = [MAIN_PAGE]
+    for name in names:
+        for key in editor.layout(name).keys:
+            if (target := key.argument if key.action is Action.PAGE else key.leads_to) not in (
+                *names,
+                "",
+            ):
+                names.append(target)
+    return names
+
+
+def _name_of(scene, overlay):
+    if isinstance(scene, Keyboard):
+        moments = {"cue": scene.cue is not None, "spoken": scene.banner, "call": overlay.calling}
+        moments |= {"typing": scene.tone == "typing", "night": overlay.night and scene.calm}
+        words = [moment for moment, now in moments.items() if now]
+        words += ["copying"] if words and scene.line.marked else []
+    else:
+        title = getattr(scene, "title", "Electrodes")
+        words = [str(getattr(title, "values", {}).get("part0", title))]
+        words += [type(scene).__name__] if title != "Electrodes" else [scene.advice.template[:20]]
+        if isinstance(scene, Menu):
+            words[1] = str(len(scene.buttons))
+            words += [scene.detail.template[:12]] if hasattr(scene.detail, "template") else []
+        words[0] = getattr(words[0], "template", words[0])
+    return "-".join(re.findall(r"[a-z0-9]+", re.sub(r"{\w+}", "", " ".join(words)).lower()))
+
+
+def _first_start(ward, language):
+    ward.headset.plugged = False
+    ward.touch(language.name)
+    ward.wait(2)
+    ward.headset.plugged = True
+    ward.until(lambda: "Next" in ward.scene.buttons)
+    ward.touch("Next", "Change", "1: Fz", "Back", "Done", "Next", "Play it again", "I hear it")
+    ward.names("АННА" if language.code == "ru" else "Anna")
+    ward.touch("Can move", "I understand")
+    ward.headset.dead = [1]
+    ward.touch("Next")
+    ward.wait(8)
+    ward.headset.dead = []
+    ward.touch("Calibrate")
+    ward.until(lambda: ward.spelling)
+    ward.press()
+    ward.touch("Stop for now", "Start afresh")
+    ward.sees("Well done", 900)
+    ward.until(lambda: ward.spelling)
+
+
+def _daily_tasks(ward, language):
+    ward.types(everyday(language)[0].split()[0])
+    ward.person.text = ""
+    ward.selects("urgent", "phrase3")
+    ward.wait(6)
+    ward.press()
+    ward.wait(5)
+    ward.person.attending = False
+    ward.menu("Messages", "Next", "Back", "Language", "Back", "Shut down", "Not now")
+    ward.touch("Check accuracy", "Compare speeds", "Not now")
+    ward.menu("Pause", "15 minutes")
+    ward.press()
+    ward.menu("Night screen")
+    ward.until(lambda: ward.spelling)
+    ward.menu("Night screen off")
+    ward.menu("Electrodes")
+    ward.wait(8)
+    ward.press()
+
+
+def _settings(ward):
+    ward.menu("Settings", "Voice", "OK", "Headset", "Look for another", "Not now", "Back")
+    ward.touch("Back", "Back to spelling")
+
+
+def _patients(ward):
+    ward.menu("Patient", "Way of spelling", "Cannot move", "Not now", "All ways", "Back", "Back")
+    ward.touch("Day by day", "OK", "Change patient", "Back", "Delete a patient")
+    ward.touch(ward.state.patient.name, "Delete", "Keep")
+    ward.menu("Patient", "Restore earlier", "OK")
+    ward.menu("Patient", "Copy recordings", "Keep them")
+    ward.menu("Patient", "Copy patient", "OK")
+
+
+def _sticks(ward, stick, model, language):
+    for arrive in (
+        lambda: save_model(replace(model, person="Bo"), stick / "bo.speller"),
+        lambda: shutil.copy(_RELEASED / "5/zoe.patient", stick),
+        lambda: (stick / "phrases.txt").write_text(everyday(language)[0], "utf-8"),
+        lambda: shutil.copy(_RELEASED / "1/data/de.words", stick),
+        lambda: small_voice.save_in(stick),
+        lambda: (stick / "cut.speller").write_bytes(b"SPELLER-MODEL 1 00"),
+    ):
+        ward.until(lambda: isinstance(ward.scene, Keyboard))
+        arrive()
+        ward.until(lambda: isinstance(ward.scene, Menu))
+        ward.touch(ward.scene.buttons[0])
+
+
+def _troubles(ward):
+    ward.headset.plugged = False
+    ward.until(lambda: ward.overlay.cut_off)
+    ward.press()
+    ward.touch("15 minutes")
