@@ -13,6 +13,7 @@ from speller_runtime.screens.theme import Theme
 from tests.boot.machine import soon
 
 _ZOOM = 2
+_AIMING_SECONDS = 1.0  # some screens take a sooner tap to be meant for the one before
 
 
 class Word(NamedTuple):
@@ -75,6 +76,11 @@ class Caregiver:
         for label in labels:
             self.taps_at(*self.sees(label)[1:], n_fingers)
 
+    def answers(self, question, label):
+        self.sees(question)
+        self._machine.wait(_AIMING_SECONDS)
+        self.taps(label)
+
     def taps_at(self, across, down, n_fingers=1):
         for _ in range(self.rotation // 90):
             across, down = 1 - down, across
@@ -107,6 +113,11 @@ class Caregiver:
         letters = np.where(line[:, :, 2:] > 128, line, 0)
         words = read(letters, "7") if letters.any() else []  # tesseract finds words in nothing
         return "".join(word.text for word in words)
+
+    def said(self):
+        """The word that the top line gives as spoken. Its capital I looks just like an l."""
+        self.sees("Said:")
+        return self.text().partition("Said:")[2].split()[0].replace("l", "I")
 
     def sees_the_reminders_off(self):
         """By the colour of the badge, whose words are too small to read here."""

@@ -13,7 +13,7 @@ from speller_runtime.settings.file import change_setting
 from speller_runtime.simulation.brain import SimulatedBrain
 from speller_runtime.simulation.typist import record_calibration
 from tests.boot import patient, system
-from tests.boot.room import BOOT_SECONDS, WAITING, Room
+from tests.boot.room import BOOT_SECONDS, WAITING, WELCOME, Room
 from tests.conftest import RECORDINGS
 
 _PERSON = RECORDINGS / "plain/gtec-1"  # at a Cyton's own rate, with eight channels
@@ -97,7 +97,7 @@ def new_room(rooms, disk, eeg, workplace, request):
 @pytest.fixture
 def room(new_room):
     """With the patient's model, waiting for the headset, and with the reminders of that off."""
-    new_room.caregiver.sees(WAITING, BOOT_SECONDS)
+    new_room.caregiver.sees(WAITING if new_room.has_model else WELCOME, BOOT_SECONDS)
     if not new_room.has_model:
         new_room.install_model()
     new_room.silence_the_reminders()

@@ -11,6 +11,8 @@ from tests.boot.sticks import Stick
 
 BOOT_SECONDS = 900
 WAITING = "Waiting for the headset"
+WELCOME = "English"  # a device that has never had a model begins by asking for the language
+MENU = "Back to spelling"
 
 
 class Room:
@@ -36,8 +38,9 @@ class Room:
         self.machine.plug_stick(stick.path)
         self.caregiver.sees("For Anna")
         self.caregiver.taps("Install")
-        self.caregiver.sees(WAITING)
+        self.caregiver.answers(WELCOME, "Menu")  # and so leaves out the rest of the set-up
         self.machine.unplug("stick")
+        self.caregiver.taps(MENU)
         self.has_model = True
 
     @contextmanager
@@ -69,17 +72,21 @@ class Room:
             return
         caregiver.taps_at(0.5, 0.05)
         caregiver.sees("Silence")
-        if "Contrast" in caregiver.text():  # no reminder had come yet
+        if MENU in caregiver.text():  # no reminder had come yet
             caregiver.taps("Silence")
-        self.machine.wait(0.5)
-        caregiver.taps("night")
+        caregiver.answers("Silence the reminders?", "1 hour")  # the night would dim the screen
         self.machine.wait(6)  # for one that is being spoken
         caregiver.sees(WAITING)
 
-    def open_menu(self):
+    def open_menu(self, *path):
         self.silence_the_reminders()
         self.caregiver.taps_at(0.5, 0.05)
-        self.caregiver.sees("Back to spelling")
+        self.caregiver.sees(MENU)
+        self.caregiver.taps(*path)
+
+    def leave_the_settings(self):
+        self.caregiver.taps("Back", MENU)
+        self.caregiver.sees(WAITING)
 
     def listen(self, output="usb"):
         machine = self.machine

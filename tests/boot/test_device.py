@@ -4,7 +4,7 @@ import pytest
 
 from speller_runtime.recordings.plain_reader import read_plain
 from tests.boot.machine import SIZE, soon
-from tests.boot.room import BOOT_SECONDS, WAITING
+from tests.boot.room import BOOT_SECONDS, WAITING, WELCOME
 from tests.boot.sticks import Stick
 
 CONTROLS = ("touch", "mouse", "keyboard", "switch")
@@ -14,7 +14,7 @@ DROP_INS = "/etc/systemd/system/bedside-speller.service.d"
 
 @pytest.mark.short
 def test_it_reaches_a_picture_with_no_key_pressed(new_room):
-    new_room.caregiver.sees(WAITING, BOOT_SECONDS)
+    new_room.caregiver.sees(WELCOME, BOOT_SECONDS)
 
 
 @pytest.mark.short
@@ -24,23 +24,22 @@ def test_one_tap_is_one_press(room):
 
 def step_through_speeds(room):
     """Each press moves the speed on by one step, so a lost or doubled one would show."""
-    room.open_menu()
+    room.open_menu("Settings")
     for n_fingers, speed in ((1, "steady"), (2, "fast"), (1, "careful")):
         room.caregiver.taps("Speed", n_fingers=n_fingers)
         room.caregiver.sees(speed)
-    room.caregiver.taps("Back to spelling")
-    room.caregiver.sees(WAITING)
+    room.leave_the_settings()
 
 
 @pytest.mark.short
 def test_speech_comes_out_of_a_usb_speaker(room):
-    room.open_menu()
+    room.open_menu("Settings")
     with room.using_the_speaker():
         usb, built_in = room.listen(), room.listen("built-in")
         room.caregiver.taps("Volume")
         assert room.hears(usb) == "hello"
         assert len(built_in.samples()) and not built_in.hears_anything()
-    room.caregiver.taps("Back to spelling")
+    room.leave_the_settings()
 
 
 @pytest.mark.short
@@ -62,6 +61,9 @@ def test_a_word_is_spelled_and_spoken(room):
         usb = room.listen()
         room.selects("speak")
         assert room.hears(usb) == "hi"
+    room.caregiver.sees(WAITING)
+    assert room.caregiver.said() == "HI"
+    assert room.caregiver.message() == ""
 
 
 def test_speech_comes_back_with_the_speaker(room):
@@ -69,7 +71,7 @@ def test_speech_comes_back_with_the_speaker(room):
     with room.using_the_speaker():
         machine.wait(12)
     caregiver.sees("The speaker is unplugged")
-    room.open_menu()
+    room.open_menu("Settings")
     built_in = room.listen("built-in")
     caregiver.taps("Volume")
     assert room.hears(built_in) == "hello"
@@ -79,7 +81,7 @@ def test_speech_comes_back_with_the_speaker(room):
         caregiver.taps_at(*button[1:])
         assert room.hears(usb) == "hello"
         assert machine.clock() - plugged < SPEAKER_SECONDS
-        caregiver.taps("Back to spelling")
+        room.leave_the_settings()
         machine.within(20, lambda: "unplugged" not in caregiver.text(), "the notice to go")
 
 
@@ -122,9 +124,9 @@ def work_the_menu(room, control):
     }[control]
     room.silence_the_reminders()
     press()
-    for title, label in (("Contrast", "Pause"), ("how long", "minutes")):
+    for title, label in (("Settings", "Pause"), ("how long", "minutes")):
         caregiver.sees(title)
-        machine.wait(0.5 * (control in ("touch", "mouse")))
+        machine.wait(1 if control in ("touch", "mouse") else 0)
         if control == "touch":
             caregiver.taps(label)
         elif control == "mouse":
@@ -158,8 +160,7 @@ def test_recordings_reach_a_stick_that_can_be_pulled_out(room, tmp_path, kind, f
     stick = Stick(tmp_path / "stick.img", kind, from_a_mac=from_a_mac)
     room.machine.plug_stick(stick.path)
     room.machine.wait(6)
-    room.open_menu()
-    room.caregiver.taps("Copy recordings")
+    room.open_menu("Patient", "Copy recordings")
     room.caregiver.sees("You may take the stick out", 120)
     room.machine.unplug("stick")
     room.caregiver.taps("Keep them")
@@ -178,8 +179,7 @@ def test_a_stick_that_cannot_be_used_is_explained(room, tmp_path, kind, advice):
     room.machine.plug_stick(stick.path, locked=kind == "fat")
     if kind == "fat":
         room.machine.wait(6)
-        room.open_menu()
-        room.caregiver.taps("Copy recordings")
+        room.open_menu("Patient", "Copy recordings")
     room.caregiver.sees(advice)
     assert advice in room.doctor()["stick"]
     room.machine.unplug("stick")
