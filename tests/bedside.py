@@ -168,6 +168,12 @@ class Ward:
             self.press(self.scene.buttons.index("space" if letter == " " else letter))
         self.touch("Done")
 
+    def adds_patient(self, name, answer="Change"):
+        """From the patient's screen, where somebody has a model."""
+        self.menu("Patient", "New patient")
+        self.names(name)
+        self.touch(answer, *("Can move", "I understand") * (answer == "Change"))
+
     def sets_up(self):
         """Through the first start, taking what it offers."""
         self.touch("English")

@@ -13,9 +13,11 @@ from speller_models.language.language_file import load_vocabulary
 from speller_runtime.recordings.opening import read_recording
 from speller_runtime.recordings.plain_reader import conditions_path, events_path, read_plain
 from speller_runtime.recordings.trend_file import read_trend
+from speller_runtime.settings.sections import Settings
 from speller_runtime.simulation.replay_source import ReplaySource
 from speller_runtime.spelling.message import Draft
 from speller_runtime.storage.data_folder import DataFolder
+from speller_runtime.storage.patient_file import read_packed
 from speller_runtime.storage.patients import PatientFolder, Patients
 from speller_runtime.storage.sticks import Sticks
 from speller_tools.analysis.responses import mean_responses, microvolts_of
@@ -196,3 +198,20 @@ def test_what_was_learnt_of_a_patient_opens_whole(tmp_path):
     assert memory.bearings.footing(model).delay == pytest.approx(0.08, abs=0.02)
     assert patient.followed.days == read_trend(FOURTH / "patient_trend.json").days
     assert (patient.followed.days[0].selections, len(patient.unfinished.recordings)) == (7, 1)
+
+
+def test_a_patients_file_opens_whole(tmp_path):
+    packed = read_packed(FIRST.with_name("5") / "zoe.patient")
+    (folder := PatientFolder(tmp_path, packed.name)).fill(packed.files)
+    patient = folder.load()
+    assert (patient.name, patient.message.draft.text, patient.message.said) == (
+        "Zoé",
+        "OUI ",
+        "ÇA VA",
+    )
+    assert patient.model and patient.followed.memories
+    assert patient.preferences.changes_to(Settings()) == [
+        ("spelling", "language", "fr"),
+        ("screen", "brightness", 40),
+        ("sound", "echo", "letters"),
+    ]

@@ -31,7 +31,7 @@ def caregivers_screens(folder, language):
 
     def collect(scene, shown):
         if name := _name_of(scene, ward.overlay):
-            screens.setdefault(name, (scene, ward.overlay))
+            screens.setdefault(name, (scene, ward.overlay._replace(language=ward.state.language)))
 
     (stick := folder / "media/sda1").mkdir(parents=True)
     model = replace(load_model(_RELEASED / "4/linear.speller"), person="")  # as if trained
@@ -47,16 +47,16 @@ def caregivers_screens(folder, language):
     return screens
 
 
-def patients_screens(language, name):
+def patients_screens(language, name, pages=None):
     """Each page of that paradigm. One that shows a key at a time gives each key that is a word."""
     paradigm, vocabulary = PRESETS[name], open_language(language.code)
     central, sentences = paradigm.stimulus in CENTRAL, everyday(language)
-    pages = pages_in(language, name, vocabulary)
     history = (" ".join(sentences[:4]), *sentences[4:12])
     draft = Draft(sentences[0].upper().rpartition(" ")[0] + " ")
-    editor = Editor(pages, Message(draft, (), history, said=history[-1]), vocabulary)
+    message = Message(draft, (), history, said=history[-1])
+    editor = Editor(pages_in(language, name, vocabulary), message, vocabulary)
     screens, overlay, seen = {}, Overlay(language=language), set()
-    for page in reachable(editor):
+    for page in pages or reachable(editor):
         layout = with_short_labels(editor.layout(page)) if central else editor.layout(page)
         status = _PROMPTS.get(page, _USUAL)
         scene = Keyboard(layout, paradigm.stimulus, editor.line, status, page == RESTING)

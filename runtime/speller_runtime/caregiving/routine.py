@@ -9,6 +9,7 @@ from speller_models.wording import Text, or_else
 from speller_runtime.caregiving.dialogs import Dialogs, Dismissed
 from speller_runtime.caregiving.electrodes import ElectrodeCheck
 from speller_runtime.caregiving.first_start import FirstStart
+from speller_runtime.caregiving.headset_tasks import map_leads
 from speller_runtime.caregiving.menu import CaregiverMenu
 from speller_runtime.caregiving.model_tasks import ModelTasks
 from speller_runtime.caregiving.offers import Offers
@@ -144,8 +145,14 @@ class Routine:
         return reminders.silenced_minutes > 0
 
     def _offer_calibration(self, reason: str) -> Flow[Flow[None] | None]:
-        check, senses = ElectrodeCheck(self._state, None), self._senses
-        yield from only_while(lambda: not senses.presses, check.until_fit())
+        state, senses = self._state, self._senses
+        yield from only_while(lambda: not senses.presses, state.presenter.await_signal(state.line))
+        if not senses.presses:
+            if not state.settings.amplifier.channels:  # the headset came after the first start
+                yield from map_leads(state, self._dialogs)
+            yield from only_while(
+                lambda: not senses.presses, ElectrodeCheck(state, None).until_fit()
+            )
         while True:
             with suppress(Dismissed):
                 return (yield from self._models.agree_to_calibrate(reason, Text("Menu")))

@@ -37,7 +37,7 @@ def runs(text: str, size: int) -> list[tuple[pygame.font.Font, str]]:
     """From left to right on the screen."""
     if not text.isprintable():  # a file's name or content can hold what no font accepts
         text = text.replace("\0", "").encode(errors="replace").decode()
-    if all(character <= "ÿ" or character in "…–’“”" for character in text):
+    if all(character <= "ÿ" or character in "…–‘’„“”" for character in text):
         return [(font(size), text)]
     pieces = [(script, "".join(part)) for script, part in groupby(text, _script_of)]
     for index in range(len(pieces) - 2, 0, -1):

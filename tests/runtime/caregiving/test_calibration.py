@@ -32,6 +32,8 @@ def calibrating(folder, strength=2.0, button="Calibrate"):
         ward.until(lambda: ward.spelling)
         ward.press()
         ward.touch("Calibrate")
+    elif not ward.state.patient.unfinished:
+        ward.sets_up()
     ward.sees("Calibrate?")
     ward.touch(button)
     return closing(ward)
@@ -64,6 +66,7 @@ def test_a_touch_pauses_it_and_only_the_letter_in_hand_is_repeated(tmp_path):
         ward.until(lambda: isinstance(ward.scene, Keyboard))
         assert ward.scene.line.marked == "I"
         ward.until(lambda: ward.state.patient.model, 60)
+        ward.sees("Well done")
         ward.types("OK")
     assert PatientFolder(tmp_path, "").load().unfinished is None
 

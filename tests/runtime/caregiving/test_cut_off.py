@@ -120,10 +120,10 @@ def test_the_chime_needs_no_speech_and_reminders_do_not_pile_up(ward):
 
 
 def test_a_new_patient_is_asked_about_and_then_told_even_after_a_restart(ward, data):
-    ward.press()
-    ward.touch("Patient", "New patient", "Not now")
+    ward.adds_patient("Bo", "Not now")
     assert ward.state.patient.model
-    ward.touch("Patient", "New patient", "Change")
+    ward.touch("Back", "Back to spelling")
+    ward.adds_patient("Bo")
     is_reminded_of("no usable model", ward)
     with closing(TroubledWard(data)) as restarted:
         is_reminded_of("no usable model", restarted, 100)
@@ -238,7 +238,7 @@ def test_waiting_for_a_hung_worker_ends(ward):
     ward.hung.add("disk")
     ward.types("A")
     ward.press()
-    ward.touch("Patient")
+    ward.touch("Patient", "Change patient")
     ward.sees("That did not work", 35)
     assert "taking too long" in ward.scene.detail
     ward.until(lambda: ward.spelling, 70)
@@ -247,7 +247,7 @@ def test_waiting_for_a_hung_worker_ends(ward):
 def test_whoever_is_reminded_can_leave_a_long_wait(ward):
     ward.hung.add("stick")
     ward.press()
-    ward.touch("Copy recordings")
+    ward.touch("Patient", "Copy recordings")
     ward.press()
     ward.until(lambda: ward.ears.chimes)
     assert ward.scene.title == "Copying"

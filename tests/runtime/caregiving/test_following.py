@@ -51,7 +51,8 @@ def test_another_headset_or_patient_has_a_memory_of_its_own(data, model):
             follower = following.begin(model, replace(info, name=name), timing, True)
             assert bool(follower.began_with.pending) == known
         following.end()
-        ward.touch("Patient", "New patient", "Change")
+        ward.touch("Back to spelling")
+        ward.adds_patient("Bo")
         ward.until(lambda: ward.state.patient.name)
         assert ward.state.following.followed == Followed()
 
@@ -91,8 +92,8 @@ def test_the_days_are_shown_and_reach_the_report(data, model, later_file, tmp_pa
         ward.until(lambda: "A new calibration should" in ward.overlay.notice, 30)
         ward.types("J")
         ward.press()
-        ward.touch("Day by day")
-        assert "02 Jan: 4.0 keys a minute, 25% taken back" in ward.scene.detail
+        ward.touch("Patient", "Day by day")
+        assert "2 January: 4.0 keys a minute, 25% taken back" in ward.scene.detail
         ward.touch("OK", "Copy recordings")
         ward.sees("The days' figures were copied")
     (trend,) = stick.glob("speller-recordings/*_trend.json")

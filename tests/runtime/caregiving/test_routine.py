@@ -44,6 +44,7 @@ def test_a_whole_day(xvfb, needs, data):
 
     ward.headset.dead = []
     ward.types("HI MUM")
+    ward.person.text = ""
     ward.selects("speak")
     assert ward.message.history == ("HI MUM",)
     assert soon(lambda: pygame.mixer.get_init() and pygame.mixer.Channel(0).get_busy())
@@ -70,12 +71,12 @@ def test_a_whole_day(xvfb, needs, data):
     ward.until(lambda: ward.spelling and not ward.scene.calm)
 
     written = ward.message.draft.text
-    ward.headset.plugged, ward.person.text = False, "HI MUM OK"
+    ward.headset.plugged, ward.person.text = False, "OK"
     ward.sees("Waiting for the headset", seconds=1)
     ward.wait(60)
     assert ward.message.draft.text == written
     ward.headset.plugged = True
-    ward.types("HI MUM OK")
+    ward.types("OK")
 
     # The power goes: whatever is on the disk at that moment is all that the next start has.
     assert soon(lambda: PatientFolder(data, "").load().message == ward.message)
@@ -83,7 +84,7 @@ def test_a_whole_day(xvfb, needs, data):
     ward.close()
     with closing(Ward(after_cut, window=window)) as morning:
         morning.until(lambda: morning.spelling)
-        assert morning.scene.line.before.strip() == "HI MUM OK"
+        assert morning.scene.line.before.strip() == "OK"
         assert morning.message.history == ("HI MUM",)
 
 
@@ -98,16 +99,18 @@ def test_everything_that_the_patient_can_do(tmp_path, name):
         ward.selects("undo", "clear", "keep")
         assert ward.message.draft.text == "QI 4?"
         ward.selects("confirm", "topic3", "phrase1", "no", "help")
-        assert ward.message.history == ("QI 4?", "I am thirsty", "No")
+        assert ward.message.history == ("QI 4?", "I am thirsty")
+        assert ward.state.line.said == "No"
         assert (ward.message.draft.text, ward.message.calling) == ("", True)
 
 
 def test_with_no_model_it_offers_calibration_and_then_spells(tmp_path):
     change_setting(tmp_path / "settings.toml", "calibration", "text", "WATER")
     with closing(Ward(tmp_path)) as ward:
-        ward.sees("Calibrate?")
+        ward.sets_up()
         ward.touch("Calibrate")
-        ward.until(lambda: ward.state.patient.model, 900)
+        ward.sees("Well done", 900)
+        assert ward.message.history == ("HI",)
         ward.types("OK")
         ward.press()
         ward.touch("Check accuracy", "Start")
@@ -129,7 +132,7 @@ def test_a_model_from_a_stick_is_shown_installed_and_can_be_taken_back(data, mod
         ward.until(lambda: ward.state.patient.model.created.startswith("2030"))
         assert (ward.state.patient.name, ward.message.draft.text) == ("Anna", "A")
         ward.press()
-        ward.touch("Restore earlier model", "Install")
+        ward.touch("Patient", "Restore earlier model", "Install")
         ward.until(lambda: ward.state.patient.model.created == model.created)
         assert ward.state.patient.name == "Anna"
 
@@ -138,8 +141,9 @@ def test_one_switch_works_the_menu_and_a_forgotten_menu_closes(data):
     with closing(Ward(data)) as ward:
         ward.until(lambda: ward.spelling)
         ward.press(Control.SWITCH)
-        ward.until(lambda: ward.scene.buttons[ward.scene.highlighted].startswith("Text size"))
-        ward.press(Control.SWITCH)
+        for label in ("Settings", "Text size"):
+            ward.until(lambda on=label: ward.scene.buttons[ward.scene.highlighted].startswith(on))
+            ward.press(Control.SWITCH)
         assert ward.overlay.screen.text_size == "large"
         ward.until(lambda: ward.spelling, 90)
     assert load_settings(data / "settings.toml").screen.text_size == "large"
@@ -151,13 +155,12 @@ def test_patients_keep_their_own_messages_and_recordings_go_to_a_stick(data, tmp
     with closing(Ward(data)) as ward:
         ward.types("A")
         ward.press()
-        ward.touch("Copy recordings", "Keep them")
+        ward.touch("Patient", "Copy recordings", "Keep them")
         assert len(list(stick.glob("speller-recordings/spelling-*"))) == 3
-        ward.press()
-        ward.touch("Patient", "New patient", "Change")
-        ward.until(lambda: ward.state.patient.name == "Patient 1")
+        ward.adds_patient("Bo Li")
+        assert ward.state.patient.name == "Bo Li"
         assert (ward.message.draft.text, ward.state.patient.model) == ("", None)
-        ward.touch("Patient", "Unnamed", "Shut down", "Shut down")
+        ward.menu("Patient", "Change patient", "Unnamed", "Back", "Shut down", "Shut down")
         assert ward.message.draft.text.strip() == "A"
         assert ward.state.shutting_down
 

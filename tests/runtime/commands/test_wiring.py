@@ -13,7 +13,7 @@ def test_the_menus_volume_reaches_the_voice(ward, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(voice, "speech", lambda *words: volumes.append(words[2]) or speech(*words))
         ward.press()
-        ward.touch("Volume", "Volume")
+        ward.touch("Settings", "Volume", "Volume")
     assert volumes == [100, 20]
 
 

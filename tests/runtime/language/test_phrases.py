@@ -32,4 +32,4 @@ def test_every_page_can_call_for_help_and_every_phrase_is_reached():
         assert any(key.action is Action.HELP for key in keys)
         names += {key.argument for key in keys if key.action is Action.PAGE} - set(names)
         said |= {key.argument for key in keys if key.action is Action.SAY}
-    assert len(said) == 45 + 2
+    assert said > {*(f"Phrase {n}" for n in range(45)), "Yes", "No"}

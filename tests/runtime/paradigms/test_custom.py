@@ -98,7 +98,8 @@ def test_the_viewer_matches_the_colours(data):
     with closing(Ward(data)) as ward:
         ward.wait(5)
         ward.press()
-        ward.touch("Paradigm", "More", "keypad-motion", "Match them")
+        ward.touch("Patient", "Way of spelling", "All ways", "More", "keypad-motion")
+        ward.touch("Change", "Match them")
         ward.touch(*["Darker", "Darker", "The same"] * 3, *["The same"] * 6, "Brighter", "The same")
     screen = load_settings(data / "settings.toml").screen
     assert screen.gamma[0] < 2.1 < screen.gamma[1] == screen.gamma[2]

@@ -90,8 +90,8 @@ def test_rsvp_comes_in_bursts_at_the_centre(name, n_frames):
     lengths = [len(list(same)) for _, same in groupby(frame.tobytes() for frame in frames)]
     assert lengths == ([18] + [n_frames] * 10) * 3 + [18]
     for frame in frames:
-        frame[100:300, 70:170] = frame[0, 0]
-        assert (frame == frames[0][0, 0]).all()
+        frame[100:300, 70:170] = 0  # nothing else changes
+        assert (frame == frames[0]).all()
 
 
 def test_every_blend_is_equally_bright_and_gamma_is_recovered():

@@ -4,8 +4,8 @@ from contextlib import closing
 import pygame
 
 from speller_runtime.paradigms.presets import preset
-from speller_runtime.screens.caregiver import button_boxes
 from speller_runtime.screens.grid import key_boxes
+from speller_runtime.screens.menus import button_boxes
 from speller_runtime.screens.window import Window
 from speller_runtime.simulation.brain import SimulatedBrain
 from speller_runtime.simulation.typist import SimulatedTypist

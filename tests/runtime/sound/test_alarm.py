@@ -57,8 +57,8 @@ class Device:
     def __init__(self, room, settings):
         self.faults, self._now = [], 0.0
         self.workers = Workers(self.faults.append)
-        self.voice = RoomVoice(self.workers, room, settings)
-        self.alarm = RoomAlarm(self.workers, room, self.voice)
+        self.voice = RoomVoice(self.workers, room)
+        self.alarm = RoomAlarm(self.workers, room, self.voice, settings)
 
     def renew(self):
         for _ in range(SELDOM):

@@ -102,8 +102,8 @@ def test_a_confirmation_that_is_ruled_out_soon_gives_the_page_back(scores):
     patient.wanted = "help"
     patient.run(lambda: patient.n_confirmations, 60)
     patient.wanted = "yes"
-    assert patient.run(lambda: patient.editor.message.history, 60) < 20
-    assert (patient.editor.message.history, patient.editor.message.calling) == (("Yes",), False)
+    assert patient.run(lambda: patient.editor.line.said, 60) < 20
+    assert (patient.editor.line.said, patient.editor.message.calling) == ("Yes", False)
 
 
 @pytest.mark.parametrize("n_keys", [2, 3, 36])

@@ -69,11 +69,17 @@ def test_answering_a_call_leaves_the_page_and_the_text():
     assert (desk.editor.page, desk.kept) == ("phrases", [Message(Draft("WAT"))])
 
 
-def test_what_is_spoken_stays_on_the_line_and_can_be_said_again():
+def test_speaking_starts_afresh_and_the_same_key_says_it_again():
     desk = Desk("WATER")
-    desk.press("speak yes earlier phrase2")
-    assert desk.said == ["WATER", "Yes", "WATER"]
-    assert desk.kept[-1].draft.text == "WATER"
+    desk.press("speak yes speak earlier phrase1")
+    assert desk.said == ["WATER", "Yes", "WATER", "WATER"]
+    assert (desk.kept[-1].draft.text, desk.kept[-1].history) == ("", ("WATER",))
+
+
+def test_delete_brings_back_what_was_spoken_too_soon():
+    desk = Desk("I DO NO")
+    desk.press("speak delete")
+    assert desk.kept[-1].draft.text == "I DO NO"
 
 
 def test_what_is_cleared_is_not_lost():

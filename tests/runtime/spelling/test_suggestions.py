@@ -135,7 +135,7 @@ def test_another_language_from_a_text_or_a_list(speller, tmp_path, content):
     compiled = tmp_path / "de.words"
     assert speller.json("language", tmp_path / "de.txt", "-o", compiled)["commonest"][0] == "grüße"
     editor = editor_with("", language=compiled)
-    assert "GRÜSSE" in words(editor)
+    assert "GRÜẞE" in words(editor)
     assert editor.pages.can_type("ö")
     compiled.write_bytes(compiled.read_bytes()[:-1])
     assert "damaged" in speller.refusal("run", "--language", compiled)

@@ -31,10 +31,9 @@ def contents(folder):
 def test_with_a_full_disk_each_patient_keeps_their_text_until_it_can_be_saved(ward, data):
     ward.disk_full = True
     ward.types("A")
-    ward.press()
-    ward.touch("Patient", "New patient", "Change")
+    ward.adds_patient("Bo")
     assert ward.message.draft.text == ""
-    ward.touch("Patient", "Unnamed")
+    ward.menu("Patient", "Change patient", "Unnamed")
     assert ward.message.draft.text.strip() == "A"
     ward.wait(15)
     assert any("Nothing can be saved" in trouble for trouble in ward.workers.troubles)
@@ -75,7 +74,7 @@ def test_recordings_are_not_offered_for_deleting_if_the_stick_spoilt_them(
     monkeypatch.setattr(recordings_folder.RecordingsFolder, "copy_to", spoiling)
     ward.types("A")
     ward.press()
-    ward.touch("Copy recordings")
+    ward.touch("Patient", "Copy recordings")
     ward.sees("That did not work", 5)
     assert "The copy failed" in ward.scene.detail
 

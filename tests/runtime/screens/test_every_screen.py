@@ -1,0 +1,135 @@
+"""No text is cut off, overlaps other text, or is too small to read, in any language."""
+
+import re
+
+import polib
+import pygame
+import pytest
+
+from speller_models.wording import Text
+from speller_runtime.screens import lettering
+from speller_runtime.screens.painter import Painter
+from speller_runtime.screens.theme import Theme
+from speller_runtime.screens.typefaces import runs
+from speller_runtime.settings.sections import ScreenSettings
+from speller_runtime.spelling.scene import Line, Menu, Notice, Overlay
+from speller_runtime.text.languages import LOCALES, built_in_languages, language_called
+from tests import tour
+
+SIZES = ((800, 480), (1920, 1080))
+_LONGEST_WARNING = 120  # characters of English, in the bar at the bottom
+_SMALLEST_LINES = 48  # to the screen: ten points at 480
+
+
+class Proof(pygame.Surface):
+    """It notes where the ink of each line of text falls."""
+
+    def __init__(self, size):
+        super().__init__(size)
+        self.lines, self.faults, self.last_runs = [], [], None
+
+    def blit(self, source, place):
+        if not source.get_flags() & pygame.SRCALPHA:  # a picture
+            return
+        (text, points), ink = self.last_runs, source.get_bounding_rect().move(place)
+        if ink and not self.get_clip().contains(ink):
+            self.faults.append(f"cut off: {text}")
+        if points < self.get_height() / _SMALLEST_LINES:
+            self.faults.append(f"{points} points: {text}")
+        core = ink.inflate(-2, -points // 4)  # an accent may pass the line above's descender
+        self.faults += [
+            f"{text} overlaps {t}" for t, at in self.lines if t != text and at.colliderect(core)
+        ]
+        self.lines.append((text, core))
+
+
+@pytest.fixture
+def proof(monkeypatch):
+    surfaces = {size: Proof(size) for size in SIZES}
+
+    def noting(text, points):
+        for each in surfaces.values():
+            each.last_runs = text, points
+        return runs(text, points)
+
+    def proof(scene, overlay, size):
+        surface = surfaces[size]
+        surface.lines, surface.faults = [], []
+        Painter(surface).paint(scene, overlay)
+        return surface
+
+    monkeypatch.setattr(lettering, "runs", noting)
+    return proof
+
+
+@pytest.fixture(scope="module")
+def caregivers(tmp_path_factory):
+    """Gone through in Russian, which has the most letters. Text is translated as it is drawn."""
+    return tour.caregivers_screens(tmp_path_factory.mktemp("tour"), language_called("ru"))
+
+
+def faults_of(proof, screens, language, sizes=SIZES):
+    return [
+        f"{name} at {size[0]}: {fault}"
+        for name, (scene, overlay) in screens.items()
+        for size in sizes
+        for fault in proof(scene, overlay._replace(language=language), size).faults
+    ]
+
+
+def test_the_caregivers_screens_fit_and_leave_nothing_in_english(proof, caregivers):
+    assert len(caregivers) > 60
+    for language in built_in_languages():
+        assert faults_of(proof, caregivers, language) == [], language.name
+    after_choosing = list(caregivers.values())[1:]
+    drawn = [text for each in after_choosing for text, _ in proof(*each, SIZES[0]).lines]
+    assert not re.findall(r"\b(?:the|is|it|a|to|of|and|for|on|not)\b", " ".join(drawn))
+
+
+@pytest.mark.parametrize("language", built_in_languages(), ids=lambda each: each.code)
+def test_the_patients_screens_and_every_warning_fit(proof, language):
+    screens = {}
+    for paradigm in ("matrix", "flip", "rsvp"):
+        screens |= tour.patients_screens(language, paradigm)
+    for paradigm in ("keypad-rowcol", "keyboard-18", "yes-no"):
+        screens |= tour.patients_screens(language, paradigm, ["main", "more"])
+    assert faults_of(proof, screens, language) == []
+    sentences = (e.msgid for e in polib.pofile(str(LOCALES / "messages.pot")) if "." in e.msgid)
+    longest = sorted(map(Text, sentences), key=lambda text: -len(language.of(text)))
+    warnings = {text: (Notice("", text), Overlay()) for text in longest[:10]}
+    for text in [text for text in longest if len(text) <= _LONGEST_WARNING][:15]:
+        warnings[f"{text} below"] = Notice(""), Overlay(text, cut_off=True)
+    assert faults_of(proof, warnings, language) == []
+
+
+@pytest.mark.parametrize("size", ["small", "normal", "large"])
+def test_a_message_is_shown_whole_or_from_a_whole_word_on(proof, size):
+    overlay, text = Overlay(screen=ScreenSettings(size)), "I DO NOT WANT THE WINDOW OPEN " * 20
+    for length, line in ((150, Line(text[:150])), (150, Line(said=text[:150])), (0, Line(text))):
+        surface = proof(Notice("", "", line), overlay, SIZES[0])
+        words = " ".join(text for text, _ in surface.lines).split()
+        assert surface.faults == []
+        assert set(words) <= {*text.split(), "…", "Said:"}
+        assert " ".join(words).endswith(text[:length].strip()) if length else words[0] == "…"
+
+
+@pytest.mark.parametrize("turned", [frozenset(), frozenset(range(99))])
+def test_flip_keeps_each_label_on_its_box_and_help_is_red(proof, turned):
+    for language in built_in_languages():
+        for scene, overlay in tour.patients_screens(language, "flip", ["main", "more"]).values():
+            surface = proof(
+                scene._replace(turned=turned, line=Line(), status=""), overlay, SIZES[0]
+            )
+            ends = [(x, at.centery) for _, at in surface.lines for x in (at.left - 1, at.right)]
+            assert {surface.get_at(end)[:3] for end in ends} == {Theme.box, Theme.alarm}
+
+
+def test_the_night_screen_is_dim_but_a_call_and_a_menu_are_not():
+    def light(scene, **overlay):
+        Painter(surface := pygame.Surface(SIZES[0])).paint(scene, Overlay(**overlay))
+        return pygame.surfarray.array3d(surface).max()
+
+    resting = tour.patients_screens(built_in_languages()[0], "matrix", ["rest"])["matrix-rest"][0]
+    assert light(resting, night=True) < light(resting) / 2
+    assert light(resting, night=True, calling=True) == light(resting, calling=True)
+    assert light(menu := Menu("Menu", "", ("Back",)), night=True) == light(menu)
