@@ -48,7 +48,5 @@ def test_a_real_voice_is_understood_better_than_espeak(speller, capsys):
     for decibels in (40, 20):
         piper, espeak = (share_misheard(each, sentences, decibels) for each in (natural, simple))
         with capsys.disabled():
-            print(
-                f"\nAt {decibels} dB: Piper {piper:.0%}, espeak-ng {espeak:.0%}; {seconds:.2f} s each"
-            )
+            print(f"\n{decibels} dB: Piper {piper:.0%} in {seconds:.2f} s, espeak {espeak:.0%}")
         assert piper < 0.6 * espeak

@@ -57,7 +57,8 @@ def patients_screens(language, name, pages=None):
     editor = Editor(pages_in(language, name, vocabulary), message, vocabulary)
     screens, overlay, seen = {}, Overlay(language=language), set()
     for page in pages or reachable(editor):
-        layout = with_short_labels(editor.layout(page)) if central else editor.layout(page)
+        layout = editor.layout(page)
+        layout = with_short_labels(layout, editor.pages.sentences) if central else layout
         status = _PROMPTS.get(page, _USUAL)
         scene = Keyboard(layout, paradigm.stimulus, editor.line, status, page == RESTING)
         if not central:

@@ -36,7 +36,11 @@ def write(
     x, baseline = place.left, round(box.centery + 0.365 * points)
     for face, part in runs(text, points):
         if advance := face.size(part)[0]:
-            surface.blit(face.render(part, True, colour), (x, baseline - face.get_ascent()))
+            image, top = face.render(part, True, colour), baseline - face.get_ascent()
+            if image.get_height() > face.get_height():  # an accent on a capital makes it taller
+                highest = max((each[3] for each in face.metrics(part) if each), default=0)
+                top = min(top, max(box.top, baseline - highest))
+            surface.blit(image, (x, top))
             x += advance
     return place
 

@@ -50,7 +50,7 @@ class Theme:
         return picture
 
 
-_NIGHT_LIGHT = 0.35
+_NIGHT_LIGHT = 0.5  # of a screen that is dim already. The patient must still see HELP!
 _TEXT_SCALES = {"small": 0.8, "normal": 1.0, "large": 1.25}
 _CONTRASTS: dict[str, dict[str, Any]] = {
     "soft": {"label": (140, 150, 166), "text": (205, 208, 214), "lit": (190, 186, 168)},
@@ -72,7 +72,7 @@ def theme_for(screen: ScreenSettings, face: bytes = b"", night: bool = False) ->
     theme = Theme(
         screen.photodiode, _TEXT_SCALES[screen.text_size], screen.gamma, screen.green_level, face
     )
-    light = _NIGHT_LIGHT if night else screen.brightness / 100
+    light = min(_NIGHT_LIGHT if night else 1.0, screen.brightness / 100)
     theme = replace(theme, light=light, **_CONTRASTS[screen.contrast])
     colours: dict[str, Any] = {
         each.name: theme.dimmed(getattr(theme, each.name))

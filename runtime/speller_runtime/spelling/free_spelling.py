@@ -81,7 +81,8 @@ class FreeSpelling:
         presenter, editor = self._presenter, self._editor
         yield from self.show_the_room()
         layout = editor.layout()
-        layout = with_short_labels(layout) if self._paradigm.stimulus in CENTRAL else layout
+        if self._paradigm.stimulus in CENTRAL:
+            layout = with_short_labels(layout, editor.pages.sentences)
         paradigm, rest = self._paradigm_for(layout), self._scene(layout)
         if (cued := cue()) is None:
             yield from self._pause(rest, paradigm.timing.pause / 2)

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 
 from speller_runtime.paradigms.keys import MAIN_PAGE
@@ -15,24 +16,35 @@ _AT_A_GLANCE = 12  # characters
 _LEAST_SECONDS, _CHARACTERS_A_SECOND = 0.35, 17
 _N_PREVIEWS = 3  # of a page, after which they know it
 _KNOWN_PAGES = 200
+_COMMON = 3  # phrases
+_WORD = re.compile(r"[\w']+")
 
 
 def reading_seconds(text: str) -> float:
     return _LEAST_SECONDS + len(text) / _CHARACTERS_A_SECOND
 
 
-def with_short_labels(layout: Layout) -> Layout:
-    """A sentence flashes by as its longest word that no other key has, or else as a number."""
-    words = [re.findall(r"[\w']+", key.label) for key in layout.keys]
-    n_keys_with = Counter(word for each in words for word in set(map(str.casefold, each)))
+def with_short_labels(layout: Layout, phrases: Sequence[str]) -> Layout:
+    """A sentence flashes by as its longest word that no other key has, or else as a number.
+
+    A word that many of the `phrases` have, such as "please", is taken last.
+    """
+    n_keys_with, n_phrases_with = map(_n_with_each_word, ([k.label for k in layout.keys], phrases))
+
+    def worth(word: str) -> tuple[bool, int]:
+        return n_phrases_with[word.casefold()] < _COMMON, len(word)
+
     shortened = {}
-    for number, (key, own) in enumerate(zip(layout.keys, words, strict=True), start=1):
+    for number, key in enumerate(layout.keys, start=1):
         if len(key.label) > _AT_A_GLANCE and key.action is not Action.WORD:
-            telling = [
-                w for w in own if n_keys_with[w.casefold()] == 1 and len(w) < 2 * _AT_A_GLANCE
-            ]
-            shortened[key.name] = replace(key, short=max(telling, key=len, default=str(number)))
+            words = reversed(_WORD.findall(key.label))
+            own = (w for w in words if n_keys_with[w.casefold()] == 1 and len(w) < 2 * _AT_A_GLANCE)
+            shortened[key.name] = replace(key, short=max(own, key=worth, default=str(number)))
     return layout.with_keys(shortened)
+
+
+def _n_with_each_word(texts: Sequence[str]) -> Counter[str]:
+    return Counter(word for text in texts for word in set(_WORD.findall(text.casefold())))
 
 
 class Reader:

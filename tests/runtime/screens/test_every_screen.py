@@ -130,6 +130,6 @@ def test_the_night_screen_is_dim_but_a_call_and_a_menu_are_not():
         return pygame.surfarray.array3d(surface).max()
 
     resting = tour.patients_screens(built_in_languages()[0], "matrix", ["rest"])["matrix-rest"][0]
-    assert light(resting, night=True) < light(resting) / 2
+    assert light(resting, night=True) < 0.55 * light(resting)
     assert light(resting, night=True, calling=True) == light(resting, calling=True)
     assert light(menu := Menu("Menu", "", ("Back",)), night=True) == light(menu)

@@ -97,5 +97,5 @@ def test_rsvp_shows_prompts_and_each_new_key_at_the_centre_for_long_enough(data)
             for text in ("Where does it hurt?", *labels):
                 assert before[text] > reading_seconds(text) - frame
             ward.wait(6)
-    assert "position" in flashed
+    assert {"position", "itch", "mouth"} < flashed.keys()
     assert max(map(len, flashed)) <= 12
