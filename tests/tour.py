@@ -44,6 +44,7 @@ def caregivers_screens(folder, language):
         _patients(ward)
         _sticks(ward, stick, model, language)
         _troubles(ward)
+        _rare_ones(ward)
     return screens
 
 
@@ -176,3 +177,24 @@ def _troubles(ward):
     ward.until(lambda: ward.overlay.cut_off)
     ward.press()
     ward.touch("15 minutes")
+    ward.headset.plugged = True
+
+
+def _rare_ones(ward):
+    ward.person.attending = True
+    ward.menu("Check accuracy", "Start")
+    ward.until(lambda: getattr(ward.scene, "buttons", ()) == ("OK",))
+    ward.touch("OK")
+    ward.menu("Calibrate", "Calibrate")
+    ward.sees("The new model")
+    ward.touch("Not now")
+    ward.person.attending = False
+    ward.menu("Calibrate", "Start afresh")
+    ward.sees("No response yet")
+    ward.touch("Stop for now")
+    ward.menu("Patient", "New patient")
+    ward.names(ward.state.patient.name)
+    ward.touch("OK")
+    ward.names(ward.state.language.letters[0])
+    ward.touch("Not now", "Way of spelling", "All ways", "More", "keypad-motion", "Change")
+    ward.touch("Match them", "Darker")

@@ -42,7 +42,8 @@ class ModelTasks:
             )
             buttons = [no, Text("Start afresh"), Text("Go on")]
         detail = joined(reason, warning(calibration.minutes), between="\n")
-        chosen = yield from self._dialogs.ask(Text("Calibrate?"), buttons, detail)
+        lit = 0 if self._state.patient.model else len(buttons) - 1
+        chosen = yield from self._dialogs.ask(Text("Calibrate?"), buttons, detail, lit)
         return self._calibrate(calibration, left if chosen == 2 else None) if chosen else None
 
     def _calibrate(self, calibration: Calibration, left: Unfinished | None) -> Flow[None]:

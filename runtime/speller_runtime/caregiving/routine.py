@@ -25,6 +25,9 @@ _RECORDING_SECONDS = 3600.0  # a new file this often, so that old ones can make 
 _ANSWERING_SECONDS = 4.0  # someone who runs in taps again and again; all of that is the answer
 _TRY_AGAIN = Text("Try again. If it stays so, switch the speller off and on.")
 _NO_VOICE = Text("The natural voice is missing, so the simple one speaks. Install it again.")
+_UNCALIBRATED = Text(
+    "The speller must now learn this patient's response to the letters. That is called calibrating."
+)
 _ANSWERED = Text("The call is over. For the menu, wait until this line has gone.")
 
 
@@ -95,9 +98,7 @@ class Routine:
         if self._first_start.is_due:
             yield from self._set_up()
             return
-        obstacle = (
-            "" if model else Text("There is no model for this patient yet. Calibrate to make one.")
-        )
+        obstacle: str = "" if model else _UNCALIBRATED
         try:
             if model:
                 yield from only_while(lambda: not (senses.presses or offers), self._spell(model))

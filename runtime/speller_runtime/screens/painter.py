@@ -109,7 +109,7 @@ class Painter:
 
     def _paint_banner(self, scene: Keyboard) -> None:
         surface, theme, body = self._surface, self._theme, self.bars.body
-        room = body if scene.for_the_room else central_spot(surface)
+        room = body.scale_by(0.94) if scene.for_the_room else central_spot(surface)
         ink = theme.quiet if scene.calm else theme.text
         if scene.stimulus in CENTRAL and not scene.calm:  # the ground must not jump in brightness
             surface.fill(theme.grey, body)

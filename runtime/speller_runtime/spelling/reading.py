@@ -39,7 +39,8 @@ def with_short_labels(layout: Layout, phrases: Sequence[str]) -> Layout:
         if len(key.label) > _AT_A_GLANCE and key.action is not Action.WORD:
             words = reversed(_WORD.findall(key.label))
             own = (w for w in words if n_keys_with[w.casefold()] == 1 and len(w) < 2 * _AT_A_GLANCE)
-            shortened[key.name] = replace(key, short=max(own, key=worth, default=str(number)))
+            otherwise = "" if len(key.label) < 1.5 * _AT_A_GLANCE else str(number)
+            shortened[key.name] = replace(key, short=max(own, key=worth, default=otherwise))
     return layout.with_keys(shortened)
 
 

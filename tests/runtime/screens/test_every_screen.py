@@ -96,7 +96,7 @@ def test_the_patients_screens_and_every_warning_fit(proof, language):
     assert faults_of(proof, screens, language) == []
     sentences = (e.msgid for e in polib.pofile(str(LOCALES / "messages.pot")) if "." in e.msgid)
     longest = sorted(map(Text, sentences), key=lambda text: -len(language.of(text)))
-    warnings = {text: (Notice("", text), Overlay()) for text in longest[:10]}
+    warnings = {text: (Menu("", text, ("OK",)), Overlay()) for text in longest[:10]}
     for text in [text for text in longest if len(text) <= _LONGEST_WARNING][:15]:
         warnings[f"{text} below"] = Notice(""), Overlay(text, cut_off=True)
     assert faults_of(proof, warnings, language) == []
