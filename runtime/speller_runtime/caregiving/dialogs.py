@@ -81,7 +81,7 @@ class Dialogs:
                 place, moved = place + 1, senses.now
             if place != menu.highlighted:
                 menu = menu._replace(highlighted=place % len(buttons))
-            if senses.now - touched > PATIENCE_SECONDS:
+            if self._state.in_use and senses.now - touched > PATIENCE_SECONDS:
                 raise Dismissed
 
     def pick(self, title: str, choices: Sequence[str]) -> Flow[int | None]:

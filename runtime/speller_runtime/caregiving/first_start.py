@@ -81,7 +81,7 @@ class FirstStart:
             try:
                 answer = yield from _STEPS[self._place](self._state, self._dialogs)
             except Dismissed:
-                self._place = len(_STEPS) if self._state.in_use else self._place
+                self._place = len(_STEPS)
                 continue
             way = way if answer is None else 1 if answer else -1
             if self._place + way < 0:

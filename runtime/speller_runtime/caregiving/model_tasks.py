@@ -57,7 +57,7 @@ class ModelTasks:
             better = yield from self._is_better(model, recordings)
         # With nothing to replace it does not ask, for nobody may be there.
         if present is None or (yield from self._is_wanted(model, better)):
-            yield from self._install(model)
+            yield from self._install(model, state.patient.name)
         if present is None and can_call_with(model):
             yield from first_word(state, self._dialogs)
 
@@ -110,12 +110,18 @@ class ModelTasks:
             changes if self._state.is_for_another_paradigm(model) else "",
             between="\n",
         )
-        if (yield from self._dialogs.confirm(title, detail, Text("Install"))):
-            yield from self._install(model)
+        present = self._state.patient
+        names = [present.name if model is present.earlier_model else model.person or present.name]
+        buttons = [Text("Install")]
+        if present.name and names[0].casefold() != present.name.casefold():
+            names.append(present.name)  # it may be the same person, under another name
+            buttons = [Text("Install for {name}", name=name) for name in names]
+        if chosen := (yield from self._dialogs.ask(title, [Text("Not now"), *buttons], detail)):
+            yield from self._install(model, names[chosen - 1])
 
-    def _install(self, model: Model) -> Flow[None]:
-        patient = self._state.patient
-        own = model is patient.earlier_model or not model.person
-        job = self._store.open_patient(patient.name if own else model.person, model)
-        self._state.switch_to((yield from self._dialogs.wait(Text("Installing"), job)))
-        self._state.leave_unfinished(None)
+    def _install(self, model: Model, name: str) -> Flow[None]:
+        state, job = self._state, self._store.open_patient(name, model)
+        state.switch_to((yield from self._dialogs.wait(Text("Installing"), job)))
+        if state.is_for_another_paradigm(model):
+            state.change("spelling", "paradigm", "")
+        state.leave_unfinished(None)

@@ -72,7 +72,7 @@ def delete_patient(state: DeviceState, dialogs: Dialogs) -> Flow[None]:
         "Their messages, models and recordings go for good. To keep them, copy the patient and "
         "the recordings to a stick first."
     )
-    if not (yield from dialogs.step(title, detail, Text("Delete"), invites=False)):
+    if (yield from dialogs.step(title, detail, Text("Keep"), Text("Delete"), invites=False)) != 2:
         return
     # Keep lies where the first Delete did, so that tapping on deletes nothing.
     last = Text("This cannot be undone.")

@@ -107,7 +107,7 @@ class Reminders:
 
     def _obstacle_in(self, scene: Scene, model: Model | None) -> str:
         senses = self._senses
-        if not isinstance(scene, Keyboard):
+        if not isinstance(scene, Keyboard) or scene.preview is not None:
             self._scored = senses.now
         if senses.frame_seconds is None:
             return _NO_SCREEN
@@ -129,7 +129,7 @@ class Reminders:
             return ""
         if misfit:
             return misfit.advice
-        return _BUSY if scene.banner or scene.preview is not None else _POOR_SIGNAL
+        return _BUSY if scene.banner else _POOR_SIGNAL
 
     def _hears(self, scene: Keyboard) -> bool:
         """Whether scores keep coming, and carry enough weight to select with."""

@@ -19,6 +19,7 @@ from speller_runtime.paradigms.layout import Action, Key
 from speller_runtime.paradigms.localising import localised
 from speller_runtime.paradigms.paradigm import CENTRAL, Paradigm
 from speller_runtime.paradigms.presets import calibrated_as
+from speller_runtime.settings.preferences import is_own_words
 from speller_runtime.settings.sections import Settings
 from speller_runtime.spelling.echo import echo_of
 from speller_runtime.spelling.editor import Editor
@@ -109,8 +110,8 @@ class DeviceState:
         if patient.preferences and not is_same:
             for change in patient.preferences.changes_to(self.settings):
                 self.change(*change)
-        elif self.is_for_another_paradigm(patient.model):
-            self.change("spelling", "paradigm", "")
+        elif (afresh or not is_same) and is_own_words(self.settings.spelling.language):
+            self.choose_language(self.language.code)
 
     def rebuild(self) -> None:
         """After the paradigm, the language or the phrases have changed."""

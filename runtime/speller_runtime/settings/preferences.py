@@ -1,10 +1,12 @@
 """The settings that belong to a patient, and go with them to another device."""
 
+import re
 from dataclasses import dataclass
 
 from speller_models.schema import from_plain, to_plain
 from speller_runtime.settings.sections import Settings
 
+OWN_WORDS = "from-stick-{}.words"  # they may be made of the patient's letters, so are not shared
 _PERSONAL = {
     "spelling": ("paradigm", "speed", "language"),
     "screen": ("language", "text_size", "contrast", "brightness"),
@@ -33,3 +35,7 @@ class Preferences:
 def personal_part(settings: Settings) -> dict[str, dict[str, str | int]]:
     plain = to_plain(settings)
     return {part: {name: plain[part][name] for name in names} for part, names in _PERSONAL.items()}
+
+
+def is_own_words(language: str) -> bool:
+    return bool(re.fullmatch(OWN_WORDS.format("[0-9a-f]+"), language))

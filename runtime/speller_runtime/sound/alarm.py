@@ -11,6 +11,7 @@ from speller_runtime.sound.relay import let_go, set_relay
 from speller_runtime.sound.voice import RoomVoice
 from speller_runtime.sound.waveforms import NO_SOUND, chime
 
+_LEAST_VOLUME = 60  # of a reminder, however quiet the patient has made their own voice
 _ALARM_BROKEN = Text("The alarm is not working. Stay with the patient.")
 
 
@@ -35,7 +36,7 @@ class RoomAlarm:
     def remind(self, text: str) -> None:
         self._alarm.post(self._loudspeaker.sound_chime)
         if self._voice.worker.idle:  # or reminders would pile up behind speech that hangs
-            self._voice.say(text, len(chime()))
+            self._voice.say(text, len(chime()), _LEAST_VOLUME)
 
     def close(self) -> None:
         self._relay.post(partial(let_go, self._settings))

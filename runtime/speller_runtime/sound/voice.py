@@ -37,9 +37,10 @@ class RoomVoice:
     def start_natural(self) -> Future[None]:
         return self._keeper.submit(self._tend, 2 * _LONGEST_SPEECH_SECONDS)
 
-    def say(self, text: str, n_silent: int = 0) -> None:
+    def say(self, text: str, n_silent: int = 0, least_volume: int = 0) -> None:
         """After all that was said before, and `n_silent` samples more."""
-        manner, natural = self._manner, self._natural
+        manner = self._manner._replace(volume=max(least_volume, self._manner.volume))
+        natural = self._natural
         if isinstance(text, Text):  # the speller's own words are in the language of the screens
             fits = natural and natural.voice.language == manner.language.code
             natural = natural if fits else None

@@ -6,6 +6,7 @@ from speller_runtime.paradigms.layout import Action, Key
 WHERE, HOW_MUCH, SETTINGS = "pain", "how-much", "settings"
 # Translators: give this exactly as it stands in your phrases.txt. It leads on to where it hurts.
 IN_PAIN = Text("I am in pain")
+UNBEARABLE = Text("I cannot bear it")  # it calls for help
 
 
 def _where(name: str, label: Text, sentence: Text) -> Key:
@@ -29,7 +30,7 @@ STRENGTHS = (
     Key("mild", Text("a little"), Action.SAY, Text("It is mild")),
     Key("moderate", Text("moderate"), Action.SAY, Text("It is moderate")),
     Key("severe", Text("very bad"), Action.SAY, Text("It is very bad")),
-    Key("unbearable", Text("unbearable"), Action.SAY, Text("I cannot bear it")),
+    Key("unbearable", Text("unbearable"), Action.SAY, UNBEARABLE),
 )
 ADJUSTMENTS = (
     Key("slower", Text("slower"), Action.ADJUST, "speed-"),

@@ -62,7 +62,9 @@ class Editor:
         layout, message, language = self.pages[page or self.page], self.message, self.pages.language
         if message.calling and layout.name == _STOP_CALL_PAGE:
             layout = layout.with_keys({"help": key_in(_STOP_CALL, language)})
-        if message.said and not message.draft.text and layout.name != MORE:
+        # One slip must not repeat a yes or a no, which would answer the next question.
+        repeats = message.said and not (message.draft.text or self.pages.is_answer(message.said))
+        if repeats and layout.name != MORE:
             again = Key("speak", language.of(AGAIN), Action.SAY, message.said)
             layout = layout.with_keys({"speak": again})
         if self._suggestions and layout.word_slots:
@@ -136,7 +138,6 @@ class Editor:
         return (self.message.draft.text if key.action is Action.SPEAK else key.argument).strip()
 
     def _spoken(self, message: Message, key: Key) -> Message:
-        """Yes and no are not kept: said again by mistake, they would answer the next question."""
         if not (text := self._words_of(key)):
             return message
         self._say(text)
@@ -144,9 +145,9 @@ class Editor:
             text = f"{message.said}. {text}"  # where and how much belong together
             message = replace(message, history=message.history[:-1])
         self.unshown = self._on_show = text
-        if self.pages.is_answer(text):
-            return message
-        return replace(message.remembering(text), said=text)
+        return replace(
+            message if self.pages.is_answer(text) else message.remembering(text), said=text
+        )
 
     def _page_after(self, key: Key) -> str:
         if key.action is Action.PAGE:

@@ -67,7 +67,7 @@ class Message:
     calling: bool = False  # a call for help that nobody has answered
     resting: bool = False
     pace: float = 0.0  # seconds that they need to read the keys, beyond the usual pause
-    said: str = ""  # the last of the history that was spoken
+    said: str = ""  # what was spoken last
     format: int = STATE_VERSION
 
     def __post_init__(self) -> None:

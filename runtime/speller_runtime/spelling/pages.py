@@ -10,6 +10,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import accumulate
 from string import digits
 
 from speller_models.language.vocabulary import Vocabulary
@@ -19,6 +20,7 @@ from speller_runtime.paradigms.keys import MAIN_PAGE, NAMED, keys_named, page_ke
 from speller_runtime.paradigms.layout import Action, Key, Layout
 from speller_runtime.paradigms.localising import labelled, letter_groups
 from speller_runtime.spelling import care_keys
+from speller_runtime.spelling.reading import reading_seconds
 from speller_runtime.text.languages import ENGLISH, Language, in_capitals
 
 RESTING, WAKING, MORE = "rest", "waking", "more"
@@ -31,6 +33,7 @@ _N_FAVOURITES = 2
 _MOST_TOPICS = 4  # that more shows by name, which saves a selection
 _RECENT = 200  # messages, among which the favourites are counted
 _LONGEST_LABEL = 70
+_READING_SECONDS = 12.0
 
 
 def _words_of(text: str) -> tuple[str, ...]:
@@ -50,11 +53,12 @@ class Pages:
         self.language, self._pages = language, {MAIN_PAGE: main}
         self.sentences = [sentence for topic in phrases.values() for sentence in topic]
         urgent = list(dict.fromkeys(urgent_phrases(phrases)))
-        self._urgent = set(map(_words_of, urgent))
+        self._urgent = set(map(_words_of, (*urgent, language.of(care_keys.UNBEARABLE))))
         self._answers = {_words_of(language.of(key.argument)) for key in keys_named("yes no")}
         # Until the patient has favourites of their own, each topic lends its first phrase.
         self._first = [topic[0] for topic in phrases.values() if topic and topic[0] not in urgent]
         self._capacity = min(_MOST_KEYS, max(_FEWEST_KEYS, len(main.keys)))
+        self._one_at_a_time = one_at_a_time
         self._more_capacity = _FEWEST_KEYS if one_at_a_time else self._capacity
         self.has_cases = any(key.action in (Action.SHIFT, Action.CAPS) for key in main.keys)
         self._add_letters(main, vocabulary.alphabet if vocabulary else "")
@@ -124,7 +128,7 @@ class Pages:
             self._add(heading.name, self._saying("phrase", sentences), _SENTENCES_A_PAGE)
             if set(sentences) - set(urgent):
                 self._topics.append(heading)
-        self._add("urgent", [*self._saying("phrase", urgent), NAMED["pain"]], _MOST_KEYS)
+        self._add("urgent", self._saying("phrase", urgent), _MOST_KEYS)
         self._add(care_keys.WHERE, care_keys.PLACES)
         self._add(care_keys.HOW_MUCH, care_keys.STRENGTHS)
 
@@ -181,6 +185,9 @@ class Pages:
 
     def _add(self, name: str, keys: Sequence[Key], capacity: int = 0) -> None:
         room = (capacity or self._capacity) - len(_ALWAYS)
+        if self._one_at_a_time and capacity == _SENTENCES_A_PAGE:  # each has to be read out first
+            seconds = accumulate(reading_seconds(key.label) for key in keys)
+            room = min(room, max(3, sum(each <= _READING_SECONDS for each in seconds)))
         if len(keys) > room:
             self._add(f"{name}+", keys[room - 1 :], capacity)
             keys = [*keys[: room - 1], page_key("next", Text("next page"), f"{name}+")]

@@ -15,6 +15,7 @@ _GAZE_FREE = (*CENTRAL, "flip")
 _AT_A_GLANCE = 12  # characters
 _LEAST_SECONDS, _CHARACTERS_A_SECOND = 0.35, 17
 _N_PREVIEWS = 3  # of a page, after which they know it
+_LONGEST_PREVIEW_SECONDS = 16.0  # for nobody can call meanwhile
 _KNOWN_PAGES = 200
 _COMMON = 3  # phrases
 _WORD = re.compile(r"[\w']+")
@@ -76,9 +77,13 @@ class Reader:
         whole = page != MAIN_PAGE and (unknown or lost)
         if len(self._n_previews) > _KNOWN_PAGES:
             self._n_previews.clear()
-        for place, key in enumerate(layout.keys):
-            if whole or key.action is Action.WORD:
-                seconds = reading_seconds(key.label)
-                yield from self._presenter.hold(rest._replace(preview=place), seconds)
+        seconds = {
+            place: reading_seconds(key.label)
+            for place, key in enumerate(layout.keys)
+            if whole or key.action is Action.WORD
+        }
+        haste = max(1.0, sum(seconds.values()) / _LONGEST_PREVIEW_SECONDS)
+        for place, each in seconds.items():
+            yield from self._presenter.hold(rest._replace(preview=place), each / haste)
         if whole:
             self._n_previews[fixed] += 1

@@ -1,11 +1,13 @@
 """Where everything that the device keeps lives, and reading it at start."""
 
+import hashlib
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from speller_models.atomic import make_private_folder, write_atomically
+from speller_models.language.language_file import HEAD, LanguageFile
 from speller_models.language.vocabulary import Vocabulary
 from speller_models.wording import Text
 from speller_runtime.caregiving.edges import RELAY_BROKEN
@@ -18,6 +20,7 @@ from speller_runtime.language.phrases import (
 )
 from speller_runtime.language.word_lists import open_language
 from speller_runtime.settings import file as settings_file
+from speller_runtime.settings.preferences import OWN_WORDS
 from speller_runtime.settings.sections import Settings
 from speller_runtime.storage.display_timing import load_timing
 from speller_runtime.storage.photographs import read_face
@@ -44,7 +47,6 @@ class DataFolder:
         self.phrases_file = path / "phrases.txt"
         self.timing_file = path / "timing.json"
         self.face_file = path / "face.png"
-        self.language_file = path / "from-stick.words"
         self.voices_folder = path / "voices"
         self.notices: list[str] = []
 
@@ -76,6 +78,10 @@ class DataFolder:
             ):
                 return own
         return read_phrases(built_in_file(language))
+
+    def words_file(self, language: LanguageFile) -> Path:
+        """Named by its content, so that a patient's settings find it on another device too."""
+        return self.path / OWN_WORDS.format(hashlib.sha256(language.content[:HEAD]).hexdigest()[:8])
 
     def vocabulary(self, language: str) -> Vocabulary | None:
         with self._or_notice(

@@ -25,12 +25,13 @@ from speller_runtime.errors import InputError, Trouble
 from speller_runtime.language.phrases import Phrases, write_phrases
 from speller_runtime.loop.workers import SELDOM, Workers
 from speller_runtime.settings.file import change_setting
+from speller_runtime.settings.preferences import is_own_words
 from speller_runtime.settings.sections import Settings
 from speller_runtime.spelling.message import Message
 from speller_runtime.storage.data_folder import DataFolder
 from speller_runtime.storage.message_keeper import MessageKeeper
 from speller_runtime.storage.patient_file import pack
-from speller_runtime.storage.patients import PatientFolder, Patients
+from speller_runtime.storage.patients import PatientFolder, Patients, history_in
 from speller_runtime.storage.recordings_folder import RecordingsFolder
 
 _CANNOT_SAVE = Text("Nothing can be saved, so keep the power on. Ask for the card to be checked.")
@@ -104,7 +105,9 @@ class DiskStore:
     def install_language(self, language: LanguageFile) -> Future[str]:
         def install() -> str:
             with _saving():
-                write_atomically(path := self.data.language_file, language.content)
+                write_atomically(path := self.data.words_file(language), language.content)
+                if self._words != path.name:
+                    self._drop_words(self._words, self.patient.name)
             self.vocabulary, self._words = language.vocabulary, path.name
             return path.name
 
@@ -124,9 +127,8 @@ class DiskStore:
         if offered := offer.voice:
             same = (each for each in self.voices if each.path.stem == offered.path.stem)
             return any(each.path.stat().st_size == offered.path.stat().st_size for each in same)
-        path = self.data.language_file
-        if offer.language and self.vocabulary and self._words == path.name:
-            with suppress(OSError), path.open("rb") as file:
+        if offer.language and self.vocabulary and self._words:
+            with suppress(OSError), (self.data.path / self._words).open("rb") as file:
                 return file.read(HEAD) == offer.language.content[:HEAD]
         return bool(offer.face) and offer.face == self.face
 
@@ -193,18 +195,30 @@ class DiskStore:
     def delete_patient(self, name: str) -> Future[bool]:
         def delete() -> bool:
             (folder := self._patients.folder(name)).check_not_borrowed()
-            others = {other.casefold() for other in self._patients.names()} - {name.casefold()}
-            own = [each for each in folder.all_names() if each.casefold() not in others]
+            theirs = {n.casefold() for other in self._others(name) for n in other.all_names()}
+            own = [each for each in folder.all_names() if each.casefold() not in theirs]
+            words = self._words if folder.path == self.patient.path else _words_of(folder)
             with _saving():
                 self._recordings.delete(self._recordings.of(own))
                 self._messages.forget(folder)
                 folder.delete()
+                if folder.path == self.patient.path or words != self._words:
+                    self._drop_words(words, name)
             return self._patients.any_has_a_model()
 
         return self._worker.submit(delete)
 
     def close(self) -> None:
         self._save(self._messages.save)
+
+    def _others(self, name: str) -> list[PatientFolder]:
+        others = (each for each in self._patients.names() if each.casefold() != name.casefold())
+        return list(map(self._patients.folder, others))
+
+    def _drop_words(self, words: str | None, name: str) -> None:
+        """A patient's own file from a stick, unless somebody else has the same."""
+        if words and is_own_words(words) and words not in map(_words_of, self._others(name)):
+            (self.data.path / words).unlink(missing_ok=True)
 
     def _read_language(self, settings: Settings) -> None:
         self.language, words = settings.language, settings.spelling.language
@@ -243,9 +257,14 @@ def _saving() -> Iterator[None]:
         ) from error
 
 
+def _words_of(folder: PatientFolder) -> str:
+    preferences = folder.preferences()
+    return str(preferences.sections.get("spelling", {}).get("language", "")) if preferences else ""
+
+
 def _is_in(folder: PatientFolder, packed: PackedPatient) -> bool:
-    """Known by the newest model, or else by the name. An old copy must not be offered daily."""
+    """An old copy must not be offered daily, but one with later messages must be."""
     models = sorted(name for name in packed.files if name.endswith(".speller"))
-    if not models:
-        return folder.name == packed.name
-    return packed.files[models[-1]] in folder.files().values()
+    files = folder.files()
+    is_theirs = packed.files[models[-1]] in files.values() if models else folder.name == packed.name
+    return is_theirs and set(history_in(packed.files)[-10:]) <= set(history_in(files))

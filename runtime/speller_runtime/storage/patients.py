@@ -240,6 +240,12 @@ def is_patients_file(name: str) -> bool:
     return name in own or fnmatchcase(name, _MODEL_FILES)
 
 
+def history_in(files: dict[str, bytes]) -> tuple[str, ...]:
+    with suppress(KeyError, ValueError, RecursionError):
+        return from_plain(Message, json.loads(files[_MESSAGE_FILES[0]])).history
+    return ()
+
+
 def _content_of(path: Path) -> object:
     status = path.stat()
     if not S_ISREG(status.st_mode) or status.st_size > _LARGEST_FILE:

@@ -111,7 +111,8 @@ class Sticks:
         if names_a_face(name):
             return Offer(face=read_face(path))
         model = load_model(path)
-        return None if self._patients.folder(model.person or patient).has(model) else Offer(model)
+        owners = map(self._patients.folder, {model.person or patient, patient})
+        return None if any(owner.has(model) for owner in owners) else Offer(model)
 
     def _folders(self) -> list[Path]:
         try:

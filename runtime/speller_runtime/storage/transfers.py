@@ -62,7 +62,7 @@ class StickTransfers:
         with self._sticks.writing() as stick:
             write_atomically(stick / name, content)
             self._add_phrases(stick)
-            for path in (store.data.face_file, store.data.language_file):
+            for path in (store.data.face_file, store.data.path / settings.spelling.language):
                 if path.is_file() and not (stick / path.name).exists():
                     write_atomically(stick / path.name, path.read_bytes())
             if voice := manner_for(settings, store.voices).natural:

@@ -55,9 +55,9 @@ def test_back_retraces_the_steps_and_a_double_tap_skips_none(blank):
 
 
 def test_it_waits_at_its_step_for_as_long_as_it_takes_and_reminds_nobody(blank):
-    blank.touch("English", "Next")
-    blank.wait(200)
-    assert (blank.scene.title, blank.ears.chimes) == ("Which lead is where?", [])
+    blank.touch("English", "Next", "Change", "1: Fz", "F3", "Done")
+    blank.wait(130)
+    assert (blank.scene.detail.spots[0], blank.ears.chimes) == ("F3", [])
 
 
 def test_a_headset_that_comes_late_still_gets_its_leads_placed(blank):

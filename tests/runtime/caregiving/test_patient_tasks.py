@@ -2,11 +2,14 @@
 
 import zipfile
 from contextlib import closing
+from dataclasses import replace
 
 import pytest
 
+from speller_models import save_model
 from speller_runtime.errors import InputError
-from speller_runtime.storage.patient_file import read_packed
+from speller_runtime.spelling.message import Message
+from speller_runtime.storage.patient_file import pack, read_packed
 from speller_runtime.storage.patients import PatientFolder, Patients
 from tests.troubled_ward import TroubledWard
 
@@ -89,3 +92,61 @@ def test_a_patients_file_gives_only_a_patients_files_and_a_cut_one_is_named(tmp_
     path.write_bytes(path.read_bytes()[:-30])
     with pytest.raises(InputError, match=r"bo\.patient is damaged"):
         read_packed(path)
+
+
+def test_deleting_spares_the_recordings_of_whoever_had_the_name_later(switch_on, data, model):
+    for name in ("Bo", "Cy"):
+        PatientFolder(data, name).fill(PatientFolder(data, "").files(), former_name="")
+    PatientFolder(data, "").delete()
+    (folder := data / "recordings").mkdir()
+    (folder / "calibration-1.csv").write_text("time,Cz\n")
+    (folder / "calibration-1_conditions.json").write_text('{"person": ""}')
+    ward = switch_on('[patient]\nname = "Cy"')
+    for name, n_left in (("Bo", 1), ("Cy", 0)):
+        ward.menu("Patient", "Delete a patient", name, "Delete", "Delete")
+        ward.wait(1)
+        assert len(list(folder.glob("*.csv"))) == n_left
+
+
+def test_words_from_a_stick_are_one_patients_alone(ward, data, model, tmp_path, speller):
+    (stick := tmp_path / "media/sda1").mkdir(parents=True)
+    (text := tmp_path / "letters.txt").write_text("Dear Quokka, this is secret.")
+    speller.text("language", text, "-o", stick / "own.words")
+    PatientFolder(data, "Bo").install(model)
+    ward.touch("Use it")
+    for name, has_them in (("Bo", False), ("Unnamed", True), ("Bo", False)):
+        ward.menu("Patient", "Change patient", name, "Back", "Back to spelling")
+        assert ("quokka" in ward.edges.store.vocabulary.words) == has_them
+    ward.menu("Patient", "Delete a patient", "Unnamed", "Delete", "Delete")
+    ward.wait(1)
+    assert not list(data.glob("*.words"))
+
+
+def test_changing_patient_leaves_the_way_of_spelling_alone(switch_on):
+    ward = switch_on('[spelling]\nparadigm = "yes-no"')
+    ward.menu("Patient", "Change patient", "Unnamed", "Back")
+    assert ward.state.paradigm.name == "yes-no"
+
+
+def test_a_model_with_another_name_can_be_the_same_patients(ward, data, model, tmp_path):
+    rename(ward, "Ana")
+    (stick := tmp_path / "media/sda1").mkdir(parents=True)
+    save_model(replace(model, person="Ana Lopez"), stick / "new.speller")
+    ward.until(lambda: "Install for Ana" in getattr(ward.scene, "buttons", ()))
+    ward.wait(1)
+    ward.press(ward.scene.buttons.index("Install for Ana"))
+    ward.until(lambda: ward.spelling)
+    assert (Patients(data).names(), ward.state.patient.model.person) == (["Ana"], "Ana Lopez")
+
+
+def test_a_copy_with_later_messages_is_offered_and_an_older_one_is_not(ward, data, tmp_path):
+    (stick := tmp_path / "media/sda1").mkdir(parents=True)
+    ward.selects("often1")
+    (away := PatientFolder(tmp_path / "away", "")).fill(PatientFolder(data, "").files())
+    away.save_message(Message())
+    (stick / "older.patient").write_bytes(pack(away))
+    ward.wait(10)
+    assert ward.spelling
+    away.save_message(Message(history=(*ward.message.history, "HELLO")))
+    (stick / "later.patient").write_bytes(pack(away))
+    ward.sees("A patient is on the stick", 10)

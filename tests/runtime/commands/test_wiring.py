@@ -13,8 +13,8 @@ def test_the_menus_volume_reaches_the_voice(ward, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(voice, "speech", lambda *words: volumes.append(words[2]) or speech(*words))
         ward.press()
-        ward.touch("Settings", "Volume", "Volume")
-    assert volumes == [100, 20]
+        ward.touch("Settings", "Volume", "Volume", "Sound check")
+    assert volumes == [100, 20, 60]  # a reminder is never so quiet
 
 
 def test_the_family_gets_a_file_of_phrases_to_edit(ward):

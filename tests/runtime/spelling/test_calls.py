@@ -132,7 +132,7 @@ def test_a_call_replays_as_it_went_live(switch_on, speller, model_file):
 def test_an_urgent_phrase_is_spoken_and_calls_and_another_does_not(ward):
     ward.selects("topic2", "phrase1")
     assert not ward.message.calling
-    ward.selects("topic1", "phrase1")
+    ward.selects("urgent", "phrase1")
     ward.wait(0.2)
     assert ward.said == ["Please change my position", "I cannot breathe well"]
     assert ward.ears.alarm

@@ -1,6 +1,7 @@
 """How near the commonest things are, and what the patient and the visitor are shown."""
 
 from contextlib import closing
+from itertools import pairwise
 
 import pytest
 
@@ -10,6 +11,7 @@ from speller_runtime.spelling.message import Message, in_screenfuls
 from speller_runtime.spelling.pages import RESTING
 from speller_runtime.spelling.reading import reading_seconds
 from speller_runtime.spelling.scene import Keyboard
+from speller_runtime.storage.patients import PatientFolder
 from tests.tour import reachable
 from tests.troubled_ward import TroubledWard
 
@@ -99,3 +101,15 @@ def test_rsvp_shows_prompts_and_each_new_key_at_the_centre_for_long_enough(data)
             ward.wait(6)
     assert {"position", "itch", "mouth"} < flashed.keys()
     assert max(map(len, flashed)) <= 12
+
+
+def test_reading_long_messages_in_rsvp_keeps_help_near_and_raises_no_reminder(switch_on, data):
+    history = tuple(f"{n} {'A LONG MESSAGE ' * 6}" for n in range(9))
+    PatientFolder(data, "").save_message(Message(history=history))
+    ward, flashes = switch_on('[spelling]\nparadigm = "rsvp"'), []
+    ward.person.attending = False
+    ward.state.editor.go_to("earlier")
+    ward.watchers.append(lambda scene, now: getattr(scene, "flash", None) and flashes.append(now))
+    ward.wait(100)
+    assert max(later - earlier for earlier, later in pairwise(flashes)) < 20
+    assert not ward.ears.chimes

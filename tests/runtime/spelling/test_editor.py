@@ -32,6 +32,7 @@ class Desk:
         ("i cannot breathe", False, "main", ["speak", "help"]),
         ("i cannot breathe", False, "topic2", ["help"]),
         ("", False, "topic1", ["phrase1", "help"]),
+        ("", False, "how-much", ["unbearable", "help"]),
         ("i cannot breathe", True, "main", []),
         ("", True, "topic1", []),
         ("", True, "more", ["stop-call"]),
@@ -71,15 +72,16 @@ def test_answering_a_call_leaves_the_page_and_the_text():
 
 def test_speaking_starts_afresh_and_the_same_key_says_it_again():
     desk = Desk("WATER")
-    desk.press("speak yes speak earlier phrase1")
-    assert desk.said == ["WATER", "Yes", "WATER", "WATER"]
+    desk.press("speak speak yes speak more again earlier phrase1")
+    assert desk.said == ["WATER", "WATER", "Yes", "Yes", "WATER"]
     assert (desk.kept[-1].draft.text, desk.kept[-1].history) == ("", ("WATER",))
 
 
-def test_delete_brings_back_what_was_spoken_too_soon():
-    desk = Desk("I DO NO")
+@pytest.mark.parametrize("text", ["I DO NO", "NO"])
+def test_delete_brings_back_what_was_spoken_too_soon(text):
+    desk = Desk(text)
     desk.press("speak delete")
-    assert desk.kept[-1].draft.text == "I DO NO"
+    assert desk.kept[-1].draft.text == text
 
 
 def test_what_is_cleared_is_not_lost():
