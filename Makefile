@@ -4,7 +4,7 @@ LOCALES := runtime/speller_runtime/locales
 export ORT_DISABLE_TELEMETRY := 1
 
 .PHONY: install demo test test-boot test-boot-short test-image test-moabb test-neural lint
-.PHONY: test-voice messages benchmark-conversation benchmark-languages
+.PHONY: test-fuzz test-voice messages benchmark-conversation benchmark-languages
 .PHONY: benchmark-accuracy benchmark-calls benchmark-lost_samples
 .PHONY: benchmark-typing_speed benchmark-forecasts
 .PHONY: benchmark-following benchmark-calibration benchmark-week
@@ -39,6 +39,9 @@ test-moabb: .venv/moabb
 
 test-neural: install
 	$(BIN)/pytest tests/downloaded_network.py
+
+test-fuzz: install
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.tools.fuzzing 500
 
 test-voice: install
 	$(BIN)/pytest tests/downloaded_voice.py

@@ -15,13 +15,15 @@ from speller_runtime.loop.replayed_trials import TrialResult
 from speller_runtime.paradigms.keys import LETTER_GROUPS
 from speller_runtime.paradigms.paradigm import Paradigm
 from speller_runtime.paradigms.presets import ADAPTIVE_TWINS, PRESETS, calibrated_as
-from speller_runtime.recordings.events_table import EventsTable, read_event_rows
+from speller_runtime.recordings.events_table import EventsTable
 from speller_runtime.recordings.flash_markers import as_marker, flash_in, in_part
-from speller_runtime.recordings.opening import COMPANION, Hints, read_recording, without_companions
+from speller_runtime.recordings.folders import stem_and_role, without_companions
+from speller_runtime.recordings.opening import Hints, read_recording
 from speller_runtime.recordings.plain_reader import (
     FILE_SIZE_LIMIT,
     check_has_flashes,
     check_size,
+    conditions_path,
     events_path,
     find_events,
 )
@@ -60,9 +62,9 @@ __all__ = [  # noqa: RUF022
     "commands_in", "Outcome", "options", "describe_model", "tell", "tabulate", "show_progress",
     "EXPLAINED", "writing_to", "Names", "listed", "check_choice", "check_number", "check_type",
     # Reading and writing other formats by the plain format's rules
-    "Hints", "Conditions", "IDLE", "COMPANION", "FILE_SIZE_LIMIT", "check_size",
+    "Hints", "Conditions", "IDLE", "stem_and_role", "FILE_SIZE_LIMIT", "check_size",
     "check_has_flashes", "open_text", "Table", "column_key", "name_and_unit", "guess_unit",
-    "EventsTable", "TimeAxis", "read_event_rows", "events_path", "find_events",
+    "EventsTable", "TimeAxis", "conditions_path", "events_path", "find_events",
     "number_trials_by_pauses", "PlainWriter", "event_cells", "table_line", "as_marker", "flash_in",
     "in_part", "Trend", "TREND_SUFFIX", "read_trend", "without_companions",
     # Forecasting by the device's own decisions

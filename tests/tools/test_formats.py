@@ -1,6 +1,7 @@
 """Formats of which there is no public sample, written here from their specifications."""
 
-import struct
+import subprocess
+import sys
 from dataclasses import replace
 
 import mne
@@ -12,6 +13,7 @@ from speller_bridge.drivers.brainflow_board import files
 from speller_runtime.errors import InputError
 from speller_runtime.recordings.opening import read_recording
 from speller_tools.conversion import write_edf, write_plain
+from tests.tools import lab_files
 
 EEG = np.random.default_rng(0).normal(0, 20, (2500, 8)).round(2)
 
@@ -55,7 +57,7 @@ def test_a_formula_stays_text(later, tmp_path):
     assert read_recording(tmp_path / "x.csv").channels == names
 
 
-def test_bci2000_with_units_labelled_lists_and_floats(tmp_path):
+def bci2000(path):
     header = (
         "[ State Vector Definition ]\r\nStimulusCode 8 0 0 3\r\nStimulusType 1 0 1 3\r\n"
         "[ Parameter Definition ]\r\nSource float SamplingRate= 0.25kHz // rate\r\n"
@@ -70,25 +72,16 @@ def test_bci2000_with_units_labelled_lists_and_floats(tmp_path):
     records["signal"] = EEG[:, :2] * [10, 1] + [0, 10]
     for code in (1, 2, 3, 4):
         records["states"][100 * code :][:20] = code << 3 | (code in (2, 3)) << 11
-    (tmp_path / "x").write_bytes(f"{first:97}\r\n{header}".encode() + records.tobytes())
-    recording = read_recording(tmp_path / "x")
+    path.write_bytes(f"{first:97}\r\n{header}".encode() + records.tobytes())
+    return path
+
+
+def test_bci2000_with_units_labelled_lists_and_floats(tmp_path):
+    recording = read_recording(bci2000(tmp_path / "x"))
     assert (recording.rate, recording.channels) == (250, ("Cz", "Pz"))
     assert recording.microvolts == pytest.approx(EEG[:, :2], abs=1e-4)
     assert [flash.symbols for flash in recording.flashes[:2]] == [("A", "B"), ("_", "BS")]
     assert recording.trials()[0].target == "_"
-
-
-def gdf(events):
-    """Version 1.25, with two channels of doubles, as OpenViBE writes it."""
-    fixed = b"GDF 1.25" + b" " * 160 + b"2026010112000000" + struct.pack("<q", 768) + bytes(44)
-    fixed += struct.pack("<qIII", 2500, 1, 250, 2)
-    texts = b"Cz".ljust(16) + b"Pz".ljust(16) + b" " * 160 + b"uV".ljust(8) * 2
-    ranges = struct.pack("<4d4q", -1e3, -1e3, 1e3, 1e3, -1000, -1000, 1000, 1000)
-    channels = texts + ranges + b" " * 160 + struct.pack("<4I", 1, 1, 17, 17) + bytes(64)
-    positions, kinds = np.array(events).T
-    table = struct.pack("<B3sI", 1, (250).to_bytes(3, "little"), len(events))
-    table += (positions + 1).astype("<u4").tobytes() + kinds.astype("<u2").tobytes()
-    return fixed + channels + EEG[:, :2].tobytes() + table
 
 
 @pytest.mark.parametrize("labelled", [True, False])
@@ -97,9 +90,8 @@ def test_gdf_with_openvibe_s_codes(tmp_path, labelled):
     for line in range(12):
         events += [(200 + 50 * line, code) for code in (0x8101 + line, 0x800B)]
         events += [(200 + 50 * line, 0x8205 if line in (1, 8) else 0x8206)] * labelled
-    (tmp_path / "x.gdf").write_bytes(gdf(events))
-    recording = read_recording(tmp_path / "x.gdf")
-    assert recording.microvolts == pytest.approx(EEG[:, :2])
+    recording = read_recording(lab_files.gdf(tmp_path / "x.gdf", events))
+    assert np.allclose(recording.microvolts, lab_files.EEG)
     assert [flash.sample for flash in recording.flashes] == list(range(200, 800, 50))
     assert recording.trials()[0].target == "I"
 
@@ -161,3 +153,9 @@ def test_a_header_that_promises_gigabytes_is_refused_at_once(speller, tmp_path):
         file.write(b"HeaderLen= 60 SourceCh= 64 StatevectorLen= 1\r\n")
         file.truncate(5 << 30)
     assert "more than the limit" in speller.refusal("inspect", tmp_path / "x.dat")
+
+
+def test_spoilt_files_are_read_or_refused_within_the_caps():
+    """`make test-fuzz` tries many more."""
+    done = subprocess.run([sys.executable, "-m", "tests.tools.fuzzing", "6"], capture_output=True)
+    assert (done.returncode, done.stdout) == (0, b""), done.stderr

@@ -112,3 +112,47 @@ def test_the_python_interface_spells_from_bci2000s_files(real_recordings):
     model = train_model([read_recording(real_recordings / "native/eeg3_1.dat")])
     result = replay(model, read_recording(real_recordings / "native/eeg3_2.dat"))
     assert "".join(trial.selected or "-" for trial in result.trials) == "6MK?"
+
+
+@pytest.mark.parametrize(
+    ("name", "rate", "n_channels", "n_flashes", "letters"),
+    [
+        ("openvibe-p300.ov", 250, 11, 288, "2W"),
+        ("openvibe.gdf", 512, 1, 100, ""),
+        ("openvibe-v1.csv", 512, 4, 0, ""),
+        ("openvibe-v2.csv", 512, 4, 0, ""),
+        ("openbci-2016.txt", 250, 8, 0, ""),
+        ("openbci-v5.txt", 250, 8, 0, ""),
+        ("openbci-v6.txt", 250, 8, 0, ""),
+        ("unicorn.csv", 250, 8, 0, ""),
+        ("bcipy-rawdata.csv", 300, 21, 0, ""),
+        ("eeglab_data.set", 128, 30, 154, ""),  # and two of EOG
+        ("eeglab-v73.set", 128, 32, 154, ""),
+        ("guger-s8.mat", 256, 8, 1800, "LUKASWATER"),
+        ("gtec-S1.mat", 250, 8, 1200, ""),
+    ],
+)
+def test_other_softwares_files(
+    speller, real_recordings, name, rate, n_channels, n_flashes, letters
+):
+    facts = speller.json("inspect", real_recordings / "other-software" / name)
+    assert (facts["rate"], len(facts["channels"]), facts["flashes"]) == (
+        rate,
+        n_channels,
+        n_flashes,
+    )
+    assert "".join(filter(None, facts["targets"])) == letters
+    assert "cut short" not in speller.notices and "read as" not in speller.notices
+
+
+def test_a_patient_in_whom_no_response_was_found_gets_no_model(speller, real_recordings, tmp_path):
+    path = real_recordings / "other-software/gtec-touch.mat"
+    assert not speller.json("train", path, "-o", tmp_path / "m.speller", "--no-report")["usable"]
+
+
+def test_a_public_file_is_known_for_its_plain_copy(speller, real_recordings, tmp_path):
+    both = (
+        real_recordings / each
+        for each in ("other-software/guger-s8.mat", "plain/guger-8/train01.csv")
+    )
+    assert "holds the same EEG" in speller.refusal("train", *both, "-o", tmp_path / "m.speller")

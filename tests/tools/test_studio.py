@@ -13,6 +13,7 @@ from urllib.parse import quote, urlsplit
 
 import pytest
 from selenium import webdriver
+from selenium.webdriver.support.select import Select
 from selenium.webdriver.support.wait import WebDriverWait
 
 from speller_models import ModelError, load_model
@@ -23,6 +24,7 @@ from speller_runtime.recordings.trend_file import write_trend
 from speller_tools import exporting
 from speller_tools.studio.uploads import Uploads
 from speller_tools.studio.workbench import Workbench, write_beside_others
+from tests.tools import lab_files
 
 
 @pytest.fixture
@@ -130,6 +132,29 @@ def test_two_recordings_of_one_name_and_two_models(
     report = browser.find_element("link text", "its report").get_attribute("href")
     browser.get(report)
     assert "Speller report" in browser.find_element("tag name", "h1").text
+
+
+def test_a_folder_whose_markers_are_chosen_from_a_list(studio, browser, tmp_path):
+    def element(name):
+        return browser.find_element("id", name)
+
+    def sees(name, text):
+        WebDriverWait(browser, 90, 0.1).until(lambda _: text in element(name).text)
+
+    browser.get(studio)
+    element("folders").send_keys(str(lab_files.bids(tmp_path / "study")))
+    sees("files", "study/")
+    element("train").click()
+    sees("markers", "stimulus/2 (32×)")
+    for place, role in ((1, "Non-target"), (2, "Target")):
+        Select(browser.find_element("name", f"marker-{place}")).select_by_visible_text(role)
+    element("train").click()
+    sees("verdict", "should work")
+    element("chooser").send_keys(str(lab_files.zipped(lab_files.bcipy(tmp_path / "copy"))))
+    sees("files", "copy.zip")
+    browser.execute_script("document.forms[0].targets.value = '2'")
+    element("train").click()
+    sees("error", "holds the same EEG as copy.zip/copy/raw_data.csv")
 
 
 def ask(studio, route, body=None):

@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from speller_runtime.commands.sources import KINDS
-from speller_runtime.recordings.opening import Hints, read_recording, without_companions
+from speller_runtime.recordings.folders import without_companions
+from speller_runtime.recordings.opening import Hints, read_recording
 from speller_runtime.recordings.recording import Recording
 from speller_runtime.settings.file import load_settings
 from speller_runtime.settings.sections import Settings
@@ -55,7 +56,8 @@ def add_hints(parser: argparse.ArgumentParser) -> None:
     ):
         add(flag, default=(), metavar=metavar, help=about)
     add("--rate", type=within(float), metavar="HZ", help="where a file states none")
-    add("--board", metavar="B", help="the board that a BrainFlow file is from")
+    add("--board", metavar="B", help="a BrainFlow file's board, or an XDF file's EEG stream")
+    add("--scale", type=within(float), metavar="X", help="multiply the EEG by this")
 
 
 def read_with_hints(path: Path, arguments: argparse.Namespace) -> Recording:

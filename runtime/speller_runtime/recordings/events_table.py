@@ -19,12 +19,7 @@ from speller_runtime.text.files import open_text
 _SIZE_LIMIT = 256 << 20
 _CUT_SECONDS = 1.5  # after a power cut, the events may outlast the EEG by this much
 _TRUTH = {"1": True, "true": True, "yes": True, "0": False, "false": False, "no": False}
-
-
-def read_event_rows(path: Path) -> tuple[Table, list[tuple[int, list[str]]]]:
-    with open_text(path, _SIZE_LIMIT) as file:
-        table = Table(path, file, lambda keys: "onset" in keys, "an onset column")
-        return table, list(table.rows())
+_TRUTH |= {"target": True, "nontarget": False, "non-target": False}
 
 
 class _Row:
@@ -80,7 +75,9 @@ class EventsTable:
     def __init__(self, path: Path, axis: TimeAxis, eeg_path: Path, from_device: bool) -> None:
         self.notices: list[str] = []
         self.priors: dict[int, dict[str, float]] = {}
-        table, lines = read_event_rows(path)
+        with open_text(path, _SIZE_LIMIT) as file:
+            table = Table(path, file, lambda keys: "onset" in keys, "an onset column")
+            lines = list(table.rows())
         self._table = table
         self._columns = self._find_columns()
         rows = [_Row(table, self._columns, line, cells) for line, cells in lines]

@@ -1,22 +1,20 @@
 """Opening a recording that the user named. The laptop's tools add readers by an entry point."""
 
 import os
-import re
-from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 from speller_models.channels import electrode
 from speller_runtime.errors import InputError
+from speller_runtime.recordings.folders import only_recording_in
 from speller_runtime.recordings.plain_reader import read_plain
 from speller_runtime.recordings.recording import Recording
-from speller_runtime.recordings.trend_file import TREND_SUFFIX
+from speller_runtime.recordings.units import implausible_scale
 from speller_runtime.text.arguments import Names, check_number, check_type, listed
 from speller_runtime.text.console import tell
 
 _ENTRY_POINTS = "speller.readers"
-COMPANION = re.compile(r"(_events\.(tsv|csv|txt)|_conditions\.json|\.eeg|\.vmrk)\Z", re.I)
 
 
 class Hints(NamedTuple):
@@ -28,6 +26,7 @@ class Hints(NamedTuple):
     board: str | None = None
     names: tuple[str, ...] = ()  # for the channels, in order
     channels: tuple[str, ...] = ()  # the only ones to keep
+    scale: float | None = None
 
 
 def read_recording(
@@ -39,19 +38,25 @@ def read_recording(
     channels: Names = (),
     rate: float | None = None,
     board: str | None = None,
+    scale: float | None = None,
 ) -> Recording:
     """Read a recording in any format that the speller knows, going by the file's content.
 
+    `path` may also be a folder or a zip that holds one recording.
+
     For files that do not explain themselves, `targets` and `nontargets` name the flashes' markers,
-    `names` names the channels in order, `rate` is in Hz, and `board` is BrainFlow's. `channels`
-    keeps only those. Whatever had to be assumed is printed, and kept in the result's `notices`.
+    `names` names the channels in order, `rate` is in Hz, and `board` is BrainFlow's, or an XDF
+    stream's name. `channels` keeps only those, and `scale` multiplies the EEG.
+    Whatever had to be assumed is printed, and kept in the result's `notices`.
     """
     from importlib.metadata import entry_points  # slow, and the bedside speller never needs it
 
     check_type("path", path, str | os.PathLike, "a file's name")
     check_number("--rate", rate, float, 50, 20_000)
-    path = Path(path)
-    hints = Hints(listed(targets), listed(nontargets), rate, board, listed(names), listed(channels))
+    check_number("--scale", scale, float, 1e-9, 1e9)
+    path = only_recording_in(Path(path))
+    markers, kept = (listed(targets), listed(nontargets)), (listed(names), listed(channels))
+    hints = Hints(*markers, rate, board, *kept, scale)
     try:
         found = (entry.load()(path, hints) for entry in entry_points(group=_ENTRY_POINTS))
         recording = next(filter(None, found), None) or read_plain(path)
@@ -62,20 +67,26 @@ def read_recording(
         ) from error
     except MemoryError as error:
         raise InputError(f"{path} does not fit in this computer's memory. Split it.") from error
-    for notice in recording.notices:
-        tell(notice)
-    return _with_channels(recording, hints)
+    try:
+        recording = _at_scale(_with_channels(recording, hints), scale)
+    finally:
+        for notice in recording.notices:
+            tell(notice)
+    return recording
 
 
-def without_companions(paths: Sequence[Path]) -> list[Path]:
-    """Files that belong to another one are opened with it, so a whole folder can be given."""
-    companions = {path for path in paths if COMPANION.search(path.name)}
-    stems = {path.with_name(path.stem.removesuffix("_eeg")) for path in set(paths) - companions}
-    claimed = {path for path in companions if Path(COMPANION.sub("", str(path))) in stems}
-    kept = [path for path in paths if not (path in claimed or path.name.endswith(TREND_SUFFIX))]
-    if paths and not kept:
-        raise InputError(f"{paths[0]} holds a trend, and no EEG. Give a recording as well.")
-    return kept
+def _at_scale(recording: Recording, scale: float | None) -> Recording:
+    if scale:
+        return replace(recording, microvolts=recording.microvolts * scale)
+    is_ours = recording.conditions.source  # the device checks its own electrodes
+    if is_ours or not (factor := implausible_scale(recording.microvolts, recording.rate)):
+        return recording
+    notice = (
+        f"{recording.name} is about {max(factor, 1 / factor):,.0f} times "
+        f"{'smaller' if factor > 1 else 'larger'} than scalp EEG, so its scale may be wrong, or "
+        f"its electrodes loose. If it is the scale, give the true factor, as in --scale {factor:g}."
+    )
+    return replace(recording, notices=(*recording.notices, notice))
 
 
 def _with_channels(recording: Recording, hints: Hints) -> Recording:

@@ -3,6 +3,7 @@
 import csv
 import math
 import re
+import sys
 from collections.abc import Callable, Iterator, Sequence
 from itertools import chain, islice
 from pathlib import Path
@@ -66,13 +67,14 @@ class Table:
         self._first_rows = [_split(line, self._delimiter) for line in head[self._line :]]
         self._decimal_comma = self._uses_decimal_comma()
 
+    def first_cells(self, column: int) -> list[str]:
+        """Those of the first rows that are not blank."""
+        cells = (row[column] for row in self._first_rows if column < len(row))
+        return [cell for cell in cells if not is_blank(cell)]
+
     def holds_words(self, column: int) -> bool:
         """Whether it is a column of remarks, going by the first rows."""
-        cells = [
-            row[column]
-            for row in self._first_rows
-            if column < len(row) and not is_blank(row[column])
-        ]
+        cells = self.first_cells(column)
         return bool(cells) and not any(re.match(r"[-−+(]?[.,]?\d", cell) for cell in cells)
 
     def rows(self) -> Iterator[tuple[int, list[str]]]:
@@ -81,17 +83,42 @@ class Table:
 
     def numbers(self, columns: Sequence[int]) -> Floats:
         """`(n_rows, n_columns)`, with NaN for an empty cell."""
+        return self.numbers_and_texts(columns, ())[0]
+
+    def numbers_and_texts(
+        self, columns: Sequence[int], textual: Sequence[int]
+    ) -> tuple[Floats, list[list[str]]]:
+        """Also the cells of each `textual` column."""
         blocks = [np.empty((0, len(columns)))]
+        texts: list[list[str]] = [[] for _ in textual]
         while lines := list(islice(self._lines, _BLOCK_LINES)):
-            block = self._quick_numbers(lines, columns)
-            if block is None:
-                rows = self._parse(iter(lines))
+            if (block := self._quick_numbers(lines, columns)) is None:
+                rows = list(self._parse(iter(lines)))
                 parsed = [[self.number(cells[n], line, n) for n in columns] for line, cells in rows]
-                block = np.array(parsed).reshape(-1, len(columns))
+                block = np.array(parsed).reshape(len(rows), len(columns))
+                cut = [cells for _, cells in rows]
+            else:
+                cut = [line.split(self._delimiter) for line in lines] if textual else []
+            for column, own in zip(textual, texts, strict=True):
+                own += [sys.intern(cells[column].strip('"\n ')) for cells in cut]
             blocks.append(block)
-        return np.concatenate(blocks)
+        return np.concatenate(blocks), texts
 
     def number(self, cell: str, line: int, column: int) -> float:
+        if (value := self._as_number(cell)) is not None:
+            return value
+        heading, example = self.headings[column], "12,5" if self._decimal_comma else "12.5"
+        if _are_most([self._as_number(each) is None for each in self.first_cells(column)]):
+            raise InputError(
+                f"{self.path}: the column {heading} holds values such as {cell[:40]!r}. Give them "
+                f"as plain numbers like {example}, or remove that column if it is not needed."
+            )
+        raise self.fault(line, f"{cell[:40]!r} under {heading} is not a number like {example}")
+
+    def fault(self, line: int, cause: str) -> InputError:
+        return InputError(f"{self.path}, line {line}: {cause}. Correct it, and any line like it.")
+
+    def _as_number(self, cell: str) -> float | None:
         if is_blank(cell):
             return math.nan
         text = cell.replace("−", "-")
@@ -99,15 +126,16 @@ class Table:
             text = text.translate(_SWAP_MARKS)
         if _GROUPED.fullmatch(text):
             text = re.sub(r"[,'’\s]", "", text)
-        if _NUMBER.fullmatch(text) and math.isfinite(value := float(text)):
-            return value
-        example = "12,5" if self._decimal_comma else "12.5"
-        raise self.fault(
-            line, f"{cell[:40]!r} under {self.headings[column]} is not a number like {example}"
-        )
+        return value if _NUMBER.fullmatch(text) and math.isfinite(value := float(text)) else None
 
-    def fault(self, line: int, cause: str) -> InputError:
-        return InputError(f"{self.path}, line {line}: {cause}. Correct or remove that line.")
+    def _too_wide(self, n_cells: int) -> InputError:
+        width = len(self.headings)
+        if _are_most([any(row[width:]) for row in self._first_rows]):
+            return InputError(
+                f"{self.path} has {n_cells} cells in a row, under {width} headings. Give every "
+                "column a heading; or, if its numbers have decimal commas, save it with semicolons."
+            )
+        return self.fault(self._line, f"it has {n_cells} cells under {width} headings")
 
     def _find_header(
         self, head: list[str], is_header: Callable[[list[str]], bool], needs: str
@@ -160,11 +188,15 @@ class Table:
             if len(cells) != width and '"' in line:  # a key may be a quotation mark
                 cells = [cell.strip() for cell in line.split(self._delimiter)]
             if any(cells[width:]):
-                raise self.fault(self._line, f"it has {len(cells)} cells under {width} headings")
+                raise self._too_wide(len(cells))
             if self.unterminated and (any(self.headings[len(cells) :]) or cells[-1] == "-"):
                 self.cut_short, self.unterminated = True, False
                 continue
             yield self._line, cells[:width] + [""] * (width - len(cells))
+
+
+def _are_most(flags: list[bool]) -> bool:
+    return len(flags) > 2 and 2 * sum(flags) > len(flags)
 
 
 def _split(line: str, delimiter: str) -> list[str]:

@@ -1,21 +1,38 @@
 """Units of voltage and time, as files state them or fail to."""
 
+import math
+
 import numpy as np
 
 from speller_models.arrays import Floats
 
 SECONDS_IN = {"": 1.0, "s": 1.0, "sec": 1.0, "seconds": 1.0, "ms": 1e-3}
+_USUAL, _PLAUSIBLE = 10.0, (1.5, 60.0)  # microvolts by which EEG changes in a tenth of a second
 
 
 def guess_unit(values: Floats, rate: float) -> tuple[str, float]:
     """The unit that gives these values the size of scalp EEG, and the microvolts in it."""
-    lag = max(1, round(0.047 * rate))  # short enough to ignore drift; no multiple of the mains
-    stride = max(1, len(values) // 5000)
-    changes = np.abs(values[lag::stride] - values[:-lag:stride])
-    changes = changes[changes > 0]
-    typical = np.median(changes) if changes.size else 1.0
+    typical = _typical_change(values, 0.047 * rate) or 1.0  # no whole cycles of the mains
     if typical > 3e5:
         return "microvolts labelled as volts", 1e-6
     if typical < 3e-4:
         return "volts", 1e6
     return ("millivolts", 1e3) if typical < 0.2 else ("microvolts", 1.0)
+
+
+def implausible_scale(microvolts: Floats, rate: float) -> float | None:
+    """If it is far from the size of scalp EEG, the power of ten that would bring it there."""
+    typical = _typical_change(microvolts, 0.1 * rate)  # whole cycles of either mains
+    if not typical or _PLAUSIBLE[0] < typical < _PLAUSIBLE[1]:
+        return None
+    return math.pow(10, round(math.log10(_USUAL / typical)))
+
+
+def _typical_change(values: Floats, n_samples: float) -> float:
+    """Apart from drift. It is the median channel's, or the live ones' if many are dead."""
+    lag, stride = max(1, round(n_samples)), max(1, len(values) // 5000)
+    now, later, last = (values[n * lag : len(values) - (2 - n) * lag : stride] for n in range(3))
+    changes = np.abs(now - 2 * later + last).T / math.sqrt(3) if len(values) > 2 * lag else ()
+    sizes = np.array([np.median(each[each > 0]) for each in changes if (each > 0).any()])
+    live = sizes[(sizes > _PLAUSIBLE[0]) & (sizes < 3 * _PLAUSIBLE[1])]
+    return float(np.median(live if 3 * len(live) > len(sizes) else sizes)) if len(sizes) else 0.0

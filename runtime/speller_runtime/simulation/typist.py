@@ -37,7 +37,9 @@ def record_calibration(
     plan = CalibrationSettings()
     with closing(FrameLoop(brain, seed)) as loop:
         info, presenter = loop.acquisition.connect(), loop.presenter
-        conditions = Conditions(rate=info.rate, custom=CustomFacts.among([paradigm]))
+        conditions = Conditions(
+            rate=info.rate, source=info.name, custom=CustomFacts.among([paradigm])
+        )
         with closing(Recorder(path, info, conditions)) as recorder:
             loop.pipeline.begin(None, recorder, Alignment())
             cues = calibration_cues(paradigm, text or plan.text, presenter.rng)

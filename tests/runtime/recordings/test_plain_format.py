@@ -116,7 +116,7 @@ def test_empty_cells_and_missing_rows_are_lost_samples(saved):
         (eeg_text(start=1.7e9), EVENTS, "clock"),
         (eeg_text(header="when,Fz,Pz"), EVENTS, "no header row with a time column"),
         (eeg_text(header="time,Pz,PZ"), EVENTS, "two columns"),
-        (eeg_text(header="time,Fz"), EVENTS, "line 2: it has 3 cells"),
+        (eeg_text(header="time,Fz"), EVENTS, "has 3 cells in a row, under 2 headings"),
         (eeg_text().replace("0.400000,", "0.400000,x"), EVENTS, "line 102: .* under Fz"),
         (eeg_text().replace("0.400000,", "0.100000,"), EVENTS, "does not advance"),
         (None, EVENTS.replace("2.5", "2500"), "clock"),

@@ -11,44 +11,47 @@ from speller_runtime.for_tools import (
     Hints,
     InputError,
     Recording,
+    column_key,
+    conditions_path,
     open_text,
 )
+from speller_tools.formats.channel_kinds import is_of_the_machine
+from speller_tools.formats.table_columns import is_header
 
 # What a file starts with, its format, and the module and function that read it.
 _BINARY = (
     (rb"BCI2000V=|HeaderLen=", "BCI2000", "bci2000.read"),
-    (rb"MATLAB \d", "MATLAB", "competition.read"),
-    (rb"0 {7}[^\r\n]{160}\d\d.\d\d.", "EDF", "through_mne.read_edf"),
-    (rb"\xffBIOSEMI", "BDF", "through_mne.read_bdf"),
+    (rb"MATLAB \d", "MATLAB", "matlab.read"),
+    (rb"\xffBIOSEMI", "BDF", "edf.read"),
     (rb"GDF \d", "GDF", "through_mne.read_gdf"),
     (rb"\0\0\0d\0\0\0\x1f", "FIF", "through_mne.read_fif"),
     (rb"(\xef\xbb\xbf)?Brain ?Vision.*Header", "BrainVision", "through_mne.read_brainvision"),
     (rb"XDF:", "XDF", "xdf.read"),
+    (rb"\x1aE\xdf\xa3.{4}OpenViBE", "OpenViBE", "openvibe_stream.read"),
+    # Its version and date are often odd, so it is known by its four numbers.
+    (
+        rb".{184}[\0 ]*\d{3,}[\0 ]+[^\n]{36,44}[-\d\0 ]{8}[\d.,\0 ]{8}[\d\0 ]{4}\Z",
+        "EDF",
+        "edf.read",
+    ),
 )
 _TEXT = (
-    (r"(?im)^(.*[\t,;|])? *\"?time\b", None, None),
-    (r"(?i)EXG Channel", "OpenBCI", "tables.read_openbci"),
-    (r"(?im)^(.*[\t,;|])? *\"?timestamps?\b", "muse-lsl", "tables.read_muse"),
-    (r"\A\s*(-?[\d.,]+(e[-+]\d+)?[\t,;] ?){5}", "BrainFlow", "tables.read_brainflow"),
+    (r"\A\"?%OpenBCI|\Atitle:|\Adaq_type", "EEG text", "tables.read"),
+    (r"(?m)^[\d.]+, *[^,\n]*/eeg,", "Muse", "muse_messages.read"),
+    (r"(?m)^\S+ nontarget \d+\.\d+$", "BciPy", "sidecars.refuse_bcipy_triggers"),
 )
+_HEADLESS = r"\A\s*(-?[\d.,]+(e[-+]\d+)?[\t,;] ?){5}"
+_MAIN_FILES = {".eeg": ".vhdr", ".vmrk": ".vhdr", ".fdt": ".set"}
 
 
 def read_foreign(path: Path, hints: Hints) -> Recording | None:
     """None for a file that may be in the plain format."""
-    if path.suffix.lower() in (".eeg", ".vmrk") and path.with_suffix(".vhdr").exists():
-        path = path.with_suffix(".vhdr")
-    with open_text(path, FILE_SIZE_LIMIT) as file:
-        text = file.read(16_384)
-    with path.open("rb") as binary:
-        head = binary.read(256)
-    if looks_like_model(path) or head.startswith((b"PK\3\4", b"\x1f\x8b")):
-        raise InputError(
-            f"{path} is a model, an archive or a workbook, not a recording. Unpack an archive, "
-            "and save a workbook as CSV."
-        )
-    known = [(name, reader) for start, name, reader in _BINARY if re.match(start, head)]
-    known_text = [(name, reader) for mark, name, reader in _TEXT if re.search(mark, text)]
-    name, reader = [*known, *known_text, (None, None)][0]
+    if (suffix := _MAIN_FILES.get(path.suffix.lower())) and path.is_file():
+        if path.with_suffix(suffix).exists():
+            path = path.with_suffix(suffix)
+        elif _format_of(path)[1] is None:
+            raise InputError(f"{path} is part of a recording. Put {path.stem}{suffix} beside it.")
+    name, reader = _format_of(path)
     if reader is None:
         return None
     module, function = reader.split(".")
@@ -57,9 +60,33 @@ def read_foreign(path: Path, hints: Hints) -> Recording | None:
         recording: Recording = read(path, hints)
     except (*EXPLAINED, MemoryError, ModuleNotFoundError):
         raise
-    except Exception as error:  # the libraries meet a damaged file with errors of every kind
+    except Exception as error:  # the libraries meet an odd file with errors of every kind
         raise InputError(
-            f"{path} looks like a {name} file, but is damaged, cut short or lacks a file that "
-            f"belongs beside it ({error}). Copy it again, whole."
+            f"{path} looks like a {name} file, but cannot be read ({error}). If it was cut short, "
+            "copy it again. If its own program opens it, export it from there as EDF or CSV."
         ) from error
     return recording
+
+
+def _format_of(path: Path) -> tuple[str, str | None]:
+    with open_text(path, FILE_SIZE_LIMIT) as file:
+        text = file.read(65_536)
+    with path.open("rb") as binary:
+        head = binary.read(256)
+    if looks_like_model(path) or head.startswith((b"PK\3\4", b"\x1f\x8b", b"SPELLER-")):
+        raise InputError(
+            f"{path} is a model, an archive or a workbook, not a recording. Unpack an archive, "
+            "and save a workbook as CSV."
+        )
+    known = [(name, reader) for start, name, reader in _BINARY if re.match(start, head, re.DOTALL)]
+    known += [(name, reader) for mark, name, reader in _TEXT if re.search(mark, text)]
+    if known:
+        return known[0]
+    rows = (
+        [column_key(c.strip('" ')) for c in re.split(r"[\t,;|]", line)]
+        for line in text.splitlines()
+    )
+    if not (keys := next(filter(is_header, rows), None)):
+        return "BrainFlow", "brainflow_file.read" if re.match(_HEADLESS, text) else None
+    is_plain = "time" in keys and not any(is_of_the_machine(key) for key in keys if key != "time")
+    return "CSV", None if is_plain or conditions_path(path).exists() else "tables.read"

@@ -1,9 +1,9 @@
 """What every reader fills in, and the checks of units and markers that make it a recording."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 
@@ -17,21 +17,16 @@ from speller_runtime.for_tools import (
     RecordedFlash,
     Recording,
     TimeAxis,
-    column_key,
     find_events,
     guess_unit,
-    read_event_rows,
 )
-from speller_tools.formats.markers import Marker, flashes_from
+from speller_tools.formats.markers import flashes_from, without_repeats
+from speller_tools.formats.sidecars import listed_markers, unwanted_channels
+from speller_tools.formats.states import with_consistent_keys
+from speller_tools.formats.triggers import Marker
 
-_NOT_EEG = re.compile(
-    r"eog|ecg|ekg|emg|aux|acc|gyr|trig|stim|status|marker|event|counter|time|resp|gsr|pulse|photo",
-    re.I,
-)
-
-
-def is_eeg(name: str) -> bool:
-    return not _NOT_EEG.search(name)
+_MOST_NAMED = 6
+_Event = TypeVar("_Event", Marker, RecordedFlash)
 
 
 @dataclass
@@ -41,18 +36,29 @@ class Found:
     values: Floats  # (n_samples, n_channels), meant to be microvolts
     markers: Sequence[Marker] = ()
     flashes: Sequence[RecordedFlash] | None = None  # where the format itself explains them
-    start: float = 0.0  # of the file's own time axis
+    axis: TimeAxis | None = None  # the file's own time, if that is not evenly spaced from 0
+    left_out: Sequence[str] = ()  # channels that are not EEG
     notices: list[str] = field(default_factory=list)
     conditions: Conditions = field(default_factory=Conditions)
     priors: dict[int, dict[str, float]] = field(default_factory=dict)
 
     def assemble(self, path: Path, hints: Hints, on_disk: bool = True) -> Recording:
         """A table of events beside a file on the disk takes the place of its own markers."""
+        if on_disk and (unwanted := unwanted_channels(path) & set(self.channels)):
+            kept = [n for n, name in enumerate(self.channels) if name not in unwanted]
+            self.channels, self.values = [self.channels[n] for n in kept], self.values[:, kept]
+            self.left_out = [*self.left_out, *sorted(unwanted)]
+        if others := [*dict.fromkeys(filter(None, self.left_out))]:
+            names = ", ".join(others[:_MOST_NAMED]) + " and others" * (len(others) > _MOST_NAMED)
+            self.notices.append(f"{path}: left out as not EEG, or as marked bad: {names}.")
         if len(self.values) < 2 or not self.channels or np.isnan(self.values).all():
-            raise InputError(f"{path} is empty: it holds no EEG. Copy it again, or record anew.")
+            raise InputError(f"{path} is empty: it holds no EEG. Export it with its EEG channels.")
         rate = hints.rate or self.rate
         if not 50 <= rate <= 20_000:
-            raise InputError(f"{path} implies {rate:g} samples a second. Give the true --rate.")
+            raise InputError(
+                f"{path} implies {rate:g} samples a second. If that is wrong, give the true "
+                "--rate; if it is right, export the raw EEG, with every sample."
+            )
         self.values[np.isinf(self.values)] = np.nan
         unit, factor = guess_unit(self.values, rate)
         if factor != 1:
@@ -66,35 +72,33 @@ class Found:
         return replace(recording, notices=(*self.notices, *recording.notices))
 
     def _with_flashes(self, recording: Recording, hints: Hints, table: Path | None) -> Recording:
-        path, markers, n_samples = Path(recording.name), self.markers, len(self.values)
+        path, rate, markers = Path(recording.name), recording.rate, self.markers
         if table:
-            if (listed := _bids_markers(table, recording.rate, self.start)) is None:
-                axis = TimeAxis(self.start, recording.rate, np.array([0, n_samples - 1]))
+            axis = self.axis or TimeAxis(0.0, rate, np.array([0, len(self.values) - 1]))
+            if (listed := listed_markers(table, axis)) is None:
                 return EventsTable(table, axis, path, from_device=False).added_to(recording)
             markers = listed
         if self.flashes is not None:
-            return replace(recording, flashes=tuple(self.flashes), priors=self.priors)
-        inside = [marker for marker in markers if 0 <= marker.sample < n_samples]
-        if n_outside := len(markers) - len(inside):
-            if n_outside > 0.1 * len(markers):
-                raise InputError(
-                    f"{path}: {n_outside} of its {len(markers)} markers lie outside its EEG, which "
-                    "is truncated or on another clock. Export both again from one recording."
-                )
-            self.notices.append(f"{path}: {n_outside} markers outside the EEG are left out.")
-        flashes, unexplained = flashes_from(path, inside, recording.rate, hints)
-        recording = replace(recording, flashes=tuple(flashes), markers=unexplained)
+            flashes = tuple(self._inside(path, self.flashes))
+            return replace(recording, flashes=flashes, priors=self.priors)
+        once = without_repeats(self._inside(path, markers), rate)
+        found, unexplained = flashes_from(path, once, rate, hints)
+        if (consistent := with_consistent_keys(found)) != found:
+            self.notices.append(
+                f"{path}: its targets do not fit its keys, so only labels are kept."
+            )
+        recording = replace(recording, flashes=tuple(consistent), markers=unexplained)
         return replace(recording, notices=(recording.marker_advice,)) if unexplained else recording
 
-
-def _bids_markers(path: Path, rate: float, start: float) -> list[Marker] | None:
-    """None if it is a table in the plain format, which says what was lit."""
-    table, rows = read_event_rows(path)
-    keys = list(map(column_key, table.headings))
-    if {"symbols", "is_target"} & set(keys) or not {"trial_type", "value"} & set(keys):
-        return None
-    onset, kind = keys.index("onset"), keys.index("trial_type" if "trial_type" in keys else "value")
-    return [
-        Marker(round((table.number(cells[onset], line, onset) - start) * rate), cells[kind])
-        for line, cells in rows
-    ]
+    def _inside(self, path: Path, events: Sequence[_Event]) -> list[_Event]:
+        inside = [each for each in events if 0 <= each.sample < len(self.values)]
+        if (n_outside := len(events) - len(inside)) > max(2, 0.1 * len(events)) or (
+            events and not inside
+        ):
+            raise InputError(
+                f"{path}: {n_outside} of its {len(events)} markers lie outside its EEG, which "
+                "is truncated or on another clock. Export both again from one recording."
+            )
+        if n_outside:
+            self.notices.append(f"{path}: {n_outside} markers outside the EEG are left out.")
+        return inside

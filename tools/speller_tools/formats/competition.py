@@ -1,20 +1,19 @@
 """The .mat layouts of BCI Competitions II and III, which state neither rate, scale nor names."""
 
-import math
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from scipy import io, ndimage, signal
+from scipy import ndimage, signal
 
 from speller_bridge.source import numbered_channels
 from speller_models.arrays import Floats
-from speller_runtime.for_tools import IDLE, Hints, InputError, RecordedFlash, Recording, check_size
+from speller_runtime.for_tools import IDLE, Hints, InputError, RecordedFlash
 from speller_tools.formats.assembly import Found
 from speller_tools.formats.states import Symbols, flashes_in, line_symbols, with_consistent_keys
 
-_MATRIX = ("ABCDEF", "GHIJKL", "MNOPQR", "STUVWX", "YZ1234", "56789_")
+MATRIX = ("ABCDEF", "GHIJKL", "MNOPQR", "STUVWX", "YZ1234", "56789_")
 _CAP = """FC5 FC3 FC1 FCz FC2 FC4 FC6 C5 C3 C1 Cz C2 C4 C6 CP5 CP3 CP1 CPz CP2 CP4 CP6 Fp1 Fpz Fp2
     AF7 AF3 AFz AF4 AF8 F7 F5 F3 F1 Fz F2 F4 F6 F8 FT7 FT8 T7 T8 T9 T10 TP7 TP8 P7 P5 P3 P1 Pz P2 P4
     P6 P8 PO7 PO3 POz PO4 PO8 O1 Oz O2 Iz"""
@@ -25,25 +24,13 @@ _STATES = ("StimulusCode", "StimulusType", "Flashing", "PhaseInSequence")
 _EPOCH_SECONDS = 0.8
 
 
-def read(path: Path, hints: Hints) -> Recording:
-    try:
-        shapes = {name: shape for name, shape, _ in io.whosmat(path)}
-    except NotImplementedError as error:
-        raise InputError(f"{path} is in MATLAB's 7.3 format. Save it again with -v7.") from error
-    if "StimulusCode" not in shapes or not shapes.keys() & {"signal", "Signal"}:
-        raise InputError(
-            f"{path} holds {', '.join(shapes) or 'nothing'}, not the Signal and StimulusCode of "
-            "the BCI Competitions. Export it as EDF, or in the plain format."
-        )
-    wanted = [name for name in (*_STATES, "signal", "Signal", "TargetChar") if name in shapes]
-    check_size(path, max(math.prod(shapes[name]) for name in wanted), 1)
-    content = io.loadmat(path, variable_names=wanted)
+def found_in(path: Path, content: dict[str, Any], hints: Hints) -> Found:
     blocks = content["Signal" if "Signal" in content else "signal"].astype(np.float64)
     if blocks.ndim != 3:
         blocks = blocks[None] * (_MICROVOLTS_A_COUNT if "signal" in content else 1)
     n_channels = blocks.shape[2]
     whole_cap = n_channels == len(_CAP.split())
-    rate = hints.rate or (_RATE if whole_cap else _rate_by_mains(path, blocks))
+    rate = hints.rate or (_RATE if whole_cap else rate_by_mains(path, blocks))
     names = _CAP.split() if whole_cap else numbered_channels(n_channels)
     flashes = with_consistent_keys(_flashes(content, blocks.shape[:2], rate))
     for block in range(1, len(blocks)):  # a step between blocks would ring in the filter
@@ -51,16 +38,18 @@ def read(path: Path, hints: Hints) -> Recording:
     found = Found(rate, names, blocks.reshape(-1, n_channels), flashes=flashes)
     if not hints.rate:
         found.notices.append(f"{path} states no rate; {rate:g} Hz is assumed. --rate changes that.")
-    return found.assemble(path, hints)
+    return found
 
 
 def _flashes(content: Any, shape: tuple[int, ...], rate: float) -> list[RecordedFlash]:
     states = {
-        name: content[name].reshape(shape).astype(np.int64) for name in _STATES if name in content
+        name: np.reshape(content[name], shape).astype(np.int64)
+        for name in _STATES
+        if name in content
     }
     n_codes = int(states["StimulusCode"].max())
     single: Symbols = {code: (f"key{code}",) for code in range(1, n_codes + 1)}
-    symbols = line_symbols(_MATRIX, rows_first=False) if n_codes == 12 else single
+    symbols = line_symbols(MATRIX, rows_first=False) if n_codes == 12 else single
     if shape[0] == 1:
         return flashes_in({name: state[0] for name, state in states.items()}, rate, symbols)
     cues = [str(np.ravel(cue)[0]).casefold() for cue in np.ravel(content.get("TargetChar", []))]
@@ -75,7 +64,7 @@ def _flashes(content: Any, shape: tuple[int, ...], rate: float) -> list[Recorded
     return flashes
 
 
-def _rate_by_mains(path: Path, blocks: Floats) -> float:
+def rate_by_mains(path: Path, blocks: Floats) -> float:
     """Mains leave a peak in the spectrum, or a notch where they were filtered out."""
     cycles, power = signal.welch(blocks[:20, :50_000], nperseg=min(1024, blocks.shape[1]), axis=1)
     level = np.log(power.mean(axis=(0, 2)) + 1e-30)

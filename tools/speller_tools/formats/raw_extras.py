@@ -1,9 +1,9 @@
 """What `to_raw` keeps in an MNE Raw beyond EEG and events, and reading that back."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from speller_models.schema import from_plain
 from speller_runtime.for_tools import Conditions, RecordedFlash, flash_in, in_part
@@ -29,22 +29,34 @@ def saved_in(raw: Any) -> Saved | None:
         return None
 
 
-def annotations_of(raw: Any) -> Iterator[tuple[int, str, Any]]:
-    """Each with its sample and its name."""
-    for note in raw.annotations:
-        sample = round((note["onset"] - raw.first_time) * raw.info["sfreq"])
-        yield sample, str(note["description"]), note
+class Note(NamedTuple):
+    sample: int
+    text: str
+    seconds: float
+    extras: Any = None
 
 
-def flashes_in_annotations(raw: Any) -> list[RecordedFlash] | None:
+def notes_of(raw: Any) -> list[Note]:
+    return [
+        Note(
+            round((note["onset"] - raw.first_time) * raw.info["sfreq"]),
+            str(note["description"]),
+            note["duration"],
+            note["extras"],
+        )
+        for note in raw.annotations
+    ]
+
+
+def flashes_in_annotations(notes: Sequence[Note]) -> list[RecordedFlash] | None:
     """None unless they have our extras. Names have the last word, since people edit those."""
     flashes: list[RecordedFlash] = []
     n_joins, has_extras = 0, False
-    for sample, name, note in annotations_of(raw):
+    for sample, name, _, extras in notes:
         label = _LABELS.get(name.lower().replace("-", ""))
         if name == _JOIN:
             n_joins += 1
-        elif not name.upper().startswith("BAD") and (flash := flash_in(note["extras"], sample)):
+        elif not name.upper().startswith("BAD") and (flash := flash_in(extras, sample)):
             has_extras = True
             flash = flash if label is None else replace(flash, is_target=label)
             flashes.append(in_part(flash, n_joins))

@@ -1,15 +1,15 @@
-"""The CSV files of OpenBCI's GUI, BrainFlow and muse-lsl."""
+"""EEG among other columns: OpenViBE, OpenBCI, Unicorn, Emotiv, Muse, BciPy and the like."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from contextlib import suppress
+from datetime import datetime
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
-from speller_bridge.drivers.brainflow_families import family_of
-from speller_bridge.source import numbered_channels
-from speller_models.arrays import Floats
+from speller_bridge.source import MICROVOLTS_IN
+from speller_models.arrays import Floats, Integers
 from speller_runtime.for_tools import (
     FILE_SIZE_LIMIT,
     Conditions,
@@ -17,125 +17,164 @@ from speller_runtime.for_tools import (
     InputError,
     Recording,
     Table,
-    column_key,
+    TimeAxis,
     name_and_unit,
     open_text,
 )
-from speller_tools.formats.assembly import Found, is_eeg
-from speller_tools.formats.markers import Marker, changes
-from speller_tools.formats.timestamps import rows_from_counter, rows_from_times, spread_over
+from speller_tools.formats.assembly import Found
+from speller_tools.formats.sidecars import bcipy_flashes
+from speller_tools.formats.states import with_consistent_keys
+from speller_tools.formats.table_columns import Columns, columns_of, open_table
+from speller_tools.formats.timestamps import (
+    axis_of,
+    rows_from_counter,
+    rows_from_times,
+    spread_over,
+)
+from speller_tools.formats.triggers import Marker, port_of, pulses_in
 
-_TIME = ("timestamp", "timestamps")
-_UNIX_TIME = (1e9, 1e10)
-
-
-class _Columns(NamedTuple):
-    eeg: tuple[int, ...]
-    names: tuple[str, ...]
-    time: int
-    marker: int | None
-    counter: int | None
-    rate: float | None = None
-    microvolts: float = 1.0  # in the file's unit; negative if the board's wiring inverts
+_SECONDS_IN = {"s": 1.0, "ms": 1e-3, "us": 1e-6}
+_NO_MARKER = re.compile(r"0*\.?0*|n/?an?|/muse/elements/.*|/muse/event/.*", re.I)
 
 
-def read_muse(path: Path, hints: Hints) -> Recording:
-    def eeg(headings: list[str]) -> dict[int, str]:
-        return {n: name_and_unit(h)[0] for n, h in enumerate(headings) if h and is_eeg(h)}
-
-    return _read_headed(path, hints, eeg, None)
-
-
-def read_openbci(path: Path, hints: Hints) -> Recording:
-    def eeg(headings: list[str]) -> dict[int, str]:
-        found = (re.fullmatch(r"exg_channel_(\d+)", column_key(heading)) for heading in headings)
-        numbers = sorted((int(match[1]), column) for column, match in enumerate(found) if match)
-        return {column: f"ch{number + 1}" for number, column in numbers}
-
+def read(path: Path, hints: Hints) -> Recording:
     with open_text(path, FILE_SIZE_LIMIT) as file:
-        head = file.read(2000)
-    stated = re.search(r"(?i)sample rate *= *(\d+)", head)
-    board = "cyton" if re.search(r"(?i)board *=.*cyton", head) else ""
-    rate = float(stated[1]) if stated else None
-    return _read_headed(path, hints, eeg, rate, family_of(board).microvolts)
+        head = file.read(4000)
+        file.seek(0)
+        table = open_table(path, file, head)
+        columns = columns_of(table, head)
+        numeric = [*columns.eeg, *columns.others]
+        values, texts = table.numbers_and_texts(numeric, columns.textual)
+    if not columns.eeg or len(values) < 2:
+        raise InputError(
+            f"{path} holds no EEG. Export the raw EEG, with a column for each channel."
+        )
+    by_column = dict(zip(numeric, values.T, strict=True))
+    cells = dict(zip(columns.textual, texts, strict=True))
+    return _Sheet(table, columns, by_column, cells).found(hints).assemble(path, hints)
 
 
-def read_brainflow(path: Path, hints: Hints) -> Recording:
-    """It has no header, so the board is told by the columns."""
-    with open_text(path, FILE_SIZE_LIMIT) as file:
-        table = Table(path, file, lambda keys: len(keys) > 5, "numbers", headless=True)
-        values = table.numbers(range(len(table.headings)))
-    return _assemble(path, hints, values, _brainflow_columns(path, values, hints.board))
-
-
-def _read_headed(
-    path: Path,
-    hints: Hints,
-    find_eeg: Callable[[list[str]], dict[int, str]],
-    rate: float | None,
-    microvolts: float = 1.0,
-) -> Recording:
-    with open_text(path, FILE_SIZE_LIMIT) as file:
-        table = Table(path, file, _has_time, "a timestamp column")
-        keys = [heading.casefold().replace(" ", "_") for heading in table.headings]
-
-        def find(pattern: str) -> int | None:
-            return next((n for n, key in enumerate(keys) if re.fullmatch(pattern, key)), None)
-
-        eeg, time = find_eeg(table.headings), find(r"timestamps?(_\(s\))?") or 0
-        eeg = {column: name for column, name in eeg.items() if not table.holds_words(column)}
-        others = [time, find(r"marker(0|_channel)?"), find("sample_index")]
-        wanted = [*eeg, *(column for column in others if column is not None)]
-        values = table.numbers(wanted)
-    marker, counter = (None if column is None else wanted.index(column) for column in others[1:])
-    columns = _Columns(tuple(range(len(eeg))), tuple(eeg.values()), len(eeg), marker, counter, rate)
-    return _assemble(path, hints, values, columns._replace(microvolts=microvolts))
-
-
-def _assemble(path: Path, hints: Hints, values: Floats, columns: _Columns) -> Recording:
-    times = values[:, columns.time]
-    times = times / 1000 if len(times) and times[0] > 100 * _UNIX_TIME[0] else times
-    rows, rate = rows_from_times(path, times)
-    if columns.counter is not None:
-        rows = rows_from_counter(values[:, columns.counter], rows)
-    codes = changes(values[:, columns.marker]) if columns.marker is not None else []
-    markers = [Marker(int(rows[row]), name) for row, name in codes]
-    complete = spread_over(path, rows, values[:, columns.eeg] * columns.microvolts)
-    found = Found(columns.rate or rate, columns.names, complete, markers, start=float(times[0]))
-    if columns.microvolts < 0:
+def found_in_rows(
+    path: Path, eeg: Floats, names: Sequence[str], rows: Integers, rate: float, sign: float = 1.0
+) -> Found:
+    """`rows` gives each sample's place. `sign` is negative if the board's wiring inverts."""
+    found = Found(rate, names, spread_over(path, rows, eeg * sign))
+    if sign < 0:
         found.conditions = Conditions(polarity="corrected")
         found.notices.append(f"{path} is from a Cyton, which inverts EEG, so it is turned upright.")
-    if n_lost := len(complete) - len(rows):
+    if n_lost := len(found.values) - len(rows):
         found.notices.append(f"{path} skips {n_lost} samples, which are taken as lost.")
-    return found.assemble(path, hints)
+    return found
 
 
-def _brainflow_columns(path: Path, values: Floats, board: str | None) -> _Columns:
-    from speller_bridge.drivers.brainflow_board import board_descriptions
+class _Sheet:
+    def __init__(
+        self,
+        table: Table,
+        columns: Columns,
+        numbers: dict[int, Floats],
+        cells: dict[int, list[str]],
+    ) -> None:
+        self._table, self._path, self._columns = table, table.path, columns
+        self._numbers, self._cells = numbers, cells
+        units = (name_and_unit(table.headings[column])[1].casefold() for column in columns.eeg)
+        scales = [MICROVOLTS_IN.get(unit, 1.0) for unit in units]
+        eeg = np.column_stack([numbers[column] for column in columns.eeg]) * scales
+        self._times = self._read_times()
+        # Some programs give events and other sensors rows of their own, or begin with one of zeros.
+        self._is_sample = np.asarray(~np.isnan(eeg).all(axis=1) | (not columns.sparse))
+        if self._times is not None and self._times[0] == 0 and self._times[1] > 1e8:
+            self._is_sample[0] = False
+        self._eeg = eeg[self._is_sample]
 
-    fitting: dict[_Columns, str] = {}
-    for name, each in board_descriptions(board).items():
-        time, rate = each["timestamp_channel"], each["sampling_rate"]
-        if each["num_rows"] != values.shape[1] or not _is_time(values[:, time]):
-            continue
-        measured = rows_from_times(path, values[:, time])[1]
-        if board or abs(measured / rate - 1) < 0.1:
-            eeg, scale = tuple(each["eeg_channels"]), family_of(name).microvolts
-            others = time, each.get("marker_channel"), each.get("package_num_channel")
-            fitting.setdefault(_Columns(eeg, each["names"], *others, rate, scale), name)
-    if len({columns._replace(names=()) for columns in fitting}) != 1:
-        boards = f"It could be from: {', '.join(fitting.values())}. " if fitting else ""
-        raise InputError(
-            f"{path} has no header row, and its {values.shape[1]} columns fit no single BrainFlow "
-            f"board. {boards}Name the board with --board, or add a header row with a time column."
+    def found(self, hints: Hints) -> Found:
+        columns = self._columns
+        rows, rate, axis = self._place(hints.rate or columns.rate)
+        names = list(columns.eeg.values())
+        found = found_in_rows(self._path, self._eeg, names, rows, rate, columns.sign)
+        row_of_line = rows[(self._is_sample.cumsum() - 1).clip(0)]
+        found.axis, found.markers = axis, self._markers(row_of_line, axis)
+        if columns.is_bcipy:
+            flashes = bcipy_flashes(self._path, axis)
+            found.flashes = with_consistent_keys(flashes) if flashes else None
+        found.left_out = columns.left_out
+        return found
+
+    def _place(self, stated: float | None) -> tuple[Integers, float, TimeAxis]:
+        """Each sample's row, the rate, and the time axis."""
+        times = None if self._times is None else self._times[self._is_sample]
+        counter = self._numbers.get(self._columns.counter)
+        counter = None if counter is None else counter[self._is_sample]
+        if times is not None and self._counts_samples(times):
+            times, counter = None, times
+        if times is not None:
+            from_zero = self._columns.is_bcipy or self._columns.time_is_text
+            times = (times - times[0] * from_zero) * self._seconds_in(times)
+            rows, measured = rows_from_times(self._path, times)
+            rate = stated or measured
+        elif stated:
+            rows, rate = np.arange(len(self._eeg)), stated
+        else:
+            raise InputError(f"{self._path} has no column of times. Give its rate with --rate.")
+        rows = rows if counter is None else rows_from_counter(counter, rows)
+        return (
+            rows,
+            rate,
+            TimeAxis(0.0, rate, rows) if times is None else axis_of(times, rows, rate),
         )
-    first = next(iter(fitting))
-    return first if len(fitting) == 1 else first._replace(names=numbered_channels(len(first.eeg)))
 
+    def _read_times(self) -> Floats | None:
+        if (column := self._columns.time) not in self._cells:
+            return self._numbers.get(column)
+        times = np.full(len(self._cells[column]), np.nan)
+        for line, cell in enumerate(self._cells[column]):
+            with suppress(ValueError):
+                moment = datetime.fromisoformat(cell if cell[4:5] == "-" else f"2000-01-01 {cell}")
+                times[line] = (moment.replace(tzinfo=None) - datetime(1970, 1, 1)).total_seconds()
+        return times
 
-def _has_time(keys: list[str]) -> bool:
-    return len(keys) > 1 and any(key in _TIME for key in keys)
+    def _counts_samples(self, times: Floats) -> bool:
+        unit = name_and_unit(self._table.headings[self._columns.time])[1]
+        by_ones = len(times) > 1 and np.median(np.diff(times)) == 1 and (times % 1 == 0).all()
+        return bool(by_ones and not unit and self._columns.time in self._numbers)
 
+    def _seconds_in(self, times: Floats) -> float:
+        unit = name_and_unit(self._table.headings[self._columns.time])[1].casefold()
+        if unit in _SECONDS_IN or self._columns.time in self._cells or len(times) < 2:
+            return _SECONDS_IN.get(unit, 1.0)
+        span = min(len(times) - 1, 200)
+        step = np.median(times[span:] - times[:-span]) / span
+        return next((each for each in _SECONDS_IN.values() if step * each < 0.025), 1.0)
 
-def _is_time(column: Sequence[float] | Floats) -> bool:
-    return bool(_UNIX_TIME[0] < np.median(column) < _UNIX_TIME[1])
+    def _markers(self, row_of_line: Integers, axis: TimeAxis) -> list[Marker]:
+        """From the first column that has any, or else from the pins."""
+        columns = self._columns
+        if columns.stimulations:
+            return self._stimulations(axis)
+        pins = [self._numbers[column] for column in columns.pins]
+        pins = [pin for pin in pins if set(np.unique(pin[np.isfinite(pin)])) == {0, 1}]
+        for column in columns.triggers:
+            if markers := self._markers_in(column, axis.rate):
+                break
+        else:
+            markers = pulses_in(port_of(pins), axis.rate) if pins else []
+        return [each._replace(sample=int(row_of_line[each.sample])) for each in markers]
+
+    def _markers_in(self, column: int, rate: float) -> list[Marker]:
+        cells = self._cells[column]
+        try:
+            codes = {cell: self._table.number(cell, 0, column) for cell in set(cells)}
+        except InputError:  # they are words
+            changed = (n for n, cell in enumerate(cells) if not n or cell != cells[n - 1])
+            return [Marker(n, cells[n]) for n in changed if not _NO_MARKER.fullmatch(cells[n])]
+        return pulses_in(np.array([codes[cell] for cell in cells]), rate)
+
+    def _stimulations(self, axis: TimeAxis) -> list[Marker]:
+        """OpenViBE's, of which a row may have several, each with its own time."""
+        codes, dates = (self._cells[column] for column in self._columns.stimulations)
+        return [
+            Marker(axis.sample_at(self._table.number(date, 0, self._columns.stimulations[1])), code)
+            for row_codes, row_dates in zip(codes, dates, strict=True)
+            if row_codes
+            for code, date in zip(row_codes.split(":"), row_dates.split(":"), strict=True)
+        ]

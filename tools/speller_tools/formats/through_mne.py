@@ -1,16 +1,17 @@
-"""EDF, BDF, GDF, FIF and BrainVision, as MNE reads them."""
+"""GDF, FIF and BrainVision, as MNE reads them; and the EEG and events of any Raw."""
 
 import re
 import shutil
+import struct
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, nullcontext
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-import edfio
 import mne
 import numpy as np
 
@@ -23,85 +24,127 @@ from speller_runtime.for_tools import (
     Recording,
     check_size,
 )
-from speller_tools.formats.assembly import Found, is_eeg
-from speller_tools.formats.markers import Marker, changes
-from speller_tools.formats.raw_extras import annotations_of, flashes_in_annotations, saved_in
+from speller_tools.formats.assembly import Found
+from speller_tools.formats.channel_kinds import is_eeg, triggers_among
+from speller_tools.formats.raw_extras import Note, flashes_in_annotations, notes_of, saved_in
 from speller_tools.formats.states import flashes_in, key_names, onsets_in, with_consistent_keys
+from speller_tools.formats.triggers import Marker, pulses_in
 
 LOST = "BAD_ACQ_SKIP"  # MNE's name for samples that were never taken
 TURNED_UPRIGHT = "Comment/polarity corrected"
-_HOUSEKEEPING = re.compile(r"(?i)bad|edge|new segment|comment/|syncstatus")
+_HOUSEKEEPING = re.compile(r"(?i)bad|edge|boundary|new segment|comment/|syncstatus")
 _WORTH_TELLING = re.compile(r"(?i)number of records|omitted|outside|invalid tag")
 _CELL = re.compile(r"(.+)_(\d+)_(\d+)")  # bigP3BCI's channel for a key: label, row, column
 _STATES = ("StimulusCode", "StimulusType", "StimulusBegin", "PhaseInSequence")
-_TRIGGER_BITS = 0xFFFF  # BioSemi keeps the amplifier's own status above these
-
-
-def read_edf(path: Path, hints: Hints) -> Recording:
-    _check_continuous(path, edfio.read_edf)
-    return _read(path, hints, ".edf", mne.io.read_raw_edf)
-
-
-def read_bdf(path: Path, hints: Hints) -> Recording:
-    _check_continuous(path, edfio.read_bdf)
-    return _read(path, hints, ".bdf", mne.io.read_raw_bdf)
+_GDF_BYTES = {1: 1, 2: 1, 3: 2, 4: 2, 5: 4, 6: 4, 7: 8, 8: 8, 16: 4, 17: 8}  # by type of sample
+HOLDS_EPOCHS = "holds epochs that were cut from a recording. Give the continuous recording."
+_NO_MARKERS = "Brain Vision Data Exchange Marker File, Version 1.0\n[Marker Infos]\n"
+_FEWEST_FLASHES = 20
+_LAST_CODES = 512  # samples
 
 
 def read_gdf(path: Path, hints: Hints) -> Recording:
-    return _read(path, hints, ".gdf", mne.io.read_raw_gdf)
+    with mended_copy(path, ".gdf") as copy:
+        _mend_event_table(copy)
+        return read_with(path, hints, partial(mne.io.read_raw_gdf, copy, stim_channel=None))
 
 
 def read_fif(path: Path, hints: Hints) -> Recording:
-    return _read(path, hints, ".fif", mne.io.read_raw_fif)
+    # MNE goes by the extension, and finds a split file's other parts by their names.
+    with nullcontext(path) if path.suffix == ".fif" else mended_copy(path, ".fif") as named:
+        if mne.what(named) in ("epochs", "evoked"):
+            raise InputError(f"{path} {HOLDS_EPOCHS}")
+        return read_with(path, hints, partial(mne.io.read_raw_fif, named))
 
 
 def read_brainvision(path: Path, hints: Hints) -> Recording:
-    return _read(path, hints, ".vhdr", mne.io.read_raw_brainvision)
-
-
-def _check_continuous(path: Path, read: Any) -> None:
-    with path.open("rb") as file:
-        may_have_gaps = file.read(197).endswith(b"+D")
-    if may_have_gaps and not read(path).is_continuous:
-        raise InputError(f"{path} has pauses in its time axis. Export each stretch by itself.")
+    """The header names its two companions, but a set that was renamed keeps the old names there."""
+    header = path.read_bytes()
+    with TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        for entry, suffix in ((b"DataFile", ".eeg"), (b"MarkerFile", ".vmrk")):
+            line = re.compile(rb"(?m)^%b=([^\r\n]*)" % entry)
+            named = b"".join(line.findall(header)[:1]).decode(errors="replace").strip()
+            if source := beside(path, f"{path.stem}{Path(named).suffix or suffix}", named):
+                shutil.copy(source, Path(folder, f"copy{suffix}"))
+            elif suffix == ".eeg":
+                raise InputError(f"{path} lacks its EEG. Put {path.stem}.eeg beside it.")
+            else:
+                Path(folder, "copy.vmrk").write_text(_NO_MARKERS)
+            header = line.sub(entry + b"=copy" + suffix.encode(), header)
+        (copy := Path(folder, "copy.vhdr")).write_bytes(header)
+        return read_with(path, hints, partial(mne.io.read_raw_brainvision, copy))
 
 
 @contextmanager
-def _named(path: Path, suffix: str) -> Iterator[Path]:
-    """MNE goes by the extension, so a file with another one is read from a copy."""
-    if path.suffix == suffix:
-        yield path
-        return
+def mended_copy(path: Path, suffix: str, header: bytes = b"") -> Iterator[Path]:
     with TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-        if suffix == ".vhdr":
-            header = path.read_text("utf-8", "replace")
-            for name in re.findall(r"(?m)^(?:Data|Marker)File=(.+)$", header):
-                shutil.copy(path.with_name(name.strip()), folder)
-        yield Path(shutil.copy(path, Path(folder, f"copy{suffix}")))
+        copy = Path(shutil.copyfile(path, Path(folder, f"copy{suffix}")))
+        with copy.open("r+b") as file:
+            file.write(header)
+        yield copy
 
 
-def _read(path: Path, hints: Hints, suffix: str, read_raw: Any) -> Recording:
-    with _named(path, suffix) as named, warnings.catch_warnings(record=True) as caught:
+@contextmanager
+def opened(path: Path, read_raw: Callable[[], Any]) -> Iterator[tuple[Any, list[str]]]:
+    """The Raw, and a list that afterwards holds what is worth telling of MNE's warnings."""
+    notices: list[str] = []
+    with warnings.catch_warnings(record=True) as caught, mne.use_log_level("warning"):
         warnings.simplefilter("always")
-        with mne.use_log_level("warning"):
-            mne.utils.logger.disabled = True  # it writes to standard output, which may carry JSON
-            raw = read_raw(named)
-            check_size(path, raw.n_times, len(raw.ch_names))
-            found = found_in(raw)
+        mne.utils.logger.disabled = True  # it writes to standard output, which may carry JSON
+        raw = read_raw()
+        check_size(path, raw.n_times, len(raw.ch_names))
+        yield raw, notices
     told = (str(each.message) for each in caught)
-    found.notices += [
-        f"{path} may be cut short: {text}" for text in told if _WORTH_TELLING.search(text)
-    ]
+    notices += [f"{path} may be cut short: {text}" for text in told if _WORTH_TELLING.search(text)]
+
+
+def read_with(path: Path, hints: Hints, read_raw: Callable[[], Any]) -> Recording:
+    with opened(path, read_raw) as (raw, notices):
+        found = found_in(raw)
+    found.notices += notices
     return found.assemble(path, hints)
 
 
-def found_in(raw: Any, in_memory: bool = False) -> Found:
+def beside(path: Path, *names: str) -> Path | None:
+    files = {each.name.casefold(): each for each in path.parent.iterdir() if each.is_file()}
+    return next((files[name.casefold()] for name in names if name.casefold() in files), None)
+
+
+def _mend_event_table(copy: Path) -> None:
+    """OpenViBE leaves an empty table out, and on some systems writes its count in eight bytes."""
+    with copy.open("r+b") as file:
+        fixed = file.read(256)
+        is_first = fixed[4:5] == b"1"
+        n_records, n_signals = struct.unpack("<q8xH", fixed[236:254])
+        start = struct.unpack("<q", fixed[184:192])[0] if is_first else 256 * fixed[184]
+        start += 0 if is_first else 65536 * fixed[185]
+        file.seek(256 + 216 * n_signals)
+        counts, kinds = np.frombuffer(file.read(8 * n_signals), "<u4").reshape(2, -1).tolist()
+        start += n_records * sum(n * _GDF_BYTES[k] for n, k in zip(counts, kinds, strict=True))
+        if not 0 < start <= copy.stat().st_size:
+            return
+        file.seek(start)
+        table = file.read()
+        n_events = int.from_bytes(table[4:8], "little")
+        if is_first and n_events and len(table) - 12 in (6 * n_events, 12 * n_events):
+            table = table[:8] + table[12:]
+        if is_first and len(table) >= 8 + 4 * n_events > 8:
+            # Its last codes come a moment after the last sample, and MNE would call it cut short.
+            places, end = np.frombuffer(table, "<u4", n_events, 8), n_records * max(counts)
+            places = np.where(places < end + _LAST_CODES, places.clip(max=end), places)
+            table = table[:8] + places.astype("<u4").tobytes() + table[8 + 4 * n_events :]
+        file.seek(start)
+        file.write(table or b"\1" + bytes(7))
+        file.truncate()
+
+
+def found_in(raw: Any, in_memory: bool = False, notes: Sequence[Note] | None = None) -> Found:
     """The EEG and the events of an `mne.io.Raw`.
 
     Channels and spans that are marked bad are left out, unless it is another program's file.
     """
     rate, kinds = raw.info["sfreq"], dict(zip(raw.ch_names, raw.get_channel_types(), strict=True))
-    saved = saved_in(raw)
+    saved, notes = saved_in(raw), notes_of(raw) if notes is None else notes
     bads, lost = (raw.info["bads"], "BAD") if saved or in_memory else ([], LOST)
     names = [name for name, kind in kinds.items() if kind == "eeg" and name not in bads]
     names = names if saved else list(filter(is_eeg, names))
@@ -111,25 +154,36 @@ def found_in(raw: Any, in_memory: bool = False) -> Found:
     values = raw.get_data(names).T if names else np.empty((0, 0))
     values *= 1e6
     markers = []
-    for sample, text, note in annotations_of(raw):
+    for sample, text, seconds, _ in notes:
         if text.upper().startswith(lost):
-            values[max(0, sample) : sample + round(note["duration"] * rate)] = np.nan
+            values[max(0, sample) : sample + round(seconds * rate)] = np.nan
         elif not _HOUSEKEEPING.match(text):
             markers.append(Marker(sample, text))
     while len(values) and np.isnan(values[-1, 0]):  # padding to a whole record
         values = values[:-1]
-    triggers = [name for name, kind in kinds.items() if kind == "stim"]
-    if triggers and not markers:
-        trigger = "STI101" if "STI101" in triggers else triggers[0]
-        markers = changes(_state(raw, trigger) & _TRIGGER_BITS)
-    flashes = _bigp3_flashes(raw) if has_states else flashes_in_annotations(raw)
+    if len(markers) < _FEWEST_FLASHES and not has_states:  # such as a note of the start
+        markers = max(markers, _markers_on_a_line(raw), key=len)
+    flashes = _bigp3_flashes(raw) if has_states else flashes_in_annotations(notes)
     found = Found(rate, names, values, markers, flashes)
+    if not (has_states or saved or in_memory):
+        found.left_out = [name for name in kinds if name not in names]
     if saved:
         found.conditions = saved.conditions
         found.priors = {int(trial): prior for trial, prior in saved.priors.items()}
-    elif TURNED_UPRIGHT in raw.annotations.description:
+    elif any(note.text == TURNED_UPRIGHT for note in notes):
         found.conditions = Conditions(polarity="corrected")
     return found
+
+
+def _markers_on_a_line(raw: Any) -> list[Marker]:
+    names, kinds = raw.ch_names, raw.get_channel_types()
+    for place in [*triggers_among(names), *(n for n, kind in enumerate(kinds) if kind == "stim")]:
+        line = raw.get_data([place])[0]
+        if kinds[place] != "stim" and 0 < np.abs(np.diff(line)).max(initial=0) < 0.1:
+            line = line * 1e6  # it claims to be in microvolts, and so MNE has made volts of it
+        if markers := pulses_in(line, raw.info["sfreq"]):
+            return markers
+    return []
 
 
 def _state(raw: Any, name: str) -> Integers:

@@ -8,56 +8,113 @@ import numpy as np
 import pyxdf
 
 from speller_bridge.source import MICROVOLTS_IN, numbered_channels
+from speller_models.arrays import Floats
 from speller_runtime.for_tools import Hints, InputError, RecordedFlash, Recording, flash_in, in_part
-from speller_tools.formats.assembly import Found, is_eeg
-from speller_tools.formats.markers import Marker, changes
-from speller_tools.formats.timestamps import rows_from_times, spread_over
+from speller_tools.formats.channel_kinds import is_eeg, triggers_among
+from speller_tools.formats.tables import found_in_rows
+from speller_tools.formats.timestamps import LONGEST_GAP_SECONDS, axis_of, rows_from_times
+from speller_tools.formats.triggers import Marker, pulses_in
+
+_Event = tuple[float, str]
 
 
 def read(path: Path, hints: Hints) -> Recording:
     logging.getLogger("pyxdf").setLevel(logging.CRITICAL)
-    with path.open("rb") as file:
-        streams = [each for each in pyxdf.load_xdf(file)[0] if len(each["time_stamps"])]
-    regular = [each for each in streams if float(_field(each["info"], "nominal_srate")) >= 50]
-    eeg = [each for each in regular if _field(each["info"], "type").upper() == "EEG"] or regular
-    if len(eeg) != 1:
-        found = ", ".join(_field(each["info"], "name") for each in streams) or "none"
-        raise InputError(f"{path} has {len(eeg)} EEG streams (streams: {found}). Record with one.")
-    times, values = eeg[0]["time_stamps"], np.asarray(eeg[0]["time_series"], np.float64)
-    described = _child(_child(eeg[0]["info"], "desc"), "channels").get("channel", [])
+    with path.open("rb") as file:  # pyxdf's dejittering would smear a dropout over the whole file
+        loaded = pyxdf.load_xdf(file, dejitter_timestamps=False)[0]
+    streams = [each for each in loaded if len(each["time_stamps"])]
+    eeg, events = _eeg_stream(path, streams, hints.board), _events(streams)
+    values = np.asarray(eeg["time_series"], np.float64)
+    described = _child(_child(eeg["info"], "desc"), "channels").get("channel", [])
     described = described if len(described) == values.shape[1] else [{}] * values.shape[1]
     numbered = numbered_channels(len(described))
     names = [_field(each, "label") or name for each, name in zip(described, numbered, strict=True)]
-    kept = [n for n, each in enumerate(described) if is_eeg(f"{names[n]} {_field(each, 'type')}")]
-    scales = [MICROVOLTS_IN.get(_field(described[n], "unit").casefold(), 1.0) for n in kept]
-    rate = float(_field(eeg[0]["info"], "nominal_srate"))
-    rows, measured = rows_from_times(path, times)
-    # Beyond either end, time runs on at the nominal rate, so that strays are seen as such.
-    edges = np.r_[times[0] - 1e10, times, times[-1] + 1e10]
-    places = np.r_[-1e10 * rate, rows, rows[-1] + 1e10 * rate]
-    markers = [
-        Marker(round(np.interp(time, edges, places)), _text(value[0]))
-        for stream in streams
-        if not float(_field(stream["info"], "nominal_srate"))
-        for time, value in zip(stream["time_stamps"], stream["time_series"], strict=True)
+    kept = [
+        n for n, each in enumerate(described) if is_eeg(names[n]) and is_eeg(_field(each, "type"))
     ]
-    for column in (n for n, name in enumerate(names) if "trig" in name.lower() and not markers):
-        markers = [Marker(int(rows[row]), name) for row, name in changes(values[:, column])]
-    complete = spread_over(path, rows, values[:, kept] * scales)
-    rate = rate if abs(measured / rate - 1) < 0.02 else measured
-    own = None if hints.targets else _own_flashes(markers, len(complete))
-    return Found(rate, [names[n] for n in kept], complete, markers, own).assemble(path, hints)
+    scales = [MICROVOLTS_IN.get(_field(described[n], "unit").casefold(), 1.0) for n in kept]
+    times = _without_false_jumps(eeg["time_stamps"], np.array([time for time, _ in events]))
+    rows, measured = rows_from_times(path, times)
+    rate = _rate(eeg) if abs(measured / _rate(eeg) - 1) < 0.02 else measured
+    found = found_in_rows(path, values[:, kept] * scales, [names[n] for n in kept], rows, rate)
+    if not np.array_equal(times, eeg["time_stamps"]):
+        found.notices.append(
+            f"{path}: the EEG's clock jumps and the markers' does not, so the jump is taken out."
+        )
+    axis = axis_of(times, rows, rate)
+    markers = [Marker(axis.sample_at(time), name) for time, name in events]
+    for column in triggers_among(names):
+        pulses = [] if markers else pulses_in(values[:, column], rate)
+        markers = markers or [each._replace(sample=int(rows[each.sample])) for each in pulses]
+    found.markers, found.left_out = markers, [name for name in names if name not in found.channels]
+    found.flashes = None if hints.targets else _own_flashes(markers, len(found.values))
+    return found.assemble(path, hints)
+
+
+def _eeg_stream(path: Path, streams: list[Any], wanted: str | None) -> Any:
+    regular = [each for each in streams if _rate(each) >= 50 and not _has_markers(each)]
+    eeg = [each for each in regular if _field(each["info"], "type").upper() == "EEG"] or regular
+    names = [_field(each["info"], "name") for each in eeg]
+    if not eeg:
+        raise InputError(f"{path} has no EEG stream. Record again, with that stream ticked.")
+    if len(set(names)) > 1 and wanted not in names:
+        raise InputError(f"{path} has the EEG streams {', '.join(names)}. Name one with --board.")
+    chosen = [
+        each for each, name in zip(eeg, names, strict=True) if wanted not in names or name == wanted
+    ]
+    return max(chosen, key=lambda each: len(each["time_stamps"]))
+
+
+def _has_markers(stream: Any) -> bool:
+    """Whatever rate it declares."""
+    info = stream["info"]
+    is_named = _field(info, "type").casefold().startswith(("marker", "stim", "event", "trig"))
+    return is_named or _field(info, "channel_format") == "string" or not _rate(stream)
+
+
+def _events(streams: list[Any]) -> list[_Event]:
+    """A stream that repeats another is left out."""
+    by_names: dict[tuple[str, ...], list[_Event]] = {}
+    for stream in filter(_has_markers, streams):
+        times, firsts = stream["time_stamps"], [row[0] for row in stream["time_series"]]
+        is_line = _rate(stream) and len(times) > 0.5 * _rate(stream) * np.ptp(times) > 0
+        if is_line and not isinstance(firsts[0], str):
+            pulses = pulses_in(np.array(firsts, np.float64), _rate(stream))
+            events = [(times[each.sample], each.name) for each in pulses]
+        else:
+            events = [(time, _text(first)) for time, first in zip(times, firsts, strict=True)]
+        by_names.setdefault(tuple(name for _, name in events), events)
+    return [event for events in by_names.values() for event in events]
+
+
+def _without_false_jumps(times: Floats, events: Floats) -> Floats:
+    """A jump is false if more markers fall on the EEG after it once it is taken out."""
+    steps = np.diff(times)
+    for place in np.flatnonzero((steps > LONGEST_GAP_SECONDS) | (steps < -1))[:10] + 1:
+        jump = steps[place - 1] - np.median(steps)
+        later = events[events > times[place - 1]]
+        as_it_is, closed = (
+            ((later >= times[place] - shift) & (later <= times[place:].max() - shift)).sum()
+            for shift in (0, jump)
+        )
+        if closed > as_it_is:
+            times = np.r_[times[:place], times[place:] - jump]
+    return times
 
 
 def _own_flashes(markers: list[Marker], n_samples: int) -> list[RecordedFlash] | None:
     """From the speller's own stream, whose trials count from 1 again whenever it is restarted."""
     flashes, n_restarts, latest = [], 0, 0
-    for sample, text in sorted(markers):
+    for sample, text, _ in sorted(markers):
         if 0 <= sample < n_samples and (flash := flash_in(text, sample)):
             n_restarts += flash.trial < latest
             flashes.append(in_part(flash, n_restarts))
             latest = flash.trial
     return flashes or None
+
+
+def _rate(stream: Any) -> float:
+    return float(_field(stream["info"], "nominal_srate") or 0)
 
 
 def _child(element: Any, name: str) -> Any:

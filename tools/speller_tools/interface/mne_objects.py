@@ -28,9 +28,9 @@ from speller_runtime.for_tools import (
     tell,
 )
 from speller_tools.conversion import flash_kind, gaps_in, without_gaps
-from speller_tools.formats.markers import Marker
 from speller_tools.formats.raw_extras import Saved, saved_in
 from speller_tools.formats.through_mne import LOST, found_in
+from speller_tools.formats.triggers import Marker
 
 _EVENT_IDS = {"nontarget": 1, "target": 2, "flash": 3}  # the first two are as in MOABB
 

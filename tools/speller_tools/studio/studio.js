@@ -30,6 +30,21 @@ function showEarlier(results) {
   }
 }
 
+// Made afresh only for other markers, so that the choices stay.
+let shownMarkers = "[]";
+function showMarkers(markers) {
+  if (JSON.stringify(markers) === shownMarkers) return;
+  shownMarkers = JSON.stringify(markers);
+  byId("markers").hidden = !markers.length;
+  byId("roles").replaceChildren(...markers.map(({ name, count }, place) => {
+    const role = Object.assign(document.createElement("select"), { name: `marker-${place}` });
+    role.append(new Option("Not a flash", ""), new Option("Target", "targets"), new Option("Non-target", "nontargets"));
+    const row = document.createElement("label");
+    row.append(`${name} (${count}×)`, role);
+    return row;
+  }));
+}
+
 function show(status) {
   const busy = status.working || Boolean(uploading);
   fill(byId("files"), "li", status.files);
@@ -41,6 +56,7 @@ function show(status) {
   byId("stage").textContent = uploading || status.stage || "";
   byId("share").value = status.share || 0;
   showEarlier(status.earlier);
+  showMarkers(status.markers);
   showError(complaint || status.error);
   byId("verdict").textContent = status.verdict || "";
   byId("carrying").hidden = !status.usable;
@@ -74,22 +90,38 @@ async function attempt(action) {
   await refresh();
 }
 
+// A dropped folder gives its files by their paths.
+async function filesOf(entry) {
+  if (entry.isFile) return [[entry.fullPath.slice(1), await new Promise((ok, fail) => entry.file(ok, fail))]];
+  const reader = entry.createReader(), entries = [];
+  for (let more; (more = await new Promise((ok, fail) => reader.readEntries(ok, fail))).length;) entries.push(...more);
+  return (await Promise.all(entries.map(filesOf))).flat();
+}
+
+// A Mac adds hidden files, and a folder may hold empty ones.
+const isWanted = ([path, file]) => !/(^|\/)\./.test(path) && (file.size || !path.includes("/"));
+
 // In one request, so that the files of a recording are kept together or not at all.
 const upload = (chosen) => attempt(async () => {
-  const files = chosen.filter((file) => !file.name.startsWith("."));  // a Mac adds these unseen
-  uploading = files.length === 1 ? `Adding ${files[0].name}` : `Adding ${files.length} files`;
-  const listing = JSON.stringify(files.map((file) => [file.name, file.size]));
-  await ask("files", new Blob([listing, "\n", ...files]));
+  const files = (await chosen).filter(isWanted);
+  uploading = files.length === 1 ? `Adding ${files[0][0]}` : `Adding ${files.length} files`;
+  const listing = JSON.stringify(files.map(([path, file]) => [path, file.size]));
+  await ask("files", new Blob([listing, "\n", ...files.map(([, file]) => file)]));
 });
 
-byId("chooser").onchange = async ({ target }) => {
-  await upload([...target.files]);
+byId("chooser").onchange = byId("folders").onchange = async ({ target }) => {
+  await upload([...target.files].map((file) => [file.webkitRelativePath || file.name, file]));
   target.value = "";
 };
 document.ondragover = document.ondragleave = document.ondrop = (event) => {
   event.preventDefault();
   byId("drop").classList.toggle("over", event.type === "dragover");
-  if (event.type === "drop") upload([...event.dataTransfer.files]);
+  if (event.type !== "drop") return;
+  const dropped = [...event.dataTransfer.items].filter((item) => item.kind === "file").map((item) => {
+    const entry = item.webkitGetAsEntry(), file = item.getAsFile();
+    return entry?.isDirectory ? filesOf(entry) : [[file.name, file]];
+  });
+  upload(Promise.all(dropped).then((files) => files.flat()));
 };
 byId("clear").onclick = () => attempt(() => ask("clear", ""));
 byId("form").onsubmit = (event) => {

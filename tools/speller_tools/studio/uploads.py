@@ -12,9 +12,9 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
-from tempfile import TemporaryDirectory
+from tempfile import TemporaryDirectory, gettempdir
 
-from speller_runtime.for_tools import COMPANION, FILE_SIZE_LIMIT, InputError
+from speller_runtime.for_tools import FILE_SIZE_LIMIT, InputError, stem_and_role
 
 Listing = Sequence[tuple[str, int]]  # each file's name and size
 Read = Callable[[int], bytes]  # the files' bytes, one file after the other
@@ -34,14 +34,17 @@ class File:
     path: Path
 
     @property
+    def folder(self) -> str:
+        """The one that was dropped, if this came in one. It is then opened as a whole."""
+        return self.name.partition("/")[0] if "/" in self.name else ""
+
+    @property
     def is_companion(self) -> bool:
-        return bool(COMPANION.search(self.name))
+        return not self.folder and stem_and_role(self.name)[1]
 
     @property
     def stem(self) -> str:
-        """What the files of one recording share. BIDS adds _eeg to some of them."""
-        stem = COMPANION.sub("", self.name) if self.is_companion else Path(self.name).stem
-        return stem.removesuffix("_eeg")
+        return f"{self.folder}/" if self.folder else stem_and_role(self.name)[0]
 
     @property
     def role(self) -> str:
@@ -64,23 +67,25 @@ class Uploads:
         return [
             label + name
             for label, recording in self._labelled()
-            for name in sorted(file.name for file in recording.values())
+            for name in sorted(
+                {file.stem if file.folder else file.name for file in recording.values()}
+            )
         ]
 
     def recordings(self) -> list[Path]:
-        """The files to open. Companions alone are among them, so that training says so."""
-        return [
-            file.path
+        """What to open. Companions alone are among them, so that training says so."""
+        paths = (
+            _home_of(file) / file.folder if file.folder else file.path
             for _, recording in self._labelled()
             for file in _main_files(recording) or recording.values()
-        ]
+        )
+        return list(dict.fromkeys(paths))
 
     def without_folders(self, text: str) -> str:
         """Puts the names that the page lists in the place of paths."""
         for label, recording in self._labelled():
-            for file in recording.values():
-                text = text.replace(str(file.path.with_name("x"))[:-1], label)
-        return text
+            text = text.replace(str(_home_of(next(iter(recording.values()))) / "x")[:-1], label)
+        return re.sub(re.escape(str(Path(gettempdir(), "speller-"))) + r"\w+[/\\]", "", text)
 
     @contextmanager
     def received(self, listing: Listing, read: Read) -> Iterator[list[File]]:
@@ -110,7 +115,7 @@ class Uploads:
                     moves.append((file.path, path))
         try:
             for source, path in moves:
-                path.parent.mkdir(exist_ok=True)
+                path.parent.mkdir(parents=True, exist_ok=True)
                 source.rename(path)
         except OSError:
             for _, path in moves:
@@ -133,8 +138,13 @@ class Uploads:
             yield f"({count}) " if count > 1 else "", recording
 
 
+def _home_of(file: File) -> Path:
+    return file.path.parents[file.name.count("/")]
+
+
 def _check(name: str, size: int, room: int) -> None:
-    if _UNFIT_NAME.search(name) or not 0 < len(name.encode()) < 240:
+    parts = name.split("/")
+    if any(_UNFIT_NAME.search(part) or not 0 < len(part.encode()) < 240 for part in parts):
         raise InputError(f"{name!r} cannot be used as a file's name. Rename the file.")
     if size <= 0:
         raise InputError(f"{name} is empty. Copy it again, or leave it out.")

@@ -3,6 +3,7 @@
 import logging
 import re
 import threading
+from collections import Counter
 from collections.abc import Mapping
 from contextlib import suppress
 from itertools import count
@@ -12,17 +13,25 @@ from typing import Any, NamedTuple
 from speller_models import Model, ModelError, load_model, save_model
 from speller_models.schema import to_plain
 from speller_runtime.for_tools import EXPLAINED, TREND_SUFFIX, InputError, without_companions
-from speller_tools import read_recording, train
+from speller_tools import Recording, read_recording, train
 from speller_tools.exporting import file_name, write_verified
 from speller_tools.studio.uploads import Listing, Read, Uploads, folded
 
 _BUSY = "Training is still going on. Wait for it to end."
+_WHICH_MARKERS = (
+    "The recording does not say which of its markers are targets. Choose them in the list, and "
+    "press Train again."
+)
+_MOST_MARKERS = 60
+_Roles = dict[str, list[str]]  # markers, under "targets" and "nontargets"
 _FIELDS = {
     "--targets": "Target markers",
     "--nontargets": "Non-target markers",
     "--names": "Channel names",
     "--rate": "Rate",
-    "--board": "Board",
+    "--board": "Board or stream",
+    "--channels": "Only these channels",
+    "--scale": "Scale",
 }
 
 
@@ -44,6 +53,7 @@ class Workbench:
         self._earlier: list[Result] = []
         self._current: Result | None = None
         self._progress: dict[str, object] = {}
+        self._markers: dict[str, int] = {}  # that the files do not explain, with their counts
 
     def status(self) -> dict[str, object]:
         return {
@@ -52,6 +62,7 @@ class Workbench:
             "earlier": [
                 {"name": each.name, "usable": each.model.expected.usable} for each in self._earlier
             ],
+            "markers": [{"name": name, "count": n} for name, n in self._markers.items()],
             **self._progress,
         }
 
@@ -60,23 +71,25 @@ class Workbench:
         with self._uploads.received(listing, read) as files, self._changing:
             self._check_idle()
             if self._uploads.add(files):
+                self._markers = {}
                 self._set_result_aside()
 
     def clear(self) -> None:
         with self._changing:
             self._check_idle()
             self._uploads.clear()
+            self._markers = {}
             self._set_result_aside()
 
     def start_training(self, form: Mapping[str, str]) -> None:
         with self._changing:
             if not (paths := self._uploads.recordings()):
                 raise InputError("There are no recordings yet. Drop some in first.")
-            hints = _hints_in(form)
+            hints, roles = _hints_in(form), _roles_in(form, list(self._markers))
             if not self._working.acquire(blocking=False):
                 raise InputError(_BUSY)
             self._set_result_aside()
-        job = (paths, hints, form.get("person", "").strip())
+        job = (paths, hints, roles, form.get("person", "").strip())
         threading.Thread(target=self._train, args=job, daemon=True).start()
 
     def result(self, earlier: int | None = None) -> Result:
@@ -104,12 +117,28 @@ class Workbench:
             self._earlier.append(self._current)
             self._current = None
 
-    def _train(self, paths: list[Path], hints: dict[str, Any], person: str) -> None:
+    def _read(self, paths: list[Path], hints: dict[str, Any], roles: _Roles) -> list[Recording]:
+        """Raises InputError with the question, if some markers have to be chosen from a list."""
+        recordings, files = [], without_companions(paths)
+        for done, path in enumerate(files):
+            self._progress = {"stage": f"Reading {path.name}", "share": 0.3 * done / len(files)}
+            recording = read_recording(path, **hints)
+            own = {
+                role: [n for n in names if n in recording.markers] for role, names in roles.items()
+            }
+            told: dict[str, Any] = hints | own
+            recordings.append(read_recording(path, **told) if own["targets"] else recording)
+        if unexplained := [each.markers for each in recordings if each.markers]:
+            counts = sum(map(Counter, unexplained), Counter[str]())
+            self._markers = self._markers or dict(sorted(counts.most_common(_MOST_MARKERS)))
+            raise InputError(_WHICH_MARKERS)
+        return recordings
+
+    def _train(self, paths: list[Path], hints: dict[str, Any], roles: _Roles, person: str) -> None:
         try:
-            recordings, trends = [], [path for path in paths if path.name.endswith(TREND_SUFFIX)]
-            for done, path in enumerate(without_companions(paths)):
-                self._progress = {"stage": f"Reading {path.name}", "share": 0.3 * done / len(paths)}
-                recordings.append(read_recording(path, **hints))
+            everything = (each for path in paths for each in (path, *path.rglob("*")))
+            trends = [path for path in everything if path.name.endswith(TREND_SUFFIX)]
+            recordings = self._read(paths, hints, roles)
             self._progress = {"stage": "Training and cross-validating", "share": 0.35}
             training = train(recordings, person=person)
             self._progress = {"stage": "Writing the report", "share": 0.65}
@@ -151,10 +180,24 @@ def write_beside_others(model: Model, stick: Path) -> Path:
     return path
 
 
+def _roles_in(form: Mapping[str, str], markers: list[str]) -> _Roles:
+    chosen = {name: form.get(f"marker-{place}") for place, name in enumerate(markers)}
+    roles = {role: [n for n in markers if chosen[n] == role] for role in ("targets", "nontargets")}
+    if roles["targets"] and not roles["nontargets"]:
+        raise InputError("Choose the markers of the other flashes too, as Non-target.")
+    return roles
+
+
 def _hints_in(form: Mapping[str, str]) -> dict[str, Any]:
-    rate = form.get("rate", "").strip().replace(",", ".")
-    if rate and not re.fullmatch(r"\d+(\.\d+)?", rate):
-        raise InputError(f"The rate {rate!r} is not a number. Give it in Hz, such as 256.")
-    lists = {key: form.get(key, "") for key in ("targets", "nontargets", "names")}
-    board = form.get("board", "").strip() or None
-    return {**lists, "rate": float(rate) if rate else None, "board": board}
+    lists = {key: form.get(key, "") for key in ("targets", "nontargets", "names", "channels")}
+    numbers = {
+        key: _number_in(form, key, like) for key, like in (("rate", "256"), ("scale", "0.1"))
+    }
+    return {**lists, **numbers, "board": form.get("board", "").strip() or None}
+
+
+def _number_in(form: Mapping[str, str], key: str, example: str) -> float | None:
+    text = form.get(key, "").strip().replace(",", ".")
+    if text and not re.fullmatch(r"\d+(\.\d+)?(e[-+]?\d\d?)?", text):
+        raise InputError(f"The {key} {text!r} is not a number. Give one such as {example}.")
+    return float(text) if text else None

@@ -22,6 +22,13 @@ from speller_runtime.for_tools import (
     check_has_flashes,
 )
 from speller_tools.training.histories import histories
+from speller_tools.training.leaks import (
+    at_the_instant,
+    check_brain_like,
+    check_each_once,
+    holds_codes,
+    is_simulated,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,8 +89,11 @@ def collect(recordings: Sequence[Recording], band: Band | None = None) -> Datase
     _check_alike(recordings)
     first = recordings[0]
     path = signal_path(first.rate, band or Band())
-    channels = [name for name in first.channels if not _is_empty(recordings, name)]
+    coded = [name for column, name in enumerate(first.channels) if holds_codes(first, column)]
+    coded = coded if len(coded) < len(first.channels) else []
+    channels = [n for n in first.channels if n not in coded and not _is_empty(recordings, n)]
     epochs: list[Epoch] = []
+    instants: list[Floats] = []
     labels: list[tuple[int, int, int, bool, int]] = []
     n_labelled = 0
     for index, recording in enumerate(recordings):
@@ -94,6 +104,7 @@ def collect(recordings: Sequence[Recording], band: Band | None = None) -> Datase
             n_labelled += flash.is_target is not None
             if epoch and flash.is_target is not None and not flash.void:
                 epochs.append(epoch)
+                instants.append(at_the_instant(samples, flash.sample, recording.rate))
                 labels.append((index, row, flash.trial, flash.is_target, past[row]))
     table = np.array(labels, np.int64).reshape(-1, 5)
     _check_enough(recordings, table[:, 3] == 1)
@@ -106,8 +117,8 @@ def collect(recordings: Sequence[Recording], band: Band | None = None) -> Datase
     table = table[clean]
     _check_enough(recordings, table[:, 3] == 1)
     kept = tuple(name for name, is_live in zip(channels, live, strict=True) if is_live)
-    notices = []
-    if dropped := [name for name in first.channels if name not in kept]:
+    notices = [f"Left out as holding codes, not EEG: {', '.join(coded)}."] if coded else []
+    if dropped := [name for name in first.channels if name not in (*kept, *coded)]:
         notices.append(f"Left out as flat, railed or empty: {', '.join(dropped)}.")
     if n_lost := n_labelled - len(table):
         notices.append(f"{n_lost} of {n_labelled} flashes had missing or bad signal.")
@@ -116,12 +127,17 @@ def collect(recordings: Sequence[Recording], band: Band | None = None) -> Datase
             "Only some recordings were made with a measured display delay, which blurs the "
             "response. Train on those alone if there are enough."
         )
-    counts = np.array([epoch.counts for epoch in epochs])
+    counts = np.array([epoch.counts for epoch in epochs])[clean][:, :, live]
+    counts = np.ascontiguousarray(counts.clip(-CLIP_LIMIT, CLIP_LIMIT))
+    early = np.array(instants)[clean][:, :, live]
+    if not all(map(is_simulated, recordings)):
+        check_brain_like(_names(recordings), kept, early, counts, table[:, 3] == 1)
+    check_each_once(recordings, counts, table[:, 0])
     return Dataset(
         recordings,
         kept,
         path,
-        np.ascontiguousarray(counts[clean][:, :, live].clip(-CLIP_LIMIT, CLIP_LIMIT)),
+        counts,
         table[:, 3] == 1,
         table[:, :2],
         np.unique(table[:, [0, 2]], axis=0, return_inverse=True)[1].ravel(),
@@ -167,7 +183,7 @@ def _check_alike(recordings: Sequence[Recording]) -> None:
             f"{first.name} has a sampling rate of {first.rate:g} Hz. "
             f"Record at {SLOWEST_RATE} Hz or more."
         )
-    for index, other in enumerate(recordings):
+    for other in recordings:
         _check_labelled(other)
         if abs(other.rate / first.rate - 1) > 0.002:
             raise InputError(
@@ -179,17 +195,6 @@ def _check_alike(recordings: Sequence[Recording]) -> None:
                 f"{other.name} has the channels {', '.join(other.channels)}, but {first.name} has "
                 f"{', '.join(first.channels)}. Train on recordings with the same channels."
             )
-        for earlier in recordings[:index]:
-            if _same_eeg(earlier.microvolts, other.microvolts):
-                raise InputError(
-                    f"{other.name} holds the same EEG as {earlier.name}, which would inflate "
-                    "the expected accuracy. Give each recording once."
-                )
-
-
-def _same_eeg(first: Floats, second: Floats) -> bool:
-    """Even after a conversion has rounded it."""
-    return first.shape == second.shape and np.allclose(first[::7], second[::7], 1e-6, 0.05, True)
 
 
 def _check_labelled(recording: Recording) -> None:

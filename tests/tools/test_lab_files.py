@@ -1,0 +1,216 @@
+"""Each kind of file gives the calibration that was put into it."""
+
+import edfio
+import h5py
+import numpy as np
+import pytest
+
+from speller_runtime.recordings.opening import read_recording
+from tests.tools import lab_files as lab
+from tests.tools.lab_files import EEG, N_SAMPLES, ONSETS, RATE, TIMES, is_right, line, named, table
+
+COUNT = np.arange(N_SAMPLES)
+ZEROS = np.zeros(N_SAMPLES)
+UNIX = 1.7e9 + COUNT // 10 * 10 / RATE  # they arrive in bunches
+CLOCK = [f"2026-01-02 10:{time // 60:02.0f}:{time % 60:06.3f}" for time in TIMES]
+OPENBCI = "%OpenBCI Raw EEG Data\n%Number of channels = 4\n%Sample Rate = 250.0 Hz\n"
+UNNAMED = named("")
+MUSE = ["TP9", "AF7", "AF8", "TP10"]
+# Above the table, and its columns. The targets' marker is 2.
+TABLES = {
+    "OpenBCI, with no headings": (
+        OPENBCI,
+        [("", COUNT % 256), *UNNAMED, ("", line(0, 1)), ("", line(1, 0)), ("", UNIX * 1000)],
+    ),
+    "OpenBCI's pins": (
+        OPENBCI,
+        [
+            *named("EXG Channel {}", names=range(4)),
+            ("Digital Channel 0 (D11)", line(0, 1)),
+            ("Digital Channel 1 (D12)", line(1, 0)),
+            ("Timestamp", UNIX),
+            ("Marker Channel", ZEROS),
+        ],
+    ),
+    "Unicorn": (
+        "",
+        [
+            *named("EEG {}", names=range(1, 5)),
+            ("Gyroscope X", EEG[:, 0]),
+            ("Battery Level", ZEROS + 93),
+            ("Counter", COUNT + 1),
+            ("Validation Indicator", ZEROS + 1),
+            ("Trigger", line()),
+        ],
+    ),
+    "EmotivPRO": (
+        "title:a, sampling rate:eeg_250;mot_32\n",
+        [
+            ("Timestamp", UNIX),
+            ("EEG.Counter", COUNT % 128),
+            *named("EEG.{}"),
+            ("EEG.RawCq", ZEROS),
+            ("MarkerIndex", line(7, 7)),
+            ("MarkerValueInt", [f"{code:g}" if code else "" for code in line(width=1)]),
+            *named("CQ.{}"),
+            *named("POW.{}.Theta"),
+        ],
+    ),
+    "Emotiv's TestBench": (
+        "title:a, sampling:250, labels:COUNTER Fz Cz Pz Oz CQ_Fz MARKER, chan:7\n",
+        [("", COUNT % 129), *UNNAMED, ("", ZEROS), ("", line())],
+    ),
+    "Mind Monitor": (
+        "",
+        [
+            ("TimeStamp", CLOCK),
+            *named("Alpha_{}", names=MUSE),
+            *named("RAW_{}", names=MUSE),
+            ("HSI_TP9", ZEROS),
+            ("Elements", [f"/Marker/{code:g}" if code else "" for code in line(width=1)]),
+        ],
+    ),
+    "milliseconds and a trigger": ("", [("time", COUNT * 4), *named(), ("STI 014", line())]),
+}
+
+
+@pytest.mark.parametrize("kind", TABLES)
+def test_a_table_gives_its_eeg_alone_and_its_markers(tmp_path, kind):
+    above, columns = TABLES[kind]
+    assert is_right(read_recording(table(tmp_path / "x.csv", columns, above), targets="2"))
+
+
+def test_rows_for_other_sensors_are_no_lost_samples(tmp_path):
+    rows = ["timestamps,eeg_1,eeg_2,eeg_3,eeg_4,eeg_5,acc_1"]
+    messages = []
+    for time, sample in zip(UNIX[:1000], EEG, strict=False):
+        cells = ",".join(map(str, sample))
+        rows += [f"{time},{cells},0,", f"{time},,,,,,0.9"]
+        messages += [f"{time}, /muse/eeg, {cells}", f"{time}, /muse/acc, 0, 0, 1"]
+    for lines in (rows, messages):
+        (tmp_path / "x.csv").write_text("\n".join(lines) + "\n")
+        recording = read_recording(tmp_path / "x.csv")
+        assert (recording.rate, recording.channels) == (RATE, tuple(MUSE))
+        assert np.array_equal(recording.microvolts, EEG[:1000])
+
+
+@pytest.mark.parametrize(
+    "write",
+    [
+        lab.ov,
+        lab.openvibe_csv,
+        lambda path: lab.gdf(path, lab.stimulations()),
+        lambda path: lab.gdf(path, lab.stimulations(), count_bytes=8),
+    ],
+)
+def test_openvibes_letters_stay_whole_with_their_keys(tmp_path, write):
+    recording = read_recording(write(tmp_path / "x"))
+    assert is_right(recording)
+    assert "".join(trial.target for trial in recording.trials()) == lab.WORD
+    assert not any("cut short" in notice for notice in recording.notices)
+
+
+def test_a_gdf_with_no_event_table_and_openvibes_first_csv_take_a_table(tmp_path):
+    columns = [("Time (s)", TIMES), *named(), ("Sampling Rate", [250] + [""] * (N_SAMPLES - 1))]
+    for path in (lab.gdf(tmp_path / "a.gdf", []), table(tmp_path / "b.csv", columns, between=";")):
+        assert read_recording(path).flashes == ()
+        assert is_right(read_recording(lab.events_beside(path)))
+
+
+@pytest.mark.parametrize(
+    ("place", "odd"),
+    [(0, b"20160817"), (0, b"0" + bytes(7)), (168, b" " * 16), (8, b"J\xf6rg\n"), (236, b"-1 \0")],
+)
+def test_an_odd_edf_header_does_not_matter(tmp_path, place, odd):
+    content = lab.edf(path := tmp_path / "x.rec").read_bytes()
+    path.write_bytes(content[:place] + odd + content[place + len(odd) :])
+    assert is_right(read_recording(path))
+
+
+def test_edf_annotations_in_latin_1_and_after_a_pause(tmp_path):
+    content = lab.edf(
+        path := tmp_path / "x.edf", words=["Zielxreiz"] * 3 + lab.WORDS[3:]
+    ).read_bytes()
+    content = content.replace(b"Zielxreiz", b"Ziel\xe4reiz").replace(b"EDF+C", b"EDF+D")
+    path.write_bytes(content.replace(b"+63\x14\x14", b"+73\x14\x14"))
+    recording = read_recording(path, targets="Zieläreiz", nontargets="nontarget")
+    assert [flash.sample for flash in recording.flashes if flash.is_target] == ONSETS[:3].tolist()
+    assert recording.n_lost == 10 * RATE
+    assert np.allclose(recording.microvolts[-RATE:], EEG[-RATE:], atol=0.01)
+
+
+@pytest.mark.parametrize(("name", "idle"), [("MARKER", 0), ("Status", -(1 << 23) + (1 << 20))])
+def test_a_trigger_among_edf_signals(tmp_path, name, idle):
+    signals = [("COUNTER", COUNT % 128.0), *named(), ("CQ_Fz", ZEROS + 4), (name, line() + idle)]
+    path = lab.edf(tmp_path / "x", signals, words=["start"], kind=edfio.Bdf if idle else edfio.Edf)
+    assert is_right(read_recording(path, targets="2"))
+
+
+@pytest.mark.parametrize(("factor", "unit", "scale"), [(10, "uV", 0.1), (1, "mV", 0.001)])
+def test_an_implausible_scale_is_named_with_its_remedy(tmp_path, factor, unit, scale):
+    path = lab.edf(tmp_path / "x.edf", named(eeg=EEG * factor), unit=unit)
+    assert read_recording(path).notices[0].endswith(f"--scale {scale}.")
+    assert is_right(recording := read_recording(path, scale=scale))
+    assert recording.notices == ()
+
+
+JITTER = np.random.default_rng(0).exponential(0.002, N_SAMPLES)
+DROPOUTS = (COUNT // 30 != 101) & (COUNT // 150 != 60)
+
+
+@pytest.mark.parametrize(
+    "streams",
+    [
+        (lab.eeg_stream(), lab.marker_stream(rate=10_000)),
+        (lab.eeg_stream(), lab.marker_stream(), lab.marker_stream(ONSETS / RATE + 0.05)),
+        (lab.eeg_stream(TIMES * 1.002), lab.marker_stream(ONSETS / RATE * 1.002)),
+        (lab.eeg_stream(TIMES + 2e5 * (COUNT > 7777)), lab.marker_stream()),
+        (lab.eeg_stream(TIMES - 500 * (COUNT > 7777)), lab.marker_stream()),
+        (lab.eeg_stream(kept=DROPOUTS), lab.marker_stream()),
+        (lab.eeg_stream(TIMES + JITTER, DROPOUTS), lab.marker_stream(ONSETS / RATE + 0.0014)),
+    ],
+    ids=["rate", "repeat", "drift", "jump", "reset", "dropouts", "dropouts in jitter"],
+)
+def test_xdf_markers_stay_on_their_samples(tmp_path, streams):
+    recording = read_recording(lab.xdf(tmp_path / "x.xdf", *streams))
+    assert recording.n_lost == N_SAMPLES - len(streams[0][-1])
+    assert is_right(recording, DROPOUTS)
+
+
+def test_matlab_layouts(tmp_path):
+    lines = ZEROS.copy()
+    lines[ONSETS[:, None] + np.arange(5)] = lab.LINES[:, None]
+    run = {"X": EEG, "y": line(), "y_stim": lines, "trial": ONSETS[::96] + 1}
+    assert is_right(read_recording(lab.matlab(tmp_path / "a", y=EEG, trig=line(1, -1, 1), fs=RATE)))
+    assert is_right(bnci := read_recording(lab.matlab(tmp_path / "b", data=run)))
+    assert "".join(trial.target for trial in bnci.trials()) == lab.WORD
+    twice = read_recording(lab.matlab(tmp_path / "c", data=np.array([run, run], object)))
+    assert "".join(trial.target for trial in twice.trials()) == lab.WORD * 2
+    assert is_right(read_recording(lab.eeglab(tmp_path / "d.set")))
+
+
+def test_matlab_7_3(tmp_path):
+    with h5py.File(path := tmp_path / "x.mat", "w", userblock_size=512) as file:
+        for name, value in {"y": EEG.T, "trig": line(1, -1, 1)[None], "fs": [[250.0]]}.items():
+            file.create_dataset(name, data=value).attrs["MATLAB_class"] = np.bytes_("double")
+    with path.open("r+b") as file:
+        file.write(b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM")
+    assert is_right(read_recording(path))
+
+
+def test_a_set_of_files_that_was_renamed(tmp_path):
+    assert is_right(read_recording(lab.brainvision(tmp_path / "new.vhdr", "old")))
+    EEG.astype("<f4").tofile(tmp_path / "later.fdt")
+    assert is_right(read_recording(lab.eeglab(tmp_path / "later.set", "old.fdt")))
+
+
+def test_folders_and_their_zips(tmp_path):
+    bcipy, bids = lab.bcipy(tmp_path / "bcipy"), lab.bids(tmp_path / "bids")
+    assert is_right(read_recording(bcipy)) and is_right(read_recording(lab.zipped(bcipy)))
+    assert read_recording(bids).markers == {"stimulus/1": 160, "stimulus/2": 32, "response": 1}
+    assert is_right(read_recording(lab.zipped(bids), targets="2"))
+
+
+def test_a_time_column_that_counts_samples_from_one_starts_at_no_second(tmp_path):
+    path = table(tmp_path / "x.csv", [("timestamp", COUNT + 1), *named()])
+    assert is_right(read_recording(lab.events_beside(path), rate=RATE))

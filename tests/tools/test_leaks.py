@@ -1,0 +1,68 @@
+"""Noise must not pass for a response, whatever lies beside it or however often it is given."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy.signal import resample_poly
+
+from speller_runtime.errors import InputError
+from speller_runtime.recordings.opening import read_recording
+from speller_tools.training.dataset import collect
+from tests.tools import lab_files as lab
+from tests.tools.lab_files import EEG, NAMES, NOISE, TIMES, line, named
+
+HISS = np.random.default_rng(9).normal(0, 3, len(TIMES))
+
+
+def plain(tmp_path, eeg=NOISE, *more):
+    return lab.events_beside(
+        lab.table(tmp_path / "x.csv", [("time", TIMES), *named(eeg=eeg), *more])
+    )
+
+
+@pytest.mark.parametrize(
+    ("name", "values"),
+    [("Trigger", line(width=25)), ("Counter", TIMES * 250), ("P4", 100 * line(width=25))],
+)
+def test_a_column_of_the_machines_is_left_out_whatever_it_is_called(tmp_path, name, values):
+    assert collect([read_recording(plain(tmp_path, NOISE, (name, values)))]).channels == tuple(
+        NAMES
+    )
+
+
+@pytest.mark.parametrize(
+    ("leak", "how"),
+    [(20 * line(width=1), "at the very instant"), (50 * line(1, 0, 25, 75), "too perfectly")],
+)
+def test_a_response_that_no_brain_could_give_is_refused_and_the_remedy_works(
+    speller, tmp_path, leak, how
+):
+    words = "train", plain(tmp_path, NOISE, ("P4", HISS + leak)), "-o", tmp_path / "m.speller"
+    message = speller.refusal(*words)
+    assert f"P4 tells the targets {how}" in message
+    assert not speller.json(*words, *message.split()[-2:], "--no-report")["usable"]
+
+
+def test_a_faint_leak_into_every_channel_is_refused_but_a_strong_response_is_not(tmp_path):
+    with pytest.raises(InputError, match="Record again"):
+        collect([read_recording(plain(tmp_path, NOISE + 9 * line(1, 0, 3)[:, None]))])
+    assert collect([read_recording(plain(tmp_path, 2 * EEG - NOISE))]).channels == tuple(NAMES)
+
+
+def test_the_same_eeg_is_known_in_another_format_scale_or_cut(tmp_path):
+    first = read_recording(plain(tmp_path))
+    later = tuple(replace(flash, sample=flash.sample - 5000) for flash in first.flashes[80:])
+    resampled = resample_poly(resample_poly(NOISE, 128, 250), 250, 128)
+    for copy in (
+        read_recording(lab.edf(tmp_path / "y.edf", named(eeg=-3 * NOISE + 500)[::-1])),
+        replace(first, name="cut", microvolts=NOISE[5000:], flashes=later),
+        replace(first, name="resampled", microvolts=resampled),
+    ):
+        with pytest.raises(InputError, match="holds the same EEG as"):
+            collect([first, copy])
+    again = (replace(f, sample=f.sample + len(NOISE), trial=f.trial + 50) for f in first.flashes)
+    with pytest.raises(InputError, match="the same EEG twice over"):
+        collect([replace(first, microvolts=np.r_[NOISE, NOISE], flashes=(*first.flashes, *again))])
+    other = replace(first, microvolts=np.roll(NOISE, 1234, axis=0))
+    assert len(collect([first, other]).counts) == 2 * len(first.flashes)

@@ -1,0 +1,43 @@
+"""A trigger port's faults give no phantom flash and no doubled one."""
+
+import numpy as np
+import pytest
+
+from speller_tools.formats.markers import without_repeats
+from speller_tools.formats.triggers import pulses_in
+from tests.tools.lab_files import FLASHES, N_SAMPLES, RATE, TIMES, line
+
+CODES = line(3, 1).astype(int)
+RNG = np.random.default_rng(1)
+LOW, HIGH = CODES & 1, CODES & 2
+BOUNCING = CODES * (np.roll(np.diff(CODES, prepend=0) > 0, 2) == 0)
+PORTS = {
+    "resting high, with bits pulled low": 255 - CODES,
+    "resting high, with true codes": np.where(CODES, CODES, 255),
+    "a bit stuck on": CODES | 128,
+    "BioSemi's high bits, which change": CODES - 8_192_000 + (TIMES > 20) * (1 << 16),
+    "an unconnected bit with hum": CODES | 16 * (np.sin(2 * np.pi * 50 * TIMES + 0.1) > 0),
+    "an unconnected bit that wanders": CODES | 64 * (np.cumsum(RNG.random(N_SAMPLES) < 0.02) % 2),
+    "glitches": CODES | 32 * ((RNG.random(N_SAMPLES) < 0.002) & (np.roll(CODES, -1) == 0)),
+    "one bit a sample late": LOW | np.roll(HIGH, 1),
+    "a contact that bounces": BOUNCING,
+    "rounded by an EDF": CODES * 0.99997,
+    "lost samples": np.where((TIMES > 0.5) & (TIMES < 1), np.nan, CODES + 8.0),
+}
+
+
+@pytest.mark.parametrize("fault", PORTS)
+def test_each_flash_comes_once_with_its_own_code(fault):
+    markers = without_repeats(pulses_in(PORTS[fault].astype(float), RATE), RATE)
+    assert [each[:2] for each in markers] == [(at, "3" if hit else "1") for at, hit in FLASHES]
+
+
+def test_a_port_that_holds_each_code_and_one_that_gives_a_voltage():
+    held = pulses_in(np.repeat([0.0, 5, 2, 7, 2, 9, 4, 1], 50), RATE)
+    assert [(each.sample // 50, each.name) for each in held] == list(enumerate("5272941", 1))
+    volts = pulses_in(4.8 * LOW + RNG.normal(0, 0.1, N_SAMPLES), RATE)
+    assert [each.sample for each in volts] == [at for at, _ in FLASHES]
+
+
+def test_a_code_still_answers_to_its_raw_value():
+    assert pulses_in(CODES + 128.0, RATE)[0][1:] in (("1", "129"), ("3", "131"))

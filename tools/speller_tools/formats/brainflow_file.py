@@ -1,0 +1,77 @@
+"""BrainFlow's CSV. It has no header, so the board is told by the columns."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from speller_bridge.drivers.brainflow_board import board_descriptions
+from speller_bridge.drivers.brainflow_families import family_of
+from speller_bridge.source import numbered_channels
+from speller_models.arrays import Floats
+from speller_runtime.for_tools import (
+    FILE_SIZE_LIMIT,
+    Hints,
+    InputError,
+    Recording,
+    Table,
+    open_text,
+)
+from speller_tools.formats.tables import found_in_rows
+from speller_tools.formats.timestamps import axis_of, rows_from_counter, rows_from_times
+from speller_tools.formats.triggers import pulses_in
+
+_UNIX_TIME = (1e9, 1e10)
+
+
+class _Columns(NamedTuple):
+    eeg: tuple[int, ...]
+    names: tuple[str, ...]
+    time: int
+    marker: int | None
+    counter: int | None
+    rate: float
+    microvolts: float  # in the file's unit; negative if the board's wiring inverts
+
+
+def read(path: Path, hints: Hints) -> Recording:
+    with open_text(path, FILE_SIZE_LIMIT) as file:
+        table = Table(path, file, lambda keys: len(keys) > 5, "numbers", headless=True)
+        values = table.numbers(range(len(table.headings)))
+    columns = _columns_of(path, values, hints.board)
+    times, rate = values[:, columns.time], hints.rate or columns.rate
+    rows = rows_from_times(path, times)[0]
+    if columns.counter is not None:
+        rows = rows_from_counter(values[:, columns.counter], rows)
+    eeg = values[:, columns.eeg]
+    found = found_in_rows(path, eeg, columns.names, rows, rate, columns.microvolts)
+    markers = [] if columns.marker is None else pulses_in(values[:, columns.marker], rate)
+    found.markers = [each._replace(sample=int(rows[each.sample])) for each in markers]
+    found.axis = axis_of(times, rows, rate)
+    return found.assemble(path, hints)
+
+
+def _columns_of(path: Path, values: Floats, board: str | None) -> _Columns:
+    fitting: dict[_Columns, str] = {}
+    for name, each in board_descriptions(board).items():
+        time, rate = each["timestamp_channel"], each["sampling_rate"]
+        if each["num_rows"] != values.shape[1]:
+            continue
+        if not _UNIX_TIME[0] < np.median(values[:, time]) < _UNIX_TIME[1]:
+            continue
+        if board or abs(rows_from_times(path, values[:, time])[1] / rate - 1) < 0.1:
+            eeg, scale = tuple(each["eeg_channels"]), family_of(name).microvolts
+            others = time, each.get("marker_channel"), each.get("package_num_channel")
+            fitting.setdefault(_Columns(eeg, each["names"], *others, rate, scale), name)
+    if not fitting:
+        raise InputError(
+            f"{path} has no header row, and its {values.shape[1]} columns fit no BrainFlow board. "
+            "Add a first row that names each column: an electrode such as Cz, or time, trigger or "
+            "other."
+        )
+    if len({columns._replace(names=()) for columns in fitting}) > 1:
+        raise InputError(
+            f"{path} could be from: {', '.join(fitting.values())}. Name the board with --board."
+        )
+    first = next(iter(fitting))
+    return first if len(fitting) == 1 else first._replace(names=numbered_channels(len(first.eeg)))

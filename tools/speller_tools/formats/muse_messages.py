@@ -1,0 +1,29 @@
+"""The CSV of MuseLab and MusePlayer, in which each row is a time, an address and its values."""
+
+import csv
+from pathlib import Path
+
+import numpy as np
+
+from speller_runtime.for_tools import FILE_SIZE_LIMIT, Hints, Recording, open_text
+from speller_tools.formats.tables import found_in_rows
+from speller_tools.formats.timestamps import axis_of, rows_from_times
+from speller_tools.formats.triggers import Marker
+
+_CHANNELS = ("TP9", "AF7", "AF8", "TP10")
+
+
+def read(path: Path, hints: Hints) -> Recording:
+    samples, notes = [], []
+    with open_text(path, FILE_SIZE_LIMIT) as file:
+        for row in csv.reader(file, skipinitialspace=True):
+            if len(row) >= 2 + len(_CHANNELS) and row[1].endswith("/eeg"):
+                samples.append([float(cell) for cell in (row[0], *row[2 : 2 + len(_CHANNELS)])])
+            elif len(row) > 1 and ("/marker" in row[1].lower() or row[1].endswith("annotation")):
+                notes.append((float(row[0]), "/".join(row[1:3]).strip("/ ")))
+    values = np.array(samples).reshape(-1, 1 + len(_CHANNELS))
+    rows, rate = rows_from_times(path, values[:, 0])
+    found = found_in_rows(path, values[:, 1:], _CHANNELS, rows, rate)
+    found.axis = axis = axis_of(values[:, 0], rows, rate)
+    found.markers = [Marker(axis.sample_at(time), name) for time, name in notes]
+    return found.assemble(path, hints)
