@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from sklearn.svm import SVC
 
 from speller_models import load_model, save_model
 from speller_models.fitting.examples import Examples, Fitted
@@ -14,7 +15,8 @@ from speller_runtime.loop.replayed_trials import decide_trials
 from speller_tools.exporting import as_onnx
 from speller_tools.training.classifiers import CLASSIFIERS
 from speller_tools.training.dataset import collect
-from speller_tools.training.fitting import Recipe, fit_model
+from speller_tools.training.fitting import Recipe, _fit_of, fit_model
+from speller_tools.training.nonlinear_classifiers import fit_gaussian_svm
 from speller_tools.training.paper_classifiers import fit_stepwise_lda
 from speller_tools.training.preprocessing import STEPS, fit_behind
 
@@ -58,6 +60,33 @@ def test_preprocessing_folds_into_the_weights():
     assert outputs == pytest.approx(np.tensordot(seen["epochs"], seen["weights"], 2))
     common_ramp = np.arange(12.0)[:, None] + rng.normal(size=(12, 1)) + np.arange(4)
     assert np.tensordot(common_ramp, folded.weights[0], 2) == pytest.approx(0, abs=1e-8)
+
+
+def test_the_gaussian_svm_searches_for_c_and_scores_as_scikit_learns_does():
+    rng = np.random.default_rng(0)
+    labels, epochs = np.arange(80) % 2 == 0, rng.normal(size=(80, 5, 2))
+    epochs[labels] *= 1.5
+    examples, probes = (
+        Examples(epochs, labels, np.arange(80), np.ones(80)),
+        rng.integers(-2, 3, (9, 5, 2)),
+    )
+    variants = {fitted.variant: fitted for fitted in fit_gaussian_svm(examples)}
+    for cost in (0.1, 10):
+        svm = SVC(C=cost, gamma=0.1).fit(examples.flat, labels)
+        expected = (
+            svm.decision_function(probes.reshape(9, -1))
+            - svm.decision_function(examples.flat).mean()
+        )
+        outputs = variants[f"γ = 1/n, C = {cost}"].for_device().outputs(probes)
+        assert outputs == pytest.approx(expected, abs=0.01)
+
+
+def test_the_gaussian_svm_is_blind_to_a_drift():
+    rng, times = np.random.default_rng(0), np.arange(9)
+    epochs = rng.integers(-50, 50, (60, len(times), 2))
+    examples = Examples(1.0 * epochs, np.arange(60) % 3 == 0, np.arange(60), np.ones(60))
+    graph = next(_fit_of(Recipe("rbf-svm"), times / 10)(examples)).for_device()
+    assert graph.outputs(epochs + 20 * times[:, None]) == pytest.approx(graph.outputs(epochs))
 
 
 def test_stepwise_lda_is_least_squares_on_the_features_that_matter():

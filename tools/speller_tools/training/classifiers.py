@@ -43,6 +43,6 @@ CLASSIFIERS = {
     "svm": Classifier(".paper_classifiers.fit_svm", ("ica", "detrend")),
     "nu-svm": Classifier(".paper_classifiers.fit_nu_svm", ("car", "whiten"), seconds=0.6),
     "svm-ensemble": Classifier(".paper_classifiers.fit_svm_ensemble", ("outliers",)),
-    "rbf-svm": Classifier(".nonlinear_classifiers.fit_gaussian_svm", ("whiten",)),
+    "rbf-svm": Classifier(".nonlinear_classifiers.fit_gaussian_svm", ("ica", "detrend")),
     "network": Classifier(".nonlinear_classifiers.fit_network"),
 }

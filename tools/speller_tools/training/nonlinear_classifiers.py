@@ -3,9 +3,9 @@
 import warnings
 from collections.abc import Iterator
 from functools import partial
-from typing import Any
 
 import numpy as np
+from sklearn.metrics.pairwise import euclidean_distances
 from sklearn.neural_network import MLPClassifier
 from sklearn.svm import SVC
 
@@ -14,17 +14,28 @@ from speller_models.fitting.examples import Examples, Fitted
 from speller_models.fitting.guard import whitening
 from speller_tools.training.graphs import Builder, build_graph
 
+_WIDTHS = (0.25, 1.0)  # γ, times the number of features
+# Below these every example is at its bound, and above them none is, so the ranking stays the same.
+_COSTS = (0.1, 1.0, 10.0, 100.0)
 _N_COMPONENTS = 4
 _N_HIDDEN = 16
 
 
 def fit_gaussian_svm(examples: Examples) -> Iterator[Fitted]:
+    """Bießmann 2006: balanced classes, and a search over the kernel's width and C."""
     balanced, n_features = examples.balanced(), examples.flat.shape[1]
     identity = np.eye(n_features).reshape(n_features, *examples.epochs.shape[1:])
-    for width in (0.25, 1.0):
-        svm = SVC(C=1.0, gamma=width / n_features).fit(balanced.flat, balanced.is_target)
-        as_graph = partial(build_graph, head=partial(_kernel_head, svm))
-        yield Fitted(f"γ = {width:g}/n", identity, np.zeros(n_features), as_graph)
+    distances = euclidean_distances(balanced.flat, squared=True)
+    for width in _WIDTHS:
+        kernel = np.exp(-width / n_features * distances)
+        for cost in _COSTS:
+            svm = SVC(C=cost, kernel="precomputed").fit(kernel, balanced.is_target)
+            # The SVM's own offset is arbitrary at a small C, and folds must share a zero.
+            offset = -float((kernel[:, svm.support_] @ svm.dual_coef_[0]).mean())
+            vectors = balanced.flat[svm.support_]
+            head = partial(_kernel_head, vectors, width / n_features, svm.dual_coef_.T, offset)
+            variant = f"γ = {width:g}/n, C = {cost:g}"
+            yield Fitted(variant, identity, np.zeros(n_features), partial(build_graph, head=head))
 
 
 def fit_network(examples: Examples) -> Iterator[Fitted]:
@@ -45,12 +56,13 @@ def fit_network(examples: Examples) -> Iterator[Fitted]:
     yield Fitted("", first, network.intercepts_[0], as_graph)
 
 
-def _kernel_head(svm: Any, node: Builder, features: str) -> str:
-    vectors = svm.support_vectors_
+def _kernel_head(
+    vectors: Floats, gamma: float, weights: Floats, offset: float, node: Builder, features: str
+) -> str:
     own = node("MatMul", node("Mul", features, features), np.ones((vectors.shape[1], 1)))
     cross = node("Add", node("MatMul", features, -2 * vectors.T), (vectors**2).sum(axis=1))
-    kernel = node("Exp", node("Mul", node("Add", cross, own), -svm.gamma))
-    return node("Add", node("MatMul", kernel, svm.dual_coef_.T), svm.intercept_)
+    kernel = node("Exp", node("Mul", node("Add", cross, own), -gamma))
+    return node("Add", node("MatMul", kernel, weights), offset)
 
 
 def _output_layer(weights: Floats, node: Builder, hidden: str) -> str:

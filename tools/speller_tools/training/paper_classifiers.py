@@ -29,7 +29,7 @@ def fit_bayesian_lda(examples: Examples) -> Iterator[Fitted]:
 
 def fit_svm(examples: Examples) -> Iterator[Fitted]:
     for cost in 10.0 ** np.arange(-6, 4):
-        yield Fitted.linear(f"C = {cost:g}", examples, _svm_weights(examples, cost))
+        yield Fitted.linear(f"C = {cost:g}", examples, svm_weights(examples, cost))
 
 
 def fit_nu_svm(examples: Examples) -> Iterator[Fitted]:
@@ -47,7 +47,7 @@ def fit_svm_ensemble(examples: Examples) -> Iterator[Fitted]:
         examples.only(np.isin(examples.trials, t)) for t in np.array_split(attended, n_blocks)
     ]
     for cost in 10.0 ** np.arange(-4, 0):
-        members = [_svm_weights(block, cost) for block in blocks if not block.is_target.all()]
+        members = [svm_weights(block, cost) for block in blocks if not block.is_target.all()]
         yield Fitted.linear(f"C = {cost:g}", examples, np.mean(members, axis=0))
 
 
@@ -86,7 +86,7 @@ def _swept(matrix: Floats, pivot: int, direction: int) -> Floats:
     return swept
 
 
-def _svm_weights(examples: Examples, cost: float) -> Floats:
+def svm_weights(examples: Examples, cost: float) -> Floats:
     svm = LinearSVC(C=cost, class_weight="balanced", dual=False, tol=1e-3, max_iter=200)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # a huge C may not converge, and will not be chosen

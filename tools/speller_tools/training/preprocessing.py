@@ -3,7 +3,6 @@
 All but outlier rejection are linear, and fold into the weights.
 """
 
-import warnings
 from collections.abc import Collection, Iterator
 from dataclasses import replace
 
@@ -12,9 +11,9 @@ import numpy as np
 from speller_models.arrays import Flags, Floats
 from speller_models.fitting.examples import Examples, Fit, Fitted
 from speller_models.fitting.guard import whitening
+from speller_tools.training.ica import fast_ica
 
 STEPS = ("outliers", "car", "detrend", "whiten", "ica")  # in the order in which they are applied
-_MOST_ICA_SAMPLES = 30_000
 
 
 def fit_behind(
@@ -28,26 +27,21 @@ def fit_behind(
     if "car" in steps and n_channels > 1:
         spatial -= 1 / n_channels
     if "detrend" in steps:
-        line = np.vander(np.arange(float(n_points)), 2)
-        sampling = sampling - sampling @ line @ np.linalg.pinv(line)
+        sampling = sampling @ detrending(n_points)
     samples = epochs[:, ::4].reshape(-1, n_channels)
-    if "whiten" in steps or "ica" in steps:
+    if "whiten" in steps:
         spatial = spatial @ whitening(np.atleast_2d(np.cov((samples @ spatial).T)))
     if "ica" in steps:
-        spatial = spatial @ _unmixing(samples[:: 1 + len(samples) // _MOST_ICA_SAMPLES] @ spatial)
+        spatial = spatial @ fast_ica(samples @ spatial).matrix
     spatial = spatial / np.maximum((samples @ spatial).std(axis=0), 1e-9)
     for fitted in fit(replace(examples, epochs=sampling @ epochs @ spatial)):
         yield fitted.behind(sampling, spatial)
 
 
-def _unmixing(white: Floats) -> Floats:
-    from sklearn.decomposition import FastICA
-
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # near-Gaussian sources never settle; any rotation will do
-        matrix: Floats = (
-            FastICA(whiten=False, random_state=0, max_iter=100).fit(white).components_.T
-        )
+def detrending(n_points: int) -> Floats:
+    """`detrending(n) @ epoch` is the epoch less each channel's straight line."""
+    line = np.vander(np.arange(float(n_points)), 2)
+    matrix: Floats = np.eye(n_points) - line @ np.linalg.pinv(line)
     return matrix
 
 
