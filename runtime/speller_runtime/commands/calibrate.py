@@ -107,7 +107,8 @@ def _calibrate(arguments: argparse.Namespace) -> Outcome:
         )
     show_progress("Calibrating", 1)
     recorder.check()
-    counts = [{"shown": each.count[0], "answer": each.count[1]} for each in trials if each.count]
+    asked = [trial.count for trial in trials if trial.count]
+    counts = [{"shown": count.shown, "answer": count.answer} for count in asked]
     text = f"Saved {recorder.path}"
     if answered := [count for count in counts if count["answer"] is not None]:
         n_right = sum(count["shown"] == count["answer"] for count in answered)

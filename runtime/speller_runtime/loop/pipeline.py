@@ -17,7 +17,7 @@ from speller_runtime.loop.listeners import Listener, ModelListener, Reading
 from speller_runtime.loop.onsets import Alignment, OnsetLocator
 from speller_runtime.recordings.recorder import Recorder
 from speller_runtime.spelling.senses import Signal
-from speller_runtime.spelling.trial import Flash
+from speller_runtime.spelling.trial import Flash, Trial
 
 POLL_SECONDS = 0.05
 _EAGER_POLL_SECONDS = 0.002  # once an epoch's last sample is due
@@ -55,6 +55,7 @@ class _Session:
         if listener:
             self._epochs: EpochStream[Reading] = EpochStream(listener.path, listener.n_channels)
         self._origin: int | None = None
+        self._uncounted: Trial | None = None
         self.shown: deque[tuple[Flash, float, int]] = deque()
 
     def due(self) -> float | None:
@@ -62,6 +63,12 @@ class _Session:
         if self.listener is None or self._origin is None or self._epochs.awaited is None:
             return None
         return self._stream.timeline.clock.time_of(self._origin + self._epochs.awaited)
+
+    def record_count(self) -> None:
+        """It is asked for after its trial's last flash, so no reading can carry it."""
+        if self._recorder and self._uncounted and (count := self._uncounted.count):
+            self._recorder.add_count(count)
+            self._uncounted = None
 
     def advance(self, chunks: list[Chunk]) -> Iterator[Reading]:
         if self._origin is None:
@@ -74,6 +81,7 @@ class _Session:
                 self._recorder.add_samples(chunk.microvolts)
         while self.shown and (onset := self._onsets.locate(self.shown[0][1])):
             flash, _, late_frames = self.shown.popleft()
+            self._uncounted = flash.trial
             sample = onset.sample - self._origin
             reading = Reading(flash, sample, onset.light_delay, late_frames, self._recorder)
             if self.listener:
@@ -146,9 +154,9 @@ class Pipeline:
             chunks = self._acquisition.poll(now)
         except SourceEnded:
             chunks, self.ended = [], True
-        session = self._session
-        if chunks and session:
-            for reading in session.advance(chunks):
+        if session := self._session:
+            session.record_count()
+            for reading in session.advance(chunks) if chunks else ():
                 self._readings.append(reading)
 
     def _pause(self) -> float:

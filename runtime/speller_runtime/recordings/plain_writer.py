@@ -6,6 +6,7 @@ import json
 import os
 import re
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import BinaryIO
 
@@ -16,7 +17,7 @@ from speller_models.atomic import open_privately, write_atomically
 from speller_models.filtering import COUNTS_PER_MICROVOLT
 from speller_models.schema import to_plain
 from speller_runtime.recordings.plain_reader import conditions_path, events_path
-from speller_runtime.recordings.recording import Conditions, RecordedFlash
+from speller_runtime.recordings.recording import Conditions, Count, RecordedFlash
 
 _FORMULA = re.compile(r"\s*(?![-+]?[\d.]+%?\Z)[=+@-]")
 
@@ -27,11 +28,11 @@ class PlainWriter:
     def __init__(
         self, path: Path, channels: Sequence[str], rate: float, conditions: Conditions
     ) -> None:
-        self._path, self._rate = path, rate
+        self._path, self._rate, self._conditions = path, rate, conditions
         self._n_samples = 0
         self._events: BinaryIO | None = None
         self._row = "%.6f" + ",%.3f" * len(channels) + "\n"
-        write_atomically(conditions_path(path), json.dumps(to_plain(conditions), indent=1).encode())
+        self._write_conditions()
         self._eeg = _start(path, table_line(["time", *channels], ","))
 
     def add_samples(self, microvolts: Floats) -> None:
@@ -53,6 +54,10 @@ class PlainWriter:
             self._events = _start(events_path(self._path), table_line(cells.keys(), "\t"))
         self._events.write(table_line(cells.values(), "\t"))
 
+    def add_count(self, count: Count) -> None:
+        self._conditions = replace(self._conditions, counts=(*self._conditions.counts, count))
+        self._write_conditions()
+
     def flush(self) -> None:
         for file in filter(None, (self._eeg, self._events)):  # EEG first: events refer to it
             file.flush()
@@ -61,6 +66,10 @@ class PlainWriter:
     def close(self) -> None:
         with self._eeg, self._events or io.BytesIO():
             self.flush()
+
+    def _write_conditions(self) -> None:
+        content = json.dumps(to_plain(self._conditions), indent=1)
+        write_atomically(conditions_path(self._path), content.encode())
 
 
 def event_cells(

@@ -13,7 +13,7 @@ from speller_models.arrays import Floats
 from speller_models.atomic import make_private_folder
 from speller_runtime.errors import InputError
 from speller_runtime.recordings.plain_writer import PlainWriter
-from speller_runtime.recordings.recording import Conditions, RecordedFlash
+from speller_runtime.recordings.recording import Conditions, Count, RecordedFlash
 from speller_runtime.text.console import log_fault
 
 _FLUSH_SECONDS = 0.4
@@ -30,6 +30,7 @@ class Recorder:
         self.failure: Exception | None = None
         self._samples: deque[Floats] = deque()
         self._flashes: deque[tuple[RecordedFlash, float | None, dict[str, float] | None]] = deque()
+        self._counts: deque[Count] = deque()
         self._finishing = threading.Event()
         self._thread = threading.Thread(
             target=self._write, args=(info, conditions), name="recorder", daemon=True
@@ -45,6 +46,10 @@ class Recorder:
     ) -> None:
         if self._thread.is_alive():
             self._flashes.append((flash, score, prior))
+
+    def add_count(self, count: Count) -> None:
+        if self._thread.is_alive():
+            self._counts.append(count)
 
     def finish(self) -> None:
         """Write what is queued and close the files, without waiting for the disk."""
@@ -89,3 +94,5 @@ class Recorder:
             writer.add_samples(np.concatenate(chunks))
         for _ in range(n_flashes):
             writer.add_flash(*self._flashes.popleft())
+        while self._counts:
+            writer.add_count(self._counts.popleft())

@@ -35,6 +35,15 @@ class RecordedFlash:
 
 
 @dataclass(frozen=True)
+class Count:
+    """How often a trial showed its target, and how often the person said that it had."""
+
+    trial: int
+    shown: int  # with the prequel and the sequel, which are not among the flashes
+    answer: int | None  # None if nobody typed one
+
+
+@dataclass(frozen=True)
 class CustomFacts:
     """What a calibration's flashes do not tell of a custom paradigm, and a forecast needs."""
 
@@ -60,7 +69,7 @@ class CustomFacts:
 class Conditions:
     """What the device knew when it made a recording."""
 
-    format: int = 4
+    format: int = 5
     rate: float | None = None
     person: str | None = None
     source: str | None = None
@@ -72,6 +81,7 @@ class Conditions:
     custom: CustomFacts | None = None
     # What the device had found when it began, if it followed the patient.
     following: Memory | None = field(default=None, repr=False, compare=False)
+    counts: tuple[Count, ...] = ()  # where they were asked for
 
     def upgraded(self) -> "Conditions":
         """Before format 3 one flash could select, and a replay must do as the device did."""

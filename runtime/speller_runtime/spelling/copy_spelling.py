@@ -14,6 +14,7 @@ from speller_runtime.errors import InputError
 from speller_runtime.paradigms.counting import vary_ends
 from speller_runtime.paradigms.layout import Action, Key
 from speller_runtime.paradigms.paradigm import CENTRAL, SCORE_SECONDS, Paradigm
+from speller_runtime.recordings.recording import Count
 from speller_runtime.spelling.flash_plans import coded
 from speller_runtime.spelling.presenter import Presenter
 from speller_runtime.spelling.scene import Flow, Keyboard, Line, Notice
@@ -169,7 +170,7 @@ def _present(
     yield from presenter.hold(rest._replace(running=chosen is None, chosen=chosen), after)
     if counted:
         shown = sum(trial.target in keys for sequence in sequences for keys in sequence)
-        trial.count = shown, (yield from _ask_count(presenter, rest.line))
+        trial.count = Count(trial.number, shown, (yield from _ask_count(presenter, rest.line)))
         answer = Text("It showed {n} times", n=shown)
         yield from presenter.hold(Notice(answer, "", rest.line), _AFTER_SECONDS)
 

@@ -6,7 +6,7 @@ from speller_models.epochs import Epoch
 from speller_models.likelihood import Score
 from speller_runtime.decoding.decision import Decision
 from speller_runtime.paradigms.layout import Key, Layout
-from speller_runtime.recordings.recording import IDLE, RecordedFlash
+from speller_runtime.recordings.recording import IDLE, Count, RecordedFlash
 
 
 @dataclass(eq=False)
@@ -21,7 +21,7 @@ class Trial:
     n_shown: int = 0
     seconds: float = 0.0  # from its first frame to its latest
     abandoned: bool = False
-    count: tuple[int, int | None] | None = None  # how often the target showed, and the answer
+    count: Count | None = None  # once it has been asked for
     light_delays: list[float] = field(default_factory=list)
     weights: list[float] = field(default_factory=list)  # of each flash read: 0 if it had no score
     epochs: list[tuple[Epoch, bool]] = field(default_factory=list)  # with whether each is a target
