@@ -6,6 +6,7 @@ import pytest
 
 from speller_runtime.paradigms.presets import preset
 from speller_runtime.recordings.plain_reader import read_plain
+from speller_runtime.recordings.recording import Count
 from speller_runtime.simulation.brain import SimulatedBrain, refractory_gain
 from speller_runtime.simulation.typist import record_calibration
 from speller_tools.analysis import responses
@@ -23,10 +24,11 @@ def test_a_planted_alpha_is_recovered(tmp_path, name):
     )
     trained = fit_model(collect([read_plain(tmp_path / "x.csv")]))
     scores = np.array([score.reported for score in trained.held_out])
-    found = responses.by_interval(trained.data, responses.microvolts_of(trained), scores)
+    found = responses.by_interval(trained.data, responses.microvolts_of(trained))
     planted = [refractory_gain(each.seconds) if name == "matrix" else 1 for each in found[:4]]
     assert [each.alpha for each in found[:4]] == pytest.approx(planted, abs=0.15)
-    assert (found[0].accuracy < found[-1].accuracy - 0.3) == (name == "matrix")
+    soonest, *_, latest = responses.detection_by_interval(trained.data, scores)
+    assert (soonest.targets_right < latest.targets_right - 0.3) == (name == "matrix")
 
 
 def test_faults_are_named_and_names_stay_text(calibration, later):
@@ -34,7 +36,9 @@ def test_faults_are_named_and_names_stay_text(calibration, later):
         microvolts = recording.microvolts.copy()
         microvolts[:, 0], microvolts[:, 2] = 5, microvolts[:, 4] + 100
         channels = (*recording.channels[:7], "=$\\x$<b>")
-        return replace(recording, microvolts=microvolts, channels=channels)
+        counts = Count(1, 12, 12), Count(2, 10, 2), Count(3, 11, None), Count(4, 13, 16)
+        conditions = replace(recording.conditions, counts=counts)
+        return replace(recording, microvolts=microvolts, channels=channels, conditions=conditions)
 
     findings = Findings.of(
         [fit_model(collect([spoilt(calibration), spoilt(later)]), "<script>Zoë")]
@@ -42,10 +46,13 @@ def test_faults_are_named_and_names_stay_text(calibration, later):
     page = render(findings)
     assert findings.verdict == "The speller should work for this person."
     assert "Refit Fz (flat)" in page
+    assert "2 of 6 answers were right, and they were off by 3.7 on average" in page
+    assert "The counts were far from the truth" in page
+    assert make_tables(findings)["counts"].rows[1][3:] == (10, "2", "-8")
     assert findings.twins == ["P3", "P4"]
     assert "&lt;script&gt;Zoë" in page
     assert not re.search(r'<script|<b>|(src|href)="(?!data:)', page)
-    assert page.count("<img") == 7
+    assert page.count("<img") == 9
     assert b"\n'=$" in make_tables(findings)["electrodes"].as_csv()
 
 

@@ -18,7 +18,6 @@ from speller_tools.training.likelihood_fit import means_by_history
 
 _MOST_SEQUENCES = 15
 _MONTAGE_SIZES = (2, 4, 6, 8, 12, 16)
-CITI_SEQUENCES = 5
 
 
 class Step(NamedTuple):
@@ -113,9 +112,9 @@ def score_by_history(trained: Trained) -> History:
     means = means_by_history(values[targets], past)
     others = values[~targets]
     model = citi.ScoreModel(means, float(others.mean()), float(others.std()) or 1)
-    weights, bias = citi.fit_weights(model, CITI_SEQUENCES)
-    plain = citi.accuracy(model, CITI_SEQUENCES)
-    weighted = citi.accuracy(model, CITI_SEQUENCES, weights, bias)
+    schedules = citi.Schedules.of(paradigm_of(trained.data))
+    plain = citi.accuracy(model, schedules, bias=-(means[-1] + model.nontarget_mean) / 2)
+    weighted = citi.accuracy(model, schedules, *citi.fit_weights(model, schedules))
     return History(means, np.bincount(past, minlength=len(means)).tolist(), plain, weighted)
 
 

@@ -8,11 +8,16 @@ import numpy as np
 from speller_models.arrays import Flags, Floats, Integers
 from speller_models.filtering import COUNTS_PER_MICROVOLT
 from speller_models.fitting.guard import whitening
+from speller_models.likelihood import LONGEST_HISTORY
+from speller_runtime.for_tools import Recording
 from speller_tools.training.dataset import Dataset
 from speller_tools.training.fitting import Trained
+from speller_tools.training.histories import histories
 
 _RECOVERED = 4  # flashes between two targets, from which the second counts as undisturbed
 _FEWEST = 6
+_CLEAR_FLASHES = 3  # on either side of a non-target that is plotted
+_FEWEST_CLEAR = 30
 _ROUNDS = 10
 _TEMPLATE_SECONDS = 1.3  # the filter makes a response outlast its epoch
 
@@ -22,15 +27,27 @@ class Responses(NamedTuple):
     target: Floats  # (n_points, n_channels), microvolts
     nontarget: Floats
     signed_r2: Floats
+    clear_flashes: int  # the non-targets have no target within this many flashes
+    n_nontargets: int
 
 
 class Interval(NamedTuple):
     seconds: float  # since the last target; for the last entry, at least this
     n_targets: int
     response: Floats  # (n_points,), less the non-targets'
-    accuracy: float  # the share of these targets that are scored as targets
     alpha: float
     snr_db: float | None  # None for the longest interval, whose α is 1 by definition
+
+
+class Detection(NamedTuple):
+    """The shares that are classed rightly are None where there are too few to tell."""
+
+    seconds: float  # since the last target
+    or_more: bool
+    n_targets: int
+    targets_right: float | None
+    n_nontargets: int
+    nontargets_right: float | None
 
 
 def microvolts_of(trained: Trained) -> Floats:
@@ -40,13 +57,55 @@ def microvolts_of(trained: Trained) -> Floats:
 
 
 def mean_responses(data: Dataset, epochs: Floats) -> Responses:
-    labels = data.is_target
+    """Acqualagna et al. 2010: non-targets beside a target carry its response, and are left out."""
+    clear_flashes, kept = _away_from_targets(data)
+    epochs, labels = epochs[kept], data.is_target[kept]
     target, other = epochs[labels].mean(axis=0), epochs[~labels].mean(axis=0)
     r = (target - other) / (epochs.std(axis=0) + 1e-12) * labels.std()
-    return Responses(data.path.offsets / data.path.rate, target, other, np.sign(r) * r**2)
+    times, n_others = data.path.offsets / data.path.rate, int((~labels).sum())
+    return Responses(times, target, other, np.sign(r) * r**2, clear_flashes, n_others)
 
 
-def by_interval(data: Dataset, epochs: Floats, scores: Floats) -> list[Interval]:
+def _away_from_targets(data: Dataset) -> tuple[int, Flags]:
+    """A dense code leaves few flashes so far from a target, and then nearer ones must do."""
+    found = [_flashes_to_a_target(recording) for recording in data.recordings]
+    distances = np.array([found[index][row] for index, row in data.origins.tolist()])
+    for reach in range(_CLEAR_FLASHES, 0, -1):
+        if (distances > reach).sum() >= max(_FEWEST_CLEAR, data.is_target.sum() / 2):
+            return reach, data.is_target | (distances > reach)
+    return 0, np.ones_like(data.is_target)
+
+
+def _flashes_to_a_target(recording: Recording) -> Integers:
+    """For each flash, either way within its trial. A target counts even if its signal was bad."""
+    distances = np.zeros(len(recording.flashes), np.int64)
+    for trial in recording.trials():
+        lit = np.array([bool(recording.flashes[row].is_target) for row in trial.rows])
+        between = np.minimum(histories(lit), histories(lit[::-1])[::-1])
+        distances[list(trial.rows)] = np.where(lit, 0, between + 1)
+    return distances
+
+
+def detection_by_interval(data: Dataset, scores: Floats) -> list[Detection]:
+    """Martens et al. 2009: each class's accuracy, at a threshold midway between their means."""
+    labels = data.is_target
+    right = (scores > (scores[labels].mean() + scores[~labels].mean()) / 2) == labels
+
+    def share(chosen: Flags) -> tuple[int, float | None]:
+        return int(chosen.sum()), float(right[chosen].mean()) if chosen.sum() >= _FEWEST else None
+
+    return [
+        Detection(
+            (history + 1) * data.soa,
+            history == LONGEST_HISTORY,
+            *share(labels & (data.histories == history)),
+            *share(~labels & (data.histories == history)),
+        )
+        for history in np.unique(data.histories).tolist()
+    ]
+
+
+def by_interval(data: Dataset, epochs: Floats) -> list[Interval]:
     """Martens et al. 2009: responses overlap, and each is one template times α of its interval."""
     labels, n_classes = data.is_target, _RECOVERED + 1
     # Targets by their interval, and then non-targets by theirs.
@@ -58,14 +117,13 @@ def by_interval(data: Dataset, epochs: Floats, scores: Floats) -> list[Interval]
     averaging = members / np.maximum(counts, 1)[:, None]
     means = averaging @ (epochs @ _strongest_component(epochs, labels))
     alphas, errors = _fit_overlap(means, _overlaps(data, averaging, members[:n_classes]), counts)
-    threshold, results = (scores[labels].mean() + scores[~labels].mean()) / 2, []
+    results = []
     for group in np.flatnonzero(counts[:n_classes] >= _FEWEST).tolist():
         response, error = means[group] - means[-1], errors[group]
         snr = 10 * math.log10((response @ response + 1e-30) / (error @ error + 1e-30))
         seconds, n_targets = (group + 1) * data.soa, int(counts[group])
-        accuracy = float((scores[members[group]] > threshold).mean())
         snr_db = snr if group < _RECOVERED else None
-        results.append(Interval(seconds, n_targets, response, accuracy, alphas[group], snr_db))
+        results.append(Interval(seconds, n_targets, response, alphas[group], snr_db))
     return results
 
 

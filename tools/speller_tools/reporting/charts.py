@@ -12,6 +12,7 @@ from matplotlib import rc_context
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 
+from speller_models.arrays import Floats
 from speller_models.montage import position
 from speller_tools.reporting.findings import Findings
 
@@ -25,18 +26,22 @@ _STYLE = {
     "svg.hashsalt": "speller",
 }
 _MOST_PANELS = 8
+_FEWEST_TO_MAP = 3  # electrodes whose names give a place
+_MOST_COMPONENTS = 3
 _WINDOWS = ((0.1, 0.2), (0.2, 0.3), (0.3, 0.4), (0.4, 0.5), (0.5, 0.7))
 
 
 def draw_charts(findings: Findings) -> dict[str, str]:
     """Addresses for `img`, by name. Those that there is nothing for are left out."""
-    placed = sum(position(name) is not None for name in findings.trained.data.channels)
+    mapped = len(_places(findings.trained.data.channels)) >= _FEWEST_TO_MAP
     charts = {
         "responses": (_responses, 3.4 if len(findings.trained.data.channels) > 4 else 2, True),
         "r2": (_signed_r2, max(2.2, 0.7 + 0.14 * len(findings.trained.data.channels)), True),
-        "scalp": (_scalp_maps, 1.8, placed >= 3),
+        "scalp": (_scalp_maps, 1.8, mapped),
+        "components": (_components, 3.6 if mapped else 2.2, findings.components),
         "accuracy": (_accuracy, 2.6, findings.curve.steps),
         "intervals": (_intervals, 2.6, findings.intervals),
+        "detections": (_detections, 2.2, findings.detections),
         "history": (_history, 2.2, findings.history),
         "trend": (_trend, 2, len(findings.sessions) > 1),
     }
@@ -81,27 +86,51 @@ def _signed_r2(figure: Any, findings: Findings) -> None:
 
 def _scalp_maps(figure: Any, findings: Findings) -> None:
     found, names = findings.responses, findings.trained.data.channels
-    known = {n: place for n, name in enumerate(names) if (place := position(name))}
-    places = np.array(list(known.values()))
-    difference = (found.target - found.nontarget)[:, list(known)]
     during = [(found.times >= start) & (found.times < end) for start, end in _WINDOWS]
-    maps = [difference[rows].mean(axis=0) for rows in during]
+    maps = np.array([(found.target - found.nontarget)[rows].mean(axis=0) for rows in during])
+    heads = figure.subplots(1, len(maps))
+    for axes, (start, end) in zip(heads, _WINDOWS, strict=True):
+        axes.set_title(f"{1000 * start:.0f}–{1000 * end:.0f} ms")
+    figure.colorbar(_draw_heads(heads, maps, names), label="µV", shrink=0.8)
+
+
+def _draw_heads(heads: Any, maps: Floats, names: Sequence[str]) -> Any:
+    """`maps` is `(n_heads, n_channels)`. They share a scale, which the returned image has."""
+    known = _places(names)
+    places, maps = np.array(list(known.values())), maps[:, list(known)]
     grid = np.stack(np.meshgrid(*[np.linspace(-1.2, 1.2, 48)] * 2), axis=-1)
     distances = np.linalg.norm(grid[:, :, None] - places, axis=-1)
     weights, limit = 1 / (distances**2 + 0.02) ** 2, max(1e-6, np.abs(maps).max())
     fading = np.exp(-((distances.min(axis=-1) / 0.6) ** 4))  # nothing is known far from electrodes
     colours = {"cmap": "RdBu_r", "vmin": -limit, "vmax": limit, "interpolation": "bilinear"}
-    heads = figure.subplots(1, len(maps))
-    for axes, values, (start, end) in zip(heads, maps, _WINDOWS, strict=True):
+    for axes, values in zip(heads, maps, strict=True):
         field = fading * (weights @ values) / weights.sum(axis=-1)
         image = axes.imshow(field, origin="lower", extent=(-1.2, 1.2) * 2, **colours)
         image.set_clip_path(axes.add_patch(Circle((0, 0), 1.18, fill=False)))
         axes.plot([-0.15, 0, 0.15], [1.17, 1.35, 1.17], "k", linewidth=1)
         axes.plot(*places.T, "k.", markersize=2)
-        title = f"{1000 * start:.0f}–{1000 * end:.0f} ms"
-        axes.set(title=title, xlim=(-1.3, 1.3), ylim=(-1.3, 1.4))
+        axes.set(xlim=(-1.3, 1.3), ylim=(-1.3, 1.4))
         axes.axis("off")
-    figure.colorbar(image, label="µV", shrink=0.8)
+    return image
+
+
+def _components(figure: Any, findings: Findings) -> None:
+    assert findings.components
+    best, names = findings.components.ranked[:_MOST_COMPONENTS], findings.trained.data.channels
+    times, mapped = 1000 * findings.responses.times, len(_places(names)) >= _FEWEST_TO_MAP
+    grid = figure.subplots(2 if mapped else 1, len(best), squeeze=False)
+    for rank, (axes, each) in enumerate(zip(grid[0], best, strict=True), 1):
+        classes = (
+            (each.target, "-", _TARGET, "Target"),
+            (each.nontarget, "--", _OTHER, "Non-target"),
+        )
+        for (mean, spread), line, colour, label in classes:
+            axes.plot(times, mean, line, color=colour, label=label)
+            axes.fill_between(times, mean - spread, mean + spread, color=colour, alpha=0.15, lw=0)
+        axes.set(title=f"Component {rank}", xlabel="ms after the flash")
+    figure.legend(*grid[0, 0].get_legend_handles_labels(), loc="outside upper right", ncols=2)
+    if mapped:
+        _draw_heads(grid[1], np.array([each.pattern for each in best]), names)
 
 
 def _accuracy(figure: Any, findings: Findings) -> None:
@@ -129,11 +158,19 @@ def _intervals(figure: Any, findings: Findings) -> None:
     left.set(xlabel="ms after the flash", ylabel="Target less non-target, µV")
     left.legend(fontsize=7)
     gaps = [1000 * each.seconds for each in findings.intervals]
-    right.plot(gaps, [each.alpha for each in findings.intervals], "o-", color=_TARGET, label="α")
-    detected = [each.accuracy for each in findings.intervals]
-    right.plot(gaps, detected, "s--", color=_OTHER, label="Share detected")
-    right.set(xlabel="ms since the last target", ylim=(0, None))
-    right.legend()
+    alphas = [each.alpha for each in findings.intervals]
+    right.plot(gaps, alphas, "o-", color=_TARGET)
+    right.set(xlabel="ms since the last target", ylabel="α", ylim=(0, 1.1 * max(1, *alphas)))
+
+
+def _detections(figure: Any, findings: Findings) -> None:
+    axes = figure.subplots()
+    seconds, _, _, targets, _, others = np.array(findings.detections, float).T
+    axes.plot(1000 * seconds, 100 * targets, "o-", color=_TARGET, label="Targets")
+    axes.plot(1000 * seconds, 100 * others, "s--", color=_OTHER, label="Non-targets")
+    axes.axhline(50, color=_THIRD, linestyle=":", label="Chance")
+    axes.set(xlabel="ms since the last target", ylabel="% classed rightly", ylim=(0, 103))
+    axes.legend(loc="lower right", ncols=3)
 
 
 def _history(figure: Any, findings: Findings) -> None:
@@ -152,6 +189,10 @@ def _trend(figure: Any, findings: Findings) -> None:
     axes.axhline(0.5, color=_THIRD, linestyle=":")
     axes.set(xlabel="Recording", ylabel="Flash AUC", ylim=(min(0.45, *aucs), 1.02))
     axes.locator_params("x", integer=True)
+
+
+def _places(names: Sequence[str]) -> dict[int, tuple[float, float]]:
+    return {column: place for column, name in enumerate(names) if (place := position(name))}
 
 
 def _labels(names: Sequence[str]) -> list[str]:

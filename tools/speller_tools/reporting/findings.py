@@ -8,8 +8,15 @@ import numpy as np
 from speller_bridge.quality import Verdict
 from speller_models import Model
 from speller_runtime.for_tools import ADAPTIVE_TWINS, Trend
-from speller_tools.analysis import performance, responses, signal_quality
-from speller_tools.analysis.responses import Interval, Responses
+from speller_tools.analysis import (
+    components,
+    counting,
+    letters,
+    performance,
+    responses,
+    signal_quality,
+)
+from speller_tools.analysis.responses import Detection, Interval, Responses
 from speller_tools.training.fitting import Trained
 
 _GOOD_SPEED = 3.0  # characters a minute
@@ -25,8 +32,12 @@ class Findings:
     electrodes: list[signal_quality.Electrode]
     timings: list[signal_quality.Timing]
     responses: Responses
+    components: components.Ranking | None
     intervals: list[Interval]
+    detections: list[Detection]
     curve: performance.Curve
+    letters: letters.LeftOut | None
+    counts: counting.Counts
     history: performance.History | None
     montages: list[performance.Montage]
     sessions: list[performance.Session]
@@ -43,8 +54,12 @@ class Findings:
             signal_quality.judge_electrodes(data),
             signal_quality.judge_timing(data),
             responses.mean_responses(data, epochs),
-            responses.by_interval(data, epochs, scores) if usable else [],
+            components.rank(data, epochs) if usable else None,
+            responses.by_interval(data, epochs) if usable else [],
+            responses.detection_by_interval(data, scores) if usable else [],
             performance.accuracy_curve(trained),
+            letters.leave_one_out(trained) if usable else None,
+            counting.counts_in(data.recordings),
             performance.score_by_history(trained) if usable else None,
             performance.smaller_montages(trained) if usable else [],
             performance.sessions(trained),
@@ -90,6 +105,11 @@ class Findings:
             )
         if max(timing.jitter for timing in self.timings) > _WORST_JITTER:
             lines.append("The flashes came unevenly. If that was not planned, run speller timing.")
+        if self.counts.far_off:
+            lines.append(
+                "The counts were far from the truth. Check that the person can see the letters "
+                "and knows to count, or try a slower paradigm."
+            )
         return lines if self.grade == "good" else lines + self._remedies()
 
     def _remedies(self) -> list[str]:

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import jinja2
 
-from speller_tools.analysis.performance import CITI_SEQUENCES
 from speller_tools.reporting.charts import draw_charts
 from speller_tools.reporting.findings import Findings
 from speller_tools.reporting.tables import make_tables
+from speller_tools.training import citi
 from speller_tools.training.dataset import Dataset
 from speller_tools.training.forecast import paradigm_of
 
@@ -31,8 +31,16 @@ def render(findings: Findings) -> str:
         charts=draw_charts(findings),
         tables=make_tables(findings),
         droppable=[name for name in data.channels if enough and name not in enough[-1].channels],
-        citi_sequences=CITI_SEQUENCES,
+        citi_sequences=citi.SEQUENCES,
+        code=_code_of(data),
     )
+
+
+def _code_of(data: Dataset) -> str:
+    name = paradigm_of(data).name
+    if name == data.paradigm:
+        return name
+    return "a 6×6 matrix" if name == "matrix" else "the recorded flashes"
 
 
 def _forecast_as(data: Dataset) -> str:

@@ -12,12 +12,18 @@ _HEADINGS = {
     "electrodes": "Electrode|State|Good|Size (µV)|Near-duplicate of",
     "timing": "Recording|Seconds|Lost samples|Flashes|Unusable|"
     "Interval (ms)|Jitter (ms)|Late frames",
+    "components": "Rank|Largest at|Best AUC|At (ms)|Largest SVM weight",
     "accuracy": "Sequences|Trials|Right|95% interval|Bits a minute|Practical",
-    "intervals": "Interval (ms)|Targets|Detected|α|Fit (dB)",
+    "letters": "Sequences|Letters|Right|Mistakes",
+    "counts": "Recording|Trial|Key|Shown|Counted|Error",
+    "intervals": "Interval (ms)|Targets|α|Fit (dB)",
+    "detections": "Interval (ms)|Targets|Targets right|Non-targets|Non-targets right",
     "montages": "Electrodes|Flash AUC|Keep",
     "trend": "Number|Recording|Started|Flash AUC",
     "days": "Day|Model|Selections|Keys a minute|Taken back|Response|Without learning",
 }
+_MOST_COMPONENTS = 8
+_MOST_MISTAKES = 5
 
 
 class Table(NamedTuple):
@@ -50,10 +56,7 @@ def make_tables(found: Findings) -> dict[str, Table]:
     for sequences, n_trials, accuracy, low, high, bits, practical in found.curve.steps:
         figures = f"{low:.0%} to {high:.0%}", f"{bits:.1f}", f"{practical:.1f}"
         rows["accuracy"].append((sequences, n_trials or "–", f"{accuracy:.0%}", *figures))
-    for seconds, n_targets, _, accuracy, alpha, snr_db in found.intervals:
-        span = f"{1000 * seconds:.0f} or more" if snr_db is None else f"{1000 * seconds:.0f}"
-        figures = f"{accuracy:.0%}", f"{alpha:.2f}", _number(snr_db, ".1f")
-        rows["intervals"].append((span, n_targets, *figures))
+    rows |= _rows_from_the_papers(found)
     for channels, auc in found.montages:
         rows["montages"].append((len(channels), f"{auc:.3f}", ", ".join(channels)))
     for number, (name, started, auc) in enumerate(found.sessions, 1):
@@ -66,3 +69,38 @@ def make_tables(found: Findings) -> dict[str, Table]:
         speed = f"{day.keys_a_minute:.1f}"
         rows["days"].append((day.date, *counts, speed, *(f"{share:.0%}" for share in shares)))
     return {name: Table(headings.split("|"), rows[name]) for name, headings in _HEADINGS.items()}
+
+
+def _rows_from_the_papers(found: Findings) -> dict[str, list[Sequence[object]]]:
+    ranked = found.components.ranked if found.components else []
+    return {
+        "components": [
+            (rank, c.channel, f"{c.auc:.3f}", f"{1000 * c.seconds:.0f}", f"{c.weight:.2f}")
+            for rank, c in enumerate(ranked[:_MOST_COMPONENTS], 1)
+        ],
+        "letters": [
+            (step.sequences, step.n_letters, f"{step.accuracy:.0%}", _mistakes(step.mistakes))
+            for step in (found.letters.steps if found.letters else [])
+        ],
+        "counts": [
+            (c.recording, c.trial, c.key, c.shown, _number(c.answer, "d"), _number(c.error, "d"))
+            for c in found.counts.trials
+        ],
+        "intervals": [
+            (_span(seconds, snr_db is None), n_targets, f"{alpha:.2f}", _number(snr_db, ".1f"))
+            for seconds, n_targets, _, alpha, snr_db in found.intervals
+        ],
+        "detections": [
+            (_span(seconds, or_more), n, _number(right, ".0%"), n_others, _number(others, ".0%"))
+            for seconds, or_more, n, right, n_others, others in found.detections
+        ],
+    }
+
+
+def _span(seconds: float, or_more: bool) -> str:
+    return f"{1000 * seconds:.0f} or more" if or_more else f"{1000 * seconds:.0f}"
+
+
+def _mistakes(pairs: Sequence[tuple[str, str]]) -> str:
+    named = [f"{chosen} for {target}" for target, chosen in pairs[:_MOST_MISTAKES]]
+    return ", ".join(named) + (", …" if len(pairs) > _MOST_MISTAKES else "")

@@ -1,7 +1,12 @@
-"""Citi, Poli and Cinel 2010: weights by history, fitted through a model of the accuracy."""
+"""Citi, Poli and Cinel 2010: weights by history, fitted through a model of the accuracy.
+
+A key's total sums `weights[h] × (score + bias)` over its flashes. Given the order of the flashes,
+the target's margins over its rivals are jointly normal, whatever the code.
+"""
 
 import math
-from functools import cache
+from itertools import islice
+from random import Random
 from typing import NamedTuple
 
 import numpy as np
@@ -9,11 +14,17 @@ from scipy import optimize, special
 
 from speller_models.arrays import Flags, Floats, Integers
 from speller_models.likelihood import LONGEST_HISTORY
+from speller_runtime.for_tools import Paradigm
 from speller_tools.training.histories import HISTORIES, histories
 
+SEQUENCES = 5
 _KNOTS = (0, 4, LONGEST_HISTORY)
-_SIDE = 6
-_N_SCHEDULES = 1500
+_HEAVIEST = 3.0  # of a knot, against the last one
+_N_ORDERS = 200
+_N_TOTALS = 30_000  # trials times keys, which is what the time goes with
+_FITTED_PART = 4  # one in this many trials is enough to place the weights
+_N_DRAWS = 48
+_EVEN = np.ones(len(HISTORIES))
 
 
 class ScoreModel(NamedTuple):
@@ -24,57 +35,77 @@ class ScoreModel(NamedTuple):
     spread: float  # σ
 
 
-def accuracy(
-    model: ScoreModel, sequences: int, weights: Floats | None = None, bias: float = 0.0
-) -> float:
-    """Of a 6×6 speller in which a key's total sums `weights[h] × (score + bias)`.
+class Schedules(NamedTuple):
+    """Trials of a code. Both are `(n_trials, n_keys, n_flashes)`, with the target first."""
 
-    The target must beat the five other keys of its row, and likewise of its column. Its margins
-    over them are taken as jointly normal, with moments averaged over the orders of the flashes.
+    lit: Flags
+    histories: Integers
+
+    @classmethod
+    def of(cls, paradigm: Paradigm, sequences: int = SEQUENCES) -> "Schedules":
+        """Every key is the target equally often. Pauses are no flashes, as on the device."""
+        n_keys, code = len(paradigm.layout.keys), paradigm.code(paradigm.layout, Random(0))
+        shown = [list(filter(None, each)) for each in islice(code, _N_ORDERS + sequences)]
+        orders = np.zeros((_N_ORDERS, n_keys, sequences * max(map(len, shown))), np.bool_)
+        for start, order in enumerate(orders):
+            groups = (group for each in shown[start : start + sequences] for group in each)
+            for flash, group in enumerate(groups):
+                order[list(group), flash] = True
+        trials = np.arange(n_keys * math.ceil(_N_TOTALS / n_keys**2))[:, None]
+        chosen = np.random.default_rng(0).permutation(trials) % _N_ORDERS
+        keys = (trials + np.arange(n_keys)) % n_keys
+        return cls(orders[chosen, keys], histories(orders)[chosen, keys])
+
+
+def accuracy(
+    model: ScoreModel, schedules: Schedules, weights: Floats = _EVEN, bias: float = 0.0
+) -> float:
+    """The chance that every margin is positive, to within about 0.005.
+
+    In general that integral has no closed form, so it is taken over fixed draws of the noise.
     """
-    lit, history = _row_schedules(sequences)
-    factors = lit * (1.0 if weights is None else weights[history])
-    differences = factors[:, :1] - factors[:, 1:]
-    means = np.where(lit[:, 0], model.target_means[history[:, 0]], model.nontarget_mean) + bias
-    margins = np.einsum("skf,sf->sk", differences, means)
-    noise = np.einsum("skf,slf->kl", differences, differences) / len(lit) * model.spread**2
-    covariance = np.cov(margins.T) + noise
-    variance = covariance.diagonal().mean()
-    shared = max(0.0, (covariance.sum() - covariance.trace()) / (_SIDE - 1) / (_SIDE - 2))
-    return _both_lines(margins.mean(), shared, variance)
+    margins, directions = _margins(model, schedules, weights, bias)
+    noise = np.random.default_rng(0).normal(size=(len(margins), directions.shape[2], _N_DRAWS))
+    return float((margins[..., None] + directions @ noise > 0).all(axis=1).mean())
 
 
 def plain_accuracy(separation: float, sequences: int) -> float:
-    """Without history effects it needs only d′."""
-    return _both_lines(separation * math.sqrt(sequences), 1, 2)
-
-
-def _both_lines(margin: float, shared: float, variance: float) -> float:
+    """Of a 6×6 matrix without history effects, which needs only d′."""
     x, mass = np.polynomial.hermite_e.hermegauss(41)
-    beats = special.ndtr((margin + math.sqrt(shared) * x) / math.sqrt(variance - shared))
-    return float(beats ** (_SIDE - 1) @ mass / mass.sum()) ** 2
+    beats = special.ndtr(x + separation * math.sqrt(sequences))
+    return float(beats**5 @ mass / mass.sum()) ** 2
 
 
-def fit_weights(model: ScoreModel, sequences: int = 5) -> tuple[Floats, float]:
-    """The spline and the bias with the best modelled accuracy. The last knot is held at 1."""
+def fit_weights(model: ScoreModel, schedules: Schedules) -> tuple[Floats, float]:
+    """The spline and the bias with which the fewest rivals are expected to beat the target.
+
+    Unlike the accuracy, that is smooth even where errors are rare. The last knot is held at 1, and
+    one that the code never reaches stays there too.
+    """
+    n_trials = len(schedules.lit) // _FITTED_PART
+    some = Schedules(schedules.lit[:n_trials], schedules.histories[:n_trials])
 
     def spline(parameters: Floats) -> Floats:
-        return np.array(np.interp(HISTORIES, _KNOTS, [*np.maximum(parameters[:2], 0), 1.0]))
+        return np.array(np.interp(HISTORIES, _KNOTS, [*parameters[:2], 1.0]))
 
-    def log_error(parameters: Floats) -> float:
-        return math.log(
-            max(1e-15, 1 - accuracy(model, sequences, spline(parameters), parameters[2]))
-        )
+    def log_rivals(parameters: Floats) -> float:
+        margins = _margins(model, some, spline(parameters), parameters[2])[0]
+        return float(special.logsumexp(special.log_ndtr(-margins)))
 
-    start = [0.7, 0.9, -(model.target_means.mean() + model.nontarget_mean) / 2]
-    best = optimize.minimize(log_error, start, method="Nelder-Mead", options={"maxfev": 80}).x
+    start = [1.0, 1.0, -(model.target_means[-1] + model.nontarget_mean) / 2]
+    bounds = [(0, _HEAVIEST), (0, _HEAVIEST), (None, None)]
+    best = optimize.minimize(log_rivals, start, method="L-BFGS-B", bounds=bounds, tol=1e-4).x
     return spline(best), float(best[2])
 
 
-@cache
-def _row_schedules(sequences: int) -> tuple[Flags, Integers]:
-    """`(n_schedules, 6, n_flashes)` for the keys of the target's row, the target first."""
-    lines = np.tile(np.arange(2 * _SIDE), (_N_SCHEDULES, sequences, 1))
-    order = np.random.default_rng(0).permuted(lines, axis=2).reshape(_N_SCHEDULES, 1, -1)
-    lit = (order == 0) | (order == _SIDE + np.arange(_SIDE)[:, None])
-    return lit, histories(lit)
+def _margins(
+    model: ScoreModel, schedules: Schedules, weights: Floats, bias: float
+) -> tuple[Floats, Floats]:
+    """The target's mean lead over each rival in standard deviations, `(n_trials, n_rivals)`; and
+    the unit vectors by which the flashes' noise moves it, `(n_trials, n_rivals, n_flashes)`."""
+    lit, history = schedules
+    factors = lit * weights[history]
+    directions = factors[:, :1] - factors[:, 1:]
+    directions /= np.sqrt(np.einsum("tkf,tkf->tk", directions, directions) + 1e-12)[..., None]
+    means = np.where(lit[:, 0], model.target_means[history[:, 0]], model.nontarget_mean) + bias
+    return (directions @ means[..., None])[..., 0] / model.spread, directions

@@ -1,6 +1,6 @@
 """Fitting a model, and finding by cross-validation how far to trust it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import partial
@@ -12,7 +12,7 @@ import numpy as np
 from speller_models import Model
 from speller_models.arrays import Floats
 from speller_models.errors import unknown_name
-from speller_models.fitting.examples import Fit, Scorer
+from speller_models.fitting.examples import Examples, Fit, Fitted, Scorer
 from speller_models.fitting.guard import fit_guard
 from speller_models.fitting.validation import (
     area_under_curve,
@@ -46,6 +46,7 @@ class Trained(NamedTuple):
     model: Model
     held_out: list[Score]  # for each epoch, from a classifier that had not seen its trial
     likelihood: Likelihood  # as fitted, even if the model's was silenced for want of a response
+    refit: Callable[[Examples], Fitted] | None = None  # the chosen variant, if it was fitted here
 
 
 def fit_model(data: Dataset, person: str = "", recipe: Recipe = Recipe()) -> Trained:
@@ -53,12 +54,14 @@ def fit_model(data: Dataset, person: str = "", recipe: Recipe = Recipe()) -> Tra
     guard = fit_guard(data.counts, data.is_target)
     clipped, noise = guard.clipped(data.counts), guard.noise(data.counts)
     scorer: Scorer
+    refit = None
     if recipe.graph:
         name, scorer, outputs = "onnx", recipe.graph, np.array(recipe.graph.outputs(clipped))
     else:
         fit = recipe.fit or _fit_of(recipe, data.path.offsets / data.path.rate)
         variant, scorer, outputs = cross_validate(fit, clipped, data.is_target, data.trials, noise)
         name = f"{recipe.classifier}, {variant}" if variant else recipe.classifier
+        refit = partial(_variant_of, fit, variant)
     likelihood, by_history = fit_likelihood(data, outputs, noise, recipe.history)
     held_out = list(map(likelihood.score, outputs.tolist(), noise.tolist()))
     expected = expect(data, likelihood, held_out)
@@ -81,7 +84,7 @@ def fit_model(data: Dataset, person: str = "", recipe: Recipe = Recipe()) -> Tra
         expected=expected,
         polarity="upright",
     )
-    return Trained(data, model, held_out, likelihood)
+    return Trained(data, model, held_out, likelihood, refit)
 
 
 def held_out_auc(data: Dataset, recipe: Recipe) -> float:
@@ -130,6 +133,10 @@ def fit_each_paradigm(
     return sorted(
         results, key=lambda r: (r.model.paradigm != wanted, -r.model.expected.letters_a_minute)
     )
+
+
+def _variant_of(fit: Fit, variant: str, examples: Examples) -> Fitted:
+    return next(fitted for fitted in fit(examples) if fitted.variant == variant)
 
 
 def _fit_of(recipe: Recipe, times: Floats) -> Fit:

@@ -10,6 +10,7 @@ from speller_models.arrays import Floats, Integers
 from speller_models.fitting.validation import plain_likelihood
 from speller_models.likelihood import Likelihood, LinearEvidence
 from speller_tools.training.dataset import Dataset
+from speller_tools.training.forecast import paradigm_of
 from speller_tools.training.histories import HISTORIES
 
 History = Literal["auto", "citi", "none"]
@@ -27,7 +28,7 @@ def fit_likelihood(
     if history == "citi" and plain.separation:
         shares = np.bincount(past, minlength=len(HISTORIES)) / len(past)
         means = means_by_history(values, past)
-        return replace(plain, target_means=means, lines=_citi_lines(means, shares)), True
+        return replace(plain, target_means=means, lines=_citi_lines(data, means, shares)), True
     shapes = [np.ones(len(HISTORIES))]
     if history == "auto":
         intervals = (HISTORIES + 1) * data.soa
@@ -47,11 +48,15 @@ def means_by_history(values: Floats, past: Integers) -> Floats:
     return means
 
 
-def _citi_lines(means: Floats, shares: Floats) -> LinearEvidence:
+def _citi_lines(data: Dataset, means: Floats, shares: Floats) -> LinearEvidence:
     """The paper's totals only rank keys. Scaled and shifted like this, they are log ratios too."""
     from speller_tools.training import citi  # it needs scipy, which the device lacks
 
-    spline, bias = citi.fit_weights(citi.ScoreModel(means, 0.0, 1.0))
+    schedules = citi.Schedules.of(paradigm_of(data))
+    spline, bias = citi.fit_weights(citi.ScoreModel(means, 0.0, 1.0), schedules)
     slopes = spline * ((shares * spline) @ means / (shares @ spline**2))
+    if np.ptp(schedules.lit.sum(axis=2), axis=1).mean() >= 1:
+        # One shift for all flashes would tell against the keys that are lit more often.
+        return LinearEvidence(slopes, -(slopes**2) / 2)
     offset = math.log(shares @ np.exp(slopes * bias + slopes**2 / 2))
     return LinearEvidence(slopes, slopes * bias - offset)

@@ -15,7 +15,8 @@ from speller_models.fitting.guard import whitening
 from speller_tools.training.graphs import Builder, build_graph
 
 _WIDTHS = (0.25, 1.0)  # γ, times the number of features
-# Below these every example is at its bound, and above them none is, so the ranking stays the same.
+# On EEG, the least of these leaves every example at its bound and the greatest none, so others
+# would give the same ranking.
 _COSTS = (0.1, 1.0, 10.0, 100.0)
 _N_COMPONENTS = 4
 _N_HIDDEN = 16

@@ -1,0 +1,53 @@
+"""Acqualagna et al. 2010: the person's counts of the target, against how often it showed."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from statistics import fmean
+from typing import NamedTuple
+
+from speller_runtime.for_tools import Recording
+
+_FAR_OFF = 0.25  # of the showings
+_FEWEST_TO_JUDGE = 3
+
+
+class Counted(NamedTuple):
+    recording: str
+    trial: int
+    key: str
+    shown: int
+    answer: int | None
+
+    @property
+    def error(self) -> int | None:
+        return None if self.answer is None else self.answer - self.shown
+
+
+class Counts(NamedTuple):
+    trials: list[Counted]
+
+    @property
+    def errors(self) -> list[int]:
+        """Of those that were answered."""
+        return [trial.error for trial in self.trials if trial.error is not None]
+
+    @property
+    def mean_error(self) -> float:
+        return fmean(map(abs, self.errors))
+
+    @property
+    def far_off(self) -> bool:
+        shown = [trial.shown for trial in self.trials if trial.answer is not None]
+        return len(shown) >= _FEWEST_TO_JUDGE and self.mean_error > _FAR_OFF * fmean(shown)
+
+
+def counts_in(recordings: Sequence[Recording]) -> Counts:
+    trials = []
+    for recording in recordings:
+        name, keys = Path(recording.name).name, {f.trial: f.target for f in recording.flashes}
+        trials += [
+            Counted(name, count.trial, keys[count.trial] or "", count.shown, count.answer)
+            for count in recording.conditions.counts
+            if count.trial in keys
+        ]
+    return Counts(trials)
