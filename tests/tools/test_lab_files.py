@@ -80,6 +80,13 @@ def test_a_table_gives_its_eeg_alone_and_its_markers(tmp_path, kind):
     assert is_right(read_recording(table(tmp_path / "x.csv", columns, above), targets="2"))
 
 
+def test_a_unicorns_electrodes_go_by_their_numbers_in_any_order(tmp_path):
+    columns = [(f"EEG {n}", EEG[:200, 0] + 100 * n) for n in range(8, 0, -1)]
+    path = table(tmp_path / "x.csv", [*columns, ("Validation Indicator", ZEROS[:200] + 1)])
+    recording = read_recording(path, channels="Fz,PO8")
+    assert recording.microvolts.mean(axis=0) == pytest.approx([100, 800], abs=3)
+
+
 def test_rows_for_other_sensors_are_no_lost_samples(tmp_path):
     rows = ["timestamps,eeg_1,eeg_2,eeg_3,eeg_4,eeg_5,acc_1"]
     messages = []

@@ -78,7 +78,7 @@ def columns_of(table: Table, head: str) -> Columns:
         time,
         [*find(r"sample_index|(eeg\.)?counter"), _ABSENT][0],
         triggers,
-        find(r"digital_channel_\d|aux(_\d)?|d\d+"),
+        sorted(find(r"digital_channel_\d|aux(_\d)?|d\d+"), key=keys.__getitem__),
         stimulations if len(stimulations) == 2 else [],
         time != _ABSENT and _is_clock(table, time),
         _stated_rate(table, head, find("sampling_rate")) or (_UNICORN_RATE if is_unicorn else None),
@@ -101,10 +101,11 @@ def _eeg_columns(table: Table, keys: list[str], is_unicorn: bool) -> dict[int, s
     # Where some columns are marked as raw EEG, the others are band powers and the like.
     marked = {n: re.fullmatch(r"(?i)(?:eeg[._ ]|raw_)(.+)", name) for n, name in names.items()}
     raw = {column: match[1] for column, match in marked.items() if match}
+    in_order = sorted(raw, key=raw.__getitem__)
     if is_unicorn and len(raw) == len(_UNICORN):
-        return dict(zip(raw, _UNICORN, strict=True))
+        return dict(zip(in_order, _UNICORN, strict=True))
     if "acc_1" in keys and len(raw) >= len(_MUSE):  # Muse Direct
-        return dict(zip(raw, _MUSE, strict=False))
+        return dict(zip(in_order, _MUSE, strict=False))
     return {n: f"ch{name}" if name.isdecimal() else name for n, name in raw.items()} or names
 
 
