@@ -26,9 +26,10 @@ def plain(tmp_path, eeg=NOISE, *more):
     [("Trigger", line(width=25)), ("Counter", TIMES * 250), ("P4", 100 * line(width=25))],
 )
 def test_a_column_of_the_machines_is_left_out_whatever_it_is_called(tmp_path, name, values):
-    assert collect([read_recording(plain(tmp_path, NOISE, (name, values)))]).channels == tuple(
-        NAMES
-    )
+    data = collect([recording := read_recording(plain(tmp_path, NOISE, (name, values)))])
+    (notice,) = (*recording.notices, *data.notices)
+    assert data.channels == tuple(NAMES)
+    assert "not EEG" in notice and name in notice
 
 
 @pytest.mark.parametrize(

@@ -109,6 +109,8 @@ def test_reading_long_messages_in_rsvp_keeps_help_near_and_raises_no_reminder(sw
     ward, flashes = switch_on('[spelling]\nparadigm = "rsvp"'), []
     ward.person.attending = False
     ward.state.editor.go_to("earlier")
+    ward.until(lambda: isinstance(ward.scene, Keyboard))
+    flashes.append(ward.now)
     ward.watchers.append(lambda scene, now: getattr(scene, "flash", None) and flashes.append(now))
     ward.wait(100)
     assert max(later - earlier for earlier, later in pairwise(flashes)) < 20

@@ -8,7 +8,8 @@ _TRIGGERS = (
     r"sti ?(101|014)$|marker[ _]?value",
     r"^(eeg\W)?markers?(0|[ _]channel)?$",
     r"trig|^trg|^status$",
-    r"^sti|marker(?![ _]?(index|type))|^events?([ _]?(code|value|type))?$|^(is[ _])?target$|^label$",
+    r"^sti|marker(?![ _]?(index|type))|^events?([ _]?(code|value|type))?$",
+    r"^(is[ _])?target$|^label$",
 )
 _OF_THE_MACHINE = re.compile(
     r"trig|^trg|stim|^sti[ _]?\d|status|marker|event|target|label|class|code|flash|epoch|time|sync"
