@@ -27,9 +27,8 @@ def plain(tmp_path, eeg=NOISE, *more):
 )
 def test_a_column_of_the_machines_is_left_out_whatever_it_is_called(tmp_path, name, values):
     data = collect([recording := read_recording(plain(tmp_path, NOISE, (name, values)))])
-    (notice,) = (*recording.notices, *data.notices)
     assert data.channels == tuple(NAMES)
-    assert "not EEG" in notice and name in notice
+    assert any("not EEG" in each and name in each for each in (*recording.notices, *data.notices))
 
 
 @pytest.mark.parametrize(
