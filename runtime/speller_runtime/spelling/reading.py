@@ -72,8 +72,7 @@ class Reader:
             return
         layout = rest.layout
         fixed = tuple(key.label for key in layout.keys if key.action is not Action.WORD)
-        arrived, self._last = fixed != self._last, fixed
-        unknown = arrived and self._n_previews[fixed] < _N_PREVIEWS
+        unknown = fixed != self._last and self._n_previews[fixed] < _N_PREVIEWS
         whole = page != MAIN_PAGE and (unknown or lost)
         if len(self._n_previews) > _KNOWN_PAGES:
             self._n_previews.clear()
@@ -85,5 +84,5 @@ class Reader:
         haste = max(1.0, sum(seconds.values()) / _LONGEST_PREVIEW_SECONDS)
         for place, each in seconds.items():
             yield from self._presenter.hold(rest._replace(preview=place), each / haste)
-        if whole:
-            self._n_previews[fixed] += 1
+        self._last = fixed  # only now, so that a preview that was interrupted is shown again
+        self._n_previews[fixed] += whole
