@@ -3,6 +3,7 @@
 import os
 import subprocess
 import time
+from string import ascii_uppercase
 from typing import NamedTuple
 
 import numpy as np
@@ -40,7 +41,7 @@ def read(pixels, layout="11"):
     ).stdout.decode()
     words = []
     for *_, left, top, wide, high, _, text in (row.split("\t") for row in table.splitlines()[1:]):
-        if text.strip():
+        if text := text.lstrip(" _—|"):  # which is how it reads the edge of a lit button
             x, y = int(left) + int(wide) / 2, int(top) + int(high) / 2
             words.append(Word(text, x / page.width, y / page.height))
     return words
@@ -76,10 +77,23 @@ class Caregiver:
         for label in labels:
             self.taps_at(*self.sees(label)[1:], n_fingers)
 
-    def answers(self, question, label):
+    def reads(self, question):
         self.sees(question)
         self._machine.wait(_AIMING_SECONDS)
+
+    def answers(self, question, label):
+        self.reads(question)
         self.taps(label)
+
+    def types(self, name):
+        """Tesseract misses lone letters, so go by the alphabet, which follows the Back button."""
+        picture = self.picture()
+        grounds = [(picture == colour).all(axis=2) for colour in (Theme.control_key, Theme.lit)]
+        buttons, _ = ndimage.label(ndimage.binary_fill_holes(np.any(grounds, axis=0)))
+        height, width, _ = picture.shape
+        for letter in name.upper():
+            down, across = np.argwhere(buttons == 2 + ascii_uppercase.index(letter)).mean(axis=0)
+            self.taps_at(across / width, down / height)
 
     def taps_at(self, across, down, n_fingers=1):
         for _ in range(self.rotation // 90):
@@ -116,8 +130,8 @@ class Caregiver:
 
     def said(self):
         """The word that the top line gives as spoken. Its capital I looks just like an l."""
-        self.sees("Said:")
-        return self.text().partition("Said:")[2].split()[0].replace("l", "I")
+        label = self.sees("Said:")
+        return self._words[self._words.index(label) + 1].text.replace("l", "I")
 
     def sees_the_reminders_off(self):
         """By the colour of the badge, whose words are too small to read here."""

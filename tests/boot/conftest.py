@@ -1,6 +1,7 @@
 import os
 import shutil
 import tempfile
+from contextlib import closing
 from pathlib import Path
 
 import pytest
@@ -28,6 +29,8 @@ _PACED = (
     ("spelling", "speed", "careful"),
     ("storage", "record_spelling", True),
 )
+# At most 60 targets, so that none of the recorded ones has to serve twice.
+_SHORT_CALIBRATION = (("calibration", "text", "BROWN"), ("calibration", "sequences", 6))
 
 
 def pytest_report_header():
@@ -46,27 +49,36 @@ def workplace():
 
 
 @pytest.fixture(scope="session")
-def eeg(workplace):
-    """A model from the laptop's own command, and a later recording of the same person."""
+def sittings(workplace):
+    """Two recordings of one person: the first to learn from, and a later one to spell from."""
     first, later = _PERSON / "train01.csv", _PERSON / "test01.csv"
     if not _PERSON.is_dir():
         first, later = workplace / "first.csv", workplace / "later.csv"
         for seed, path in enumerate((first, later)):
             record_calibration(path, preset("matrix"), SimulatedBrain(seed, strength=2), seed)
-    model = workplace / "anna.speller"
-    assert main(["train", str(first), "-o", str(model), "--person=Anna", "--no-report"]) == 0
-    return model, read_plain(later)
+    return first, later
 
 
 @pytest.fixture(scope="session")
-def disk(workplace, eeg):
+def model(workplace, sittings):
+    """From the laptop's own command."""
+    path = workplace / "anna.speller"
+    assert main(["train", str(sittings[0]), "-o", str(path), "--person=Anna", "--no-report"]) == 0
+    return path
+
+
+@pytest.fixture(scope="session")
+def disk(workplace, sittings):
+    channels = ",".join(read_plain(sittings[1]).channels)
+    return _make_disk(workplace, _PACED, "--source", "cyton:/dev/ttyUSB0", "--channels", channels)
+
+
+def _make_disk(folder, settings, *flags):
     with system.holding_the_cache():
-        root = system.set_up(
-            "--source", "cyton:/dev/ttyUSB0", "--channels", ",".join(eeg[1].channels)
-        )
-        for setting in _PACED:
+        root = system.set_up(*flags)
+        for setting in settings:
             change_setting(root / system.DATA / "settings.toml", *setting)
-        return system.pack(root, workplace)
+        return system.pack(root, folder)
 
 
 @pytest.fixture(scope="session")
@@ -79,10 +91,11 @@ def rooms(workplace):
 
 
 @pytest.fixture
-def new_room(rooms, disk, eeg, workplace, request):
+def new_room(rooms, disk, sittings, model, workplace, request):
     """Switched on, with a touch screen. It may have no model yet."""
     if not rooms:
-        rooms.append(Room(disk, Path(tempfile.mkdtemp(dir=workplace)), *eeg))
+        folder = Path(tempfile.mkdtemp(dir=workplace))
+        rooms.append(Room(disk, folder, read_plain(sittings[1]), model))
     room, n_failed = rooms[0], request.session.testsfailed
     if not room.machine.is_on:
         room.switch_on("touch")
@@ -102,6 +115,20 @@ def room(new_room):
         new_room.install_model()
     new_room.silence_the_reminders()
     return new_room
+
+
+@pytest.fixture
+def blank_room(rooms, sittings, workplace, request):
+    """Switched on, with a touch screen. Its set-up was told nothing about the amplifier."""
+    while rooms:
+        rooms.pop().close()
+    folder, n_failed = Path(tempfile.mkdtemp(dir=workplace)), request.session.testsfailed
+    disk = _make_disk(folder, _PACED + _SHORT_CALIBRATION)
+    with closing(Room(disk, folder, read_plain(sittings[0]))) as room:
+        room.switch_on("touch")
+        yield room
+        if request.session.testsfailed > n_failed and room.machine.is_on:
+            _keep_evidence(room.machine, request.node.name)
 
 
 def _keep_evidence(machine, name):

@@ -11,6 +11,13 @@ _RATE, _HEADER_BYTES, _FRAME_BYTES = 48_000, 44, 4
 _ALARM_NOTES, _CHIME_NOTES = (660, 880, 1100), (784, 587)
 _AUDIBLE = 300  # of 32,767
 _WORDS = ("hello", "yes", "no", "help", "water", "h", "hi", "a", "i")
+_SENTENCES = (
+    "Hello.",
+    "Hello. This is my voice.",
+    "Help. There is no screen.",
+    "The patient cannot call for help.",
+    "Please look at the speller's screen.",
+)
 
 
 class Listener:
@@ -46,11 +53,35 @@ class Listener:
 
     def word(self):
         """Which of a few words was said, or None until one has been."""
+        return _nearest(self.samples(), _WORDS)
+
+    def opening_word(self):
+        """The same, of what comes before the first second of silence."""
         samples = self.samples()
-        if not self.hears_anything() or np.abs(samples[-_RATE:]).max() > _AUDIBLE:
+        audible = np.flatnonzero(np.abs(samples) > _AUDIBLE)
+        ends = audible[np.diff(audible, append=len(samples)) > _RATE]
+        return _nearest(samples[: ends[0] + _RATE + 1], _WORDS) if len(ends) else None
+
+    def sentence_after_the_chime(self):
+        """Which of a few sentences followed it, or None until one has."""
+        samples = self.samples()
+        if not self.hears_the_chime():
             return None
-        heard = _spectra(samples, _RATE)
-        return min(_WORDS, key=lambda word: _distance(heard, _spectra(*_spoken(word))))
+        hertz, times, levels = signal.stft(samples, _RATE, nperseg=2400)
+        power = np.abs(levels) ** 2
+        ringing = power[np.abs(hertz - _CHIME_NOTES[-1]) <= 40].sum(axis=0) > 0.99 * power.sum(
+            axis=0
+        )
+        return _nearest(samples[round((times[ringing].max() + 0.1) * _RATE) :], _SENTENCES)
+
+
+def _nearest(samples, texts):
+    """None until something has been said, and a second of silence has followed."""
+    audible = np.abs(samples) > _AUDIBLE
+    if not audible.any() or audible[-_RATE:].any():
+        return None
+    heard = _spectra(samples, _RATE)
+    return min(texts, key=lambda text: _distance(heard, _spectra(*_spoken(text))))
 
 
 def _spoken(word):

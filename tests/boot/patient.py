@@ -2,7 +2,7 @@
 
 Recorded EEG fits only its own flashes, so the speller is paced to flashes 0.8 s apart. At each
 one the stream cuts to a recorded one: a target if the wanted key is lit, and else a non-target.
-The model has seen none of them.
+The model has seen none of those that it spells from.
 """
 
 import time
@@ -22,7 +22,7 @@ from tests.boot.machine import SIZE
 from tests.bridge.emulators import CytonBoard
 
 SOA_MS, ON_MS = 800, 300
-_LONGEST_SECONDS = 600
+_LONGEST_SECONDS, _LONGEST_CALIBRATION_SECONDS = 600, 2400  # by the host's clock
 _TICK_SECONDS = 0.015
 _LAYOUT = preset("matrix").layout
 _BODY = Bars(pygame.Surface(SIZE), theme_for(ScreenSettings())).body
@@ -35,15 +35,19 @@ class Patient(CytonBoard):
         super().__init__()
         self._machine, self.streaming = machine, False
         self._times = deque(maxlen=1000)  # ours, and the sample that was due by the machine's
+        self._wanted, self._cued = None, []
+        self.draws_on(recording)
+        self._last_cut, self._level = None, 0
+        self._sent = recording.microvolts[0]
+
+    def draws_on(self, recording):
         self._eeg = recording.microvolts
         targets = [flash.sample for flash in recording.flashes if flash.is_target]
         others = [flash.sample for flash in recording.flashes if not flash.is_target]
         # One that follows another closely is weakened, as none would be at the test's pace.
         rested = [now for last, now in pairwise(targets) if now - last > SOA_MS / 1000 * self.rate]
         self._onsets = {True: cycle(rested), False: cycle(others)}
-        self._cut = (0, 0)  # from which of our samples on, and from where in the recording
-        self._last_cut, self._level = None, 0
-        self._sent = self._eeg[0]
+        self._cut = (0, self._eeg, 0)  # from which of our samples on, what, and from where in it
 
     def number_at(self, moment):
         """The board keeps the machine's time, and makes samples only while it streams."""
@@ -68,30 +72,63 @@ class Patient(CytonBoard):
         return b""
 
     def counts(self, number):
-        since, start = cut = self._cut
-        row = (start + number - since) % len(self._eeg)
-        if cut != self._last_cut or row == 0:  # join the pieces without a step
-            self._last_cut, self._level = cut, self._sent - self._eeg[row - 1]
+        since, eeg, start = cut = self._cut
+        row = (start + number - since) % len(eeg)
+        if cut is not self._last_cut or row == 0:  # join the pieces without a step
+            self._last_cut, self._level = cut, self._sent - eeg[row - 1]
         self._level = self._level * 0.999
-        self._sent = self._eeg[row] + self._level
+        self._sent = eeg[row] + self._level
         return np.round(self._sent / self.scale).astype(int).tolist()
 
     def selects(self, name):
         """Attend to that key of the matrix, until the speller shows which key it took."""
-        wanted, was_lit, taken = _LAYOUT.names.index(name), True, None
-        flashing = False  # before that, green is the electrodes' colour
-        for shown in self._machine.frames(_LONGEST_SECONDS):
-            pixels = self._machine.screenshot()
-            if (lit := _keys_in(pixels, Theme.lit)) and not was_lit:
-                moment = shown - time.time() + time.perf_counter()
-                sample = np.interp(moment, *np.transpose(self._times.copy() or [(0, 0)]))
-                self._cut = round(sample), next(self._onsets[wanted in lit])
-            was_lit, flashing = lit, flashing or bool(lit)
+        self._wanted = _LAYOUT.names.index(name)
+        taken = self._key_taken()
+        assert taken == name, f"It took {taken}, not {name}"
+
+    def selects_the_cued_key(self):
+        """Returns the key that was shown in yellow, and the one that the speller took."""
+        self._wanted, self._cued = None, []
+        taken = self._key_taken()
+        assert self._cued, f"It pointed out no key, and took {taken}"
+        return self._cued[0], taken  # the next one may be yellow already
+
+    def calibrates(self):
+        """Attend to each key that is shown in yellow, until the keys go. Returns those keys."""
+        self._wanted, self._cued = None, []
+        for pixels in self._watching(_LONGEST_CALIBRATION_SECONDS):
+            if self._cued and not _shows_the_keys(pixels):
+                return self._cued
+        raise AssertionError(f"The calibration did not end. It pointed out {self._cued}")
+
+    def _key_taken(self):
+        taken, flashing = None, False  # before that, green is the electrodes' colour
+        for pixels in self._watching(_LONGEST_SECONDS):
+            flashing = flashing or bool(_keys_in(pixels, Theme.lit))
             if flashing and (chosen := _keys_in(pixels, Theme.chosen)):
                 taken = _LAYOUT.names[chosen.pop()]
             elif taken:
                 break
-        assert taken == name, f"It took {taken}, not {name}"
+        return taken
+
+    def _watching(self, seconds):
+        """Each picture on the screen, once the EEG has answered it."""
+        was_lit = True
+        for shown in self._machine.frames(seconds):
+            pixels = self._machine.screenshot()
+            if (lit := _keys_in(pixels, Theme.lit)) and not was_lit:
+                moment = shown - time.time() + time.perf_counter()
+                sample = np.interp(moment, *np.transpose(self._times.copy() or [(0, 0)]))
+                self._cut = round(sample), self._eeg, next(self._onsets[self._wanted in lit])
+            was_lit = lit
+            if (cued := _keys_in(pixels, Theme.cue) - {self._wanted}) and _shows_the_keys(pixels):
+                self._wanted = cued.pop()
+                self._cued.append(_LAYOUT.names[self._wanted])
+            yield pixels
+
+
+def _shows_the_keys(pixels):
+    return len(_keys_in(pixels, Theme.key)) > len(_SPOTS) // 3
 
 
 def _keys_in(pixels, colour):

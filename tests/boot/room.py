@@ -19,7 +19,7 @@ class Room:
     """Between tests only the touch screen is plugged in. With the headset on, a patient who
     attends to nothing would rest, and a USB speaker halves the emulator's speed."""
 
-    def __init__(self, system, folder, model_file, recording):
+    def __init__(self, system, folder, recording, model_file=None):
         self.machine = Machine(system, folder)
         self.caregiver = Caregiver(self.machine)
         self.patient = Patient(recording, self.machine).plug_in(folder / "cyton")

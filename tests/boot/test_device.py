@@ -4,11 +4,12 @@ import pytest
 
 from speller_runtime.recordings.plain_reader import read_plain
 from tests.boot.machine import SIZE, soon
-from tests.boot.room import BOOT_SECONDS, WAITING, WELCOME
+from tests.boot.room import BOOT_SECONDS, MENU, WAITING, WELCOME
 from tests.boot.sticks import Stick
 
 CONTROLS = ("touch", "mouse", "keyboard", "switch")
 SPEAKER_SECONDS = 10
+LEARNING_SECONDS = 900
 DROP_INS = "/etc/systemd/system/bedside-speller.service.d"
 
 
@@ -337,3 +338,47 @@ def test_a_late_and_turned_screen_works_with_each_control_and_shuts_down(room):
     machine.hands("tap", 1 - button.down, 1 - button.across, 1, answered=False)
     soon(lambda: not machine.is_on, 120, "the power to go")
     assert "Power down" in (machine.folder / "console.txt").read_text()
+
+
+def test_a_blank_device_gets_to_a_spoken_word_by_touch_alone(blank_room, sittings):
+    room, caregiver, patient = blank_room, blank_room.caregiver, blank_room.patient
+    set_up_by_touch(room, "Eva")
+    caregiver.sees("All electrodes are good")
+    caregiver.answers("Calibrate?", "Calibrate")
+    assert "".join(patient.calibrates()) in ("BROW", "BROWN")  # it ends when it has enough
+    caregiver.sees("Learning")
+    patient.draws_on(read_plain(sittings[1]))
+    with room.using_the_speaker():
+        caregiver.sees("A first word", LEARNING_SECONDS)
+        for key in ("H", "I", "speak"):
+            usb = room.listen()
+            assert patient.selects_the_cued_key() == (key, key)
+        caregiver.sees("Well done")
+        assert caregiver.said() == "HI"
+        assert room.machine.within(15, usb.opening_word, "a word") == "hi"
+    caregiver.sees("delete")
+    caregiver.taps_at(0.5, 0.05)
+    caregiver.sees(MENU)
+    caregiver.sees("Eva")
+
+
+def set_up_by_touch(room, name):
+    machine, caregiver = room.machine, room.caregiver
+    caregiver.sees(WELCOME, BOOT_SECONDS)
+    caregiver.answers("Language", "English")
+    caregiver.sees("Plug in the headset")
+    machine.plug_cyton(room.patient)
+    caregiver.sees("has 8 leads", 240)
+    caregiver.answers("Cyton", "Next")
+    with room.using_the_speaker():
+        usb = room.listen()
+        caregiver.answers("Which lead is where?", "Next")
+        heard = machine.within(15, usb.sentence_after_the_chime, "a chime and a voice")
+        assert heard == "Hello. This is my voice."
+        caregiver.answers("Sound check", "hear it")
+    caregiver.reads("name:")
+    caregiver.types(name)
+    caregiver.answers(f"name: {name}", "Done")
+    caregiver.answers("What can the patient do?", "Can move")
+    caregiver.answers("Seizure warning", "understand")
+    caregiver.answers("Fit the cap", "Next")
