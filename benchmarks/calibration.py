@@ -5,9 +5,10 @@ from statistics import mean, median
 
 import numpy as np
 
-from benchmarks.following import Followed, ends_of, plain_restarts, rate_of
+from benchmarks.following import Followed
 from benchmarks.people import people
-from benchmarks.yardstick import N_SEQUENCES
+from benchmarks.real_eeg import plain_restarts, rate_of
+from benchmarks.yardstick import N_SEQUENCES, ends_of
 from speller_models.fitting.toeplitz import fit_refined
 from speller_models.fitting.validation import cross_validate, is_usable
 from speller_runtime.paradigms.presets import preset

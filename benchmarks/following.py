@@ -10,7 +10,8 @@ import numpy as np
 
 from benchmarks import real_eeg
 from benchmarks.people import people
-from benchmarks.yardstick import N_SEQUENCES, Outcome, restarts, soa_of
+from benchmarks.real_eeg import counted, plain_restarts, rate_of
+from benchmarks.yardstick import Outcome, starts_of
 from speller_models.epochs import cut_epochs
 from speller_models.misfit import find_misfit
 from speller_models.views import Viewer
@@ -19,9 +20,8 @@ from speller_runtime.decoding.evidence import uniform_prior
 from speller_runtime.decoding.follower import Follower
 from speller_runtime.decoding.memory import Memory, fingerprint
 from speller_runtime.decoding.stopping import Stopping
-from speller_runtime.loop.replay import Sitting, looks_at, replay, score_flashes
+from speller_runtime.loop.replay import Sitting, looks_at, replay
 from speller_runtime.text.console import tabulate
-from speller_tools.analysis.bit_rate import practical_bits_a_minute
 from speller_tools.training.dataset import collect
 from speller_tools.training.fitting import fit_model
 from tests.other_conditions import altered, resampled
@@ -37,16 +37,6 @@ CASES = {
     "Upside down": (0, -1),
 }
 RATES = (125, 250, 256, 500, 2048)
-
-
-def counted(outcomes):
-    counts = Counter()
-    for target, selected, _ in outcomes:
-        if target == "idle":
-            counts.update(idle=1, unwanted=selected is not None)
-        else:
-            counts.update(right=selected == target, wrong=selected not in (None, target))
-    return counts
 
 
 def replayed(model, recordings, follow):
@@ -98,28 +88,9 @@ class Followed:
         for recording in recordings:
             self.open(recording)
             for trial in recording.trials():
-                ends = ends_of(trial)
-                for start in [0, *ends][: max(0, len(ends) - N_SEQUENCES + 1)]:
+                for start in starts_of(trial):
                     yield self.select(trial, start, remembered=False)
                 self.select(trial, 0, remembered=True)
-
-
-def ends_of(trial):
-    return [n for n, row in enumerate(trial.rows, 1) if row in trial.sequence_ends]
-
-
-def rate_of(outcomes, recording):
-    counts, attended = counted(outcomes), [each for each in outcomes if each.target != "idle"]
-    if not (n_made := counts["right"] + counts["wrong"]):
-        return 0.0
-    seconds = sum(each.flashes * soa_of(recording) + real_eeg.PAUSE_SECONDS for each in attended)
-    n_keys = len(recording.trials()[0].keys)
-    return practical_bits_a_minute(n_keys, counts["right"] / n_made, seconds / n_made)
-
-
-def plain_restarts(model, recordings):
-    scores = [score_flashes(model, each) for each in recordings]
-    return list(restarts(model.likelihood, recordings, scores, Stopping()))
 
 
 def restart_row(label, pairs, follow):

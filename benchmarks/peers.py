@@ -5,6 +5,8 @@ from scipy import signal, special
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from toeplitzlda.classification import ToeplitzLDA
 
+from benchmarks.yardstick import Outcome, starts_of
+
 _EPOCH_SECONDS = 0.8
 _CLIP_SIGMAS = 5
 _THRESHOLD, _IDLE_PRIOR, _N_FOLDS = 0.95, 0.2, 5
@@ -34,21 +36,21 @@ class Peer:
     def scores(self, recording):
         return self._features(self._epochs(recording)) @ self._weights
 
-    def decide(self, recording):
+    def restarts(self, recording):
         """Stop on the posterior, with a share for not attending."""
         slope = np.diff(self._means)[0] / self._variance
         log_ratios = slope * (self.scores(recording) - self._means.mean())
-        for trial in recording.trials():
-            keys, selected, n_flashes = trial.keys, None, 0
+        for trial, start in ((t, start) for t in recording.trials() for start in starts_of(t)):
+            keys, selected, rows = trial.keys, None, trial.rows[start:]
             totals = np.log([(1 - _IDLE_PRIOR) / len(keys) for _ in keys] + [_IDLE_PRIOR])
-            while keys and selected is None and n_flashes < len(trial.rows):
-                row, n_flashes = trial.rows[n_flashes], n_flashes + 1
-                totals[[keys.index(key) for key in recording.flashes[row].symbols]] += log_ratios[
-                    row
-                ]
+            n_flashes = 0
+            while selected is None and n_flashes < len(rows):
+                row, n_flashes = rows[n_flashes], n_flashes + 1
+                lit = [keys.index(key) for key in recording.flashes[row].symbols]
+                totals[lit] += log_ratios[row]
                 if (posterior := special.softmax(totals)[:-1]).max() > _THRESHOLD:
                     selected = keys[posterior.argmax()]
-            yield selected, n_flashes
+            yield Outcome(trial.target, selected, n_flashes)
 
     def _fit(self, features, labels):
         # toeplitzlda's own decision_function needs an older scikit-learn.

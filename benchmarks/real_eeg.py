@@ -8,10 +8,10 @@ import numpy as np
 
 from benchmarks import peers
 from benchmarks.people import people
+from benchmarks.yardstick import restarts, soa_of
 from speller_models.fitting.validation import area_under_curve
 from speller_runtime.decoding.stopping import Stopping
 from speller_runtime.loop.replay import score_flashes
-from speller_runtime.loop.replayed_trials import decide_trials
 from speller_tools.analysis.bit_rate import practical_bits_a_minute
 from speller_tools.training.adaptation import self_labelled
 from speller_tools.training.classifiers import CLASSIFIERS
@@ -34,35 +34,41 @@ def our_auc(model, recordings):
     return flash_auc(recordings, scores)
 
 
-def tally(recordings, decide):
-    """Counts of outcomes, and the practical bit rate if the keys are known."""
-    counts, seconds = Counter(), 0.0
-    for recording in recordings:
-        soa = np.median(np.diff([flash.sample for flash in recording.flashes])) / recording.rate
-        for trial, (selected, n_flashes) in zip(recording.trials(), decide(recording), strict=True):
-            if trial.keys and trial.target == "idle":
-                counts.update(idle=1, unwanted=selected is not None)
-            elif trial.keys:
-                right, n_keys = selected == trial.target, len(trial.keys)
-                counts.update(attended=1, right=right, wrong=selected is not None and not right)
-                seconds += n_flashes * soa + PAUSE_SECONDS
+def counted(outcomes):
+    counts = Counter()
+    for target, selected, _ in outcomes:
+        if target == "idle":
+            counts.update(idle=1, unwanted=selected is not None)
+        else:
+            counts.update(
+                attended=1, right=selected == target, wrong=selected not in (None, target)
+            )
+    return counts
+
+
+def rate_of(outcomes, recording):
+    counts, attended = counted(outcomes), [each for each in outcomes if each.target != "idle"]
     if not (n_made := counts["right"] + counts["wrong"]):
-        return counts, 0.0 if seconds else None
-    return counts, practical_bits_a_minute(n_keys, counts["right"] / n_made, seconds / n_made)
+        return 0.0
+    seconds = sum(each.flashes * soa_of(recording) + PAUSE_SECONDS for each in attended)
+    n_keys = len(recording.trials()[0].keys)
+    return practical_bits_a_minute(n_keys, counts["right"] / n_made, seconds / n_made)
+
+
+def plain_restarts(model, recordings):
+    scores = [score_flashes(model, each) for each in recordings]
+    return list(restarts(model.likelihood, recordings, scores, Stopping()))
 
 
 def measure(training, testing):
+    """The AUCs; and for us and the peer, the outcomes of the restarts and their rate."""
     model = fit_model(collect(training)).model
-
-    def ours(recording):
-        scores = score_flashes(model, recording)
-        results = decide_trials(model.likelihood, recording, scores, Stopping())
-        return [(result.selected, result.flashes_used) for result in results]
-
     toeplitz = peers.toeplitz_lda(len(model.channels)).fit(training).calibrate(training)
     shrinkage = peers.shrinkage_lda().fit(training)
     aucs = [flash_auc(testing, map(peer.scores, testing)) for peer in (toeplitz, shrinkage)]
-    return [our_auc(model, testing), *aucs], tally(testing, ours), tally(testing, toeplitz.decide)
+    sides = plain_restarts(model, testing), [o for each in testing for o in toeplitz.restarts(each)]
+    tallies = ((counted(own), rate_of(own, testing[0]) if own else None) for own in sides)
+    return [our_auc(model, testing), *aucs], *tallies
 
 
 def tables():
@@ -83,7 +89,7 @@ def tables():
             f"Right / wrong of {sums[0]['attended']}",
             *(f"{c['right']} / {c['wrong']}" for c in sums),
         ),
-        (f"Selections in {sums[0]['idle']} idle trials", *(c["unwanted"] for c in sums)),
+        (f"Selections in {sums[0]['idle']} idle starts", *(c["unwanted"] for c in sums)),
     ]
 
 

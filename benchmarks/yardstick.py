@@ -20,13 +20,21 @@ class Outcome(NamedTuple):
     flashes: int
 
 
+def ends_of(trial):
+    return [n for n, row in enumerate(trial.rows, 1) if row in trial.sequence_ends]
+
+
+def starts_of(trial):
+    """It is begun afresh at every sequence that leaves five more after it."""
+    ends = ends_of(trial)
+    return [0, *ends][: max(0, len(ends) - N_SEQUENCES + 1)] if trial.keys else []
+
+
 def restarts(likelihood, recordings, scores, rule):
-    """Each trial is begun afresh at every sequence that leaves five more after it."""
     for recording, own in zip(recordings, scores, strict=True):
         for trial in recording.trials():
             places = {key: place for place, key in enumerate(trial.keys)}
-            ends = [n for n, row in enumerate(trial.rows, 1) if row in trial.sequence_ends]
-            for start in [0, *ends][: max(0, len(ends) - N_SEQUENCES + 1)]:
+            for start in starts_of(trial):
                 decision = Decision(likelihood, uniform_prior(len(places)), rule)
                 for row in trial.rows[start:]:
                     keys = [places[key] for key in recording.flashes[row].symbols]

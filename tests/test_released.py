@@ -13,6 +13,7 @@ from speller_models.language.language_file import load_vocabulary
 from speller_runtime.recordings.opening import read_recording
 from speller_runtime.recordings.plain_reader import conditions_path, events_path, read_plain
 from speller_runtime.recordings.trend_file import read_trend
+from speller_runtime.settings.file import load_settings
 from speller_runtime.settings.sections import Settings
 from speller_runtime.simulation.replay_source import ReplaySource
 from speller_runtime.spelling.message import Draft
@@ -215,3 +216,20 @@ def test_a_patients_file_opens_whole(tmp_path):
         ("screen", "brightness", 40),
         ("sound", "echo", "letters"),
     ]
+
+
+def test_settings_with_a_language_a_voice_and_an_echo_open_whole():
+    settings = load_settings(FIRST.with_name("5") / "settings.toml")
+    assert (settings.language.code, settings.spelling.language) == (
+        "de",
+        "from-stick-0a1b2c3d.words",
+    )
+    assert (settings.sound.voice, settings.sound.echo) == ("de_DE-thorsten-medium.onnx", "words")
+    assert (settings.screen.brightness, settings.amplifier.source) == (60, "")
+
+
+@pytest.mark.parametrize("name", ["converted.edf", "converted.bdf"])
+def test_a_converted_recording_opens_as_its_original(name):
+    converted, original = read_recording(FIRST.with_name("5") / name), read_plain(SECOND)
+    assert (converted.flashes, converted.turned_upright) == (original.flashes, True)
+    np.testing.assert_allclose(converted.microvolts, original.microvolts, atol=0.05)
