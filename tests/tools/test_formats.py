@@ -155,6 +155,7 @@ def test_a_header_that_promises_gigabytes_is_refused_at_once(speller, tmp_path):
     assert "more than the limit" in speller.refusal("inspect", tmp_path / "x.dat")
 
 
+@pytest.mark.long
 def test_spoilt_files_are_read_or_refused_within_the_caps():
     """`make test-fuzz` tries many more."""
     done = subprocess.run([sys.executable, "-m", "tests.tools.fuzzing", "6"], capture_output=True)

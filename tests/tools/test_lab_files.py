@@ -70,6 +70,14 @@ TABLES = {
             ("Elements", [f"/Marker/{code:g}" if code else "" for code in line(width=1)]),
         ],
     ),
+    "a count of samples above it": (
+        "Samples: 16000\nStart time:10:15:00\n",
+        [("timestamp", TIMES), *named(), ("Marker", line())],
+    ),
+    "zeros among blanks": (
+        "",
+        [("time", TIMES), *named(), ("Marker", [("", "0", "2")[int(c)] for c in line(width=1)])],
+    ),
     "milliseconds and a trigger": ("", [("time", COUNT * 4), *named(), ("STI 014", line())]),
 }
 
@@ -78,6 +86,43 @@ TABLES = {
 def test_a_table_gives_its_eeg_alone_and_its_markers(tmp_path, kind):
     above, columns = TABLES[kind]
     assert is_right(read_recording(table(tmp_path / "x.csv", columns, above), targets="2"))
+
+
+def test_a_column_of_flashes_with_one_of_targets(tmp_path):
+    columns = [("time", TIMES), *named(), ("Trigger", line(1, 1)), ("Target", line(1, 0))]
+    assert is_right(read_recording(table(tmp_path / "x.csv", columns)))
+
+
+def test_a_trigger_beside_a_faster_signal_and_many_remarks(tmp_path):
+    signals = [(name, values, RATE) for name, values in (*named(), ("Trigger", line()))]
+    signals.append(("ECG", EEG[:, 0].repeat(2), 2 * RATE))
+    edfio.Edf(
+        [edfio.EdfSignal(x, rate, label=n, physical_dimension="uV") for n, x, rate in signals],
+        annotations=[edfio.EdfAnnotation(n, None, "blink") for n in range(30)],
+    ).write(path := tmp_path / "x.edf")
+    flashes = read_recording(path, targets="2").flashes
+    assert [(flash.sample // 2, flash.is_target) for flash in flashes] == lab.FLASHES
+
+
+def test_a_deviant_beside_targets_is_asked_about(tmp_path):
+    path = lab.edf(tmp_path / "x.edf", words=["deviant", *lab.WORDS[1:]])
+    assert read_recording(path).markers.keys() == {"deviant", "target", "nontarget"}
+
+
+def test_the_offset_of_bcipys_first_version(tmp_path):
+    triggers = lab.bcipy(folder := tmp_path / "old") / "triggers.txt"
+    lines = ["calibration_trigger calib 78.5", *triggers.read_text().splitlines()[1:]]
+    triggers.write_text("\n".join([*lines, "offset offset_correction 1.5"]))
+    assert is_right(read_recording(folder))
+
+
+def test_a_restarted_stream_and_one_with_many_short_dropouts(tmp_path):
+    halves = [lab.eeg_stream(kept=COUNT < 7000), lab.eeg_stream(kept=COUNT >= 7400)]
+    mouse = "mouse", "Position", 0, ["x"], 90 + TIMES[::9], EEG[::9, :1]
+    recording = read_recording(lab.xdf(tmp_path / "a", *halves, mouse, lab.marker_stream()))
+    assert is_right(recording, COUNT >= 7400) and recording.n_lost == 400
+    streams = lab.eeg_stream(kept=(kept := COUNT % 300 < 275)), lab.marker_stream()
+    assert is_right(read_recording(lab.xdf(tmp_path / "b", *streams)), kept)
 
 
 def test_a_unicorns_electrodes_go_by_their_numbers_in_any_order(tmp_path):

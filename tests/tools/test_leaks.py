@@ -57,6 +57,7 @@ def test_the_same_eeg_is_known_in_another_format_scale_or_cut(tmp_path):
     for copy in (
         read_recording(lab.edf(tmp_path / "y.edf", named(eeg=-3 * NOISE + 500)[::-1])),
         replace(first, name="cut", microvolts=NOISE[5000:], flashes=later),
+        replace(first, name="referenced", microvolts=NOISE - NOISE[:, :2].mean(axis=1)[:, None]),
         replace(first, name="resampled", microvolts=resampled),
     ):
         with pytest.raises(InputError, match="holds the same EEG as"):

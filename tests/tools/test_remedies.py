@@ -97,6 +97,12 @@ def one_row_a_second(path):
     yield plain(path, ("TimeStamp", [f"10:{t // 60:02.0f}:{t % 60:06.3f}" for t in TIMES + 0]))
 
 
+@refusal("states 500 Hz, but its times give 250 Hz. Give the true one with --rate")
+def a_rate_that_the_times_belie(path):
+    yield events_beside(table(path, [("timestamp", TIMES), *named()], "Sampling rate: 500\n"))
+    yield path, {"rate": RATE}
+
+
 @refusal("Rename or remove one")
 def two_columns_of_a_name(path):
     yield edit(plain(path), "Pz", "Cz")

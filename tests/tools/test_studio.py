@@ -89,6 +89,7 @@ def test_from_recordings_to_a_stick(studio, browser, later_file, tmp_path):
     assert browser.execute_script("return [...document.images].every(i => i.naturalWidth > 0)")
 
 
+@pytest.mark.long
 def test_two_recordings_of_one_name_and_two_models(
     studio, browser, calibration_file, later_file, tmp_path
 ):

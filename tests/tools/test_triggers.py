@@ -1,10 +1,13 @@
 """A trigger port's faults give no phantom flash and no doubled one."""
 
+from itertools import groupby
+
 import numpy as np
 import pytest
 
 from speller_tools.formats.markers import without_repeats
 from speller_tools.formats.triggers import pulses_in
+from tests.tools import lab_files as lab
 from tests.tools.lab_files import FLASHES, N_SAMPLES, RATE, TIMES, line
 
 CODES = line(3, 1).astype(int)
@@ -19,6 +22,11 @@ PORTS = {
     "an unconnected bit with hum": CODES | 16 * (np.sin(2 * np.pi * 50 * TIMES + 0.1) > 0),
     "an unconnected bit that wanders": CODES | 64 * (np.cumsum(RNG.random(N_SAMPLES) < 0.02) % 2),
     "glitches": CODES | 32 * ((RNG.random(N_SAMPLES) < 0.002) & (np.roll(CODES, -1) == 0)),
+    "a square wave on another bit": CODES | 128 * (TIMES % 1 < 0.5),
+    "a button on another bit": CODES | 16 * (TIMES % 3.1 < 0.3),
+    "six unconnected bits": CODES | 4 * RNG.integers(0, 64, N_SAMPLES // 8).repeat(8),
+    "pulses of one frame or two": CODES | np.roll(CODES * (TIMES % 0.8 < 0.4), 4),
+    "rounded coarsely": CODES * 0.98 + 0.12,
     "one bit a sample late": LOW | np.roll(HIGH, 1),
     "a contact that bounces": BOUNCING,
     "rounded by an EDF": CODES * 0.99997,
@@ -35,6 +43,9 @@ def test_each_flash_comes_once_with_its_own_code(fault):
 def test_a_port_that_holds_each_code_and_one_that_gives_a_voltage():
     held = pulses_in(np.repeat([0.0, 5, 2, 7, 2, 9, 4, 1], 50), RATE)
     assert [(each.sample // 50, each.name) for each in held] == list(enumerate("5272941", 1))
+    codes = lab.LINES + 100 * lab.IS_TARGET
+    held = pulses_in(np.repeat([0.0, *codes], 50), RATE)
+    assert [int(each.name) for each in held] == [code for code, _ in groupby(codes)]
     volts = pulses_in(4.8 * LOW + RNG.normal(0, 0.1, N_SAMPLES), RATE)
     assert [each.sample for each in volts] == [at for at, _ in FLASHES]
 

@@ -81,6 +81,9 @@ class Found:
         if self.flashes is not None:
             flashes = tuple(self._inside(path, self.flashes))
             return replace(recording, flashes=flashes, priors=self.priors)
+        raw_codes = {(name, alias) for _, name, alias in markers if alias and name.isdecimal()}
+        if not table and len(raw_codes) > len({name for name, _ in raw_codes}):
+            self.notices.append(f"{path}: bits of its trigger that follow no flash are ignored.")
         once = without_repeats(self._inside(path, markers), rate)
         found, unexplained = flashes_from(path, once, rate, hints)
         if (consistent := with_consistent_keys(found)) != found:

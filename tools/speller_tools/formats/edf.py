@@ -36,10 +36,10 @@ def read(path: Path, hints: Hints) -> Recording:
     suffix, read_raw = (".bdf", mne.io.read_raw_bdf) if is_bdf else (".edf", mne.io.read_raw_edf)
     starts, texts = _annotations(path, layout)
     # Without stim_channel a trigger is rounded, where MNE would cut 1.9999 down to 1.
-    read_raw = partial(read_raw, stim_channel=None, exclude=_HIDDEN)
+    read_raw = partial(read_raw, stim_channel=None)
     with (
         mended_copy(path, suffix, layout.header) as copy,
-        opened(path, partial(read_raw, copy)) as (raw, notices),
+        opened(path, partial(read_raw, copy, exclude=_HIDDEN)) as (raw, notices),
     ):
         rate, a_record = raw.info["sfreq"], raw.n_times // max(1, layout.n_records)
         records = np.searchsorted(starts, [onset for onset, _, _ in texts], "right").clip(1) - 1
@@ -47,7 +47,7 @@ def read(path: Path, hints: Hints) -> Recording:
             Note(record * a_record + round((onset - starts[record]) * rate), text, duration)
             for record, (onset, duration, text) in zip(records.tolist(), texts, strict=True)
         ]
-        found = found_in(raw, notes=notes)
+        found = found_in(raw, notes=notes, alone=lambda name: read_raw(copy, include=[name]))
     found.notices += notices
     if len(texts) == layout.n_records > 10 and texts[-1][0] < starts[-1] / 2:
         found.notices.append(

@@ -26,6 +26,11 @@ def without_repeats(markers: Sequence[Marker], rate: float) -> list[Marker]:
     return kept
 
 
+def notes_or_line(notes: list[Marker], on_a_line: list[Marker]) -> list[Marker]:
+    """The line, if the notes are only remarks beside it."""
+    return on_a_line if 2 * len(notes) < len(on_a_line) and not _by_name(notes) else notes
+
+
 def flashes_from(
     path: Path, markers: Sequence[Marker], rate: float, hints: Hints
 ) -> tuple[list[RecordedFlash], dict[str, int]]:
@@ -99,7 +104,9 @@ def _by_name(markers: Sequence[Marker]) -> list[RecordedFlash]:
         for sample, name, alias in markers
         if (names := {_folded(name), _folded(alias)}) & {*_TARGETS, *_NONTARGETS}
     ]
-    return flashes if len({flash.is_target for flash in flashes}) == 2 else []
+    # Beside a target, a deviant is only a distraction, so somebody has to say which is which.
+    n_kinds = len({_folded(marker.name) for marker in markers} & {*_TARGETS})
+    return flashes if n_kinds < 2 == len({flash.is_target for flash in flashes}) else []
 
 
 def _essentials(markers: Sequence[Marker]) -> list[RecordedFlash]:

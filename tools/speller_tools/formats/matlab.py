@@ -96,6 +96,8 @@ def _bnci(path: Path, run: dict[str, Any], hints: Hints) -> Found:
             "continuous EEG as y, its markers as trig (one a sample) and its rate as fs."
         )
     eeg = _by_sample(run["X"], len(labels))
+    if labels.min() < 0:  # then the targets are the positive ones
+        labels = np.where(labels > 0, 2, -labels.clip(-1))
     codes = np.ravel(run.get("y_stim", labels)).astype(np.int64) * (labels > 0)
     states = {"StimulusCode": codes, "StimulusType": (labels == 2).astype(np.int64)}
     stated = hints.rate or float(run.get("fs", 0))

@@ -17,6 +17,7 @@ from speller_tools.formats.triggers import Marker
 
 _SIZE_LIMIT = 256 << 20
 _ONSETS, _VALUES = ("onset", "time"), ("value", "identifier")  # BIDS's, and OpenViBE's
+_KINDS = ("trial_type", "event_type")
 _BCIPY_LINE = re.compile(r"(?m)^(\S+) (\w+) (-?\d+\.?\d*(?:e[-+]?\d+)?) *$")
 
 
@@ -25,13 +26,12 @@ def listed_markers(path: Path, axis: TimeAxis) -> list[Marker] | None:
     with open_text(path, _SIZE_LIMIT) as file:
         table = Table(path, file, lambda keys: bool({*_ONSETS} & {*keys}), "an onset column")
         keys = list(map(column_key, table.headings))
-        if {"symbols", "is_target"} & {*keys} or not {"trial_type", *_VALUES} & {*keys}:
+        if {"symbols", "is_target"} & {*keys} or not {*_KINDS, *_VALUES} & {*keys}:
             return None
         rows = [(line, dict(zip(keys, cells, strict=True))) for line, cells in table.rows()]
     onset, events = next(key for key in _ONSETS if key in keys), []
     for line, row in rows:
-        value = next((row[key] for key in _VALUES if key in row), "")
-        kind, value = ("" if each == "n/a" else each for each in (row.get("trial_type", ""), value))
+        kind, value = (_first_cell(row, columns) for columns in (_KINDS, _VALUES))
         time = table.number(row[onset], line, keys.index(onset))
         if abs(time) < 1e12:  # BIDS allows one to be unknown
             events.append((axis.sample_at(time), kind, value))
@@ -43,6 +43,11 @@ def listed_markers(path: Path, axis: TimeAxis) -> list[Marker] | None:
         for sample, kind, value in events
         if kind or value
     ]
+
+
+def _first_cell(row: dict[str, str], columns: tuple[str, ...]) -> str:
+    cells = (row[key] for key in columns if row.get(key, "n/a") != "n/a")
+    return re.sub(r"(?<=\d)\.0+\Z", "", next(cells, ""))
 
 
 def unwanted_channels(path: Path) -> set[str]:
@@ -69,6 +74,8 @@ def bcipy_flashes(path: Path, axis: TimeAxis) -> list[RecordedFlash] | None:
     lines = _bcipy_lines(beside)
     offsets = {label: time for label, kind, time in lines if kind == "offset"}
     offset = offsets.get("starting_offset", offsets.get("starting_offset_EEG", 0.0))
+    if lines and lines[-1][1] == "offset_correction":  # version 1: when the first line's was seen
+        offset = lines[-1][2] - lines[0][2]
     flashes = [
         RecordedFlash(
             axis.sample_at(axis.start + time + offset), 0, (label,), None, kind == "target"

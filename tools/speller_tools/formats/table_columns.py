@@ -13,7 +13,9 @@ from speller_tools.formats.channel_kinds import is_eeg, triggers_among
 _ABSENT = -1
 _TIME = re.compile(r"(lsl_|unix_?)?time(_?stamps?)?(_s|_ms)?(:\d+hz)?")
 _NUMBERED = re.compile(r"(eeg|ch|chan|channel|exg_channel)[_.]?\d+")
-_RATE = re.compile(r"(?i)(?:sampl\w*(?:[ _]rate)? *[=,;:\t] *(?:eeg_)?|time:)(\d+(?:\.\d+)?)")
+_RATE = re.compile(
+    r"(?i)(?:sampl(?:ing|(?:e|ing)[ _]?rate) *[=,;:\t] *(?:eeg_)?|time:(?=[\d.]+hz))(\d+(?:\.\d+)?)"
+)
 _UNICORN = ("Fz", "C3", "Cz", "C4", "Pz", "PO7", "Oz", "PO8")
 _UNICORN_RATE = 250.0
 _MUSE = ("TP9", "AF7", "AF8", "TP10")
@@ -25,6 +27,7 @@ class Columns:
     time: int
     counter: int
     triggers: list[int]  # the likeliest first
+    labels: list[int]  # of those, any that says which flashes are targets
     pins: list[int]  # each may be one bit of a trigger
     stimulations: list[int]  # OpenViBE's codes and their times
     time_is_text: bool
@@ -78,6 +81,7 @@ def columns_of(table: Table, head: str) -> Columns:
         time,
         [*find(r"sample_index|(eeg\.)?counter"), _ABSENT][0],
         triggers,
+        [column for column in find("(is_)?target") if column in triggers],
         sorted(find(r"digital_channel_\d|aux(_\d)?|d\d+"), key=keys.__getitem__),
         stimulations if len(stimulations) == 2 else [],
         time != _ABSENT and _is_clock(table, time),

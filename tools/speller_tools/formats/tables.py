@@ -89,7 +89,7 @@ class _Sheet:
 
     def found(self, hints: Hints) -> Found:
         columns = self._columns
-        rows, rate, axis = self._place(hints.rate or columns.rate)
+        rows, rate, axis = self._place(hints.rate)
         names = list(columns.eeg.values())
         found = found_in_rows(self._path, self._eeg, names, rows, rate, columns.sign)
         row_of_line = rows[(self._is_sample.cumsum() - 1).clip(0)]
@@ -100,8 +100,9 @@ class _Sheet:
         found.left_out = columns.left_out
         return found
 
-    def _place(self, stated: float | None) -> tuple[Integers, float, TimeAxis]:
+    def _place(self, given: float | None) -> tuple[Integers, float, TimeAxis]:
         """Each sample's row, the rate, and the time axis."""
+        stated = given or self._columns.rate
         times = None if self._times is None else self._times[self._is_sample]
         counter = self._numbers.get(self._columns.counter)
         counter = None if counter is None else counter[self._is_sample]
@@ -112,6 +113,11 @@ class _Sheet:
             times = (times - times[0] * from_zero) * self._seconds_in(times)
             rows, measured = rows_from_times(self._path, times)
             rate = stated or measured
+            if not given and abs(measured / rate - 1) > 0.1:
+                raise InputError(
+                    f"{self._path} states {rate:g} Hz, but its times give {measured:g} Hz. Give "
+                    "the true one with --rate."
+                )
         elif stated:
             rows, rate = np.arange(len(self._eeg)), stated
         else:
@@ -158,16 +164,31 @@ class _Sheet:
                 break
         else:
             markers = pulses_in(port_of(pins), axis.rate) if pins else []
+        if columns.labels:
+            markers = self._labelled(markers, self._cells[columns.labels[0]])
         return [each._replace(sample=int(row_of_line[each.sample])) for each in markers]
 
     def _markers_in(self, column: int, rate: float) -> list[Marker]:
         cells = self._cells[column]
+        changed = [n for n, cell in enumerate(cells) if not n or cell != cells[n - 1]]
         try:
             codes = {cell: self._table.number(cell, 0, column) for cell in set(cells)}
         except InputError:  # they are words
-            changed = (n for n, cell in enumerate(cells) if not n or cell != cells[n - 1])
             return [Marker(n, cells[n]) for n in changed if not _NO_MARKER.fullmatch(cells[n])]
-        return pulses_in(np.array([codes[cell] for cell in cells]), rate)
+        line = np.array([codes[cell] for cell in cells])
+        if np.isnan(line).mean() > 0.5:  # among blanks, a 0 is a marker too
+            return [Marker(n, f"{line[n]:.10g}") for n in changed if np.isfinite(line[n])]
+        return pulses_in(line, rate)
+
+    def _labelled(self, markers: list[Marker], cells: list[str]) -> list[Marker]:
+        """By a column of 1 and 0 that says which are the targets."""
+        ones = [bool(re.fullmatch(r"1([.,]0*)?", cells[each.sample])) for each in markers]
+        if len(set(ones)) < 2 or not all(re.fullmatch(r"[01]?([.,]0*)?", c) for c in set(cells)):
+            return markers
+        return [
+            Marker(marker.sample, "target" if one else "nontarget", marker.name)
+            for marker, one in zip(markers, ones, strict=True)
+        ]
 
     def _stimulations(self, axis: TimeAxis) -> list[Marker]:
         """OpenViBE's, of which a row may have several, each with its own time."""

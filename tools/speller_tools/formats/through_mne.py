@@ -26,6 +26,7 @@ from speller_runtime.for_tools import (
 )
 from speller_tools.formats.assembly import Found
 from speller_tools.formats.channel_kinds import is_eeg, triggers_among
+from speller_tools.formats.markers import notes_or_line
 from speller_tools.formats.raw_extras import Note, flashes_in_annotations, notes_of, saved_in
 from speller_tools.formats.states import flashes_in, key_names, onsets_in, with_consistent_keys
 from speller_tools.formats.triggers import Marker, pulses_in
@@ -39,7 +40,6 @@ _STATES = ("StimulusCode", "StimulusType", "StimulusBegin", "PhaseInSequence")
 _GDF_BYTES = {1: 1, 2: 1, 3: 2, 4: 2, 5: 4, 6: 4, 7: 8, 8: 8, 16: 4, 17: 8}  # by type of sample
 HOLDS_EPOCHS = "holds epochs that were cut from a recording. Give the continuous recording."
 _NO_MARKERS = "Brain Vision Data Exchange Marker File, Version 1.0\n[Marker Infos]\n"
-_FEWEST_FLASHES = 20
 _LAST_CODES = 512  # samples
 
 
@@ -138,10 +138,16 @@ def _mend_event_table(copy: Path) -> None:
         file.truncate()
 
 
-def found_in(raw: Any, in_memory: bool = False, notes: Sequence[Note] | None = None) -> Found:
+def found_in(
+    raw: Any,
+    in_memory: bool = False,
+    notes: Sequence[Note] | None = None,
+    alone: Callable[[str], Any] | None = None,
+) -> Found:
     """The EEG and the events of an `mne.io.Raw`.
 
     Channels and spans that are marked bad are left out, unless it is another program's file.
+    `alone` opens one channel at its own rate, since resampling would blur a trigger's codes.
     """
     rate, kinds = raw.info["sfreq"], dict(zip(raw.ch_names, raw.get_channel_types(), strict=True))
     saved, notes = saved_in(raw), notes_of(raw) if notes is None else notes
@@ -161,8 +167,8 @@ def found_in(raw: Any, in_memory: bool = False, notes: Sequence[Note] | None = N
             markers.append(Marker(sample, text))
     while len(values) and np.isnan(values[-1, 0]):  # padding to a whole record
         values = values[:-1]
-    if len(markers) < _FEWEST_FLASHES and not has_states:  # such as a note of the start
-        markers = max(markers, _markers_on_a_line(raw), key=len)
+    if not has_states:
+        markers = notes_or_line(markers, _markers_on_a_line(raw, alone or (lambda name: raw)))
     flashes = _bigp3_flashes(raw) if has_states else flashes_in_annotations(notes)
     found = Found(rate, names, values, markers, flashes)
     if not (has_states or saved or in_memory):
@@ -175,14 +181,16 @@ def found_in(raw: Any, in_memory: bool = False, notes: Sequence[Note] | None = N
     return found
 
 
-def _markers_on_a_line(raw: Any) -> list[Marker]:
+def _markers_on_a_line(raw: Any, alone: Callable[[str], Any]) -> list[Marker]:
     names, kinds = raw.ch_names, raw.get_channel_types()
     for place in [*triggers_among(names), *(n for n, kind in enumerate(kinds) if kind == "stim")]:
-        line = raw.get_data([place])[0]
+        own = alone(names[place])
+        line, rate = own.get_data([names[place]])[0], own.info["sfreq"]
         if kinds[place] != "stim" and 0 < np.abs(np.diff(line)).max(initial=0) < 0.1:
             line = line * 1e6  # it claims to be in microvolts, and so MNE has made volts of it
-        if markers := pulses_in(line, raw.info["sfreq"]):
-            return markers
+        if markers := pulses_in(line, rate):
+            ratio = raw.info["sfreq"] / rate
+            return [each._replace(sample=round(each.sample * ratio)) for each in markers]
     return []
 
 

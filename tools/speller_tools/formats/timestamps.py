@@ -37,7 +37,9 @@ def rows_from_times(path: Path, times: Floats) -> tuple[Integers, float]:
             f"{path} is too short, or its times are missing or out of order. Export it again, "
             "without sorting its rows."
         )
-    flowing = np.abs(steps) < _CATCHING_UP_SECONDS / 2
+    usual = np.abs(steps - np.median(steps)) < 0.6 * np.median(steps)
+    is_steady = bool(usual.mean() > 0.9 and (steps > 0).mean() > 0.99)  # and not in bunches
+    flowing = usual if is_steady else np.abs(steps) < _CATCHING_UP_SECONDS / 2
     period = float(steps[flowing].mean()) if flowing.any() else float(np.median(steps))
     if not period > 1e-6:
         raise InputError(
@@ -46,7 +48,7 @@ def rows_from_times(path: Path, times: Floats) -> tuple[Integers, float]:
     steps = np.where(steps < -1, period, steps.clip(max=LONGEST_GAP_SECONDS))
     elapsed, lost = np.r_[0, steps.cumsum()], np.zeros(len(times))
     for _ in range(3):  # the period and the losses each need the other
-        lost = _seconds_lost(elapsed, period)
+        lost = _seconds_lost(elapsed, period, is_steady)
         period = _slope(elapsed - lost.cumsum()) or period
     rows = np.arange(len(times)) + np.rint(lost / period).cumsum().astype(np.int64)
     nearest = _USUAL_RATES[np.abs(_USUAL_RATES * period - 1).argmin()]
@@ -91,7 +93,7 @@ def _slope(elapsed: Floats) -> float:
     return max(0.0, float(np.polyfit(np.arange(len(elapsed)), elapsed, 1)[0]))
 
 
-def _seconds_lost(elapsed: Floats, period: float) -> Floats:
+def _seconds_lost(elapsed: Floats, period: float, is_steady: bool) -> Floats:
     """Before each sample. A stall is caught up on, but a loss raises the least lateness."""
     late = elapsed - period * np.arange(len(elapsed))
     width = int(np.clip(_CATCHING_UP_SECONDS / period, 2, len(late) // 3))
@@ -100,7 +102,7 @@ def _seconds_lost(elapsed: Floats, period: float) -> Floats:
         floor[:-reach] = np.minimum(floor[:-reach], floor[reach:])
         reach *= 2
     wander = np.diff(floor[::reach])
-    jitter = np.median(np.abs(wander - np.median(wander))) if len(wander) else 0.0
+    jitter = np.median(np.abs(wander - np.median(wander))) if len(wander) and not is_steady else 0.0
     lost, last = np.zeros(len(late)), 0
     for place in np.flatnonzero(np.diff(floor[:-2]) > max(1.5 * period, 8 * jitter)) + 1:
         lost[place] = floor[place] - late[max(last, place - reach) : place].min()

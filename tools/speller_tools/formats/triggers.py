@@ -5,6 +5,7 @@ and the bits of one code need not change in the same sample.
 """
 
 from collections.abc import Iterator
+from itertools import accumulate, combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ import numpy as np
 from speller_models.arrays import Floats, Integers
 
 _SETTLING_SECONDS = 0.008
-_LONGEST_PULSE_SECONDS = 2.0
+_MOST_PAIRED_BITS = 10
 _MOST_PULSES_A_SECOND = 30
 _MOST_LEVELS = 256
 
@@ -27,8 +28,9 @@ def pulses_in(line: Floats, rate: float) -> list[Marker]:
     """Each is named by its code without the port's idle bits, and answers to the raw value too."""
     raw, levels = _as_codes(line)
     codes = raw if levels is not None else _without_stray_bits(raw, rate)
-    idle = _idle_level(codes)
-    pulses = list(_pulses(codes, idle, max(1, round(_SETTLING_SECONDS * rate))))
+    starts, lengths = _runs(codes)
+    idle = _idle_level(codes[starts], lengths)
+    pulses = list(_pulses(codes, idle, _settling(rate)))
     if levels is not None:
         return [Marker(onset, f"{levels[code]:.10g}") for onset, _, code in pulses]
     names = _names({code for _, _, code in pulses}, idle)
@@ -45,9 +47,11 @@ def _as_codes(line: Floats) -> tuple[Integers, Floats | None]:
     known = np.isfinite(line) & (np.abs(line) < 2**53)
     # A blank cell is no pulse; but where a line has a value nearly always, it is a lost sample.
     line = np.where(known, line, np.median(line[known]) if known.mean() > 0.5 else 0.0)
-    if np.abs(line - np.rint(line)).max() < 0.05:
-        return np.rint(line).astype(np.int64), None
     levels, places = np.unique(line, return_inverse=True)
+    # An EDF's scaling can leave a code a little off its whole number.
+    stay_apart = len(np.unique(np.rint(levels))) == len(levels)
+    if np.abs(levels - np.rint(levels)).max() < (0.3 if stay_apart else 0.05):
+        return np.rint(line).astype(np.int64), None
     if len(levels) <= _MOST_LEVELS:
         return places, levels
     low, high = np.percentile(line, [0.1, 99.9])  # a voltage, with noise on it
@@ -61,33 +65,67 @@ def _runs(codes: Integers) -> tuple[Integers, Integers]:
 
 
 def _without_stray_bits(codes: Integers, rate: float) -> Integers:
-    """A connected bit gives short pulses of one width. If some do, the others are cleared."""
-    if codes.min() < 0 <= codes.max():  # codes with a sign are numbers, not bits
-        return codes
-    changing, steady, stray = int(np.bitwise_or.reduce(codes ^ codes[0])), 0, 0
-    for bit in (1 << n for n in range(53) if changing >> n & 1):
-        starts, lengths = _runs(state := codes & bit)
-        both = [lengths[state[starts] == level] for level in (0, bit)]
-        if any(_are_pulses(widths, len(codes), rate) for widths in both):
-            steady |= bit
-        else:
-            stray |= bit
-    return codes & ~stray if steady else codes
-
-
-def _are_pulses(widths: Integers, n_samples: int, rate: float) -> bool:
-    usual = np.median(widths)
-    alike = (np.abs(widths - usual) <= max(1, 0.25 * usual)).mean() > 0.7
-    seldom = len(widths) < _MOST_PULSES_A_SECOND * n_samples / rate
-    return bool(alike and seldom and usual < _LONGEST_PULSE_SECONDS * rate)
-
-
-def _idle_level(codes: Integers) -> int:
-    """The one that it keeps coming back to. A port that holds each code has none, and that is 0."""
+    """Clears the bits that change in the midst of other bits' pulses, as another signal's do."""
     starts, lengths = _runs(codes)
-    levels, which = np.unique(codes[starts], return_inverse=True)
-    shares = np.bincount(which, lengths) / len(codes)
-    returns, longest = np.bincount(which) / len(starts), int(shares.argmax())
+    values = codes[starts]
+    if values.min() < 0 <= values.max() or _holds_each_code(values, lengths, rate):
+        return codes  # codes with a sign are numbers, not bits
+    whole = _Tidiness.of(values, lengths, rate)
+    if whole.n_clashes <= 1:
+        return codes
+    changing = int(np.bitwise_or.reduce(values ^ values[0]))
+    bits = [1 << n for n in range(53) if changing >> n & 1]
+    pairs = map(sum, combinations(bits, 2)) if len(bits) <= _MOST_PAIRED_BITS else ()
+    # Many unconnected bits are the highest ones, or those that change most.
+    busiest = sorted(bits, key=lambda bit: -np.count_nonzero(np.diff(values & bit)))
+    masks = {*bits, *pairs, *accumulate(reversed(bits)), *accumulate(busiest)}
+    tried = {mask: _Tidiness.of(values & ~mask, lengths, rate) for mask in sorted(masks)}
+    tidy = [m for m, t in tried.items() if t.is_even and t.n_clashes <= 1 + whole.n_clashes // 50]
+    return codes & ~max(tidy, key=lambda mask: tried[mask].n_on_the_beat, default=0)
+
+
+def _holds_each_code(values: Integers, lengths: Integers, rate: float) -> bool:
+    """Until the next one, so that there is no level that it keeps coming back to."""
+    settled = lengths > _settling(rate)
+    counts = np.sort(np.unique(values[settled], return_counts=True)[1])
+    return bool(counts[-2:].sum() < 0.4 * counts.sum() and (lengths > 0.05 * rate).mean() > 0.5)
+
+
+class _Tidiness(NamedTuple):
+    n_clashes: int  # changes within a pulse that are not its settling
+    n_on_the_beat: int  # pulses that come the usual time after the last
+    is_even: bool  # it has pulses that could be flashes
+
+    @classmethod
+    def of(cls, values: Integers, lengths: Integers, rate: float) -> "_Tidiness":
+        """Of runs, of which neighbours may have one value."""
+        firsts = _runs(values)[0]
+        values, lengths = values[firsts], np.add.reduceat(lengths, firsts)
+        active = np.r_[False, values != _idle_level(values, lengths), False]
+        rises, falls = (active[1:-1] & ~each for each in (active[:-2], active[2:]))
+        short, ends = lengths <= _settling(rate), lengths.cumsum()
+        settles = (rises & short)[:-1] | (falls & short)[1:]
+        n_clashes = int((active[1:-2] & active[2:-1] & ~settles).sum())
+        onsets = (ends - lengths)[rises]
+        if not 2 < len(onsets) < _MOST_PULSES_A_SECOND * ends[-1] / rate:
+            return cls(n_clashes, 0, False)
+        n_on_the_beat, n_alike = map(_n_near_the_median, (np.diff(onsets), ends[falls] - onsets))
+        return cls(n_clashes, n_on_the_beat, 2 * max(n_on_the_beat, n_alike) > len(onsets))
+
+
+def _n_near_the_median(spans: Integers) -> int:
+    return int((np.abs(spans - np.median(spans)) <= 1 + 0.1 * np.median(spans)).sum())
+
+
+def _settling(rate: float) -> int:
+    return max(1, round(_SETTLING_SECONDS * rate))
+
+
+def _idle_level(values: Integers, lengths: Integers) -> int:
+    """The one that it keeps coming back to. A port that holds each code has none, and that is 0."""
+    levels, which = np.unique(values, return_inverse=True)
+    shares = np.bincount(which, lengths) / lengths.sum()
+    returns, longest = np.bincount(which) / len(values), int(shares.argmax())
     rests_there = returns[longest] > (0.2 if shares[longest] > 0.5 else 0.4)
     return int(levels[longest]) if rests_there and returns[levels == 0].sum() <= 0.4 else 0
 

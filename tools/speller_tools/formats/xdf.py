@@ -11,11 +11,14 @@ from speller_bridge.source import MICROVOLTS_IN, numbered_channels
 from speller_models.arrays import Floats
 from speller_runtime.for_tools import Hints, InputError, RecordedFlash, Recording, flash_in, in_part
 from speller_tools.formats.channel_kinds import is_eeg, triggers_among
+from speller_tools.formats.markers import notes_or_line
 from speller_tools.formats.tables import found_in_rows
 from speller_tools.formats.timestamps import LONGEST_GAP_SECONDS, axis_of, rows_from_times
 from speller_tools.formats.triggers import Marker, pulses_in
 
 _Event = tuple[float, str]
+_REPEAT_SECONDS = 0.06
+_MOST_CODES = 128
 
 
 def read(path: Path, hints: Hints) -> Recording:
@@ -41,11 +44,18 @@ def read(path: Path, hints: Hints) -> Recording:
         found.notices.append(
             f"{path}: the EEG's clock jumps and the markers' does not, so the jump is taken out."
         )
+    if rate != _rate(eeg):
+        found.notices.append(
+            f"{path} declares {_rate(eeg):g} Hz, but {rate:g} samples came a second. If the rest "
+            "were lost, its flashes may be out of time."
+        )
     axis = axis_of(times, rows, rate)
     markers = [Marker(axis.sample_at(time), name) for time, name in events]
-    for column in triggers_among(names):
-        pulses = [] if markers else pulses_in(values[:, column], rate)
-        markers = markers or [each._replace(sample=int(rows[each.sample])) for each in pulses]
+    lines = (pulses_in(values[:, column], rate) for column in triggers_among(names))
+    pulses = [
+        each._replace(sample=int(rows[each.sample])) for each in next(filter(None, lines), [])
+    ]
+    markers = notes_or_line(markers, pulses)
     found.markers, found.left_out = markers, [name for name in names if name not in found.channels]
     found.flashes = None if hints.targets else _own_flashes(markers, len(found.values))
     return found.assemble(path, hints)
@@ -62,7 +72,19 @@ def _eeg_stream(path: Path, streams: list[Any], wanted: str | None) -> Any:
     chosen = [
         each for each, name in zip(eeg, names, strict=True) if wanted not in names or name == wanted
     ]
-    return max(chosen, key=lambda each: len(each["time_stamps"]))
+    return _joined(chosen)
+
+
+def _joined(parts: list[Any]) -> Any:
+    """A stream that was restarted. Of two at the same time, the longer counts."""
+    kept: list[Any] = []
+    for part in sorted(parts, key=lambda each: -len(each["time_stamps"])):
+        first, last = part["time_stamps"][[0, -1]]
+        if all(last < each["time_stamps"][0] or first > each["time_stamps"][-1] for each in kept):
+            kept.append(part)
+    kept.sort(key=lambda each: each["time_stamps"][0])
+    whole = {key: np.concatenate([e[key] for e in kept]) for key in ("time_stamps", "time_series")}
+    return kept[0] | whole
 
 
 def _has_markers(stream: Any) -> bool:
@@ -73,18 +95,27 @@ def _has_markers(stream: Any) -> bool:
 
 
 def _events(streams: list[Any]) -> list[_Event]:
-    """A stream that repeats another is left out."""
-    by_names: dict[tuple[str, ...], list[_Event]] = {}
-    for stream in filter(_has_markers, streams):
-        times, firsts = stream["time_stamps"], [row[0] for row in stream["time_series"]]
-        is_line = _rate(stream) and len(times) > 0.5 * _rate(stream) * np.ptp(times) > 0
-        if is_line and not isinstance(firsts[0], str):
-            pulses = pulses_in(np.array(firsts, np.float64), _rate(stream))
-            events = [(times[each.sample], each.name) for each in pulses]
-        else:
-            events = [(time, _text(first)) for time, first in zip(times, firsts, strict=True)]
-        by_names.setdefault(tuple(name for _, name in events), events)
-    return [event for events in by_names.values() for event in events]
+    """A stream that repeats a longer one is left out."""
+    kept: list[_Event] = []
+    for events in sorted(map(_events_of, filter(_has_markers, streams)), key=len, reverse=True):
+        known = {(name, round(time / _REPEAT_SECONDS)) for time, name in kept}
+        n_repeats = sum(
+            any((name, round(time / _REPEAT_SECONDS) + shift) in known for shift in (-1, 0, 1))
+            for time, name in events
+        )
+        kept += events if n_repeats < 0.8 * len(events) else []
+    return kept
+
+
+def _events_of(stream: Any) -> list[_Event]:
+    times, firsts = stream["time_stamps"], [row[0] for row in stream["time_series"]]
+    if isinstance(firsts[0], str):
+        return list(zip(times, firsts, strict=True))
+    if _rate(stream) and len(times) > 0.5 * _rate(stream) * np.ptp(times) > 0:
+        pulses = pulses_in(np.array(firsts, np.float64), _rate(stream))
+        return [(times[each.sample], each.name) for each in pulses]
+    is_a_measure = len(set(firsts)) > _MOST_CODES  # such as the mouse's position
+    return [] if is_a_measure else [(t, f"{n:.10g}") for t, n in zip(times, firsts, strict=True)]
 
 
 def _without_false_jumps(times: Floats, events: Floats) -> Floats:
@@ -123,7 +154,3 @@ def _child(element: Any, name: str) -> Any:
 
 def _field(element: Any, name: str) -> str:
     return str(_child(element or {}, name) or "")
-
-
-def _text(value: Any) -> str:
-    return value if isinstance(value, str) else f"{value:.10g}"

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from speller_models.arrays import Flags, Floats, Integers
 from speller_runtime.for_tools import InputError, Recording
@@ -65,11 +66,17 @@ def check_brain_like(
 
 def check_each_once(recordings: Sequence[Recording], counts: Integers, origins: Integers) -> None:
     """A copy is known by its epochs, and so in any format, at any scale and however it was cut."""
-    if len(counts) <= _APART:
-        return
     shapes = np.diff(counts[:, :, :16].astype(np.float32), axis=1)
-    shapes /= np.sqrt((shapes**2).sum(axis=1, keepdims=True) * shapes.shape[2]) + 1e-6
-    shapes = shapes.reshape(len(shapes), -1)
+    _check_shapes(recordings, shapes, origins)
+    if shapes.shape[2] > 2:  # and against any reference
+        _check_shapes(recordings, shapes - shapes.mean(axis=2, keepdims=True), origins)
+
+
+def _check_shapes(
+    recordings: Sequence[Recording], shapes: NDArray[np.float32], origins: Integers
+) -> None:
+    sizes = np.sqrt((shapes**2).sum(axis=1, keepdims=True) * shapes.shape[2]) + 1e-6
+    shapes = (shapes / sizes).reshape(len(shapes), -1)
     for index, recording in enumerate(recordings):
         own = np.flatnonzero(origins[:-_APART] == index)
         probes = own[:: max(1, len(own) // _N_PROBES)]
