@@ -4,7 +4,7 @@ LOCALES := runtime/speller_runtime/locales
 export ORT_DISABLE_TELEMETRY := 1
 
 .PHONY: install demo test test-boot test-boot-short test-image test-moabb test-neural lint
-.PHONY: test-fuzz test-voice messages benchmark-conversation benchmark-languages
+.PHONY: test-long test-fuzz test-voice messages benchmark-conversation benchmark-languages
 .PHONY: benchmark-accuracy benchmark-calls benchmark-lost_samples
 .PHONY: benchmark-typing_speed benchmark-forecasts
 .PHONY: benchmark-following benchmark-calibration benchmark-week
@@ -22,7 +22,10 @@ demo: install
 
 # A third of the time goes on waiting for real clocks, so three workers keep two cores busy.
 test: install
-	$(BIN)/pytest --numprocesses 3 --dist worksteal
+	$(BIN)/pytest --numprocesses 3 --dist worksteal -m 'not long'
+
+test-long: install
+	$(BIN)/pytest --numprocesses 3 --dist worksteal -m long
 
 # These boot a whole system in qemu, and need root. See docs/boot-test.md.
 test-boot: install

@@ -12,6 +12,7 @@ from speller_runtime.errors import InputError
 from speller_runtime.settings.sections import Settings
 
 
+@pytest.mark.long
 def test_with_the_real_pylsl_in_a_network_of_its_own(needs, model_file, tmp_path):
     needs("unshare", "ip")
     # With process numbers of its own too, nothing that it starts can outlive it.

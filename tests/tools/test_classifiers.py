@@ -129,6 +129,7 @@ def test_shuffled_labels_give_a_model_that_never_selects(
     assert "no usable response" in speller.refusal("export", output, tmp_path)
 
 
+@pytest.mark.long
 def test_alternating_blocks_show_which_paradigm_serves_best(speller, tmp_path):
     words = ("--source", "simulated", "--paradigm", "rsvp,flip", "--text", "WATER", "--seed", 1)
     recording = speller.json("calibrate", *words, "--sequences", 6)["recording"]

@@ -13,6 +13,7 @@ MATRIX = preset("matrix")
 pytestmark = pytest.mark.usefixtures("full_forecast")
 
 
+@pytest.mark.long
 def test_tries_that_select_nothing_count_against_a_weak_response():
     expected = (model := simulated_model(MATRIX, 2, 0.33)).expected
     achieved = SimulatedTypist(MATRIX, model, SimulatedBrain(2, 0.33), 2).copy(10)
@@ -31,6 +32,7 @@ def test_the_range_lies_around_the_usual_day(model):
 
 
 @pytest.mark.parametrize("name", ["yes-no", "adaptive"])
+@pytest.mark.long
 def test_a_custom_paradigm_is_forecast_as_itself(tmp_path, name):
     forecasts = []
     for paradigm in (preset(name), replace(preset(name), name="custom")):

@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 
 from speller_models.fitting.examples import Examples
 from speller_models.fitting.moments import Moments
@@ -12,6 +13,7 @@ def noise(rng, n_flashes, shape=(6, 2)):
     return rng.normal(0, 1000, (n_flashes, *shape)).astype(np.int64), is_target
 
 
+@pytest.mark.long
 def test_noise_does_not_pass_for_a_response():
     rng, trials, n_passed = np.random.default_rng(0), np.arange(360) // 120, 0
     for _ in range(600):

@@ -1,11 +1,13 @@
 from collections import Counter
 
+import pytest
 from hypothesis import HealthCheck, Phase, settings
 from hypothesis.stateful import run_state_machine_as_test
 
 from tests.anything_happens import AnythingHappens
 
 
+@pytest.mark.long
 def test_nobody_is_cut_off_in_silence_and_no_text_is_lost(model, monkeypatch):
     monkeypatch.setattr(AnythingHappens, "model", model)
     monkeypatch.setattr(AnythingHappens, "counts", counts := Counter())

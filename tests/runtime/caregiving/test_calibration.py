@@ -126,6 +126,7 @@ def test_a_lost_signal_chimes_and_an_old_calibration_is_not_offered(tmp_path):
         ("delay", 0.4, 0.55, "better", False),  # too weak to put in unasked
     ],
 )
+@pytest.mark.long
 def test_unanswered_a_better_model_is_used_and_any_other_is_kept(
     data, fault, value, strength, verdict, installed
 ):

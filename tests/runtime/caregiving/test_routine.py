@@ -89,6 +89,7 @@ def test_a_whole_day(xvfb, needs, data):
 
 
 @pytest.mark.parametrize("name", ["matrix", "flip", "rsvp"])
+@pytest.mark.long
 def test_everything_that_the_patient_can_do(tmp_path, name):
     PatientFolder(tmp_path, "").install(simulated_model(preset(name), seed=1, strength=3))
     with closing(Ward(tmp_path, strength=3)) as ward:

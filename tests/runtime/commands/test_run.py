@@ -9,6 +9,7 @@ from tests.bedside import live_scores
 
 
 @pytest.mark.parametrize("paradigm", ["matrix", "flip", "rsvp"])
+@pytest.mark.long
 def test_calibrate_train_run_and_replay(speller, tmp_path, until_typed, paradigm):
     simulated, model = ("--source", "simulated", "--strength", 5), tmp_path / "m.speller"
     calibration = speller.json(

@@ -83,6 +83,7 @@ def test_a_bad_spell_lasts(n_others):
     assert mean(map(bool.__ne__, good, good[1:])) < 0.1
 
 
+@pytest.mark.long
 def test_it_agrees_with_plain_replay(model, tmp_path):
     path = tmp_path / "later.csv"
     record_calibration(path, MATRIX, SimulatedBrain(7, 0.8), 7, "THE QUICK BROWN FOX JUMPS OVER")

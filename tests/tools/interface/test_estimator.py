@@ -36,6 +36,7 @@ def test_neither_the_unit_nor_the_names_of_the_classes_matter(fitted, calibratio
     assert ((other.predict(1e6 * unseen) == "attended") == (scores > 0)).all()
 
 
+@pytest.mark.long
 def test_mnes_own_epochs_at_the_full_rate_cross_validate(later):
     raw = to_raw(later).filter(1, 24)
     epochs = mne.Epochs(
