@@ -88,8 +88,10 @@ def test_a_table_gives_its_eeg_alone_and_its_markers(tmp_path, kind):
     assert is_right(read_recording(table(tmp_path / "x.csv", columns, above), targets="2"))
 
 
-def test_a_column_of_flashes_with_one_of_targets(tmp_path):
-    columns = [("time", TIMES), *named(), ("Trigger", line(1, 1)), ("Target", line(1, 0))]
+@pytest.mark.parametrize("flash, hit", [("Trigger", "Target"), ("StimulusCode", "StimulusType")])
+def test_a_column_of_flashes_with_one_of_targets(tmp_path, flash, hit):
+    motion = [(axis, EEG[:, 0] / 100) for axis in "XYZ"]
+    columns = [("time", TIMES), *named(), *motion, (hit, line(1, 0)), (flash, line(1, 1))]
     assert is_right(read_recording(table(tmp_path / "x.csv", columns)))
 
 
@@ -236,6 +238,7 @@ def test_matlab_layouts(tmp_path):
     assert is_right(read_recording(lab.matlab(tmp_path / "a", y=EEG, trig=line(1, -1, 1), fs=RATE)))
     assert is_right(bnci := read_recording(lab.matlab(tmp_path / "b", data=run)))
     assert "".join(trial.target for trial in bnci.trials()) == lab.WORD
+    assert is_right(read_recording(lab.matlab(tmp_path / "e", data=run | {"y": line(1, 0)})))
     twice = read_recording(lab.matlab(tmp_path / "c", data=np.array([run, run], object)))
     assert "".join(trial.target for trial in twice.trials()) == lab.WORD * 2
     assert is_right(read_recording(lab.eeglab(tmp_path / "d.set")))

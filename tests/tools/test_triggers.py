@@ -50,5 +50,17 @@ def test_a_port_that_holds_each_code_and_one_that_gives_a_voltage():
     assert [each.sample for each in volts] == [at for at, _ in FLASHES]
 
 
+@pytest.mark.parametrize("step", [0.4, 1.6, 500.0])
+def test_a_noisy_voltage_with_a_level_for_each_code(step):
+    volts = step * (0.2 + line() + RNG.normal(0, 0.01, N_SAMPLES))
+    expected = [(at, "2" if hit else "1") for at, hit in FLASHES]
+    assert [each[:2] for each in pulses_in(volts, RATE)] == expected
+
+
+def test_a_short_pulse_of_two_levels_is_named_by_one_of_them():
+    (marker,) = pulses_in(np.r_[np.zeros(50), 0.5, 1.5, np.zeros(50)], RATE)
+    assert marker[:2] == (50, "1.5")
+
+
 def test_a_code_still_answers_to_its_raw_value():
     assert pulses_in(CODES + 128.0, RATE)[0][1:] in (("1", "129"), ("3", "131"))

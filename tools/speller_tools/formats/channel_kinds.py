@@ -14,7 +14,8 @@ _TRIGGERS = (
 _OF_THE_MACHINE = re.compile(
     r"trig|^trg|stim|^sti[ _]?\d|status|marker|event|target|label|class|code|flash|epoch|time|sync"
     r"|count|index|packet|^sample|sampling|batt|valid|interpol|quality|(^|[\W_]|raw)[ce]q($|[\W_])"
-    r"|^hsi|headband|imped|acc|gyr|^mag|^mot\W|^pow\W|^pm\W|digital|analog|other|not used|photo",
+    r"|^hsi|headband|imped|acc|gyr|^mag|^mot\W|^pow\W|^pm\W|digital|analog|other|not used|photo"
+    r"|^[xyz]$",
     re.I,
 )
 _OF_THE_BODY = re.compile(r"eog|ecg|ekg|emg|aux|resp|gsr|eda|pulse|ppg|temp|spo2", re.I)

@@ -98,7 +98,10 @@ def _bnci(path: Path, run: dict[str, Any], hints: Hints) -> Found:
     eeg = _by_sample(run["X"], len(labels))
     if labels.min() < 0:  # then the targets are the positive ones
         labels = np.where(labels > 0, 2, -labels.clip(-1))
-    codes = np.ravel(run.get("y_stim", labels)).astype(np.int64) * (labels > 0)
+    codes = np.ravel(run.get("y_stim", labels)).astype(np.int64)
+    if labels.max() == 1 and codes[labels == 0].any():  # then only the targets are marked
+        labels = labels + (codes > 0)
+    codes = codes * (labels > 0)
     states = {"StimulusCode": codes, "StimulusType": (labels == 2).astype(np.int64)}
     stated = hints.rate or float(run.get("fs", 0))
     rate = stated or _likely_rate(path, eeg, codes)

@@ -76,12 +76,13 @@ def columns_of(table: Table, head: str) -> Columns:
     time = next((each for each in times if not _is_clock(table, each)), [*times, _ABSENT][0])
     eeg, stimulations = _eeg_columns(table, keys, is_unicorn), find("event_id") + find("event_date")
     triggers = [] if stimulations else triggers_among(table.headings) + find("elements")
+    labels = [column for column in find("(is_)?target|label|stimulus_?type") if column in triggers]
     return Columns(
         eeg,
         time,
         [*find(r"sample_index|(eeg\.)?counter"), _ABSENT][0],
-        triggers,
-        [column for column in find("(is_)?target") if column in triggers],
+        sorted(triggers, key=labels.__contains__),
+        labels,
         sorted(find(r"digital_channel_\d|aux(_\d)?|d\d+"), key=keys.__getitem__),
         stimulations if len(stimulations) == 2 else [],
         time != _ABSENT and _is_clock(table, time),

@@ -16,6 +16,7 @@ _SETTLING_SECONDS = 0.008
 _MOST_PAIRED_BITS = 10
 _MOST_PULSES_A_SECOND = 30
 _MOST_LEVELS = 256
+_FEWEST_AT_A_LEVEL = 20
 
 
 class Marker(NamedTuple):
@@ -32,7 +33,8 @@ def pulses_in(line: Floats, rate: float) -> list[Marker]:
     idle = _idle_level(codes[starts], lengths)
     pulses = list(_pulses(codes, idle, _settling(rate)))
     if levels is not None:
-        return [Marker(onset, f"{levels[code]:.10g}") for onset, _, code in pulses]
+        top = len(levels) - 1  # a pulse that never settled has the bits of several
+        return [Marker(onset, f"{levels[min(code, top)]:.10g}") for onset, _, code in pulses]
     names = _names({code for _, _, code in pulses}, idle)
     return [Marker(onset, str(names[code]), str(raw[held])) for onset, held, code in pulses]
 
@@ -54,8 +56,20 @@ def _as_codes(line: Floats) -> tuple[Integers, Floats | None]:
         return np.rint(line).astype(np.int64), None
     if len(levels) <= _MOST_LEVELS:
         return places, levels
-    low, high = np.percentile(line, [0.1, 99.9])  # a voltage, with noise on it
-    return (line > (low + high) / 2).astype(np.int64), None
+    return _steps_of_a_voltage(line), None
+
+
+def _steps_of_a_voltage(line: Floats) -> Integers:
+    """Its levels are numbered from the lowest. They are the values at which it stays a while."""
+    low, high = np.percentile(line, [0.1, 99.9])
+    changes = np.abs(np.diff(line))
+    noise = max(4 * float(np.median(changes)), (high - low) / 50)
+    steady = np.sort(line[1:][changes < noise])
+    groups = np.split(steady, np.flatnonzero(np.diff(steady) > noise) + 1)
+    levels = np.array([np.median(each) for each in groups if len(each) >= _FEWEST_AT_A_LEVEL])
+    if len(levels) < 3:
+        levels = np.array([low, high])
+    return np.searchsorted((levels[:-1] + levels[1:]) / 2, line).astype(np.int64)
 
 
 def _runs(codes: Integers) -> tuple[Integers, Integers]:
