@@ -85,5 +85,6 @@ def test_timestamps_tell_a_loss_from_packets_that_keep_step_with_the_polls():
     ],
     ids=["jitter", "spells of jitter", "the time of day is set"],
 )
+@pytest.mark.long
 def test_no_loss_is_invented(size, trouble):
     assert listen("explore_8_chan", size, np.zeros_like, seconds=400, **trouble).n_lost == 0

@@ -22,6 +22,7 @@ def arrivals(seconds, ppm, rng, lost=range(0), stalls=None):
 
 
 @pytest.mark.parametrize("ppm", [200, -200])
+@pytest.mark.long
 def test_flashes_land_within_a_sample_for_an_hour(ppm):
     timeline, errors = Timeline(StreamInfo("", ("Cz",), RATE, counter_period=256)), []
     for poll, (now, numbers) in enumerate(arrivals(3600, ppm, np.random.default_rng(1))):

@@ -36,6 +36,7 @@ def auc(scores, recording):
     [*map(Recipe, CLASSIFIERS), Recipe(steps=STEPS), Recipe(history="citi")],
     ids=lambda recipe: f"{recipe.classifier}-{recipe.history}-{recipe.steps and 'steps'}",
 )
+@pytest.mark.long
 def test_it_spells_and_gives_the_same_as_onnx(short, later, tmp_path, recipe):
     save_model(fit_model(short, recipe=recipe).model, tmp_path / "m.speller")
     model = load_model(tmp_path / "m.speller")

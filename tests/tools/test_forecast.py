@@ -45,12 +45,14 @@ def test_a_custom_paradigm_is_forecast_as_itself(tmp_path, name):
     assert 60 / slow.expected.letters_a_minute > 60 / forecasts[1].letters_a_minute + 9
 
 
+@pytest.mark.long
 def test_another_programs_keys_are_forecast_as_they_flashed(tmp_path):
     paradigm = replace(preset("keypad-single"), name="theirs")
     record_calibration(tmp_path / "a.csv", paradigm, SimulatedBrain(3), 3, "WATER")
     assert "its own 12 keys" in report(read_plain(tmp_path / "a.csv")).html
 
 
+@pytest.mark.long
 def test_twins_train_one_model(calibration, tmp_path):
     record_calibration(tmp_path / "a.csv", preset("adaptive"), SimulatedBrain(4), 4, "NO")
     training = train([calibration, read_plain(tmp_path / "a.csv")], paradigm="adaptive")

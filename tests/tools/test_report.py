@@ -18,6 +18,7 @@ from speller_tools.training.fitting import fit_model
 
 
 @pytest.mark.parametrize("name", ["matrix", "flip"])
+@pytest.mark.long
 def test_a_planted_alpha_is_recovered(tmp_path, name):
     record_calibration(
         tmp_path / "x.csv", preset(name), SimulatedBrain(1, 2), 1, "THE QUICK FOX" * 3

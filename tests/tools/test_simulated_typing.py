@@ -12,6 +12,7 @@ MATRIX = preset("matrix")
 
 
 @pytest.mark.parametrize("name", PRESETS)
+@pytest.mark.long
 def test_every_preset_calibrates_trains_and_spells(name):
     model = simulated_model(preset(name), 1, strength=1.5, text="QUIZ")
     typist = SimulatedTypist(preset(name), model, SimulatedBrain(1, 1.5), 1, open_language("en"))
@@ -35,6 +36,7 @@ def test_somebody_idle_types_nothing_and_comes_to_rest(model):
     assert typist.editor.message.resting
 
 
+@pytest.mark.long
 def test_a_weak_responder_gets_more_flashes_not_wrong_letters(model):
     strong = SimulatedTypist(MATRIX, model, SimulatedBrain(4), 4).copy(10)
     weak = SimulatedTypist(
@@ -52,6 +54,7 @@ def test_the_prior_alone_never_selects(model):
     assert typist.idle(100).typed == "Q"
 
 
+@pytest.mark.long
 def test_the_commands_say_that_they_simulate(speller):
     result = speller.json("simulate", "--text", "NO", "--seed", 1, "--language", "none")
     assert (result["typed"], result["selections"], result["seconds"] > 5) == ("NO", 2, True)

@@ -135,6 +135,7 @@ def test_two_recordings_of_one_name_and_two_models(
     assert "Speller report" in browser.find_element("tag name", "h1").text
 
 
+@pytest.mark.long
 def test_a_folder_whose_markers_are_chosen_from_a_list(studio, browser, tmp_path):
     def element(name):
         return browser.find_element("id", name)

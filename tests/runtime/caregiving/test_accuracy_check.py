@@ -20,6 +20,7 @@ def compare(ward, attends_to):
 
 
 @pytest.mark.parametrize(("present", "other"), [("matrix", "adaptive"), ("adaptive", "matrix")])
+@pytest.mark.long
 def test_the_faster_twin_is_offered_and_kept(switch_on, data, present, other):
     ward = switch_on(f'[spelling]\nparadigm = "{present}"')
     result = compare(ward, [other])
@@ -34,5 +35,6 @@ def test_a_slower_twin_is_not_offered(switch_on):
     assert (result.title, result.buttons) == ("Stay with matrix", ("OK",))
 
 
+@pytest.mark.long
 def test_when_neither_works_the_cap_is_suspected(switch_on):
     assert compare(switch_on(), []).detail.endswith("Check the cap, or calibrate again.")

@@ -84,6 +84,7 @@ def test_a_signal_that_does_not_fit_is_shown_and_the_room_is_told(data, fault, v
         ward.until(lambda: not (ward.overlay.notice or ward.overlay.cut_off), 90)
 
 
+@pytest.mark.long
 def test_the_days_are_shown_and_reach_the_report(data, model, later_file, tmp_path, speller):
     days = tuple(Day(f"2020-01-0{n}", fingerprint(model), 20, 5, 300, 8, 12) for n in (1, 2))
     PatientFolder(data, "").save_followed(Followed({}, days))

@@ -32,6 +32,7 @@ def soon(condition):
     return condition()
 
 
+@pytest.mark.long
 def test_a_whole_day(xvfb, needs, data):
     needs("espeak-ng", "xdotool")
     pixels, window = pixels_of(xvfb), Window()

@@ -71,6 +71,7 @@ def test_one_sequence_a_trial_still_wakes_the_speller(switch_on, data):
 
 
 @pytest.mark.parametrize("page", ["yes-no", "clear", "topic1"])
+@pytest.mark.long
 def test_a_rule_that_selects_at_random_raises_no_call(scores, page):
     patient = ScoredPatient(scores, settings=SpellingSettings(stopping="fixed", sequences=1))
     assert patient.idle_on(page, hours=2) == 0

@@ -36,6 +36,7 @@ def test_training_is_the_commands(speller, later, later_file, tmp_path):
     assert model.path.filter.description.startswith("1-12 Hz")
 
 
+@pytest.mark.long
 def test_simulating_is_the_commands(speller):
     printed = speller.json("simulate", "--text", "HI", "--seed", 2, "--language", "none")
     result = simulate("HI", seed=2, language="none")
@@ -43,6 +44,7 @@ def test_simulating_is_the_commands(speller):
     assert result.characters_a_minute == printed["characters_a_minute"] == 120 / result.seconds
 
 
+@pytest.mark.long
 def test_a_model_is_not_judged_on_what_it_learnt_from(later):
     training = train(later, classifier="toeplitz")
     assert training.report().auc == training.model.expected.auc

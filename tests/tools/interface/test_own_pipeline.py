@@ -29,6 +29,7 @@ LDA = LinearDiscriminantAnalysis(solver="lsqr", shrinkage="auto")
         ),
     ],
 )
+@pytest.mark.long
 def test_the_device_gives_the_pipelines_own_scores(calibration, later, pipeline, flat):
     model = train_model(calibration, classifier=pipeline)
     seen, unseen = (model.guard.clipped(collect([each]).counts) for each in (calibration, later))
