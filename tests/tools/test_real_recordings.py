@@ -97,6 +97,7 @@ def test_one_native_file_spells_another(
     assert wrong <= (text == "PULLED")
 
 
+@pytest.mark.long
 def test_the_report_notices_near_duplicate_channels(speller, real_recordings, tmp_path):
     recording = real_recordings / "plain" / "bigp3-j1" / "train01.csv"
     assert len(speller.json("report", recording, "-o", tmp_path / "r.html")["near_duplicates"]) == 8

@@ -63,6 +63,7 @@ def test_shuffled_labels_give_no_usable_response(speller, shuffled_file, tmp_pat
     assert result["verdict"] in (tmp_path / "r.html").read_text("utf-8")
 
 
+@pytest.mark.long
 def test_a_model_is_judged_on_a_later_day(speller, model_file, later_file, tmp_path):
     result = speller.json("report", model_file, later_file, "-o", tmp_path / "r.html")
     assert 0.85 < result["auc"] < 0.95

@@ -30,6 +30,7 @@ def test_the_language_model_saves_time(model):
     assert unhelped.seconds > 1.5 * helped.seconds
 
 
+@pytest.mark.long
 def test_somebody_idle_types_nothing_and_comes_to_rest(model):
     typist = SimulatedTypist(MATRIX, model, SimulatedBrain(3), 3, open_language("en"))
     assert typist.idle(900).selections == 0

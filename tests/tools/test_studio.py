@@ -57,6 +57,7 @@ def browser(needs, tmp_path):
         yield driver
 
 
+@pytest.mark.long
 def test_from_recordings_to_a_stick(studio, browser, later_file, tmp_path):
     def element(name):
         return browser.find_element("id", name)
@@ -275,6 +276,7 @@ def test_a_companion_that_one_namesake_has_and_one_lacks_is_not_dropped_unsaid(t
         drop(uploads, "a_events.tsv=1")
 
 
+@pytest.mark.long
 def test_a_model_outlives_a_failed_training_and_the_files(later_file, tmp_path):
     def train(**form):
         workbench.start_training(form)

@@ -53,6 +53,7 @@ def test_training_fits_each_fold_without_the_trials_that_it_scores(later, monkey
         assert not set(data.trials[kept]) & set(data.trials[~kept])
 
 
+@pytest.mark.long
 def test_the_forecast_is_what_the_simulated_person_achieves(model):
     n_right, n_selected, seconds = SimulatedTypist(
         preset("matrix"), model, SimulatedBrain(1), 1

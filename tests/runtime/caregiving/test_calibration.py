@@ -43,6 +43,7 @@ def copies(ward, letter):
     ward.until(lambda: ward.spelling and ward.scene.lit and ward.scene.line.marked == letter)
 
 
+@pytest.mark.long
 def test_the_weaker_the_response_the_longer_it_goes_on(speller):
     def calibrate(strength, *flags):
         return speller.json(

@@ -53,6 +53,7 @@ def test_a_headset_that_is_off_from_the_start_is_told_until_it_comes(switch_on):
     ],
 )
 @pytest.mark.parametrize("resting", [False, True])
+@pytest.mark.long
 def test_a_headset_that_fails_later_is_told(ward, resting, fault, value, cause):
     ward.wait(200 * resting)
     setattr(ward.headset, fault, value)

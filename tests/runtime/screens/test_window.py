@@ -2,6 +2,7 @@ import subprocess
 from contextlib import closing
 
 import pygame
+import pytest
 
 from speller_runtime.paradigms.presets import preset
 from speller_runtime.screens.grid import key_boxes
@@ -14,6 +15,7 @@ from speller_runtime.spelling.senses import Control
 from tests.framebuffer import pixels_of
 
 
+@pytest.mark.long
 def test_a_person_who_sees_only_pixels_spells(xvfb, model):
     paradigm, brain, pixels = preset("matrix"), SimulatedBrain(3, strength=2), pixels_of(xvfb)
     typist, was_bright = SimulatedTypist(paradigm, model, brain, seed=3), False

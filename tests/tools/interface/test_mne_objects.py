@@ -145,6 +145,7 @@ def test_eeg_that_the_device_would_not_get_is_remarked_on(later):
         assert "filtered or re-referenced" in from_raw(raw).notices[0]
 
 
+@pytest.mark.long
 def test_a_recording_is_known_again_after_the_way_through_mne(later, capsys):
     back = from_raw(to_raw(later))
     model = train_model(back)
