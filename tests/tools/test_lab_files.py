@@ -88,7 +88,7 @@ def test_a_table_gives_its_eeg_alone_and_its_markers(tmp_path, kind):
     assert is_right(read_recording(table(tmp_path / "x.csv", columns, above), targets="2"))
 
 
-@pytest.mark.parametrize("flash, hit", [("Trigger", "Target"), ("StimulusCode", "StimulusType")])
+@pytest.mark.parametrize(("flash", "hit"), [("Trigger", "Target"), ("Marker", "Label"), ("StimulusCode", "StimulusType")])
 def test_a_column_of_flashes_with_one_of_targets(tmp_path, flash, hit):
     motion = [(axis, EEG[:, 0] / 100) for axis in "XYZ"]
     columns = [("time", TIMES), *named(), *motion, (hit, line(1, 0)), (flash, line(1, 1))]
@@ -104,6 +104,12 @@ def test_a_trigger_beside_a_faster_signal_and_many_remarks(tmp_path):
     ).write(path := tmp_path / "x.edf")
     flashes = read_recording(path, targets="2").flashes
     assert [(flash.sample // 2, flash.is_target) for flash in flashes] == lab.FLASHES
+
+
+def test_numbered_annotations_count_before_a_clock_on_the_trigger_line(tmp_path):
+    signals = [*named(), ("Trigger", 1.0 * (TIMES % 0.1 < 0.05))]
+    path = lab.edf(tmp_path / "x.edf", signals, words=[str(1 + hit) for hit in lab.IS_TARGET])
+    assert is_right(read_recording(path, targets="2"))
 
 
 def test_a_deviant_beside_targets_is_asked_about(tmp_path):
@@ -238,7 +244,9 @@ def test_matlab_layouts(tmp_path):
     assert is_right(read_recording(lab.matlab(tmp_path / "a", y=EEG, trig=line(1, -1, 1), fs=RATE)))
     assert is_right(bnci := read_recording(lab.matlab(tmp_path / "b", data=run)))
     assert "".join(trial.target for trial in bnci.trials()) == lab.WORD
-    assert is_right(read_recording(lab.matlab(tmp_path / "e", data=run | {"y": line(1, 0)})))
+    for labels in (line(1, 0), line(1, -1)):
+        assert is_right(read_recording(lab.matlab(tmp_path / "e", data=run | {"y": labels})))
+    assert is_right(read_recording(lab.matlab(tmp_path / "f", X=EEG, y=line(1, -1), fs=RATE)))
     twice = read_recording(lab.matlab(tmp_path / "c", data=np.array([run, run], object)))
     assert "".join(trial.target for trial in twice.trials()) == lab.WORD * 2
     assert is_right(read_recording(lab.eeglab(tmp_path / "d.set")))

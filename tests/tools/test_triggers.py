@@ -23,6 +23,8 @@ PORTS = {
     "an unconnected bit that wanders": CODES | 64 * (np.cumsum(RNG.random(N_SAMPLES) < 0.02) % 2),
     "glitches": CODES | 32 * ((RNG.random(N_SAMPLES) < 0.002) & (np.roll(CODES, -1) == 0)),
     "a square wave on another bit": CODES | 128 * (TIMES % 1 < 0.5),
+    "a clock as fast as flashes on another bit": CODES | 16 * (TIMES % 0.1 < 0.05),
+    "a clock of short pulses": CODES | 16 * (TIMES % 0.14 < 0.02),
     "a button on another bit": CODES | 16 * (TIMES % 3.1 < 0.3),
     "six unconnected bits": CODES | 4 * RNG.integers(0, 64, N_SAMPLES // 8).repeat(8),
     "pulses of one frame or two": CODES | np.roll(CODES * (TIMES % 0.8 < 0.4), 4),

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -26,9 +26,17 @@ def without_repeats(markers: Sequence[Marker], rate: float) -> list[Marker]:
     return kept
 
 
-def notes_or_line(notes: list[Marker], on_a_line: list[Marker]) -> list[Marker]:
-    """The line, if the notes are only remarks beside it."""
-    return on_a_line if 2 * len(notes) < len(on_a_line) and not _by_name(notes) else notes
+def notes_or_line(notes: list[Marker], read_line: Callable[[], list[Marker]]) -> list[Marker]:
+    """The trigger line's markers, if the notes are only remarks beside them."""
+    if _by_name(notes):
+        return notes
+    on_the_line = read_line()
+    says_more = _n_names(on_the_line) > 1 or _n_names(notes) < 2  # a clock has one code
+    return on_the_line if says_more and len(on_the_line) > 2 * len(notes) else notes
+
+
+def _n_names(markers: Sequence[Marker]) -> int:
+    return len({marker.name for marker in markers})
 
 
 def flashes_from(
@@ -105,8 +113,9 @@ def _by_name(markers: Sequence[Marker]) -> list[RecordedFlash]:
         if (names := {_folded(name), _folded(alias)}) & {*_TARGETS, *_NONTARGETS}
     ]
     # Beside a target, a deviant is only a distraction, so somebody has to say which is which.
-    n_kinds = len({_folded(marker.name) for marker in markers} & {*_TARGETS})
-    return flashes if n_kinds < 2 == len({flash.is_target for flash in flashes}) else []
+    is_ambiguous = len({_folded(marker.name) for marker in markers} & {*_TARGETS}) > 1
+    has_both = {flash.is_target for flash in flashes} == {True, False}
+    return flashes if has_both and not is_ambiguous else []
 
 
 def _essentials(markers: Sequence[Marker]) -> list[RecordedFlash]:

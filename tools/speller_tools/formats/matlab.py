@@ -11,7 +11,7 @@ import pymatreader
 from scipy import io
 
 from speller_bridge.source import numbered_channels
-from speller_models.arrays import Floats
+from speller_models.arrays import Flags, Floats, Integers
 from speller_runtime.for_tools import Hints, InputError, RecordedFlash, Recording, check_size
 from speller_tools.formats import competition, eeglab
 from speller_tools.formats.assembly import Found
@@ -88,7 +88,7 @@ def _gtec(path: Path, content: dict[str, Any], hints: Hints) -> Found:
 
 
 def _bnci(path: Path, run: dict[str, Any], hints: Hints) -> Found:
-    """y is 1 for a non-target and 2 for a target. y_stim numbers the rows, and then the columns."""
+    """y labels the flashes, and y_stim numbers the rows and then the columns."""
     labels = np.ravel(run["y"]).astype(np.int64)
     if len(labels) not in np.shape(run["X"]) or np.ndim(run["X"]) > 2:
         raise InputError(
@@ -96,13 +96,9 @@ def _bnci(path: Path, run: dict[str, Any], hints: Hints) -> Found:
             "continuous EEG as y, its markers as trig (one a sample) and its rate as fs."
         )
     eeg = _by_sample(run["X"], len(labels))
-    if labels.min() < 0:  # then the targets are the positive ones
-        labels = np.where(labels > 0, 2, -labels.clip(-1))
-    codes = np.ravel(run.get("y_stim", labels)).astype(np.int64)
-    if labels.max() == 1 and codes[labels == 0].any():  # then only the targets are marked
-        labels = labels + (codes > 0)
-    codes = codes * (labels > 0)
-    states = {"StimulusCode": codes, "StimulusType": (labels == 2).astype(np.int64)}
+    codes = np.ravel(run.get("y_stim", np.abs(labels))).astype(np.int64)
+    codes, is_target = _flashing_and_targets(codes, labels)
+    states = {"StimulusCode": codes, "StimulusType": is_target.astype(np.int64)}
     stated = hints.rate or float(run.get("fs", 0))
     rate = stated or _likely_rate(path, eeg, codes)
     keys = line_symbols(competition.MATRIX, rows_first=True) if codes.max() == 12 else {}
@@ -117,6 +113,14 @@ def _bnci(path: Path, run: dict[str, Any], hints: Hints) -> Found:
     if not stated:
         found.notices.append(f"{path} states no rate; {rate:g} Hz is assumed. --rate changes that.")
     return found
+
+
+def _flashing_and_targets(codes: Integers, labels: Integers) -> tuple[Integers, Flags]:
+    """The others and the targets are labelled 1 and 2, or -1 and 1, or 0 and 1."""
+    lit = labels[codes > 0]
+    if set(np.unique(lit)) == {0, 1}:
+        return codes, labels == 1
+    return codes * (labels != 0), labels == (1 if labels.min() < 0 else 2)
 
 
 def _likely_rate(path: Path, eeg: Floats, codes: Any) -> float:

@@ -168,7 +168,7 @@ def found_in(
     while len(values) and np.isnan(values[-1, 0]):  # padding to a whole record
         values = values[:-1]
     if not has_states:
-        markers = notes_or_line(markers, _markers_on_a_line(raw, alone or (lambda name: raw)))
+        markers = notes_or_line(markers, partial(_markers_on_a_line, raw, alone))
     flashes = _bigp3_flashes(raw) if has_states else flashes_in_annotations(notes)
     found = Found(rate, names, values, markers, flashes)
     if not (has_states or saved or in_memory):
@@ -181,10 +181,10 @@ def found_in(
     return found
 
 
-def _markers_on_a_line(raw: Any, alone: Callable[[str], Any]) -> list[Marker]:
+def _markers_on_a_line(raw: Any, alone: Callable[[str], Any] | None) -> list[Marker]:
     names, kinds = raw.ch_names, raw.get_channel_types()
     for place in [*triggers_among(names), *(n for n, kind in enumerate(kinds) if kind == "stim")]:
-        own = alone(names[place])
+        own = alone(names[place]) if alone else raw
         line, rate = own.get_data([names[place]])[0], own.info["sfreq"]
         if kinds[place] != "stim" and 0 < np.abs(np.diff(line)).max(initial=0) < 0.1:
             line = line * 1e6  # it claims to be in microvolts, and so MNE has made volts of it

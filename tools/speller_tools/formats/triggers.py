@@ -95,7 +95,7 @@ def _without_stray_bits(codes: Integers, rate: float) -> Integers:
     masks = {*bits, *pairs, *accumulate(reversed(bits)), *accumulate(busiest)}
     tried = {mask: _Tidiness.of(values & ~mask, lengths, rate) for mask in sorted(masks)}
     tidy = [m for m, t in tried.items() if t.is_even and t.n_clashes <= 1 + whole.n_clashes // 50]
-    return codes & ~max(tidy, key=lambda mask: tried[mask].n_on_the_beat, default=0)
+    return codes & ~max(tidy, key=lambda mask: tried[mask].likeness_to_flashes, default=0)
 
 
 def _holds_each_code(values: Integers, lengths: Integers, rate: float) -> bool:
@@ -109,6 +109,11 @@ class _Tidiness(NamedTuple):
     n_clashes: int  # changes within a pulse that are not its settling
     n_on_the_beat: int  # pulses that come the usual time after the last
     is_even: bool  # it has pulses that could be flashes
+    is_a_clock: bool = False  # one code, on the beat from the first sample to the last
+
+    @property
+    def likeness_to_flashes(self) -> tuple[bool, int]:
+        return not self.is_a_clock, self.n_on_the_beat
 
     @classmethod
     def of(cls, values: Integers, lengths: Integers, rate: float) -> "_Tidiness":
@@ -124,7 +129,9 @@ class _Tidiness(NamedTuple):
         if not 2 < len(onsets) < _MOST_PULSES_A_SECOND * ends[-1] / rate:
             return cls(n_clashes, 0, False)
         n_on_the_beat, n_alike = map(_n_near_the_median, (np.diff(onsets), ends[falls] - onsets))
-        return cls(n_clashes, n_on_the_beat, 2 * max(n_on_the_beat, n_alike) > len(onsets))
+        is_even = 2 * max(n_on_the_beat, n_alike) > len(onsets)
+        never_rests = n_on_the_beat * np.median(np.diff(onsets)) > 0.95 * ends[-1]
+        return cls(n_clashes, n_on_the_beat, is_even, never_rests and len(set(values)) == 2)
 
 
 def _n_near_the_median(spans: Integers) -> int:

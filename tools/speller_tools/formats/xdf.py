@@ -1,6 +1,7 @@
 """Lab Streaming Layer's XDF."""
 
 import logging
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -8,7 +9,7 @@ import numpy as np
 import pyxdf
 
 from speller_bridge.source import MICROVOLTS_IN, numbered_channels
-from speller_models.arrays import Floats
+from speller_models.arrays import Floats, Integers
 from speller_runtime.for_tools import Hints, InputError, RecordedFlash, Recording, flash_in, in_part
 from speller_tools.formats.channel_kinds import is_eeg, triggers_among
 from speller_tools.formats.markers import notes_or_line
@@ -51,14 +52,17 @@ def read(path: Path, hints: Hints) -> Recording:
         )
     axis = axis_of(times, rows, rate)
     markers = [Marker(axis.sample_at(time), name) for time, name in events]
-    lines = (pulses_in(values[:, column], rate) for column in triggers_among(names))
-    pulses = [
-        each._replace(sample=int(rows[each.sample])) for each in next(filter(None, lines), [])
-    ]
-    markers = notes_or_line(markers, pulses)
+    lines = [values[:, column] for column in triggers_among(names)]
+    markers = notes_or_line(markers, partial(_pulses_on, lines, rows, rate))
     found.markers, found.left_out = markers, [name for name in names if name not in found.channels]
     found.flashes = None if hints.targets else _own_flashes(markers, len(found.values))
     return found.assemble(path, hints)
+
+
+def _pulses_on(lines: list[Floats], rows: Integers, rate: float) -> list[Marker]:
+    """Those of the first line that has any."""
+    pulses = next(filter(None, (pulses_in(line, rate) for line in lines)), [])
+    return [each._replace(sample=int(rows[each.sample])) for each in pulses]
 
 
 def _eeg_stream(path: Path, streams: list[Any], wanted: str | None) -> Any:
