@@ -88,7 +88,9 @@ def test_a_table_gives_its_eeg_alone_and_its_markers(tmp_path, kind):
     assert is_right(read_recording(table(tmp_path / "x.csv", columns, above), targets="2"))
 
 
-@pytest.mark.parametrize(("flash", "hit"), [("Trigger", "Target"), ("Marker", "Label"), ("StimulusCode", "StimulusType")])
+@pytest.mark.parametrize(
+    ("flash", "hit"), [("Trigger", "Target"), ("Marker", "Label"), ("StimulusCode", "StimulusType")]
+)
 def test_a_column_of_flashes_with_one_of_targets(tmp_path, flash, hit):
     motion = [(axis, EEG[:, 0] / 100) for axis in "XYZ"]
     columns = [("time", TIMES), *named(), *motion, (hit, line(1, 0)), (flash, line(1, 1))]

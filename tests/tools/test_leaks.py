@@ -50,7 +50,7 @@ def test_a_faint_leak_into_every_channel_is_refused_but_a_strong_response_is_not
     assert collect([read_recording(plain(tmp_path, 2 * EEG - NOISE))]).channels == tuple(NAMES)
 
 
-def test_the_same_eeg_is_known_in_another_format_scale_or_cut(tmp_path):
+def test_the_same_eeg_is_known_in_another_format_scale_or_cut_and_with_its_markers_moved(tmp_path):
     first = read_recording(plain(tmp_path))
     later = tuple(replace(flash, sample=flash.sample - 5000) for flash in first.flashes[80:])
     resampled = resample_poly(resample_poly(NOISE, 128, 250), 250, 128)
@@ -59,11 +59,27 @@ def test_the_same_eeg_is_known_in_another_format_scale_or_cut(tmp_path):
         replace(first, name="cut", microvolts=NOISE[5000:], flashes=later),
         replace(first, name="referenced", microvolts=NOISE - NOISE[:, :2].mean(axis=1)[:, None]),
         replace(first, name="resampled", microvolts=resampled),
+        replace(first, name="levelled", microvolts=NOISE * [1, 9, 0.2, -4]),
+        *(replace(first, name="moved", microvolts=NOISE[shift:]) for shift in (6, 33, 250)),
     ):
         with pytest.raises(InputError, match="holds the same EEG as"):
             collect([first, copy])
     again = (replace(f, sample=f.sample + len(NOISE), trial=f.trial + 50) for f in first.flashes)
     with pytest.raises(InputError, match="the same EEG twice over"):
         collect([replace(first, microvolts=np.r_[NOISE, NOISE], flashes=(*first.flashes, *again))])
-    other = replace(first, microvolts=np.roll(NOISE, 1234, axis=0))
+    other = replace(first, microvolts=NOISE[::-1])
     assert len(collect([first, other]).counts) == 2 * len(first.flashes)
+
+
+@pytest.mark.parametrize(
+    "rhythm",
+    [
+        5000 * np.sin(2 * np.pi * 50.4 * TIMES),
+        300.0 * (TIMES % 0.92 < 0.04),
+        np.resize(50 * HISS[:997], len(TIMES)),
+    ],
+    ids=["hum", "heartbeat", "ventilator"],
+)
+def test_a_steady_rhythm_is_no_copy(tmp_path, rhythm):
+    recording = read_recording(plain(tmp_path, NOISE + rhythm[:, None] * [1, 0, 0, 0]))
+    assert len(collect([recording]).counts) == len(recording.flashes)

@@ -21,11 +21,11 @@ from speller_runtime.for_tools import (
     calibrated_as,
     check_has_flashes,
 )
+from speller_tools.training.copies import check_each_once
 from speller_tools.training.histories import histories
 from speller_tools.training.leaks import (
     at_the_instant,
     check_brain_like,
-    check_each_once,
     holds_codes,
     is_simulated,
 )
@@ -132,7 +132,7 @@ def collect(recordings: Sequence[Recording], band: Band | None = None) -> Datase
     early = np.array(instants)[clean][:, :, live]
     if not all(map(is_simulated, recordings)):
         check_brain_like(_names(recordings), kept, early, counts, table[:, 3] == 1)
-    check_each_once(recordings, counts, table[:, 0])
+    check_each_once(recordings, [[_column(each, name) for name in kept] for each in recordings])
     return Dataset(
         recordings,
         kept,

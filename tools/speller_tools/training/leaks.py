@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
 from speller_models.arrays import Flags, Floats, Integers
 from speller_runtime.for_tools import InputError, Recording
@@ -13,8 +12,6 @@ _INSTANT = (-0.02, -0.004, 0.008, 0.02, 0.04)
 # As d′. The public training recordings show none at the instant, and up to 1.9 on a channel.
 _MOST_AT_THE_INSTANT, _MOST_ON_ONE_CHANNEL = 1.0, 8.0
 _FEWEST_LEVELS = 20
-_N_PROBES, _APART = 60, 5  # epochs
-_SAME = 0.9  # correlation
 
 
 def is_simulated(recording: Recording) -> bool:
@@ -62,38 +59,6 @@ def check_brain_like(
     )
     which = ", ".join(name for name in channels if name not in others)
     raise InputError(f"{names}: {which} tells the targets {how}, as no brain could. {remedy}")
-
-
-def check_each_once(recordings: Sequence[Recording], counts: Integers, origins: Integers) -> None:
-    """A copy is known by its epochs, and so in any format, at any scale and however it was cut."""
-    shapes = np.diff(counts[:, :, :16].astype(np.float32), axis=1)
-    _check_shapes(recordings, shapes, origins)
-    if shapes.shape[2] > 2:  # and against any reference
-        _check_shapes(recordings, shapes - shapes.mean(axis=2, keepdims=True), origins)
-
-
-def _check_shapes(
-    recordings: Sequence[Recording], shapes: NDArray[np.float32], origins: Integers
-) -> None:
-    sizes = np.sqrt((shapes**2).sum(axis=1, keepdims=True) * shapes.shape[2]) + 1e-6
-    shapes = (shapes / sizes).reshape(len(shapes), -1)
-    for index, recording in enumerate(recordings):
-        own = np.flatnonzero(origins[:-_APART] == index)
-        probes = own[:: max(1, len(own) // _N_PROBES)]
-        # Two blinks can look alike, but not so the flashes that follow them too.
-        alike = np.abs(shapes[probes] @ shapes[:-_APART].T) > _SAME
-        alike &= np.abs(shapes[probes + _APART] @ shapes[_APART:].T) > _SAME
-        alike &= np.abs(probes[:, None] - np.arange(len(shapes) - _APART)) > _APART
-        alike[:, own] &= not is_simulated(recording)
-        if alike.any(axis=1).sum() > 2 + len(probes) // 20:
-            other = int(np.bincount(origins[np.nonzero(alike)[1]]).argmax())
-            raise InputError(
-                f"{recording.name} holds the same EEG twice over, which would inflate the expected "
-                "accuracy. Give the recording that it was made from."
-                if other == index
-                else f"{recordings[other].name} holds the same EEG as {recording.name}, which "
-                "would inflate the expected accuracy. Give each recording once."
-            )
 
 
 def _separation(features: Floats | Integers, is_target: Flags) -> float:
