@@ -40,7 +40,7 @@ def read(path: Path, hints: Hints) -> Recording:
         values = table.numbers(range(len(table.headings)))
     columns = _columns_of(path, values, hints.board)
     times, rate = values[:, columns.time], hints.rate or columns.rate
-    rows = rows_from_times(path, times)[0]
+    rows = rows_from_times(path, times, rate)[0]
     if columns.counter is not None:
         rows = rows_from_counter(values[:, columns.counter], rows)
     eeg = values[:, columns.eeg]

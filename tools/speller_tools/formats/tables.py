@@ -111,7 +111,7 @@ class _Sheet:
         if times is not None:
             from_zero = self._columns.is_bcipy or self._columns.time_is_text
             times = (times - times[0] * from_zero) * self._seconds_in(times)
-            rows, measured = rows_from_times(self._path, times)
+            rows, measured = rows_from_times(self._path, times, stated)
             rate = stated or measured
             if not given and abs(measured / rate - 1) > 0.1:
                 raise InputError(

@@ -1,5 +1,6 @@
 """Sample numbers from times of arrival, which come late and in bunches, and from counters."""
 
+import math
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -12,6 +13,8 @@ _USUAL_RATES = np.array([100, 125, 128, 200, 220, 250, 256, 300, 500, 512, 1000,
 _CATCHING_UP_SECONDS = 2.0  # samples that are late for longer than this follow a loss
 LONGEST_GAP_SECONDS = 60.0  # a longer one is shortened to this
 _MOST_RESETS = 3
+_MOST_LOST = 0.3
+_BRIEF_SECONDS = 0.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +32,9 @@ class StampedAxis(TimeAxis):
         return round(float(np.interp(time, self.times, self.samples)) + beyond * self.rate)
 
 
-def rows_from_times(path: Path, times: Floats) -> tuple[Integers, float]:
+def rows_from_times(
+    path: Path, times: Floats, stated: float | None = None
+) -> tuple[Integers, float]:
     """Each sample's row, skipping where some were lost, and the rate."""
     steps = np.diff(times)
     if len(times) < 10 or not np.isfinite(times).all() or (steps < -1).sum() > _MOST_RESETS:
@@ -45,6 +50,8 @@ def rows_from_times(path: Path, times: Floats) -> tuple[Integers, float]:
         raise InputError(
             f"{path} has times too coarse to give a rate. Export it with all decimals."
         )
+    if stated and not is_steady and 1 < period * stated < 1 + _MOST_LOST:
+        period = 1 / stated  # or losses that come often would pass for a slower rate
     steps = np.where(steps < -1, period, steps.clip(max=LONGEST_GAP_SECONDS))
     elapsed, lost = np.r_[0, steps.cumsum()], np.zeros(len(times))
     for _ in range(3):  # the period and the losses each need the other
@@ -68,12 +75,14 @@ def rows_from_counter(counter: Floats, by_time: Integers) -> Integers:
 
 
 def axis_of(times: Floats, rows: Integers, rate: float) -> StampedAxis:
-    """A straight line through each stretch between losses."""
-    smooth = np.empty(len(times))
+    """It keeps to the least lateness nearby, so a loss that was not found moves no later marker."""
+    smooth, reach = np.empty(len(times)), _reach(1 / rate, len(times))
     for part in np.split(np.arange(len(times)), np.flatnonzero(np.diff(rows) > rate / 10) + 1):
         late = times[part] - times[part[0]] - (since := rows[part] - rows[part[0]]) / rate
-        drift = np.polyfit(since, late, 1)[0] if len(part) > 10 * rate else 0.0
-        smooth[part] = times[part[0]] + since * (1 / rate + drift) + np.median(late - drift * since)
+        floor = _least_of_next(late, reach)[: max(1, len(late) - reach + 1)]
+        # The highest floor that lies under each sample: it rises at a loss, and not at a stall.
+        under = -_least_of_next(-np.pad(floor, reach - 1, "edge"), reach)[: len(late)]
+        smooth[part] = times[part[0]] + since / rate + under + np.median(late - under)
     return StampedAxis(float(smooth[0]), rate, rows, np.maximum.accumulate(smooth))
 
 
@@ -96,15 +105,30 @@ def _slope(elapsed: Floats) -> float:
 def _seconds_lost(elapsed: Floats, period: float, is_steady: bool) -> Floats:
     """Before each sample. A stall is caught up on, but a loss raises the least lateness."""
     late = elapsed - period * np.arange(len(elapsed))
-    width = int(np.clip(_CATCHING_UP_SECONDS / period, 2, len(late) // 3))
-    floor, reach = late.copy(), 1
-    while reach < width:  # the least of each sample and the next ones
-        floor[:-reach] = np.minimum(floor[:-reach], floor[reach:])
-        reach *= 2
-    wander = np.diff(floor[::reach])
-    jitter = np.median(np.abs(wander - np.median(wander))) if len(wander) and not is_steady else 0.0
+    reach = _reach(period, len(late))
+    floor = _least_of_next(late, reach)
+    jitter = 0.0 if is_steady else min(_wander(late, n) for n in (reach, _BRIEF_SECONDS / period))
     lost, last = np.zeros(len(late)), 0
-    for place in np.flatnonzero(np.diff(floor[:-2]) > max(1.5 * period, 8 * jitter)) + 1:
+    end = -2 if is_steady else -1 - reach // 2  # the last ones have no time to catch up
+    for place in np.flatnonzero(np.diff(floor[:end]) > max(1.5 * period, 8 * jitter)) + 1:
         lost[place] = floor[place] - late[max(last, place - reach) : place].min()
         last = int(place)
     return lost
+
+
+def _reach(period: float, n_samples: int) -> int:
+    """The samples in which a stall is caught up on, as a power of two."""
+    return 1 << math.ceil(math.log2(max(2, min(_CATCHING_UP_SECONDS / period, n_samples // 3))))
+
+
+def _least_of_next(values: Floats, reach: int) -> Floats:
+    least = values.copy()
+    for step in 1 << np.arange(reach.bit_length() - 1):
+        least[:-step] = np.minimum(least[:-step], least[step:])
+    return least
+
+
+def _wander(late: Floats, stretch: float) -> float:
+    """How much the least lateness usually changes from one stretch of samples to the next."""
+    changes = np.diff(np.minimum.reduceat(late, np.arange(0, len(late), math.ceil(stretch))))
+    return float(np.median(np.abs(changes - np.median(changes)))) if len(changes) > 2 else np.inf

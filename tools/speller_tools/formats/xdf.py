@@ -38,7 +38,7 @@ def read(path: Path, hints: Hints) -> Recording:
     ]
     scales = [MICROVOLTS_IN.get(_field(described[n], "unit").casefold(), 1.0) for n in kept]
     times = _without_false_jumps(eeg["time_stamps"], np.array([time for time, _ in events]))
-    rows, measured = rows_from_times(path, times)
+    rows, measured = rows_from_times(path, times, _rate(eeg))
     rate = _rate(eeg) if abs(measured / _rate(eeg) - 1) < 0.02 else measured
     found = found_in_rows(path, values[:, kept] * scales, [names[n] for n in kept], rows, rate)
     if not np.array_equal(times, eeg["time_stamps"]):
