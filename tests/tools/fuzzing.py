@@ -4,6 +4,7 @@
 """
 
 import contextlib
+import gzip
 import io
 import resource
 import signal
@@ -38,6 +39,8 @@ def samples(folder):
         path.write_bytes(path.read_bytes()[:_KEPT])
     binary = [lab.ov(folder / "a.ov"), lab.edf(folder / "b.edf"), bci2000(folder / "c.dat")]
     binary += [lab.gdf(folder / "d.gdf", lab.stimulations()), lab.zipped(lab.bids(folder / "e"))]
+    (packed := folder / "b.edf.gz").write_bytes(gzip.compress(binary[1].read_bytes(), mtime=0))
+    binary.append(packed)
     plain = lab.events_beside(lab.table(folder / "f.csv", [("time", lab.TIMES), *lab.named()]))
     return [
         *((path, path) for path in (*texts, *binary, plain)),

@@ -1,5 +1,7 @@
 """Each kind of file gives the calibration that was put into it."""
 
+import gzip
+
 import edfio
 import h5py
 import numpy as np
@@ -239,6 +241,25 @@ def test_xdf_markers_stay_on_their_samples(tmp_path, streams):
     assert is_right(recording, DROPOUTS)
 
 
+@pytest.mark.parametrize(("packet", "share_found"), [(2, 0), (10, 0.9), (60, 0.9)])
+def test_frequent_dropouts_among_late_timestamps_move_no_marker(tmp_path, packet, share_found):
+    rng = np.random.default_rng(packet)
+    kept = (rng.random(N_SAMPLES) > 0.04)[COUNT // packet]
+    times = TIMES + rng.exponential(0.006, N_SAMPLES)[COUNT // 10]
+    streams = lab.eeg_stream(times, kept), lab.marker_stream(ONSETS / RATE + 0.004)
+    recording = read_recording(lab.xdf(tmp_path / "x.xdf", *streams))
+    assert share_found <= recording.n_lost / (~kept).sum() < 1.1
+    true_row = {tuple(sample): row for row, sample in enumerate(EEG)}
+    rows = [true_row.get(tuple(recording.microvolts[flash.sample])) for flash in recording.flashes]
+    errors = [abs(row - onset) for row, onset in zip(rows, ONSETS, strict=True) if row]
+    assert len(errors) > 170 and np.percentile(errors, 95) <= 0.02 * RATE
+
+
+def test_samples_that_come_in_bunches_to_the_end_are_not_lost(tmp_path):
+    times = np.ceil(COUNT / 120) * 120 / RATE
+    assert read_recording(lab.xdf(tmp_path / "x.xdf", lab.eeg_stream(times))).n_lost == 0
+
+
 def test_matlab_layouts(tmp_path):
     lines = ZEROS.copy()
     lines[ONSETS[:, None] + np.arange(5)] = lab.LINES[:, None]
@@ -267,6 +288,16 @@ def test_a_set_of_files_that_was_renamed(tmp_path):
     assert is_right(read_recording(lab.brainvision(tmp_path / "new.vhdr", "old")))
     EEG.astype("<f4").tofile(tmp_path / "later.fdt")
     assert is_right(read_recording(lab.eeglab(tmp_path / "later.set", "old.fdt")))
+
+
+def test_gzipped_files_keep_their_companions(tmp_path):
+    plain = lab.events_beside(table(tmp_path / "a.csv", [("time", TIMES), *named()]))
+    (folder := tmp_path / "study").mkdir()
+    xdf = lab.xdf(tmp_path / "b.xdf", lab.eeg_stream(), lab.marker_stream())
+    for path, packed in ((plain, tmp_path / "a.csv.gz"), (xdf, folder / "b.xdfz")):
+        packed.write_bytes(gzip.compress(path.read_bytes(), 1))
+        path.unlink()
+    assert is_right(read_recording(tmp_path / "a.csv.gz")) and is_right(read_recording(folder))
 
 
 def test_folders_and_their_zips(tmp_path):

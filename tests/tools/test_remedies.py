@@ -2,6 +2,7 @@
 
 import gzip
 import shutil
+import tarfile
 
 import mne
 import numpy as np
@@ -27,6 +28,11 @@ def plain(path, time=("time", TIMES), eeg=None, between=","):
 
 def edit(path, old, new, count=-1):
     path.write_text(path.read_text().replace(old, new, count))
+    return path
+
+
+def written(path, content):
+    path.write_bytes(content)
     return path
 
 
@@ -156,12 +162,18 @@ def damaged_conditions(path):
 
 
 @refusal("Unpack an archive")
-def gzipped(path):
-    content = plain(path).read_bytes()
-    path.write_bytes(gzip.compress(content, 1))
+def a_tar_file(path):
+    with tarfile.open(archive := path.with_suffix(".tar.gz"), "w:gz", compresslevel=1) as file:
+        file.add(plain(path), path.name)
+    yield archive
     yield path
-    path.write_bytes(gzip.decompress(path.read_bytes()))
-    yield path
+
+
+@refusal("Unpack it, or else copy it again")
+def gzipped_and_cut_short(path):
+    packed = gzip.compress(plain(path).read_bytes(), 1)
+    yield written(path, packed[:9000])
+    yield written(path, packed)
 
 
 @refusal("If it was cut short, copy it again")

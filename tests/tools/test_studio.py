@@ -70,6 +70,7 @@ def test_from_recordings_to_a_stick(studio, browser, later_file, tmp_path):
     sees("files", "later.csv")
     element("train").click()
     sees("error", "later.csv has no flashes")
+    sees("read", "at 250 Hz; 8 channels (Fz Cz P3 Pz P4 PO7 Oz PO8); no flashes.")
     assert "/" not in element("error").text
     element("chooser").send_keys(str(events_path(later_file)))
     sees("files", "later_events.tsv")
@@ -153,6 +154,9 @@ def test_a_folder_whose_markers_are_chosen_from_a_list(studio, browser, tmp_path
         Select(browser.find_element("name", f"marker-{place}")).select_by_visible_text(role)
     element("train").click()
     sees("verdict", "should work")
+    sees("read", "192 flashes with 32 targets, in 16 trials.")
+    sees("read", "_eeg.edf: left out as not EEG, or as marked bad: P3, X1.")
+    assert "does not say" not in element("read").text
     element("chooser").send_keys(str(lab_files.zipped(lab_files.bcipy(tmp_path / "copy"))))
     sees("files", "copy.zip")
     browser.execute_script("document.forms[0].targets.value = '2'")
@@ -236,6 +240,10 @@ def on_disk(folder):
         (["a.csv=1", "a_events.tsv=2 a.csv=2"], ["a.csv=1", "a.csv=2 a_events.tsv=2"]),
         (["a.csv=1", "a.edf=2 a_events.tsv=2"], ["a.csv=1", "a.edf=2 a_events.tsv=2"]),
         (["a.csv=1 a_events.tsv=1", "A.csv=2"], ["a.csv=1 a_events.tsv=1", "A.csv=2"]),
+        (["old.fdt=1 new.set=1"], ["new.set=1 old.fdt=1"]),
+        (["a.eeg=1 a.vmrk=1 b.vhdr=1 c.set=1"], ["a.eeg=1 a.vmrk=1 b.vhdr=1", "c.set=1"]),
+        (["a.fdt=1 a.set=1 b.fdt=2"], ["a.fdt=1 a.set=1", "b.fdt=2"]),
+        (["a.fif.gz=1", "a_events.tsv=1"], ["a.fif.gz=1 a_events.tsv=1"]),
         (["a.eeg=1 a.vhdr=0 a.vmrk=0", "a.eeg=2 a.vhdr=0 a.vmrk=0"], None),
         (["a.eeg=1 a.vhdr=0 a.vmrk=1", "b.eeg=2 b.vhdr=0 b.vmrk=2"], None),
     ],

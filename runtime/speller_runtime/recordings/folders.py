@@ -1,12 +1,14 @@
 """Which of the files that somebody gives, or that a folder or a zip holds, are recordings."""
 
 import atexit
+import gzip
 import re
 import shutil
 import tempfile
 import zipfile
 import zlib
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from speller_runtime.errors import InputError
@@ -32,7 +34,11 @@ def stem_and_role(name: str) -> tuple[str, bool]:
         return _BCIPY[name.casefold()], True
     if _COMPANION.search(name):
         return _COMPANION.sub("", name), True
-    return Path(name).stem.removesuffix("_eeg"), False
+    return Path(_unzipped_name(name)).stem.removesuffix("_eeg"), False
+
+
+def _unzipped_name(name: str) -> str:
+    return re.sub(r"(?i)(?<=.)\.gz\Z|(?<=\.xdf)z\Z", "", name)
 
 
 def without_companions(paths: Sequence[Path]) -> list[Path]:
@@ -55,7 +61,7 @@ def only_recording_in(path: Path) -> Path:
     if others:
         names = ", ".join(each.name for each in recordings[:10])
         raise InputError(f"{path} holds {len(recordings)} recordings: {names}. Give one of them.")
-    return first
+    return _decompressed(first) if first.is_file() and _is_gzipped(first) else first
 
 
 def _recordings_in(path: Path) -> list[Path]:
@@ -85,9 +91,11 @@ def _recordings_in(path: Path) -> list[Path]:
 
 def _is_recording(path: Path) -> bool:
     """A text file is one if it is a long table of numbers."""
-    if stem_and_role(path.name)[1] or path.suffix.lower() not in (*_BINARY, ".csv", ".txt"):
+    name = _unzipped_name(path.name)
+    suffix = Path(name).suffix.lower()
+    if stem_and_role(name)[1] or suffix not in (*_BINARY, ".csv", ".txt"):
         return False
-    if path.suffix.lower() in _BINARY:
+    if suffix in _BINARY or name != path.name:
         return True
     with open_text(path, FILE_SIZE_LIMIT) as file:
         lines = file.read(1 << 20).splitlines()
@@ -96,17 +104,50 @@ def _is_recording(path: Path) -> bool:
     )
 
 
-def _unpacked(path: Path) -> Path:
-    """Until the program ends. Its folder has the zip's name, so that messages make sense."""
+def _is_gzipped(path: Path) -> bool:
+    with suppress(OSError), path.open("rb") as file:
+        return file.read(3) == b"\x1f\x8b\x08"
+    return False
+
+
+def _scratch_folder() -> tuple[Path, int]:
+    """It lasts until the program ends. Also returns the bytes that may be put into it."""
     scratch = tempfile.mkdtemp(prefix="speller-")
     atexit.register(shutil.rmtree, scratch, ignore_errors=True)
+    return Path(scratch), min(FILE_SIZE_LIMIT, shutil.disk_usage(scratch).free)
+
+
+def _decompressed(path: Path) -> Path:
+    """A copy, with copies of its companions beside it."""
+    (scratch, room), stem = _scratch_folder(), stem_and_role(path.name)[0].casefold()
+    try:
+        with (
+            gzip.open(path) as packed,
+            (copy := scratch / _unzipped_name(path.name)).open("wb") as file,
+        ):
+            while piece := packed.read(1 << 20):
+                if file.tell() + len(piece) > room:
+                    raise OSError("it is too large")
+                file.write(piece)
+        for other in path.parent.iterdir():
+            if stem_and_role(other.name.casefold()) == (stem, True) and other != path:
+                shutil.copyfile(other, scratch / other.name)
+    except (zlib.error, EOFError, OSError) as error:
+        raise InputError(
+            f"{path} cannot be unpacked here ({error}). Unpack it, or else copy it again."
+        ) from error
+    return copy
+
+
+def _unpacked(path: Path) -> Path:
+    """Its folder has the zip's name, so that messages make sense."""
+    scratch, room = _scratch_folder()
     try:
         with zipfile.ZipFile(path) as archive:
             size = sum(entry.file_size for entry in archive.infolist())
-            room = min(FILE_SIZE_LIMIT, shutil.disk_usage(scratch).free)
             if size > room or len(archive.infolist()) > _MOST_FILES:
                 raise InputError(f"{path} is too large. Unpack it, and give one person's folder.")
-            archive.extractall(folder := Path(scratch, path.name))
+            archive.extractall(folder := scratch / path.name)
     except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, OSError, ValueError) as error:
         raise InputError(
             f"{path} cannot be unpacked here ({error}). Unpack it, and give its folder."

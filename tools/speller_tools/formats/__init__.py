@@ -41,12 +41,12 @@ _TEXT = (
     (r"(?m)^\S+ nontarget \d+\.\d+$", "BciPy", "sidecars.refuse_bcipy_triggers"),
 )
 _HEADLESS = r"\A\s*(-?[\d.,]+(e[-+]\d+)?[\t,;] ?){5}"
-_MAIN_FILES = {".eeg": ".vhdr", ".vmrk": ".vhdr", ".fdt": ".set"}
+MAIN_FILES = {".eeg": ".vhdr", ".vmrk": ".vhdr", ".fdt": ".set"}
 
 
 def read_foreign(path: Path, hints: Hints) -> Recording | None:
     """None for a file that may be in the plain format."""
-    if (suffix := _MAIN_FILES.get(path.suffix.lower())) and path.is_file():
+    if (suffix := MAIN_FILES.get(path.suffix.lower())) and path.is_file():
         if path.with_suffix(suffix).exists():
             path = path.with_suffix(suffix)
         elif _format_of(path)[1] is None:
@@ -72,13 +72,19 @@ def _format_of(path: Path) -> tuple[str, str | None]:
     with open_text(path, FILE_SIZE_LIMIT) as file:
         text = file.read(65_536)
     with path.open("rb") as binary:
-        head = binary.read(256)
-    if looks_like_model(path) or head.startswith((b"PK\3\4", b"\x1f\x8b", b"SPELLER-")):
+        head = binary.read(512)
+    if (
+        looks_like_model(path)
+        or head.startswith((b"PK\3\4", b"SPELLER-"))
+        or head[257:262] == b"ustar"
+    ):
         raise InputError(
             f"{path} is a model, an archive or a workbook, not a recording. Unpack an archive, "
             "and save a workbook as CSV."
         )
-    known = [(name, reader) for start, name, reader in _BINARY if re.match(start, head, re.DOTALL)]
+    known = [
+        (name, reader) for start, name, reader in _BINARY if re.match(start, head[:256], re.DOTALL)
+    ]
     known += [(name, reader) for mark, name, reader in _TEXT if re.search(mark, text)]
     if known:
         return known[0]

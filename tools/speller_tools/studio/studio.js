@@ -45,6 +45,18 @@ function showMarkers(markers) {
   }));
 }
 
+let shownRead = "[]";
+function showRead(read) {
+  if (JSON.stringify(read) === shownRead) return;
+  shownRead = JSON.stringify(read);
+  byId("read").hidden = !read.length;
+  byId("recordings").replaceChildren(...read.map(({ summary, notices }) => {
+    const row = document.createElement("li");
+    row.append(summary, ...notices.map((textContent) => Object.assign(document.createElement("p"), { textContent, className: "quiet" })));
+    return row;
+  }));
+}
+
 function show(status) {
   const busy = status.working || Boolean(uploading);
   fill(byId("files"), "li", status.files);
@@ -57,6 +69,7 @@ function show(status) {
   byId("share").value = status.share || 0;
   showEarlier(status.earlier);
   showMarkers(status.markers);
+  showRead(status.read);
   showError(complaint || status.error);
   byId("verdict").textContent = status.verdict || "";
   byId("carrying").hidden = !status.usable;

@@ -15,6 +15,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory, gettempdir
 
 from speller_runtime.for_tools import FILE_SIZE_LIMIT, InputError, stem_and_role
+from speller_tools.formats import MAIN_FILES
 
 Listing = Sequence[tuple[str, int]]  # each file's name and size
 Read = Callable[[int], bytes]  # the files' bytes, one file after the other
@@ -173,8 +174,18 @@ def _grouped(files: Sequence[File]) -> list[_Recording]:
                 f"Two different files would be {first.name}. Add them separately, each with the "
                 "files that belong with it."
             )
+    for stem in [stem for stem, group in groups.items() if not _main_files(group)]:
+        lacking = [group for group in groups.values() if _lacks(group, groups[stem])]
+        if len(lacking) == 1:
+            lacking[0] |= groups.pop(stem)
     # Companions last, so that they find a recording whose name differs from theirs in case.
     return sorted(groups.values(), key=lambda group: not _main_files(group))
+
+
+def _lacks(recording: _Recording, parts: _Recording) -> bool:
+    """Whether these could be its samples or markers, from before it was renamed."""
+    own, wanted = ({Path(role).suffix for role in each} for each in (recording, parts))
+    return not own & wanted and all(MAIN_FILES.get(suffix) in own for suffix in wanted)
 
 
 def _place_of(group: _Recording, recordings: Sequence[_Recording]) -> int:

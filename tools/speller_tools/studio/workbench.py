@@ -15,6 +15,7 @@ from speller_models.schema import to_plain
 from speller_runtime.for_tools import EXPLAINED, TREND_SUFFIX, InputError, without_companions
 from speller_tools import Recording, read_recording, train
 from speller_tools.exporting import file_name, write_verified
+from speller_tools.studio.summary import summary_of
 from speller_tools.studio.uploads import Listing, Read, Uploads, folded
 
 _BUSY = "Training is still going on. Wait for it to end."
@@ -54,6 +55,7 @@ class Workbench:
         self._current: Result | None = None
         self._progress: dict[str, object] = {}
         self._markers: dict[str, int] = {}  # that the files do not explain, with their counts
+        self._found: list[dict[str, object]] = []  # what the files were last read as
 
     def status(self) -> dict[str, object]:
         return {
@@ -63,6 +65,7 @@ class Workbench:
                 {"name": each.name, "usable": each.model.expected.usable} for each in self._earlier
             ],
             "markers": [{"name": name, "count": n} for name, n in self._markers.items()],
+            "read": self._found,
             **self._progress,
         }
 
@@ -112,7 +115,7 @@ class Workbench:
             raise InputError(_BUSY)
 
     def _set_result_aside(self) -> None:
-        self._progress = {}
+        self._progress, self._found = {}, []
         if self._current:
             self._earlier.append(self._current)
             self._current = None
@@ -128,11 +131,19 @@ class Workbench:
             }
             told: dict[str, Any] = hints | own
             recordings.append(read_recording(path, **told) if own["targets"] else recording)
+            self._found = [*self._found, self._shown(recordings[-1])]
         if unexplained := [each.markers for each in recordings if each.markers]:
             counts = sum(map(Counter, unexplained), Counter[str]())
             self._markers = self._markers or dict(sorted(counts.most_common(_MOST_MARKERS)))
             raise InputError(_WHICH_MARKERS)
         return recordings
+
+    def _shown(self, recording: Recording) -> dict[str, object]:
+        notices = [each for each in recording.notices if each != recording.marker_advice]
+        return {
+            "summary": self._as_the_user_knows_it(recording.name) + f": {summary_of(recording)}",
+            "notices": list(map(self._as_the_user_knows_it, notices)),
+        }
 
     def _train(self, paths: list[Path], hints: dict[str, Any], roles: _Roles, person: str) -> None:
         try:
