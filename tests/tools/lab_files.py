@@ -86,7 +86,9 @@ def gdf(path, events, count_bytes=4):
     return path
 
 
-def ov(path):
+def ov(path, starts=range(0, N_SAMPLES, 500)):
+    """`starts` are those of its blocks of samples. With None it has no signal stream."""
+
     def element(name, *parts):
         body = b"".join(p.to_bytes(8) if isinstance(p, int) else p for p in parts)
         return (1 << 70 | name).to_bytes(10) + (1 << 28 | len(body)).to_bytes(4) + body
@@ -105,8 +107,9 @@ def ov(path):
     matrix = element(0xE3C03A7D5141, element(0x1302F736D8438A, len(NAMES)), *labels)
     rate = element(0x7855DE3748D375, element(0x141C430C37006B, RATE))
     content = b"\x1aE\xdf\xa3\x97B\x82\x94OpenViBE_Stream_File"
-    content += chunk(1, 0, element(0x2B395F108ADFAE, rate, element(0x72F5607ED2CBED, matrix)))
-    for start in range(0, N_SAMPLES, 500):
+    if starts is not None:
+        content += chunk(1, 0, element(0x2B395F108ADFAE, rate, element(0x72F5607ED2CBED, matrix)))
+    for start in () if starts is None else starts:
         samples = element(0xB18C10427D098C, EEG[start : start + 500].T.tobytes())
         content += chunk(1, start, buffer(0x12066308FBC165, samples))
     events = (
@@ -157,6 +160,19 @@ def eeg_stream(times=TIMES, kept=slice(None), name="amplifier"):
 
 def marker_stream(times=ONSETS / RATE, rate=0):
     return "markers", "Markers", rate, [], 90 + times, WORDS
+
+
+def bci2000(path, gain="1"):
+    lines = ["[ State Vector Definition ]", "StimulusCode 8 0 0 0", "StimulusType 1 0 1 0"]
+    lines += ["[ Parameter Definition ]", f"Source float SamplingRate= {RATE}Hz"]
+    lines += [f"Source floatlist SourceChGain= 4 {gain} 1 1 1", "", ""]
+    header = "\r\n".join(lines)
+    first = f"BCI2000V= 1.1 HeaderLen= {len(header) + 99} SourceCh= 4 StatevectorLen= 2"
+    first += " DataFormat= float32"
+    records = np.zeros(N_SAMPLES, [("signal", "<f4", 4), ("states", "<u2")])
+    records["signal"], records["states"] = EEG, line(257, 1)
+    path.write_bytes(f"{first:97}\r\n{header}".encode() + records.tobytes())
+    return path
 
 
 def matlab(path, **variables):

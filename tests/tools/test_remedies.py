@@ -1,20 +1,41 @@
 """Each refusal of a file gives advice. Here it is followed, and the right result comes."""
 
+import ast
 import gzip
+import inspect
+import os
+import re
 import shutil
+import sys
 import tarfile
+import zipfile
+from contextlib import closing
+from pathlib import Path
+from unittest.mock import patch
 
 import mne
 import numpy as np
 import pytest
 
+from speller_runtime.cli import main
 from speller_runtime.errors import InputError
+from speller_runtime.recordings.folders import without_companions
 from speller_runtime.recordings.opening import read_recording
+from speller_tools.conversion import write_plain
 from speller_tools.training.dataset import collect
 from tests.tools import lab_files as lab
 from tests.tools.lab_files import EEG, ONSETS, RATE, TIMES, events_beside, line, named, table
 
 CASES = []
+TWO = {"targets": "2"}
+READERS = (
+    "runtime/speller_runtime/recordings/*.py",
+    "runtime/speller_runtime/text/files.py",
+    "tools/speller_tools/formats/*.py",
+    *(f"tools/speller_tools/training/{name}.py" for name in ("dataset", "leaks", "copies")),
+)
+# These ask for another computer or release, or are not about reading a recording.
+NOT_FOLLOWED = "computer's memory|newer version|cannot be written|holds no trend"
 
 
 def refusal(advice):
@@ -143,14 +164,14 @@ def a_target_with_no_symbols(path):
 @refusal(r"It has: 1 \(160×\), 2 \(32×\). Name them with --targets")
 def unexplained_markers(path):
     yield table(path, [("time", TIMES), *named(), ("Trigger", line())])
-    yield path, {"targets": "2"}
+    yield path, TWO
 
 
 @refusal("Add a first row that names each column")
 def no_header_row(path):
     columns = [("time", TIMES), *named(), ("other", 0 * TIMES), ("trigger", line())]
     yield table(path, [("", cells) for _, cells in columns])
-    yield table(path, columns), {"targets": "2"}
+    yield table(path, columns), TWO
 
 
 @refusal("delete it to read the EEG without it")
@@ -220,7 +241,7 @@ def samples_alone(path):
 @refusal(r"Save the EEG as y \(samples by channels\), its markers as trig")
 def an_unknown_matlab_layout(path):
     yield lab.matlab(path, signals=EEG, codes=line())
-    yield lab.matlab(path, y=EEG, trig=line(), fs=RATE), {"targets": "2"}
+    yield lab.matlab(path, y=EEG, trig=line(), fs=RATE), TWO
 
 
 @refusal("Give it with --rate")
@@ -250,7 +271,7 @@ def bcipys_triggers(path):
 @refusal("Give one person's folder, such as sub-01")
 def two_people(path):
     yield lab.bids(lab.bids(path), "02")
-    yield path / "sub-01", {"targets": "2"}
+    yield path / "sub-01", TWO
 
 
 @refusal("holds 2 recordings: a.edf, b.edf. Give one of them")
@@ -268,10 +289,340 @@ def a_zip_that_python_cannot_unpack(path):
     yield path
 
 
+@refusal("is too large. Unpack it, and give one person's folder")
+def a_zip_of_a_whole_study(path):
+    with zipfile.ZipFile(archive := lab.zipped(lab.bids(path)), "a") as file:
+        for number in range(10_000):
+            file.writestr(f"stimuli/{number}.png", "")
+    yield archive
+    yield path / "sub-01", TWO
+
+
+@refusal("holds no recording. Give the folder or the file that has the EEG")
+def the_folder_next_door(path):
+    (stimuli := lab.bids(path) / "stimuli").mkdir()
+    yield stimuli
+    yield path, TWO
+
+
+@refusal("holds a trend, and no EEG. Give a recording as well")
+def a_trend_alone(path):
+    yield [trend := written(path.with_name("x_trend.json"), b"{}")]
+    yield [trend, plain(path)]
+
+
+@refusal("No such file or directory. Check its name")
+def a_mistyped_name(path):
+    yield plain(path).with_suffix(".cvs")
+    yield path
+
+
+@refusal("it is not a file. Check its name")
+def a_pipe(path):
+    os.mkfifo(pipe := path.with_name("x"))
+    yield pipe
+    yield plain(path)
+
+
+@refusal("larger than the limit of 256 MB. Check that it is the right file")
+def a_film_in_place_of_the_events(path):
+    os.truncate(events_of(plain(path)), 257 << 20)
+    yield path
+    yield events_beside(path)
+
+
+@refusal("has no header row with a time column. Check that it is the right file")
+def the_notes_in_place_of_the_eeg(path):
+    yield written(path.with_name("notes.txt"), b"The cap sat well.\n")
+    yield plain(path)
+
+
+@refusal("is empty. Copy it again")
+def nothing_was_copied(path):
+    yield written(path, b"")
+    yield plain(path)
+
+
+@refusal("it holds no EEG. Copy it again")
+def only_the_headings_were_copied(path):
+    yield written(path, plain(path).read_bytes()[:17])
+    yield plain(path)
+
+
+@refusal("looks truncated.* Copy the whole recording again")
+def half_was_copied(path):
+    yield written(path, plain(path).read_bytes()[:200_000])
+    yield plain(path)
+
+
+@refusal("has no channel beside its time column. Export it again")
+def only_remarks_were_exported(path):
+    yield plain(path, eeg=[("Remark", ["fine"] * len(TIMES))])
+    yield plain(path)
+
+
+@refusal("holds no EEG. Export the raw EEG, with a column for each channel")
+def only_the_motion_was_exported(path):
+    yield plain(path, eeg=[("Accel X", EEG[:, 0])])
+    yield plain(path, eeg=[("Accel X", EEG[:, 0]), *named()])
+
+
+@refusal("it holds no EEG. Export it with its EEG channels")
+def an_edf_of_the_heart_alone(path):
+    yield lab.edf(path, [("ECG", EEG[:, 0])])
+    yield lab.edf(path, [("ECG", EEG[:, 0]), *named()])
+
+
+@refusal("sample 2 has no time. Correct or remove that row")
+def a_row_with_no_time(path):
+    yield edit(plain(path), "\n0.004,", "\n,1,2,3,4\n0.004,")
+    yield edit(path, "\n,1,2,3,4", "")
+
+
+@refusal("gives the time in 'min'. Give it in seconds")
+def times_in_minutes(path):
+    yield plain(path, ("time (min)", TIMES / 60))
+    yield plain(path, ("time (s)", TIMES))
+
+
+@refusal("gives onsets in 'samples'. Give them in seconds")
+def onsets_in_samples(path):
+    table(events_of(plain(path)), [("onset (samples)", ONSETS), ("is_target", lab.WORDS)])
+    yield path
+    table(events_of(path), [("onset (s)", ONSETS / RATE), ("is_target", lab.WORDS)])
+    yield path
+
+
+@refusal("has two is_target columns. Remove one")
+def two_columns_of_labels(path):
+    columns = [("onset", ONSETS / RATE), ("is_target", lab.WORDS), ("Is target", lab.WORDS)]
+    table(events_of(plain(path)), columns)
+    yield path
+    table(events_of(path), columns[:2])
+    yield path
+
+
+def cut_after(path, seconds):
+    header, *rows = path.read_text().splitlines(keepends=True)
+    path.write_text(header + "".join(row for row in rows if float(row.split(",")[0]) <= seconds))
+    return path
+
+
+def with_more_at(path, times):
+    with plain(path).open("a") as file:
+        file.writelines(f"{time},1,2,3,4\n" for time in times)
+    return path
+
+
+@refusal("the time jumps by 86,336 s after 63.996 s. Split the file there")
+def two_days_in_one_file(path):
+    yield with_more_at(path, 86_400 + TIMES)
+    yield cut_after(path, 63.996)
+
+
+@refusal("more than the limit of 2,000,000,000 values. Split it into shorter recordings")
+def a_month_in_one_file(path):
+    yield with_more_at(path, np.arange(1, 800) * 3500)
+    yield cut_after(path, 3000)
+
+
+@refusal("not evenly spaced.* Export it with the amplifier's own clock")
+def a_clock_that_wanders(path):
+    yield plain(path, ("time", TIMES + 0.1 * np.sin(TIMES / 5)))
+    yield plain(path)
+
+
+@refusal("has times too coarse to give a rate. Export it with all decimals")
+def timestamps_that_a_spreadsheet_rounded(path):
+    yield table(path, [("timestamp", ["1.70E+09"] * len(TIMES)), *named(), ("Marker", line())])
+    yield table(path, [("timestamp", 1.7e9 + TIMES), *named(), ("Marker", line())]), TWO
+
+
+@refusal("is nearly all gaps.* Export it again, with every sample")
+def a_few_samples_of_each_minute(path):
+    yield plain(path, ("timestamp", TIMES + 59 * (np.arange(len(TIMES)) // 200)))
+    yield plain(path, ("timestamp", TIMES))
+
+
+@refusal("Give each a name of its own with --names")
+def two_signals_of_a_name(path):
+    yield lab.edf(path, named(names=["Fz", "Cz", "EEG Cz", "Oz"]))
+    yield path, {"names": lab.NAMES}
+
+
+@refusal("has no channel P3. It has: Fz, Cz, Pz, Oz")
+def a_channel_that_it_lacks(path):
+    yield plain(path), {"channels": "Fz,P3"}
+    yield path, {"channels": "Fz,Cz,Pz,Oz"}
+
+
+@refusal("has no marker '7'. It has: 1, 2")
+def a_marker_that_it_lacks(path):
+    yield lab.matlab(path, y=EEG, trig=line(), fs=RATE), {"targets": "7"}
+    yield path, TWO
+
+
+@refusal("--targets must name the targets' markers, and --nontargets other ones")
+def one_marker_for_both(path):
+    yield lab.matlab(path, y=EEG, trig=line(), fs=RATE), {"targets": "2", "nontargets": "1,2"}
+    yield path, {"targets": "2", "nontargets": "1"}
+
+
+@refusal("markers lie outside its EEG.* Export both again from one recording")
+def markers_of_another_recording(path):
+    yield lab.xdf(path, lab.eeg_stream(), lab.marker_stream(ONSETS / RATE + 900))
+    yield lab.xdf(path, lab.eeg_stream(), lab.marker_stream())
+
+
+@refusal("Save the continuous EEG as y, its markers as trig")
+def matlab_epochs(path):
+    yield lab.matlab(path, X=EEG[ONSETS[:, None] + np.arange(200)], y=lab.IS_TARGET * 1)
+    yield lab.matlab(path, y=EEG, trig=line(), fs=RATE), TWO
+
+
+@refusal("Give the continuous recording")
+def eeglab_epochs(path):
+    yield lab.matlab(path, EEG={"srate": RATE, "nbchan": 4, "trials": len(ONSETS)})
+    yield lab.eeglab(path)
+
+
+@refusal("Have OpenViBE write its signal stream as well")
+def openvibes_stimulations_alone(path):
+    yield lab.ov(path, starts=None)
+    yield lab.ov(path)
+
+
+@refusal("it holds no EEG. Record anew")
+def openvibe_stopped_at_once(path):
+    yield lab.ov(path, starts=())
+    yield lab.ov(path)
+
+
+@refusal("holds epochs that overlap. Have OpenViBE write the raw signal")
+def openvibes_epochs(path):
+    yield lab.ov(path, starts=ONSETS)
+    yield lab.ov(path)
+
+
+@refusal("has a gain or a rate of 'auto'. Export it with numbers")
+def a_gain_that_bci2000_left_open(path):
+    yield lab.bci2000(path, gain="auto")
+    yield lab.bci2000(path)
+
+
+@refusal("could be from: brainbit, .* Name the board with --board")
+def columns_that_fit_two_boards(path):
+    count, spare = np.arange(len(TIMES)) % 256, np.zeros((5, len(TIMES)))
+    columns = (count, *EEG.T, *spare, 1.7e9 + TIMES, line(width=1))
+    yield table(path, [("", column) for column in columns], between="\t")
+    yield path, {"board": "brainbit"} | TWO
+
+
+@refusal("needs the laptop tools .* or convert it to the plain format on a laptop")
+def an_edf_on_the_device(path):
+    write_plain(read_recording(edf := lab.edf(path.with_name("y.edf"))), path)
+    with patch.dict(sys.modules, {"speller_tools.formats.edf": None}):
+        yield edf
+        yield path
+
+
+@refusal("does not say which key was attended.* add a target or is_target column")
+def flashes_with_no_labels(path):
+    columns = [("onset", ONSETS / RATE), ("symbols", lab.LINES), ("is_target", lab.WORDS)]
+    table(events_of(plain(path)), columns[:2])
+    yield path
+    table(events_of(path), columns)
+    yield path
+
+
+@refusal("only 2 target and 10 other flashes .* Record a longer calibration")
+def one_sequence(path):
+    yield lab.edf(path, words=lab.WORDS[:12])
+    yield lab.edf(path)
+
+
+@refusal("every channel is flat or railed.* record again")
+def no_reference(path):
+    yield plain(path, eeg=named(eeg=0 * EEG + 187_500))
+    yield plain(path)
+
+
+@refusal("has a sampling rate of 50 Hz. Record at")
+def too_slow_an_amplifier(path):
+    yield plain(path, ("time", TIMES[::5]), named(eeg=EEG[::5]))
+    yield plain(path)
+
+
+@refusal("Bring them to one rate with `speller convert --resample`")
+def two_rates(path):
+    fast = named(eeg=EEG[::-1].repeat(2, axis=0))
+    other = plain(path.with_name("y.csv"), ("time", np.arange(2 * len(TIMES)) / 2 / RATE), fast)
+    yield [plain(path), other]
+    assert main(["convert", str(other), str(path.with_name("z.csv")), "--resample", "250"]) == 0
+    yield [path, path.with_name("z.csv")]
+
+
+@refusal("Train on recordings with the same channels")
+def two_caps(path):
+    other = plain(path.with_name("y.csv"), eeg=[*named(eeg=EEG[::-1]), ("P3", EEG[:, 0])])
+    yield [plain(path), other]
+    yield [path, other], {"channels": lab.NAMES}
+
+
+@refusal("Leave it out with --channels Fz,Cz,Pz,Oz")
+def a_trigger_that_leaks_into_one_channel(path):
+    yield plain(path, eeg=[*named(), ("P4", EEG[::-1, 0] + 99 * line(width=1))])
+    yield path, {"channels": "Fz,Cz,Pz,Oz"}
+
+
+@refusal("holds the same EEG as .* Give each recording once")
+def a_recording_and_its_copy(path):
+    yield [plain(path), lab.edf(path.with_name("y.edf"))]
+    yield [path]
+
+
+@refusal("the same EEG twice over.* Give the recording that it was made from")
+def a_recording_joined_to_itself(path):
+    twice = named(eeg=np.r_[EEG[:8000], EEG[:8000]])
+    yield plain(path.with_name("twice.csv"), eeg=twice)
+    yield plain(path)
+
+
+def trained_on(step):
+    """A step is a path or a list of them, with or without hints."""
+    given, hints = step if isinstance(step, tuple) else (step, {})
+    paths = without_companions(given) if isinstance(given, list) else [given]
+    return collect([read_recording(path, **hints) for path in paths]).recordings[0]
+
+
 @pytest.mark.parametrize(("advice", "case"), CASES)
 def test_the_advice_works(tmp_path, advice, case):
-    steps = case(tmp_path / "x.csv")
-    with pytest.raises(InputError, match=advice):
-        collect([read_recording(next(steps))])
-    path, hints = mended if isinstance(mended := next(steps), tuple) else (mended, {})
-    assert lab.is_right(read_recording(path, **hints))
+    with closing(case(tmp_path / "x.csv")) as steps:
+        with pytest.raises(InputError, match=advice):
+            trained_on(next(steps))
+        assert lab.is_right(trained_on(next(steps)))
+
+
+@pytest.mark.long
+def test_every_refusal_has_its_case(tmp_path, monkeypatch):
+    def note_place(self, *_):
+        caller = inspect.currentframe().f_back
+        met.add((Path(caller.f_code.co_filename).resolve(), caller.f_lineno))
+
+    met = set()
+    monkeypatch.setattr(InputError, "__init__", note_place)
+    for each in CASES:
+        (folder := tmp_path / each.id).mkdir()
+        with closing(each.values[1](folder / "x.csv")) as steps, pytest.raises(InputError):
+            trained_on(next(steps))
+    root = Path(__file__).resolve().parents[2]
+    unmet = [
+        f"{path.name}: {ast.unparse(node)}"
+        for pattern in READERS
+        for path in root.glob(pattern)
+        for node in ast.walk(ast.parse(path.read_text()))
+        if isinstance(node, ast.Call) and ast.unparse(node.func) == "InputError"
+        if (path, node.lineno) not in met
+    ]
+    assert [each for each in unmet if not re.search(NOT_FOLLOWED, each)] == []
+    assert len(met) > len(unmet) > 0
