@@ -4,6 +4,7 @@ import argparse
 import importlib
 import io
 import json
+import os
 import sys
 from collections.abc import Sequence
 from typing import NoReturn
@@ -35,6 +36,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 2
     except KeyboardInterrupt:
         return 130
+    except BrokenPipeError:  # its reader, such as head, has had enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
 
 
 def _run(name: str, words: list[str]) -> int:
@@ -60,9 +64,9 @@ def _run_command(name: str, command: Command, words: list[str]) -> int:
     arguments = parser.parse_intermixed_args(words)
     outcome: Outcome = module.main(arguments)
     if arguments.json:
-        print(json.dumps(outcome.data, allow_nan=False))
+        print(json.dumps(outcome.data, allow_nan=False), flush=True)
     elif outcome.text:
-        print(printable(outcome.text))
+        print(printable(outcome.text), flush=True)
     return outcome.status
 
 

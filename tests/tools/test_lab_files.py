@@ -7,6 +7,7 @@ import h5py
 import numpy as np
 import pytest
 
+from speller_runtime.recordings.folders import without_companions
 from speller_runtime.recordings.opening import read_recording
 from tests.tools import lab_files as lab
 from tests.tools.lab_files import EEG, N_SAMPLES, ONSETS, RATE, TIMES, is_right, line, named, table
@@ -116,9 +117,31 @@ def test_numbered_annotations_count_before_a_clock_on_the_trigger_line(tmp_path)
     assert is_right(read_recording(path, targets="2"))
 
 
-def test_a_deviant_beside_targets_is_asked_about(tmp_path):
-    path = lab.edf(tmp_path / "x.edf", words=["deviant", *lab.WORDS[1:]])
-    assert read_recording(path).markers.keys() == {"deviant", "target", "nontarget"}
+@pytest.mark.parametrize(("odd", "n_odd"), [("deviant", 1), ("target_hit", 20)])
+def test_a_second_kind_of_target_is_asked_about(tmp_path, odd, n_odd):
+    path = lab.edf(tmp_path / "x.edf", words=[odd] * n_odd + lab.WORDS[n_odd:])
+    assert read_recording(path).markers.keys() == {odd, "target", "nontarget"}
+
+
+def test_a_code_that_ends_each_flash_is_none_and_other_guesses_are_told(tmp_path):
+    def read(codes):
+        return read_recording(lab.matlab(tmp_path / "x", y=EEG, trig=codes, fs=RATE), targets="2")
+
+    assert is_right(recording := read(line() + line(9, 9, delay=25))) and not recording.notices
+    assert "1, 7 are taken as non-targets" in read(line() + 7 * (COUNT // 5 == 9)).notices[0]
+
+
+def test_markers_that_were_exported_as_comments(tmp_path):
+    marks = lab.brainvision(tmp_path / "x.vhdr", "x").with_suffix(".vmrk")
+    text = marks.read_text().replace("Stimulus", "Comment") + "\nMk999=Comment,cap moved,9,1,0"
+    marks.write_text(text)
+    assert is_right(read_recording(tmp_path / "x.vhdr", targets="target"))
+
+
+def test_other_sensors_are_known_by_their_names(tmp_path):
+    others = "x_dir Erg1 Plet HEO VEO SaO2 DC1 Diode DIN1 RSSI FwBufferSize SaturationFlag"
+    signals = [*named(), *((name, EEG[::-1, 0]) for name in others.split())]
+    assert is_right(read_recording(lab.edf(tmp_path / "x.edf", signals)))
 
 
 def test_the_offset_of_bcipys_first_version(tmp_path):
@@ -241,18 +264,48 @@ def test_xdf_markers_stay_on_their_samples(tmp_path, streams):
     assert is_right(recording, DROPOUTS)
 
 
-@pytest.mark.parametrize(("packet", "share_found"), [(2, 0), (10, 0.9), (60, 0.9)])
-def test_frequent_dropouts_among_late_timestamps_move_no_marker(tmp_path, packet, share_found):
+@pytest.mark.parametrize("packet", [2, 10, 60])
+def test_frequent_dropouts_among_late_timestamps_move_no_marker(tmp_path, packet):
     rng = np.random.default_rng(packet)
     kept = (rng.random(N_SAMPLES) > 0.04)[COUNT // packet]
     times = TIMES + rng.exponential(0.006, N_SAMPLES)[COUNT // 10]
     streams = lab.eeg_stream(times, kept), lab.marker_stream(ONSETS / RATE + 0.004)
     recording = read_recording(lab.xdf(tmp_path / "x.xdf", *streams))
-    assert share_found <= recording.n_lost / (~kept).sum() < 1.1
+    if packet > 2:
+        assert recording.n_lost == pytest.approx((~kept).sum(), rel=0.1)
+    else:  # they are smaller than the jitter
+        assert "declares 250 Hz, but 240" in recording.notices[0]
     true_row = {tuple(sample): row for row, sample in enumerate(EEG)}
     rows = [true_row.get(tuple(recording.microvolts[flash.sample])) for flash in recording.flashes]
     errors = [abs(row - onset) for row, onset in zip(rows, ONSETS, strict=True) if row]
     assert len(errors) > 170 and np.percentile(errors, 95) <= 0.02 * RATE
+
+
+def test_a_dropout_of_over_a_minute_is_no_jump_of_the_clock(tmp_path):
+    times = TIMES + 70 * (COUNT >= 7000)
+    unseen = np.arange(28.1, 40, 0.2)  # flashes that went on during it
+    markers = "markers", "Markers", 0, [], 90 + np.r_[times[ONSETS], unseen]
+    quiet_end = np.r_[times, times[-1] + TIMES[1:], times[-1] + 64 + TIMES]
+    eeg = "amplifier", "EEG", RATE, lab.NAMES, 90 + quiet_end, np.r_[EEG, EEG[1:], EEG]
+    words = [*lab.WORDS, *["nontarget"] * len(unseen)]
+    recording = read_recording(lab.xdf(tmp_path / "x.xdf", eeg, (*markers, words)))
+    targets = [flash.sample for flash in recording.flashes if flash.is_target]
+    assert np.array_equal(recording.microvolts[targets], EEG[ONSETS[lab.IS_TARGET]])
+
+
+def test_streams_that_say_little_of_themselves(tmp_path):
+    def read(*streams, **hints):
+        return read_recording(lab.xdf(tmp_path / "x.xdf", *streams), **hints)
+
+    assert is_right(read(("a", "EEG", 0, lab.NAMES, 90 + TIMES, EEG), lab.marker_stream()))
+    twice = read(lab.eeg_stream(), lab.eeg_stream(kept=COUNT < 9000), lab.marker_stream())
+    assert is_right(twice) and "Only the longest is read" in twice.notices[0]
+    codes = np.c_[lab.LINES, lab.IS_TARGET] * 1.0
+    pairs = "m", "Markers", 0, ["line", "Target"], 90 + ONSETS / RATE, codes
+    assert is_right(read(lab.eeg_stream(), pairs, targets="1"))
+    unicorn = np.c_[EEG, EEG, EEG / 99, EEG[:, :2] / 9, ZEROS + 90, COUNT + 1, ZEROS + 1]
+    recording = read(("UN-2021", "Data", RATE, [""] * 17, 90 + TIMES, unicorn))
+    assert recording.channels == ("Fz", "C3", "Cz", "C4", "Pz", "PO7", "Oz", "PO8")
 
 
 def test_samples_that_come_in_bunches_to_the_end_are_not_lost(tmp_path):
@@ -290,14 +343,32 @@ def test_a_set_of_files_that_was_renamed(tmp_path):
     assert is_right(read_recording(lab.eeglab(tmp_path / "later.set", "old.fdt")))
 
 
-def test_gzipped_files_keep_their_companions(tmp_path):
+def gzipped(path, suffix=".gz"):
+    (packed := path.with_name(path.name + suffix)).write_bytes(gzip.compress(path.read_bytes(), 1))
+    path.unlink()
+    return packed
+
+
+def test_gzipped_files_keep_their_companions_and_their_place(tmp_path):
     plain = lab.events_beside(table(tmp_path / "a.csv", [("time", TIMES), *named()]))
-    (folder := tmp_path / "study").mkdir()
+    assert is_right(recording := read_recording(gzipped(plain)))
+    assert recording.name == str(plain) and recording.notices[0].startswith(str(tmp_path))
     xdf = lab.xdf(tmp_path / "b.xdf", lab.eeg_stream(), lab.marker_stream())
-    for path, packed in ((plain, tmp_path / "a.csv.gz"), (xdf, folder / "b.xdfz")):
-        packed.write_bytes(gzip.compress(path.read_bytes(), 1))
-        path.unlink()
-    assert is_right(read_recording(tmp_path / "a.csv.gz")) and is_right(read_recording(folder))
+    assert is_right(read_recording(gzipped(xdf, "z")))
+    (lab.bcipy(folder := tmp_path / "bcipy") / "log.txt").write_text("It went well.")
+    for file in list(folder.iterdir()):
+        gzipped(file)
+    assert is_right(read_recording(folder))
+
+
+def test_a_folder_with_a_log_of_key_presses_and_samples_in_a_dat_file(tmp_path):
+    header = lab.brainvision(tmp_path / "x.vhdr", "x")
+    header.write_text(header.read_text().replace("x.eeg", "x.dat"))
+    samples = (tmp_path / "x.eeg").rename(tmp_path / "x.dat")
+    log = [("trials.thisN", COUNT[:300]), ("stim.started", TIMES[:300]), ("who", ["P1"] * 300)]
+    table(tmp_path / "psychopy.csv", log)
+    assert is_right(read_recording(tmp_path))
+    assert without_companions([samples, header]) == [header]
 
 
 def test_folders_and_their_zips(tmp_path):

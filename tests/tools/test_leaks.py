@@ -23,7 +23,12 @@ def plain(tmp_path, eeg=NOISE, *more):
 
 @pytest.mark.parametrize(
     ("name", "values"),
-    [("Trigger", line(width=25)), ("Counter", TIMES * 250), ("P4", 100 * line(width=25))],
+    [
+        ("Trigger", line(width=25)),
+        ("Counter", TIMES * 250),
+        ("P4", 100 * line(width=25)),
+        ("P4", TIMES * 250 % 256),
+    ],
 )
 def test_a_column_of_the_machines_is_left_out_whatever_it_is_called(tmp_path, name, values):
     data = collect([recording := read_recording(plain(tmp_path, NOISE, (name, values)))])
@@ -33,7 +38,11 @@ def test_a_column_of_the_machines_is_left_out_whatever_it_is_called(tmp_path, na
 
 @pytest.mark.parametrize(
     ("leak", "how"),
-    [(20 * line(width=1), "at the very instant"), (50 * line(1, 0, 25, 75), "too perfectly")],
+    [
+        (20 * line(width=1), "at the very instant"),
+        (30 * line(1, 0, 50, -25), "at the very instant"),
+        (50 * line(1, 0, 25, 75), "too perfectly"),
+    ],
 )
 def test_a_response_that_no_brain_could_give_is_refused_and_the_remedy_works(
     speller, tmp_path, leak, how
@@ -59,11 +68,15 @@ def test_the_same_eeg_is_known_in_another_format_scale_or_cut_and_with_its_marke
         replace(first, name="cut", microvolts=NOISE[5000:], flashes=later),
         replace(first, name="referenced", microvolts=NOISE - NOISE[:, :2].mean(axis=1)[:, None]),
         replace(first, name="resampled", microvolts=resampled),
+        replace(first, name="repaired", microvolts=np.c_[99 * HISS, NOISE[:, 1:]]),
+        replace(first, name="reordered", microvolts=np.roll(NOISE, 1, axis=1)),
         replace(first, name="levelled", microvolts=NOISE * [1, 9, 0.2, -4]),
         *(replace(first, name="moved", microvolts=NOISE[shift:]) for shift in (6, 33, 250)),
     ):
         with pytest.raises(InputError, match="holds the same EEG as"):
             collect([first, copy])
+    with pytest.raises(InputError, match="holds the same EEG as"):
+        collect([first] * 12)
     again = (replace(f, sample=f.sample + len(NOISE), trial=f.trial + 50) for f in first.flashes)
     with pytest.raises(InputError, match="the same EEG twice over"):
         collect([replace(first, microvolts=np.r_[NOISE, NOISE], flashes=(*first.flashes, *again))])

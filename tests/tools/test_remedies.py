@@ -616,13 +616,13 @@ def test_every_refusal_has_its_case(tmp_path, monkeypatch):
         with closing(each.values[1](folder / "x.csv")) as steps, pytest.raises(InputError):
             trained_on(next(steps))
     root = Path(__file__).resolve().parents[2]
+    files = [path for pattern in READERS for path in root.glob(pattern)]
+    assert {path for path, _ in met} <= set(files)
     unmet = [
         f"{path.name}: {ast.unparse(node)}"
-        for pattern in READERS
-        for path in root.glob(pattern)
+        for path in files
         for node in ast.walk(ast.parse(path.read_text()))
         if isinstance(node, ast.Call) and ast.unparse(node.func) == "InputError"
         if (path, node.lineno) not in met
     ]
     assert [each for each in unmet if not re.search(NOT_FOLLOWED, each)] == []
-    assert len(met) > len(unmet) > 0

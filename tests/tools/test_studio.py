@@ -70,7 +70,7 @@ def test_from_recordings_to_a_stick(studio, browser, later_file, tmp_path):
     sees("files", "later.csv")
     element("train").click()
     sees("error", "later.csv has no flashes")
-    sees("read", "at 250 Hz; 8 channels (Fz Cz P3 Pz P4 PO7 Oz PO8); no flashes.")
+    sees("read", "at 250 Hz; 8 channels (Fz, Cz, P3, Pz, P4, PO7, Oz, PO8); no flashes.")
     assert "/" not in element("error").text
     element("chooser").send_keys(str(events_path(later_file)))
     sees("files", "later_events.tsv")
@@ -214,7 +214,7 @@ def test_a_file_sent_alone_replaces_nothing(studio, tmp_path):
 
 def drop(uploads, words):
     """Each word is a file's name, then = and its content."""
-    files = [word.split("=") for word in words.split()]
+    files = [word.split("=", 1) for word in words.split()]
     content = io.BytesIO("".join(text for _, text in files).encode())
     with uploads.received([(name, len(text)) for name, text in files], content.read) as arrived:
         uploads.add(arrived)
@@ -242,6 +242,10 @@ def on_disk(folder):
         (["a.csv=1 a_events.tsv=1", "A.csv=2"], ["a.csv=1 a_events.tsv=1", "A.csv=2"]),
         (["old.fdt=1 new.set=1"], ["new.set=1 old.fdt=1"]),
         (["a.eeg=1 a.vmrk=1 b.vhdr=1 c.set=1"], ["a.eeg=1 a.vmrk=1 b.vhdr=1", "c.set=1"]),
+        (
+            ["a.vhdr==d. b.vhdr==c. c.eeg=1 d.eeg=2"],
+            ["a.vhdr==d. d.eeg=2", "b.vhdr==c. c.eeg=1"],
+        ),
         (["a.fdt=1 a.set=1 b.fdt=2"], ["a.fdt=1 a.set=1", "b.fdt=2"]),
         (["a.fif.gz=1", "a_events.tsv=1"], ["a.fif.gz=1 a_events.tsv=1"]),
         (["a.eeg=1 a.vhdr=0 a.vmrk=0", "a.eeg=2 a.vhdr=0 a.vmrk=0"], None),

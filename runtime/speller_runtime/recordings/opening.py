@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from speller_models.channels import electrode
 from speller_runtime.errors import InputError
+from speller_runtime.recordings.archives import as_given
 from speller_runtime.recordings.folders import only_recording_in
 from speller_runtime.recordings.plain_reader import read_plain
 from speller_runtime.recordings.recording import Recording
@@ -49,17 +50,32 @@ def read_recording(
     stream's name. `channels` keeps only those, and `scale` multiplies the EEG.
     Whatever had to be assumed is printed, and kept in the result's `notices`.
     """
-    from importlib.metadata import entry_points  # slow, and the bedside speller never needs it
-
     check_type("path", path, str | os.PathLike, "a file's name")
     check_number("--rate", rate, float, 50, 20_000)
     check_number("--scale", scale, float, 1e-9, 1e9)
-    path = only_recording_in(Path(path))
     markers, kept = (listed(targets), listed(nontargets)), (listed(names), listed(channels))
     hints = Hints(*markers, rate, board, *kept, scale)
     try:
+        recording = _read(only_recording_in(Path(path)), hints)
+    except InputError as error:
+        error.args = (as_given(str(error)),)
+        raise
+    notices = tuple(map(as_given, recording.notices))
+    recording = replace(recording, name=as_given(recording.name), notices=notices)
+    try:
+        recording = _at_scale(_with_channels(recording, hints), scale)
+    finally:
+        for notice in recording.notices:
+            tell(notice)
+    return recording
+
+
+def _read(path: Path, hints: Hints) -> Recording:
+    from importlib.metadata import entry_points  # slow, and the bedside speller never needs it
+
+    try:
         found = (entry.load()(path, hints) for entry in entry_points(group=_ENTRY_POINTS))
-        recording = next(filter(None, found), None) or read_plain(path)
+        return next(filter(None, found), None) or read_plain(path)
     except ModuleNotFoundError as error:
         raise InputError(
             f"Reading {path} needs the laptop tools ({error.name} is missing). Install "
@@ -67,12 +83,6 @@ def read_recording(
         ) from error
     except MemoryError as error:
         raise InputError(f"{path} does not fit in this computer's memory. Split it.") from error
-    try:
-        recording = _at_scale(_with_channels(recording, hints), scale)
-    finally:
-        for notice in recording.notices:
-            tell(notice)
-    return recording
 
 
 def _at_scale(recording: Recording, scale: float | None) -> Recording:

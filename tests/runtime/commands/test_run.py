@@ -1,3 +1,5 @@
+import subprocess
+import sys
 from pathlib import Path
 
 import pygame
@@ -76,3 +78,10 @@ def test_which_sources_are_practice():
 def test_the_demo_refuses_before_it_says_that_it_has_begun(speller):
     speller.refusal("demo", "--headless", "--paradigm", "flop")
     assert len(speller.notices.splitlines()) == 1
+
+
+def test_a_reader_that_has_had_enough_gets_no_traceback(model_file):
+    command = [sys.executable, "-m", "speller_runtime", "inspect", model_file]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        process.stdout.close()
+        assert (process.stderr.read(), process.wait()) == (b"", 141)

@@ -85,7 +85,7 @@ class Found:
         if not table and len(raw_codes) > len({name for name, _ in raw_codes}):
             self.notices.append(f"{path}: bits of its trigger that follow no flash are ignored.")
         once = without_repeats(self._inside(path, markers), rate)
-        found, unexplained = flashes_from(path, once, rate, hints)
+        found, unexplained = flashes_from(path, once, rate, hints, self.notices)
         if (consistent := with_consistent_keys(found)) != found:
             self.notices.append(
                 f"{path}: its targets do not fit its keys, so only labels are kept."

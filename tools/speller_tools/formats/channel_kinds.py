@@ -1,13 +1,20 @@
-"""What a channel's name says of it."""
+"""What a channel's name, or its shape, says of it."""
 
 import re
 from collections.abc import Sequence
 
+import numpy as np
+
+from speller_bridge.source import numbered_channels
+from speller_models.arrays import Floats
+
+UNICORN = ("Fz", "C3", "Cz", "C4", "Pz", "PO7", "Oz", "PO8")
+_AFTER_THE_UNICORNS_EEG = (*["Motion"] * 6, "Battery", "Counter", "Validation")
 # The likeliest to hold the flashes' codes come first.
 _TRIGGERS = (
     r"sti ?(101|014)$|marker[ _]?value",
     r"^(eeg\W)?markers?(0|[ _]channel)?$",
-    r"trig|^trg|^status$",
+    r"trig|^trg|^status$|^ttl",
     r"^sti|marker(?![ _]?(index|type))|^events?([ _]?(code|value|type))?$",
     r"^(is[ _])?target$|^label$",
 )
@@ -15,10 +22,13 @@ _OF_THE_MACHINE = re.compile(
     r"trig|^trg|stim|^sti[ _]?\d|status|marker|event|target|label|class|code|flash|epoch|time|sync"
     r"|count|index|packet|^sample|sampling|batt|valid|interpol|quality|(^|[\W_]|raw)[ce]q($|[\W_])"
     r"|^hsi|headband|imped|acc|gyr|^mag|^mot\W|^pow\W|^pm\W|digital|analog|other|not used|photo"
-    r"|^[xyz]$",
+    r"|^[xyz](_dir)?$|motion|diode|^ttl|^d(in|c) ?\d+$|rssi|buffer|flag|^unnamed"
+    r"|latency|duration|^key$",
     re.I,
 )
-_OF_THE_BODY = re.compile(r"eog|ecg|ekg|emg|aux|resp|gsr|eda|pulse|ppg|temp|spo2", re.I)
+_OF_THE_BODY = re.compile(
+    r"eog|^[hv]eo|ecg|ekg|emg|aux|resp|gsr|eda|pulse|ppg|temp|s[ap]o2|^erg\d|^plet", re.I
+)
 
 
 def is_of_the_machine(name: str) -> bool:
@@ -28,6 +38,21 @@ def is_of_the_machine(name: str) -> bool:
 
 def is_eeg(name: str) -> bool:
     return not (is_of_the_machine(name) or _OF_THE_BODY.search(name))
+
+
+def is_a_counter(values: Floats) -> bool:
+    """Or a clock: it nearly always rises by the same step."""
+    steps = np.diff(values[np.isfinite(values)][:100_000])
+    usual = np.median(steps) if len(steps) else 0
+    return bool(usual > 0 and (np.abs(steps - usual) < 0.1 * usual).mean() > 0.9)
+
+
+def likely_names(values: Floats) -> tuple[str, ...]:
+    """For channels that have none. A Unicorn's are known by its counter."""
+    names = (*UNICORN, *_AFTER_THE_UNICORNS_EEG)[: values.shape[1]]
+    may_be_one = "Counter" in names and len(names) == values.shape[1]
+    is_one = may_be_one and is_a_counter(values[:, names.index("Counter")])
+    return names if is_one else tuple(numbered_channels(values.shape[1]))
 
 
 def triggers_among(names: Sequence[str]) -> list[int]:

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 
 from speller_runtime.for_tools import Hints, InputError, RecordedFlash, number_trials_by_pauses
@@ -40,12 +41,12 @@ def _n_names(markers: Sequence[Marker]) -> int:
 
 
 def flashes_from(
-    path: Path, markers: Sequence[Marker], rate: float, hints: Hints
+    path: Path, markers: Sequence[Marker], rate: float, hints: Hints, notices: list[str]
 ) -> tuple[list[RecordedFlash], dict[str, int]]:
     """Also the markers' counts, if they do not explain themselves."""
     unexplained = {}
     if hints.targets or hints.nontargets:
-        flashes = _as_told(path, markers, hints)
+        flashes = _as_told(path, markers, hints, notices)
     elif flashes := speller_flashes(markers, rate):
         return _one_a_sample(flashes), {}
     elif not (flashes := _essentials(markers) or _by_name(markers)):
@@ -74,7 +75,9 @@ def _kind(name: str) -> str:
     return re.sub(r"[-\d\s]+", "", name.casefold())
 
 
-def _as_told(path: Path, markers: Sequence[Marker], hints: Hints) -> list[RecordedFlash]:
+def _as_told(
+    path: Path, markers: Sequence[Marker], hints: Hints, notices: list[str]
+) -> list[RecordedFlash]:
     known = {(marker.name, marker.alias) for marker in markers}
 
     def resolve(given: str) -> set[str]:
@@ -96,14 +99,27 @@ def _as_told(path: Path, markers: Sequence[Marker], hints: Hints) -> list[Record
     )
     if not targets or targets & others:
         raise InputError("--targets must name the targets' markers, and --nontargets other ones.")
-    rest, kinds = {name for name, _ in known} - targets, set(map(_kind, targets))
-    others = others or {name for name in rest if _kind(name) in kinds} or rest
+    if not others and len(others := _likely_nontargets(markers, targets)) > 1:
+        notices.append(
+            f"{path}: {', '.join(sorted(others)[:30])} are taken as non-targets. If some are no "
+            "flashes, name the rest with --nontargets."
+        )
     keyed = len(targets) == 1 and len(others) > 1  # then each marker stands for a key
     return [
         RecordedFlash(sample, 0, (_folded(name),) if keyed else None, is_target=name in targets)
         for sample, name, _ in markers
         if name in targets or name in others
     ]
+
+
+def _likely_nontargets(markers: Sequence[Marker], targets: set[str]) -> set[str]:
+    """The others of the targets' kind, but for one that comes with every flash, as at its end."""
+    rest, kinds = {marker.name for marker in markers} - targets, set(map(_kind, targets))
+    rest = {name for name in rest if _kind(name) in kinds} or rest
+    names = [marker.name for marker in markers if marker.name in rest or marker.name in targets]
+    followers = Counter(later for earlier, later in pairwise(names) if later != earlier)
+    ends = {name for name in rest if followers[name] > 0.95 * len(names) / 2}
+    return rest - ends or rest
 
 
 def _by_name(markers: Sequence[Marker]) -> list[RecordedFlash]:
@@ -113,7 +129,11 @@ def _by_name(markers: Sequence[Marker]) -> list[RecordedFlash]:
         if (names := {_folded(name), _folded(alias)}) & {*_TARGETS, *_NONTARGETS}
     ]
     # Beside a target, a deviant is only a distraction, so somebody has to say which is which.
-    is_ambiguous = len({_folded(marker.name) for marker in markers} & {*_TARGETS}) > 1
+    # The same goes for a target_hit, unless it is as rare as a cue.
+    counts = Counter(_folded(marker.name) for marker in markers)
+    n_targets = sum(flash.is_target is True for flash in flashes)
+    others = (n for name, n in counts.items() if name.startswith(_TARGETS) and name not in _TARGETS)
+    is_ambiguous = len(counts.keys() & {*_TARGETS}) > 1 or 4 * max(others, default=0) > n_targets
     has_both = {flash.is_target for flash in flashes} == {True, False}
     return flashes if has_both and not is_ambiguous else []
 

@@ -8,7 +8,7 @@ from typing import TextIO
 from speller_bridge.drivers.brainflow_families import family_of
 from speller_models.montage import position
 from speller_runtime.for_tools import Table, column_key, name_and_unit
-from speller_tools.formats.channel_kinds import is_eeg, triggers_among
+from speller_tools.formats.channel_kinds import UNICORN, is_eeg, triggers_among
 
 _ABSENT = -1
 _TIME = re.compile(r"(lsl_|unix_?)?time(_?stamps?)?(_s|_ms)?(:\d+hz)?")
@@ -16,7 +16,6 @@ _NUMBERED = re.compile(r"(eeg|ch|chan|channel|exg_channel)[_.]?\d+")
 _RATE = re.compile(
     r"(?i)(?:sampl(?:ing|(?:e|ing)[ _]?rate) *[=,;:\t] *(?:eeg_)?|time:(?=[\d.]+hz))(\d+(?:\.\d+)?)"
 )
-_UNICORN = ("Fz", "C3", "Cz", "C4", "Pz", "PO7", "Oz", "PO8")
 _UNICORN_RATE = 250.0
 _MUSE = ("TP9", "AF7", "AF8", "TP10")
 
@@ -107,8 +106,8 @@ def _eeg_columns(table: Table, keys: list[str], is_unicorn: bool) -> dict[int, s
     marked = {n: re.fullmatch(r"(?i)(?:eeg[._ ]|raw_)(.+)", name) for n, name in names.items()}
     raw = {column: match[1] for column, match in marked.items() if match}
     in_order = sorted(raw, key=raw.__getitem__)
-    if is_unicorn and len(raw) == len(_UNICORN):
-        return dict(zip(in_order, _UNICORN, strict=True))
+    if is_unicorn and len(raw) == len(UNICORN):
+        return dict(zip(in_order, UNICORN, strict=True))
     if "acc_1" in keys and len(raw) >= len(_MUSE):  # Muse Direct
         return dict(zip(in_order, _MUSE, strict=False))
     return {n: f"ch{name}" if name.isdecimal() else name for n, name in raw.items()} or names

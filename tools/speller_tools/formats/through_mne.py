@@ -4,6 +4,7 @@ import re
 import shutil
 import struct
 import warnings
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 from dataclasses import replace
@@ -33,7 +34,8 @@ from speller_tools.formats.triggers import Marker, pulses_in
 
 LOST = "BAD_ACQ_SKIP"  # MNE's name for samples that were never taken
 TURNED_UPRIGHT = "Comment/polarity corrected"
-_HOUSEKEEPING = re.compile(r"(?i)bad|edge|boundary|new segment|comment/|syncstatus")
+_HOUSEKEEPING = re.compile(r"(?i)bad|edge|boundary|new segment|syncstatus")
+_MOST_REMARKS = 4  # of one text; a comment that comes more often is a marker
 _WORTH_TELLING = re.compile(r"(?i)number of records|omitted|outside|invalid tag")
 _CELL = re.compile(r"(.+)_(\d+)_(\d+)")  # bigP3BCI's channel for a key: label, row, column
 _STATES = ("StimulusCode", "StimulusType", "StimulusBegin", "PhaseInSequence")
@@ -159,11 +161,12 @@ def found_in(
         names = [name for name in names if name.upper().startswith("EEG")]
     values = raw.get_data(names).T if names else np.empty((0, 0))
     values *= 1e6
-    markers = []
+    markers, counts = [], Counter(note.text for note in notes)
     for sample, text, seconds, _ in notes:
+        is_remark = text.casefold().startswith("comment/") and counts[text] <= _MOST_REMARKS
         if text.upper().startswith(lost):
             values[max(0, sample) : sample + round(seconds * rate)] = np.nan
-        elif not _HOUSEKEEPING.match(text):
+        elif not (is_remark or _HOUSEKEEPING.match(text)):
             markers.append(Marker(sample, text))
     while len(values) and np.isnan(values[-1, 0]):  # padding to a whole record
         values = values[:-1]

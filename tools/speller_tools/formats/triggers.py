@@ -17,6 +17,7 @@ _MOST_PAIRED_BITS = 10
 _MOST_PULSES_A_SECOND = 30
 _MOST_LEVELS = 256
 _FEWEST_AT_A_LEVEL = 20
+_LABEL_SECONDS, _FEWEST_LABELS = 0.035, 10
 
 
 class Marker(NamedTuple):
@@ -95,7 +96,30 @@ def _without_stray_bits(codes: Integers, rate: float) -> Integers:
     masks = {*bits, *pairs, *accumulate(reversed(bits)), *accumulate(busiest)}
     tried = {mask: _Tidiness.of(values & ~mask, lengths, rate) for mask in sorted(masks)}
     tidy = [m for m, t in tried.items() if t.is_even and t.n_clashes <= 1 + whole.n_clashes // 50]
-    return codes & ~max(tidy, key=lambda mask: tried[mask].likeness_to_flashes, default=0)
+    stray = max(tidy, key=lambda mask: tried[mask].likeness_to_flashes, default=0)
+    return _with_labels(codes & ~stray, [codes & bit for bit in bits if bit & stray], rate)
+
+
+def _with_labels(codes: Integers, stray_bits: list[Integers], rate: float) -> Integers:
+    """A bit that only ever starts with some of the pulses labels them, however long it lasts."""
+    onsets, ends = _stretches(codes)
+    labelled = codes.copy()
+    for bit in stray_bits if len(onsets) else ():
+        own = _stretches(bit)[0]
+        nearest = np.searchsorted((onsets[:-1] + onsets[1:]) / 2, own)
+        nearest = nearest[np.abs(onsets[nearest] - own) <= _LABEL_SECONDS * rate]
+        if 0.9 * len(own) < len(nearest) and _FEWEST_LABELS <= len(own) < 0.6 * len(onsets):
+            for pulse in nearest:
+                labelled[onsets[pulse] : ends[pulse]] |= bit.max()
+    return labelled
+
+
+def _stretches(codes: Integers) -> tuple[Integers, Integers]:
+    """Where it leaves its idle level, and where it comes back."""
+    starts, lengths = _runs(codes)
+    active = codes != _idle_level(codes[starts], lengths)
+    edges = np.flatnonzero(np.diff(np.r_[False, active, False]))
+    return edges[::2], edges[1::2]
 
 
 def _holds_each_code(values: Integers, lengths: Integers, rate: float) -> bool:
@@ -109,7 +133,7 @@ class _Tidiness(NamedTuple):
     n_clashes: int  # changes within a pulse that are not its settling
     n_on_the_beat: int  # pulses that come the usual time after the last
     is_even: bool  # it has pulses that could be flashes
-    is_a_clock: bool = False  # one code, on the beat from the first sample to the last
+    is_a_clock: bool = False  # one code, that never misses a beat
 
     @property
     def likeness_to_flashes(self) -> tuple[bool, int]:
@@ -130,7 +154,7 @@ class _Tidiness(NamedTuple):
             return cls(n_clashes, 0, False)
         n_on_the_beat, n_alike = map(_n_near_the_median, (np.diff(onsets), ends[falls] - onsets))
         is_even = 2 * max(n_on_the_beat, n_alike) > len(onsets)
-        never_rests = n_on_the_beat * np.median(np.diff(onsets)) > 0.95 * ends[-1]
+        never_rests = np.diff(onsets).max() < 1.5 * np.median(np.diff(onsets))
         return cls(n_clashes, n_on_the_beat, is_even, never_rests and len(set(values)) == 2)
 
 

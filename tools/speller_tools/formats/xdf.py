@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import pyxdf
 
-from speller_bridge.source import MICROVOLTS_IN, numbered_channels
+from speller_bridge.source import MICROVOLTS_IN
 from speller_models.arrays import Floats, Integers
 from speller_runtime.for_tools import Hints, InputError, RecordedFlash, Recording, flash_in, in_part
-from speller_tools.formats.channel_kinds import is_eeg, triggers_among
+from speller_tools.formats.channel_kinds import is_eeg, likely_names, triggers_among
 from speller_tools.formats.markers import notes_or_line
 from speller_tools.formats.tables import found_in_rows
 from speller_tools.formats.timestamps import LONGEST_GAP_SECONDS, axis_of, rows_from_times
@@ -27,25 +27,29 @@ def read(path: Path, hints: Hints) -> Recording:
     with path.open("rb") as file:  # pyxdf's dejittering would smear a dropout over the whole file
         loaded = pyxdf.load_xdf(file, dejitter_timestamps=False)[0]
     streams = [each for each in loaded if len(each["time_stamps"])]
-    eeg, events = _eeg_stream(path, streams, hints.board), _events(streams)
+    parts, events = _eeg_streams(path, streams, hints.board), _events(streams)
+    eeg, n_joined = _joined(parts)
     values = np.asarray(eeg["time_series"], np.float64)
-    described = _child(_child(eeg["info"], "desc"), "channels").get("channel", [])
-    described = described if len(described) == values.shape[1] else [{}] * values.shape[1]
-    numbered = numbered_channels(len(described))
-    names = [_field(each, "label") or name for each, name in zip(described, numbered, strict=True)]
+    described = _described(eeg)
+    likely = likely_names(values)
+    names = [_field(each, "label") or name for each, name in zip(described, likely, strict=True)]
     kept = [
         n for n, each in enumerate(described) if is_eeg(names[n]) and is_eeg(_field(each, "type"))
     ]
     scales = [MICROVOLTS_IN.get(_field(described[n], "unit").casefold(), 1.0) for n in kept]
     times = _without_false_jumps(eeg["time_stamps"], np.array([time for time, _ in events]))
     rows, measured = rows_from_times(path, times, _rate(eeg))
-    rate = _rate(eeg) if abs(measured / _rate(eeg) - 1) < 0.02 else measured
+    rate = _rate(eeg) if abs(_rate(eeg) / measured - 1) < 0.02 else measured
     found = found_in_rows(path, values[:, kept] * scales, [names[n] for n in kept], rows, rate)
     if not np.array_equal(times, eeg["time_stamps"]):
         found.notices.append(
             f"{path}: the EEG's clock jumps and the markers' does not, so the jump is taken out."
         )
-    if rate != _rate(eeg):
+    if n_joined < len(parts):
+        found.notices.append(
+            f"{path} has EEG streams of one name at the same time. Only the longest is read."
+        )
+    if _rate(eeg) not in (0, rate):
         found.notices.append(
             f"{path} declares {_rate(eeg):g} Hz, but {rate:g} samples came a second. If the rest "
             "were lost, its flashes may be out of time."
@@ -65,22 +69,22 @@ def _pulses_on(lines: list[Floats], rows: Integers, rate: float) -> list[Marker]
     return [each._replace(sample=int(rows[each.sample])) for each in pulses]
 
 
-def _eeg_stream(path: Path, streams: list[Any], wanted: str | None) -> Any:
-    regular = [each for each in streams if _rate(each) >= 50 and not _has_markers(each)]
-    eeg = [each for each in regular if _field(each["info"], "type").upper() == "EEG"] or regular
+def _eeg_streams(path: Path, streams: list[Any], wanted: str | None) -> list[Any]:
+    """Those of one name."""
+    signals = [each for each in streams if not (_has_markers(each) or 0 < _rate(each) < 50)]
+    eeg = list(filter(_is_called_eeg, signals)) or signals
     names = [_field(each["info"], "name") for each in eeg]
     if not eeg:
         raise InputError(f"{path} has no EEG stream. Record again, with that stream ticked.")
     if len(set(names)) > 1 and wanted not in names:
         raise InputError(f"{path} has the EEG streams {', '.join(names)}. Name one with --board.")
-    chosen = [
+    return [
         each for each, name in zip(eeg, names, strict=True) if wanted not in names or name == wanted
     ]
-    return _joined(chosen)
 
 
-def _joined(parts: list[Any]) -> Any:
-    """A stream that was restarted. Of two at the same time, the longer counts."""
+def _joined(parts: list[Any]) -> tuple[Any, int]:
+    """A stream that was restarted, and how many parts it has. Of two at once, the longer counts."""
     kept: list[Any] = []
     for part in sorted(parts, key=lambda each: -len(each["time_stamps"])):
         first, last = part["time_stamps"][[0, -1]]
@@ -88,14 +92,19 @@ def _joined(parts: list[Any]) -> Any:
             kept.append(part)
     kept.sort(key=lambda each: each["time_stamps"][0])
     whole = {key: np.concatenate([e[key] for e in kept]) for key in ("time_stamps", "time_series")}
-    return kept[0] | whole
+    return kept[0] | whole, len(kept)
+
+
+def _is_called_eeg(stream: Any) -> bool:
+    return _field(stream["info"], "type").upper() == "EEG"
 
 
 def _has_markers(stream: Any) -> bool:
     """Whatever rate it declares."""
     info = stream["info"]
     is_named = _field(info, "type").casefold().startswith(("marker", "stim", "event", "trig"))
-    return is_named or _field(info, "channel_format") == "string" or not _rate(stream)
+    is_irregular = not (_rate(stream) or _is_called_eeg(stream))
+    return is_named or is_irregular or _field(info, "channel_format") == "string"
 
 
 def _events(streams: list[Any]) -> list[_Event]:
@@ -112,18 +121,21 @@ def _events(streams: list[Any]) -> list[_Event]:
 
 
 def _events_of(stream: Any) -> list[_Event]:
-    times, firsts = stream["time_stamps"], [row[0] for row in stream["time_series"]]
-    if isinstance(firsts[0], str):
-        return list(zip(times, firsts, strict=True))
+    """From its channel that says which flashes are targets, or else from its first."""
+    names = [_field(each, "label").casefold() for each in _described(stream)]
+    column = next((n for n, name in enumerate(names) if name in ("target", "is_target")), 0)
+    times, codes = stream["time_stamps"], [row[column] for row in stream["time_series"]]
+    if isinstance(codes[0], str):
+        return list(zip(times, codes, strict=True))
     if _rate(stream) and len(times) > 0.5 * _rate(stream) * np.ptp(times) > 0:
-        pulses = pulses_in(np.array(firsts, np.float64), _rate(stream))
+        pulses = pulses_in(np.array(codes, np.float64), _rate(stream))
         return [(times[each.sample], each.name) for each in pulses]
-    is_a_measure = len(set(firsts)) > _MOST_CODES  # such as the mouse's position
-    return [] if is_a_measure else [(t, f"{n:.10g}") for t, n in zip(times, firsts, strict=True)]
+    is_a_measure = len(set(codes)) > _MOST_CODES  # such as the mouse's position
+    return [] if is_a_measure else [(t, f"{n:.10g}") for t, n in zip(times, codes, strict=True)]
 
 
 def _without_false_jumps(times: Floats, events: Floats) -> Floats:
-    """A jump is false if more markers fall on the EEG after it once it is taken out."""
+    """A jump is false if the later markers miss the EEG until it is taken out."""
     steps = np.diff(times)
     for place in np.flatnonzero((steps > LONGEST_GAP_SECONDS) | (steps < -1))[:10] + 1:
         jump = steps[place - 1] - np.median(steps)
@@ -132,7 +144,7 @@ def _without_false_jumps(times: Floats, events: Floats) -> Floats:
             ((later >= times[place] - shift) & (later <= times[place:].max() - shift)).sum()
             for shift in (0, jump)
         )
-        if closed > as_it_is:
+        if closed > as_it_is and (jump < 0 or not as_it_is):
             times = np.r_[times[:place], times[place:] - jump]
     return times
 
@@ -146,6 +158,13 @@ def _own_flashes(markers: list[Marker], n_samples: int) -> list[RecordedFlash] |
             flashes.append(in_part(flash, n_restarts))
             latest = flash.trial
     return flashes or None
+
+
+def _described(stream: Any) -> list[Any]:
+    """The description of each channel, which may be empty."""
+    described = _child(_child(stream["info"], "desc"), "channels").get("channel", [])
+    n_channels = len(stream["time_series"][0])
+    return described if len(described) == n_channels else [{}] * n_channels
 
 
 def _rate(stream: Any) -> float:

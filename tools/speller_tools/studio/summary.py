@@ -29,4 +29,4 @@ def _counted(count: int, noun: str) -> str:
 
 
 def _first(names: tuple[str, ...]) -> str:
-    return " ".join(names[:_MOST_NAMED]) + (" …" if len(names) > _MOST_NAMED else "")
+    return ", ".join(names[:_MOST_NAMED]) + (", …" if len(names) > _MOST_NAMED else "")

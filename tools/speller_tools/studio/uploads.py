@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
-from tempfile import TemporaryDirectory, gettempdir
+from tempfile import TemporaryDirectory
 
 from speller_runtime.for_tools import FILE_SIZE_LIMIT, InputError, stem_and_role
 from speller_tools.formats import MAIN_FILES
@@ -86,7 +86,7 @@ class Uploads:
         """Puts the names that the page lists in the place of paths."""
         for label, recording in self._labelled():
             text = text.replace(str(_home_of(next(iter(recording.values()))) / "x")[:-1], label)
-        return re.sub(re.escape(str(Path(gettempdir(), "speller-"))) + r"\w+[/\\]", "", text)
+        return text
 
     @contextmanager
     def received(self, listing: Listing, read: Read) -> Iterator[list[File]]:
@@ -176,8 +176,8 @@ def _grouped(files: Sequence[File]) -> list[_Recording]:
             )
     for stem in [stem for stem, group in groups.items() if not _main_files(group)]:
         lacking = [group for group in groups.values() if _lacks(group, groups[stem])]
-        if len(lacking) == 1:
-            lacking[0] |= groups.pop(stem)
+        if len(owners := [each for each in lacking if _mentions(each, stem)] or lacking) == 1:
+            owners[0] |= groups.pop(stem)
     # Companions last, so that they find a recording whose name differs from theirs in case.
     return sorted(groups.values(), key=lambda group: not _main_files(group))
 
@@ -186,6 +186,12 @@ def _lacks(recording: _Recording, parts: _Recording) -> bool:
     """Whether these could be its samples or markers, from before it was renamed."""
     own, wanted = ({Path(role).suffix for role in each} for each in (recording, parts))
     return not own & wanted and all(MAIN_FILES.get(suffix) in own for suffix in wanted)
+
+
+def _mentions(recording: _Recording, stem: str) -> bool:
+    """As a BrainVision header names its companions."""
+    with _main_files(recording)[0].path.open("rb") as file:
+        return f"={stem}.".encode() in file.read(_PIECE)
 
 
 def _place_of(group: _Recording, recordings: Sequence[_Recording]) -> int:

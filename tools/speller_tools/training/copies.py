@@ -21,7 +21,7 @@ _SMOOTHING = 10  # points: whole cycles of either mains
 _STRIDE, _STRETCH = 4, 300
 _MOST_PROBES, _AT_ONCE = 200, 2048
 _SAME = 0.75  # correlation
-_MOST_ALIKE = 10  # places; a steady rhythm, such as a ventilator's, is like itself at more
+_MOST_ALIKE = 9  # places; a steady rhythm, such as a ventilator's, is like itself at more
 # Two blinks or bursts of alpha can look alike, but not several stretches at one distance.
 _FEWEST_MATCHES, _SAME_DISTANCE = 3, 2
 
@@ -31,7 +31,8 @@ def check_each_once(recordings: Sequence[Recording], columns: Sequence[Sequence[
     traces = [_traces(*each) for each in zip(recordings, columns, strict=True)]
     owners = np.repeat(np.arange(len(traces)), [len(each) for each in traces])
     for trace in np.concatenate(traces).T:
-        for first, second in owners[_repeats_in(np.ascontiguousarray(trace))].tolist():
+        repeats = _repeats_in(np.ascontiguousarray(trace), _MOST_ALIKE + len(recordings))
+        for first, second in owners[repeats].tolist():
             if first != second:
                 raise InputError(
                     f"{recordings[second].name} holds the same EEG as {recordings[first].name}, "
@@ -45,12 +46,15 @@ def check_each_once(recordings: Sequence[Recording], columns: Sequence[Sequence[
 
 
 def _traces(recording: Recording, columns: Sequence[int]) -> _Trace:
-    """One channel as it is, and against the mean of all, while the flashes last."""
+    """While the flashes last. Some outlast a new reference, and some a channel's repair."""
     onsets, rate = [flash.sample for flash in recording.flashes], recording.rate
     eeg = recording.microvolts[max(0, min(onsets)) : max(onsets) + round(rate)]
-    mean = sum(eeg[:, column] for column in columns) / len(columns)
-    own = eeg[:, columns[0]]
-    return np.column_stack([_slopes(each, rate) for each in (own, own - mean)])
+    first, second, third, fourth, last = (
+        eeg[:, columns[n % len(columns)]] for n in (0, 1, 2, 3, -1)
+    )
+    mean = sum((eeg[:, column] for column in columns[1:]), first) / len(columns)
+    views = (mean, last, first - second, third - fourth)
+    return np.column_stack([_slopes(each, rate) for each in views])
 
 
 def _slopes(values: Floats, rate: float) -> _Trace:
@@ -65,7 +69,7 @@ def _slopes(values: Floats, rate: float) -> _Trace:
     return np.asarray(np.tanh(slopes / usual), np.float32)
 
 
-def _repeats_in(trace: _Trace) -> Integers:
+def _repeats_in(trace: _Trace, most_alike: int) -> Integers:
     """Pairs of places from which it runs alike: `(n_pairs, 2)`."""
     if len(trace) < _FEWEST_MATCHES * _STRETCH:
         return np.zeros((0, 2), np.int64)
@@ -79,7 +83,7 @@ def _repeats_in(trace: _Trace) -> Integers:
         n_alike += ((alike[:, 1:] > _SAME) & (alike[:, :-1] <= _SAME)).sum(axis=1)
         better = alike.max(axis=1) > likeness
         likeness[better], matches[better] = alike[better].max(1), first + alike[better].argmax(1)
-    pairs = np.column_stack([starts, matches])[(likeness > _SAME) & (n_alike < _MOST_ALIKE)]
+    pairs = np.column_stack([starts, matches])[(likeness > _SAME) & (n_alike < most_alike)]
     distances = pairs[:, 1] - pairs[:, 0]
     n_agreeing = (np.abs(distances[:, None] - distances) <= _SAME_DISTANCE).sum(axis=1)
     return np.asarray(np.sort(pairs[n_agreeing >= _FEWEST_MATCHES]) + _STRETCH // 2)

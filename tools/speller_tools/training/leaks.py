@@ -6,6 +6,7 @@ import numpy as np
 
 from speller_models.arrays import Flags, Floats, Integers
 from speller_runtime.for_tools import InputError, Recording
+from speller_tools.formats.channel_kinds import is_a_counter
 
 # Edges of the windows at the flash, in seconds. Nothing reaches the cortex so soon.
 _INSTANT = (-0.02, -0.004, 0.008, 0.02, 0.04)
@@ -20,8 +21,9 @@ def is_simulated(recording: Recording) -> bool:
 
 
 def holds_codes(recording: Recording, column: int) -> bool:
-    """Whether it steps between a few values, whatever it is called."""
-    values = recording.microvolts[:, column]
+    """Whether it counts, or steps between a few values, whatever it is called."""
+    if is_a_counter(values := recording.microvolts[:, column]):
+        return True
     values = values[:: max(1, len(values) // 200_000)]
     levels = np.unique(values[np.isfinite(values)])
     return 1 < len(levels) < _FEWEST_LEVELS and (np.diff(values) == 0).mean() > 0.7
@@ -43,7 +45,9 @@ def check_brain_like(
 ) -> None:
     """`instants` and `counts` are `(n_epochs, n_points, n_channels)`."""
     columns = range(len(channels))
-    soon = [_separation(instants[:, :, n], is_target) > _MOST_AT_THE_INSTANT for n in columns]
+    # The first filtered point shows a label that was raised before the flash.
+    early = [(instants[:, :, n], counts[:, :1, n]) for n in columns]
+    soon = [any(_separation(e, is_target) > _MOST_AT_THE_INSTANT for e in each) for each in early]
     if not any(soon) and _separation(instants.mean(axis=2), is_target) > _MOST_AT_THE_INSTANT:
         soon = [True] * len(channels)
     perfect = [_separation(counts[:, :, n], is_target) > _MOST_ON_ONE_CHANNEL for n in columns]
