@@ -303,6 +303,8 @@ def test_streams_that_say_little_of_themselves(tmp_path):
     codes = np.c_[lab.LINES, lab.IS_TARGET] * 1.0
     pairs = "m", "Markers", 0, ["line", "Target"], 90 + ONSETS / RATE, codes
     assert is_right(read(lab.eeg_stream(), pairs, targets="1"))
+    cued = *pairs[:-1], np.c_[1 + lab.IS_TARGET, np.arange(len(ONSETS)) // 24] * 1.0
+    assert is_right(read(lab.eeg_stream(), cued, targets="2"))
     unicorn = np.c_[EEG, EEG, EEG / 99, EEG[:, :2] / 9, ZEROS + 90, COUNT + 1, ZEROS + 1]
     recording = read(("UN-2021", "Data", RATE, [""] * 17, 90 + TIMES, unicorn))
     assert recording.channels == ("Fz", "C3", "Cz", "C4", "Pz", "PO7", "Oz", "PO8")

@@ -47,10 +47,8 @@ def gunzipped(path: Path, companions: Iterable[Path]) -> Path:
     """A copy, with copies of its companions beside it."""
     scratch, room = _scratch_folder(path)
     for source in (*companions, path):
-        copy, reader = (
-            scratch / unzipped_name(source.name),
-            gzip.open if is_gzipped(source) else open,
-        )
+        copy = scratch / unzipped_name(source.name)
+        reader = gzip.open if is_gzipped(source) else open
         try:
             with reader(source, "rb") as packed, copy.open("wb") as file:
                 while piece := packed.read(1 << 20):

@@ -122,9 +122,13 @@ def _events(streams: list[Any]) -> list[_Event]:
 
 def _events_of(stream: Any) -> list[_Event]:
     """From its channel that says which flashes are targets, or else from its first."""
-    names = [_field(each, "label").casefold() for each in _described(stream)]
-    column = next((n for n, name in enumerate(names) if name in ("target", "is_target")), 0)
-    times, codes = stream["time_stamps"], [row[column] for row in stream["time_series"]]
+    times, columns = stream["time_stamps"], list(zip(*stream["time_series"], strict=True))
+    labels = (
+        column
+        for each, column in zip(_described(stream), columns, strict=True)
+        if _field(each, "label").casefold() in ("target", "is_target") and len({*column}) == 2
+    )
+    codes = next(labels, columns[0])
     if isinstance(codes[0], str):
         return list(zip(times, codes, strict=True))
     if _rate(stream) and len(times) > 0.5 * _rate(stream) * np.ptp(times) > 0:
