@@ -7,6 +7,7 @@ import h5py
 import numpy as np
 import pytest
 
+from speller_runtime.errors import InputError
 from speller_runtime.recordings.folders import without_companions
 from speller_runtime.recordings.opening import read_recording
 from tests.tools import lab_files as lab
@@ -202,6 +203,13 @@ def test_a_gdf_with_no_event_table_and_openvibes_first_csv_take_a_table(tmp_path
     for path in (lab.gdf(tmp_path / "a.gdf", []), table(tmp_path / "b.csv", columns, between=";")):
         assert read_recording(path).flashes == ()
         assert is_right(read_recording(lab.events_beside(path)))
+
+
+def test_a_gdf_that_claims_a_million_signals_is_refused(tmp_path):
+    content = lab.gdf(path := tmp_path / "x.gdf", []).read_bytes()
+    path.write_bytes(content[:254] + b"\x10" + content[255:])
+    with pytest.raises(InputError, match="header does not fit its signals"):
+        read_recording(path)
 
 
 @pytest.mark.parametrize(

@@ -117,9 +117,11 @@ def _mend_event_table(copy: Path) -> None:
     with copy.open("r+b") as file:
         fixed = file.read(256)
         is_first = fixed[4:5] == b"1"
-        n_records, n_signals = struct.unpack("<q8xH", fixed[236:254])
+        n_records, n_signals = struct.unpack("<q8xI" if is_first else "<q8xH2x", fixed[236:])
         start = struct.unpack("<q", fixed[184:192])[0] if is_first else 256 * fixed[184]
         start += 0 if is_first else 65536 * fixed[185]
+        if not 256 * (n_signals + 1) <= start <= copy.stat().st_size:
+            raise ValueError("its header does not fit its signals")  # MNE would take minutes
         file.seek(256 + 216 * n_signals)
         counts, kinds = np.frombuffer(file.read(8 * n_signals), "<u4").reshape(2, -1).tolist()
         start += n_records * sum(n * _GDF_BYTES[k] for n, k in zip(counts, kinds, strict=True))
