@@ -25,6 +25,7 @@ from speller_runtime.paradigms.presets import preset
 from speller_runtime.recordings.plain_reader import read_plain
 from speller_runtime.simulation.brain import SimulatedBrain
 from speller_runtime.simulation.typist import record_calibration
+from speller_runtime.spelling.trial import Flash, Trial
 from speller_runtime.text.console import tabulate
 from speller_tools.exporting import as_onnx
 from speller_tools.training.dataset import collect
@@ -166,11 +167,12 @@ def signal_path_share(folder, n_channels, rate):
     loop = FrameLoop(brain)
     loop.acquisition.connect()
     loop.pipeline.begin(model, None, Alignment())
+    flash = Flash(Trial(1, "matrix", preset("matrix").layout), frozenset({0}), False)
     start = time.process_time()
     for frame in range(1200):
         loop.pipeline.step(frame * FRAME)
         if frame % 10 == 0:
-            loop.pipeline.submit(None, frame * FRAME, 0)
+            loop.pipeline.submit(flash, frame * FRAME, 0)
     return (time.process_time() - start) / 20
 
 
