@@ -96,3 +96,10 @@ def test_the_same_eeg_is_known_in_another_format_scale_or_cut_and_with_its_marke
 def test_a_steady_rhythm_is_no_copy(tmp_path, rhythm):
     recording = read_recording(plain(tmp_path, NOISE + rhythm[:, None] * [1, 0, 0, 0]))
     assert len(collect([recording]).counts) == len(recording.flashes)
+
+
+def test_a_practice_recording_is_no_copy_of_the_next_but_is_of_itself(later):
+    turned = tuple(replace(flash, symbols=flash.symbols[::-1]) for flash in later.flashes)
+    assert len(collect([later, replace(later, flashes=turned)]).counts) == 2 * len(turned)
+    with pytest.raises(InputError, match="holds the same EEG as"):
+        collect([later, replace(later, name="copy")])

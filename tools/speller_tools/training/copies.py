@@ -33,16 +33,20 @@ def check_each_once(recordings: Sequence[Recording], columns: Sequence[Sequence[
     for trace in np.concatenate(traces).T:
         repeats = _repeats_in(np.ascontiguousarray(trace), _MOST_ALIKE + len(recordings))
         for first, second in owners[repeats].tolist():
-            if first != second:
+            earlier, later = recordings[first], recordings[second]
+            # The simulated person has the same noise on every run, under other flashes.
+            is_practice = is_simulated(earlier) and is_simulated(later)
+            if is_practice and (first == second or earlier.flashes != later.flashes):
+                continue
+            if first == second:
                 raise InputError(
-                    f"{recordings[second].name} holds the same EEG as {recordings[first].name}, "
-                    "which would inflate the expected accuracy. Give each recording once."
+                    f"{earlier.name} holds the same EEG twice over, which would inflate the "
+                    "expected accuracy. Give the recording that it was made from."
                 )
-            if not is_simulated(recordings[first]):
-                raise InputError(
-                    f"{recordings[first].name} holds the same EEG twice over, which would inflate "
-                    "the expected accuracy. Give the recording that it was made from."
-                )
+            raise InputError(
+                f"{later.name} holds the same EEG as {earlier.name}, which would inflate the "
+                "expected accuracy. Give each recording once."
+            )
 
 
 def _traces(recording: Recording, columns: Sequence[int]) -> _Trace:
