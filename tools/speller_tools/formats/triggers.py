@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from speller_models.arrays import Floats, Integers
+from speller_models.arrays import Flags, Floats, Integers
 
 _SETTLING_SECONDS = 0.008
 _MOST_PAIRED_BITS = 10
@@ -117,9 +117,13 @@ def _with_labels(codes: Integers, stray_bits: list[Integers], rate: float) -> In
 def _stretches(codes: Integers) -> tuple[Integers, Integers]:
     """Where it leaves its idle level, and where it comes back."""
     starts, lengths = _runs(codes)
-    active = codes != _idle_level(codes[starts], lengths)
-    edges = np.flatnonzero(np.diff(np.r_[False, active, False]))
-    return edges[::2], edges[1::2]
+    edges = _edges(codes != _idle_level(codes[starts], lengths))
+    return edges[:, 0], edges[:, 1]
+
+
+def _edges(active: Flags) -> Integers:
+    """Where each active stretch starts and ends: `(n_stretches, 2)`."""
+    return np.flatnonzero(np.diff(np.r_[False, active, False])).reshape(-1, 2)
 
 
 def _holds_each_code(values: Integers, lengths: Integers, rate: float) -> bool:
@@ -178,8 +182,7 @@ def _idle_level(values: Integers, lengths: Integers) -> int:
 def _pulses(codes: Integers, idle: int, settling: int) -> Iterator[tuple[int, int, int]]:
     """Each one's onset, a sample at which it has settled, and its code."""
     starts, lengths = _runs(codes)
-    active = codes[starts] != idle
-    edges = np.flatnonzero(np.diff(np.r_[False, active, False])).reshape(-1, 2)
+    edges = _edges(codes[starts] != idle)
     ends = np.r_[starts, len(codes)]
     widths = ends[edges[:, 1]] - ends[edges[:, 0]]
     usual = np.median(widths) if len(widths) else 0

@@ -30,11 +30,16 @@ function showEarlier(results) {
   }
 }
 
-// Made afresh only for other markers, so that the choices stay.
-let shownMarkers = "[]";
+// A list is made afresh only for other items, so that its choices and its scrolling stay.
+const shown = {};
+function isNew(list, items) {
+  const before = shown[list];
+  shown[list] = JSON.stringify(items);
+  return shown[list] !== before;
+}
+
 function showMarkers(markers) {
-  if (JSON.stringify(markers) === shownMarkers) return;
-  shownMarkers = JSON.stringify(markers);
+  if (!isNew("markers", markers)) return;
   byId("markers").hidden = !markers.length;
   byId("roles").replaceChildren(...markers.map(({ name, count }, place) => {
     const role = Object.assign(document.createElement("select"), { name: `marker-${place}` });
@@ -45,10 +50,8 @@ function showMarkers(markers) {
   }));
 }
 
-let shownRead = "[]";
 function showRead(read) {
-  if (JSON.stringify(read) === shownRead) return;
-  shownRead = JSON.stringify(read);
+  if (!isNew("read", read)) return;
   byId("read").hidden = !read.length;
   byId("recordings").replaceChildren(...read.map(({ summary, notices }) => {
     const row = document.createElement("li");
