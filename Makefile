@@ -12,7 +12,7 @@ export ORT_DISABLE_TELEMETRY := 1
 
 install: .venv/installed
 
-.venv/installed: pyproject.toml hatch_build.py $(wildcard word_counts/*.py $(LOCALES)/*/*.toml)
+.venv/installed: pyproject.toml $(wildcard models/word_counts/*.py $(LOCALES)/*/*.toml)
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --editable '.[tools,dev]'
 	touch $@

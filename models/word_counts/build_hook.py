@@ -7,8 +7,10 @@ from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
 
 class CompileWords(BuildHookInterface):
+    """The step that hatch runs before it packs the wheel."""
+
     def initialize(self, version, build_data):
-        sys.path[:0] = [self.root, str(Path(self.root, "models"))]
+        sys.path.insert(0, str(Path(self.root, "models")))
         from speller_models.language.language_file import ENGLISH, built_in_words, save_vocabulary
         from word_counts.english import compile_english
         from word_counts.others import compile_language
