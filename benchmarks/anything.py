@@ -9,7 +9,7 @@ from hypothesis.stateful import run_state_machine_as_test
 
 from speller_runtime.paradigms.presets import preset
 from speller_tools.training.simulated import simulated_model
-from tests.anything_happens import STRENGTH, AnythingHappens
+from tests.rigs.anything_happens import STRENGTH, AnythingHappens
 
 _BATCH = settings(
     max_examples=6,

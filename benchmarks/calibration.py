@@ -6,9 +6,7 @@ from statistics import mean, median
 import numpy as np
 
 from benchmarks.following import Followed
-from benchmarks.people import people
 from benchmarks.real_eeg import plain_restarts, rate_of
-from benchmarks.yardstick import N_SEQUENCES, ends_of
 from speller_models.fitting.toeplitz import fit_refined
 from speller_models.fitting.validation import cross_validate, is_usable
 from speller_runtime.paradigms.presets import preset
@@ -16,7 +14,9 @@ from speller_runtime.spelling.copy_spelling import seconds_a_cue
 from speller_runtime.text.console import tabulate
 from speller_tools.training.dataset import collect
 from speller_tools.training.fitting import fit_model
-from tests.other_conditions import PLAN, as_letters, ending
+from tests.rigs.other_conditions import PLAN, as_letters, ending
+from tests.rigs.people import people
+from tests.rigs.restarts import N_SEQUENCES, ends_of
 
 SECONDS_A_LETTER = seconds_a_cue(preset("matrix"), PLAN.sequences)
 N_SELECTIONS = 20

@@ -8,7 +8,6 @@ from random import Random
 from statistics import median
 from tempfile import TemporaryDirectory
 
-from benchmarks.people import people
 from speller_runtime.decoding.settings import SpellingSettings
 from speller_runtime.paradigms.presets import preset
 from speller_runtime.storage.patients import PatientFolder
@@ -16,8 +15,9 @@ from speller_runtime.text.console import tabulate
 from speller_tools.training.dataset import collect
 from speller_tools.training.fitting import fit_model
 from speller_tools.training.simulated import simulated_model
-from tests.scored_patient import ScoredPatient, Scores
-from tests.troubled_ward import TroubledWard
+from tests.rigs.people import people
+from tests.rigs.scored_patient import ScoredPatient, Scores
+from tests.rigs.troubled_ward import TroubledWard
 
 N_CALLS = 20  # for each person and page
 LONGEST_SECONDS = 300

@@ -8,7 +8,7 @@ from tempfile import TemporaryDirectory
 from speller_runtime.paradigms.presets import preset
 from speller_runtime.storage.patients import PatientFolder
 from speller_tools.training.simulated import simulated_model
-from tests.endurance import Day, over_a_pty
+from tests.rigs.endurance import Day, over_a_pty
 
 
 def main(hours=24.0, minutes=10.0):

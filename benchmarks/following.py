@@ -9,9 +9,7 @@ from statistics import mean
 import numpy as np
 
 from benchmarks import real_eeg
-from benchmarks.people import people
 from benchmarks.real_eeg import counted, plain_restarts, rate_of
-from benchmarks.yardstick import Outcome, starts_of
 from speller_models.epochs import cut_epochs
 from speller_models.misfit import find_misfit
 from speller_models.views import Viewer
@@ -24,7 +22,9 @@ from speller_runtime.loop.replay import Sitting, looks_at, replay
 from speller_runtime.text.console import tabulate
 from speller_tools.training.dataset import collect
 from speller_tools.training.fitting import fit_model
-from tests.other_conditions import altered, resampled
+from tests.rigs.other_conditions import altered, resampled
+from tests.rigs.people import people
+from tests.rigs.restarts import Outcome, starts_of
 
 CASES = {
     "As recorded": (0, 1),

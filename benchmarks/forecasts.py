@@ -1,7 +1,5 @@
 """The yardstick against plain replay, and each person's forecast against their test files."""
 
-from benchmarks.people import people
-from benchmarks.yardstick import N_SEQUENCES, both_ways, soa_of
 from speller_runtime.decoding.settings import SpellingSettings
 from speller_runtime.loop.replay import score_flashes
 from speller_runtime.recordings.recorded_code import recorded_paradigm
@@ -11,6 +9,8 @@ from speller_runtime.simulation.score_bank import ScoreBank
 from speller_runtime.spelling.copy_spelling import tally
 from speller_runtime.text.console import tabulate
 from speller_tools import replay, train_model
+from tests.rigs.people import people
+from tests.rigs.restarts import N_SEQUENCES, both_ways, soa_of
 
 N_TRIALS = 300
 

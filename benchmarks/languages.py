@@ -1,25 +1,9 @@
 """Characters a selection in each language, for somebody who never errs."""
 
-from pathlib import Path
-
-from benchmarks.sentences import characters_a_selection
-from speller_runtime.language.phrases import built_in_file, read_phrases
 from speller_runtime.language.word_lists import open_language
-from speller_runtime.paradigms.localising import localised
-from speller_runtime.paradigms.presets import preset
-from speller_runtime.spelling.pages import Pages
 from speller_runtime.text.console import tabulate
 from speller_runtime.text.languages import built_in_languages
-
-
-def everyday(language):
-    """Model-written, and the same in each language. Nothing was chosen on them."""
-    return (Path(__file__).parent / f"everyday/{language.code}.txt").read_text("utf-8").splitlines()
-
-
-def pages_in(language, paradigm, vocabulary):
-    layout, phrases = localised(preset(paradigm), language).layout, built_in_file(language)
-    return Pages(layout, read_phrases(phrases), vocabulary, language, paradigm == "rsvp")
+from tests.rigs.sentences import characters_a_selection, everyday, pages_in
 
 
 def main():

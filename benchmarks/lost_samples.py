@@ -11,49 +11,14 @@ import numpy as np
 
 from speller_bridge import Chunk, StreamInfo
 from speller_bridge.quality import QualityMonitor, Verdict
-from speller_runtime.decoding.stopping import Stopping
-from speller_runtime.loop.replay import score_flashes
-from speller_runtime.loop.replayed_trials import decide_trials
 from speller_runtime.recordings.plain_reader import read_plain
 from speller_tools.training.dataset import collect
 from speller_tools.training.fitting import fit_model
+from tests.rigs.lost_samples import outcomes, with_hum, with_loss
 
 SHARES = (0.01, 0.05, 0.1, 0.3)
 PACKETS = (1, 4, 12, 20)  # samples
 N_FOLDS = 3
-HUM_HERTZ = 50.05  # the mains is never quite on its frequency
-
-
-def with_loss(recording, share, packet, rng):
-    """Each packet is lost by itself, so two in a row make one longer gap."""
-    microvolts = recording.microvolts.copy()
-    lost = np.repeat(rng.random(len(microvolts) // packet + 1) < share, packet)
-    microvolts[lost[: len(microvolts)]] = np.nan
-    return replace(recording, microvolts=microvolts)
-
-
-def with_hum(recording, rms, rng):
-    """Its size, from half of `rms` up, and its phase differ from channel to channel."""
-    n_samples, n_channels = recording.microvolts.shape
-    turns = HUM_HERTZ * np.arange(n_samples)[:, None] / recording.rate + rng.random(n_channels)
-    hum = rms * rng.uniform(0.5, 1, n_channels) * np.sqrt(2) * np.sin(2 * np.pi * turns)
-    return replace(recording, microvolts=recording.microvolts + hum)
-
-
-def outcomes(model, recordings):
-    """Counts of right, wrong and unwanted selections, and of the flashes that they took."""
-    counts = Counter()
-    for recording in recordings:
-        scores = score_flashes(model, recording)
-        counts.update(flashes=len(scores), unscored=scores.count(None))
-        for trial in decide_trials(model.likelihood, recording, scores, Stopping()):
-            made, right = trial.selected is not None, trial.selected == trial.target
-            if trial.target == "idle":
-                counts.update(idle=1, unwanted=int(made))
-            else:
-                counts.update(attended=1, right=int(right), wrong=int(made and not right))
-                counts.update(used=trial.flashes_used)
-    return counts
 
 
 def warnings(recordings):

@@ -5,7 +5,7 @@ from scipy import signal, special
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from toeplitzlda.classification import ToeplitzLDA
 
-from benchmarks.yardstick import Outcome, starts_of
+from tests.rigs.restarts import Outcome, starts_of
 
 _EPOCH_SECONDS = 0.8
 _CLIP_SIGMAS = 5

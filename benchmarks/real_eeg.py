@@ -7,8 +7,6 @@ from statistics import mean
 import numpy as np
 
 from benchmarks import peers
-from benchmarks.people import people
-from benchmarks.yardstick import restarts, soa_of
 from speller_models.fitting.validation import area_under_curve
 from speller_runtime.decoding.stopping import Stopping
 from speller_runtime.loop.replay import score_flashes
@@ -17,6 +15,8 @@ from speller_tools.training.adaptation import self_labelled
 from speller_tools.training.classifiers import CLASSIFIERS
 from speller_tools.training.dataset import collect
 from speller_tools.training.fitting import Recipe, fit_model
+from tests.rigs.people import people
+from tests.rigs.restarts import restarts, soa_of
 
 PAUSE_SECONDS = 2
 

@@ -12,9 +12,6 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from statistics import mean
 
-from benchmarks.people import people
-from benchmarks.sentences import characters_a_selection, for_measuring
-from benchmarks.yardstick import restarts
 from speller_runtime.decoding.stopping import Stopping
 from speller_runtime.language.word_lists import open_language
 from speller_runtime.loop.replay import score_flashes
@@ -26,6 +23,9 @@ from speller_runtime.simulation.typist import SimulatedTypist
 from speller_runtime.spelling.message import Draft
 from speller_runtime.text.console import tabulate
 from speller_tools import train_model
+from tests.rigs.people import people
+from tests.rigs.restarts import restarts
+from tests.rigs.sentences import characters_a_selection, for_measuring
 
 BASELINE, NEURAL = ".venv/baseline", ".venv/neural.words"
 N_SENTENCES, N_IDLE = 30, 200  # for each person

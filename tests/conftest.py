@@ -27,8 +27,8 @@ from speller_runtime.storage.patients import PatientFolder
 from speller_tools.training import forecast
 from speller_tools.training.dataset import collect
 from speller_tools.training.fitting import fit_model
-from tests import small_gpt2
 from tests.bridge.emulators import BOARDS
+from tests.rigs import small_gpt2
 
 _BESIDE_THE_PROJECT = Path(__file__).parents[2] / "shared" / "recordings"
 RECORDINGS = Path(os.environ.get("SPELLER_RECORDINGS", _BESIDE_THE_PROJECT))

@@ -1,7 +1,7 @@
 """`make test-neural`: the real distilgpt2, which is downloaded."""
 
-from benchmarks.sentences import characters_a_selection, for_tuning
 from speller_runtime.language.word_lists import open_language
+from tests.rigs.sentences import characters_a_selection, for_tuning
 
 
 def test_distilgpt2_saves_selections(speller, tmp_path):

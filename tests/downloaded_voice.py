@@ -9,11 +9,11 @@ import numpy as np
 from pocketsphinx import Decoder
 from scipy.signal import resample_poly
 
-from benchmarks.languages import everyday
 from speller_models.voice_file import read_voice
 from speller_runtime.sound.natural_voice import NaturalVoice
 from speller_runtime.sound.waveforms import RATE, speech
 from speller_runtime.text.languages import ENGLISH
+from tests.rigs.sentences import everyday
 
 _HEARING_RATE = 16_000
 

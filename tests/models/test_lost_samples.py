@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from benchmarks.lost_samples import outcomes, with_hum, with_loss
 from speller_models.epochs import cut_epochs
 from speller_tools.analysis.signal_quality import judge_electrodes
 from speller_tools.training.dataset import collect
 from speller_tools.training.fitting import fit_model
+from tests.rigs.lost_samples import outcomes, with_hum, with_loss
 
 
 @pytest.mark.parametrize("packet", [1, 4, 12, 20])

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.troubled_ward import TroubledWard
+from tests.rigs.troubled_ward import TroubledWard
 
 
 @pytest.fixture

@@ -10,7 +10,7 @@ from speller_models.onnx_session import open_session
 from speller_tools.neural.byte_pairs import BytePairs
 from speller_tools.neural.gpt2_graph import build_graph
 from speller_tools.neural.pretrained import read_pretrained
-from tests.small_gpt2 import MERGES, TOKENS, next_token, save_model_in
+from tests.rigs.small_gpt2 import MERGES, TOKENS, next_token, save_model_in
 
 
 @pytest.mark.parametrize("tokens", [[3], [7, 0, 58, 12, 12, 30]])

@@ -5,7 +5,7 @@ from speller_models.fitting.examples import Examples
 from speller_models.fitting.moments import Moments
 from speller_models.fitting.toeplitz import fit_refined
 from speller_models.fitting.validation import cross_validate, is_usable
-from tests.other_conditions import as_letters, ending
+from tests.rigs.other_conditions import as_letters, ending
 
 
 def noise(rng, n_flashes, shape=(6, 2)):

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import HealthCheck, Phase, settings
 from hypothesis.stateful import run_state_machine_as_test
 
-from tests.anything_happens import AnythingHappens
+from tests.rigs.anything_happens import AnythingHappens
 
 
 @pytest.mark.long

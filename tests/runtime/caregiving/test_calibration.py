@@ -12,7 +12,7 @@ from speller_runtime.spelling.scene import Electrodes, Keyboard
 from speller_runtime.storage.patients import PatientFolder
 from speller_tools.training.dataset import collect
 from speller_tools.training.fitting import fit_model
-from tests.bedside import Ward
+from tests.rigs.bedside import Ward
 
 
 @pytest.fixture(autouse=True)

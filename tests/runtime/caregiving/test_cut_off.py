@@ -8,7 +8,7 @@ import pytest
 
 from speller_runtime.spelling.scene import Electrodes, Keyboard, Menu
 from speller_runtime.storage.patients import PatientFolder
-from tests.troubled_ward import TroubledWard
+from tests.rigs.troubled_ward import TroubledWard
 
 
 def is_reminded_of(cause, ward, seconds=240):

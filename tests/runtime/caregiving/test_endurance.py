@@ -1,7 +1,7 @@
 import pytest
 
 from tests.bridge.emulators import assert_true_to
-from tests.endurance import Day, over_a_pty
+from tests.rigs.endurance import Day, over_a_pty
 
 
 @pytest.mark.long

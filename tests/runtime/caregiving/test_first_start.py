@@ -10,7 +10,7 @@ from speller_models import save_model
 from speller_runtime.caregiving.headset_tasks import standard_cap
 from speller_runtime.simulation.brain import CHANNELS
 from speller_runtime.spelling.scene import Electrodes
-from tests.troubled_ward import TroubledWard
+from tests.rigs.troubled_ward import TroubledWard
 
 
 @pytest.fixture

@@ -14,7 +14,7 @@ from speller_runtime.recordings.plain_reader import read_plain
 from speller_runtime.settings.file import change_setting
 from speller_runtime.storage.patients import PatientFolder
 from speller_tools import InputError, replay, report
-from tests.bedside import Ward, live_scores
+from tests.rigs.bedside import Ward, live_scores
 
 
 def test_what_it_finds_outlasts_a_restart_and_replays_bit_for_bit(data, model):

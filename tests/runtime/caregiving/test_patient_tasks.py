@@ -11,7 +11,7 @@ from speller_runtime.errors import InputError
 from speller_runtime.spelling.message import Message
 from speller_runtime.storage.patient_file import pack, read_packed
 from speller_runtime.storage.patients import PatientFolder, Patients
-from tests.troubled_ward import TroubledWard
+from tests.rigs.troubled_ward import TroubledWard
 
 
 def rename(ward, name):

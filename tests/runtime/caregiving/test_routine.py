@@ -20,9 +20,9 @@ from speller_runtime.spelling.scene import Electrodes, Menu
 from speller_runtime.spelling.senses import Control
 from speller_runtime.storage.patients import PatientFolder
 from speller_tools.training.simulated import simulated_model
-from tests.bedside import Ward
-from tests.framebuffer import pixels_of, share_of
-from tests.troubled_ward import TroubledWard
+from tests.rigs.bedside import Ward
+from tests.rigs.framebuffer import pixels_of, share_of
+from tests.rigs.troubled_ward import TroubledWard
 
 
 def soon(condition):

@@ -12,7 +12,7 @@ from speller_runtime.loop.frame_loop import FrameLoop
 from speller_runtime.settings.sections import SoundSettings
 from speller_runtime.simulation.brain import SimulatedBrain
 from speller_runtime.sound.relay import set_relay
-from tests.bedside import Ears
+from tests.rigs.bedside import Ears
 
 
 def fail(error):

@@ -6,7 +6,7 @@ from speller_bridge import SourceError
 from speller_runtime.commands import checkup
 from speller_runtime.settings.sections import Settings
 from speller_runtime.storage.data_folder import DataFolder
-from tests.bedside import Headset
+from tests.rigs.bedside import Headset
 
 
 def test_doctor_names_a_remedy_for_each_fault(speller, tmp_path):

@@ -7,7 +7,7 @@ import pytest
 
 from speller_runtime.commands.sources import is_practice
 from speller_runtime.spelling.trial import Trial
-from tests.bedside import live_scores
+from tests.rigs.bedside import live_scores
 
 
 @pytest.mark.parametrize("paradigm", ["matrix", "flip", "rsvp"])

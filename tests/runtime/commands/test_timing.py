@@ -6,7 +6,7 @@ from collections import deque
 import pytest
 
 from speller_runtime.storage.display_timing import load_timing
-from tests.framebuffer import pixels_of
+from tests.rigs.framebuffer import pixels_of
 
 
 def test_timing_measures_a_real_window_through_a_cyton(speller, xvfb, plugged, tmp_path):

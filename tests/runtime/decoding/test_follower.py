@@ -13,7 +13,7 @@ from speller_runtime.decoding.evidence import Supposed, uniform_prior
 from speller_runtime.decoding.follower import Follower
 from speller_runtime.decoding.learning import Learner, at_once
 from speller_runtime.decoding.stopping import Stopping
-from tests.changing_patient import Day, Spell, blank
+from tests.rigs.changing_patient import Day, Spell, blank
 
 
 @pytest.fixture(scope="module")

@@ -11,7 +11,7 @@ from speller_runtime.recordings.plain_reader import events_path, read_plain
 from speller_runtime.recordings.recording import Conditions
 from speller_tools import Sitting, replay
 from speller_tools.training.graphs import graph_of
-from tests.other_conditions import altered, resampled
+from tests.rigs.other_conditions import altered, resampled
 from tests.test_released import FIRST
 
 

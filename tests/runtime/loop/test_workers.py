@@ -14,7 +14,7 @@ from speller_runtime.loop.workers import Worker
 from speller_runtime.screens.window import Window
 from speller_runtime.simulation.brain import SimulatedBrain
 from speller_runtime.spelling.scene import Notice
-from tests.troubled_ward import InjectedError, TroubledWard
+from tests.rigs.troubled_ward import InjectedError, TroubledWard
 
 
 def fail(error):

@@ -9,7 +9,7 @@ from speller_runtime.settings.file import load_settings
 from speller_runtime.spelling.editor import Editor
 from speller_runtime.spelling.message import Message
 from speller_runtime.spelling.pages import Pages
-from tests.bedside import Ward
+from tests.rigs.bedside import Ward
 
 
 def with_custom(tmp_path, lines):

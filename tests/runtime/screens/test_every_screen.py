@@ -14,7 +14,7 @@ from speller_runtime.screens.typefaces import runs
 from speller_runtime.settings.sections import ScreenSettings
 from speller_runtime.spelling.scene import Line, Menu, Notice, Overlay
 from speller_runtime.text.languages import LOCALES, built_in_languages, language_called
-from tests import tour
+from tests.rigs import tour
 
 SIZES = ((800, 480), (1920, 1080))
 _LONGEST_WARNING = 120  # characters of English, in the bar at the bottom

@@ -12,7 +12,7 @@ from speller_runtime.simulation.brain import SimulatedBrain
 from speller_runtime.simulation.typist import SimulatedTypist
 from speller_runtime.spelling.scene import Menu, Overlay
 from speller_runtime.spelling.senses import Control
-from tests.framebuffer import pixels_of
+from tests.rigs.framebuffer import pixels_of
 
 
 @pytest.mark.long

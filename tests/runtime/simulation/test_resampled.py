@@ -5,7 +5,6 @@ from statistics import mean
 import numpy as np
 import pytest
 
-from benchmarks.yardstick import both_ways
 from speller_models import save_model
 from speller_models.likelihood import Score
 from speller_runtime.errors import InputError
@@ -20,6 +19,7 @@ from speller_runtime.simulation.score_bank import ScoreBank
 from speller_runtime.simulation.typist import record_calibration
 from speller_runtime.spelling.scene import Keyboard
 from speller_runtime.spelling.trial import Flash, Trial
+from tests.rigs.restarts import both_ways
 
 MATRIX = preset("matrix")
 LAYOUT, SOA = MATRIX.layout, 1 / 6

@@ -12,8 +12,8 @@ from speller_models.voice_file import read_voice
 from speller_runtime.errors import Trouble
 from speller_runtime.sound import natural_voice
 from speller_runtime.sound.natural_voice import NaturalVoice
-from tests import small_voice
-from tests.bedside import Ears
+from tests.rigs import small_voice
+from tests.rigs.bedside import Ears
 
 
 @pytest.fixture

@@ -17,9 +17,9 @@ from speller_runtime.spelling.message import Draft, Message
 from speller_runtime.spelling.scene import Menu
 from speller_runtime.spelling.senses import Control
 from speller_runtime.storage.patients import PatientFolder
-from tests.bedside import live_scores
-from tests.scored_patient import ScoredPatient, Scores
-from tests.troubled_ward import PARTS, TroubledWard
+from tests.rigs.bedside import live_scores
+from tests.rigs.scored_patient import ScoredPatient, Scores
+from tests.rigs.troubled_ward import PARTS, TroubledWard
 
 RELAY = "[sound]\nrelay_pin = 17\n"
 

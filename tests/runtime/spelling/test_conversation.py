@@ -5,15 +5,15 @@ from itertools import pairwise
 
 import pytest
 
-from benchmarks.conversation import SCRIPTS, Speaker
 from speller_runtime.language.word_lists import open_language
 from speller_runtime.spelling.message import Message, in_screenfuls
 from speller_runtime.spelling.pages import RESTING
 from speller_runtime.spelling.reading import reading_seconds
 from speller_runtime.spelling.scene import Keyboard
 from speller_runtime.storage.patients import PatientFolder
-from tests.tour import reachable
-from tests.troubled_ward import TroubledWard
+from tests.rigs.conversation import SCRIPTS, Speaker
+from tests.rigs.tour import reachable
+from tests.rigs.troubled_ward import TroubledWard
 
 # What `make benchmark-conversation` measures for the speller before.
 BEFORE = {"matrix": 53, "flip": 53, "rsvp": 59}

@@ -14,7 +14,7 @@ from speller_runtime.simulation.score_bank import ScoreBank, shifted
 from speller_runtime.simulation.typist import SimulatedTypist
 from speller_runtime.storage.patients import PatientFolder
 from speller_tools import read_recording, train
-from tests.bedside import live_scores
+from tests.rigs.bedside import live_scores
 
 TEXT = "COULD YOU ASK ZOLTAN TO OPEN THE WINDOW AND BRING ME SOME WATER"
 

@@ -18,7 +18,7 @@ from speller_runtime.screens.window import Window
 from speller_runtime.spelling.message import Draft, Message
 from speller_runtime.storage import recordings_folder
 from speller_runtime.storage.patients import PatientFolder, Patients
-from tests.bedside import Ward
+from tests.rigs.bedside import Ward
 from tests.test_released import FIRST
 
 SPELLER = [sys.executable, "-m", "speller_runtime"]

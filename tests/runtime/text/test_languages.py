@@ -9,8 +9,6 @@ from string import Formatter
 import polib
 import pytest
 
-from benchmarks.languages import everyday, pages_in
-from benchmarks.sentences import characters_a_selection
 from speller_models.wording import Text, joined, translated
 from speller_runtime.language.phrases import (
     DEFAULT_PHRASES,
@@ -22,6 +20,7 @@ from speller_runtime.language.word_lists import open_language
 from speller_runtime.settings.sections import Settings
 from speller_runtime.spelling.care_keys import IN_PAIN
 from speller_runtime.text.languages import LOCALES, built_in_languages, language_called
+from tests.rigs.sentences import characters_a_selection, everyday, pages_in
 
 OTHERS = pytest.mark.parametrize("language", built_in_languages()[1:], ids=lambda each: each.code)
 TEMPLATE = {entry.msgid for entry in polib.pofile(str(LOCALES / "messages.pot"))}

@@ -12,7 +12,7 @@ from speller_runtime.storage.patients import PatientFolder
 from speller_runtime.storage.recordings_folder import RecordingsFolder
 from speller_runtime.storage.sticks import Sticks
 from speller_runtime.system import trainer
-from tests.bedside import Ears, Ward
+from tests.rigs.bedside import Ears, Ward
 
 PARTS = ("speech", "disk", "stick", "recordings", "training", "relay", "speaker check")
 

@@ -20,7 +20,7 @@ from speller_runtime.settings.file import change_setting
 from speller_runtime.spelling.scene import Keyboard, Menu
 from speller_runtime.spelling.senses import Control
 from speller_runtime.storage.patients import PatientFolder
-from tests.troubled_ward import PARTS, TroubledWard
+from tests.rigs.troubled_ward import PARTS, TroubledWard
 
 MINUTE = 60.0
 STRENGTH = 2.0

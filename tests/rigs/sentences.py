@@ -5,7 +5,8 @@ import re
 import sys
 from pathlib import Path
 
-from speller_runtime.language.phrases import DEFAULT_PHRASES, read_phrases
+from speller_runtime.language.phrases import DEFAULT_PHRASES, built_in_file, read_phrases
+from speller_runtime.paradigms.localising import localised
 from speller_runtime.paradigms.presets import preset
 from speller_runtime.simulation.person import SimulatedPerson
 from speller_runtime.spelling.editor import Editor
@@ -38,3 +39,13 @@ def characters_a_selection(vocabulary, sentences, pages=None):
             editor.press(editor.layout().keys[person.choose()])
             n_selections += 1
     return len("".join(sentences)) / n_selections
+
+
+def everyday(language):
+    """Model-written, and the same in each language. Nothing was chosen on them."""
+    return (Path(__file__).parent / f"everyday/{language.code}.txt").read_text("utf-8").splitlines()
+
+
+def pages_in(language, paradigm, vocabulary):
+    layout, phrases = localised(preset(paradigm), language).layout, built_in_file(language)
+    return Pages(layout, read_phrases(phrases), vocabulary, language, paradigm == "rsvp")

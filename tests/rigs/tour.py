@@ -6,7 +6,6 @@ from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 
-from benchmarks.languages import everyday, pages_in
 from speller_models import load_model, save_model
 from speller_runtime.language.word_lists import open_language
 from speller_runtime.paradigms.keys import MAIN_PAGE
@@ -19,10 +18,11 @@ from speller_runtime.spelling.message import Draft, Message
 from speller_runtime.spelling.pages import RESTING
 from speller_runtime.spelling.reading import with_short_labels
 from speller_runtime.spelling.scene import Keyboard, Menu, Overlay
-from tests import small_voice
-from tests.troubled_ward import TroubledWard
+from tests.rigs import small_voice
+from tests.rigs.sentences import everyday, pages_in
+from tests.rigs.troubled_ward import TroubledWard
 
-_RELEASED = Path(__file__).with_name("released")
+_RELEASED = Path(__file__).parents[1] / "released"
 
 
 def caregivers_screens(folder, language):

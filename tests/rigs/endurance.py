@@ -20,8 +20,8 @@ from speller_runtime.settings.file import change_setting
 from speller_runtime.simulation.brain import CHANNELS
 from speller_runtime.storage import recordings_folder
 from speller_runtime.storage.patients import PatientFolder
-from tests.bedside import Ward
 from tests.bridge.emulators import CytonBoard
+from tests.rigs.bedside import Ward
 
 SENTENCES = ("GOOD MORNING", "MY ARM IS SORE", "ASK JO TO CALL", "THANK YOU")
 LIMIT_MB = 80  # an hour's recording, and a little more

@@ -1,0 +1,1 @@
+"""What tests and benchmarks share: whole devices, simulated patients and ways to measure."""
