@@ -18,7 +18,7 @@ from speller_runtime.decoding.evidence import uniform_prior
 from speller_runtime.decoding.follower import Follower
 from speller_runtime.decoding.memory import Memory, fingerprint
 from speller_runtime.decoding.stopping import Stopping
-from speller_runtime.loop.replay import Sitting, looks_at, replay
+from speller_runtime.replay.replaying import Sitting, looks_at, replay
 from speller_runtime.text.console import tabulate
 from speller_tools.training.dataset import collect
 from speller_tools.training.fitting import fit_model

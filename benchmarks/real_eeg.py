@@ -9,7 +9,7 @@ import numpy as np
 from benchmarks import peers
 from speller_models.fitting.validation import area_under_curve
 from speller_runtime.decoding.stopping import Stopping
-from speller_runtime.loop.replay import score_flashes
+from speller_runtime.replay.replaying import score_flashes
 from speller_tools.analysis.bit_rate import practical_bits_a_minute
 from speller_tools.training.adaptation import self_labelled
 from speller_tools.training.classifiers import CLASSIFIERS

@@ -14,8 +14,8 @@ from statistics import mean
 
 from speller_runtime.decoding.stopping import Stopping
 from speller_runtime.language.word_lists import open_language
-from speller_runtime.loop.replay import score_flashes
 from speller_runtime.paradigms.presets import preset
+from speller_runtime.replay.replaying import score_flashes
 from speller_runtime.simulation.person import Habits
 from speller_runtime.simulation.resampled import ResampledBrain
 from speller_runtime.simulation.score_bank import ScoreBank

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from speller_runtime.decoding.stopping import Stopping
-from speller_runtime.loop.replay import score_flashes
-from speller_runtime.loop.replayed_trials import decide_trials
+from speller_runtime.replay.replaying import score_flashes
+from speller_runtime.replay.trials import decide_trials
 
 HUM_HERTZ = 50.05  # the mains is never quite on its frequency
 

@@ -9,9 +9,9 @@ from speller_models.likelihood import Likelihood
 from speller_runtime.decoding.evidence import is_confirmation
 from speller_runtime.decoding.settings import SpellingSettings
 from speller_runtime.language.phrases import DEFAULT_PHRASES, read_phrases
-from speller_runtime.loop.replay import score_flashes
 from speller_runtime.paradigms.paradigm import CENTRAL
 from speller_runtime.paradigms.presets import preset
+from speller_runtime.replay.replaying import score_flashes
 from speller_runtime.simulation.resampled import ResampledBrain
 from speller_runtime.simulation.score_bank import ScoreBank
 from speller_runtime.spelling.editor import Editor

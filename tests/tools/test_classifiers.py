@@ -10,8 +10,8 @@ from speller_models import load_model, save_model
 from speller_models.fitting.examples import Examples, Fitted
 from speller_models.fitting.validation import area_under_curve
 from speller_runtime.decoding.stopping import Stopping
-from speller_runtime.loop.replay import score_flashes
-from speller_runtime.loop.replayed_trials import decide_trials
+from speller_runtime.replay.replaying import score_flashes
+from speller_runtime.replay.trials import decide_trials
 from speller_tools.exporting import as_onnx
 from speller_tools.training.classifiers import CLASSIFIERS
 from speller_tools.training.dataset import collect

@@ -7,19 +7,13 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from speller_models import Model, ModelError, load_model, save_model
-from speller_runtime.for_tools import (
-    FlashResult,
-    Footing,
-    InputError,
-    RecordedFlash,
-    Recording,
-    Replay,
-    Simulation,
-    Sitting,
-    TrialResult,
-    read_recording,
-    replay,
-)
+from speller_runtime.decoding.bearings import Footing
+from speller_runtime.errors import InputError
+from speller_runtime.recordings.opening import read_recording
+from speller_runtime.recordings.recording import RecordedFlash, Recording
+from speller_runtime.replay.replaying import FlashResult, Replay, Sitting, replay
+from speller_runtime.replay.trials import TrialResult
+from speller_runtime.simulation.typist import Simulation
 
 __all__ = [
     "FlashResult",

@@ -12,16 +12,11 @@ import numpy as np
 from speller_models.arrays import Floats
 from speller_models.filtering import COUNTS_PER_MICROVOLT
 from speller_models.fitting.guard import fit_guard
-from speller_runtime.for_tools import (
-    InputError,
-    PlainWriter,
-    RecordedFlash,
-    Recording,
-    event_cells,
-    events_path,
-    table_line,
-    tell,
-)
+from speller_runtime.errors import InputError
+from speller_runtime.recordings.plain_reader import events_path
+from speller_runtime.recordings.plain_writer import PlainWriter, event_cells, table_line
+from speller_runtime.recordings.recording import RecordedFlash, Recording
+from speller_runtime.text.console import tell
 from speller_tools.training.dataset import collect
 
 _ROWS_AT_ONCE = 8192

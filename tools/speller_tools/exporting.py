@@ -9,7 +9,7 @@ from string import ascii_uppercase
 
 from speller_models import Model, ModelError, load_model, save_model
 from speller_models.schema import to_plain
-from speller_runtime.for_tools import InputError
+from speller_runtime.errors import InputError
 from speller_tools.training.graphs import graph_of
 
 _REMOVABLE = 2  # what Windows' GetDriveType says of a stick

@@ -4,9 +4,9 @@ from pathlib import Path
 
 from speller_models import load_model
 from speller_runtime.commands import Outcome, options
-from speller_runtime.loop.replay import Replay, Sitting, replay
 from speller_runtime.recordings.folders import without_companions
 from speller_runtime.recordings.recording import IDLE, Recording
+from speller_runtime.replay.replaying import Replay, Sitting, replay
 from speller_runtime.text.console import show_progress, tell
 
 

@@ -21,10 +21,10 @@ from speller_models.wording import Text
 from speller_runtime.caregiving.edges import TRAINING_SECONDS, Earlier
 from speller_runtime.decoding.memory import Memory
 from speller_runtime.errors import InputError
-from speller_runtime.loop.replay import replay, sitting_from
 from speller_runtime.loop.workers import Worker, Workers
 from speller_runtime.recordings.plain_reader import read_plain
 from speller_runtime.recordings.recording import Recording
+from speller_runtime.replay.replaying import replay, sitting_from
 
 _Result = TypeVar("_Result")
 _BROKEN = Text("The speller has stopped learning. Switch it off and on again when there is time.")

@@ -10,11 +10,11 @@ from speller_models.fitting.validation import area_under_curve
 from speller_runtime.decoding.stopping import Stopping
 from speller_runtime.loop.frame_loop import FrameLoop
 from speller_runtime.loop.onsets import Alignment
-from speller_runtime.loop.replay import score_flashes
 from speller_runtime.paradigms.presets import preset
 from speller_runtime.recordings.plain_reader import read_plain
 from speller_runtime.recordings.recorder import Recorder
 from speller_runtime.recordings.recording import Conditions
+from speller_runtime.replay.replaying import score_flashes
 from speller_runtime.simulation.brain import SimulatedBrain
 from speller_runtime.simulation.person import SimulatedPerson
 from speller_runtime.spelling.copy_spelling import copy_spell, cues_for

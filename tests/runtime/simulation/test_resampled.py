@@ -8,11 +8,11 @@ import pytest
 from speller_models import save_model
 from speller_models.likelihood import Score
 from speller_runtime.errors import InputError
-from speller_runtime.loop.replay import score_flashes
 from speller_runtime.paradigms.presets import preset
 from speller_runtime.recordings.plain_reader import read_plain
 from speller_runtime.recordings.recorded_code import grid_in
 from speller_runtime.recordings.recording import RecordedFlash, Recording
+from speller_runtime.replay.replaying import score_flashes
 from speller_runtime.simulation.brain import SimulatedBrain
 from speller_runtime.simulation.resampled import ResampledBrain
 from speller_runtime.simulation.score_bank import ScoreBank

@@ -5,9 +5,9 @@ import pytest
 from speller_runtime.decoding.evidence import is_confirmation
 from speller_runtime.decoding.settings import SpellingSettings
 from speller_runtime.language.word_lists import open_language
-from speller_runtime.loop.replay import replay, score_flashes
 from speller_runtime.paradigms.presets import preset
 from speller_runtime.recordings.plain_reader import read_plain
+from speller_runtime.replay.replaying import replay, score_flashes
 from speller_runtime.simulation.person import Habits
 from speller_runtime.simulation.resampled import ResampledBrain
 from speller_runtime.simulation.score_bank import ScoreBank, shifted

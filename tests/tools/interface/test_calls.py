@@ -118,5 +118,5 @@ def test_results_do_not_flood_a_notebook(model, later):
 def test_importing_the_package_loads_nothing_heavy():
     code = "import sys, speller_tools; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
-    assert "speller_runtime.loop.replay" in loaded
+    assert "speller_runtime.replay.replaying" in loaded
     assert not {"scipy", "sklearn", "mne", "pygame", "pylsl"} & set(loaded)

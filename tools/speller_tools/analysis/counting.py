@@ -5,7 +5,7 @@ from pathlib import Path
 from statistics import fmean
 from typing import NamedTuple
 
-from speller_runtime.for_tools import Recording
+from speller_runtime.recordings.recording import Recording
 
 _FAR_OFF = 0.25  # of the showings
 _FEWEST_TO_JUDGE = 3

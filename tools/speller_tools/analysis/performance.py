@@ -8,7 +8,9 @@ import numpy as np
 
 from speller_models.arrays import Floats
 from speller_models.fitting.validation import area_under_curve
-from speller_runtime.for_tools import Decision, Stopping, uniform_prior
+from speller_runtime.decoding.decision import Decision
+from speller_runtime.decoding.evidence import uniform_prior
+from speller_runtime.decoding.stopping import Stopping
 from speller_tools.analysis.bit_rate import bits_a_minute, practical_bits_a_minute
 from speller_tools.analysis.shares import Z, wilson_interval
 from speller_tools.training import citi

@@ -9,7 +9,7 @@ from speller_models.arrays import Flags, Floats, Integers
 from speller_models.filtering import COUNTS_PER_MICROVOLT
 from speller_models.fitting.guard import whitening
 from speller_models.likelihood import LONGEST_HISTORY
-from speller_runtime.for_tools import Recording
+from speller_runtime.recordings.recording import Recording
 from speller_tools.training.dataset import Dataset
 from speller_tools.training.fitting import Trained
 from speller_tools.training.histories import histories

@@ -1,6 +1,6 @@
 """The laptop's subcommands. This list loads without the extra, so that help can name them."""
 
-from speller_runtime.for_tools import commands_in
+from speller_runtime.commands import commands_in
 
 COMMANDS = commands_in(
     __name__,

@@ -1,15 +1,11 @@
 import argparse
 
-from speller_runtime.for_tools import (
-    PRESETS,
-    Outcome,
-    Paradigm,
-    SimulatedBrain,
-    SimulatedTypist,
-    options,
-    show_progress,
-    tabulate,
-)
+from speller_runtime.commands import Outcome, options
+from speller_runtime.paradigms.paradigm import Paradigm
+from speller_runtime.paradigms.presets import PRESETS
+from speller_runtime.simulation.brain import SimulatedBrain
+from speller_runtime.simulation.typist import SimulatedTypist
+from speller_runtime.text.console import show_progress, tabulate
 from speller_tools.analysis.bit_rate import bits_a_minute, practical_bits_a_minute
 from speller_tools.training.simulated import simulated_model
 

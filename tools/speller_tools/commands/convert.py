@@ -1,7 +1,9 @@
 import argparse
 from pathlib import Path
 
-from speller_runtime.for_tools import InputError, Outcome, find_events, options, writing_to
+from speller_runtime.commands import Outcome, options
+from speller_runtime.errors import InputError, writing_to
+from speller_runtime.recordings.plain_reader import find_events
 from speller_tools import conversion
 
 _WRITERS = {

@@ -2,9 +2,10 @@ import argparse
 from contextlib import closing, nullcontext
 from dataclasses import asdict
 
-from speller_runtime.for_tools import Outcome, options, tell
+from speller_runtime.commands import Outcome, options
 from speller_runtime.screens.video_driver import has_display
 from speller_runtime.screens.window import Window
+from speller_runtime.text.console import tell
 from speller_tools.interface.simulating import simulated_typist
 
 

@@ -3,7 +3,8 @@ from pathlib import Path
 
 from speller_models import load_model
 from speller_models.atomic import write_atomically
-from speller_runtime.for_tools import InputError, Outcome, writing_to
+from speller_runtime.commands import Outcome
+from speller_runtime.errors import InputError, writing_to
 from speller_tools.exporting import as_onnx, file_name, only_stick, write_verified
 
 

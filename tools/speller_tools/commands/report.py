@@ -3,7 +3,9 @@ from pathlib import Path
 
 from speller_models import load_model
 from speller_models.model_file import looks_like_model
-from speller_runtime.for_tools import TREND_SUFFIX, InputError, Outcome, options
+from speller_runtime.commands import Outcome, options
+from speller_runtime.errors import InputError
+from speller_runtime.recordings.trend_file import TREND_SUFFIX
 from speller_tools import report
 
 

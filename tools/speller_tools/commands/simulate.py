@@ -3,7 +3,8 @@ from dataclasses import asdict
 from pathlib import Path
 
 from speller_models import load_model
-from speller_runtime.for_tools import Habits, Outcome, options
+from speller_runtime.commands import Outcome, options
+from speller_runtime.simulation.person import Habits
 from speller_tools import simulate
 
 _USUAL_TEXT = "GOOD MORNING COULD YOU OPEN THE WINDOW AND TELL THE CHILDREN I MISS THEM"

@@ -7,7 +7,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from threading import Thread
 
-from speller_runtime.for_tools import InputError, Outcome, options
+from speller_runtime.commands import Outcome, options
+from speller_runtime.errors import InputError
 from speller_tools.exporting import find_sticks
 from speller_tools.studio.server import Studio
 from speller_tools.studio.workbench import Workbench

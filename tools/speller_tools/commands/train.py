@@ -2,7 +2,9 @@ import argparse
 from pathlib import Path
 
 from speller_models import load_model, save_model
-from speller_runtime.for_tools import InputError, Outcome, describe_model, options
+from speller_runtime.commands import Outcome, options
+from speller_runtime.commands.inspect import describe_model
+from speller_runtime.errors import InputError
 from speller_tools import train
 from speller_tools.training.classifiers import CLASSIFIERS
 from speller_tools.training.preprocessing import STEPS

@@ -5,16 +5,12 @@ import re
 from pathlib import Path
 
 from speller_models.model_file import looks_like_model
-from speller_runtime.for_tools import (
-    EXPLAINED,
-    FILE_SIZE_LIMIT,
-    Hints,
-    InputError,
-    Recording,
-    column_key,
-    conditions_path,
-    open_text,
-)
+from speller_runtime.errors import EXPLAINED, InputError
+from speller_runtime.recordings.opening import Hints
+from speller_runtime.recordings.plain_reader import FILE_SIZE_LIMIT, conditions_path
+from speller_runtime.recordings.recording import Recording
+from speller_runtime.recordings.table import column_key
+from speller_runtime.text.files import open_text
 from speller_tools.formats.channel_kinds import is_of_the_machine
 from speller_tools.formats.table_columns import is_header
 

@@ -9,17 +9,13 @@ import numpy as np
 
 from speller_models.arrays import Floats
 from speller_models.channels import plain_name
-from speller_runtime.for_tools import (
-    Conditions,
-    EventsTable,
-    Hints,
-    InputError,
-    RecordedFlash,
-    Recording,
-    TimeAxis,
-    find_events,
-    guess_unit,
-)
+from speller_runtime.errors import InputError
+from speller_runtime.recordings.events_table import EventsTable
+from speller_runtime.recordings.opening import Hints
+from speller_runtime.recordings.plain_reader import find_events
+from speller_runtime.recordings.recording import Conditions, RecordedFlash, Recording
+from speller_runtime.recordings.time_axis import TimeAxis
+from speller_runtime.recordings.units import guess_unit
 from speller_tools.formats.markers import flashes_from, without_repeats
 from speller_tools.formats.sidecars import listed_markers, unwanted_channels
 from speller_tools.formats.states import with_consistent_keys

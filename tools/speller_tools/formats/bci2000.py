@@ -9,7 +9,10 @@ from numpy.typing import NDArray
 
 from speller_bridge.source import MICROVOLTS_IN, numbered_channels
 from speller_models.arrays import Integers
-from speller_runtime.for_tools import Hints, InputError, Recording, check_size
+from speller_runtime.errors import InputError
+from speller_runtime.recordings.opening import Hints
+from speller_runtime.recordings.plain_reader import check_size
+from speller_runtime.recordings.recording import Recording
 from speller_tools.formats.assembly import Found
 from speller_tools.formats.states import (
     Symbols,

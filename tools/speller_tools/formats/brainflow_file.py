@@ -9,14 +9,12 @@ from speller_bridge.drivers.brainflow_board import board_descriptions
 from speller_bridge.drivers.brainflow_families import family_of
 from speller_bridge.source import numbered_channels
 from speller_models.arrays import Floats
-from speller_runtime.for_tools import (
-    FILE_SIZE_LIMIT,
-    Hints,
-    InputError,
-    Recording,
-    Table,
-    open_text,
-)
+from speller_runtime.errors import InputError
+from speller_runtime.recordings.opening import Hints
+from speller_runtime.recordings.plain_reader import FILE_SIZE_LIMIT
+from speller_runtime.recordings.recording import Recording
+from speller_runtime.recordings.table import Table
+from speller_runtime.text.files import open_text
 from speller_tools.formats.tables import found_in_rows
 from speller_tools.formats.timestamps import axis_of, rows_from_counter, rows_from_times
 from speller_tools.formats.triggers import pulses_in

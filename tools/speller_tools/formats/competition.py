@@ -9,7 +9,9 @@ from scipy import ndimage, signal
 
 from speller_bridge.source import numbered_channels
 from speller_models.arrays import Floats
-from speller_runtime.for_tools import IDLE, Hints, InputError, RecordedFlash
+from speller_runtime.errors import InputError
+from speller_runtime.recordings.opening import Hints
+from speller_runtime.recordings.recording import IDLE, RecordedFlash
 from speller_tools.formats.assembly import Found
 from speller_tools.formats.states import Symbols, flashes_in, line_symbols, with_consistent_keys
 

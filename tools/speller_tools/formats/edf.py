@@ -11,7 +11,8 @@ from typing import NamedTuple
 import mne
 import numpy as np
 
-from speller_runtime.for_tools import Hints, Recording
+from speller_runtime.recordings.opening import Hints
+from speller_runtime.recordings.recording import Recording
 from speller_tools.formats.raw_extras import Note
 from speller_tools.formats.through_mne import found_in, mended_copy, opened
 from speller_tools.formats.timestamps import spread_over

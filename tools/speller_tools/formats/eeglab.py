@@ -7,7 +7,7 @@ from typing import Any
 
 import mne
 
-from speller_runtime.for_tools import InputError
+from speller_runtime.errors import InputError
 from speller_tools.formats.assembly import Found
 from speller_tools.formats.through_mne import HOLDS_EPOCHS, beside, found_in, mended_copy, opened
 

@@ -7,7 +7,9 @@ from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 
-from speller_runtime.for_tools import Hints, InputError, RecordedFlash, number_trials_by_pauses
+from speller_runtime.errors import InputError
+from speller_runtime.recordings.opening import Hints
+from speller_runtime.recordings.recording import RecordedFlash, number_trials_by_pauses
 from speller_tools.formats.openvibe_codes import speller_flashes
 from speller_tools.formats.triggers import Marker
 

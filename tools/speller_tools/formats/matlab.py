@@ -12,7 +12,10 @@ from scipy import io
 
 from speller_bridge.source import numbered_channels
 from speller_models.arrays import Flags, Floats, Integers
-from speller_runtime.for_tools import Hints, InputError, RecordedFlash, Recording, check_size
+from speller_runtime.errors import InputError
+from speller_runtime.recordings.opening import Hints
+from speller_runtime.recordings.plain_reader import check_size
+from speller_runtime.recordings.recording import RecordedFlash, Recording
 from speller_tools.formats import competition, eeglab
 from speller_tools.formats.assembly import Found
 from speller_tools.formats.channel_kinds import is_eeg

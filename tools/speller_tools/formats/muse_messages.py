@@ -5,7 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
-from speller_runtime.for_tools import FILE_SIZE_LIMIT, Hints, Recording, open_text
+from speller_runtime.recordings.opening import Hints
+from speller_runtime.recordings.plain_reader import FILE_SIZE_LIMIT
+from speller_runtime.recordings.recording import Recording
+from speller_runtime.text.files import open_text
 from speller_tools.formats.tables import found_in_rows
 from speller_tools.formats.timestamps import axis_of, rows_from_times
 from speller_tools.formats.triggers import Marker

@@ -3,7 +3,7 @@
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 
-from speller_runtime.for_tools import RecordedFlash, number_trials_by_pauses
+from speller_runtime.recordings.recording import RecordedFlash, number_trials_by_pauses
 from speller_tools.formats.states import line_symbols
 from speller_tools.formats.triggers import Marker
 

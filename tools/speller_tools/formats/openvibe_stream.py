@@ -6,7 +6,10 @@ from pathlib import Path
 import numpy as np
 
 from speller_bridge.source import numbered_channels
-from speller_runtime.for_tools import Hints, InputError, Recording, check_size
+from speller_runtime.errors import InputError
+from speller_runtime.recordings.opening import Hints
+from speller_runtime.recordings.plain_reader import check_size
+from speller_runtime.recordings.recording import Recording
 from speller_tools.formats.channel_kinds import is_eeg
 from speller_tools.formats.tables import found_in_rows
 from speller_tools.formats.triggers import Marker

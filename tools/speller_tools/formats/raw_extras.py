@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from speller_models.schema import from_plain
-from speller_runtime.for_tools import Conditions, RecordedFlash, flash_in, in_part
+from speller_runtime.recordings.flash_markers import flash_in, in_part
+from speller_runtime.recordings.recording import Conditions, RecordedFlash
 
 _JOIN = "EDGE boundary"  # where MNE has joined two recordings
 _LABELS = {"target": True, "nontarget": False}

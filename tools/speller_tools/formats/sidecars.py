@@ -4,14 +4,11 @@ import re
 from collections import Counter
 from pathlib import Path
 
-from speller_runtime.for_tools import (
-    InputError,
-    RecordedFlash,
-    Table,
-    TimeAxis,
-    column_key,
-    open_text,
-)
+from speller_runtime.errors import InputError
+from speller_runtime.recordings.recording import RecordedFlash
+from speller_runtime.recordings.table import Table, column_key
+from speller_runtime.recordings.time_axis import TimeAxis
+from speller_runtime.text.files import open_text
 from speller_tools.formats.markers import in_trials
 from speller_tools.formats.triggers import Marker
 

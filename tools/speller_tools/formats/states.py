@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from speller_models.arrays import Integers
-from speller_runtime.for_tools import RecordedFlash, number_trials_by_pauses
+from speller_runtime.recordings.recording import RecordedFlash, number_trials_by_pauses
 
 _FLASHING_PHASE = 2
 

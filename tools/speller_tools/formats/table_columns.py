@@ -7,7 +7,7 @@ from typing import TextIO
 
 from speller_bridge.drivers.brainflow_families import family_of
 from speller_models.montage import position
-from speller_runtime.for_tools import Table, column_key, name_and_unit
+from speller_runtime.recordings.table import Table, column_key, name_and_unit
 from speller_tools.formats.channel_kinds import UNICORN, is_eeg, triggers_among
 
 _ABSENT = -1

@@ -10,17 +10,13 @@ import numpy as np
 
 from speller_bridge.source import MICROVOLTS_IN
 from speller_models.arrays import Floats, Integers
-from speller_runtime.for_tools import (
-    FILE_SIZE_LIMIT,
-    Conditions,
-    Hints,
-    InputError,
-    Recording,
-    Table,
-    TimeAxis,
-    name_and_unit,
-    open_text,
-)
+from speller_runtime.errors import InputError
+from speller_runtime.recordings.opening import Hints
+from speller_runtime.recordings.plain_reader import FILE_SIZE_LIMIT
+from speller_runtime.recordings.recording import Conditions, Recording
+from speller_runtime.recordings.table import Table, name_and_unit
+from speller_runtime.recordings.time_axis import TimeAxis
+from speller_runtime.text.files import open_text
 from speller_tools.formats.assembly import Found
 from speller_tools.formats.sidecars import bcipy_flashes
 from speller_tools.formats.states import with_consistent_keys

@@ -17,14 +17,10 @@ import mne
 import numpy as np
 
 from speller_models.arrays import Integers
-from speller_runtime.for_tools import (
-    Conditions,
-    Hints,
-    InputError,
-    RecordedFlash,
-    Recording,
-    check_size,
-)
+from speller_runtime.errors import InputError
+from speller_runtime.recordings.opening import Hints
+from speller_runtime.recordings.plain_reader import check_size
+from speller_runtime.recordings.recording import Conditions, RecordedFlash, Recording
 from speller_tools.formats.assembly import Found
 from speller_tools.formats.channel_kinds import is_eeg, triggers_among
 from speller_tools.formats.markers import notes_or_line

@@ -7,7 +7,9 @@ from pathlib import Path
 import numpy as np
 
 from speller_models.arrays import Floats, Integers
-from speller_runtime.for_tools import InputError, TimeAxis, check_size
+from speller_runtime.errors import InputError
+from speller_runtime.recordings.plain_reader import check_size
+from speller_runtime.recordings.time_axis import TimeAxis
 
 _USUAL_RATES = np.array([100, 125, 128, 200, 220, 250, 256, 300, 500, 512, 1000, 1024, 2000, 2048])
 _CATCHING_UP_SECONDS = 2.0  # samples that are late for longer than this follow a loss

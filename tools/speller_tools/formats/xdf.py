@@ -10,7 +10,10 @@ import pyxdf
 
 from speller_bridge.source import MICROVOLTS_IN
 from speller_models.arrays import Floats, Integers
-from speller_runtime.for_tools import Hints, InputError, RecordedFlash, Recording, flash_in, in_part
+from speller_runtime.errors import InputError
+from speller_runtime.recordings.flash_markers import flash_in, in_part
+from speller_runtime.recordings.opening import Hints
+from speller_runtime.recordings.recording import RecordedFlash, Recording
 from speller_tools.formats.channel_kinds import is_eeg, likely_names, triggers_among
 from speller_tools.formats.markers import notes_or_line
 from speller_tools.formats.tables import found_in_rows

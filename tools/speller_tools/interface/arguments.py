@@ -3,7 +3,8 @@
 from collections.abc import Iterable
 from typing import Any
 
-from speller_runtime.for_tools import Recording, check_type
+from speller_runtime.recordings.recording import Recording
+from speller_runtime.text.arguments import check_type
 
 
 def recordings_in(given: Any) -> list[Recording]:

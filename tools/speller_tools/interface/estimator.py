@@ -10,7 +10,7 @@ from speller_models.arrays import Floats, Integers
 from speller_models.fitting.guard import fit_guard
 from speller_models.fitting.validation import LEAST_OF_A_CLASS, cross_validate, plain_likelihood
 from speller_models.linear import CLIP_LIMIT
-from speller_runtime.for_tools import InputError
+from speller_runtime.errors import InputError
 from speller_tools.training.classifiers import CLASSIFIERS
 
 _N_POINTS = 33  # as on the device, for which the classifier's constants were chosen

@@ -15,18 +15,13 @@ from speller_models.epochs import cut_epochs
 from speller_models.filter_design import Band, signal_path
 from speller_models.filtering import COUNTS_PER_MICROVOLT
 from speller_models.schema import to_plain
-from speller_runtime.for_tools import (
-    Hints,
-    InputError,
-    Names,
-    RecordedFlash,
-    Recording,
-    as_marker,
-    check_has_flashes,
-    check_type,
-    listed,
-    tell,
-)
+from speller_runtime.errors import InputError
+from speller_runtime.recordings.flash_markers import as_marker
+from speller_runtime.recordings.opening import Hints
+from speller_runtime.recordings.plain_reader import check_has_flashes
+from speller_runtime.recordings.recording import RecordedFlash, Recording
+from speller_runtime.text.arguments import Names, check_type, listed
+from speller_runtime.text.console import tell
 from speller_tools.conversion import flash_kind, gaps_in, without_gaps
 from speller_tools.formats.raw_extras import Saved, saved_in
 from speller_tools.formats.through_mne import LOST, found_in

@@ -9,7 +9,7 @@ from sklearn.base import clone
 from speller_models.arrays import Floats, Integers
 from speller_models.filtering import COUNTS_PER_MICROVOLT
 from speller_models.fitting.examples import Examples, Fitted
-from speller_runtime.for_tools import InputError
+from speller_runtime.errors import InputError
 
 _PROBE_MICROVOLTS = 10.0
 _TOLERANCE = 1e-3  # of the outputs' spread; enough for a pipeline that works in float32

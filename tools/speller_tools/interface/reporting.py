@@ -7,12 +7,10 @@ from pathlib import Path
 
 from speller_models import Model
 from speller_models.atomic import write_atomically
-from speller_runtime.for_tools import (
-    Recording,
-    check_type,
-    tell,
-    writing_to,
-)
+from speller_runtime.errors import writing_to
+from speller_runtime.recordings.recording import Recording
+from speller_runtime.text.arguments import check_type
+from speller_runtime.text.console import tell
 from speller_tools.interface.arguments import recordings_in
 from speller_tools.reporting.findings import Findings
 from speller_tools.reporting.trends import Files, trend_for

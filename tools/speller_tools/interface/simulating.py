@@ -7,23 +7,19 @@ from numbers import Integral, Real
 from pathlib import Path
 
 from speller_models import Model
-from speller_runtime.for_tools import (
-    Habits,
-    InputError,
-    Recording,
-    ResampledBrain,
-    ScoreBank,
-    Settings,
-    SimulatedBrain,
-    SimulatedTypist,
-    Simulation,
-    check_number,
-    check_type,
-    load_settings,
-    open_language,
-    score_flashes,
-    tell,
-)
+from speller_runtime.errors import InputError
+from speller_runtime.language.word_lists import open_language
+from speller_runtime.recordings.recording import Recording
+from speller_runtime.replay.replaying import score_flashes
+from speller_runtime.settings.file import load_settings
+from speller_runtime.settings.sections import Settings
+from speller_runtime.simulation.brain import SimulatedBrain
+from speller_runtime.simulation.person import Habits
+from speller_runtime.simulation.resampled import ResampledBrain
+from speller_runtime.simulation.score_bank import ScoreBank
+from speller_runtime.simulation.typist import SimulatedTypist, Simulation
+from speller_runtime.text.arguments import check_number, check_type
+from speller_runtime.text.console import tell
 from speller_tools.interface.arguments import recordings_in
 from speller_tools.training.simulated import simulated_model
 

@@ -12,16 +12,10 @@ import numpy as np
 from speller_models import Model
 from speller_models.filter_design import Band
 from speller_models.onnx_graph import OnnxGraph
-from speller_runtime.for_tools import (
-    InputError,
-    Names,
-    Recording,
-    check_choice,
-    check_number,
-    check_type,
-    listed,
-    tell,
-)
+from speller_runtime.errors import InputError
+from speller_runtime.recordings.recording import Recording
+from speller_runtime.text.arguments import Names, check_choice, check_number, check_type, listed
+from speller_runtime.text.console import tell
 from speller_tools.interface.arguments import recordings_in
 from speller_tools.reporting.trends import Files
 from speller_tools.training.adaptation import self_labelled

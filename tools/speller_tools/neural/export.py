@@ -4,7 +4,7 @@ import numpy as np
 
 from speller_models.language.network import MOST_TOKENS, NO_TOKEN, Network
 from speller_models.language.vocabulary import Vocabulary
-from speller_runtime.for_tools import InputError
+from speller_runtime.errors import InputError
 from speller_tools.neural.gpt2_graph import build_graph
 from speller_tools.neural.pretrained import read_pretrained
 

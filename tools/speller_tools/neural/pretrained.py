@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from safetensors import safe_open
 
 from speller_models.language.language_file import SIZE_LIMIT
-from speller_runtime.for_tools import InputError
+from speller_runtime.errors import InputError
 from speller_tools.neural.byte_pairs import BytePairs
 
 _EXAMPLE = "Give one such as distilbert/distilgpt2."

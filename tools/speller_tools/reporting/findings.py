@@ -7,7 +7,8 @@ import numpy as np
 
 from speller_bridge.quality import Verdict
 from speller_models import Model
-from speller_runtime.for_tools import ADAPTIVE_TWINS, Trend
+from speller_runtime.decoding.trend import Trend
+from speller_runtime.paradigms.presets import ADAPTIVE_TWINS
 from speller_tools.analysis import (
     components,
     counting,

@@ -4,7 +4,7 @@ import codecs
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from speller_runtime.for_tools import table_line
+from speller_runtime.recordings.plain_writer import table_line
 from speller_tools.reporting.findings import Findings
 
 _HEADINGS = {

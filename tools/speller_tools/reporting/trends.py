@@ -4,7 +4,11 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
-from speller_runtime.for_tools import TREND_SUFFIX, InputError, Trend, check_type, read_trend, tell
+from speller_runtime.decoding.trend import Trend
+from speller_runtime.errors import InputError
+from speller_runtime.recordings.trend_file import TREND_SUFFIX, read_trend
+from speller_runtime.text.arguments import check_type
+from speller_runtime.text.console import tell
 from speller_tools.training.fitting import Trained
 
 Files = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]

@@ -13,7 +13,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from urllib.parse import quote, unquote
 
-from speller_runtime.for_tools import EXPLAINED, InputError
+from speller_runtime.errors import EXPLAINED, InputError
 from speller_tools.studio.uploads import Listing
 from speller_tools.studio.workbench import Result, Workbench
 

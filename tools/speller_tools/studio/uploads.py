@@ -14,7 +14,9 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from speller_runtime.for_tools import FILE_SIZE_LIMIT, InputError, stem_and_role
+from speller_runtime.errors import InputError
+from speller_runtime.recordings.folders import stem_and_role
+from speller_runtime.recordings.plain_reader import FILE_SIZE_LIMIT
 from speller_tools.formats import MAIN_FILES
 
 Listing = Sequence[tuple[str, int]]  # each file's name and size

@@ -12,7 +12,9 @@ from typing import Any, NamedTuple
 
 from speller_models import Model, ModelError, load_model, save_model
 from speller_models.schema import to_plain
-from speller_runtime.for_tools import EXPLAINED, TREND_SUFFIX, InputError, without_companions
+from speller_runtime.errors import EXPLAINED, InputError
+from speller_runtime.recordings.folders import without_companions
+from speller_runtime.recordings.trend_file import TREND_SUFFIX
 from speller_tools import Recording, read_recording, train
 from speller_tools.exporting import file_name, write_verified
 from speller_tools.studio.summary import summary_of

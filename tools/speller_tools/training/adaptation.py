@@ -4,7 +4,10 @@ from dataclasses import replace
 from itertools import pairwise
 
 from speller_models import Model
-from speller_runtime.for_tools import DEFAULT_THRESHOLD, TAKING_BACK, Recording, replay
+from speller_runtime.decoding.learning import TAKING_BACK
+from speller_runtime.decoding.stopping import DEFAULT_THRESHOLD
+from speller_runtime.recordings.recording import Recording
+from speller_runtime.replay.replaying import replay
 
 
 def self_labelled(model: Model, recording: Recording) -> Recording:

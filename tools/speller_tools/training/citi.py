@@ -14,7 +14,7 @@ from scipy import optimize, special
 
 from speller_models.arrays import Flags, Floats, Integers
 from speller_models.likelihood import LONGEST_HISTORY
-from speller_runtime.for_tools import Paradigm
+from speller_runtime.paradigms.paradigm import Paradigm
 from speller_tools.training.histories import HISTORIES, histories
 
 SEQUENCES = 5

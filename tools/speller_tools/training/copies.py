@@ -11,7 +11,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from speller_models.arrays import Floats, Integers
-from speller_runtime.for_tools import InputError, Recording
+from speller_runtime.errors import InputError
+from speller_runtime.recordings.recording import Recording
 from speller_tools.training.leaks import is_simulated
 
 _Trace = NDArray[np.float32]

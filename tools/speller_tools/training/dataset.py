@@ -14,13 +14,10 @@ from speller_models.filter_design import SLOWEST_RATE, Band, signal_path
 from speller_models.fitting.guard import working
 from speller_models.fitting.validation import LEAST_OF_A_CLASS
 from speller_models.linear import CLIP_LIMIT
-from speller_runtime.for_tools import (
-    InputError,
-    RecordedFlash,
-    Recording,
-    calibrated_as,
-    check_has_flashes,
-)
+from speller_runtime.errors import InputError
+from speller_runtime.paradigms.presets import calibrated_as
+from speller_runtime.recordings.plain_reader import check_has_flashes
+from speller_runtime.recordings.recording import RecordedFlash, Recording
 from speller_tools.training.copies import check_each_once
 from speller_tools.training.histories import histories
 from speller_tools.training.leaks import (

@@ -22,7 +22,10 @@ from speller_models.fitting.validation import (
 from speller_models.likelihood import Likelihood, Score
 from speller_models.linear import LinearWeights
 from speller_models.onnx_graph import OnnxGraph
-from speller_runtime.for_tools import InputError, Recording, calibrated_as, score_flashes
+from speller_runtime.errors import InputError
+from speller_runtime.paradigms.presets import calibrated_as
+from speller_runtime.recordings.recording import Recording
+from speller_runtime.replay.replaying import score_flashes
 from speller_tools.training.classifiers import CLASSIFIERS
 from speller_tools.training.dataset import Dataset, collect
 from speller_tools.training.forecast import expect

@@ -13,16 +13,14 @@ from speller_models.arrays import Flags, Floats
 from speller_models.fitting.validation import area_under_curve, is_usable
 from speller_models.likelihood import Likelihood, Score
 from speller_models.model import Expectation
-from speller_runtime.for_tools import (
-    LETTER_GROUPS,
-    Paradigm,
-    ResampledBrain,
-    ScoreBank,
-    Settings,
-    copy_resampled,
-    recorded_paradigm,
-    tally,
-)
+from speller_runtime.paradigms.keys import LETTER_GROUPS
+from speller_runtime.paradigms.paradigm import Paradigm
+from speller_runtime.recordings.recorded_code import recorded_paradigm
+from speller_runtime.settings.sections import Settings
+from speller_runtime.simulation.copying import copy_resampled
+from speller_runtime.simulation.resampled import ResampledBrain
+from speller_runtime.simulation.score_bank import ScoreBank
+from speller_runtime.spelling.copy_spelling import tally
 from speller_tools.analysis.bit_rate import practical_bits_a_minute
 from speller_tools.analysis.shares import Z, wilson_interval
 from speller_tools.training.dataset import Dataset

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from speller_models.arrays import Flags, Floats, Integers
-from speller_runtime.for_tools import InputError, Recording
+from speller_runtime.errors import InputError
+from speller_runtime.recordings.recording import Recording
 from speller_tools.formats.channel_kinds import is_a_counter
 
 # Edges of the windows at the flash, in seconds. Nothing reaches the cortex so soon.

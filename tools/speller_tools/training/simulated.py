@@ -4,7 +4,10 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from speller_models import Model
-from speller_runtime.for_tools import Paradigm, SimulatedBrain, read_recording, record_calibration
+from speller_runtime.paradigms.paradigm import Paradigm
+from speller_runtime.recordings.opening import read_recording
+from speller_runtime.simulation.brain import SimulatedBrain
+from speller_runtime.simulation.typist import record_calibration
 from speller_tools.training.dataset import collect
 from speller_tools.training.fitting import fit_model
 

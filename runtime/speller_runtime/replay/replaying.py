@@ -16,14 +16,14 @@ from speller_runtime.decoding.follower import Follower
 from speller_runtime.decoding.memory import Memory, fingerprint
 from speller_runtime.decoding.stopping import RuleName, Stopping
 from speller_runtime.errors import InputError
-from speller_runtime.loop.replayed_trials import (
+from speller_runtime.recordings.plain_reader import check_has_flashes
+from speller_runtime.recordings.recording import Recording
+from speller_runtime.replay.trials import (
     TrialResult,
     decide_trials,
     follow_trials,
     language_prior,
 )
-from speller_runtime.recordings.plain_reader import check_has_flashes
-from speller_runtime.recordings.recording import Recording
 from speller_runtime.text.arguments import check_choice, check_number, check_type
 
 

@@ -1,0 +1,1 @@
+"""Recordings through the signal path and the decoder of the device."""
