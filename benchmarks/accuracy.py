@@ -12,9 +12,9 @@ from speller_runtime.recordings.plain_reader import read_plain
 from speller_runtime.simulation.brain import SimulatedBrain
 from speller_runtime.simulation.typist import SimulatedTypist, record_calibration
 from speller_runtime.text.console import tabulate
-from speller_tools.training.dataset import collect
-from speller_tools.training.fitting import fit_model
-from speller_tools.training.simulated import simulated_model
+from speller_runtime.training.dataset import collect
+from speller_runtime.training.fitting import fit_model
+from speller_runtime.training.simulated import simulated_model
 
 MATRIX = preset("matrix")
 # Model-written for this benchmark, and in none of the language model's sources.

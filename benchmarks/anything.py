@@ -8,7 +8,7 @@ from hypothesis import HealthCheck, Phase, seed, settings
 from hypothesis.stateful import run_state_machine_as_test
 
 from speller_runtime.paradigms.presets import preset
-from speller_tools.training.simulated import simulated_model
+from speller_runtime.training.simulated import simulated_model
 from tests.rigs.anything_happens import STRENGTH, AnythingHappens
 
 _BATCH = settings(

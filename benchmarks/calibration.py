@@ -12,8 +12,8 @@ from speller_models.fitting.validation import cross_validate, is_usable
 from speller_runtime.paradigms.presets import preset
 from speller_runtime.spelling.copy_spelling import seconds_a_cue
 from speller_runtime.text.console import tabulate
-from speller_tools.training.dataset import collect
-from speller_tools.training.fitting import fit_model
+from speller_runtime.training.dataset import collect
+from speller_runtime.training.fitting import fit_model
 from tests.rigs.other_conditions import PLAN, as_letters, ending
 from tests.rigs.people import people
 from tests.rigs.restarts import N_SEQUENCES, ends_of

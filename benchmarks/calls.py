@@ -12,9 +12,9 @@ from speller_runtime.decoding.settings import SpellingSettings
 from speller_runtime.paradigms.presets import preset
 from speller_runtime.storage.patients import PatientFolder
 from speller_runtime.text.console import tabulate
-from speller_tools.training.dataset import collect
-from speller_tools.training.fitting import fit_model
-from speller_tools.training.simulated import simulated_model
+from speller_runtime.training.dataset import collect
+from speller_runtime.training.fitting import fit_model
+from speller_runtime.training.simulated import simulated_model
 from tests.rigs.people import people
 from tests.rigs.scored_patient import ScoredPatient, Scores
 from tests.rigs.troubled_ward import TroubledWard

@@ -7,7 +7,7 @@ from tempfile import TemporaryDirectory
 
 from speller_runtime.paradigms.presets import preset
 from speller_runtime.storage.patients import PatientFolder
-from speller_tools.training.simulated import simulated_model
+from speller_runtime.training.simulated import simulated_model
 from tests.rigs.endurance import Day, over_a_pty
 
 

@@ -20,8 +20,8 @@ from speller_runtime.decoding.memory import Memory, fingerprint
 from speller_runtime.decoding.stopping import Stopping
 from speller_runtime.replay.replaying import Sitting, looks_at, replay
 from speller_runtime.text.console import tabulate
-from speller_tools.training.dataset import collect
-from speller_tools.training.fitting import fit_model
+from speller_runtime.training.dataset import collect
+from speller_runtime.training.fitting import fit_model
 from tests.rigs.other_conditions import altered, resampled
 from tests.rigs.people import people
 from tests.rigs.restarts import Outcome, starts_of

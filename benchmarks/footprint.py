@@ -27,10 +27,11 @@ from speller_runtime.simulation.brain import SimulatedBrain
 from speller_runtime.simulation.typist import record_calibration
 from speller_runtime.spelling.trial import Flash, Trial
 from speller_runtime.text.console import tabulate
+from speller_runtime.training.dataset import collect
+from speller_runtime.training.fitting import fit_model
+from speller_runtime.training.simulated import simulated_model
 from speller_tools.exporting import as_onnx
-from speller_tools.training.dataset import collect
-from speller_tools.training.fitting import Recipe, fit_model
-from speller_tools.training.simulated import simulated_model
+from speller_tools.training.recipes import recipe_for
 from tests.bridge.emulators import BOARDS
 
 FRAME = 1 / 60
@@ -160,7 +161,7 @@ def signal_path_share(folder, n_channels, rate):
     record_calibration(
         folder / "x.csv", preset("matrix"), SimulatedBrain(0, 1, channels, rate), 0, "AB"
     )
-    model = fit_model(collect([read_plain(folder / "x.csv")]), recipe=Recipe("toeplitz")).model
+    model = fit_model(collect([read_plain(folder / "x.csv")]), recipe=recipe_for("toeplitz")).model
     brain = SimulatedBrain(1, 1, channels, rate)
     chunks = iter([brain.read(frame * FRAME) for frame in range(1200)])
     brain.read = lambda now: next(chunks)

@@ -12,8 +12,8 @@ import numpy as np
 from speller_bridge import Chunk, StreamInfo
 from speller_bridge.quality import QualityMonitor, Verdict
 from speller_runtime.recordings.plain_reader import read_plain
-from speller_tools.training.dataset import collect
-from speller_tools.training.fitting import fit_model
+from speller_runtime.training.dataset import collect
+from speller_runtime.training.fitting import fit_model
 from tests.rigs.lost_samples import outcomes, with_hum, with_loss
 
 SHARES = (0.01, 0.05, 0.1, 0.3)

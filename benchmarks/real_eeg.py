@@ -10,11 +10,12 @@ from benchmarks import peers
 from speller_models.fitting.validation import area_under_curve
 from speller_runtime.decoding.stopping import Stopping
 from speller_runtime.replay.replaying import score_flashes
-from speller_tools.analysis.bit_rate import practical_bits_a_minute
+from speller_runtime.training.bit_rate import practical_bits_a_minute
+from speller_runtime.training.dataset import collect
+from speller_runtime.training.fitting import fit_model
 from speller_tools.training.adaptation import self_labelled
 from speller_tools.training.classifiers import CLASSIFIERS
-from speller_tools.training.dataset import collect
-from speller_tools.training.fitting import Recipe, fit_model
+from speller_tools.training.recipes import recipe_for
 from tests.rigs.people import people
 from tests.rigs.restarts import restarts, soa_of
 
@@ -96,7 +97,7 @@ def tables():
 def other_decoders():
     everyone = [(collect(training), testing) for _, training, testing in people()]
     for name in CLASSIFIERS:
-        models = (fit_model(data, recipe=Recipe(name)).model for data, _ in everyone)
+        models = (fit_model(data, recipe=recipe_for(name)).model for data, _ in everyone)
         aucs = map(our_auc, models, (testing for _, testing in everyone))
         yield name, f"{mean(aucs):.3f}"
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from speller_runtime.paradigms.presets import preset
 from speller_runtime.text.console import show_progress, tabulate
-from speller_tools.training.simulated import simulated_model
+from speller_runtime.training.simulated import simulated_model
 from tests.rigs.changing_patient import WEEK, Spell, blank
 
 TEXT = "PLEASE OPEN THE WINDOW AND THEN READ TO ME"

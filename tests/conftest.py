@@ -24,9 +24,9 @@ from speller_runtime.simulation.brain import SimulatedBrain
 from speller_runtime.simulation.person import SimulatedPerson
 from speller_runtime.simulation.typist import record_calibration
 from speller_runtime.storage.patients import PatientFolder
-from speller_tools.training import forecast
-from speller_tools.training.dataset import collect
-from speller_tools.training.fitting import fit_model
+from speller_runtime.training import forecast
+from speller_runtime.training.dataset import collect
+from speller_runtime.training.fitting import fit_model
 from tests.bridge.emulators import BOARDS
 from tests.rigs import small_gpt2
 

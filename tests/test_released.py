@@ -21,9 +21,9 @@ from speller_runtime.storage.data_folder import DataFolder
 from speller_runtime.storage.patient_file import read_packed
 from speller_runtime.storage.patients import PatientFolder, Patients
 from speller_runtime.storage.sticks import Sticks
+from speller_runtime.training.dataset import collect
+from speller_runtime.training.fitting import fit_model
 from speller_tools.analysis.responses import mean_responses, microvolts_of
-from speller_tools.training.dataset import collect
-from speller_tools.training.fitting import fit_model
 from tests.bridge.cyton_on_a_head import spell
 
 FIRST = Path(__file__).with_name("released") / "1"

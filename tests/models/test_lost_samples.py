@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from speller_models.epochs import cut_epochs
+from speller_runtime.training.dataset import collect
+from speller_runtime.training.fitting import fit_model
 from speller_tools.analysis.signal_quality import judge_electrodes
-from speller_tools.training.dataset import collect
-from speller_tools.training.fitting import fit_model
 from tests.rigs.lost_samples import outcomes, with_hum, with_loss
 
 

@@ -7,10 +7,11 @@ import numpy as np
 import pytest
 
 from speller_runtime.recordings.recording import RecordedFlash, Recording
+from speller_runtime.training.dataset import collect
+from speller_runtime.training.fitting import fit_model
+from speller_runtime.training.histories import histories
 from speller_tools.analysis import letters, responses
-from speller_tools.training.dataset import collect
-from speller_tools.training.fitting import Recipe, fit_model
-from speller_tools.training.histories import histories
+from speller_tools.training.recipes import recipe_for
 
 
 def flashes_like(pattern, n_trials=40):
@@ -68,7 +69,7 @@ def test_each_letter_is_predicted_by_a_classifier_that_has_not_seen_it(calibrati
         if flash.trial == 1:  # said to be another key than the one that was attended
             flashes[row] = replace(flash, target="Z", is_target="Z" in flash.symbols)
     data = collect([replace(calibration, flashes=tuple(flashes))])
-    trained, seen = fit_model(data, recipe=Recipe("toeplitz")), []
+    trained, seen = fit_model(data, recipe=recipe_for("toeplitz")), []
 
     def refit(examples):
         seen.append(set(examples.trials.tolist()))

@@ -9,10 +9,11 @@ import pytest
 from speller_runtime.paradigms.codes import row_column_apart
 from speller_runtime.paradigms.presets import preset
 from speller_runtime.paradigms.spaced import Spaced
-from speller_tools.analysis.bit_rate import practical_bits_a_minute
+from speller_runtime.training.bit_rate import practical_bits_a_minute
+from speller_runtime.training.histories import histories
+from speller_runtime.training.likelihood_fit import fit_likelihood
 from speller_tools.training import citi
-from speller_tools.training.histories import histories
-from speller_tools.training.likelihood_fit import fit_likelihood
+from speller_tools.training.recipes import history_weighting
 
 A = citi.ScoreModel(
     np.array([-1.183, -1.188, -0.936, -0.867, -0.730, -0.566, -0.669, -0.588, -0.494, -0.534]),
@@ -81,7 +82,7 @@ def test_a_models_weights_are_fitted_for_the_code_that_was_recorded():
         is_target=is_target, histories=past, paradigm=dense.name, recordings=[], soa=0.25
     )
     outputs = rng.normal(model.target_means[past] * is_target)
-    lines = fit_likelihood(data, outputs, np.ones(len(past)), "citi")[0].lines
+    lines = fit_likelihood(data, outputs, np.ones(len(past)), history_weighting("citi"))[0].lines
     rules = (lines.slopes, lines.intercepts), likelihood_rule(model)
     fitted, ceiling = monte_carlo(model, dense, *rules)
     assert fitted == pytest.approx(ceiling, abs=0.01)

@@ -12,13 +12,14 @@ from speller_models.fitting.validation import area_under_curve
 from speller_runtime.decoding.stopping import Stopping
 from speller_runtime.replay.replaying import score_flashes
 from speller_runtime.replay.trials import decide_trials
+from speller_runtime.training.dataset import collect
+from speller_runtime.training.fitting import fit_model
 from speller_tools.exporting import as_onnx
 from speller_tools.training.classifiers import CLASSIFIERS
-from speller_tools.training.dataset import collect
-from speller_tools.training.fitting import Recipe, _fit_of, fit_model
 from speller_tools.training.nonlinear_classifiers import fit_gaussian_svm
 from speller_tools.training.paper_classifiers import fit_stepwise_lda
 from speller_tools.training.preprocessing import STEPS, fit_behind
+from speller_tools.training.recipes import recipe_for
 
 
 @pytest.fixture(scope="module")
@@ -33,8 +34,11 @@ def auc(scores, recording):
 
 @pytest.mark.parametrize(
     "recipe",
-    [*map(Recipe, CLASSIFIERS), Recipe(steps=STEPS), Recipe(history="citi")],
-    ids=lambda recipe: f"{recipe.classifier}-{recipe.history}-{recipe.steps and 'steps'}",
+    [
+        *(pytest.param(recipe_for(name), id=name) for name in CLASSIFIERS),
+        pytest.param(recipe_for(steps=STEPS), id="every-step"),
+        pytest.param(recipe_for(history="citi"), id="citi"),
+    ],
 )
 @pytest.mark.long
 def test_it_spells_and_gives_the_same_as_onnx(short, later, tmp_path, recipe):
@@ -86,7 +90,7 @@ def test_the_gaussian_svm_is_blind_to_a_drift():
     rng, times = np.random.default_rng(0), np.arange(9)
     epochs = rng.integers(-50, 50, (60, len(times), 2))
     examples = Examples(1.0 * epochs, np.arange(60) % 3 == 0, np.arange(60), np.ones(60))
-    graph = next(_fit_of(Recipe("rbf-svm"), times / 10)(examples)).for_device()
+    graph = next(recipe_for("rbf-svm").make_fit(times / 10)(examples)).for_device()
     assert graph.outputs(epochs + 20 * times[:, None]) == pytest.approx(graph.outputs(epochs))
 
 

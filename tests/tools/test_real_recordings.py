@@ -3,9 +3,9 @@ import shutil
 import numpy as np
 import pytest
 
+from speller_runtime.training.dataset import collect
+from speller_runtime.training.fitting import fit_model
 from speller_tools import read_recording, replay, train_model
-from speller_tools.training.dataset import collect
-from speller_tools.training.fitting import fit_model
 from tests.rigs.lost_samples import outcomes, with_loss
 
 

@@ -11,7 +11,7 @@ import pytest
 from speller_runtime.errors import InputError
 from speller_runtime.recordings.folders import without_companions
 from speller_runtime.recordings.opening import read_recording
-from speller_tools.training.dataset import collect
+from speller_runtime.training.dataset import collect
 from tests.tools import lab_files as lab
 from tests.tools.refusals import CASES
 
@@ -19,7 +19,7 @@ READERS = (
     "runtime/speller_runtime/recordings/*.py",
     "runtime/speller_runtime/text/files.py",
     "tools/speller_tools/formats/*.py",
-    *(f"tools/speller_tools/training/{name}.py" for name in ("dataset", "leaks", "copies")),
+    *(f"runtime/speller_runtime/training/{name}.py" for name in ("dataset", "leaks", "copies")),
 )
 # These ask for another computer or release, or are not about reading a recording.
 NOT_FOLLOWED = "computer's memory|newer version|cannot be written|holds no trend"

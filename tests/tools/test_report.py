@@ -9,12 +9,12 @@ from speller_runtime.recordings.plain_reader import read_plain
 from speller_runtime.recordings.recording import Count
 from speller_runtime.simulation.brain import SimulatedBrain, refractory_gain
 from speller_runtime.simulation.typist import record_calibration
+from speller_runtime.training.dataset import collect
+from speller_runtime.training.fitting import fit_model
 from speller_tools.analysis import responses
 from speller_tools.reporting.findings import Findings
 from speller_tools.reporting.page import render
 from speller_tools.reporting.tables import make_tables
-from speller_tools.training.dataset import collect
-from speller_tools.training.fitting import fit_model
 
 
 @pytest.mark.parametrize("name", ["matrix", "flip"])

@@ -6,7 +6,7 @@ from speller_runtime.language.word_lists import open_language
 from speller_runtime.paradigms.presets import PRESETS, preset
 from speller_runtime.simulation.brain import SimulatedBrain
 from speller_runtime.simulation.typist import SimulatedTypist
-from speller_tools.training.simulated import simulated_model
+from speller_runtime.training.simulated import simulated_model
 
 MATRIX = preset("matrix")
 

@@ -43,7 +43,7 @@ __all__ = [
     "train_model",
 ]
 
-# These load when first used: they are slow, and a device without the extra imports this package.
+# These load when first used: they are slow, and `speller train` must run without the extra.
 _MODULES = {
     "P300Classifier": "estimator",
     "from_raw": "mne_objects",

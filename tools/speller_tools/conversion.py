@@ -17,7 +17,7 @@ from speller_runtime.recordings.plain_reader import events_path
 from speller_runtime.recordings.plain_writer import PlainWriter, event_cells, table_line
 from speller_runtime.recordings.recording import RecordedFlash, Recording
 from speller_runtime.text.console import tell
-from speller_tools.training.dataset import collect
+from speller_runtime.training.dataset import collect
 
 _ROWS_AT_ONCE = 8192
 _COARSEST_STEP = 0.5  # microvolts

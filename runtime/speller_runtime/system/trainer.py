@@ -31,6 +31,8 @@ _BROKEN = Text("The speller has stopped learning. Switch it off and on again whe
 
 
 class DeviceTrainer:
+    """Runs training and the other slow fitting jobs on workers, so that no frame waits."""
+
     def __init__(self, workers: Workers, recordings: Worker, folder: Path) -> None:
         """Files are read by the recordings' own worker, so that none is deleted meanwhile."""
         self._fitter, self._recordings, self._folder = workers.start(_BROKEN), recordings, folder
@@ -78,8 +80,8 @@ def _train(recordings: Sequence[Path], person: str) -> Model:
     with TemporaryDirectory() as folder:
         output = Path(folder, "new.speller")
         paths = [str(path.absolute()) for path in recordings]
-        words = [*paths, "-o", str(output), f"--person={person}", "--no-report"]
-        command = [sys.executable, "-m", "speller_runtime", "train", *words]
+        words = [*paths, "-o", str(output), f"--person={person}"]
+        command = [sys.executable, "-m", "speller_runtime.training", *words]
         try:
             subprocess.run(command, capture_output=True, timeout=TRAINING_SECONDS, check=True)
         except subprocess.SubprocessError as error:

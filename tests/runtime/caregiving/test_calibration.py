@@ -10,8 +10,8 @@ from speller_runtime.recordings.plain_reader import read_plain
 from speller_runtime.settings.file import change_setting
 from speller_runtime.spelling.scene import Electrodes, Keyboard
 from speller_runtime.storage.patients import PatientFolder
-from speller_tools.training.dataset import collect
-from speller_tools.training.fitting import fit_model
+from speller_runtime.training.dataset import collect
+from speller_runtime.training.fitting import fit_model
 from tests.rigs.bedside import Ward
 
 

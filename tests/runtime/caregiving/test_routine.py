@@ -19,7 +19,7 @@ from speller_runtime.settings.file import change_setting, load_settings
 from speller_runtime.spelling.scene import Electrodes, Menu
 from speller_runtime.spelling.senses import Control
 from speller_runtime.storage.patients import PatientFolder
-from speller_tools.training.simulated import simulated_model
+from speller_runtime.training.simulated import simulated_model
 from tests.rigs.bedside import Ward
 from tests.rigs.framebuffer import pixels_of, share_of
 from tests.rigs.troubled_ward import TroubledWard

@@ -18,8 +18,8 @@ from speller_runtime.replay.replaying import score_flashes
 from speller_runtime.simulation.brain import SimulatedBrain
 from speller_runtime.simulation.person import SimulatedPerson
 from speller_runtime.spelling.copy_spelling import copy_spell, cues_for
-from speller_tools.training.dataset import collect
-from speller_tools.training.fitting import fit_model
+from speller_runtime.training.dataset import collect
+from speller_runtime.training.fitting import fit_model
 
 
 class SlowScreen(SimulatedBrain):

@@ -4,6 +4,7 @@ import mne
 import numpy as np
 import pytest
 
+from speller_runtime.training.dataset import collect
 from speller_tools import (
     InputError,
     from_raw,
@@ -15,7 +16,6 @@ from speller_tools import (
     to_raw,
     train_model,
 )
-from speller_tools.training.dataset import collect
 from tests.test_released import FIRST
 
 

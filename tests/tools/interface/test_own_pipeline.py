@@ -11,8 +11,8 @@ from sklearn.preprocessing import FunctionTransformer, Normalizer, StandardScale
 from sklearn.svm import SVC
 from sklearn.tree import DecisionTreeClassifier
 
+from speller_runtime.training.dataset import collect
 from speller_tools import InputError, save_model, train_model
-from speller_tools.training.dataset import collect
 
 LDA = LinearDiscriminantAnalysis(solver="lsqr", shrinkage="auto")
 

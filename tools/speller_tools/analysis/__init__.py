@@ -1,1 +1,1 @@
-"""The numbers behind the report: responses, accuracy, bit rates and signal quality."""
+"""The numbers behind the report: responses, accuracy and signal quality."""

@@ -7,7 +7,7 @@ import numpy as np
 from speller_models.arrays import Floats
 from speller_models.fitting.examples import Examples
 from speller_models.fitting.validation import area_under_curve
-from speller_tools.training.dataset import Dataset
+from speller_runtime.training.dataset import Dataset
 from speller_tools.training.ica import fast_ica
 from speller_tools.training.preprocessing import detrending
 

@@ -8,7 +8,7 @@ import numpy as np
 from speller_models.fitting.examples import Examples
 from speller_models.fitting.validation import LEAST_OF_A_CLASS
 from speller_runtime.recordings.recording import Recording
-from speller_tools.training.fitting import Trained
+from speller_runtime.training.fitting import Trained
 
 _MOST_VALUES = 3e8  # of epochs, over all the fits, so that a large recording does not take minutes
 _FEWEST_TESTED = 10

@@ -11,12 +11,13 @@ from speller_models.fitting.validation import area_under_curve
 from speller_runtime.decoding.decision import Decision
 from speller_runtime.decoding.evidence import uniform_prior
 from speller_runtime.decoding.stopping import Stopping
-from speller_tools.analysis.bit_rate import bits_a_minute, practical_bits_a_minute
-from speller_tools.analysis.shares import Z, wilson_interval
+from speller_runtime.training.bit_rate import bits_a_minute, practical_bits_a_minute
+from speller_runtime.training.confidence import Z_95, wilson_interval
+from speller_runtime.training.fitting import Trained, held_out_auc
+from speller_runtime.training.forecast import paradigm_of
+from speller_runtime.training.likelihood_fit import means_by_history
 from speller_tools.training import citi
-from speller_tools.training.fitting import Recipe, Trained, held_out_auc
-from speller_tools.training.forecast import paradigm_of
-from speller_tools.training.likelihood_fit import means_by_history
+from speller_tools.training.recipes import recipe_for
 
 _MOST_SEQUENCES = 15
 _MONTAGE_SIZES = (2, 4, 6, 8, 12, 16)
@@ -99,7 +100,7 @@ def _wilson(n_right: int, n_trials: int) -> tuple[float, float, float]:
 
 def _modelled(trained: Trained, sequences: int) -> tuple[float, float, float]:
     labels = trained.data.is_target
-    margin = Z * math.sqrt(1 / labels.sum() + 1 / (~labels).sum())
+    margin = Z_95 * math.sqrt(1 / labels.sum() + 1 / (~labels).sum())
     middle, low, high = (
         citi.plain_accuracy(trained.likelihood.separation + change, sequences)
         for change in (0, -margin, margin)
@@ -134,7 +135,7 @@ def smaller_montages(trained: Trained) -> list[Montage]:
         loss = (inverse @ response[np.ix_(kept, kept)] @ inverse).diagonal() / inverse.diagonal()
         del kept[int(loss.argmin())]
     parts = map(data.with_channels, sets)
-    return [Montage(part.channels, held_out_auc(part, Recipe("toeplitz"))) for part in parts]
+    return [Montage(part.channels, held_out_auc(part, recipe_for("toeplitz"))) for part in parts]
 
 
 def sessions(trained: Trained) -> list[Session]:

@@ -10,9 +10,9 @@ from speller_models.filtering import COUNTS_PER_MICROVOLT
 from speller_models.fitting.guard import whitening
 from speller_models.likelihood import LONGEST_HISTORY
 from speller_runtime.recordings.recording import Recording
-from speller_tools.training.dataset import Dataset
-from speller_tools.training.fitting import Trained
-from speller_tools.training.histories import histories
+from speller_runtime.training.dataset import Dataset
+from speller_runtime.training.fitting import Trained
+from speller_runtime.training.histories import histories
 
 _RECOVERED = 4  # flashes between two targets, from which the second counts as undisturbed
 _FEWEST = 6

@@ -12,7 +12,7 @@ from speller_bridge.quality import QualityMonitor, Verdict
 from speller_models.channels import electrode
 from speller_models.filtering import COUNTS_PER_MICROVOLT
 from speller_runtime.recordings.recording import Recording
-from speller_tools.training.dataset import Dataset
+from speller_runtime.training.dataset import Dataset
 
 _TWIN_CORRELATION = 0.995  # neighbours on a real scalp stay below about 0.98
 _N_LOOKS = 40  # in each recording

@@ -6,8 +6,8 @@ from speller_runtime.paradigms.presets import PRESETS
 from speller_runtime.simulation.brain import SimulatedBrain
 from speller_runtime.simulation.typist import SimulatedTypist
 from speller_runtime.text.console import show_progress, tabulate
-from speller_tools.analysis.bit_rate import bits_a_minute, practical_bits_a_minute
-from speller_tools.training.simulated import simulated_model
+from speller_runtime.training.bit_rate import bits_a_minute, practical_bits_a_minute
+from speller_runtime.training.simulated import simulated_model
 
 _HEADINGS = ("Paradigm", "Flash AUC", "Right", "Seconds each", "Bits/min", "Practical")
 _CAVEAT = "Simulation: it shows what codes and timings do, not how a stimulus suits a real person."

@@ -3,10 +3,9 @@
 import re
 from collections.abc import Sequence
 
-import numpy as np
-
 from speller_bridge.source import numbered_channels
 from speller_models.arrays import Floats
+from speller_runtime.training.leaks import is_a_counter
 
 UNICORN = ("Fz", "C3", "Cz", "C4", "Pz", "PO7", "Oz", "PO8")
 _AFTER_THE_UNICORNS_EEG = (*["Motion"] * 6, "Battery", "Counter", "Validation")
@@ -38,13 +37,6 @@ def is_of_the_machine(name: str) -> bool:
 
 def is_eeg(name: str) -> bool:
     return not (is_of_the_machine(name) or _OF_THE_BODY.search(name))
-
-
-def is_a_counter(values: Floats) -> bool:
-    """Or a clock: it nearly always rises by the same step."""
-    steps = np.diff(values[np.isfinite(values)][:100_000])
-    usual = np.median(steps) if len(steps) else 0
-    return bool(usual > 0 and (np.abs(steps - usual) < 0.1 * usual).mean() > 0.9)
 
 
 def likely_names(values: Floats) -> tuple[str, ...]:

@@ -11,11 +11,11 @@ from speller_runtime.errors import writing_to
 from speller_runtime.recordings.recording import Recording
 from speller_runtime.text.arguments import check_type
 from speller_runtime.text.console import tell
+from speller_runtime.training.dataset import collect
+from speller_runtime.training.fitting import Recipe, Trained, evaluate, fit_each_paradigm
 from speller_tools.interface.arguments import recordings_in
 from speller_tools.reporting.findings import Findings
 from speller_tools.reporting.trends import Files, trend_for
-from speller_tools.training.dataset import collect
-from speller_tools.training.fitting import Recipe, Trained, evaluate, fit_each_paradigm
 
 
 @dataclass(frozen=True)

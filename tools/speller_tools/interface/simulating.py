@@ -20,8 +20,8 @@ from speller_runtime.simulation.score_bank import ScoreBank
 from speller_runtime.simulation.typist import SimulatedTypist, Simulation
 from speller_runtime.text.arguments import check_number, check_type
 from speller_runtime.text.console import tell
+from speller_runtime.training.simulated import simulated_model
 from speller_tools.interface.arguments import recordings_in
-from speller_tools.training.simulated import simulated_model
 
 
 def simulate(

@@ -16,14 +16,14 @@ from speller_runtime.errors import InputError
 from speller_runtime.recordings.recording import Recording
 from speller_runtime.text.arguments import Names, check_choice, check_number, check_type, listed
 from speller_runtime.text.console import tell
+from speller_runtime.training.dataset import Dataset, collect
+from speller_runtime.training.fitting import Recipe, Trained, fit_each_paradigm
 from speller_tools.interface.arguments import recordings_in
 from speller_tools.reporting.trends import Files
 from speller_tools.training.adaptation import self_labelled
 from speller_tools.training.classifiers import CLASSIFIERS
-from speller_tools.training.dataset import Dataset, collect
-from speller_tools.training.fitting import Recipe, Trained, fit_each_paradigm
-from speller_tools.training.likelihood_fit import History
 from speller_tools.training.preprocessing import STEPS
+from speller_tools.training.recipes import History, history_weighting, recipe_for
 
 if TYPE_CHECKING:
     from speller_tools.interface.reporting import Report
@@ -114,12 +114,16 @@ def train(
 def _recipe(classifier: Any, steps: tuple[str, ...] | None, history: History) -> Recipe:
     if not hasattr(classifier, "fit"):
         check_choice("classifier", name := str(classifier).lower(), CLASSIFIERS)
-        return Recipe(name, steps, history)
+        return recipe_for(name, steps, history)
     from speller_tools.interface import own_pipeline as own  # scikit-learn is slow to load
 
     if steps:
         raise InputError("A pipeline does its own preprocessing. Put those steps into it.")
-    return Recipe(own.name_of(classifier), None, history, fit=partial(own.fit_pipeline, classifier))
+    return Recipe(
+        name=own.name_of(classifier),
+        make_fit=lambda times: partial(own.fit_pipeline, classifier),
+        history=history_weighting(history),
+    )
 
 
 def _band(edges: Sequence[float] | None) -> Band:

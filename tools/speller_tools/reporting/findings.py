@@ -9,6 +9,7 @@ from speller_bridge.quality import Verdict
 from speller_models import Model
 from speller_runtime.decoding.trend import Trend
 from speller_runtime.paradigms.presets import ADAPTIVE_TWINS
+from speller_runtime.training.fitting import Trained
 from speller_tools.analysis import (
     components,
     counting,
@@ -18,7 +19,6 @@ from speller_tools.analysis import (
     signal_quality,
 )
 from speller_tools.analysis.responses import Detection, Interval, Responses
-from speller_tools.training.fitting import Trained
 
 _GOOD_SPEED = 3.0  # characters a minute
 _ENOUGH_TARGETS = 200

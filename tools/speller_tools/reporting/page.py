@@ -5,12 +5,12 @@ from pathlib import Path
 
 import jinja2
 
+from speller_runtime.training.dataset import Dataset
+from speller_runtime.training.forecast import paradigm_of
 from speller_tools.reporting.charts import draw_charts
 from speller_tools.reporting.findings import Findings
 from speller_tools.reporting.tables import make_tables
 from speller_tools.training import citi
-from speller_tools.training.dataset import Dataset
-from speller_tools.training.forecast import paradigm_of
 
 _TEMPLATE = Path(__file__).with_name("report.html")
 _NEGLIGIBLE_AUC = 0.01

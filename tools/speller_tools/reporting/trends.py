@@ -9,7 +9,7 @@ from speller_runtime.errors import InputError
 from speller_runtime.recordings.trend_file import TREND_SUFFIX, read_trend
 from speller_runtime.text.arguments import check_type
 from speller_runtime.text.console import tell
-from speller_tools.training.fitting import Trained
+from speller_runtime.training.fitting import Trained
 
 Files = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
 

@@ -1,1 +1,1 @@
-"""From recordings to a model."""
+"""What the laptop adds to the runtime's training: the papers' methods, and ONNX graphs."""

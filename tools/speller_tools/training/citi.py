@@ -13,9 +13,9 @@ import numpy as np
 from scipy import optimize, special
 
 from speller_models.arrays import Flags, Floats, Integers
-from speller_models.likelihood import LONGEST_HISTORY
+from speller_models.likelihood import LONGEST_HISTORY, LinearEvidence
 from speller_runtime.paradigms.paradigm import Paradigm
-from speller_tools.training.histories import HISTORIES, histories
+from speller_runtime.training.histories import HISTORIES, histories
 
 SEQUENCES = 5
 _KNOTS = (0, 4, LONGEST_HISTORY)
@@ -96,6 +96,21 @@ def fit_weights(model: ScoreModel, schedules: Schedules) -> tuple[Floats, float]
     bounds = [(0, _HEAVIEST), (0, _HEAVIEST), (None, None)]
     best = optimize.minimize(log_rivals, start, method="L-BFGS-B", bounds=bounds, tol=1e-4).x
     return spline(best), float(best[2])
+
+
+def fit_evidence(paradigm: Paradigm, means: Floats, proportions: Floats) -> LinearEvidence:
+    """The paper's weights as evidence, given the targets' mean score and proportion by history.
+
+    The paper's totals only rank keys. Scaled and shifted like this, they are log ratios too.
+    """
+    schedules = Schedules.of(paradigm)
+    spline, bias = fit_weights(ScoreModel(means, 0.0, 1.0), schedules)
+    slopes = spline * ((proportions * spline) @ means / (proportions @ spline**2))
+    if np.ptp(schedules.lit.sum(axis=2), axis=1).mean() >= 1:
+        # One shift for all flashes would tell against the keys that are lit more often.
+        return LinearEvidence(slopes, -(slopes**2) / 2)
+    offset = math.log(proportions @ np.exp(slopes * bias + slopes**2 / 2))
+    return LinearEvidence(slopes, slopes * bias - offset)
 
 
 def _margins(

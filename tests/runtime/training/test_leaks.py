@@ -8,7 +8,7 @@ from scipy.signal import resample_poly
 
 from speller_runtime.errors import InputError
 from speller_runtime.recordings.opening import read_recording
-from speller_tools.training.dataset import collect
+from speller_runtime.training.dataset import collect
 from tests.tools import lab_files as lab
 from tests.tools.lab_files import EEG, NAMES, NOISE, TIMES, line, named
 

@@ -6,8 +6,8 @@ from speller_runtime.paradigms.presets import preset
 from speller_runtime.recordings.plain_reader import read_plain
 from speller_runtime.simulation.brain import SimulatedBrain
 from speller_runtime.simulation.typist import SimulatedTypist, record_calibration
+from speller_runtime.training.simulated import simulated_model
 from speller_tools import report, train, train_model
-from speller_tools.training.simulated import simulated_model
 
 MATRIX = preset("matrix")
 pytestmark = pytest.mark.usefixtures("full_forecast")

@@ -21,47 +21,57 @@ from speller_runtime.simulation.copying import copy_resampled
 from speller_runtime.simulation.resampled import ResampledBrain
 from speller_runtime.simulation.score_bank import ScoreBank
 from speller_runtime.spelling.copy_spelling import tally
-from speller_tools.analysis.bit_rate import practical_bits_a_minute
-from speller_tools.analysis.shares import Z, wilson_interval
-from speller_tools.training.dataset import Dataset
+from speller_runtime.training.bit_rate import practical_bits_a_minute
+from speller_runtime.training.confidence import Z_95, wilson_interval
+from speller_runtime.training.dataset import Dataset
 
 _SEQUENCES = 15
 _N_TRIALS = 100
 _MOST_FLASHES = 12_000  # so that a weak response does not take long to forecast
-# How far a response may be from the calibration's, either way: a share of it, and an amount in σ.
-# They are about twice what it moved between the halves of the public training recordings.
-_VARYING_SHARE, _VARYING_SIZE = 0.2, 0.45
-_DAY_WEIGHTS = (
-    4,
-    1,
-    1,
-)  # of a usual, a poor and a good day, as three points stand for a normal curve
+
+# How far a day's response may be from the calibration's, either way. The two parts are about twice
+# what it moved between the halves of the public training recordings.
+_RELATIVE_VARIATION = 0.2  # as a fraction of the response
+_ABSOLUTE_VARIATION = 0.45  # in σ
+
+# The weights of a usual, a poor and a good day: three points that approximate a normal curve.
+_DAY_WEIGHTS = (4, 1, 1)
 
 
 def paradigm_of(data: Dataset) -> Paradigm:
+    """The paradigm that a model of this data is for, with its recorded timing."""
     return recorded_paradigm(data.recordings, data.paradigm, data.soa)
 
 
 class _Day(NamedTuple):
-    right: float
-    least_right: float  # that so few trials cannot rule out
-    unselected: float
+    """The result of simulated copy-spelling at one strength of response."""
+
+    right: float  # the fraction of trials that selected the right key
+    least_right: float  # the lower end of its confidence interval
+    unselected: float  # the fraction of trials that selected nothing
     letters_a_minute: float
     bits_a_minute: float
 
 
 def expect(data: Dataset, likelihood: Likelihood, scores: Sequence[Score]) -> Expectation:
-    """By the default rule and with no language, on a day like this one, a poor one and a good."""
+    """The forecast, averaged over a day like the calibration's, a poor day and a good day.
+
+    It assumes the default stopping rule and no language model.
+    """
     values, noise, reported = np.array(scores).T
-    paradigm, is_target = paradigm_of(data), data.is_target
-    auc, n_keys = area_under_curve(reported, is_target), len(paradigm.layout.keys)
+    paradigm = paradigm_of(data)
+    is_target = data.is_target
+    auc = area_under_curve(reported, is_target)
     if not is_usable(reported, is_target):
-        return Expectation(False, auc, (1 / n_keys,) * _SEQUENCES, 0.0, 0.0, 0.0, 1.0)
+        chance = 1 / len(paradigm.layout.keys)
+        return Expectation(False, auc, (chance,) * _SEQUENCES, 0.0, 0.0, 0.0, 1.0)
+
     log_ratios = likelihood.log_ratios(values, noise, data.histories)
     bank = _bank_of(data, scores)
-    error = Z * math.sqrt(1 / is_target.sum() + 1 / (~is_target).sum())
+    sampling_error = Z_95 * math.sqrt(1 / is_target.sum() + 1 / (~is_target).sum())
     size = max(0.1, bank.response)
-    change = min(0.9, math.hypot(_VARYING_SHARE * size, _VARYING_SIZE, error) / size)
+    variation = math.hypot(_RELATIVE_VARIATION * size, _ABSOLUTE_VARIATION, sampling_error)
+    change = min(0.9, variation / size)
     days = [
         _spell(ResampledBrain(bank, 0, strength), paradigm, likelihood)
         for strength in (1, 1 - change, 1 + change)
@@ -71,7 +81,7 @@ def expect(data: Dataset, likelihood: Likelihood, scores: Sequence[Score]) -> Ex
     return Expectation(
         True,
         auc,
-        _by_sequences(log_ratios, is_target, paradigm),
+        _accuracy_by_sequences(log_ratios, is_target, paradigm),
         mean.right,
         mean.letters_a_minute,
         mean.bits_a_minute,
@@ -82,9 +92,10 @@ def expect(data: Dataset, likelihood: Likelihood, scores: Sequence[Score]) -> Ex
 
 
 def _bank_of(data: Dataset, scores: Sequence[Score]) -> ScoreBank:
-    """Of the trials that the dataset draws on, in which a flash that it left out has no score."""
+    """The scores of the dataset's trials, to resample. A flash that it left out has no score."""
     found = dict(zip(map(tuple, data.origins.tolist()), scores, strict=True))
-    recordings, ordered = [], []
+    recordings = []
+    ordered = []
     for index, recording in enumerate(data.recordings):
         flashes = recording.flashes
         trials = {flash.trial for row, flash in enumerate(flashes) if (index, row) in found}
@@ -95,7 +106,8 @@ def _bank_of(data: Dataset, scores: Sequence[Score]) -> ScoreBank:
 
 
 def _spell(brain: ResampledBrain, paradigm: Paradigm, likelihood: Likelihood) -> _Day:
-    rule, names = Settings().spelling.rule(), paradigm.layout.names
+    rule = Settings().spelling.rule()
+    names = paradigm.layout.names
     trials = copy_resampled(brain, paradigm, likelihood, rule, _N_TRIALS, _MOST_FLASHES)
     result = tally(trials, paradigm)
     n_selected = max(1, result.n_selected)
@@ -111,16 +123,20 @@ def _spell(brain: ResampledBrain, paradigm: Paradigm, likelihood: Likelihood) ->
     )
 
 
-def _by_sequences(log_ratios: Floats, is_target: Flags, paradigm: Paradigm) -> tuple[float, ...]:
+def _accuracy_by_sequences(
+    log_ratios: Floats, is_target: Flags, paradigm: Paradigm
+) -> tuple[float, ...]:
     """How often the right key leads after each sequence of the code, if scores are independent."""
-    keys, rng = range(len(paradigm.layout.keys)), np.random.default_rng(0)
-    wanted = np.resize(keys, 3 * _N_TRIALS)
-    totals, shares = np.zeros((len(wanted), len(keys))), []
+    keys = range(len(paradigm.layout.keys))
+    rng = np.random.default_rng(0)
+    targets = np.resize(keys, 3 * _N_TRIALS)
+    totals = np.zeros((len(targets), len(keys)))
+    accuracies = []
     for sequence in islice(paradigm.code(paradigm.layout, Random(0)), _SEQUENCES):
         lit = np.array([[key in group for key in keys] for group in sequence])
         drawn = [
-            rng.choice(log_ratios[c], (len(wanted), len(lit))) for c in (is_target, ~is_target)
+            rng.choice(log_ratios[c], (len(targets), len(lit))) for c in (is_target, ~is_target)
         ]
-        totals += np.where(lit.T[wanted], *drawn) @ lit
-        shares.append(float((totals.argmax(axis=1) == wanted).mean()))
-    return tuple(shares)
+        totals += np.where(lit.T[targets], *drawn) @ lit
+        accuracies.append(float((totals.argmax(axis=1) == targets).mean()))
+    return tuple(accuracies)

@@ -1,19 +1,16 @@
 import math
-import subprocess
-import sys
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
-from speller_models import load_model
 from speller_models.fitting.examples import Examples
 from speller_models.fitting.validation import folds
 from speller_runtime.paradigms.presets import preset
 from speller_runtime.simulation.brain import SimulatedBrain
 from speller_runtime.simulation.typist import SimulatedTypist
-from speller_tools.training.dataset import collect
-from speller_tools.training.fitting import fit_model
+from speller_runtime.training.dataset import collect
+from speller_runtime.training.fitting import fit_model
 
 
 @pytest.mark.parametrize("n_trials", [2, 3, 1000])
@@ -63,21 +60,3 @@ def test_the_forecast_is_what_the_simulated_person_achieves(model):
     assert 0.7 < model.expected.letters_a_minute / letters < 1.15
     assert 0.7 < model.expected.bits_a_minute / (letters * math.log2(36)) < 1.15
     assert model.expected.right == pytest.approx(n_right / n_selected, abs=0.05)
-
-
-_WITHOUT_THE_EXTRA = """
-import sys
-sys.modules.update(dict.fromkeys(["scipy", "sklearn", "matplotlib", "mne", "onnx", "jinja2"]))
-from speller_runtime.cli import main
-sys.exit(main())
-"""
-
-
-def test_the_default_trains_on_numpy_alone(calibration_file, model, tmp_path):
-    path = tmp_path / "m.speller"
-    command = [sys.executable, "-c", _WITHOUT_THE_EXTRA, "train", calibration_file, "-o", path]
-    trained = subprocess.run(command, capture_output=True, text=True, check=True)
-    assert "There is no report" in trained.stdout
-    np.testing.assert_array_equal(load_model(path).linear.weights, model.linear.weights)
-    refused = subprocess.run([*command, "--classifier=svm"], capture_output=True, text=True)
-    assert (refused.returncode, "[tools]" in refused.stderr) == (2, True)

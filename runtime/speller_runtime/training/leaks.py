@@ -1,4 +1,4 @@
-"""Refusing data that would score well for another reason than the brain's response."""
+"""Detecting label leakage: data that tells the targets by something other than the brain."""
 
 from collections.abc import Sequence
 
@@ -7,32 +7,42 @@ import numpy as np
 from speller_models.arrays import Flags, Floats, Integers
 from speller_runtime.errors import InputError
 from speller_runtime.recordings.recording import Recording
-from speller_tools.formats.channel_kinds import is_a_counter
 
-# Edges of the windows at the flash, in seconds. Nothing reaches the cortex so soon.
-_INSTANT = (-0.02, -0.004, 0.008, 0.02, 0.04)
-# As d′. The public training recordings show none at the instant, and up to 1.9 on a channel.
-_MOST_AT_THE_INSTANT, _MOST_ON_ONE_CHANNEL = 1.0, 8.0
-_FEWEST_LEVELS = 20
+# The edges of the windows around a flash's onset, in seconds. Nothing reaches the cortex so soon.
+_ONSET_WINDOWS = (-0.02, -0.004, 0.008, 0.02, 0.04)
+# The largest plausible d′. The public training recordings show none at the onset, and up to 1.9
+# on one channel.
+_MOST_AT_ONSET = 1.0
+_MOST_ON_ONE_CHANNEL = 8.0
+_FEWEST_LEVELS = 20  # EEG takes at least this many distinct values
 
 
 def is_simulated(recording: Recording) -> bool:
-    """Its response is as strong and as regular as it was asked to be."""
+    """Whether the EEG is simulated, so that its response may be of any strength and regularity."""
     return (recording.conditions.source or "").startswith("The simulated")
 
 
+def is_a_counter(values: Floats) -> bool:
+    """Whether a channel is a counter or a clock: it nearly always rises by the same step."""
+    steps = np.diff(values[np.isfinite(values)][:100_000])
+    usual = np.median(steps) if len(steps) else 0
+    return bool(usual > 0 and (np.abs(steps - usual) < 0.1 * usual).mean() > 0.9)
+
+
 def holds_codes(recording: Recording, column: int) -> bool:
-    """Whether it counts, or steps between a few values, whatever it is called."""
-    if is_a_counter(values := recording.microvolts[:, column]):
+    """Whether a channel counts, or steps between a few values, whatever it is called."""
+    values = recording.microvolts[:, column]
+    if is_a_counter(values):
         return True
     values = values[:: max(1, len(values) // 200_000)]
     levels = np.unique(values[np.isfinite(values)])
     return 1 < len(levels) < _FEWEST_LEVELS and (np.diff(values) == 0).mean() > 0.7
 
 
-def at_the_instant(samples: Floats, onset: int, rate: float) -> Floats:
+def change_at_onset(samples: Floats, onset: int, rate: float) -> Floats:
     """How each channel's raw level changes around a flash: `(n_windows, n_channels)`."""
-    edges = onset + np.rint(np.array(_INSTANT) * rate).astype(int)
+    edges = onset + np.rint(np.array(_ONSET_WINDOWS) * rate).astype(int)
+    # At a low sampling rate, edges can coincide. Each window needs at least one sample.
     edges = np.maximum.accumulate(edges - np.arange(len(edges))) + np.arange(len(edges))
     if edges[0] < 0:
         return np.zeros((len(edges) - 2, samples.shape[1]))
@@ -41,17 +51,20 @@ def at_the_instant(samples: Floats, onset: int, rate: float) -> Floats:
     return np.asarray(np.nan_to_num(levels[1:] - levels[0]))
 
 
-def check_brain_like(
-    names: str, channels: Sequence[str], instants: Floats, counts: Integers, is_target: Flags
+def check_no_leak(
+    names: str, channels: Sequence[str], changes: Floats, counts: Integers, is_target: Flags
 ) -> None:
-    """`instants` and `counts` are `(n_epochs, n_points, n_channels)`."""
+    """Refuse channels that separate the targets too early or too well to be EEG.
+
+    `changes`, from `change_at_onset`, and `counts` are `(n_epochs, n_points, n_channels)`.
+    """
     columns = range(len(channels))
     # The first filtered point shows a label that was raised before the flash.
-    early = [(instants[:, :, n], counts[:, :1, n]) for n in columns]
-    soon = [any(_separation(e, is_target) > _MOST_AT_THE_INSTANT for e in each) for each in early]
-    if not any(soon) and _separation(instants.mean(axis=2), is_target) > _MOST_AT_THE_INSTANT:
+    early = [(changes[:, :, n], counts[:, :1, n]) for n in columns]
+    soon = [any(_d_prime(e, is_target) > _MOST_AT_ONSET for e in each) for each in early]
+    if not any(soon) and _d_prime(changes.mean(axis=2), is_target) > _MOST_AT_ONSET:
         soon = [True] * len(channels)
-    perfect = [_separation(counts[:, :, n], is_target) > _MOST_ON_ONE_CHANNEL for n in columns]
+    perfect = [_d_prime(counts[:, :, n], is_target) > _MOST_ON_ONE_CHANNEL for n in columns]
     others = [channels[n] for n in columns if not (soon[n] or perfect[n])]
     if len(others) == len(channels):
         return
@@ -66,10 +79,11 @@ def check_brain_like(
     raise InputError(f"{names}: {which} tells the targets {how}, as no brain could. {remedy}")
 
 
-def _separation(features: Floats | Integers, is_target: Flags) -> float:
-    """The d′ of a linear classifier, less what chance could give it."""
+def _d_prime(features: Floats | Integers, is_target: Flags) -> float:
+    """The d′ of a linear discriminant, less what chance could give it."""
     values = np.clip(features, *np.percentile(features, [1, 99], axis=0))
-    (n_all, n_features), classes = values.shape, (values[is_target], values[~is_target])
+    n_all, n_features = values.shape
+    classes = (values[is_target], values[~is_target])
     within = np.concatenate([each - each.mean(axis=0) for each in classes])
     covariance = within.T @ within / (n_all - 2)
     covariance += np.eye(n_features) * (1e-4 * values.var(axis=0).mean() + 1e-12)

@@ -18,32 +18,37 @@ from speller_runtime.errors import InputError
 from speller_runtime.paradigms.presets import calibrated_as
 from speller_runtime.recordings.plain_reader import check_has_flashes
 from speller_runtime.recordings.recording import RecordedFlash, Recording
-from speller_tools.training.copies import check_each_once
-from speller_tools.training.histories import histories
-from speller_tools.training.leaks import (
-    at_the_instant,
-    check_brain_like,
-    holds_codes,
-    is_simulated,
-)
+from speller_runtime.training.copies import check_no_copies
+from speller_runtime.training.histories import histories
+from speller_runtime.training.leaks import change_at_onset, check_no_leak, holds_codes, is_simulated
+
+# The columns of the table of labels, which has a row for each epoch.
+_RECORDING, _ROW, _TRIAL, _IS_TARGET, _HISTORY = range(5)
 
 
 @dataclass(frozen=True, eq=False)
 class Dataset:
+    """The labelled epochs of one or more recordings, on which a model is trained."""
+
     recordings: Sequence[Recording]
     channels: tuple[str, ...]
     path: SignalPath
-    counts: Integers  # (n_epochs, n_points, n_channels)
+    counts: Integers  # the filtered epochs: (n_epochs, n_points, n_channels)
     is_target: Flags
     origins: Integers  # (n_epochs, 2): each one's recording, and its row among that one's flashes
     trials: Integers  # numbered from 0 across the recordings
     histories: Integers  # the flashes since the last target
-    notices: tuple[str, ...]
+    notices: tuple[str, ...]  # for the user: what was left out, and why
     meant_for: str | None = None  # a paradigm, if it is not the one that was recorded most
 
     @property
     def flashes(self) -> list[RecordedFlash]:
         return [self.recordings[index].flashes[row] for index, row in self.origins.tolist()]
+
+    @property
+    def times(self) -> Floats:
+        """The time of each point of an epoch, in seconds after the flash."""
+        return self.path.offsets / self.path.rate
 
     @cached_property
     def paradigm(self) -> str | None:
@@ -53,11 +58,15 @@ class Dataset:
 
     @cached_property
     def soa(self) -> float:
+        """The stimulus onset asynchrony: the median seconds from one flash to the next."""
         steps = np.diff([flash.sample for flash in self.flashes])
         return float(np.median(np.abs(steps))) / self.path.rate
 
     def by_paradigm(self) -> list["Dataset"]:
-        """One for each paradigm or pair of twins with enough flashes; or itself, if none has."""
+        """A dataset for each paradigm that has enough flashes; or this one, if none has.
+
+        Paradigms that differ only in whether they choose their flashes count as one.
+        """
         names = [calibrated_as(flash.paradigm) for flash in self.flashes]
         masks = [np.array([name == each for each in names]) for name in dict.fromkeys(names)]
         if None in names or len(masks) == 1:
@@ -77,20 +86,23 @@ class Dataset:
 
     @property
     def display_delay(self) -> float | None:
+        """The median display delay in seconds, if most of the recordings measured one."""
         delays = [delay for each in self.recordings if (delay := _display_delay(each)) is not None]
         return float(np.median(delays)) if 2 * len(delays) > len(self.recordings) else None
 
 
 def collect(recordings: Sequence[Recording], band: Band | None = None) -> Dataset:
-    """The labelled flashes that have good signal, on the channels that work."""
+    """Cut the epochs of the labelled flashes that have good signal, on the channels that work."""
     _check_alike(recordings)
     first = recordings[0]
     path = signal_path(first.rate, band or Band())
     coded = [name for column, name in enumerate(first.channels) if holds_codes(first, column)]
-    coded = coded if len(coded) < len(first.channels) else []
+    if len(coded) == len(first.channels):
+        coded = []
     channels = [n for n in first.channels if n not in coded and not _is_empty(recordings, n)]
+
     epochs: list[Epoch] = []
-    instants: list[Floats] = []
+    onset_changes: list[Floats] = []
     labels: list[tuple[int, int, int, bool, int]] = []
     n_labelled = 0
     for index, recording in enumerate(recordings):
@@ -101,10 +113,11 @@ def collect(recordings: Sequence[Recording], band: Band | None = None) -> Datase
             n_labelled += flash.is_target is not None
             if epoch and flash.is_target is not None and not flash.void:
                 epochs.append(epoch)
-                instants.append(at_the_instant(samples, flash.sample, recording.rate))
+                onset_changes.append(change_at_onset(samples, flash.sample, recording.rate))
                 labels.append((index, row, flash.trial, flash.is_target, past[row]))
     table = np.array(labels, np.int64).reshape(-1, 5)
-    _check_enough(recordings, table[:, 3] == 1)
+    _check_enough(recordings, table[:, _IS_TARGET] == 1)
+
     live, clean = working(np.array([epoch.stuck for epoch in epochs]))
     if not live.any():
         raise InputError(
@@ -112,38 +125,53 @@ def collect(recordings: Sequence[Recording], band: Band | None = None) -> Datase
             "response. Check the reference and ground electrodes, and record again."
         )
     table = table[clean]
-    _check_enough(recordings, table[:, 3] == 1)
+    is_target = table[:, _IS_TARGET] == 1
+    _check_enough(recordings, is_target)
     kept = tuple(name for name, is_live in zip(channels, live, strict=True) if is_live)
-    notices = [f"Left out as holding codes, not EEG: {', '.join(coded)}."] if coded else []
-    if dropped := [name for name in first.channels if name not in (*kept, *coded)]:
+    counts = np.array([epoch.counts for epoch in epochs])[clean][:, :, live]
+    counts = np.ascontiguousarray(counts.clip(-CLIP_LIMIT, CLIP_LIMIT))
+
+    if not all(map(is_simulated, recordings)):
+        changes = np.array(onset_changes)[clean][:, :, live]
+        check_no_leak(_names(recordings), kept, changes, counts, is_target)
+    check_no_copies(recordings, [[_column(each, name) for name in kept] for each in recordings])
+    return Dataset(
+        recordings=recordings,
+        channels=kept,
+        path=path,
+        counts=counts,
+        is_target=is_target,
+        origins=table[:, [_RECORDING, _ROW]],
+        trials=np.unique(table[:, [_RECORDING, _TRIAL]], axis=0, return_inverse=True)[1].ravel(),
+        histories=table[:, _HISTORY],
+        notices=_notices(recordings, coded, kept, n_labelled, len(table)),
+    )
+
+
+def _notices(
+    recordings: Sequence[Recording],
+    coded: Sequence[str],
+    kept: Sequence[str],
+    n_labelled: int,
+    n_used: int,
+) -> tuple[str, ...]:
+    notices = []
+    if coded:
+        notices.append(f"Left out as holding codes, not EEG: {', '.join(coded)}.")
+    if dropped := [name for name in recordings[0].channels if name not in (*kept, *coded)]:
         notices.append(f"Left out as flat, railed or empty: {', '.join(dropped)}.")
-    if n_lost := n_labelled - len(table):
+    if n_lost := n_labelled - n_used:
         notices.append(f"{n_lost} of {n_labelled} flashes had missing or bad signal.")
     if len({_display_delay(recording) is None for recording in recordings}) > 1:
         notices.append(
             "Only some recordings were made with a measured display delay, which blurs the "
             "response. Train on those alone if there are enough."
         )
-    counts = np.array([epoch.counts for epoch in epochs])[clean][:, :, live]
-    counts = np.ascontiguousarray(counts.clip(-CLIP_LIMIT, CLIP_LIMIT))
-    early = np.array(instants)[clean][:, :, live]
-    if not all(map(is_simulated, recordings)):
-        check_brain_like(_names(recordings), kept, early, counts, table[:, 3] == 1)
-    check_each_once(recordings, [[_column(each, name) for name in kept] for each in recordings])
-    return Dataset(
-        recordings,
-        kept,
-        path,
-        counts,
-        table[:, 3] == 1,
-        table[:, :2],
-        np.unique(table[:, [0, 2]], axis=0, return_inverse=True)[1].ravel(),
-        table[:, 4],
-        tuple(notices),
-    )
+    return tuple(notices)
 
 
 def _target_histories(recording: Recording) -> dict[int, int]:
+    """For each flash's row, the number of flashes since the last target of its trial."""
     rows_of: dict[int, list[int]] = {}
     for row, flash in sorted(enumerate(recording.flashes), key=lambda entry: entry[1].sample):
         rows_of.setdefault(flash.trial, []).append(row)

@@ -14,5 +14,5 @@ def bits_a_minute(n_keys: int, accuracy: float, seconds: float) -> float:
 
 
 def practical_bits_a_minute(n_keys: int, accuracy: float, seconds: float) -> float:
-    """Jin et al. 2012: each error costs a delete and a second try."""
+    """The practical bit rate of Jin et al. 2012: each error costs a delete and a second try."""
     return bits_a_minute(n_keys, accuracy, seconds) * max(0.0, 2 * accuracy - 1)
