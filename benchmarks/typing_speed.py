@@ -69,7 +69,8 @@ def idle_starts(typist_for, sentences):
         typist, text = typist_for(number), sentences[number % len(sentences)]
         typist.person.attending = False
         draft = Draft(text[: 7 * number % len(text)])
-        typist.editor.message = replace(typist.editor.message, draft=draft)
+        message = replace(typist.editor.message, draft=draft)
+        typist.editor.state = replace(typist.editor.state, message=message)
         typist.loop.run(typist.spelling.select(), None, [typist.person.watch])
         n_selected += typist.spelling.n_selections
     return n_selected

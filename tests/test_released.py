@@ -83,10 +83,11 @@ def test_the_data_folder_opens_whole():
     patient = PatientFolder(data.path, settings.patient.name).load()
     assert (settings.screen.text_size, settings.spelling.speed) == ("large", "careful")
     assert (patient.name, patient.model.channels) == ("Zoë", settings.amplifier.channels[:4])
-    assert patient.message.draft == Draft("I AM ", "COLD", completed=True)
-    assert (patient.message.history, len(patient.message.undo)) == (("HELLO",), 1)
-    assert patient.message.calling
-    assert patient.message.resting
+    saved = patient.editor_state
+    assert saved.message.draft == Draft("I AM ", "COLD", completed=True)
+    assert (saved.message.history, len(saved.message.undo)) == (("HELLO",), 1)
+    assert saved.call
+    assert saved.pacing.resting
     assert data.phrases() == {"Küche": ["Ich habe Durst"]}
     german = data.vocabulary(settings.spelling.language)
     place = german.place_of("möchte")
@@ -173,7 +174,17 @@ def test_adaptive_spelling_with_late_attention_replays_as_it_did_live(speller):
 def test_a_message_keeps_its_pace(tmp_path):
     (folder := PatientFolder(tmp_path, "")).path.mkdir(parents=True)
     shutil.copy(THIRD / "message.json", folder.path)
-    assert (folder.load().message.draft.text, folder.load().message.pace) == ("JO", 0.63)
+    saved = folder.load().editor_state
+    assert (saved.message.draft.text, saved.pacing.reading_seconds) == ("JO", 0.63)
+
+
+def test_a_message_is_saved_again_as_it_was_released(tmp_path):
+    (folder := PatientFolder(tmp_path, "")).fill(
+        read_packed(FIRST.with_name("5") / "zoe.patient").files
+    )
+    released = (folder.path / "message.json").read_bytes()
+    folder.save_editor_state(folder.load().editor_state)
+    assert (folder.path / "message.json").read_bytes() == released
 
 
 def test_a_language_files_network_gives_the_chances_that_it_gave():
@@ -205,11 +216,8 @@ def test_a_patients_file_opens_whole(tmp_path):
     packed = read_packed(FIRST.with_name("5") / "zoe.patient")
     (folder := PatientFolder(tmp_path, packed.name)).fill(packed.files)
     patient = folder.load()
-    assert (patient.name, patient.message.draft.text, patient.message.said) == (
-        "Zoé",
-        "OUI ",
-        "ÇA VA",
-    )
+    message = patient.editor_state.message
+    assert (patient.name, message.draft.text, message.said) == ("Zoé", "OUI ", "ÇA VA")
     assert patient.model and patient.followed.memories
     assert patient.preferences.changes_to(Settings()) == [
         ("spelling", "language", "fr"),

@@ -125,17 +125,17 @@ class AnythingHappens(RuleBasedStateMachine):
             self.all_is_mended()
         self._wait(after)
         ward = self.ward
-        if ward.message.calling:
+        if ward.calling:
             return
         ward.person.errands.append("help")
         ward.person._was_running = False  # so that they turn to it in the middle of a trial
         since, self.excused = ward.now, False
-        self._wait(MINUTE, lambda: ward.message.calling)
+        self._wait(MINUTE, lambda: ward.calling)
         ward.person.errands.clear()
         if ward is not self.ward:  # it was shut down meanwhile
             return
         told = any(time > since - MINUTE for time in ward.ears.chimes)
-        outcome = "called" if ward.message.calling else "told" if told else "silenced"
+        outcome = "called" if ward.calling else "told" if told else "silenced"
         assert outcome != "silenced" or self.excused, f"Cut off in silence at {ward.scene}"[:300]
         self.counts[f"wanted help: {outcome}"] += 1
 
@@ -203,7 +203,7 @@ class AnythingHappens(RuleBasedStateMachine):
         ward.watchers.append(self._check_frame)
         self.started = self.had_keys = self.disk_worked_since = self.relay_worked_since = ward.now
         self.silence_ends, self.shown, self.excused = -math.inf, -math.inf, False
-        self.calling, self.call_changed = ward.message.calling, ward.now
+        self.calling, self.call_changed = ward.calling, ward.now
         self.name = None
         self._wait(1)
 
@@ -216,13 +216,13 @@ class AnythingHappens(RuleBasedStateMachine):
 
     def _press(self, press):
         ward, scene = self.ward, self.ward.scene
-        answers = ward.message.calling
+        answers = ward.calling
         if isinstance(scene, Menu) and not ward.dark:
             self._note_silence(scene, press)
         ward.loop.virtual.presses.append(Control.OTHER if ward.dark else press)
         self._wait(0.2)
         if answers and ward is self.ward:
-            assert not ward.message.calling
+            assert not ward.calling
             assert isinstance(scene, Menu) or not isinstance(ward.scene, Menu) or ward.scene.detail
             self.counts["calls answered"] += 1
 
@@ -259,21 +259,21 @@ class AnythingHappens(RuleBasedStateMachine):
         heard = headset.plugged and len(headset.dead) < 3 and headset.losing < 0.5 and not ward.dark
         keys = heard and isinstance(scene, Keyboard) and not scene.line.marked
         self.counts["seconds of keys"] += keys * _FRAME_SECONDS
-        if keys or overlay.silenced_minutes or message.calling:
+        if keys or overlay.silenced_minutes or ward.calling:
             self.had_keys = now
         elif now - self.had_keys > MINUTE and not ward.state.shutting_down:
             assert ward.ears.chimes[-1:] > [now - MINUTE], f"Nobody was told at {scene}"
             # Keys that come back are believed until their first scores say otherwise.
             assert now - self.shown < 15, f"The screen does not show it at {scene}"
 
-        if message.calling != self.calling:
-            self.calling, self.call_changed = message.calling, now
+        if ward.calling != self.calling:
+            self.calling, self.call_changed = ward.calling, now
         if "relay" in broken:
             self.relay_worked_since = now
         if now - self.call_changed > 0.3:
-            assert ward.ears.alarm == overlay.calling == message.calling
+            assert ward.ears.alarm == overlay.calling == ward.calling
             if now - self.relay_worked_since > 11:
-                assert (ward.pin == self.call_level) == message.calling
+                assert (ward.pin == self.call_level) == ward.calling
 
         if ward.disk_full or "disk" in broken:
             self.disk_worked_since = now

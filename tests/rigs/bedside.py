@@ -117,6 +117,14 @@ class Ward:
         return self.state.editor.message
 
     @property
+    def calling(self):
+        return self.state.editor.calling
+
+    @property
+    def editor_state(self):
+        return self.state.editor.state
+
+    @property
     def overlay(self):
         return self.loop.presenter.overlay
 
@@ -141,6 +149,9 @@ class Ward:
     def selects(self, *names):
         self.person.errands.extend(names)
         self.until(lambda: not self.person.errands, 300 * len(names))
+
+    def go_to(self, page):
+        self.state.carry_out(self.state.editor.go_to(page))
 
     def press(self, press=Control.OTHER):
         self.loop.virtual.presses.append(press)

@@ -7,7 +7,8 @@ from speller_runtime.paradigms.layout import Action
 from speller_runtime.paradigms.presets import preset
 from speller_runtime.simulation.person import SimulatedPerson
 from speller_runtime.spelling.editor import Editor
-from speller_runtime.spelling.message import Message
+from speller_runtime.spelling.editor_state import EditorState
+from speller_runtime.spelling.effects import Speak
 from speller_runtime.spelling.pages import Pages
 
 # Model-written. Each turn has the wordings that would do, between bars.
@@ -49,10 +50,10 @@ class Speaker:
         self._pages = Pages(
             preset(paradigm).layout, phrases, vocabulary, one_at_a_time=paradigm == "rsvp"
         )
-        self.place = Message(), "main"
+        self.place = EditorState(), "main"
 
-    def editor(self, place, said, vocabulary=None):
-        editor = Editor(self._pages, place[0], vocabulary, said.append)
+    def editor(self, place, vocabulary=None):
+        editor = Editor(self._pages, place[0], vocabulary)
         editor.page = place[1]
         return editor
 
@@ -69,10 +70,11 @@ class Speaker:
         waiting, seen = deque([(0, start)]), {start}
         while waiting:
             length, place = waiting.popleft()
-            for key in self.editor(place, []).layout().keys if length < _LONGEST_ROUTE else ():
+            for key in self.editor(place).layout().keys if length < _LONGEST_ROUTE else ():
                 if key.action in _NOT_TYPING:
-                    (editor := self.editor(place, said := [])).press(key)
-                    after = editor.message, editor.page
+                    editor = self.editor(place)
+                    said = [each.text for each in editor.press(key) if isinstance(each, Speak)]
+                    after = editor.state, editor.page
                     if arrived("".join(said).strip().casefold(), after):
                         return length + 1, after
                     if not said and after not in seen:
@@ -82,13 +84,15 @@ class Speaker:
 
     def _typing(self, text):
         n_selections, place = 0, self.place
-        if place[0].draft.text:
-            n_selections, place = self.route(place, lambda said, to: not (said or to[0].draft.text))
-        editor = self.editor(place, [], self._vocabulary)
+        if place[0].message.draft.text:
+            n_selections, place = self.route(
+                place, lambda said, to: not (said or to[0].message.draft.text)
+            )
+        editor = self.editor(place, self._vocabulary)
         person = SimulatedPerson(None, text, lambda: editor)
         while not person.finished:
             editor.press(editor.layout().keys[person.choose()])
             n_selections += 1
-        place = editor.message, editor.page
+        place = editor.state, editor.page
         n_more, place = self.route(place, lambda said, place: said == text.casefold())
         return n_selections + n_more, place

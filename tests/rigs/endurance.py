@@ -51,7 +51,7 @@ class Day:
                     self._sleep()
                 if elapsed >= len(self.memory) + 1:
                     self.memory.append((*_megabytes(), sys.getallocatedblocks()))
-        assert PatientFolder(self.data, "").load().message == ward.message
+        assert PatientFolder(self.data, "").load().editor_state == ward.editor_state
         used = sum(path.stat().st_size for path in self.data.glob("recordings/*"))
         assert used < 1.2 * (LIMIT_MB << 20)
         return self.counts, self.memory

@@ -15,8 +15,9 @@ from speller_runtime.replay.replaying import score_flashes
 from speller_runtime.simulation.resampled import ResampledBrain
 from speller_runtime.simulation.score_bank import ScoreBank
 from speller_runtime.spelling.editor import Editor
+from speller_runtime.spelling.editor_state import EditorState
+from speller_runtime.spelling.effects import ignore_effects
 from speller_runtime.spelling.free_spelling import FreeSpelling
-from speller_runtime.spelling.message import Message
 from speller_runtime.spelling.pages import Pages
 from speller_runtime.spelling.presenter import Presenter
 from speller_runtime.spelling.senses import Senses, Signal
@@ -46,14 +47,14 @@ class ScoredPatient:
         )
         self.wanted, self.n_confirmations = None, 0
 
-    def visit(self, page, message=None):
+    def visit(self, page, state=None):
         """Come to that page as if by a selection, which is when stray ones are likeliest."""
-        self.editor = Editor(self._pages, message or Message())
+        self.editor = Editor(self._pages, state or EditorState())
         self.editor.go_to(page)
         presenter = Presenter(self.senses, self._rng)
         likelihood = self._scores.likelihood
         self._flow = FreeSpelling(
-            presenter, self._paradigm, likelihood, self._rule, self.editor
+            presenter, self._paradigm, likelihood, self._rule, self.editor, ignore_effects
         ).flow()
         self._brain = ResampledBrain(self._scores.bank, self._rng.getrandbits(32))
 
@@ -76,7 +77,7 @@ class ScoredPatient:
         self.wanted = None
         self.run(lambda: False, idle_seconds)
         self.wanted = "help"
-        return self.run(lambda: self.editor.message.calling, most)
+        return self.run(lambda: self.editor.calling, most)
 
     def idle_on(self, page, hours):
         """False calls. The page is entered afresh whenever it is left, and every two minutes."""
@@ -84,8 +85,8 @@ class ScoredPatient:
         while self.senses.now < end:
             self.visit(page)
             with closing(self._flow):
-                self.run(lambda: self.editor.page != page or self.editor.message.calling, 120)
-            n_calls += self.editor.message.calling
+                self.run(lambda: self.editor.page != page or self.editor.calling, 120)
+            n_calls += self.editor.calling
         return n_calls
 
     def altered(self, flash, score):

@@ -10,7 +10,7 @@ from speller_runtime.paradigms.localising import localised
 from speller_runtime.paradigms.presets import preset
 from speller_runtime.simulation.person import SimulatedPerson
 from speller_runtime.spelling.editor import Editor
-from speller_runtime.spelling.message import Message
+from speller_runtime.spelling.editor_state import EditorState
 from speller_runtime.spelling.pages import Pages
 
 
@@ -33,7 +33,7 @@ def characters_a_selection(vocabulary, sentences, pages=None):
     pages = pages or Pages(preset("matrix").layout, read_phrases(DEFAULT_PHRASES), vocabulary)
     n_selections = 0
     for text in sentences:
-        editor = Editor(pages, Message(), vocabulary)
+        editor = Editor(pages, EditorState(), vocabulary)
         person = SimulatedPerson(None, text, lambda editor=editor: editor)
         while not person.finished:
             editor.press(editor.layout().keys[person.choose()])

@@ -13,6 +13,7 @@ from speller_runtime.paradigms.layout import Action
 from speller_runtime.paradigms.paradigm import CENTRAL
 from speller_runtime.paradigms.presets import PRESETS
 from speller_runtime.spelling.editor import Editor
+from speller_runtime.spelling.editor_state import EditorState
 from speller_runtime.spelling.free_spelling import _PROMPTS, _USUAL
 from speller_runtime.spelling.message import Draft, Message
 from speller_runtime.spelling.pages import RESTING
@@ -55,7 +56,7 @@ def patients_screens(language, name, pages=None):
     history = (" ".join(sentences[:4]), *sentences[4:12])
     draft = Draft(sentences[0].upper().rpartition(" ")[0] + " ")
     message = Message(draft, (), history, said=history[-1])
-    editor = Editor(pages_in(language, name, vocabulary), message, vocabulary)
+    editor = Editor(pages_in(language, name, vocabulary), EditorState(message), vocabulary)
     screens, overlay, seen = {}, Overlay(language=language), set()
     for page in pages or reachable(editor):
         layout = editor.layout(page)

@@ -26,7 +26,7 @@ class TroubledWard(Ward):
         self.dark, self.disk_full, self._patches = False, False, ExitStack()
         for part, owner, name, work in (
             ("speech", voice, "speech", self._speak),
-            ("disk", PatientFolder, "save_message", PatientFolder.save_message),
+            ("disk", PatientFolder, "save_editor_state", PatientFolder.save_editor_state),
             ("stick", Sticks, "_folders", Sticks._folders),
             ("recordings", RecordingsFolder, "make_room", RecordingsFolder.make_room),
             ("training", trainer, "_train", lambda recording, person: trained),

@@ -34,7 +34,7 @@ def test_the_language_model_saves_time(model):
 def test_somebody_idle_types_nothing_and_comes_to_rest(model):
     typist = SimulatedTypist(MATRIX, model, SimulatedBrain(3), 3, open_language("en"))
     assert typist.idle(900).selections == 0
-    assert typist.editor.message.resting
+    assert typist.editor.state.pacing.resting
 
 
 @pytest.mark.long

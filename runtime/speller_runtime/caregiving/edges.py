@@ -23,7 +23,7 @@ from speller_runtime.language.phrases import Phrases
 from speller_runtime.paradigms.paradigm import Paradigm
 from speller_runtime.settings.preferences import Preferences
 from speller_runtime.settings.sections import Settings
-from speller_runtime.spelling.message import Message
+from speller_runtime.spelling.editor_state import EditorState
 from speller_runtime.spelling.next_words import Forecaster
 from speller_runtime.text.languages import ENGLISH, Language
 
@@ -67,7 +67,7 @@ class Earlier(NamedTuple):
 
 class Patient(NamedTuple):
     name: str
-    message: Message
+    editor_state: EditorState
     model: Model | None = None
     earlier_model: Model | None = None
     notices: tuple[str, ...] = ()
@@ -130,7 +130,7 @@ class Store(Protocol):
     had_a_model: bool  # for any patient, at the start
     notices: list[str]  # of files that could not be read
 
-    def keep(self, message: Message) -> None: ...
+    def keep_editor_state(self, state: EditorState) -> None: ...
 
     def keep_followed(self, followed: Followed) -> None: ...
 

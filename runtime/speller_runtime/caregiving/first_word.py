@@ -50,7 +50,7 @@ def _lesson(state: DeviceState) -> Flow[bool]:
             return routes.towards_text(editor, word, by_words=False)
         return routes.towards_key(editor, "speak")
 
-    editor.go_to(MAIN_PAGE)
+    state.carry_out(editor.go_to(MAIN_PAGE))
     if cue() is None:  # a layout with no way to speak
         return True
     yield from (check := ElectrodeCheck(state, model)).until_fit()
@@ -62,18 +62,20 @@ def _lesson(state: DeviceState) -> Flow[bool]:
         word=word if spells else NAMED["yes"].label,
     )
     yield from _telling(state, Text("A first word"), detail, _EXPLAINING_SECONDS)
-    spelling = FreeSpelling(state.presenter, state.paradigm, model.likelihood, rule, editor)
+    spelling = FreeSpelling(
+        state.presenter, state.paradigm, model.likelihood, rule, editor, state.carry_out
+    )
     for _ in range(2 * len(word) + _SPARE_TRIES):
         if not check.usable():
             yield from check.until_fit()
         yield from only_while(check.usable, spelling.select(cue))
-        if editor.unshown or editor.message.calling:
+        if editor.unshown or editor.calling:
             yield from spelling.show_the_room()
             return True
     return False
 
 
 def _telling(state: DeviceState, title: str, detail: str, seconds: float) -> Flow[None]:
-    if not state.editor.message.calling:
+    if not state.editor.calling:
         state.edges.voice.say(detail)
         yield from state.presenter.hold(Notice(title, detail, state.line), seconds)

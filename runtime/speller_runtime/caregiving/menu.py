@@ -167,7 +167,7 @@ class CaregiverMenu:
         state, now = self._state, self._state.senses.now
         state.night_until = now if now < state.night_until else now + NIGHT_SECONDS
         if now < state.night_until:
-            state.editor.go_to(RESTING)
+            state.carry_out(state.editor.go_to(RESTING))
         yield from ()
 
     def _calibrate(self) -> Flow[None]:
@@ -185,7 +185,7 @@ class CaregiverMenu:
         scene = Notice(Text("Paused"), detail, state.line)
         with state.reminders.silenced(seconds):
             if not (yield from self._until_pressed(lambda: scene, seconds)):
-                state.editor.go_to(RESTING)
+                state.carry_out(state.editor.go_to(RESTING))
 
     def _show_electrodes(self) -> Flow[None]:
         scene = partial(ElectrodeCheck(self._state, None).scene, Text("All electrodes are good."))

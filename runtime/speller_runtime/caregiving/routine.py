@@ -32,6 +32,8 @@ _ANSWERED = Text("The call is over. For the menu, wait until this line has gone.
 
 
 class Routine:
+    """Decides who has the screen: the patient, the caregiver, or a stick that offers a file."""
+
     def __init__(self, state: DeviceState, log_fault: Callable[[Exception], None]) -> None:
         self._state, self._senses, self._edges = state, state.senses, state.edges
         self._offers, self._log_fault = state.edges.transfers.offers, log_fault
@@ -53,17 +55,16 @@ class Routine:
                 state.following.tend(self._senses.now)
                 self._take_answers()
                 if state.in_use:
-                    calling = state.editor.message.calling
-                    state.reminders.watch(scene, state.patient.model, calling)
+                    state.reminders.watch(scene, state.patient.model, state.editor.calling)
                 self._refresh_overlay(isinstance(scene, Menu))
 
     def _take_answers(self) -> None:
         """Presses that answer a call are taken away before any screen sees them."""
         senses, editor = self._senses, self._state.editor
-        if editor.message.calling or (senses.presses and senses.now < self._answering_until):
+        if editor.calling or (senses.presses and senses.now < self._answering_until):
             self._answering_until = senses.now + _ANSWERING_SECONDS
             if senses.presses:
-                editor.answer_call()
+                self._state.carry_out(editor.answer_call())
             senses.presses = ()
 
     def _activities(self) -> Flow[None]:
@@ -170,7 +171,7 @@ class Routine:
                 if (rule, editor) != made_for:  # the patient may have changed the speed
                     made_for, began, likelihood = (rule, editor), -math.inf, model.likelihood
                     spelling = FreeSpelling(
-                        state.presenter, state.paradigm, likelihood, rule, editor
+                        state.presenter, state.paradigm, likelihood, rule, editor, state.carry_out
                     )
                 if senses.now - began > _RECORDING_SECONDS and (info := senses.signal.info):
                     state.begin_scoring("spelling", model, info, rule)
@@ -191,7 +192,7 @@ class Routine:
         notice = notices[int(now / _NOTICE_SECONDS) % len(notices)] if notices else ""
         state.presenter.overlay = Overlay(
             _ANSWERED if now < self._answering_until else notice,
-            state.editor.message.calling,
+            state.editor.calling,
             state.settings.screen,
             reminders.reminding,
             reminders.silenced_minutes,

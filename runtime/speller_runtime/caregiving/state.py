@@ -2,6 +2,8 @@
 
 import math
 import operator
+from collections.abc import Sequence
+from typing import assert_never
 
 from speller_bridge import StreamInfo
 from speller_models import Model
@@ -15,7 +17,6 @@ from speller_runtime.decoding.stopping import Stopping
 from speller_runtime.errors import InputError
 from speller_runtime.paradigms.catalogue import Catalogue
 from speller_runtime.paradigms.custom import CUSTOM
-from speller_runtime.paradigms.layout import Action, Key
 from speller_runtime.paradigms.localising import localised
 from speller_runtime.paradigms.paradigm import CENTRAL, Paradigm
 from speller_runtime.paradigms.presets import calibrated_as
@@ -23,13 +24,15 @@ from speller_runtime.settings.preferences import is_own_words
 from speller_runtime.settings.sections import Settings
 from speller_runtime.spelling.echo import echo_of
 from speller_runtime.spelling.editor import Editor
-from speller_runtime.spelling.message import Draft, Message
+from speller_runtime.spelling.effects import AdjustSetting, EchoKey, Effect, Save, SetAlarm, Speak
 from speller_runtime.spelling.pages import Pages
 from speller_runtime.spelling.presenter import Presenter
 from speller_runtime.spelling.scene import Line
 
 
 class DeviceState:
+    """The patient in use, their editor and the settings, kept in step with sound and disk."""
+
     patient: Patient
 
     def __init__(
@@ -54,6 +57,23 @@ class DeviceState:
     @property
     def line(self) -> Line:
         return self.editor.line
+
+    def carry_out(self, effects: Sequence[Effect]) -> None:
+        """Do what the editor has asked for, in order. Nothing here blocks."""
+        for effect in effects:
+            match effect:
+                case Speak(text):
+                    self.edges.voice.say(text)
+                case SetAlarm(call):
+                    self.edges.alarm.call(call is not None)
+                case Save(state):
+                    self.edges.store.keep_editor_state(state)
+                case EchoKey(key, draft_before):
+                    self.edges.voice.say(echo_of(key, draft_before, self.settings.sound.echo))
+                case AdjustSetting(name, direction):
+                    self._adjust(name, direction)
+                case _:
+                    assert_never(effect)
 
     def change(self, section: str, name: str, value: object) -> None:
         self.settings = self.settings.changed(section, name, value)
@@ -98,8 +118,9 @@ class DeviceState:
         store, is_same = self.edges.store, patient.name.casefold() == self.patient.name.casefold()
         if is_same and not afresh:
             # These are newer than the disk's.
-            message, unfinished = self.editor.message, self.patient.unfinished
-            patient = patient._replace(message=message, unfinished=unfinished)
+            patient = patient._replace(
+                editor_state=self.editor.state, unfinished=self.patient.unfinished
+            )
         else:
             if not afresh:
                 store.keep_preferences(self.settings)
@@ -115,7 +136,7 @@ class DeviceState:
 
     def rebuild(self) -> None:
         """After the paradigm, the language or the phrases have changed."""
-        self._admit(self.patient._replace(message=self.editor.message))
+        self._admit(self.patient._replace(editor_state=self.editor.state))
 
     def _admit(self, patient: Patient) -> None:
         self.patient = patient
@@ -129,32 +150,24 @@ class DeviceState:
         self._built_from = vocabulary, store.phrases, store.voices
         central = paradigm.stimulus in CENTRAL
         pages = Pages(paradigm.layout, store.phrases, vocabulary, language, central)
-        say, background = self.edges.voice.say, self.edges.background
-        self.editor = Editor(
-            pages, patient.message, vocabulary, say, self._keep, background, self._respond
-        )
+        saved = patient.editor_state
+        self.editor = Editor(pages, saved, vocabulary, self.edges.background)
         self._tune_voice()
-        if patient.message.calling:  # a call outlasts a power cut
-            self._keep(patient.message)
+        if saved.call:  # a call outlasts a power cut
+            self.carry_out([SetAlarm(saved.call), Save(saved)])
 
     def _tune_voice(self) -> None:
         self.manner = manner_for(self.settings, self.edges.store.voices)
         self.edges.voice.use(self.manner._replace(fixed=self.editor.pages.fixed_sentences()))
 
-    def _respond(self, key: Key, before: Draft) -> str:
-        if key.action is not Action.ADJUST:
-            self.edges.voice.say(echo_of(key, before, self.settings.sound.echo))
-            return ""
-        dial = DIALS[name := key.argument.rstrip("+-")]
-        self.change(dial.section, name, dial.stepped(self.settings, key.argument[len(name) :]))
+    def _adjust(self, name: str, direction: str) -> None:
+        """Move a setting by a step for the patient, and tell them its new value."""
+        dial = DIALS[name]
+        self.change(dial.section, name, dial.stepped(self.settings, direction))
         words = joined(dial.title, dial.in_words(self.settings), between=": ")
         if name == "volume":
             self.edges.voice.say(words)
-        return words
-
-    def _keep(self, message: Message) -> None:
-        self.edges.alarm.call(message.calling)
-        self.edges.store.keep(message)
+        self.editor.response = words
 
     def _choose_paradigm(self) -> Paradigm:
         catalogue, model = self.catalogue, self.patient.model

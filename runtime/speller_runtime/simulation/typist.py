@@ -22,8 +22,9 @@ from speller_runtime.simulation.person import SimulatedPerson
 from speller_runtime.simulation.resampled import ResampledBrain, ResampledLoop
 from speller_runtime.spelling.copy_spelling import Tally, calibration_cues, copy_spell, tally
 from speller_runtime.spelling.editor import Editor
+from speller_runtime.spelling.editor_state import EditorState
+from speller_runtime.spelling.effects import ignore_effects
 from speller_runtime.spelling.free_spelling import FreeSpelling
-from speller_runtime.spelling.message import Message
 from speller_runtime.spelling.pages import Pages
 from speller_runtime.spelling.scene import Overlay
 from speller_runtime.text.languages import ENGLISH, Language, in_capitals
@@ -90,11 +91,13 @@ class SimulatedTypist:
         self.loop.presenter.overlay = Overlay(language=language)
         paradigm, phrases = localised(paradigm, language), read_phrases(built_in_file(language))
         pages = Pages(paradigm.layout, phrases, vocabulary, language, paradigm.stimulus in CENTRAL)
-        self.editor = editor = Editor(pages, Message(), vocabulary)
+        self.editor = editor = Editor(pages, EditorState(), vocabulary)
         self.person = SimulatedPerson(brain, "", lambda: editor, seed)
         self._paradigm, self.model = paradigm, model
         self._rule = rule = (spelling or SpellingSettings()).rule()
-        self.spelling = FreeSpelling(self.loop.presenter, paradigm, model.likelihood, rule, editor)
+        self.spelling = FreeSpelling(
+            self.loop.presenter, paradigm, model.likelihood, rule, editor, ignore_effects
+        )
 
     def run(self, until: Callable[[float], bool], display: Display | None = None) -> Simulation:
         seconds = self.loop.run(self.spelling.flow(), display, [self.person.watch], until)

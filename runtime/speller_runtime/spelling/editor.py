@@ -1,6 +1,5 @@
 """The message editor: what selecting each key does to the text, the page and the call for help."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 from speller_models.language.vocabulary import Vocabulary
@@ -9,7 +8,10 @@ from speller_runtime.decoding.learning import at_once
 from speller_runtime.paradigms.keys import MAIN_PAGE
 from speller_runtime.paradigms.layout import Action, Key, Layout
 from speller_runtime.paradigms.localising import key_in
+from speller_runtime.spelling.call import Call
 from speller_runtime.spelling.care_keys import HOW_MUCH
+from speller_runtime.spelling.editor_state import EditorState
+from speller_runtime.spelling.effects import AdjustSetting, EchoKey, Effect, Save, SetAlarm, Speak
 from speller_runtime.spelling.message import Draft, Message
 from speller_runtime.spelling.next_words import Forecaster
 from speller_runtime.spelling.pages import AGAIN, MORE, RESTING, WAKING, Pages
@@ -25,33 +27,46 @@ _REPEATING = (Action.DELETE, Action.DELETE_WORD, Action.UNDO, Action.ADJUST)
 
 
 class Editor:
+    """The patient's keyboard: which page is shown, and what each of its keys does.
+
+    It does no I/O. `press`, `go_to` and `answer_call` return what should happen outside it, and
+    their caller has that carried out.
+    """
+
     def __init__(
         self,
         pages: Pages,
-        message: Message,
+        state: EditorState,
         vocabulary: Vocabulary | None = None,
-        say: Callable[[str], None] = lambda text: None,
-        keep: Callable[[Message], None] = lambda message: None,
         background: Forecaster = at_once,
-        respond: Callable[[Key, Draft], str] = lambda key, before: "",
     ) -> None:
-        """`keep` is given each new message, to save it and sound its call. `respond` is told of
-        each key and the draft before it, and returns what to tell the patient. None may block."""
-        own_texts, elides = (*pages.sentences, *message.history), pages.language.elides
-        self._suggestions = (
-            Suggestions(vocabulary, own_texts, background, elides) if vocabulary else None
-        )
-        self._rejected = ""
-        self.pages, self.message = pages, message
-        self._say, self._keep, self._respond = say, keep, respond
-        self.page = RESTING if message.resting else MAIN_PAGE
-        self.shift = self.caps = False
-        self.response = ""  # to the last key
+        """`background` runs the language's network, and must not block."""
+        message = state.message
+        self.pages = pages
+        self.state = state
+        self.page = RESTING if state.pacing.resting else MAIN_PAGE
+        self.shift = False
+        self.caps = False
+        self.response = ""  # what the patient is told of their last key, such as a new volume
         self.unshown = ""  # spoken, and still to be shown to the room
         self._on_show = "" if message.draft.text else message.said
-        pages.set_history(message.history, message.said)
-        if self._suggestions:
+        self._rejected = ""  # the letter or word that the last key deleted
+        self._suggestions: Suggestions | None = None
+        if vocabulary:
+            own_texts = (*pages.sentences, *message.history)
+            elides = pages.language.elides
+            self._suggestions = Suggestions(vocabulary, own_texts, background, elides)
             self._suggestions.follow(message.draft)
+        pages.set_history(message.history, message.said)
+
+    @property
+    def message(self) -> Message:
+        return self.state.message
+
+    @property
+    def calling(self) -> bool:
+        """Whether there is a call for help that nobody has answered."""
+        return self.state.call is not None
 
     @property
     def line(self) -> Line:
@@ -59,8 +74,10 @@ class Editor:
 
     def layout(self, page: str | None = None) -> Layout:
         """A page as it stands now, with its letters in the case that they would be typed in."""
-        layout, message, language = self.pages[page or self.page], self.message, self.pages.language
-        if message.calling and layout.name == _STOP_CALL_PAGE:
+        layout = self.pages[page or self.page]
+        message = self.message
+        language = self.pages.language
+        if self.calling and layout.name == _STOP_CALL_PAGE:
             layout = layout.with_keys({"help": key_in(_STOP_CALL, language)})
         # One slip must not repeat a yes or a no, which would answer the next question.
         repeats = message.said and not (message.draft.text or self.pages.is_answer(message.said))
@@ -80,74 +97,117 @@ class Editor:
         return layout.with_keys(lower_case)
 
     def prior(self, layout: Layout) -> list[float]:
+        """The chance of each key of the layout, before any flash."""
         if self._suggestions is None:
             return [1 / len(layout.keys)] * len(layout.keys)
         draft, n_slots = self.message.draft, len(layout.word_slots)
         return self._suggestions.prior(layout.keys, n_slots, draft, self._rejected)
 
     def changes_call(self, key: Key) -> bool:
-        """Whether it would start a call for help, or take one back."""
-        if self.message.calling:
+        """Whether the key would start a call for help, or take one back."""
+        if self.calling:
             return key.action is Action.STOP_CALL
         if key.action in (Action.SPEAK, Action.SAY):
             return self.pages.is_urgent(self._words_of(key))
         return key.action is Action.HELP
 
-    def press(self, key: Key, pace: float | None = None) -> None:
-        """`pace` is what this selection has taught of it, to be saved along with its text."""
-        message, draft = self.message, self.message.draft
-        if pace is not None:
-            message = replace(message, pace=pace)
+    def press(self, key: Key, pace: float | None = None) -> list[Effect]:
+        """Act on a selected key, and return what should happen because of it.
+
+        `pace` is the patient's reading time in seconds, as this selection has adjusted it. It is
+        saved along with the text.
+        """
+        draft_before = self.message.draft
+        speech = self._speech_of(key)
+        call = self.state.call
         if self.changes_call(key):
-            message = replace(message, calling=not message.calling)
-        match key.action:
-            case Action.CLEAR:
-                message = message.remembering(draft.text).edited(Draft())
-            case Action.SPEAK:
-                message = self._spoken(message, key).edited(Draft())
-            case Action.SAY:
-                message = self._spoken(message, key)
-            case Action.STOP_CALL if self.message.calling:
-                self._say(key.argument)
-                self._on_show = key.argument
-            case Action.CAPS:
-                self.caps = not self.caps
-            case _:
-                message = message.pressed(key)
-                if message.draft != draft and not message.calling:  # whoever comes must see why
-                    self._on_show = ""
-        if self._suggestions and message.history is not self.message.history:
-            self._suggestions.learn(message.history[-1])
-        if self._suggestions:
-            self._suggestions.follow(message.draft)
-        if key.action is not Action.PAGE:
-            removed = "".join(draft.before.split()[-1:]) if draft.completed else draft.before[-1:]
-            self._rejected = removed if key.action is Action.DELETE else ""
-            self.shift = key.action is Action.SHIFT and not self.shift
-        self._go(self._page_after(key), message)
-        self.response = self._respond(key, draft)
+            call = None if self.calling else Call()
+        pacing = self.state.pacing
+        if pace is not None:
+            pacing = replace(pacing, reading_seconds=pace)
 
-    def go_to(self, page: str) -> None:
+        message = self._message_after(key, speech)
+        self._update_text_on_show(key, speech, message, call)
+        self._update_suggestions(message)
+        self._update_modifiers(key, draft_before)
         self.response = ""
-        self._go(page, self.message)
 
-    def answer_call(self) -> None:
-        self._go(self.page, replace(self.message, calling=False))
+        effects: list[Effect] = [Speak(speech)] if speech else []
+        effects += self._change(self._page_after(key), EditorState(message, call, pacing))
+        effects.append(_feedback_on(key, draft_before))
+        return effects
+
+    def go_to(self, page: str) -> list[Effect]:
+        """Show another page, though no key was selected."""
+        self.response = ""
+        return self._change(page, self.state)
+
+    def answer_call(self) -> list[Effect]:
+        """End the call for help, because somebody has come."""
+        return self._change(self.page, replace(self.state, call=None))
 
     def _words_of(self, key: Key) -> str:
         return (self.message.draft.text if key.action is Action.SPEAK else key.argument).strip()
 
-    def _spoken(self, message: Message, key: Key) -> Message:
-        if not (text := self._words_of(key)):
+    def _speech_of(self, key: Key) -> str:
+        """What the key says aloud for the patient, if anything."""
+        if key.action in (Action.SPEAK, Action.SAY):
+            return self._words_of(key)
+        if key.action is Action.STOP_CALL and self.calling:
+            return key.argument
+        return ""
+
+    def _message_after(self, key: Key, speech: str) -> Message:
+        match key.action:
+            case Action.CLEAR:
+                return self.message.remembering(self.message.draft.text).edited(Draft())
+            case Action.SPEAK:
+                return self._message_after_saying(speech).edited(Draft())
+            case Action.SAY:
+                return self._message_after_saying(speech)
+        return self.message.pressed(key)
+
+    def _message_after_saying(self, text: str) -> Message:
+        message = self.message
+        if not text:
             return message
-        self._say(text)
         if self.page == HOW_MUCH and message.history[-1:] == (message.said,):
             text = f"{message.said}. {text}"  # where and how much belong together
             message = replace(message, history=message.history[:-1])
-        self.unshown = self._on_show = text
-        return replace(
-            message if self.pages.is_answer(text) else message.remembering(text), said=text
-        )
+        if not self.pages.is_answer(text):
+            message = message.remembering(text)
+        return replace(message, said=text)
+
+    def _update_text_on_show(
+        self, key: Key, speech: str, message: Message, call: Call | None
+    ) -> None:
+        """Show what was spoken, until the patient types again outside a call."""
+        edited = key.action is not Action.CLEAR and message.draft != self.message.draft
+        if key.action in (Action.SPEAK, Action.SAY):
+            if speech:
+                self._on_show = message.said
+                self.unshown = message.said
+        elif speech:
+            self._on_show = speech
+        elif edited and call is None:  # during a call, whoever comes must see why
+            self._on_show = ""
+
+    def _update_suggestions(self, message: Message) -> None:
+        if self._suggestions is None:
+            return
+        if message.history is not self.message.history:
+            self._suggestions.learn(message.history[-1])
+        self._suggestions.follow(message.draft)
+
+    def _update_modifiers(self, key: Key, draft: Draft) -> None:
+        """Set what bears on the next key: caps, shift, and what was just deleted from `draft`."""
+        if key.action is Action.PAGE:
+            return
+        if key.action is Action.CAPS:
+            self.caps = not self.caps
+        self.shift = key.action is Action.SHIFT and not self.shift
+        removed = "".join(draft.before.split()[-1:]) if draft.completed else draft.before[-1:]
+        self._rejected = removed if key.action is Action.DELETE else ""
 
     def _page_after(self, key: Key) -> str:
         if key.action is Action.PAGE:
@@ -160,11 +220,22 @@ class Editor:
             return "letters" if key.action in (Action.TYPE, Action.WORD) or repeats else MAIN_PAGE
         return self.page if in_a_number or repeats or self.page == "yes-no" else MAIN_PAGE
 
-    def _go(self, page: str, message: Message) -> None:
+    def _change(self, page: str, state: EditorState) -> list[Effect]:
+        """Take on a page and a state. A state that is no different needs no saving."""
         self.page = page
-        message = replace(message, resting=page in (RESTING, WAKING))
-        if message != self.message:
-            if message.history is not self.message.history or message.said != self.message.said:
-                self.pages.set_history(message.history, message.said)
-            self.message = message
-            self._keep(message)
+        resting = page in (RESTING, WAKING)
+        state = replace(state, pacing=replace(state.pacing, resting=resting))
+        if state == self.state:
+            return []
+        message = state.message
+        if message.history is not self.message.history or message.said != self.message.said:
+            self.pages.set_history(message.history, message.said)
+        self.state = state
+        return [SetAlarm(state.call), Save(state)]
+
+
+def _feedback_on(key: Key, draft_before: Draft) -> AdjustSetting | EchoKey:
+    if key.action is not Action.ADJUST:
+        return EchoKey(key, draft_before)
+    name = key.argument.rstrip("+-")
+    return AdjustSetting(name, direction=key.argument.removeprefix(name))

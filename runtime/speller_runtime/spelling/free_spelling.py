@@ -1,7 +1,7 @@
 """The patient's own spelling, one selection after another."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import chain, islice
 
@@ -18,6 +18,7 @@ from speller_runtime.paradigms.paradigm import CENTRAL, Paradigm, Timing
 from speller_runtime.spelling import confirmation
 from speller_runtime.spelling.care_keys import HOW_MUCH, WHERE
 from speller_runtime.spelling.editor import Editor
+from speller_runtime.spelling.effects import Effect
 from speller_runtime.spelling.flash_plans import coded
 from speller_runtime.spelling.message import in_screenfuls
 from speller_runtime.spelling.pages import RESTING, WAKING
@@ -55,6 +56,11 @@ _TYPING = Text("Please wait. I am still typing.")
 
 
 class FreeSpelling:
+    """Runs one trial after another, and presses each selected key in the editor.
+
+    `carry_out` is given the editor's effects as soon as they arise. It must not block.
+    """
+
     def __init__(
         self,
         presenter: Presenter,
@@ -62,9 +68,11 @@ class FreeSpelling:
         likelihood: Likelihood,
         stopping: Stopping,
         editor: Editor,
+        carry_out: Callable[[Sequence[Effect]], None],
     ) -> None:
         self._presenter, self._paradigm, self._editor = presenter, paradigm, editor
         self._likelihood, self._stopping = likelihood, stopping
+        self._carry_out = carry_out
         self._n_empty_trials = 0
         self._silent_seconds = 0.0
         self._last_page, self._reader = editor.page, Reader(presenter)
@@ -122,7 +130,7 @@ class FreeSpelling:
         if any(key.action is Action.WORD for key in rest.layout.keys):
             seconds += _WORDS_SECONDS
         if not self._n_empty_trials:
-            seconds += editor.message.pace
+            seconds += editor.state.pacing.reading_seconds
         self._last_page, start = editor.page, senses.now
         yield from reader.prompt(rest, self._prompt())
         yield from reader.preview(rest, editor.page, self._n_empty_trials == 1 and not rest.calm)
@@ -139,11 +147,11 @@ class FreeSpelling:
     def _choose(self, trial: Trial, paradigm: Paradigm, rest: Keyboard) -> Flow[int | None]:
         """Press the key that is selected, or return the place of one that must be confirmed."""
         presenter, editor = self._presenter, self._editor
-        start, calling = presenter.senses.now, editor.message.calling
+        start, calling = presenter.senses.now, editor.calling
         places = [place for place, key in enumerate(trial.layout.keys) if editor.changes_call(key)]
 
         def goes_on() -> bool:
-            return editor.message.calling == calling and confirmation.suspect(trial, places) is None
+            return editor.calling == calling and confirmation.suspect(trial, places) is None
 
         steps = presenter.steps(trial, paradigm, self._sequences(paradigm, trial))
         flashing = presenter.run(trial, steps, paradigm.timing, rest)
@@ -181,7 +189,7 @@ class FreeSpelling:
 
     def _conclude(self, trial: Trial, seconds: float) -> None:
         if trial.selected:
-            self._editor.press(trial.selected, self._pace_after(trial))
+            self._carry_out(self._editor.press(trial.selected, self._pace_after(trial)))
             self.n_selections += 1
             self._n_empty_trials, self._silent_seconds = 0, 0.0
         elif not trial.abandoned:
@@ -189,11 +197,11 @@ class FreeSpelling:
             self._silent_seconds += seconds
             long_silence = self._silent_seconds > _SILENCE_BEFORE_REST and self._n_empty_trials > 2
             if long_silence or self._editor.page == WAKING:
-                self._editor.go_to(RESTING)
+                self._carry_out(self._editor.go_to(RESTING))
 
     def _pace_after(self, trial: Trial) -> float:
         """Only a trial that came straight after the last selection tells how long reading takes."""
-        decision, before = trial.decision, self._editor.message.pace
+        decision, before = trial.decision, self._editor.state.pacing.reading_seconds
         assert decision and decision.selected is not None
         if self._n_empty_trials or not trial.may_start_late:
             return before

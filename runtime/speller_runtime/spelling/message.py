@@ -4,10 +4,8 @@ import re
 import textwrap
 from dataclasses import dataclass, replace
 
-from speller_runtime.decoding.pace import SLOWEST
 from speller_runtime.paradigms.layout import Action, Key
 
-STATE_VERSION = 3  # the first had no pace, and the second did not say what was spoken last
 _UNDO_STEPS = 50
 _SCREENFUL = 300  # characters
 _HISTORY_LENGTH = 1000  # messages; the language model learns from these
@@ -17,7 +15,9 @@ CLINGING = tuple(".,?!")  # these go before the space that a word key added
 
 @dataclass(frozen=True)
 class Draft:
-    before: str = ""  # the cursor
+    """The text that is being written, in two parts that meet at the cursor."""
+
+    before: str = ""
     after: str = ""
     completed: bool = False  # a word key made the last word, and the space after it
 
@@ -27,7 +27,7 @@ class Draft:
 
     @property
     def as_typed(self) -> str:
-        """Without the space that the speller added at its end."""
+        """The text without the space that the speller added at its end."""
         added = self.completed or self.before.endswith(tuple(f"{mark} " for mark in CLINGING))
         return self.text.removesuffix(" ") if added else self.text
 
@@ -37,7 +37,7 @@ class Draft:
         return match[0] if match else ""
 
     def pressed(self, key: Key) -> "Draft":
-        """Itself, unless the key edits text."""
+        """The draft after this key. A key that edits no text leaves it as it is."""
         before, after = self.before, self.after
         match key.action:
             case Action.TYPE if self.completed and key.argument in CLINGING:
@@ -61,22 +61,19 @@ class Draft:
 
 @dataclass(frozen=True)
 class Message:
+    """The patient's text: the draft, its earlier versions, and what they have said."""
+
     draft: Draft = Draft()
     undo: tuple[Draft, ...] = ()
     history: tuple[str, ...] = ()  # what was spoken or cleared, oldest first, but no yes or no
-    calling: bool = False  # a call for help that nobody has answered
-    resting: bool = False
-    pace: float = 0.0  # seconds that they need to read the keys, beyond the usual pause
     said: str = ""  # what was spoken last
-    format: int = STATE_VERSION
-
-    def __post_init__(self) -> None:
-        if not 0 <= self.pace <= SLOWEST:
-            raise ValueError(f"pace must be from 0 to {SLOWEST:g}.")
 
     def pressed(self, key: Key) -> "Message":
-        """Delete takes back a whole word key, and brings back a message that was spoken too soon.
-        So either costs one selection."""
+        """The message after this key.
+
+        Delete takes back a whole word key, and brings back a message that was spoken too soon.
+        So either mistake costs one selection.
+        """
         last = self.undo[-1].text.strip() if self.undo else ""
         just_spoken = not self.draft.text and last and last == self.said
         whole = key.action is Action.DELETE and (self.draft.completed or just_spoken)
@@ -85,11 +82,13 @@ class Message:
         return self.edited(self.draft.pressed(key))
 
     def edited(self, draft: Draft) -> "Message":
+        """The message with a new draft, and the old one kept for undo."""
         if draft == self.draft:
             return self
         return replace(self, draft=draft, undo=(*self.undo, self.draft)[-_UNDO_STEPS:])
 
     def remembering(self, text: str) -> "Message":
+        """The message with this text at the end of its history."""
         text = text.strip()
         if not text or self.history[-1:] == (text,):
             return self
@@ -97,7 +96,10 @@ class Message:
 
 
 def in_screenfuls(text: str) -> list[str]:
-    """Each is few enough words to be read from across the room, and shows if there is more."""
+    """Split a text into parts short enough to read from across the room.
+
+    An ellipsis shows where there is more.
+    """
     parts = textwrap.wrap(text, _SCREENFUL, break_on_hyphens=False)
     last = len(parts) - 1
     return [f"{'… ' if n else ''}{part}{' …' if n < last else ''}" for n, part in enumerate(parts)]

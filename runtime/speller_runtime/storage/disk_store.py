@@ -27,12 +27,12 @@ from speller_runtime.loop.workers import SELDOM, Workers
 from speller_runtime.settings.file import change_setting
 from speller_runtime.settings.preferences import is_own_words
 from speller_runtime.settings.sections import Settings
-from speller_runtime.spelling.message import Message
+from speller_runtime.spelling.editor_state import EditorState
 from speller_runtime.storage.data_folder import DataFolder
-from speller_runtime.storage.message_keeper import MessageKeeper
 from speller_runtime.storage.patient_file import pack
 from speller_runtime.storage.patients import PatientFolder, Patients, history_in
 from speller_runtime.storage.recordings_folder import RecordingsFolder
+from speller_runtime.storage.state_keeper import StateKeeper
 
 _CANNOT_SAVE = Text("Nothing can be saved, so keep the power on. Ask for the card to be checked.")
 
@@ -55,13 +55,13 @@ class DiskStore:
         self._words: str | None = None  # the setting that it was read for
         self._read_language(settings)
         self.notices = data.notices
-        self._messages = MessageKeeper()
+        self._messages = StateKeeper()
         self._followed: tuple[PatientFolder | None, Followed] = None, Followed()
         self._prepared = self._disk_fails = False
         self._worker = workers.start(_CANNOT_SAVE, self._catch_up, SELDOM)
 
-    def keep(self, message: Message) -> None:
-        self._messages.hold(self.patient, message)
+    def keep_editor_state(self, state: EditorState) -> None:
+        self._messages.hold(self.patient, state)
         self._save(self._messages.save)
 
     def keep_followed(self, followed: Followed) -> None:
@@ -146,7 +146,9 @@ class DiskStore:
                 folder.take_over(self.patient, self._messages.newest(self.patient))
                 folder.install(new_model)
             patient = folder.load()
-            return patient._replace(message=self._messages.newest(folder) or patient.message)
+            return patient._replace(
+                editor_state=self._messages.newest(folder) or patient.editor_state
+            )
 
         return self._worker.submit(open_folder)
 

@@ -21,7 +21,8 @@ from speller_runtime.errors import InputError
 from speller_runtime.settings.file import change_setting
 from speller_runtime.settings.preferences import Preferences, personal_part
 from speller_runtime.settings.sections import Settings
-from speller_runtime.spelling.message import STATE_VERSION, Message
+from speller_runtime.spelling.editor_state import EditorState
+from speller_runtime.storage.message_file import MessageRecord
 
 _KEPT_MODELS = 10
 _MODEL_FILES = f"model-{'[0-9]' * 6}.speller"
@@ -41,8 +42,11 @@ def slug(name: str) -> str:
 
 
 class Patients:
-    """With `practice`, the EEG is nobody's. Each patient then starts out with their own message and
-    models, but whatever changes is kept in a folder apart."""
+    """The patients' folders in the data folder.
+
+    With `practice`, the EEG is nobody's. Each patient then starts out with their own message and
+    models, but whatever changes is kept in a folder apart.
+    """
 
     def __init__(self, data: Path, practice: bool = False) -> None:
         self._data, self._practice = data, practice
@@ -80,6 +84,8 @@ class Patients:
 
 
 class PatientFolder:
+    """Reads and writes one patient's files. Its methods wait for the disk."""
+
     def __init__(self, data: Path, name: str, practice: bool = False) -> None:
         self.name = " ".join(name.split())
         digest = hashlib.sha256(self.name.casefold().encode(errors="replace")).hexdigest()[:8]
@@ -88,13 +94,21 @@ class PatientFolder:
         self.path = self._read_from[0]  # the only one that is written to
 
     def load(self) -> Patient:
-        """Never raises: what cannot be read becomes a notice."""
+        """Read the patient. Never raises: what cannot be read becomes a notice."""
         notices: list[str] = []
         models = self._newest_models(notices)
         model, earlier = [*models, None, None][:2]
-        message, unfinished = self._read_message(notices), self._read(Unfinished, _UNFINISHED_FILE)
-        saved = self.followed(), unfinished, self.preferences()
-        return Patient(self.name, message, model, earlier, tuple(notices), *saved)
+        editor_state = self._read_editor_state(notices)
+        return Patient(
+            name=self.name,
+            editor_state=editor_state,
+            model=model,
+            earlier_model=earlier,
+            notices=tuple(notices),
+            followed=self.followed(),
+            unfinished=self._read(Unfinished, _UNFINISHED_FILE),
+            preferences=self.preferences(),
+        )
 
     def preferences(self) -> Preferences | None:
         return self._read(Preferences, _PREFERENCES_FILE)
@@ -143,8 +157,8 @@ class PatientFolder:
     def save_unfinished(self, unfinished: Unfinished | None) -> None:
         self._write(unfinished, _UNFINISHED_FILE)
 
-    def save_message(self, message: Message) -> None:
-        self._write(message, *_MESSAGE_FILES)
+    def save_editor_state(self, state: EditorState) -> None:
+        self._write(MessageRecord.from_state(state), *_MESSAGE_FILES)
 
     def install(self, model: Model) -> None:
         """The newest file is the model in use, so one atomic write installs or restores."""
@@ -155,12 +169,12 @@ class PatientFolder:
         for old in files[_KEPT_MODELS - 1 :]:
             old.unlink()
 
-    def take_over(self, other: "PatientFolder", unsaved: Message | None) -> None:
+    def take_over(self, other: "PatientFolder", unsaved: EditorState | None) -> None:
         """The first model with a name is for the patient who had none, so their things follow."""
         if other.name or self.exists() or not (unsaved or other.exists()):
             return
         patient = other.load()
-        self.save_message(unsaved or patient.message)
+        self.save_editor_state(unsaved or patient.editor_state)
         if patient.model:
             self.install(patient.model)
             self.save_followed(patient.followed)
@@ -212,17 +226,17 @@ class PatientFolder:
             notices.append(Text("The model is damaged. Install it again from a stick."))
         return models
 
-    def _read_message(self, notices: list[str]) -> Message:
+    def _read_editor_state(self, notices: list[str]) -> EditorState:
         unreadable = []
         for path in (folder / name for folder in self._read_from for name in _MESSAGE_FILES):
             try:
-                message = from_plain(Message, _content_of(path))
+                record = from_plain(MessageRecord, _content_of(path))
+                if record.has_known_format:
+                    return record.to_state()
             except (FileNotFoundError, NotADirectoryError):
                 continue
             except (OSError, ValueError, RecursionError):
-                message = None
-            if message and 1 <= message.format <= STATE_VERSION:
-                return replace(message, format=STATE_VERSION)
+                pass
             unreadable.append(path)
         for path in unreadable:  # set aside, or the next letter would overwrite it
             with suppress(OSError):
@@ -232,7 +246,7 @@ class PatientFolder:
             notices.append(
                 Text("The saved message could not be read. Ask the patient to repeat it.")
             )
-        return Message()
+        return EditorState()
 
 
 def is_patients_file(name: str) -> bool:
@@ -242,7 +256,8 @@ def is_patients_file(name: str) -> bool:
 
 def history_in(files: dict[str, bytes]) -> tuple[str, ...]:
     with suppress(KeyError, ValueError, RecursionError):
-        return from_plain(Message, json.loads(files[_MESSAGE_FILES[0]])).history
+        record = from_plain(MessageRecord, json.loads(files[_MESSAGE_FILES[0]]))
+        return record.to_state().message.history
     return ()
 
 

@@ -8,6 +8,7 @@ import pytest
 
 from speller_models import save_model
 from speller_runtime.errors import InputError
+from speller_runtime.spelling.editor_state import EditorState
 from speller_runtime.spelling.message import Message
 from speller_runtime.storage.patient_file import pack, read_packed
 from speller_runtime.storage.patients import PatientFolder, Patients
@@ -27,7 +28,7 @@ def test_a_renamed_patient_keeps_everything_and_a_deleted_one_leaves_nothing(swi
     ward.types("JO")
     assert (Patients(data).names(), ward.data.settings().patient.name) == (["Anna"], "Anna")
     saved = PatientFolder(data, "Anna").load()
-    assert saved.model and saved.message.draft.text.strip() == "JO"
+    assert saved.model and saved.editor_state.message.draft.text.strip() == "JO"
     assert len(list(data.glob("recordings/*.csv"))) == 2
     ward.menu("Patient", "Delete a patient", "Anna", "Delete", "Keep")
     assert Patients(data).names() == ["Anna"]
@@ -66,7 +67,7 @@ def test_a_patient_goes_by_stick_to_a_blank_device_and_spells_there(ward, tmp_pa
         new.sees("A patient is on the stick", 10)
         new.touch("Install")
         new.until(lambda: new.spelling, 80)
-        assert (new.state.patient.name, new.message) == ("Anna", ward.message)
+        assert (new.state.patient.name, new.editor_state) == ("Anna", ward.editor_state)
         saved = new.data.settings()
         assert (saved.language.code, saved.sound.echo) == ("it", "letters")
         new.types("È QUI")
@@ -143,10 +144,10 @@ def test_a_copy_with_later_messages_is_offered_and_an_older_one_is_not(ward, dat
     (stick := tmp_path / "media/sda1").mkdir(parents=True)
     ward.selects("often1")
     (away := PatientFolder(tmp_path / "away", "")).fill(PatientFolder(data, "").files())
-    away.save_message(Message())
+    away.save_editor_state(EditorState())
     (stick / "older.patient").write_bytes(pack(away))
     ward.wait(10)
     assert ward.spelling
-    away.save_message(Message(history=(*ward.message.history, "HELLO")))
+    away.save_editor_state(EditorState(Message(history=(*ward.message.history, "HELLO"))))
     (stick / "later.patient").write_bytes(pack(away))
     ward.sees("A patient is on the stick", 10)

@@ -80,7 +80,7 @@ def test_a_whole_day(xvfb, needs, data):
     ward.types("OK")
 
     # The power goes: whatever is on the disk at that moment is all that the next start has.
-    assert soon(lambda: PatientFolder(data, "").load().message == ward.message)
+    assert soon(lambda: PatientFolder(data, "").load().editor_state == ward.editor_state)
     after_cut = shutil.copytree(data, data.with_name("after"), ignore=shutil.ignore_patterns(".*"))
     ward.close()
     with closing(Ward(after_cut, window=window)) as morning:
@@ -103,7 +103,7 @@ def test_everything_that_the_patient_can_do(tmp_path, name):
         ward.selects("confirm", "topic3", "phrase1", "no", "help")
         assert ward.message.history == ("QI 4?", "I am thirsty")
         assert ward.state.line.said == "No"
-        assert (ward.message.draft.text, ward.message.calling) == ("", True)
+        assert (ward.message.draft.text, ward.calling) == ("", True)
 
 
 def test_with_no_model_it_offers_calibration_and_then_spells(tmp_path):

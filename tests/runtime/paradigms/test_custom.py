@@ -7,7 +7,7 @@ from speller_runtime.paradigms.built_in_layouts import LAYOUTS
 from speller_runtime.paradigms.layout_file import read_layout
 from speller_runtime.settings.file import load_settings
 from speller_runtime.spelling.editor import Editor
-from speller_runtime.spelling.message import Message
+from speller_runtime.spelling.editor_state import EditorState
 from speller_runtime.spelling.pages import Pages
 from tests.rigs.bedside import Ward
 
@@ -71,7 +71,7 @@ def test_a_faulty_layout_names_its_line(tmp_path, text, cause):
 
 
 def test_the_keyboard_shifts_and_edits():
-    editor = Editor(Pages(LAYOUTS["keyboard"], {}), Message())
+    editor = Editor(Pages(LAYOUTS["keyboard"], {}), EditorState())
     for name in [
         "I",
         "home",

@@ -13,6 +13,7 @@ from speller_runtime.decoding.settings import SpellingSettings
 from speller_runtime.language.phrases import urgent_phrases
 from speller_runtime.screens.painter import Painter
 from speller_runtime.spelling import confirmation
+from speller_runtime.spelling.editor_state import EditorState, Pacing
 from speller_runtime.spelling.message import Draft, Message
 from speller_runtime.spelling.scene import Menu
 from speller_runtime.spelling.senses import Control
@@ -31,7 +32,7 @@ def scores(model, later):
 
 def calls(ward, seconds=60):
     ward.person.errands.append("help")
-    ward.until(lambda: ward.message.calling, seconds)
+    ward.until(lambda: ward.calling, seconds)
     ward.wait(0.2)
 
 
@@ -64,10 +65,10 @@ def test_a_call_late_in_a_long_trial_takes_no_longer(scores):
 
 
 def test_one_sequence_a_trial_still_wakes_the_speller(switch_on, data):
-    PatientFolder(data, "").save_message(Message(resting=True))
+    PatientFolder(data, "").save_editor_state(EditorState(pacing=Pacing(resting=True)))
     ward = switch_on("[spelling]\nsequences = 1")
     ward.person.errands.extend(["wake", "awake"])
-    ward.until(lambda: not ward.message.resting, 60)
+    ward.until(lambda: not ward.editor_state.pacing.resting, 60)
 
 
 @pytest.mark.parametrize("page", ["yes-no", "clear", "topic1"])
@@ -94,7 +95,7 @@ def test_three_wild_scores_raise_no_call_and_four_do(scores, speed):
         patient.altered = score
         patient.visit("yes-no")
         patient.run(lambda: False, 25)
-        assert (patient.editor.message.calling, patient.n_confirmations) == (expected, 1)
+        assert (patient.editor.calling, patient.n_confirmations) == (expected, 1)
 
 
 def test_a_confirmation_that_is_ruled_out_soon_gives_the_page_back(scores):
@@ -104,7 +105,7 @@ def test_a_confirmation_that_is_ruled_out_soon_gives_the_page_back(scores):
     patient.run(lambda: patient.n_confirmations, 60)
     patient.wanted = "yes"
     assert patient.run(lambda: patient.editor.line.said, 60) < 20
-    assert (patient.editor.line.said, patient.editor.message.calling) == ("Yes", False)
+    assert (patient.editor.line.said, patient.editor.calling) == ("Yes", False)
 
 
 @pytest.mark.parametrize("n_keys", [2, 3, 36])
@@ -132,7 +133,7 @@ def test_a_call_replays_as_it_went_live(switch_on, speller, model_file):
 
 def test_an_urgent_phrase_is_spoken_and_calls_and_another_does_not(ward):
     ward.selects("topic2", "phrase1")
-    assert not ward.message.calling
+    assert not ward.calling
     ward.selects("urgent", "phrase1")
     ward.wait(0.2)
     assert ward.said == ["Please change my position", "I cannot breathe well"]
@@ -142,10 +143,10 @@ def test_an_urgent_phrase_is_spoken_and_calls_and_another_does_not(ward):
 @pytest.mark.parametrize("keys", [["speak"], ["earlier", "phrase1"]])
 def test_urgent_words_call_however_they_are_said(switch_on, data, keys):
     typed = "HELLO. I NEED  SUCTION!"
-    PatientFolder(data, "").save_message(Message(Draft(typed), history=(typed,)))
+    PatientFolder(data, "").save_editor_state(EditorState(Message(Draft(typed), history=(typed,))))
     ward = switch_on()
     ward.selects(*keys)
-    assert ward.message.calling
+    assert ward.calling
 
 
 def test_which_headings_are_urgent():

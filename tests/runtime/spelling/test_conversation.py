@@ -6,6 +6,7 @@ from itertools import pairwise
 import pytest
 
 from speller_runtime.language.word_lists import open_language
+from speller_runtime.spelling.editor_state import EditorState, Pacing
 from speller_runtime.spelling.message import Message, in_screenfuls
 from speller_runtime.spelling.pages import RESTING
 from speller_runtime.spelling.reading import reading_seconds
@@ -30,11 +31,11 @@ def test_a_conversation_takes_two_thirds_of_the_selections_that_it_took(paradigm
 @pytest.mark.parametrize("paradigm", ["matrix", "rsvp", "keypad-rowcol", "keyboard-18", "yes-no"])
 def test_from_any_page_yes_and_no_take_two_selections_and_an_urgent_phrase_three(paradigm):
     speaker = Speaker(paradigm)
-    pages = reachable(speaker.editor(speaker.place, []))
+    pages = reachable(speaker.editor(speaker.place))
     assert RESTING in pages
     for page in pages:
         for words, most in (("yes", 2), ("no", 2), ("please call the nurse", 3)):
-            start = Message(resting=page == RESTING), page
+            start = EditorState(pacing=Pacing(resting=page == RESTING)), page
             assert speaker.route(start, lambda said, _, w=words: said == w)[0] <= most, page
 
 
@@ -48,7 +49,7 @@ def test_what_is_said_most_comes_nearer(paradigm):
 def test_pain_leads_on_to_where_and_how_much_and_calls(ward):
     ward.selects("urgent", "phrase3", "leg", "severe")
     assert ward.said == ["I am in pain", "My leg hurts", "It is very bad"]
-    assert (ward.state.line.said, ward.message.calling) == ("My leg hurts. It is very bad", True)
+    assert (ward.state.line.said, ward.calling) == ("My leg hurts. It is very bad", True)
 
 
 def test_the_patient_changes_speed_volume_brightness_and_echo_alone(ward):
@@ -93,7 +94,7 @@ def test_rsvp_shows_prompts_and_each_new_key_at_the_centre_for_long_enough(data)
 
         ward.watchers.append(read)
         for page in ("pain", "topic2"):
-            ward.state.editor.go_to(page)
+            ward.go_to(page)
             ward.until(lambda on=page: ward.spelling and ward.scene.layout.name == on)
             labels = [key.label for key in ward.scene.layout.keys]
             for text in ("Where does it hurt?", *labels):
@@ -105,10 +106,10 @@ def test_rsvp_shows_prompts_and_each_new_key_at_the_centre_for_long_enough(data)
 
 def test_reading_long_messages_in_rsvp_keeps_help_near_and_raises_no_reminder(switch_on, data):
     history = tuple(f"{n} {'A LONG MESSAGE ' * 6}" for n in range(9))
-    PatientFolder(data, "").save_message(Message(history=history))
+    PatientFolder(data, "").save_editor_state(EditorState(Message(history=history)))
     ward, flashes = switch_on('[spelling]\nparadigm = "rsvp"'), []
     ward.person.attending = False
-    ward.state.editor.go_to("earlier")
+    ward.go_to("earlier")
     ward.until(lambda: isinstance(ward.scene, Keyboard))
     flashes.append(ward.now)
     ward.watchers.append(lambda scene, now: getattr(scene, "flash", None) and flashes.append(now))

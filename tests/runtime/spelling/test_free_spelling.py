@@ -58,10 +58,10 @@ def test_a_key_that_flashes_often_does_not_select_itself(typist):
 def test_the_pause_follows_the_patients_pace_and_back(typist):
     reader = typist("adaptive", 4.0)
     assert reader.type(TEXT).wrong_selections <= 1
-    assert 2 < reader.editor.message.pace < 4
+    assert 2 < reader.editor.state.pacing.reading_seconds < 4
     reader.person.habits = Habits()
     reader.type(f"{TEXT} {TEXT}")
-    assert reader.editor.message.pace < 0.7
+    assert reader.editor.state.pacing.reading_seconds < 0.7
 
 
 def test_a_slow_reader_loses_little_more_than_their_reading(typist):
@@ -98,7 +98,8 @@ def test_chosen_flashes_and_late_attention_replay_exactly(
     assert converted.priors == original.priors
     assert [f.attending for f in converted.flashes] == [f.attending for f in original.flashes]
     assert any(is_confirmation(trial.prior) for trial in trials)
-    assert PatientFolder(data, "").load().message.pace == ward.message.pace > 0
+    saved = PatientFolder(data, "").load().editor_state
+    assert saved.pacing.reading_seconds == ward.editor_state.pacing.reading_seconds > 0
 
 
 def test_a_matrix_model_learns_from_adaptive_spelling(switch_on, calibration):

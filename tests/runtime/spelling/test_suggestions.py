@@ -7,6 +7,7 @@ from speller_runtime.language.word_lists import open_language
 from speller_runtime.paradigms.built_in_layouts import LAYOUTS
 from speller_runtime.paradigms.layout import Action
 from speller_runtime.spelling.editor import Editor
+from speller_runtime.spelling.editor_state import EditorState
 from speller_runtime.spelling.message import Draft, Message
 from speller_runtime.spelling.pages import Pages
 
@@ -14,7 +15,8 @@ from speller_runtime.spelling.pages import Pages
 def editor_with(text, history=(), layout="matrix", language="en", background=at_once):
     vocabulary = open_language(str(language))
     pages = Pages(LAYOUTS[layout], {}, vocabulary)
-    return Editor(pages, Message(Draft(text), history=history), vocabulary, background=background)
+    state = EditorState(Message(Draft(text), history=history))
+    return Editor(pages, state, vocabulary, background=background)
 
 
 def press(editor, label):

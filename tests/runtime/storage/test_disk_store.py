@@ -15,6 +15,7 @@ import pytest
 from speller_models import load_model, save_model
 from speller_runtime.loop.frame_loop import FrameLoop
 from speller_runtime.screens.window import Window
+from speller_runtime.spelling.editor_state import EditorState
 from speller_runtime.spelling.message import Draft, Message
 from speller_runtime.storage import recordings_folder
 from speller_runtime.storage.patients import PatientFolder, Patients
@@ -39,7 +40,7 @@ def test_with_a_full_disk_each_patient_keeps_their_text_until_it_can_be_saved(wa
     assert any("Nothing can be saved" in trouble for trouble in ward.workers.troubles)
     ward.disk_full = False
     ward.wait(15)
-    assert PatientFolder(data, "").load().message == ward.message
+    assert PatientFolder(data, "").load().editor_state == ward.editor_state
     assert ward.workers.troubles == []
 
 
@@ -47,16 +48,16 @@ def test_unsaved_text_follows_a_patient_who_gets_a_name(ward, model):
     ward.failing.add("disk")
     ward.types("A")
     ward.failing.clear()
-    assert ward.edges.store.open_patient("Bo", model).result().message == ward.message
+    assert ward.edges.store.open_patient("Bo", model).result().editor_state == ward.editor_state
     ward.edges.store.use_patient("Bo")
-    assert ward.edges.store.open_patient("Cy", model).result().message == Message()
+    assert ward.edges.store.open_patient("Cy", model).result().editor_state == EditorState()
 
 
 def test_the_last_letter_is_saved_on_stopping(data):
     with closing(Ward(data)) as ward, pytest.MonkeyPatch.context() as full:
         full.setattr(os, "fsync", lambda descriptor: os.close(-1))
         ward.types("A")
-    assert PatientFolder(data, "").load().message.draft.text.strip() == "A"
+    assert PatientFolder(data, "").load().editor_state.message.draft.text.strip() == "A"
 
 
 def test_recordings_are_not_offered_for_deleting_if_the_stick_spoilt_them(
@@ -98,11 +99,12 @@ def test_the_simulated_person_leaves_a_patients_folder_as_it_was(speller, data, 
     # Seeded and on the virtual clock, so that no chance error speaks the message.
     run = FrameLoop.run
     monkeypatch.setattr(FrameLoop, "run", lambda loop, flow, _, *rest: run(loop, flow, None, *rest))
-    PatientFolder(data, "").save_message(Message(Draft("MY "), history=("PRIVATE",)))
+    message = Message(Draft("MY "), history=("PRIVATE",))
+    PatientFolder(data, "").save_editor_state(EditorState(message))
     before = contents(data / "patients")
     words = ("run", "--source", "simulated", "--data", data, "--strength", 5)
     typed = speller.json(*words, "--text", "MY Z", "--seed", 1, "--seconds", 12)["typed"]
-    practised = PatientFolder(data, "", practice=True).load().message
+    practised = PatientFolder(data, "", practice=True).load().editor_state.message
     assert (practised.undo[0].text, practised.history) == ("MY ", ("PRIVATE",))
     assert contents(data / "patients") == before
     assert speller.json(*words, "--seconds", 0)["typed"] == typed

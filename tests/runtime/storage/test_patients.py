@@ -6,13 +6,15 @@ import pytest
 
 from speller_models import load_model
 from speller_runtime.settings.file import load_settings
+from speller_runtime.spelling.editor_state import EditorState
 from speller_runtime.spelling.message import Draft, Message
-from speller_runtime.storage.message_keeper import MessageKeeper
 from speller_runtime.storage.patients import PatientFolder, Patients
+from speller_runtime.storage.state_keeper import StateKeeper
 from tests.test_released import FIRST
 
 MODEL = load_model(FIRST / "linear.speller")
-WATER, TEA = Message(Draft("WATER")), Message(Draft("TEA"))
+WATER = EditorState(Message(Draft("WATER")))
+TEA = EditorState(Message(Draft("TEA")))
 
 
 @pytest.fixture
@@ -31,9 +33,9 @@ def years_in(folder):
 
 
 def test_a_name_finds_its_folder_however_it_is_typed_and_no_other_does(tmp_path):
-    PatientFolder(tmp_path, "Zoë Li").save_message(WATER)
-    assert PatientFolder(tmp_path, " ZOË  li").load().message == WATER
-    assert PatientFolder(tmp_path, "Zoé Li").load()[1:5] == (Message(), None, None, ())
+    PatientFolder(tmp_path, "Zoë Li").save_editor_state(WATER)
+    assert PatientFolder(tmp_path, " ZOË  li").load().editor_state == WATER
+    assert PatientFolder(tmp_path, "Zoé Li").load()[1:5] == (EditorState(), None, None, ())
 
 
 @pytest.mark.parametrize(
@@ -46,7 +48,7 @@ def test_a_folder_keeps_the_name_that_it_has_on_devices_in_use(tmp_path, name, f
 
 def test_patients_are_listed_by_name_and_practice_ones_only_in_practice(tmp_path, bo):
     real, practice = Patients(tmp_path, practice=False), Patients(tmp_path, practice=True)
-    bo.save_message(WATER)
+    bo.save_editor_state(WATER)
     install(practice.folder("Cy"), 2030)
     (tmp_path / "patients/odd/name.txt").mkdir(parents=True)
     assert (real.names(), sorted(practice.names())) == (["Bo"], ["Bo", "Cy"])
@@ -87,18 +89,18 @@ def test_a_damaged_model_is_passed_over_and_told_if_it_was_in_use(bo, damaged, y
 
 @pytest.mark.parametrize("unsaved", [None, TEA])
 def test_the_unnamed_patients_things_follow_them_to_a_name(tmp_path, bo, unsaved):
-    (unnamed := PatientFolder(tmp_path, "")).save_message(WATER)
+    (unnamed := PatientFolder(tmp_path, "")).save_editor_state(WATER)
     install(unnamed, 2030)
     bo.path.mkdir()  # as a full disk leaves it
     bo.take_over(unnamed, unsaved)
-    assert (bo.load().message, years_in(bo)) == (unsaved or WATER, [2030])
+    assert (bo.load().editor_state, years_in(bo)) == (unsaved or WATER, [2030])
 
 
 def test_nobody_takes_over_a_named_patients_things_or_loses_their_own(tmp_path, bo):
-    bo.save_message(WATER)
+    bo.save_editor_state(WATER)
     (cy := PatientFolder(tmp_path, "Cy")).take_over(bo, TEA)
     bo.take_over(PatientFolder(tmp_path, ""), TEA)
-    assert (bo.load().message, cy.load().message) == (WATER, Message())
+    assert (bo.load().editor_state, cy.load().editor_state) == (WATER, EditorState())
 
 
 @pytest.mark.parametrize(
@@ -107,34 +109,34 @@ def test_nobody_takes_over_a_named_patients_things_or_loses_their_own(tmp_path, 
 def test_an_unreadable_message_outlasts_the_next_letter(bo, content):
     bo.path.mkdir(parents=True)
     (bo.path / "message.json").write_bytes(content)
-    assert (patient := bo.load()).message == Message() and patient.notices
-    bo.save_message(TEA)
+    assert (patient := bo.load()).editor_state == EditorState() and patient.notices
+    bo.save_editor_state(TEA)
     assert content in [path.read_bytes() for path in bo.path.iterdir()]
 
 
 def test_the_copy_stands_in_for_a_missing_message_however_long(bo):
-    bo.save_message(long := Message(history=("A long story. " * 100,) * 1000))
+    bo.save_editor_state(long := EditorState(Message(history=("A long story. " * 100,) * 1000)))
     (bo.path / "message.json").unlink()
-    assert bo.load().message == long
+    assert bo.load().editor_state == long
 
 
 def test_the_keeper_writes_only_the_newest_message_and_only_once(bo):
-    keeper = MessageKeeper()
+    keeper = StateKeeper()
     assert keeper.newest(bo) is None
-    for message in (WATER, TEA):
-        keeper.hold(bo, Message())
-        keeper.hold(bo, message)
-        assert (keeper.save(), keeper.save(), bo.load().message) == (True, False, message)
+    for state in (WATER, TEA):
+        keeper.hold(bo, EditorState())
+        keeper.hold(bo, state)
+        assert (keeper.save(), keeper.save(), bo.load().editor_state) == (True, False, state)
 
 
 def test_one_folder_that_fails_keeps_no_other_from_being_saved(tmp_path, bo):
-    keeper, cy = MessageKeeper(), PatientFolder(tmp_path, "Cy")
+    keeper, cy = StateKeeper(), PatientFolder(tmp_path, "Cy")
     bo.path.parent.mkdir()
     bo.path.touch()
     keeper.hold(bo, WATER)
     keeper.hold(cy, TEA)
     with pytest.raises(OSError):
         keeper.save()
-    assert (cy.load().message, keeper.newest(bo), keeper.names()) == (TEA, WATER, ["Bo", "Cy"])
+    assert (cy.load().editor_state, keeper.newest(bo), keeper.names()) == (TEA, WATER, ["Bo", "Cy"])
     bo.path.unlink()
-    assert keeper.save() and bo.load().message == WATER
+    assert keeper.save() and bo.load().editor_state == WATER

@@ -8,20 +8,25 @@ from itertools import count
 
 from speller_runtime.recordings.plain_reader import read_plain
 from speller_runtime.settings.file import change_setting, load_settings
+from speller_runtime.spelling.editor_state import EditorState
 from speller_runtime.spelling.message import Draft, Message
 from speller_runtime.storage.patients import PatientFolder
 
 
+def numbered_state(number):
+    return EditorState(Message(Draft(f"{number}"), history=("é" * 9000,)))
+
+
 def write_for_ever(data, first, acknowledge):
     for number in count(first):
-        PatientFolder(data, "").save_message(Message(Draft(f"{number}"), history=("é" * 9000,)))
+        PatientFolder(data, "").save_editor_state(numbered_state(number))
         change_setting(data / "settings.toml", "storage", "limit_mb", number)
         os.write(acknowledge, b".")
 
 
 def kill_200_times(data):
     rng, saved = random.Random(1), 1
-    PatientFolder(data, "").save_message(Message(Draft("1"), history=("é" * 9000,)))
+    PatientFolder(data, "").save_editor_state(numbered_state(1))
     (data / "settings.toml").write_text("[storage]\nlimit_mb = 1\n")
     change_setting(data / "settings.toml", "storage", "limit_mb", 1)
     for _ in range(200):
@@ -35,9 +40,9 @@ def kill_200_times(data):
         with os.fdopen(reader, "rb") as acknowledgements:
             acknowledged = saved + len(acknowledgements.read())
         patient = PatientFolder(data, "").load()
-        saved = int(patient.message.draft.text)
+        saved = int(patient.editor_state.message.draft.text)
         assert saved in (acknowledged, acknowledged + 1)
-        assert (patient.notices, patient.message.history) == ((), ("é" * 9000,))
+        assert (patient.notices, patient.editor_state.message.history) == ((), ("é" * 9000,))
         limit = load_settings(data / "settings.toml").storage.limit_mb
         assert 1 <= limit <= saved
     assert saved > 20
@@ -62,9 +67,9 @@ def test_a_killed_calibration_opens(tmp_path):
 
 def test_a_damaged_message_comes_back_from_its_copy_or_is_set_aside(tmp_path):
     folder = PatientFolder(tmp_path, "../Zoë")
-    folder.save_message(message := Message(Draft("WATER")))
+    folder.save_editor_state(state := EditorState(Message(Draft("WATER"))))
     (folder.path / "message.json").write_bytes(b"\0\0")
-    assert folder.load().message == message
+    assert folder.load().editor_state == state
     (folder.path / "message.copy.json").write_text('{"format": 4}')
     assert "could not be read" in folder.load().notices[0]
     assert len(list(folder.path.glob("*.unreadable-*"))) == 2

@@ -1,0 +1,32 @@
+"""The part of the editor that outlasts a restart: the message, the call and the pacing."""
+
+from dataclasses import dataclass, field
+
+from speller_runtime.decoding.pace import SLOWEST
+from speller_runtime.spelling.call import Call
+from speller_runtime.spelling.message import Message
+
+
+@dataclass(frozen=True)
+class Pacing:
+    """How fast the speller goes for this patient."""
+
+    reading_seconds: float = 0.0  # that they need to read the keys, beyond the usual pause
+    resting: bool = False
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.reading_seconds <= SLOWEST:
+            raise ValueError(f"pace must be from 0 to {SLOWEST:g}.")
+
+
+@dataclass(frozen=True)
+class EditorState:
+    """The values that an editor starts from, and that are saved whenever one of them changes.
+
+    They are saved together, so that a power cut cannot part a call from the text that explains it.
+    All are immutable, so another thread can save them.
+    """
+
+    message: Message = field(default_factory=Message)
+    call: Call | None = None
+    pacing: Pacing = Pacing()

@@ -1,0 +1,60 @@
+"""What should happen outside the editor after a key is pressed, as plain values.
+
+The editor returns them in the order in which they should happen. On the device,
+`DeviceState.carry_out` makes them happen.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from speller_runtime.paradigms.layout import Key
+from speller_runtime.spelling.call import Call
+from speller_runtime.spelling.editor_state import EditorState
+from speller_runtime.spelling.message import Draft
+
+
+@dataclass(frozen=True)
+class Speak:
+    """Say the patient's words aloud."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class SetAlarm:
+    """Have the alarm and the nurse-call line on if there is a call, and off if there is none.
+
+    It comes before every `Save`, whether or not the call has changed.
+    """
+
+    call: Call | None
+
+
+@dataclass(frozen=True)
+class Save:
+    """Save the editor's new state."""
+
+    state: EditorState
+
+
+@dataclass(frozen=True)
+class EchoKey:
+    """Say the key, or the word that it finished, if the echo setting asks for that."""
+
+    key: Key
+    draft_before: Draft
+
+
+@dataclass(frozen=True)
+class AdjustSetting:
+    """Move one of the patient's own settings by a step, and tell them its new value."""
+
+    name: str
+    direction: str  # "+", "-", or empty for the next value in turn
+
+
+Effect = Speak | SetAlarm | Save | EchoKey | AdjustSetting
+
+
+def ignore_effects(effects: Sequence[Effect]) -> None:
+    """Do nothing with them, as in a simulation, which has no sound, disk or settings."""
