@@ -7,8 +7,9 @@ from speller_bridge import StreamInfo
 from speller_models.wording import Text, joined
 from speller_runtime.caregiving.cued_runs import introduce, minutes_for, stoppable, warning
 from speller_runtime.caregiving.dialogs import Dialogs, Dismissed
-from speller_runtime.caregiving.edges import TRAINING_SECONDS, Earlier, Unfinished
+from speller_runtime.caregiving.edges import TRAINING_SECONDS, Earlier
 from speller_runtime.caregiving.electrodes import ElectrodeCheck
+from speller_runtime.caregiving.patient import Unfinished
 from speller_runtime.caregiving.state import DeviceState
 from speller_runtime.errors import InputError
 from speller_runtime.spelling.calibrating import NO_RESPONSE, Calibrating
@@ -35,7 +36,7 @@ class Calibration:
         left = state.patient.unfinished
         if left is None or left.paradigm != state.paradigm.name:
             return None
-        age = date.fromisoformat(state.edges.store.today()) - date.fromisoformat(left.date)
+        age = date.fromisoformat(state.edges.today()) - date.fromisoformat(left.date)
         if abs(age.days) > _KEPT_DAYS:
             return None
         return left if info is None or info.name == left.source else None
@@ -79,7 +80,7 @@ class Calibration:
         recordings = [*earlier.recordings, sessions.last_recording]
         names = tuple(path.name for path in recordings)
         state.leave_unfinished(
-            Unfinished(state.paradigm.name, info.name, names, state.edges.store.today())
+            Unfinished(state.paradigm.name, info.name, names, state.edges.today())
         )
         return recordings
 

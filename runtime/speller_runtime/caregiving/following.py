@@ -5,7 +5,8 @@ from dataclasses import replace
 from speller_bridge import StreamInfo
 from speller_models import Model
 from speller_models.wording import Text, joined
-from speller_runtime.caregiving.edges import Edges, Followed
+from speller_runtime.caregiving.edges import Edges
+from speller_runtime.caregiving.patient import Followed
 from speller_runtime.decoding.follower import Follower
 from speller_runtime.decoding.memory import Memory, fingerprint
 from speller_runtime.decoding.trend import WORTH_CALIBRATING, verdict, with_finding
@@ -78,7 +79,7 @@ class Following:
         while follower.findings:
             finding, model = follower.findings.popleft(), follower.memory.model
             seconds = finding.n_flashes * timing.soa + timing.pause
-            today = self._edges.store.today()
+            today = self._edges.today()
             days = with_finding(self.followed.days, today, model, finding, seconds)
             self.followed, self._unsaved = replace(self.followed, days=days), True
 
@@ -92,7 +93,7 @@ class Following:
     def _save(self) -> None:
         self._remember()
         self._unsaved = False
-        self._edges.store.keep_followed(self.followed)
+        self._edges.stores.current_patient.keep_followed(self.followed)
 
 
 def _key(model: Model, info: StreamInfo) -> str:

@@ -10,8 +10,9 @@ from speller_models.wording import Text, joined, or_else
 from speller_runtime.caregiving.calibration import Calibration
 from speller_runtime.caregiving.cued_runs import warning
 from speller_runtime.caregiving.dialogs import Dialogs, Dismissed
-from speller_runtime.caregiving.edges import TRAINING_SECONDS, Unfinished
+from speller_runtime.caregiving.edges import TRAINING_SECONDS
 from speller_runtime.caregiving.first_word import first_word
+from speller_runtime.caregiving.patient import Unfinished
 from speller_runtime.caregiving.reminders import can_call_with
 from speller_runtime.caregiving.state import DeviceState
 from speller_runtime.spelling.calibrating import NO_RESPONSE
@@ -28,7 +29,8 @@ _OTHER_HEADSET = Text(
 class ModelTasks:
     def __init__(self, state: DeviceState, dialogs: Dialogs) -> None:
         self._state, self._dialogs = state, dialogs
-        self._store, self._trainer = state.edges.store, state.edges.trainer
+        self._patients = state.edges.stores.patients
+        self._trainer = state.edges.trainer
 
     def agree_to_calibrate(
         self, reason: str = "", no: str = Text("Not now")
@@ -120,7 +122,7 @@ class ModelTasks:
             yield from self._install(model, names[chosen - 1])
 
     def _install(self, model: Model, name: str) -> Flow[None]:
-        state, job = self._state, self._store.open_patient(name, model)
+        state, job = self._state, self._patients.open(name, model)
         state.switch_to((yield from self._dialogs.wait(Text("Installing"), job)))
         if state.is_for_another_paradigm(model):
             state.change("spelling", "paradigm", "")

@@ -1,14 +1,27 @@
 """Asking whether to take what a stick holds."""
 
+from typing import assert_never
+
 from speller_models.language.language_file import LanguageFile
 from speller_models.voice_file import VoiceFile
 from speller_models.wording import Text, joined
 from speller_runtime.caregiving.dialogs import Dialogs
-from speller_runtime.caregiving.edges import INSTALLING_SECONDS, Offer, PackedPatient
 from speller_runtime.caregiving.model_tasks import ModelTasks
+from speller_runtime.caregiving.patient import PackedPatient
 from speller_runtime.caregiving.patient_tasks import UNNAMED, change_to
 from speller_runtime.caregiving.sound_tasks import try_voice
 from speller_runtime.caregiving.state import DeviceState
+from speller_runtime.caregiving.stick_offers import (
+    FaceOffer,
+    LanguageOffer,
+    ModelOffer,
+    Offer,
+    PatientOffer,
+    PhrasesOffer,
+    UnusableOffer,
+    VoiceOffer,
+)
+from speller_runtime.caregiving.stores import INSTALLING_SECONDS
 from speller_runtime.errors import InputError
 from speller_runtime.language.phrases import Phrases, urgent_phrases
 from speller_runtime.spelling.scene import Flow
@@ -18,31 +31,36 @@ _USE, _INSTALLING = Text("Use it"), Text("Installing")
 
 
 class Offers:
+    """Asks the caregiver about each thing on a stick, and installs what they accept."""
+
     def __init__(self, state: DeviceState, dialogs: Dialogs, models: ModelTasks) -> None:
         self._state, self._dialogs, self._models = state, dialogs, models
-        self._store = state.edges.store
+        self._stores = state.edges.stores
 
     def consider(self, offer: Offer) -> Flow[None]:
-        if offer.model:
-            yield from self._models.offer_model(Text("A model is on the stick"), offer.model)
-        elif offer.patient:
-            yield from self._patient(offer.patient)
-        elif offer.phrases:
-            yield from self._phrases(offer.phrases)
-        elif offer.language:
-            yield from self._language(offer.language)
-        elif offer.voice:
-            yield from self._voice(offer.voice)
-        elif offer.face:
-            yield from self._face(offer.face)
-        else:
-            yield from self._dialogs.tell(Text("A file on the stick cannot be used"), offer.fault)
+        match offer:
+            case ModelOffer(model):
+                yield from self._models.offer_model(Text("A model is on the stick"), model)
+            case PatientOffer(patient):
+                yield from self._patient(patient)
+            case PhrasesOffer(phrases):
+                yield from self._phrases(phrases)
+            case LanguageOffer(language):
+                yield from self._language(language)
+            case VoiceOffer(voice):
+                yield from self._voice(voice)
+            case FaceOffer(face):
+                yield from self._face(face)
+            case UnusableOffer(fault):
+                yield from self._dialogs.tell(Text("A file on the stick cannot be used"), fault)
+            case _:
+                assert_never(offer)
 
     def _patient(self, packed: PackedPatient) -> Flow[None]:
         dialogs, name = self._dialogs, packed.name or UNNAMED
         detail = Text("It holds the models, messages and settings of {name}.", name=name)
         if (yield from dialogs.confirm(Text("A patient is on the stick"), detail, Text("Install"))):
-            patient = yield from dialogs.wait(_INSTALLING, self._store.unpack_patient(packed))
+            patient = yield from dialogs.wait(_INSTALLING, self._stores.patients.unpack(packed))
             yield from change_to(self._state, dialogs, patient, asks=True)
 
     def _phrases(self, offered: Phrases) -> Flow[None]:
@@ -57,7 +75,7 @@ class Offers:
         )
         title = Text("Phrases are on the stick")
         if (yield from self._dialogs.confirm(title, detail, Text("Use them"))):
-            self._store.install_phrases(offered)
+            self._stores.language.install_phrases(offered)
 
     def _language(self, language: LanguageFile) -> Flow[None]:
         vocabulary, dialogs = language.vocabulary, self._dialogs
@@ -68,7 +86,7 @@ class Offers:
             between="\n",
         )
         if (yield from dialogs.confirm(Text("A language is on the stick"), detail, _USE)):
-            job = self._store.install_language(language)
+            job = self._stores.language.install(language)
             name = yield from dialogs.wait(_INSTALLING, job, "", INSTALLING_SECONDS)
             self._state.choose_language(name)
 
@@ -78,12 +96,13 @@ class Offers:
         if offered.language != state.language.code:
             detail = joined(detail, Text("It is made for another language than the speller's."))
         if (yield from dialogs.confirm(Text("A voice is on the stick"), detail, _USE)):
-            job, patience = self._store.install_voice(offered), INSTALLING_SECONDS
-            voice = yield from dialogs.wait(_INSTALLING, job, Text("Leave the stick in."), patience)
+            job = self._stores.voices.install(offered)
+            advice = Text("Leave the stick in.")
+            voice = yield from dialogs.wait(_INSTALLING, job, advice, INSTALLING_SECONDS)
             try:
                 yield from try_voice(state, dialogs, voice.path.name)
             except InputError:
-                self._store.remove_voice(voice)
+                self._stores.voices.remove(voice)
                 raise
 
     def _face(self, face: bytes) -> Flow[None]:
@@ -96,4 +115,4 @@ class Offers:
             between="\n",
         )
         if (yield from self._dialogs.confirm(Text("A photograph is on the stick"), detail, _USE)):
-            self._store.install_face(face)
+            self._stores.face.install(face)

@@ -2,7 +2,7 @@
 
 from speller_models.wording import Text
 from speller_runtime.caregiving.dialogs import BACK, Dialogs
-from speller_runtime.caregiving.edges import Patient
+from speller_runtime.caregiving.patient import Patient
 from speller_runtime.caregiving.state import DeviceState
 from speller_runtime.paradigms.keys import NAMED
 from speller_runtime.spelling.scene import Flow, Menu
@@ -14,18 +14,18 @@ _ACROSS = 8
 
 
 def choose_patient(state: DeviceState, dialogs: Dialogs) -> Flow[None]:
-    store = state.edges.store
-    names = yield from dialogs.wait(_WAIT, store.patient_names())
+    patients = state.edges.stores.patients
+    names = yield from dialogs.wait(_WAIT, patients.names())
     chosen = yield from dialogs.pick(Text("Patient"), [name or UNNAMED for name in names])
     if chosen is not None:
-        patient = yield from dialogs.wait(_WAIT, store.open_patient(names[chosen]))
+        patient = yield from dialogs.wait(_WAIT, patients.open(names[chosen]))
         yield from change_to(state, dialogs, patient)
 
 
 def add_patient(state: DeviceState, dialogs: Dialogs) -> Flow[bool]:
     if not (name := (yield from _ask_new_name(state, dialogs, ""))):
         return False
-    patient = yield from dialogs.wait(_WAIT, state.edges.store.open_patient(name))
+    patient = yield from dialogs.wait(_WAIT, state.edges.stores.patients.open(name))
     return (yield from change_to(state, dialogs, patient))
 
 
@@ -52,7 +52,7 @@ def rename_patient(state: DeviceState, dialogs: Dialogs) -> Flow[bool]:
     if (name := (yield from _ask_new_name(state, dialogs, state.patient.name))) is None:
         return False
     if name and name != state.patient.name:
-        job = state.edges.store.rename_patient(name)
+        job = state.edges.stores.patients.rename(name)
         try:
             yield from dialogs.wait(_WAIT, job)
         finally:  # even if nobody waited for the end
@@ -62,8 +62,8 @@ def rename_patient(state: DeviceState, dialogs: Dialogs) -> Flow[bool]:
 
 
 def delete_patient(state: DeviceState, dialogs: Dialogs) -> Flow[None]:
-    store = state.edges.store
-    names = yield from dialogs.wait(_WAIT, store.patient_names())
+    patients = state.edges.stores.patients
+    names = yield from dialogs.wait(_WAIT, patients.names())
     labels = [name or UNNAMED for name in names]
     if (chosen := (yield from dialogs.pick(Text("Delete a patient"), labels))) is None:
         return
@@ -78,14 +78,14 @@ def delete_patient(state: DeviceState, dialogs: Dialogs) -> Flow[None]:
     last = Text("This cannot be undone.")
     if (yield from dialogs.step(title, last, Text("Delete"), Text("Keep"))) != 1:
         return
-    anybody_left = yield from dialogs.wait(Text("Deleting"), store.delete_patient(names[chosen]))
+    anybody_left = yield from dialogs.wait(Text("Deleting"), patients.delete(names[chosen]))
     if names[chosen].casefold() == state.patient.name.casefold():
-        state.switch_to((yield from dialogs.wait(_WAIT, store.open_patient(""))), afresh=True)
+        state.switch_to((yield from dialogs.wait(_WAIT, patients.open(""))), afresh=True)
         state.in_use = anybody_left
 
 
 def _ask_new_name(state: DeviceState, dialogs: Dialogs, present: str) -> Flow[str | None]:
-    names = yield from dialogs.wait(_WAIT, state.edges.store.patient_names())
+    names = yield from dialogs.wait(_WAIT, state.edges.stores.patients.names())
     taken, name = {each.casefold() for each in names} - {present.casefold(), ""}, present
     while (typed := (yield from _type_name(state, dialogs, name))) and typed.casefold() in taken:
         name, detail = typed, Text("Give another, or add a letter of the surname.")

@@ -184,7 +184,7 @@ class Routine:
         state, reminders, now = self._state, self._state.reminders, self._senses.now
         misfit = self._senses.signal.misfit
         advice = self._electrode_advice or (misfit.advice if misfit else reminders.advice)
-        faults = [*self._edges.store.notices, *self._edges.upkeep.troubles]
+        faults = [*self._edges.stores.notices, *self._edges.upkeep.troubles]
         faults += [_NO_VOICE] if is_missing(state.settings, state.manner) else []
         notices = [*faults, *state.notices, *filter(None, [advice or state.following.advice])]
         if reminders.reminding and not in_menu:
@@ -196,7 +196,7 @@ class Routine:
             state.settings.screen,
             reminders.reminding,
             reminders.silenced_minutes,
-            self._edges.store.face,
+            self._edges.stores.face.png,
             state.language,
             now < state.night_until,
         )

@@ -2,8 +2,8 @@
 
 from speller_models.wording import Text
 from speller_runtime.caregiving.dialogs import Dialogs
-from speller_runtime.caregiving.edges import INSTALLING_SECONDS
 from speller_runtime.caregiving.state import DeviceState
+from speller_runtime.caregiving.stores import INSTALLING_SECONDS
 from speller_runtime.caregiving.voices import SIMPLE
 from speller_runtime.errors import InputError, Trouble
 from speller_runtime.spelling.scene import Flow
@@ -33,7 +33,7 @@ def check_sound(state: DeviceState, dialogs: Dialogs) -> Flow[bool]:
 
 def choose_voice(state: DeviceState, dialogs: Dialogs) -> Flow[None]:
     state.catch_up()
-    if not (voices := state.edges.store.voices):
+    if not (voices := state.edges.stores.voices.installed):
         detail = Text(
             "Only the simple voice is installed. For a natural one, plug in a stick that holds a "
             "Piper voice. The guide says where to get one."

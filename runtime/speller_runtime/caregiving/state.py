@@ -9,8 +9,9 @@ from speller_bridge import StreamInfo
 from speller_models import Model
 from speller_models.wording import Text, joined
 from speller_runtime.caregiving.adjusting import DIALS
-from speller_runtime.caregiving.edges import Edges, Patient, Purpose, Unfinished
+from speller_runtime.caregiving.edges import Edges, Purpose
 from speller_runtime.caregiving.following import Following
+from speller_runtime.caregiving.patient import Patient, Unfinished
 from speller_runtime.caregiving.reminders import Reminders
 from speller_runtime.caregiving.voices import manner_for
 from speller_runtime.decoding.stopping import Stopping
@@ -49,7 +50,7 @@ class DeviceState:
         self.shutting_down = False
         self.made_do_with = ""  # the advice on an electrode that nobody mended
         # Until it has had a model, a device is being set up, and nobody relies on it.
-        self.in_use = edges.store.had_a_model
+        self.in_use = edges.stores.patients.had_a_model
         self.following = Following(edges, patient.followed)
         self.night_until = -math.inf
         self._admit(patient)
@@ -67,7 +68,7 @@ class DeviceState:
                 case SetAlarm(call):
                     self.edges.alarm.call(call is not None)
                 case Save(state):
-                    self.edges.store.keep_editor_state(state)
+                    self.edges.stores.current_patient.keep_editor_state(state)
                 case EchoKey(key, draft_before):
                     self.edges.voice.say(echo_of(key, draft_before, self.settings.sound.echo))
                 case AdjustSetting(name, direction):
@@ -77,9 +78,9 @@ class DeviceState:
 
     def change(self, section: str, name: str, value: object) -> None:
         self.settings = self.settings.changed(section, name, value)
-        self.edges.store.change_setting(section, name, value)
+        self.edges.stores.settings.change(section, name, value)
         if name == "language":
-            self.edges.store.use_language(self.settings)
+            self.edges.stores.language.use(self.settings)
         if name in ("language", "paradigm"):
             self.rebuild()
         elif section == "sound":
@@ -90,15 +91,15 @@ class DeviceState:
             self.change(*change)
 
     def is_for_another_paradigm(self, model: Model | None) -> bool:
-        """Than the one that was chosen, which then gives way to the model's."""
+        """Whether the model is for another paradigm than the chosen one, which then gives way."""
         chosen = self.settings.spelling.paradigm.strip().casefold()
         made_for = model.paradigm if model and model.paradigm in self.catalogue.names() else None
         return bool(chosen and made_for) and calibrated_as(made_for) != calibrated_as(chosen)
 
     def catch_up(self) -> None:
-        """With the words, phrases and voices that the store has read meanwhile."""
-        store = self.edges.store
-        present = store.vocabulary, store.phrases, store.voices
+        """Take up any words, phrases and voices that the stores have read meanwhile."""
+        stores = self.edges.stores
+        present = stores.language.vocabulary, stores.language.phrases, stores.voices.installed
         if any(map(operator.is_not, present, self._built_from)):
             self.rebuild()
 
@@ -111,11 +112,12 @@ class DeviceState:
 
     def leave_unfinished(self, calibration: Unfinished | None) -> None:
         self.patient = self.patient._replace(unfinished=calibration)
-        self.edges.store.keep_unfinished(calibration)
+        self.edges.stores.current_patient.keep_unfinished(calibration)
 
     def switch_to(self, patient: Patient, afresh: bool = False) -> None:
-        """`afresh` drops all that is held of the present one, who has been deleted."""
-        store, is_same = self.edges.store, patient.name.casefold() == self.patient.name.casefold()
+        """Put a patient in use. `afresh` drops all that is held of the last, who was deleted."""
+        stores = self.edges.stores
+        is_same = patient.name.casefold() == self.patient.name.casefold()
         if is_same and not afresh:
             # These are newer than the disk's.
             patient = patient._replace(
@@ -123,10 +125,10 @@ class DeviceState:
             )
         else:
             if not afresh:
-                store.keep_preferences(self.settings)
+                stores.current_patient.keep_preferences(self.settings)
             self.reminders.silence(0)
             self.following = Following(self.edges, patient.followed)
-        store.use_patient(patient.name)
+        stores.patients.use(patient.name)
         self._admit(patient)
         if patient.preferences and not is_same:
             for change in patient.preferences.changes_to(self.settings):
@@ -135,7 +137,7 @@ class DeviceState:
             self.choose_language(self.language.code)
 
     def rebuild(self) -> None:
-        """After the paradigm, the language or the phrases have changed."""
+        """Make a new editor, after the paradigm, the language or the phrases have changed."""
         self._admit(self.patient._replace(editor_state=self.editor.state))
 
     def _admit(self, patient: Patient) -> None:
@@ -146,10 +148,12 @@ class DeviceState:
             self.notices.append(Text("The model holds no usable response. Calibrate again."))
         self.language = language = self.settings.language
         self.paradigm = paradigm = localised(self._choose_paradigm(), language)
-        store, vocabulary = self.edges.store, self.edges.store.vocabulary
-        self._built_from = vocabulary, store.phrases, store.voices
+        stores = self.edges.stores
+        vocabulary = stores.language.vocabulary
+        phrases = stores.language.phrases
+        self._built_from = vocabulary, phrases, stores.voices.installed
         central = paradigm.stimulus in CENTRAL
-        pages = Pages(paradigm.layout, store.phrases, vocabulary, language, central)
+        pages = Pages(paradigm.layout, phrases, vocabulary, language, central)
         saved = patient.editor_state
         self.editor = Editor(pages, saved, vocabulary, self.edges.background)
         self._tune_voice()
@@ -157,7 +161,7 @@ class DeviceState:
             self.carry_out([SetAlarm(saved.call), Save(saved)])
 
     def _tune_voice(self) -> None:
-        self.manner = manner_for(self.settings, self.edges.store.voices)
+        self.manner = manner_for(self.settings, self.edges.stores.voices.installed)
         self.edges.voice.use(self.manner._replace(fixed=self.editor.pages.fixed_sentences()))
 
     def _adjust(self, name: str, direction: str) -> None:

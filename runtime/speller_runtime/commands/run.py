@@ -6,7 +6,7 @@ from pathlib import Path
 
 from speller_bridge import SourceError
 from speller_models import load_model
-from speller_runtime.caregiving.edges import Patient
+from speller_runtime.caregiving.patient import Patient
 from speller_runtime.caregiving.routine import Routine
 from speller_runtime.caregiving.state import DeviceState
 from speller_runtime.commands import Outcome, options

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from datetime import date
 from functools import partial
 from pathlib import Path
 
@@ -16,7 +17,7 @@ from speller_runtime.sound.alarm import RoomAlarm
 from speller_runtime.sound.loudspeaker import make_loudspeaker
 from speller_runtime.sound.voice import RoomVoice
 from speller_runtime.storage.data_folder import DataFolder
-from speller_runtime.storage.disk_store import DiskStore
+from speller_runtime.storage.disk_stores import DiskStores
 from speller_runtime.storage.patients import Patients
 from speller_runtime.storage.recordings_folder import RecordingsFolder
 from speller_runtime.storage.sessions import RecordedSessions
@@ -34,23 +35,36 @@ def open_edges(
     practice, storage = is_practice(settings.amplifier.source), settings.storage
     patients = Patients(data.path, practice)
     folder = RecordingsFolder(data.path, storage.limit_mb, practice)
-    store = DiskStore(workers, data, patients, folder, name, settings)
+    stores = DiskStores(workers, data, patients, folder, name, settings)
     loudspeaker = make_loudspeaker(has_desktop())
     voice = RoomVoice(workers, loudspeaker)
     alarm = RoomAlarm(workers, loudspeaker, voice, settings.sound)
     alignment = Alignment(data.display_delay(), settings.screen.photodiode)
     sessions = RecordedSessions(workers, pipeline, folder, alignment, storage.record_spelling)
     trainer = DeviceTrainer(workers, sessions.worker, folder.folder)
-    transfers = StickTransfers(workers, Sticks(Path(storage.sticks), patients), store, sessions)
+    transfers = StickTransfers(workers, Sticks(Path(storage.sticks), patients), stores, sessions)
     background = NetworkRunner(workers).run
     reconnect = None if practice else partial(_reconnect, pipeline)
-    with closing(loudspeaker), closing(voice), closing(workers), closing(alarm), closing(store):
+    with closing(loudspeaker), closing(voice), closing(workers), closing(alarm), closing(stores):
         try:
             yield Edges(
-                voice, alarm, store, sessions, trainer, transfers, workers, background, reconnect
+                voice=voice,
+                alarm=alarm,
+                stores=stores,
+                sessions=sessions,
+                trainer=trainer,
+                transfers=transfers,
+                upkeep=workers,
+                background=background,
+                reconnect=reconnect,
+                today=_today,
             )
         finally:
             sessions.end()
+
+
+def _today() -> str:
+    return date.today().isoformat()
 
 
 def _reconnect(pipeline: Pipeline, settings: Settings) -> None:

@@ -6,7 +6,7 @@ import zlib
 from pathlib import Path
 
 from speller_models.wording import Text
-from speller_runtime.caregiving.edges import PackedPatient
+from speller_runtime.caregiving.patient import PackedPatient
 from speller_runtime.errors import InputError
 from speller_runtime.storage.patients import NAME_FILE, PatientFolder, is_patients_file
 

@@ -16,7 +16,7 @@ from speller_models import Model, ModelError, load_model, save_model
 from speller_models.atomic import make_private_folder, sync_folder, write_atomically
 from speller_models.schema import from_plain, to_plain
 from speller_models.wording import Text
-from speller_runtime.caregiving.edges import Followed, Patient, Unfinished
+from speller_runtime.caregiving.patient import Followed, Patient, Unfinished
 from speller_runtime.errors import InputError
 from speller_runtime.settings.file import change_setting
 from speller_runtime.settings.preferences import Preferences, personal_part
@@ -59,8 +59,12 @@ class Patients:
         names = map(_read_name, self._find(NAME_FILE))
         return [name for name in names if name is not None]
 
+    def other_than(self, name: str) -> list["PatientFolder"]:
+        """The folders of all the other patients."""
+        return [self.folder(each) for each in self.names() if each.casefold() != name.casefold()]
+
     def free_name(self, name: str) -> str:
-        """It, or it with a number if somebody has it."""
+        """The name, with a number after it if somebody already has it."""
         names = (f"{name} {number}".strip() if number > 1 else name for number in count(1))
         return next(each for each in names if not self.folder(each).exists())
 
@@ -112,6 +116,12 @@ class PatientFolder:
 
     def preferences(self) -> Preferences | None:
         return self._read(Preferences, _PREFERENCES_FILE)
+
+    def preferred_words(self) -> str:
+        """The patient's saved setting for word suggestions, which may name a language file."""
+        preferences = self.preferences()
+        spelling = preferences.sections.get("spelling", {}) if preferences else {}
+        return str(spelling.get("language", ""))
 
     def save_preferences(self, settings: Settings) -> None:
         if self.name or self.exists():  # or a patient would be made of nobody

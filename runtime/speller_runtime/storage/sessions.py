@@ -7,7 +7,8 @@ from pathlib import Path
 
 from speller_bridge import StreamInfo
 from speller_models.wording import Text
-from speller_runtime.caregiving.edges import Patient, Purpose
+from speller_runtime.caregiving.edges import Purpose
+from speller_runtime.caregiving.patient import Patient
 from speller_runtime.decoding.follower import Follower
 from speller_runtime.decoding.stopping import Stopping
 from speller_runtime.errors import Trouble

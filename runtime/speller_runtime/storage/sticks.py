@@ -13,7 +13,16 @@ from pathlib import Path
 from speller_models import ModelError, load_model, voice_file
 from speller_models.language.language_file import load_language
 from speller_models.wording import Text, or_else
-from speller_runtime.caregiving.edges import Offer
+from speller_runtime.caregiving.stick_offers import (
+    FaceOffer,
+    LanguageOffer,
+    ModelOffer,
+    Offer,
+    PatientOffer,
+    PhrasesOffer,
+    UnusableOffer,
+    VoiceOffer,
+)
 from speller_runtime.errors import InputError
 from speller_runtime.language.phrases import Phrases, is_built_in, read_phrases
 from speller_runtime.storage import patient_file
@@ -31,6 +40,8 @@ _LONGEST_UNMOUNT_SECONDS = 20.0
 
 
 class Sticks:
+    """The USB sticks that are mounted under one folder. Its methods wait for them."""
+
     def __init__(self, root: Path, patients: Patients) -> None:
         self._root, self._patients = root, patients
         self._seen: set[_Version] = set()
@@ -67,7 +78,7 @@ class Sticks:
         """Each file is offered once an insertion, unless the device has it already."""
         had_apple, self._had_apple = self._had_apple, _APPLE_STICKS.exists()
         if self._had_apple and not had_apple:
-            yield Offer(fault=_APPLE_FORMAT)
+            yield UnusableOffer(_APPLE_FORMAT)
         known, self._listings = self._listings, {}
         for folder in self._folders():
             mount = next(iter(_mounts_on(folder)), None)
@@ -77,7 +88,7 @@ class Sticks:
             except OSError:
                 if _mounts_on(folder):  # and so it was not pulled out just now
                     self._listings[key] = []
-                    yield Offer(fault=_UNREADABLE)
+                    yield UnusableOffer(_UNREADABLE)
         present = {file for files in self._listings.values() for file in files}
         # A patient comes first, for they bring their language.
         fresh = sorted(
@@ -89,9 +100,9 @@ class Sticks:
                 if offer := self._offer_of(path, patient, phrases, language):
                     yield offer
             except (InputError, ModelError) as error:
-                yield Offer(fault=_in_brief(str(error), path))
+                yield UnusableOffer(_in_brief(str(error), path))
             except OSError:
-                yield Offer(fault=_UNREADABLE)
+                yield UnusableOffer(_UNREADABLE)
 
     def _offer_of(
         self, path: Path, patient: str, phrases: Phrases, language: Language
@@ -101,18 +112,18 @@ class Sticks:
             offered = read_phrases(path, language)
             # Another language's template, which was copied out before the language was changed.
             stale = is_built_in(offered) and is_built_in(phrases)
-            return None if offered == phrases or stale else Offer(phrases=offered)
+            return None if offered == phrases or stale else PhrasesOffer(offered)
         if name.endswith(patient_file.SUFFIX):
-            return Offer(patient=patient_file.read_packed(path))
+            return PatientOffer(patient_file.read_packed(path))
         if name.endswith(voice_file.SUFFIX):
-            return Offer(voice=voice_file.read_voice(path))
+            return VoiceOffer(voice_file.read_voice(path))
         if name.endswith(".words"):
-            return Offer(language=load_language(path))
+            return LanguageOffer(load_language(path))
         if names_a_face(name):
-            return Offer(face=read_face(path))
+            return FaceOffer(read_face(path))
         model = load_model(path)
         owners = map(self._patients.folder, {model.person or patient, patient})
-        return None if any(owner.has(model) for owner in owners) else Offer(model)
+        return None if any(owner.has(model) for owner in owners) else ModelOffer(model)
 
     def _folders(self) -> list[Path]:
         try:

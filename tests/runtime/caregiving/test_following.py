@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import pytest
 
-from speller_runtime.caregiving.edges import Followed
+from speller_runtime.caregiving.patient import Followed
 from speller_runtime.decoding.memory import fingerprint
 from speller_runtime.decoding.trend import Day
 from speller_runtime.recordings.plain_reader import read_plain

@@ -31,10 +31,10 @@ def test_a_language_is_installed_once_and_outlasts_the_stick(switch_on, data, st
     ward.sees("A language is on the stick")
     ward.touch("Use it")
     ward.types("HI JO")
-    assert ward.edges.store.vocabulary.network
+    assert ward.edges.stores.language.vocabulary.network
     again = switch_on((data / "settings.toml").read_text())
     assert is_never_asked(again)
-    assert again.edges.store.vocabulary.network
+    assert again.edges.stores.language.vocabulary.network
 
 
 def test_a_language_that_cannot_be_saved_changes_nothing(ward, stick, neural_file):
@@ -43,7 +43,10 @@ def test_a_language_that_cannot_be_saved_changes_nothing(ward, stick, neural_fil
     ward.disk_full = True
     ward.touch("Use it")
     ward.sees("That did not work")
-    assert (ward.edges.store.vocabulary.network, ward.data.settings().spelling.language) == (
+    assert (
+        ward.edges.stores.language.vocabulary.network,
+        ward.data.settings().spelling.language,
+    ) == (
         None,
         "en",
     )

@@ -117,7 +117,7 @@ def test_words_from_a_stick_are_one_patients_alone(ward, data, model, tmp_path, 
     ward.touch("Use it")
     for name, has_them in (("Bo", False), ("Unnamed", True), ("Bo", False)):
         ward.menu("Patient", "Change patient", name, "Back", "Back to spelling")
-        assert ("quokka" in ward.edges.store.vocabulary.words) == has_them
+        assert ("quokka" in ward.edges.stores.language.vocabulary.words) == has_them
     ward.menu("Patient", "Delete a patient", "Unnamed", "Delete", "Delete")
     ward.wait(1)
     assert not list(data.glob("*.words"))

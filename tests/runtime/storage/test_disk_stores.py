@@ -48,9 +48,9 @@ def test_unsaved_text_follows_a_patient_who_gets_a_name(ward, model):
     ward.failing.add("disk")
     ward.types("A")
     ward.failing.clear()
-    assert ward.edges.store.open_patient("Bo", model).result().editor_state == ward.editor_state
-    ward.edges.store.use_patient("Bo")
-    assert ward.edges.store.open_patient("Cy", model).result().editor_state == EditorState()
+    assert ward.edges.stores.patients.open("Bo", model).result().editor_state == ward.editor_state
+    ward.edges.stores.patients.use("Bo")
+    assert ward.edges.stores.patients.open("Cy", model).result().editor_state == EditorState()
 
 
 def test_the_last_letter_is_saved_on_stopping(data):

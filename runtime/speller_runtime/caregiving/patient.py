@@ -1,0 +1,54 @@
+"""What the device keeps of a patient, as plain values."""
+
+import datetime
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from speller_models import Model
+from speller_runtime.decoding.memory import Memory
+from speller_runtime.decoding.trend import Day
+from speller_runtime.settings.preferences import Preferences
+from speller_runtime.spelling.editor_state import EditorState
+
+
+@dataclass(frozen=True)
+class Followed:
+    """What has been found by following one patient."""
+
+    memories: dict[str, Memory] = field(default_factory=dict)  # by model and amplifier
+    days: tuple[Day, ...] = ()
+    format: int = 1
+
+
+@dataclass(frozen=True)
+class Unfinished:
+    """A calibration whose model is not installed yet."""
+
+    paradigm: str
+    source: str
+    recordings: tuple[str, ...]  # their files' names
+    date: str  # on which it was last worked on, as ISO 8601 has it
+    format: int = 1
+
+    def __post_init__(self) -> None:
+        datetime.date.fromisoformat(self.date)
+
+
+class Patient(NamedTuple):
+    """A patient, as read from their folder."""
+
+    name: str
+    editor_state: EditorState
+    model: Model | None = None
+    earlier_model: Model | None = None
+    notices: tuple[str, ...] = ()
+    followed: Followed = Followed()
+    unfinished: Unfinished | None = None
+    preferences: Preferences | None = None  # as they were when the patient was last in use
+
+
+class PackedPatient(NamedTuple):
+    """A patient's folder, from a stick."""
+
+    name: str
+    files: dict[str, bytes]

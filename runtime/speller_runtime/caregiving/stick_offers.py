@@ -1,0 +1,69 @@
+"""The kinds of thing that a USB stick can offer to the device."""
+
+from dataclasses import dataclass
+
+from speller_models import Model
+from speller_models.language.language_file import LanguageFile
+from speller_models.voice_file import VoiceFile
+from speller_runtime.caregiving.patient import PackedPatient
+from speller_runtime.language.phrases import Phrases
+
+
+@dataclass(frozen=True)
+class ModelOffer:
+    """A trained model for a patient."""
+
+    model: Model
+
+
+@dataclass(frozen=True)
+class PatientOffer:
+    """A whole patient, with their models, messages and settings."""
+
+    patient: PackedPatient
+
+
+@dataclass(frozen=True)
+class PhrasesOffer:
+    """Phrases to replace those on the device."""
+
+    phrases: Phrases
+
+
+@dataclass(frozen=True)
+class LanguageOffer:
+    """A language file, from which words are suggested."""
+
+    language: LanguageFile
+
+
+@dataclass(frozen=True)
+class VoiceOffer:
+    """A natural voice."""
+
+    voice: VoiceFile
+
+
+@dataclass(frozen=True)
+class FaceOffer:
+    """A photograph to cover each lit key."""
+
+    face: bytes  # a small, square PNG
+
+
+@dataclass(frozen=True)
+class UnusableOffer:
+    """A file, or a whole stick, that cannot be used."""
+
+    fault: str  # what to tell the caregiver
+
+
+Offer = (
+    ModelOffer
+    | PatientOffer
+    | PhrasesOffer
+    | LanguageOffer
+    | VoiceOffer
+    | FaceOffer
+    | UnusableOffer
+)

@@ -1,0 +1,118 @@
+"""What the flows ask of the data folder, with a protocol for each job.
+
+No call blocks. Slow work returns a future, and what returns nothing is saved in the background.
+"""
+
+from collections.abc import Sequence
+from concurrent.futures import Future
+from typing import Protocol
+
+from speller_models import Model
+from speller_models.language.language_file import LanguageFile
+from speller_models.language.vocabulary import Vocabulary
+from speller_models.voice_file import VoiceFile
+from speller_runtime.caregiving.patient import Followed, PackedPatient, Patient, Unfinished
+from speller_runtime.language.phrases import Phrases
+from speller_runtime.settings.sections import Settings
+from speller_runtime.spelling.editor_state import EditorState
+
+INSTALLING_SECONDS = 120.0  # the longest that installing a voice or a language may take
+
+
+class CurrentPatientStore(Protocol):
+    """Saves what belongs to the patient in use, as it changes."""
+
+    def keep_editor_state(self, state: EditorState) -> None: ...
+
+    def keep_followed(self, followed: Followed) -> None: ...
+
+    def keep_unfinished(self, unfinished: Unfinished | None) -> None: ...
+
+    def keep_preferences(self, settings: Settings) -> None: ...
+
+
+class PatientStore(Protocol):
+    """Lists, opens, adds, renames and deletes the device's patients."""
+
+    had_a_model: bool  # for any patient, at the start
+
+    def names(self) -> Future[list[str]]: ...
+
+    def open(self, name: str, new_model: Model | None = None) -> Future[Patient]:
+        """Read a patient, after installing `new_model` for them if there is one."""
+
+    def use(self, name: str) -> None:
+        """Save messages as this patient's from now on."""
+
+    def rename(self, name: str) -> Future[None]:
+        """Give this name to the patient in use."""
+
+    def delete(self, name: str) -> Future[bool]:
+        """Delete a patient and their recordings. The result says if anybody else has a model."""
+
+    def unpack(self, packed: PackedPatient) -> Future[Patient]:
+        """Add a patient from a stick, under another name if theirs is taken."""
+
+
+class SettingsStore(Protocol):
+    """Saves changes to the settings file."""
+
+    def change(self, section: str, name: str, value: object) -> None: ...
+
+
+class LanguageStore(Protocol):
+    """Holds the words and phrases of the language in use, and installs new ones."""
+
+    phrases: Phrases
+    vocabulary: Vocabulary | None
+
+    def use(self, settings: Settings) -> None:
+        """Start reading the `vocabulary` and the `phrases` that these settings name."""
+
+    def install_phrases(self, phrases: Phrases) -> None: ...
+
+    def install(self, language: LanguageFile) -> Future[str]:
+        """Save a language file. The result is its name, for the settings."""
+
+
+class VoiceStore(Protocol):
+    """Holds the natural voices."""
+
+    installed: Sequence[VoiceFile]
+
+    def install(self, voice: VoiceFile) -> Future[VoiceFile]:
+        """Copy a voice to the device. The result is the copy."""
+
+    def remove(self, voice: VoiceFile) -> None: ...
+
+
+class FaceStore(Protocol):
+    """Holds the family's photograph, which covers each lit key."""
+
+    png: bytes  # empty if there is none
+
+    def install(self, png: bytes) -> None: ...
+
+
+class Stores(Protocol):
+    """All the stores of one data folder."""
+
+    notices: list[str]  # of files that could not be read
+
+    @property
+    def current_patient(self) -> CurrentPatientStore: ...
+
+    @property
+    def patients(self) -> PatientStore: ...
+
+    @property
+    def settings(self) -> SettingsStore: ...
+
+    @property
+    def language(self) -> LanguageStore: ...
+
+    @property
+    def voices(self) -> VoiceStore: ...
+
+    @property
+    def face(self) -> FaceStore: ...

@@ -1,0 +1,83 @@
+"""Reading and installing the words and phrases of the language in use."""
+
+from concurrent.futures import Future
+from contextlib import suppress
+from functools import partial
+
+from speller_models.atomic import write_atomically
+from speller_models.language.language_file import HEAD, LanguageFile
+from speller_models.language.vocabulary import Vocabulary
+from speller_runtime.caregiving.stores import INSTALLING_SECONDS
+from speller_runtime.language.phrases import Phrases, write_phrases
+from speller_runtime.settings.preferences import is_own_words
+from speller_runtime.settings.sections import Settings
+from speller_runtime.storage.current_patient_store import DiskCurrentPatientStore
+from speller_runtime.storage.data_folder import DataFolder
+from speller_runtime.storage.patients import Patients
+from speller_runtime.storage.saving import Saver, explaining_disk_errors
+
+
+class DiskLanguageStore:
+    """The `LanguageStore` of a data folder.
+
+    It needs the patients because a language file from a stick is kept only while one uses it.
+    """
+
+    def __init__(
+        self,
+        saver: Saver,
+        data: DataFolder,
+        patients: Patients,
+        current: DiskCurrentPatientStore,
+        settings: Settings,
+    ) -> None:
+        self._saver = saver
+        self._data = data
+        self._patients = patients
+        self._current = current
+        self.vocabulary: Vocabulary | None = None
+        self.words: str | None = None  # the setting for which the vocabulary was read
+        self._read(settings)
+
+    def use(self, settings: Settings) -> None:
+        self._saver.worker.post(partial(self._read, settings), INSTALLING_SECONDS)
+
+    def install_phrases(self, phrases: Phrases) -> None:
+        self.phrases = phrases
+        self._saver.save(partial(write_phrases, phrases, self._data.phrases_file))
+
+    def install(self, language: LanguageFile) -> Future[str]:
+        def write_file() -> str:
+            with explaining_disk_errors():
+                path = self._data.words_file(language)
+                write_atomically(path, language.content)
+                if self.words != path.name:
+                    self.drop_own_words(self.words, self._current.folder.name)
+            self.vocabulary = language.vocabulary
+            self.words = path.name
+            return path.name
+
+        return self._saver.worker.submit(write_file, INSTALLING_SECONDS)
+
+    def has(self, language: LanguageFile) -> bool:
+        """Whether this language file is the one in use. It reads the disk."""
+        if self.vocabulary and self.words:
+            with suppress(OSError), (self._data.path / self.words).open("rb") as file:
+                return file.read(HEAD) == language.content[:HEAD]
+        return False
+
+    def drop_own_words(self, words: str | None, patient: str) -> None:
+        """Delete a patient's own language file from a stick, unless somebody else has the same."""
+        if not (words and is_own_words(words)):
+            return
+        others = self._patients.other_than(patient)
+        if all(other.preferred_words() != words for other in others):
+            (self._data.path / words).unlink(missing_ok=True)
+
+    def _read(self, settings: Settings) -> None:
+        self.in_use = settings.language
+        words = settings.spelling.language
+        if words != self.words:
+            self.vocabulary = self._data.vocabulary(words)
+            self.words = words
+        self.phrases = self._data.phrases(self.in_use)
