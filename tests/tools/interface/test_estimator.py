@@ -8,6 +8,7 @@ from sklearn.metrics import balanced_accuracy_score
 from sklearn.model_selection import cross_val_score
 
 from speller_tools import InputError, P300Classifier, replay, to_epochs, to_raw
+from tests.rigs.coarse_epochs import NOISES, simulated_aucs
 
 
 def arrays(recording):
@@ -44,6 +45,14 @@ def test_mnes_own_epochs_at_the_full_rate_cross_validate(later):
     )
     aucs = cross_val_score(P300Classifier(), epochs, epochs.events[:, 2], cv=3, scoring="roc_auc")
     assert aucs.mean() > 0.8
+
+
+@pytest.mark.parametrize("noise", NOISES)
+@pytest.mark.parametrize(("n_training", "margin"), [(1400, 0.0), (6000, 0.003)])
+def test_on_coarse_epochs_it_is_no_worse_than_shrinkage_lda(noise, n_training, margin):
+    """With thousands of epochs LDA is nearly the best possible, so it can only be tied."""
+    ours, lda = np.mean([simulated_aucs(seed, n_training, noise) for seed in (10, 11)], axis=0)
+    assert ours > lda - margin
 
 
 def test_channels_are_matched_by_name(calibration, later):
