@@ -167,7 +167,7 @@ def _block_toeplitz(by_lag: Floats) -> Floats:
     both_ways = np.concatenate([by_lag[:0:-1].transpose(0, 2, 1), by_lag])
     points = np.arange(n_points)
     blocks = both_ways[points - points[:, None] + n_points - 1]
-    return blocks.transpose(0, 2, 1, 3).reshape(n_points * n_channels, -1)
+    return np.asarray(blocks.transpose(0, 2, 1, 3).reshape(n_points * n_channels, -1))
 
 
 def _match_temporal_covariance(toeplitz: Floats, sample: Floats, spatial: Floats) -> Floats:
