@@ -1,4 +1,4 @@
-"""One unbroken time axis from a source that may stall, fall silent or be unplugged."""
+"""Reads a source that may stall, fall silent or be unplugged, onto one unbroken time axis."""
 
 import math
 from enum import Enum, auto
@@ -8,21 +8,23 @@ from speller_bridge.source import Chunk, Source, SourceEnded, SourceError, Strea
 from speller_bridge.timeline import Timeline
 
 _SILENT_SECONDS = 0.7  # longer than a USB or radio stall
-_REOPEN_SECONDS = 2.5
-_FIRST_SAMPLE_SECONDS = 6.0
+_REOPEN_SECONDS = 2.5  # without samples, before the source is closed and opened again
+_FIRST_SAMPLE_SECONDS = 6.0  # the same, for the first sample after opening
 _RETRY_SECONDS = 1.0
 _SETTLED_SECONDS = 1.0  # no sample older than this can still come from a closed port
 
 
 class Link(Enum):
+    """The state of the connection to the amplifier."""
+
     CONNECTING = auto()  # nothing has come yet
     STREAMING = auto()
     SILENT = auto()
-    STALE = auto()
+    STALE = auto()  # samples come, but the board is repeating old ones
 
 
 class Stream:
-    """What is known once the amplifier has first answered."""
+    """A stream's description, timeline and quality, known once the amplifier has first answered."""
 
     def __init__(self, info: StreamInfo) -> None:
         self.info = info
@@ -31,11 +33,13 @@ class Stream:
 
 
 class Acquisition:
+    """Polls a source, reconnects after faults, and fills each outage with rows of NaN."""
+
     def __init__(self, source: Source) -> None:
         self._start_with(source)
 
     def exchange(self, source: Source) -> None:
-        """For another amplifier, or other channels. A new time axis begins."""
+        """Switch to another amplifier, or other channels. A new time axis begins."""
         self.close()
         self._start_with(source)
 
@@ -49,7 +53,7 @@ class Acquisition:
         self._last_passed_on = -math.inf
 
     def connect(self) -> StreamInfo:
-        """Raises SourceError. `poll` calls this by itself, and keeps trying."""
+        """Open the source, or raise SourceError. `poll` calls this by itself, and keeps trying."""
         info = self._source.open()
         self.stream = self.stream or Stream(info)
         if (info.channels, info.rate) != (self.stream.info.channels, self.stream.info.rate):
@@ -57,7 +61,9 @@ class Acquisition:
             raise SourceError(
                 "A different amplifier was plugged in. Restart the speller to use it."
             )
-        self._open, self._reopen_at, self.fault = True, None, None
+        self._open = True
+        self._reopen_at = None
+        self.fault = None
         return info
 
     def poll(self, now: float) -> list[Chunk]:
@@ -75,7 +81,10 @@ class Acquisition:
         return self.stream.timeline.fill_until(now - _SETTLED_SECONDS) if self.stream else []
 
     def link(self, now: float) -> Link:
-        """Safe to ask from another thread, and true even while `poll` is blocked."""
+        """The connection's state.
+
+        Safe from another thread, and correct even while `poll` is blocked.
+        """
         if self.stream is None or self._last_passed_on == -math.inf:
             return Link.CONNECTING
         if not self._open or now - self._last_passed_on > _SILENT_SECONDS:

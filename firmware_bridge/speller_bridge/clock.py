@@ -1,7 +1,7 @@
 """Mapping sample numbers to the host's clock, allowing for the amplifier's drift.
 
-A sample can arrive late but never early, so the true line from number to time is the one that
-touches the arrivals from below. Bunching and stalls only add points above it.
+A sample can arrive late but never early, so the true line from number to time is the lower envelope
+of the arrival times. Buffering and stalls only add points above it.
 """
 
 from collections import deque
@@ -11,18 +11,21 @@ _WINDOW_SECONDS = 180
 _LEAST_POINTS_FOR_SLOPE = 4
 _LARGEST_RATE_ERROR = 0.02
 
-_Point = tuple[float, float]  # nominal seconds since sample 0; arrival time less those
+_Point = tuple[float, float]  # (nominal seconds since sample 0, arrival time minus those)
 
 
 class SampleClock:
+    """A linear map between sample numbers and host time, fitted to the earliest arrivals."""
+
     def __init__(self, rate: float) -> None:
         self._rate = rate
-        self._earliest: deque[_Point] = deque(maxlen=_WINDOW_SECONDS)  # one a second
+        # The least delayed arrival of each second.
+        self._earliest: deque[_Point] = deque(maxlen=_WINDOW_SECONDS)
         self._offset = 0.0
         self._slope = 0.0
 
     def restart(self) -> None:
-        """The link changed, so earlier arrivals no longer tell its delay."""
+        """Discard the arrivals so far, because the link has changed and its delay may have too."""
         self._earliest.clear()
 
     @property
@@ -38,16 +41,16 @@ class SampleClock:
             points.append(point)
             self._fit()
             return
-        if self._height(point) < self._height(points[-1]):
+        if self._delay_of(point) < self._delay_of(points[-1]):
             points[-1] = point
-        self._offset += min(0.0, self._height(point))
+        self._offset += min(0.0, self._delay_of(point))
 
     def delays(self) -> list[float]:
-        """For each whole second, oldest first: how far its promptest sample was behind the line."""
-        return [self._height(point) for point in self._earliest][:-1]
+        """The least delay behind the fitted line in each complete second, oldest first."""
+        return [self._delay_of(point) for point in self._earliest][:-1]
 
     def forget(self, n_seconds: int) -> None:
-        """The latest seconds' samples were numbered wrongly."""
+        """Discard the arrivals of the latest seconds, whose samples were numbered wrongly."""
         for _ in range(n_seconds):
             self._earliest.pop()
 
@@ -57,7 +60,7 @@ class SampleClock:
     def sample_at(self, time: float) -> float:
         return (time - self._offset) / (1 + self._slope) * self._rate
 
-    def _height(self, point: _Point) -> float:
+    def _delay_of(self, point: _Point) -> float:
         return point[1] - self._offset - self._slope * point[0]
 
     def _fit(self) -> None:
@@ -70,7 +73,10 @@ class SampleClock:
 
 
 def _slope_from_below(points: list[_Point]) -> float:
-    """The slope of the lower convex hull at its middle: the line below that is nearest overall."""
+    """The slope of the lower convex hull at its middle.
+
+    Of all the lines below the points, that one is nearest to them overall.
+    """
     hull: list[_Point] = []
     for point in points:
         while len(hull) > 1 and _slope(hull[-2], hull[-1]) >= _slope(hull[-1], point):

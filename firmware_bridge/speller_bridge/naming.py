@@ -13,10 +13,11 @@ def unused_inputs(names: Sequence[str]) -> list[int]:
 
 
 class NamedSource:
-    """Inputs named UNUSED are left out."""
+    """Wraps a `Source` to rename its channels, and to drop the inputs named UNUSED."""
 
     def __init__(self, source: Source, names: Sequence[str]) -> None:
-        self._source, self._names = source, names
+        self._source = source
+        self._names = names
         self._used = [index for index, name in enumerate(names) if name != UNUSED]
 
     def open(self) -> StreamInfo:

@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 
 from speller_bridge.source import Chunk, Floats, StreamInfo
 
-_EVERY_SECONDS = 0.25
+_EVERY_SECONDS = 0.25  # between assessments
 _WINDOW_SECONDS = 1.0
 _STUCK_SECONDS = 0.3
-_REMEMBERED = 13  # assessments, so that a blink is outvoted
+_N_ASSESSMENTS = 13  # assessments, of which the median is taken so that a blink does not count
 _FLAT_MICROVOLTS = 0.2  # peak to peak: below any amplifier's own noise
 _MAINS_MICROVOLTS = 150.0  # RMS. The filter removes far more, but this much means poor contact
 _NOISY_MICROVOLTS = 75.0  # RMS, from 3 to 40 Hz
@@ -31,13 +31,15 @@ _PATCHY_UNTIL = 0.2  # lower, so that the verdict does not flicker
 
 
 class Verdict(StrEnum):
+    """The quality of one channel."""
+
     GOOD = "good"
     NOISY = "noisy"
     MAINS = "mains"
-    PATCHY = "patchy"  # too many samples are lost to bridge
+    PATCHY = "patchy"  # too many samples are lost to interpolate
     FLAT = "flat"
     RAILED = "railed"
-    OFF = "off"
+    OFF = "off"  # the amplifier's lead-off detection has fired
 
     @property
     def is_dead(self) -> bool:
@@ -49,10 +51,12 @@ def impedance_in_words(ohms: float) -> str:
 
 
 class QualityMonitor:
+    """Judges each channel four times a second, and keeps the result in `verdicts`."""
+
     def __init__(self, info: StreamInfo) -> None:
         self._info = info
         self._length = round(_WINDOW_SECONDS * info.rate)
-        self._probe = _band_probe(self._length, info.rate)
+        self._taper, self._band_weights = _taper_and_band_weights(self._length, info.rate)
         self.restart()
 
     def restart(self) -> None:
@@ -61,7 +65,7 @@ class QualityMonitor:
         self._recent: Floats = np.empty((0, len(self._info.channels)))
         self._fresh: list[Floats] = []
         self._n_fresh = 0
-        self._levels: deque[Floats] = deque(maxlen=_REMEMBERED)
+        self._levels: deque[Floats] = deque(maxlen=_N_ASSESSMENTS)
         self._lost = np.zeros(round(_LOSS_SECONDS * self._info.rate), np.bool_)
         self._patchy = False
 
@@ -71,7 +75,8 @@ class QualityMonitor:
         if self._n_fresh < _EVERY_SECONDS * self._info.rate:
             return
         fresh = np.concatenate(self._fresh)
-        self._fresh, self._n_fresh = [], 0
+        self._fresh = []
+        self._n_fresh = 0
         lost = np.asarray(np.isnan(fresh).all(axis=1))
         self._lost = np.concatenate([self._lost, lost])[-len(self._lost) :]
         fresh = np.nan_to_num(fresh[~lost], posinf=1e9, neginf=-1e9)
@@ -80,17 +85,19 @@ class QualityMonitor:
             self._assess(chunk)
 
     def _assess(self, newest: Chunk) -> None:
-        window, rail = self._recent[-self._length :], self._info.rail or np.inf
+        window = self._recent[-self._length :]
+        rail = self._info.rail or np.inf
         tail = window[-round(_STUCK_SECONDS * self._info.rate) :]
         flat = np.ptp(tail, axis=0) < _FLAT_MICROVOLTS
         railed = (np.abs(tail) >= NEAR_RAIL * rail).mean(axis=0) > 0.5
         off = np.zeros_like(flat) if newest.lead_off is None else newest.lead_off
-        power = np.abs(np.fft.rfft((window - window.mean(axis=0)) * self._probe[0], axis=0)) ** 2
-        self._levels.append(np.sqrt(self._probe[1] @ power))
+        tapered = (window - window.mean(axis=0)) * self._taper
+        power = np.abs(np.fft.rfft(tapered, axis=0)) ** 2
+        self._levels.append(np.sqrt(self._band_weights @ power))
         noise, mains = np.sort(self._levels, axis=0)[(len(self._levels) - 1) // 2]
         limit = _PATCHY_UNTIL if self._patchy else _PATCHY_FROM
         self._patchy = _unscored_share(self._lost, self._info.rate) > limit
-        ranked = {
+        ranked = {  # the first that holds is the channel's verdict
             Verdict.OFF: off,
             Verdict.RAILED: railed,
             Verdict.FLAT: flat,
@@ -105,7 +112,7 @@ class QualityMonitor:
         self.stale = not (railed | off).all() and self._repeats(len(tail))
 
     def _repeats(self, length: int) -> bool:
-        """Whether the newest stretch has been seen before, which live EEG never is."""
+        """Whether the last `length` samples repeat earlier ones, which live EEG never does."""
         recent = self._recent
         ends = np.flatnonzero((recent[length - 1 : -1] == recent[-1]).all(axis=1)) + length
         return any(
@@ -137,9 +144,10 @@ def _unscored_share(lost: NDArray[np.bool_], rate: float) -> float:
     return float(np.mean((n_bridged > _MOST_BRIDGED * length) | (n_broken > 0)))
 
 
-def _band_probe(length: int, rate: float) -> tuple[Floats, Floats]:
+def _taper_and_band_weights(length: int, rate: float) -> tuple[Floats, Floats]:
     """A taper, and the weights that turn its power spectrum into EEG and mains mean squares."""
-    taper, hertz = np.hanning(length), np.fft.rfftfreq(length, 1 / rate)
+    taper = np.hanning(length)
+    hertz = np.fft.rfftfreq(length, 1 / rate)
     eeg = (hertz >= 3) & (hertz <= 40)
     mains = (np.abs(hertz - 50) <= 2) | (np.abs(hertz - 60) <= 2)
     return taper[:, None], np.array([eeg, mains]) * 2 / (length * np.sum(taper**2))

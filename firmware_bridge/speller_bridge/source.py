@@ -34,6 +34,8 @@ class SourceEnded(SourceError):
 
 @dataclass(frozen=True)
 class StreamInfo:
+    """An amplifier's stream: its name in messages, its channels, its rate and its limits."""
+
     name: str
     channels: tuple[str, ...]
     rate: float  # Hz, nominal
@@ -59,6 +61,8 @@ def numbered_channels(n_channels: int) -> tuple[str, ...]:
 
 
 class Source(Protocol):
+    """An amplifier, or anything else that streams EEG."""
+
     def open(self) -> StreamInfo:
         """Start streaming, or raise SourceError. May block, and may be called after `close`."""
 

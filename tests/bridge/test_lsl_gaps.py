@@ -1,10 +1,10 @@
 import numpy as np
 
-from speller_bridge.drivers.lsl_gaps import StampGaps
+from speller_bridge.drivers.lsl_gaps import TimestampGaps
 
 
 def passed_through(numbers, stamps):
-    gaps, size = StampGaps(250), 10
+    gaps, size = TimestampGaps(250), 10
     chunks = (slice(start, start + size) for start in range(0, len(stamps), size))
     return np.concatenate([gaps.with_lost_rows(numbers[c, None] * 1.0, stamps[c]) for c in chunks])
 

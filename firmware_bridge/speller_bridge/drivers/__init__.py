@@ -1,1 +1,1 @@
-"""One module an amplifier. Each gives a `Source`."""
+"""Amplifier drivers, each of which gives a `Source`, and the code that they share."""

@@ -28,6 +28,12 @@ _CYTONS = ("cyton", "cyton_daisy")
 
 
 class BrainFlowBoard:
+    """A `Source` for a BrainFlow board, given by its name or number.
+
+    `connection` holds fields of `BrainFlowInputParams`. `unused` lists the inputs, from 0, that a
+    Cyton should power down.
+    """
+
     def __init__(
         self,
         board: str,
@@ -37,11 +43,13 @@ class BrainFlowBoard:
     ) -> None:
         self._name = board_name(board)
         self._family = family_of(self._name)
-        self._port, self._unused = port, unused
-        self._connection = _checked(connection or {})
+        self._port = port
+        self._unused = unused
+        self._connection = _checked_connection(connection or {})
         self._board: Any = None
         self._counter: PacketCounter | None = None
-        self._last_read, self._half_filled = math.inf, False
+        self._last_read = math.inf
+        self._drop_first_sample = False
 
     def open(self) -> StreamInfo:
         libraries = Path(str(files("brainflow")), "lib")
@@ -49,7 +57,8 @@ class BrainFlowBoard:
             raise SourceError(obstacle)
         _load_library()
         parameters = self._parameters()
-        self._device = Path(parameters.serial_port) if parameters.serial_port[:1] == "/" else None
+        is_device_file = parameters.serial_port.startswith("/")
+        self._device = Path(parameters.serial_port) if is_device_file else None
         try:
             self._board = board_shim.BoardShim(_BOARDS[self._name], parameters)
             origin = self._board.get_board_id()  # differs where BrainFlow relays another board
@@ -70,15 +79,17 @@ class BrainFlowBoard:
             data = self._board.get_board_data()
         except BrainFlowError as error:
             raise SourceError(f"The {self._name} stopped. Switch it off and on.") from error
-        last_read, self._last_read = self._last_read, now
+        last_read = self._last_read
+        self._last_read = now
         if not data.shape[1]:
             # BrainFlow says nothing when a port vanishes, and spins a core until it is released.
             if self._device and not self._device.exists():
                 raise SourceError(f"The {self._name} was unplugged. Plug it in again.")
             return None
         arrived = self._arrival(data[self._time_row, -1], last_read)
-        if self._half_filled:
-            data, self._half_filled = data[:, 1:], False
+        if self._drop_first_sample:
+            data = data[:, 1:]
+            self._drop_first_sample = False
         microvolts = data[self._rows].T * self._scale
         if self._counter:
             microvolts = self._counter.place(data[self._counter_row], microvolts)
@@ -97,7 +108,8 @@ class BrainFlowBoard:
         if self._name in _CYTONS and not parameters.serial_port:
             parameters.serial_port = find_port("Cyton", DONGLE)
         if parameters.serial_port and self._family.transport is not Transport.SPI:
-            SerialPort(parameters.serial_port, 115_200).close()  # BrainFlow gives no reason
+            # Try the port first, because BrainFlow does not say why one fails to open.
+            SerialPort(parameters.serial_port, 115_200).close()
         return parameters
 
     def _explain(self, error: BrainFlowError, port: str) -> str:
@@ -111,19 +123,27 @@ class BrainFlowBoard:
         )
 
     def _arrival(self, timestamp: float, last_read: float) -> float:
-        """From BrainFlow's time of day, unless that has stepped or may be the board's own."""
+        """Convert BrainFlow's wall-clock timestamp to `time.perf_counter`.
+
+        The present time is used instead if the wall clock has stepped, or if the timestamp may come
+        from the board's own clock.
+        """
         age = time.time() - timestamp
         now = time.perf_counter()  # read second, so that a delay never makes it early
         believable = 0 <= age <= now - last_read and self._family.transport is not Transport.NETWORK
         return now - age if believable else now
 
     def _describe(self, origin: str, description: dict[str, Any]) -> StreamInfo:
-        family, rate = family_of(origin), description["sampling_rate"]
-        self._rows, self._scale = description["eeg_channels"], family.microvolts
+        family = family_of(origin)
+        rate = description["sampling_rate"]
+        self._rows = description["eeg_channels"]
+        self._scale = family.microvolts
         self._counter_row = description.get("package_num_channel")
         self._time_row = description["timestamp_channel"]
         self._last_read = math.inf
-        self._half_filled = origin == "cyton_daisy"  # its first sample
+        self._drop_first_sample = (
+            origin == "cyton_daisy"
+        )  # a Daisy's first sample is only half filled
         numbering = family.numbering
         self._counter = PacketCounter(numbering, rate) if numbering else None
         return StreamInfo(
@@ -137,7 +157,10 @@ class BrainFlowBoard:
 
 
 def board_descriptions(only: str | None = None) -> dict[str, dict[str, Any]]:
-    """Of the boards that have EEG, with their channels' `names`. It connects to nothing."""
+    """BrainFlow's description of each board that has EEG, by name.
+
+    Each has its channels' `names` added. It connects to nothing.
+    """
     _load_library()
     descriptions = {}
     for name in [board_name(only)] if only else _BOARDS:
@@ -151,11 +174,9 @@ def board_descriptions(only: str | None = None) -> dict[str, dict[str, Any]]:
 
 
 def _channel_names(board: int, description: dict[str, Any]) -> tuple[str, ...]:
-    names, n_channels = (
-        description.get("eeg_names", "").split(","),
-        len(description["eeg_channels"]),
-    )
-    # A Cyton's leads go wherever they are put, whatever BrainFlow calls them.
+    names = description.get("eeg_names", "").split(",")
+    n_channels = len(description["eeg_channels"])
+    # A Cyton's leads can be placed anywhere, so BrainFlow's names for them mean nothing.
     known = (
         len(names) == n_channels
         and all(names)
@@ -165,6 +186,7 @@ def _channel_names(board: int, description: dict[str, Any]) -> tuple[str, ...]:
 
 
 def board_name(text: str) -> str:
+    """The canonical name of a board given by name or number. Raises SourceError."""
     wanted = text.strip().lower().replace("-", "_").replace("_board", "")
     for name, number in _BOARDS.items():
         if wanted == name or text.strip() == str(number):
@@ -174,7 +196,7 @@ def board_name(text: str) -> str:
     raise SourceError(f"BrainFlow has no board called {text!r}. {hint}")
 
 
-def _checked(connection: Mapping[str, str | int]) -> dict[str, str | int]:
+def _checked_connection(connection: Mapping[str, str | int]) -> dict[str, str | int]:
     defaults = vars(board_shim.BrainFlowInputParams())
     checked = dict(connection)
     for name, value in connection.items():

@@ -1,4 +1,4 @@
-"""What BrainFlow's source says about its boards, and its descriptions of them do not."""
+"""Facts about BrainFlow's boards that are in its source code but not in its board descriptions."""
 
 from enum import Enum, auto
 from fnmatch import fnmatchcase
@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 
 class Transport(Enum):
+    """How a board is connected to the computer."""
+
     WIRE = auto()  # USB, a dongle, or nothing at all
     SPI = auto()
     BLE = auto()
@@ -16,16 +18,18 @@ class Transport(Enum):
 class Numbering(NamedTuple):
     """How a board numbers its packets."""
 
-    period: int  # packets, before the numbers come round again
+    period: int  # packets, before the numbers wrap round
     n_samples: int = 1  # in a packet
     step: int = 1  # from one packet's number to the next
 
 
 class Family(NamedTuple):
+    """The properties that a group of similar boards share."""
+
     transport: Transport = Transport.WIRE
     numbering: Numbering | None = None  # None unless the board itself counts its EEG packets
-    microvolts: float = 1.0  # in one of BrainFlow's units; negative if the wiring inverts
-    library: str | None = None  # one more that BrainFlow loads for it, on Linux
+    microvolts: float = 1.0  # per BrainFlow unit; negative if the wiring inverts the EEG
+    library: str | None = None  # an extra shared library that BrainFlow loads for it on Linux
     pc_only: bool = False  # its maker gives that library only as an x86 binary
 
     @property
@@ -33,12 +37,14 @@ class Family(NamedTuple):
         return self.transport in (Transport.BLE, Transport.CLASSIC_BLUETOOTH)
 
 
-_BYTE, _WORD = Numbering(256), Numbering(1 << 32)
-_MUSE, _GANGLION = Numbering(1 << 16, n_samples=12), Numbering(100, n_samples=2)
+_BYTE = Numbering(256)
+_WORD = Numbering(1 << 32)
+_MUSE = Numbering(1 << 16, n_samples=12)
+_GANGLION = Numbering(100, n_samples=2)
 _BLE = Family(Transport.BLE, library="libsimpleble-c.so")
 _CLASSIC = Family(Transport.CLASSIC_BLUETOOTH, library="libBrainFlowBluetooth.so")
 
-# The first pattern that fits a board's name holds.
+# Each key is a list of glob patterns. The first that matches a board's name applies.
 _FAMILIES = {
     "cyton": Family(numbering=_BYTE, microvolts=-1),
     "cyton_daisy": Family(numbering=Numbering(128, step=2), microvolts=-1),

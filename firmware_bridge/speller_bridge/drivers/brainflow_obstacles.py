@@ -11,13 +11,17 @@ from speller_bridge.drivers.brainflow_families import Family, Transport
 _ADAPTERS = Path("/sys/class/bluetooth")
 _SYSTEM_BUS = Path("/run/dbus/system_bus_socket")
 _AF_BLUETOOTH, _RFCOMM = 31, 3  # Linux's numbers; not every Python is built with their names
-_PIEEG_SPI, _PIEEG_GPIO = "/dev/spidev0.0", "/dev/gpiochip0"
+_PIEEG_SPI = "/dev/spidev0.0"
+_PIEEG_GPIO = "/dev/gpiochip0"
 _ANOTHER = "Use it on a laptop, or choose another headset."
 _BUILD = "Run scripts/set-up-pi --brainflow."
 
 
 def find_obstacle(name: str, family: Family, libraries: Path) -> str | None:
-    """Ask before starting the board. It connects to nothing."""
+    """The message saying why the board cannot work here, or None.
+
+    Call it before starting the board. It connects to nothing.
+    """
     if platform.system() != "Linux":
         return None
     if family.pc_only and platform.machine() != "x86_64":
@@ -30,12 +34,14 @@ def find_obstacle(name: str, family: Family, libraries: Path) -> str | None:
 
 
 def explain_unsupported(name: str, family: Family) -> str:
+    """The message for BrainFlow's UNSUPPORTED_BOARD_ERROR."""
     if family.transport is Transport.SPI:
         return f"The {name} needs a Raspberry Pi, and BrainFlow built for it. {_BUILD}"
     return f"BrainFlow cannot drive the {name} on {platform.system()}. Choose another headset."
 
 
 def spi_fault(name: str, port: str) -> str | None:
+    """The message saying why a PiEEG's SPI or GPIO device cannot be opened, or None."""
     for device in (port or _PIEEG_SPI, _PIEEG_GPIO):
         if not Path(device).exists():
             return f"The {name} needs {device}. Switch SPI on with `sudo raspi-config`."
@@ -48,7 +54,7 @@ def _library_fault(name: str, family: Family, library: Path) -> str | None:
     try:
         ctypes.CDLL(str(library))
     except OSError as error:
-        if not str(error).startswith(str(library)):  # then it names one that this one needs
+        if not str(error).startswith(str(library)):  # the error then names a missing dependency
             lacking = str(error).partition(":")[0]
             return f"The {name} needs {lacking}, which this computer lacks. Install it."
         if family.pc_only:
@@ -73,7 +79,10 @@ def _bluetooth_fault(name: str, transport: Transport) -> str | None:
 
 
 def _may_open(address_family: int, protocol: int = 0) -> bool:
-    """The service's sandbox refuses even to make a socket of a kind that it does not allow."""
+    """Whether a socket of this kind can be created.
+
+    The service's sandbox refuses even to make a socket of a kind that it does not allow.
+    """
     try:
         socket.socket(address_family, socket.SOCK_STREAM, protocol).close()
     except OSError:

@@ -13,15 +13,20 @@ from speller_bridge.drivers.serial_port import SerialPort
 from speller_bridge.drivers.serial_source import SerialSource, int24_columns
 from speller_bridge.source import Chunk, SourceError, StreamInfo, numbered_channels
 
-_SYNC, _SIZE, _VERSION = b"\xe5\x9c", 38, 1
-_SAMPLE, _DESCRIPTION = 1, 2
-_PERIOD = 1 << 32
+_SYNC = b"\xe5\x9c"
+_FRAME_SIZE = 38
+_VERSION = 1
+_SAMPLE = 1
+_DESCRIPTION = 2
+_COUNTER_PERIOD = 1 << 32
 _LONGEST_GAP_SECONDS = 30  # a larger step of the counter means that the board restarted
-_MOST_UNDESCRIBED = 4096
+_MOST_UNDESCRIBED = 4096  # samples kept while waiting for a description frame
 
 
 class _Description(NamedTuple):
-    status: int
+    """The payload of a description frame: how the board is set up."""
+
+    status: int  # not 0 if the ADS1299 does not answer
     n_channels: int
     rate: int
     reference: int  # millivolts
@@ -29,15 +34,19 @@ class _Description(NamedTuple):
 
     @property
     def rail(self) -> float:
+        """Full scale, in microvolts."""
         return 1000 * self.reference / self.gain
 
 
 class Bridge(SerialSource):
-    title, baud = "bridge", 500_000
+    """The driver for the bridge, whose frames have a CRC and a 32-bit sample counter."""
+
+    title = "bridge"
+    baud = 500_000
 
     def __init__(self, port: str | None = None) -> None:
         super().__init__(port)
-        self._forget()
+        self._reset_parser()
 
     def parse(self, data: bytes) -> Chunk | None:
         for frame in self._frames(data):
@@ -60,32 +69,40 @@ class Bridge(SerialSource):
         lead_off = np.array([frames[-1][8] >> bit & 1 for bit in range(n_channels)], np.bool_)
         return self._counter.place(counters, microvolts, light, lead_off)
 
-    def _forget(self) -> None:
+    def _reset_parser(self) -> None:
         self._buffer = b""
         self._description: _Description | None = None
         self._samples: deque[tuple[int, bytes]] = deque()
-        self._counter = SampleCounter(_PERIOD)
+        self._counter = SampleCounter(_COUNTER_PERIOD)
         self._last: int | None = None
 
     def _start(self, port: SerialPort) -> None:
-        self._forget()
+        self._reset_parser()
 
     def _describe(self, name: str) -> StreamInfo:
         assert self._description, "samples are passed on only after a description"
         _, n_channels, rate, *_ = self._description
         return StreamInfo(
-            name, numbered_channels(n_channels), rate, self._description.rail, _PERIOD
+            name, numbered_channels(n_channels), rate, self._description.rail, _COUNTER_PERIOD
         )
 
     def _frames(self, data: bytes) -> Iterator[bytes]:
-        buffer, start = self._buffer + data, 0
-        while 0 <= (found := buffer.find(_SYNC, start)) <= len(buffer) - _SIZE:
-            frame = buffer[found : found + _SIZE]
+        """The frames with a valid CRC that `data` completes.
+
+        An unfinished one stays in the buffer.
+        """
+        buffer = self._buffer + data
+        start = 0
+        while True:
+            found = buffer.find(_SYNC, start)
+            if not 0 <= found <= len(buffer) - _FRAME_SIZE:
+                break
+            frame = buffer[found : found + _FRAME_SIZE]
             intact = crc_hqx(frame, 0xFFFF) == 0  # a frame followed by its own CRC leaves zero
-            start = found + (_SIZE if intact else 1)
+            start = found + (_FRAME_SIZE if intact else 1)
             if intact:
                 yield frame
-        self._buffer = buffer[max(start, len(buffer) - _SIZE + 1) :]
+        self._buffer = buffer[max(start, len(buffer) - _FRAME_SIZE + 1) :]
 
     def _take_description(self, description: _Description) -> None:
         if description.status:
@@ -100,7 +117,7 @@ class Bridge(SerialSource):
 
     def _take_sample(self, frame: bytes) -> None:
         counter = int.from_bytes(frame[4:8], "big")
-        step = 1 if self._last is None else (counter - self._last) % _PERIOD
+        step = 1 if self._last is None else (counter - self._last) % _COUNTER_PERIOD
         if step == 0:
             return
         if step > _LONGEST_GAP_SECONDS * (self._description.rate if self._description else 250):

@@ -14,7 +14,7 @@ from speller_bridge.drivers.serial_source import SerialSource, int24_columns
 from speller_bridge.quality import NEAR_RAIL
 from speller_bridge.source import Chunk, Floats, SourceError, StreamInfo, numbered_channels
 
-DONGLE = (0x0403, 0x6015)
+DONGLE = (0x0403, 0x6015)  # USB vendor and product
 RAIL = 4.5e6 / 24  # microvolts, at the default gain
 # The electrodes are on the negative inputs and the reference on the positive, so it inverts.
 _SCALE = -RAIL / (2**23 - 1)
@@ -22,18 +22,32 @@ _PACKET = PacketShape(33, b"\xa0", lambda packet: 0xC0 <= packet[32] <= 0xC6)
 _ANALOGUE_FOOTER = 0xC1
 _CHANNEL_LETTERS = b"12345678QWERTYUI"
 _POWER_DOWN_LETTERS = _CHANNEL_LETTERS.lower()
-_TEST_AMPS, _TEST_HERTZ, _SERIES_OHMS = 6e-9, 31.25, 2200
+_TEST_AMPS = 6e-9
+_TEST_HERTZ = 31.25
+_SERIES_OHMS = 2200
 _TEST_SECONDS = 0.6
 
 
 def power_down_command(inputs: Collection[int]) -> bytes:
-    """An open input floats, and the bias drive would feed that back into every other channel."""
+    """The command that powers down these inputs, numbered from 0.
+
+    An open input floats, and the bias drive would feed that back into every other channel.
+    """
     return b"".join(_POWER_DOWN_LETTERS[index : index + 1] for index in inputs)
 
 
 class Cyton(SerialSource):
-    title, baud, usb_id = "Cyton", 115_200, DONGLE
-    n_channels, rate = 8, 250
+    """The driver for the 8-channel Cyton.
+
+    `photodiode` also reads the analogue input. `impedance` measures each electrode once, before
+    streaming. `unused` lists the inputs, from 0, to power down.
+    """
+
+    title = "Cyton"
+    baud = 115_200
+    usb_id = DONGLE
+    n_channels = 8
+    rate = 250
 
     def __init__(
         self,
@@ -43,10 +57,11 @@ class Cyton(SerialSource):
         unused: Collection[int] = (),
     ) -> None:
         super().__init__(port)
-        self._photodiode, self._wants_impedance = photodiode, impedance
+        self._photodiode = photodiode
+        self._wants_impedance = impedance
         self._unused = unused
         self._impedance: tuple[float, ...] | None = None
-        self._forget()
+        self._reset_parser()
 
     def parse(self, data: bytes) -> Chunk | None:
         packets = self._framer.feed(data)
@@ -62,7 +77,7 @@ class Cyton(SerialSource):
                 self._port.write(b"s")
         super().close()
 
-    def _forget(self) -> None:
+    def _reset_parser(self) -> None:
         self._framer = ChainFramer(_PACKET)
         self._counter = SampleCounter(256 * self.rate // 250)
 
@@ -82,8 +97,10 @@ class Cyton(SerialSource):
         if self._photodiode:
             _ask(port, b"/2")
         if self._wants_impedance and self._impedance is None:
-            self._impedance = tuple(self._measure(port, each) for each in range(self.n_channels))
-        self._forget()
+            self._impedance = tuple(
+                self._measure_impedance(port, each) for each in range(self.n_channels)
+            )
+        self._reset_parser()
         port.write(b"b")
 
     def _choose_channels(self, port: SerialPort, has_daisy: bool) -> None:
@@ -91,7 +108,8 @@ class Cyton(SerialSource):
             _ask(port, b"c")
 
     def _describe(self, name: str) -> StreamInfo:
-        channels, period = numbered_channels(self.n_channels), 256 * self.rate // 250
+        channels = numbered_channels(self.n_channels)
+        period = 256 * self.rate // 250
         return StreamInfo(
             name, channels, self.rate, RAIL, period, self._impedance, turned_upright=True
         )
@@ -105,13 +123,17 @@ class Cyton(SerialSource):
         ]
         return np.array([level / 1023 for level in levels])
 
-    def _measure(self, port: SerialPort, channel: int) -> float:
-        """One channel at a time, because the test current returns through the shared reference."""
+    def _measure_impedance(self, port: SerialPort, channel: int) -> float:
+        """One channel's impedance in ohms, or NaN.
+
+        Channels are measured one at a time, because the test current returns through the shared
+        reference.
+        """
         if channel in self._unused:
             return math.nan
         letter = _CHANNEL_LETTERS[channel : channel + 1]
         _ask(port, b"z%s01Z" % letter)
-        self._forget()
+        self._reset_parser()
         port.write(b"b")
         chunk = self.parse(port.read_until(lambda _: False, _TEST_SECONDS))
         _stop(port)
@@ -122,9 +144,12 @@ class Cyton(SerialSource):
 
 
 class Daisy(Cyton):
+    """The driver for the Cyton with Daisy, whose 16 channels come as two packets of 8."""
+
     title = "Cyton with Daisy"
-    n_channels, rate = 16, 125
-    _half: bytes
+    n_channels = 16
+    rate = 125
+    _half: bytes  # the packet of channels 1-8 that awaits its partner, or empty
     _begun: bool
 
     def parse(self, data: bytes) -> Chunk | None:
@@ -142,9 +167,10 @@ class Daisy(Cyton):
         counters = [packet[1] // 2 for packet in lower]
         return self._counter.place(counters, counts * _SCALE, self._light(lower))
 
-    def _forget(self) -> None:
-        super()._forget()
-        self._half, self._begun = b"", False
+    def _reset_parser(self) -> None:
+        super()._reset_parser()
+        self._half = b""
+        self._begun = False
 
     def _choose_channels(self, port: SerialPort, has_daisy: bool) -> None:
         if not has_daisy and b"no daisy" in _ask(port, b"C").lower():
@@ -155,7 +181,10 @@ class Daisy(Cyton):
 
 
 def _ohms(microvolts: Floats, rate: float) -> float:
-    """From the size of the test current's wave. NaN if that is clipped or absent."""
+    """Impedance from the amplitude of the test current's sine wave.
+
+    NaN if it is clipped or absent.
+    """
     phase = 2 * np.pi * _TEST_HERTZ * np.arange(len(microvolts)) / rate
     terms = np.column_stack([np.sin(phase), np.cos(phase), np.ones(len(phase)), phase])
     present = ~np.isnan(microvolts)
@@ -168,10 +197,11 @@ def _ohms(microvolts: Floats, rate: float) -> float:
 
 def _stop(port: SerialPort) -> None:
     port.write(b"s")
-    time.sleep(0.1)  # for packets still in the air
+    time.sleep(0.1)  # for packets still on the radio link
     port.read()
 
 
 def _ask(port: SerialPort, command: bytes, seconds: float = 0.5) -> bytes:
+    """Send a command, and return the reply, which ends in $$$."""
     port.write(command)
     return port.read_until(lambda reply: b"$$$" in reply, seconds)

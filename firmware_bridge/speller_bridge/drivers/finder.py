@@ -8,15 +8,17 @@ from speller_bridge.drivers.cyton import DONGLE
 from speller_bridge.source import Chunk, Source, SourceError, StreamInfo
 
 NOT_FOUND = "No headset was found. Plug in its cable or dongle, and switch it on."
-_LISTENERS = ("bridge", "modulareeg")  # these send nothing to the port
-_CYTONS = ("daisy", "cyton")  # a Cyton with its Daisy would pass for one without
+_PASSIVE_KINDS = ("bridge", "modulareeg")  # probing for these writes nothing to the port
+_CYTONS = ("daisy", "cyton")  # Daisy first, or it would be taken for a plain Cyton
 
 
 class AnyAmplifier:
+    """A `Source` that probes the USB serial ports, and keeps to the first kind that answers."""
+
     def __init__(self, driver: Callable[[str, str], Source]) -> None:
         """`driver` makes the source of a kind, for a port."""
         self._driver = driver
-        self._found: tuple[str, str, Source] | None = None
+        self._found: tuple[str, str, Source] | None = None  # kind, port and source
 
     def open(self) -> StreamInfo:
         tries = [
@@ -24,7 +26,7 @@ class AnyAmplifier:
             for port in sorted(list_ports.comports(), key=lambda port: port.device)
             for kind in _kinds_on(port.vid, port.pid)
         ]
-        if self._found:  # the one in use comes back quickly, and no other is taken for it
+        if self._found:  # try only the kind in use: that is quick, and no other is mistaken for it
             tries = [each for each in tries if each[0] == self._found[0]]
         faults = []
         for kind, port in tries:
@@ -37,7 +39,7 @@ class AnyAmplifier:
             else:
                 self._found = kind, port, source
                 return info
-        # Of several kinds that were only guesses, no one's fault says what is wrong.
+        # If several kinds were tried, each was a guess, and none of their errors is the cause.
         raise faults[0] if len(faults) == 1 else SourceError(NOT_FOUND)
 
     def read(self, now: float) -> Chunk | None:
@@ -49,9 +51,12 @@ class AnyAmplifier:
 
 
 def _kinds_on(vendor: int | None, product: int | None) -> Sequence[str]:
-    """A Cyton has to be spoken to, so it is looked for only behind the maker of its dongle."""
+    """The kinds of amplifier to try on a USB device, likeliest first.
+
+    Probing for a Cyton writes to the port, so it is done only on devices from its dongle's vendor.
+    """
     if (vendor, product) == DONGLE:
-        return (*_CYTONS, *_LISTENERS)
+        return (*_CYTONS, *_PASSIVE_KINDS)
     if vendor == DONGLE[0]:
-        return (*_LISTENERS, *_CYTONS)
-    return _LISTENERS if vendor is not None else ()
+        return (*_PASSIVE_KINDS, *_CYTONS)
+    return _PASSIVE_KINDS if vendor is not None else ()

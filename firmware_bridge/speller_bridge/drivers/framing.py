@@ -7,27 +7,35 @@ counts only once the next begins where it should, with the next counter value.
 from collections.abc import Callable
 from dataclasses import dataclass
 
-_LINKS_TO_LOCK = 3
+_LINKS_TO_LOCK = 3  # consecutive valid packets that establish synchronisation
 
 
 @dataclass(frozen=True)
 class PacketShape:
+    """The format of a board's fixed-size packets."""
+
     size: int
     header: bytes  # followed by an 8-bit counter
-    plausible: Callable[[bytes], bool]
+    plausible: Callable[[bytes], bool]  # any further check of a whole packet
 
 
 class ChainFramer:
+    """Splits a byte stream into packets, and resynchronises after lost or corrupt bytes."""
+
     def __init__(self, shape: PacketShape) -> None:
         self._shape = shape
         self._counter_at = len(shape.header)
         self._buffer = b""
         self._locked = False
-        self._expected: int | None = None
-        self._latest: dict[int, bytes] = {}  # by counter
+        self._expected: int | None = None  # the next counter value
+        self._latest: dict[int, bytes] = {}  # the last packet seen with each counter value
 
     def feed(self, data: bytes) -> list[bytes]:
-        buffer, size, start, packets = self._buffer + data, self._shape.size, 0, []
+        """Take more bytes, and return the packets that they confirm."""
+        buffer = self._buffer + data
+        size = self._shape.size
+        start = 0
+        packets = []
         while (
             len(buffer) - start
             > size * (1 if self._locked else _LINKS_TO_LOCK + 1) + self._counter_at
@@ -47,7 +55,9 @@ class ChainFramer:
         return packets
 
     def _is_linked(self, buffer: bytes, start: int) -> bool:
-        shape, following = self._shape, start + self._shape.size
+        """Whether a plausible packet begins at `start`, followed by the next header and counter."""
+        shape = self._shape
+        following = start + self._shape.size
         return (
             buffer.startswith(shape.header, start)
             and buffer.startswith(shape.header, following)
@@ -65,13 +75,15 @@ class ChainFramer:
         ]
         if len(found) > 1 and self._expected is not None:  # the data mimics the framing
             ahead = {at: (buffer[at + self._counter_at] - self._expected) % 256 for at in found}
-            found = [at for at in found if ahead[at] == min(ahead.values()) < 16]
+            nearest = min(ahead.values())
+            found = [at for at in found if ahead[at] == nearest and nearest < 16]
         return found[0] if len(found) == 1 else None
 
     def _is_repeat(self, packet: bytes) -> bool:
-        """A stuck board can send its last few packets round and round."""
+        """Whether a packet repeats an earlier one, as when a stuck board loops its last few."""
         counter = packet[self._counter_at]
         if counter != self._expected and self._latest.get(counter) == packet:
             return True
-        self._latest[counter], self._expected = packet, (counter + 1) % 256
+        self._latest[counter] = packet
+        self._expected = (counter + 1) % 256
         return False

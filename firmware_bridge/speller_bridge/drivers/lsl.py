@@ -7,17 +7,18 @@ from xml.etree import ElementTree
 
 import numpy as np
 
-from speller_bridge.drivers.lsl_gaps import StampGaps
+from speller_bridge.drivers.lsl_gaps import TimestampGaps
 from speller_bridge.source import MICROVOLTS_IN, Chunk, SourceError, StreamInfo, numbered_channels
 
 _SEARCH_SECONDS = 1.0
-_PATIENCE_SECONDS = 5.0
+_TIMEOUT_SECONDS = 5.0  # for a stream to answer
 _BUFFER_SECONDS = 10
 _LONGEST_DELAY = 30.0  # seconds. A stamp that is older than this is not on LSL's clock
 _POWER_OF_VOLTS = re.compile(r"0|-[369]")  # as MNE-LSL states a unit
 
 
 def import_pylsl() -> Any:
+    """Import pylsl, which is optional, or raise SourceError with how to install it."""
     try:
         import pylsl
     except (ImportError, RuntimeError) as error:  # the second, if it finds no liblsl
@@ -29,23 +30,27 @@ def import_pylsl() -> Any:
 
 
 class LslStream:
+    """A `Source` for the LSL stream of a given name."""
+
     def __init__(self, name: str) -> None:
-        self._name, self._pylsl = name, import_pylsl()
+        self._name = name
+        self._pylsl = import_pylsl()
         self._inlet: Any = None
 
     def open(self) -> StreamInfo:
         inlet = self._pylsl.StreamInlet(self._find(), _BUFFER_SECONDS, recover=False)
         try:
-            described = inlet.info(_PATIENCE_SECONDS)
-            inlet.time_correction(_PATIENCE_SECONDS)  # only the first estimate has to be waited for
-            inlet.open_stream(_PATIENCE_SECONDS)
+            described = inlet.info(_TIMEOUT_SECONDS)
+            inlet.time_correction(_TIMEOUT_SECONDS)  # only the first estimate has to be waited for
+            inlet.open_stream(_TIMEOUT_SECONDS)
         except RuntimeError as error:
             raise SourceError(
                 f"The LSL stream {self._name} does not answer. Check the firewall at both ends."
             ) from error
         self._columns, names, self._scales = self._eeg_channels(described)
-        self._inlet, self._rate = inlet, described.nominal_srate()
-        self._gaps = StampGaps(self._rate)
+        self._inlet = inlet
+        self._rate = described.nominal_srate()
+        self._gaps = TimestampGaps(self._rate)
         return StreamInfo(f"The LSL stream {self._name}", names, self._rate)
 
     def read(self, now: float) -> Chunk | None:
@@ -85,7 +90,7 @@ class LslStream:
         return found[0]
 
     def _eeg_channels(self, described: Any) -> tuple[list[int], tuple[str, ...], list[float]]:
-        """Their columns, their names, and the microvolts in each one's unit."""
+        """The EEG channels' columns, their names, and their factors to microvolts."""
         numbered = numbered_channels(described.channel_count())
         channels = ElementTree.fromstring(described.as_xml()).findall("desc/channels/channel")
         if len(channels) != len(numbered):
@@ -109,7 +114,7 @@ class LslStream:
 
 
 def _microvolts_in(unit: str) -> float:
-    """0 if it is no unit of voltage."""
+    """Microvolts per `unit`: 1 if no unit is stated, and 0 if it is not a unit of voltage."""
     if _POWER_OF_VOLTS.fullmatch(unit):
         return 10.0 ** (int(unit) + 6)
     return MICROVOLTS_IN.get(unit.casefold(), 0.0) if unit else 1.0

@@ -13,12 +13,15 @@ _PACKET = PacketShape(17, b"\xa5\x5a\x02", lambda packet: max(packet[4:16:2]) < 
 
 
 class ModularEEG(SerialSource):
-    title, baud = "ModularEEG", 57_600
+    """The driver for the ModularEEG: six 10-bit channels at 256 Hz."""
+
+    title = "ModularEEG"
+    baud = 57_600
 
     def __init__(self, port: str | None = None, scale: float = NOMINAL_SCALE) -> None:
         super().__init__(port)
         self._scale = scale
-        self._forget()
+        self._reset_parser()
 
     def parse(self, data: bytes) -> Chunk | None:
         packets = self._framer.feed(data)
@@ -28,11 +31,12 @@ class ModularEEG(SerialSource):
         microvolts = (counts.astype(np.float64) - 512) * self._scale
         return self._counter.place([packet[3] for packet in packets], microvolts)
 
-    def _forget(self) -> None:
-        self._framer, self._counter = ChainFramer(_PACKET), SampleCounter(256)
+    def _reset_parser(self) -> None:
+        self._framer = ChainFramer(_PACKET)
+        self._counter = SampleCounter(256)
 
     def _start(self, port: SerialPort) -> None:
-        self._forget()
+        self._reset_parser()
 
     def _describe(self, name: str) -> StreamInfo:
         return StreamInfo(name, numbered_channels(6), 256, 511 * self._scale, 256)

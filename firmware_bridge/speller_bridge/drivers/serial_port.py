@@ -29,6 +29,8 @@ def find_port(amplifier: str, usb_id: UsbId | None = None) -> str:
 
 
 class SerialPort:
+    """A serial port, opened exclusively. Reads never block, and faults raise SourceError."""
+
     def __init__(self, name: str, baud: int) -> None:
         self.name = name
         try:
@@ -52,7 +54,9 @@ class SerialPort:
             raise self._unplugged() from error
 
     def read_until(self, enough: Callable[[bytes], object], seconds: float) -> bytes:
-        received, deadline = b"", time.perf_counter() + seconds
+        """Read until `enough` accepts all that has come, or `seconds` have passed."""
+        received = b""
+        deadline = time.perf_counter() + seconds
         while not enough(received) and time.perf_counter() < deadline:
             time.sleep(0.01)
             received += self.read()

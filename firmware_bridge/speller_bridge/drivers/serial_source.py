@@ -1,4 +1,4 @@
-"""What our serial drivers share."""
+"""The base class of the serial drivers, and the decoding of 24-bit samples."""
 
 import time
 from abc import ABC, abstractmethod
@@ -14,19 +14,20 @@ FIRST_DATA_SECONDS = 4.0  # an Arduino restarts when its port is opened
 
 
 class SerialSource(ABC):
-    title: ClassVar[str]
+    """A `Source` on a serial port. A subclass starts its board, and parses its bytes."""
+
+    title: ClassVar[str]  # the board's name in messages
     baud: ClassVar[int]
     usb_id: ClassVar[UsbId | None] = None
 
     def __init__(self, port: str | None = None) -> None:
         self._port_name = port
         self._port: SerialPort | None = None
-        self._early: Chunk | None = None
+        self._first_chunk: Chunk | None = None  # read while opening, and not yet passed on
 
     def open(self) -> StreamInfo:
-        self._port = port = SerialPort(
-            self._port_name or find_port(self.title, self.usb_id), self.baud
-        )
+        port = SerialPort(self._port_name or find_port(self.title, self.usb_id), self.baud)
+        self._port = port
         try:
             self._start(port)
             deadline = time.perf_counter() + FIRST_DATA_SECONDS
@@ -40,12 +41,13 @@ class SerialSource(ABC):
         except BaseException:
             self.close()
             raise
-        self._early = first
+        self._first_chunk = first
         return self._describe(f"The {self.title} on {port.name}")
 
     def read(self, now: float) -> Chunk | None:
-        if self._early:
-            chunk, self._early = self._early, None
+        if self._first_chunk:
+            chunk = self._first_chunk
+            self._first_chunk = None
             return chunk
         data = self._port.read() if self._port else b""
         # Not `now`: a thread that was held up since then would make samples seem to come early.
@@ -56,7 +58,7 @@ class SerialSource(ABC):
     def close(self) -> None:
         if self._port:
             self._port.close()
-        self._port = self._early = None
+        self._port = self._first_chunk = None
 
     @abstractmethod
     def parse(self, data: bytes) -> Chunk | None:
@@ -67,11 +69,15 @@ class SerialSource(ABC):
         """Forget any earlier stream, and make the board send."""
 
     @abstractmethod
-    def _describe(self, name: str) -> StreamInfo: ...
+    def _describe(self, name: str) -> StreamInfo:
+        """The stream's description. It is called once the first samples have been parsed."""
 
 
 def int24_columns(packets: list[bytes], offset: int, n_columns: int) -> Floats:
-    """Big-endian signed values. A byte must follow the last one in each packet."""
+    """Decode big-endian signed 24-bit values at `offset`, to `(n_packets, n_columns)`.
+
+    Each is read as 32 bits and shifted, so a byte must follow the last one in each packet.
+    """
     shape, strides = (len(packets), n_columns), (len(packets[0]), 3)
     words = np.ndarray(shape, np.dtype(">i4"), b"".join(packets), offset, strides)
     return np.array(words >> 8, np.float64)
