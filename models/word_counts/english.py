@@ -11,12 +11,12 @@ from pathlib import Path
 import numpy as np
 
 from speller_models.arrays import Floats, Integers
-from speller_models.language.followers import Followers
+from speller_models.language.followers import NgramSuccessors
 from speller_models.language.vocabulary import Vocabulary, compile_counts
 from word_counts.sources import file_of, spellchecker_counts
-from word_counts.sphinx_trie import Grams, read_trie
+from word_counts.sphinx_trie import Ngrams, read_trie
 
-# Not offered, lest an error put them in somebody's mouth. Once typed they are learnt like any word.
+# Never offered, so that a wrong selection cannot say one. Once typed they are learnt like any word.
 _OFFENSIVE = re.compile(
     r"fuck|shit|bitch|cunt|whore|slut|nigg|^fag|asshole|bastard|^retard|^wank|^porn|^dildo|^blowjob"
     r"|^(ass|arse|dick|cock|prick|puss(y|ie)|tit|titt(y|ie)|boob|twat|cum|horny|piss(ed)?"
@@ -24,8 +24,11 @@ _OFFENSIVE = re.compile(
     r"|goddamn(ed)?|dumbass|jackass)('?s)?$|^asses$"
 )
 _HESITATIONS = {"ah", "eh", "er", "hm", "hmm", "huh", "mm", "uh", "um"}  # nobody types these
-_N_PAIRS, _N_TRIPLES = 300_000, 1_100_000  # 7 MB; twice as many save only 1% more selections
-_SENTENCE_START, _SENTENCES_A_WORD = "<s>", 0.2
+# These take 7 MB. Twice as many save only 1% more selections.
+_N_PAIRS = 300_000
+_N_TRIPLES = 1_100_000
+_SENTENCE_START = "<s>"
+_SENTENCES_A_WORD = 0.2
 
 
 def sphinx_model() -> Path:
@@ -33,22 +36,25 @@ def sphinx_model() -> Path:
 
 
 def compile_english() -> Vocabulary:
+    """The English vocabulary, with Sphinx's most useful bigrams and trigrams."""
     spellings, singles, pairs, triples = read_trie(sphinx_model())
     vocabulary = compile_counts(_counts(dict(zip(spellings, singles.chances, strict=True))), {})
     start = len(vocabulary.words)
     ours = {word: place for place, word in enumerate([*vocabulary.words, _SENTENCE_START])}
     places = np.array([ours.get(word, -1) for word in spellings])
 
-    def kept(grams: Grams, extra: Floats, how_often: Floats, n_kept: int) -> Followers:
+    def pruned(grams: Ngrams, extra: Floats, how_often: Floats, n_kept: int) -> NgramSuccessors:
+        """The `n_kept` n-grams with the most probability mass: `how_often` × `extra`."""
         words = places[grams.words]
         usable = (words >= 0).all(axis=1) & (words[:, -1] < start) & (extra > 0)
         best = np.argsort(np.where(usable, -how_often * extra, 0), kind="stable")[:n_kept]
         contexts = (
             words[best, 0] if grams is pairs else words[best, 0] * (start + 1) + words[best, 1]
         )
-        return Followers.of(contexts, words[best, -1], extra[best])
+        return NgramSuccessors.of(contexts, words[best, -1], extra[best])
 
-    # Sphinx backs off, and we interpolate: an n-gram's share is what it has above the backed-off.
+    # Sphinx's model backs off, and ours interpolates. So an n-gram's share is its probability minus
+    # the one that backing off would give.
     first, second = pairs.words.T
     pair_extra = pairs.chances - singles.backoffs[first] * singles.chances[second]
     head, tail = (_rows_of(pairs, triples.words[:, part]) for part in (slice(2), slice(1, 3)))
@@ -56,12 +62,13 @@ def compile_english() -> Vocabulary:
     how_often = np.append(vocabulary.shares, _SENTENCES_A_WORD)[places]
     return replace(
         vocabulary,
-        pairs=kept(pairs, pair_extra, how_often[first], _N_PAIRS),
-        triples=kept(triples, triple_extra, (how_often[first] * pairs.chances)[head], _N_TRIPLES),
+        pairs=pruned(pairs, pair_extra, how_often[first], _N_PAIRS),
+        triples=pruned(triples, triple_extra, (how_often[first] * pairs.chances)[head], _N_TRIPLES),
     )
 
 
 def _counts(heard: dict[str, float]) -> dict[str, float]:
+    """Each word's frequency in the subtitles plus its probability in Sphinx's model."""
     counts = spellchecker_counts("en")
     total = sum(counts.values())
     return {
@@ -71,7 +78,10 @@ def _counts(heard: dict[str, float]) -> dict[str, float]:
     }
 
 
-def _rows_of(pairs: Grams, wanted: Integers) -> Integers:
-    """The trie holds its pairs in order of their last word, and then their first."""
+def _rows_of(pairs: Ngrams, wanted: Integers) -> Integers:
+    """The rows of `pairs` that hold `wanted`.
+
+    The trie sorts pairs by last word, and then by first.
+    """
     digits = np.array([1, 1 << 20])
     return (pairs.words @ digits).searchsorted(wanted @ digits).clip(max=len(pairs.words) - 1)

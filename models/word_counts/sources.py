@@ -7,13 +7,13 @@ from pathlib import Path
 
 
 def spellchecker_counts(code: str) -> dict[str, float]:
-    """Empty for a language that pyspellchecker lacks."""
+    """pyspellchecker's word counts for a language, or none if it lacks that language."""
     path = file_of("pyspellchecker", f"spellchecker/resources/{code}.json.gz")
     return json.loads(gzip.decompress(path.read_bytes())) if path.is_file() else {}
 
 
 def licences() -> str:
-    """Both sources ask that their terms go wherever what is made of them goes."""
+    """The text of both sources' licences, which must accompany anything derived from them."""
     return "\n\n".join(
         f"From {package}:\n\n{file.read_text('utf-8')}"
         for package in ("pocketsphinx", "pyspellchecker")
@@ -23,5 +23,5 @@ def licences() -> str:
 
 
 def file_of(package: str, name: str) -> Path:
-    """Found without importing the package, which may need a sound card's library."""
+    """The path of a package's file, without importing it, which may need a sound card's library."""
     return Path(str(distribution(package).locate_file(name)))

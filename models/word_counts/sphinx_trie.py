@@ -17,21 +17,23 @@ _CODE_BITS = 16
 _UNIGRAM = np.dtype([("chance", "<f4"), ("backoff", "<f4"), ("next", "<u4")])
 
 
-class Grams(NamedTuple):
+class Ngrams(NamedTuple):
+    """All the n-grams of one order in a back-off model."""
+
     words: Integers  # (n_grams, order), in the order spoken
     chances: Floats  # of the last word, after the others
-    backoffs: Floats  # what a word that is unknown after all of them keeps of its chance
+    backoffs: Floats  # the back-off weight of each n-gram as a context
 
 
-def read_trie(path: Path) -> tuple[list[str], Grams, Grams, Grams]:
-    """The spellings; and the words, the pairs and the triples."""
+def read_trie(path: Path) -> tuple[list[str], Ngrams, Ngrams, Ngrams]:
+    """Read the model's spellings, unigrams, bigrams and trigrams."""
     content = path.read_bytes()
     if not content.startswith(_MAGIC):
         raise ValueError(f"{path} is not a trie of trigrams. Build with pocketsphinx 5.")
     n_words, n_pairs, n_triples = np.frombuffer(content, "<u4", 3, len(_MAGIC)).tolist()
     place = len(_MAGIC) + 16
     tables = np.frombuffer(content, "<f4", 3 << _CODE_BITS, place)
-    pair_chances, pair_backoffs, triple_chances = _plain(tables).reshape(3, -1)
+    pair_chances, pair_backoffs, triple_chances = _from_logarithms(tables).reshape(3, -1)
     place += tables.nbytes
     records = np.frombuffer(content, _UNIGRAM, n_words + 1, place)
     place += records.nbytes
@@ -42,18 +44,23 @@ def read_trie(path: Path) -> tuple[list[str], Grams, Grams, Grams]:
     spellings = content[place + 4 :].decode().split("\0")[:-1]
 
     every = np.arange(n_words)
-    singles = Grams(every[:, None], _plain(records["chance"][:-1]), _plain(records["backoff"][:-1]))
+    singles = Ngrams(
+        every[:, None],
+        _from_logarithms(records["chance"][:-1]),
+        _from_logarithms(records["backoff"][:-1]),
+    )
     last = every.repeat(np.diff(records["next"]))
     n_used = len(last)  # a few fewer than the header says
     both = np.column_stack([before[:n_used], last])
-    pairs = Grams(both, pair_chances[chance[:n_used]], pair_backoffs[backoff[:n_used]])
+    pairs = Ngrams(both, pair_chances[chance[:n_used]], pair_backoffs[backoff[:n_used]])
     ends = both.repeat(np.diff(following[: n_used + 1]), axis=0)
     all_three = np.column_stack([first[: len(ends)], ends])
-    triples = Grams(all_three, triple_chances[code[: len(ends)]], np.ones(0))
+    triples = Ngrams(all_three, triple_chances[code[: len(ends)]], np.ones(0))
     return spellings, singles, pairs, triples
 
 
-def _plain(logarithms: Floats) -> Floats:
+def _from_logarithms(logarithms: Floats) -> Floats:
+    """Probabilities from Sphinx's logarithms, which are to the base 1.0001."""
     return 1.0001 ** logarithms.astype(np.float64)
 
 
@@ -63,7 +70,8 @@ def _unpack(
     """Each field of the records that start at `place`, and where the next part starts."""
     n_bytes = (n_records * sum(widths) + 7) // 8
     at_each_byte = np.ndarray(n_bytes, "<u4", content, place, strides=(1,))
-    bits, fields = np.arange(n_records, dtype=np.int64) * sum(widths), []
+    bits = np.arange(n_records, dtype=np.int64) * sum(widths)
+    fields = []
     for width in widths:
         fields.append((at_each_byte[bits >> 3] >> (bits & 7) & (1 << width) - 1).astype(np.int32))
         bits += width

@@ -1,1 +1,1 @@
-"""The language model: counts of words and word pairs, and predictions from them."""
+"""The language model: word n-grams, an optional neural network, and predictions from them."""

@@ -5,13 +5,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-Chances = NDArray[np.float32]  # one for each word of a vocabulary
+Chances = NDArray[np.float32]  # probabilities, one for each word of a vocabulary
 
 
-class Followers(NamedTuple):
-    """The words after `contexts[i]` are `words[starts[i] : starts[i + 1]]`.
+class NgramSuccessors(NamedTuple):
+    """The words that follow each context, with their probabilities, as a sparse (CSR) table.
 
-    Their shares sum to less than 1, and the rest is left to the next shorter context.
+    The words after `contexts[i]` are `words[starts[i] : starts[i + 1]]`. Their shares sum to less
+    than 1, and the rest is left to the next shorter context.
     """
 
     contexts: NDArray[np.uint32]  # sorted
@@ -20,8 +21,8 @@ class Followers(NamedTuple):
     shares: NDArray[np.float16]
 
     @classmethod
-    def of(cls, contexts: ArrayLike, words: ArrayLike, shares: ArrayLike) -> "Followers":
-        """From one entry for each word after each context, in any order."""
+    def of(cls, contexts: ArrayLike, words: ArrayLike, shares: ArrayLike) -> "NgramSuccessors":
+        """Build the table from parallel arrays with one entry for each n-gram, in any order."""
         order = np.argsort(np.asarray(contexts), kind="stable")
         distinct, starts = np.unique(np.asarray(contexts, np.uint32)[order], return_index=True)
         return cls(
@@ -32,7 +33,7 @@ class Followers(NamedTuple):
         )
 
     def refine(self, chances: Chances, context: int) -> None:
-        """In place, from the chances after a shorter context to those after this one."""
+        """Turn the probabilities after a shorter context into those after this one, in place."""
         place = int(self.contexts.searchsorted(np.uint32(context)))
         if place < len(self.contexts) and self.contexts[place] == context:
             span = slice(self.starts[place], self.starts[place + 1])

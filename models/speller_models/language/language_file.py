@@ -1,7 +1,7 @@
 """The `.words` file: the line `SPELLER-WORDS <version>`, a CRC-32 of the rest, and arrays.
 
-A line of JSON gives each array's name, type and shape. They are used where they lie, so the file
-loads in milliseconds and takes no more memory than its size.
+A line of JSON gives each array's name, type and shape. The arrays are views of the file's bytes, so
+it loads in milliseconds and takes no more memory than its size.
 """
 
 import io
@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from speller_models.atomic import write_atomically
 from speller_models.errors import ModelError
-from speller_models.language.followers import Followers
+from speller_models.language.followers import NgramSuccessors
 from speller_models.language.network import Network
 from speller_models.language.vocabulary import Vocabulary, counted_pairs
 
@@ -24,23 +24,26 @@ ENGLISH = Path(__file__).with_name("english.words")  # made when the package is 
 SIZE_LIMIT = 256 << 20
 _MAGIC = b"SPELLER-WORDS"
 _FIRST_LINES = {_MAGIC + b" %d\n" % version: version for version in (1, 2)}
-HEAD = len(_MAGIC) + 3 + 4  # bytes, with the checksum: enough to know a file by
+HEAD = len(_MAGIC) + 3 + 4  # bytes, with the checksum: enough to identify a file
 _ALIGNMENT = 64
 
 _Arrays = dict[str, NDArray[Any]]
 
 
 class LanguageFile(NamedTuple):
+    """A `.words` file's bytes, and the vocabulary read from them."""
+
     content: bytes
     vocabulary: Vocabulary
 
 
 def built_in_words(code: str) -> Path:
+    """The path of a built-in language's `.words` file, which may not exist."""
     return ENGLISH if code == "en" else ENGLISH.with_stem(code)
 
 
 def looks_like_language(path: Path) -> bool:
-    """Raises OSError."""
+    """Whether the file begins as a `.words` file does. Raises OSError."""
     with path.open("rb") as file:
         return file.read(len(_MAGIC)) == _MAGIC
 
@@ -59,12 +62,13 @@ def load_vocabulary(path: Path) -> Vocabulary:
 
 
 def load_language(path: Path) -> LanguageFile:
-    """Of this version or any earlier one."""
+    """Read a `.words` file of this version or any earlier one. Raises ModelError."""
     try:
         if path.stat().st_size > SIZE_LIMIT:
             raise ValueError(f"it is over {SIZE_LIMIT >> 20} MB")
         content = path.read_bytes()
-        version, checksum = _FIRST_LINES.get(content[: HEAD - 4]), content[HEAD - 4 : HEAD]
+        version = _FIRST_LINES.get(content[: HEAD - 4])
+        checksum = content[HEAD - 4 : HEAD]
         if version is None or zlib.crc32(memoryview(content)[HEAD:]).to_bytes(4) != checksum:
             raise ValueError("it is damaged, or from a newer version")
         if version == 1:
@@ -84,11 +88,15 @@ def _arrays_of(vocabulary: Vocabulary) -> _Arrays:
         graph = np.frombuffer(network.graph, np.uint8)
         groups["network"] = {"graph": graph, "spellings": network.spellings}
         groups["weights"] = network.weights
-    return arrays | {f"{name}/{k}": each for name in groups for k, each in groups[name].items()}
+    for group, members in groups.items():
+        for name, array in members.items():
+            arrays[f"{group}/{name}"] = array
+    return arrays
 
 
 def _arrays_in(content: bytes) -> _Arrays:
-    place, arrays = content.index(b"\n", HEAD) + 1, {}
+    place = content.index(b"\n", HEAD) + 1
+    arrays = {}
     for name, (kind, shape) in json.loads(content[HEAD:place]).items():
         place += -place % _ALIGNMENT
         arrays[name] = np.frombuffer(content, kind, math.prod(shape), place).reshape(shape)
@@ -101,7 +109,7 @@ def _from_arrays(arrays: _Arrays) -> Vocabulary:
         return {k.partition("/")[2]: v for k, v in arrays.items() if k.startswith(f"{name}/")}
 
     alphabet, *words = arrays["text"].tobytes().decode().split("\n")
-    pairs, triples = (Followers(**group(name)) for name in ("pairs", "triples"))
+    pairs, triples = (NgramSuccessors(**group(name)) for name in ("pairs", "triples"))
     network = None
     if parts := group("network"):
         network = Network(parts["graph"].tobytes(), group("weights"), parts["spellings"])

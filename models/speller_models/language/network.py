@@ -1,4 +1,4 @@
-"""A neural language model, as an ONNX graph from tokens to the chances of the next token."""
+"""A neural language model, as an ONNX graph from tokens to the next token's probabilities."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ from speller_models.language.followers import Chances
 from speller_models.onnx_safety import check_graph
 from speller_models.onnx_session import open_session
 
-MOST_TOKENS = 24  # of the message. Each takes time, and older ones tell little
+MOST_TOKENS = 24  # of context. Each takes time, and older ones add little
 NO_TOKEN = 0xFFFF
 UNLISTED, FULL_STOP = -2, -1  # the rows of `spellings` that follow the vocabulary's words
 _WEIGHT = 0.8  # of the network against the trigrams
@@ -21,7 +21,9 @@ _WEIGHT = 0.8  # of the network against the trigrams
 
 @dataclass(frozen=True, eq=False)
 class Network:
-    """The weights are the graph's inputs, so that onnxruntime makes no copy of them.
+    """A neural language model, with the tokens of every word in the vocabulary.
+
+    The weights are the graph's inputs, so that onnxruntime makes no copy of them.
 
     `spellings` is `(n_words + 2, 2, n_tokens)`: each word's tokens in its usual case and with a
     capital, padded with `NO_TOKEN`. So the device needs no tokeniser.
@@ -32,14 +34,18 @@ class Network:
     spellings: NDArray[np.uint16]
 
     def next_tokens(self, sentences: Sequence[Sequence[int | None]]) -> Chances:
-        """After these words, given by their places in the vocabulary. It is slow, and raises
-        ModelError if the graph does not work."""
+        """The probability of each token after these sentences.
+
+        Words are given by their indices in the vocabulary, or None if unlisted. It is slow, and
+        raises ModelError if the graph does not work.
+        """
         rows = [FULL_STOP]
         for sentence in sentences:
             rows += [UNLISTED if place is None else place for place in sentence]
-            rows += [] if sentence is sentences[-1] or not sentence else [FULL_STOP]
-        opens = np.array([False, *(row == FULL_STOP for row in rows[:-1])])
-        tokens = self.spellings[rows, np.where(opens, 1, 0)].ravel()
+            if sentence and sentence is not sentences[-1]:
+                rows.append(FULL_STOP)
+        starts_sentence = np.array([False, *(row == FULL_STOP for row in rows[:-1])])
+        tokens = self.spellings[rows, np.where(starts_sentence, 1, 0)].ravel()
         feed = {"tokens": tokens[tokens != NO_TOKEN][-MOST_TOKENS:].astype(np.int64)}
         try:
             chances: Chances = self._session.run(["chances"], feed | self.weights)[0]
@@ -52,13 +58,17 @@ class Network:
         return chances
 
     def blend(self, tokens: Chances, trigrams: Chances) -> Chances:
-        """The chances of the words. Those that begin with one token share its chance as they do
-        under the trigrams, so that no word needs a second run of the graph."""
+        """Word probabilities: a weighted geometric mean of the network's and the trigrams'.
+
+        Words that begin with the same token share its probability in the trigrams' proportions, so
+        that no word needs a second run of the graph.
+        """
         firsts = self.spellings[:UNLISTED, :, 0]
         sharing = np.bincount(firsts.ravel(), trigrams.repeat(2), len(tokens))
         neural = trigrams * (tokens / (sharing + 1e-30))[firsts].sum(axis=1)
         blended: Chances = (neural**_WEIGHT * trigrams ** (1 - _WEIGHT)).astype(np.float32)
-        return blended / total if (total := blended.sum()) > 0 else trigrams
+        total = blended.sum()
+        return blended / total if total > 0 else trigrams
 
     @cached_property
     def _session(self) -> Any:

@@ -10,12 +10,12 @@ from itertools import pairwise
 import numpy as np
 
 from speller_models.arrays import Floats, Integers
-from speller_models.language.followers import Chances, Followers
+from speller_models.language.followers import Chances, NgramSuccessors
 from speller_models.language.network import Network
 
 MOST_WORDS = 25_000
 _MOST_PAIRS = 200_000
-_PAIR_SHARE = 0.6  # of a word's chance, where the word before has many known followers
+_PAIR_SHARE = 0.6  # the bigrams' greatest weight, for a word with many known successors
 # Letters, with the marks that Indic, Thai, Hebrew and Arabic writing puts on them.
 _LETTER = r"(?:[^\W\d_]|[\u0300-\u036f\u0591-\u05c7\u064b-\u065f\u0900-\u0963\u0970-\u0e4e])"
 WORD = re.compile(rf"{_LETTER}+(?:'{_LETTER}+)*")
@@ -26,16 +26,19 @@ Pair = tuple[str, str]
 
 @dataclass(frozen=True, eq=False)
 class Vocabulary:
+    """A word list with its interpolated trigram model, and perhaps a neural model too."""
+
     words: list[str]  # lower case, sorted
-    shares: Chances  # sum to 1
+    shares: Chances  # unigram probabilities, which sum to 1
     alphabet: str  # most used first
-    # A context is a word's place, or `len(words)` for the start of a sentence.
-    # That of a triple has its two places as digits, in base `len(words) + 1`.
-    pairs: Followers
-    triples: Followers = Followers.of([], [], [])  # noqa: RUF009
+    # A bigram's context is a word's index, or `len(words)` for the start of a sentence.
+    # A trigram's context has two such indices as its digits, in base `len(words) + 1`.
+    pairs: NgramSuccessors
+    triples: NgramSuccessors = NgramSuccessors.of([], [], [])  # noqa: RUF009
     network: Network | None = None
 
     def place_of(self, word: str) -> int | None:
+        """A word's index in `words`, or None."""
         place = bisect_left(self.words, word)
         return place if self.words[place : place + 1] == [word] else None
 
@@ -43,7 +46,7 @@ class Vocabulary:
         return [self.words[place] for place in (-self.shares).argsort(kind="stable")[:n_words]]
 
     def chances_after(self, sentence: Sequence[str]) -> Chances:
-        """Of the next word, given those that its sentence has so far."""
+        """The probability of each word coming next, given the words of the sentence so far."""
         start = len(self.words)
         first, second = [None, start, *map(self.place_of, sentence[-2:])][-2:]
         chances = self.shares.copy()
@@ -55,11 +58,13 @@ class Vocabulary:
 
 
 def clauses(text: str) -> list[list[str]]:
+    """The lower-case words of each clause of `text`."""
     parts = _CLAUSE_END.split(text.lower().replace("’", "'"))
     return [WORD.findall(part) for part in parts]
 
 
 def count_text(text: str) -> tuple[Counter[str], Counter[Pair]]:
+    """The counts of words, and of adjacent pairs within a clause."""
     words: Counter[str] = Counter()
     pairs: Counter[Pair] = Counter()
     for clause in clauses(text):
@@ -69,6 +74,7 @@ def count_text(text: str) -> tuple[Counter[str], Counter[Pair]]:
 
 
 def compile_counts(words: Mapping[str, float], pairs: Mapping[Pair, float]) -> Vocabulary:
+    """A bigram vocabulary of the commonest words and pairs, from their counts."""
     usable = (
         word for word in words if words[word] > 0 and len(word) <= 30 and WORD.fullmatch(word)
     )
@@ -86,12 +92,12 @@ def compile_counts(words: Mapping[str, float], pairs: Mapping[Pair, float]) -> V
     by_use = sorted(letters, key=lambda letter: -letters[letter])
     alphabet = "".join(letter for letter in by_use[:100] if letters[letter] > 2e-4)
     seconds = np.array([index[second] for _, second in known], np.int64)
-    followers = counted_pairs(firsts, seconds, weights)
-    return Vocabulary(kept, (shares / shares.sum()).astype(np.float32), alphabet, followers)
+    successors = counted_pairs(firsts, seconds, weights)
+    return Vocabulary(kept, (shares / shares.sum()).astype(np.float32), alphabet, successors)
 
 
-def counted_pairs(firsts: Integers, seconds: Integers, counts: Floats) -> Followers:
-    """A word's followers are trusted the more, the more of them are known."""
-    n_followers = np.bincount(firsts)[firsts]
-    trust = _PAIR_SHARE * n_followers / (n_followers + 10)
-    return Followers.of(firsts, seconds, trust * counts / np.bincount(firsts, counts)[firsts])
+def counted_pairs(firsts: Integers, seconds: Integers, counts: Floats) -> NgramSuccessors:
+    """The bigram table from counts. The more successors a word has, the more weight they get."""
+    n_successors = np.bincount(firsts)[firsts]
+    trust = _PAIR_SHARE * n_successors / (n_successors + 10)
+    return NgramSuccessors.of(firsts, seconds, trust * counts / np.bincount(firsts, counts)[firsts])
