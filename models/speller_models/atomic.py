@@ -6,14 +6,14 @@ from pathlib import Path
 
 
 def write_atomically(path: Path, content: bytes) -> None:
-    """The file is readable by its owner alone."""
+    """Write a temporary file, and rename it to `path`. It is readable by its owner alone."""
     partial = path.with_name(f".{path.name}.partial")
     try:
         with open(partial, "wb", opener=open_privately) as file:
             file.write(content)
             file.flush()
             os.fsync(file.fileno())
-        _hand_over(partial)
+        _chown_like_folder(partial)
         partial.replace(path)
     except OSError:
         with contextlib.suppress(OSError):
@@ -23,11 +23,12 @@ def write_atomically(path: Path, content: bytes) -> None:
 
 
 def open_privately(name: str, flags: int) -> int:
+    """An `opener` for `open`, which creates files that only their owner can read."""
     return os.open(name, flags, 0o600)
 
 
 def sync_folder(folder: Path) -> None:
-    """Make a new name last. Windows cannot open a folder, and needs no such step."""
+    """Flush a folder's entries to disk. Windows cannot open a folder, and needs no such step."""
     with contextlib.suppress(OSError):
         descriptor = os.open(folder, os.O_RDONLY)
         try:
@@ -37,15 +38,16 @@ def sync_folder(folder: Path) -> None:
 
 
 def make_private_folder(folder: Path) -> None:
+    """Create a folder and any missing parents, accessible to their owner alone."""
     if not folder.is_dir():
         make_private_folder(folder.parent)
         folder.mkdir(mode=0o700, exist_ok=True)
-        _hand_over(folder)
+        _chown_like_folder(folder)
         sync_folder(folder.parent)
 
 
-def _hand_over(path: Path) -> None:
-    """What root writes in the service's folder must stay readable by the service."""
+def _chown_like_folder(path: Path) -> None:
+    """Under root, give `path` to its folder's owner, so that the service can still read it."""
     if hasattr(os, "geteuid") and os.geteuid() == 0:
         with contextlib.suppress(OSError):
             folder = path.parent.stat()

@@ -9,7 +9,7 @@ _RENAMED = {"t3": "t7", "t4": "t8", "t5": "p7", "t6": "p8"}  # the 10-20 system'
 
 
 def plain_name(name: str) -> str:
-    """`EEG Pz-Ref` is `Pz`."""
+    """A channel's name without its type and reference: `EEG Pz-Ref` becomes `Pz`."""
     match = _DECORATED.fullmatch(name.strip())
     return match[1] if match else name.strip()
 

@@ -1,4 +1,4 @@
-"""From a stream of samples to one decimated epoch a flash. Training and the device share this."""
+"""Cutting one filtered, decimated epoch for each flash. Training and the device share this."""
 
 from collections import deque
 from collections.abc import Iterator, Sequence
@@ -14,9 +14,9 @@ Tag = TypeVar("Tag")
 
 _HISTORY_SECONDS = 12.0  # how late a flash may be announced
 _LONG_GAP_SECONDS = 0.2  # the electrodes' offsets may have moved, so the filter starts afresh
-_SETTLE_SECONDS = 0.5
+_SETTLE_SECONDS = 0.5  # after that restart, in which no epoch is trusted
 _STUCK_SECONDS = 0.15  # live EEG never holds one value this long
-_LONGEST_BRIDGE_SECONDS = 0.1
+_LONGEST_BRIDGE_SECONDS = 0.1  # a gap up to this long is bridged, that is, interpolated
 _MOST_BRIDGED = 0.4  # of an epoch's samples
 MAINS_HERTZ = (50, 60)
 _HUM_SECONDS = 0.1  # just long enough to tell 50 Hz from 60
@@ -25,6 +25,8 @@ _HUM_BITS = 16
 
 @dataclass(frozen=True, eq=False)
 class SignalPath:
+    """The preprocessing of a model: its sampling rate, its filter and its epoch's sample points."""
+
     rate: float  # Hz
     filter: FilterDesign
     offsets: Integers  # the samples that an epoch keeps, counted from the flash
@@ -41,16 +43,18 @@ class SignalPath:
 
 @dataclass(frozen=True, eq=False)
 class Epoch:
+    """The filtered EEG after one flash, with what is known of its quality."""
+
     counts: Integers  # (n_points, n_channels), filtered
     stuck: Flags  # (n_channels,): flat or railed during the epoch
     bridged: float  # the share of its samples that were lost and filled in
 
 
 class _GapFiller:
-    """Fills a short gap with a straight line, and carries the mains hum on across it.
+    """Interpolates a short gap with a straight line plus the extrapolated mains hum.
 
     Hum can be many times the size of the EEG. A line between two of its peaks, or a hole in it,
-    would pass the notches as a false wave.
+    would pass through the notch filters as a false wave.
     """
 
     def __init__(self, rate: float) -> None:
@@ -60,7 +64,7 @@ class _GapFiller:
         angles = 2 * np.pi * times * [hertz for hertz in MAINS_HERTZ if hertz <= rate / 2]
         waves = np.hstack([np.cos(angles), np.sin(angles)])
         drift = np.hstack([np.ones_like(times), times / _HUM_SECONDS])
-        # The cut-off drops a wave that the samples hardly show, as near half the rate.
+        # The cut-off drops a sinusoid that the samples hardly show, as near the Nyquist rate.
         fit = np.linalg.pinv(np.hstack([drift, waves])[: self.n_before], 0.05)[2:]
         # Rounded, so that a different LAPACK does not change a score.
         self._fit = np.rint(fit * (1 << _HUM_BITS)).astype(np.int64)
@@ -78,7 +82,11 @@ class _GapFiller:
 
 
 class EpochStream(Generic[Tag]):
-    """Gives each flash its epoch once the samples are in, or None where too many were lost."""
+    """Filters a stream, and cuts each flash's epoch as soon as its samples are in.
+
+    A flash gets None where too many samples were lost. Its `Tag` is any value by which the caller
+    knows it.
+    """
 
     def __init__(self, path: SignalPath, n_channels: int) -> None:
         self._path = path
@@ -91,12 +99,15 @@ class EpochStream(Generic[Tag]):
         self._bridged = np.zeros_like(self._trusted)
         self._filler = _GapFiller(path.rate)
         self._origin = 0  # the number of the sample in row 0
-        self._rows = 0
-        self._held = np.zeros(n_channels, np.int64)
-        self._gap = round(_LONG_GAP_SECONDS * path.rate)  # nothing came before the first sample
+        self._rows = 0  # of the buffers, in use
+        self._last_sample = np.zeros(
+            n_channels, np.int64
+        )  # the last sample, repeated through long gaps
+        # The length of the present gap. The stream starts as if after a long one.
+        self._gap = round(_LONG_GAP_SECONDS * path.rate)
         self._n_pending = 0  # lost samples that wait for the far side of their gap
         self._unbroken = 0  # samples since the last gap that was not bridged
-        self._unsettled = 0
+        self._unsettled = 0  # samples still to come before the restarted filter has settled
         self._waiting: deque[tuple[int, Tag]] = deque()
 
     def expect(self, sample: int, tag: Tag) -> None:
@@ -109,7 +120,7 @@ class EpochStream(Generic[Tag]):
         return self._waiting[0][0] + self._last if self._waiting else None
 
     def push(self, microvolts: Floats) -> Iterator[tuple[Tag, Epoch | None]]:
-        """Take `(n_samples, n_channels)`, with NaN for lost samples."""
+        """Take `(n_samples, n_channels)`, with NaN for lost samples, and yield finished epochs."""
         yield from self._completed()
         step = self._history // 2
         for start in range(0, len(microvolts), step):
@@ -139,7 +150,7 @@ class EpochStream(Generic[Tag]):
         self._gap += n_lost
         self._n_pending += n_lost
         if self._gap > self._filler.longest:
-            self._store(np.tile(self._held, (self._n_pending, 1)), untrusted=self._n_pending)
+            self._store(np.tile(self._last_sample, (self._n_pending, 1)), untrusted=self._n_pending)
             self._n_pending = self._unbroken = 0
 
     def _append_present(self, microvolts: Floats) -> None:
@@ -147,25 +158,32 @@ class EpochStream(Generic[Tag]):
             self._filter.restart()
             at_start = self._origin + self._rows == 0
             self._unsettled = 0 if at_start else round(_SETTLE_SECONDS * self._path.rate)
-        counts, n_bridged = to_counts(microvolts), self._n_pending
+        counts = to_counts(microvolts)
+        n_bridged = self._n_pending
         if n_bridged:
-            counts = np.vstack([self._filler.fill(self._before(), counts[0], n_bridged), counts])
+            counts = np.vstack(
+                [self._filler.fill(self._samples_before_gap(), counts[0], n_bridged), counts]
+            )
         self._gap = self._n_pending = 0
-        self._held = counts[-1]
+        self._last_sample = counts[-1]
         self._unbroken += len(counts)
         untrusted = min(self._unsettled, len(counts))
         self._unsettled -= untrusted
         self._store(counts, untrusted, n_bridged)
 
-    def _before(self) -> Integers:
-        """What led up to a gap; or just the last value, as hum cannot be gauged across a break."""
+    def _samples_before_gap(self) -> Integers:
+        """The samples before a gap, to fit the hum to.
+
+        Soon after a break, hum cannot be estimated, and the last value is repeated instead.
+        """
         n_before = self._filler.n_before
         if self._unbroken < n_before:
-            return np.tile(self._held, (n_before, 1))
+            return np.tile(self._last_sample, (n_before, 1))
         return self._raw[self._rows - n_before : self._rows]
 
     def _store(self, counts: Integers, untrusted: int, n_bridged: int = 0) -> None:
-        start, self._rows = self._rows, self._rows + len(counts)
+        start = self._rows
+        self._rows += len(counts)
         self._raw[start : self._rows] = counts
         self._filtered[start : self._rows] = self._filter.process(counts)
         self._trusted[start : start + untrusted] = False
@@ -195,7 +213,10 @@ class EpochStream(Generic[Tag]):
 
 
 def cut_epochs(path: SignalPath, microvolts: Floats, onsets: Sequence[int]) -> list[Epoch | None]:
-    """From `(n_samples, n_channels)`, in the order of `onsets`, which are sample numbers."""
+    """The epochs of a whole recording, `(n_samples, n_channels)`.
+
+    They are in the order of `onsets`, which are sample numbers.
+    """
     stream: EpochStream[int] = EpochStream(path, microvolts.shape[1])
     for index in sorted(range(len(onsets)), key=onsets.__getitem__):
         stream.expect(onsets[index], index)

@@ -1,3 +1,5 @@
+"""The error for an unusable model, and the wording for a misspelt name."""
+
 import difflib
 
 

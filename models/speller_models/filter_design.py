@@ -12,17 +12,20 @@ from speller_models.epochs import MAINS_HERTZ, SignalPath
 from speller_models.filtering import FRACTION_BITS, FilterDesign
 
 SLOWEST_RATE = 100
-_BLOCK = 32
+_BLOCK = 32  # samples that one matrix product filters
 _NOTCH_WIDTH_HERTZ = 4
-# Every model that was ever written says this of its filter, so it can be designed again.
-_DESCRIBED = re.compile(
+# Every model file describes its filter in this form, so it can be redesigned for another rate.
+_DESCRIPTION = re.compile(
     r"(\d+(?:\.\d+)?)-(\d+(?:\.\d+)?) Hz Butterworth, order ([1-8]); mains notches"
 )
 
 
 @dataclass(frozen=True)
 class Band:
-    """The default was chosen by cross-validation on training recordings alone."""
+    """The pass band, and the epoch's length and rate after decimation.
+
+    The default was chosen by cross-validation on training recordings alone.
+    """
 
     low: float = 1.25  # Hz
     high: float = 10.0
@@ -32,14 +35,18 @@ class Band:
 
 
 def signal_path(rate: float, band: Band) -> SignalPath:
+    """Design the filter and the epoch's sample points for a sampling rate in Hz."""
     points = np.arange(round(band.epoch_seconds * band.epoch_rate) + 1)
     offsets = np.rint(points * rate / band.epoch_rate).astype(np.int64)
     return SignalPath(rate, _design(rate, band), offsets)
 
 
 def at_rate(path: SignalPath, rate: float) -> SignalPath:
-    """The same band and the same moments of the epoch. Raises ValueError if that cannot be."""
-    if (described := _DESCRIBED.fullmatch(path.filter.description)) is None:
+    """`path` redesigned for another rate, with the same band and epoch times.
+
+    Raises ValueError if that is impossible.
+    """
+    if (described := _DESCRIPTION.fullmatch(path.filter.description)) is None:
         raise ValueError("The filter is of an unknown kind.")
     band = Band(float(described[1]), float(described[2]), int(described[3]))
     if rate < SLOWEST_RATE or not 0 < band.low < band.high < rate / 2:
@@ -49,7 +56,10 @@ def at_rate(path: SignalPath, rate: float) -> SignalPath:
 
 
 def float_sections(rate: float, band: Band) -> Floats:
-    """`(n_sections, 6)`, as scipy has them: high-pass, low-pass, and the mains notches."""
+    """The filter as second-order sections, `(n_sections, 6)`, in scipy's layout.
+
+    They are the high-pass, the low-pass, and the mains notches.
+    """
     notches = [mains for mains in MAINS_HERTZ if mains + _NOTCH_WIDTH_HERTZ / 2 < rate / 2]
     return np.array(
         [
@@ -61,23 +71,37 @@ def float_sections(rate: float, band: Band) -> Floats:
 
 
 def _butterworth(order: int, corner: float, zero: int) -> list[Floats]:
-    """By the bilinear transform. The zeros are at 1 for a high-pass, and at −1 for a low-pass."""
+    """Butterworth sections by the bilinear transform.
+
+    `corner` is in cycles per sample. `zero` is 1 for a high-pass, and −1 for a low-pass.
+    """
     sections = []
     for index in range((order + 1) // 2):
         angle = math.pi * (order + 2 * index + 1) / (2 * order)
         analogue = math.tan(math.pi * corner) * complex(math.cos(angle), math.sin(angle))
         pole = (1 + analogue) / (1 - analogue)
         if 2 * index + 1 == order:
-            top, bottom = np.array([1, -zero, 0]), np.array([1, -pole.real, 0])
+            numerator_taps, denominator_taps = np.array([1, -zero, 0]), np.array([1, -pole.real, 0])
         else:
-            top, bottom = np.array([1, -2 * zero, 1]), np.array([1, -2 * pole.real, abs(pole) ** 2])
+            numerator_taps, denominator_taps = (
+                np.array([1, -2 * zero, 1]),
+                np.array([1, -2 * pole.real, abs(pole) ** 2]),
+            )
         passed = np.array([1, -zero, 1])  # the powers of z where the gain must be 1
-        sections.append(np.concatenate([top * (bottom @ passed) / (top @ passed), bottom]))
+        sections.append(
+            np.concatenate(
+                [
+                    numerator_taps * (denominator_taps @ passed) / (numerator_taps @ passed),
+                    denominator_taps,
+                ]
+            )
+        )
     return sections
 
 
 def _notch(centre: float, width: float) -> Floats:
-    gain, cosine = 1 / (1 + math.tan(math.pi * width)), math.cos(2 * math.pi * centre)
+    gain = 1 / (1 + math.tan(math.pi * width))
+    cosine = math.cos(2 * math.pi * centre)
     return np.array([gain, -2 * gain * cosine, gain, 1, -2 * gain * cosine, 2 * gain - 1])
 
 
@@ -100,9 +124,10 @@ def _design(rate: float, band: Band) -> FilterDesign:
 
 
 def _modal_form(sections: Floats) -> tuple[Floats, Floats, Floats]:
-    """One decaying rotation a pole pair, scaled so that no state can outgrow the input.
+    """The filter in modal state-space form: the matrices A, B and C.
 
-    Unlike a biquad's, these states stay well conditioned when poles crowd z = 1 at high rates.
+    Each pole pair is one decaying rotation, scaled so that no state can outgrow the input. Unlike a
+    biquad's, these states stay well conditioned when poles crowd z = 1 at high rates.
     """
     poles = np.concatenate([np.roots(np.trim_zeros(section[3:], "b")) for section in sections])
     transition = np.zeros((len(poles), len(poles)))
@@ -113,7 +138,8 @@ def _modal_form(sections: Floats) -> tuple[Floats, Floats, Floats]:
             continue
         numerator = np.prod([np.polyval(section[2::-1], 1 / pole) for section in sections])
         residue = pole * numerator / np.prod(1 - np.delete(poles, index) / pole)
-        gain, place = 1 - abs(pole), len(feed)
+        gain = 1 - abs(pole)
+        place = len(feed)
         if pole.imag == 0:
             transition[place, place] = pole.real
             feed += [gain]

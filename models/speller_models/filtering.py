@@ -27,7 +27,10 @@ def to_counts(microvolts: Floats) -> Integers:
 
 @dataclass(frozen=True, eq=False)
 class FilterDesign:
-    """Q30 matrices that act on a column of the state followed by a block of input."""
+    """A filter as two Q30 matrices, which give a block's output and the next state.
+
+    Both act on a column that holds the state followed by a block of input.
+    """
 
     description: str
     output: Integers  # (n_block, n_states + n_block)
@@ -45,12 +48,14 @@ class FilterDesign:
 
 
 class FixedPointFilter:
+    """Runs a `FilterDesign` on a multichannel stream, keeping its state between chunks."""
+
     def __init__(self, design: FilterDesign, n_channels: int) -> None:
         self._design = design
         self._n_states = len(design.advance)
         self._column = np.zeros((design.output.shape[1], n_channels), np.int64)
         self._remainder = np.zeros((self._n_states, n_channels), np.int64)
-        self._filled = 0
+        self._filled = 0  # samples of the present block
         self._offset: Integers | None = None
 
     def restart(self) -> None:
@@ -64,9 +69,11 @@ class FixedPointFilter:
         if not len(counts):
             return counts
         if self._offset is None:
-            # As if the first sample had always been there, so that its DC does not ring.
+            # Subtract the first sample, so that the DC offset causes no step response.
             self._offset = counts[0].copy()
-        output, column, n_states = self._design.output, self._column, self._n_states
+        output = self._design.output
+        column = self._column
+        n_states = self._n_states
         result = np.empty(counts.shape, np.int64)
         done = 0
         while done < len(counts):
@@ -75,7 +82,8 @@ class FixedPointFilter:
             end = done + last - first
             column[n_states + first : n_states + last] = counts[done:end] - self._offset
             np.matmul(output[first:last], column, out=result[done:end])
-            done, self._filled = end, last % len(output)
+            done = end
+            self._filled = last % len(output)
             if not self._filled:
                 self._advance()
         result += _HALF
@@ -83,7 +91,7 @@ class FixedPointFilter:
         return result
 
     def _advance(self) -> None:
-        # What rounding drops is carried to the next block, or slow poles would pile it up.
+        # The rounding error is carried to the next block, or slow poles would accumulate it.
         exact = self._design.advance @ self._column + self._remainder
         state = (exact + _HALF) >> FRACTION_BITS
         self._remainder = exact - (state << FRACTION_BITS)

@@ -9,14 +9,16 @@ from speller_models.arrays import Floats, Integers
 
 _WEIGHT_LIMIT = 1 << 20
 CLIP_LIMIT = 1 << 22  # counts; with the weight limit, leaves room for 2**20 features in int64
-# Three sets of weights expect the response early, on time and late. Their outputs' mean plus
-# some of their spread is a soft maximum, by operations that every processor rounds alike.
+# Three sets of weights expect the response early, on time and late. The mean of their outputs plus
+# part of their standard deviation is a soft maximum, which every processor rounds alike.
 LATENCY_SHARES = (0.25, 0.5, 0.25)
 LATENCY_SPREAD = 0.5
 
 
 @dataclass(frozen=True, eq=False)
 class LinearWeights:
+    """A quantised linear classifier: one set of weights, or three for different latencies."""
+
     weights: Integers  # (1 or 3, n_points, n_channels)
     scale: float  # output per unit of the integer sum
     bias: tuple[float, ...]
@@ -30,16 +32,17 @@ class LinearWeights:
 
     @classmethod
     def quantise(cls, weights: Floats, bias: Floats) -> "LinearWeights":
-        """`weights` act on counts."""
+        """Round floating-point weights, which act on counts, to integers with a common scale."""
         scale = float(np.abs(weights).max()) / _WEIGHT_LIMIT or 1.0
         return cls(np.rint(weights / scale).astype(np.int64), scale, tuple(bias.tolist()))
 
     def check(self, shape: tuple[int, int]) -> None:
+        """Raise ValueError unless the weights fit epochs of `(n_points, n_channels)`."""
         if self.weights.shape[1:] != shape:
             raise ValueError("The weights do not fit the channels and the epoch.")
 
     def outputs(self, counts: Integers) -> list[float]:
-        """`counts` is `(n_epochs, n_points, n_channels)`, clipped."""
+        """The output for each clipped epoch of `counts`, `(n_epochs, n_points, n_channels)`."""
         sums = counts.reshape(len(counts), -1) @ self.weights.reshape(len(self.bias), -1).T
         rows = (sums * self.scale + self.bias).tolist()
         return [row[0] if len(row) == 1 else _soft_maximum(*row) for row in rows]

@@ -17,13 +17,13 @@ from speller_models.onnx_graph import OnnxGraph
 from speller_models.wording import Text, joined
 
 _RATE_TOLERANCE = 0.005  # moves the end of an epoch by 4 ms
-_NOTABLY_OFTEN = 0.05
+_NOTABLY_OFTEN = 0.05  # the share of trials with no selection from which it is mentioned
 _LEAST_LETTERS = 1.0  # a minute
 
 
 @dataclass(frozen=True)
 class Expectation:
-    """What cross-validation on the training data promised, under the default stopping rule.
+    """The accuracy and speed that cross-validation predicts, under the default stopping rule.
 
     Before format 3 there were no ranges, and `right` left out the trials that selected nothing.
     """
@@ -40,7 +40,7 @@ class Expectation:
 
     @property
     def too_weak(self) -> bool:
-        """For everyday use, which includes the poor days."""
+        """Whether spelling would be too slow for everyday use, which includes the poor days."""
         return min(self.letters_range or [self.letters_a_minute]) < _LEAST_LETTERS
 
     def in_words(self) -> str:
@@ -89,7 +89,7 @@ class Model:
     graph: OnnxGraph | None = field(repr=False)
     likelihood: Likelihood = field(repr=False)
     expected: Expectation
-    # The EEG that it learnt from. Format 1 took it as wired, and so a Cyton's upside down.
+    # The polarity of its training EEG. Format 1 took it as wired, and so a Cyton's inverted.
     polarity: Literal["upright", "as-wired"] = "as-wired"
 
     def __post_init__(self) -> None:
@@ -117,19 +117,25 @@ class Model:
         return [present.index(electrode(channel)) for channel in self.channels]
 
     def oriented(self, microvolts: Floats, turned_upright: bool) -> Floats:
-        """Upright EEG, the way up that this model learnt it from such an amplifier."""
+        """Convert upright EEG to the polarity that this model learnt from such an amplifier."""
         return -microvolts if turned_upright and self.polarity == "as-wired" else microvolts
 
     def score(self, epoch: Epoch | None) -> Score | None:
-        """None where the signal cannot be trusted."""
-        if epoch is None or (cleaned := self.guard.clean(epoch)) is None:
+        """Clean and classify one epoch. None where the signal cannot be trusted."""
+        if epoch is None:
+            return None
+        cleaned = self.guard.clean(epoch)
+        if cleaned is None:
             return None
         outputs = outputs_of(self, cleaned.counts[None])
         return self.likelihood.score(outputs[0], cleaned.noise, cleaned.kept) if outputs else None
 
 
 def outputs_of(model: Model, counts: Integers) -> list[float] | None:
-    """Of clipped epochs. None if it fails, as a graph from elsewhere can on some inputs."""
+    """The classifier's outputs for clipped epochs, `(n_epochs, n_points, n_channels)`.
+
+    None if it fails, as an imported ONNX graph can on some inputs.
+    """
     try:
         outputs = model._scorer.outputs(counts)
     except ValueError:
@@ -138,7 +144,7 @@ def outputs_of(model: Model, counts: Integers) -> list[float] | None:
 
 
 def path_at(model: Model, name: str, rate: float) -> SignalPath:
-    """Its filter and its epoch, for the recording or amplifier called `name`."""
+    """The model's signal path at `rate`. `name` is the recording or amplifier, for the error."""
     if abs(rate / model.path.rate - 1) <= _RATE_TOLERANCE:
         return model.path
     try:

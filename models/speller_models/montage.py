@@ -28,6 +28,7 @@ _NAME = re.compile(r"([a-z]{1,2})(z|10|[1-9])")
 
 
 def position(name: str) -> tuple[float, float] | None:
+    """An electrode's (x, y), with x to the right and y to the nose. None for an unknown name."""
     match = _NAME.fullmatch(electrode(name))
     if not match or match[1] not in _ROWS:
         return None
@@ -42,7 +43,7 @@ def position(name: str) -> tuple[float, float] | None:
 
 
 def positions(channels: Sequence[str]) -> list[tuple[float, float]]:
-    """A channel whose name gives no place is put on a spiral."""
+    """Every channel's (x, y). One whose name gives no place is put on a spiral."""
     return [
         position(name) or _on_spiral(index, len(channels)) for index, name in enumerate(channels)
     ]

@@ -17,7 +17,10 @@ _TYPES = {"tensor(float)": np.float32, "tensor(double)": np.float64}
 
 @dataclass(frozen=True, eq=False)
 class OnnxGraph:
-    """It takes a filtered, clipped epoch in microvolts, and gives a score or one for each class."""
+    """A classifier that onnxruntime runs.
+
+    It takes a filtered, clipped epoch in microvolts, and gives a score or one for each class.
+    """
 
     content: bytes
 
@@ -37,8 +40,12 @@ class OnnxGraph:
             raise ValueError("Its score for a flat epoch is not a number.")
 
     def outputs(self, counts: Integers) -> list[float]:
-        """`counts` is `(n_epochs, n_points, n_channels)`. Graphs often fix the batch at one."""
-        given, results = self._input, []
+        """The output for each epoch of `counts`, `(n_epochs, n_points, n_channels)`.
+
+        Epochs are run one by one, because graphs often fix the batch size at one.
+        """
+        given = self._input
+        results = []
         channels_first = [counts.shape[2], counts.shape[1]]
         if _without_ones(given.shape[1:]) == channels_first and counts.shape[1] != counts.shape[2]:
             counts = counts.transpose(0, 2, 1)

@@ -21,13 +21,18 @@ _NOT_ONNX = "It is not an ONNX graph."
 
 
 def check_graph(content: bytes | memoryview, message: str = "model") -> None:
-    """Raises ValueError."""
+    """Raise ValueError if the graph has external data, a custom operator or a loop.
+
+    `message` is the protobuf type of `content`, for the recursion.
+    """
     for number, value in _fields(memoryview(content)):
+        # TensorProto's fields 13 and 14 are external_data and data_location.
         if message == "tensor" and (number == 13 or (number == 14 and value)):
             raise ValueError("It keeps weights in external data. Save it as one file.")
         if isinstance(value, int):
             continue
         place = message, number
+        # ModelProto's field 25 is functions. NodeProto's 7 is domain, and its 4 is op_type.
         if place == ("model", 25) or (place == ("node", 7) and value not in _STANDARD_DOMAINS):
             raise ValueError("It has a custom operator. Export it with standard operators only.")
         if place == ("node", 4) and value in _LOOPS:
@@ -37,10 +42,12 @@ def check_graph(content: bytes | memoryview, message: str = "model") -> None:
 
 
 def _fields(content: memoryview) -> Iterator[tuple[int, int | memoryview]]:
+    """The number and value of each varint or length-delimited field of a protobuf message."""
     position = 0
     while position < len(content):
         tag, position = _varint(content, position)
-        number, wire_type = tag >> 3, tag & 7
+        number = tag >> 3
+        wire_type = tag & 7
         if tag >> 32:  # a parser that keeps 32 bits would see another field
             raise ValueError(_NOT_ONNX)
         if wire_type in _FIXED_WIDTHS:

@@ -1,4 +1,4 @@
-"""A Piper voice: NAME.onnx, and beside it NAME.onnx.json, which says how to feed it."""
+"""A Piper voice's files: the graph NAME.onnx, and its configuration NAME.onnx.json."""
 
 import json
 from contextlib import suppress
@@ -11,55 +11,70 @@ from speller_models.onnx_safety import check_graph
 from speller_models.wording import Text
 
 SUFFIX = ".onnx"
-_LARGEST, _LARGEST_DESCRIPTION = 200 << 20, 1 << 20
+_LARGEST = 200 << 20
+_LARGEST_DESCRIPTION = 1 << 20
 
 
 @dataclass(frozen=True)
 class VoiceFile:
+    """A Piper voice's paths, and the settings read from its configuration."""
+
     path: Path
     description: Path
     language: str  # its code, without the region
     espeak: str  # the voice that gives its phonemes; empty if it reads letters
-    rate: int
-    scales: tuple[float, float, float]  # of the noise, the length, and the noise in the length
+    rate: int  # Hz
+    scales: tuple[float, float, float]  # Piper's noise_scale, length_scale and noise_w
     ids: dict[str, list[int]]  # of each phoneme
     has_speakers: bool
 
     @property
     def name(self) -> str:
-        """Piper's own are named language-person-quality."""
+        """The name to show: the person's, if the file is named language-person-quality as Piper's
+        are.
+        """
         parts = self.path.stem.split("-")
         return parts[1].replace("_", " ").title() if len(parts) == 3 else self.path.stem
 
     def graph(self) -> bytes:
+        """Read the ONNX file, and check that it is safe to run. Raises ModelError, or OSError."""
         try:
             if not 0 < self.path.stat().st_size <= _LARGEST:
                 raise ValueError
-            check_graph(content := self.path.read_bytes())
+            content = self.path.read_bytes()
+            check_graph(content)
         except (ValueError, RecursionError) as error:
             raise _damaged(self.path) from error
         return content
 
 
 def read_voice(path: Path) -> VoiceFile:
-    """Only its description, which is quick. Raises ModelError, or OSError."""
+    """Read a voice's configuration but not its graph, so it is quick.
+
+    Raises ModelError, or OSError.
+    """
     description = _description_of(path)
     try:
         if description.stat().st_size > _LARGEST_DESCRIPTION:
             raise ValueError
-        facts = json.loads(description.read_bytes())
-        espeak, how = str(facts.get("espeak", {}).get("voice", "")), facts.get("inference", {})
-        language = str(facts.get("language", {}).get("family") or espeak.partition("-")[0])
+        config = json.loads(description.read_bytes())
+        espeak = str(config.get("espeak", {}).get("voice", ""))
+        inference = config.get("inference", {})
+        language = str(config.get("language", {}).get("family") or espeak.partition("-")[0])
         ids = {
-            str(symbol): list(map(int, each)) for symbol, each in facts["phoneme_id_map"].items()
+            str(symbol): list(map(int, each)) for symbol, each in config["phoneme_id_map"].items()
         }
-        rate, kind = int(facts["audio"]["sample_rate"]), facts.get("phoneme_type", "espeak")
+        rate = int(config["audio"]["sample_rate"])
+        kind = config.get("phoneme_type", "espeak")
         usual = {"noise_scale": 0.667, "length_scale": 1.0, "noise_w": 0.8}
-        noise, length, noise_in_length = (float(how.get(name, usual[name])) for name in usual)
-        fed = {"^", "_", "$"} <= ids.keys() and (kind == "text" or (kind == "espeak" and espeak))
-        if not (fed and 8000 <= rate <= 48_000 and 0.2 < length < 5):
+        noise, length, noise_in_length = (float(inference.get(name, usual[name])) for name in usual)
+        can_be_fed = {"^", "_", "$"} <= ids.keys() and (
+            kind == "text" or (kind == "espeak" and espeak)
+        )
+        if not (can_be_fed and 8000 <= rate <= 48_000 and 0.2 < length < 5):
             raise ValueError
-        scales, many = (noise, length, noise_in_length), facts.get("num_speakers", 1) > 1
+        scales = (noise, length, noise_in_length)
+        has_speakers = config.get("num_speakers", 1) > 1
     except (
         ValueError,
         KeyError,
@@ -70,11 +85,11 @@ def read_voice(path: Path) -> VoiceFile:
     ) as error:
         raise _damaged(description) from error
     espeak = espeak if kind == "espeak" else ""
-    return VoiceFile(path, description, language, espeak, rate, scales, ids, many)
+    return VoiceFile(path, description, language, espeak, rate, scales, ids, has_speakers)
 
 
 def voices_in(folder: Path) -> list[VoiceFile]:
-    """Those that can be read."""
+    """The voices in a folder whose configuration can be read."""
     voices = []
     with suppress(OSError):
         for path in sorted(folder.glob(f"*{SUFFIX}")):
@@ -84,8 +99,12 @@ def voices_in(folder: Path) -> list[VoiceFile]:
 
 
 def copy_voice(voice: VoiceFile, folder: Path) -> VoiceFile:
-    """The graph is written last, and so a voice that is listed is whole. Raises OSError."""
-    graph, path = voice.graph(), folder / f"{voice.path.stem}{SUFFIX}"
+    """Install a voice in `folder`.
+
+    Raises OSError. The graph is written last, so that a voice that is listed is complete.
+    """
+    graph = voice.graph()
+    path = folder / f"{voice.path.stem}{SUFFIX}"
     make_private_folder(folder)
     write_atomically(path.with_name(f"{path.name}.json"), voice.description.read_bytes())
     write_atomically(path, graph)
@@ -93,7 +112,10 @@ def copy_voice(voice: VoiceFile, folder: Path) -> VoiceFile:
 
 
 def _description_of(path: Path) -> Path:
-    """A browser may put its folders before the name, and .txt after it, or drop the .onnx."""
+    """Find the voice's configuration file, whatever a browser did to its name.
+
+    A browser may put folders before the name, and .txt after it, or drop the .onnx.
+    """
     stem = path.stem.casefold()
     endings = tuple(
         f"{stem}{end}" for end in (".onnx.json", ".json", ".onnx.json.txt", ".onnx.txt")

@@ -5,20 +5,22 @@ from typing import Self
 
 
 class Text(str):
-    """It is the English, so logs, commands and JSON need know nothing of languages. It also keeps
-    the template and the values that it was made from. A plain string, such as the patient's own
-    words, is never translated.
+    """A translatable string: English text that keeps the template and values it was made from.
+
+    Being a `str`, it needs no special handling in logs, commands or JSON. A plain string, such as
+    the patient's own words, is never translated.
 
     Adding or formatting gives a plain string. Use `joined`, or pass one as a value of another.
     """
 
     template: str
     values: dict[str, object]
-    english_only = False  # it says more than its template
+    english_only = False  # the English says more than the template does; see `or_else`
 
     def __new__(cls, template: str, /, **values: object) -> Self:
         text = super().__new__(cls, template.format(**values) if values else template)
-        text.template, text.values = template, values
+        text.template = template
+        text.values = values
         return text
 
     def __str__(self) -> str:
@@ -26,22 +28,27 @@ class Text(str):
 
 
 def joined(*parts: str, between: str = " ") -> Text:
-    """Empty parts are left out."""
+    """Join strings so that each can still be translated. Empty parts are left out."""
     values = {f"part{number}": part for number, part in enumerate(parts) if part}
     return Text(between.join(f"{{{name}}}" for name in values), **values)
 
 
 def or_else(message: str, general: Text) -> Text:
-    """A fault's own message, which other languages may have to say less exactly."""
+    """`message` as a Text.
+
+    A plain one is shown as it is in English, and as `general` in translation.
+    """
     if isinstance(message, Text):
         return message
     text = Text(message)
-    text.template, text.values = general.template, general.values
+    text.template = general.template
+    text.values = general.values
     text.english_only = True
     return text
 
 
 def translated(text: str, gettext: Callable[[str], str]) -> str:
+    """Translate a Text and its values. A plain string, or one with no translation, is unchanged."""
     if not (isinstance(text, Text) and text.template):
         return text
     template = gettext(text.template)
@@ -53,5 +60,6 @@ def translated(text: str, gettext: Callable[[str], str]) -> str:
     }
     try:
         return template.format(**values) if values else str.__str__(template)
-    except (LookupError, ValueError, AttributeError, TypeError):  # a slip of the translator's
+    # The translation's placeholders are wrong.
+    except (LookupError, ValueError, AttributeError, TypeError):
         return text

@@ -1,4 +1,4 @@
-"""All that a block-Toeplitz discriminant needs to know of some epochs. It can be pooled."""
+"""The class means and covariance from which a block-Toeplitz discriminant is fitted."""
 
 import math
 from dataclasses import dataclass
@@ -8,22 +8,24 @@ import numpy as np
 from speller_models.arrays import Floats
 from speller_models.fitting.examples import Examples
 
-MOST_CHANNELS = 32  # with more, they would take too long to fit and to save at the bedside
+MOST_CHANNELS = 32  # with more, the moments would take too long to fit and to save at the bedside
 _BITS = 16
 
 
 def rounded(values: Floats, bits: int) -> Floats:
-    """To so many significant bits, so that a different LAPACK does not change a score."""
+    """Round to `bits` significant bits, so that a different LAPACK does not change a score."""
     fractions, exponents = np.frexp(values)
     return np.asarray(np.ldexp(np.rint(fractions * (1 << bits)), exponents - bits))
 
 
 @dataclass(frozen=True, eq=False)
 class Moments:
+    """The sufficient statistics of some labelled epochs. Those of two sets can be pooled."""
+
     n_targets: float
     n_others: float
     other: Floats  # (n_points, n_channels): the non-targets' mean
-    response: Floats  # the targets' mean, less that
+    response: Floats  # the targets' mean minus the non-targets'
     by_lag: Floats  # (n_points, n_channels, n_channels): the covariance about those means
 
     def __post_init__(self) -> None:
@@ -36,8 +38,10 @@ class Moments:
 
     @classmethod
     def of(cls, examples: Examples) -> "Moments":
-        """Noisy epochs count for less."""
-        epochs, labels, weights = examples.epochs, examples.is_target, examples.reliability
+        """The moments of `examples`, weighted so that noisy epochs count for less."""
+        epochs = examples.epochs
+        labels = examples.is_target
+        weights = examples.reliability
         n_epochs, n_points, n_channels = epochs.shape
         other, target = (
             np.tensordot(weights * chosen / weights[chosen].sum(), epochs, 1)
@@ -54,6 +58,7 @@ class Moments:
 
     @property
     def n_effective(self) -> float:
+        """The n for which the variance of `response` is that of one epoch divided by n."""
         return 1 / (1 / self.n_targets + 1 / self.n_others)
 
     def pooled(self, more: "Moments") -> "Moments":
@@ -68,7 +73,7 @@ class Moments:
         )
 
     def faded(self, most_targets: float = math.inf) -> "Moments":
-        """Counting for no more than so many, and rounded."""
+        """Down-weighted to count as at most `most_targets` targets, with the arrays rounded."""
         share = min(1.0, most_targets / self.n_targets)
         arrays = (rounded(array, _BITS) for array in (self.other, self.response, self.by_lag))
         return Moments(share * self.n_targets, share * self.n_others, *arrays)

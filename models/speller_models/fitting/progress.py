@@ -1,6 +1,6 @@
-"""Whether a calibration has enough yet, by how well a quick fit tells its held-out flashes apart.
+"""Whether a calibration has enough data yet, judged by cross-validating a quick fit.
 
-Looking many times cannot make noise pass for a response. To be enough it must be some thirteen
+Testing repeatedly cannot make noise pass for a response. To be enough it must be some thirteen
 standard errors from chance, and the model that is then trained gets a single test of its own.
 """
 
@@ -20,28 +20,33 @@ from speller_models.linear import CLIP_LIMIT
 
 Labelled = Sequence[tuple[Epoch, bool]]  # one trial's epochs, each with whether it is a target
 
-_LEAST_TRIALS, _LEAST_TARGETS = 3, 40
-# How well the weights are known goes by the number of targets times d′². On the public training
-# recordings, what is learnt in the next twenty selections then makes up most of the rest.
+_LEAST_TRIALS = 3
+_LEAST_TARGETS = 40
+# The weights' precision grows with the number of targets times d′², and this much is enough. On the
+# public training recordings, adapting over the next twenty selections makes up most of the rest.
 _ENOUGH = 200.0
-_PATIENT_TARGETS = 100  # no response is given up on sooner
-_WEAKEST = 0.4  # d′. A response that must be less than this is none to spell with
+_TARGETS_TO_GIVE_UP = 100  # the verdict "no response" needs at least this many
+_WEAKEST = 0.4  # d′. A response whose upper bound is below this is too weak to spell with
 _MARGIN = 1.5  # standard errors
 
 
 class Progress(NamedTuple):
+    """Whether a calibration should go on, and how far it has come."""
+
     outlook: Literal["more", "enough", "no response"] = "more"
     share: float = 0.0  # of what will be enough
 
 
 def judge(trials: Sequence[Labelled]) -> Progress:
+    """The progress of a calibration, from its trials so far."""
     rows = [(number, *row) for number, trial in enumerate(trials) for row in trial]
     if not rows:
         return Progress()
     live, clean = working(np.array([epoch.stuck for _, epoch, _ in rows]))
     numbers = np.array([number for number, _, _ in rows])[clean]
     is_target = np.array([label for _, _, label in rows])[clean]
-    n_targets, n_attended = int(is_target.sum()), len(set(numbers[is_target]))
+    n_targets = int(is_target.sum())
+    n_attended = len(set(numbers[is_target]))
     n_others = len(is_target) - n_targets
     if not live.any() or n_attended < 2 or min(n_targets, n_others) < 2 * LEAST_OF_A_CLASS:
         return Progress()
@@ -55,8 +60,9 @@ def judge(trials: Sequence[Labelled]) -> Progress:
     share = min(1.0, *shares, n_targets * separation**2 / _ENOUGH)
     if share == 1:
         return Progress("enough", share)
-    most = separation + _MARGIN * math.sqrt(1 / n_targets + 1 / n_others)
-    hopeless = n_targets >= _PATIENT_TARGETS and n_attended >= _LEAST_TRIALS and most < _WEAKEST
+    upper_bound = separation + _MARGIN * math.sqrt(1 / n_targets + 1 / n_others)
+    tried_enough = n_targets >= _TARGETS_TO_GIVE_UP and n_attended >= _LEAST_TRIALS
+    hopeless = tried_enough and upper_bound < _WEAKEST
     return Progress("no response" if hopeless else "more", share)
 
 
