@@ -16,8 +16,14 @@ _TOO_LONG = Text("A long message was spoken. To read it, choose Messages in the 
 
 
 class Bars:
+    """Draws the message and status bars when they change.
+
+    `body` is the area between them, and `patch` is the photodiode's corner.
+    """
+
     def __init__(self, surface: pygame.Surface, theme: Theme) -> None:
-        self._surface, self._theme = surface, theme
+        self._surface = surface
+        self._theme = theme
         width, height = surface.get_size()
         self._margin = margin = height // 60
         line_height = round(height * 0.125 * theme.text_scale)
@@ -32,12 +38,15 @@ class Bars:
         self.forget()
 
     def forget(self) -> None:
-        """The surface was cleared."""
+        """Draw both bars again at the next `paint`, because the surface was cleared."""
         self._drawn_message: object = None
         self._drawn_status: object = None
 
     def paint(self, scene: Scene, overlay: Overlay) -> list[pygame.Rect]:
-        dirty, status = [], (scene.status, scene.tone if isinstance(scene, Keyboard) else "plain")
+        """Draw the bars that have changed, and return their rectangles."""
+        dirty = []
+        tone = scene.tone if isinstance(scene, Keyboard) else "plain"
+        status = scene.status, tone
         if (scene.line, overlay.calling) != self._drawn_message:
             self._drawn_message = scene.line, overlay.calling
             dirty.append(self._paint_message(scene.line, overlay))
@@ -47,7 +56,9 @@ class Bars:
         return dirty
 
     def _paint_status(self, status: str, tone: str, overlay: Overlay) -> pygame.Rect:
-        theme, strip, words = self._theme, self._status, overlay.language.of
+        theme = self._theme
+        strip = self._status
+        words = overlay.language.of
         text: str
         if overlay.calling:
             text, ink, ground = _CALLING, theme.text, theme.alarm
@@ -62,7 +73,8 @@ class Bars:
         rest = strip.copy()
         if not overlay.calling and (overlay.cut_off or overlay.silenced_minutes):
             badge = pygame.Rect(strip.topleft, (strip.width // 4, strip.height))
-            rest.left, rest.width = badge.right, strip.width - badge.width
+            rest.left = badge.right
+            rest.width = strip.width - badge.width
             if overlay.cut_off:
                 self._fill_with(badge, words(_CUT_OFF), theme.ink, theme.warning)
             else:
@@ -79,7 +91,9 @@ class Bars:
         self._surface.set_clip(None)
 
     def _paint_message(self, line: Line, overlay: Overlay) -> pygame.Rect:
-        surface, theme, panel = self._surface, self._theme, self._message
+        surface = self._surface
+        theme = self._theme
+        panel = self._message
         ground = theme.alarm if overlay.calling else theme.panel
         pygame.draw.rect(surface, ground, panel, border_radius=self._margin)
         if len(line.said) > MOST_SAID * (1 if line.before or line.after else 2):

@@ -8,9 +8,14 @@ import pygame
 def boxes_in(
     area: pygame.Rect, row_lengths: Sequence[int], heights: Sequence[int] = ()
 ) -> list[pygame.Rect]:
-    """Row by row. `heights` are relative, and alike if not given."""
-    gap, heights = max(4, area.height // 80), heights or [1] * len(row_lengths)
-    boxes, top = [], area.top
+    """Divide `area` into rows of boxes with gaps between, and list them row by row.
+
+    `heights` are relative, and equal if not given.
+    """
+    gap = max(4, area.height // 80)
+    heights = heights or [1] * len(row_lengths)
+    boxes = []
+    top = area.top
     for length, share in zip(row_lengths, heights, strict=True):
         width, height = (area.width + gap) // length, (area.height + gap) * share // sum(heights)
         lefts = range(area.left, area.left + length * width, width)

@@ -1,4 +1,4 @@
-"""The screens that only tell: notices, and the electrodes."""
+"""The caregiver's screens that have no buttons: notices, and the electrode check."""
 
 import math
 from itertools import zip_longest
@@ -41,12 +41,15 @@ def paint_notice(
 def paint_electrodes(
     surface: pygame.Surface, body: pygame.Rect, theme: Theme, scene: Electrodes, language: Language
 ) -> None:
+    """Draw the head with each electrode's quality, and beside it a table of them and the advice."""
     picture, words = boxes_in(body, [2])
-    (head := Head(picture)).paint(surface, theme, language)
-    for index, spot in (spots := head.spots(scene.names)).items():
-        verdict = scene.verdicts[index]  # a poor one is square
+    head = Head(picture)
+    head.paint(surface, theme, language)
+    spots = head.spots(scene.names)
+    for index, spot in spots.items():
+        verdict = scene.verdicts[index]
         colours = _colour(theme, verdict), theme.ink
-        paint_spot(surface, spot, scene.names[index], colours, verdict is Verdict.GOOD)
+        paint_spot(surface, spot, scene.names[index], colours, round_=verdict is Verdict.GOOD)
     if not spots:
         room = picture.scale_by(0.55)
         write_paragraph(surface, language.of(_UNPLACED), room, body.height * 0.06, theme.quiet)
@@ -60,15 +63,19 @@ def paint_electrodes(
         states = sorted(states, key=lambda state: state[1] is Verdict.GOOD)[:_MOST_LISTED]
     cells = boxes_in(table, [2] * max(4, math.ceil(len(states) / 2)))
     for (name, verdict, impedance), cell in zip(states, cells, strict=False):
-        text, box = f"{name}: {language.of(_WORDS[verdict])}", cell.inflate(-cell.width // 10, 0)
+        text = f"{name}: {language.of(_WORDS[verdict])}"
+        box = cell.inflate(-cell.width // 10, 0)
         size = min(cell.height * 0.8, 0.09 * body.height)
         if impedance and len(cells) > 8:  # there is no room for a second line
-            text, size = f"{text}, {impedance}", size * 0.75
+            text = f"{text}, {impedance}"
+            size = size * 0.75
         elif impedance:
-            box, below = box.inflate(0, -box.height // 2).move(0, -box.height // 4), box.copy()
-            below.top, below.height = box.bottom, box.height * 3 // 4
-            write(surface, impedance, below, size * 0.75, theme.text, True)
-        write(surface, text, box, size, _colour(theme, verdict), True)
+            below = box.copy()
+            box = box.inflate(0, -box.height // 2).move(0, -box.height // 4)
+            below.top = box.bottom
+            below.height = box.height * 3 // 4
+            write(surface, impedance, below, size * 0.75, theme.text, left=True)
+        write(surface, text, box, size, _colour(theme, verdict), left=True)
     write_paragraph(surface, language.of(scene.advice), advice, body.height * 0.09, theme.text)
 
 

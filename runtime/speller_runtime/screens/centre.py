@@ -10,10 +10,11 @@ from speller_runtime.screens.lettering import write, write_paragraph
 from speller_runtime.screens.theme import Theme
 from speller_runtime.spelling.scene import Keyboard, Line
 
-_RECALLED_CHARACTERS = 20
+_TAIL_CHARACTERS = 20
 
 
 def central_spot(surface: pygame.Surface) -> pygame.Rect:
+    """The rectangle at the screen's centre in which RSVP shows its keys."""
     width, height = surface.get_size()
     spot = pygame.Rect(0, 0, min(width // 2, height), round(height * 0.4))
     spot.center = surface.get_rect().center
@@ -21,10 +22,13 @@ def central_spot(surface: pygame.Surface) -> pygame.Rect:
 
 
 class CentrePainter:
+    """Draws RSVP: one key or the fixation cross, with the end of the message beneath it."""
+
     def __init__(
         self, surface: pygame.Surface, theme: Theme, body: pygame.Rect, calm: bool
     ) -> None:
-        self._surface, self._theme = surface, theme
+        self._surface = surface
+        self._theme = theme
         self._ground, self._ink = (
             (theme.background, theme.quiet) if calm else (theme.grey, theme.ink)
         )
@@ -33,16 +37,17 @@ class CentrePainter:
         self._beneath = self._spot.move(0, self._spot.height)
         self._beneath.height = surface.get_height() // 12
         self._drawn: object = None
-        self._recalled: Line | None = None
+        self._drawn_line: Line | None = None
 
     def paint(self, scene: Keyboard) -> list[pygame.Rect]:
-        return [*self._paint_spot(scene), *self._recall(scene.line)]
+        return [*self._paint_spot(scene), *self._paint_tail(scene.line)]
 
-    def _recall(self, line: Line) -> list[pygame.Rect]:
-        """Someone who cannot look up at the message reads its end here, at any time."""
-        if line == self._recalled:
+    def _paint_tail(self, line: Line) -> list[pygame.Rect]:
+        """Draw the end of the message, for someone who cannot look up at the message bar."""
+        if line == self._drawn_line:
             return []
-        self._recalled, tail = line, line.before[-_RECALLED_CHARACTERS:]
+        self._drawn_line = line
+        tail = line.before[-_TAIL_CHARACTERS:]
         if tail != line.before:
             tail = f"… {tail.partition(' ')[2] or tail}"
         self._surface.fill(self._ground, self._beneath)
@@ -55,7 +60,9 @@ class CentrePainter:
         if content == self._drawn:
             return []
         self._drawn = content
-        surface, theme, spot = self._surface, self._theme, self._spot
+        surface = self._surface
+        theme = self._theme
+        spot = self._spot
         surface.fill(self._ground, spot)
         surface.set_clip(spot)
         marked = scene.cue if scene.chosen is None else scene.chosen
@@ -65,11 +72,12 @@ class CentrePainter:
             ink = theme.rsvp_inks[colour_of(marked, len(scene.layout.keys))]
             self._write_key(scene, marked, ink if scene.stimulus == "rsvp-color" else theme.ink)
         elif scene.preview is not None:
-            # A frame tells a key to read from one that counts.
+            # The frame marks a preview, so that it is not mistaken for a stimulus.
             pygame.draw.rect(surface, self._ink, spot, max(2, spot.height // 60), spot.height // 10)
             self._write_key(scene, scene.preview, self._ink)
         elif scene.lit:
-            key, coloured = min(scene.lit), scene.stimulus == "rsvp-color" and not scene.calm
+            key = min(scene.lit)
+            coloured = scene.stimulus == "rsvp-color" and not scene.calm
             ink = theme.rsvp_inks[colour_of(key, len(scene.layout.keys))] if coloured else self._ink
             self._write_key(scene, key, ink)
         else:
@@ -78,9 +86,12 @@ class CentrePainter:
         return [spot]
 
     def _write_key(self, scene: Keyboard, index: int, ink: Colour) -> None:
-        key, box = scene.layout.keys[index], self._spot.inflate(-self._spot.width // 10, 0)
-        size, label = box.height * self._theme.text_scale, key.short or key.label
-        if key.short and not scene.lit:  # at rest it shows whole, with what will stand for it
+        key = scene.layout.keys[index]
+        box = self._spot.inflate(-self._spot.width // 10, 0)
+        size = box.height * self._theme.text_scale
+        label = key.short or key.label
+        # When it is not flashing, show the full label below the short one that will flash.
+        if key.short and not scene.lit:
             upper, lower = boxes_in(box.inflate(0, -box.height // 10), [1, 1], [2, 3])
             write(self._surface, label, upper, size * 0.3, ink)
             write_paragraph(self._surface, key.label, lower, size * 0.2, ink)
@@ -88,14 +99,16 @@ class CentrePainter:
             write(self._surface, label, box, size * 0.8, ink)
         else:
             write_paragraph(self._surface, label, box, size * 0.4, ink)
-        if key.action is Action.WORD:  # so that MORE is not taken for more
+        if key.action is Action.WORD:  # underlined, to tell the word MORE from the key more
             self._surface.fill(
                 ink, (box.left, box.bottom - box.height // 5, box.width, box.height // 40)
             )
 
     def _paint_cross(self) -> None:
-        spot, ink = self._spot, self._ink
-        arm, stroke = spot.height // 4, max(2, spot.height // 36)
+        spot = self._spot
+        ink = self._ink
+        arm = spot.height // 4
+        stroke = max(2, spot.height // 36)
         for size in ((arm, stroke), (stroke, arm)):
             bar = pygame.Rect((0, 0), size)
             bar.center = spot.center

@@ -1,4 +1,4 @@
-"""From keys, touches, clicks and switches to what they mean."""
+"""Turning pygame's key, touch, mouse and switch events into presses."""
 
 import math
 import sys
@@ -23,27 +23,40 @@ _KEYS = {
     pygame.K_ESCAPE: Control.BACK,
     pygame.K_SPACE: Control.SWITCH,  # what switch interfaces send, unless they are joysticks
 }
-# A second finger, a bounce, and the click that some screens send with a touch all come sooner.
+# Taps closer than this count as one: a second finger, a bounce, or the click that some screens send
+# with a touch.
 _ONE_TAP_SECONDS = 0.25
 _FINGERS_TOUCH_THE_SCREEN = sys.platform != "darwin"  # on a Mac they are on the trackpad
 
 
 class Controls:
+    """Reads the input devices.
+
+    `button_at` finds the menu button at a point. With `may_leave`, Escape outside a menu ends the
+    speller.
+    """
+
     def __init__(
         self, picture: Picture, button_at: Callable[[Point], int | None], may_leave: bool
     ) -> None:
-        self._picture, self._button_at, self._may_leave = picture, button_at, may_leave
+        self._picture = picture
+        self._button_at = button_at
+        self._may_leave = may_leave
         self._joysticks: dict[int, object] = {}  # one sends events only while it is held open
-        self._tapped, self._last_read, self._this_read = -math.inf, 0.0, 0.0
+        self._tapped = -math.inf
+        self._last_read = 0.0
+        self._this_read = 0.0
         self.pointer: Point | None = None  # None unless the mouse is what was last used
-        # Grabbed, the mouse gives its movements without stopping at the unturned screen's edges.
+        # A grabbed mouse reports relative motion, which does not stop at the unrotated screen's
+        # edges.
         pygame.event.set_grab(bool(picture.rotation))
 
     def read(self, in_menu: bool) -> list[Press] | None:
         """What was pressed since the last call, or None if the speller is to end."""
         if not pygame.joystick.get_init():  # here, so that it does not delay the first frame
             pygame.joystick.init()
-        self._last_read, self._this_read = self._this_read, time.perf_counter()
+        self._last_read = self._this_read
+        self._this_read = time.perf_counter()
         presses: list[Press] = []
         clicked = False
         for event in pygame.event.get():
@@ -61,7 +74,8 @@ class Controls:
             elif event.type == pygame.MOUSEMOTION:
                 self.pointer = self._moved(event.pos, event.rel)
             elif event.type == pygame.MOUSEBUTTONDOWN and event.button <= 3:
-                self.pointer, clicked = self._moved(event.pos, (0, 0)), True
+                self.pointer = self._moved(event.pos, (0, 0))
+                clicked = True
             elif event.type == pygame.JOYBUTTONDOWN:
                 presses.append(Control.SWITCH)
             elif event.type == pygame.JOYDEVICEADDED:
@@ -70,7 +84,8 @@ class Controls:
                     self._joysticks[joystick.get_instance_id()] = joystick
             elif event.type == pygame.JOYDEVICEREMOVED:
                 self._joysticks.pop(event.instance_id, None)
-        # Last, because for a screen that poses as a mouse SDL gives the click before its place.
+        # Clicks are handled last: for a touch screen that acts as a mouse, SDL reports the click
+        # before its position.
         clicks = self._tap(self.pointer) if clicked and self.pointer else []
         if presses:
             self.pointer = None
@@ -84,7 +99,8 @@ class Controls:
         return picture.within(x + step[0], y + step[1])
 
     def _tap(self, point: Point) -> list[Press]:
-        # It came at some time since the last read, which after a slow frame is long ago.
+        # Debounce from the previous read: the tap came at some time since then, which after a slow
+        # frame is long ago.
         if self._last_read - self._tapped < _ONE_TAP_SECONDS:
             return []
         self._tapped = self._this_read

@@ -7,19 +7,24 @@ from functools import lru_cache
 import pygame
 
 _SIDE = 256
-_SKIN, _SHADE, _HAIR = (238, 190, 150), (205, 148, 110), (112, 72, 44)
-_WHITE, _DARK, _LIPS = (252, 252, 250), (40, 28, 24), (176, 64, 66)
+_SKIN = (238, 190, 150)
+_SHADE = (205, 148, 110)
+_HAIR = (112, 72, 44)
+_WHITE = (252, 252, 250)
+_DARK = (40, 28, 24)
+_LIPS = (176, 64, 66)
 
 
 @lru_cache(maxsize=8)
 def face_picture(photograph: bytes, side: int) -> pygame.Surface:
-    """`photograph` is a square PNG, or empty."""
+    """The face, `side` pixels square. `photograph` is a square PNG, or empty for the drawing."""
     whole = pygame.image.load(io.BytesIO(photograph), "face.png") if photograph else _drawing()
     return pygame.transform.smoothscale(whole, (side, side))
 
 
 def _drawing() -> pygame.Surface:
-    face, draw = pygame.Surface((_SIDE, _SIDE), pygame.SRCALPHA), pygame.draw
+    face = pygame.Surface((_SIDE, _SIDE), pygame.SRCALPHA)
+    draw = pygame.draw
     draw.ellipse(face, _HAIR, (20, 0, 216, 190))
     for left in (16, 210):
         draw.ellipse(face, _SHADE, (left, 112, 30, 54))

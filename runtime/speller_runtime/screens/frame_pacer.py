@@ -12,6 +12,11 @@ _HEAD_START = 0.55  # of a frame, left for drawing before the screen's next refr
 
 
 class FramePacer:
+    """Measures the frame period, counts late frames, and says when to start the next one.
+
+    `frame_seconds` is None until the measurement is done.
+    """
+
     def __init__(self) -> None:
         self.n_frames = 0
         self.n_late = 0
@@ -25,7 +30,9 @@ class FramePacer:
         self.next_start = 0.0  # when to begin preparing the next frame
 
     def presented(self, time: float) -> None:
-        previous, self._last = self._last, time
+        """Record that a frame was shown at `time`, and set `next_start`."""
+        previous = self._last
+        self._last = time
         if self.frame_seconds is None:
             self._measure(time)
             return

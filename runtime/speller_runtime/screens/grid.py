@@ -1,4 +1,4 @@
-"""The keys as a grid. Only keys whose look has changed are drawn again."""
+"""Drawing the keys as a grid. Only keys whose appearance has changed are drawn again."""
 
 from enum import Enum, auto
 
@@ -15,10 +15,12 @@ from speller_runtime.screens.theme import Theme
 from speller_runtime.spelling.scene import Keyboard
 
 _LARGE_KEY = 0.04  # of the screen. A larger key lights only its rim and label, to spare the eyes
-_WORD_BOX = 0.74  # of its cell, across the way that it lies
+_WORD_BOX = 0.74  # the short side of a word's turning box, as a share of its cell
 
 
-class _Look(Enum):
+class _KeyState(Enum):
+    """The state in which a key is drawn."""
+
     REST = auto()
     ACTIVE = auto()  # lit, or turned upright
     CUE = auto()
@@ -30,57 +32,67 @@ def key_boxes(layout: Layout, area: pygame.Rect) -> list[pygame.Rect]:
 
 
 class GridPainter:
+    """Draws a keyboard's keys into `boxes`, with any of the grid stimuli."""
+
     def __init__(self, surface: pygame.Surface, theme: Theme, boxes: list[pygame.Rect]) -> None:
-        self._surface, self._theme, self._boxes = surface, theme, boxes
-        self._drawn: list[tuple[Key, _Look, float] | None] = [None] * len(boxes)
-        self.unfinished = False
+        self._surface = surface
+        self._theme = theme
+        self._boxes = boxes
+        self._drawn: list[tuple[Key, _KeyState, float] | None] = [None] * len(boxes)
+        self.unfinished = False  # some changed keys were left for the next frame
 
     def paint(self, scene: Keyboard) -> list[pygame.Rect]:
+        """Draw the keys that have changed, and return their rectangles."""
         active = scene.turned if scene.stimulus in TURNING else scene.lit
         dirty: list[pygame.Rect] = []
         self.unfinished = False
         for index, key in enumerate(scene.layout.keys):
             if index == scene.chosen:
-                look = _Look.CHOSEN
+                key_state = _KeyState.CHOSEN
             elif index == scene.cue:
-                look = _Look.CUE
+                key_state = _KeyState.CUE
             else:
-                look = _Look.ACTIVE if index in active else _Look.REST
-            state = key, look, scene.elapsed if look is _Look.ACTIVE else 0.0
+                key_state = _KeyState.ACTIVE if index in active else _KeyState.REST
+            state = key, key_state, scene.elapsed if key_state is _KeyState.ACTIVE else 0.0
             drawn = self._drawn[index]
             if drawn != state:
-                # New words are slow to draw, and there is a pause in which to do it: one a frame.
+                # New labels are slow to draw, so between trials they are drawn one a frame.
                 if dirty and drawn and drawn[1:] == state[1:] and not scene.running:
                     self.unfinished = True
                     continue
                 self._drawn[index] = state
-                self._paint_key(scene, key, look, self._boxes[index])
+                self._paint_key(scene, key, key_state, self._boxes[index])
                 dirty.append(self._boxes[index])
         return dirty
 
-    def _paint_key(self, scene: Keyboard, key: Key, look: _Look, box: pygame.Rect) -> None:
-        surface, theme = self._surface, self._theme
+    def _paint_key(self, scene: Keyboard, key: Key, key_state: _KeyState, box: pygame.Rect) -> None:
+        surface = self._surface
+        theme = self._theme
         surface.set_clip(box)
-        scale, room = 1.0, box.inflate(-min(box.size) // 6, -min(box.size) // 12)
+        scale = 1.0
+        room = box.inflate(-min(box.size) // 6, -min(box.size) // 12)
         if scene.stimulus != "flash" or scene.calm:  # otherwise the ground covers what was there
             surface.fill(theme.background, box)
-        if look in (_Look.CUE, _Look.CHOSEN):
-            self._paint_ground(box, theme.cue if look is _Look.CUE else theme.chosen)
+        if key_state in (_KeyState.CUE, _KeyState.CHOSEN):
+            self._paint_ground(box, theme.cue if key_state is _KeyState.CUE else theme.chosen)
             ink = theme.ink
         elif scene.stimulus in TURNING:
             lying, upright = _turning_boxes(box, key)
             room = lying.clip(upright).inflate(-2, 0)  # the label stays on its box as that turns
-            ink = self._paint_turning(upright if look is _Look.ACTIVE else lying, room, key, scene)
+            ink = self._paint_turning(
+                upright if key_state is _KeyState.ACTIVE else lying, room, key, scene
+            )
             scale = 1.0 if scene.stimulus == "flip" else 0.7
         elif scene.stimulus == "motion" and not scene.calm:
-            paint_ring(surface, box, theme, scene.elapsed if look is _Look.ACTIVE else 0.0)
-            ink, scale = theme.text, 0.7
-        elif scene.stimulus == "face" and look is _Look.ACTIVE and not scene.calm:
+            paint_ring(surface, box, theme, scene.elapsed if key_state is _KeyState.ACTIVE else 0.0)
+            ink = theme.text
+            scale = 0.7
+        elif scene.stimulus == "face" and key_state is _KeyState.ACTIVE and not scene.calm:
             self._paint_face(box, key)
             surface.set_clip(None)
             return
         else:
-            ink = self._paint_flashing(box, key, look is _Look.ACTIVE, scene.calm)
+            ink = self._paint_flashing(box, key, key_state is _KeyState.ACTIVE, scene.calm)
         side = round(min(box.size) * scale)
         if len(key.label) == 1:
             write(surface, key.label, room, side * 0.74 * theme.text_scale, ink)
@@ -94,8 +106,9 @@ class GridPainter:
         pygame.draw.rect(self._surface, colour, box, rim, border_radius=radius)
 
     def _paint_flashing(self, box: pygame.Rect, key: Key, lit: bool, calm: bool) -> Colour:
-        """Returns the label's colour, as do its siblings."""
-        theme, (width, height) = self._theme, self._surface.get_size()
+        """Draw the background of a key that flashes, and return the colour for its label."""
+        theme = self._theme
+        width, height = self._surface.get_size()
         if calm:
             return theme.label if lit else theme.dim
         if lit and box.width * box.height < _LARGE_KEY * width * height:
@@ -116,21 +129,27 @@ class GridPainter:
     def _paint_turning(
         self, turning: pygame.Rect, middle: pygame.Rect, key: Key, scene: Keyboard
     ) -> Colour:
-        surface, theme, calls = self._surface, self._theme, key.action is Action.HELP
+        """Draw the box of a key that turns, and return the colour for its label."""
+        surface = self._surface
+        theme = self._theme
+        is_help = key.action is Action.HELP
         if scene.calm:
-            surface.fill(theme.help_key if calls else theme.key, turning)
+            surface.fill(theme.help_key if is_help else theme.key, turning)
             return theme.dim
         if scene.stimulus == "flip":
-            surface.fill(theme.alarm if calls else theme.box, turning)
+            surface.fill(theme.alarm if is_help else theme.box, turning)
             return theme.text
         surface.fill(theme.text, turning)
-        # A white box would swallow the label, so that has a dark plate of its own.
-        surface.fill(theme.alarm if calls else theme.background, middle)
+        # The label would be invisible on a white box, so it gets a dark background.
+        surface.fill(theme.alarm if is_help else theme.background, middle)
         return theme.text
 
 
 def _turning_boxes(cell: pygame.Rect, key: Key) -> tuple[pygame.Rect, pygame.Rect]:
-    """Lying and upright, of one area. A word needs its cell's width, so its box only stretches."""
+    """A key's horizontal and vertical boxes, of equal area.
+
+    A word needs its cell's width, so its box only stretches.
+    """
     long, short = min(cell.size) // 2 * 2, min(cell.size) * 3 // 10 * 2
     sizes = [(long, short), (short, long)]
     if len(key.label) > 1:

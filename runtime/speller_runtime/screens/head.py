@@ -1,4 +1,4 @@
-"""A head from above, nose up, with spots on it."""
+"""Drawing a head from above, nose up, with electrodes on it."""
 
 import math
 from collections.abc import Sequence
@@ -18,6 +18,8 @@ _SIDES = ((-1, Text("L")), (1, Text("R")))
 
 
 class Head:
+    """The outline of a head, fitted to a box, and the electrodes' places on it."""
+
     def __init__(self, box: pygame.Rect) -> None:
         self._radius = min(box.size) * 0.44
         self._x, self._y = box.centerx, box.centery + round(self._radius * 0.05)
@@ -39,10 +41,15 @@ class Head:
         pygame.draw.circle(surface, theme.panel, (x, y), radius * 0.97)
 
     def spots(self, names: Sequence[str]) -> dict[int, pygame.Rect]:
-        """By place among `names`. One whose name does not say where it is gets none."""
-        places = {index: place for index, name in enumerate(names) if (place := position(name))}
+        """Each electrode's rectangle, by its index in `names`.
+
+        One with no known position is left out.
+        """
+        located = enumerate(map(position, names))
+        places = {index: place for index, place in located if place}
         nearest = min((math.dist(*pair) for pair in combinations(places.values(), 2)), default=1)
-        side, reach = 2 * self._radius * min(0.135, max(0.06, 0.44 * nearest)), self._radius * 0.84
+        side = 2 * self._radius * min(0.135, max(0.06, 0.44 * nearest))
+        reach = self._radius * 0.84
         spots = {index: pygame.Rect(0, 0, side, side) for index in places}
         for index, (across, up) in places.items():
             spots[index].center = round(self._x + across * reach), round(self._y - up * reach)
@@ -56,6 +63,6 @@ def paint_spot(
     colours: Sequence[Colour],
     round_: bool = True,
 ) -> None:
-    """`colours` are the ground and the ink."""
+    """Draw one labelled electrode, round or square. `colours` are its background and its text."""
     pygame.draw.rect(surface, colours[0], spot, border_radius=spot.width // (2 if round_ else 8))
     write(surface, label, spot.inflate(-spot.width // 12, 0), spot.width * 0.55, colours[1])

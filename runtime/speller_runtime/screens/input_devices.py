@@ -1,4 +1,4 @@
-"""What a caregiver could press, on a console, as udev tells SDL."""
+"""Finding the input devices that SDL can use on a console, from udev's records."""
 
 import os
 from contextlib import suppress
@@ -13,7 +13,7 @@ _KINDS = {
 
 
 def input_devices() -> list[str]:
-    """The kinds that are plugged in, and that this user may read."""
+    """The kinds of input device that are plugged in, and that this user may read."""
     facts = ""
     for node in Path("/dev/input").glob("event*"):
         with suppress(OSError):

@@ -1,4 +1,4 @@
-"""Text that fits its box."""
+"""Drawing text, wrapped and shrunk to fit its box."""
 
 import math
 import re
@@ -8,8 +8,8 @@ import pygame
 from speller_runtime.paradigms.isoluminance import Colour
 from speller_runtime.screens.typefaces import runs
 
-_SMALLEST = 8
-_LEGIBLE_LINES = 38  # to the screen
+_SMALLEST = 8  # font size
+_LEGIBLE_LINES = 38  # text is legible at up to this many lines a screen
 _LONGEST_WORD = 24
 _LEADING = 1.2
 _LONGEST = 2000  # characters. More fit on no screen, and would take seconds to lay out
@@ -27,16 +27,24 @@ def write(
     colour: Colour,
     left: bool = False,
 ) -> pygame.Rect:
-    """One line, centred in `box` or at its left, made smaller if it would not fit."""
-    text, points = text[:_LONGEST], max(_SMALLEST, int(min(size, box.height)))
-    while (width := width_of(text, points)) > box.width and points > _SMALLEST:
+    """Draw one line, centred in `box` or at its left, and return its rectangle.
+
+    It is made smaller if it would not fit.
+    """
+    text = text[:_LONGEST]
+    points = max(_SMALLEST, int(min(size, box.height)))
+    width = width_of(text, points)
+    while width > box.width and points > _SMALLEST:
         points = _smaller(points)
+        width = width_of(text, points)
     place = pygame.Rect(box.left if left else box.centerx - width // 2, box.top, width, box.height)
     # Centre the capitals rather than the line, which leaves room for descenders.
-    x, baseline = place.left, round(box.centery + 0.365 * points)
+    x = place.left
+    baseline = round(box.centery + 0.365 * points)
     for face, part in runs(text, points):
         if advance := face.size(part)[0]:
-            image, top = face.render(part, True, colour), baseline - face.get_ascent()
+            image = face.render(part, True, colour)
+            top = baseline - face.get_ascent()
             if image.get_height() > face.get_height():  # an accent on a capital makes it taller
                 highest = max((each[3] for each in face.metrics(part) if each), default=0)
                 top = min(top, max(box.top, baseline - highest))
@@ -48,8 +56,12 @@ def write(
 def write_paragraph(
     surface: pygame.Surface, text: str, box: pygame.Rect, size: float, colour: Colour
 ) -> None:
-    """Centred lines, made smaller until they all fit. A word is broken only to stay legible."""
-    text, points = text[:_LONGEST], max(_SMALLEST, int(size))
+    """Draw centred lines, made smaller until they all fit.
+
+    A word is broken only to stay legible.
+    """
+    text = text[:_LONGEST]
+    points = max(_SMALLEST, int(size))
     legible = min(surface.get_size()) // _LEGIBLE_LINES
     while True:
         lines = [line.strip() for line in wrapped(text, points, box.width, points <= legible)]
@@ -65,7 +77,10 @@ def write_paragraph(
 
 
 def wrapped(text: str, size: int, width: int, breaks_words: bool = True) -> list[str]:
-    """Lines that keep their spaces, so that each character's place can be found again."""
+    """Wrap `text` to `width` pixels.
+
+    Lines keep their spaces, so that each character's position can be found again.
+    """
     lines: list[str] = []
     for paragraph in filter(None, text.split("\n")):
         line = ""
@@ -74,8 +89,11 @@ def wrapped(text: str, size: int, width: int, breaks_words: bool = True) -> list
                 lines.append(line)
                 line = ""
             line += word
-            # The longest are of a script without spaces, or a file's name.
-            while (breaks_words or len(word) > _LONGEST_WORD) and (cut := _cut(line, size, width)):
+            # A very long word is always broken: it is a script without spaces, or a file's name.
+            while breaks_words or len(word) > _LONGEST_WORD:
+                cut = _cut(line, size, width)
+                if not cut:
+                    break
                 lines.append(line[:cut])
                 line = line[cut:]
         lines.append(line)
@@ -94,5 +112,5 @@ def _cut(line: str, size: int, width: int) -> int:
 
 
 def _smaller(points: int) -> int:
-    """In fixed steps, because every new size means drawing its letters afresh."""
+    """The next font size down. The steps are fixed, because each new size is rendered afresh."""
     return max(_SMALLEST, points * 7 // 8)

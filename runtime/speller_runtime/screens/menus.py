@@ -1,4 +1,4 @@
-"""A question and its buttons."""
+"""Laying out and drawing a menu: its title, its detail and its buttons."""
 
 import math
 from collections.abc import Callable
@@ -14,7 +14,7 @@ from speller_runtime.text.languages import Language
 
 
 def _parts(body: pygame.Rect, scene: Menu) -> list[pygame.Rect]:
-    """For the title, the detail and the buttons."""
+    """The rectangles for the title, the detail and the buttons."""
     if isinstance(scene.detail, Cap):
         title, rest = boxes_in(body, [1, 1], [4, 28])
         return [title, *boxes_in(rest, [2])]
@@ -24,6 +24,7 @@ def _parts(body: pygame.Rect, scene: Menu) -> list[pygame.Rect]:
 
 
 def button_boxes(body: pygame.Rect, scene: Menu) -> list[pygame.Rect]:
+    """Each button's rectangle, for drawing and for finding what was touched."""
     _, detail, area = _parts(body, scene)
     on_head = {}
     if isinstance(scene.detail, Cap):
@@ -43,9 +44,11 @@ def paint_menu(
     language: Language,
     picture_of: Callable[[Keyboard], pygame.Surface],
 ) -> None:
+    """Draw a menu. `picture_of` renders the keyboards that some buttons show."""
     title, detail, beside = _parts(body, scene)
     write(surface, language.of(scene.title), title, title.height * 0.8, theme.cue)
-    margin, size = body.height // 30, body.height * 0.085 * theme.text_scale
+    margin = body.height // 30
+    size = body.height * 0.085 * theme.text_scale
     on_head = {}
     match scene.detail:
         case Swatch():
@@ -53,8 +56,10 @@ def paint_menu(
         case Quote(text):
             write_paragraph(surface, text, detail, detail.height * 0.4, theme.text)
         case Cap(spots, words):
-            (head := Head(detail)).paint(surface, theme, language)
-            on_head, room = head.spots(scene.buttons), boxes_in(beside, [1, 1], [3, 2])[0]
+            head = Head(detail)
+            head.paint(surface, theme, language)
+            on_head = head.spots(scene.buttons)
+            room = boxes_in(beside, [1, 1], [3, 2])[0]
             for lead, spot in head.spots(spots).items():
                 paint_spot(surface, spot, str(lead + 1), (theme.cue, theme.ink))
             write_paragraph(surface, language.of(words), room, size * 0.8, theme.text)
@@ -62,7 +67,8 @@ def paint_menu(
             room = detail.inflate(-4 * margin, 0)
             write_paragraph(surface, language.of(text), room, size, theme.text)
     for index, box in enumerate(button_boxes(body, scene)):
-        label, lit = language.of(scene.buttons[index]), index == scene.highlighted
+        label = language.of(scene.buttons[index])
+        lit = index == scene.highlighted
         ground, ink = (theme.lit, theme.ink) if lit else (theme.control_key, theme.text)
         if index in on_head:
             paint_spot(surface, box, label, (ground if lit else theme.box, ink))
@@ -78,6 +84,7 @@ def paint_menu(
 
 
 def _paint_swatch(surface: pygame.Surface, box: pygame.Rect, swatch: Swatch) -> None:
+    """Draw black and coloured lines beside a plain colour, for matching their brightness."""
     surface.fill(swatch.right, box)
     for y in range(box.top, box.bottom):
         colour = swatch.left if (0, 2, 1, 3)[y % 4] < swatch.lines_lit else (0, 0, 0)

@@ -1,4 +1,4 @@
-"""The patient's message. It takes up to three lines before any of it is left out."""
+"""Drawing the patient's message. It takes up to three lines before any of it is left out."""
 
 from itertools import accumulate
 
@@ -10,10 +10,11 @@ from speller_runtime.spelling.scene import Line
 
 _SIZES = ((1, 0.66), (1, 0.52), (2, 0.4), (2, 0.34), (3, 0.27))  # lines, and shares of the height
 _NEAR_CURSOR = 400  # characters each way: more than can be shown
-MOST_SAID = 110  # characters, that a share of the bar holds legibly
+MOST_SAID = 110  # characters of spoken text that half of the bar holds legibly
 
 
 def paint_message(surface: pygame.Surface, room: pygame.Rect, theme: Theme, line: Line) -> None:
+    """Draw the text to copy, or else what was last spoken and the message being typed."""
     if line.marked:
         _paint_copying(surface, room, theme, line)
     elif line.said and not (line.before or line.after):
@@ -33,17 +34,20 @@ def _paint_draft(
     line: Line,
     sizes: tuple[tuple[int, float], ...],
 ) -> None:
+    """Draw the message and its cursor at the first of `sizes` that fits, or else scrolled."""
     before = line.before[-_NEAR_CURSOR:]
     text = (before + line.after[:_NEAR_CURSOR]).replace("\n", " ")
     for n_rows, share in sizes:
         size = round(room.height * share)
-        if len(rows := wrapped(text, size, room.width - 3 * size) or [""]) <= n_rows:
+        rows = wrapped(text, size, room.width - 3 * size) or [""]
+        if len(rows) <= n_rows:
             break
     starts = [0, *accumulate(map(len, rows))][:-1]
     at_cursor = max(number for number, start in enumerate(starts) if start <= len(before))
     first = max(0, at_cursor + 1 - n_rows)
     shown = range(first, min(len(rows), first + n_rows))
-    step, stroke = room.height // len(shown), max(2, size // 12)
+    step = room.height // len(shown)
+    stroke = max(2, size // 12)
     for number in shown:
         opening = "… " if first and number == first else ""
         closing = "…" if number == shown[-1] < len(rows) - 1 else ""
@@ -55,14 +59,17 @@ def _paint_draft(
 
 
 def _paint_copying(surface: pygame.Surface, room: pygame.Rect, theme: Theme, line: Line) -> None:
-    """A text that was set, and so may be cut."""
+    """Draw the text to copy, with its marked part underlined. It is a prompt, so it may be cut."""
     size = round(room.height * 0.66)
-    before, marked, after = line.before[-40:], line.marked.replace(" ", "_"), line.after[:40]
+    before = line.before[-40:]
+    marked = line.marked.replace(" ", "_")
+    after = line.after[:40]
     while width_of(before, size) > room.width // 2:
         before = before[1:]
     while after and width_of(before + marked + after, size) > room.width:
         after = after[:-1]
-    x, stroke = write(surface, before, room, size, theme.quiet, True).right, max(2, size // 12)
-    place = write(surface, marked, room.move(x - room.left, 0), size, theme.cue, True)
+    x = write(surface, before, room, size, theme.quiet, left=True).right
+    stroke = max(2, size // 12)
+    place = write(surface, marked, room.move(x - room.left, 0), size, theme.cue, left=True)
     surface.fill(theme.cue, (x, room.bottom - 2 * stroke, place.width, stroke))
-    write(surface, after, room.move(place.right - room.left, 0), size, theme.text, True)
+    write(surface, after, room.move(place.right - room.left, 0), size, theme.text, left=True)

@@ -20,9 +20,11 @@ _ARROW = ((0, 0), (0, 1), (0.28, 0.72), (0.7, 0.7))
 
 
 class Painter:
+    """Draws one scene a frame, and remembers what is on the surface so as to draw only changes."""
+
     def __init__(self, surface: pygame.Surface) -> None:
         self._surface = surface
-        self._scene: Scene | None = None
+        self._scene: Scene | None = None  # what is fully drawn; None forces a repaint
         self._overlay = Overlay()
         self._pointer: Point | None = None
         self._style = self._overlay.screen, b"", False
@@ -31,13 +33,20 @@ class Painter:
     def paint(
         self, scene: Scene, overlay: Overlay, pointer: Point | None = None
     ) -> list[pygame.Rect]:
-        """Return the parts of the surface that changed. Only a menu shows the mouse's pointer."""
+        """Draw a scene, and return the rectangles that changed.
+
+        Only a menu shows the mouse's pointer.
+        """
         if pointer != self._pointer:
-            self._pointer, self._scene = pointer, None
+            self._pointer = pointer
+            self._scene = None
         if overlay != self._overlay:
-            self._overlay, self._scene = overlay, None
-        if (style := (overlay.screen, overlay.face, _is_dim(scene, overlay))) != self._style:
-            self._style, self._scene = style, None
+            self._overlay = overlay
+            self._scene = None
+        style = (overlay.screen, overlay.face, _is_dim(scene, overlay))
+        if style != self._style:
+            self._style = style
+            self._scene = None
             self._restyle(theme_for(*style))
         if scene is self._scene or (type(scene) is type(self._scene) and scene == self._scene):
             return []
@@ -52,13 +61,15 @@ class Painter:
         return dirty
 
     def button_at(self, point: Point) -> int | None:
+        """The index of the menu button at `point`, if there is one."""
         if not isinstance(self._scene, Menu):
             return None
         boxes = menus.button_boxes(self.bars.body, self._scene)
         return next((index for index, box in enumerate(boxes) if box.collidepoint(point)), None)
 
     def _restyle(self, theme: Theme) -> None:
-        self._theme, self.bars = theme, Bars(self._surface, theme)
+        self._theme = theme
+        self.bars = Bars(self._surface, theme)
         self._arrangement: object = None
 
     def _clear(self) -> list[pygame.Rect]:
@@ -66,7 +77,9 @@ class Painter:
         return [self._surface.fill(self._theme.background)]
 
     def _paint_keys(self, scene: Keyboard) -> list[pygame.Rect]:
-        surface, theme, layout = self._surface, self._theme, scene.layout
+        surface = self._surface
+        theme = self._theme
+        layout = scene.layout
         if scene.stimulus == WHOLE_SCREEN and scene.lit and not scene.calm:
             self._arrangement = None
             return [surface.fill(theme.box)]
@@ -92,7 +105,8 @@ class Painter:
 
     def _paint_text(self, scene: Scene) -> list[pygame.Rect]:
         self._arrangement = None
-        dirty, language = self._clear(), self._overlay.language
+        dirty = self._clear()
+        language = self._overlay.language
         self.bars.paint(scene, self._overlay)
         canvas = (self._surface, self.bars.body, self._theme)
         if isinstance(scene, Keyboard):
@@ -108,7 +122,9 @@ class Painter:
         return dirty
 
     def _paint_banner(self, scene: Keyboard) -> None:
-        surface, theme, body = self._surface, self._theme, self.bars.body
+        surface = self._surface
+        theme = self._theme
+        body = self.bars.body
         room = body.scale_by(0.94) if scene.for_the_room else central_spot(surface)
         ink = theme.quiet if scene.calm else theme.text
         if scene.stimulus in CENTRAL and not scene.calm:  # the ground must not jump in brightness
@@ -127,13 +143,14 @@ class Painter:
 
 
 def _is_dim(scene: Scene, overlay: Overlay) -> bool:
-    """At night, all but what somebody has to see: a menu, a call, a reminder, or keys in use."""
+    """Whether to dim the screen: at night, except for a menu, a call, a reminder or keys in use."""
     in_use = isinstance(scene, Menu) or (isinstance(scene, Keyboard) and not scene.calm)
     return overlay.night and not (in_use or overlay.calling or overlay.cut_off)
 
 
 @lru_cache(maxsize=6)
 def _picture_of(language: Language, scene: Keyboard) -> pygame.Surface:
-    painter = Painter(surface := pygame.Surface(_PICTURE_SIZE))
+    surface = pygame.Surface(_PICTURE_SIZE)
+    painter = Painter(surface)
     painter.paint(scene, Overlay(language=language))
     return surface.subsurface(painter.bars.body).copy()

@@ -6,9 +6,12 @@ Point = tuple[int, int]
 
 
 class Picture:
+    """An upright surface to draw on, and its mapping to the rotated screen."""
+
     def __init__(self, screen: pygame.Surface, rotation: int) -> None:
         """`rotation` turns the picture clockwise, in degrees."""
-        self._screen, self.rotation = screen, rotation
+        self._screen = screen
+        self.rotation = rotation
         width, height = screen.get_size()
         size = (height, width) if rotation % 180 else (width, height)
         self.surface = pygame.Surface(size, 0, screen) if rotation else screen
@@ -21,13 +24,14 @@ class Picture:
         return [self._copy(part) for part in parts if part]
 
     def point_at(self, across: float, down: float) -> Point:
-        """From fractions of the screen's own width and height, in which touches come."""
+        """The picture's pixel for a touch, given as fractions of the unrotated screen's size."""
         for _ in range(self.rotation // 90):
             across, down = down, 1 - across
         width, height = self.surface.get_size()
         return self.within(round(across * width), round(down * height))
 
     def within(self, x: int, y: int) -> Point:
+        """The nearest point inside the picture."""
         width, height = self.surface.get_size()
         return max(0, min(width - 1, x)), max(0, min(height - 1, y))
 

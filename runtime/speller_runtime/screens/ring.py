@@ -1,4 +1,4 @@
-"""Colour motion: a standing wave of pink and green round a key."""
+"""The colour-motion stimulus: a standing wave of pink and green in a ring round a key."""
 
 import math
 from functools import lru_cache
@@ -17,7 +17,7 @@ _Point = tuple[float, float]
 
 
 def paint_ring(surface: pygame.Surface, box: pygame.Rect, theme: Theme, seconds: float) -> None:
-    """`seconds` since the stimulus began, or 0 at rest."""
+    """Draw the ring as it is `seconds` after the stimulus began. At rest, give 0."""
     swing = math.cos(2 * math.pi * _HERTZ * seconds)
     for index, corners in enumerate(_segments(*box)):
         wave = math.sin(2 * math.pi * _PERIODS * (index + 0.5) / _SEGMENTS)
@@ -30,7 +30,8 @@ def _segments(left: int, top: int, width: int, height: int) -> list[list[_Point]
     across, down = min(width, 2 * height) / 2 - 1, min(height, width) / 2 - 1
 
     def point(step: int, reach: float) -> _Point:
-        angle, inset = 2 * math.pi * step / _SEGMENTS, down * (1 - reach)
+        angle = 2 * math.pi * step / _SEGMENTS
+        inset = down * (1 - reach)
         x, y = (across - inset) * math.cos(angle), (down - inset) * math.sin(angle)
         return left + width / 2 + x, top + height / 2 + y
 

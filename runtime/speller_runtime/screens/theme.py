@@ -11,12 +11,14 @@ from speller_runtime.settings.sections import ScreenSettings
 
 @dataclass(frozen=True)
 class Theme:
+    """The colours and sizes that the screens draw with, after the settings have been applied."""
+
     patch: bool  # leave a corner for the photodiode
     text_scale: float
     gamma: tuple[float, ...]
     green_level: float
     face: bytes = b""
-    light: float = 1.0  # the share of full brightness, which the colours below already have
+    light: float = 1.0  # the share of full brightness; already applied to the colours below
     background: Colour = (10, 14, 22)
     panel: Colour = (22, 30, 44)
     key: Colour = (27, 35, 50)
@@ -28,7 +30,7 @@ class Theme:
     quiet: Colour = (150, 162, 182)
     dim: Colour = (92, 102, 120)
     lit: Colour = (255, 250, 225)
-    ink: Colour = (8, 10, 14)  # on bright ground
+    ink: Colour = (8, 10, 14)  # text on a bright background
     cue: Colour = (255, 196, 46)
     chosen: Colour = (74, 222, 128)
     alarm: Colour = (200, 24, 32)
@@ -68,7 +70,10 @@ _CONTRASTS: dict[str, dict[str, Any]] = {
 
 
 def theme_for(screen: ScreenSettings, face: bytes = b"", night: bool = False) -> Theme:
-    """It dims the picture itself, since a television has no backlight that we can reach."""
+    """The theme for these settings.
+
+    Brightness is applied to the colours, since a television's backlight cannot be controlled.
+    """
     theme = Theme(
         screen.photodiode, _TEXT_SCALES[screen.text_size], screen.gamma, screen.green_level, face
     )

@@ -30,16 +30,19 @@ _SHAPED = {
     "KHMER": "Khmr",
     "MYANMAR": "Mymr",
 }
-_PLAIN, _BROAD, _SPACE = "", "broad", " "
+_PLAIN = ""
+_BROAD = "broad"
+_SPACE = " "
 
 
 def runs(text: str, size: int) -> list[tuple[pygame.font.Font, str]]:
-    """From left to right on the screen."""
+    """Split `text` into (font, text) runs, ordered from left to right on the screen."""
     if not text.isprintable():  # a file's name or content can hold what no font accepts
         text = text.replace("\0", "").encode(errors="replace").decode()
     if all(character <= "ÿ" or character in "…–‘’„“”" for character in text):
         return [(font(size), text)]
     pieces = [(script, "".join(part)) for script, part in groupby(text, _script_of)]
+    # Merge runs of one script that only spaces separate.
     for index in range(len(pieces) - 2, 0, -1):
         (before, left), (script, gap), (after, right) = pieces[index - 1 : index + 2]
         if script == _SPACE and before == after:

@@ -40,8 +40,12 @@ def has_display() -> bool:
 
 
 def start_unseen() -> None:
-    """Until there is a screen. Switches are read, and SIGTERM is heard, only through a driver."""
-    demanded, os.environ["SDL_VIDEODRIVER"] = os.environ["SDL_VIDEODRIVER"], "dummy"
+    """Start SDL's dummy driver, to wait for a screen.
+
+    Switches and SIGTERM are received only while some driver is running.
+    """
+    demanded = os.environ["SDL_VIDEODRIVER"]
+    os.environ["SDL_VIDEODRIVER"] = "dummy"
     pygame.display.quit()
     pygame.display.init()
     os.environ["SDL_VIDEODRIVER"] = demanded
@@ -56,7 +60,10 @@ def is_on_console() -> bool:
 
 
 def plugged_screens() -> set[str]:
-    """On any card: a Pi 4 or 5 numbers its cards differently from one boot to the next."""
+    """The names of the DRM connectors that have a screen.
+
+    Every card is searched, because a Pi 4 or 5 numbers them differently from boot to boot.
+    """
     plugged = set()
     for status in _CONNECTORS.glob("card*-*/status"):
         with suppress(OSError):
@@ -66,6 +73,7 @@ def plugged_screens() -> set[str]:
 
 
 def cannot_draw(error: pygame.error, driver: str) -> InputError:
+    """The error, with its remedy, for a screen that SDL failed to open."""
     if driver.lower() != CONSOLE:
         remedy = "Check that it is plugged in and on."
     elif plugged_screens():

@@ -20,23 +20,27 @@ from speller_runtime.text.console import tell
 
 _UNSEEN_SIZE = (1920, 1080)
 _LONGEST_SIDE = 2048  # pixels. For a 4K television, the GPU enlarges a smaller picture
-_LOOK_SECONDS = 1.0
+_POLL_SECONDS = 1.0
 _RETRY_SECONDS = 5.0
 _DARK_FRAME_SECONDS = 1 / 60
 
 
 class Window:
-    def __init__(self, size: tuple[int, int] | None = None, unattended: bool = False) -> None:
-        """Fullscreen, unless `size` is given.
+    """The frame loop's display: it paints and presents each scene, and reads the controls."""
 
-        An unattended window cannot be left with Escape, and on the console it outlasts its
-        screen: it stays dark until there is one, and follows it from socket to socket.
+    def __init__(self, size: tuple[int, int] | None = None, unattended: bool = False) -> None:
+        """Open the window, fullscreen unless `size` is given.
+
+        An unattended window cannot be left with Escape. On the console it also survives unplugging:
+        it stays dark until there is a screen, on whichever socket.
         """
-        self._size, self._unattended = size, unattended
+        self._size = size
+        self._unattended = unattended
         self._follows_screens = unattended and video_driver.wants_console()
         self._in_menu = self._dark = False
         self._fault = ""
-        self._next_look, self._next_try = 0.0, math.inf
+        self._next_poll = 0.0
+        self._next_try = math.inf
         self.pacer = FramePacer()
         if self._follows_screens:
             self._plugged = plugged_screens()
@@ -59,12 +63,13 @@ class Window:
         return self.pacer.n_late
 
     def show(self, scene: Scene, overlay: Overlay) -> float:
+        """Present a frame, and return when it was shown, by `time.perf_counter`."""
         if self._follows_screens:
             self._follow_screens()
         if self._dark:
             return time.perf_counter()
         if overlay.screen.rotation != self._picture.rotation:
-            self._turn(overlay.screen.rotation)
+            self._set_rotation(overlay.screen.rotation)
         self._in_menu = isinstance(scene, Menu)
         pointer = self._controls.pointer if self._in_menu else None
         dirty = self._picture.put_on_screen(self.painter.paint(scene, overlay, pointer))
@@ -77,16 +82,19 @@ class Window:
         return shown
 
     def wait(self) -> Sequence[Press] | None:
+        """Sleep until the next frame is due, and return the presses, or None if the speller is to
+        end.
+        """
         self._sleep()
         presses = self._controls.read(self._in_menu)
-        # In the dark a press can answer a call, but must not work a menu that nobody sees.
+        # With no screen, a press can answer a call, but must not operate an unseen menu.
         return [Control.OTHER] if presses and self._dark else presses
 
     def close(self) -> None:
         pygame.display.quit()
 
     def _must_flip(self) -> bool:
-        """Though nothing changed: to wait for the refresh, or to mend a window that was covered."""
+        """Whether to flip an unchanged frame: to wait for vsync, or redraw an exposed window."""
         pacer = self.pacer
         return pacer.synced or pacer.frame_seconds is None or not video_driver.is_on_console()
 
@@ -95,13 +103,18 @@ class Window:
         time.sleep(_DARK_FRAME_SECONDS if self._dark else max(0.0, seconds))
 
     def _follow_screens(self) -> None:
-        """SDL looks for screens only when it starts."""
-        if (now := time.perf_counter()) < self._next_look:
+        """Reopen the display when the plugged screens change.
+
+        SDL looks for them only when it starts.
+        """
+        now = time.perf_counter()
+        if now < self._next_poll:
             return
-        self._next_look = now + _LOOK_SECONDS
-        before, self._plugged = self._plugged, plugged_screens()
+        self._next_poll = now + _POLL_SECONDS
+        before = self._plugged
+        self._plugged = plugged_screens()
         if not self._plugged:
-            self._dark = True  # but still open, for it is the driver that reads the keyboard
+            self._dark = True  # the display stays open, because its driver reads the keyboard
         elif self._plugged != before or now > self._next_try:
             self._open_or_stay_dark()
 
@@ -110,34 +123,38 @@ class Window:
         pygame.display.quit()
         try:
             self._open(has_display())
-            self._dark, self._fault, self._next_try = False, "", math.inf
+            self._dark = False
+            self._fault = ""
+            self._next_try = math.inf
         except InputError as error:
             if str(error) != self._fault:
                 tell(str(error))
             video_driver.start_unseen()
             self._open(seen=False)
-            self._dark, self._fault = True, str(error)
+            self._dark = True
+            self._fault = str(error)
             self._next_try = time.perf_counter() + _RETRY_SECONDS
 
     def _open(self, seen: bool) -> None:
         self._seen = seen
         pygame.display.set_caption("Bedside Speller")
         if seen:
-            self._screen = _open_seen(self._size)
+            self._screen = _open_visible(self._size)
         else:
             self._screen = pygame.display.set_mode(self._size or _UNSEEN_SIZE)
         pygame.mouse.set_visible(False)  # SDL's pointer would not turn with the picture
         self.pacer.measure_again()
-        self._turn(0)
+        self._set_rotation(0)
 
-    def _turn(self, rotation: int) -> None:
+    def _set_rotation(self, rotation: int) -> None:
         self._picture = Picture(self._screen, rotation)
         self.painter = Painter(self._picture.surface)
         self._controls = Controls(self._picture, self.painter.button_at, not self._unattended)
 
 
-def _open_seen(size: tuple[int, int] | None) -> pygame.Surface:
-    flags, on_console = 0 if size else pygame.FULLSCREEN, video_driver.is_on_console()
+def _open_visible(size: tuple[int, int] | None) -> pygame.Surface:
+    flags = 0 if size else pygame.FULLSCREEN
+    on_console = video_driver.is_on_console()
     if size is None:
         width, height = pygame.display.get_desktop_sizes()[0]
         shrink = math.ceil(max(width, height) / _LONGEST_SIDE) if on_console else 1
