@@ -27,16 +27,21 @@ class Catalogue:
 
     @property
     def usual(self) -> str:
+        """The name of the default paradigm."""
         return CUSTOM if self._custom else "matrix"
 
     def names(self) -> list[str]:
-        """Those that may be shown."""
+        """The names of the paradigms that may be shown."""
         custom = [self._custom] if isinstance(self._custom, Paradigm) else []
         return [each.name for each in (*PRESETS.values(), *custom) if self._may_show(each)]
 
     def find(self, name: str) -> Paradigm:
-        """For printing and simulating, which flash at nobody."""
-        if (name := name.strip() or self.usual).casefold() != CUSTOM:
+        """The paradigm of this name, or the default if it is empty.
+
+        It skips the check on full-screen flashing, so use it only for printing and simulating.
+        """
+        name = name.strip() or self.usual
+        if name.casefold() != CUSTOM:
             return preset(name)
         if isinstance(self._custom, Paradigm):
             return self._custom
@@ -45,7 +50,9 @@ class Catalogue:
         )
 
     def to_show(self, name: str) -> Paradigm:
-        if not self._may_show(paradigm := self.find(name)):
+        """As `find`, but it refuses full-screen flashing unless the settings allow that."""
+        paradigm = self.find(name)
+        if not self._may_show(paradigm):
             raise InputError(
                 f"{paradigm.name} flashes the whole screen about four times a second, which can "
                 "trigger seizures in photosensitive people, onlookers included. If a clinician has "

@@ -1,4 +1,8 @@
-"""Codes that follow from the keys' places. A code yields sequences; an empty group is a pause."""
+"""The codes that group keys by their positions: rows and columns, single keys, checkerboard.
+
+A code yields sequences without end. A sequence is a list of groups, a group is the indices of the
+keys that flash together, and an empty group is a pause.
+"""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -13,20 +17,27 @@ PAUSE = Group()
 
 
 def row_column(layout: Layout, rng: Random) -> Iterator[list[Group]]:
+    """Every row and every column once, in random order."""
     groups = [*_lines(layout, 0), *_lines(layout, 1)]
     while True:
         yield _shuffled(groups, rng)
 
 
 def row_column_apart(layout: Layout, rng: Random) -> Iterator[list[Group]]:
-    """No key twice running. Every row meets every column, so only a pause can part them."""
+    """The rows and then the columns, so that no key flashes twice running.
+
+    Every row crosses every column, so only a pause can keep them apart.
+    """
     rows, columns = _lines(layout, 0), _lines(layout, 1)
     while True:
         yield [*_shuffled(rows, rng), PAUSE, *_shuffled(columns, rng), PAUSE]
 
 
 def single(layout: Layout, rng: Random) -> Iterator[list[Group]]:
-    """With four keys or more, two others come between two showings of one."""
+    """One key at a time.
+
+    With four keys or more, at least two others come between two showings of one.
+    """
     order = rng.sample(range(len(layout.keys)), len(layout.keys))
     while True:
         yield [Group({key}) for key in order]
@@ -51,12 +62,16 @@ def by_colour(layout: Layout, rng: Random) -> Iterator[list[Group]]:
 
 
 def checkerboard(layout: Layout, rng: Random) -> Iterator[list[Group]]:
-    """Townsend et al. 2010: each colour of square is dealt afresh into a grid of its own."""
+    """Rows and columns of two virtual grids (Townsend et al. 2010).
+
+    The keys on each colour of a checkerboard are shuffled into one grid for each sequence.
+    """
     colours = [[k for k, cell in enumerate(layout.cells) if sum(cell) % 2 == c] for c in (0, 1)]
     while True:
         rows, columns = [], []
         for keys in colours:
-            dealt, width = rng.sample(keys, len(keys)), math.ceil(math.sqrt(len(keys)))
+            dealt = rng.sample(keys, len(keys))
+            width = math.ceil(math.sqrt(len(keys)))
             rows += [Group(dealt[start : start + width]) for start in range(0, len(keys), width)]
             columns += [Group(dealt[start::width]) for start in range(width)]
         yield rows + columns
@@ -74,7 +89,7 @@ def _lines(layout: Layout, axis: int) -> list[Group]:
         Group(key for key, cell in enumerate(layout.cells) if cell[axis] == line)
         for line in sorted({cell[axis] for cell in layout.cells})
     ]
-    return lines if len(lines) > 1 else []  # a flash of every key tells nothing
+    return lines if len(lines) > 1 else []  # a flash of every key carries no information
 
 
 def _shuffled(groups: Sequence[Group], rng: Random) -> list[Group]:

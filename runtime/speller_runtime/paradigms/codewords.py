@@ -16,8 +16,8 @@ _BY_USE = ("_", *"ETAOINSHR", "delete", *"DLCUMWFGYPB")
 
 @lru_cache(maxsize=8)
 def groups_for(layout: Layout, words: tuple[int, ...], length: int) -> tuple[Group, ...]:
-    """A group for each bit of the words, holding the keys whose word has it."""
-    placed = _place(confusion_costs(layout), words)
+    """Assign the codewords to keys, and return for each bit the keys whose word has it set."""
+    placed = _assign(confusion_costs(layout), words)
     return tuple(
         Group(key for key, word in enumerate(placed) if word >> bit & 1) for bit in range(length)
     )
@@ -32,7 +32,10 @@ def hamming_distance(n_keys: int, sequence: Sequence[Group]) -> int:
 
 
 def confusion_costs(layout: Layout) -> Floats:
-    """`(n_keys, n_keys)`: high for neighbours, whose flashes catch the eye, and for busy keys."""
+    """The cost of confusing each pair of keys, `(n_keys, n_keys)`.
+
+    It is high for neighbours, whose flashes catch the eye, and for keys that are often used.
+    """
     cells = np.array(layout.cells)
     apart = ((cells[:, None] - cells) ** 2).sum(axis=2)
     use = np.array([2 / (2 + _BY_USE.index(n)) if n in _BY_USE else 0 for n in layout.names])
@@ -41,8 +44,8 @@ def confusion_costs(layout: Layout) -> Floats:
     return costs
 
 
-def _place(costs: Floats, words: Sequence[int]) -> list[int]:
-    """Make the best exchange of two keys' words, until none helps."""
+def _assign(costs: Floats, words: Sequence[int]) -> list[int]:
+    """Each key's codeword, by local search: make the best swap of two words until none helps."""
     # Integers, so that every machine finds the same code.
     weights = np.rint(100 * costs).astype(np.int64)
     distances = np.array([[(first ^ second).bit_count() for second in words] for first in words])

@@ -40,12 +40,14 @@ _LEAST_SOA = {"motion": 0.25, WHOLE_SCREEN: 0.2}  # seconds
 
 @dataclass(frozen=True)
 class CustomSettings:
+    """Changes to the preset `base`. A field that is empty or 0 keeps the usual value."""
+
     base: str = "matrix"
-    layout: str = ""
-    exact: bool = False
+    layout: str = ""  # a built-in layout's name, or a file
+    exact: bool = False  # add no delete, more or help key to a layout file
     code: CodeName = ""
-    flashes: int = 0
-    gap: int = 0
+    flashes: int = 0  # in a sequence, for the dense and spaced codes
+    gap: int = 0  # for the spaced code: the fewest flashes between two of a key's own
     stimulus: Literal["", Stimulus] = ""
     soa_ms: float = 0.0
     on_ms: float = 0.0
@@ -60,6 +62,10 @@ class CustomSettings:
 
 
 def compose(custom: CustomSettings, folder: Path) -> Paradigm:
+    """Build and check the custom paradigm, or raise InputError.
+
+    A layout file is sought in `folder`.
+    """
     base = preset(custom.base)
     layout = _layout(custom, folder) if custom.layout else base.layout
     stimulus = custom.stimulus or base.stimulus
@@ -79,7 +85,8 @@ def compose(custom: CustomSettings, folder: Path) -> Paradigm:
 def _layout(custom: CustomSettings, folder: Path) -> Layout:
     if custom.layout.casefold() in LAYOUTS:
         return LAYOUTS[custom.layout.casefold()]
-    if not (path := folder / custom.layout).is_file():
+    path = folder / custom.layout
+    if not path.is_file():
         hint = unknown_name("layout", custom.layout, list(LAYOUTS))
         raise InputError(f"{hint} Nor is there a file {path}.")
     return read_layout(path, custom.exact)
@@ -103,7 +110,9 @@ def _timing(custom: CustomSettings, usual: Timing) -> Timing:
 
 
 def _check(paradigm: Paradigm) -> None:
-    stimulus, timing, layout = paradigm.stimulus, paradigm.timing, paradigm.layout
+    stimulus = paradigm.stimulus
+    timing = paradigm.timing
+    layout = paradigm.layout
     sequence = next(paradigm.code(layout, Random(0)))
     if stimulus in CENTRAL and paradigm.code not in (codes.single, codes.by_colour):
         raise ValueError("RSVP shows one key at a time. Use the code single or by-color.")
@@ -111,7 +120,8 @@ def _check(paradigm: Paradigm) -> None:
         raise ValueError("RSVP needs two other keys between showings of one. Give four keys.")
     if paradigm.code is codes.checkerboard and (len(layout.keys) < 8 or not all(sequence)):
         raise ValueError("The checkerboard needs eight keys or more. Use the code single.")
-    if timing.soa < (least := _LEAST_SOA.get(stimulus, 0.05)):
+    least = _LEAST_SOA.get(stimulus, 0.05)
+    if timing.soa < least:
         raise ValueError(f"The stimulus {stimulus} needs soa_ms of {1000 * least:.0f} or more.")
     rest = 0.016 if stimulus in ("flash", "face", "motion", WHOLE_SCREEN) else 0.0  # a dark frame
     if timing.on > timing.soa - rest:

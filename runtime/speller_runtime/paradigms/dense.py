@@ -16,13 +16,17 @@ _LONGEST = 20
 
 @dataclass(frozen=True)
 class Dense:
-    """No key is left dark, since that would look like not attending."""
+    """A code in which each key has a binary codeword, with one bit for each flash.
+
+    No key has the word of all zeros, since that would look like not attending.
+    """
 
     length: int = 0  # flashes a sequence; 0 for the fewest possible
 
     def __call__(self, layout: Layout, rng: Random) -> Iterator[list[Group]]:
         n_keys = len(layout.keys)
-        fewest, length = n_keys.bit_length(), self.length or n_keys.bit_length()
+        fewest = n_keys.bit_length()
+        length = self.length or n_keys.bit_length()
         if not fewest <= length <= _LONGEST:
             raise ValueError(
                 f"A dense code for {n_keys} keys has {fewest} to {_LONGEST} flashes, not {length}."
@@ -34,7 +38,7 @@ class Dense:
 
 @cache
 def _words(n_keys: int, length: int) -> tuple[int, ...]:
-    """The lightest words of the lexicode with the greatest distance that has enough."""
+    """The lowest-weight words of the lexicode of greatest distance that has enough for the keys."""
     codes = (_lexicode(length, distance, n_keys) for distance in range(length, 0, -1))
     words = sorted(next(filter(None, codes)), key=int.bit_count)[1 : n_keys + 1]
     for bit in range(max(words).bit_length(), length):  # spare flashes repeat the first ones
@@ -43,11 +47,15 @@ def _words(n_keys: int, length: int) -> tuple[int, ...]:
 
 
 def _lexicode(length: int, distance: int, n_keys: int) -> list[int] | None:
-    """Greedily, the least word far enough from all before. Such a code is linear."""
+    """More than `n_keys` words at least `distance` apart, or None if there are too few.
+
+    Each is greedily the least word far enough from all before it. Such a code is linear.
+    """
     nearest = np.zeros(1, np.uint8)  # each word's distance from the code, which starts as {0}
     for _ in range(length):
         nearest = np.concatenate([nearest, nearest + 1])
-    every, words = np.arange(len(nearest), dtype=np.int32), [0]
+    every = np.arange(len(nearest), dtype=np.int32)
+    words = [0]
     while len(words) <= n_keys:
         chosen = int((nearest >= distance).argmax())
         if not chosen:

@@ -14,8 +14,12 @@ STANDARD_GREEN = round(
 
 
 def blend(greenness: float, green_level: float, gamma: Sequence[float]) -> Colour:
-    """From pink at 0 to green at 1. It is mixed as light, so every step is equally bright."""
-    pink, green = (_HIGH, _LOW, _HIGH), (_LOW, _HIGH, _LOW)
+    """The colour from pink at 0 to green at 1.
+
+    It is mixed in linear light, so every step is equally bright.
+    """
+    pink = (_HIGH, _LOW, _HIGH)
+    green = (_LOW, _HIGH, _LOW)
     red, leaf, blue = (
         round(255 * min(1.0, (1 - greenness) * p + greenness * green_level * g) ** (1 / power))
         for p, g, power in zip(pink, green, gamma, strict=True)
@@ -24,9 +28,10 @@ def blend(greenness: float, green_level: float, gamma: Sequence[float]) -> Colou
 
 
 def fit_gamma(matches: Sequence[tuple[float, int]]) -> float:
-    """From pairs of a share of lines fully lit, and the even level that looked as bright.
+    """Estimate the screen's γ from brightness matches.
 
-    Both halves hold the same α and β, which leaves share = (level / 255)^γ.
+    Each match is a share of lines fully lit, and the uniform level that looked as bright. Both
+    halves have the same α and β, which leaves share = (level / 255)^γ.
     """
     points = [(math.log(level / 255), math.log(share)) for share, level in matches]
     return sum(x * y for x, y in points) / sum(x * x for x, _ in points)

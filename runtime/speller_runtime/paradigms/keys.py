@@ -19,10 +19,12 @@ def typing_key(character: str) -> Key:
 
 
 def page_key(name: str, label: str, page: str | None = None) -> Key:
+    """A key that opens `page`, or else the page of its own name."""
     return Key(name, label, Action.PAGE, page or name)
 
 
 def group_key(name: str, label: str, letters: str) -> Key:
+    """A key that opens a page of `letters`."""
     return Key(name, label, Action.PAGE, name, letters=letters)
 
 
@@ -67,5 +69,5 @@ NAMED = {
 
 
 def keys_named(names: str) -> tuple[Key, ...]:
-    """From names or single characters, separated by spaces."""
+    """The keys for a string of names or single characters, separated by spaces."""
     return tuple(NAMED.get(name) or typing_key(name) for name in names.split())

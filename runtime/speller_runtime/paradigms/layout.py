@@ -6,7 +6,9 @@ from functools import cached_property, lru_cache
 
 
 class Action(Enum):
-    TYPE = auto()  # the argument
+    """What selecting a key does."""
+
+    TYPE = auto()  # add the key's argument to the message
     WORD = auto()  # complete the word being typed to the argument
     SAY = auto()  # speak the argument, leaving the message alone
     PAGE = auto()  # go to the page that the argument names
@@ -25,25 +27,29 @@ class Action(Enum):
 
 @dataclass(frozen=True)
 class Key:
+    """One thing that the patient can select: its label, and what it does."""
+
     name: str  # as recordings list it: no spaces, and nothing that the patient wrote
     label: str
     action: Action
     argument: str = ""
     leads_to: str = ""  # the page that comes next, if not the usual one
-    letters: str = ""  # those that lie behind it, for a key that opens a group
-    short: str = ""  # stands for a label that is too long to take in as it flashes by
+    letters: str = ""  # for a key that opens a group, the letters in it
+    short: str = ""  # flashed in place of a label that is too long to read in one flash
 
 
 @dataclass(frozen=True)
 class Layout:
+    """A page of keys, in rows."""
+
     name: str
     rows: tuple[tuple[Key, ...], ...]
     heights: tuple[int, ...] = ()  # of the rows, relative; empty if all are alike
-    word_slots: tuple[str, ...] = ()  # the keys that give way to suggested words
+    word_slots: tuple[str, ...] = ()  # names of the keys that suggested words replace
 
     @cached_property
     def keys(self) -> tuple[Key, ...]:
-        """Row by row. Codes and scenes refer to a key by its place here."""
+        """All the keys, row by row. Codes and scenes refer to a key by its index here."""
         return tuple(key for row in self.rows for key in row)
 
     @cached_property
@@ -61,7 +67,7 @@ class Layout:
         return tuple(key.name for key in self.keys)
 
     def with_keys(self, substitutes: dict[str, Key]) -> "Layout":
-        """The same places, with the keys of these names exchanged."""
+        """A copy in which each key named in `substitutes` is replaced."""
         rows = tuple(tuple(substitutes.get(key.name, key) for key in row) for row in self.rows)
         return replace(self, rows=rows)
 

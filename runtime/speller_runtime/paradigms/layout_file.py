@@ -11,7 +11,8 @@ from speller_runtime.paradigms.keys import NAMED, typing_key
 from speller_runtime.paradigms.layout import Action, Key, Layout
 from speller_runtime.text.files import read_text
 
-_MOST_KEYS, _MOST_IN_LINE = 144, 16
+_MOST_KEYS = 144
+_MOST_IN_LINE = 16
 _WORD = "word"
 _WORD_STAND_INS = ".,?!'-:;"  # what a word key types while there is no word to offer
 _BY_NAME = {name.casefold(): key for name, key in NAMED.items()} | {"space": NAMED["_"]}
@@ -19,19 +20,24 @@ _ESSENTIAL = ("delete", "more", "help")
 
 
 def read_layout(path: Path, exact: bool = False) -> Layout:
-    """Unless `exact`, a row is added for any of delete, more and help that the file lacks."""
+    """Read a layout file, or raise InputError.
+
+    Unless `exact`, a row is added for any of delete, more and help that the file lacks.
+    """
     lines = _cells_by_line(read_text(path))
     while lines and _is_title(lines[0][1]):
         lines.pop(0)
     used = {key.name for _, cells in lines for key in map(_key, cells) if key}
     stand_ins = [key for key in map(typing_key, _WORD_STAND_INS) if key.name not in used]
     rows: list[tuple[Key, ...]] = []
-    slots, seen = [], set()
+    slots = []
+    seen = set()
     for number, cells in lines:
         row = []
         for cell in cells:
             if cell.casefold() == _WORD and stand_ins:
-                slots.append((key := stand_ins.pop(0)).name)
+                key = stand_ins.pop(0)
+                slots.append(key.name)
             elif found := _key(cell):
                 key = found
             else:
@@ -47,12 +53,14 @@ def read_layout(path: Path, exact: bool = False) -> Layout:
             f"{path} has {len(seen)} keys in {len(rows)} rows. Give 2 to {_MOST_KEYS} keys, "
             f"with at most {_MOST_IN_LINE} rows and {_MOST_IN_LINE} in a row."
         )
-    if not exact and (missing := tuple(NAMED[name] for name in _ESSENTIAL if name not in seen)):
+    missing = tuple(NAMED[name] for name in _ESSENTIAL if name not in seen)
+    if missing and not exact:
         rows.append(missing)
     return Layout(path.name, tuple(rows), word_slots=tuple(slots))
 
 
 def _cells_by_line(text: str) -> list[tuple[int, list[str]]]:
+    """Each line's number and cells. The separator is guessed: tab, semicolon, comma or space."""
     lines = [
         (number, re.sub("[“”]", '"', line).replace("\xa0", " "))
         for number, line in enumerate(unicodedata.normalize("NFC", text).splitlines(), start=1)
@@ -67,8 +75,9 @@ def _cells_by_line(text: str) -> list[tuple[int, list[str]]]:
     separator = separator if 2 * counts[separator] >= len(lines) else " "
     split = []
     for number, line in lines:
-        line = line.replace("\t", " ") if separator == " " else line
-        line = re.sub(r'(?<![^ ])"(?![^ ])', "quote", line) if separator == " " else line
+        if separator == " ":
+            line = line.replace("\t", " ")
+            line = re.sub(r'(?<![^ ])"(?![^ ])', "quote", line)  # a lone " is the key
         cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
         if cells := [cell.strip() for cell in cells if cell.strip()]:
             split.append((number, cells))
@@ -76,6 +85,7 @@ def _cells_by_line(text: str) -> list[tuple[int, list[str]]]:
 
 
 def _is_title(cells: list[str]) -> bool:
+    """Whether a line is a heading: most of its cells name no key."""
     return 2 * sum(_key(cell) is None and cell.casefold() != _WORD for cell in cells) > len(cells)
 
 

@@ -1,3 +1,5 @@
+"""The types that describe a paradigm: its stimulus, its timing, and the whole."""
+
 from dataclasses import dataclass
 from typing import Literal
 
@@ -15,10 +17,10 @@ SCORE_SECONDS = 0.8  # from a flash to its score
 
 @dataclass(frozen=True)
 class Timing:
-    """In seconds. The screen rounds each to whole frames."""
+    """The timing of the stimuli, in seconds. The screen rounds each to whole frames."""
 
     soa: float  # from one flash's onset to the next
-    on: float  # for change blindness, how long the screen is grey
+    on: float  # how long a stimulus lasts; for change blindness, how long the screen is grey
     burst: int = 0  # flashes between breaks; 0 for no breaks
     burst_gap: float = 0.0
     pause: float = 2.0  # between selections
@@ -26,10 +28,12 @@ class Timing:
 
 @dataclass(frozen=True)
 class Paradigm:
+    """A way of presenting keys: a layout, a code that groups them, a stimulus and a timing."""
+
     name: str
     layout: Layout
     code: Code
     stimulus: Stimulus
     timing: Timing
-    suits: str = ""
+    suits: str = ""  # a sentence on whom it is for
     adaptive: bool = False  # with a model, each flash is chosen; the code is then for calibration

@@ -11,7 +11,9 @@ from speller_runtime.paradigms.dense import Dense
 from speller_runtime.paradigms.paradigm import Paradigm, Timing
 from speller_runtime.paradigms.spaced import Spaced
 
-_MATRIX, _KEYPAD, _KEYBOARD = LAYOUTS["matrix"], LAYOUTS["keypad"], LAYOUTS["keyboard"]
+_MATRIX = LAYOUTS["matrix"]
+_KEYPAD = LAYOUTS["keypad"]
+_KEYBOARD = LAYOUTS["keyboard"]
 _RSVP = LAYOUTS["rsvp"]
 _JIN = Timing(0.175, 0.1)
 _BIESSMANN = Timing(0.25, 0.15)
@@ -60,7 +62,7 @@ _CODED = (
              "A first trial, or people who can only answer questions."),
 )
 # fmt: on
-# Twins differ only in whether they choose their flashes, so they share their models.
+# Twins differ only in whether their flashes are chosen adaptively, so they share their models.
 ADAPTIVE_TWINS = {"matrix": "adaptive"} | {n: f"{n}-adaptive" for n in ("flip", "faces", "rsvp")}
 _PLAIN_TWINS = {name: plain for plain, name in ADAPTIVE_TWINS.items()}
 TWINS = ADAPTIVE_TWINS | _PLAIN_TWINS
@@ -78,10 +80,12 @@ PRESETS = {paradigm.name: paradigm for paradigm in _with_twins(_CODED)}
 
 
 def calibrated_as(name: str | None) -> str | None:
+    """The paradigm whose calibration serves this one: its non-adaptive twin, or itself."""
     return _PLAIN_TWINS.get(name or "", name)
 
 
 def preset(name: str) -> Paradigm:
+    """The preset of this name, in any case. Raises InputError."""
     if name.casefold() not in PRESETS:
         raise InputError(unknown_name("paradigm", name, [*PRESETS, "custom"]))
     return PRESETS[name.casefold()]

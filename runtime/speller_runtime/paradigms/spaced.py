@@ -18,11 +18,14 @@ _EXCHANGES_A_FLASH = 5
 
 @dataclass(frozen=True)
 class Spaced:
+    """A code in which each key flashes twice a sequence, with at least `gap` flashes between."""
+
     gap: int  # the fewest other flashes between two of a key's own
     length: int = 0  # flashes a sequence; 0 for the fewest that leave the order room to vary
 
     def __call__(self, layout: Layout, rng: Random) -> Iterator[list[Group]]:
-        n_keys, gap = len(layout.keys), self.gap
+        n_keys = len(layout.keys)
+        gap = self.gap
         fewest = next(n for n in count(3) if len(_pairs(n, gap + 2)) >= n_keys)
         length = self.length or fewest
         words = tuple(_pairs(length, gap + 2)[:n_keys])
@@ -37,7 +40,8 @@ class Spaced:
             )
         groups = groups_for(layout, words, length)
         clash = [[bool(first & second) for second in groups] for first in groups]
-        start, direction = rng.randrange(length), rng.choice((1, -1))
+        start = rng.randrange(length)
+        direction = rng.choice((1, -1))
         order = [(start + direction * step) % length for step in range(length)]
         while True:
             _vary(order, clash, gap, rng)
@@ -55,8 +59,12 @@ def _pairs(length: int, nearest: int) -> list[int]:
 
 
 def _vary(order: list[int], clash: Sequence[Sequence[bool]], gap: int, rng: Random) -> None:
-    """The new order can follow the old one, and also itself, so a next one always exists."""
-    length, tail = len(order), order[-gap:]
+    """Shuffle `order` in place, by swaps that keep the gap.
+
+    The new order can follow the old one, and also itself, so a next one always exists.
+    """
+    length = len(order)
+    tail = order[-gap:]
 
     def fits(place: int) -> bool:
         clashes = clash[order[place]]
