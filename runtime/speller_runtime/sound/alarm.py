@@ -1,4 +1,4 @@
-"""Fetching someone: the alarm and the nurse-call line for a call, and the chime for a reminder."""
+"""Summoning help: the alarm and the nurse-call line for a call, and the chime for a reminder."""
 
 from functools import partial
 
@@ -16,24 +16,30 @@ _ALARM_BROKEN = Text("The alarm is not working. Stay with the patient.")
 
 
 class RoomAlarm:
+    """Sounds calls and reminders on workers, so that the frame loop never waits for them."""
+
     def __init__(
         self, workers: Workers, loudspeaker: Loudspeaker, voice: RoomVoice, settings: SoundSettings
     ) -> None:
-        self._loudspeaker, self._voice, self._settings = loudspeaker, voice, settings
+        self._loudspeaker = loudspeaker
+        self._voice = voice
+        self._settings = settings
         self._calling = False
         self._relay_calls: bool | None = None  # None until the line has been set
-        # These repeat, so that a speaker or a line that comes back is used.
+        # These jobs repeat, so that a speaker or a line that starts working again is used.
         self._relay = workers.start(RELAY_BROKEN, self._set_relay, SELDOM)
         self._alarm = workers.start(_ALARM_BROKEN, self._sound_alarm, SELDOM)
         workers.start(NO_SOUND, loudspeaker.check, SELDOM)
 
     def call(self, calling: bool) -> None:
+        """Start or stop the alarm and the nurse call."""
         if calling != self._calling:
             self._calling = calling
             self._alarm.post(self._sound_alarm)
             self._relay.post(self._set_relay)
 
     def remind(self, text: str) -> None:
+        """Sound the chime, and then speak `text`."""
         self._alarm.post(self._loudspeaker.sound_chime)
         if self._voice.worker.idle:  # or reminders would pile up behind speech that hangs
             self._voice.say(text, len(chime()), _LEAST_VOLUME)
@@ -45,8 +51,9 @@ class RoomAlarm:
         self._loudspeaker.sound_alarm(self._calling)
 
     def _set_relay(self) -> None:
-        """Only if it is wrong, so that a call never waits for a needless pinctrl."""
-        if self._settings.relay_pin and self._relay_calls != (calling := self._calling):
+        """Set the line only if it is wrong, so that a call never waits for a needless pinctrl."""
+        calling = self._calling
+        if self._settings.relay_pin and self._relay_calls != calling:
             self._relay_calls = None
             set_relay(self._settings, calling)
             self._relay_calls = calling

@@ -24,33 +24,42 @@ from speller_runtime.sound.waveforms import NO_SOUND, RATE, Samples, alarm, chim
 
 _CARDS = Path("/proc/asound")
 # A block, the socket and aplay's buffer together delay a sound by about 0.4 s.
-_BLOCK, _BUFFER_MICROSECONDS = 1024, 200_000
-_BLOCKS_TO_BE_SURE = 6  # more than the socket holds, so aplay has opened the card
-_STRAGGLER_SECONDS = 0.7  # how long speech waits for a card to start, if another is playing
+_BLOCK = 1024
+_BUFFER_MICROSECONDS = 200_000
+_BLOCKS_UNTIL_PLAYING = 6  # more than the socket holds, so aplay has opened the card
+_START_WAIT_SECONDS = 0.7  # how long speech waits for a card to start, if another is playing
 _STALLED_SECONDS = 4.0
-_LOOK_SECONDS = 1.0
+_POLL_SECONDS = 1.0
 _VOLUME = re.compile(r"control ('.*',\d+)\n *Capabilities:.* pvolume")
-_INPUT = re.compile(r"mic|line|aux|cd|beep|sidetone|capture", re.IGNORECASE)  # these would howl
+# Mixer controls of inputs, which would cause feedback if turned up.
+_INPUT = re.compile(r"mic|line|aux|cd|beep|sidetone|capture", re.IGNORECASE)
 
 
 class _Card(NamedTuple):
+    """An ALSA sound card that can play."""
+
     number: int
     name: str
     is_usb: bool
 
 
 class SoundCards:
-    """The alarm and the chime go to every card. Speech goes to a USB speaker alone if there is one,
-    since a television lags it, and the echo is hard to understand."""
+    """A `Loudspeaker` that plays on every ALSA card.
+
+    The alarm and the chime go to every card. Speech goes to a USB speaker alone if there is one,
+    since a television lags it, and the echo is hard to understand.
+    """
 
     def __init__(self) -> None:
         self._streams: dict[_Card, _Stream] = {}
         self._alarm_on = False
-        # systemd keeps this folder until the power goes, so a restart and the doctor know too.
+        # Remember on disk that a USB speaker was seen. systemd keeps this folder until the power
+        # goes, so a restarted speller and `speller doctor` know too.
         folder = os.environ.get("RUNTIME_DIRECTORY")
         self._usb_mark = Path(folder, "had-usb-speaker") if folder else None
         self._had_usb = bool(self._usb_mark and self._usb_mark.exists())
-        self._lock, self._closing = threading.Lock(), threading.Event()
+        self._lock = threading.Lock()
+        self._closing = threading.Event()
         self._watcher = threading.Thread(target=self._watch, name="sound cards", daemon=True)
         self._watcher.start()
 
@@ -70,7 +79,7 @@ class SoundCards:
         cards = [stream.card for stream in self._playing(try_all=False)]
         if not cards:
             raise Trouble(NO_SOUND)
-        # A Pi's headphone socket plays happily with nothing in it, so the rest prove little.
+        # A Pi's headphone socket plays even with nothing in it, so other cards prove little.
         if self._had_usb and not any(card.is_usb for card in cards):
             raise Trouble(Text("The speaker is unplugged. Plug it in again."))
         return ", ".join(card.name for card in cards)
@@ -82,15 +91,17 @@ class SoundCards:
             stream.close()
 
     def _watch(self) -> None:
-        while not self._closing.wait(_LOOK_SECONDS):
+        while not self._closing.wait(_POLL_SECONDS):
             for stream in self._streams.values():
                 stream.turn_up()
             self._refresh(try_all=self._alarm_on)
 
     def _playing(self, try_all: bool) -> list["_Stream"]:
-        streams, began = self._refresh(try_all), time.perf_counter()
+        """The streams that are playing, after waiting for those that are still starting."""
+        streams = self._refresh(try_all)
+        began = time.perf_counter()
         while any(stream.alive and not stream.playing for stream in streams):
-            waited = time.perf_counter() - began > _STRAGGLER_SECONDS
+            waited = time.perf_counter() - began > _START_WAIT_SECONDS
             if waited and any(stream.playing for stream in streams):
                 break
             time.sleep(0.02)
@@ -103,10 +114,14 @@ class SoundCards:
         return playing
 
     def _refresh(self, try_all: bool) -> list["_Stream"]:
-        """An HDMI socket with no television is a card that fails, and the kernel logs each try.
-        So a built-in card is tried again only when it is needed."""
+        """Start a stream for each new card, and close those of cards that have gone.
+
+        An HDMI socket with no television is a card that fails, and the kernel logs each try. So a
+        built-in card is tried again only when it is needed.
+        """
         with self._lock:
-            old, streams = dict(self._streams), {}
+            old = dict(self._streams)
+            streams = {}
             needed = try_all or not any(stream.alive for stream in old.values())
             for card in _plugged_cards():
                 if card in old and (old[card].alive or not (needed or card.is_usb)):
@@ -123,8 +138,11 @@ class SoundCards:
 
 
 class _Stream:
+    """One card's aplay process, and the thread that mixes and feeds its sound."""
+
     def __init__(self, card: _Card, alarm_on: Callable[[], bool]) -> None:
-        self.card, self._alarm_on = card, alarm_on
+        self.card = card
+        self._alarm_on = alarm_on
         # A Pi's HDMI takes plain samples only through the card's own set-up, which sysdefault is.
         device = f"{'plughw' if card.is_usb else 'sysdefault'}:CARD={card.number}"
         shape = ["-t", "raw", "-f", "S16_LE", "-c", "1", "-r", str(RATE)]
@@ -138,7 +156,8 @@ class _Stream:
             )
         self.speech: deque[Samples] = deque()  # in blocks
         self.chime: deque[Samples] = deque()
-        self._n_blocks, self._fed = 0, time.perf_counter()
+        self._n_blocks = 0
+        self._fed = time.perf_counter()
         self._turned_up = False
         threading.Thread(target=self._feed, name=f"sound {card.name}", daemon=True).start()
 
@@ -148,10 +167,13 @@ class _Stream:
 
     @property
     def playing(self) -> bool:
-        return self._n_blocks >= _BLOCKS_TO_BE_SURE and self.alive
+        return self._n_blocks >= _BLOCKS_UNTIL_PLAYING and self.alive
 
     def turn_up(self) -> None:
-        """ALSA starts a new card quiet or muted, and there is no other volume knob."""
+        """Set the card to full volume, once.
+
+        ALSA starts a new card quiet or muted, and there is no other volume knob.
+        """
         if self._turned_up or not self.playing:
             return
         self._turned_up = True
@@ -184,7 +206,8 @@ class _Stream:
                 else:
                     place = 0
                 self._socket.sendall(block.clip(-32_768, 32_767).astype("<i2").tobytes())
-                self._n_blocks, self._fed = self._n_blocks + 1, time.perf_counter()
+                self._n_blocks += 1
+                self._fed = time.perf_counter()
 
 
 def _blocks(samples: Samples) -> list[Samples]:
@@ -193,7 +216,7 @@ def _blocks(samples: Samples) -> list[Samples]:
 
 def _plugged_cards() -> list[_Card]:
     cards = []
-    with suppress(OSError):  # one was pulled out just now; the next look will be right
+    with suppress(OSError):  # a card was pulled out just now; the next poll will be right
         for folder in sorted(_CARDS.glob("card[0-9]*")):
             if any(folder.glob("pcm*p")):  # it can play, which a microphone cannot
                 name = (folder / "id").read_text(errors="replace").strip()

@@ -16,10 +16,10 @@ _SPEECH, _ALARM, _CHIME = 0, 1, 2  # mixer channels
 
 
 class Loudspeaker(Protocol):
-    """Its methods are called from several threads."""
+    """An output for speech, the alarm and the chime. It is called from several threads."""
 
     def say(self, samples: Samples) -> None:
-        """After all earlier speech. It may block until there is room."""
+        """Queue speech after all earlier speech. It may block until there is room."""
 
     def sound_alarm(self, on: bool) -> None: ...
 
@@ -32,31 +32,33 @@ class Loudspeaker(Protocol):
 
 
 def make_loudspeaker(on_desktop: bool) -> Loudspeaker:
+    """The ALSA cards directly where there is no desktop, and otherwise pygame's mixer."""
     owns_the_cards = not on_desktop and os.environ.get("SDL_AUDIODRIVER", "alsa") == "alsa"
     return SoundCards() if owns_the_cards and shutil.which("aplay") else _DesktopOutput()
 
 
 class _DesktopOutput:
-    """A desktop's sound server follows the speakers by itself."""
+    """A `Loudspeaker` on pygame's mixer. A desktop's sound server chooses the output itself."""
 
     def __init__(self) -> None:
-        self._opening, self._closed = threading.Lock(), threading.Event()
+        self._opening = threading.Lock()
+        self._closed = threading.Event()
 
     def say(self, samples: Samples) -> None:
-        if not (self._opens() and len(samples)):
+        if not (self._ensure_open() and len(samples)):
             return
         channel = pygame.mixer.Channel(_SPEECH)
-        while channel.get_queue():  # which holds one sound, and drops it for a newer
+        while channel.get_queue():  # the queue holds one sound, and a newer one would replace it
             if self._closed.wait(0.05):
                 return
         channel.queue(pygame.mixer.Sound(buffer=samples.tobytes()))
 
     def sound_chime(self) -> None:
-        if self._opens():
+        if self._ensure_open():
             pygame.mixer.Channel(_CHIME).play(pygame.mixer.Sound(buffer=chime().tobytes()))
 
     def sound_alarm(self, on: bool) -> None:
-        if not self._opens():
+        if not self._ensure_open():
             return
         channel = pygame.mixer.Channel(_ALARM)
         if not on:
@@ -65,7 +67,7 @@ class _DesktopOutput:
             channel.play(pygame.mixer.Sound(buffer=alarm().tobytes()), loops=-1)
 
     def check(self) -> str:
-        if not self._opens():
+        if not self._ensure_open():
             raise Trouble(NO_SOUND)
         return "the usual output"
 
@@ -73,7 +75,7 @@ class _DesktopOutput:
         self._closed.set()
         pygame.mixer.quit()
 
-    def _opens(self) -> bool:
+    def _ensure_open(self) -> bool:
         with self._opening, suppress(pygame.error, NotImplementedError):
             if not (pygame.mixer.get_init() or self._closed.is_set()):
                 pygame.mixer.init(RATE, -16, 1, 4096, allowedchanges=0)

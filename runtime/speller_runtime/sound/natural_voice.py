@@ -1,4 +1,4 @@
-"""A Piper voice, kept in a process of its own. Nobody waits long for it, or needs it to work."""
+"""Running a Piper voice in a process of its own. If it is slow or fails, the caller falls back."""
 
 import hashlib
 import json
@@ -23,28 +23,37 @@ NOT_WORKING = Text("The natural voice is not working, so the simple one speaks."
 _NO_MEMORY = Text("There is too little memory for the natural voice, so the simple one speaks.")
 _NEEDED_MB = 400  # to start: what a medium voice takes, and some to spare
 _LOADING_SECONDS = 90.0
-_WAIT_SECONDS, _WAIT_A_CHARACTER = 2.5, 0.04
+_WAIT_SECONDS = 2.5
+_WAIT_A_CHARACTER = 0.04
 _RETRY_SECONDS = 60.0
 _PREPARING_SECONDS = 1.0  # at a stretch
 _MEMORY = Path("/proc/meminfo")
 
 
 class NaturalVoice:
-    """`tend` is for one thread, and `sound_of` for another."""
+    """The client of a Piper process, with a disk cache of the `fixed` phrases.
+
+    `tend` is for one thread, and `sound_of` for another.
+    """
 
     def __init__(self, voice: VoiceFile, fixed: Sequence[str] = ()) -> None:
-        self.voice, self.fixed = voice, fixed
+        self.voice = voice
+        self.fixed = fixed
         self._folder = voice.path.with_suffix(".ready")
         self._process: subprocess.Popen[bytes] | None = None
         self._asking = threading.Lock()
         self._loaded = self._closed = self._wanted = False
-        self._next_start, self._trouble = 0.0, NOT_WORKING
+        self._next_start = 0.0
+        self._trouble = NOT_WORKING
         self._done: set[str] = set()
 
     def sound_of(self, text: str) -> Samples | None:
-        """None if it cannot be had in time."""
+        """The speech for `text`, from the cache or the process.
+
+        None if it cannot be had in time.
+        """
         with suppress(OSError, ValueError):
-            return np.frombuffer(self._file_of(text).read_bytes(), "<i2")
+            return np.frombuffer(self._cache_file(text).read_bytes(), "<i2")
         deadline = time.perf_counter() + _WAIT_SECONDS + _WAIT_A_CHARACTER * len(text)
         self._wanted = True  # so that no further phrase is prepared first
         try:
@@ -53,7 +62,7 @@ class NaturalVoice:
             self._wanted = False
 
     def tend(self) -> None:
-        """Start it if need be, and make some of the fixed phrases. Raises Trouble."""
+        """Start the process if need be, and cache some of the fixed phrases. Raises Trouble."""
         if not (self._loaded and self._process and self._process.poll() is None):
             self._start()
         start = time.perf_counter()
@@ -69,14 +78,15 @@ class NaturalVoice:
         self._stop()
 
     def _prepare(self, text: str) -> None:
-        with suppress(OSError):  # on a full card, each is made when it is wanted
-            if not (path := self._file_of(text)).exists():
+        with suppress(OSError):  # if the disk is full, each is synthesised when it is wanted
+            path = self._cache_file(text)
+            if not path.exists():
                 sound = self._ask(text, time.perf_counter() + _LOADING_SECONDS)
                 if sound is not None:
                     make_private_folder(self._folder)
                     write_atomically(path, sound.astype("<i2").tobytes())
 
-    def _file_of(self, text: str) -> Path:
+    def _cache_file(self, text: str) -> Path:
         stamp = f"{self.voice.path.stat().st_mtime_ns} {text}".encode(errors="replace")
         return self._folder / hashlib.sha256(stamp).hexdigest()[:24]
 
@@ -99,13 +109,18 @@ class NaturalVoice:
             raise Trouble(self._trouble)
 
     def _ask(self, text: str, deadline: float) -> Samples | None:
-        """A process that is late is ended, for its answer would be taken for the next text's."""
+        """Have the process synthesise `text`, or return None.
+
+        A process that is late is killed, because its answer would be taken for the next text's.
+        """
         if not self._asking.acquire(timeout=max(0.0, deadline - time.perf_counter())):
             return None
         try:
-            if not ((process := self._process) and process.stdin and process.stdout):
+            process = self._process
+            if not (process and process.stdin and process.stdout):
                 return None
-            (timer := threading.Timer(deadline - time.perf_counter(), process.kill)).start()
+            timer = threading.Timer(deadline - time.perf_counter(), process.kill)
+            timer.start()
             try:
                 process.stdin.write(json.dumps(text).encode() + b"\n")
                 process.stdin.flush()
@@ -120,7 +135,9 @@ class NaturalVoice:
             self._asking.release()
 
     def _stop(self) -> None:
-        process, self._process, self._loaded = self._process, None, False
+        process = self._process
+        self._process = None
+        self._loaded = False
         if process:
             process.kill()
             with self._asking, suppress(OSError), process:  # which closes its pipes, and waits

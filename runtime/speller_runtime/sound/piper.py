@@ -23,14 +23,19 @@ _LOUDEST = 30_000
 
 
 def speak(voice: VoiceFile, session: Any, text: str) -> Samples:
-    # espeak-ng leaves the punctuation out, but the voice needs it for its pauses and its tune.
+    """Synthesise `text`, normalised to a fixed peak."""
+    # Espeak-ng drops the punctuation, but the voice needs it for pauses and intonation.
     symbols = " ".join(
         (phonemes(words, voice.espeak) if voice.espeak else words.lower()) + (mark or ".")
         for words, mark in _CLAUSE.findall(text.strip())
     )
-    ids, pad = voice.ids, voice.ids["_"]
+    ids = voice.ids
+    pad = ids["_"]
     known = [symbol for symbol in unicodedata.normalize("NFD", symbols) if symbol in ids]
-    numbers = [*(n for symbol in ("^", *known) for n in (*ids[symbol], *pad)), *ids["$"]]
+    numbers: list[int] = []
+    for symbol in ("^", *known):  # ^ and $ mark the start and the end
+        numbers += [*ids[symbol], *pad]
+    numbers += ids["$"]
     feed = {
         "input": np.array([numbers], np.int64),
         "input_lengths": np.array([len(numbers)], np.int64),
@@ -39,12 +44,14 @@ def speak(voice: VoiceFile, session: Any, text: str) -> Samples:
     if voice.has_speakers:
         feed["sid"] = np.zeros(1, np.int64)
     sound = session.run(None, feed)[0].ravel()
-    if not (peak := float(np.abs(sound).max())) > 0:
+    peak = float(np.abs(sound).max())
+    if not peak > 0:
         raise ValueError("The voice is silent.")
     return at_our_rate(sound * (_LOUDEST / peak), voice.rate)
 
 
 def serve(path: Path) -> None:
+    """Answer each line of stdin with a 4-byte length and that many bytes of 16-bit sound."""
     with suppress(OSError, AttributeError):
         os.nice(19)
         Path("/proc/self/oom_score_adj").write_text("1000")

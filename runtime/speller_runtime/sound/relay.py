@@ -8,19 +8,28 @@ from speller_runtime.settings.sections import SoundSettings
 
 
 def set_relay(sound: SoundSettings, calling: bool) -> None:
-    """Wired to fail safe, the pin is high while all is well, so that losing it calls too."""
+    """Start or end a nurse call.
+
+    Wired to fail safe, the pin is high while all is well, so that losing it calls too.
+    """
     high = calling != sound.relay_fail_safe
     _pinctrl("set", str(sound.relay_pin), "op", "dh" if high else "dl")
 
 
 def let_go(sound: SoundSettings) -> None:
-    """The speller is no longer watching. A pin keeps its level after its process has ended."""
+    """On exit, make a fail-safe line call, since the speller is no longer watching.
+
+    A pin would otherwise keep its level after the process has ended.
+    """
     if sound.relay_pin and sound.relay_fail_safe:
         set_relay(sound, calling=True)
 
 
 def check_relay(pin: int) -> None:
-    """Reading the line takes the same rights as setting it, and calls nobody."""
+    """Raise Trouble if the pin cannot be read.
+
+    That takes the same rights as setting it, and calls nobody.
+    """
     _pinctrl("get", str(pin))
 
 

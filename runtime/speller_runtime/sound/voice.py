@@ -19,32 +19,41 @@ _LONGEST_PIECE = 200  # characters. Memory and the wait for the first word grow 
 
 
 class RoomVoice:
+    """Speaks texts in order on a worker, so that the frame loop never waits for speech."""
+
     def __init__(self, workers: Workers, loudspeaker: Loudspeaker) -> None:
-        self._loudspeaker, self._manner = loudspeaker, Manner()
+        self._loudspeaker = loudspeaker
+        self._manner = Manner()
         self._natural: NaturalVoice | None = None
         self.worker = workers.start(Text("Speech is not working. Read the message on the screen."))
-        self._keeper = workers.start(NOT_WORKING, self._tend, seconds=2 * _LONGEST_SPEECH_SECONDS)
+        self._natural_worker = workers.start(
+            NOT_WORKING, self._tend, seconds=2 * _LONGEST_SPEECH_SECONDS
+        )
 
     def use(self, manner: Manner) -> None:
-        self._manner, old = manner, self._natural
+        """Change the language, the volume or the voice."""
+        self._manner = manner
+        old = self._natural
         if old and old.voice is manner.natural:
             old.fixed = manner.fixed
             return
         self._natural = NaturalVoice(manner.natural, manner.fixed) if manner.natural else None
         if old:
-            self._keeper.post(old.close)
+            self._natural_worker.post(old.close)
 
     def start_natural(self) -> Future[None]:
-        return self._keeper.submit(self._tend, 2 * _LONGEST_SPEECH_SECONDS)
+        """Start the natural voice now. The future raises Trouble if it cannot start."""
+        return self._natural_worker.submit(self._tend, 2 * _LONGEST_SPEECH_SECONDS)
 
     def say(self, text: str, n_silent: int = 0, least_volume: int = 0) -> None:
-        """After all that was said before, and `n_silent` samples more."""
+        """Queue `text` after all earlier speech and `n_silent` samples of silence."""
         manner = self._manner._replace(volume=max(least_volume, self._manner.volume))
         natural = self._natural
         if isinstance(text, Text):  # the speller's own words are in the language of the screens
             fits = natural and natural.voice.language == manner.language.code
             natural = natural if fits else None
-        if (text := manner.language.of(text)).strip():
+        text = manner.language.of(text)
+        if text.strip():
             job = partial(self._speak, text, manner, natural, n_silent)
             self.worker.post(job, _LONGEST_SPEECH_SECONDS)
 
@@ -66,13 +75,17 @@ class RoomVoice:
 
 
 def _at_volume(sound: Samples | None, text: str, manner: Manner) -> Samples:
+    """The natural voice's `sound` at the set volume, or espeak-ng's speech if there is none."""
     if sound is None:
         return speech(text, manner.simple, manner.volume)
     return np.array(sound * (manner.volume / 100), np.int16)
 
 
 def _is_a_word(text: str) -> bool:
-    """A natural voice garbles a letter on its own, and an echo has to be prompt."""
+    """Whether it is more than one letter.
+
+    A natural voice garbles a single letter, and the echo of a typed one has to be prompt.
+    """
     return len(re.findall(r"\w", text)) > 1
 
 

@@ -19,17 +19,18 @@ Samples = NDArray[np.int16]  # mono, at RATE
 
 
 def synthesise(text: str, voice: str) -> bytes:
-    """A WAV file."""
+    """`text` spoken by espeak-ng, as the bytes of a WAV file."""
     return _espeak(text, voice, "--stdout", "-s", "150")
 
 
 def phonemes(text: str, voice: str) -> str:
+    """`text` in IPA, by espeak-ng."""
     marked = _espeak(text, voice, "-q", "--ipa").decode(errors="replace")
-    return " ".join(re.sub(r"\([a-z-]+\)", "", marked).split())  # it marks a foreign word so
+    return " ".join(re.sub(r"\([a-z-]+\)", "", marked).split())  # drop language tags, such as (en)
 
 
 def _espeak(text: str, voice: str, *options: str) -> bytes:
-    """The text goes in as data, so no option or process list ever holds it."""
+    """Run espeak-ng. The text goes in on stdin, so it is never an option or in the process list."""
     # espeak-ng reads [[...]] as phonemes, control codes as commands, and capitals as initials.
     plain = re.sub(r"[\x00-\x1f]|(?<=\[)(?=\[)", " ", text.lower() if text.isupper() else text)
     command = ["espeak-ng", "--stdin", "-b", "1", *options, "-v", voice]
@@ -47,13 +48,16 @@ def _espeak(text: str, voice: str, *options: str) -> bytes:
 
 
 def speech(text: str, voice: str, volume: int) -> Samples:
+    """`text` spoken by espeak-ng, at a `volume` in percent."""
     wav = synthesise(text, voice)
     with wave.open(io.BytesIO(wav)) as file:  # written to a pipe, its header has no true length
-        samples, rate = np.frombuffer(file.readframes(len(wav)), "<i2"), file.getframerate()
+        samples = np.frombuffer(file.readframes(len(wav)), "<i2")
+        rate = file.getframerate()
     return at_our_rate(samples * (volume / 100), rate)  # MBROLA voices have rates of their own
 
 
 def at_our_rate(sound: NDArray[Any], rate: int) -> Samples:
+    """Resample from `rate` to RATE, by linear interpolation."""
     places = np.arange(0, len(sound), rate / RATE)
     return np.array(np.interp(places, np.arange(len(sound)), sound) if len(sound) else [], np.int16)
 
