@@ -1,3 +1,5 @@
+"""The runtime's errors whose messages are written for the user."""
+
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -19,6 +21,7 @@ EXPLAINED = (InputError, ModelError, SourceError)
 
 
 def check_range(name: str, value: float, least: float, most: float) -> None:
+    """Raise ValueError unless `value` is from `least` to `most`, inclusive."""
     if not least <= value <= most:
         raise ValueError(f"{name} must be from {least:g} to {most:g}, not {value:g}.")
 

@@ -20,12 +20,14 @@ _HEADING = re.compile(r"\[\s*(.+?)\s*\]")
 
 
 def read_phrases(path: Path, language: Language = ENGLISH) -> Phrases:
-    """`language` settles the code page of a file that is not in Unicode."""
+    """Read a file of one phrase a line, under [headings].
+
+    Raises InputError. `language` decides the code page of a file that is not in Unicode.
+    """
     phrases: dict[str, list[str]] = {}
     heading = language.of(Text("Phrases"))
-    for number, raw in enumerate(
-        read_text(path, code_page=language.code_page).splitlines(), start=1
-    ):
+    text = read_text(path, code_page=language.code_page)
+    for number, raw in enumerate(text.splitlines(), start=1):
         line = _tidy(raw)
         if not line or line.startswith(("#", "sep=")):
             continue
@@ -58,12 +60,13 @@ def read_phrases(path: Path, language: Language = ENGLISH) -> Phrases:
 
 
 def built_in_file(language: Language) -> Path:
+    """The language's own file of phrases, or else the English one."""
     own = language.folder / DEFAULT_PHRASES.name
     return own if own.is_file() else DEFAULT_PHRASES
 
 
 def is_built_in(phrases: Phrases) -> bool:
-    """Whether it is some language's template, which nobody has changed."""
+    """Whether these are some language's built-in phrases, unchanged."""
     return any(phrases == read_phrases(built_in_file(each)) for each in built_in_languages())
 
 
@@ -82,7 +85,7 @@ def _tidy(line: str) -> str:
 
 
 def urgent_phrases(phrases: Phrases) -> list[str]:
-    """Those that also call for help: under Urgent, or under a heading that starts with !."""
+    """The phrases that also call for help: under Urgent, or under a heading that starts with !."""
     headings = (
         each for each in phrases if re.match(r"urgen|dringend|срочн|[!\uff01]", each, re.IGNORECASE)
     )

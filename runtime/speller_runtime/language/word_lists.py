@@ -22,12 +22,18 @@ _GROUPED = re.compile(r"[1-9]\d{0,2}([.,' ]\d{3})+")
 
 
 def open_language(name: str, folder: Path = Path()) -> Vocabulary | None:
+    """The vocabulary for a language's name or code, or for a file in `folder`.
+
+    The file is a `.words` file, a word list or any text. The result is None for "none", and for a
+    language that has no built-in words.
+    """
     if name.casefold() == "none":
         return None
     if name.casefold() in ("en", "english"):
         return load_vocabulary(ENGLISH)
     try:
-        if not (path := folder / name).is_file():
+        path = folder / name
+        if not path.is_file():
             if language := language_called(name):
                 words = built_in_words(language.code)
                 return load_vocabulary(words) if words.is_file() else None
@@ -46,14 +52,16 @@ def open_language(name: str, folder: Path = Path()) -> Vocabulary | None:
 
 @lru_cache(maxsize=1)  # a replay asks again for each recording
 def _compile(path: Path, version: object) -> Vocabulary:
-    """`version` is only for the cache."""
+    """Compile a word list or a text. `version` only keys the cache."""
     text = unicodedata.normalize("NFC", read_text(path, _SIZE_LIMIT)).lower().replace("’", "'")
     if "\0" in text:
         raise InputError(f"{path} is not plain text. Save it as plain text, in UTF-8.")
     lines = [line for line in text.splitlines() if line.strip(" \t,;")]
     entries = list(filter(None, map(_entry, lines)))
-    words, pairs = (_listed(entries), {}) if len(entries) > 0.6 * len(lines) else count_text(text)
-    if not (vocabulary := compile_counts(words, pairs)).words:
+    is_word_list = len(entries) > 0.6 * len(lines)
+    words, pairs = (_counts_of_list(entries), {}) if is_word_list else count_text(text)
+    vocabulary = compile_counts(words, pairs)
+    if not vocabulary.words:
         raise InputError(f"{path} holds no words. Give a text, or a list with a word on each line.")
     return vocabulary
 
@@ -62,7 +70,8 @@ def _entry(line: str) -> tuple[str, float | None] | None:
     """A line of a word list: a word, and perhaps its count, in either order."""
     if len(line) > 100:
         return None
-    words, number = WORD.findall(_NUMBER.sub(" ", line)), _NUMBER.search(line)
+    words = WORD.findall(_NUMBER.sub(" ", line))
+    number = _NUMBER.search(line)
     if not number:
         return (words[0], None) if len(words) == 1 else None
     digits = re.sub(r"\D", "", number[0]) if _GROUPED.fullmatch(number[0]) else number[0]
@@ -70,8 +79,11 @@ def _entry(line: str) -> tuple[str, float | None] | None:
     return (words[0], float(count[0])) if count and 0 < len(words) < 3 else None
 
 
-def _listed(entries: list[tuple[str, float | None]]) -> dict[str, float]:
-    """A list without counts is taken to start with its commonest words, unless it is sorted."""
+def _counts_of_list(entries: list[tuple[str, float | None]]) -> dict[str, float]:
+    """The counts of a word list's entries.
+
+    A list without counts is taken to be commonest first (1 / rank), unless it is alphabetical.
+    """
     counted = [(word, count) for word, count in entries if count is not None]
     if 2 * len(counted) <= len(entries):
         initials = [word[0] for word, _ in entries]

@@ -12,22 +12,29 @@ STREAM_NAME = "BedsideSpeller"
 
 
 class MarkerOutlet:
-    """Each marker is a JSON object, stamped with the time at which its frame was presented."""
+    """Sends an LSL marker for each flash and selection.
+
+    Each is a JSON object, stamped with the time at which its frame was presented.
+    """
 
     def __init__(self) -> None:
         pylsl = import_pylsl()
-        # By the same identity at each start, a recorder finds the stream again.
+        # With the same source ID at each start, a recorder finds the stream again.
         identity = f"{STREAM_NAME}@{socket.gethostname()}"
         info = pylsl.StreamInfo(STREAM_NAME, "Markers", 1, pylsl.IRREGULAR_RATE, "string", identity)
-        self._outlet, self._lsl_clock = pylsl.StreamOutlet(info), pylsl.local_clock
-        self._trial, self._was_chosen = 0, False
+        self._outlet = pylsl.StreamOutlet(info)
+        self._lsl_clock = pylsl.local_clock
+        self._trial = 0
+        self._was_chosen = False
 
     def await_recorder(self, seconds: float) -> None:
+        """Block until a recorder has connected, or `seconds` have passed."""
         deadline = time.perf_counter() + seconds
         while not self._outlet.have_consumers() and time.perf_counter() < deadline:
             time.sleep(0.1)  # here, and not in liblsl, so that Ctrl+C is heard
 
     def watch(self, scene: Scene, shown: float) -> None:
+        """Send the markers for a frame that was presented at `shown`, by `time.perf_counter`."""
         if not isinstance(scene, Keyboard):
             return
         if scene.flash:
@@ -39,6 +46,6 @@ class MarkerOutlet:
         self._was_chosen = scene.chosen is not None
 
     def _send(self, marker: dict[str, object], shown: float) -> None:
-        # A pause between reading the two clocks only ever makes their difference larger.
-        lead = min(-time.perf_counter() + self._lsl_clock() for _ in range(5))
-        self._outlet.push_sample([json.dumps(marker)], shown + lead)
+        # Take the least of five readings: a pause between the two clocks only makes it larger.
+        clock_offset = min(-time.perf_counter() + self._lsl_clock() for _ in range(5))
+        self._outlet.push_sample([json.dumps(marker)], shown + clock_offset)

@@ -34,33 +34,43 @@ _NO_BLANKING = " consoleblank=0 speller.installed=1"
 
 
 class Step(NamedTuple):
+    """One change to the system: how to describe it, and how to make it."""
+
     description: str
     do: Callable[[], object]
 
 
 def file_steps(root: Path, bluetooth: bool) -> Iterator[Step]:
-    """Only those that are still to do, so installing again is harmless."""
+    """The steps that install the files under `root`.
+
+    Only those still to do are given, so installing again is harmless.
+    """
     python = '"' + sys.executable.replace("%", "%%") + '"'
     for name in (*_FILES, _BLUETOOTH) if bluetooth else _FILES:
         path = root / name
         text = (_TEMPLATES / path.name).read_text().replace("@PYTHON@", python)
         if not path.exists() or path.read_text() != text:
             yield Step(f"write {path}", partial(_write, path, text))
-    if not bluetooth and (path := root / _BLUETOOTH).exists():
+    if not bluetooth and (root / _BLUETOOTH).exists():
+        path = root / _BLUETOOTH
         yield Step(f"remove {path}", path.unlink)
     for name, target in _LINKS.items():
-        if not (link := root / name).is_symlink():
+        link = root / name
+        if not link.is_symlink():
             yield Step(f"link {link}", partial(_link, link, target))
-    if not (sticks := root / "media/speller").exists():
+    sticks = root / "media/speller"
+    if not sticks.exists():
         yield Step(f"make {sticks}", partial(sticks.mkdir, parents=True))
-    if (path := _command_line(root)).exists() and _NO_BLANKING not in (text := path.read_text()):
+    path = _command_line(root)
+    text = path.read_text() if path.exists() else ""
+    if path.exists() and _NO_BLANKING not in text:
         first, _, rest = text.partition("\n")  # the kernel reads one line only
         changed = f"{first.rstrip()}{_NO_BLANKING}\n{rest}"
         yield Step(f"turn screen blanking off in {path}", partial(_write, path, changed))
 
 
 def starting_steps(root: Path) -> Iterator[Step]:
-    """Those that bring the files into effect."""
+    """The steps that bring the installed files into effect."""
     if (root / "etc/passwd").exists():  # at boot, systemd makes users only after an update of /usr
         yield _command("systemd-sysusers", f"--root={root}")
     if is_running_system(root):
@@ -70,20 +80,25 @@ def starting_steps(root: Path) -> Iterator[Step]:
 
 
 def uninstall_steps(root: Path) -> Iterator[Step]:
-    """The patient's data stays, and so does the user who owns it."""
+    """The steps that remove the service.
+
+    The patient's data stays, and so does its owner's account.
+    """
     if is_running_system(root) and (root / UNIT_FILE).exists():
         yield _command("systemctl", "stop", UNIT)
     for path in (root / name for name in (*_LINKS, *_FILES, _BLUETOOTH)):
         if path.is_symlink() or path.exists():
             yield Step(f"remove {path}", path.unlink)
-    if (path := _command_line(root)).exists() and _NO_BLANKING in (text := path.read_text()):
+    path = _command_line(root)
+    text = path.read_text() if path.exists() else ""
+    if _NO_BLANKING in text:
         yield Step(f"restore {path}", partial(_write, path, text.replace(_NO_BLANKING, "")))
     if is_running_system(root):
         yield _command("systemctl", "daemon-reload")
 
 
 def check_reachable(root: Path) -> None:
-    """The service cannot see home folders, so a speller installed in one would never start."""
+    """Raise InputError if the speller is in a home folder, which the service cannot see."""
     places = (Path(sys.executable), Path(sys.executable).resolve(), Path(__file__))
     hidden = [path for path in places if path.parts[1] in ("home", "root")]
     if hidden and root == Path("/"):
@@ -94,6 +109,7 @@ def check_reachable(root: Path) -> None:
 
 
 def is_running_system(root: Path) -> bool:
+    """Whether `root` is the booted systemd system, and not an image or a chroot."""
     if root != Path("/") or not Path("/run/systemd/system").is_dir():
         return False
     with suppress(OSError):  # a chroot may have been lent the /run of the system around it

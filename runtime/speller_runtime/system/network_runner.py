@@ -1,4 +1,4 @@
-"""Running a language's network beside the frame loop."""
+"""Running the neural language model off the frame loop."""
 
 from collections.abc import Callable
 from concurrent.futures import Future
@@ -14,13 +14,18 @@ from speller_runtime.text.console import tell
 _BROKEN = Text(
     "The language file is not working fully, so simpler words are offered. Install it again."
 )
-_SHOWN_ROUNDS = 30  # of the workers: a minute or two, so that it goes when the language is changed
+# Rounds of the workers between checks: a minute or two, so that the notice goes after the language
+# is changed.
+_SHOWN_ROUNDS = 30
 
 
 class NetworkRunner:
+    """Runs the network's jobs on a worker, and keeps a notice on the screen while they fail."""
+
     def __init__(self, workers: Workers) -> None:
         self._worker = workers.start(_BROKEN, self._review, _SHOWN_ROUNDS)
-        self._failed, self._logged = False, ""
+        self._failed = False
+        self._logged = ""
 
     def run(self, job: Callable[[], Chances]) -> Future[Chances]:
         return self._worker.submit(partial(self._attempt, job))
@@ -40,6 +45,7 @@ class NetworkRunner:
         raise Trouble(_BROKEN)
 
     def _review(self) -> None:
-        failed, self._failed = self._failed, False
+        failed = self._failed
+        self._failed = False
         if failed:
             raise Trouble(_BROKEN)

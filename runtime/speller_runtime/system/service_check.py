@@ -11,7 +11,8 @@ from speller_runtime.system.installation import UNIT, UNIT_FILE, file_steps, is_
 
 _ROOT = Path("/")
 _STAND_IN = "bedside-speller-doctor"
-# What says how the service starts and stops. All the rest is its user, environment and sandbox.
+# Prefixes of the properties that say how the service starts and stops. All the others give its
+# user, environment and sandbox, and are copied.
 _NOT_COPIED = ("Exec", "Type", "Restart", "Success", "Watchdog", "Timeout", "TTY", "Standard")
 _LONGEST_SECONDS = 180
 
@@ -21,10 +22,12 @@ def is_installed() -> bool:
 
 
 def is_stand_in() -> bool:
+    """Whether this process was started by `run_in_its_place`."""
     return _STAND_IN in os.environ.get("SPELLER_UNIT", "")
 
 
 def check_service(bluetooth: bool) -> str:
+    """Describe the healthy service, or raise InputError with what is wrong and its remedy."""
     if os.geteuid():
         raise InputError("Only root can check the speller as it really runs. Run this with sudo.")
     if step := next(file_steps(_ROOT, bluetooth), None):
@@ -58,8 +61,9 @@ def run_in_its_place(words: Sequence[str]) -> "subprocess.CompletedProcess[str]"
 
 
 def _service_properties() -> list[str]:
-    """From the unit as it is installed, with anything that was added to it."""
-    properties, section = [], ""
+    """The [Service] lines to copy from the installed unit, including its drop-ins."""
+    properties = []
+    section = ""
     for line in map(str.strip, _systemctl("cat", UNIT).replace("\\\n", " ").splitlines()):
         if line.startswith("["):
             section = line

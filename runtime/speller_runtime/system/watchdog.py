@@ -15,7 +15,10 @@ def is_service() -> bool:
 
 
 class Watchdog:
-    """A watcher of the frame loop, so a frozen screen stops it and the service is restarted."""
+    """Notifies systemd from the frame loop, about once a second.
+
+    If the screen freezes or the signal thread dies, the notices stop and the service is restarted.
+    """
 
     def __init__(self, signal_path_alive: Callable[[float], bool]) -> None:
         import socket

@@ -13,13 +13,14 @@ Names = str | int | Iterable[str | int]  # a collection, a single item, or text 
 
 
 def listed(names: Names) -> tuple[str, ...]:
+    """`names` as a tuple of stripped strings, with empty ones dropped."""
     if isinstance(names, str) or not isinstance(names, Iterable):
         names = re.split("[,;]", str(names))
     return tuple(filter(None, (str(name).strip() for name in names)))
 
 
 def number_fault(value: Any, kind: type, least: float, most: float = math.inf) -> str:
-    """Empty if `value` is a finite int or float, as `kind` says, within the limits."""
+    """What is wrong with `value`, or empty if it is a finite `kind` (int or float) in range."""
     wanted = "a whole number" if kind is int else "a number"
     is_number = isinstance(value, Integral if kind is int else Real)
     if not (is_number and abs(value) < math.inf):
@@ -34,6 +35,7 @@ def check_number(flag: str, value: object, kind: type, least: float, most: float
 
 
 def check_choice(what: str, name: object, known: Iterable[str]) -> None:
+    """Raise InputError unless `name` is None or among `known`."""
     if name is not None and name not in (choices := list(known)):
         raise InputError(unknown_name(what, str(name), choices))
 

@@ -10,16 +10,17 @@ _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 
 def printable(text: str) -> str:
+    """`text` with control characters, other than tab and newline, replaced by ?."""
     return _CONTROL.sub("?", text)
 
 
 def tell(text: str) -> None:
-    """A notice or an error, kept out of standard output."""
+    """Print a notice or an error to standard error."""
     print(printable(text), file=sys.stderr, flush=True)
 
 
 def log_fault(error: Exception) -> None:
-    """Where it happened, but not its text, which could quote the patient's message."""
+    """Print an error's traceback and type, but not its text, which could quote the patient."""
     with suppress(OSError):
         tell("".join(traceback.format_tb(error.__traceback__)) + type(error).__name__)
 

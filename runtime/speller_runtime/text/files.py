@@ -11,7 +11,7 @@ _SMALL_FILE_LIMIT = 1 << 20
 _LATIN = ["cp1252", "cp1250", "mac_roman"]
 _OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gbk", "cp949", "cp950"]
 _MISPLACED = re.compile(r"[¹³¾¥£¯\ufffd‡\u02c6‰]|\w[¿¡]|[a-z][ŽŠŸ]")
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -21,7 +21,10 @@ _MARKS = (
 
 
 def open_text(path: Path, size_limit: int, code_page: str = "") -> TextIO:
-    """`code_page` is the one to expect, should the file not be in Unicode."""
+    """Open a text file in its detected encoding, or raise InputError.
+
+    `code_page` is the one to expect, should the file not be in Unicode.
+    """
     try:
         if path.stat().st_size > size_limit:
             raise InputError(
@@ -43,7 +46,7 @@ def read_text(path: Path, size_limit: int = _SMALL_FILE_LIMIT, code_page: str = 
 
 
 def _encoding_of(head: bytes, code_page: str) -> str:
-    for mark, encoding in _MARKS:
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if head.startswith(mark):
             return encoding
     even, odd = head[0:400:2].count(0), head[1:400:2].count(0)
@@ -68,21 +71,21 @@ def _fits(head: bytes, code_page: str) -> bool:
 
 
 def _code_page_of(head: bytes) -> str:
-    """A guess, since nothing in such a file says."""
+    """Guess the code page of text that is not Unicode, since nothing in such a file states it."""
     words = [word for word in re.findall(rb"[A-Za-z\x80-\xff]{2,}", head) if not word.isascii()]
     n_without_latin = sum(len(word) > 2 and not re.search(rb"[A-Za-z]", word) for word in words)
     if re.search(rb"[\x80-\xff]{5}", head) or n_without_latin > 2:
         from charset_normalizer import from_bytes
 
-        # Chinese passes for Korean with many Chinese characters in it, which nobody writes now.
+        # Chinese also decodes as Korean, but with many Hanja, which modern Korean does not have.
         korean = head.decode("cp949", "replace")
-        chinese = 9 * len(re.findall("[\u4e00-\ufaff](?<![가-힣])", korean)) > len(
-            re.findall("[가-힣]", korean)
-        )
+        n_hanja = len(re.findall("[\u4e00-\ufaff](?<![가-힣])", korean))
+        n_hangul = len(re.findall("[가-힣]", korean))
+        chinese = 9 * n_hanja > n_hangul
         pages = [page for page in _OTHER_SCRIPTS if not (chinese and page == "cp949")]
         if match := from_bytes(head, cp_isolation=pages).best():
             return match.encoding
-    # Latin letters with accents: Western, unless its words come out with signs inside them.
+    # Accented Latin letters: take the page that puts the fewest stray symbols inside words.
     return min(
         _LATIN, key=lambda page: len(_MISPLACED.findall(b" ".join(words).decode(page, "replace")))
     )

@@ -31,10 +31,12 @@ _CODE_PAGES = {
 
 @dataclass(frozen=True)
 class Language:
-    code: str = "en"  # by which espeak-ng knows it too
+    """A language of the screens: its letters, and its translations."""
+
+    code: str = "en"  # also the name of its espeak-ng voice
     name: str = "English"  # in its own words
     letters: str = ascii_uppercase  # for the keys, in order
-    rare: str = "ZQX"  # the letters that RSVP may give up for words
+    rare: str = "ZQX"  # the letters that RSVP may replace with suggested words
     further: str = ""  # letters that are too seldom used for the main page
 
     @property
@@ -43,7 +45,10 @@ class Language:
 
     @property
     def code_page(self) -> str:
-        """Empty for the western languages, whose files are told apart by their words."""
+        """Its Windows code page.
+
+        Empty for western languages, whose encoding is guessed from the text.
+        """
         return code_page_for(self.code)
 
     @property
@@ -52,7 +57,7 @@ class Language:
         return "'" in self.letters
 
     def of(self, text: str) -> str:
-        """What has no translation stays English."""
+        """Translate a Text. What has no translation stays English."""
         return translated(text, self._catalogue.gettext)
 
     @cached_property
@@ -77,7 +82,7 @@ def built_in_languages() -> tuple[Language, ...]:
 
 
 def language_called(name: str) -> Language | None:
-    """By its code or its own name. A region, as in de_AT, is passed over."""
+    """The language with this code or native name, or None. A region, as in de_AT, is ignored."""
     name = name.strip().casefold()
     code = name.replace("_", "-").partition("-")[0] if len(name) <= len("cmn-TW") else name
     for language in built_in_languages():
@@ -91,7 +96,7 @@ def code_page_for(code: str) -> str:
 
 
 def in_capitals(text: str) -> str:
-    """Letter for letter, which `upper` is not: it makes SS of ß."""
+    """Upper case that keeps ß as one letter, where `str.upper` makes it SS."""
     return text.replace("ß", "ẞ").upper()
 
 
