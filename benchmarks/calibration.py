@@ -5,7 +5,7 @@ from statistics import mean, median
 
 import numpy as np
 
-from benchmarks.following import Followed
+from benchmarks.following import AdaptationRecord
 from benchmarks.real_eeg import plain_restarts, rate_of
 from speller_models.fitting.toeplitz import fit_refined
 from speller_models.fitting.validation import cross_validate, is_usable
@@ -63,7 +63,7 @@ def shortened():
         row = [name, f"{seconds[-1]:.0f}", outlook]
         if any(len(t.sequence_ends) >= N_SEQUENCES for each in testing for t in each.trials()):
             used, left = parted(training, data.origins[: sum(map(len, letters[:n_letters]))])
-            sitting = Followed(fit_model(collect(used)).model)
+            sitting = AdaptationRecord(fit_model(collect(used)).model)
             row.append(practise(sitting, left))
             both = list(sitting.restarts(testing)), plain_restarts(fit_model(data).model, testing)
             rates.append([rate_of(outcomes, testing[0]) for outcomes in both])

@@ -8,8 +8,8 @@ from random import Random
 from statistics import median
 from tempfile import TemporaryDirectory
 
-from speller_runtime.decoding.settings import SpellingSettings
 from speller_runtime.paradigms.presets import preset
+from speller_runtime.settings.decoding import SpellingSettings
 from speller_runtime.storage.patients import PatientFolder
 from speller_runtime.text.console import tabulate
 from speller_runtime.training.dataset import collect

@@ -7,17 +7,16 @@ from itertools import combinations
 from statistics import mean
 
 import numpy as np
+from speller_models.views import Viewer
 
 from benchmarks import real_eeg
 from benchmarks.real_eeg import counted, plain_restarts, rate_of
+from speller_models.decoding.adaptation.state import AdaptationState
+from speller_models.decoding.decision import Decision
+from speller_models.decoding.posterior import uniform_prior
+from speller_models.decoding.stopping import Stopping
 from speller_models.epochs import cut_epochs
 from speller_models.misfit import find_misfit
-from speller_models.views import Viewer
-from speller_runtime.decoding.decision import Decision
-from speller_runtime.decoding.evidence import uniform_prior
-from speller_runtime.decoding.follower import Follower
-from speller_runtime.decoding.memory import Memory, fingerprint
-from speller_runtime.decoding.stopping import Stopping
 from speller_runtime.replay.replaying import Sitting, looks_at, replay
 from speller_runtime.text.console import tabulate
 from speller_runtime.training.dataset import collect
@@ -45,15 +44,15 @@ def replayed(model, recordings, follow):
     return counted((trial.target, trial.selected, 0) for trial in trials)
 
 
-class Followed:
+class AdaptationRecord:
     """A sitting in which trials can be begun at any sequence."""
 
     def __init__(self, model):
-        self.model, self.memory = model, Memory(fingerprint(model))
+        self.model, self.memory = model, AdaptationState.initial(model)
 
     def open(self, recording):
         model, self._recording = self.model, recording
-        viewer = Viewer(model, model.path, self.memory.bearings.level)
+        viewer = Viewer(model, model.path, self.memory.drift.level)
         microvolts = recording.microvolts[
             :, model.columns_in("", recording.channels, recording.rate)
         ]
@@ -81,7 +80,7 @@ class Followed:
         follower.finish()
         self.memory = self._follower.memory
         selected = None if decision.selected is None else trial.keys[decision.selected]
-        return Outcome(trial.target, selected, decision.evidence.n_flashes)
+        return Outcome(trial.target, selected, decision.posterior.n_flashes)
 
     def restarts(self, recordings):
         """Every start of a trial has the memory that the earlier trials left."""
@@ -95,7 +94,11 @@ class Followed:
 
 def restart_row(label, pairs, follow):
     results = [
-        (list(Followed(model).restarts(testing)) if follow else plain_restarts(model, testing))
+        (
+            list(AdaptationRecord(model).restarts(testing))
+            if follow
+            else plain_restarts(model, testing)
+        )
         for model, testing in pairs
     ]
     # One person's trials are too short to begin again.

@@ -15,11 +15,14 @@ from scipy import signal
 from speller_bridge.drivers.bridge import Bridge
 from speller_bridge.drivers.cyton import Cyton
 from speller_models import save_model
+from speller_models.decoding.adaptation.state import AdaptationState
+from speller_models.decoding.decoder import Decoder
 from speller_models.filter_design import Band, float_sections, signal_path
 from speller_models.filtering import FixedPointFilter, to_counts
 from speller_models.language.language_file import load_vocabulary
 from speller_models.language.network import MOST_TOKENS
 from speller_runtime.loop.frame_loop import FrameLoop
+from speller_runtime.loop.listeners import ModelListener
 from speller_runtime.loop.onsets import Alignment
 from speller_runtime.paradigms.presets import preset
 from speller_runtime.recordings.plain_reader import read_plain
@@ -166,8 +169,10 @@ def signal_path_share(folder, n_channels, rate):
     chunks = iter([brain.read(frame * FRAME) for frame in range(1200)])
     brain.read = lambda now: next(chunks)
     loop = FrameLoop(brain)
-    loop.acquisition.connect()
-    loop.pipeline.begin(model, None, Alignment())
+    decoder = Decoder(model.likelihood, AdaptationState.initial(model))
+    loop.pipeline.begin(
+        ModelListener(model, loop.acquisition.connect(), decoder), None, Alignment()
+    )
     flash = Flash(Trial(1, "matrix", preset("matrix").layout), frozenset({0}), False)
     start = time.process_time()
     for frame in range(1200):

@@ -1,8 +1,8 @@
 """The yardstick against plain replay, and each person's forecast against their test files."""
 
-from speller_runtime.decoding.settings import SpellingSettings
 from speller_runtime.recordings.recorded_code import recorded_paradigm
 from speller_runtime.replay.replaying import score_flashes
+from speller_runtime.settings.decoding import SpellingSettings
 from speller_runtime.simulation.copying import copy_resampled
 from speller_runtime.simulation.resampled import ResampledBrain
 from speller_runtime.simulation.score_bank import ScoreBank

@@ -7,8 +7,8 @@ from statistics import mean
 import numpy as np
 
 from benchmarks import peers
+from speller_models.decoding.stopping import Stopping
 from speller_models.fitting.validation import area_under_curve
-from speller_runtime.decoding.stopping import Stopping
 from speller_runtime.replay.replaying import score_flashes
 from speller_runtime.training.bit_rate import practical_bits_a_minute
 from speller_runtime.training.dataset import collect

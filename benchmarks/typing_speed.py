@@ -12,7 +12,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from statistics import mean
 
-from speller_runtime.decoding.stopping import Stopping
+from speller_models.decoding.stopping import Stopping
 from speller_runtime.language.word_lists import open_language
 from speller_runtime.paradigms.presets import preset
 from speller_runtime.replay.replaying import score_flashes

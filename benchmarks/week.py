@@ -4,10 +4,11 @@ import sys
 
 import numpy as np
 
+from speller_models.decoding.adaptation.state import AdaptationState
 from speller_runtime.paradigms.presets import preset
 from speller_runtime.text.console import show_progress, tabulate
 from speller_runtime.training.simulated import simulated_model
-from tests.rigs.changing_patient import WEEK, Spell, blank
+from tests.rigs.changing_patient import WEEK, Spell
 
 TEXT = "PLEASE OPEN THE WINDOW AND THEN READ TO ME"
 SLEEP_SECONDS = 400  # they fall asleep at the keys, and the next day begins as they wake
@@ -15,18 +16,18 @@ SLEEP_SECONDS = 400  # they fall asleep at the keys, and the next day begins as 
 
 def week(seed):
     model = simulated_model(preset("matrix"), seed)
-    memory, days = blank(model), []
+    state, days = AdaptationState.initial(model), []
     for number, day in enumerate(WEEK.values()):
         days.append([])
-        for remembered in (None, memory):
-            spell = Spell(model, day, 10 * seed + number, remembered)
+        for start in (None, state):
+            spell = Spell(model, day, 10 * seed + number, start)
             typed = spell.type(TEXT)
             days[-1] += [
                 typed.characters_a_minute,
                 typed.wrong_selections,
                 spell.sleep(SLEEP_SECONDS),
             ]
-        memory = spell.follower.memory
+        state = spell.decoder.state
     return days
 
 

@@ -205,11 +205,11 @@ def test_what_was_learnt_of_a_patient_opens_whole(tmp_path):
     for name in ("following.json", "calibration.json"):
         shutil.copy(FOURTH / name, folder.path)
     patient, model = folder.load(), load_model(FOURTH / "linear.speller")
-    (memory,) = patient.followed.memories.values()
-    assert memory.is_of(model) and memory.lessons
-    assert memory.bearings.footing(model).delay == pytest.approx(0.08, abs=0.02)
-    assert patient.followed.days == read_trend(FOURTH / "patient_trend.json").days
-    assert (patient.followed.days[0].selections, len(patient.unfinished.recordings)) == (7, 1)
+    (memory,) = patient.adaptation.states.values()
+    assert memory.belongs_to(model) and memory.kept_epochs
+    assert memory.drift.footing(model).delay == pytest.approx(0.08, abs=0.02)
+    assert patient.adaptation.days == read_trend(FOURTH / "patient_trend.json").days
+    assert (patient.adaptation.days[0].selections, len(patient.unfinished.recordings)) == (7, 1)
 
 
 def test_a_patients_file_opens_whole(tmp_path):
@@ -218,7 +218,7 @@ def test_a_patients_file_opens_whole(tmp_path):
     patient = folder.load()
     message = patient.editor_state.message
     assert (patient.name, message.draft.text, message.said) == ("Zoé", "OUI ", "ÇA VA")
-    assert patient.model and patient.followed.memories
+    assert patient.model and patient.adaptation.states
     assert patient.preferences.changes_to(Settings()) == [
         ("spelling", "language", "fr"),
         ("screen", "brightness", 40),

@@ -1,6 +1,7 @@
 """Telling, from the background EEG alone, that a signal is not what a model was made for."""
 
 import math
+from collections import deque
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -20,11 +21,33 @@ _MOST_EPOCHS = 400
 # were 0.05 to 0.5 apart, and no exchange of leads brought them any closer.
 _MENDED_BY, _MENDED_TO = 0.15, 0.6  # an amount, and a share
 _ALIKE, _UNLIKE = 0.7, 1.2
+_MONITORED_FLASHES = 144  # about twenty seconds on the matrix
+_CHECK_EVERY = 48  # flashes
+_KEEP_EVERY = 3  # epochs overlap, so every third one holds nearly all of the signal
 
 
 class Misfit(NamedTuple):
+    """A way in which the EEG differs too much from the calibration's to be adapted to."""
+
     advice: str  # the likely cause and its remedy
     disabling: bool  # the patient cannot be counted on to get through until it is mended
+
+
+class MisfitMonitor:
+    """Checks a session's recent epochs for a misfit, every few seconds."""
+
+    def __init__(self, model: Model) -> None:
+        self._model = model
+        self._recent: deque[Epoch | None] = deque(maxlen=_MONITORED_FLASHES // _KEEP_EVERY)
+        self._n_flashes = 0
+        self.misfit: Misfit | None = None
+
+    def add(self, epoch: Epoch | None) -> None:
+        self._n_flashes += 1
+        if self._n_flashes % _KEEP_EVERY == 0:
+            self._recent.append(epoch)
+        if self._n_flashes % _CHECK_EVERY == 0 and self._n_flashes > _CHECK_EVERY:
+            self.misfit = find_misfit(self._model, self._recent)
 
 
 def find_misfit(model: Model, epochs: Sequence[Epoch | None]) -> Misfit | None:

@@ -20,7 +20,9 @@ _PLAIN = {bool: "true or false", int: "a whole number", float: "a number", str: 
 
 def to_plain(value: Any) -> Any:
     if dataclasses.is_dataclass(value):
-        return {f.name: to_plain(getattr(value, f.name)) for f in dataclasses.fields(value)}
+        return {
+            saved: to_plain(getattr(value, name)) for saved, name in _saved_names(value).items()
+        }
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist()
     if isinstance(value, bytes):
@@ -35,6 +37,15 @@ def to_plain(value: Any) -> Any:
 def from_plain(kind: type[T], value: object, where: str = "") -> T:
     """Build a `kind`, or raise a ValueError that names the field at fault."""
     return cast(T, _build(kind, value, where))
+
+
+def _saved_names(kind: Any) -> dict[str, str]:
+    """A dataclass's fields, by their names in a file.
+
+    A class whose field has been renamed keeps the file's name for it in `SAVED_AS`.
+    """
+    saved_as = getattr(kind, "SAVED_AS", {})
+    return {saved_as.get(field.name, field.name): field.name for field in dataclasses.fields(kind)}
 
 
 def _build(kind: Any, value: object, where: str) -> Any:
@@ -76,11 +87,15 @@ def _build_array(kind: Any, value: object, where: str) -> Any:
 
 def _build_dataclass(kind: Any, table: dict[str, object], where: str) -> Any:
     hints = get_type_hints(kind)
+    names = _saved_names(kind)
     prefix = f"{where}." if where else ""
-    for name in table:
-        if name not in hints:
-            raise ValueError(unknown_name("entry", prefix + name, [prefix + h for h in hints]))
-    fields = {name: _build(hints[name], item, prefix + name) for name, item in table.items()}
+    for saved in table:
+        if saved not in names:
+            raise ValueError(unknown_name("entry", prefix + saved, [prefix + n for n in names]))
+    fields = {
+        names[saved]: _build(hints[names[saved]], item, prefix + saved)
+        for saved, item in table.items()
+    }
     try:
         return kind(**fields)
     except TypeError as error:

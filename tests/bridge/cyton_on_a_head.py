@@ -5,8 +5,10 @@ from dataclasses import replace
 
 from speller_bridge.drivers.cyton import Cyton
 from speller_bridge.naming import NamedSource
-from speller_runtime.decoding.stopping import Stopping
+from speller_models.decoding.decoder import Decoder
+from speller_models.decoding.stopping import Stopping
 from speller_runtime.loop.frame_loop import FrameLoop
+from speller_runtime.loop.listeners import ModelListener
 from speller_runtime.loop.onsets import Alignment
 from speller_runtime.paradigms.presets import preset
 from speller_runtime.simulation.brain import SimulatedBrain
@@ -50,15 +52,18 @@ def spell(folder, text, seed, model=None, through_cyton=True):
     rule, trials = Stopping("fixed", sequences=5), []
     with closing(FrameLoop(source, seed)) as loop:
         info = loop.acquisition.connect()
+        decoder = model and Decoder(model.likelihood, None)
 
         def flow():
-            cues, likelihood = cues_for(preset("matrix"), text), model and model.likelihood
-            trials.extend((yield from copy_spell(loop.presenter, cues, rule, likelihood)))
+            cues = cues_for(preset("matrix"), text)
+            trials.extend((yield from copy_spell(loop.presenter, cues, rule, decoder)))
 
         with closing(
             RecordingsFolder(folder, 100).start("calibration", info, "", None, rule)
         ) as recorder:
-            loop.pipeline.begin(model, recorder, Alignment())
+            loop.pipeline.begin(
+                model and ModelListener(model, info, decoder), recorder, Alignment()
+            )
             loop.run(flow(), None, [SimulatedPerson(brain).watch])
     return "".join(
         trial.selected.name if trial.selected else "-" for trial in trials

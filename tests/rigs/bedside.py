@@ -1,7 +1,9 @@
 """The whole device with a simulated person, on a clock that does not wait."""
 
 import csv
+import math
 import time
+from collections import deque
 from contextlib import ExitStack
 from dataclasses import replace
 from unittest.mock import patch
@@ -17,7 +19,7 @@ from speller_runtime.commands import wiring
 from speller_runtime.loop.frame_loop import FrameLoop
 from speller_runtime.loop.workers import Workers
 from speller_runtime.recordings.plain_reader import events_path
-from speller_runtime.simulation.brain import RATE, SimulatedBrain
+from speller_runtime.simulation.brain import SimulatedBrain
 from speller_runtime.simulation.person import SimulatedPerson
 from speller_runtime.spelling.scene import Keyboard, Menu
 from speller_runtime.spelling.senses import Control
@@ -30,12 +32,12 @@ _PACKET = 12  # samples
 class Headset(SimulatedBrain):
     """It can be unplugged, wired wrongly or late, and its electrodes and its radio can fail."""
 
-    def __init__(self, seed=0, strength=1.0, numbered=False):
-        super().__init__(seed, strength)
+    def __init__(self, seed=0, strength=1.0, numbered=False, **amplifier):
+        super().__init__(seed, strength, **amplifier)
         if numbered:  # as a real amplifier's inputs are
             self._info = replace(self._info, channels=numbered_channels(8))
         self.plugged, self.dead, self.losing = True, [], 0.0
-        self.delay, self.gain, self.leads = 0.0, 1.0, list(range(8))
+        self.delay, self.gain, self.leads = 0.0, 1.0, list(range(len(self._info.channels)))
         self._losses = np.random.default_rng(seed)
 
     def perceive(self, time, attended, refractory=True):
@@ -51,7 +53,7 @@ class Headset(SimulatedBrain):
         if not self.plugged:
             self.open()
         if self._reopened:  # it made nothing while it was unplugged
-            self._start, self._reopened = now - self._sent / RATE, False
+            self._start, self._reopened = now - self._sent / self._info.rate, False
         if (chunk := super().read(now)) is None:
             return None
         microvolts = self.gain * chunk.microvolts[:, self.leads]
@@ -84,16 +86,64 @@ class Ears:
         self.alarm = False
 
 
+class PacedWorkers(Workers):
+    """The real workers, kept in step with the simulated clock.
+
+    Each job starts `delay` simulated seconds after it was given, and the clock then stands still
+    until it is done. So a test can make the workers as late as it likes, and still be repeatable.
+    """
+
+    def __init__(self, log_fault, clock):
+        super().__init__(log_fault)
+        self.delay, self.hung_threads = 0.0, set()
+        self._clock, self._held = clock, {}
+
+    def start(self, *arguments, **options):
+        worker = super().start(*arguments, **options)
+        held = self._held[worker] = deque()
+
+        def hold(job):
+            worker._unfinished.append(job)
+            held.append((self._clock.now + self.delay, job))
+            if not self.delay:
+                self._release(worker, math.inf)
+
+        worker._add = hold
+        return worker
+
+    def run_due_jobs(self):
+        for worker in self.started:
+            self._release(worker, self._clock.now)
+        for worker in self.started:
+            held = self._held[worker]
+            while len(worker._unfinished) > len(held) and worker._thread not in self.hung_threads:
+                time.sleep(0.00005)
+
+    def stop_delaying(self):
+        self.delay = 0.0
+        for worker in self.started:
+            self._release(worker, math.inf)
+
+    def _release(self, worker, now):
+        held = self._held[worker]
+        while held and held[0][0] <= now:
+            worker._queue.put(held.popleft()[1])
+
+
 class Ward:
-    def __init__(self, folder, strength=2.0, seed=0, window=None, aloud=False, numbered=False):
+    """The device on a data folder, with a simulated patient, and a caregiver's hands."""
+
+    def __init__(
+        self, folder, strength=2.0, seed=0, window=None, aloud=False, numbered=False, headset=None
+    ):
         self.data = data = DataFolder(folder)
         settings = data.settings().changed("storage", "sticks", str(folder.parent / "media"))
-        self.headset, self.window = Headset(seed, strength, numbered), window
+        self.headset, self.window = headset or Headset(seed, strength, numbered), window
         self.loop = loop = FrameLoop(self._named(settings), seed)
         patient = PatientFolder(folder, settings.patient.name).load()
         self.faults, self.scene, self._next_frame = [], None, 0
-        self.ears, self.hung_threads = Ears(loop.virtual), set()
-        self.workers, stack = Workers(self.faults.append), ExitStack()
+        self.workers, stack = PacedWorkers(self.faults.append, loop.virtual), ExitStack()
+        self.ears, self.hung_threads = Ears(loop.virtual), self.workers.hung_threads
         loudspeaker = wiring.make_loudspeaker if aloud else lambda on_desktop: self.ears
         with patch.object(wiring, "make_loudspeaker", loudspeaker):
             edges = wiring.open_edges(self.workers, data, settings, loop.pipeline, patient.name)
@@ -192,6 +242,7 @@ class Ward:
         self.touch("Next", "I hear it", "Done", "Can move", "I understand", "Next")
 
     def close(self):
+        self.workers.stop_delaying()
         self._flow.close()
         self.stop_edges()
         assert self.faults == []
@@ -210,9 +261,7 @@ class Ward:
             self._next_frame = shown + (2 if self.spelling else 0.5)
             self.window.show(scene, self.overlay)
         self.scene = scene
-        for worker in self.workers.started:  # the clock stands still for work that is not hung
-            while not worker.idle and worker._thread not in self.hung_threads:
-                time.sleep(0.00005)
+        self.workers.run_due_jobs()
 
 
 def live_scores(recording_file):

@@ -5,11 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from speller_bridge import Chunk
+from speller_models.decoding.adaptation.state import AdaptationState
+from speller_models.decoding.decoder import Decoder
 from speller_models.schema import from_plain, to_plain
-from speller_runtime.decoding.follower import Follower
-from speller_runtime.decoding.memory import Memory, fingerprint
-from speller_runtime.loop.listeners import ModelListener
-from speller_runtime.loop.onsets import Alignment
 from speller_runtime.paradigms.presets import preset
 from speller_runtime.simulation.brain import RATE, SimulatedBrain
 from speller_runtime.simulation.typist import SimulatedTypist
@@ -65,14 +63,15 @@ class ChangedBrain(SimulatedBrain):
 
 
 class Spell:
-    """One stretch of free spelling. With a memory the model follows; without, it is fixed."""
+    """One session of free spelling. With a state the decoder adapts; with None it is fixed."""
 
-    def __init__(self, model, day, seed, memory=None, paradigm="matrix"):
+    def __init__(self, model, day, seed, state=None, paradigm="matrix"):
         self.brain = ChangedBrain(seed, day)
-        self.typist = SimulatedTypist(preset(paradigm), model, self.brain, seed)
-        self.follower = memory and Follower(model, from_plain(Memory, to_plain(memory)))
-        listener = ModelListener(model, self.brain.open(), self.follower)
-        self.typist.loop.pipeline.begin(listener, None, Alignment())
+        as_saved = state and from_plain(AdaptationState, to_plain(state))
+        self.decoder = Decoder(model.likelihood, as_saved)
+        self.typist = SimulatedTypist(
+            preset(paradigm), model, self.brain, seed, decoder=self.decoder
+        )
 
     def type(self, text):
         return self.typist.type(text)
@@ -81,7 +80,3 @@ class Spell:
         """Returns how many keys were selected meanwhile."""
         before, self.brain.asleep = self.typist.spelling.n_selections, True
         return self.typist.idle(seconds).selections - before
-
-
-def blank(model):
-    return Memory(fingerprint(model))

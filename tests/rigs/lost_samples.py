@@ -5,9 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from speller_runtime.decoding.stopping import Stopping
-from speller_runtime.replay.replaying import score_flashes
-from speller_runtime.replay.trials import decide_trials
+from speller_runtime.replay.replaying import Sitting, replay
 
 HUM_HERTZ = 50.05  # the mains is never quite on its frequency
 
@@ -30,11 +28,12 @@ def with_hum(recording, rms, rng):
 
 def outcomes(model, recordings):
     """Counts of right, wrong and unwanted selections, and of the flashes that they took."""
-    counts = Counter()
+    counts, sitting = Counter(), Sitting()
     for recording in recordings:
-        scores = score_flashes(model, recording)
+        result = replay(model, recording, stopping="posterior", follow=sitting)
+        scores = [flash.score for flash in result.flashes]
         counts.update(flashes=len(scores), unscored=scores.count(None))
-        for trial in decide_trials(model.likelihood, recording, scores, Stopping()):
+        for trial in result.trials:
             made, right = trial.selected is not None, trial.selected == trial.target
             if trial.target == "idle":
                 counts.update(idle=1, unwanted=int(made))

@@ -8,7 +8,7 @@ from scipy.signal import resample_poly
 
 from speller_models.epochs import Epoch
 from speller_models.fitting.progress import judge
-from speller_runtime.decoding.settings import CalibrationSettings
+from speller_runtime.settings.decoding import CalibrationSettings
 
 PLAN = CalibrationSettings()
 TARGETS_A_LETTER = 2 * PLAN.sequences

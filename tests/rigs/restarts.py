@@ -1,20 +1,33 @@
-"""Whether resampled scores behave as the recordings do, on the recordings' own flashes."""
+"""The restart method: many selections from few recorded trials.
 
+Each trial is begun afresh at every sequence that leaves five more after it. The starts of one
+trial overlap, so they are not independent.
+"""
+
+from collections import Counter
+from dataclasses import replace
 from statistics import mean
 from typing import NamedTuple
 
-from speller_runtime.decoding.decision import Decision
-from speller_runtime.decoding.evidence import uniform_prior
-from speller_runtime.decoding.stopping import Stopping
+from speller_models.decoding.adaptation.state import AdaptationState
+from speller_models.decoding.decoder import Decoder
+from speller_models.decoding.stopping import Stopping
 from speller_runtime.recordings.recorded_code import recorded_paradigm
+from speller_runtime.replay.replaying import evidence_in, score_flashes
+from speller_runtime.replay.trials import TrialReplayer
 from speller_runtime.simulation.copying import copy_resampled
 from speller_runtime.simulation.resampled import ResampledBrain
 from speller_runtime.simulation.score_bank import ScoreBank
+from speller_runtime.training.bit_rate import practical_bits_a_minute
 
-N_SEQUENCES = 6  # every restart has this many left
+N_SEQUENCES = 6  # every start has this many left
+PAUSE_SECONDS = 2
+_DEFAULT_RULE = Stopping()
 
 
-class Outcome(NamedTuple):
+class Start(NamedTuple):
+    """What came of one start."""
+
     target: str
     selected: str | None
     flashes: int
@@ -25,23 +38,56 @@ def ends_of(trial):
 
 
 def starts_of(trial):
-    """It is begun afresh at every sequence that leaves five more after it."""
     ends = ends_of(trial)
     return [0, *ends][: max(0, len(ends) - N_SEQUENCES + 1)] if trial.keys else []
 
 
-def restarts(likelihood, recordings, scores, rule):
-    for recording, own in zip(recordings, scores, strict=True):
+def restarts(model, recordings, state, rule=_DEFAULT_RULE):
+    """Every start in one sitting, which begins from this state. With None, the model is fixed.
+
+    The decoder adapts only to each whole trial, after its starts. So no start has learnt from its
+    own EEG.
+    """
+    starts = []
+    for recording in recordings:
+        decoder = Decoder(model.likelihood, state)
+        replayer = TrialReplayer(recording, evidence_in(recording, model, decoder)[0], rule)
         for trial in recording.trials():
-            places = {key: place for place, key in enumerate(trial.keys)}
-            for start in starts_of(trial):
-                decision = Decision(likelihood, uniform_prior(len(places)), rule)
-                for row in trial.rows[start:]:
-                    keys = [places[key] for key in recording.flashes[row].symbols]
-                    decision.add(keys, own[row], row in trial.sequence_ends)
-                decision.conclude()
+            for first in starts_of(trial):
+                decision = replayer.decision_for(decoder, replace(trial, rows=trial.rows[first:]))
                 selected = None if decision.selected is None else trial.keys[decision.selected]
-                yield Outcome(trial.target, selected, decision.evidence.n_flashes)
+                starts.append(Start(trial.target, selected, decision.posterior.n_flashes))
+            replayer.decide(decoder, trial)
+        state = decoder.state
+    return starts
+
+
+def adapting_restarts(model, recordings, rule=_DEFAULT_RULE):
+    """As at the bedside, with a model that has just been installed."""
+    return restarts(model, recordings, AdaptationState.initial(model), rule)
+
+
+def counted(starts):
+    counts = Counter()
+    for target, selected, _ in starts:
+        if target == "idle":
+            counts.update(idle=1, unwanted=int(selected is not None))
+        else:
+            wrong = selected not in (None, target)
+            counts.update(attended=1, right=int(selected == target), wrong=int(wrong))
+    return counts
+
+
+def bits_a_minute(starts, recording):
+    """Jin's practical bit rate. An attended start that selects nothing costs its time."""
+    counts = counted(starts)
+    n_made = counts["right"] + counts["wrong"]
+    if not n_made:
+        return 0.0
+    n_flashes = sum(each.flashes for each in starts if each.target != "idle")
+    seconds = n_flashes * soa_of(recording) + counts["attended"] * PAUSE_SECONDS
+    n_keys = len(recording.trials()[0].keys)
+    return practical_bits_a_minute(n_keys, counts["right"] / n_made, seconds / n_made)
 
 
 def soa_of(recording):
@@ -50,26 +96,29 @@ def soa_of(recording):
     return steps[len(steps) // 2] / recording.rate
 
 
-def summary(outcomes):
-    """Flashes a selection, and the shares of trials that end rightly and wrongly."""
-    made = [each for each in outcomes if each.selected]
+def summary(starts):
+    """Flashes a selection, and the shares of starts that end rightly and wrongly."""
+    made = [each for each in starts if each.selected]
     n_right = sum(each.selected == each.target for each in made)
     flashes = mean(each.flashes for each in made) if made else float("nan")
-    return flashes, n_right / len(outcomes), (len(made) - n_right) / len(outcomes)
+    return flashes, n_right / len(starts), (len(made) - n_right) / len(starts)
 
 
-def both_ways(likelihood, recordings, scores, n_trials=300):
-    """The summaries of plain replay and of the yardstick."""
+def replayed_and_resampled(model, recordings, n_trials=300):
+    """The summaries of the restarts, and of resampled scores on the recordings' own flashes."""
     rule = Stopping(sequences=N_SEQUENCES)
-    replayed = [o for o in restarts(likelihood, recordings, scores, rule) if o.target != "idle"]
+    replayed = [
+        each for each in adapting_restarts(model, recordings, rule) if each.target != "idle"
+    ]
     paradigm = recorded_paradigm(recordings, None, soa_of(recordings[0]))
+    scores = [score_flashes(model, each) for each in recordings]
     brain = ResampledBrain(ScoreBank(recordings, scores))
     resampled = [
-        Outcome(
+        Start(
             trial.layout.names[trial.target],
             trial.selected and trial.selected.name,
-            trial.decision.evidence.n_flashes,
+            trial.decision.posterior.n_flashes,
         )
-        for trial in copy_resampled(brain, paradigm, likelihood, rule, n_trials)
+        for trial in copy_resampled(brain, paradigm, model.likelihood, rule, n_trials)
     ]
     return summary(replayed), summary(resampled)

@@ -5,13 +5,14 @@ from random import Random
 from typing import NamedTuple
 
 from speller_bridge.acquisition import Link
+from speller_models.decoding.adaptation.state import AdaptationState
+from speller_models.decoding.decoder import Decoder
 from speller_models.likelihood import Likelihood
-from speller_runtime.decoding.evidence import is_confirmation
-from speller_runtime.decoding.settings import SpellingSettings
 from speller_runtime.language.phrases import DEFAULT_PHRASES, read_phrases
 from speller_runtime.paradigms.paradigm import CENTRAL
 from speller_runtime.paradigms.presets import preset
 from speller_runtime.replay.replaying import score_flashes
+from speller_runtime.settings.decoding import SpellingSettings
 from speller_runtime.simulation.resampled import ResampledBrain
 from speller_runtime.simulation.score_bank import ScoreBank
 from speller_runtime.spelling.editor import Editor
@@ -52,9 +53,9 @@ class ScoredPatient:
         self.editor = Editor(self._pages, state or EditorState())
         self.editor.go_to(page)
         presenter = Presenter(self.senses, self._rng)
-        likelihood = self._scores.likelihood
+        decoder = Decoder(self._scores.likelihood, AdaptationState(was_attending=True))
         self._flow = FreeSpelling(
-            presenter, self._paradigm, likelihood, self._rule, self.editor, ignore_effects
+            presenter, self._paradigm, decoder, self._rule, self.editor, ignore_effects
         ).flow()
         self._brain = ResampledBrain(self._scores.bank, self._rng.getrandbits(32))
 
@@ -66,7 +67,9 @@ class ScoredPatient:
                 names, trial = scene.layout.names, flash.trial
                 wanted = names.index(self.wanted) if self.wanted in names else None
                 self._brain.see(scene, senses.now, wanted)
-                self.n_confirmations += trial.n_shown == 1 and is_confirmation(trial.prior)
+                self.n_confirmations += (
+                    trial.n_shown == 1 and trial.decision.purpose == "confirming"
+                )
             senses.now += senses.frame_seconds
             for flash, score in self._brain.scores(senses.now):
                 flash.trial.take(flash, self.altered(flash, score), None)

@@ -7,11 +7,12 @@ import pytest
 from sklearn.svm import SVC
 
 from speller_models import load_model, save_model
+from speller_models.decoding.decoder import Decoder
+from speller_models.decoding.stopping import Stopping
 from speller_models.fitting.examples import Examples, Fitted
 from speller_models.fitting.validation import area_under_curve
-from speller_runtime.decoding.stopping import Stopping
 from speller_runtime.replay.replaying import score_flashes
-from speller_runtime.replay.trials import decide_trials
+from speller_runtime.replay.trials import TrialReplayer
 from speller_runtime.training.dataset import collect
 from speller_runtime.training.fitting import fit_model
 from speller_tools.exporting import as_onnx
@@ -47,7 +48,9 @@ def test_it_spells_and_gives_the_same_as_onnx(short, later, tmp_path, recipe):
     scores, exported = score_flashes(model, later), score_flashes(as_onnx(model), later)
     assert auc(scores, later) > 0.72
     assert np.array(exported) == pytest.approx(np.array(scores), abs=1e-9)
-    trials = decide_trials(model.likelihood, later, scores, Stopping("fixed"))
+    trials = TrialReplayer(later, scores, Stopping("fixed")).decide_all(
+        Decoder(model.likelihood, None)
+    )
     assert sum(trial.selected == trial.target for trial in trials) >= 4
 
 

@@ -3,7 +3,7 @@
 from contextlib import closing
 from pathlib import Path
 
-from speller_runtime.decoding.stopping import Stopping
+from speller_models.decoding.stopping import Stopping
 from speller_runtime.loop.frame_loop import FrameLoop
 from speller_runtime.loop.onsets import Alignment
 from speller_runtime.paradigms.presets import preset

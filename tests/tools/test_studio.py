@@ -17,9 +17,9 @@ from selenium.webdriver.support.select import Select
 from selenium.webdriver.support.wait import WebDriverWait
 
 from speller_models import ModelError, load_model
-from speller_runtime.decoding.trend import Day, Trend
 from speller_runtime.errors import InputError
 from speller_runtime.recordings.plain_reader import conditions_path, events_path
+from speller_runtime.recordings.trend import Day, Trend
 from speller_runtime.recordings.trend_file import write_trend
 from speller_tools import exporting
 from speller_tools.studio.uploads import Uploads

@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from speller_models import Model, ModelError, load_model, save_model
-from speller_runtime.decoding.bearings import Footing
+from speller_models.decoding.adaptation.drift import Footing
 from speller_runtime.errors import InputError
 from speller_runtime.recordings.opening import read_recording
 from speller_runtime.recordings.recording import RecordedFlash, Recording

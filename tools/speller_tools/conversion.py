@@ -23,7 +23,7 @@ _ROWS_AT_ONCE = 8192
 _COARSEST_STEP = 0.5  # microvolts
 _LONGEST_LABEL = 16
 _BIDS_COLUMNS = """onset duration sample trial_type trial symbols target is_target ends_sequence
-    void paradigm attending prior"""
+    void paradigm attending purpose late_refit prior"""
 
 
 def resampled(recording: Recording, rate: float) -> Recording:

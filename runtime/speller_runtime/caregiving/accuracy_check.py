@@ -100,9 +100,9 @@ class AccuracyCheck:
             yield from stoppable(state, ElectrodeCheck(state, model).until_fit())
             info = state.senses.signal.info
             assert info
-            state.begin_scoring("check", model, info, rule)
+            decoder = state.begin_scoring("check", model, info, rule)
             yield from stoppable(state, introduce(state, Text("Accuracy check")))
-            copying = copy_spell(state.presenter, cues, rule, model.likelihood)
+            copying = copy_spell(state.presenter, cues, rule, decoder)
             return (yield from stoppable(state, copying))
 
 

@@ -11,15 +11,15 @@ from typing import Literal, NamedTuple, Protocol, TypeVar
 
 from speller_bridge import StreamInfo
 from speller_models import Model
+from speller_models.decoding.adaptation.state import AdaptationState
+from speller_models.decoding.decoder import Decoder
+from speller_models.decoding.stopping import Stopping
 from speller_models.fitting.progress import Labelled
 from speller_models.voice_file import VoiceFile
 from speller_models.wording import Text
 from speller_runtime.caregiving.patient import Patient
 from speller_runtime.caregiving.stick_offers import Offer
 from speller_runtime.caregiving.stores import Stores
-from speller_runtime.decoding.follower import Follower
-from speller_runtime.decoding.memory import Memory
-from speller_runtime.decoding.stopping import Stopping
 from speller_runtime.paradigms.paradigm import Paradigm
 from speller_runtime.settings.sections import Settings
 from speller_runtime.spelling.next_words import Forecaster
@@ -29,7 +29,7 @@ COPYING_SECONDS = 1800.0  # the longest that these may take
 TRAINING_SECONDS = 600.0
 RELAY_BROKEN = Text("The nurse-call line is not working. Stay within earshot.")
 _Result = TypeVar("_Result")
-Purpose = Literal["spelling", "calibration", "check"]
+SessionKind = Literal["spelling", "calibration", "check"]
 
 
 class Earlier(NamedTuple):
@@ -80,14 +80,14 @@ class Sessions(Protocol):
 
     def begin(
         self,
-        purpose: Purpose,
+        kind: SessionKind,
         patient: Patient,
         info: StreamInfo,
         stopping: Stopping,
         paradigm: Paradigm,
-        follower: Follower | None = None,
+        decoder: Decoder | None = None,
     ) -> None:
-        """Start scoring flashes, recording them, or both, as the purpose and the settings say."""
+        """Start scoring flashes, recording them, or both, as the kind and the settings say."""
 
     def end(self) -> Future[bool]:
         """Stop that. The result says whether a recording was saved whole."""
@@ -108,8 +108,10 @@ class Trainer(Protocol):
 
     def train(self, recordings: Sequence[Path], person: str) -> Future[Model]: ...
 
-    def auc_of(self, model: Model, memory: Memory, recordings: Sequence[Path]) -> Future[float]:
-        """As it would do at the bedside: following the patient, from this memory on."""
+    def auc_of(
+        self, model: Model, state: AdaptationState, recordings: Sequence[Path]
+    ) -> Future[float]:
+        """The model's flash AUC on these recordings, adapting from this state as at the bedside."""
 
 
 class Transfers(Protocol):

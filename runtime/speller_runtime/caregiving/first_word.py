@@ -55,16 +55,14 @@ def _lesson(state: DeviceState) -> Flow[bool]:
         return True
     yield from (check := ElectrodeCheck(state, model)).until_fit()
     assert state.senses.signal.info
-    state.begin_scoring("spelling", model, state.senses.signal.info, rule)
+    decoder = state.begin_scoring("spelling", model, state.senses.signal.info, rule)
     detail = Text(
         "Now you will say {word}. Attend to the key shown in yellow, and count each time that it "
         "shows, until it turns green.",
         word=word if spells else NAMED["yes"].label,
     )
     yield from _telling(state, Text("A first word"), detail, _EXPLAINING_SECONDS)
-    spelling = FreeSpelling(
-        state.presenter, state.paradigm, model.likelihood, rule, editor, state.carry_out
-    )
+    spelling = FreeSpelling(state.presenter, state.paradigm, decoder, rule, editor, state.carry_out)
     for _ in range(2 * len(word) + _SPARE_TRIES):
         if not check.usable():
             yield from check.until_fit()

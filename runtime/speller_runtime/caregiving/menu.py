@@ -152,7 +152,7 @@ class CaregiverMenu:
 
     def _show_trend(self) -> Flow[None]:
         state, model = self._state, self._state.patient.model
-        detail = state.following.in_words(model) if model else Text("There is no model yet.")
+        detail = state.adaptation.in_words(model) if model else Text("There is no model yet.")
         yield from self._dialogs.tell(Text("Day by day"), detail)
 
     def _switch_reminders(self) -> Flow[None]:

@@ -68,7 +68,7 @@ class ModelTasks:
         present, info = state.patient.model, state.senses.signal.info
         if present is None or info is None:
             return present is None
-        job = self._trainer.auc_of(present, state.following.memory_of(present, info), recordings)
+        job = self._trainer.auc_of(present, state.adaptation.state_for(present, info), recordings)
         return model.expected.auc > (yield from self._learning(job))
 
     def _learning(self, job: Future[_Result]) -> Flow[_Result]:

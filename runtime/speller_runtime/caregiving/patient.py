@@ -2,20 +2,22 @@
 
 import datetime
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 from speller_models import Model
-from speller_runtime.decoding.memory import Memory
-from speller_runtime.decoding.trend import Day
+from speller_models.decoding.adaptation.state import AdaptationState
+from speller_runtime.recordings.trend import Day
 from speller_runtime.settings.preferences import Preferences
 from speller_runtime.spelling.editor_state import EditorState
 
 
 @dataclass(frozen=True)
-class Followed:
-    """What has been found by following one patient."""
+class AdaptationRecord:
+    """What the decoder has found by adapting to one patient, and their day-by-day trend."""
 
-    memories: dict[str, Memory] = field(default_factory=dict)  # by model and amplifier
+    SAVED_AS: ClassVar = {"states": "memories"}
+
+    states: dict[str, AdaptationState] = field(default_factory=dict)  # by model and amplifier
     days: tuple[Day, ...] = ()
     format: int = 1
 
@@ -42,7 +44,7 @@ class Patient(NamedTuple):
     model: Model | None = None
     earlier_model: Model | None = None
     notices: tuple[str, ...] = ()
-    followed: Followed = Followed()
+    adaptation: AdaptationRecord = AdaptationRecord()
     unfinished: Unfinished | None = None
     preferences: Preferences | None = None  # as they were when the patient was last in use
 

@@ -52,7 +52,7 @@ class Routine:
             for scene in activities:
                 yield scene
                 self._edges.upkeep.tend(self._senses.now)
-                state.following.tend(self._senses.now)
+                state.adaptation.tend(self._senses.now)
                 self._take_answers()
                 if state.in_use:
                     state.reminders.watch(scene, state.patient.model, state.editor.calling)
@@ -119,7 +119,7 @@ class Routine:
 
     def _stop_scoring(self) -> None:
         self._edges.sessions.end()
-        self._state.following.end()
+        self._state.adaptation.end()
         self._electrode_advice = ""
 
     def _set_up(self) -> Flow[None]:
@@ -167,15 +167,23 @@ class Routine:
             yield from check.until_fit()
             while check.usable():
                 state.catch_up()
-                rule, editor = state.settings.spelling.rule(), state.editor
-                if (rule, editor) != made_for:  # the patient may have changed the speed
-                    made_for, began, likelihood = (rule, editor), -math.inf, model.likelihood
-                    spelling = FreeSpelling(
-                        state.presenter, state.paradigm, likelihood, rule, editor, state.carry_out
-                    )
-                if senses.now - began > _RECORDING_SECONDS and (info := senses.signal.info):
-                    state.begin_scoring("spelling", model, info, rule)
+                rule = state.settings.spelling.rule()
+                changed = (rule, state.editor) != made_for  # the patient may have changed the speed
+                if changed or senses.now - began > _RECORDING_SECONDS:
+                    assert senses.signal.info, "the electrodes are usable"
+                    decoder = state.begin_scoring("spelling", model, senses.signal.info, rule)
                     began = senses.now
+                if changed:
+                    made_for = rule, state.editor
+                    spelling = FreeSpelling(
+                        state.presenter,
+                        state.paradigm,
+                        decoder,
+                        rule,
+                        state.editor,
+                        state.carry_out,
+                    )
+                spelling.decoder = decoder
                 self._electrode_advice = check.advice
                 yield from only_while(check.usable, spelling.select())
             self._electrode_advice = ""
@@ -186,7 +194,7 @@ class Routine:
         advice = self._electrode_advice or (misfit.advice if misfit else reminders.advice)
         faults = [*self._edges.stores.notices, *self._edges.upkeep.troubles]
         faults += [_NO_VOICE] if is_missing(state.settings, state.manner) else []
-        notices = [*faults, *state.notices, *filter(None, [advice or state.following.advice])]
+        notices = [*faults, *state.notices, *filter(None, [advice or state.adaptation.advice])]
         if reminders.reminding and not in_menu:
             notices.append(Text("To silence the reminders, touch the screen or press a key."))
         notice = notices[int(now / _NOTICE_SECONDS) % len(notices)] if notices else ""

@@ -7,14 +7,15 @@ from typing import assert_never
 
 from speller_bridge import StreamInfo
 from speller_models import Model
+from speller_models.decoding.decoder import Decoder
+from speller_models.decoding.stopping import Stopping
 from speller_models.wording import Text, joined
+from speller_runtime.caregiving.adaptation_keeper import AdaptationKeeper
 from speller_runtime.caregiving.adjusting import DIALS
-from speller_runtime.caregiving.edges import Edges, Purpose
-from speller_runtime.caregiving.following import Following
+from speller_runtime.caregiving.edges import Edges, SessionKind
 from speller_runtime.caregiving.patient import Patient, Unfinished
 from speller_runtime.caregiving.reminders import Reminders
 from speller_runtime.caregiving.voices import manner_for
-from speller_runtime.decoding.stopping import Stopping
 from speller_runtime.errors import InputError
 from speller_runtime.paradigms.catalogue import Catalogue
 from speller_runtime.paradigms.custom import CUSTOM
@@ -51,7 +52,7 @@ class DeviceState:
         self.made_do_with = ""  # the advice on an electrode that nobody mended
         # Until it has had a model, a device is being set up, and nobody relies on it.
         self.in_use = edges.stores.patients.had_a_model
-        self.following = Following(edges, patient.followed)
+        self.adaptation = AdaptationKeeper(edges, patient.adaptation)
         self.night_until = -math.inf
         self._admit(patient)
 
@@ -104,11 +105,12 @@ class DeviceState:
             self.rebuild()
 
     def begin_scoring(
-        self, purpose: Purpose, model: Model, info: StreamInfo, rule: Stopping
-    ) -> None:
-        """In a check a wrong key cannot be taken back, so nothing is learnt from one."""
-        follower = self.following.begin(model, info, self.paradigm.timing, purpose == "spelling")
-        self.edges.sessions.begin(purpose, self.patient, info, rule, self.paradigm, follower)
+        self, kind: SessionKind, model: Model, info: StreamInfo, rule: Stopping
+    ) -> Decoder:
+        """Start a session in which flashes are scored, and return its decoder."""
+        decoder = self.adaptation.begin(model, info, self.paradigm.timing)
+        self.edges.sessions.begin(kind, self.patient, info, rule, self.paradigm, decoder)
+        return decoder
 
     def leave_unfinished(self, calibration: Unfinished | None) -> None:
         self.patient = self.patient._replace(unfinished=calibration)
@@ -127,7 +129,7 @@ class DeviceState:
             if not afresh:
                 stores.current_patient.keep_preferences(self.settings)
             self.reminders.silence(0)
-            self.following = Following(self.edges, patient.followed)
+            self.adaptation = AdaptationKeeper(self.edges, patient.adaptation)
         stores.patients.use(patient.name)
         self._admit(patient)
         if patient.preferences and not is_same:

@@ -18,7 +18,7 @@ def copy_recordings(state: DeviceState, dialogs: Dialogs) -> Flow[None]:
     edges = state.edges
     edges.sessions.end()
     copied = yield from _copying(dialogs, edges.transfers.copy_recordings())
-    if not copied and state.following.followed.days:
+    if not copied and state.adaptation.record.days:
         detail = joined(Text("There were no recordings."), _TAKE_OUT)
         yield from dialogs.tell(Text("The days' figures were copied"), detail)
         return

@@ -4,12 +4,12 @@ from random import Random
 
 import numpy as np
 
+from speller_models.decoding.posterior import uniform_prior
 from speller_runtime.commands import Outcome, options
-from speller_runtime.decoding.evidence import uniform_prior
-from speller_runtime.decoding.flash_choice import FlashChooser
 from speller_runtime.paradigms.codes import Group
 from speller_runtime.paradigms.codewords import hamming_distance
 from speller_runtime.paradigms.paradigm import Paradigm
+from speller_runtime.spelling.flash_choice import FlashChooser
 
 _USUAL_SEPARATION = 2.0
 

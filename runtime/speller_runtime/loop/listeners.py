@@ -5,42 +5,34 @@ from typing import NamedTuple, Protocol
 from speller_bridge import StreamInfo
 from speller_models import Model
 from speller_models.arrays import Floats
+from speller_models.decoding.adaptation.shifts import Evidence
+from speller_models.decoding.decoder import Decoder
 from speller_models.epochs import Epoch, SignalPath
 from speller_models.filter_design import SLOWEST_RATE, Band, signal_path
-from speller_models.likelihood import Score
 from speller_models.misfit import Misfit
 from speller_models.model import path_at
-from speller_models.views import Look, Viewer
-from speller_runtime.decoding.follower import Follower
 from speller_runtime.errors import InputError
 from speller_runtime.recordings.recorder import Recorder
 from speller_runtime.spelling.trial import Flash
 
 
 class Reading(NamedTuple):
+    """What the signal thread found for one flash, on its way to the frame loop."""
+
     flash: Flash
-    sample: int  # counted from the start of the session
+    sample: int  # its onset, counted from the start of the session
     light_delay: float | None
     late_frames: int
     recorder: Recorder | None
-    score: Score | None = None
-    follower: Follower | None = None  # it makes the score from the look, in the frame loop
-    look: Look | None = None
-    epoch: Epoch | None = None  # for a calibration to judge itself by
+    evidence: Evidence | None = None
+    epoch: Epoch | None = None  # only in a calibration, which fits as it goes
 
     def deliver(self) -> None:
-        """Record it and give it to its trial together, so that replay sees what the trial saw."""
-        flash, trial, score = self.flash, self.flash.trial, self.score
+        """Give the flash to its trial and record it, together, so that replay sees the same."""
+        flash = self.flash
+        trial = flash.trial
         prior = None if trial.n_read else trial.named_prior()
-        if self.follower is None:
-            trial.take(flash, score, self.light_delay)
-        else:
-            if not trial.abandoned:
-                self.follower.begin(trial.decision, trial.layout.names)
-                score = self.follower.take(
-                    flash.keys, self.look, flash.ends_sequence, flash.attending
-                )
-            trial.note(score, self.light_delay)
+        score = trial.take(flash, self.evidence, self.light_delay)
         if self.epoch and not trial.abandoned:
             trial.epochs.append((self.epoch, trial.target in flash.keys))
         if self.recorder:
@@ -49,7 +41,7 @@ class Reading(NamedTuple):
 
 
 class Listener(Protocol):
-    """It is called on the signal's thread."""
+    """Says how a session's epochs are cut, and what becomes of each, on the signal thread."""
 
     path: SignalPath
     n_channels: int
@@ -57,35 +49,33 @@ class Listener(Protocol):
     @property
     def misfit(self) -> Misfit | None: ...
 
-    def wanted(self, microvolts: Floats) -> Floats:
-        """Its channels, the way up that it wants them."""
+    def channels_of(self, microvolts: Floats) -> Floats:
+        """The channels that it needs of the amplifier's, in its own order and polarity."""
 
-    def hear(self, reading: Reading, epoch: Epoch | None) -> Reading: ...
+    def complete(self, reading: Reading, epoch: Epoch | None) -> Reading:
+        """The reading, with what it makes of the flash's epoch."""
 
 
 class ModelListener:
-    """Without a follower, the model scores as it was given."""
+    """Turns each epoch into evidence for the decoder."""
 
-    def __init__(self, model: Model, info: StreamInfo, follower: Follower | None = None) -> None:
-        self._model, self._follower, self._turned = model, follower, info.turned_upright
+    def __init__(self, model: Model, info: StreamInfo, decoder: Decoder) -> None:
+        self._model = model
+        self._turned_upright = info.turned_upright
         self._columns = model.columns_in(info.name, info.channels, info.rate)
-        self.n_channels, self.path = len(self._columns), path_at(model, info.name, info.rate)
-        self._viewer: Viewer | None = None
-        if follower:
-            self._viewer = Viewer(model, self.path, follower.began_with.bearings.level)
-            self.path = self._viewer.path
+        self._scorer = decoder.epoch_scorer(model, path_at(model, info.name, info.rate))
+        self.path = self._scorer.path
+        self.n_channels = len(self._columns)
 
     @property
     def misfit(self) -> Misfit | None:
-        return self._viewer.misfit if self._viewer else None
+        return self._scorer.misfit
 
-    def wanted(self, microvolts: Floats) -> Floats:
-        return self._model.oriented(microvolts.take(self._columns, 1), self._turned)
+    def channels_of(self, microvolts: Floats) -> Floats:
+        return self._model.oriented(microvolts.take(self._columns, 1), self._turned_upright)
 
-    def hear(self, reading: Reading, epoch: Epoch | None) -> Reading:
-        if self._viewer is None:
-            return reading._replace(score=self._model.score(epoch))
-        return reading._replace(follower=self._follower, look=self._viewer.look(epoch))
+    def complete(self, reading: Reading, epoch: Epoch | None) -> Reading:
+        return reading._replace(evidence=self._scorer.score(epoch))
 
 
 class CalibrationListener:
@@ -100,8 +90,8 @@ class CalibrationListener:
             )
         self.n_channels, self.path = len(info.channels), signal_path(info.rate, Band())
 
-    def wanted(self, microvolts: Floats) -> Floats:
+    def channels_of(self, microvolts: Floats) -> Floats:
         return microvolts
 
-    def hear(self, reading: Reading, epoch: Epoch | None) -> Reading:
+    def complete(self, reading: Reading, epoch: Epoch | None) -> Reading:
         return reading._replace(epoch=epoch)

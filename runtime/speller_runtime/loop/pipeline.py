@@ -11,9 +11,8 @@ from typing import Protocol
 from speller_bridge import Chunk, Source
 from speller_bridge.acquisition import Acquisition, Stream
 from speller_bridge.source import SourceEnded
-from speller_models import Model
 from speller_models.epochs import EpochStream
-from speller_runtime.loop.listeners import Listener, ModelListener, Reading
+from speller_runtime.loop.listeners import Listener, Reading
 from speller_runtime.loop.onsets import Alignment, OnsetLocator
 from speller_runtime.recordings.recorder import Recorder
 from speller_runtime.spelling.senses import Signal
@@ -90,8 +89,8 @@ class _Session:
                 yield reading
         if listener := self.listener:
             for chunk in chunks:
-                for reading, epoch in self._epochs.push(listener.wanted(chunk.microvolts)):
-                    yield listener.hear(reading, epoch)
+                for reading, epoch in self._epochs.push(listener.channels_of(chunk.microvolts)):
+                    yield listener.complete(reading, epoch)
 
 
 class Pipeline:
@@ -111,13 +110,11 @@ class Pipeline:
         self._next_sources.append(source)
 
     def begin(
-        self, listener: Listener | Model | None, recorder: Recorder | None, alignment: Alignment
+        self, listener: Listener | None, recorder: Recorder | None, alignment: Alignment
     ) -> None:
-        """Listen, or score with a model as it was given, and record, from the next sample on."""
+        """Start a session that scores flashes, records them, or both, from the next sample on."""
         stream = self._acquisition.stream
         assert stream, "a session needs the amplifier's channels"
-        if isinstance(listener, Model):
-            listener = ModelListener(listener, stream.info)
         self._session = _Session(stream, listener, recorder, alignment)
 
     def end(self) -> None:

@@ -3,7 +3,9 @@
 import math
 from dataclasses import replace
 from pathlib import Path
+from typing import get_args
 
+from speller_models.decoding.trial_kinds import Purpose
 from speller_runtime.errors import InputError
 from speller_runtime.recordings.recording import (
     IDLE,
@@ -60,13 +62,25 @@ class _Row:
             raise self._table.fault(self.line, f"its {name} is {cell[:40]!r}, not 1 or 0")
         return _TRUTH[word]
 
+    def purpose(self) -> Purpose | None:
+        cell = self.text("purpose")
+        if cell is None:
+            return None
+        purposes: tuple[Purpose, ...] = get_args(Purpose)
+        for purpose in purposes:
+            if purpose == cell.casefold():
+                return purpose
+        choices = ", ".join(purposes)
+        raise self._table.fault(self.line, f"its purpose is {cell[:40]!r}, not one of {choices}")
+
     def prior(self) -> dict[str, float]:
         pairs = [pair.rpartition("=") for pair in (self.text("prior") or "").split()]
         try:
             prior = {key: float(chance) for key, _, chance in pairs}
         except ValueError:
             prior = {"": 0.0}
-        if not all(key and 0 < chance < 1 for key, chance in prior.items()):
+        in_range = all(key and 0 <= chance < 1 for key, chance in prior.items())
+        if not in_range or prior.get(IDLE) == 0:
             raise self._table.fault(self.line, "its prior is not a list like A=0.02 B=0.01")
         return prior
 
@@ -158,6 +172,8 @@ class EventsTable:
             light_delay=row.number("light_delay") if row.text("light_delay") else None,
             late_frames=row.whole_number("late_frames") if row.text("late_frames") else 0,
             attending=row.chance("attending") if row.text("attending") else 1.0,
+            purpose=row.purpose(),
+            late_refit=bool(row.flag("late_refit")),
         )
 
     def _label(

@@ -14,6 +14,7 @@ def as_marker(flash: RecordedFlash) -> dict[str, Any]:
     """The names are those of the events table's columns."""
     values = {**asdict(flash), "sample": None, "symbols": " ".join(flash.symbols or ()) or None}
     values |= {"void": flash.void or None, "late_frames": flash.late_frames or None}
+    values["late_refit"] = flash.late_refit or None
     values["attending"] = None if flash.attending == 1 else flash.attending
     return {"event": "flash", **{name: each for name, each in values.items() if each is not None}}
 

@@ -88,6 +88,8 @@ def event_cells(
         "light_delay": None if flash.light_delay is None else f"{flash.light_delay:.4f}",
         "late_frames": flash.late_frames,
         "attending": None if flash.attending == 1 else flash.attending,
+        "purpose": flash.purpose,
+        "late_refit": 1 if flash.late_refit else None,
         "prior": " ".join(f"{key}={chance!r}" for key, chance in (prior or {}).items()) or None,
     }
 

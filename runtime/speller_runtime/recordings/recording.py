@@ -9,8 +9,9 @@ from typing import Literal
 import numpy as np
 
 from speller_models.arrays import Floats
-from speller_runtime.decoding.memory import Memory
-from speller_runtime.decoding.stopping import Stopping
+from speller_models.decoding.adaptation.state import AdaptationState
+from speller_models.decoding.stopping import Stopping
+from speller_models.decoding.trial_kinds import Purpose
 from speller_runtime.paradigms.custom import CUSTOM
 from speller_runtime.paradigms.paradigm import Paradigm, Stimulus
 
@@ -32,6 +33,8 @@ class RecordedFlash:
     light_delay: float | None = None  # set if a photodiode gave the onset
     late_frames: int = 0  # since the flash before
     attending: float = 1.0  # the chance that the device gave to attention having begun by then
+    purpose: Purpose | None = None  # of its trial, as the device told the decoder
+    late_refit: bool = False  # its trial began before the decoder's latest refit was ready
 
 
 @dataclass(frozen=True)
@@ -69,7 +72,7 @@ class CustomFacts:
 class Conditions:
     """What the device knew when it made a recording."""
 
-    format: int = 5
+    format: int = 6
     rate: float | None = None
     person: str | None = None
     source: str | None = None
@@ -79,8 +82,8 @@ class Conditions:
     # Corrected EEG came upside down and has been turned. Only a file is ever still inverted.
     polarity: Literal["upright", "corrected", "inverted"] = "upright"
     custom: CustomFacts | None = None
-    # What the device had found when it began, if it followed the patient.
-    following: Memory | None = field(default=None, repr=False, compare=False)
+    # The decoder's state when the recording began, if it adapted to the patient.
+    following: AdaptationState | None = field(default=None, repr=False, compare=False)
     counts: tuple[Count, ...] = ()  # where they were asked for
 
     def upgraded(self) -> "Conditions":
@@ -93,11 +96,14 @@ class Conditions:
 
 @dataclass(frozen=True)
 class RecordedTrial:
+    """The flashes of one trial, and what they tell of it."""
+
     number: int
     rows: tuple[int, ...]  # indices into the recording's flashes, in the order shown
     keys: tuple[str, ...]  # empty where the recording does not name them
     target: str | None
     sequence_ends: frozenset[int]  # the rows that complete a sequence
+    purpose: Purpose = "choosing"
 
 
 @dataclass(frozen=True, eq=False)
@@ -149,9 +155,16 @@ class Recording:
             ends = [position for position, flash in enumerate(flashes) if flash.ends_sequence]
         else:
             ends = list(range(length - 1, len(rows), length)) if length else []
-        return RecordedTrial(
-            number, tuple(rows), keys, _target_of(flashes), frozenset(rows[end] for end in ends)
-        )
+        sequence_ends = frozenset(rows[end] for end in ends)
+        purpose = flashes[0].purpose or _purpose_before_format_6(self.priors.get(number, {}))
+        return RecordedTrial(number, tuple(rows), keys, _target_of(flashes), sequence_ends, purpose)
+
+
+def _purpose_before_format_6(prior: dict[str, float]) -> Purpose:
+    """Earlier releases recorded no purpose, but gave each kind of trial a prior of its own."""
+    if 1e-200 in prior.values():  # it stood for 0, which their files could not hold
+        return "confirming"
+    return "resting" if prior.get(IDLE, 0.0) > 0.5 else "choosing"
 
 
 def number_trials_by_pauses(samples: Sequence[int], rate: float) -> list[int]:

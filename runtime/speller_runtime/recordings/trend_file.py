@@ -5,8 +5,8 @@ from pathlib import Path
 
 from speller_models.atomic import write_atomically
 from speller_models.schema import from_plain, to_plain
-from speller_runtime.decoding.trend import Trend
 from speller_runtime.errors import InputError
+from speller_runtime.recordings.trend import Trend
 from speller_runtime.text.files import read_text
 
 TREND_SUFFIX = "_trend.json"

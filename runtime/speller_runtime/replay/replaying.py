@@ -5,30 +5,26 @@ from dataclasses import dataclass, field
 from typing import get_args
 
 from speller_models import Model
+from speller_models.decoding.adaptation.drift import Footing
+from speller_models.decoding.adaptation.shifts import Evidence
+from speller_models.decoding.adaptation.state import AdaptationState
+from speller_models.decoding.decoder import Decoder
+from speller_models.decoding.stopping import Ranking, RuleName, Stopping
 from speller_models.epochs import Epoch, SignalPath, cut_epochs
 from speller_models.likelihood import Score
 from speller_models.misfit import find_misfit
 from speller_models.model import path_at
-from speller_models.views import Look, Viewer
-from speller_runtime.decoding.bearings import Footing
-from speller_runtime.decoding.evidence import Decoder
-from speller_runtime.decoding.follower import Follower
-from speller_runtime.decoding.memory import Memory, fingerprint
-from speller_runtime.decoding.stopping import RuleName, Stopping
 from speller_runtime.errors import InputError
 from speller_runtime.recordings.plain_reader import check_has_flashes
 from speller_runtime.recordings.recording import Recording
-from speller_runtime.replay.trials import (
-    TrialResult,
-    decide_trials,
-    follow_trials,
-    language_prior,
-)
+from speller_runtime.replay.trials import TrialReplayer, TrialResult, language_prior
 from speller_runtime.text.arguments import check_choice, check_number, check_type
 
 
 @dataclass(frozen=True)
 class FlashResult:
+    """What replay made of one flash."""
+
     trial: int
     is_target: bool | None  # None if the recording does not say
     score: float | None  # above 0 for a likely target; None if its signal was rejected
@@ -45,15 +41,19 @@ class Replay:
 
 
 class Sitting:
-    """Give one to `replay` with each recording in turn, and the model follows the patient."""
+    """Carries the decoder's adaptation from one recording to the next.
+
+    Give the same one to `replay`, as `follow`, with each recording in turn.
+    """
 
     def __init__(self) -> None:
-        self._memory: Memory | None = None
+        self._state: AdaptationState | None = None
 
 
-def sitting_from(memory: Memory) -> Sitting:
+def sitting_from(state: AdaptationState) -> Sitting:
+    """A sitting that goes on from a saved state."""
     sitting = Sitting()
-    sitting._memory = memory
+    sitting._state = state
     return sitting
 
 
@@ -64,7 +64,7 @@ def replay(
     stopping: RuleName | None = None,
     sequences: int | None = None,
     threshold: float | None = None,
-    decoder: Decoder | None = None,
+    decoder: Ranking | None = None,
     language: str | os.PathLike[str] | None = None,
     follow: Sitting | bool | None = None,
 ) -> Replay:
@@ -80,73 +80,85 @@ def replay(
     check_type("model", model, Model, "from train_model or load_model")
     check_type("recording", recording, Recording, "from read_recording or from_raw")
     check_choice("stopping rule", stopping, get_args(RuleName))
-    check_choice("decoder", decoder, get_args(Decoder))
+    check_choice("decoder", decoder, get_args(Ranking))
     check_number("--sequences", sequences, int, 1, 1000)
     check_number("--threshold", threshold, float, 0.5, 0.999999)
     check_type("follow", follow, Sitting | bool | None, "a Sitting, True or False")
-    rule = recording.conditions.stopping or Stopping()
-    if stopping or sequences or threshold or decoder:
-        counted = (sequences and not threshold) or decoder == "l1"
-        name = stopping or ("fixed" if counted else "posterior")
-        try:
-            rule = Stopping(name, threshold or rule.threshold, sequences, decoder or "likelihood")
-        except ValueError as error:
-            raise InputError(str(error)) from error
+    rule = _rule_for(recording, stopping, sequences, threshold, decoder)
     prior = language_prior(str(language)) if language else None
-    path = path_at(model, recording.name, recording.rate)
-    memory, footing = _memory_for(model, recording, follow), None
-    if memory is None:
-        epochs = _epochs(model, recording, path)
-        scores = _scores(model, recording, epochs)
-        trials = decide_trials(model.likelihood, recording, scores, rule, prior)
-    else:
-        viewer, follower = Viewer(model, path, memory.bearings.level), Follower(model, memory)
-        epochs = _epochs(model, recording, viewer.path)
-        looks = looks_at(viewer, recording, epochs)
-        trials, scores = follow_trials(model.likelihood, recording, looks, rule, prior, follower)
-        footing = follower.memory.bearings.footing(model)
-        if isinstance(follow, Sitting):
-            follow._memory = follower.memory
+
+    the_decoder = Decoder(model.likelihood, _state_for(model, recording, follow))
+    evidence, epochs = evidence_in(recording, model, the_decoder)
     check_has_flashes(recording)
-    flashes = (
+    replayer = TrialReplayer(recording, evidence, rule, prior)
+    trials = replayer.decide_all(the_decoder)
+    state = the_decoder.state
+    if isinstance(follow, Sitting):
+        follow._state = state
+
+    flashes = tuple(
         FlashResult(flash.trial, flash.is_target, score.reported if score else None)
-        for flash, score in zip(recording.flashes, scores, strict=True)
+        for flash, score in zip(recording.flashes, replayer.scores, strict=True)
     )
     misfit = find_misfit(model, epochs)
-    return Replay(tuple(flashes), tuple(trials), misfit.advice if misfit else None, footing)
+    footing = state.drift.footing(model) if state else None
+    return Replay(flashes, tuple(trials), misfit.advice if misfit else None, footing)
 
 
-def _memory_for(model: Model, recording: Recording, follow: Sitting | bool | None) -> Memory | None:
-    if follow is False:
-        return None
-    carried = follow._memory if isinstance(follow, Sitting) else None
-    for memory in (recording.conditions.following, carried):
-        if memory and memory.is_of(model):
-            return memory
-    return Memory(fingerprint(model)) if follow else None
+def evidence_in(
+    recording: Recording, model: Model, decoder: Decoder
+) -> tuple[list[Evidence | None], list[Epoch | None]]:
+    """Each flash's evidence for this decoder, and its epoch. None where the signal is bad."""
+    scorer = decoder.epoch_scorer(model, path_at(model, recording.name, recording.rate))
+    epochs = _epochs(model, recording, scorer.path)
+    # As on the device, the scorer gets the flashes in the order shown, and the void ones too.
+    rows = sorted(range(len(epochs)), key=lambda row: recording.flashes[row].sample)
+    by_row = {row: scorer.score(epochs[row]) for row in rows}
+    return [by_row[row] for row in range(len(epochs))], epochs
 
 
 def score_flashes(model: Model, recording: Recording) -> list[Score | None]:
-    """By the model alone. None where a flash is void, or its signal cannot be trusted."""
-    path = path_at(model, recording.name, recording.rate)
-    return _scores(model, recording, _epochs(model, recording, path))
-
-
-def _epochs(model: Model, recording: Recording, path: SignalPath) -> list[Epoch | None]:
-    columns = model.columns_in(recording.name, recording.channels, recording.rate)
-    microvolts = model.oriented(recording.microvolts[:, columns], recording.turned_upright)
-    return cut_epochs(path, microvolts, [flash.sample for flash in recording.flashes])
-
-
-def _scores(model: Model, recording: Recording, epochs: list[Epoch | None]) -> list[Score | None]:
+    """Each flash's score by the model alone. None where it is void, or its signal is bad."""
+    epochs = _epochs(model, recording, path_at(model, recording.name, recording.rate))
     return [
         None if flash.void else model.score(epoch)
         for flash, epoch in zip(recording.flashes, epochs, strict=True)
     ]
 
 
-def looks_at(viewer: Viewer, recording: Recording, epochs: list[Epoch | None]) -> list[Look | None]:
-    """The viewer sees them in the order that they were shown in, the void ones too."""
-    rows = sorted(range(len(epochs)), key=lambda row: recording.flashes[row].sample)
-    looks = {row: viewer.look(epochs[row]) for row in rows}
-    return [looks[row] for row in range(len(epochs))]
+def _rule_for(
+    recording: Recording,
+    name: RuleName | None,
+    sequences: int | None,
+    threshold: float | None,
+    ranking: Ranking | None,
+) -> Stopping:
+    """The rule that the arguments ask for, or else the recording's own."""
+    recorded = recording.conditions.stopping or Stopping()
+    if not (name or sequences or threshold or ranking):
+        return recorded
+    counts_sequences = (sequences and not threshold) or ranking == "l1"
+    name = name or ("fixed" if counts_sequences else "posterior")
+    try:
+        return Stopping(name, threshold or recorded.threshold, sequences, ranking or "likelihood")
+    except ValueError as error:
+        raise InputError(str(error)) from error
+
+
+def _state_for(
+    model: Model, recording: Recording, follow: Sitting | bool | None
+) -> AdaptationState | None:
+    """The state to adapt from, or None for a fixed model. The device's own record comes first."""
+    if follow is False:
+        return None
+    carried = follow._state if isinstance(follow, Sitting) else None
+    for state in (recording.conditions.following, carried):
+        if state and state.belongs_to(model):
+            return state
+    return AdaptationState.initial(model) if follow else None
+
+
+def _epochs(model: Model, recording: Recording, path: SignalPath) -> list[Epoch | None]:
+    columns = model.columns_in(recording.name, recording.channels, recording.rate)
+    microvolts = model.oriented(recording.microvolts[:, columns], recording.turned_upright)
+    return cut_epochs(path, microvolts, [flash.sample for flash in recording.flashes])

@@ -1,124 +1,128 @@
-"""Deciding a recording's trials from its flashes' scores, as the device would have."""
+"""Deciding a recording's trials from its flashes' evidence, as the device would have."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import takewhile
 
-from speller_models.likelihood import Likelihood, Score
-from speller_models.views import Look
-from speller_runtime.decoding.decision import Decision
-from speller_runtime.decoding.evidence import uniform_prior, with_idle
-from speller_runtime.decoding.follower import Follower
-from speller_runtime.decoding.stopping import Stopping
+from speller_models.decoding.adaptation.shifts import Evidence
+from speller_models.decoding.decision import Decision
+from speller_models.decoding.decoder import Decoder
+from speller_models.decoding.posterior import uniform_prior, with_idle
+from speller_models.decoding.stopping import Stopping
+from speller_models.decoding.trial_kinds import Purpose
+from speller_models.likelihood import Score
 from speller_runtime.language.word_lists import open_language
 from speller_runtime.paradigms.keys import NAMED, typing_key
 from speller_runtime.paradigms.layout import Action, Key
 from speller_runtime.recordings.recording import IDLE, RecordedTrial, Recording
+from speller_runtime.spelling.editor import outcome_of
 from speller_runtime.spelling.message import Draft
 from speller_runtime.spelling.suggestions import Suggestions
 
 
 @dataclass(frozen=True)
 class TrialResult:
+    """What replay selected in one trial."""
+
     trial: int
     target: str | None
     selected: str | None  # a key's name
     flashes_used: int
 
 
-Prior = Callable[[Sequence[str], Sequence[TrialResult]], list[float]]  # of keys, after results
-# Adds a row of a trial, with the places of its lit keys, to the trial's decision if it has one.
-_Taking = Callable[[Decision | None, RecordedTrial, int, list[int]], None]
+# From a trial's keys and the earlier trials' results to its prior.
+Prior = Callable[[Sequence[str], Sequence[TrialResult]], list[float]]
 
 
-def follow_trials(
-    likelihood: Likelihood,
-    recording: Recording,
-    looks: Sequence[Look | None],
-    stopping: Stopping,
-    prior: Prior | None,
-    follower: Follower,
-) -> tuple[list[TrialResult], list[Score | None]]:
-    """Also returns each flash's score, as the follower made it."""
-    scores: list[Score | None] = [None] * len(looks)
+class TrialReplayer:
+    """Gives a recording's trials to a decoder, one by one, in place of the device's flows."""
 
-    def take(decision: Decision | None, trial: RecordedTrial, row: int, keys: list[int]) -> None:
-        follower.begin(decision, trial.keys)
-        attending = recording.flashes[row].attending
-        scores[row] = follower.take(keys, looks[row], row in trial.sequence_ends, attending)
+    def __init__(
+        self,
+        recording: Recording,
+        evidence: Sequence[Evidence | None],
+        stopping: Stopping,
+        prior: Prior | None = None,
+    ) -> None:
+        """Without `prior`, a trial has the one that the device recorded, or else a uniform one."""
+        self._recording = recording
+        self._evidence = evidence
+        self._stopping = stopping
+        self._prior = prior
+        self.results: list[TrialResult] = []
+        self.scores: list[Score | None] = [None] * len(evidence)  # None if void or rejected
 
-    results = _decide(likelihood, recording, stopping, prior, take)
-    follower.finish()
-    return results, scores
+    def decide_all(self, decoder: Decoder) -> list[TrialResult]:
+        return [self.decide(decoder, trial) for trial in self._recording.trials()]
 
-
-def decide_trials(
-    likelihood: Likelihood,
-    recording: Recording,
-    scores: Sequence[Score | None],
-    stopping: Stopping,
-    prior: Prior | None = None,
-) -> list[TrialResult]:
-    """Without `prior`, a trial has the one that the device recorded, or else an even one."""
-
-    def take(decision: Decision | None, trial: RecordedTrial, row: int, keys: list[int]) -> None:
-        if decision:
-            attending = recording.flashes[row].attending
-            decision.add(keys, scores[row], row in trial.sequence_ends, attending)
-
-    return _decide(likelihood, recording, stopping, prior, take)
-
-
-def _decide(
-    likelihood: Likelihood,
-    recording: Recording,
-    stopping: Stopping,
-    prior: Prior | None,
-    take: _Taking,
-) -> list[TrialResult]:
-    results: list[TrialResult] = []
-    for trial in recording.trials():
-        decision = None
+    def decide(self, decoder: Decoder, trial: RecordedTrial) -> TrialResult:
+        """Decide one trial, and score its flashes."""
+        selected = None
+        n_used = len(trial.rows)
+        n_decoded = 0
         if trial.keys:
-            chances = prior(trial.keys, results) if prior else _prior(recording, trial)
-            decision = Decision(likelihood, chances, stopping)
-        index = {key: position for position, key in enumerate(trial.keys)}
-        for row in trial.rows:
-            if not (flash := recording.flashes[row]).void:
-                take(decision, trial, row, [index[key] for key in flash.symbols or ()])
-            elif decision:  # the device abandoned the trial here
-                break
-        else:
-            if decision and stopping != recording.conditions.stopping:
-                decision.conclude()  # live, only the rule ends a trial
-        selected = decision.selected if decision else None
-        name = None if selected is None else trial.keys[selected]
-        n_used = decision.evidence.n_flashes if decision else len(trial.rows)
-        results.append(TrialResult(trial.number, trial.target, name, n_used))
-    return results
+            decision = self.decision_for(decoder, trial)
+            selected = None if decision.selected is None else trial.keys[decision.selected]
+            n_used = decision.posterior.n_flashes
+            n_decoded = len(self._rows_until_void(trial))
+            decoder.end_trial(outcome_of(key_named(selected) if selected else None))
+        for row in trial.rows[n_decoded:]:
+            evidence = self._evidence[row]
+            if evidence and not self._recording.flashes[row].void:
+                self.scores[row] = decoder.score(evidence)
+        self.results.append(TrialResult(trial.number, trial.target, selected, n_used))
+        return self.results[-1]
+
+    def decision_for(self, decoder: Decoder, trial: RecordedTrial) -> Decision:
+        """Start a trial and add its flashes. The decoder adapts only if the trial is then ended."""
+        flashes = self._recording.flashes
+        rows = self._rows_until_void(trial)
+        prior, purpose = self._prior_and_purpose(trial)
+        late_refit = flashes[trial.rows[0]].late_refit
+        decision = decoder.start_trial(prior, self._stopping, purpose, late_refit)
+        places = {key: place for place, key in enumerate(trial.keys)}
+        for row in rows:
+            keys = [places[key] for key in flashes[row].symbols or ()]
+            ends_sequence = row in trial.sequence_ends
+            self.scores[row] = decision.add(
+                keys, self._evidence[row], ends_sequence, flashes[row].attending
+            )
+        # Under the device's own rule, the recording ends where the rule said that it should.
+        if len(rows) == len(trial.rows) and self._stopping != self._recording.conditions.stopping:
+            decision.conclude()
+        return decision
+
+    def _rows_until_void(self, trial: RecordedTrial) -> list[int]:
+        """The device abandoned a trial at its first void flash."""
+        return list(takewhile(lambda row: not self._recording.flashes[row].void, trial.rows))
+
+    def _prior_and_purpose(self, trial: RecordedTrial) -> tuple[list[float], Purpose]:
+        if self._prior:
+            return self._prior(trial.keys, self.results), "choosing"
+        recorded = self._recording.priors.get(trial.number, {})
+        if IDLE in recorded:
+            return [recorded[key] for key in (*trial.keys, IDLE)], trial.purpose
+        return uniform_prior(len(trial.keys)), trial.purpose
 
 
-def _prior(recording: Recording, trial: RecordedTrial) -> list[float]:
-    recorded = recording.priors.get(trial.number, {})
-    if IDLE in recorded:
-        return [recorded[key] for key in (*trial.keys, IDLE)]
-    return uniform_prior(len(trial.keys))
+def key_named(name: str) -> Key:
+    """The key that a recording means by this name. An unknown one edits no text."""
+    if name in NAMED:
+        return NAMED[name]
+    return typing_key(name) if len(name) == 1 else Key(name, name, Action.PAGE)
 
 
 def language_prior(language: str) -> Prior:
-    """Each recording is taken as one message, made of what has been selected from it so far."""
-    if (vocabulary := open_language(language)) is None:
+    """The language model's prior, taking all that a recording has selected as one message."""
+    vocabulary = open_language(language)
+    if vocabulary is None:
         return lambda names, _: uniform_prior(len(names))
     suggestions = Suggestions(vocabulary)
-
-    def key(name: str) -> Key:
-        return NAMED.get(name) or (
-            typing_key(name) if len(name) == 1 else Key(name, name, Action.PAGE)
-        )
 
     def prior(names: Sequence[str], earlier: Sequence[TrialResult]) -> list[float]:
         draft = Draft()
         for name in filter(None, (result.selected for result in earlier)):
-            draft = draft.pressed(key(name))
-        return with_idle(suggestions.prior(list(map(key, names)), 0, draft, ""))
+            draft = draft.pressed(key_named(name))
+        return with_idle(suggestions.prior(list(map(key_named, names)), 0, draft, ""))
 
     return prior

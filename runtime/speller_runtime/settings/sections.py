@@ -9,11 +9,11 @@ from typing import Literal
 from speller_bridge.naming import UNUSED
 from speller_models.channels import electrode
 from speller_models.errors import unknown_name
-from speller_runtime.decoding.settings import CalibrationSettings, SpellingSettings
 from speller_runtime.errors import check_range
 from speller_runtime.paradigms.catalogue import Catalogue
 from speller_runtime.paradigms.custom import CustomSettings
 from speller_runtime.paradigms.isoluminance import STANDARD_GREEN
+from speller_runtime.settings.decoding import CalibrationSettings, SpellingSettings
 from speller_runtime.text.languages import ENGLISH, Language, built_in_languages, language_called
 
 TextSize = Literal["small", "normal", "large"]

@@ -2,8 +2,10 @@
 
 import math
 
+from speller_models.decoding.adaptation.state import AdaptationState
+from speller_models.decoding.decoder import Decoder
+from speller_models.decoding.stopping import Stopping
 from speller_models.likelihood import Likelihood
-from speller_runtime.decoding.stopping import Stopping
 from speller_runtime.loop.frame_loop import FrameLoop
 from speller_runtime.paradigms.paradigm import Paradigm
 from speller_runtime.simulation.person import SimulatedPerson
@@ -17,7 +19,7 @@ def copy_keys(
     loop: FrameLoop | ResampledLoop,
     person: SimulatedPerson,
     paradigm: Paradigm,
-    likelihood: Likelihood,
+    decoder: Decoder,
     rule: Stopping,
     n_trials: int,
     most_flashes: float = math.inf,
@@ -29,7 +31,7 @@ def copy_keys(
         n_flashes, presenter = 0, loop.presenter
         while len(trials) < n_trials and n_flashes < most_flashes:
             cue = Cue(paradigm, presenter.rng.randrange(len(paradigm.layout.keys)))
-            trials.extend((yield from copy_spell(presenter, [cue], rule, likelihood)))
+            trials.extend((yield from copy_spell(presenter, [cue], rule, decoder)))
             n_flashes += trials[-1].n_shown
 
     loop.run(flow(), None, [person.watch])
@@ -46,4 +48,5 @@ def copy_resampled(
 ) -> list[Trial]:
     loop = ResampledLoop(brain, 0, paradigm.timing.soa)  # a frame a flash, which is much quicker
     person = SimulatedPerson(brain)
-    return copy_keys(loop, person, paradigm, likelihood, rule, n_trials, most_flashes)
+    decoder = Decoder(likelihood, AdaptationState())
+    return copy_keys(loop, person, paradigm, decoder, rule, n_trials, most_flashes)

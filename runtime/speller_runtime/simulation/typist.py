@@ -6,16 +6,19 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from speller_models import Model
+from speller_models.decoding.adaptation.state import AdaptationState
+from speller_models.decoding.decoder import Decoder
 from speller_models.language.vocabulary import Vocabulary
-from speller_runtime.decoding.settings import CalibrationSettings, SpellingSettings
 from speller_runtime.errors import InputError
 from speller_runtime.language.phrases import built_in_file, read_phrases
 from speller_runtime.loop.frame_loop import Display, FrameLoop
+from speller_runtime.loop.listeners import ModelListener
 from speller_runtime.loop.onsets import Alignment
 from speller_runtime.paradigms.localising import localised
 from speller_runtime.paradigms.paradigm import CENTRAL, Paradigm
 from speller_runtime.recordings.recorder import Recorder
 from speller_runtime.recordings.recording import Conditions, CustomFacts
+from speller_runtime.settings.decoding import CalibrationSettings, SpellingSettings
 from speller_runtime.simulation.brain import SimulatedBrain
 from speller_runtime.simulation.copying import copy_keys
 from speller_runtime.simulation.person import SimulatedPerson
@@ -80,14 +83,17 @@ class SimulatedTypist:
         vocabulary: Vocabulary | None = None,
         spelling: SpellingSettings | None = None,
         language: Language = ENGLISH,
+        decoder: Decoder | None = None,
     ) -> None:
+        """By default the decoder is the bedside's, as it is before its first trial."""
+        self.decoder = decoder or Decoder(model.likelihood, AdaptationState.initial(model))
         self.loop: FrameLoop | ResampledLoop
         if isinstance(brain, ResampledBrain):
             self.loop = ResampledLoop(brain, seed)
         else:
             self.loop = FrameLoop(brain, seed)
-            self.loop.acquisition.connect()
-            self.loop.pipeline.begin(model, None, Alignment())
+            info = self.loop.acquisition.connect()
+            self.loop.pipeline.begin(ModelListener(model, info, self.decoder), None, Alignment())
         self.loop.presenter.overlay = Overlay(language=language)
         paradigm, phrases = localised(paradigm, language), read_phrases(built_in_file(language))
         pages = Pages(paradigm.layout, phrases, vocabulary, language, paradigm.stimulus in CENTRAL)
@@ -96,7 +102,7 @@ class SimulatedTypist:
         self._paradigm, self.model = paradigm, model
         self._rule = rule = (spelling or SpellingSettings()).rule()
         self.spelling = FreeSpelling(
-            self.loop.presenter, paradigm, model.likelihood, rule, editor, ignore_effects
+            self.loop.presenter, paradigm, self.decoder, rule, editor, ignore_effects
         )
 
     def run(self, until: Callable[[float], bool], display: Display | None = None) -> Simulation:
@@ -126,6 +132,6 @@ class SimulatedTypist:
         return replace(result, correct=correct)
 
     def copy(self, n_trials: int) -> Tally:
-        paradigm, likelihood = self._paradigm, self.model.likelihood
-        trials = copy_keys(self.loop, self.person, paradigm, likelihood, self._rule, n_trials)
+        paradigm = self._paradigm
+        trials = copy_keys(self.loop, self.person, paradigm, self.decoder, self._rule, n_trials)
         return tally(trials, paradigm)

@@ -4,10 +4,10 @@ import math
 from collections.abc import Sequence
 from functools import partial
 
+from speller_models.background import Background, at_once
+from speller_models.decoding.stopping import Stopping
 from speller_models.fitting.progress import Labelled, Progress, judge
 from speller_models.wording import Text
-from speller_runtime.decoding.learning import Background, at_once
-from speller_runtime.decoding.stopping import Stopping
 from speller_runtime.spelling.copy_spelling import Cue, copy_cue, cued_keys
 from speller_runtime.spelling.presenter import Presenter
 from speller_runtime.spelling.scene import Flow

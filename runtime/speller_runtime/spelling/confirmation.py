@@ -9,7 +9,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from random import Random
 
-from speller_runtime.decoding.evidence import NEVER
 from speller_runtime.paradigms.codes import PAUSE, Group
 from speller_runtime.paradigms.paradigm import Timing
 from speller_runtime.spelling.trial import Trial
@@ -29,7 +28,7 @@ def suspect(trial: Trial, places: Sequence[int]) -> int | None:
     assert trial.decision
     if trial.selected:
         return trial.decision.selected if trial.decision.selected in places else None
-    ratios = trial.decision.fresh_log_ratios
+    ratios = trial.decision.recent_log_ratios
     for place in places:
         if ratios[place] > _SUSPECTED and (ratios > ratios[place] - _LEAD).sum() == 1:
             return place
@@ -38,13 +37,13 @@ def suspect(trial: Trial, places: Sequence[int]) -> int | None:
 
 def is_ruled_out(trial: Trial, place: int) -> bool:
     assert trial.decision
-    return bool(trial.decision.evidence.log_ratios[place] < _RULED_OUT)
+    return bool(trial.decision.posterior.log_ratios[place] < _RULED_OUT)
 
 
 def prior(n_keys: int, place: int, threshold: float) -> list[float]:
     """Such that the same evidence is needed at every speed."""
     chance = math.exp(-_SURE) / (1 - threshold)
-    return [*(chance if key == place else NEVER for key in range(n_keys)), 1 - chance]
+    return [*(chance if key == place else 0.0 for key in range(n_keys)), 1 - chance]
 
 
 def flashes(n_keys: int, place: int, rng: Random) -> list[Group]:

@@ -5,16 +5,17 @@ from itertools import islice
 from random import Random
 from typing import NamedTuple
 
-from speller_models.likelihood import Likelihood
+from speller_models.decoding import tuning
+from speller_models.decoding.decoder import Decoder
+from speller_models.decoding.posterior import uniform_prior
+from speller_models.decoding.stopping import Stopping
 from speller_models.wording import Text
-from speller_runtime.decoding.decision import Decision
-from speller_runtime.decoding.evidence import ADAPTIVE_IDLE_PRIOR, IDLE_PRIOR, uniform_prior
-from speller_runtime.decoding.stopping import Stopping
 from speller_runtime.errors import InputError
 from speller_runtime.paradigms.counting import vary_ends
 from speller_runtime.paradigms.layout import Action, Key
 from speller_runtime.paradigms.paradigm import CENTRAL, SCORE_SECONDS, Paradigm
 from speller_runtime.recordings.recording import Count
+from speller_runtime.spelling.editor import outcome_of
 from speller_runtime.spelling.flash_plans import coded
 from speller_runtime.spelling.presenter import Presenter
 from speller_runtime.spelling.scene import Flow, Keyboard, Line, Notice
@@ -106,13 +107,13 @@ def copy_spell(
     presenter: Presenter,
     cues: Sequence[Cue],
     stopping: Stopping,
-    likelihood: Likelihood | None = None,
+    decoder: Decoder | None = None,
 ) -> Flow[list[Trial]]:
-    """With a likelihood it selects, and shows what it selected. Without, it only presents."""
+    """Present each cue in turn. With a decoder it selects, and shows what it selected."""
     trials: list[Trial] = []
     while (position := len(trials)) < len(cues):
         progress = Text("{number} of {all}", number=position + 1, all=len(cues))
-        trial = yield from copy_cue(presenter, cues, position, stopping, progress, likelihood)
+        trial = yield from copy_cue(presenter, cues, position, stopping, progress, decoder)
         if not trial.abandoned:  # otherwise the letter is shown again
             trials.append(trial)
     return trials
@@ -134,7 +135,7 @@ def copy_cue(
     position: int,
     stopping: Stopping,
     progress: str,
-    likelihood: Likelihood | None = None,
+    decoder: Decoder | None = None,
 ) -> Flow[Trial]:
     (paradigm, target), rest = cues[position], cued_keys(cues, position, progress)
     yield from presenter.await_signal(rest.line)
@@ -142,11 +143,16 @@ def copy_cue(
     ready = _FIXATION_SECONDS if paradigm.stimulus in CENTRAL else _READY_SECONDS
     yield from presenter.hold(rest._replace(running=True), ready)
     trial = Trial(next(presenter.trial_numbers), paradigm.name, paradigm.layout, target)
-    if likelihood:
-        idle = ADAPTIVE_IDLE_PRIOR if paradigm.adaptive else IDLE_PRIOR
-        trial.prior = uniform_prior(len(paradigm.layout.keys), idle)
-        trial.decision = Decision(likelihood, trial.prior, stopping)
-    yield from _present(presenter, paradigm, trial, rest, stopping.sequences or 1)
+    if decoder:
+        idle = tuning.ADAPTIVE_IDLE_PRIOR if paradigm.adaptive else tuning.IDLE_PRIOR
+        trial.start_decoding(
+            decoder, uniform_prior(len(paradigm.layout.keys), idle), stopping, "cued"
+        )
+    try:
+        yield from _present(presenter, paradigm, trial, rest, stopping.sequences or 1)
+    finally:
+        if decoder:
+            decoder.end_trial(outcome_of(trial.selected))
     return trial
 
 

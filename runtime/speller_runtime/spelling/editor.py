@@ -2,9 +2,10 @@
 
 from dataclasses import replace
 
+from speller_models.background import at_once
+from speller_models.decoding.trial_kinds import Outcome
 from speller_models.language.vocabulary import Vocabulary
 from speller_models.wording import Text
-from speller_runtime.decoding.learning import at_once
 from speller_runtime.paradigms.keys import MAIN_PAGE
 from speller_runtime.paradigms.layout import Action, Key, Layout
 from speller_runtime.paradigms.localising import key_in
@@ -23,7 +24,8 @@ _STOP_CALL_PAGE = MORE
 _STOP_CALL = Key(
     "stop-call", Text("stop calling"), Action.STOP_CALL, Text("No help is needed after all")
 )
-_REPEATING = (Action.DELETE, Action.DELETE_WORD, Action.UNDO, Action.ADJUST)
+_CORRECTING = (Action.DELETE, Action.DELETE_WORD, Action.UNDO)
+_REPEATING = (*_CORRECTING, Action.ADJUST)
 
 
 class Editor:
@@ -232,6 +234,13 @@ class Editor:
             self.pages.set_history(message.history, message.said)
         self.state = state
         return [SetAlarm(state.call), Save(state)]
+
+
+def outcome_of(key: Key | None) -> Outcome:
+    """What a trial that selected this key, or none, says of the selections before it."""
+    if key is None:
+        return "empty"
+    return "undone" if key.action in _CORRECTING else "kept"
 
 
 def _feedback_on(key: Key, draft_before: Draft) -> AdjustSetting | EchoKey:

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, field
 
-from speller_runtime.decoding.pace import SLOWEST
 from speller_runtime.spelling.call import Call
 from speller_runtime.spelling.message import Message
+from speller_runtime.spelling.pace import SLOWEST
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,9 @@ from itertools import count
 from random import Random
 from typing import NamedTuple
 
-from speller_runtime.decoding.flash_choice import FlashChooser
 from speller_runtime.paradigms.codes import Group
 from speller_runtime.paradigms.paradigm import Paradigm
+from speller_runtime.spelling.flash_choice import FlashChooser
 from speller_runtime.spelling.trial import Trial
 
 
@@ -33,10 +33,13 @@ def chosen(
 ) -> Iterator[Step]:
     """Sequences of these numbers of flashes. `soa` is as the screen rounds it."""
     assert trial.decision
-    evidence, burst, numbers = trial.decision.evidence, paradigm.timing.burst, count(1)
-    chooser = FlashChooser(trial.layout, paradigm.stimulus, soa, evidence.separation, rng)
+    posterior = trial.decision.posterior
+    separation = trial.decision.likelihood.separation
+    chooser = FlashChooser(trial.layout, paradigm.stimulus, soa, separation, rng)
+    burst = paradigm.timing.burst
+    numbers = count(1)
     for n_left in lengths:
         while n_left:
-            keys = chooser.choose(evidence.posterior(), trial.n_shown - trial.n_read)
+            keys = chooser.choose(posterior.over_keys(), trial.n_shown - trial.n_read)
             n_left -= bool(keys)
             yield Step(keys, not n_left, bool(burst) and next(numbers) % burst == 0)

@@ -5,19 +5,19 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import chain, islice
 
-from speller_models.likelihood import Likelihood
+from speller_models.decoding import tuning
+from speller_models.decoding.decoder import Decoder
+from speller_models.decoding.posterior import with_idle
+from speller_models.decoding.stopping import Stopping
+from speller_models.decoding.trial_kinds import Purpose
 from speller_models.wording import Text
-from speller_runtime.decoding import pace
-from speller_runtime.decoding.decision import Decision
-from speller_runtime.decoding.evidence import ADAPTIVE_IDLE_PRIOR, IDLE_PRIOR, with_idle
-from speller_runtime.decoding.stopping import Stopping
 from speller_runtime.paradigms import codes
 from speller_runtime.paradigms.keys import MAIN_PAGE
 from speller_runtime.paradigms.layout import Action, Layout
 from speller_runtime.paradigms.paradigm import CENTRAL, Paradigm, Timing
-from speller_runtime.spelling import confirmation
+from speller_runtime.spelling import confirmation, pace
 from speller_runtime.spelling.care_keys import HOW_MUCH, WHERE
-from speller_runtime.spelling.editor import Editor
+from speller_runtime.spelling.editor import Editor, outcome_of
 from speller_runtime.spelling.effects import Effect
 from speller_runtime.spelling.flash_plans import coded
 from speller_runtime.spelling.message import in_screenfuls
@@ -28,10 +28,10 @@ from speller_runtime.spelling.scene import Flow, Keyboard, only_while
 from speller_runtime.spelling.trial import Trial
 
 # Each trial that selects nothing makes it likelier that nobody is attending.
-_IDLE_PRIORS = (IDLE_PRIOR, 0.9, 0.99)
+_IDLE_PRIORS = (tuning.IDLE_PRIOR, 0.9, 0.99)
 _RESTING_IDLE_PRIOR = 0.9995
 _WAKING_IDLE_PRIOR = 0.9
-_DOUBTING_ROUNDS = 30  # of the code: the fewest that a trial may have to overcome such a prior
+_RESTING_ROUNDS = 30  # of the code: the fewest that a trial may have to overcome such a prior
 _SILENCE_BEFORE_REST = 120.0  # seconds
 _RESTING_TIMING = Timing(soa=0.6, on=0.2)
 _FOR_ANY_PAGE = (codes.single, codes.by_colour, codes.row_column_apart)
@@ -65,13 +65,14 @@ class FreeSpelling:
         self,
         presenter: Presenter,
         paradigm: Paradigm,
-        likelihood: Likelihood,
+        decoder: Decoder,
         stopping: Stopping,
         editor: Editor,
         carry_out: Callable[[Sequence[Effect]], None],
     ) -> None:
         self._presenter, self._paradigm, self._editor = presenter, paradigm, editor
-        self._likelihood, self._stopping = likelihood, stopping
+        self.decoder = decoder  # it is exchanged between trials when a new session begins
+        self._stopping = stopping
         self._carry_out = carry_out
         self._n_empty_trials = 0
         self._silent_seconds = 0.0
@@ -101,11 +102,12 @@ class FreeSpelling:
             rest = rest._replace(status=status, tone="pressing")
             yield from presenter.hold(rest._replace(cue=cued), _CUE_SECONDS)
             yield from presenter.hold(rest, _STEADYING_SECONDS)
-        trial = self._new_trial(layout, with_idle(editor.prior(layout), self._idle_prior()))
+        prior = with_idle(editor.prior(layout), self._idle_prior())
+        trial = self._new_trial(layout, prior, self._purpose())
         trial.may_start_late, self.idle = True, False
         if (place := (yield from self._choose(trial, paradigm, rest))) is not None:
             prior = confirmation.prior(len(layout.keys), place, self._stopping.threshold)
-            trial = self._new_trial(layout, prior)
+            trial = self._new_trial(layout, prior, "confirming")
             yield from self._confirm(trial, place, paradigm.timing, rest)
         if trial.selected and trial.decision:
             feedback = rest._replace(line=editor.line, chosen=trial.decision.selected)
@@ -139,10 +141,10 @@ class FreeSpelling:
             rest, max(seconds - spent, _STEADYING_SECONDS * bool(spent))
         )
 
-    def _new_trial(self, layout: Layout, prior: list[float]) -> Trial:
-        decision = Decision(self._likelihood, prior, self._stopping)
-        number = next(self._presenter.trial_numbers)
-        return Trial(number, self._paradigm.name, layout, None, prior, decision)
+    def _new_trial(self, layout: Layout, prior: list[float], purpose: Purpose) -> Trial:
+        trial = Trial(next(self._presenter.trial_numbers), self._paradigm.name, layout)
+        trial.start_decoding(self.decoder, prior, self._stopping, purpose)
+        return trial
 
     def _choose(self, trial: Trial, paradigm: Paradigm, rest: Keyboard) -> Flow[int | None]:
         """Press the key that is selected, or return the place of one that must be confirmed."""
@@ -158,6 +160,7 @@ class FreeSpelling:
         try:
             yield from only_while(goes_on, flashing)
         finally:  # a key that was decided counts, even if a caregiver interrupts just then
+            self.decoder.end_trial(outcome_of(trial.selected))
             if (place := confirmation.suspect(trial, places)) is None:
                 self._conclude(trial, presenter.senses.now - start)
         return place
@@ -175,6 +178,7 @@ class FreeSpelling:
                 presenter.run(trial, coded([flashes]), timing, rest),
             )
         finally:
+            self.decoder.end_trial(outcome_of(trial.selected))
             self._conclude(trial, 0.0)
 
     def _sequences(self, paradigm: Paradigm, trial: Trial) -> Iterator[list[codes.Group]]:
@@ -182,8 +186,7 @@ class FreeSpelling:
         each sequence then holds several rounds of the code."""
         rounds = paradigm.code(trial.layout, self._presenter.rng)
         most = self._stopping.sequences or 1
-        doubted = self._idle_prior() > 0.5
-        n_joined = math.ceil(_DOUBTING_ROUNDS / most) if doubted else 1
+        n_joined = math.ceil(_RESTING_ROUNDS / most) if self._purpose() == "resting" else 1
         for _ in range(most):
             yield list(chain.from_iterable(islice(rounds, n_joined)))
 
@@ -205,12 +208,16 @@ class FreeSpelling:
         assert decision and decision.selected is not None
         if self._n_empty_trials or not trial.may_start_late:
             return before
-        return pace.adjusted(before, decision.evidence.chance_late(decision.selected))
+        return pace.adjusted(before, decision.posterior.p_began_late(decision.selected))
+
+    def _purpose(self) -> Purpose:
+        probably_idle = self._n_empty_trials or self._editor.page in (RESTING, WAKING)
+        return "resting" if probably_idle else "choosing"
 
     def _idle_prior(self) -> float:
         by_page = {RESTING: _RESTING_IDLE_PRIOR, WAKING: _WAKING_IDLE_PRIOR}
         by_silence = _IDLE_PRIORS[min(self._n_empty_trials, len(_IDLE_PRIORS) - 1)]
-        least = ADAPTIVE_IDLE_PRIOR if self._paradigm.adaptive else 0.0
+        least = tuning.ADAPTIVE_IDLE_PRIOR if self._paradigm.adaptive else 0.0
         return by_page.get(self._editor.page, max(least, by_silence))
 
     def _prompt(self) -> str:

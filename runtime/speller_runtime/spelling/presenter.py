@@ -5,10 +5,10 @@ from itertools import chain, count, repeat
 from random import Random
 
 from speller_models.wording import Text
-from speller_runtime.decoding.pace import attending_by
 from speller_runtime.paradigms.codes import Group
 from speller_runtime.paradigms.paradigm import Paradigm, Timing
 from speller_runtime.spelling.flash_plans import Step, chosen, coded
+from speller_runtime.spelling.pace import p_attending_by
 from speller_runtime.spelling.scene import Flow, Keyboard, Line, Notice, Overlay, Scene
 from speller_runtime.spelling.senses import Senses
 from speller_runtime.spelling.trial import Flash, Trial
@@ -46,7 +46,7 @@ class Presenter:
         A rule that selects after so many sequences gets the code, or it might select before some
         keys had been lit at all.
         """
-        if not (paradigm.adaptive and trial.decision and trial.decision.waits_until_sure):
+        if not (paradigm.adaptive and trial.decision and trial.decision.stops_on_posterior):
             return coded(sequences, paradigm.timing.burst)
         soa = self.senses.frames(paradigm.timing.soa) * (self.senses.frame_seconds or 1 / 60)
         return chosen(trial, paradigm, soa, map(len, sequences), self.rng)
@@ -75,10 +75,10 @@ class Presenter:
         n_gap = frames(timing.burst_gap) if timing.burst else 0
         yield from repeat(dark, n_gap)
         for keys, ends_sequence, ends_burst, scored in steps:
-            if trial.decision and trial.decision.hopeless:
+            if trial.decision and trial.decision.every_key_ruled_out:
                 break
             dark = dark._replace(turned=dark.turned ^ keys)
-            attending = attending_by(trial.seconds) if trial.may_start_late else 1.0
+            attending = p_attending_by(trial.seconds) if trial.may_start_late else 1.0
             flash = Flash(trial, keys, ends_sequence, attending) if scored else None
             scenes = (
                 self._stimulus(dark, keys, flash, timing)

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable, Sequence
 
+from speller_models.background import at_once
 from speller_models.language.predictor import Forecast, Predictor
 from speller_models.language.vocabulary import Vocabulary, clauses
-from speller_runtime.decoding.learning import at_once
 from speller_runtime.paradigms.layout import Action, Key, Layout
 from speller_runtime.spelling.message import CLINGING, Draft
 from speller_runtime.spelling.next_words import Forecaster, NextWords

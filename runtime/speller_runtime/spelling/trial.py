@@ -2,21 +2,27 @@
 
 from dataclasses import dataclass, field
 
+from speller_models.decoding.adaptation.shifts import Evidence
+from speller_models.decoding.decision import Decision
+from speller_models.decoding.decoder import Decoder
+from speller_models.decoding.stopping import Stopping
+from speller_models.decoding.trial_kinds import Purpose
 from speller_models.epochs import Epoch
 from speller_models.likelihood import Score
-from speller_runtime.decoding.decision import Decision
 from speller_runtime.paradigms.layout import Key, Layout
 from speller_runtime.recordings.recording import IDLE, Count, RecordedFlash
 
 
 @dataclass(eq=False)
 class Trial:
+    """One trial as it is presented: its layout, its decision, and what has come of its flashes."""
+
     number: int
     paradigm: str
     layout: Layout
     target: int | None = None  # known when copy-spelling
-    prior: list[float] | None = None
     decision: Decision | None = None  # None when only recording
+    late_refit: bool = False  # the decoder's latest refit was not ready when this began
     may_start_late: bool = False  # nothing cued it, so they may still be reading
     n_shown: int = 0
     seconds: float = 0.0  # from its first frame to its latest
@@ -44,20 +50,30 @@ class Trial:
     def is_right(self) -> bool:
         return self.target is not None and self.selected is self.layout.keys[self.target]
 
-    def named_prior(self) -> dict[str, float] | None:
-        if self.prior is None:
-            return None
-        return dict(zip((*self.layout.names, IDLE), self.prior, strict=True))
+    def start_decoding(
+        self, decoder: Decoder, prior: list[float], stopping: Stopping, purpose: Purpose
+    ) -> None:
+        """Have the decoder decide this trial. Whoever calls this must also end the trial there."""
+        self.late_refit = decoder.refit_is_late
+        self.decision = decoder.start_trial(prior, stopping, purpose, self.late_refit)
 
-    def note(self, score: Score | None, light_delay: float | None) -> None:
+    def named_prior(self) -> dict[str, float] | None:
+        """The prior by the keys' names, for the recording."""
+        if self.decision is None:
+            return None
+        return dict(zip((*self.layout.names, IDLE), self.decision.prior, strict=True))
+
+    def take(
+        self, flash: "Flash", evidence: Evidence | None, light_delay: float | None
+    ) -> Score | None:
+        """Give a flash's evidence to the decision, and return the score that it got there."""
+        score = None
+        if self.decision is not None and not self.abandoned:
+            score = self.decision.add(flash.keys, evidence, flash.ends_sequence, flash.attending)
         self.weights.append(min(1.0, 1 / score.noise) if score else 0.0)
         if light_delay is not None:
             self.light_delays.append(light_delay)
-
-    def take(self, flash: "Flash", score: Score | None, light_delay: float | None) -> None:
-        self.note(score, light_delay)
-        if self.decision is not None and not self.abandoned:
-            self.decision.add(flash.keys, score, flash.ends_sequence, flash.attending)
+        return score
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,4 +101,6 @@ class Flash:
             light_delay=light_delay,
             late_frames=late_frames,
             attending=self.attending,
+            purpose=trial.decision.purpose if trial.decision else None,
+            late_refit=trial.late_refit,
         )

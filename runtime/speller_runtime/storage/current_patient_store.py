@@ -3,8 +3,8 @@
 from concurrent.futures import Future
 from functools import partial
 
-from speller_runtime.caregiving.patient import Followed, Unfinished
-from speller_runtime.decoding.trend import Trend
+from speller_runtime.caregiving.patient import AdaptationRecord, Unfinished
+from speller_runtime.recordings.trend import Trend
 from speller_runtime.settings.sections import Settings
 from speller_runtime.spelling.editor_state import EditorState
 from speller_runtime.storage.patient_file import pack
@@ -20,15 +20,15 @@ class DiskCurrentPatientStore:
         self.folder = folder
         self._saver = saver
         self._states = states
-        self._followed: tuple[PatientFolder | None, Followed] = None, Followed()
+        self._adaptation: tuple[PatientFolder | None, AdaptationRecord] = None, AdaptationRecord()
 
     def keep_editor_state(self, state: EditorState) -> None:
         self._states.hold(self.folder, state)
         self._saver.save(self._states.save)
 
-    def keep_followed(self, followed: Followed) -> None:
-        self._followed = self.folder, followed
-        self._saver.save(partial(self.folder.save_followed, followed))
+    def keep_adaptation(self, adaptation: AdaptationRecord) -> None:
+        self._adaptation = self.folder, adaptation
+        self._saver.save(partial(self.folder.save_adaptation, adaptation))
 
     def keep_unfinished(self, unfinished: Unfinished | None) -> None:
         self._saver.save(partial(self.folder.save_unfinished, unfinished))
@@ -39,9 +39,9 @@ class DiskCurrentPatientStore:
     def trend(self) -> Trend:
         """How the patient has done, day by day. It may read the disk."""
         folder = self.folder
-        kept_for, kept = self._followed
-        followed = kept if kept_for is folder else folder.followed()
-        return Trend(folder.name, followed.days)
+        kept_for, kept = self._adaptation
+        adaptation = kept if kept_for is folder else folder.adaptation()
+        return Trend(folder.name, adaptation.days)
 
     def packed(self, settings: Settings) -> Future[bytes]:
         """The patient as one file for a stick, with their newest message and these settings."""

@@ -16,7 +16,7 @@ from speller_models import Model, ModelError, load_model, save_model
 from speller_models.atomic import make_private_folder, sync_folder, write_atomically
 from speller_models.schema import from_plain, to_plain
 from speller_models.wording import Text
-from speller_runtime.caregiving.patient import Followed, Patient, Unfinished
+from speller_runtime.caregiving.patient import AdaptationRecord, Patient, Unfinished
 from speller_runtime.errors import InputError
 from speller_runtime.settings.file import change_setting
 from speller_runtime.settings.preferences import Preferences, personal_part
@@ -29,9 +29,9 @@ _MODEL_FILES = f"model-{'[0-9]' * 6}.speller"
 _PRACTICE = "practice"
 _LONGEST_NAME = 1000  # bytes
 _LARGEST_FILE = 64 << 20
-_FOLLOWED_FILE, _UNFINISHED_FILE = "following.json", "calibration.json"
+_ADAPTATION_FILE, _UNFINISHED_FILE = "following.json", "calibration.json"
 _PREFERENCES_FILE, NAME_FILE = "preferences.json", "name.txt"
-_Saved = TypeVar("_Saved", Followed, Unfinished, Preferences)
+_Saved = TypeVar("_Saved", AdaptationRecord, Unfinished, Preferences)
 # Written one after the other, so that a card that damages one still has the other.
 _MESSAGE_FILES = ("message.json", "message.copy.json")
 
@@ -109,7 +109,7 @@ class PatientFolder:
             model=model,
             earlier_model=earlier,
             notices=tuple(notices),
-            followed=self.followed(),
+            adaptation=self.adaptation(),
             unfinished=self._read(Unfinished, _UNFINISHED_FILE),
             preferences=self.preferences(),
         )
@@ -157,12 +157,12 @@ class PatientFolder:
             shutil.rmtree(self.path)
             sync_folder(self.path.parent)
 
-    def followed(self) -> Followed:
+    def adaptation(self) -> AdaptationRecord:
         """If it cannot be read there is no notice, for it is soon learnt again."""
-        return self._read(Followed, _FOLLOWED_FILE) or Followed()
+        return self._read(AdaptationRecord, _ADAPTATION_FILE) or AdaptationRecord()
 
-    def save_followed(self, followed: Followed) -> None:
-        self._write(followed, _FOLLOWED_FILE)
+    def save_adaptation(self, adaptation: AdaptationRecord) -> None:
+        self._write(adaptation, _ADAPTATION_FILE)
 
     def save_unfinished(self, unfinished: Unfinished | None) -> None:
         self._write(unfinished, _UNFINISHED_FILE)
@@ -187,7 +187,7 @@ class PatientFolder:
         self.save_editor_state(unsaved or patient.editor_state)
         if patient.model:
             self.install(patient.model)
-            self.save_followed(patient.followed)
+            self.save_adaptation(patient.adaptation)
 
     def has(self, model: Model) -> bool:
         """By content, since installing writes it in today's format."""
@@ -260,7 +260,7 @@ class PatientFolder:
 
 
 def is_patients_file(name: str) -> bool:
-    own = (NAME_FILE, _FOLLOWED_FILE, _UNFINISHED_FILE, _PREFERENCES_FILE, *_MESSAGE_FILES)
+    own = (NAME_FILE, _ADAPTATION_FILE, _UNFINISHED_FILE, _PREFERENCES_FILE, *_MESSAGE_FILES)
     return name in own or fnmatchcase(name, _MODEL_FILES)
 
 

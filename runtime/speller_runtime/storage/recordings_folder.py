@@ -12,8 +12,8 @@ from pathlib import Path
 
 from speller_bridge import StreamInfo
 from speller_models.atomic import sync_folder
-from speller_runtime.decoding.memory import Memory
-from speller_runtime.decoding.stopping import Stopping
+from speller_models.decoding.adaptation.state import AdaptationState
+from speller_models.decoding.stopping import Stopping
 from speller_runtime.paradigms.paradigm import Paradigm
 from speller_runtime.recordings.plain_reader import conditions_path, events_path
 from speller_runtime.recordings.recorder import Recorder
@@ -47,7 +47,7 @@ class RecordingsFolder:
         delay: float | None,
         stopping: Stopping,
         paradigms: Sequence[Paradigm] = (),
-        following: Memory | None = None,
+        following: AdaptationState | None = None,
     ) -> Recorder:
         """Never touches the disk, so the frame loop may call it."""
         now = datetime.now().astimezone()

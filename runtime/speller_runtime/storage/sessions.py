@@ -6,11 +6,11 @@ from functools import partial
 from pathlib import Path
 
 from speller_bridge import StreamInfo
+from speller_models.decoding.decoder import Decoder
+from speller_models.decoding.stopping import Stopping
 from speller_models.wording import Text
-from speller_runtime.caregiving.edges import Purpose
+from speller_runtime.caregiving.edges import SessionKind
 from speller_runtime.caregiving.patient import Patient
-from speller_runtime.decoding.follower import Follower
-from speller_runtime.decoding.stopping import Stopping
 from speller_runtime.errors import Trouble
 from speller_runtime.loop.listeners import CalibrationListener, ModelListener
 from speller_runtime.loop.onsets import Alignment
@@ -44,21 +44,23 @@ class RecordedSessions:
 
     def begin(
         self,
-        purpose: Purpose,
+        kind: SessionKind,
         patient: Patient,
         info: StreamInfo,
         stopping: Stopping,
         paradigm: Paradigm,
-        follower: Follower | None = None,
+        decoder: Decoder | None = None,
     ) -> None:
         self.end()
-        model = None if purpose == "calibration" else patient.model
-        listener = ModelListener(model, info, follower) if model else CalibrationListener(info)
+        model = patient.model if decoder else None
+        listener = (
+            ModelListener(model, info, decoder) if model and decoder else CalibrationListener(info)
+        )
         alignment = self._alignment.for_model(model)
-        if purpose == "calibration" or (purpose == "spelling" and self._record_spelling):
-            memory = follower.began_with if follower else None
+        if kind == "calibration" or (kind == "spelling" and self._record_spelling):
+            state = decoder.initial_state if decoder else None
             recorder = self.folder.start(
-                purpose, info, patient.name, alignment.delay, stopping, [paradigm], memory
+                kind, info, patient.name, alignment.delay, stopping, [paradigm], state
             )
             self._recorder, self.last_recording = recorder, recorder.path
         self._pipeline.begin(listener, self._recorder, alignment)

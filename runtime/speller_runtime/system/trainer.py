@@ -13,13 +13,13 @@ import numpy as np
 
 from speller_bridge import StreamInfo
 from speller_models import Model, ModelError, load_model
+from speller_models.decoding.adaptation.state import AdaptationState
 from speller_models.epochs import cut_epochs
 from speller_models.filter_design import Band, signal_path
 from speller_models.fitting.progress import Labelled
 from speller_models.fitting.validation import area_under_curve
 from speller_models.wording import Text
 from speller_runtime.caregiving.edges import TRAINING_SECONDS, Earlier
-from speller_runtime.decoding.memory import Memory
 from speller_runtime.errors import InputError
 from speller_runtime.loop.workers import Worker, Workers
 from speller_runtime.recordings.plain_reader import read_plain
@@ -47,8 +47,10 @@ class DeviceTrainer:
     def train(self, recordings: Sequence[Path], person: str) -> Future[Model]:
         return self._recordings.submit(partial(_train, recordings, person), TRAINING_SECONDS)
 
-    def auc_of(self, model: Model, memory: Memory, recordings: Sequence[Path]) -> Future[float]:
-        job = partial(_auc_of, model, memory, recordings)
+    def auc_of(
+        self, model: Model, state: AdaptationState, recordings: Sequence[Path]
+    ) -> Future[float]:
+        job = partial(_auc_of, model, state, recordings)
         return self._recordings.submit(job, TRAINING_SECONDS)
 
 
@@ -91,8 +93,8 @@ def _train(recordings: Sequence[Path], person: str) -> Model:
         return load_model(output)
 
 
-def _auc_of(model: Model, memory: Memory, paths: Sequence[Path]) -> float:
-    sitting = sitting_from(memory)
+def _auc_of(model: Model, state: AdaptationState, paths: Sequence[Path]) -> float:
+    sitting = sitting_from(state)
     try:
         results = [replay(model, read_plain(path), follow=sitting) for path in paths]
     except ModelError:  # it was made for another headset

@@ -7,10 +7,10 @@ from dataclasses import replace
 
 import pytest
 
-from speller_runtime.caregiving.patient import Followed
-from speller_runtime.decoding.memory import fingerprint
-from speller_runtime.decoding.trend import Day
+from speller_models.decoding.adaptation.state import fingerprint
+from speller_runtime.caregiving.patient import AdaptationRecord
 from speller_runtime.recordings.plain_reader import read_plain
+from speller_runtime.recordings.trend import Day
 from speller_runtime.settings.file import change_setting
 from speller_runtime.storage.patients import PatientFolder
 from speller_tools import InputError, replay, report
@@ -28,8 +28,8 @@ def test_what_it_finds_outlasts_a_restart_and_replays_bit_for_bit(data, model):
     path = ward.edges.sessions.last_recording
     recording = read_plain(path)
     memory = recording.conditions.following
-    assert memory.bearings.footing(model).upside_down
-    assert memory.lessons
+    assert memory.drift.footing(model).upside_down
+    assert memory.kept_epochs
     for follow in (None, True):
         result = replay(model, recording, follow=follow)
         assert [flash.score for flash in result.flashes] == live_scores(path)
@@ -43,25 +43,25 @@ def test_another_headset_or_patient_has_a_memory_of_its_own(data, model):
         ward.types("JQ")
         ward.press()
         following, info, timing = (
-            ward.state.following,
+            ward.state.adaptation,
             ward.headset.open(),
             ward.state.paradigm.timing,
         )
         for name, known in ((info.name, True), ("Another", False), (info.name, True)):
-            follower = following.begin(model, replace(info, name=name), timing, True)
-            assert bool(follower.began_with.pending) == known
+            decoder = following.begin(model, replace(info, name=name), timing)
+            assert bool(decoder.initial_state.pending_epochs) == known
         following.end()
         ward.touch("Back to spelling")
         ward.adds_patient("Bo")
         ward.until(lambda: ward.state.patient.name)
-        assert ward.state.following.followed == Followed()
+        assert ward.state.adaptation.record == AdaptationRecord()
 
 
 @pytest.mark.parametrize("content", [b"", b"[1]", b'{"memories": {"a": {"model": 3}}}'])
 def test_a_damaged_memory_is_begun_afresh(data, content):
     (PatientFolder(data, "").path / "following.json").write_bytes(content)
     patient = PatientFolder(data, "").load()
-    assert (patient.followed, patient.notices) == (Followed(), ())
+    assert (patient.adaptation, patient.notices) == (AdaptationRecord(), ())
 
 
 @pytest.mark.parametrize(
@@ -87,7 +87,7 @@ def test_a_signal_that_does_not_fit_is_shown_and_the_room_is_told(data, fault, v
 @pytest.mark.long
 def test_the_days_are_shown_and_reach_the_report(data, model, later_file, tmp_path, speller):
     days = tuple(Day(f"2020-01-0{n}", fingerprint(model), 20, 5, 300, 8, 12) for n in (1, 2))
-    PatientFolder(data, "").save_followed(Followed({}, days))
+    PatientFolder(data, "").save_adaptation(AdaptationRecord({}, days))
     (stick := tmp_path / "media" / "sda1").mkdir(parents=True)
     with closing(Ward(data)) as ward:
         ward.until(lambda: "A new calibration should" in ward.overlay.notice, 30)

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from speller_bridge import Chunk
+from speller_models.decoding.stopping import Stopping
 from speller_models.filter_design import Band
 from speller_models.fitting.validation import area_under_curve
-from speller_runtime.decoding.stopping import Stopping
 from speller_runtime.loop.frame_loop import FrameLoop
 from speller_runtime.loop.onsets import Alignment
 from speller_runtime.paradigms.presets import preset

@@ -12,14 +12,13 @@ from speller_runtime.paradigms.presets import preset
 from speller_runtime.recordings.plain_reader import read_plain
 from speller_runtime.recordings.recorded_code import grid_in
 from speller_runtime.recordings.recording import RecordedFlash, Recording
-from speller_runtime.replay.replaying import score_flashes
 from speller_runtime.simulation.brain import SimulatedBrain
 from speller_runtime.simulation.resampled import ResampledBrain
 from speller_runtime.simulation.score_bank import ScoreBank
 from speller_runtime.simulation.typist import record_calibration
 from speller_runtime.spelling.scene import Keyboard
 from speller_runtime.spelling.trial import Flash, Trial
-from tests.rigs.restarts import both_ways
+from tests.rigs.restarts import replayed_and_resampled
 
 MATRIX = preset("matrix")
 LAYOUT, SOA = MATRIX.layout, 1 / 6
@@ -88,9 +87,7 @@ def test_it_agrees_with_plain_replay(model, tmp_path):
     path = tmp_path / "later.csv"
     record_calibration(path, MATRIX, SimulatedBrain(7, 0.8), 7, "THE QUICK BROWN FOX JUMPS OVER")
     recording = read_plain(path)
-    replayed, resampled = both_ways(
-        model.likelihood, [recording], [score_flashes(model, recording)]
-    )
+    replayed, resampled = replayed_and_resampled(model, [recording])
     assert resampled[0] == pytest.approx(replayed[0], rel=0.15)
     assert resampled[1:] == pytest.approx(replayed[1:], abs=0.08)
 

@@ -8,10 +8,9 @@ import pygame
 import pytest
 
 from speller_models.likelihood import Score
-from speller_runtime.decoding.evidence import is_confirmation
-from speller_runtime.decoding.settings import SpellingSettings
 from speller_runtime.language.phrases import urgent_phrases
 from speller_runtime.screens.painter import Painter
+from speller_runtime.settings.decoding import SpellingSettings
 from speller_runtime.spelling import confirmation
 from speller_runtime.spelling.editor_state import EditorState, Pacing
 from speller_runtime.spelling.message import Draft, Message
@@ -88,7 +87,7 @@ def test_three_wild_scores_raise_no_call_and_four_do(scores, speed):
         def score(flash, real, wild=wild, patient=patient):
             if flash.trial.layout.names[min(flash.keys)] != "help":
                 return Score(0.0, 1.0, 0.0)
-            if not is_confirmation(flash.trial.prior):
+            if flash.trial.decision.purpose != "confirming":
                 return None if patient.n_confirmations else Score(9.0, 1.0, 9.0)
             return next(wild, Score(-1.0, 1.0, -1.0))
 

@@ -2,12 +2,11 @@
 
 import pytest
 
-from speller_runtime.decoding.evidence import is_confirmation
-from speller_runtime.decoding.settings import SpellingSettings
 from speller_runtime.language.word_lists import open_language
 from speller_runtime.paradigms.presets import preset
 from speller_runtime.recordings.plain_reader import read_plain
 from speller_runtime.replay.replaying import replay, score_flashes
+from speller_runtime.settings.decoding import SpellingSettings
 from speller_runtime.simulation.person import Habits
 from speller_runtime.simulation.resampled import ResampledBrain
 from speller_runtime.simulation.score_bank import ScoreBank, shifted
@@ -91,13 +90,13 @@ def test_chosen_flashes_and_late_attention_replay_exactly(
     path = ward.edges.sessions.last_recording
     replayed = replay(model, read_plain(path))
     assert [flash.score for flash in replayed.flashes] == live_scores(path)
-    live = [(t.selected.name, t.decision.evidence.n_flashes) for t in trials if t.selected]
+    live = [(t.selected.name, t.decision.posterior.n_flashes) for t in trials if t.selected]
     assert [(t.selected, t.flashes_used) for t in replayed.trials if t.selected] == live
     speller.text("convert", path, data / "converted.bdf")
     converted, original = read_recording(data / "converted.bdf"), read_plain(path)
     assert converted.priors == original.priors
     assert [f.attending for f in converted.flashes] == [f.attending for f in original.flashes]
-    assert any(is_confirmation(trial.prior) for trial in trials)
+    assert any(trial.decision.purpose == "confirming" for trial in trials)
     saved = PatientFolder(data, "").load().editor_state
     assert saved.pacing.reading_seconds == ward.editor_state.pacing.reading_seconds > 0
 

@@ -2,7 +2,7 @@ from concurrent.futures import Future
 
 import pytest
 
-from speller_runtime.decoding.learning import at_once
+from speller_models.background import at_once
 from speller_runtime.language.word_lists import open_language
 from speller_runtime.paradigms.built_in_layouts import LAYOUTS
 from speller_runtime.paradigms.layout import Action

@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 from speller_bridge import StreamInfo
-from speller_runtime.decoding.stopping import Stopping
+from speller_models.decoding.stopping import Stopping
 from speller_runtime.errors import InputError
 from speller_runtime.recordings import recorder as recorder_module
 from speller_runtime.recordings.plain_reader import conditions_path, events_path

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from speller_models.arrays import Floats
+from speller_models.decoding.decoder import Decoder
+from speller_models.decoding.posterior import uniform_prior
+from speller_models.decoding.stopping import Stopping
 from speller_models.fitting.validation import area_under_curve
-from speller_runtime.decoding.decision import Decision
-from speller_runtime.decoding.evidence import uniform_prior
-from speller_runtime.decoding.stopping import Stopping
 from speller_runtime.training.bit_rate import bits_a_minute, practical_bits_a_minute
 from speller_runtime.training.confidence import Z_95, wilson_interval
 from speller_runtime.training.fitting import Trained, held_out_auc
@@ -81,14 +81,16 @@ def _outcomes(trained: Trained) -> tuple[list[list[bool]], int, float]:
             if trial.target not in trial.keys or not scored:
                 continue
             prior = uniform_prior(len(trial.keys))
-            decision = Decision(trained.likelihood, prior, Stopping("fixed"))
+            decision = Decoder(trained.likelihood, None).start_trial(
+                prior, Stopping("fixed"), "cued"
+            )
             places, rights = {key: place for place, key in enumerate(trial.keys)}, []
             for row in trial.rows:
                 keys = [places[key] for key in recording.flashes[row].symbols or ()]
                 decision.add(keys, scores.get((index, row)), row in trial.sequence_ends)
                 if row in trial.sequence_ends:
-                    rights.append(decision.evidence.leader() == places[trial.target])
-                    n_keys, per_sequence = len(places), decision.evidence.n_flashes / len(rights)
+                    rights.append(decision.posterior.leader() == places[trial.target])
+                    n_keys, per_sequence = len(places), decision.posterior.n_flashes / len(rights)
             if rights:
                 outcomes.append(rights)
     return outcomes, n_keys, per_sequence

@@ -28,8 +28,8 @@ def build_graph(
     """The graph knows only `tokens`, each by its place among them, as `opening` gives them too."""
     builder = _Builder(model, tokens, len(opening) + MOST_TOKENS)
     feed = {"tokens": np.array(opening, np.int64), **builder.weights}
-    session = open_session(builder.serialise(list(builder.memories.values())))
-    remembered = dict(zip(builder.memories, session.run(None, feed), strict=True))
+    session = open_session(builder.serialise(list(builder.states.values())))
+    remembered = dict(zip(builder.states, session.run(None, feed), strict=True))
     return builder.serialise(["chances"]), builder.weights | remembered
 
 
@@ -37,7 +37,7 @@ class _Builder:
     def __init__(self, model: Pretrained, tokens: Sequence[int], n_positions: int) -> None:
         self._model, self._nodes = model, list[Any]()
         self.weights: Weights = {}
-        self.memories: dict[str, str] = {}  # the opening's keys and values, and their new extent
+        self.states: dict[str, str] = {}  # the opening's keys and values, and their new extent
         table = model.weights["wte.weight"][list(tokens)]
         self._width = table.shape[1]
         mean, spread = table.mean(axis=0), table.std(axis=0) + 1e-9
@@ -93,11 +93,11 @@ class _Builder:
         queries, keys, values = (self._op("Gather", parts, np.array(n)) for n in range(3))
         for name, new in ((f"{layer}.keys", keys), (f"{layer}.values", values)):
             old = self._input(name, np.zeros((n_heads, 0, size), np.float32))
-            self.memories[name] = self._op("Concat", old, new, axis=1)
-        keys = self._op("Transpose", self.memories[f"{layer}.keys"], perm=[0, 2, 1])
+            self.states[name] = self._op("Concat", old, new, axis=1)
+        keys = self._op("Transpose", self.states[f"{layer}.keys"], perm=[0, 2, 1])
         scores = self._op("Mul", self._op("MatMul", queries, keys), size**-0.5)
         shares = self._op("Softmax", self._op("Add", scores, self._mask))
-        heard = self._op("MatMul", shares, self.memories[f"{layer}.values"])
+        heard = self._op("MatMul", shares, self.states[f"{layer}.values"])
         heard = self._op("Transpose", heard, perm=[1, 0, 2])
         heard = self._op("Reshape", heard, np.array([-1, self._width]))
         return self._linear(heard, f"{layer}.attn.c_proj")

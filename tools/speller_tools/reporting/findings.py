@@ -7,8 +7,8 @@ import numpy as np
 
 from speller_bridge.quality import Verdict
 from speller_models import Model
-from speller_runtime.decoding.trend import Trend
 from speller_runtime.paradigms.presets import ADAPTIVE_TWINS
+from speller_runtime.recordings.trend import Trend
 from speller_runtime.training.fitting import Trained
 from speller_tools.analysis import (
     components,

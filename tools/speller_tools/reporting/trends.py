@@ -4,8 +4,8 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
-from speller_runtime.decoding.trend import Trend
 from speller_runtime.errors import InputError
+from speller_runtime.recordings.trend import Trend
 from speller_runtime.recordings.trend_file import TREND_SUFFIX, read_trend
 from speller_runtime.text.arguments import check_type
 from speller_runtime.text.console import tell

@@ -1,15 +1,15 @@
 import pytest
 
-from speller_runtime.decoding.follower import Finding
-from speller_runtime.decoding.trend import verdict, with_finding
+from speller_models.decoding.decoder import SelectionSummary
+from speller_runtime.recordings.trend import verdict, with_selection
 
 
 def days_of(*responses, n_selections=10):
     days = ()
     for number, (given, learnt) in enumerate(responses, 1):
-        for key in ["delete", *"A" * (n_selections - 1)]:
-            days = with_finding(
-                days, f"2030-01-{number:02}", "m", Finding(key, 30, given, learnt), 6
+        for outcome in ["undone", *["kept"] * (n_selections - 1)]:
+            days = with_selection(
+                days, f"2030-01-{number:02}", "m", SelectionSummary(outcome, 30, given, learnt), 6
             )
     return days
 

@@ -4,9 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 
+from speller_models.decoding.decoder import SelectionSummary
 from speller_models.wording import Text
-from speller_runtime.decoding.follower import Finding
-from speller_runtime.decoding.learning import CORRECTIONS
 
 _MOST_DAYS = 400
 _LEAST_SELECTIONS = 10  # for a day to be judged
@@ -68,19 +67,23 @@ class Trend:
         return verdict(self.days, self.days[-1].model if self.days else "")
 
 
-def with_finding(
-    days: Sequence[Day], today: str, model: str, finding: Finding, seconds: float
+def with_selection(
+    days: Sequence[Day], today: str, model: str, selection: SelectionSummary, seconds: float
 ) -> tuple[Day, ...]:
-    """The days stay in the order that they came in, since the clock may be set back."""
+    """The days with one more selection counted.
+
+    They stay in the order that they came in, since the clock may be set back.
+    """
     is_new = not days or (days[-1].date, days[-1].model) != (today, model)
     *earlier, day = (*days, Day(today, model)) if is_new else days
+    best_separation = max(selection.calibrated_separation, selection.refitted_separation)
     day = replace(
         day,
         selections=day.selections + 1,
-        taken_back=day.taken_back + (finding.key in CORRECTIONS),
+        taken_back=day.taken_back + (selection.outcome == "undone"),
         seconds=round(day.seconds + seconds, 2),
-        given=round(day.given + finding.given, 3),
-        in_use=round(day.in_use + max(finding.given, finding.learnt), 3),
+        given=round(day.given + selection.calibrated_separation, 3),
+        in_use=round(day.in_use + best_separation, 3),
     )
     return (*earlier, day)[-_MOST_DAYS:]
 

@@ -4,8 +4,8 @@ from random import Random
 import numpy as np
 import pytest
 
-from speller_runtime.decoding.flash_choice import FlashChooser
 from speller_runtime.paradigms.built_in_layouts import LAYOUTS
+from speller_runtime.spelling.flash_choice import FlashChooser
 
 MATRIX = LAYOUTS["matrix"]
 

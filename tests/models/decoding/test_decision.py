@@ -4,10 +4,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from speller_models.decoding.decoder import Decoder
+from speller_models.decoding.posterior import uniform_prior
+from speller_models.decoding.stopping import Stopping
 from speller_models.likelihood import Likelihood, LinearEvidence, Score
-from speller_runtime.decoding.decision import Decision
-from speller_runtime.decoding.evidence import uniform_prior
-from speller_runtime.decoding.stopping import Stopping
 from speller_runtime.paradigms.built_in_layouts import LAYOUTS
 from speller_runtime.paradigms.paradigm import Timing
 from speller_runtime.spelling import confirmation
@@ -19,12 +19,16 @@ PLAIN = Likelihood(0.0, 1.0, 2.0, np.full(10, 2.0), LinearEvidence(np.ones(10), 
 ON_ONE = Stopping(corroborated=False)  # so that the threshold can be tested by itself
 
 
+def started(likelihood, prior, stopping, purpose="choosing"):
+    return Decoder(likelihood, None).start_trial(prior, stopping, purpose)
+
+
 def decide(stopping, *sequences, groups=((0,), (1,), (2,))):
-    decision = Decision(LIKELIHOOD, uniform_prior(3), stopping)
+    decision = started(LIKELIHOOD, uniform_prior(3), stopping)
     for values in sequences:
         for group, value in zip(groups, values, strict=True):
             decision.add(group, None if value is None else Score(value, 1, 0), group == groups[-1])
-    return decision.selected, decision.evidence.n_sequences
+    return decision.selected, decision.posterior.n_sequences
 
 
 def test_twice_waits_for_two_sequences_in_a_row():
@@ -55,14 +59,14 @@ def test_one_flash_never_selects_however_wild(second, selected):
 
 
 def test_at_rest_even_a_fixed_rule_needs_evidence():
-    decision = Decision(LIKELIHOOD, [0.001, 0.001, 0.998], Stopping("fixed", sequences=1))
+    decision = started(LIKELIHOOD, [0.001, 0.001, 0.998], Stopping("fixed", sequences=1), "resting")
     decision.add([0], Score(2, 1, 0), ends_sequence=True)
     assert (decision.closed, decision.selected) == (True, None)
 
 
 def after(log_ratios, stopping, prior=None):
     """One flash of each key, in a sequence that has not ended."""
-    decision = Decision(PLAIN, prior or uniform_prior(len(log_ratios)), stopping)
+    decision = started(PLAIN, prior or uniform_prior(len(log_ratios)), stopping)
     for key, ratio in enumerate(log_ratios):
         decision.add([key], Score(ratio, 1, 0), ends_sequence=False)
     return decision
@@ -82,7 +86,7 @@ def after(log_ratios, stopping, prior=None):
 )
 def test_how_sure_a_selection_must_be(threshold, n_sequences, most, needed):
     for chance, selected in ((needed - 0.001, None), (needed + 0.001, 1)):
-        decision = Decision(
+        decision = started(
             PLAIN, [0.25, 0.5, 0.25], replace(ON_ONE, threshold=threshold, sequences=most)
         )
         for _ in range(n_sequences - 1):
@@ -117,7 +121,7 @@ def test_fixed_waits_for_its_last_sequence_however_clear_the_first(most):
 def test_a_rule_that_is_named_in_a_file_is_the_one_used(rule, n_sequences):
     stopping = Stopping(**json.loads(f'{{"rule": "{rule}", "sequences": 3}}'))
     assert decide(stopping, *[(9, 0, 0)] * 3) == (0, n_sequences)
-    assert after([-8, -8], stopping).hopeless == (rule == "posterior")
+    assert after([-8, -8], stopping).every_key_ruled_out == (rule == "posterior")
 
 
 @pytest.mark.parametrize(("most", "expected"), [(3, (0, 3)), (None, (1, 16))])
@@ -126,9 +130,9 @@ def test_twice_takes_the_leader_in_the_end(most, expected):
     assert decide(Stopping("twice", sequences=most), *seesaw) == expected
 
 
-def test_a_trial_is_hopeless_once_every_key_is_ruled_out():
-    assert after([-8, -4.5, -8], Stopping()).hopeless
-    assert not after([-8, -3.5, -8], Stopping()).hopeless
+def test_a_trial_is_given_up_once_every_key_is_ruled_out():
+    assert after([-8, -4.5, -8], Stopping()).every_key_ruled_out
+    assert not after([-8, -3.5, -8], Stopping()).every_key_ruled_out
 
 
 def test_the_limits_of_a_stopping_rule():
@@ -175,8 +179,8 @@ def test_a_selected_key_is_suspected_however_weakly_if_it_would_call():
 @pytest.mark.parametrize("threshold", [0.8, 0.95, 0.99])
 def test_confirming_takes_the_same_evidence_at_every_speed_and_selects_no_other_key(threshold):
     for key, total, selected in ((2, 7.0, None), (2, 7.6, 2), (1, 8.0, None), (3, 8.0, None)):
-        decision = Decision(
-            PLAIN, confirmation.prior(4, 2, threshold), Stopping("fixed", threshold)
+        decision = started(
+            PLAIN, confirmation.prior(4, 2, threshold), Stopping("fixed", threshold), "confirming"
         )
         for _ in range(4):
             decision.add([key], Score(total / 4, 1, 0), ends_sequence=False)

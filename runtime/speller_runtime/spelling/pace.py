@@ -9,7 +9,7 @@ _ACCEPTED_SHARE = 0.25  # above the expected share, or scores that tell nothing 
 _STEP_SECONDS = 0.8
 
 
-def attending_by(seconds: float) -> float:
+def p_attending_by(seconds: float) -> float:
     """The chance that attention has begun so long into a trial, to a recording's precision."""
     return round(1 - _LATE_SHARE * math.exp(-seconds / _USUAL_LATENESS), 4)
 

@@ -3,19 +3,19 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from speller_models.wording import Text
-from speller_runtime.decoding.evidence import Decoder
-from speller_runtime.decoding.stopping import (
-    DEFAULT_THRESHOLD,
+from speller_models.decoding import tuning
+from speller_models.decoding.stopping import (
     JIN_MOST_SEQUENCES,
+    Ranking,
     RuleName,
     Stopping,
 )
+from speller_models.wording import Text
 from speller_runtime.errors import check_range
 from speller_runtime.text.languages import Language
 
 Speed = Literal["careful", "steady", "fast"]
-THRESHOLDS: dict[Speed, float] = {"careful": 0.99, "steady": DEFAULT_THRESHOLD, "fast": 0.88}
+THRESHOLDS: dict[Speed, float] = {"careful": 0.99, "steady": tuning.THRESHOLD, "fast": 0.88}
 
 
 # Translators: copied in a calibration. Give 15 characters in capitals, with many different letters.
@@ -24,11 +24,13 @@ _USUAL_TEXT = Text("QUICK BROWN FOX")
 
 @dataclass(frozen=True)
 class SpellingSettings:
+    """The [spelling] section: the paradigm, the stopping rule and the language."""
+
     paradigm: str = ""
     speed: Speed = "steady"
     stopping: RuleName = "posterior"
     sequences: int = 0
-    decoder: Decoder = "likelihood"
+    decoder: Ranking = "likelihood"
     language: str = "en"
 
     def __post_init__(self) -> None:
@@ -44,6 +46,8 @@ class SpellingSettings:
 
 @dataclass(frozen=True)
 class CalibrationSettings:
+    """The [calibration] section: what is copied, and for how many sequences a letter."""
+
     text: str = _USUAL_TEXT.template
     sequences: int = 10
 

@@ -1,0 +1,1 @@
+"""The decoder: from each flash's evidence to a selected key. Start reading at decoder.py."""

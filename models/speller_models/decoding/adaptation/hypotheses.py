@@ -1,0 +1,134 @@
+"""The hypotheses of one trial: the ways in which its EEG might have to be scored.
+
+Every flash is scored under all of them. The posterior over the keys averages over them, so a key
+is selected only if it is likely whichever is true. The same flashes also give a posterior over
+the hypotheses, and that is what the decoder adapts by.
+"""
+
+from collections.abc import Collection
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from speller_models.arrays import Floats
+from speller_models.decoding.adaptation.refitting import RefittedWeights
+from speller_models.decoding.adaptation.shifts import N_SHIFTS, Evidence, ShiftedScores
+from speller_models.decoding.adaptation.state import AdaptationState
+from speller_models.decoding.adaptation.update import ObservedFlash, TrialUpdate
+from speller_models.decoding.posterior import Posterior
+from speller_models.likelihood import Likelihood, Score
+
+
+class ScoresByHypothesis(NamedTuple):
+    """One flash's score under each hypothesis, on the scale of the model's likelihood."""
+
+    values: Floats  # (n_hypotheses, 1)
+    variances: Floats  # (n_hypotheses, 1): of such a score, if the flash is a non-target
+    likeliest: Score  # under the hypothesis that led before this flash
+    # What adaptation keeps of the flash: its evidence, and (2, N_SHIFTS) scores by both weights.
+    source: tuple[ShiftedScores, Floats] | None = None
+
+
+class Hypotheses(Protocol):
+    """What a `Decision` needs of its trial's hypotheses."""
+
+    prior: Floats  # (n_hypotheses,)
+
+    def score(self, evidence: Evidence) -> ScoresByHypothesis: ...
+
+    def observe(
+        self, keys: Collection[int], scores: ScoresByHypothesis | None, posterior: Posterior
+    ) -> None:
+        """Note a flash that has just gone into the posterior."""
+
+    def shift_is_unexpected(self) -> bool:
+        """Whether this trial points to another latency or polarity than the earlier ones did."""
+
+    def update(self, posterior: Posterior, selected: int | None) -> None:
+        """Estimate what has changed, now that the trial will use no more flashes."""
+
+
+class OneHypothesis:
+    """A fixed model: the EEG is taken to be just as it was in the calibration."""
+
+    prior: Floats = np.ones(1)
+
+    def score(self, evidence: Evidence) -> ScoresByHypothesis:
+        assert isinstance(evidence, Score), "a fixed model's scorer gives no shifted scores"
+        values = np.full((1, 1), evidence.value)
+        return ScoresByHypothesis(values, np.full((1, 1), evidence.noise), evidence)
+
+    def observe(
+        self, keys: Collection[int], scores: ScoresByHypothesis | None, posterior: Posterior
+    ) -> None:
+        pass
+
+    def shift_is_unexpected(self) -> bool:
+        return False
+
+    def update(self, posterior: Posterior, selected: int | None) -> None:
+        pass
+
+
+class AdaptiveHypotheses:
+    """Every combination of three unknowns, in the order of `DriftPosterior.hypothesis_prior`:
+
+    - whether the calibrated or the refitted weights are the better;
+    - whether a change of the EEG's amplitude is one of gain or of noise;
+    - the shift, which is the response's latency and polarity.
+    """
+
+    def __init__(
+        self, likelihood: Likelihood, state: AdaptationState, refitted: RefittedWeights | None
+    ) -> None:
+        self._likelihood = likelihood
+        self._state = state
+        self._refitted = refitted
+        self._posterior = state.drift.hypothesis_prior()
+        self.prior = self._posterior.ravel()
+        self._is_unexpected = ~state.drift.expected_shifts()
+        self._flashes: list[ObservedFlash] = []
+        self.trial_update: TrialUpdate | None = None
+
+    def score(self, evidence: Evidence) -> ScoresByHypothesis:
+        if isinstance(evidence, Score):
+            evidence = ShiftedScores(np.full(N_SHIFTS, evidence.value), evidence.noise)
+        refitted = self._refitted.score(evidence) if self._refitted else evidence.values
+        by_weights = np.array([evidence.values, refitted])
+
+        # The likelihood expects a response of the calibration's size. So the scores are divided
+        # by the size that each hypothesis predicts, and their variance by its square.
+        state = self._state
+        sizes = state.drift.response_sizes(evidence.amplitude)[:, :, None]
+        values = (by_weights[:, None] / sizes).reshape(-1, 1)
+        variances = evidence.noise * np.array(state.variances)[:, None, None] / sizes**2
+        variances = variances.repeat(N_SHIFTS, axis=2).reshape(-1, 1)
+
+        best = self._posterior.argmax(), 0
+        likeliest = self._likelihood.scored(float(values[best]), float(variances[best]))
+        # The reminders judge the signal by this noise, so normalising must not hide a noisy spell.
+        noise = evidence.noise * (evidence.amplitude / state.confirmed_drift.amplitude) ** 2
+        likeliest = likeliest._replace(noise=noise)
+        return ScoresByHypothesis(values, variances, likeliest, (evidence, by_weights))
+
+    def observe(
+        self, keys: Collection[int], scores: ScoresByHypothesis | None, posterior: Posterior
+    ) -> None:
+        source = scores.source if scores else None
+        self._flashes.append(ObservedFlash(sorted(keys), *(source or (None, np.empty(0)))))
+        self._posterior = posterior.over_hypotheses().reshape(self._posterior.shape)
+
+    def shift_is_unexpected(self) -> bool:
+        return bool(self._posterior[..., self._is_unexpected].sum() > 0.5)
+
+    def update(self, posterior: Posterior, selected: int | None) -> None:
+        if any(flash.evidence for flash in self._flashes):
+            self.trial_update = TrialUpdate(
+                self._likelihood,
+                self._state,
+                self._flashes,
+                posterior.over_keys(),
+                self._posterior,
+                selected,
+            )
+            self._state = self.trial_update.state

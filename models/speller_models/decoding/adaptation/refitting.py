@@ -1,0 +1,100 @@
+"""Self-training: refitting the weights on the selections that the patient did not undo."""
+
+from concurrent.futures import Future
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from speller_models.arrays import Floats
+from speller_models.background import Background
+from speller_models.decoding import tuning
+from speller_models.decoding.adaptation.shifts import ShiftedScores, at_every_shift
+from speller_models.decoding.adaptation.state import AdaptationState
+from speller_models.decoding.trial_kinds import Outcome
+from speller_models.fitting.moments import Moments, rounded
+from speller_models.fitting.toeplitz import fit_moments
+from speller_models.linear import LinearWeights
+
+_WEIGHT_BITS = 10  # the fit is rounded to so many, so that a different LAPACK changes no score
+
+
+class RefittedWeights(NamedTuple):
+    """A block-Toeplitz LDA of the kept epochs alone, to be blended with the model's classifier.
+
+    The scores are blended, not the training data. So refitting needs none of the calibration's
+    epochs, and works with any model, an ONNX graph included.
+    """
+
+    weights: LinearWeights
+    share: float  # of the blend; it grows with the number of kept targets
+
+    def score(self, evidence: ShiftedScores) -> Floats:
+        """The blend, as `(N_SHIFTS,)`."""
+        if evidence.counts is None:
+            return evidence.values
+        own = np.array(self.weights.outputs(at_every_shift(evidence.counts))) / evidence.kept
+        blended: Floats = evidence.values + self.share * (own - evidence.values)
+        return blended
+
+
+class Refitter:
+    """Runs one refit at a time in the background, and holds the weights that are in use.
+
+    It never waits for a fit, and never runs one on the caller's thread.
+    """
+
+    def __init__(self, background: Background) -> None:
+        self._background = background
+        self._job: Future[RefittedWeights | None] | None = None
+        self._epochs: Moments | None = None  # those of the latest job
+        self.weights: RefittedWeights | None = None
+
+    @property
+    def is_running(self) -> bool:
+        return self._job is not None and not self._job.done()
+
+    def request(self, epochs: Moments | None) -> None:
+        """Start a refit, unless these epochs are no news or the last result has yet to be taken."""
+        if epochs and epochs is not self._epochs and self._job is None:
+            self._epochs = epochs
+            self._job = self._background(partial(_fit, epochs))
+
+    def take_result(self) -> None:
+        """Put the finished refit into use, if there is one."""
+        if self._job and self._job.done():
+            self.weights = self._job.result()
+            self._job = None
+
+
+def with_outcome(
+    state: AdaptationState, outcome: Outcome, epochs: Moments | None
+) -> AdaptationState:
+    """The state with a trial's epochs queued for refitting.
+
+    A selection's epochs are pending until two more selections have followed it. A correction
+    discards whatever is pending. So does an empty or a doubtful trial, because the stray
+    selections of somebody idle or asleep lie between such trials.
+    """
+    if outcome != "kept" or epochs is None:
+        return replace(state, pending_epochs=())
+    pending = (*state.pending_epochs, epochs)
+    if len(pending) <= tuning.PENDING_SELECTIONS:
+        return replace(state, pending_epochs=pending)
+    kept = state.kept_epochs.pooled(pending[0]) if state.kept_epochs else pending[0]
+    kept = kept.faded(tuning.MOST_REFIT_TARGETS)
+    return replace(state, kept_epochs=kept, pending_epochs=pending[1:])
+
+
+def _fit(epochs: Moments) -> RefittedWeights | None:
+    """None if the fit fails. The model's own weights are then used alone."""
+    try:
+        with np.errstate(invalid="raise", divide="raise", over="raise"):
+            fitted = fit_moments(epochs)
+    except (np.linalg.LinAlgError, FloatingPointError):
+        return None
+    weights = rounded(fitted.weights, _WEIGHT_BITS)
+    bias = rounded(fitted.bias, _WEIGHT_BITS)
+    share = epochs.n_targets / (epochs.n_targets + tuning.CALIBRATION_TARGETS)
+    return RefittedWeights(LinearWeights.quantise(weights, bias), share)

@@ -1,0 +1,165 @@
+"""Updating the adaptation state from one finished trial."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from speller_models.arrays import Floats
+from speller_models.decoding import tuning
+from speller_models.decoding.adaptation.drift import DriftPosterior
+from speller_models.decoding.adaptation.shifts import N_LATENCIES, ShiftedScores, at_shift
+from speller_models.decoding.adaptation.state import AdaptationState
+from speller_models.fitting.examples import Examples
+from speller_models.fitting.moments import MOST_CHANNELS, Moments
+from speller_models.likelihood import LONGEST_HISTORY, Likelihood
+
+
+class ObservedFlash(NamedTuple):
+    """A flash that went into a trial's posterior."""
+
+    keys: list[int]
+    evidence: ShiftedScores | None  # None if its signal was rejected
+    by_weights: Floats  # (2, N_SHIFTS): its scores by the calibrated weights and by the refitted
+
+
+class TrialUpdate:
+    """The estimates from one trial, with the selected key standing in for the true label.
+
+    The scores' variance is updated from every trial. Everything else needs targets, and is updated
+    only from an *attended* trial: one that selected a key with a high posterior.
+    """
+
+    def __init__(
+        self,
+        likelihood: Likelihood,
+        before: AdaptationState,
+        flashes: Sequence[ObservedFlash],
+        over_keys: Floats,
+        over_hypotheses: Floats,
+        selected: int | None,
+    ) -> None:
+        """The two posteriors are as the trial left them. `before` is from before it."""
+        self._over_hypotheses = over_hypotheses
+        self._shift = int(over_hypotheses.sum(axis=(0, 1)).argmax())
+        scored = [flash for flash in flashes if flash.evidence]
+        self._evidence = [flash.evidence for flash in flashes if flash.evidence]
+        self._fits_model = all(each.fits_model for each in self._evidence)
+        self._amplitude = self._evidence[-1].amplitude
+
+        # These have a row for each scored flash.
+        self._precisions = np.array([1 / each.noise for each in self._evidence])
+        self._scores = np.array([flash.by_weights[:, self._shift] for flash in scored])
+        self._is_target = np.array([selected in flash.keys for flash in scored])
+        self._target_means = _target_means(likelihood, flashes, selected) * self._is_target
+        p_nontarget = np.array([1 - over_keys[flash.keys].sum() for flash in scored])
+
+        self._n_nontargets = p_nontarget.sum()
+        self._nontarget_squares = (p_nontarget * self._precisions) @ self._scores**2
+        is_sure = selected is not None and over_keys[selected] > tuning.P_ATTENDED
+        self._attended = bool(is_sure and not self._variance_rose(before))
+        self.state = self._updated(before) if self._fits_model else before
+
+    def epoch_moments(self) -> Moments | None:
+        """The trial's epochs at its likeliest shift, or None if they must not be refitted on."""
+        if not (self._attended and self._fits_model and 0 < self._is_target.mean() < 1):
+            return None
+        counts = [each.counts for each in self._evidence if each.counts is not None]
+        if not counts or counts[0].shape[1] > MOST_CHANNELS:
+            return None
+        epochs = np.array([at_shift(each, self._shift) for each in counts], np.float64)
+        trials = np.zeros(len(epochs), np.int64)
+        return Moments.of(Examples(epochs, self._is_target, trials, self._precisions)).faded()
+
+    def separations(self) -> list[float]:
+        """d′ against the calibration's, under the calibrated weights and under the refitted."""
+        drift = self.state.drift
+        # A rule that always selects does so even where there is no response, which counts as 0.
+        sizes = self._attended * np.array(drift.gains) / drift.amplitude
+        separations = sizes * np.sqrt(self._precisions.mean() / self.state.variances)
+        return [float(each) for each in separations]
+
+    def _variance_rose(self, before: AdaptationState) -> bool:
+        """A key selected as the noise rises, as when somebody falls asleep, is likely a stray."""
+        n = self._n_nontargets
+        chi_squared_limit = n + tuning.VARIANCE_RISE_ERRORS * math.sqrt(2 * n + 1)
+        return bool(self._nontarget_squares[0] >= before.variances[0] * chi_squared_limit)
+
+    def _updated(self, before: AdaptationState) -> AdaptationState:
+        variances = self._variances(before)
+        drift = self._drift(before.drift, variances) if self._attended else before.confirmed_drift
+        agrees = before.was_attending and before.drift.expected_shifts()[self._shift]
+        agrees = agrees or not tuning.ROLLBACK
+        return replace(
+            before,
+            drift=drift,
+            confirmed_drift=drift if agrees else before.confirmed_drift,
+            was_attending=self._attended,
+            variances=variances,
+        )
+
+    def _variances(self, before: AdaptationState) -> tuple[float, ...]:
+        """A running mean of the non-targets' squared scores, for each set of weights."""
+        earlier = np.array(before.variances)
+        n_earlier = tuning.IDLE_VARIANCE_FLASHES
+        if self._attended:  # they are awake, and need not wait for a sleep's variance to fade
+            earlier = np.minimum(earlier, before.confirmed_drift.variances)
+            n_earlier = tuning.VARIANCE_FLASHES
+        total = n_earlier * earlier + self._nontarget_squares
+        variances = total / (n_earlier + self._n_nontargets)
+        # Believing a variance below the calibration's gained no speed, and brought more errors.
+        variances /= min(1.0, variances[0] / tuning.VARIANCE_FLOOR)
+        return _rounded(np.clip(variances, *tuning.VARIANCE_RANGE))
+
+    def _drift(self, before: DriftPosterior, variances: tuple[float, ...]) -> DriftPosterior:
+        # The usual amplitude moves part of the way to this trial's, on a log scale.
+        change = self._amplitude / before.amplitude
+        amplitude = before.amplitude * change**tuning.AMPLITUDE_UPDATE_SHARE
+        # If the cause was the amplifier's gain, then the response keeps in step with it.
+        p_gain_changed = self._over_hypotheses[:, int(change > 1)].sum()
+        rescaling = (amplitude / self._amplitude) ** p_gain_changed
+        gains = _rounded(self._response_sizes(before) * self._amplitude * rescaling)
+
+        least = tuning.LEAST_P_WEIGHTS
+        p_refitted = float(np.clip(self._over_hypotheses[1].sum(), least, 1 - least))
+        drift = DriftPosterior(
+            self._p_shifts(before), round(amplitude, 4), gains, round(p_refitted, 4), variances
+        )
+        return drift.allowing_change(tuning.P_CHANGE_A_TRIAL)
+
+    def _response_sizes(self, before: DriftPosterior) -> Floats:
+        """The targets' scores regressed on their calibrated means, and shrunk to the expected."""
+        expected = before.response_sizes(self._amplitude) @ self._over_hypotheses.sum(axis=(0, 2))
+        weighted_means = self._precisions * self._target_means
+        numerator = tuning.GAIN_PRIOR_WEIGHT * expected + weighted_means @ self._scores
+        denominator = tuning.GAIN_PRIOR_WEIGHT + weighted_means @ self._target_means
+        return np.asarray(np.clip(numerator / denominator, *tuning.GAIN_RANGE))
+
+    def _p_shifts(self, before: DriftPosterior) -> Floats:
+        """The posterior over the shifts, after one step of a random walk in latency."""
+        share = tuning.PRIOR_SHARE_KEPT
+        p_shifts = (1 - share) * self._over_hypotheses.sum(axis=(0, 1)) + share * before.p_shifts
+        padded = np.pad(p_shifts.reshape(2, N_LATENCIES), ((0, 0), (1, 1)), "edge")
+        p_step = tuning.P_LATENCY_STEP
+        walked = p_step * (padded[:, :-2] + padded[:, 2:]) + (1 - 2 * p_step) * padded[:, 1:-1]
+        return np.ravel(walked)
+
+
+def _target_means(
+    likelihood: Likelihood, flashes: Sequence[ObservedFlash], key: int | None
+) -> Floats:
+    """For each scored flash, a target's calibrated mean, given how lately this key was lit."""
+    means = []
+    history = LONGEST_HISTORY
+    for flash in flashes:
+        if flash.evidence:
+            means.append(likelihood.target_means[history])
+        history = 0 if key in flash.keys else min(history + 1, LONGEST_HISTORY)
+    return np.array(means)
+
+
+def _rounded(values: Floats) -> tuple[float, ...]:
+    """Rounded, so that every processor goes on from the same numbers."""
+    return tuple(values.round(4).tolist())

@@ -1,0 +1,134 @@
+"""One trial's decision: each flash's evidence goes into the posterior until the rule selects."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from speller_models.arrays import Floats
+from speller_models.decoding import tuning
+from speller_models.decoding.adaptation.hypotheses import Hypotheses, ScoresByHypothesis
+from speller_models.decoding.adaptation.shifts import Evidence
+from speller_models.decoding.posterior import Posterior
+from speller_models.decoding.stopping import Stopping
+from speller_models.decoding.trial_kinds import Purpose
+from speller_models.likelihood import LONGEST_HISTORY, Likelihood, Score
+
+
+class Decision:
+    """The decoding of one trial, as `Decoder.start_trial` returns it.
+
+    It is `closed` once it has selected a key or had its last flash. An epoch takes 0.8 s, so a few
+    more flashes usually arrive after that. They are scored, for the record, and change nothing.
+    """
+
+    def __init__(
+        self,
+        likelihood: Likelihood,
+        prior: Sequence[float],
+        stopping: Stopping,
+        purpose: Purpose,
+        hypotheses: Hypotheses,
+    ) -> None:
+        if purpose in ("resting", "confirming"):  # the other rules select even if nobody attends
+            stopping = replace(stopping, rule="posterior", decoder="likelihood")
+        self.prior = prior
+        self.purpose = purpose
+        self.likelihood = likelihood
+        self.stops_on_posterior = stopping.rule == "posterior"
+        self.selected: int | None = None
+        self.closed = False
+        self._hypotheses = hypotheses
+        self._stopping = stopping
+        self._rule = stopping.build()
+        self._by_distance = stopping.decoder == "l1"
+        flat_prior = [1.0] * len(prior)
+        self.posterior = Posterior(flat_prior if self._by_distance else prior, hypotheses.prior)
+        n_keys = len(prior) - 1
+        self._last_lit = np.full(n_keys, -LONGEST_HISTORY - 1)  # each key's latest flash, by number
+        self._lowest_log_ratios: Floats = np.zeros(n_keys)
+        self._n_flashes_waited = 0
+
+    def add(
+        self,
+        keys: Collection[int],
+        evidence: Evidence | None,
+        ends_sequence: bool,
+        p_begun: float = 1.0,
+    ) -> Score | None:
+        """Take in one flash, and return its score under the hypothesis that was likeliest.
+
+        `keys` are the lit keys, by their places in the prior. `evidence` is None if the signal was
+        rejected. `p_begun` is the prior probability that attention has begun by this flash.
+        """
+        if self._by_distance:
+            p_begun = 1.0  # a distance makes no allowance for late attention
+        scores = self._hypotheses.score(evidence) if evidence else None
+        if not self.closed:
+            log_ratios = self._log_ratios(list(keys), scores) if scores else None
+            self._last_lit[list(keys)] = self.posterior.n_flashes
+            self.posterior.add(keys, log_ratios, ends_sequence, p_begun)
+            self._hypotheses.observe(keys, scores, self.posterior)
+            if not self.stops_on_posterior:
+                lowest = np.minimum(self._lowest_log_ratios, self.posterior.log_ratios)
+                self._lowest_log_ratios = lowest
+            self._apply_rule(last=self.posterior.n_sequences == self._stopping.sequences)
+        return scores.likeliest if scores else None
+
+    def conclude(self) -> None:
+        """Apply the rule once more, knowing that no more flashes will come."""
+        if not self.closed:
+            self._apply_rule(last=True)
+
+    @property
+    def every_key_ruled_out(self) -> bool:
+        """Whether nobody seems to attend. A new trial then gives a better chance to somebody who
+        has only just begun, since this one's evidence against their key would take long to undo."""
+        best = self.posterior.log_ratios.max()
+        return self.stops_on_posterior and bool(best < tuning.GIVE_UP_LOG_RATIO)
+
+    @property
+    def recent_log_ratios(self) -> Floats:
+        """The keys' log ratios, unburdened by an earlier spell of not attending.
+
+        Under the posterior rule such a spell ends the trial. Under the others it does not, so
+        there each key's ratio is counted from its lowest value, as in a CUSUM test.
+        """
+        return self.posterior.log_ratios - self._lowest_log_ratios
+
+    def _log_ratios(self, keys: list[int], scores: ScoresByHypothesis) -> Floats:
+        """Target against non-target, as `(n_hypotheses, len(keys))`."""
+        if self._by_distance:
+            return np.ones(len(keys)) * _l1_advantage(scores.values, self.likelihood.separation)
+        # A key that was lit a moment ago evokes a smaller response.
+        history = np.minimum(self.posterior.n_flashes - 1 - self._last_lit[keys], LONGEST_HISTORY)
+        log_ratios = self.likelihood.log_ratios(scores.values, scores.variances, history)
+        if self.purpose == "confirming":
+            return np.minimum(log_ratios, tuning.CONFIRMING_FLASH_LIMIT)
+        return log_ratios
+
+    def _apply_rule(self, last: bool) -> None:
+        key = self._rule.choose(self.posterior, last)
+        # A late response to one flash looks like an early response to the next, and is scored
+        # first. So a key that wins only at an unexpected latency waits for those next flashes.
+        may_wait = key is not None and self.stops_on_posterior and not last
+        if may_wait and self._hypotheses.shift_is_unexpected():
+            self._n_flashes_waited += 1
+            if self._n_flashes_waited <= tuning.UNEXPECTED_SHIFT_FLASHES:
+                return
+        else:
+            self._n_flashes_waited = 0
+        if key is not None or last:
+            self.selected = key
+            self.closed = True
+            self._hypotheses.update(self.posterior, key)
+
+
+def _l1_advantage(values: Floats, separation: float) -> Floats:
+    """How much nearer each score is to a codeword's +1 than to its −1 (Bießmann, equation 8)."""
+    if not separation:
+        return np.zeros_like(values)
+    signed = 2 * values / separation - 1
+    # The last term only parts keys that saturated scores would leave tied.
+    advantage: Floats = abs(signed + 1) - abs(signed - 1) + 1e-6 * signed
+    return advantage

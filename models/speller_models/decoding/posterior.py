@@ -1,0 +1,144 @@
+"""The posterior over the keys and "not attending", within one trial."""
+
+import math
+from collections.abc import Collection, Sequence
+
+import numpy as np
+
+from speller_models.arrays import Floats, Integers
+from speller_models.decoding import tuning
+
+
+def with_idle(key_prior: Sequence[float], idle: float = tuning.IDLE_PRIOR) -> list[float]:
+    """A prior over the keys, extended by a last entry for not attending."""
+    return [(1 - idle) * chance for chance in key_prior] + [idle]
+
+
+def uniform_prior(n_keys: int, idle: float = tuning.IDLE_PRIOR) -> list[float]:
+    """Equal probabilities for the keys, and a last entry for not attending."""
+    return with_idle([1 / n_keys] * n_keys, idle)
+
+
+class Posterior:
+    """Bayesian accumulation of the flashes' log-likelihood ratios.
+
+    Every ratio is against "not attending", under which no flash is a target. A key's ratio is the
+    product of the ratios of the flashes that lit it, averaged over two unknowns:
+
+    - The hypothesis: how this trial's EEG should be scored (see adaptation/hypotheses.py).
+    - The flash at which attention began. The patient may still be reading when a trial starts,
+      and until they attend, their key's flashes are non-targets like any others.
+    """
+
+    def __init__(self, prior: Sequence[float], hypothesis_prior: Floats) -> None:
+        """`prior` is `(n_keys + 1,)`, and ends with not attending. A key may have a prior of 0."""
+        with np.errstate(divide="ignore"):
+            self._log_prior = np.log(prior)
+        self._log_hypothesis_prior = np.log(hypothesis_prior)
+        n_keys = len(prior) - 1
+        # Averaged over the hypotheses. The last is of not attending against itself, so it stays 0.
+        self._log_ratios = np.zeros(n_keys + 1)
+
+        # These four are log ratios of shape (n_hypotheses, n_keys).
+        shape = len(hypothesis_prior), n_keys
+        self._by_hypothesis = np.zeros(shape)
+        # The term of that sum in which attention began at the first flash,
+        self._begun_at_once = np.full(shape, -np.inf)
+        # and all the terms in which it has begun by now.
+        self._begun = np.full(shape, -np.inf)
+        self._strongest_flash = np.zeros(shape)
+
+        self._p_begun = 0.0  # the prior probability that attention has begun by now
+        self._p_begun_when_lit = np.zeros(n_keys)  # the same, at each key's last scored flash
+        self._has_evidence = False
+        self.n_flashes = 0
+        self.n_scored = 0
+        self.n_sequences = 0
+
+    def add(
+        self, keys: Collection[int], log_ratios: Floats | None, ends_sequence: bool, p_begun: float
+    ) -> None:
+        """Take in one flash, which lit `keys`.
+
+        `log_ratios` is `(n_hypotheses, len(keys))`, or None if the flash's signal was rejected.
+        `p_begun` is the prior probability that attention has begun by this flash.
+        """
+        self._p_begun = max(self._p_begun, p_begun)
+        if self.n_flashes == 0:
+            self._begun_at_once[:] = math.log(self._p_begun)
+            self._begun[:] = math.log(self._p_begun)
+            self._p_begun_when_lit[:] = self._p_begun
+        if log_ratios is not None:
+            self._accumulate(np.fromiter(keys, np.int64, len(keys)), log_ratios)
+            self._has_evidence = self._has_evidence or bool(log_ratios.any())
+            self.n_scored += 1
+        self.n_flashes += 1
+        self.n_sequences += ends_sequence
+
+    @property
+    def log_ratios(self) -> Floats:
+        """`(n_keys,)`: each key's log-likelihood ratio against not attending, without the prior."""
+        return self._log_ratios[:-1]
+
+    def over_keys(self) -> Floats:
+        """The posterior, as `(n_keys + 1,)`. The last entry is for not attending."""
+        log_posterior = self._log_prior + self._log_ratios
+        weights: Floats = np.exp(log_posterior - log_posterior.max())
+        return weights / float(weights.sum())
+
+    def over_hypotheses(self) -> Floats:
+        """The posterior over the hypotheses. If nobody attends, it stays at their prior."""
+        log_joint = self._by_hypothesis + self._log_prior[:-1]
+        log_idle = self._log_prior[-1]
+        largest = max(log_joint.max(), log_idle)
+        likelihoods = np.exp(log_joint - largest).sum(axis=1) + math.exp(log_idle - largest)
+        weights: Floats = np.exp(self._log_hypothesis_prior) * likelihoods
+        return weights / float(weights.sum())
+
+    def leader(self) -> int | None:
+        """The likeliest key. None if there is a tie, or half of the flashes were rejected."""
+        if 2 * self.n_scored <= self.n_flashes or not self._has_evidence:
+            return None
+        log_posterior = (self._log_prior + self._log_ratios)[:-1]
+        best = int(log_posterior.argmax())
+        is_tied = np.count_nonzero(log_posterior == log_posterior[best]) > 1
+        return None if is_tied else best
+
+    def log_ratio_without_strongest(self, key: int) -> float:
+        """A key's log ratio against not attending, less what its strongest flash gave."""
+        remainder = self._by_hypothesis[:, [key]] - self._strongest_flash[:, [key]]
+        return float(self._averaged(remainder)[0])
+
+    def p_began_late(self, key: int) -> float:
+        """The probability that attention began after the first flash, if this key is meant."""
+        at_once = self._averaged(self._begun_at_once[:, [key]])[0]
+        return 1 - math.exp(at_once - self._log_ratios[key])
+
+    def _accumulate(self, lit: Integers, log_ratios: Floats) -> None:
+        """Only the lit keys change: for the others, this flash is a non-target in every case."""
+        self._begun_at_once[:, lit] += log_ratios
+        self._strongest_flash[:, lit] = np.maximum(self._strongest_flash[:, lit], log_ratios)
+
+        # Attention may have begun since the key was last lit. That term starts from a ratio of 1.
+        begun = self._begun[:, lit]
+        p_newly_begun = self._p_begun - self._p_begun_when_lit[lit]
+        if p_newly_begun.any():
+            with np.errstate(divide="ignore"):
+                begun = np.logaddexp(begun, np.log(p_newly_begun))
+        begun = begun + log_ratios
+        self._begun[:, lit] = begun
+        self._p_begun_when_lit[lit] = self._p_begun
+
+        # Or it has yet to begin, and that term's ratio is still 1.
+        total = np.logaddexp(begun, math.log1p(-self._p_begun)) if self._p_begun < 1 else begun
+        self._by_hypothesis[:, lit] = total
+        self._log_ratios[lit] = self._averaged(total)
+
+    def _averaged(self, log_ratios: Floats) -> Floats:
+        """The log of the ratios' mean over hypotheses: `(n_hypotheses, n)` to `(n,)`."""
+        if len(log_ratios) == 1:
+            return np.asarray(log_ratios[0])
+        weighted = log_ratios + self._log_hypothesis_prior[:, None]
+        largest = weighted.max(axis=0)
+        averaged: Floats = largest + np.log(np.exp(weighted - largest).sum(axis=0))
+        return averaged

@@ -1,1 +1,0 @@
-"""Data: from flashes' scores to a posterior over the keys, and when to select one."""
