@@ -19,14 +19,15 @@ _MOST_FILES = 10_000
 _origins: dict[Path, Path] = {}  # by scratch folder: the folder that held the archive
 
 
-def as_given(text: str) -> str:
-    """With each unpacked file named as if it lay beside its archive."""
+def with_original_paths(text: str) -> str:
+    """Rewrite scratch paths in a message, as if each unpacked file lay beside its archive."""
     for scratch, origin in _origins.items():
         text = text.replace(f"{scratch}{os.sep}", str(origin / "x")[:-1])
     return text
 
 
 def unzipped_name(name: str) -> str:
+    """A file's name once it is gunzipped: `a.csv.gz` is `a.csv`, and `a.xdfz` is `a.xdf`."""
     return re.sub(r"(?i)(?<=.)\.gz\Z|(?<=\.xdf)z\Z", "", name)
 
 
@@ -38,21 +39,23 @@ def is_gzipped(path: Path) -> bool:
 
 
 def gunzipped_start(path: Path, n_bytes: int) -> bytes:
+    """The first bytes of a gzipped file's content, or none if it is damaged."""
     with suppress(zlib.error, EOFError, OSError), gzip.open(path) as file:
         return file.read(n_bytes)
     return b""
 
 
 def gunzipped(path: Path, companions: Iterable[Path]) -> Path:
-    """A copy, with copies of its companions beside it."""
-    scratch, room = _scratch_folder(path)
+    """Unpack a file and its companions into a scratch folder, and return the file's copy."""
+    scratch, bytes_left = _scratch_folder(path)
     for source in (*companions, path):
         copy = scratch / unzipped_name(source.name)
         reader = gzip.open if is_gzipped(source) else open
         try:
             with reader(source, "rb") as packed, copy.open("wb") as file:
                 while piece := packed.read(1 << 20):
-                    if (room := room - len(piece)) < 0:
+                    bytes_left -= len(piece)
+                    if bytes_left < 0:
                         raise OSError("it is too large")
                     file.write(piece)
         except (zlib.error, EOFError, OSError) as error:
@@ -63,14 +66,15 @@ def gunzipped(path: Path, companions: Iterable[Path]) -> Path:
 
 
 def unzipped(path: Path) -> Path:
-    """Its folder has the zip's name, so that messages make sense."""
-    scratch, room = _scratch_folder(path)
+    """Unpack a zip into a scratch folder, named after it so that messages make sense."""
+    scratch, bytes_left = _scratch_folder(path)
     try:
         with zipfile.ZipFile(path) as archive:
             size = sum(entry.file_size for entry in archive.infolist())
-            if size > room or len(archive.infolist()) > _MOST_FILES:
+            if size > bytes_left or len(archive.infolist()) > _MOST_FILES:
                 raise InputError(f"{path} is too large. Unpack it, and give one person's folder.")
-            archive.extractall(folder := scratch / path.name)
+            folder = scratch / path.name
+            archive.extractall(folder)
     except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, OSError, ValueError) as error:
         raise InputError(
             f"{path} cannot be unpacked here ({error}). Unpack it, and give its folder."
@@ -79,8 +83,8 @@ def unzipped(path: Path) -> Path:
 
 
 def _scratch_folder(archive: Path) -> tuple[Path, int]:
-    """Also the bytes that may be put into it."""
+    """A new folder that is deleted at exit, and the number of bytes that may be put in it."""
     scratch = Path(tempfile.mkdtemp(prefix="speller-"))
     atexit.register(shutil.rmtree, scratch, ignore_errors=True)
-    _origins[scratch] = Path(as_given(str(archive))).parent
+    _origins[scratch] = Path(with_original_paths(str(archive))).parent
     return scratch, min(FILE_SIZE_LIMIT, shutil.disk_usage(scratch).free)

@@ -1,4 +1,7 @@
-"""Which of the files that somebody gives, or that a folder or a zip holds, are recordings."""
+"""Finding the recordings among given files, folders and zips.
+
+A companion is a file that belongs to a recording and is opened with it, such as its events.
+"""
 
 import re
 from collections.abc import Sequence
@@ -16,15 +19,15 @@ _COMPANION = re.compile(
     r"|(_eeg)?\.(eeg|vmrk|fdt))\Z",
     re.I,
 )
-_BCIPY = {"triggers.txt": "raw_data"}  # its companion has a name of its own
-_BINARY = (".edf", ".bdf", ".gdf", ".fif", ".vhdr", ".xdf", ".set", ".mat", ".ov", ".dat")
-_SET_ASIDE = re.compile(r"\..*|__MACOSX|derivatives|sourcedata|code|stimuli|.*eyetracker.*", re.I)
+_BCIPY = {"triggers.txt": "raw_data"}  # this companion does not share its recording's stem
+_BINARY_SUFFIXES = (".edf", ".bdf", ".gdf", ".fif", ".vhdr", ".xdf", ".set", ".mat", ".ov", ".dat")
+_IGNORED = re.compile(r"\..*|__MACOSX|derivatives|sourcedata|code|stimuli|.*eyetracker.*", re.I)
 _FEWEST_ROWS = 200
 _CHANNEL = re.compile(r"(?i)(eeg|exg|ch|chan|channel)\d*")
 
 
 def stem_and_role(name: str) -> tuple[str, bool]:
-    """What the files of one recording share, and whether this one is only a companion."""
+    """The stem that the files of one recording share, and whether this one is a companion."""
     name = archives.unzipped_name(name)
     if name.casefold() in _BCIPY:
         return _BCIPY[name.casefold()], True
@@ -34,30 +37,38 @@ def stem_and_role(name: str) -> tuple[str, bool]:
 
 
 def _role_of(path: Path) -> tuple[str, bool]:
-    """A .dat is BCI2000's recording, unless it holds the samples of a BrainVision header."""
+    """`stem_and_role` for a file on disk, with the stem in lower case.
+
+    A .dat is BCI2000's recording, unless it holds the samples of a BrainVision header.
+    """
     stem, is_companion = stem_and_role(path.name)
     is_samples = path.suffix.lower() == ".dat" and path.with_suffix(".vhdr").exists()
     return stem.casefold(), is_companion or is_samples
 
 
 def without_companions(paths: Sequence[Path]) -> list[Path]:
-    """Folders and zips give their recordings. A file that belongs to another is opened with it."""
+    """The recordings to open, with each folder or zip replaced by those that it holds.
+
+    Trend files are dropped, and so is a companion whose recording is among the paths.
+    """
     roles = {path: _role_of(path) for path in paths}
-    mains = {(path.parent, stem) for path, (stem, aside) in roles.items() if not aside}
-    kept = [
-        path
-        for path in paths
-        if not (roles[path][1] and (path.parent, roles[path][0]) in mains)
-        and not path.name.endswith(TREND_SUFFIX)
-    ]
+    mains = {(path.parent, stem) for path, (stem, companion) in roles.items() if not companion}
+    kept = []
+    for path in paths:
+        stem, is_companion = roles[path]
+        opens_with_another = is_companion and (path.parent, stem) in mains
+        if not opens_with_another and not path.name.endswith(TREND_SUFFIX):
+            kept.append(path)
     if paths and not kept:
         raise InputError(f"{paths[0]} holds a trend, and no EEG. Give a recording as well.")
     return [recording for path in kept for recording in _recordings_in(path)]
 
 
 def only_recording_in(path: Path) -> Path:
-    first, *others = recordings = _recordings_in(path)
-    if others:
+    """The one recording in a file, folder or zip, unpacked if need be. Refuses several."""
+    recordings = _recordings_in(path)
+    first = recordings[0]
+    if len(recordings) > 1:
         names = ", ".join(each.name for each in recordings[:10])
         raise InputError(f"{path} holds {len(recordings)} recordings: {names}. Give one of them.")
     if not archives.is_gzipped(first):
@@ -67,17 +78,19 @@ def only_recording_in(path: Path) -> Path:
 
 
 def _recordings_in(path: Path) -> list[Path]:
+    """The recordings in a folder or zip, which must be one person's; or else `path` itself."""
     is_zip = path.suffix.lower() == ".zip" and path.is_file()
     if not (is_zip or path.is_dir()):
         return [path]
     folder = archives.unzipped(path) if is_zip else path
     files = sorted(each for each in folder.rglob("*") if each.is_file())
-    wanted = (f for f in files if not any(map(_SET_ASIDE.fullmatch, f.relative_to(folder).parts)))
+    wanted = (f for f in files if not any(map(_IGNORED.fullmatch, f.relative_to(folder).parts)))
     found = list(filter(_is_recording, wanted))
     found = [each for each in found if not _is_a_log(each)] or found
     # BciPy keeps other tables beside its EEG.
     sessions = {each.parent for each in found if each.name == "raw_data.csv"}
-    if not (recordings := [f for f in found if f.parent not in sessions or f.stem == "raw_data"]):
+    recordings = [f for f in found if f.parent not in sessions or f.stem == "raw_data"]
+    if not recordings:
         raise InputError(
             f"{path} holds no recording. Give the folder or the file that has the EEG."
         )
@@ -93,19 +106,22 @@ def _recordings_in(path: Path) -> list[Path]:
 
 
 def _is_recording(path: Path) -> bool:
-    """A text file is one if it is a long table of numbers."""
+    """Whether it has a binary format's suffix, or is a long text table of numbers."""
     if _role_of(path)[1]:
         return False
-    rows = (line for line in _lines_of(path) if re.search(r'\d"? *[,;\t|] *"?-?\d', line[:200]))
-    return _suffix_of(path) in _BINARY or len(list(rows)) > _FEWEST_ROWS
+    rows = (line for line in _first_lines(path) if re.search(r'\d"? *[,;\t|] *"?-?\d', line[:200]))
+    return _suffix_of(path) in _BINARY_SUFFIXES or len(list(rows)) > _FEWEST_ROWS
 
 
 def _is_a_log(path: Path) -> bool:
-    """A table with headings, but none of a channel, as of markers or of key presses."""
-    first, *_ = lines = _lines_of(path)[:10] or [""]
-    has_headings = len(re.findall(r"(?i)[a-z]{3}[^,;\t|]*[,;\t|]", first)) > 1
-    words = (re.findall(r"[^\W_]+", line) for line in lines)
-    n_channels = max(sum(bool(position(w) or _CHANNEL.fullmatch(w)) for w in e) for e in words)
+    """Whether it is a table with headings but no channels, as of markers or key presses."""
+    lines = _first_lines(path)[:10] or [""]
+    has_headings = len(re.findall(r"(?i)[a-z]{3}[^,;\t|]*[,;\t|]", lines[0])) > 1
+    words_by_line = (re.findall(r"[^\W_]+", line) for line in lines)
+    n_channels = max(
+        sum(bool(position(word) or _CHANNEL.fullmatch(word)) for word in words)
+        for words in words_by_line
+    )
     return has_headings and n_channels < 2 and not find_events(path)
 
 
@@ -113,8 +129,8 @@ def _suffix_of(path: Path) -> str:
     return Path(archives.unzipped_name(path.name)).suffix.lower()
 
 
-def _lines_of(path: Path) -> list[str]:
-    """The first ones, if its name says that it is text."""
+def _first_lines(path: Path) -> list[str]:
+    """The lines in about the first megabyte, or none unless it is named .csv or .txt."""
     if _suffix_of(path) not in (".csv", ".txt"):
         return []
     if archives.is_gzipped(path):

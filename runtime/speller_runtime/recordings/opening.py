@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from speller_models.channels import electrode
 from speller_runtime.errors import InputError
-from speller_runtime.recordings.archives import as_given
+from speller_runtime.recordings.archives import with_original_paths
 from speller_runtime.recordings.folders import only_recording_in
 from speller_runtime.recordings.plain_reader import read_plain
 from speller_runtime.recordings.recording import Recording
@@ -19,7 +19,7 @@ _ENTRY_POINTS = "speller.readers"
 
 
 class Hints(NamedTuple):
-    """What the user knows and the file does not say."""
+    """What the user knows and the file does not say. `read_recording` explains each."""
 
     targets: tuple[str, ...] = ()  # markers
     nontargets: tuple[str, ...] = ()
@@ -53,17 +53,24 @@ def read_recording(
     check_type("path", path, str | os.PathLike, "a file's name")
     check_number("--rate", rate, float, 50, 20_000)
     check_number("--scale", scale, float, 1e-9, 1e9)
-    markers, kept = (listed(targets), listed(nontargets)), (listed(names), listed(channels))
-    hints = Hints(*markers, rate, board, *kept, scale)
+    hints = Hints(
+        targets=listed(targets),
+        nontargets=listed(nontargets),
+        rate=rate,
+        board=board,
+        names=listed(names),
+        channels=listed(channels),
+        scale=scale,
+    )
     try:
         recording = _read(only_recording_in(Path(path)), hints)
     except InputError as error:
-        error.args = (as_given(str(error)),)
+        error.args = (with_original_paths(str(error)),)
         raise
-    notices = tuple(map(as_given, recording.notices))
-    recording = replace(recording, name=as_given(recording.name), notices=notices)
+    notices = tuple(map(with_original_paths, recording.notices))
+    recording = replace(recording, name=with_original_paths(recording.name), notices=notices)
     try:
-        recording = _at_scale(_with_channels(recording, hints), scale)
+        recording = _scaled(_with_channels(recording, hints), scale)
     finally:
         for notice in recording.notices:
             tell(notice)
@@ -71,6 +78,7 @@ def read_recording(
 
 
 def _read(path: Path, hints: Hints) -> Recording:
+    """Try each installed reader, and then the plain format."""
     from importlib.metadata import entry_points  # slow, and the bedside speller never needs it
 
     try:
@@ -85,11 +93,14 @@ def _read(path: Path, hints: Hints) -> Recording:
         raise InputError(f"{path} does not fit in this computer's memory. Split it.") from error
 
 
-def _at_scale(recording: Recording, scale: float | None) -> Recording:
+def _scaled(recording: Recording, scale: float | None) -> Recording:
+    """Apply the user's scale, or else add a notice if the amplitude is implausible."""
     if scale:
         return replace(recording, microvolts=recording.microvolts * scale)
-    is_ours = recording.conditions.source  # the device checks its own electrodes
-    if is_ours or not (factor := implausible_scale(recording.microvolts, recording.rate)):
+    if recording.conditions.source:  # the device made it, and checks its own electrodes
+        return recording
+    factor = implausible_scale(recording.microvolts, recording.rate)
+    if not factor:
         return recording
     notice = (
         f"{recording.name} is about {max(factor, 1 / factor):,.0f} times "
@@ -100,6 +111,7 @@ def _at_scale(recording: Recording, scale: float | None) -> Recording:
 
 
 def _with_channels(recording: Recording, hints: Hints) -> Recording:
+    """Rename and select channels as the hints ask."""
     channels = hints.names or recording.channels
     present = [electrode(name) for name in channels]
     if len(channels) != len(recording.channels) or len(set(present)) < len(present):

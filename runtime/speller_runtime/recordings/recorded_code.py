@@ -1,4 +1,4 @@
-"""What a recording's flashes tell of the paradigm that they were shown in."""
+"""Reconstructing the paradigm that a recording was made with, from its flashes."""
 
 import math
 from collections import Counter, defaultdict
@@ -14,29 +14,39 @@ from speller_runtime.paradigms.paradigm import Paradigm, Timing
 from speller_runtime.paradigms.presets import PRESETS
 from speller_runtime.recordings.recording import RecordedTrial, Recording
 
-_LONGEST_GAP = 20  # flashes' worth; a longer one was an interruption, and no part of the code
+_LONGEST_GAP = 20  # in flashes; a longer gap was an interruption, and is shortened to this
 
 
 def grid_in(recording: Recording) -> list[tuple[str, ...]]:
-    """The keys row by row. Empty unless rows and columns flashed, which list them in order."""
+    """The recording's matrix of keys, row by row, or nothing unless rows and columns flashed.
+
+    It relies on each flash listing its keys in their order on the screen.
+    """
     lines: defaultdict[str, list[tuple[str, ...]]] = defaultdict(list)
     for line in sorted({flash.symbols for flash in recording.flashes if flash.symbols}):
         for key in line:
             lines[key].append(line)
-    if not all(len(own) == 2 and len(own[0]) * len(own[1]) == len(lines) for own in lines.values()):
-        return []
-    edge = next((own[1] for key, own in lines.items() if own[0][0] == own[1][0] == key), ())
-    return [next(line for line in lines[key] if line != edge) for key in edge]
+    for crossing in lines.values():
+        if len(crossing) != 2 or len(crossing[0]) * len(crossing[1]) != len(lines):
+            return []
+    # The top left key comes first in both of its lines. One of those is taken as the first column.
+    from_corner = (second for key, (first, second) in lines.items() if first[0] == second[0] == key)
+    first_column = next(from_corner, ())
+    return [next(line for line in lines[key] if line != first_column) for key in first_column]
 
 
 def layout_of(rows: Sequence[Sequence[str]]) -> Layout:
+    """A layout in which each key types its own name."""
     keys = (tuple(Key(name, name, Action.TYPE, name) for name in row) for row in rows)
     return Layout("recorded", tuple(keys))
 
 
 def recorded_paradigm(recordings: Sequence[Recording], name: str | None, soa: float) -> Paradigm:
-    """The preset of that name; or else the recorded keys and flashes, shown again; or, where the
-    recordings name no keys, the matrix at their pace."""
+    """The paradigm to simulate for these recordings.
+
+    That is the preset called `name`; or else one that replays the recorded keys and flashes; or, if
+    the recordings name no keys, the matrix at their `soa` (seconds from one onset to the next).
+    """
     if name in PRESETS:
         return PRESETS[name]
     matrix = PRESETS["matrix"]
@@ -53,10 +63,8 @@ def recorded_paradigm(recordings: Sequence[Recording], name: str | None, soa: fl
     keys = Counter(trial.keys for _, trial in trials).most_common(1)[0][0]
     trials = [(recording, trial) for recording, trial in trials if trial.keys == keys]
     facts = trials[0][0].conditions.custom
-    rows, width = (
-        list(facts.rows) if facts else grid_in(trials[0][0]),
-        math.ceil(math.sqrt(len(keys))),
-    )
+    rows = list(facts.rows) if facts else grid_in(trials[0][0])
+    width = math.ceil(math.sqrt(len(keys)))
     if sorted(key for row in rows for key in row) != sorted(keys):
         rows = [keys[start : start + width] for start in range(0, len(keys), width)]
     layout = layout_of(rows)
@@ -74,6 +82,7 @@ def recorded_paradigm(recordings: Sequence[Recording], name: str | None, soa: fl
 def _sequences(
     recording: Recording, trial: RecordedTrial, layout: Layout, soa: float
 ) -> Iterator[list[Group]]:
+    """A trial's sequences as groups of key indices, with a `PAUSE` for each skipped flash."""
     places = {name: place for place, name in enumerate(layout.names)}
     sequence: list[Group] = []
     for earlier, row in pairwise((trial.rows[0], *trial.rows)):

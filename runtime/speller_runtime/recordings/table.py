@@ -1,4 +1,4 @@
-"""Delimited text as spreadsheets save it: any separator, decimal mark, title rows or blank rows."""
+"""Reading delimited text, with any separator, decimal mark, title rows or blank rows."""
 
 import csv
 import math
@@ -20,15 +20,16 @@ _BLOCK_LINES = 4096
 _LONGEST_LINE = 1 << 16
 _BLANK = frozenset({"", "n/a", "na", "nan", "#n/a", "null", "none"})
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
-_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([,'’\s]\d{3})+(\.\d*)?")
-_GUARD = re.compile(r"\A'(?=[=+@-])")  # against a spreadsheet's formulas
+_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([,'’\s]\d{3})+(\.\d*)?")  # with thousands separators
+# The apostrophe that stops a spreadsheet from taking a cell for a formula.
+_FORMULA_ESCAPE = re.compile(r"\A'(?=[=+@-])")
 _COMMENT = re.compile(r"#(?![A-Z/]+[0!?]|N/A)")  # but not a spreadsheet's #DIV/0!
 _SWAP_MARKS = str.maketrans(",.", ".,")
 _UNIT = re.compile(r"(.*?)\s*[(\[]\s*([^()\[\]]*?)\s*[)\]]")
 
 
 def name_and_unit(heading: str) -> tuple[str, str]:
-    """`Pz (mV)` is `Pz` and `mV`."""
+    """Split a heading into its name and its unit: `Pz (mV)` is `Pz` and `mV`."""
     match = _UNIT.fullmatch(heading)
     return (match[1], match[2]) if match else (heading, "")
 
@@ -43,7 +44,10 @@ def is_blank(cell: str) -> bool:
 
 
 class Table:
-    """Reads its file once, through either `rows` or `numbers`."""
+    """A delimited text file, whose header row, separator and decimal mark are detected.
+
+    The rows can be read only once, through `rows`, `numbers` or `numbers_and_texts`.
+    """
 
     def __init__(
         self,
@@ -53,6 +57,11 @@ class Table:
         needs: str,
         headless: bool = False,
     ) -> None:
+        """Find the first row whose `column_key`s satisfy `is_header`.
+
+        `needs` describes that row, for the error if there is none. With `headless` it is the first
+        row of data, and the headings are made up.
+        """
         self.path = path
         self.cut_short = False  # the last row was incomplete, and was left out
         self.unterminated = False  # the last row has no line end
@@ -68,7 +77,7 @@ class Table:
         self._decimal_comma = self._uses_decimal_comma()
 
     def first_cells(self, column: int) -> list[str]:
-        """Those of the first rows that are not blank."""
+        """A column's cells in the first few hundred rows, without the blank ones."""
         cells = (row[column] for row in self._first_rows if column < len(row))
         return [cell for cell in cells if not is_blank(cell)]
 
@@ -82,32 +91,35 @@ class Table:
         return self._parse(self._lines)
 
     def numbers(self, columns: Sequence[int]) -> Floats:
-        """`(n_rows, n_columns)`, with NaN for an empty cell."""
+        """Read these columns as `(n_rows, n_columns)`, with NaN for an empty cell."""
         return self.numbers_and_texts(columns, ())[0]
 
     def numbers_and_texts(
         self, columns: Sequence[int], textual: Sequence[int]
     ) -> tuple[Floats, list[list[str]]]:
-        """Also the cells of each `textual` column."""
+        """Read `columns` as `numbers` does, and each `textual` column as a list of its cells."""
         blocks = [np.empty((0, len(columns)))]
         texts: list[list[str]] = [[] for _ in textual]
         while lines := list(islice(self._lines, _BLOCK_LINES)):
-            if (block := self._quick_numbers(lines, columns)) is None:
+            block = self._fast_numbers(lines, columns)
+            if block is None:
                 rows = list(self._parse(iter(lines)))
                 parsed = [[self.number(cells[n], line, n) for n in columns] for line, cells in rows]
                 block = np.array(parsed).reshape(len(rows), len(columns))
-                cut = [cells for _, cells in rows]
+                split_rows = [cells for _, cells in rows]
             else:
-                cut = [line.split(self._delimiter) for line in lines] if textual else []
+                split_rows = [line.split(self._delimiter) for line in lines] if textual else []
             for column, own in zip(textual, texts, strict=True):
-                own += [sys.intern(cells[column].strip('"\n ')) for cells in cut]
+                own += [sys.intern(cells[column].strip('"\n ')) for cells in split_rows]
             blocks.append(block)
         return np.concatenate(blocks), texts
 
     def number(self, cell: str, line: int, column: int) -> float:
+        """Parse a cell, giving NaN if it is blank. `line` and `column` are for the error."""
         if (value := self._as_number(cell)) is not None:
             return value
-        heading, example = self.headings[column], "12,5" if self._decimal_comma else "12.5"
+        heading = self.headings[column]
+        example = "12,5" if self._decimal_comma else "12.5"
         if _are_most([self._as_number(each) is None for each in self.first_cells(column)]):
             raise InputError(
                 f"{self.path}: the column {heading} holds values such as {cell[:40]!r}. Give them "
@@ -116,6 +128,7 @@ class Table:
         raise self.fault(line, f"{cell[:40]!r} under {heading} is not a number like {example}")
 
     def fault(self, line: int, cause: str) -> InputError:
+        """The error to raise for one bad line."""
         return InputError(f"{self.path}, line {line}: {cause}. Correct it, and any line like it.")
 
     def _as_number(self, cell: str) -> float | None:
@@ -126,7 +139,10 @@ class Table:
             text = text.translate(_SWAP_MARKS)
         if _GROUPED.fullmatch(text):
             text = re.sub(r"[,'’\s]", "", text)
-        return value if _NUMBER.fullmatch(text) and math.isfinite(value := float(text)) else None
+        if not _NUMBER.fullmatch(text):
+            return None
+        value = float(text)
+        return value if math.isfinite(value) else None
 
     def _too_wide(self, n_cells: int) -> InputError:
         width = len(self.headings)
@@ -140,6 +156,7 @@ class Table:
     def _find_header(
         self, head: list[str], is_header: Callable[[list[str]], bool], needs: str
     ) -> tuple[int, str, list[str]]:
+        """The header's line number, the delimiter and the headings."""
         for number, line in enumerate(head, start=1):
             splits = [(_split(line, delimiter), delimiter) for delimiter in _DELIMITERS]
             for cells, delimiter in sorted(splits, key=lambda split: -len(split[0])):
@@ -157,8 +174,8 @@ class Table:
         points = sum(bool(re.fullmatch(r"[-−+]?[\d,\s]*\.\d+([eE].*)?", cell)) for cell in cells)
         return commas > points
 
-    def _quick_numbers(self, lines: list[str], columns: Sequence[int]) -> Floats | None:
-        """None unless the block is perfectly regular."""
+    def _fast_numbers(self, lines: list[str], columns: Sequence[int]) -> Floats | None:
+        """Parse a block of lines with numpy, or return None unless it is perfectly regular."""
         text = "".join(lines)
         if text.count(self._delimiter) != len(lines) * (len(self.headings) - 1):
             return None
@@ -178,6 +195,7 @@ class Table:
         return block
 
     def _parse(self, lines: Iterator[str]) -> Iterator[tuple[int, list[str]]]:
+        """Split lines into cells, skipping blank rows, repeated headers and comments."""
         width = len(self.headings)
         for line in lines:
             self._line += 1
@@ -190,7 +208,8 @@ class Table:
             if any(cells[width:]):
                 raise self._too_wide(len(cells))
             if self.unterminated and (any(self.headings[len(cells) :]) or cells[-1] == "-"):
-                self.cut_short, self.unterminated = True, False
+                self.cut_short = True
+                self.unterminated = False
                 continue
             yield self._line, cells[:width] + [""] * (width - len(cells))
 
@@ -207,4 +226,6 @@ def _split(line: str, delimiter: str) -> list[str]:
             cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
         except csv.Error:
             return cells
-    return [_GUARD.sub("", cell).strip() if "'" in cell else cell.strip() for cell in cells]
+    return [
+        _FORMULA_ESCAPE.sub("", cell).strip() if "'" in cell else cell.strip() for cell in cells
+    ]

@@ -8,18 +8,22 @@ import numpy as np
 from speller_models.arrays import Floats, Integers
 from speller_runtime.errors import InputError
 
-_SLOWEST_RATE, _FASTEST_RATE = 50.0, 20_000.0
+_SLOWEST_RATE = 50.0
+_FASTEST_RATE = 20_000.0
 _LONGEST_GAP_SECONDS = 3600
 
 
 @dataclass(frozen=True, eq=False)
 class TimeAxis:
-    start: float
+    """The mapping between a file's times, in seconds, and its sample numbers."""
+
+    start: float  # the time of sample 0
     rate: float  # as measured; see `nominal_rate`
     samples: Integers  # each row's sample number; these skip where rows are missing
 
     @property
     def nominal_rate(self) -> float:
+        """The rate rounded to a whole number if that is within 0.05%, or else to 0.001 Hz."""
         whole = round(self.rate)
         return float(whole) if abs(self.rate / whole - 1) < 5e-4 else round(self.rate, 3)
 
@@ -32,6 +36,10 @@ class TimeAxis:
 
 
 def fit_time_axis(path: Path, times: Floats) -> TimeAxis:
+    """Fit an even rate to a column of seconds, in which rows may be missing.
+
+    Raises InputError if the times are out of order, uneven, or not in seconds.
+    """
     elapsed = times - times[0]
     steps = np.diff(elapsed)
     if (steps <= 0).any():
@@ -46,6 +54,7 @@ def fit_time_axis(path: Path, times: Floats) -> TimeAxis:
         )
     # Rounded times make steps uneven, but only a missing row makes one this long.
     single = steps < 1.6 * np.median(steps)
+    # Times rounded to whole milliseconds can give steps of both 1 and 2 ms, with no row missing.
     if single.mean() < 0.9 and steps.max() <= 2.01 * steps.min() <= 0.0021:
         single[:] = True
     period = float(steps[single].mean())
