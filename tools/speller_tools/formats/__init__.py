@@ -1,4 +1,7 @@
-"""Other software's recordings, told apart by their content. This module loads without the extra."""
+"""Readers for other software's recordings, chosen by the file's content.
+
+This module loads without the `[tools]` extra: each reader is imported only when it is needed.
+"""
 
 import importlib
 import re
@@ -11,11 +14,11 @@ from speller_runtime.recordings.plain_reader import FILE_SIZE_LIMIT, conditions_
 from speller_runtime.recordings.recording import Recording
 from speller_runtime.recordings.table import column_key
 from speller_runtime.text.files import open_text
-from speller_tools.formats.channel_kinds import is_of_the_machine
+from speller_tools.formats.channel_kinds import is_device_channel
 from speller_tools.formats.table_columns import is_header
 
 # What a file starts with, its format, and the module and function that read it.
-_BINARY = (
+_BINARY_SIGNATURES = (
     (rb"BCI2000V=|HeaderLen=", "BCI2000", "bci2000.read"),
     (rb"MATLAB \d", "MATLAB", "matlab.read"),
     (rb"\xffBIOSEMI", "BDF", "edf.read"),
@@ -24,25 +27,28 @@ _BINARY = (
     (rb"(\xef\xbb\xbf)?Brain ?Vision.*Header", "BrainVision", "through_mne.read_brainvision"),
     (rb"XDF:", "XDF", "xdf.read"),
     (rb"\x1aE\xdf\xa3.{4}OpenViBE", "OpenViBE", "openvibe_stream.read"),
-    # Its version and date are often odd, so it is known by its four numbers.
+    # EDF's version and date fields are often malformed, so it is recognised by its four numbers:
+    # the header's size, the number of records, their duration and the number of signals.
     (
         rb".{184}[\0 ]*\d{3,}[\0 ]+[^\n]{36,44}[-\d\0 ]{8}[\d.,\0 ]{8}[\d\0 ]{4}\Z",
         "EDF",
         "edf.read",
     ),
 )
-_TEXT = (
+_TEXT_SIGNATURES = (
     (r"\A\"?%OpenBCI|\Atitle:|\Adaq_type", "EEG text", "tables.read"),
     (r"(?m)^[\d.]+, *[^,\n]*/eeg,", "Muse", "muse_messages.read"),
     (r"(?m)^\S+ nontarget \d+\.\d+$", "BciPy", "sidecars.refuse_bcipy_triggers"),
 )
-_HEADLESS = r"\A\s*(-?[\d.,]+(e[-+]\d+)?[\t,;] ?){5}"
+_STARTS_WITH_NUMBERS = r"\A\s*(-?[\d.,]+(e[-+]\d+)?[\t,;] ?){5}"
+# The suffix of the file to open, by the suffix of a file that holds only part of a recording.
 MAIN_FILES = {".eeg": ".vhdr", ".vmrk": ".vhdr", ".fdt": ".set"}
 
 
 def read_foreign(path: Path, hints: Hints) -> Recording | None:
-    """None for a file that may be in the plain format."""
-    if (suffix := MAIN_FILES.get(path.suffix.lower())) and path.is_file():
+    """Read another program's recording, or return None if the file may be in the plain format."""
+    suffix = MAIN_FILES.get(path.suffix.lower())
+    if suffix and path.is_file():
         if path.with_suffix(suffix).exists():
             path = path.with_suffix(suffix)
         elif _format_of(path)[1] is None:
@@ -56,7 +62,7 @@ def read_foreign(path: Path, hints: Hints) -> Recording | None:
         recording: Recording = read(path, hints)
     except (*EXPLAINED, MemoryError, ModuleNotFoundError):
         raise
-    except Exception as error:  # the libraries meet an odd file with errors of every kind
+    except Exception as error:  # on a malformed file the libraries raise errors of every kind
         raise InputError(
             f"{path} looks like a {name} file, but cannot be read ({error}). If it was cut short, "
             "copy it again. If its own program opens it, export it from there as EDF or CSV."
@@ -65,6 +71,7 @@ def read_foreign(path: Path, hints: Hints) -> Recording | None:
 
 
 def _format_of(path: Path) -> tuple[str, str | None]:
+    """The format's name, and its reader as `module.function`, or None if no reader applies."""
     with open_text(path, FILE_SIZE_LIMIT) as file:
         text = file.read(65_536)
     with path.open("rb") as binary:
@@ -79,16 +86,20 @@ def _format_of(path: Path) -> tuple[str, str | None]:
             "and save a workbook as CSV."
         )
     known = [
-        (name, reader) for start, name, reader in _BINARY if re.match(start, head[:256], re.DOTALL)
+        (name, reader)
+        for start, name, reader in _BINARY_SIGNATURES
+        if re.match(start, head[:256], re.DOTALL)
     ]
-    known += [(name, reader) for mark, name, reader in _TEXT if re.search(mark, text)]
+    known += [(name, reader) for mark, name, reader in _TEXT_SIGNATURES if re.search(mark, text)]
     if known:
         return known[0]
     rows = (
         [column_key(c.strip('" ')) for c in re.split(r"[\t,;|]", line)]
         for line in text.splitlines()
     )
-    if not (keys := next(filter(is_header, rows), None)):
-        return "BrainFlow", "brainflow_file.read" if re.match(_HEADLESS, text) else None
-    is_plain = "time" in keys and not any(is_of_the_machine(key) for key in keys if key != "time")
+    keys = next(filter(is_header, rows), None)
+    if not keys:
+        reader = "brainflow_file.read" if re.match(_STARTS_WITH_NUMBERS, text) else None
+        return "BrainFlow", reader
+    is_plain = "time" in keys and not any(is_device_channel(key) for key in keys if key != "time")
     return "CSV", None if is_plain or conditions_path(path).exists() else "tables.read"

@@ -1,4 +1,4 @@
-"""What every reader fills in, and the checks of units and markers that make it a recording."""
+"""The result that every reader fills in, and the checks that turn it into a `Recording`."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -26,8 +26,10 @@ _Event = TypeVar("_Event", Marker, RecordedFlash)
 
 
 @dataclass
-class Found:
-    rate: float
+class ParsedRecording:
+    """What a reader found in a file, before its units are checked and its markers interpreted."""
+
+    rate: float  # Hz
     channels: Sequence[str]
     values: Floats  # (n_samples, n_channels), meant to be microvolts
     markers: Sequence[Marker] = ()
@@ -36,16 +38,25 @@ class Found:
     left_out: Sequence[str] = ()  # channels that are not EEG
     notices: list[str] = field(default_factory=list)
     conditions: Conditions = field(default_factory=Conditions)
-    priors: dict[int, dict[str, float]] = field(default_factory=dict)
+    priors: dict[int, dict[str, float]] = field(default_factory=dict)  # by trial, then by key
 
     def assemble(self, path: Path, hints: Hints, on_disk: bool = True) -> Recording:
-        """A table of events beside a file on the disk takes the place of its own markers."""
-        if on_disk and (unwanted := unwanted_channels(path) & set(self.channels)):
+        """Check the rate and the units, turn markers into flashes, and return the recording.
+
+        With `on_disk`, files beside `path` are read too: a table of events replaces the file's own
+        markers, and a BIDS table of channels can exclude some. This object is changed in place.
+        """
+        unwanted = unwanted_channels(path) & set(self.channels) if on_disk else set()
+        if unwanted:
             kept = [n for n, name in enumerate(self.channels) if name not in unwanted]
-            self.channels, self.values = [self.channels[n] for n in kept], self.values[:, kept]
+            self.channels = [self.channels[n] for n in kept]
+            self.values = self.values[:, kept]
             self.left_out = [*self.left_out, *sorted(unwanted)]
-        if others := [*dict.fromkeys(filter(None, self.left_out))]:
-            names = ", ".join(others[:_MOST_NAMED]) + " and others" * (len(others) > _MOST_NAMED)
+        others = [*dict.fromkeys(filter(None, self.left_out))]
+        if others:
+            names = ", ".join(others[:_MOST_NAMED])
+            if len(others) > _MOST_NAMED:
+                names += " and others"
             self.notices.append(f"{path}: left out as not EEG, or as marked bad: {names}.")
         if len(self.values) < 2 or not self.channels or np.isnan(self.values).all():
             raise InputError(f"{path} is empty: it holds no EEG. Export it with its EEG channels.")
@@ -68,21 +79,27 @@ class Found:
         return replace(recording, notices=(*self.notices, *recording.notices))
 
     def _with_flashes(self, recording: Recording, hints: Hints, table: Path | None) -> Recording:
-        path, rate, markers = Path(recording.name), recording.rate, self.markers
+        """Add the flashes, from a table of events, the format's own flashes or the markers."""
+        path = Path(recording.name)
+        rate = recording.rate
+        markers = self.markers
         if table:
             axis = self.axis or TimeAxis(0.0, rate, np.array([0, len(self.values) - 1]))
-            if (listed := listed_markers(table, axis)) is None:
+            listed = listed_markers(table, axis)
+            if listed is None:
                 return EventsTable(table, axis, path, from_device=False).added_to(recording)
             markers = listed
         if self.flashes is not None:
             flashes = tuple(self._inside(path, self.flashes))
             return replace(recording, flashes=flashes, priors=self.priors)
+        # If one code stands for several raw values of the port, some bits were masked out.
         raw_codes = {(name, alias) for _, name, alias in markers if alias and name.isdecimal()}
         if not table and len(raw_codes) > len({name for name, _ in raw_codes}):
             self.notices.append(f"{path}: bits of its trigger that follow no flash are ignored.")
-        once = without_repeats(self._inside(path, markers), rate)
-        found, unexplained = flashes_from(path, once, rate, hints, self.notices)
-        if (consistent := with_consistent_keys(found)) != found:
+        distinct = without_repeats(self._inside(path, markers), rate)
+        flashes_found, unexplained = flashes_from(path, distinct, rate, hints, self.notices)
+        consistent = with_consistent_keys(flashes_found)
+        if consistent != flashes_found:
             self.notices.append(
                 f"{path}: its targets do not fit its keys, so only labels are kept."
             )
@@ -90,10 +107,10 @@ class Found:
         return replace(recording, notices=(recording.marker_advice,)) if unexplained else recording
 
     def _inside(self, path: Path, events: Sequence[_Event]) -> list[_Event]:
+        """The events that lie within the EEG. Raises InputError if more than a few do not."""
         inside = [each for each in events if 0 <= each.sample < len(self.values)]
-        if (n_outside := len(events) - len(inside)) > max(2, 0.1 * len(events)) or (
-            events and not inside
-        ):
+        n_outside = len(events) - len(inside)
+        if n_outside > max(2, 0.1 * len(events)) or (events and not inside):
             raise InputError(
                 f"{path}: {n_outside} of its {len(events)} markers lie outside its EEG, which "
                 "is truncated or on another clock. Export both again from one recording."

@@ -1,4 +1,4 @@
-"""BCI2000's .dat files."""
+"""Reader for BCI2000's .dat files: a text header, then each sample with its state vector."""
 
 import re
 from pathlib import Path
@@ -13,7 +13,7 @@ from speller_runtime.errors import InputError
 from speller_runtime.recordings.opening import Hints
 from speller_runtime.recordings.plain_reader import check_size
 from speller_runtime.recordings.recording import Recording
-from speller_tools.formats.assembly import Found
+from speller_tools.formats.assembly import ParsedRecording
 from speller_tools.formats.states import (
     Symbols,
     flashes_in,
@@ -30,13 +30,20 @@ _LONGEST_HEADER = 16 << 20
 
 
 class _Parameters:
+    """The parameter lines of a BCI2000 header, by name."""
+
     def __init__(self, header: str) -> None:
         lines = re.findall(r"(?m)^\S+ +\S+ +(\w+)= *(.*?)(?: //.*)?\r?$", header)
         self._words = {name: re.findall(r"[{}]|[^\s{}]+", text) for name, text in lines}
 
     def table(self, name: str, n_dimensions: int) -> list[list[str]]:
-        """A value, a list or a matrix, as rows. A size is a number or a list of labels."""
-        words, sizes = list(self._words.get(name, ["0"] * n_dimensions)), []
+        """A value, a list or a matrix (0, 1 or 2 dimensions), as rows of cells.
+
+        The file gives each dimension as a number or as a list of labels in braces. The result is
+        empty if cells are missing or nested.
+        """
+        words = list(self._words.get(name, ["0"] * n_dimensions))
+        sizes = []
         for _ in range(n_dimensions):
             end = words.index("}") if words[0] == "{" else 0
             sizes.append(end - 1 if end else int(words[0]))
@@ -54,14 +61,16 @@ class _Parameters:
 def read(path: Path, hints: Hints) -> Recording:
     with path.open("rb") as file:
         sizes = dict(re.findall(r"(\w+)= *(\S+)", file.readline(1000).decode("latin-1").lower()))
-        length, n_channels = int(sizes["headerlen"]), int(sizes["sourcech"])
+        length = int(sizes["headerlen"])
+        n_channels = int(sizes["sourcech"])
         file.seek(0)
         header = file.read(min(length, _LONGEST_HEADER)).decode("latin-1")
     signal = ("signal", _TYPES[sizes.get("dataformat", "int16")], (n_channels,))
     record = np.dtype([signal, ("states", np.uint8, (int(sizes["statevectorlen"]),))])
     n_samples, left_over = divmod(max(0, path.stat().st_size - length), record.itemsize)
     check_size(path, n_samples, n_channels)
-    records, parameters = np.fromfile(path, record, n_samples, offset=length), _Parameters(header)
+    records = np.fromfile(path, record, n_samples, offset=length)
+    parameters = _Parameters(header)
     gains = _quantities(path, parameters.values("SourceChGain"), MICROVOLTS_IN | {"": 1.0})
     offsets = _quantities(path, parameters.values("SourceChOffset"), {"": 1.0}) or [0] * n_channels
     values = records["signal"].astype(np.float64)
@@ -76,13 +85,14 @@ def read(path: Path, hints: Hints) -> Recording:
     }
     flashes = flashes_in(states, rate, _symbols(parameters)) if "StimulusCode" in states else []
     channels = names if len(names) == n_channels and all(names) else numbered_channels(n_channels)
-    found = Found(rate, channels, values, flashes=with_consistent_keys(flashes))
+    parsed = ParsedRecording(rate, channels, values, flashes=with_consistent_keys(flashes))
     if left_over:
-        found.notices.append(f"{path} was cut short; its last, partial sample is left out.")
-    return found.assemble(path, hints)
+        parsed.notices.append(f"{path} was cut short; its last, partial sample is left out.")
+    return parsed.assemble(path, hints)
 
 
 def _quantities(path: Path, texts: list[str], units: dict[str, float]) -> list[float]:
+    """Parse numbers with units, such as `256Hz`. `units` gives each allowed unit's factor."""
     numbers = []
     for text in texts:
         match = _QUANTITY.fullmatch(text)
@@ -93,19 +103,21 @@ def _quantities(path: Path, texts: list[str], units: dict[str, float]) -> list[f
 
 
 def _state(vectors: NDArray[np.uint8], n_bits: int, byte: int, bit: int) -> Integers:
+    """One state's value at each sample, from its bit field in the state vectors."""
     value = np.zeros(len(vectors), np.int64)
     for place in range((bit + n_bits + 7) // 8):
         value |= vectors[:, byte + place].astype(np.int64) << 8 * place
-    return value >> bit & (1 << n_bits) - 1
+    return (value >> bit) & ((1 << n_bits) - 1)
 
 
 def _symbols(parameters: _Parameters) -> Symbols:
-    """Empty unless it is one full matrix."""
+    """The keys that each stimulus code lights. Empty unless the speller is one full matrix."""
     targets = parameters.table("TargetDefinitions", 2)
     widths = parameters.values("NumMatrixColumns")
     if not targets or len(widths) != 1 or len(targets) % int(widths[0]):
         return {}
-    # What a key enters names it best, unless that is a command such as <BS>.
+    # A key is named by the character that it enters, or by its label if it enters a command (<BS>).
     names = key_names([row[1] if len(row) > 1 and len(row[1]) == 1 else row[0] for row in targets])
     width = int(widths[0])
-    return line_symbols([names[n : n + width] for n in range(0, len(names), width)], True)
+    rows = [names[n : n + width] for n in range(0, len(names), width)]
+    return line_symbols(rows, rows_first=True)

@@ -1,4 +1,4 @@
-"""BrainFlow's CSV. It has no header, so the board is told by the columns."""
+"""Reader for BrainFlow's CSV. It has no header, so the board is inferred from the columns."""
 
 from pathlib import Path
 from typing import NamedTuple
@@ -15,21 +15,23 @@ from speller_runtime.recordings.plain_reader import FILE_SIZE_LIMIT
 from speller_runtime.recordings.recording import Recording
 from speller_runtime.recordings.table import Table
 from speller_runtime.text.files import open_text
-from speller_tools.formats.tables import found_in_rows
+from speller_tools.formats.tables import parse_rows
 from speller_tools.formats.timestamps import axis_of, rows_from_counter, rows_from_times
 from speller_tools.formats.triggers import pulses_in
 
-_UNIX_TIME = (1e9, 1e10)
+_UNIX_TIME = (1e9, 1e10)  # the range of plausible timestamps, in seconds
 
 
 class _Columns(NamedTuple):
+    """Where one board's file keeps each kind of value, as column indices."""
+
     eeg: tuple[int, ...]
     names: tuple[str, ...]
     time: int
     marker: int | None
     counter: int | None
     rate: float
-    microvolts: float  # in the file's unit; negative if the board's wiring inverts
+    microvolts: float  # per unit of the file; negative if the board's wiring inverts
 
 
 def read(path: Path, hints: Hints) -> Recording:
@@ -37,39 +39,49 @@ def read(path: Path, hints: Hints) -> Recording:
         table = Table(path, file, lambda keys: len(keys) > 5, "numbers", headless=True)
         values = table.numbers(range(len(table.headings)))
     columns = _columns_of(path, values, hints.board)
-    times, rate = values[:, columns.time], hints.rate or columns.rate
+    times = values[:, columns.time]
+    rate = hints.rate or columns.rate
     rows = rows_from_times(path, times, rate)[0]
     if columns.counter is not None:
         rows = rows_from_counter(values[:, columns.counter], rows)
     eeg = values[:, columns.eeg]
-    found = found_in_rows(path, eeg, columns.names, rows, rate, columns.microvolts)
+    parsed = parse_rows(path, eeg, columns.names, rows, rate, columns.microvolts)
     markers = [] if columns.marker is None else pulses_in(values[:, columns.marker], rate)
-    found.markers = [each._replace(sample=int(rows[each.sample])) for each in markers]
-    found.axis = axis_of(times, rows, rate)
-    return found.assemble(path, hints)
+    parsed.markers = [each._replace(sample=int(rows[each.sample])) for each in markers]
+    parsed.axis = axis_of(times, rows, rate)
+    return parsed.assemble(path, hints)
 
 
 def _columns_of(path: Path, values: Floats, board: str | None) -> _Columns:
-    fitting: dict[_Columns, str] = {}
+    """The layout of the board whose column count, timestamps and rate fit the file.
+
+    The rate is not checked if `board` is given. If several boards share the layout but name their
+    channels differently, the channels are numbered.
+    """
+    candidates: dict[_Columns, str] = {}
     for name, each in board_descriptions(board).items():
-        time, rate = each["timestamp_channel"], each["sampling_rate"]
+        time = each["timestamp_channel"]
+        rate = each["sampling_rate"]
         if each["num_rows"] != values.shape[1]:
             continue
         if not _UNIX_TIME[0] < np.median(values[:, time]) < _UNIX_TIME[1]:
             continue
         if board or abs(rows_from_times(path, values[:, time])[1] / rate - 1) < 0.1:
-            eeg, scale = tuple(each["eeg_channels"]), family_of(name).microvolts
+            eeg = tuple(each["eeg_channels"])
+            scale = family_of(name).microvolts
             others = time, each.get("marker_channel"), each.get("package_num_channel")
-            fitting.setdefault(_Columns(eeg, each["names"], *others, rate, scale), name)
-    if not fitting:
+            candidates.setdefault(_Columns(eeg, each["names"], *others, rate, scale), name)
+    if not candidates:
         raise InputError(
             f"{path} has no header row, and its {values.shape[1]} columns fit no BrainFlow board. "
             "Add a first row that names each column: an electrode such as Cz, or time, trigger or "
             "other."
         )
-    if len({columns._replace(names=()) for columns in fitting}) > 1:
+    if len({columns._replace(names=()) for columns in candidates}) > 1:
         raise InputError(
-            f"{path} could be from: {', '.join(fitting.values())}. Name the board with --board."
+            f"{path} could be from: {', '.join(candidates.values())}. Name the board with --board."
         )
-    first = next(iter(fitting))
-    return first if len(fitting) == 1 else first._replace(names=numbered_channels(len(first.eeg)))
+    first = next(iter(candidates))
+    if len(candidates) == 1:
+        return first
+    return first._replace(names=numbered_channels(len(first.eeg)))

@@ -1,4 +1,4 @@
-"""What a channel's name, or its shape, says of it."""
+"""Telling EEG channels from triggers and other sensors, by their names or their values."""
 
 import re
 from collections.abc import Sequence
@@ -8,7 +8,7 @@ from speller_models.arrays import Floats
 from speller_runtime.training.leaks import is_a_counter
 
 UNICORN = ("Fz", "C3", "Cz", "C4", "Pz", "PO7", "Oz", "PO8")
-_AFTER_THE_UNICORNS_EEG = (*["Motion"] * 6, "Battery", "Counter", "Validation")
+_UNICORN_EXTRAS = (*["Motion"] * 6, "Battery", "Counter", "Validation")
 # The likeliest to hold the flashes' codes come first.
 _TRIGGERS = (
     r"sti ?(101|014)$|marker[ _]?value",
@@ -17,7 +17,7 @@ _TRIGGERS = (
     r"^sti|marker(?![ _]?(index|type))|^events?([ _]?(code|value|type))?$",
     r"^(is[ _])?target$|^label$",
 )
-_OF_THE_MACHINE = re.compile(
+_DEVICE_CHANNEL = re.compile(
     r"trig|^trg|stim|^sti[ _]?\d|status|marker|event|target|label|class|code|flash|epoch|time|sync"
     r"|count|index|packet|^sample|sampling|batt|valid|interpol|quality|(^|[\W_]|raw)[ce]q($|[\W_])"
     r"|^hsi|headband|imped|acc|gyr|^mag|^mot\W|^pow\W|^pm\W|digital|analog|other|not used|photo"
@@ -25,30 +25,30 @@ _OF_THE_MACHINE = re.compile(
     r"|latency|duration|^key$",
     re.I,
 )
-_OF_THE_BODY = re.compile(
+_OTHER_BIOSIGNAL = re.compile(
     r"eog|^[hv]eo|ecg|ekg|emg|aux|resp|gsr|eda|pulse|ppg|temp|s[ap]o2|^erg\d|^plet", re.I
 )
 
 
-def is_of_the_machine(name: str) -> bool:
-    """A counter, a clock, a battery, a motion sensor, a measure of quality or a trigger."""
-    return bool(_OF_THE_MACHINE.search(name))
+def is_device_channel(name: str) -> bool:
+    """Whether it names a counter, clock, battery, motion sensor, quality measure or trigger."""
+    return bool(_DEVICE_CHANNEL.search(name))
 
 
 def is_eeg(name: str) -> bool:
-    return not (is_of_the_machine(name) or _OF_THE_BODY.search(name))
+    return not (is_device_channel(name) or _OTHER_BIOSIGNAL.search(name))
 
 
 def likely_names(values: Floats) -> tuple[str, ...]:
-    """For channels that have none. A Unicorn's are known by its counter."""
-    names = (*UNICORN, *_AFTER_THE_UNICORNS_EEG)[: values.shape[1]]
-    may_be_one = "Counter" in names and len(names) == values.shape[1]
-    is_one = may_be_one and is_a_counter(values[:, names.index("Counter")])
-    return names if is_one else tuple(numbered_channels(values.shape[1]))
+    """Names for unnamed channels: a Unicorn's if its counter is in place, or else numbers."""
+    names = (*UNICORN, *_UNICORN_EXTRAS)[: values.shape[1]]
+    width_fits = "Counter" in names and len(names) == values.shape[1]
+    is_unicorn = width_fits and is_a_counter(values[:, names.index("Counter")])
+    return names if is_unicorn else tuple(numbered_channels(values.shape[1]))
 
 
 def triggers_among(names: Sequence[str]) -> list[int]:
-    """Their places, the likeliest first."""
+    """The indices of the names that suggest a trigger channel, the likeliest first."""
     places = (
         place
         for pattern in _TRIGGERS

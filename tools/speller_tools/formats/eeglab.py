@@ -1,4 +1,4 @@
-"""EEGLAB's .set, whose samples may lie in a .fdt beside it."""
+"""Reader for EEGLAB's .set, whose samples may lie in a .fdt file beside it."""
 
 import shutil
 from functools import partial
@@ -8,30 +8,39 @@ from typing import Any
 import mne
 
 from speller_runtime.errors import InputError
-from speller_tools.formats.assembly import Found
-from speller_tools.formats.through_mne import HOLDS_EPOCHS, beside, found_in, mended_copy, opened
+from speller_tools.formats.assembly import ParsedRecording
+from speller_tools.formats.through_mne import (
+    HOLDS_EPOCHS,
+    find_beside,
+    opened,
+    parse_raw,
+    patched_copy,
+)
 
 
-def found_by(path: Path, fields: dict[str, Any]) -> Found:
+def parse(path: Path, fields: dict[str, Any]) -> ParsedRecording:
+    """Parse a continuous data set, given the fields of its `EEG` struct."""
     if fields.get("trials", 1) > 1:
         raise InputError(f"{path} {HOLDS_EPOCHS}")
     guessed = []
-    with mended_copy(path, ".set") as copy:  # MNE looks for the .fdt of this name too
-        if isinstance(named := fields["data"], str):
-            if not (samples := beside(path, f"{path.stem}.fdt", named)):
-                samples = _of_the_right_size(path, 4 * fields["pnts"] * fields["nbchan"])
+    with patched_copy(path, ".set") as copy:  # MNE looks for the .fdt of this name too
+        named = fields["data"]  # the samples themselves, or the name of their file
+        if isinstance(named, str):
+            samples = find_beside(path, f"{path.stem}.fdt", named)
+            if not samples:
+                samples = _only_fdt_of_size(path, 4 * fields["pnts"] * fields["nbchan"])
                 guessed.append(
                     f"{path} names {named}, which is absent. Its EEG is taken from {samples.name}, "
                     "which alone has the right size: check that they belong together."
                 )
             shutil.copyfile(samples, copy.with_suffix(".fdt"))
         with opened(path, partial(mne.io.read_raw_eeglab, copy)) as (raw, notices):
-            found = found_in(raw)
-    found.notices += guessed + notices
-    return found
+            parsed = parse_raw(raw)
+    parsed.notices += guessed + notices
+    return parsed
 
 
-def _of_the_right_size(path: Path, size: int) -> Path:
+def _only_fdt_of_size(path: Path, size: int) -> Path:
     fitting = [each for each in path.parent.glob("*.[fF][dD][tT]") if each.stat().st_size == size]
     if len(fitting) != 1:
         raise InputError(f"{path} lacks its EEG. Put {path.stem}.fdt beside it.")

@@ -1,4 +1,4 @@
-"""MATLAB files: EEGLAB's, the BCI Competitions', g.tec's and BNCI Horizon's layouts."""
+"""Reader for MATLAB files in the layouts of EEGLAB, the BCI Competitions, g.tec and BNCI."""
 
 import math
 from collections.abc import Sequence
@@ -17,30 +17,32 @@ from speller_runtime.recordings.opening import Hints
 from speller_runtime.recordings.plain_reader import check_size
 from speller_runtime.recordings.recording import RecordedFlash, Recording
 from speller_tools.formats import competition, eeglab
-from speller_tools.formats.assembly import Found
+from speller_tools.formats.assembly import ParsedRecording
 from speller_tools.formats.channel_kinds import is_eeg
 from speller_tools.formats.markers import in_trials
 from speller_tools.formats.states import flashes_in, line_symbols, with_consistent_keys
 from speller_tools.formats.triggers import pulses_in
 
-_GUGERS_CAP = ("Fz", "Cz", "P3", "Pz", "P4", "PO7", "Oz", "PO8")
-_GUGERS_ROWS = 11  # the time, the EEG, the code that is lit, and whether it is a target
-# By the codes that a file has. With vibration, -1 is a third stimulus that is never a target.
+_GUGER_CHANNELS = ("Fz", "Cz", "P3", "Pz", "P4", "PO7", "Oz", "PO8")
+_GUGER_ROWS = 11  # the time, the EEG, the code that is lit, and whether it is a target
+# The (target, non-target) codes, by the set of codes in the file. In vibrotactile recordings, -1 is
+# a third stimulus that is never a target.
 _GTEC_LABELS = {frozenset({"-1", "1"}): ("1", "-1"), frozenset({"-1", "1", "2"}): ("2", "1")}
 
 
 def read(path: Path, hints: Hints) -> Recording:
     names = _variables(path)
     content = pymatreader.read_mat(path)
-    if isinstance(fields := content.get("EEG", content), dict) and {"srate", "nbchan"} <= {*fields}:
-        return eeglab.found_by(path, fields).assemble(path, hints)
+    fields = content.get("EEG", content)
+    if isinstance(fields, dict) and {"srate", "nbchan"} <= {*fields}:
+        return eeglab.parse(path, fields).assemble(path, hints)
     if "StimulusCode" in names and names & {"signal", "Signal"}:
-        return competition.found_in(path, content, hints).assemble(path, hints)
+        return competition.parse(path, content, hints).assemble(path, hints)
     if {"y", "trig"} <= names:
         return _gtec(path, content, hints).assemble(path, hints)
     structs = [each for value in (content, *content.values()) for each in _structs(value)]
     parts = [_bnci(path, each, hints) for each in structs if {"X", "y"} <= each.keys()]
-    parts += [_guger(rows) for each in structs for rows in each.values() if _is_gugers(rows)]
+    parts += [_guger(rows) for each in structs for rows in each.values() if _is_guger_matrix(rows)]
     if not parts:
         raise InputError(
             f"{path} holds {', '.join(sorted(names)) or 'nothing'}, which is no layout that the "
@@ -51,6 +53,7 @@ def read(path: Path, hints: Hints) -> Recording:
 
 
 def _variables(path: Path) -> set[str]:
+    """The names of the file's variables. It refuses one too large to load."""
     try:
         shapes = {name: shape for name, shape, _ in io.whosmat(path, appendmat=False)}
     except NotImplementedError:  # version 7.3
@@ -63,42 +66,49 @@ def _variables(path: Path) -> set[str]:
 
 
 def _structs(value: Any) -> list[dict[str, Any]]:
-    """One, or a cell array of them, or an array of them, which comes as a dictionary of lists."""
+    """The structs in a value, which may be one struct, a cell array or a struct array.
+
+    pymatreader gives a struct array as a dictionary of lists.
+    """
     if isinstance(value, dict) and isinstance(value.get("X"), list):
         return [dict(zip(value, each, strict=True)) for each in zip(*value.values(), strict=True)]
     return [each for each in (value if isinstance(value, list) else [value]) if type(each) is dict]
 
 
-def _by_sample(eeg: Any, n_samples: int) -> Floats:
+def _samples_first(eeg: Any, n_samples: int) -> Floats:
     values = np.array(eeg, np.float64, ndmin=2)
     return values if len(values) == n_samples else values.T
 
 
-def _gtec(path: Path, content: dict[str, Any], hints: Hints) -> Found:
+def _gtec(path: Path, content: dict[str, Any], hints: Hints) -> ParsedRecording:
+    """Parse g.tec's layout: the EEG in `y`, a trigger channel in `trig` and the rate in `fs`."""
     line = np.ravel(content["trig"]).astype(np.float64)
-    eeg = _by_sample(content["y"], len(line))
+    eeg = _samples_first(content["y"], len(line))
     rate = hints.rate or float(content.get("fs", 0)) or competition.rate_by_mains(path, eeg[None])
-    found = Found(rate, numbered_channels(eeg.shape[1]), eeg, pulses_in(line, rate))
-    labels = _GTEC_LABELS.get(frozenset(marker.name for marker in found.markers))
+    parsed = ParsedRecording(rate, numbered_channels(eeg.shape[1]), eeg, pulses_in(line, rate))
+    labels = _GTEC_LABELS.get(frozenset(marker.name for marker in parsed.markers))
     if labels and not hints.targets:
         flashes = [
             RecordedFlash(sample, 0, is_target=name == labels[0])
-            for sample, name, _ in found.markers
+            for sample, name, _ in parsed.markers
             if name in labels
         ]
-        found.flashes = in_trials(flashes, rate)
-    return found
+        parsed.flashes = in_trials(flashes, rate)
+    return parsed
 
 
-def _bnci(path: Path, run: dict[str, Any], hints: Hints) -> Found:
-    """y labels the flashes, and y_stim numbers the rows and then the columns."""
+def _bnci(path: Path, run: dict[str, Any], hints: Hints) -> ParsedRecording:
+    """Parse one run in BNCI Horizon's layout.
+
+    `X` is the EEG, `y` labels the flashes, and `y_stim` numbers the rows and then the columns.
+    """
     labels = np.ravel(run["y"]).astype(np.int64)
     if len(labels) not in np.shape(run["X"]) or np.ndim(run["X"]) > 2:
         raise InputError(
             f"{path} has a label for each epoch or trial, and not for each sample. Save the "
             "continuous EEG as y, its markers as trig (one a sample) and its rate as fs."
         )
-    eeg = _by_sample(run["X"], len(labels))
+    eeg = _samples_first(run["X"], len(labels))
     codes = np.ravel(run.get("y_stim", np.abs(labels))).astype(np.int64)
     codes, is_target = _flashing_and_targets(codes, labels)
     states = {"StimulusCode": codes, "StimulusType": is_target.astype(np.int64)}
@@ -106,20 +116,26 @@ def _bnci(path: Path, run: dict[str, Any], hints: Hints) -> Found:
     rate = stated or _likely_rate(path, eeg, codes)
     keys = line_symbols(competition.MATRIX, rows_first=True) if codes.max() == 12 else {}
     flashes = flashes_in(states, rate, keys)
-    if len(starts := np.ravel(run.get("trial", [])) - 1) > 1:
+    starts = np.ravel(run.get("trial", [])) - 1  # MATLAB counts from 1
+    if len(starts) > 1:
         trials = np.searchsorted(starts, [flash.sample for flash in flashes], "right").tolist()
         flashes = [replace(flash, trial=n) for flash, n in zip(flashes, trials, strict=True)]
     names = [str(name).strip() for name in np.ravel(run.get("channels", []))]
     names = names if len(names) == eeg.shape[1] else list(numbered_channels(eeg.shape[1]))
     kept = [column for column, name in enumerate(names) if is_eeg(name)]
-    found = Found(rate, [names[n] for n in kept], eeg[:, kept], flashes=flashes)
+    parsed = ParsedRecording(rate, [names[n] for n in kept], eeg[:, kept], flashes=flashes)
     if not stated:
-        found.notices.append(f"{path} states no rate; {rate:g} Hz is assumed. --rate changes that.")
-    return found
+        parsed.notices.append(
+            f"{path} states no rate; {rate:g} Hz is assumed. --rate changes that."
+        )
+    return parsed
 
 
 def _flashing_and_targets(codes: Integers, labels: Integers) -> tuple[Integers, Flags]:
-    """The others and the targets are labelled 1 and 2, or -1 and 1, or 0 and 1."""
+    """Each sample's stimulus code (0 between flashes), and whether a target is lit.
+
+    Files label non-targets and targets as 1 and 2, or -1 and 1, or 0 and 1.
+    """
     lit = labels[codes > 0]
     if set(np.unique(lit)) == {0, 1}:
         return codes, labels == 1
@@ -127,41 +143,46 @@ def _flashing_and_targets(codes: Integers, labels: Integers) -> tuple[Integers, 
 
 
 def _likely_rate(path: Path, eeg: Floats, codes: Any) -> float:
-    """By the mains; or else the usual rate at which the flashes are a round time apart."""
+    """Infer the rate from the mains, or else from flashes that are a multiple of 25 ms apart."""
     try:
         return competition.rate_by_mains(path, eeg[None])
     except InputError:
-        apart = np.median(np.diff(np.flatnonzero(np.diff((codes > 0).astype(int)) > 0)))
-        if len(rates := [rate for rate in (250, 256) if 1000 * apart / rate % 25 == 0]) != 1:
+        onsets = np.flatnonzero(np.diff((codes > 0).astype(int)) > 0)
+        apart = np.median(np.diff(onsets))
+        rates = [rate for rate in (250, 256) if 1000 * apart / rate % 25 == 0]
+        if len(rates) != 1:
             raise
         return float(rates[0])
 
 
-def _is_gugers(rows: Any) -> bool:
+def _is_guger_matrix(rows: Any) -> bool:
     return (
-        isinstance(rows, np.ndarray)
-        and rows.ndim == 2
-        and len(rows) == _GUGERS_ROWS < rows.shape[1]
+        isinstance(rows, np.ndarray) and rows.ndim == 2 and len(rows) == _GUGER_ROWS < rows.shape[1]
     )
 
 
-def _guger(rows: Floats) -> Found:
+def _guger(rows: Floats) -> ParsedRecording:
+    """Parse the layout of Guger's recordings: one matrix, `(11, n_samples)`."""
     rate = round(1 / float(np.median(np.diff(rows[0]))), 3)
     states = {"StimulusCode": rows[-2].astype(np.int64), "StimulusType": rows[-1].astype(np.int64)}
     keys = line_symbols(competition.MATRIX, rows_first=False) if rows[-2].max() == 12 else {}
-    return Found(rate, _GUGERS_CAP, rows[1:-2].T, flashes=flashes_in(states, rate, keys))
+    return ParsedRecording(
+        rate, _GUGER_CHANNELS, rows[1:-2].T, flashes=flashes_in(states, rate, keys)
+    )
 
 
-def _joined(parts: Sequence[Found]) -> Found:
-    """With a second of lost samples between them, so that the filter starts afresh."""
+def _joined(parts: Sequence[ParsedRecording]) -> ParsedRecording:
+    """Join runs, with a second of lost samples between them so that the filter restarts."""
     first = parts[0]
     gap = np.full((round(min(first.rate, 20_000)), len(first.channels)), np.nan)
     blocks: list[Floats] = []
     flashes: list[RecordedFlash] = []
     for part in parts:
-        row, trial = sum(map(len, blocks)), flashes[-1].trial if flashes else 0
+        offset = sum(map(len, blocks))
+        last_trial = flashes[-1].trial if flashes else 0
         flashes += [
-            replace(f, sample=f.sample + row, trial=f.trial + trial) for f in part.flashes or ()
+            replace(flash, sample=flash.sample + offset, trial=flash.trial + last_trial)
+            for flash in part.flashes or ()
         ]
         blocks += [part.values, gap]
     return replace(first, values=np.concatenate(blocks[:-1]), flashes=with_consistent_keys(flashes))

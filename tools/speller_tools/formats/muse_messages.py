@@ -1,4 +1,4 @@
-"""The CSV of MuseLab and MusePlayer, in which each row is a time, an address and its values."""
+"""Reader for the CSV of MuseLab and MusePlayer: each row is a time, an address and values."""
 
 import csv
 from pathlib import Path
@@ -9,7 +9,7 @@ from speller_runtime.recordings.opening import Hints
 from speller_runtime.recordings.plain_reader import FILE_SIZE_LIMIT
 from speller_runtime.recordings.recording import Recording
 from speller_runtime.text.files import open_text
-from speller_tools.formats.tables import found_in_rows
+from speller_tools.formats.tables import parse_rows
 from speller_tools.formats.timestamps import axis_of, rows_from_times
 from speller_tools.formats.triggers import Marker
 
@@ -17,7 +17,8 @@ _CHANNELS = ("TP9", "AF7", "AF8", "TP10")
 
 
 def read(path: Path, hints: Hints) -> Recording:
-    samples, notes = [], []
+    samples = []
+    notes = []
     with open_text(path, FILE_SIZE_LIMIT) as file:
         for row in csv.reader(file, skipinitialspace=True):
             if len(row) >= 2 + len(_CHANNELS) and row[1].endswith("/eeg"):
@@ -26,7 +27,7 @@ def read(path: Path, hints: Hints) -> Recording:
                 notes.append((float(row[0]), "/".join(row[1:3]).strip("/ ")))
     values = np.array(samples).reshape(-1, 1 + len(_CHANNELS))
     rows, rate = rows_from_times(path, values[:, 0])
-    found = found_in_rows(path, values[:, 1:], _CHANNELS, rows, rate)
-    found.axis = axis = axis_of(values[:, 0], rows, rate)
-    found.markers = [Marker(axis.sample_at(time), name) for time, name in notes]
-    return found.assemble(path, hints)
+    parsed = parse_rows(path, values[:, 1:], _CHANNELS, rows, rate)
+    parsed.axis = axis = axis_of(values[:, 0], rows, rate)
+    parsed.markers = [Marker(axis.sample_at(time), name) for time, name in notes]
+    return parsed.assemble(path, hints)

@@ -14,32 +14,35 @@ _LABELS = {"target": True, "nontarget": False}
 
 
 @dataclass(frozen=True)
-class Saved:
-    """It goes into the Raw's description, since MNE has no other place for it."""
+class RawMetadata:
+    """What a recording holds that MNE has no field for. It is JSON in the Raw's description."""
 
     name: str
     conditions: Conditions
     priors: dict[str, dict[str, float]]  # by trial
 
 
-def saved_in(raw: Any) -> Saved | None:
+def metadata_in(raw: Any) -> RawMetadata | None:
+    """The metadata that `to_raw` put in a Raw, or None if it came from elsewhere."""
     try:
-        saved = from_plain(Saved, json.loads(raw.info["description"] or ""))
+        saved = from_plain(RawMetadata, json.loads(raw.info["description"] or ""))
         return replace(saved, conditions=saved.conditions.upgraded())
     except ValueError:  # another program's description
         return None
 
 
-class Note(NamedTuple):
+class Annotation(NamedTuple):
+    """An MNE or EDF+ annotation, with its onset as a sample number."""
+
     sample: int
     text: str
-    seconds: float
-    extras: Any = None
+    seconds: float  # its duration
+    extras: Any = None  # MNE's dictionary, in which `to_raw` keeps a flash's trial and keys
 
 
-def notes_of(raw: Any) -> list[Note]:
+def annotations_of(raw: Any) -> list[Annotation]:
     return [
-        Note(
+        Annotation(
             round((note["onset"] - raw.first_time) * raw.info["sfreq"]),
             str(note["description"]),
             note["duration"],
@@ -49,10 +52,14 @@ def notes_of(raw: Any) -> list[Note]:
     ]
 
 
-def flashes_in_annotations(notes: Sequence[Note]) -> list[RecordedFlash] | None:
-    """None unless they have our extras. Names have the last word, since people edit those."""
+def flashes_in_annotations(notes: Sequence[Annotation]) -> list[RecordedFlash] | None:
+    """The flashes that `to_raw` wrote as annotations, or None if none has its extras.
+
+    An annotation's name overrides the label in its extras, since people edit the names.
+    """
     flashes: list[RecordedFlash] = []
-    n_joins, has_extras = 0, False
+    n_joins = 0
+    has_extras = False
     for sample, name, _, extras in notes:
         label = _LABELS.get(name.lower().replace("-", ""))
         if name == _JOIN:

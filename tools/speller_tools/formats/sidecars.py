@@ -1,4 +1,4 @@
-"""The files beside a recording that hold its markers or its channels' types."""
+"""Readers for the files beside a recording that hold its markers or its channels' types."""
 
 import re
 from collections import Counter
@@ -13,25 +13,32 @@ from speller_tools.formats.markers import in_trials
 from speller_tools.formats.triggers import Marker
 
 _SIZE_LIMIT = 256 << 20
-_ONSETS, _VALUES = ("onset", "time"), ("value", "identifier")  # BIDS's, and OpenViBE's
+# Column names: first BIDS's, then OpenViBE's.
+_ONSETS = ("onset", "time")
+_VALUES = ("value", "identifier")
 _KINDS = ("trial_type", "event_type")
 _BCIPY_LINE = re.compile(r"(?m)^(\S+) (\w+) (-?\d+\.?\d*(?:e[-+]?\d+)?) *$")
 
 
 def listed_markers(path: Path, axis: TimeAxis) -> list[Marker] | None:
-    """None if it is a table in the plain format, which says what was lit."""
+    """The markers in a BIDS or OpenViBE table of events.
+
+    Returns None for a table in the plain format, which says what was lit and has its own reader.
+    """
     with open_text(path, _SIZE_LIMIT) as file:
         table = Table(path, file, lambda keys: bool({*_ONSETS} & {*keys}), "an onset column")
         keys = list(map(column_key, table.headings))
         if {"symbols", "is_target"} & {*keys} or not {*_KINDS, *_VALUES} & {*keys}:
             return None
         rows = [(line, dict(zip(keys, cells, strict=True))) for line, cells in table.rows()]
-    onset, events = next(key for key in _ONSETS if key in keys), []
+    onset = next(key for key in _ONSETS if key in keys)
+    events = []
     for line, row in rows:
         kind, value = (_first_cell(row, columns) for columns in (_KINDS, _VALUES))
         time = table.number(row[onset], line, keys.index(onset))
-        if abs(time) < 1e12:  # BIDS allows one to be unknown
+        if abs(time) < 1e12:  # false for NaN too: BIDS allows an onset to be unknown
             events.append((axis.sample_at(time), kind, value))
+    # A kind of event that has several values is named with its value, as in `stimulus/3`.
     n_values = Counter(kind for kind, _ in {(kind, value) for _, kind, value in events})
     return [
         Marker(sample, f"{kind}/{value}", kind)
@@ -43,12 +50,13 @@ def listed_markers(path: Path, axis: TimeAxis) -> list[Marker] | None:
 
 
 def _first_cell(row: dict[str, str], columns: tuple[str, ...]) -> str:
+    """The first of these columns' cells that is not n/a, with `3.0` written as `3`."""
     cells = (row[key] for key in columns if row.get(key, "n/a") != "n/a")
     return re.sub(r"(?<=\d)\.0+\Z", "", next(cells, ""))
 
 
 def unwanted_channels(path: Path) -> set[str]:
-    """Those that a BIDS table beside it calls bad, or other than EEG."""
+    """The channels that a BIDS table beside the recording marks as bad or as not EEG."""
     beside = path.with_name(f"{path.stem.removesuffix('_eeg')}_channels.tsv")
     if not beside.is_file():
         return set()
@@ -64,14 +72,19 @@ def unwanted_channels(path: Path) -> set[str]:
 
 
 def bcipy_flashes(path: Path, axis: TimeAxis) -> list[RecordedFlash] | None:
-    """From triggers.txt, whose offset makes its times count from the first sample."""
+    """The flashes in BciPy's triggers.txt beside `path`, or None if there is no such file.
+
+    The offset in that file makes its times count from the first sample.
+    """
     names = (f"{path.stem}_triggers.txt", "triggers.txt")
-    if not (beside := next(filter(Path.is_file, map(path.with_name, names)), None)):
+    beside = next(filter(Path.is_file, map(path.with_name, names)), None)
+    if not beside:
         return None
     lines = _bcipy_lines(beside)
     offsets = {label: time for label, kind, time in lines if kind == "offset"}
     offset = offsets.get("starting_offset", offsets.get("starting_offset_EEG", 0.0))
-    if lines and lines[-1][1] == "offset_correction":  # version 1: when the first line's was seen
+    # In version 1, the last line gives the time in the EEG at which the first trigger was seen.
+    if lines and lines[-1][1] == "offset_correction":
         offset = lines[-1][2] - lines[0][2]
     flashes = [
         RecordedFlash(
@@ -84,6 +97,7 @@ def bcipy_flashes(path: Path, axis: TimeAxis) -> list[RecordedFlash] | None:
 
 
 def refuse_bcipy_triggers(path: Path, hints: object) -> None:
+    """The reader for a triggers.txt that was given alone. It only says what to give instead."""
     kinds = Counter(kind for _, kind, _ in _bcipy_lines(path))
     raise InputError(
         f"{path} holds BciPy's triggers ({kinds['target']} targets and {kinds['nontarget']} "
@@ -92,6 +106,7 @@ def refuse_bcipy_triggers(path: Path, hints: object) -> None:
 
 
 def _bcipy_lines(path: Path) -> list[tuple[str, str, float]]:
+    """Each trigger's label, type and time."""
     with open_text(path, _SIZE_LIMIT) as file:
         lines = _BCIPY_LINE.findall(file.read())
     return [(label, kind, float(time)) for label, kind, time in lines]

@@ -10,15 +10,18 @@ from speller_runtime.recordings.recording import RecordedFlash, number_trials_by
 
 _FLASHING_PHASE = 2
 
-Symbols = Mapping[int, tuple[str, ...]]  # by stimulus code
+Symbols = Mapping[int, tuple[str, ...]]  # the keys that each stimulus code lights
 
 
 def line_symbols(rows: Sequence[Sequence[str]], rows_first: bool) -> Symbols:
-    across, down = [tuple(row) for row in rows], list(zip(*rows, strict=True))
+    """Number a matrix's rows and columns from 1, as stimulus codes, and give each one's keys."""
+    across = [tuple(row) for row in rows]
+    down = list(zip(*rows, strict=True))
     return dict(enumerate(across + down if rows_first else down + across, start=1))
 
 
 def onsets_in(states: Mapping[str, Integers]) -> Integers:
+    """The samples at which a flash begins."""
     code = states["StimulusCode"]
     marks = [states[name] for name in ("StimulusBegin", "Flashing") if name in states]
     shown = code * (marks[0] != 0) if marks and marks[0].any() else code
@@ -28,9 +31,15 @@ def onsets_in(states: Mapping[str, Integers]) -> Integers:
 def flashes_in(
     states: Mapping[str, Integers], rate: float, symbols: Symbols
 ) -> list[RecordedFlash]:
+    """The flashes in BCI2000's states, each of which is `(n_samples,)`.
+
+    Trials come from PhaseInSequence, or else from pauses. Flashes have keys only if `symbols`
+    covers every code, and labels only if some flash is a target.
+    """
     onsets = onsets_in(states).tolist()
     trials = number_trials_by_pauses(onsets, rate)
-    if (flashing := states.get("PhaseInSequence", np.zeros(1)) == _FLASHING_PHASE).any():
+    flashing = states.get("PhaseInSequence", np.zeros(1)) == _FLASHING_PHASE
+    if flashing.any():
         trials = np.cumsum(np.diff(flashing.astype(int), prepend=0) > 0)[onsets].tolist()
     codes = states["StimulusCode"][onsets].tolist()
     labels = states["StimulusType"][onsets] != 0 if "StimulusType" in states else np.zeros(0)
@@ -47,7 +56,10 @@ def flashes_in(
 
 
 def with_consistent_keys(flashes: list[RecordedFlash]) -> list[RecordedFlash]:
-    """If no one key explains a trial's labels, the assumed layout is wrong: drop the keys."""
+    """The flashes, without their keys if no one key explains some trial's labels.
+
+    That happens when the assumed layout is wrong.
+    """
     candidates: dict[int, set[str]] = {}
     for flash in flashes:
         if flash.is_target and flash.symbols:
@@ -60,7 +72,7 @@ def with_consistent_keys(flashes: list[RecordedFlash]) -> list[RecordedFlash]:
 
 
 def key_names(labels: Sequence[str]) -> list[str]:
-    """Without spaces, and all different."""
+    """Names for keys with these labels, all different and without spaces."""
     names: list[str] = []
     for number, label in enumerate(labels, start=1):
         name = "_" if label.strip().casefold() in ("", "sp", "space") else "-".join(label.split())

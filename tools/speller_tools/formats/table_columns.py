@@ -1,4 +1,4 @@
-"""What each column of another program's table is, going by its headings and the lines above."""
+"""Identifying the columns of another program's table, from its headings and preamble."""
 
 import re
 from dataclasses import dataclass
@@ -22,37 +22,40 @@ _MUSE = ("TP9", "AF7", "AF8", "TP10")
 
 @dataclass(frozen=True)
 class Columns:
-    eeg: dict[int, str]  # with their names
-    time: int
-    counter: int
+    """The role of each column in a table, by index, and what the file says of its device."""
+
+    eeg: dict[int, str]  # with the channels' names
+    time: int  # or _ABSENT
+    counter: int  # or _ABSENT
     triggers: list[int]  # the likeliest first
     labels: list[int]  # of those, any that says which flashes are targets
     pins: list[int]  # each may be one bit of a trigger
     stimulations: list[int]  # OpenViBE's codes and their times
-    time_is_text: bool
-    rate: float | None
-    sign: float
-    sparse: bool  # a row with no EEG is no lost sample
+    time_is_text: bool  # a time of day, such as 12:30:05.250
+    rate: float | None  # Hz, if it is known without the times
+    sign: float  # negative if the board's wiring inverts
+    sparse: bool  # a row with no EEG belongs to another sensor, and is not a lost sample
     is_bcipy: bool
-    left_out: list[str]
+    left_out: list[str]  # the headings that are neither EEG nor time
 
     @property
-    def textual(self) -> list[int]:
+    def text_columns(self) -> list[int]:
         return [*self.triggers, *self.stimulations, *[self.time] * self.time_is_text]
 
     @property
-    def others(self) -> list[int]:
+    def other_numeric_columns(self) -> list[int]:
         time = _ABSENT if self.time_is_text else self.time
         return [column for column in (time, self.counter, *self.pins) if column != _ABSENT]
 
 
 def is_header(keys: list[str]) -> bool:
+    """Whether a row of `column_key`s names a time column or at least two channels."""
     named = sum(bool(position(key) or _NUMBERED.fullmatch(key)) for key in keys)
     return len(keys) > 1 and (named > 1 or any(map(_TIME.fullmatch, keys)))
 
 
 def open_table(path: Path, file: TextIO, head: str) -> Table:
-    """Headings are made up for the programs that write none."""
+    """Open a table, making up headings if its program writes none. `head` is its first text."""
     labels = re.match(r"title:.*labels:([^,\n]+)", head)  # Emotiv's TestBench
     is_openbci = head.lstrip('"').startswith("%OpenBCI") and "EXG Channel" not in head
     if not (labels or is_openbci):
@@ -64,36 +67,42 @@ def open_table(path: Path, file: TextIO, head: str) -> Table:
 
 
 def columns_of(table: Table, head: str) -> Columns:
+    """Work out each column's role. `head` is the first text of the file."""
     keys = list(map(column_key, table.headings))
 
     def find(pattern: str) -> list[int]:
         return [column for column, key in enumerate(keys) if re.fullmatch(pattern, key)]
 
-    is_bcipy, is_unicorn = head.startswith("daq_type"), "validation_indicator" in keys
+    is_bcipy = head.startswith("daq_type")
+    is_unicorn = "validation_indicator" in keys
     # BciPy's own timestamp is a count in some versions, and no true time in the others.
     times = find("lsl_timestamp" if is_bcipy else _TIME.pattern)
-    time = next((each for each in times if not _is_clock(table, each)), [*times, _ABSENT][0])
-    eeg, stimulations = _eeg_columns(table, keys, is_unicorn), find("event_id") + find("event_date")
+    time = next((each for each in times if not _is_clock_text(table, each)), [*times, _ABSENT][0])
+    eeg = _eeg_columns(table, keys, is_unicorn)
+    stimulations = find("event_id") + find("event_date")
     triggers = [] if stimulations else triggers_among(table.headings) + find("elements")
     labels = [column for column in find("(is_)?target|label|stimulus_?type") if column in triggers]
+    is_cyton = _is_cyton(head, len(eeg))
+    stated_rate = _stated_rate(table, head, find("sampling_rate"))
     return Columns(
-        eeg,
-        time,
-        [*find(r"sample_index|(eeg\.)?counter"), _ABSENT][0],
-        sorted(triggers, key=labels.__contains__),
-        labels,
-        sorted(find(r"digital_channel_\d|aux(_\d)?|d\d+"), key=keys.__getitem__),
-        stimulations if len(stimulations) == 2 else [],
-        time != _ABSENT and _is_clock(table, time),
-        _stated_rate(table, head, find("sampling_rate")) or (_UNICORN_RATE if is_unicorn else None),
-        family_of("cyton" if _is_cyton(head, len(eeg)) else "").microvolts,
-        bool(find(r"raw_tp9|acc_1|mot\..*")),
-        is_bcipy,
-        [each for column, each in enumerate(table.headings) if column not in (*eeg, *times)],
+        eeg=eeg,
+        time=time,
+        counter=[*find(r"sample_index|(eeg\.)?counter"), _ABSENT][0],
+        triggers=sorted(triggers, key=labels.__contains__),
+        labels=labels,
+        pins=sorted(find(r"digital_channel_\d|aux(_\d)?|d\d+"), key=keys.__getitem__),
+        stimulations=stimulations if len(stimulations) == 2 else [],
+        time_is_text=time != _ABSENT and _is_clock_text(table, time),
+        rate=stated_rate or (_UNICORN_RATE if is_unicorn else None),
+        sign=family_of("cyton" if is_cyton else "").microvolts,
+        sparse=bool(find(r"raw_tp9|acc_1|mot\..*")),
+        is_bcipy=is_bcipy,
+        left_out=[each for n, each in enumerate(table.headings) if n not in (*eeg, *times)],
     )
 
 
 def _eeg_columns(table: Table, keys: list[str], is_unicorn: bool) -> dict[int, str]:
+    """The channels' names, by column."""
     names = {
         column: name_and_unit(heading)[0]
         for column, heading in enumerate(table.headings)
@@ -119,7 +128,7 @@ def _stated_rate(table: Table, head: str, in_column: list[int]) -> float | None:
     return float(stated[1]) if (stated := _RATE.search(head)) else None
 
 
-def _is_clock(table: Table, column: int) -> bool:
+def _is_clock_text(table: Table, column: int) -> bool:
     return any(":" in cell for cell in table.first_cells(column))
 
 
@@ -128,19 +137,32 @@ def _is_numbers(keys: list[str]) -> bool:
 
 
 def _is_cyton(head: str, n_channels: int) -> bool:
-    """Before the GUI named the board, it had no other with eight channels or more."""
+    """Whether an OpenBCI GUI file is from a Cyton.
+
+    Old versions do not name the board, but then no other had eight channels or more.
+    """
     if board := re.search(r"(?i)%board *=(.*)", head):
         return "cyton" in board[1].casefold()
     return "%First Column" in head and n_channels >= 8
 
 
 def _openbci_headings(table: Table, head: str) -> list[str]:
-    width, stated = len(table.headings), re.search(r"(?i)number of channels *= *(\d\d?)", head)
+    """Headings for a file from an old OpenBCI GUI, which wrote none."""
+    width = len(table.headings)
+    stated = re.search(r"(?i)number of channels *= *(\d\d?)", head)
     is_ganglion = re.search(r"Rate *= *200", head)
-    n_channels = int(stated[1]) if stated else 4 if is_ganglion else 16 if width > 16 else 8
+    if stated:
+        n_channels = int(stated[1])
+    elif is_ganglion:
+        n_channels = 4
+    else:
+        n_channels = 16 if width > 16 else 8
     headings = ["Sample Index", *(f"EXG Channel {n}" for n in range(n_channels))]
     for column in range(len(headings), width):
         last = "".join(table.first_cells(column)[-1:])
         is_time = re.fullmatch(r"1\d{9}(\d{3})?([.,]\d*)?|1\.\d+E(9|12)", last)
-        headings.append("Timestamp" if is_time else "Other" if ":" in last else "Aux")
+        if is_time:
+            headings.append("Timestamp")
+        else:
+            headings.append("Other" if ":" in last else "Aux")
     return headings

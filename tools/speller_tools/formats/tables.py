@@ -1,4 +1,4 @@
-"""EEG among other columns: OpenViBE, OpenBCI, Unicorn, Emotiv, Muse, BciPy and the like."""
+"""Reader for tables of EEG among other columns: OpenViBE, OpenBCI, Unicorn, Emotiv, Muse, BciPy."""
 
 import re
 from collections.abc import Sequence
@@ -17,7 +17,7 @@ from speller_runtime.recordings.recording import Conditions, Recording
 from speller_runtime.recordings.table import Table, name_and_unit
 from speller_runtime.recordings.time_axis import TimeAxis
 from speller_runtime.text.files import open_text
-from speller_tools.formats.assembly import Found
+from speller_tools.formats.assembly import ParsedRecording
 from speller_tools.formats.sidecars import bcipy_flashes
 from speller_tools.formats.states import with_consistent_keys
 from speller_tools.formats.table_columns import Columns, columns_of, open_table
@@ -25,9 +25,9 @@ from speller_tools.formats.timestamps import (
     axis_of,
     rows_from_counter,
     rows_from_times,
-    spread_over,
+    with_nan_gaps,
 )
-from speller_tools.formats.triggers import Marker, port_of, pulses_in
+from speller_tools.formats.triggers import Marker, combine_pins, pulses_in
 
 _SECONDS_IN = {"s": 1.0, "ms": 1e-3, "us": 1e-6}
 _NO_MARKER = re.compile(r"0*\.?0*|n/?an?|/muse/elements/.*|/muse/event/.*", re.I)
@@ -39,31 +39,39 @@ def read(path: Path, hints: Hints) -> Recording:
         file.seek(0)
         table = open_table(path, file, head)
         columns = columns_of(table, head)
-        numeric = [*columns.eeg, *columns.others]
-        values, texts = table.numbers_and_texts(numeric, columns.textual)
+        numeric = [*columns.eeg, *columns.other_numeric_columns]
+        values, texts = table.numbers_and_texts(numeric, columns.text_columns)
     if not columns.eeg or len(values) < 2:
         raise InputError(
             f"{path} holds no EEG. Export the raw EEG, with a column for each channel."
         )
     by_column = dict(zip(numeric, values.T, strict=True))
-    cells = dict(zip(columns.textual, texts, strict=True))
-    return _Sheet(table, columns, by_column, cells).found(hints).assemble(path, hints)
+    cells = dict(zip(columns.text_columns, texts, strict=True))
+    return _TableParser(table, columns, by_column, cells).parse(hints).assemble(path, hints)
 
 
-def found_in_rows(
+def parse_rows(
     path: Path, eeg: Floats, names: Sequence[str], rows: Integers, rate: float, sign: float = 1.0
-) -> Found:
-    """`rows` gives each sample's place. `sign` is negative if the board's wiring inverts."""
-    found = Found(rate, names, spread_over(path, rows, eeg * sign))
+) -> ParsedRecording:
+    """Put samples on an even time grid, with NaN for lost ones, and correct their polarity.
+
+    `eeg` is `(n_received, n_channels)`, and `rows` gives each one's sample number. `sign`
+    multiplies the EEG, and is negative if the board's wiring inverts.
+    """
+    parsed = ParsedRecording(rate, names, with_nan_gaps(path, rows, eeg * sign))
     if sign < 0:
-        found.conditions = Conditions(polarity="corrected")
-        found.notices.append(f"{path} is from a Cyton, which inverts EEG, so it is turned upright.")
-    if n_lost := len(found.values) - len(rows):
-        found.notices.append(f"{path} skips {n_lost} samples, which are taken as lost.")
-    return found
+        parsed.conditions = Conditions(polarity="corrected")
+        parsed.notices.append(
+            f"{path} is from a Cyton, which inverts EEG, so it is turned upright."
+        )
+    if n_lost := len(parsed.values) - len(rows):
+        parsed.notices.append(f"{path} skips {n_lost} samples, which are taken as lost.")
+    return parsed
 
 
-class _Sheet:
+class _TableParser:
+    """Turns a table's columns of numbers and of text into EEG, a time axis and markers."""
+
     def __init__(
         self,
         table: Table,
@@ -71,8 +79,11 @@ class _Sheet:
         numbers: dict[int, Floats],
         cells: dict[int, list[str]],
     ) -> None:
-        self._table, self._path, self._columns = table, table.path, columns
-        self._numbers, self._cells = numbers, cells
+        self._table = table
+        self._path = table.path
+        self._columns = columns
+        self._numbers = numbers
+        self._cells = cells
         units = (name_and_unit(table.headings[column])[1].casefold() for column in columns.eeg)
         scales = [MICROVOLTS_IN.get(unit, 1.0) for unit in units]
         eeg = np.column_stack([numbers[column] for column in columns.eeg]) * scales
@@ -83,21 +94,22 @@ class _Sheet:
             self._is_sample[0] = False
         self._eeg = eeg[self._is_sample]
 
-    def found(self, hints: Hints) -> Found:
+    def parse(self, hints: Hints) -> ParsedRecording:
         columns = self._columns
-        rows, rate, axis = self._place(hints.rate)
+        rows, rate, axis = self._timing(hints.rate)
         names = list(columns.eeg.values())
-        found = found_in_rows(self._path, self._eeg, names, rows, rate, columns.sign)
+        parsed = parse_rows(self._path, self._eeg, names, rows, rate, columns.sign)
         row_of_line = rows[(self._is_sample.cumsum() - 1).clip(0)]
-        found.axis, found.markers = axis, self._markers(row_of_line, axis)
+        parsed.axis = axis
+        parsed.markers = self._markers(row_of_line, axis)
         if columns.is_bcipy:
             flashes = bcipy_flashes(self._path, axis)
-            found.flashes = with_consistent_keys(flashes) if flashes else None
-        found.left_out = columns.left_out
-        return found
+            parsed.flashes = with_consistent_keys(flashes) if flashes else None
+        parsed.left_out = columns.left_out
+        return parsed
 
-    def _place(self, given: float | None) -> tuple[Integers, float, TimeAxis]:
-        """Each sample's row, the rate, and the time axis."""
+    def _timing(self, given: float | None) -> tuple[Integers, float, TimeAxis]:
+        """Each sample's row, the rate in Hz, and the time axis. `given` is the user's rate."""
         stated = given or self._columns.rate
         times = None if self._times is None else self._times[self._is_sample]
         counter = self._numbers.get(self._columns.counter)
@@ -106,7 +118,7 @@ class _Sheet:
             times, counter = None, times
         if times is not None:
             from_zero = self._columns.is_bcipy or self._columns.time_is_text
-            times = (times - times[0] * from_zero) * self._seconds_in(times)
+            times = (times - times[0] * from_zero) * self._seconds_per_unit(times)
             rows, measured = rows_from_times(self._path, times, stated)
             rate = stated or measured
             if not given and abs(measured / rate - 1) > 0.1:
@@ -115,18 +127,18 @@ class _Sheet:
                     "the true one with --rate."
                 )
         elif stated:
-            rows, rate = np.arange(len(self._eeg)), stated
+            rows = np.arange(len(self._eeg))
+            rate = stated
         else:
             raise InputError(f"{self._path} has no column of times. Give its rate with --rate.")
         rows = rows if counter is None else rows_from_counter(counter, rows)
-        return (
-            rows,
-            rate,
-            TimeAxis(0.0, rate, rows) if times is None else axis_of(times, rows, rate),
-        )
+        axis = TimeAxis(0.0, rate, rows) if times is None else axis_of(times, rows, rate)
+        return rows, rate, axis
 
     def _read_times(self) -> Floats | None:
-        if (column := self._columns.time) not in self._cells:
+        """The time column as numbers, if there is one. Dates and times of day become seconds."""
+        column = self._columns.time
+        if column not in self._cells:
             return self._numbers.get(column)
         times = np.full(len(self._cells[column]), np.nan)
         for line, cell in enumerate(self._cells[column]):
@@ -136,11 +148,13 @@ class _Sheet:
         return times
 
     def _counts_samples(self, times: Floats) -> bool:
+        """Whether the time column is really a sample counter."""
         unit = name_and_unit(self._table.headings[self._columns.time])[1]
         by_ones = len(times) > 1 and np.median(np.diff(times)) == 1 and (times % 1 == 0).all()
         return bool(by_ones and not unit and self._columns.time in self._numbers)
 
-    def _seconds_in(self, times: Floats) -> float:
+    def _seconds_per_unit(self, times: Floats) -> float:
+        """The time column's unit: as stated, or else the largest that gives over 40 Hz."""
         unit = name_and_unit(self._table.headings[self._columns.time])[1].casefold()
         if unit in _SECONDS_IN or self._columns.time in self._cells or len(times) < 2:
             return _SECONDS_IN.get(unit, 1.0)
@@ -149,7 +163,7 @@ class _Sheet:
         return next((each for each in _SECONDS_IN.values() if step * each < 0.025), 1.0)
 
     def _markers(self, row_of_line: Integers, axis: TimeAxis) -> list[Marker]:
-        """From the first column that has any, or else from the pins."""
+        """OpenViBE's stimulations, or the first trigger column's markers, or else the pins'."""
         columns = self._columns
         if columns.stimulations:
             return self._stimulations(axis)
@@ -159,12 +173,13 @@ class _Sheet:
             if markers := self._markers_in(column, axis.rate):
                 break
         else:
-            markers = pulses_in(port_of(pins), axis.rate) if pins else []
+            markers = pulses_in(combine_pins(pins), axis.rate) if pins else []
         if columns.labels:
             markers = self._labelled(markers, self._cells[columns.labels[0]])
         return [each._replace(sample=int(row_of_line[each.sample])) for each in markers]
 
     def _markers_in(self, column: int, rate: float) -> list[Marker]:
+        """One column's markers, with the table's row as their sample."""
         cells = self._cells[column]
         changed = [n for n, cell in enumerate(cells) if not n or cell != cells[n - 1]]
         try:
@@ -177,7 +192,7 @@ class _Sheet:
         return pulses_in(line, rate)
 
     def _labelled(self, markers: list[Marker], cells: list[str]) -> list[Marker]:
-        """By a column of 1 and 0 that says which are the targets."""
+        """Rename markers as target and nontarget, if `cells` is a column of 1 and 0."""
         ones = [bool(re.fullmatch(r"1([.,]0*)?", cells[each.sample])) for each in markers]
         if len(set(ones)) < 2 or not all(re.fullmatch(r"[01]?([.,]0*)?", c) for c in set(cells)):
             return markers
@@ -187,7 +202,7 @@ class _Sheet:
         ]
 
     def _stimulations(self, axis: TimeAxis) -> list[Marker]:
-        """OpenViBE's, of which a row may have several, each with its own time."""
+        """OpenViBE's stimulations. A row may have several, each with its own time."""
         codes, dates = (self._cells[column] for column in self._columns.stimulations)
         return [
             Marker(axis.sample_at(self._table.number(date, 0, self._columns.stimulations[1])), code)

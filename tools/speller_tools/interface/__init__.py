@@ -1,1 +1,1 @@
-"""The functions behind the names that `speller_tools` gives out."""
+"""The implementation of the public names in `speller_tools`."""

@@ -1,4 +1,4 @@
-"""One recording or several, however they were given."""
+"""Checking the arguments of the public functions."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -8,6 +8,7 @@ from speller_runtime.text.arguments import check_type
 
 
 def recordings_in(given: Any) -> list[Recording]:
+    """A list of recordings from one or several. Anything else, or none, is refused."""
     many = isinstance(given, Iterable) and not isinstance(given, str)
     recordings = list(given) if many else [given]
     for each in recordings or [given]:

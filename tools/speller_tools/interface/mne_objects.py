@@ -23,8 +23,8 @@ from speller_runtime.recordings.recording import RecordedFlash, Recording
 from speller_runtime.text.arguments import Names, check_type, listed
 from speller_runtime.text.console import tell
 from speller_tools.conversion import flash_kind, gaps_in, without_gaps
-from speller_tools.formats.raw_extras import Saved, saved_in
-from speller_tools.formats.through_mne import LOST, found_in
+from speller_tools.formats.raw_extras import RawMetadata, metadata_in
+from speller_tools.formats.through_mne import LOST, parse_raw
 from speller_tools.formats.triggers import Marker
 
 _EVENT_IDS = {"nontarget": 1, "target": 2, "flash": 3}  # the first two are as in MOABB
@@ -43,7 +43,7 @@ def to_raw(recording: Recording) -> "mne.io.RawArray":
     info["bads"] = [recording.channels[column] for column in np.flatnonzero(empty)]
     priors = {str(trial): prior for trial, prior in recording.priors.items()}
     info["description"] = json.dumps(
-        to_plain(Saved(Path(recording.name).name, recording.conditions, priors))
+        to_plain(RawMetadata(Path(recording.name).name, recording.conditions, priors))
     )
     raw = mne.io.RawArray(microvolts.T * 1e-6, info, verbose=False)
     flashes = [flash for flash in recording.flashes if 0 <= flash.sample < raw.n_times]
@@ -66,41 +66,42 @@ def from_raw(
     nontargets: Names = (),
     name: str = "",
 ) -> Recording:
-    """Its good EEG channels and its flashes, with spans that are marked BAD as lost samples.
+    """Make a recording from a Raw's good EEG channels, with BAD spans as lost samples.
 
     Flashes come from `events`, MNE's `(n_events, 3)` array, or else from the annotations or the
-    stimulus channel. Unless those are called target and non-target, name them with `targets`.
-    A model remembers its recordings by `name`, which by default is that of the EEG's file.
+    stimulus channel. Unless those are called target and non-target, name them with `targets`. A
+    model remembers its recordings by `name`, which by default is that of the EEG's file.
     """
     check_type("raw", raw, mne.io.BaseRaw, "an mne.io.Raw")
     check_type("name", name, str, "text")
-    found, hints = found_in(raw, in_memory=True), Hints(listed(targets), listed(nontargets))
-    known = {flash.sample: flash for flash in found.flashes or ()}
+    parsed = parse_raw(raw, in_memory=True)
+    hints = Hints(listed(targets), listed(nontargets))
+    known = {flash.sample: flash for flash in parsed.flashes or ()}
     if events is not None:
         if np.shape(events)[1:] != (3,) or np.asarray(events).dtype.kind not in "iu":
             raise InputError("events must be rows of three whole numbers, as from mne.find_events.")
         rows = np.asarray(events).tolist()
-        found.markers = [Marker(sample - raw.first_samp, str(code)) for sample, _, code in rows]
+        parsed.markers = [Marker(sample - raw.first_samp, str(code)) for sample, _, code in rows]
     if events is not None or hints.targets or hints.nontargets:
-        found.flashes = None
-    name = name or _name_of(raw, found.values)
+        parsed.flashes = None
+    name = name or _name_of(raw, parsed.values)
     if raw.info["custom_ref_applied"] or raw.info["highpass"] > 0.2 or raw.info["lowpass"] < 40:
-        found.notices.append(
+        parsed.notices.append(
             f"{name} has been filtered or re-referenced. Unless its amplifier does that, a model "
             "trained on it will not work on the device. Train on the EEG as it was recorded."
         )
-    recording = found.assemble(Path(name), hints, on_disk=False)
+    recording = parsed.assemble(Path(name), hints, on_disk=False)
     for notice in recording.notices:
         tell(notice)
     if not all(flash.sample in known for flash in recording.flashes):
         return recording
     # Whichever way they were labelled, the flashes keep their trials and their keys.
     flashes = (replace(known[each.sample], is_target=each.is_target) for each in recording.flashes)
-    return replace(recording, flashes=tuple(flashes), priors=found.priors)
+    return replace(recording, flashes=tuple(flashes), priors=parsed.priors)
 
 
 def _name_of(raw: Any, microvolts: Floats) -> str:
-    if saved := saved_in(raw):
+    if saved := metadata_in(raw):
         return saved.name
     if file := raw.filenames[0]:
         return re.sub(r"\.eeg\Z", ".vhdr", str(file))  # BrainVision goes by its header
@@ -115,9 +116,11 @@ def to_epochs(recording: Recording) -> "mne.EpochsArray":
     """
     check_type("recording", recording, Recording, "from read_recording or from_raw")
     check_has_flashes(recording)
-    band, flashes = Band(), recording.flashes
+    band = Band()
+    flashes = recording.flashes
     filled = ~np.isnan(recording.microvolts).all(axis=0)
-    path, onsets = signal_path(recording.rate, band), [flash.sample for flash in flashes]
+    path = signal_path(recording.rate, band)
+    onsets = [flash.sample for flash in flashes]
     cut = cut_epochs(path, recording.microvolts[:, filled], onsets)
     kept = {row: epoch for row, epoch in enumerate(cut) if epoch and not flashes[row].void}
     if not kept:

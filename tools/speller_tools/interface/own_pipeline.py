@@ -1,4 +1,4 @@
-"""Somebody's own linear scikit-learn pipeline, as weights that the device can run."""
+"""Turning a user's linear scikit-learn pipeline into weights that the device can run."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -16,12 +16,17 @@ _TOLERANCE = 1e-3  # of the outputs' spread; enough for a pipeline that works in
 
 
 def name_of(pipeline: Any) -> str:
+    """A name for the pipeline, from its steps' classes."""
     steps = [step for _, step in getattr(pipeline, "steps", [("", pipeline)])]
     return f"scikit-learn {' + '.join(type(step).__name__ for step in steps)}"
 
 
 def fit_pipeline(pipeline: Any, examples: Examples) -> Iterator[Fitted]:
-    """The weights are read off its answers to unit impulses, so any linear steps will do."""
+    """Fit a clone of the pipeline, and yield its equivalent weights.
+
+    They are read off its outputs for unit impulses, so any linear steps will do. Raises InputError
+    if they do not reproduce its scores.
+    """
     epochs = examples.epochs.transpose(0, 2, 1) / COUNTS_PER_MICROVOLT  # in MNE's order
     fitted, given = _fitted(pipeline, epochs, examples.is_target.astype(int))
     decide = getattr(fitted, "decision_function", None) or getattr(fitted, "predict", None)
@@ -34,10 +39,12 @@ def fit_pipeline(pipeline: Any, examples: Examples) -> Iterator[Fitted]:
     n_features = given[0].size
     probes = _PROBE_MICROVOLTS * np.eye(n_features + 1, n_features)  # the last is all zeros
     try:
-        answers = np.ravel(decide(probes.reshape(-1, *given.shape[1:])))
+        impulse_responses = np.ravel(decide(probes.reshape(-1, *given.shape[1:])))
         outputs = np.ravel(decide(given))
-        weights = (answers[:-1] - answers[-1]) / _PROBE_MICROVOLTS
-        error = np.abs(given.reshape(len(given), -1) @ weights + answers[-1] - outputs).max()
+        weights = (impulse_responses[:-1] - impulse_responses[-1]) / _PROBE_MICROVOLTS
+        error = np.abs(
+            given.reshape(len(given), -1) @ weights + impulse_responses[-1] - outputs
+        ).max()
     except Exception as failure:  # a linear step takes any input
         raise InputError(not_linear) from failure
     if not outputs.std():
@@ -51,11 +58,14 @@ def fit_pipeline(pipeline: Any, examples: Examples) -> Iterator[Fitted]:
 
 
 def _fitted(pipeline: Any, epochs: Floats, labels: Integers) -> tuple[Any, Floats]:
-    """MNE's steps take `(n_epochs, n_channels, n_times)`, and scikit-learn's own take flat rows."""
-    faults = []
+    """The fitted clone, and the epochs in the shape that it accepted.
+
+    MNE's steps take `(n_epochs, n_channels, n_times)`, and scikit-learn's own take flat rows.
+    """
+    failures = []
     for given in (epochs, epochs.reshape(len(epochs), -1)):
         try:
             return clone(pipeline).fit(given.copy(), labels), given
         except Exception as error:
-            faults.append(f"Given an array of shape {given.shape}: {error}")
-    raise InputError("\n".join([f"{name_of(pipeline)} cannot be fitted. Correct it.", *faults]))
+            failures.append(f"Given an array of shape {given.shape}: {error}")
+    raise InputError("\n".join([f"{name_of(pipeline)} cannot be fitted. Correct it.", *failures]))

@@ -32,6 +32,7 @@ class Report:
     html: str = field(repr=False)  # the whole page, with its charts inside it
 
     def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the report as one HTML file."""
         check_type("path", path, str | os.PathLike, "a file's name")
         with writing_to(Path(path)):
             write_atomically(Path(path), self.html.encode(errors="replace"))
@@ -55,7 +56,8 @@ def report(
     check_type("person", person, str, "a name")
     given = recordings_in(recordings)
     if model:
-        seen = [name for each in given if (name := Path(each.name).name) in model.trained_on]
+        names = (Path(each.name).name for each in given)
+        seen = [name for name in names if name in model.trained_on]
         if not seen:
             return report_on([evaluate(model, given)], trend)
         tell(
@@ -67,6 +69,7 @@ def report(
 
 
 def report_on(results: Sequence[Trained], trend: Files = ()) -> Report:
+    """The report on the first of `results`, which the others are compared with."""
     from speller_tools.reporting.page import render  # matplotlib is slow to load
 
     findings = Findings.of(results, trend_for(results[0], trend))
