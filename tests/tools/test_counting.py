@@ -13,7 +13,7 @@ from speller_runtime.recordings.recording import Conditions, Count
 from speller_runtime.simulation.brain import SimulatedBrain
 from speller_runtime.spelling.copy_spelling import copy_spell, cues_for
 from speller_runtime.spelling.scene import Keyboard, Notice
-from speller_tools.analysis.counting import Counted, Counts, counts_in
+from speller_tools.analysis.counting import Counts, TrialCount, counts_in
 
 RELEASED = Path(__file__).parents[1] / "released" / "5" / "counted.csv"
 
@@ -58,7 +58,7 @@ def test_a_released_recording_keeps_its_counts():
 
 def test_counts_are_far_off_when_several_miss_by_over_a_quarter():
     def far_off(*answers):
-        return Counts([Counted("", 1, "A", 12, answer) for answer in answers]).far_off
+        return Counts([TrialCount("", 1, "A", 12, answer) for answer in answers]).far_off
 
     assert far_off(8, 16, 9, None)
     assert not far_off(9, 15, 10, None)

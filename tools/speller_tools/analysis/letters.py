@@ -15,7 +15,9 @@ _FEWEST_TESTED = 10
 _MOST_SEQUENCES = 15
 
 
-class Step(NamedTuple):
+class LetterAccuracy(NamedTuple):
+    """The results on left-out letters after a given number of sequences."""
+
     sequences: int
     n_letters: int
     mistakes: list[tuple[str, str]]  # the target, and the key that was taken for it
@@ -25,38 +27,48 @@ class Step(NamedTuple):
         return 1 - len(self.mistakes) / self.n_letters
 
 
-class LeftOut(NamedTuple):
+class LeaveOneOutResult(NamedTuple):
+    """Leave-one-letter-out accuracy by sequences. Of many letters, only some are tested."""
+
     n_recorded: int
     n_tested: int
-    steps: list[Step]
+    steps: list[LetterAccuracy]
 
 
-def leave_one_out(trained: Trained) -> LeftOut | None:
-    """None if the model was fitted elsewhere, or the recordings name too few letters."""
-    data, guard = trained.data, trained.model.guard
-    letters = [
-        (index, trial, held)
-        for index, recording in enumerate(data.recordings)
-        for trial in recording.trials()
-        if trial.target in trial.keys and trial.sequence_ends
-        if (held := (data.origins[:, 0] == index) & np.isin(data.origins[:, 1], trial.rows)).any()
-        if min(data.is_target[~held].sum(), (~data.is_target[~held]).sum()) >= LEAST_OF_A_CLASS
-    ]
+def leave_one_out(trained: Trained) -> LeaveOneOutResult | None:
+    """Refit the classifier without each letter in turn, and predict that letter.
+
+    Returns None if the model was fitted elsewhere, or the recordings name too few letters.
+    """
+    data = trained.data
+    guard = trained.model.guard
+    letters = []
+    for index, recording in enumerate(data.recordings):
+        for trial in recording.trials():
+            if trial.target not in trial.keys or not trial.sequence_ends:
+                continue
+            held_out = (data.origins[:, 0] == index) & np.isin(data.origins[:, 1], trial.rows)
+            rest = data.is_target[~held_out]
+            if held_out.any() and min(rest.sum(), (~rest).sum()) >= LEAST_OF_A_CLASS:
+                letters.append((index, trial, held_out))
     if not (trained.refit and letters):
         return None
     n_tested = min(len(letters), max(_FEWEST_TESTED, int(_MOST_VALUES / data.counts.size)))
-    clipped, noise = guard.clipped(data.counts), guard.noise(data.counts)
+    clipped = guard.clipped(data.counts)
+    noise = guard.noise(data.counts)
     examples = Examples(clipped.astype(np.float64), data.is_target, data.trials, 1 / noise)
     outcomes = []
     for number in range(n_tested):
-        index, trial, held = letters[number * len(letters) // n_tested]
-        outputs = np.array(trained.refit(examples.only(~held)).for_device().outputs(clipped))
+        index, trial, held_out = letters[number * len(letters) // n_tested]
+        outputs = np.array(trained.refit(examples.only(~held_out)).for_device().outputs(clipped))
         # Zero is put between the classes, or a key that is lit more often would gain or lose by it.
-        middle = np.mean([outputs[~held & (data.is_target == c)].mean() for c in (True, False)])
-        scores = dict(zip(data.origins[held, 1].tolist(), outputs[held] - middle, strict=True))
+        middle = np.mean([outputs[~held_out & (data.is_target == c)].mean() for c in (True, False)])
+        scores = dict(
+            zip(data.origins[held_out, 1].tolist(), outputs[held_out] - middle, strict=True)
+        )
         leaders = _leaders(data.recordings[index], trial.number, scores)
         outcomes.append([(trial.target or "", leader) for leader in leaders])
-    return LeftOut(len(letters), n_tested, list(_steps(outcomes)))
+    return LeaveOneOutResult(len(letters), n_tested, list(_steps(outcomes)))
 
 
 def _leaders(recording: Recording, number: int, scores: Mapping[int, float]) -> Iterator[str]:
@@ -70,8 +82,10 @@ def _leaders(recording: Recording, number: int, scores: Mapping[int, float]) -> 
             yield max(totals, key=totals.__getitem__)
 
 
-def _steps(outcomes: list[list[tuple[str, str]]]) -> Iterator[Step]:
+def _steps(outcomes: list[list[tuple[str, str]]]) -> Iterator[LetterAccuracy]:
+    """Tally (target, chosen) pairs for each number of sequences that half the trials reach."""
     for sequences in range(1, _MOST_SEQUENCES + 1):
         pairs = [each[sequences - 1] for each in outcomes if len(each) >= sequences]
         if 2 * len(pairs) >= len(outcomes):
-            yield Step(sequences, len(pairs), [pair for pair in pairs if pair[0] != pair[1]])
+            mistakes = [(target, chosen) for target, chosen in pairs if target != chosen]
+            yield LetterAccuracy(sequences, len(pairs), mistakes)

@@ -23,76 +23,100 @@ _MOST_SEQUENCES = 15
 _MONTAGE_SIZES = (2, 4, 6, 8, 12, 16)
 
 
-class Step(NamedTuple):
+class CurvePoint(NamedTuple):
+    """Accuracy and bit rate after a given number of sequences."""
+
     sequences: int
     n_trials: int  # 0 where the accuracy is modelled
     accuracy: float
-    low: float
+    low: float  # the ends of the accuracy's 95% interval
     high: float
-    bits: float
-    practical_bits: float
+    bits: float  # per minute
+    practical_bits: float  # per minute
 
 
-class Curve(NamedTuple):
+class AccuracyCurve(NamedTuple):
+    """Accuracy and bit rate against the number of sequences."""
+
     n_keys: int
-    steps: list[Step]
+    steps: list[CurvePoint]
 
 
-class History(NamedTuple):
-    target_means: Floats
-    counts: list[int]
-    plain_accuracy: float
-    weighted_accuracy: float
+class HistoryEffect(NamedTuple):
+    """Citi et al. 2010: how a target's score depends on the flashes since it was last lit."""
+
+    target_means: Floats  # the mean score, by history
+    counts: list[int]  # of targets, by history
+    plain_accuracy: float  # modelled, with equal weights
+    weighted_accuracy: float  # modelled, with the paper's weights
 
 
-class Montage(NamedTuple):
+class MontageScore(NamedTuple):
+    """The cross-validated flash AUC with a subset of the electrodes."""
+
     channels: tuple[str, ...]
     auc: float
 
 
-class Session(NamedTuple):
+class SessionScore(NamedTuple):
+    """The held-out flash AUC of one recording."""
+
     name: str
     started: str
     auc: float
 
 
-def accuracy_curve(trained: Trained) -> Curve:
-    """From the recorded trials if they name their keys, or else modelled for a 6×6 matrix."""
+def accuracy_curve(trained: Trained) -> AccuracyCurve:
+    """Accuracy and bit rate for up to 15 sequences.
+
+    It is measured on the recorded trials if they name their keys, or else modelled for a 6×6
+    matrix.
+    """
     outcomes, n_keys, per_sequence = _outcomes(trained)
-    pause, steps = paradigm_of(trained.data).timing.pause, []
+    pause = paradigm_of(trained.data).timing.pause
+    steps = []
     for sequences in range(1, _MOST_SEQUENCES + 1):
         results = [each[sequences - 1] for each in outcomes if len(each) >= sequences]
         if outcomes and 2 * len(results) < len(outcomes):
             break
-        bounds = _wilson(sum(results), len(results)) if outcomes else _modelled(trained, sequences)
-        rate = (n_keys, bounds[0], sequences * per_sequence * trained.data.soa + pause)
-        bits = bits_a_minute(*rate), practical_bits_a_minute(*rate)
-        steps.append(Step(sequences, len(results), *bounds, *bits))
-    return Curve(n_keys, steps)
+        accuracy, low, high = (
+            _wilson(sum(results), len(results)) if outcomes else _modelled(trained, sequences)
+        )
+        seconds = sequences * per_sequence * trained.data.soa + pause
+        bits = bits_a_minute(n_keys, accuracy, seconds)
+        practical_bits = practical_bits_a_minute(n_keys, accuracy, seconds)
+        steps.append(CurvePoint(sequences, len(results), accuracy, low, high, bits, practical_bits))
+    return AccuracyCurve(n_keys, steps)
 
 
 def _outcomes(trained: Trained) -> tuple[list[list[bool]], int, float]:
-    """For each trial, whether the right key led after each sequence."""
+    """For each trial, whether the right key led after each sequence.
+
+    Also returns the number of keys, and of flashes in a sequence.
+    """
     scores = dict(zip(map(tuple, trained.data.origins.tolist()), trained.held_out, strict=True))
-    outcomes, n_keys, per_sequence = [], 36, 12.0
+    outcomes = []
+    n_keys = 36
+    per_sequence = 12.0
     for index, recording in enumerate(trained.data.recordings):
         for trial in recording.trials():
             scored = any((index, row) in scores for row in trial.rows)
             if trial.target not in trial.keys or not scored:
                 continue
             prior = uniform_prior(len(trial.keys))
-            decision = Decoder(trained.likelihood, None).start_trial(
-                prior, Stopping("fixed"), "cued"
-            )
-            places, rights = {key: place for place, key in enumerate(trial.keys)}, []
+            decoder = Decoder(trained.likelihood, None)
+            decision = decoder.start_trial(prior, Stopping("fixed"), "cued")
+            places = {key: place for place, key in enumerate(trial.keys)}
+            correct = []
             for row in trial.rows:
                 keys = [places[key] for key in recording.flashes[row].symbols or ()]
                 decision.add(keys, scores.get((index, row)), row in trial.sequence_ends)
                 if row in trial.sequence_ends:
-                    rights.append(decision.posterior.leader() == places[trial.target])
-                    n_keys, per_sequence = len(places), decision.posterior.n_flashes / len(rights)
-            if rights:
-                outcomes.append(rights)
+                    correct.append(decision.posterior.leader() == places[trial.target])
+                    n_keys = len(places)
+                    per_sequence = decision.posterior.n_flashes / len(correct)
+            if correct:
+                outcomes.append(correct)
     return outcomes, n_keys, per_sequence
 
 
@@ -101,6 +125,7 @@ def _wilson(n_right: int, n_trials: int) -> tuple[float, float, float]:
 
 
 def _modelled(trained: Trained, sequences: int) -> tuple[float, float, float]:
+    """The accuracy that d′ predicts for a 6×6 matrix, and its 95% interval."""
     labels = trained.data.is_target
     margin = Z_95 * math.sqrt(1 / labels.sum() + 1 / (~labels).sum())
     middle, low, high = (
@@ -110,7 +135,8 @@ def _modelled(trained: Trained, sequences: int) -> tuple[float, float, float]:
     return middle, low, high
 
 
-def score_by_history(trained: Trained) -> History:
+def score_by_history(trained: Trained) -> HistoryEffect:
+    """The targets' mean score by history, and the accuracy with and without weighting by it."""
     targets = trained.data.is_target
     values = np.array([score.value for score in trained.held_out])
     past = trained.data.histories[targets]
@@ -120,16 +146,19 @@ def score_by_history(trained: Trained) -> History:
     schedules = citi.Schedules.of(paradigm_of(trained.data))
     plain = citi.accuracy(model, schedules, bias=-(means[-1] + model.nontarget_mean) / 2)
     weighted = citi.accuracy(model, schedules, *citi.fit_weights(model, schedules))
-    return History(means, np.bincount(past, minlength=len(means)).tolist(), plain, weighted)
+    return HistoryEffect(means, np.bincount(past, minlength=len(means)).tolist(), plain, weighted)
 
 
-def smaller_montages(trained: Trained) -> list[Montage]:
+def smaller_montages(trained: Trained) -> list[MontageScore]:
     """Drop the least useful electrode again and again, and train afresh at a few sizes."""
-    data, guard = trained.data, trained.model.guard
+    data = trained.data
+    guard = trained.model.guard
     order = [trained.model.channels.index(name) for name in data.channels]
     block = np.ix_(order, order)
-    background, response = guard.background[block], guard.response[block]
-    kept, sets = list(range(len(order))), []
+    background = guard.background[block]
+    response = guard.response[block]
+    kept = list(range(len(order)))
+    sets = []
     while kept:
         if len(kept) in _MONTAGE_SIZES or len(kept) == len(order):
             sets.append(list(kept))
@@ -137,17 +166,22 @@ def smaller_montages(trained: Trained) -> list[Montage]:
         loss = (inverse @ response[np.ix_(kept, kept)] @ inverse).diagonal() / inverse.diagonal()
         del kept[int(loss.argmin())]
     parts = map(data.with_channels, sets)
-    return [Montage(part.channels, held_out_auc(part, recipe_for("toeplitz"))) for part in parts]
+    return [
+        MontageScore(part.channels, held_out_auc(part, recipe_for("toeplitz"))) for part in parts
+    ]
 
 
-def sessions(trained: Trained) -> list[Session]:
-    data, scores, results = trained.data, np.array([s.reported for s in trained.held_out]), []
+def sessions(trained: Trained) -> list[SessionScore]:
+    """The AUC of each recording that has both classes, in order of date if all have one."""
+    data = trained.data
+    scores = np.array([s.reported for s in trained.held_out])
+    results = []
     for index, recording in enumerate(data.recordings):
         own = data.origins[:, 0] == index
         if 0 < data.is_target[own].sum() < own.sum():
             auc = area_under_curve(scores[own], data.is_target[own])
             started = (recording.conditions.started or "")[:16].replace("T", " ")
-            results.append(Session(Path(recording.name).name, started, auc))
+            results.append(SessionScore(Path(recording.name).name, started, auc))
     if all(each.started for each in results):
         results.sort(key=lambda each: each.started)
     return results

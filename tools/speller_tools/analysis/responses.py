@@ -14,8 +14,8 @@ from speller_runtime.training.dataset import Dataset
 from speller_runtime.training.fitting import Trained
 from speller_runtime.training.histories import histories
 
-_RECOVERED = 4  # flashes between two targets, from which the second counts as undisturbed
-_FEWEST = 6
+_RECOVERED_HISTORY = 4  # flashes between two targets, from which the second counts as undisturbed
+_FEWEST = 6  # flashes in a group, for its figures to be reported
 _CLEAR_FLASHES = 3  # on either side of a non-target that is plotted
 _FEWEST_CLEAR = 30
 _ROUNDS = 10
@@ -23,7 +23,9 @@ _TEMPLATE_SECONDS = 1.3  # the filter makes a response outlast its epoch
 
 
 class Responses(NamedTuple):
-    times: Floats
+    """The mean responses to targets and non-targets, and the signed r² between them."""
+
+    times: Floats  # (n_points,), seconds after the flash
     target: Floats  # (n_points, n_channels), microvolts
     nontarget: Floats
     signed_r2: Floats
@@ -31,16 +33,21 @@ class Responses(NamedTuple):
     n_nontargets: int
 
 
-class Interval(NamedTuple):
+class IntervalResponse(NamedTuple):
+    """The response to targets that came a given time after the previous target."""
+
     seconds: float  # since the last target; for the last entry, at least this
     n_targets: int
     response: Floats  # (n_points,), less the non-targets'
-    alpha: float
+    alpha: float  # its amplitude, relative to that after the longest interval
     snr_db: float | None  # None for the longest interval, whose α is 1 by definition
 
 
-class Detection(NamedTuple):
-    """The shares that are classed rightly are None where there are too few to tell."""
+class DetectionRate(NamedTuple):
+    """The share of each class that is classified correctly, at one time since the last target.
+
+    A share is None where there are too few flashes to tell.
+    """
 
     seconds: float  # since the last target
     or_more: bool
@@ -51,23 +58,34 @@ class Detection(NamedTuple):
 
 
 def microvolts_of(trained: Trained) -> Floats:
+    """The epochs in microvolts, clipped at four robust standard deviations of each channel."""
     counts = trained.data.counts
     limits = np.rint(4 * 1.4826 * np.median(np.abs(counts[:2000]), axis=(0, 1)))
     return np.asarray(np.clip(counts, -limits, limits) / COUNTS_PER_MICROVOLT)
 
 
 def mean_responses(data: Dataset, epochs: Floats) -> Responses:
-    """Acqualagna et al. 2010: non-targets beside a target carry its response, and are left out."""
+    """Average the epochs, `(n_epochs, n_points, n_channels)`, by class.
+
+    As in Acqualagna et al. 2010, non-targets near a target are left out, since they carry its
+    response.
+    """
     clear_flashes, kept = _away_from_targets(data)
-    epochs, labels = epochs[kept], data.is_target[kept]
-    target, other = epochs[labels].mean(axis=0), epochs[~labels].mean(axis=0)
+    epochs = epochs[kept]
+    labels = data.is_target[kept]
+    target = epochs[labels].mean(axis=0)
+    other = epochs[~labels].mean(axis=0)
     r = (target - other) / (epochs.std(axis=0) + 1e-12) * labels.std()
-    times, n_others = data.path.offsets / data.path.rate, int((~labels).sum())
+    times = data.path.offsets / data.path.rate
+    n_others = int((~labels).sum())
     return Responses(times, target, other, np.sign(r) * r**2, clear_flashes, n_others)
 
 
 def _away_from_targets(data: Dataset) -> tuple[int, Flags]:
-    """A dense code leaves few flashes so far from a target, and then nearer ones must do."""
+    """The distance from targets that non-targets must exceed, and a mask of the epochs kept.
+
+    A dense code leaves few flashes far from a target, and then the distance is reduced.
+    """
     found = [_flashes_to_a_target(recording) for recording in data.recordings]
     distances = np.array([found[index][row] for index, row in data.origins.tolist()])
     for reach in range(_CLEAR_FLASHES, 0, -1):
@@ -77,7 +95,10 @@ def _away_from_targets(data: Dataset) -> tuple[int, Flags]:
 
 
 def _flashes_to_a_target(recording: Recording) -> Integers:
-    """For each flash, either way within its trial. A target counts even if its signal was bad."""
+    """Each flash's distance to the nearest target of its trial, before or after, in flashes.
+
+    A target counts even if its signal was bad.
+    """
     distances = np.zeros(len(recording.flashes), np.int64)
     for trial in recording.trials():
         lit = np.array([bool(recording.flashes[row].is_target) for row in trial.rows])
@@ -86,7 +107,7 @@ def _flashes_to_a_target(recording: Recording) -> Integers:
     return distances
 
 
-def detection_by_interval(data: Dataset, scores: Floats) -> list[Detection]:
+def detection_by_interval(data: Dataset, scores: Floats) -> list[DetectionRate]:
     """Martens et al. 2009: each class's accuracy, at a threshold midway between their means."""
     labels = data.is_target
     right = (scores > (scores[labels].mean() + scores[~labels].mean()) / 2) == labels
@@ -95,7 +116,7 @@ def detection_by_interval(data: Dataset, scores: Floats) -> list[Detection]:
         return int(chosen.sum()), float(right[chosen].mean()) if chosen.sum() >= _FEWEST else None
 
     return [
-        Detection(
+        DetectionRate(
             (history + 1) * data.soa,
             history == LONGEST_HISTORY,
             *share(labels & (data.histories == history)),
@@ -105,25 +126,31 @@ def detection_by_interval(data: Dataset, scores: Floats) -> list[Detection]:
     ]
 
 
-def by_interval(data: Dataset, epochs: Floats) -> list[Interval]:
-    """Martens et al. 2009: responses overlap, and each is one template times α of its interval."""
-    labels, n_classes = data.is_target, _RECOVERED + 1
+def by_interval(data: Dataset, epochs: Floats) -> list[IntervalResponse]:
+    """The response by the time since the last target. Empty if there are too few flashes.
+
+    Martens et al. 2009: responses overlap, and each is one template times α of its interval.
+    """
+    labels = data.is_target
+    n_classes = _RECOVERED_HISTORY + 1
     # Targets by their interval, and then non-targets by theirs.
-    groups = np.minimum(data.histories, _RECOVERED) + n_classes * ~labels
+    groups = np.minimum(data.histories, _RECOVERED_HISTORY) + n_classes * ~labels
     members = groups == np.arange(2 * n_classes)[:, None]
     counts = members.sum(axis=1)
-    if min(counts[_RECOVERED], counts[-1]) < _FEWEST:
+    if min(counts[_RECOVERED_HISTORY], counts[-1]) < _FEWEST:
         return []
     averaging = members / np.maximum(counts, 1)[:, None]
     means = averaging @ (epochs @ _strongest_component(epochs, labels))
     alphas, errors = _fit_overlap(means, _overlaps(data, averaging, members[:n_classes]), counts)
     results = []
     for group in np.flatnonzero(counts[:n_classes] >= _FEWEST).tolist():
-        response, error = means[group] - means[-1], errors[group]
+        response = means[group] - means[-1]
+        error = errors[group]
         snr = 10 * math.log10((response @ response + 1e-30) / (error @ error + 1e-30))
-        seconds, n_targets = (group + 1) * data.soa, int(counts[group])
-        snr_db = snr if group < _RECOVERED else None
-        results.append(Interval(seconds, n_targets, response, alphas[group], snr_db))
+        seconds = (group + 1) * data.soa
+        n_targets = int(counts[group])
+        snr_db = snr if group < _RECOVERED_HISTORY else None
+        results.append(IntervalResponse(seconds, n_targets, response, alphas[group], snr_db))
     return results
 
 
@@ -146,10 +173,13 @@ def _overlaps(data: Dataset, averaging: Floats, targets: Flags) -> Floats:
 
 def _fit_overlap(means: Floats, overlaps: Floats, counts: Integers) -> tuple[Floats, Floats]:
     """Least squares for the template and for α in turn. Returns α, and each group's error."""
-    shares, weights = counts / counts.sum(), np.sqrt(counts)[:, None]
+    shares = counts / counts.sum()
+    weights = np.sqrt(counts)[:, None]
     # What every flash evokes is the same in all groups, so centring removes it.
-    means, overlaps = means - shares @ means, overlaps - np.tensordot(shares, overlaps, 1)
-    wanted, alphas = (weights * means).ravel(), np.ones(overlaps.shape[1])
+    means = means - shares @ means
+    overlaps = overlaps - np.tensordot(shares, overlaps, 1)
+    wanted = (weights * means).ravel()
+    alphas = np.ones(overlaps.shape[1])
     for _ in range(_ROUNDS):
         by_point = np.einsum("gcpq,c->gpq", overlaps, alphas) * weights[..., None]
         template = np.linalg.lstsq(by_point.reshape(len(wanted), -1), wanted, rcond=None)[0]
@@ -160,7 +190,10 @@ def _fit_overlap(means: Floats, overlaps: Floats, counts: Integers) -> tuple[Flo
 
 
 def _strongest_component(epochs: Floats, labels: Flags) -> Floats:
-    """A spatial filter, scaled to read as microvolts at the electrode where it is largest."""
+    """The spatial filter with the best ratio of the target response to the background.
+
+    It is scaled to read as microvolts at the electrode where the component is largest.
+    """
     covariance = np.atleast_2d(np.cov(epochs[:, ::4].reshape(-1, epochs.shape[2]).T))
     white = whitening(covariance + 0.01 * np.diag(covariance.diagonal()))
     response = epochs[labels].mean(axis=0) - epochs[~labels].mean(axis=0)

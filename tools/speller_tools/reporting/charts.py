@@ -16,7 +16,9 @@ from speller_models.arrays import Floats
 from speller_models.montage import position
 from speller_tools.reporting.findings import Findings
 
-_TARGET, _OTHER, _THIRD = "#c2410c", "#1d4ed8", "#475569"
+_TARGET = "#c2410c"
+_NONTARGET = "#1d4ed8"
+_GREY = "#475569"
 _STYLE = {
     "text.parse_math": False,  # a channel's name is text
     "font.size": 9,
@@ -32,8 +34,9 @@ _WINDOWS = ((0.1, 0.2), (0.2, 0.3), (0.3, 0.4), (0.4, 0.5), (0.5, 0.7))
 
 
 def draw_charts(findings: Findings) -> dict[str, str]:
-    """Addresses for `img`, by name. Those that there is nothing for are left out."""
-    mapped = len(_places(findings.trained.data.channels)) >= _FEWEST_TO_MAP
+    """Each chart as a data URL for an `img`, by name. Those without data are left out."""
+    mapped = len(_positions(findings.trained.data.channels)) >= _FEWEST_TO_MAP
+    # For each: the function that draws it, its height in inches, and whether there is data for it.
     charts = {
         "responses": (_responses, 3.4 if len(findings.trained.data.channels) > 4 else 2, True),
         "r2": (_signed_r2, max(2.2, 0.7 + 0.14 * len(findings.trained.data.channels)), True),
@@ -50,21 +53,27 @@ def draw_charts(findings: Findings) -> dict[str, str]:
         warnings.simplefilter("ignore")  # about letters that the font lacks
         for name, (draw, height, wanted) in charts.items():
             if wanted:
-                draw(figure := Figure((8, height), layout="constrained"), findings)
-                figure.savefig(svg := io.BytesIO(), format="svg", metadata={"Date": None})
+                figure = Figure((8, height), layout="constrained")
+                draw(figure, findings)
+                svg = io.BytesIO()
+                figure.savefig(svg, format="svg", metadata={"Date": None})
                 encoded = base64.b64encode(svg.getvalue()).decode()
                 addresses[name] = f"data:image/svg+xml;base64,{encoded}"
     return addresses
 
 
 def _responses(figure: Any, findings: Findings) -> None:
-    found, names = findings.responses, _labels(findings.trained.data.channels)
-    best = sorted(np.argsort(-np.abs(found.signed_r2).max(axis=0))[:_MOST_PANELS].tolist())
-    shape, times = (math.ceil(len(best) / 4), min(4, len(best))), 1000 * found.times
+    responses = findings.responses
+    names = _labels(findings.trained.data.channels)
+    best = sorted(np.argsort(-np.abs(responses.signed_r2).max(axis=0))[:_MOST_PANELS].tolist())
+    shape = (math.ceil(len(best) / 4), min(4, len(best)))
+    times = 1000 * responses.times
     grid = figure.subplots(*shape, sharex=True, sharey=True, squeeze=False)
     for axes, channel in zip(grid.flat, best, strict=False):
-        axes.plot(times, found.target[:, channel], color=_TARGET, label="Target")
-        axes.plot(times, found.nontarget[:, channel], "--", color=_OTHER, label="Non-target")
+        axes.plot(times, responses.target[:, channel], color=_TARGET, label="Target")
+        axes.plot(
+            times, responses.nontarget[:, channel], "--", color=_NONTARGET, label="Non-target"
+        )
         axes.set_title(names[channel])
     for axes in grid.flat[len(best) :]:
         axes.set_visible(False)
@@ -74,20 +83,25 @@ def _responses(figure: Any, findings: Findings) -> None:
 
 
 def _signed_r2(figure: Any, findings: Findings) -> None:
-    found, names, axes = findings.responses, findings.trained.data.channels, figure.subplots()
-    limit = max(0.01, np.abs(found.signed_r2).max())
-    extent = (0, 1000 * found.times[-1], len(names) - 0.5, -0.5)
+    responses = findings.responses
+    names = findings.trained.data.channels
+    axes = figure.subplots()
+    limit = max(0.01, np.abs(responses.signed_r2).max())
+    extent = (0, 1000 * responses.times[-1], len(names) - 0.5, -0.5)
     colours = {"cmap": "RdBu_r", "vmin": -limit, "vmax": limit, "interpolation": "none"}
-    image = axes.imshow(found.signed_r2.T, aspect="auto", extent=extent, **colours)
+    image = axes.imshow(responses.signed_r2.T, aspect="auto", extent=extent, **colours)
     axes.set_yticks(range(len(names)), _labels(names))
     axes.set_xlabel("ms after the flash")
     figure.colorbar(image, label="signed r²")
 
 
 def _scalp_maps(figure: Any, findings: Findings) -> None:
-    found, names = findings.responses, findings.trained.data.channels
-    during = [(found.times >= start) & (found.times < end) for start, end in _WINDOWS]
-    maps = np.array([(found.target - found.nontarget)[rows].mean(axis=0) for rows in during])
+    responses = findings.responses
+    names = findings.trained.data.channels
+    during = [(responses.times >= start) & (responses.times < end) for start, end in _WINDOWS]
+    maps = np.array(
+        [(responses.target - responses.nontarget)[rows].mean(axis=0) for rows in during]
+    )
     heads = figure.subplots(1, len(maps))
     for axes, (start, end) in zip(heads, _WINDOWS, strict=True):
         axes.set_title(f"{1000 * start:.0f}–{1000 * end:.0f} ms")
@@ -95,12 +109,14 @@ def _scalp_maps(figure: Any, findings: Findings) -> None:
 
 
 def _draw_heads(heads: Any, maps: Floats, names: Sequence[str]) -> Any:
-    """`maps` is `(n_heads, n_channels)`. They share a scale, which the returned image has."""
-    known = _places(names)
-    places, maps = np.array(list(known.values())), maps[:, list(known)]
+    """Draw `maps`, `(n_heads, n_channels)`, on one scale. Returns an image for the colour bar."""
+    known = _positions(names)
+    places = np.array(list(known.values()))
+    maps = maps[:, list(known)]
     grid = np.stack(np.meshgrid(*[np.linspace(-1.2, 1.2, 48)] * 2), axis=-1)
     distances = np.linalg.norm(grid[:, :, None] - places, axis=-1)
-    weights, limit = 1 / (distances**2 + 0.02) ** 2, max(1e-6, np.abs(maps).max())
+    weights = 1 / (distances**2 + 0.02) ** 2
+    limit = max(1e-6, np.abs(maps).max())
     fading = np.exp(-((distances.min(axis=-1) / 0.6) ** 4))  # nothing is known far from electrodes
     colours = {"cmap": "RdBu_r", "vmin": -limit, "vmax": limit, "interpolation": "bilinear"}
     for axes, values in zip(heads, maps, strict=True):
@@ -116,13 +132,15 @@ def _draw_heads(heads: Any, maps: Floats, names: Sequence[str]) -> Any:
 
 def _components(figure: Any, findings: Findings) -> None:
     assert findings.components
-    best, names = findings.components.ranked[:_MOST_COMPONENTS], findings.trained.data.channels
-    times, mapped = 1000 * findings.responses.times, len(_places(names)) >= _FEWEST_TO_MAP
+    best = findings.components.ranked[:_MOST_COMPONENTS]
+    names = findings.trained.data.channels
+    times = 1000 * findings.responses.times
+    mapped = len(_positions(names)) >= _FEWEST_TO_MAP
     grid = figure.subplots(2 if mapped else 1, len(best), squeeze=False)
     for rank, (axes, each) in enumerate(zip(grid[0], best, strict=True), 1):
         classes = (
             (each.target, "-", _TARGET, "Target"),
-            (each.nontarget, "--", _OTHER, "Non-target"),
+            (each.nontarget, "--", _NONTARGET, "Non-target"),
         )
         for (mean, spread), line, colour, label in classes:
             axes.plot(times, mean, line, color=colour, label=label)
@@ -139,9 +157,9 @@ def _accuracy(figure: Any, findings: Findings) -> None:
     shade = {"color": _TARGET, "alpha": 0.15, "linewidth": 0}
     left.fill_between(sequences, 100 * low, 100 * high, label="95% interval", **shade)
     left.plot(sequences, 100 * accuracy, "o-", color=_TARGET, markersize=4)
-    left.axhline(100 / findings.curve.n_keys, color=_THIRD, linestyle=":", label="Chance")
+    left.axhline(100 / findings.curve.n_keys, color=_GREY, linestyle=":", label="Chance")
     left.set(xlabel="Sequences", ylabel="% right", ylim=(0, 103))
-    right.plot(sequences, bits, "--", color=_OTHER, label="Raw")
+    right.plot(sequences, bits, "--", color=_NONTARGET, label="Raw")
     right.plot(sequences, practical, "o-", color=_TARGET, markersize=4, label="Practical")
     right.set(xlabel="Sequences", ylabel="Bits a minute", ylim=(0, max(1, 1.1 * bits.max())))
     for axes in (left, right):
@@ -167,31 +185,34 @@ def _detections(figure: Any, findings: Findings) -> None:
     axes = figure.subplots()
     seconds, _, _, targets, _, others = np.array(findings.detections, float).T
     axes.plot(1000 * seconds, 100 * targets, "o-", color=_TARGET, label="Targets")
-    axes.plot(1000 * seconds, 100 * others, "s--", color=_OTHER, label="Non-targets")
-    axes.axhline(50, color=_THIRD, linestyle=":", label="Chance")
+    axes.plot(1000 * seconds, 100 * others, "s--", color=_NONTARGET, label="Non-targets")
+    axes.axhline(50, color=_GREY, linestyle=":", label="Chance")
     axes.set(xlabel="ms since the last target", ylabel="% classed rightly", ylim=(0, 103))
     axes.legend(loc="lower right", ncols=3)
 
 
 def _history(figure: Any, findings: Findings) -> None:
     assert findings.history
-    axes, seen = figure.subplots(), np.flatnonzero(findings.history.counts)
+    axes = figure.subplots()
+    seen = np.flatnonzero(findings.history.counts)
     axes.plot(seen, findings.history.target_means[seen], "o-", color=_TARGET, label="Targets")
-    axes.axhline(0, color=_OTHER, linestyle="--", label="Non-targets")
+    axes.axhline(0, color=_NONTARGET, linestyle="--", label="Non-targets")
     axes.set_xlabel("Flashes since the key was last lit (9: or more)")
     axes.set(ylabel="Mean score", xticks=range(10))
     axes.legend()
 
 
 def _trend(figure: Any, findings: Findings) -> None:
-    axes, aucs = figure.subplots(), [session.auc for session in findings.sessions]
+    axes = figure.subplots()
+    aucs = [session.auc for session in findings.sessions]
     axes.plot(range(1, len(aucs) + 1), aucs, "o-", color=_TARGET)
-    axes.axhline(0.5, color=_THIRD, linestyle=":")
+    axes.axhline(0.5, color=_GREY, linestyle=":")
     axes.set(xlabel="Recording", ylabel="Flash AUC", ylim=(min(0.45, *aucs), 1.02))
     axes.locator_params("x", integer=True)
 
 
-def _places(names: Sequence[str]) -> dict[int, tuple[float, float]]:
+def _positions(names: Sequence[str]) -> dict[int, tuple[float, float]]:
+    """The position on the scalp, by column, of each channel whose name gives one."""
     return {column: place for column, name in enumerate(names) if (place := position(name))}
 
 

@@ -18,7 +18,7 @@ from speller_tools.analysis import (
     responses,
     signal_quality,
 )
-from speller_tools.analysis.responses import Detection, Interval, Responses
+from speller_tools.analysis.responses import DetectionRate, IntervalResponse, Responses
 
 _GOOD_SPEED = 3.0  # characters a minute
 _ENOUGH_TARGETS = 200
@@ -28,43 +28,51 @@ _WEAK_ALPHA = 0.5
 
 @dataclass(frozen=True, eq=False)
 class Findings:
+    """The results of every analysis in the report, with the verdict and advice they lead to."""
+
     trained: Trained
     rivals: Sequence[Model]  # of other paradigms in the same recordings
-    electrodes: list[signal_quality.Electrode]
-    timings: list[signal_quality.Timing]
+    electrodes: list[signal_quality.ElectrodeQuality]
+    timings: list[signal_quality.RecordingTiming]
     responses: Responses
     components: components.Ranking | None
-    intervals: list[Interval]
-    detections: list[Detection]
-    curve: performance.Curve
-    letters: letters.LeftOut | None
+    intervals: list[IntervalResponse]
+    detections: list[DetectionRate]
+    curve: performance.AccuracyCurve
+    letters: letters.LeaveOneOutResult | None
     counts: counting.Counts
-    history: performance.History | None
-    montages: list[performance.Montage]
-    sessions: list[performance.Session]
+    history: performance.HistoryEffect | None
+    montages: list[performance.MontageScore]
+    sessions: list[performance.SessionScore]
     trend: Trend | None  # of the spelling at the bedside
 
     @classmethod
     def of(cls, results: Sequence[Trained], trend: Trend | None = None) -> "Findings":
-        trained, usable = results[0], results[0].model.expected.usable
-        data, epochs = trained.data, responses.microvolts_of(trained)
+        """Analyse the first of `results`. The others, of other paradigms, are only compared.
+
+        Analyses that need a response are skipped if the model found none.
+        """
+        trained = results[0]
+        usable = results[0].model.expected.usable
+        data = trained.data
+        epochs = responses.microvolts_of(trained)
         scores = np.array([score.reported for score in trained.held_out])
         return cls(
-            trained,
-            [each.model for each in results[1:]],
-            signal_quality.judge_electrodes(data),
-            signal_quality.judge_timing(data),
-            responses.mean_responses(data, epochs),
-            components.rank(data, epochs) if usable else None,
-            responses.by_interval(data, epochs) if usable else [],
-            responses.detection_by_interval(data, scores) if usable else [],
-            performance.accuracy_curve(trained),
-            letters.leave_one_out(trained) if usable else None,
-            counting.counts_in(data.recordings),
-            performance.score_by_history(trained) if usable else None,
-            performance.smaller_montages(trained) if usable else [],
-            performance.sessions(trained),
-            trend,
+            trained=trained,
+            rivals=[each.model for each in results[1:]],
+            electrodes=signal_quality.judge_electrodes(data),
+            timings=signal_quality.judge_timing(data),
+            responses=responses.mean_responses(data, epochs),
+            components=components.rank(data, epochs) if usable else None,
+            intervals=responses.by_interval(data, epochs) if usable else [],
+            detections=responses.detection_by_interval(data, scores) if usable else [],
+            curve=performance.accuracy_curve(trained),
+            letters=letters.leave_one_out(trained) if usable else None,
+            counts=counting.counts_in(data.recordings),
+            history=performance.score_by_history(trained) if usable else None,
+            montages=performance.smaller_montages(trained) if usable else [],
+            sessions=performance.sessions(trained),
+            trend=trend,
         )
 
     @property
@@ -87,9 +95,11 @@ class Findings:
 
     @property
     def twins(self) -> list[str]:
+        """The electrodes whose signal nearly duplicates another's."""
         return [each.name for each in self.electrodes if each.twins]
 
     def advice(self) -> list[str]:
+        """What to fix in the set-up, and what else to try unless the grade is good."""
         lines = []
         poor = [f"{e.name} ({e.verdict})" for e in self.electrodes if e.verdict != Verdict.GOOD]
         if poor:

@@ -17,10 +17,12 @@ _NEGLIGIBLE_AUC = 0.01
 
 
 def render(findings: Findings) -> str:
+    """The report as one HTML page, with its charts and tables inside it."""
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
     environment.filters["base64"] = lambda content: base64.b64encode(content).decode()
     environment.filters["percent"] = "{:.0%}".format
-    montages, data = findings.montages, findings.trained.data
+    montages = findings.montages
+    data = findings.trained.data
     enough = [each for each in montages if each.auc > montages[0].auc - _NEGLIGIBLE_AUC]
     return environment.from_string(_TEMPLATE.read_text("utf-8")).render(
         findings=findings,
@@ -37,6 +39,7 @@ def render(findings: Findings) -> str:
 
 
 def _code_of(data: Dataset) -> str:
+    """Words for the flash code that the modelled accuracies assume."""
     name = paradigm_of(data).name
     if name == data.paradigm:
         return name
@@ -44,6 +47,7 @@ def _code_of(data: Dataset) -> str:
 
 
 def _forecast_as(data: Dataset) -> str:
+    """A clause on what the forecast assumes, if that is not the recordings' named paradigm."""
     paradigm = paradigm_of(data)
     if paradigm.name == data.paradigm:
         return ""

@@ -27,11 +27,13 @@ _MOST_MISTAKES = 5
 
 
 class Table(NamedTuple):
+    """One table of the report, with its cells ready to print."""
+
     headings: Sequence[str]
     rows: Sequence[Sequence[object]]
 
     def as_csv(self) -> bytes:
-        """With the mark by which Excel knows UTF-8."""
+        """The table as CSV, with the byte order mark by which Excel recognises UTF-8."""
         return codecs.BOM_UTF8 + b"".join(
             table_line(row, ",") for row in (self.headings, *self.rows)
         )
@@ -41,27 +43,28 @@ def _number(value: float | None, form: str) -> str:
     return "–" if value is None else format(value, form)
 
 
-def make_tables(found: Findings) -> dict[str, Table]:
+def make_tables(findings: Findings) -> dict[str, Table]:
+    """Every table, by name. One with nothing to show has no rows."""
     rows: dict[str, list[Sequence[object]]] = {name: [] for name in _HEADINGS}
-    for model in [found.trained.model, *found.rivals] if found.rivals else []:
-        e = model.expected
-        figures = f"{e.auc:.3f}", f"{e.right:.0%}", f"{e.letters_a_minute:.1f}"
+    for model in [findings.trained.model, *findings.rivals] if findings.rivals else []:
+        expected = model.expected
+        figures = f"{expected.auc:.3f}", f"{expected.right:.0%}", f"{expected.letters_a_minute:.1f}"
         rows["paradigms"].append((model.paradigm, *figures))
-    for name, verdict, good_share, microvolts, twins in found.electrodes:
+    for name, verdict, good_share, microvolts, twins in findings.electrodes:
         size = _number(microvolts, ".1f")
         rows["electrodes"].append((name, verdict, f"{good_share:.0%}", size, ", ".join(twins)))
-    for name, seconds, *counts, soa, jitter, late_frames in found.timings:
+    for name, seconds, *counts, soa, jitter, late_frames in findings.timings:
         pace = f"{1000 * soa:.0f}", f"{1000 * jitter:.1f}"
         rows["timing"].append((name, f"{seconds:.0f}", *counts, *pace, late_frames))
-    for sequences, n_trials, accuracy, low, high, bits, practical in found.curve.steps:
+    for sequences, n_trials, accuracy, low, high, bits, practical in findings.curve.steps:
         figures = f"{low:.0%} to {high:.0%}", f"{bits:.1f}", f"{practical:.1f}"
         rows["accuracy"].append((sequences, n_trials or "–", f"{accuracy:.0%}", *figures))
-    rows |= _rows_from_the_papers(found)
-    for channels, auc in found.montages:
+    rows |= _rows_from_the_papers(findings)
+    for channels, auc in findings.montages:
         rows["montages"].append((len(channels), f"{auc:.3f}", ", ".join(channels)))
-    for number, (name, started, auc) in enumerate(found.sessions, 1):
+    for number, (name, started, auc) in enumerate(findings.sessions, 1):
         rows["trend"].append((number, name, started or "–", f"{auc:.3f}"))
-    days = found.trend.days if found.trend else ()
+    days = findings.trend.days if findings.trend else ()
     models = list(dict.fromkeys(day.model for day in days))
     for day in days:
         shares = (day.share_taken_back, day.response, day.response_unlearnt)
@@ -71,8 +74,8 @@ def make_tables(found: Findings) -> dict[str, Table]:
     return {name: Table(headings.split("|"), rows[name]) for name, headings in _HEADINGS.items()}
 
 
-def _rows_from_the_papers(found: Findings) -> dict[str, list[Sequence[object]]]:
-    ranked = found.components.ranked if found.components else []
+def _rows_from_the_papers(findings: Findings) -> dict[str, list[Sequence[object]]]:
+    ranked = findings.components.ranked if findings.components else []
     return {
         "components": [
             (rank, c.channel, f"{c.auc:.3f}", f"{1000 * c.seconds:.0f}", f"{c.weight:.2f}")
@@ -80,19 +83,19 @@ def _rows_from_the_papers(found: Findings) -> dict[str, list[Sequence[object]]]:
         ],
         "letters": [
             (step.sequences, step.n_letters, f"{step.accuracy:.0%}", _mistakes(step.mistakes))
-            for step in (found.letters.steps if found.letters else [])
+            for step in (findings.letters.steps if findings.letters else [])
         ],
         "counts": [
             (c.recording, c.trial, c.key, c.shown, _number(c.answer, "d"), _number(c.error, "d"))
-            for c in found.counts.trials
+            for c in findings.counts.trials
         ],
         "intervals": [
             (_span(seconds, snr_db is None), n_targets, f"{alpha:.2f}", _number(snr_db, ".1f"))
-            for seconds, n_targets, _, alpha, snr_db in found.intervals
+            for seconds, n_targets, _, alpha, snr_db in findings.intervals
         ],
         "detections": [
             (_span(seconds, or_more), n, _number(right, ".0%"), n_others, _number(others, ".0%"))
-            for seconds, or_more, n, right, n_others, others in found.detections
+            for seconds, or_more, n, right, n_others, others in findings.detections
         ],
     }
 
