@@ -18,17 +18,17 @@ from speller_runtime.paradigms.paradigm import Paradigm
 from speller_runtime.training.histories import HISTORIES, histories
 
 SEQUENCES = 5
-_KNOTS = (0, 4, LONGEST_HISTORY)
-_HEAVIEST = 3.0  # of a knot, against the last one
-_N_ORDERS = 200
-_N_TOTALS = 30_000  # trials times keys, which is what the time goes with
+_KNOTS = (0, 4, LONGEST_HISTORY)  # the histories between which the weights are linear
+_MAX_KNOT_WEIGHT = 3.0  # relative to the last knot's
+_N_ORDERS = 200  # different orders of flashes that are drawn from the code
+_N_TOTALS = 30_000  # trials times keys, to which the running time is proportional
 _FITTED_PART = 4  # one in this many trials is enough to place the weights
 _N_DRAWS = 48
-_EVEN = np.ones(len(HISTORIES))
+_EQUAL_WEIGHTS = np.ones(len(HISTORIES))
 
 
 class ScoreModel(NamedTuple):
-    """Scores are normal, with one spread."""
+    """The distribution of scores: normal, with the same spread for both classes."""
 
     target_means: Floats  # α, by history
     nontarget_mean: float  # β
@@ -36,15 +36,22 @@ class ScoreModel(NamedTuple):
 
 
 class Schedules(NamedTuple):
-    """Trials of a code. Both are `(n_trials, n_keys, n_flashes)`, with the target first."""
+    """Simulated trials of a code: which keys each flash lights, and each key's history then.
+
+    Both are `(n_trials, n_keys, n_flashes)`, with the target as the first key.
+    """
 
     lit: Flags
     histories: Integers
 
     @classmethod
     def of(cls, paradigm: Paradigm, sequences: int = SEQUENCES) -> "Schedules":
-        """Every key is the target equally often. Pauses are no flashes, as on the device."""
-        n_keys, code = len(paradigm.layout.keys), paradigm.code(paradigm.layout, Random(0))
+        """Draw trials in which every key is the target equally often.
+
+        Pauses do not count as flashes, as on the device.
+        """
+        n_keys = len(paradigm.layout.keys)
+        code = paradigm.code(paradigm.layout, Random(0))
         shown = [list(filter(None, each)) for each in islice(code, _N_ORDERS + sequences)]
         orders = np.zeros((_N_ORDERS, n_keys, sequences * max(map(len, shown))), np.bool_)
         for start, order in enumerate(orders):
@@ -58,7 +65,7 @@ class Schedules(NamedTuple):
 
 
 def accuracy(
-    model: ScoreModel, schedules: Schedules, weights: Floats = _EVEN, bias: float = 0.0
+    model: ScoreModel, schedules: Schedules, weights: Floats = _EQUAL_WEIGHTS, bias: float = 0.0
 ) -> float:
     """The chance that every margin is positive, to within about 0.005.
 
@@ -70,9 +77,10 @@ def accuracy(
 
 
 def plain_accuracy(separation: float, sequences: int) -> float:
-    """Of a 6×6 matrix without history effects, which needs only d′."""
+    """The accuracy of a 6×6 matrix without history effects, given d′ as `separation`."""
     x, mass = np.polynomial.hermite_e.hermegauss(41)
     beats = special.ndtr(x + separation * math.sqrt(sequences))
+    # The target's row must beat five others, and so must its column.
     return float(beats**5 @ mass / mass.sum()) ** 2
 
 
@@ -83,17 +91,17 @@ def fit_weights(model: ScoreModel, schedules: Schedules) -> tuple[Floats, float]
     one that the code never reaches stays there too.
     """
     n_trials = len(schedules.lit) // _FITTED_PART
-    some = Schedules(schedules.lit[:n_trials], schedules.histories[:n_trials])
+    subset = Schedules(schedules.lit[:n_trials], schedules.histories[:n_trials])
 
     def spline(parameters: Floats) -> Floats:
         return np.array(np.interp(HISTORIES, _KNOTS, [*parameters[:2], 1.0]))
 
     def log_rivals(parameters: Floats) -> float:
-        margins = _margins(model, some, spline(parameters), parameters[2])[0]
+        margins = _margins(model, subset, spline(parameters), parameters[2])[0]
         return float(special.logsumexp(special.log_ndtr(-margins)))
 
     start = [1.0, 1.0, -(model.target_means[-1] + model.nontarget_mean) / 2]
-    bounds = [(0, _HEAVIEST), (0, _HEAVIEST), (None, None)]
+    bounds = [(0, _MAX_KNOT_WEIGHT), (0, _MAX_KNOT_WEIGHT), (None, None)]
     best = optimize.minimize(log_rivals, start, method="L-BFGS-B", bounds=bounds, tol=1e-4).x
     return spline(best), float(best[2])
 
@@ -116,8 +124,11 @@ def fit_evidence(paradigm: Paradigm, means: Floats, proportions: Floats) -> Line
 def _margins(
     model: ScoreModel, schedules: Schedules, weights: Floats, bias: float
 ) -> tuple[Floats, Floats]:
-    """The target's mean lead over each rival in standard deviations, `(n_trials, n_rivals)`; and
-    the unit vectors by which the flashes' noise moves it, `(n_trials, n_rivals, n_flashes)`."""
+    """The target's mean lead over each rival, and how the flashes' noise moves that lead.
+
+    The leads are in standard deviations, `(n_trials, n_rivals)`. The directions are unit vectors,
+    `(n_trials, n_rivals, n_flashes)`.
+    """
     lit, history = schedules
     factors = lit * weights[history]
     directions = factors[:, :1] - factors[:, 1:]

@@ -10,11 +10,13 @@ from speller_models.fitting.examples import Fit
 
 
 class Classifier(NamedTuple):
+    """How to fit one named classifier, and how to prepare its features."""
+
     function: str  # as module.name
     steps: tuple[str, ...] = ()  # its paper's preprocessing
-    stride: int = 2  # it sees every this-many points, or their mean
-    averaged: bool = False
-    seconds: float = 0.8
+    stride: int = 2  # it sees one point in this many
+    averaged: bool = False  # it sees the mean of each `stride` points instead
+    seconds: float = 0.8  # how much of the epoch it sees
     needs_scaling: bool = True  # each channel to unit variance
 
     @property
@@ -24,6 +26,7 @@ class Classifier(NamedTuple):
         return fit
 
     def sampling(self, times: Floats) -> Floats:
+        """The matrix, `(n_features, n_points)`, that picks or averages an epoch's time points."""
         rows = np.eye(len(times))[times < self.seconds + 0.01]
         if not self.averaged:
             return rows[:: self.stride]

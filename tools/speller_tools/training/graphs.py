@@ -10,11 +10,16 @@ from speller_models.filtering import COUNTS_PER_MICROVOLT
 from speller_models.linear import LATENCY_SHARES, LATENCY_SPREAD, LinearWeights
 from speller_models.onnx_graph import OnnxGraph
 
-_OPSET, _IR_VERSION = 17, 8  # old enough for any onnxruntime that the device may have
+# These versions are old enough for any onnxruntime that the device may have.
+_OPSET = 17
+_IR_VERSION = 8
 
 
 class Builder:
-    """Each call adds a node and returns its output's name. Arrays become constants."""
+    """Collects an ONNX graph's nodes.
+
+    Each call adds a node and returns its output's name. Arrays become constants.
+    """
 
     def __init__(self) -> None:
         self.nodes: list[Any] = []
@@ -40,7 +45,11 @@ Head = Callable[[Builder, str], str]  # from (n_epochs, n_outputs) to (n_epochs,
 
 
 def build_graph(weights: Floats, bias: Floats, head: Head | None) -> OnnxGraph:
-    """`weights` is `(n_outputs, n_points, n_channels)`, on counts. Doubles keep scores exact."""
+    """A graph that scores epochs in microvolts by a linear layer, and then by `head` if given.
+
+    `weights` is `(n_outputs, n_points, n_channels)`, and applies to the filter's integer counts.
+    Doubles keep the scores exact.
+    """
     from onnx import TensorProto, helper  # slow to import, and linear models never need it
 
     node = Builder()
@@ -49,15 +58,18 @@ def build_graph(weights: Floats, bias: Floats, head: Head | None) -> OnnxGraph:
     node.nodes.append(
         helper.make_node("Identity", [head(node, output) if head else output], ["score"])
     )
-    given = helper.make_tensor_value_info("epochs", TensorProto.DOUBLE, ["n", *weights.shape[1:]])
-    taken = helper.make_tensor_value_info("score", TensorProto.DOUBLE, ["n", 1])
-    graph = helper.make_graph(node.nodes, "speller", [given], [taken], node.constants)
+    inputs_info = helper.make_tensor_value_info(
+        "epochs", TensorProto.DOUBLE, ["n", *weights.shape[1:]]
+    )
+    output_info = helper.make_tensor_value_info("score", TensorProto.DOUBLE, ["n", 1])
+    graph = helper.make_graph(node.nodes, "speller", [inputs_info], [output_info], node.constants)
     opsets = [helper.make_opsetid("", _OPSET)]
     model = helper.make_model(graph, opset_imports=opsets, ir_version=_IR_VERSION)
     return OnnxGraph(model.SerializeToString())
 
 
 def graph_of(linear: LinearWeights) -> OnnxGraph:
+    """A graph that gives the same scores as these linear weights."""
     head = _soft_maximum if len(linear.bias) > 1 else None
     return build_graph(
         linear.weights.astype(np.float64) * linear.scale, np.array(linear.bias), head
@@ -65,6 +77,7 @@ def graph_of(linear: LinearWeights) -> OnnxGraph:
 
 
 def _soft_maximum(node: Builder, outputs: str) -> str:
+    """Combine the outputs at three latencies: their weighted mean, plus part of their spread."""
     shares = np.array(LATENCY_SHARES)[:, None]
     mean = node("MatMul", outputs, shares)
     deviations = node("Sub", outputs, mean)

@@ -15,8 +15,8 @@ from speller_models.fitting.guard import whitening
 from speller_tools.training.graphs import Builder, build_graph
 
 _WIDTHS = (0.25, 1.0)  # γ, times the number of features
-# On EEG, the least of these leaves every example at its bound and the greatest none, so others
-# would give the same ranking.
+# On EEG, the least C leaves every dual coefficient at its bound and the greatest leaves none, so
+# values beyond these would give the same ranking.
 _COSTS = (0.1, 1.0, 10.0, 100.0)
 _N_COMPONENTS = 4
 _N_HIDDEN = 16
@@ -24,7 +24,8 @@ _N_HIDDEN = 16
 
 def fit_gaussian_svm(examples: Examples) -> Iterator[Fitted]:
     """Bießmann 2006: balanced classes, and a search over the kernel's width and C."""
-    balanced, n_features = examples.balanced(), examples.flat.shape[1]
+    balanced = examples.balanced()
+    n_features = examples.flat.shape[1]
     identity = np.eye(n_features).reshape(n_features, *examples.epochs.shape[1:])
     distances = euclidean_distances(balanced.flat, squared=True)
     for width in _WIDTHS:
@@ -40,8 +41,9 @@ def fit_gaussian_svm(examples: Examples) -> Iterator[Fitted]:
 
 
 def fit_network(examples: Examples) -> Iterator[Fitted]:
-    """xDAWN spatial filters, and one hidden layer."""
-    epochs, labels = examples.epochs, examples.is_target
+    """xDAWN spatial filters, followed by a network with one hidden layer."""
+    epochs = examples.epochs
+    labels = examples.is_target
     white = whitening(np.atleast_2d(np.cov(epochs.reshape(-1, epochs.shape[2]).T)))
     response = (epochs[labels].mean(axis=0) - epochs[~labels].mean(axis=0)) @ white
     filters = white @ np.linalg.svd(response, full_matrices=False)[2][:_N_COMPONENTS].T
@@ -60,9 +62,10 @@ def fit_network(examples: Examples) -> Iterator[Fitted]:
 def _kernel_head(
     vectors: Floats, gamma: float, weights: Floats, offset: float, node: Builder, features: str
 ) -> str:
-    own = node("MatMul", node("Mul", features, features), np.ones((vectors.shape[1], 1)))
+    """Add the nodes for an SVM's decision function with a Gaussian kernel."""
+    squared_norms = node("MatMul", node("Mul", features, features), np.ones((vectors.shape[1], 1)))
     cross = node("Add", node("MatMul", features, -2 * vectors.T), (vectors**2).sum(axis=1))
-    kernel = node("Exp", node("Mul", node("Add", cross, own), -gamma))
+    kernel = node("Exp", node("Mul", node("Add", cross, squared_norms), -gamma))
     return node("Add", node("MatMul", kernel, weights), offset)
 
 

@@ -12,11 +12,14 @@ from sklearn.svm import LinearSVC, NuSVC
 from speller_models.arrays import Floats
 from speller_models.fitting.examples import Examples, Fitted
 
-_LETTERS_A_BLOCK = 5
-_ENTER, _LEAVE, _MOST_STEPWISE_FEATURES = 0.10, 0.15, 60
+_LETTERS_PER_BLOCK = 5
+_P_ENTER = 0.10
+_P_REMOVE = 0.15
+_MOST_STEPWISE_FEATURES = 60
 
 
 def fit_shrinkage_lda(examples: Examples) -> Iterator[Fitted]:
+    """LDA with Ledoit-Wolf shrinkage of the covariance."""
     lda = LinearDiscriminantAnalysis(solver="lsqr", shrinkage="auto")
     yield Fitted.linear("", examples, lda.fit(examples.flat, examples.is_target).coef_)
 
@@ -28,11 +31,13 @@ def fit_bayesian_lda(examples: Examples) -> Iterator[Fitted]:
 
 
 def fit_svm(examples: Examples) -> Iterator[Fitted]:
+    """A linear SVM for each C from 1e-6 to 1e3, for cross-validation to choose among."""
     for cost in 10.0 ** np.arange(-6, 4):
         yield Fitted.linear(f"C = {cost:g}", examples, svm_weights(examples, cost))
 
 
 def fit_nu_svm(examples: Examples) -> Iterator[Fitted]:
+    """Martens et al. 2009: a linear ν-SVM on balanced classes, for each of three ν."""
     balanced = examples.balanced()
     for nu in (0.4, 0.6, 0.8):
         svm = NuSVC(nu=nu, kernel="linear").fit(balanced.flat, balanced.is_target)
@@ -42,7 +47,7 @@ def fit_nu_svm(examples: Examples) -> Iterator[Fitted]:
 def fit_svm_ensemble(examples: Examples) -> Iterator[Fitted]:
     """Citi et al. 2010: the mean of linear SVMs, each fitted to a block of letters."""
     attended = np.unique(examples.trials[examples.is_target])
-    n_blocks = max(1, round(len(attended) / _LETTERS_A_BLOCK))
+    n_blocks = max(1, round(len(attended) / _LETTERS_PER_BLOCK))
     blocks = [
         examples.only(np.isin(examples.trials, t)) for t in np.array_split(attended, n_blocks)
     ]
@@ -54,27 +59,29 @@ def fit_svm_ensemble(examples: Examples) -> Iterator[Fitted]:
 def fit_stepwise_lda(examples: Examples) -> Iterator[Fitted]:
     """Krusienski et al. 2008: features enter and leave a regression by their F test."""
     table = np.column_stack([examples.flat, examples.is_target])
-    products, n_rows = np.cov(table.T), len(table)
+    products = np.cov(table.T)
+    n_rows = len(table)
     least_variance = 1e-6 * products.diagonal()[:-1]
-    inside = np.zeros(table.shape[1] - 1, np.bool_)
+    selected = np.zeros(table.shape[1] - 1, np.bool_)
     for _ in range(4 * _MOST_STEPWISE_FEATURES):
         # After sweeping, each feature's effect on the residual can be read off the matrix.
-        pivots, residual = products.diagonal()[:-1], products[-1, -1]
-        usable = inside | (pivots > least_variance)
+        pivots = products.diagonal()[:-1]
+        residual = products[-1, -1]
+        usable = selected | (pivots > least_variance)
         effects = usable * products[:-1, -1] ** 2 / np.maximum(np.abs(pivots), 1e-300)
-        freedom = n_rows - inside.sum() - 1 - ~inside
-        left = np.maximum(residual - effects * ~inside, 1e-300)
-        chances = stats.f.sf(effects * freedom / left, 1, freedom)
-        if inside.sum() > 1 and chances[inside].max() > _LEAVE:
-            feature = int(np.where(inside, chances, -1).argmax())
+        degrees = n_rows - selected.sum() - 1 - ~selected
+        unexplained = np.maximum(residual - effects * ~selected, 1e-300)
+        p_values = stats.f.sf(effects * degrees / unexplained, 1, degrees)
+        if selected.sum() > 1 and p_values[selected].max() > _P_REMOVE:
+            feature = int(np.where(selected, p_values, -1).argmax())
         else:
-            feature = int(np.where(inside, -1, effects).argmax())
-            full = inside.sum() >= min(_MOST_STEPWISE_FEATURES, n_rows // 2, len(inside))
-            if full or (inside.any() and chances[feature] > _ENTER):
+            feature = int(np.where(selected, -1, effects).argmax())
+            full = selected.sum() >= min(_MOST_STEPWISE_FEATURES, n_rows // 2, len(selected))
+            if full or (selected.any() and p_values[feature] > _P_ENTER):
                 break
-        products = _swept(products, feature, -1 if inside[feature] else 1)
-        inside[feature] ^= True
-    yield Fitted.linear("", examples, products[:-1, -1] * inside)
+        products = _swept(products, feature, -1 if selected[feature] else 1)
+        selected[feature] ^= True
+    yield Fitted.linear("", examples, products[:-1, -1] * selected)
 
 
 def _swept(matrix: Floats, pivot: int, direction: int) -> Floats:
@@ -87,6 +94,7 @@ def _swept(matrix: Floats, pivot: int, direction: int) -> Floats:
 
 
 def svm_weights(examples: Examples, cost: float) -> Floats:
+    """The weights, `(1, n_features)`, of a linear SVM with C = `cost` and weighted classes."""
     svm = LinearSVC(C=cost, class_weight="balanced", dual=False, tol=1e-3, max_iter=200)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # a huge C may not converge, and will not be chosen

@@ -19,10 +19,15 @@ STEPS = ("outliers", "car", "detrend", "whiten", "ica")  # in the order in which
 def fit_behind(
     fit: Fit, examples: Examples, steps: Collection[str], sampling: Floats
 ) -> Iterator[Fitted]:
-    """`sampling` is `(n_features, n_points)`: the points or intervals that the classifier sees."""
+    """Run `fit` on preprocessed epochs, and fold the preprocessing into the weights it finds.
+
+    `steps` are among `STEPS`. `sampling` is `(n_features, n_points)`: the points or intervals that
+    the classifier sees.
+    """
     if "outliers" in steps:
         examples = examples.only(~_outliers(examples))
-    epochs, (_, n_points, n_channels) = examples.epochs, examples.epochs.shape
+    epochs = examples.epochs
+    _, n_points, n_channels = epochs.shape
     spatial = np.eye(n_channels)
     if "car" in steps and n_channels > 1:
         spatial -= 1 / n_channels
@@ -46,7 +51,10 @@ def detrending(n_points: int) -> Floats:
 
 
 def _outliers(examples: Examples) -> Flags:
-    """Citi et al.: outside the quartiles' strip for over a tenth of their samples."""
+    """Citi et al. 2010: flag the epochs that have over a tenth of their values far out.
+
+    That is more than two interquartile ranges from the middle of their class's quartiles.
+    """
     outliers = np.zeros(len(examples.epochs), np.bool_)
     for chosen in (examples.is_target, ~examples.is_target):
         values = examples.flat[chosen]
