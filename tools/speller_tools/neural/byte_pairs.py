@@ -17,6 +17,8 @@ _STAND_INS = {byte: 0x100 + place for place, byte in enumerate(_UNPRINTABLE)}
 
 
 class BytePairs:
+    """A byte-pair encoder, read from a model's tokenizer.json, or vocab.json and merges.txt."""
+
     def __init__(self, folder: Path) -> None:
         merges: Sequence[str | list[str]]
         if (whole := folder / "tokenizer.json").exists():
@@ -30,11 +32,12 @@ class BytePairs:
         self._ranks = {tuple(pair): rank for rank, pair in enumerate(pairs)}
 
     def encode(self, text: str) -> list[int]:
-        """What it has no token for is left out."""
+        """The text's token numbers. Anything that has no token is left out."""
         parts = (part for piece in _PIECES.findall(text) for part in self._merged(piece))
         return [self.tokens[part] for part in parts if part in self.tokens]
 
     def _merged(self, piece: str) -> list[str]:
+        """Split a word into bytes, and merge the best-ranked pair until none can be merged."""
         parts = list(piece.encode().decode("latin-1").translate(_STAND_INS))
         while ranks := [self._ranks.get(pair, math.inf) for pair in pairwise(parts)]:
             if min(ranks) == math.inf:

@@ -26,15 +26,18 @@ _ASSUMED = {
 
 
 class Pretrained(NamedTuple):
+    """A GPT-2 model's weights, configuration and tokenizer."""
+
     weights: dict[str, NDArray[np.float32]]
     n_layers: int
     n_heads: int
-    epsilon: float
+    epsilon: float  # of the layer normalisation
     first_token: int  # with which a text begins
     tokenizer: BytePairs
 
 
 def read_pretrained(name: str) -> Pretrained:
+    """Load a model from a folder, or else download it by its name on Hugging Face."""
     folder = _folder(name, _SMALL_FILES)
     try:
         config = json.loads((folder / "config.json").read_text("utf-8-sig"))
@@ -60,7 +63,9 @@ def read_pretrained(name: str) -> Pretrained:
 
 
 def _check(name: str, config: dict[str, Any]) -> None:
-    if (kind := config.get("model_type")) != "gpt2":
+    """Refuse a configuration that the graph does not compute, or that is too large."""
+    kind = config.get("model_type")
+    if kind != "gpt2":
         raise InputError(f"{name} is a model of the kind {kind}, and not gpt2. {_EXAMPLE}")
     for setting, allowed in _ASSUMED.items():
         if config.get(setting, allowed[0]) not in allowed:
@@ -70,6 +75,7 @@ def _check(name: str, config: dict[str, Any]) -> None:
 
 
 def _folder(name: str, files: list[str]) -> Path:
+    """`name` if it is a folder, or else Hugging Face's cache after fetching these files."""
     if Path(name).is_dir():
         return Path(name)
     if Path(name).exists() or Path(name).is_absolute() or name.startswith("."):
