@@ -1,4 +1,4 @@
-"""Carrying a model to the device."""
+"""Writing a model to a USB stick for the device, and converting it to ONNX."""
 
 import re
 import shutil
@@ -16,16 +16,18 @@ _REMOVABLE = 2  # what Windows' GetDriveType says of a stick
 
 
 def as_onnx(model: Model) -> Model:
+    """The model with its linear weights, if it has any, replaced by an equivalent graph."""
     return replace(model, linear=None, graph=graph_of(model.linear)) if model.linear else model
 
 
 def file_name(model: Model) -> str:
-    """Safe on any file system."""
+    """A name from the model's person and date that is safe on any file system."""
     person = re.sub(r"\W+", "-", model.person).strip("-")[:40] or "model"
     return f"{person}-{re.sub(r'[^0-9]', '', model.created)[:14]}.speller"
 
 
 def write_verified(model: Model, path: Path) -> None:
+    """Save a usable model, and check that it reads back the same."""
     if not model.expected.usable:
         raise ModelError("This model found no usable response. Calibrate and train again first.")
     save_model(model, path)
@@ -34,6 +36,7 @@ def write_verified(model: Model, path: Path) -> None:
 
 
 def find_sticks() -> list[Path]:
+    """The removable drives, or elsewhere than on Windows the mounted volumes, that have room."""
     if sys.platform == "win32":
         import ctypes
 
@@ -46,7 +49,9 @@ def find_sticks() -> list[Path]:
 
 
 def only_stick() -> Path:
-    if len(sticks := find_sticks()) != 1:
+    """The one stick that is plugged in. Raises InputError if there are none or several."""
+    sticks = find_sticks()
+    if len(sticks) != 1:
         seen = f"There are several: {', '.join(map(str, sticks))}" if sticks else "None was found"
         raise InputError(f"The model needs a USB stick. {seen}. Give the stick's folder.")
     return sticks[0]

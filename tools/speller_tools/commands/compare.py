@@ -1,3 +1,5 @@
+"""`speller compare`: the paradigms' accuracy and bit rate, in simulation."""
+
 import argparse
 
 from speller_runtime.commands import Outcome, options
@@ -23,26 +25,31 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def main(arguments: argparse.Namespace) -> Outcome:
     catalogue = options.settings_from(arguments).catalogue(arguments.data)
     names = arguments.paradigms or dict.fromkeys([*PRESETS, catalogue.usual])
-    paradigms, results, rows = [catalogue.find(name) for name in names], [], []
+    paradigms = [catalogue.find(name) for name in names]
+    results = []
+    rows = []
     for paradigm in paradigms:
         figures = _measure(paradigm, arguments.trials, arguments.seed or 0, arguments.strength)
         results.append({"paradigm": paradigm.name, **figures})
-        rows.append((paradigm.name, *map(format, figures.values(), (".3f", ".0%", *[".1f"] * 3))))
+        cells = map(format, figures.values(), (".3f", ".0%", ".1f", ".1f", ".1f"))
+        rows.append((paradigm.name, *cells))
         show_progress("Simulating", len(rows) / len(paradigms))
     table = tabulate([_HEADINGS, *rows])
     return Outcome({"simulated": True, "paradigms": results}, f"{_CAVEAT}\n{table}")
 
 
 def _measure(paradigm: Paradigm, n_trials: int, seed: int, strength: float) -> dict[str, float]:
+    """Calibrate a simulated person, and have them copy `n_trials` keys."""
     model = simulated_model(paradigm, seed, strength)
     typist = SimulatedTypist(paradigm, model, SimulatedBrain(seed, strength), seed)
     n_right, n_selected, seconds = typist.copy(n_trials)
-    accuracy, each = n_right / max(1, n_selected), seconds / max(1, n_selected)
+    accuracy = n_right / max(1, n_selected)
+    seconds_each = seconds / max(1, n_selected)
     n_keys = len(paradigm.layout.keys)
     return {
         "auc": model.expected.auc,
         "accuracy": accuracy,
-        "seconds": each,
-        "bits_a_minute": bits_a_minute(n_keys, accuracy, each),
-        "practical_bits_a_minute": practical_bits_a_minute(n_keys, accuracy, each),
+        "seconds": seconds_each,
+        "bits_a_minute": bits_a_minute(n_keys, accuracy, seconds_each),
+        "practical_bits_a_minute": practical_bits_a_minute(n_keys, accuracy, seconds_each),
     }

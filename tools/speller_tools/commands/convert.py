@@ -1,3 +1,5 @@
+"""`speller convert`: write a recording as plain CSV, BDF, EDF+ or epochs."""
+
 import argparse
 from pathlib import Path
 
@@ -26,7 +28,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def main(arguments: argparse.Namespace) -> Outcome:
-    source, path = arguments.recording, arguments.to or arguments.output
+    source = arguments.recording
+    path = arguments.to or arguments.output
     if path is None or path.suffix.lower() not in _WRITERS:
         raise InputError(f"Name the file to write, ending in one of {', '.join(_WRITERS)}.")
     recording = options.read_with_hints(source, arguments)

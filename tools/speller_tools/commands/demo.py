@@ -1,3 +1,5 @@
+"""`speller demo`: watch a simulated person calibrate and spell."""
+
 import argparse
 from contextlib import closing, nullcontext
 from dataclasses import asdict
@@ -23,7 +25,8 @@ def main(arguments: argparse.Namespace) -> Outcome:
     headless = arguments.headless or not has_display()
     if headless and not arguments.headless:
         tell("There is no display, so the demo runs headless.")
-    settings, seed = options.settings_from(arguments), arguments.seed or 0
+    settings = options.settings_from(arguments)
+    seed = arguments.seed or 0
     typist = simulated_typist(
         settings, arguments.data, seed, arguments.strength, not headless, tell
     )

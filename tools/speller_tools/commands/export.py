@@ -1,3 +1,5 @@
+"""`speller export`: put a model on a USB stick, or turn it into ONNX."""
+
 import argparse
 from pathlib import Path
 
@@ -18,7 +20,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def main(arguments: argparse.Namespace) -> Outcome:
-    model, path = load_model(arguments.model), arguments.to or arguments.output or only_stick()
+    model = load_model(arguments.model)
+    path = arguments.to or arguments.output or only_stick()
     if path.is_dir():
         path /= file_name(model)
     if path.suffix.lower() not in (".speller", ".onnx"):

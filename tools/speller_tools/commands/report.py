@@ -1,3 +1,5 @@
+"""`speller report`: write the clinician's report on recordings."""
+
 import argparse
 from pathlib import Path
 
@@ -28,12 +30,13 @@ def main(arguments: argparse.Namespace) -> Outcome:
     if not paths or arguments.output.suffix.lower() not in (".html", ".htm"):
         raise InputError("Give the recordings to report on, and an output that ends in .html.")
     recordings = options.read_all(paths, arguments)
-    model = load_model(named) if (named := arguments.model or next(iter(models), None)) else None
-    found = report(
+    model_path = arguments.model or next(iter(models), None)
+    model = load_model(model_path) if model_path else None
+    result = report(
         recordings, model=model, person=arguments.person, trend=arguments.trend or trends
     )
-    found.save(arguments.output)
+    result.save(arguments.output)
     fields = ("verdict", "advice", "usable", "auc", "characters_a_minute", "near_duplicates")
-    facts = {"report": str(arguments.output), **{name: getattr(found, name) for name in fields}}
-    lines = [found.verdict, found.forecast] if found.usable else [found.verdict]
-    return Outcome(facts, "\n".join([*lines, *found.advice, f"Saved {arguments.output}."]))
+    facts = {"report": str(arguments.output), **{name: getattr(result, name) for name in fields}}
+    lines = [result.verdict, result.forecast] if result.usable else [result.verdict]
+    return Outcome(facts, "\n".join([*lines, *result.advice, f"Saved {arguments.output}."]))

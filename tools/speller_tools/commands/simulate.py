@@ -1,3 +1,5 @@
+"""`speller simulate`: time a simulated person typing a text."""
+
 import argparse
 from dataclasses import asdict
 from pathlib import Path
@@ -11,7 +13,9 @@ _USUAL_TEXT = "GOOD MORNING COULD YOU OPEN THE WINDOW AND TELL THE CHILDREN I MI
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add, number, usual = parser.add_argument, options.within(float), Habits()
+    add = parser.add_argument
+    number = options.within(float)
+    usual = Habits()
     add("--text", default=_USUAL_TEXT, metavar="T", help="what they type (default: a greeting)")
     about = "give each flash a real score, from these recordings"
     add("--like", type=Path, nargs="+", metavar="REC", help=about)
@@ -37,7 +41,8 @@ def main(arguments: argparse.Namespace) -> Outcome:
         like=arguments.like and options.read_all(arguments.like, arguments),
         **{name: getattr(arguments, name) for name in names},
     )
-    speed, resampled = result.characters_a_minute, bool(arguments.like)
+    speed = result.characters_a_minute
+    resampled = bool(arguments.like)
     kind = "Resampled from real scores, with no person in the loop" if resampled else "Simulated"
     text = (
         f"{kind}: typed {result.typed or 'nothing'} in {result.seconds:.0f} s and "

@@ -1,3 +1,5 @@
+"""`speller studio`: serve the page for training and exporting in a browser."""
+
 import argparse
 import json
 import signal

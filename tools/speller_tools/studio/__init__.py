@@ -1,1 +1,1 @@
-"""Training in a browser."""
+"""The studio: a local web page for training a model and exporting it."""

@@ -17,7 +17,8 @@ from speller_runtime.errors import EXPLAINED, InputError
 from speller_tools.studio.uploads import Listing
 from speller_tools.studio.workbench import Result, Workbench
 
-_HTML, _JSON = "text/html; charset=utf-8", "application/json"
+_HTML = "text/html; charset=utf-8"
+_JSON = "application/json"
 _STATIC = {"": ("studio.html", _HTML), "studio.js": ("studio.js", "text/javascript; charset=utf-8")}
 _HEADERS = {
     "Content-Security-Policy": (
@@ -33,17 +34,22 @@ _EARLIER = re.compile(r"earlier/([0-9]{1,6})/(model|report)")
 
 
 class Studio(ThreadingHTTPServer):
+    """The HTTP server, on loopback. `sticks` lists the folders that a model may be saved to."""
+
     allow_reuse_address = False  # on Windows that would let another program share the port
 
     def __init__(self, port: int, workbench: Workbench, sticks: Callable[[], list[Path]]) -> None:
         super().__init__(("127.0.0.1", port), _Handler)
-        self.workbench, self.sticks = workbench, sticks
+        self.workbench = workbench
+        self.sticks = sticks
         self.prefix = f"/{secrets.token_urlsafe(18)}/"
         self.hosts = [f"{name}:{self.server_port}" for name in ("127.0.0.1", "localhost")]
         self.url = f"http://{self.hosts[0]}{self.prefix}"
 
 
 class _Handler(BaseHTTPRequestHandler):
+    """Handles one request, after checking its secret, Host and Origin."""
+
     server: Studio
     timeout = 60
     _unread = 0  # bytes of the request's body
@@ -59,10 +65,12 @@ class _Handler(BaseHTTPRequestHandler):
                 pass
 
     def log_message(self, format: str, *args: object) -> None:
-        """Addresses hold the secret, and patients' names."""
+        """Log nothing, because addresses hold the secret and patients' names."""
 
     def _serve(self, handle: Callable[[str], None]) -> None:
-        prefix, hosts = self.server.prefix, self.server.hosts
+        """Call `handle` with the route if the request is allowed, and send errors as JSON."""
+        prefix = self.server.prefix
+        hosts = self.server.hosts
         own_origin = self.headers["Origin"] in (None, *(f"http://{host}" for host in hosts))
         knows_secret = secrets.compare_digest(self.path[: len(prefix)].encode(), prefix.encode())
         if not (knows_secret and own_origin and self.headers["Host"] in hosts):
@@ -95,7 +103,8 @@ class _Handler(BaseHTTPRequestHandler):
             self._send_json({"error": "There is no such page."}, HTTPStatus.NOT_FOUND)
 
     def _post(self, route: str) -> None:
-        workbench, reply = self.server.workbench, {}
+        workbench = self.server.workbench
+        reply = {}
         length = self.headers["Content-Length"] or "0"
         self._unread = int(length) if length.isdecimal() and len(length) < 20 else 0
         if route == "files":
@@ -108,7 +117,8 @@ class _Handler(BaseHTTPRequestHandler):
         elif route == "clear":
             workbench.clear()
         elif route == "export":
-            if (stick := Path(self._form().get("stick", ""))) not in self.server.sticks():
+            stick = Path(self._form().get("stick", ""))
+            if stick not in self.server.sticks():
                 raise InputError("That stick is no longer there. Put it in, and choose it again.")
             reply = {"file": str(workbench.export(stick))}
         else:
@@ -121,7 +131,7 @@ class _Handler(BaseHTTPRequestHandler):
         return piece
 
     def _listing(self) -> Listing:
-        """A drop starts with one line of JSON, [[name, size], ...]. The files' bytes follow."""
+        """Read an upload's first line, the JSON `[[name, size], ...]`. The files' bytes follow."""
         line = self.rfile.readline(min(self._unread, _LONGEST_LISTING))
         self._unread -= len(line)
         with suppress(ValueError, TypeError, RecursionError):

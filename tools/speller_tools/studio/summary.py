@@ -6,21 +6,23 @@ _MOST_NAMED = 16
 
 
 def summary_of(recording: Recording) -> str:
+    """One sentence on a recording's length, rate, channels and flashes."""
     seconds = len(recording.microvolts) / recording.rate
     lost = f", {_counted(recording.n_lost, 'sample')} lost" if recording.n_lost else ""
-    channels = f"{_counted(len(recording.channels), 'channel')} ({_first(recording.channels)})"
+    channels = f"{_counted(len(recording.channels), 'channel')} ({_abridged(recording.channels)})"
     return f"{seconds:,.0f} s at {recording.rate:g} Hz{lost}; {channels}; {_flashes(recording)}."
 
 
 def _flashes(recording: Recording) -> str:
-    flashes, trials = recording.flashes, recording.trials()
+    flashes = recording.flashes
+    trials = recording.trials()
     if recording.markers:
         return _counted(len(flashes), "marker")
     if not flashes:
         return "no flashes"
     targets = _counted(sum(bool(flash.is_target) for flash in flashes), "target")
     keys = tuple(trial.target for trial in trials if trial.target)
-    attended = f" ({_first(keys)})" if keys else ""
+    attended = f" ({_abridged(keys)})" if keys else ""
     return f"{len(flashes):,} flashes with {targets}, in {_counted(len(trials), 'trial')}{attended}"
 
 
@@ -28,5 +30,5 @@ def _counted(count: int, noun: str) -> str:
     return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
-def _first(names: tuple[str, ...]) -> str:
+def _abridged(names: tuple[str, ...]) -> str:
     return ", ".join(names[:_MOST_NAMED]) + (", …" if len(names) > _MOST_NAMED else "")

@@ -27,7 +27,7 @@ _WHICH_MARKERS = (
 )
 _MOST_MARKERS = 60
 _Roles = dict[str, list[str]]  # markers, under "targets" and "nontargets"
-_FIELDS = {
+_LABELS_BY_OPTION = {
     "--targets": "Target markers",
     "--nontargets": "Non-target markers",
     "--names": "Channel names",
@@ -39,6 +39,8 @@ _FIELDS = {
 
 
 class Result(NamedTuple):
+    """A trained model, the file that holds it, and its report as HTML."""
+
     model: Model
     file: Path
     report: str
@@ -49,17 +51,21 @@ class Result(NamedTuple):
 
 
 class Workbench:
+    """Holds the uploads and the results, and runs one training at a time on its own thread."""
+
     def __init__(self, folder: Path) -> None:
-        self._folder, self._uploads = folder, Uploads(folder / "recordings")
-        self._working = threading.Lock()
-        self._changing = threading.Lock()  # each request has a thread of its own
+        self._folder = folder
+        self._uploads = Uploads(folder / "recordings")
+        self._working = threading.Lock()  # held for as long as a training runs
+        self._changing = threading.Lock()  # guards the state: each request has a thread of its own
         self._earlier: list[Result] = []
         self._current: Result | None = None
         self._progress: dict[str, object] = {}
         self._markers: dict[str, int] = {}  # that the files do not explain, with their counts
-        self._found: list[dict[str, object]] = []  # what the files were last read as
+        self._summaries: list[dict[str, object]] = []  # what the files were last read as
 
     def status(self) -> dict[str, object]:
+        """The state that the page polls for, ready for JSON."""
         return {
             "files": self._uploads.names(),
             "working": self._working.locked(),
@@ -67,7 +73,7 @@ class Workbench:
                 {"name": each.name, "usable": each.model.expected.usable} for each in self._earlier
             ],
             "markers": [{"name": name, "count": n} for name, n in self._markers.items()],
-            "read": self._found,
+            "read": self._summaries,
             **self._progress,
         }
 
@@ -77,28 +83,31 @@ class Workbench:
             self._check_idle()
             if self._uploads.add(files):
                 self._markers = {}
-                self._set_result_aside()
+                self._archive_result()
 
     def clear(self) -> None:
         with self._changing:
             self._check_idle()
             self._uploads.clear()
             self._markers = {}
-            self._set_result_aside()
+            self._archive_result()
 
     def start_training(self, form: Mapping[str, str]) -> None:
+        """Check the page's form, and start training in the background."""
         with self._changing:
-            if not (paths := self._uploads.recordings()):
+            paths = self._uploads.recordings()
+            if not paths:
                 raise InputError("There are no recordings yet. Drop some in first.")
-            hints, roles = _hints_in(form), _roles_in(form, list(self._markers))
+            hints = _hints_in(form)
+            roles = _roles_in(form, list(self._markers))
             if not self._working.acquire(blocking=False):
                 raise InputError(_BUSY)
-            self._set_result_aside()
+            self._archive_result()
         job = (paths, hints, roles, form.get("person", "").strip())
         threading.Thread(target=self._train, args=job, daemon=True).start()
 
     def result(self, earlier: int | None = None) -> Result:
-        """That of the files as they are now, or else the earlier one with this index."""
+        """The result for the current files, or else the earlier result with this index."""
         if earlier is None and (current := self._current):
             return current
         if earlier is not None and earlier < len(self._earlier):
@@ -116,35 +125,37 @@ class Workbench:
         if self._working.locked():
             raise InputError(_BUSY)
 
-    def _set_result_aside(self) -> None:
-        self._progress, self._found = {}, []
+    def _archive_result(self) -> None:
+        self._progress = {}
+        self._summaries = []
         if self._current:
             self._earlier.append(self._current)
             self._current = None
 
     def _read(self, paths: list[Path], hints: dict[str, Any], roles: _Roles) -> list[Recording]:
-        """Raises InputError with the question, if some markers have to be chosen from a list."""
-        recordings, files = [], without_companions(paths)
+        """Read the recordings. If the user must choose the targets' markers, raise InputError."""
+        recordings = []
+        files = without_companions(paths)
         for done, path in enumerate(files):
             self._progress = {"stage": f"Reading {path.name}", "share": 0.3 * done / len(files)}
             recording = read_recording(path, **hints)
             own = {
                 role: [n for n in names if n in recording.markers] for role, names in roles.items()
             }
-            told: dict[str, Any] = hints | own
-            recordings.append(read_recording(path, **told) if own["targets"] else recording)
-            self._found = [*self._found, self._shown(recordings[-1])]
+            with_markers: dict[str, Any] = hints | own
+            recordings.append(read_recording(path, **with_markers) if own["targets"] else recording)
+            self._summaries = [*self._summaries, self._summary_entry(recordings[-1])]
         if unexplained := [each.markers for each in recordings if each.markers]:
             counts = sum(map(Counter, unexplained), Counter[str]())
             self._markers = self._markers or dict(sorted(counts.most_common(_MOST_MARKERS)))
             raise InputError(_WHICH_MARKERS)
         return recordings
 
-    def _shown(self, recording: Recording) -> dict[str, object]:
+    def _summary_entry(self, recording: Recording) -> dict[str, object]:
         notices = [each for each in recording.notices if each != recording.marker_advice]
         return {
-            "summary": self._as_the_user_knows_it(recording.name) + f": {summary_of(recording)}",
-            "notices": list(map(self._as_the_user_knows_it, notices)),
+            "summary": self._in_page_terms(recording.name) + f": {summary_of(recording)}",
+            "notices": list(map(self._in_page_terms, notices)),
         }
 
     def _train(self, paths: list[Path], hints: dict[str, Any], roles: _Roles, person: str) -> None:
@@ -155,27 +166,33 @@ class Workbench:
             self._progress = {"stage": "Training and cross-validating", "share": 0.35}
             training = train(recordings, person=person)
             self._progress = {"stage": "Writing the report", "share": 0.65}
-            found = training.report(trend=trends)
-            report = self._as_the_user_knows_it(found.html)
-            save_model(training.model, file := self._folder / f"{len(self._earlier)}.speller")
-            self._current = Result(model := load_model(file), file, report)
-            self._progress = {"verdict": found.verdict, "usable": model.expected.usable}
+            outcome = training.report(trend=trends)
+            report = self._in_page_terms(outcome.html)
+            file = self._folder / f"{len(self._earlier)}.speller"
+            save_model(training.model, file)
+            model = load_model(file)
+            self._current = Result(model, file, report)
+            self._progress = {"verdict": outcome.verdict, "usable": model.expected.usable}
         except EXPLAINED as error:
-            self._progress = {"error": self._as_the_user_knows_it(str(error))}
+            self._progress = {"error": self._in_page_terms(str(error))}
         except Exception as error:  # the page must not wait for ever
             logging.exception("Training failed")
             self._progress = {"error": f"Training failed unexpectedly: {error!r}. Try other files."}
         finally:
             self._working.release()
 
-    def _as_the_user_knows_it(self, text: str) -> str:
-        for flag, label in _FIELDS.items():
+    def _in_page_terms(self, text: str) -> str:
+        """Replace a message's command-line options and paths by the page's labels and names."""
+        for flag, label in _LABELS_BY_OPTION.items():
             text = text.replace(flag, f"“{label}”")
         return self._uploads.without_folders(text)
 
 
 def write_beside_others(model: Model, stick: Path) -> Path:
-    """Numbers the file if another has its name. A model that is there already is left as it is."""
+    """Write a model to a stick without replacing any file, and return its path.
+
+    The name is numbered if another file has it. A model that is there already is left as it is.
+    """
     taken = {folded(path.name): path for path in stick.iterdir()}
     path = plain = stick / file_name(model)
     numbers = count(2)
@@ -194,6 +211,7 @@ def write_beside_others(model: Model, stick: Path) -> Path:
 
 
 def _roles_in(form: Mapping[str, str], markers: list[str]) -> _Roles:
+    """The markers that the form chooses as targets and as non-targets."""
     chosen = {name: form.get(f"marker-{place}") for place, name in enumerate(markers)}
     roles = {role: [n for n in markers if chosen[n] == role] for role in ("targets", "nontargets")}
     if roles["targets"] and not roles["nontargets"]:
@@ -202,6 +220,7 @@ def _roles_in(form: Mapping[str, str], markers: list[str]) -> _Roles:
 
 
 def _hints_in(form: Mapping[str, str]) -> dict[str, Any]:
+    """The form's fields, as keyword arguments for `read_recording`."""
     lists = {key: form.get(key, "") for key in ("targets", "nontargets", "names", "channels")}
     numbers = {
         key: _number_in(form, key, like) for key, like in (("rate", "256"), ("scale", "0.1"))
