@@ -1,4 +1,4 @@
-"""Checking a model on the patient, and trying whether the paradigm's twin is faster for them."""
+"""Checking a model's accuracy on the patient, and comparing two paradigms for speed."""
 
 from collections.abc import Sequence
 
@@ -26,16 +26,24 @@ from speller_runtime.spelling.trial import Trial
 _CHECK_TEXT = Text("WATER")
 # Translators: the patient copies these. Give 11 characters, spaces included, in capitals.
 _COMPARING_TEXT = Text("SUNNY BEACH")
-_CLEARLY_FASTER = 1.1
+_CLEARLY_FASTER = 1.1  # the ratio of speeds above which a change of paradigm is offered
 _REMEDY = Text("Check the cap, or calibrate again.")
 
 
 class AccuracyCheck:
+    """The menu's accuracy check, in which the patient copy-spells a short text.
+
+    If the paradigm has a twin (the same but for fixed or adaptive flash groups), it can also
+    compare the two, and offers to change to the other if that is clearly faster.
+    """
+
     def __init__(self, state: DeviceState, dialogs: Dialogs) -> None:
-        self._state, self._dialogs = state, dialogs
+        self._state = state
+        self._dialogs = dialogs
 
     def flow(self) -> Flow[None]:
-        state, model = self._state, self._state.patient.model
+        state = self._state
+        model = self._state.patient.model
         if model is None:
             raise ModelError(Text("There is no model to check yet. Calibrate first."))
         buttons = [Text("Not now"), Text("Start")]
@@ -52,7 +60,7 @@ class AccuracyCheck:
             )
 
     def _check(self, model: Model) -> Flow[None]:
-        trials = yield from self._copy(model, self._cues(self._state.paradigm, _CHECK_TEXT))
+        trials = yield from self._copy_spell(model, self._cues(self._state.paradigm, _CHECK_TEXT))
         n_right = sum(trial.is_right for trial in trials)
         good = n_right >= len(trials) - 1
         advice = Text("The speller is working well.") if good else _REMEDY
@@ -60,7 +68,8 @@ class AccuracyCheck:
         yield from self._dialogs.tell(title, advice)
 
     def _compare(self, model: Model, present: Paradigm, other: Paradigm) -> Flow[None]:
-        dialogs, both = self._dialogs, (present, other)
+        dialogs = self._dialogs
+        both = (present, other)
         n_keys = len(self._state.language.of(_COMPARING_TEXT))
         task = Text("The patient copies {n} keys with each way of flashing.", n=n_keys)
         detail = joined(task, warning(self._minutes(2 * n_keys)), between="\n")
@@ -68,8 +77,9 @@ class AccuracyCheck:
         if not (yield from dialogs.confirm(title, detail, Text("Start"))):
             return
         cues = alternate([self._cues(each, _COMPARING_TEXT) for each in both])
-        trials = yield from self._copy(model, cues)
-        ours, theirs = (tally([t for t in trials if t.paradigm == p.name], p) for p in both)
+        trials = yield from self._copy_spell(model, cues)
+        ours = tally([trial for trial in trials if trial.paradigm == present.name], present)
+        theirs = tally([trial for trial in trials if trial.paradigm == other.name], other)
         figures = joined(_in_words(present, ours), _in_words(other, theirs), between="\n")
         faster = theirs.net_a_minute > _CLEARLY_FASTER * ours.net_a_minute
         if 2 * max(ours.n_right, theirs.n_right) < n_keys:
@@ -94,8 +104,9 @@ class AccuracyCheck:
     def _minutes(self, n_cues: int) -> int:
         return minutes_for(self._state, n_cues, self._state.settings.spelling.rule().sequences or 1)
 
-    def _copy(self, model: Model, cues: Sequence[Cue]) -> Flow[list[Trial]]:
-        state, rule = self._state, self._state.settings.spelling.rule()
+    def _copy_spell(self, model: Model, cues: Sequence[Cue]) -> Flow[list[Trial]]:
+        state = self._state
+        rule = self._state.settings.spelling.rule()
         with state.reminders.silenced(60 * self._minutes(len(cues))):
             yield from stoppable(state, ElectrodeCheck(state, model).until_fit())
             info = state.senses.signal.info

@@ -15,13 +15,16 @@ from speller_runtime.recordings.trend import WORTH_CALIBRATING, verdict, with_se
 from speller_runtime.text.languages import day_and_month
 
 _MOST_STATES = 3  # so that another headset, or the earlier model, takes up where it left off
-_SAVING_SECONDS = 300.0  # no oftener while they spell, to spare the card
+_SAVING_SECONDS = 300.0  # the least time between saves, to spare the SD card
 _SHOWN_DAYS = 4
-# As spelling starts, when a caregiver is there. Any longer would hide the patient's own prompts.
+# Advice to recalibrate is shown as spelling starts, when a caregiver is there. Showing it any
+# longer would hide the patient's own prompts.
 _ADVISING_SECONDS = 60.0
 
 
 class _Session(NamedTuple):
+    """The decoder in use, with what is needed to save its state and count its selections."""
+
     decoder: Decoder
     model: str  # its fingerprint
     key: str  # under which the decoder's state is saved

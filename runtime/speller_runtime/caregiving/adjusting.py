@@ -1,4 +1,4 @@
-"""The settings that go by steps, for the caregiver's menu and the patient's own page alike."""
+"""The settings that change in steps, from the caregiver's menu or the patient's own page."""
 
 from collections.abc import Mapping
 from typing import Any, NamedTuple
@@ -8,6 +8,8 @@ from speller_runtime.settings.sections import Settings
 
 
 class Dial(NamedTuple):
+    """One setting and the values that it steps through."""
+
     section: str
     name: str
     title: Text
@@ -22,10 +24,15 @@ class Dial(NamedTuple):
         return self.steps.get(value, f"{value}%")
 
     def stepped(self, settings: Settings, way: str = "") -> str | int:
-        """By + or -, which stop at the end; or else on to the next, and round again."""
-        values, value = list(self.steps), self.value(settings)
+        """The value after one step.
+
+        A `way` of "+" or "-" stops at the last value. An empty one moves up, and wraps around.
+        """
+        values = list(self.steps)
+        value = self.value(settings)
         if value in values:
-            lower, higher = values[: values.index(value)], values[values.index(value) + 1 :]
+            lower = values[: values.index(value)]
+            higher = values[values.index(value) + 1 :]
         else:  # a number from the settings file
             lower = [each for each in values if int(each) < int(value)]
             higher = values[len(lower) :]

@@ -1,4 +1,4 @@
-"""Recording a calibration at the bedside. It can be paused, and gone on with another day."""
+"""Recording a calibration at the bedside. It can be paused, and resumed on another day."""
 
 from datetime import date
 from pathlib import Path
@@ -16,36 +16,49 @@ from speller_runtime.spelling.calibrating import NO_RESPONSE, Calibrating
 from speller_runtime.spelling.copy_spelling import calibration_cues
 from speller_runtime.spelling.scene import Flow, only_while
 
-_KEPT_DAYS = 7
+_RESUMABLE_DAYS = 7
 _SIGNAL_GRACE_SECONDS = 5.0
 
 
 class Calibration:
+    """The caregiver's side of a calibration: electrode check, recording, pauses and resuming.
+
+    `minutes` is the longest that it should take. `Calibrating` presents the trials.
+    """
+
     def __init__(self, state: DeviceState, dialogs: Dialogs) -> None:
-        self._state, self._dialogs, self._sessions = state, dialogs, state.edges.sessions
+        self._state = state
+        self._dialogs = dialogs
+        self._sessions = state.edges.sessions
         plan = state.settings.calibration
-        self.minutes = minutes_for(
-            state, len(plan.text_in(state.language)), plan.sequences
-        )  # at most
-        self._made_do_without: frozenset[str] = frozenset()
+        self.minutes = minutes_for(state, len(plan.text_in(state.language)), plan.sequences)
+        self._accepted_dead_channels: frozenset[str] = frozenset()
 
     @property
     def unfinished(self) -> Unfinished | None:
-        """The one that was left, if it is recent, and of this paradigm and headset."""
-        state, info = self._state, self._state.senses.signal.info
+        """The interrupted calibration, if it is recent, and of this paradigm and headset."""
+        state = self._state
+        info = self._state.senses.signal.info
         left = state.patient.unfinished
         if left is None or left.paradigm != state.paradigm.name:
             return None
         age = date.fromisoformat(state.edges.today()) - date.fromisoformat(left.date)
-        if abs(age.days) > _KEPT_DAYS:
+        if abs(age.days) > _RESUMABLE_DAYS:
             return None
         return left if info is None or info.name == left.source else None
 
     def record(self, left: Unfinished | None) -> Flow[list[Path]]:
-        """Returns the recordings to train on. Raises Dismissed if it is left for later."""
-        state, dialogs, plan = self._state, self._dialogs, self._state.settings.calibration
-        yield from stoppable(state, (check := ElectrodeCheck(state, None)).until_fit())
-        info, self._made_do_without = state.senses.signal.info, check.dead()
+        """Record a calibration, or the rest of `left`, and return the recordings to train on.
+
+        Raises Dismissed if the caregiver leaves it for later.
+        """
+        state = self._state
+        dialogs = self._dialogs
+        plan = self._state.settings.calibration
+        check = ElectrodeCheck(state, None)
+        yield from stoppable(state, check.until_fit())
+        info = state.senses.signal.info
+        self._accepted_dead_channels = check.dead()
         assert info
         job = state.edges.trainer.reopen(left.recordings if left else (), info)
         earlier = yield from dialogs.wait(Text("One moment"), job, "", TRAINING_SECONDS)
@@ -55,9 +68,8 @@ class Calibration:
         )
         if not (yield from stoppable(state, run.needs_more())):
             return earlier.recordings
-        if not (
-            yield from dialogs.wait(Text("One moment"), self._sessions.room_to_calibrate(info))
-        ):
+        has_room = self._sessions.room_to_calibrate(info)
+        if not (yield from dialogs.wait(Text("One moment"), has_room)):
             raise InputError(
                 Text("There is no room to record. Copy the recordings to a stick first.")
             )
@@ -73,7 +85,8 @@ class Calibration:
         return recordings if run.trials else earlier.recordings
 
     def _begin(self, info: StreamInfo, earlier: Earlier) -> list[Path]:
-        state, sessions = self._state, self._sessions
+        state = self._state
+        sessions = self._sessions
         rule = state.settings.calibration.rule()
         sessions.begin("calibration", state.patient, info, rule, state.paradigm)
         assert sessions.last_recording
@@ -85,7 +98,8 @@ class Calibration:
         return recordings
 
     def _present(self, run: Calibrating) -> Flow[None]:
-        state, gives_up = self._state, True
+        state = self._state
+        gives_up = True
         while True:
             try:
                 yield from stoppable(state, self._while_signal_works(run, gives_up))
@@ -96,7 +110,8 @@ class Calibration:
                 continue
             if run.share == 1:
                 return
-            # After a rest or with the cap put right, these letters would only spoil the model.
+            # No response was found. Do not offer to resume later: after a rest, or with the cap put
+            # right, these trials would only spoil the model.
             so_far = state.patient.unfinished
             state.leave_unfinished(None)
             yield from self._ask_to_go_on(Text("No response yet"), NO_RESPONSE, Text("Keep trying"))
@@ -111,14 +126,17 @@ class Calibration:
         self._state.reminders.silence(60 * self.minutes)
 
     def _while_signal_works(self, run: Calibrating, gives_up: bool) -> Flow[None]:
-        state, senses = self._state, self._state.senses
-        check, heard = ElectrodeCheck(state, None), senses.now
+        """Present trials, and pause whenever the signal is lost or another electrode dies."""
+        state = self._state
+        senses = self._state.senses
+        check = ElectrodeCheck(state, None)
+        last_signal_at = senses.now
 
         def works() -> bool:
-            nonlocal heard
-            heard = senses.now if senses.streaming else heard
-            lost = senses.now - heard > _SIGNAL_GRACE_SECONDS
-            return not lost and check.dead() <= self._made_do_without
+            nonlocal last_signal_at
+            last_signal_at = senses.now if senses.streaming else last_signal_at
+            lost = senses.now - last_signal_at > _SIGNAL_GRACE_SECONDS
+            return not lost and check.dead() <= self._accepted_dead_channels
 
         while True:
             yield from introduce(state, Text("Calibration"))
@@ -128,4 +146,4 @@ class Calibration:
             advice = check.advice if senses.streaming else senses.signal.trouble
             state.edges.alarm.remind(joined(Text("The calibration has paused."), advice))
             yield from check.until_fit()
-            self._made_do_without = check.dead()
+            self._accepted_dead_channels = check.dead()

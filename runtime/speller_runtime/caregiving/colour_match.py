@@ -14,6 +14,10 @@ _BUTTONS = (Text("Stop"), Text("Darker"), Text("Brighter"), Text("The same"))
 
 
 def match_colours(state: DeviceState, dialogs: Dialogs) -> Flow[None]:
+    """Measure the screen's gamma and the green level by eye, and save both in the settings.
+
+    Each primary's gamma comes from matching a solid patch to stripes of known mean luminance.
+    """
     gamma = []
     for primary in range(3):
         matches = []
@@ -43,7 +47,9 @@ def _stripes(primary: int, n_lit: int, level: int) -> Swatch:
 def _match(
     dialogs: Dialogs, values: list[int], start: int, swatch: Callable[[int], Swatch]
 ) -> Flow[int]:
-    place, chosen = values.index(start), 3
+    """Let the viewer step through `values` until the halves look alike, and return that value."""
+    place = values.index(start)
+    chosen = 3
     title = Text("Make the right half as bright as the left, seen from the bed")
     while chosen := (yield from dialogs.ask(title, _BUTTONS, swatch(values[place]), chosen)):
         if _BUTTONS[chosen] == Text("The same"):

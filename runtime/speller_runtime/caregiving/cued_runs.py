@@ -1,4 +1,4 @@
-"""What calibrating and checking share: the patient copies keys, and cannot call meanwhile."""
+"""Helpers for calibration and the accuracy check, during which the patient cannot call."""
 
 import math
 from typing import TypeVar, cast
@@ -11,10 +11,11 @@ from speller_runtime.spelling.scene import Flow, Notice, only_while
 
 _Result = TypeVar("_Result")
 _INTRODUCTION_SECONDS = 6.0
-_SPARE_SECONDS = 120.0  # for the electrodes before, and the learning after
+_SPARE_SECONDS = 120.0  # for the electrode check before, and the training after
 
 
 def minutes_for(state: DeviceState, n_cues: int, n_sequences: int) -> int:
+    """The longest that a run of this many cues should take, in whole minutes."""
     seconds = n_cues * seconds_a_cue(state.paradigm, n_sequences)
     return math.ceil((seconds + _SPARE_SECONDS) / 60)
 
@@ -27,15 +28,16 @@ def warning(minutes: int) -> str:
 
 
 def introduce(state: DeviceState, title: str) -> Flow[None]:
+    """Show and speak the instructions for copy-spelling."""
     detail = Text("Attend to the key shown in yellow, and silently count each time that it shows.")
     state.edges.voice.say(detail)  # they may not be able to read it from where they look
     yield from state.presenter.hold(Notice(title, detail), _INTRODUCTION_SECONDS)
 
 
 def stoppable(state: DeviceState, flow: Flow[_Result]) -> Flow[_Result]:
-    """Any touch or key ends it, but for the digits of a count."""
+    """Run `flow`, and raise Dismissed at any touch or key but the digits of a flash count."""
     senses = state.senses
-    senses.presses = ()  # the one that started it
+    senses.presses = ()  # discard the press that started the flow
 
     def undisturbed() -> bool:
         return all(isinstance(press, str) for press in senses.presses)

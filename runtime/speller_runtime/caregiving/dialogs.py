@@ -12,7 +12,7 @@ from speller_runtime.spelling.senses import Control
 
 _Result = TypeVar("_Result")
 _SCAN_SECONDS = 1.5
-_AIMING_SECONDS = 0.8
+_AIMING_SECONDS = 0.8  # a tap sooner than this cannot have been aimed at a new screen
 PATIENCE_SECONDS = 60.0  # the patient cannot close a screen that was left open
 NIGHT_SECONDS = 36_000.0
 BACK = Text("Back")
@@ -22,7 +22,7 @@ _SILENCES = {
     Text("1 hour"): 3600.0,
     Text("The night:\n10 hours"): NIGHT_SECONDS,
 }
-_UNTOLD = Text("For that long, nobody is told if the patient cannot call for help.")
+_SILENCE_WARNING = Text("For that long, nobody is told if the patient cannot call for help.")
 _TOO_LONG = Text(
     "It is taking too long. Try again, and if it stays so, switch the speller off and on."
 )
@@ -33,8 +33,15 @@ class Dismissed(Exception):
 
 
 class Dialogs:
+    """The caregiver's questions, messages and waiting screens, each as a flow.
+
+    Once a patient relies on the device, a question left unanswered for `PATIENCE_SECONDS` raises
+    Dismissed.
+    """
+
     def __init__(self, state: DeviceState) -> None:
-        self._state, self._senses = state, state.senses
+        self._state = state
+        self._senses = state.senses
         self.scanning = False  # the highlight moves by itself, for a single switch
 
     def ask(
@@ -45,16 +52,18 @@ class Dialogs:
         start: int = 0,
         guarded: bool = False,
     ) -> Flow[int]:
+        """Show a question with these buttons, `start` highlighted, and return the chosen index."""
         return self.choose(Menu(title, detail, tuple(buttons), start), guarded)
 
     def choose(self, menu: Menu, guarded: bool = False) -> Flow[int]:
-        """Return the chosen button. The first must be the harmless one.
+        """Return the chosen button's index. Back chooses the first, so that must be harmless.
 
         If `guarded`, taps in quick succession choose nothing: they were meant for the last screen.
         """
-        senses, buttons = self._senses, menu.buttons
+        senses = self._senses
+        buttons = menu.buttons
         menu = menu._replace(line=self._state.line)
-        moved = touched = senses.now
+        moved = touched = senses.now  # when the highlight last moved, and the last press came
         while True:
             hint = Text("Press the switch when its button is lit.") if self.scanning else ""
             yield menu if menu.status == hint else menu._replace(status=hint)
@@ -70,7 +79,8 @@ class Dialogs:
                 if guarded and isinstance(press, int) and senses.now - touched < _AIMING_SECONDS:
                     touched = senses.now
                     continue
-                was_scanning, self.scanning = self.scanning, press is Control.SWITCH
+                was_scanning = self.scanning
+                self.scanning = press is Control.SWITCH
                 moved = touched = senses.now
                 if isinstance(press, int) or press is Control.BACK:
                     return press if isinstance(press, int) and press < len(buttons) else 0
@@ -78,14 +88,15 @@ class Dialogs:
                     return place % len(buttons)
                 place += steps.get(press, 0) if isinstance(press, Control) else 0
             if self.scanning and senses.now - moved > _SCAN_SECONDS:
-                place, moved = place + 1, senses.now
+                place = place + 1
+                moved = senses.now
             if place != menu.highlighted:
                 menu = menu._replace(highlighted=place % len(buttons))
             if self._state.in_use and senses.now - touched > PATIENCE_SECONDS:
                 raise Dismissed
 
     def pick(self, title: str, choices: Sequence[str]) -> Flow[int | None]:
-        """One of any number of choices, or None for Back."""
+        """Return the index of one of any number of choices, shown in pages, or None for Back."""
         room = len(choices) if len(choices) < _MOST_BUTTONS else _MOST_BUTTONS - 2
         first = 0
         while True:
@@ -100,27 +111,41 @@ class Dialogs:
         return (yield from self.ask(title, [no, yes], detail)) == 1
 
     def step(self, title: str, detail: Detail, *onward: str, invites: bool = True) -> Flow[int]:
-        """One of several screens in a row. Returns 0 for Back. If it `invites`, the last is lit."""
+        """Show one screen of a series. Return 0 for Back, or the `onward` button's number from 1.
+
+        With `invites` the last button starts highlighted, and without it Back does.
+        """
         return self.ask(title, [BACK, *onward], detail, len(onward) if invites else 0, guarded=True)
 
     def tell(self, title: str, detail: str) -> Flow[None]:
         yield from self.ask(title, [Text("OK")], detail)
 
     def choose_silence(
-        self, no: str = BACK, title: str = Text("Silence the reminders?"), detail: str = _UNTOLD
+        self,
+        no: str = BACK,
+        title: str = Text("Silence the reminders?"),
+        detail: str = _SILENCE_WARNING,
     ) -> Flow[float]:
-        """For how many seconds the room is not to be reminded; 0 for `no`."""
+        """Ask how long to silence the reminders. Return the seconds, or 0 for `no`.
+
+        Choosing the night also turns the night screen on.
+        """
         chosen = yield from self.ask(title, [no, *_SILENCES], detail, guarded=True)
-        if (seconds := [0.0, *_SILENCES.values()][chosen]) == NIGHT_SECONDS:
+        seconds = [0.0, *_SILENCES.values()][chosen]
+        if seconds == NIGHT_SECONDS:
             self._state.night_until = self._senses.now + seconds
         return seconds
 
     def wait(
         self, title: str, job: Future[_Result], detail: str = "", seconds: float = 30.0
     ) -> Flow[_Result]:
-        """For `seconds` at most. A press ends it sooner if the room is being reminded, since the
-        reminders cannot be silenced from here."""
-        senses, scene = self._senses, Notice(title, detail, self._state.line)
+        """Show a notice until `job` is done, and return its result.
+
+        Raises InputError after `seconds`. While reminders are sounding, a press raises Dismissed,
+        since they cannot be silenced from this screen.
+        """
+        senses = self._senses
+        scene = Notice(title, detail, self._state.line)
         start = senses.now
         try:
             while not job.done():
@@ -130,5 +155,5 @@ class Dialogs:
                 if senses.presses and self._state.reminders.reminding:
                     raise Dismissed
         finally:
-            job.cancel()  # if it has not begun, it must not happen later unasked
+            job.cancel()  # a job that has not begun must not run later, when nobody expects it
         return job.result()

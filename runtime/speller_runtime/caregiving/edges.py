@@ -1,4 +1,4 @@
-"""What the flows ask of sound, recording, training and sticks. `stores` has the data folder.
+"""The flows' interfaces to sound, recording, training and USB sticks. See also `stores`.
 
 No call blocks: slow work returns a future.
 """
@@ -25,7 +25,7 @@ from speller_runtime.settings.sections import Settings
 from speller_runtime.spelling.next_words import Forecaster
 from speller_runtime.text.languages import ENGLISH, Language
 
-COPYING_SECONDS = 1800.0  # the longest that these may take
+COPYING_SECONDS = 1800.0  # the timeout for copying to a stick
 TRAINING_SECONDS = 600.0
 RELAY_BROKEN = Text("The nurse-call line is not working. Stay within earshot.")
 _Result = TypeVar("_Result")
@@ -46,7 +46,7 @@ class Manner(NamedTuple):
     volume: int = 80
     simple: str = ENGLISH.code  # espeak-ng's voice
     natural: VoiceFile | None = None
-    fixed: Sequence[str] = ()  # sentences to have ready
+    fixed: Sequence[str] = ()  # sentences to synthesise in advance
 
 
 class Voice(Protocol):

@@ -1,4 +1,4 @@
-"""The electrode check, and when the signal is fit to spell on."""
+"""The electrode check, which decides when the signal is good enough to spell with."""
 
 import math
 
@@ -10,21 +10,23 @@ from speller_runtime.caregiving.state import DeviceState
 from speller_runtime.spelling.scene import Electrodes, Flow, Notice
 from speller_runtime.spelling.senses import Signal
 
-_GOOD_SECONDS = 3.0
-_MAKE_DO_SECONDS = 30.0  # if nobody mends a poor electrode, the patient still gets to speak
+_GOOD_SECONDS = 3.0  # how long the signal must stay good before the check ends
+_ACCEPT_POOR_SECONDS = 30.0  # if nobody mends an electrode, the patient still gets to speak
 
 
 class ElectrodeCheck:
     """Judges the channels that the model needs, or all of them if there is no model."""
 
     def __init__(self, state: DeviceState, model: Model | None) -> None:
-        self._state, self._model = state, model
+        self._state = state
+        self._model = model
         self._columns: list[int] = []
         self._judged: tuple[StreamInfo | None, tuple[Verdict, ...]] = None, ()
         self._scene = Electrodes((), (), "")
         self._usable = False
 
     def usable(self) -> bool:
+        """Whether signal is streaming, with no more dead channels than can be spared."""
         senses = self._state.senses
         if not (senses.streaming and senses.signal.verdicts):
             return False
@@ -32,37 +34,45 @@ class ElectrodeCheck:
         return self._usable
 
     def dead(self) -> frozenset[str]:
-        """As last judged, while there is no signal."""
+        """The names of the dead channels. While there is no signal, the last verdicts stand."""
         self.usable()
         pairs = zip(self._scene.names, self._scene.verdicts, strict=True)
         return frozenset(name for name, verdict in pairs if verdict.is_dead)
 
     @property
     def advice(self) -> str:
-        """Empty if all is well."""
+        """What the caregiver should mend first, or an empty string if all is well."""
         return self._scene.advice
 
     def until_fit(self) -> Flow[None]:
-        """Raises ModelError if the model is for another amplifier."""
-        state, senses = self._state, self._state.senses
+        """Show the electrodes until they are good, or have been merely usable for a long while.
+
+        Raises ModelError if the model is for another amplifier.
+        """
+        state = self._state
+        senses = self._state.senses
         good_since = usable_since = senses.now
         while True:
             if not senses.streaming:
                 yield from state.presenter.await_signal(state.line)
                 good_since = usable_since = senses.now
-            if not (usable := self.usable()):
+            usable = self.usable()
+            if not usable:
                 usable_since = senses.now
+            # A fault that was accepted last time does not hold up spelling again.
             tolerated = self._model and usable and self.advice == state.made_do_with
             if (self.advice and not tolerated) or not senses.signal.verdicts:
                 good_since = senses.now
             is_good = senses.now - good_since > _GOOD_SECONDS
-            if is_good or senses.now - usable_since > _MAKE_DO_SECONDS:
+            if is_good or senses.now - usable_since > _ACCEPT_POOR_SECONDS:
                 state.made_do_with = self.advice
                 return
             yield self.scene(Text("All electrodes are good. Starting…"))
 
     def scene(self, all_good: str) -> Electrodes | Notice:
-        state, signal = self._state, self._state.senses.signal
+        """This frame's screen. `all_good` is shown if there is no advice."""
+        state = self._state
+        signal = self._state.senses.signal
         if not state.senses.streaming:
             return Notice(Text("Waiting for the headset"), signal.trouble, state.line)
         if not signal.verdicts:
@@ -101,6 +111,7 @@ class ElectrodeCheck:
 def _advice(
     names: tuple[str, ...], verdicts: tuple[Verdict, ...], inputs: tuple[Verdict, ...]
 ) -> str:
+    """The remedy for the worst fault. `verdicts` are of `names`; `inputs`, of every channel."""
     if Verdict.PATCHY in inputs:
         return Text(
             "The headset's signal is breaking up. Move the receiver closer, and charge the headset."

@@ -1,4 +1,4 @@
-"""From a blank device to the calibration, by touch alone. The menu has each step too."""
+"""The guided set-up of a new device, up to calibration. Each step is also in the menu."""
 
 from collections.abc import Callable
 
@@ -12,24 +12,27 @@ from speller_runtime.caregiving.state import DeviceState
 from speller_runtime.spelling.scene import Flow
 from speller_runtime.text.languages import ENGLISH, built_in_languages
 
-# It returns True to go on, False to go back, and None if it had nothing to ask.
+# A step returns True to go on, False to go back, and None if it had nothing to ask.
 Step = Callable[[DeviceState, Dialogs], Flow[bool | None]]
 
 
 def language_label(state: DeviceState, between: str = "\n") -> str:
-    """In English too, for somebody who has chosen a language that they cannot read."""
+    """The word "Language", with the English too for somebody who cannot read the chosen one."""
     word = Text("Language")
     return word if state.language == ENGLISH else joined(word, "(Language)", between=between)
 
 
 def choose_language(state: DeviceState, dialogs: Dialogs, no: str = BACK) -> Flow[bool]:
+    """Ask for the language, and change to it. Return False if they press `no`."""
     languages = built_in_languages()
     buttons = [no, *(language.name for language in languages)]
     start = languages.index(state.language) + 1 if state.language in languages else 0
     title = language_label(state, " ")
-    if not (chosen := (yield from dialogs.ask(title, buttons, start=start, guarded=True))):
+    chosen = yield from dialogs.ask(title, buttons, start=start, guarded=True)
+    if not chosen:
         return False
-    if languages[chosen - 1] != state.language:  # or words from a stick would be given up
+    # Choosing the same language again would drop a word list installed from a stick.
+    if languages[chosen - 1] != state.language:
         state.choose_language(languages[chosen - 1].code)
     return True
 
@@ -59,33 +62,41 @@ _STEPS: tuple[Step, ...] = (
 
 
 class FirstStart:
-    """Its flow can be closed, as for a stick, and goes on at the same step."""
+    """Leads through the set-up steps, and remembers which one has been reached.
+
+    Its flow can be closed, as when a stick is plugged in, and then resumes at the same step.
+    """
 
     def __init__(self, state: DeviceState, dialogs: Dialogs) -> None:
-        self._state, self._dialogs = state, dialogs
-        # A calibration that was begun shows that it has all been gone through.
-        self._place = len(_STEPS) if state.in_use or state.patient.unfinished else 0
+        self._state = state
+        self._dialogs = dialogs
+        # If a calibration was begun, the set-up has been completed before.
+        self._step_index = len(_STEPS) if state.in_use or state.patient.unfinished else 0
         self._was_in_use = state.in_use
 
     @property
     def is_due(self) -> bool:
         if self._was_in_use and not self._state.in_use:  # the last patient was deleted
-            self._place = 0
+            self._step_index = 0
         self._was_in_use = self._state.in_use
-        return self._place < len(_STEPS)
+        return self._step_index < len(_STEPS)
 
     def flow(self) -> Flow[bool]:
-        """False if they want the menu. Once a model has come, it waits for nobody."""
-        way = 1
-        while self._place < len(_STEPS):
+        """Run the remaining steps. Return False if the caregiver wants the menu.
+
+        Once the device has a model, a step left unanswered ends the set-up.
+        """
+        direction = 1
+        while self._step_index < len(_STEPS):
             try:
-                answer = yield from _STEPS[self._place](self._state, self._dialogs)
+                answer = yield from _STEPS[self._step_index](self._state, self._dialogs)
             except Dismissed:
-                self._place = len(_STEPS)
+                self._step_index = len(_STEPS)
                 continue
-            way = way if answer is None else 1 if answer else -1
-            if self._place + way < 0:
-                self._place = len(_STEPS) if self._state.in_use else 0
+            if answer is not None:  # a step with nothing to ask is passed in the same direction
+                direction = 1 if answer else -1
+            if self._step_index + direction < 0:
+                self._step_index = len(_STEPS) if self._state.in_use else 0
                 return False
-            self._place += way
+            self._step_index += direction
         return True

@@ -13,7 +13,8 @@ from speller_runtime.spelling.scene import Flow, Notice, only_while
 
 # Translators: the patient's first word. Give a greeting of at most six letters, in capitals.
 _WORD = Text("HI")
-_EXPLAINING_SECONDS, _PRAISE_SECONDS = 9.0, 6.0
+_EXPLAINING_SECONDS = 9.0
+_PRAISE_SECONDS = 6.0
 _SPARE_TRIES = 8
 _ADVICE = Text(
     "Let the patient rest, and try First word under Patient in the menu. If it stays hard, "
@@ -22,21 +23,27 @@ _ADVICE = Text(
 
 
 def first_word(state: DeviceState, dialogs: Dialogs) -> Flow[None]:
+    """Guide the patient through saying one word, and then praise them or advise the caregiver."""
     if state.patient.model is None:
         raise InputError(Text("There is no model for this patient yet. Calibrate to make one."))
-    if (yield from stoppable(state, _lesson(state))):
+    if (yield from stoppable(state, _spell_with_cues(state))):
         detail = Text(
             "Now spell whatever you like. Yes, no and the phrases are under “{more}”.",
             more=NAMED["more"].label,
         )
-        yield from stoppable(state, _telling(state, Text("Well done"), detail, _PRAISE_SECONDS))
+        yield from stoppable(state, _announce(state, Text("Well done"), detail, _PRAISE_SECONDS))
     else:
         yield from dialogs.tell(Text("That was not easy"), _ADVICE)
 
 
-def _lesson(state: DeviceState) -> Flow[bool]:
-    """Whether they spoke, or called. A message that they had begun is left alone: they say yes."""
-    model, editor, rule = state.patient.model, state.editor, state.settings.spelling.rule()
+def _spell_with_cues(state: DeviceState) -> Flow[bool]:
+    """Cue the keys of the first word, and return whether the patient spoke or called for help.
+
+    If they have begun a message, or the word cannot be typed directly, the cued key is "yes".
+    """
+    model = state.patient.model
+    editor = state.editor
+    rule = state.settings.spelling.rule()
     assert model
     word = state.language.of(_WORD)
     spells = not (editor.message.draft.text or editor.pages.spells_on_letters_page)
@@ -53,7 +60,8 @@ def _lesson(state: DeviceState) -> Flow[bool]:
     state.carry_out(editor.go_to(MAIN_PAGE))
     if cue() is None:  # a layout with no way to speak
         return True
-    yield from (check := ElectrodeCheck(state, model)).until_fit()
+    check = ElectrodeCheck(state, model)
+    yield from check.until_fit()
     assert state.senses.signal.info
     decoder = state.begin_scoring("spelling", model, state.senses.signal.info, rule)
     detail = Text(
@@ -61,7 +69,7 @@ def _lesson(state: DeviceState) -> Flow[bool]:
         "shows, until it turns green.",
         word=word if spells else NAMED["yes"].label,
     )
-    yield from _telling(state, Text("A first word"), detail, _EXPLAINING_SECONDS)
+    yield from _announce(state, Text("A first word"), detail, _EXPLAINING_SECONDS)
     spelling = FreeSpelling(state.presenter, state.paradigm, decoder, rule, editor, state.carry_out)
     for _ in range(2 * len(word) + _SPARE_TRIES):
         if not check.usable():
@@ -73,7 +81,7 @@ def _lesson(state: DeviceState) -> Flow[bool]:
     return False
 
 
-def _telling(state: DeviceState, title: str, detail: str, seconds: float) -> Flow[None]:
+def _announce(state: DeviceState, title: str, detail: str, seconds: float) -> Flow[None]:
     if not state.editor.calling:
         state.edges.voice.say(detail)
         yield from state.presenter.hold(Notice(title, detail, state.line), seconds)

@@ -1,4 +1,4 @@
-"""Finding the headset, and saying which of its leads is on which spot of the head."""
+"""Finding the headset, and mapping its leads to electrode positions."""
 
 import re
 
@@ -10,7 +10,7 @@ from speller_runtime.caregiving.state import DeviceState
 from speller_runtime.spelling.scene import Cap, Flow, Menu, only_while
 from speller_runtime.spelling.senses import Senses
 
-# By the number of leads. The first eight are those of Krusienski et al. 2008.
+# Default positions, by the number of leads. The first eight are those of Krusienski et al. 2008.
 _EIGHT = ("Fz", "Cz", "P3", "Pz", "P4", "PO7", "Oz", "PO8")
 _FURTHER = ("F3", "F4", "C3", "C4", "P7", "P8", "O1", "O2")
 _BEST_FIRST = ("Pz", "Cz", "PO7", "PO8", "Fz", "Oz", "P3", "P4")
@@ -24,15 +24,17 @@ _HOW = Text(
 
 
 def find_headset(state: DeviceState, dialogs: Dialogs) -> Flow[bool]:
-    senses, title = state.senses, Text("The headset")
+    """Show whether a headset is connected, and offer to look for another. False for Back."""
+    senses = state.senses
+    title = Text("The headset")
     while True:
-        info, amplifier = senses.signal.info if senses.streaming else None, state.settings.amplifier
+        info = senses.signal.info if senses.streaming else None
+        amplifier = state.settings.amplifier
         if info:
             found = Text("It is connected, and has {n} leads.", n=len(info.channels))
-            detail, onward = (
-                joined(found, re.sub(r"^The | on \S+$", "", info.name), between="\n"),
-                Text("Next"),
-            )
+            short_name = re.sub(r"^The | on \S+$", "", info.name)
+            detail = joined(found, short_name, between="\n")
+            onward = Text("Next")
         else:
             detail = Text(
                 "Plug in the headset's cable or dongle, and switch it on. The speller finds it by "
@@ -51,15 +53,20 @@ def find_headset(state: DeviceState, dialogs: Dialogs) -> Flow[bool]:
 
 
 def map_leads(state: DeviceState, dialogs: Dialogs) -> Flow[bool | None]:
-    """None if there is nothing to ask: no headset, or one whose electrodes are built in."""
-    present, info = state.settings.amplifier.channels, state.senses.signal.info
+    """Ask which electrode position each lead is on. Return True when done, or False for Back.
+
+    Return None if there is nothing to ask: no headset, or one whose electrodes are built in.
+    """
+    present = state.settings.amplifier.channels
+    info = state.senses.signal.info
     unnamed = info and not present and not any(map(position, info.channels))
     if not (state.edges.reconnect and (present or unnamed)):
         return None
     spots = list(present or standard_cap(len(info.channels) if info else 0))
     while True:
         menu = Menu(_TITLE, Cap(tuple(spots), _HOW), (BACK, Text("Change"), Text("Next")), 2)
-        if (chosen := (yield from dialogs.choose(menu, guarded=True))) == 0:
+        chosen = yield from dialogs.choose(menu, guarded=True)
+        if chosen == 0:
             return False
         if chosen == 1:
             yield from _change(dialogs, spots)
@@ -71,6 +78,7 @@ def map_leads(state: DeviceState, dialogs: Dialogs) -> Flow[bool | None]:
 
 
 def standard_cap(n_leads: int) -> tuple[str, ...]:
+    """The default electrode position of each lead."""
     if n_leads <= len(_EIGHT):
         return tuple(spot for spot in _EIGHT if spot in _BEST_FIRST[:n_leads])
     return (*_EIGHT, *_FURTHER, *[UNUSED] * n_leads)[:n_leads]
@@ -82,30 +90,36 @@ def _until_it_changes(senses: Senses, asking: Flow[int]) -> Flow[int | None]:
 
 
 def _change(dialogs: Dialogs, spots: list[str]) -> Flow[None]:
+    """Let the caregiver move leads to other positions. It edits `spots` in place."""
     while True:
         leads = [f"{number}: {spot}" for number, spot in enumerate(spots, start=1)]
         columns = 3 if len(leads) < 18 else 6
         menu = Menu(
             Text("Choose a lead"), Cap(tuple(spots)), (Text("Done"), *leads), columns=columns
         )
-        if not (lead := (yield from dialogs.choose(menu))):
+        lead = yield from dialogs.choose(menu)
+        if not lead:
             return
-        title, choices = Text("Where is lead {n}?", n=lead), (UNUSED, *_SPOTS)
+        title = Text("Where is lead {n}?", n=lead)
+        choices = (UNUSED, *_SPOTS)
         cap = Cap((), Text("Touch its spot on the head."))
-        if chosen := (
-            yield from dialogs.choose(
-                Menu(title, cap, (BACK, Text("Not used"), *_SPOTS), columns=2), True
-            )
-        ):
-            old, new = spots[lead - 1], choices[chosen - 1]
-            changed = [old if spot == new != UNUSED else spot for spot in spots]  # they swap
+        menu = Menu(title, cap, (BACK, Text("Not used"), *_SPOTS), columns=2)
+        chosen = yield from dialogs.choose(menu, guarded=True)
+        if chosen:
+            old = spots[lead - 1]
+            new = choices[chosen - 1]
+            # A lead that is already on the new position takes the old one.
+            changed = [old if spot == new != UNUSED else spot for spot in spots]
             changed[lead - 1] = new
             if set(changed) != {UNUSED}:
                 spots[:] = changed
 
 
 def _may_change(state: DeviceState, dialogs: Dialogs, spots: list[str] | None = None) -> Flow[bool]:
-    """A model knows its electrodes by name, and stops working if one of those goes."""
+    """Ask for confirmation if the change could break the patient's model.
+
+    A model knows its electrodes by name, and stops working if one of those goes.
+    """
     model = state.patient.model
     if model is None or (spots and set(model.channels) <= set(spots)):
         return True

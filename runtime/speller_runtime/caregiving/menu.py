@@ -1,4 +1,4 @@
-"""The caregiver's menu: what is needed every day, and behind it the patient and the settings."""
+"""The caregiver's menu: everyday tasks, with submenus for the patient and the settings."""
 
 from collections.abc import Callable
 from functools import partial
@@ -29,8 +29,12 @@ _Entries = dict[str, _Task]
 
 
 class CaregiverMenu:
+    """Shows the menu and its submenus, and runs the task behind each button."""
+
     def __init__(self, state: DeviceState, dialogs: Dialogs, models: ModelTasks) -> None:
-        self._state, self._dialogs, self._models = state, dialogs, models
+        self._state = state
+        self._dialogs = dialogs
+        self._models = models
         self._leaving = False
 
     def flow(self) -> Flow[None]:
@@ -41,57 +45,64 @@ class CaregiverMenu:
         chosen = 0
         while not self._leaving:
             tasks = entries()
-            if not (chosen := (yield from self._dialogs.ask(title, [back, *tasks], start=chosen))):
+            chosen = yield from self._dialogs.ask(title, [back, *tasks], start=chosen)
+            if not chosen:
                 return
             yield from list(tasks.values())[chosen - 1]()
 
     def _main(self) -> _Entries:
-        state, last = self._state, self._last
-        silenced, night = state.reminders.silenced_minutes, state.senses.now < state.night_until
+        state = self._state
+        leave_after = self._then_leave
+        silenced = state.reminders.silenced_minutes
+        night = state.senses.now < state.night_until
+        switch_reminders = leave_after(self._switch_reminders)
+        switch_night = leave_after(self._switch_night)
         return {
-            Text("Pause"): last(self._pause),
-            Text("Reminders back on") if silenced else Text("Silence reminders"): last(
-                self._switch_reminders
-            ),
-            Text("Night screen off") if night else Text("Night screen"): last(self._switch_night),
+            Text("Pause"): leave_after(self._pause),
+            Text("Reminders back on") if silenced else Text("Silence reminders"): switch_reminders,
+            Text("Night screen off") if night else Text("Night screen"): switch_night,
             Text("Messages"): self._show_messages,
-            Text("Electrodes"): last(self._show_electrodes),
-            Text("Calibrate"): last(self._calibrate),
-            Text("Check accuracy"): last(AccuracyCheck(state, self._dialogs).flow),
-            _with(Text("Patient"), state.patient.name or patient_tasks.UNNAMED): partial(
-                self._show, Text("Patient"), self._patient
-            ),
-            # At the left, so that a repeated tap falls on Not now.
+            Text("Electrodes"): leave_after(self._show_electrodes),
+            Text("Calibrate"): leave_after(self._calibrate),
+            Text("Check accuracy"): leave_after(AccuracyCheck(state, self._dialogs).flow),
+            _label_with_value(
+                Text("Patient"), state.patient.name or patient_tasks.UNNAMED
+            ): partial(self._show, Text("Patient"), self._patient),
+            # This button is at the left, so that a repeated tap lands on the next screen's Not now.
             Text("Shut down"): self._shut_down,
             language_label(state): self._task(choose_language),
             Text("Settings"): partial(self._show, Text("Settings"), self._settings),
         }
 
     def _patient(self) -> _Entries:
-        task, last = self._task, self._last
+        task = self._task
+        leave_after = self._then_leave
         return {
             needs.TITLE: task(needs.choose_need),
-            Text("First word"): last(task(first_word)),
+            Text("First word"): leave_after(task(first_word)),
             Text("Day by day"): self._show_trend,
-            Text("Restore earlier model"): last(self._models.restore),
-            Text("Copy recordings to a stick"): last(task(stick_tasks.copy_recordings)),
-            Text("Copy patient to a stick"): last(task(stick_tasks.copy_patient)),
+            Text("Restore earlier model"): leave_after(self._models.restore),
+            Text("Copy recordings to a stick"): leave_after(task(stick_tasks.copy_recordings)),
+            Text("Copy patient to a stick"): leave_after(task(stick_tasks.copy_patient)),
             Text("Change patient"): task(patient_tasks.choose_patient),
             Text("New patient"): self._add_patient,
             Text("Rename"): task(patient_tasks.rename_patient),
-            Text("Delete a patient"): last(task(patient_tasks.delete_patient)),
+            Text("Delete a patient"): leave_after(task(patient_tasks.delete_patient)),
         }
 
     def _settings(self) -> _Entries:
-        state, task = self._state, self._task
+        state = self._state
+        task = self._task
         voice = state.manner.natural.name if state.manner.natural else sound_tasks.SIMPLE_VOICE
         dials = {
-            _with(dial.title, dial.in_words(state.settings)): partial(self._turn, dial)
+            _label_with_value(dial.title, dial.in_words(state.settings)): partial(
+                self._step_setting, dial
+            )
             for dial in DIALS.values()
         }
         return {
             **dials,
-            _with(Text("Voice"), voice): task(sound_tasks.choose_voice),
+            _label_with_value(Text("Voice"), voice): task(sound_tasks.choose_voice),
             Text("Sound check"): task(sound_tasks.check_sound),
             Text("Headset"): task(find_headset),
             # Translators: the wires from the amplifier to the electrodes.
@@ -102,8 +113,8 @@ class CaregiverMenu:
     def _task(self, step: Callable[[DeviceState, Dialogs], Flow[object]]) -> _Task:
         return partial(step, self._state, self._dialogs)
 
-    def _last(self, task: _Task) -> _Task:
-        """After it, the screen goes back to the patient."""
+    def _then_leave(self, task: _Task) -> _Task:
+        """Wrap a task so that the menu closes after it, and the patient has the screen again."""
 
         def then_leave() -> Flow[None]:
             self._leaving = True
@@ -111,14 +122,15 @@ class CaregiverMenu:
 
         return then_leave
 
-    def _turn(self, dial: Dial) -> Flow[None]:
+    def _step_setting(self, dial: Dial) -> Flow[None]:
         self._state.change(dial.section, dial.name, dial.stepped(self._state.settings))
         if dial.name == "volume":
             self._state.edges.voice.say(Text("Hello"))
         yield from ()
 
     def _add_patient(self) -> Flow[None]:
-        state, dialogs = self._state, self._dialogs
+        state = self._state
+        dialogs = self._dialogs
         if (yield from patient_tasks.add_patient(state, dialogs)):
             self._leaving = True
             yield from needs.choose_need(state, dialogs)
@@ -130,7 +142,7 @@ class CaregiverMenu:
             yield from self._dialogs.tell(Text("There are no leads to place"), detail)
 
     def _show_messages(self) -> Flow[None]:
-        """Newest first, and each whole."""
+        """Page through the draft and the earlier messages in full, newest first."""
         message = self._state.editor.message
         titled = [(Text("Not spoken yet"), message.draft.text)]
         titled += [(Text("Earlier message"), text) for text in reversed(message.history)]
@@ -146,12 +158,14 @@ class CaregiverMenu:
                 title, Text("{number} of {all}", number=place + 1, all=len(screens)), between=", "
             )
             buttons = [BACK, Text("Previous"), Text("Next")]
-            if not (chosen := (yield from self._dialogs.ask(title, buttons, Quote(part), chosen))):
+            chosen = yield from self._dialogs.ask(title, buttons, Quote(part), chosen)
+            if not chosen:
                 return
             place = max(0, min(len(screens) - 1, place + (1 if chosen == 2 else -1)))
 
     def _show_trend(self) -> Flow[None]:
-        state, model = self._state, self._state.patient.model
+        state = self._state
+        model = self._state.patient.model
         detail = state.adaptation.in_words(model) if model else Text("There is no model yet.")
         yield from self._dialogs.tell(Text("Day by day"), detail)
 
@@ -163,22 +177,30 @@ class CaregiverMenu:
             reminders.silence((yield from self._dialogs.choose_silence()))
 
     def _switch_night(self) -> Flow[None]:
-        """It silences nothing: the patient rests, and can still call."""
-        state, now = self._state, self._state.senses.now
+        """Turn the night screen on or off. It silences nothing: the patient rests, and can call."""
+        state = self._state
+        now = self._state.senses.now
         state.night_until = now if now < state.night_until else now + NIGHT_SECONDS
         if now < state.night_until:
             state.carry_out(state.editor.go_to(RESTING))
         yield from ()
 
     def _calibrate(self) -> Flow[None]:
-        if calibration := (yield from self._models.agree_to_calibrate()):
+        calibration = yield from self._models.agree_to_calibrate()
+        if calibration:
             yield from calibration
 
     def _pause(self) -> Flow[None]:
-        """When its time is up the patient rests, and can call or wake the speller alone."""
-        state, title = self._state, Text("Pause for how long?")
+        """Stop spelling and silence the reminders, until a press or for a chosen time.
+
+        When the time is up the rest page is shown, from which the patient can call or wake the
+        speller alone.
+        """
+        state = self._state
+        title = Text("Pause for how long?")
         warning = Text("The patient cannot call for help, and nobody is reminded.")
-        if not (seconds := (yield from self._dialogs.choose_silence(BACK, title, warning))):
+        seconds = yield from self._dialogs.choose_silence(BACK, title, warning)
+        if not seconds:
             return
         going_on = Text("Touch the screen or press a key to go on.")
         detail = joined(Text("The patient cannot call for help."), going_on, between="\n")
@@ -207,5 +229,5 @@ class CaregiverMenu:
             raise Dismissed
 
 
-def _with(title: str, value: str) -> str:
+def _label_with_value(title: str, value: str) -> str:
     return joined(title, value, between=":\n")

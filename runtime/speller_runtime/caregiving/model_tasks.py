@@ -27,15 +27,22 @@ _OTHER_HEADSET = Text(
 
 
 class ModelTasks:
+    """The flows that give a patient a model: by calibrating, from a stick, or by restoring one."""
+
     def __init__(self, state: DeviceState, dialogs: Dialogs) -> None:
-        self._state, self._dialogs = state, dialogs
+        self._state = state
+        self._dialogs = dialogs
         self._patients = state.edges.stores.patients
         self._trainer = state.edges.trainer
 
     def agree_to_calibrate(
         self, reason: str = "", no: str = Text("Not now")
     ) -> Flow[Flow[None] | None]:
-        """Returns the calibration, if they agree to it and to the silence that it brings."""
+        """Ask whether to calibrate. Return the flow that does it, not yet started, or None.
+
+        The question warns that the patient cannot call meanwhile, since that flow silences the
+        reminders.
+        """
         calibration = Calibration(self._state, self._dialogs)
         buttons = [no, Text("Calibrate")]
         if left := calibration.unfinished:
@@ -49,35 +56,42 @@ class ModelTasks:
         return self._calibrate(calibration, left if chosen == 2 else None) if chosen else None
 
     def _calibrate(self, calibration: Calibration, left: Unfinished | None) -> Flow[None]:
-        state, present = self._state, self._state.patient.model
+        state = self._state
+        present = self._state.patient.model
         with state.reminders.silenced(60 * calibration.minutes):
             recordings = yield from calibration.record(left)
-            model = yield from self._learning(self._trainer.train(recordings, state.patient.name))
+            model = yield from self._await_training(
+                self._trainer.train(recordings, state.patient.name)
+            )
             if not model.expected.usable:
                 state.leave_unfinished(None)
                 raise ModelError(joined(_UNUSABLE, NO_RESPONSE))
             better = yield from self._is_better(model, recordings)
-        # With nothing to replace it does not ask, for nobody may be there.
+        # A first model is installed without asking, because nobody may be there to answer.
         if present is None or (yield from self._is_wanted(model, better)):
             yield from self._install(model, state.patient.name)
         if present is None and can_call_with(model):
             yield from first_word(state, self._dialogs)
 
     def _is_better(self, model: Model, recordings: Sequence[Path]) -> Flow[bool]:
+        """Whether the new model's AUC beats the present model's on the new recordings."""
         state = self._state
-        present, info = state.patient.model, state.senses.signal.info
+        present = state.patient.model
+        info = state.senses.signal.info
         if present is None or info is None:
             return present is None
         job = self._trainer.auc_of(present, state.adaptation.state_for(present, info), recordings)
-        return model.expected.auc > (yield from self._learning(job))
+        return model.expected.auc > (yield from self._await_training(job))
 
-    def _learning(self, job: Future[_Result]) -> Flow[_Result]:
+    def _await_training(self, job: Future[_Result]) -> Flow[_Result]:
         detail = Text("This can take a minute.")
         return (yield from self._dialogs.wait(Text("Learning"), job, detail, TRAINING_SECONDS))
 
     def _is_wanted(self, model: Model, better: bool) -> Flow[bool]:
-        """If nobody answers, the better model is used. One that is not installed stays as an
-        unfinished calibration, to be offered again."""
+        """Ask whether to install the new model. If nobody answers, a better one is installed.
+
+        One that is not installed stays as an unfinished calibration, to be offered again.
+        """
         verdict = (
             Text("It does better than the one in use.")
             if better
@@ -88,15 +102,21 @@ class ModelTasks:
             return (
                 yield from self._dialogs.confirm(Text("The new model"), detail, Text("Install"))
             )
-        except Dismissed:  # a weak one may only show that the patient was tired
+        except Dismissed:  # a weak model may only show that the patient was tired
             return better and can_call_with(model) and not model.expected.too_weak
 
     def restore(self) -> Flow[None]:
-        if (earlier := self._state.patient.earlier_model) is None:
+        """Offer to go back to the patient's previous model."""
+        earlier = self._state.patient.earlier_model
+        if earlier is None:
             raise ModelError(Text("There is no earlier model for this patient."))
         yield from self.offer_model(Text("The earlier model"), earlier)
 
     def offer_model(self, title: str, model: Model) -> Flow[None]:
+        """Describe a model, and install it if the caregiver agrees.
+
+        Raises ModelError if it is unusable, or does not fit the headset.
+        """
         if not model.expected.usable:
             raise ModelError(joined(_UNUSABLE, Text("Check the cap, and try again.")))
         if info := self._state.senses.signal.info:
@@ -118,11 +138,13 @@ class ModelTasks:
         if present.name and names[0].casefold() != present.name.casefold():
             names.append(present.name)  # it may be the same person, under another name
             buttons = [Text("Install for {name}", name=name) for name in names]
-        if chosen := (yield from self._dialogs.ask(title, [Text("Not now"), *buttons], detail)):
+        chosen = yield from self._dialogs.ask(title, [Text("Not now"), *buttons], detail)
+        if chosen:
             yield from self._install(model, names[chosen - 1])
 
     def _install(self, model: Model, name: str) -> Flow[None]:
-        state, job = self._state, self._patients.open(name, model)
+        state = self._state
+        job = self._patients.open(name, model)
         state.switch_to((yield from self._dialogs.wait(Text("Installing"), job)))
         if state.is_for_another_paradigm(model):
             state.change("spelling", "paradigm", "")

@@ -1,4 +1,4 @@
-"""Choosing the paradigm by what the patient can do, and the warning that goes with any flashing."""
+"""Choosing the paradigm by what the patient can do, and the seizure warning."""
 
 from random import Random
 
@@ -23,15 +23,17 @@ _NEEDS = {
 
 
 def choose_need(state: DeviceState, dialogs: Dialogs) -> Flow[bool]:
+    """Ask what the patient can do, and use the paradigm that suits. Return False for Back."""
     paradigms = [localised(PRESETS[name], state.language) for name in _NEEDS]
-    alike = [_looks(each) == _looks(state.paradigm) for each in paradigms]
+    alike = [_appearance(each) == _appearance(state.paradigm) for each in paradigms]
     buttons = (BACK, *_NEEDS.values(), Text("All ways, by name"))
     pictures = (None, *map(_picture, paradigms), None)
     start = alike.index(True) + 1 if any(alike) else len(buttons) - 1
     menu = Menu(Text("What can the patient do?"), "", buttons, start, pictures=pictures, columns=4)
     while chosen := (yield from dialogs.choose(menu, guarded=True)):
         if chosen <= len(paradigms):
-            # One that looks the same may have been tuned for them, and so it stays.
+            # A paradigm in use with the same layout and stimulus stays, since it may have been
+            # tuned for this patient.
             if alike[chosen - 1] or (yield from _use(state, dialogs, paradigms[chosen - 1].name)):
                 return True
         elif (yield from _choose_by_name(state, dialogs)):
@@ -40,6 +42,7 @@ def choose_need(state: DeviceState, dialogs: Dialogs) -> Flow[bool]:
 
 
 def warn_of_seizures(state: DeviceState, dialogs: Dialogs) -> Flow[bool]:
+    """Warn that flashing can trigger a seizure. Return False for Back."""
     detail = Text(
         "Flashing can trigger a seizure, in onlookers too. If the patient has ever had one, ask "
         "their doctor before you go on. If anyone feels unwell, touch the screen: the flashing "
@@ -71,7 +74,7 @@ def _use(state: DeviceState, dialogs: Dialogs, name: str) -> Flow[bool]:
     return True
 
 
-def _looks(paradigm: Paradigm) -> tuple[str, str]:
+def _appearance(paradigm: Paradigm) -> tuple[str, str]:
     return paradigm.layout.name, paradigm.stimulus
 
 

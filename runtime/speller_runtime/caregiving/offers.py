@@ -1,4 +1,4 @@
-"""Asking whether to take what a stick holds."""
+"""Asking whether to install the files on a USB stick."""
 
 from typing import assert_never
 
@@ -27,14 +27,17 @@ from speller_runtime.language.phrases import Phrases, urgent_phrases
 from speller_runtime.spelling.scene import Flow
 from speller_runtime.text.languages import in_capitals
 
-_USE, _INSTALLING = Text("Use it"), Text("Installing")
+_USE = Text("Use it")
+_INSTALLING = Text("Installing")
 
 
 class Offers:
     """Asks the caregiver about each thing on a stick, and installs what they accept."""
 
     def __init__(self, state: DeviceState, dialogs: Dialogs, models: ModelTasks) -> None:
-        self._state, self._dialogs, self._models = state, dialogs, models
+        self._state = state
+        self._dialogs = dialogs
+        self._models = models
         self._stores = state.edges.stores
 
     def consider(self, offer: Offer) -> Flow[None]:
@@ -57,7 +60,8 @@ class Offers:
                 assert_never(offer)
 
     def _patient(self, packed: PackedPatient) -> Flow[None]:
-        dialogs, name = self._dialogs, packed.name or UNNAMED
+        dialogs = self._dialogs
+        name = packed.name or UNNAMED
         detail = Text("It holds the models, messages and settings of {name}.", name=name)
         if (yield from dialogs.confirm(Text("A patient is on the stick"), detail, Text("Install"))):
             patient = yield from dialogs.wait(_INSTALLING, self._stores.patients.unpack(packed))
@@ -78,7 +82,8 @@ class Offers:
             self._stores.language.install_phrases(offered)
 
     def _language(self, language: LanguageFile) -> Flow[None]:
-        vocabulary, dialogs = language.vocabulary, self._dialogs
+        vocabulary = language.vocabulary
+        dialogs = self._dialogs
         detail = joined(
             Text("It suggests {n} words, such as:", n=len(vocabulary.words)),
             in_capitals(", ".join(vocabulary.commonest(6))),
@@ -91,7 +96,8 @@ class Offers:
             self._state.choose_language(name)
 
     def _voice(self, offered: VoiceFile) -> Flow[None]:
-        state, dialogs = self._state, self._dialogs
+        state = self._state
+        dialogs = self._dialogs
         detail = Text("It is called {name}.", name=offered.name)
         if offered.language != state.language.code:
             detail = joined(detail, Text("It is made for another language than the speller's."))

@@ -10,7 +10,7 @@ from speller_runtime.spelling.scene import Flow, Menu
 UNNAMED = Text("Unnamed")
 _WAIT = Text("One moment")
 _LONGEST_NAME = 30
-_ACROSS = 8
+_N_LETTER_COLUMNS = 8
 
 
 def choose_patient(state: DeviceState, dialogs: Dialogs) -> Flow[None]:
@@ -23,7 +23,9 @@ def choose_patient(state: DeviceState, dialogs: Dialogs) -> Flow[None]:
 
 
 def add_patient(state: DeviceState, dialogs: Dialogs) -> Flow[bool]:
-    if not (name := (yield from _ask_new_name(state, dialogs, ""))):
+    """Ask for a name, and change to that new patient. Return whether the change was made."""
+    name = yield from _ask_new_name(state, dialogs, "")
+    if not name:
         return False
     patient = yield from dialogs.wait(_WAIT, state.edges.stores.patients.open(name))
     return (yield from change_to(state, dialogs, patient))
@@ -32,8 +34,11 @@ def add_patient(state: DeviceState, dialogs: Dialogs) -> Flow[bool]:
 def change_to(
     state: DeviceState, dialogs: Dialogs, patient: Patient, asks: bool = False
 ) -> Flow[bool]:
-    """Somebody who can spell does not lose the screen to one who cannot, or with `asks` to anybody,
-    without a question."""
+    """Put a patient in use, and return whether that was done.
+
+    If the present patient has a model, it first asks for confirmation: always with `asks`, and
+    otherwise only if the new patient has none.
+    """
     if state.patient.model and (asks or not patient.model):
         cannot = Text(
             "They have no model. Nobody can spell or call for help until it is calibrated."
@@ -49,23 +54,27 @@ def change_to(
 
 
 def rename_patient(state: DeviceState, dialogs: Dialogs) -> Flow[bool]:
-    if (name := (yield from _ask_new_name(state, dialogs, state.patient.name))) is None:
+    """Ask for a new name for the patient in use. Return False for Back."""
+    name = yield from _ask_new_name(state, dialogs, state.patient.name)
+    if name is None:
         return False
     if name and name != state.patient.name:
         job = state.edges.stores.patients.rename(name)
         try:
             yield from dialogs.wait(_WAIT, job)
-        finally:  # even if nobody waited for the end
+        finally:  # the rename may go through even if the wait was cut short
             if not job.cancelled() and not (job.done() and job.exception()):
                 state.patient = state.patient._replace(name=name)
     return True
 
 
 def delete_patient(state: DeviceState, dialogs: Dialogs) -> Flow[None]:
+    """Ask which patient to delete, and delete them after two confirmations."""
     patients = state.edges.stores.patients
     names = yield from dialogs.wait(_WAIT, patients.names())
     labels = [name or UNNAMED for name in names]
-    if (chosen := (yield from dialogs.pick(Text("Delete a patient"), labels))) is None:
+    chosen = yield from dialogs.pick(Text("Delete a patient"), labels)
+    if chosen is None:
         return
     title = Text("Delete {name}?", name=labels[chosen])
     detail = Text(
@@ -74,7 +83,7 @@ def delete_patient(state: DeviceState, dialogs: Dialogs) -> Flow[None]:
     )
     if (yield from dialogs.step(title, detail, Text("Keep"), Text("Delete"), invites=False)) != 2:
         return
-    # Keep lies where the first Delete did, so that tapping on deletes nothing.
+    # The buttons swap places, so that repeated taps on one spot delete nothing.
     last = Text("This cannot be undone.")
     if (yield from dialogs.step(title, last, Text("Delete"), Text("Keep"))) != 1:
         return
@@ -86,20 +95,26 @@ def delete_patient(state: DeviceState, dialogs: Dialogs) -> Flow[None]:
 
 def _ask_new_name(state: DeviceState, dialogs: Dialogs, present: str) -> Flow[str | None]:
     names = yield from dialogs.wait(_WAIT, state.edges.stores.patients.names())
-    taken, name = {each.casefold() for each in names} - {present.casefold(), ""}, present
+    taken = {each.casefold() for each in names} - {present.casefold(), ""}
+    name = present
     while (typed := (yield from _type_name(state, dialogs, name))) and typed.casefold() in taken:
-        name, detail = typed, Text("Give another, or add a letter of the surname.")
+        name = typed
+        detail = Text("Give another, or add a letter of the surname.")
         yield from dialogs.tell(Text("There is already a patient of that name"), detail)
     return typed
 
 
 def _type_name(state: DeviceState, dialogs: Dialogs, name: str) -> Flow[str | None]:
+    """Let the caregiver type a name on the screen. Return None for Back."""
     letters = [*state.language.letters, "-"]
     buttons = (BACK, *letters, NAMED["_"].label, NAMED["delete"].label, Text("Done"))
-    chosen, first = 1, True
+    chosen = 1
+    first = True
     while True:
         title = Text("The patient's name: {name}", name=f"{name}_")
-        chosen = yield from dialogs.choose(Menu(title, "", buttons, chosen, columns=_ACROSS), first)
+        chosen = yield from dialogs.choose(
+            Menu(title, "", buttons, chosen, columns=_N_LETTER_COLUMNS), first
+        )
         first = False
         if chosen in (0, len(buttons) - 1):
             return " ".join(name.split()) if chosen else None

@@ -22,7 +22,9 @@ from speller_runtime.spelling.senses import Control
 
 _NOTICE_SECONDS = 6.0
 _RECORDING_SECONDS = 3600.0  # a new file this often, so that old ones can make room
-_ANSWERING_SECONDS = 4.0  # someone who runs in taps again and again; all of that is the answer
+# Someone who runs in to answer a call taps again and again. A tap this soon after the last is part
+# of the answer, and does not open the menu.
+_ANSWERING_SECONDS = 4.0
 _TRY_AGAIN = Text("Try again. If it stays so, switch the speller off and on.")
 _NO_VOICE = Text("The natural voice is missing, so the simple one speaks. Install it again.")
 _UNCALIBRATED = Text(
@@ -35,8 +37,11 @@ class Routine:
     """Decides who has the screen: the patient, the caregiver, or a stick that offers a file."""
 
     def __init__(self, state: DeviceState, log_fault: Callable[[Exception], None]) -> None:
-        self._state, self._senses, self._edges = state, state.senses, state.edges
-        self._offers, self._log_fault = state.edges.transfers.offers, log_fault
+        self._state = state
+        self._senses = state.senses
+        self._edges = state.edges
+        self._offers = state.edges.transfers.offers
+        self._log_fault = log_fault
         self._dialogs = Dialogs(state)
         self._models = ModelTasks(state, self._dialogs)
         self._menu = CaregiverMenu(state, self._dialogs, self._models)
@@ -59,8 +64,9 @@ class Routine:
                 self._refresh_overlay(isinstance(scene, Menu))
 
     def _take_answers(self) -> None:
-        """Presses that answer a call are taken away before any screen sees them."""
-        senses, editor = self._senses, self._state.editor
+        """End a call for help at any press, and keep that press from every screen."""
+        senses = self._senses
+        editor = self._state.editor
         if editor.calling or (senses.presses and senses.now < self._answering_until):
             self._answering_until = senses.now + _ANSWERING_SECONDS
             if senses.presses:
@@ -93,8 +99,10 @@ class Routine:
             )
 
     def _next_activity(self) -> Flow[None]:
-        """The patient's screen until somebody wants it, and then what they wanted."""
-        senses, offers, model = self._senses, self._offers, self._state.patient.model
+        """Spell until a press, a stick or an unusable model interrupts, and then deal with that."""
+        senses = self._senses
+        offers = self._offers
+        model = self._state.patient.model
         self._state.catch_up()
         if self._first_start.is_due:
             yield from self._set_up()
@@ -108,10 +116,12 @@ class Routine:
         finally:
             self._stop_scoring()
         self._dialogs.scanning = Control.SWITCH in senses.presses
-        if obstacle and (
-            task := (yield from only_while(lambda: not offers, self._offer_calibration(obstacle)))
-        ):
-            yield from task
+        calibration = None
+        if obstacle:
+            asking = self._offer_calibration(obstacle)
+            calibration = yield from only_while(lambda: not offers, asking)
+        if calibration:
+            yield from calibration
         elif offers:
             yield from self._consider_offer()
         elif not (yield from self._offer_silence()):
@@ -134,12 +144,12 @@ class Routine:
             yield from Offers(self._state, self._dialogs, self._models).consider(
                 self._offers.popleft()
             )
-        except Dismissed:  # nobody is there, and each of the rest would take another minute
+        except Dismissed:  # nobody is there, and each further offer would wait a minute
             self._offers.clear()
             raise
 
     def _offer_silence(self) -> Flow[bool]:
-        """Whoever comes to a reminder can silence it at once. False if they want the menu."""
+        """If reminders are sounding, offer to silence them. Return False to go on to the menu."""
         reminders = self._state.reminders
         if not reminders.reminding:
             return False
@@ -147,7 +157,9 @@ class Routine:
         return reminders.silenced_minutes > 0
 
     def _offer_calibration(self, reason: str) -> Flow[Flow[None] | None]:
-        state, senses = self._state, self._senses
+        """Check the electrodes, and ask until answered. Return the calibration's flow, or None."""
+        state = self._state
+        senses = self._senses
         yield from only_while(lambda: not senses.presses, state.presenter.await_signal(state.line))
         if not senses.presses:
             if not state.settings.amplifier.channels:  # the headset came after the first start
@@ -160,9 +172,12 @@ class Routine:
                 return (yield from self._models.agree_to_calibrate(reason, Text("Menu")))
 
     def _spell(self, model: Model) -> Flow[None]:
-        state, senses = self._state, self._senses
-        check, began = ElectrodeCheck(state, model), 0.0
-        made_for: object = None
+        """Let the patient spell without end, going back to the electrode check when needed."""
+        state = self._state
+        senses = self._senses
+        check = ElectrodeCheck(state, model)
+        began = 0.0
+        made_for: object = None  # the stopping rule and the editor that `spelling` was made with
         while True:
             yield from check.until_fit()
             while check.usable():
@@ -189,7 +204,10 @@ class Routine:
             self._electrode_advice = ""
 
     def _refresh_overlay(self, in_menu: bool) -> None:
-        state, reminders, now = self._state, self._state.reminders, self._senses.now
+        """Update what is drawn over every scene. Several notices take turns."""
+        state = self._state
+        reminders = self._state.reminders
+        now = self._senses.now
         misfit = self._senses.signal.misfit
         advice = self._electrode_advice or (misfit.advice if misfit else reminders.advice)
         faults = [*self._edges.stores.notices, *self._edges.upkeep.troubles]

@@ -22,18 +22,21 @@ _SILENT = Text(
 
 
 def check_sound(state: DeviceState, dialogs: Dialogs) -> Flow[bool]:
+    """Play the chime and a sentence until the caregiver hears them. Return False for Back."""
     detail = _LISTEN
     while True:
         state.edges.alarm.remind(_SAMPLE)
         buttons = Text("Play it again"), Text("I hear it")
-        if (chosen := (yield from dialogs.step(Text("Sound check"), detail, *buttons))) != 1:
+        chosen = yield from dialogs.step(Text("Sound check"), detail, *buttons)
+        if chosen != 1:
             return bool(chosen)
         detail = _SILENT
 
 
 def choose_voice(state: DeviceState, dialogs: Dialogs) -> Flow[None]:
     state.catch_up()
-    if not (voices := state.edges.stores.voices.installed):
+    voices = state.edges.stores.voices.installed
+    if not voices:
         detail = Text(
             "Only the simple voice is installed. For a natural one, plug in a stick that holds a "
             "Piper voice. The guide says where to get one."
@@ -41,12 +44,16 @@ def choose_voice(state: DeviceState, dialogs: Dialogs) -> Flow[None]:
         yield from dialogs.tell(Text("Voice"), detail)
         return
     labels = [SIMPLE_VOICE, *(f"{voice.name} ({voice.language})" for voice in voices)]
-    if (chosen := (yield from dialogs.pick(Text("Voice"), labels))) is not None:
+    chosen = yield from dialogs.pick(Text("Voice"), labels)
+    if chosen is not None:
         yield from try_voice(state, dialogs, [SIMPLE, *(v.path.name for v in voices)][chosen])
 
 
 def try_voice(state: DeviceState, dialogs: Dialogs, name: str) -> Flow[None]:
-    """It says a sentence. If it cannot, the voice stays as it was."""
+    """Change to this voice, and say a sample.
+
+    If the voice does not start, the earlier one is restored, and InputError is raised.
+    """
     before = state.settings.sound.voice
     state.change("sound", "voice", name)
     try:

@@ -45,16 +45,19 @@ class DeviceState:
         catalogue: Catalogue,
         patient: Patient,
     ) -> None:
-        self.presenter, self.senses, self.edges = presenter, presenter.senses, edges
-        self.settings, self.catalogue = settings, catalogue
+        self.presenter = presenter
+        self.senses = presenter.senses
+        self.edges = edges
+        self.settings = settings
+        self.catalogue = catalogue
         self.reminders = Reminders(self.senses, edges.alarm.remind)
         self.shutting_down = False
-        self.made_do_with = ""  # the advice on an electrode that nobody mended
+        self.made_do_with = ""  # the advice on a poor electrode that was accepted unmended
         # Until it has had a model, a device is being set up, and nobody relies on it.
         self.in_use = edges.stores.patients.had_a_model
         self.adaptation = AdaptationKeeper(edges, patient.adaptation)
         self.night_until = -math.inf
-        self._admit(patient)
+        self._set_up_for(patient)
 
     @property
     def line(self) -> Line:
@@ -78,6 +81,7 @@ class DeviceState:
                     assert_never(effect)
 
     def change(self, section: str, name: str, value: object) -> None:
+        """Change one setting, save it, and apply it."""
         self.settings = self.settings.changed(section, name, value)
         self.edges.stores.settings.change(section, name, value)
         if name == "language":
@@ -85,7 +89,7 @@ class DeviceState:
         if name in ("language", "paradigm"):
             self.rebuild()
         elif section == "sound":
-            self._tune_voice()
+            self._configure_voice()
 
     def choose_language(self, language: str) -> None:
         for change in self.settings.changes_for(language):
@@ -98,7 +102,7 @@ class DeviceState:
         return bool(chosen and made_for) and calibrated_as(made_for) != calibrated_as(chosen)
 
     def catch_up(self) -> None:
-        """Take up any words, phrases and voices that the stores have read meanwhile."""
+        """Rebuild the editor if the stores have loaded new words, phrases or voices."""
         stores = self.edges.stores
         present = stores.language.vocabulary, stores.language.phrases, stores.voices.installed
         if any(map(operator.is_not, present, self._built_from)):
@@ -113,15 +117,16 @@ class DeviceState:
         return decoder
 
     def leave_unfinished(self, calibration: Unfinished | None) -> None:
+        """Save which calibration can be resumed. None means that there is none."""
         self.patient = self.patient._replace(unfinished=calibration)
         self.edges.stores.current_patient.keep_unfinished(calibration)
 
     def switch_to(self, patient: Patient, afresh: bool = False) -> None:
-        """Put a patient in use. `afresh` drops all that is held of the last, who was deleted."""
+        """Put a patient in use. `afresh` discards the last one's state, after their deletion."""
         stores = self.edges.stores
         is_same = patient.name.casefold() == self.patient.name.casefold()
         if is_same and not afresh:
-            # These are newer than the disk's.
+            # The editor state and the calibration in memory are newer than those on disk.
             patient = patient._replace(
                 editor_state=self.editor.state, unfinished=self.patient.unfinished
             )
@@ -131,7 +136,7 @@ class DeviceState:
             self.reminders.silence(0)
             self.adaptation = AdaptationKeeper(self.edges, patient.adaptation)
         stores.patients.use(patient.name)
-        self._admit(patient)
+        self._set_up_for(patient)
         if patient.preferences and not is_same:
             for change in patient.preferences.changes_to(self.settings):
                 self.change(*change)
@@ -140,9 +145,10 @@ class DeviceState:
 
     def rebuild(self) -> None:
         """Make a new editor, after the paradigm, the language or the phrases have changed."""
-        self._admit(self.patient._replace(editor_state=self.editor.state))
+        self._set_up_for(self.patient._replace(editor_state=self.editor.state))
 
-    def _admit(self, patient: Patient) -> None:
+    def _set_up_for(self, patient: Patient) -> None:
+        """Choose the paradigm, and build the editor and the voice, for this patient."""
         self.patient = patient
         self.in_use = self.in_use or patient.model is not None
         self.notices = list(patient.notices)
@@ -158,11 +164,11 @@ class DeviceState:
         pages = Pages(paradigm.layout, phrases, vocabulary, language, central)
         saved = patient.editor_state
         self.editor = Editor(pages, saved, vocabulary, self.edges.background)
-        self._tune_voice()
+        self._configure_voice()
         if saved.call:  # a call outlasts a power cut
             self.carry_out([SetAlarm(saved.call), Save(saved)])
 
-    def _tune_voice(self) -> None:
+    def _configure_voice(self) -> None:
         self.manner = manner_for(self.settings, self.edges.stores.voices.installed)
         self.edges.voice.use(self.manner._replace(fixed=self.editor.pages.fixed_sentences()))
 
@@ -176,7 +182,9 @@ class DeviceState:
         self.editor.response = words
 
     def _choose_paradigm(self) -> Paradigm:
-        catalogue, model = self.catalogue, self.patient.model
+        """The paradigm that the settings name, or else the model's. A mismatch adds a notice."""
+        catalogue = self.catalogue
+        model = self.patient.model
         known = model.paradigm if model and model.paradigm in catalogue.names() else None
         trained = catalogue.find(known) if known else None
         usual = trained.name if trained and catalogue.usual != CUSTOM else catalogue.usual

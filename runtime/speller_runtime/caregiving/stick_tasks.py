@@ -15,6 +15,7 @@ _TAKE_OUT = Text("You may take the stick out.")
 
 
 def copy_recordings(state: DeviceState, dialogs: Dialogs) -> Flow[None]:
+    """Copy the recordings to a stick, and then offer to delete them from the device."""
     edges = state.edges
     edges.sessions.end()
     copied = yield from _copying(dialogs, edges.transfers.copy_recordings())
@@ -25,10 +26,8 @@ def copy_recordings(state: DeviceState, dialogs: Dialogs) -> Flow[None]:
     if not copied:
         raise InputError(Text("There are no recordings to copy. Calibrate to make one."))
     question = Text("Delete them from the speller, calibrations included?")
-    title, detail = (
-        Text("Recordings copied: {n}", n=len(copied)),
-        joined(_TAKE_OUT, question, between="\n"),
-    )
+    title = Text("Recordings copied: {n}", n=len(copied))
+    detail = joined(_TAKE_OUT, question, between="\n")
     if (yield from dialogs.confirm(title, detail, Text("Delete them"), no=Text("Keep them"))):
         state.leave_unfinished(None)
         yield from dialogs.wait(Text("Deleting"), edges.sessions.delete_recordings(copied))

@@ -1,4 +1,4 @@
-"""What the flows ask of the data folder, with a protocol for each job.
+"""The flows' interfaces to the data folder, with a protocol for each job.
 
 No call blocks. Slow work returns a future, and what returns nothing is saved in the background.
 """
@@ -34,7 +34,7 @@ class CurrentPatientStore(Protocol):
 class PatientStore(Protocol):
     """Lists, opens, adds, renames and deletes the device's patients."""
 
-    had_a_model: bool  # for any patient, at the start
+    had_a_model: bool  # whether any patient had a model when the device started
 
     def names(self) -> Future[list[str]]: ...
 

@@ -1,4 +1,4 @@
-"""Which voice the settings mean."""
+"""Choosing the voice that the settings name from those that are installed."""
 
 from collections.abc import Sequence
 
@@ -7,11 +7,15 @@ from speller_runtime.caregiving.edges import Manner
 from speller_runtime.settings.sections import Settings
 
 SIMPLE = "espeak"
-_BY_LANGUAGE = ("", "en")  # the second is what the first releases wrote into every settings file
+# These settings mean "any voice for the language". The first releases wrote "en" into every
+# settings file.
+_BY_LANGUAGE = ("", "en")
 
 
 def manner_for(settings: Settings, installed: Sequence[VoiceFile]) -> Manner:
-    named, language = settings.sound.voice.strip(), settings.language
+    """How to speak under these settings: language, volume, espeak-ng voice and natural voice."""
+    named = settings.sound.voice.strip()
+    language = settings.language
     if named in _BY_LANGUAGE:
         fitting = [voice for voice in installed if voice.language == language.code]
     else:
@@ -23,4 +27,5 @@ def manner_for(settings: Settings, installed: Sequence[VoiceFile]) -> Manner:
 
 
 def is_missing(settings: Settings, manner: Manner) -> bool:
+    """Whether the settings name a natural voice that is not installed."""
     return settings.sound.voice.endswith(SUFFIX) and manner.natural is None
