@@ -1,1 +1,1 @@
-"""The frame loop, the threads that work beside it, and replay by the same path."""
+"""The frame loop, and the threads that work beside it."""

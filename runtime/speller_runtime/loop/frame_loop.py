@@ -17,8 +17,11 @@ Watcher = Callable[[Scene, float], None]  # told of each frame, and when it was 
 
 
 class Display(Protocol):
+    """Shows frames and collects presses: a real window, or a virtual one."""
+
     @property
-    def frame_seconds(self) -> float | None: ...
+    def frame_seconds(self) -> float | None:
+        """The frame period, or None while it is unknown."""
 
     @property
     def n_late(self) -> int:
@@ -40,7 +43,9 @@ def run_loop(
     until: Callable[[float], bool] = lambda seconds: False,
 ) -> float:
     """Show `flow` frame by frame, and return how many seconds that took."""
-    start, shown, senses = 0.0, 0.0, presenter.senses
+    start = 0.0
+    shown = 0.0
+    senses = presenter.senses
     with closing(flow):
         for scene in flow:
             shown = display.show(scene, presenter.overlay)
@@ -51,7 +56,8 @@ def run_loop(
                 watch(scene, shown)
             if until(shown - start) or pipeline.ended or (presses := display.wait()) is None:
                 break
-            senses.now, senses.presses = shown, presses
+            senses.now = shown
+            senses.presses = presses
             senses.frame_seconds = display.frame_seconds
             senses.signal = pipeline.signal(shown)
             for reading in pipeline.readings():
@@ -76,7 +82,10 @@ class FrameLoop:
         watchers: Sequence[Watcher] = (),
         until: Callable[[float], bool] = lambda seconds: False,
     ) -> float:
-        """Return the seconds taken. With no display it is unseen, and faster than real time."""
+        """Run `flow`, and return the seconds taken.
+
+        With no display it uses the virtual one, and runs faster than real time.
+        """
         if display is None:
             return run_loop(flow, self.presenter, self.virtual, self.pipeline, watchers, until)
         with self.pipeline.running():

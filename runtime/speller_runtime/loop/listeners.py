@@ -1,4 +1,4 @@
-"""What a session makes of each flash's epoch, and how that reaches the flash's trial."""
+"""What the signal thread does with each flash's epoch, and how the result reaches the trial."""
 
 from typing import NamedTuple, Protocol
 
@@ -17,12 +17,12 @@ from speller_runtime.spelling.trial import Flash
 
 
 class Reading(NamedTuple):
-    """What the signal thread found for one flash, on its way to the frame loop."""
+    """The signal thread's result for one flash, on its way to the frame loop."""
 
     flash: Flash
-    sample: int  # its onset, counted from the start of the session
-    light_delay: float | None
-    late_frames: int
+    sample: int  # the onset, in samples from the start of the session
+    light_delay: float | None  # seconds from the frame to the photodiode's edge, if one was seen
+    late_frames: int  # since the previous flash
     recorder: Recorder | None
     evidence: Evidence | None = None
     epoch: Epoch | None = None  # only in a calibration, which fits as it goes
@@ -47,13 +47,14 @@ class Listener(Protocol):
     n_channels: int
 
     @property
-    def misfit(self) -> Misfit | None: ...
+    def misfit(self) -> Misfit | None:
+        """How the signal differs from what the model expects, if it does."""
 
     def channels_of(self, microvolts: Floats) -> Floats:
-        """The channels that it needs of the amplifier's, in its own order and polarity."""
+        """Pick, order and orient the channels that it needs, from `(n_samples, n_channels)`."""
 
     def complete(self, reading: Reading, epoch: Epoch | None) -> Reading:
-        """The reading, with what it makes of the flash's epoch."""
+        """The reading, with the flash's evidence or its epoch filled in."""
 
 
 class ModelListener:
@@ -79,7 +80,7 @@ class ModelListener:
 
 
 class CalibrationListener:
-    """Passes on the epochs that training will cut."""
+    """Passes each epoch on unscored, filtered and cut as training will do it."""
 
     misfit: Misfit | None = None
 
@@ -88,7 +89,8 @@ class CalibrationListener:
             raise InputError(
                 f"{info.name} samples at {info.rate:g} Hz. Set it to {SLOWEST_RATE} Hz or more."
             )
-        self.n_channels, self.path = len(info.channels), signal_path(info.rate, Band())
+        self.n_channels = len(info.channels)
+        self.path = signal_path(info.rate, Band())
 
     def channels_of(self, microvolts: Floats) -> Floats:
         return microvolts

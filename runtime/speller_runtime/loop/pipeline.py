@@ -28,15 +28,20 @@ class Scoring(Protocol):
     """What the frame loop and a virtual display need of a pipeline."""
 
     @property
-    def ended(self) -> bool: ...
+    def ended(self) -> bool:
+        """Whether the source has run out of samples, as a file does."""
 
-    def submit(self, flash: Flash, shown: float, n_late: int) -> None: ...
+    def submit(self, flash: Flash, shown: float, n_late: int) -> None:
+        """Queue a flash presented at time `shown`. `n_late` is the total of late frames so far."""
 
-    def step(self, now: float) -> None: ...
+    def step(self, now: float) -> None:
+        """Read the new samples, and process every flash whose epoch is complete."""
 
-    def signal(self, now: float) -> Signal: ...
+    def signal(self, now: float) -> Signal:
+        """The present state of the link and the electrodes."""
 
-    def readings(self) -> Iterator[Reading]: ...
+    def readings(self) -> Iterator[Reading]:
+        """Take the results that have become ready since the last call, in order."""
 
 
 class _Session:
@@ -49,39 +54,47 @@ class _Session:
         recorder: Recorder | None,
         alignment: Alignment,
     ) -> None:
-        self._stream, self.listener, self._recorder = stream, listener, recorder
+        self._stream = stream
+        self.listener = listener
+        self._recorder = recorder
         self._alignment = alignment
         if listener:
             self._epochs: EpochStream[Reading] = EpochStream(listener.path, listener.n_channels)
-        self._origin: int | None = None
-        self._uncounted: Trial | None = None
+        self._first_sample: int | None = None
+        self._trial_awaiting_count: Trial | None = None
+        # Flashes whose onsets are not located yet, each with its time and its late frames.
         self.shown: deque[tuple[Flash, float, int]] = deque()
 
     def due(self) -> float | None:
-        """When the next score can be had."""
-        if self.listener is None or self._origin is None or self._epochs.awaited is None:
+        """The time at which the next awaited epoch will be complete, if there is one."""
+        if self.listener is None or self._first_sample is None or self._epochs.awaited is None:
             return None
-        return self._stream.timeline.clock.time_of(self._origin + self._epochs.awaited)
+        return self._stream.timeline.clock.time_of(self._first_sample + self._epochs.awaited)
 
     def record_count(self) -> None:
-        """It is asked for after its trial's last flash, so no reading can carry it."""
-        if self._recorder and self._uncounted and (count := self._uncounted.count):
+        """Record the patient's count of flashes, which arrives after the trial has ended."""
+        if (
+            self._recorder
+            and self._trial_awaiting_count
+            and (count := self._trial_awaiting_count.count)
+        ):
             self._recorder.add_count(count)
-            self._uncounted = None
+            self._trial_awaiting_count = None
 
     def advance(self, chunks: list[Chunk]) -> Iterator[Reading]:
-        if self._origin is None:
+        """Record and filter new samples, and yield a reading for each flash that they complete."""
+        if self._first_sample is None:
             n_new = sum(len(chunk.microvolts) for chunk in chunks)
-            self._origin = self._stream.timeline.n_samples - n_new
-            self._onsets = OnsetLocator(self._stream, self._alignment, self._origin)
+            self._first_sample = self._stream.timeline.n_samples - n_new
+            self._onsets = OnsetLocator(self._stream, self._alignment, self._first_sample)
         for chunk in chunks:
             self._onsets.add(chunk)
             if self._recorder:
                 self._recorder.add_samples(chunk.microvolts)
         while self.shown and (onset := self._onsets.locate(self.shown[0][1])):
             flash, _, late_frames = self.shown.popleft()
-            self._uncounted = flash.trial
-            sample = onset.sample - self._origin
+            self._trial_awaiting_count = flash.trial
+            sample = onset.sample - self._first_sample
             reading = Reading(flash, sample, onset.light_delay, late_frames, self._recorder)
             if self.listener:
                 self._epochs.expect(sample, reading)
@@ -94,18 +107,26 @@ class _Session:
 
 
 class Pipeline:
+    """Reads the amplifier, and turns submitted flashes into readings. It implements `Scoring`.
+
+    In real time `step` runs on the signal thread, and the frame loop calls the rest.
+    """
+
     def __init__(self, acquisition: Acquisition) -> None:
         self._acquisition = acquisition
         self._session: _Session | None = None
         self._readings: deque[Reading] = deque()
         self._failure: Exception | None = None
         self._n_late = 0
-        self._stepped: float | None = None
+        self._last_step_at: float | None = None
         self._next_sources: deque[Source] = deque()
         self.ended = False
 
     def exchange(self, source: Source) -> None:
-        """From the next step on. Until then there is no signal."""
+        """End the session, and change to another source at the next step.
+
+        Until then there is no signal.
+        """
         self.end()
         self._next_sources.append(source)
 
@@ -126,15 +147,18 @@ class Pipeline:
         self._n_late = n_late
 
     def signal(self, now: float) -> Signal:
-        acquisition, stream = self._acquisition, self._acquisition.stream
+        acquisition = self._acquisition
+        stream = self._acquisition.stream
         if stream is None or self._next_sources:
             return Signal(fault=acquisition.fault)
-        listener, verdicts = self._session and self._session.listener, stream.quality.verdicts
+        listener = self._session and self._session.listener
+        verdicts = stream.quality.verdicts
         misfit = listener.misfit if listener else None
         return Signal(acquisition.link(now), stream.info, verdicts, acquisition.fault, misfit)
 
     def is_alive(self, now: float) -> bool:
-        return self._stepped is None or now - self._stepped < _LONGEST_STEP_SECONDS
+        """Whether the signal thread is still taking steps, for the watchdog."""
+        return self._last_step_at is None or now - self._last_step_at < _LONGEST_STEP_SECONDS
 
     def readings(self) -> Iterator[Reading]:
         if self._failure:
@@ -143,26 +167,30 @@ class Pipeline:
             yield self._readings.popleft()
 
     def step(self, now: float) -> None:
-        self._stepped = now
+        self._last_step_at = now
         while self._next_sources:
             self._acquisition.exchange(self._next_sources[0])
             self._next_sources.popleft()
         try:
             chunks = self._acquisition.poll(now)
         except SourceEnded:
-            chunks, self.ended = [], True
+            chunks = []
+            self.ended = True
         if session := self._session:
             session.record_count()
             for reading in session.advance(chunks) if chunks else ():
                 self._readings.append(reading)
 
-    def _pause(self) -> float:
-        """Waking costs more than filtering does, so wake seldom, but on time for each score."""
+    def _seconds_to_sleep(self) -> float:
+        """How long the signal thread sleeps before its next step.
+
+        Waking costs more than filtering does, so wake seldom, but on time for each score.
+        """
         session = self._session
         if session is None or (due := session.due()) is None:
             return POLL_SECONDS
         wait = due - time.perf_counter()
-        if wait < -POLL_SECONDS:  # it is not coming
+        if wait < -POLL_SECONDS:  # the epoch is overdue, so the signal has stalled
             return POLL_SECONDS
         return min(POLL_SECONDS, wait) if wait > 0 else _EAGER_POLL_SECONDS
 
@@ -176,7 +204,7 @@ class Pipeline:
             try:
                 while not stop.is_set():
                     self.step(time.perf_counter())
-                    time.sleep(self._pause())
+                    time.sleep(self._seconds_to_sleep())
             except Exception as error:  # raised again in the frame loop, not lost with the thread
                 self._failure = error
 

@@ -8,6 +8,12 @@ _FRAMES_A_STEP = 5
 
 
 class VirtualDisplay:
+    """A `Display` whose clock advances by one frame at each `show`.
+
+    It steps the pipeline itself, in place of the signal thread. Add to `presses` to press
+    something.
+    """
+
     def __init__(self, pipeline: Scoring, frame_seconds: float = 1 / 60) -> None:
         self._pipeline = pipeline
         self.frame_seconds = frame_seconds
@@ -24,5 +30,6 @@ class VirtualDisplay:
         self._n_frames += 1
         if self._n_frames % _FRAMES_A_STEP == 0:
             self._pipeline.step(self.now)
-        presses, self.presses = self.presses, []
+        presses = self.presses
+        self.presses = []
         return presses
