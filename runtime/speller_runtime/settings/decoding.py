@@ -38,6 +38,7 @@ class SpellingSettings:
         self.rule()
 
     def rule(self) -> Stopping:
+        """The stopping rule. With `sequences` at 0, each rule has its own default limit."""
         usual = {"fixed": 10, "twice": JIN_MOST_SEQUENCES, "posterior": 30}[self.stopping]
         return Stopping(
             self.stopping, THRESHOLDS[self.speed], self.sequences or usual, self.decoder
@@ -56,6 +57,7 @@ class CalibrationSettings:
         check_range("calibration.sequences", self.sequences, 1, 100)
 
     def text_in(self, language: Language) -> str:
+        """The text to copy. The default is translated, and any other is left as it is."""
         return language.of(_USUAL_TEXT) if self.text == _USUAL_TEXT else self.text
 
     def rule(self) -> Stopping:

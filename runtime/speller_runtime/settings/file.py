@@ -13,8 +13,8 @@ from speller_runtime.text.files import read_text
 DEFAULT_SETTINGS = Path(__file__).with_name("settings.toml")
 _LONGEST_ENTRY = 70  # lines: a list of 64 channels, one a line
 _RELAY_LINE = re.compile(r"(?mi)^[ \t]*relay.*\n?")
-# What word processors and other locales do to TOML.
-_MENDS = (
+# Patterns and replacements that undo what word processors and other locales do to TOML.
+_REPAIRS = (
     (r"[“”„]", '"'),
     (r"\xa0", " "),
     (r"(?m)^(\s*\w+\s*=\s*-?\d+),(\d+\s*(#.*)?)$", r"\1.\2"),
@@ -24,25 +24,26 @@ _MENDS = (
 
 
 def load_settings(path: Path) -> Settings:
+    """Read the settings, or the defaults if there is no file. Raises InputError for any fault."""
     if not path.exists():
         return Settings()
     try:
-        return _parse(_mended(read_text(path)))
+        return _parse(_repaired(read_text(path)))
     except (ValueError, OverflowError, RecursionError) as error:
         cause = str(error).rstrip(".")
         raise InputError(f"{path}: {cause}. Correct that, or delete the line.") from error
 
 
 def salvage_settings(path: Path) -> Settings:
-    """Every entry that makes sense, so that one bad line does not stop the speller."""
+    """Read only the valid entries, so that one bad line does not stop the speller."""
     try:
-        return _parse(_sound_part(read_text(path)))
+        return _parse(_valid_part(read_text(path)))
     except (InputError, OSError):
         return Settings()
 
 
 def names_a_relay(path: Path) -> bool:
-    """Whether it gives a pin, however faulty it is."""
+    """Whether the file tries to set a relay pin, even on a line that cannot be parsed."""
     try:
         return bool(re.search(r"(?mi)^\s*relay.pin\W*[1-9]", read_text(path)))
     except (InputError, OSError):
@@ -50,20 +51,24 @@ def names_a_relay(path: Path) -> bool:
 
 
 def change_setting(path: Path, section: str, name: str, value: object) -> None:
-    """Keeps the file's comments. A faulty file is kept beside it, and its sound part used."""
+    """Write one setting to the file, keeping its comments.
+
+    A faulty file is first copied to NAME.faulty, and only its valid entries are kept.
+    """
     import tomlkit
 
-    text = _mended(read_text(path if path.exists() else DEFAULT_SETTINGS))
-    if (sound := _sound_part(text)) != text:
+    text = _repaired(read_text(path if path.exists() else DEFAULT_SETTINGS))
+    valid = _valid_part(text)
+    if valid != text:
         write_atomically(path.with_name(f"{path.name}.faulty"), path.read_bytes())
-    document = tomlkit.parse(sound)
-    table = document.setdefault(_spelling_in(document, section), tomlkit.table())
-    table[_spelling_in(table, name)] = value
+    document = tomlkit.parse(valid)
+    table = document.setdefault(_key_as_written(document, section), tomlkit.table())
+    table[_key_as_written(table, name)] = value
     make_private_folder(path.parent)
     write_atomically(path, tomlkit.dumps(document).encode())
 
 
-def _spelling_in(table: dict[str, object], name: str) -> str:
+def _key_as_written(table: dict[str, object], name: str) -> str:
     return next((key for key in table if key.lower() == name), name)
 
 
@@ -80,16 +85,16 @@ def _lower_keys(value: object) -> object:
     return lowered
 
 
-def _mended(text: str) -> str:
+def _repaired(text: str) -> str:
     try:
         tomllib.loads(text)
     except (ValueError, RecursionError):
-        for pattern, replacement in _MENDS:
+        for pattern, replacement in _REPAIRS:
             text = re.sub(pattern, replacement, text)
     return text
 
 
-def _is_sound(text: str) -> bool:
+def _is_valid(text: str) -> bool:
     try:
         _parse(text)
     except (ValueError, OverflowError, RecursionError):
@@ -97,18 +102,21 @@ def _is_sound(text: str) -> bool:
     return True
 
 
-def _sound_part(text: str) -> str:
-    text = _mended(text)
-    if _is_sound(text):
+def _valid_part(text: str) -> str:
+    """The text without its faulty entries. Each is kept if it parses with those kept before it."""
+    text = _repaired(text)
+    if _is_valid(text):
         return text
     lines = [line + "\n" for line in text.split("\n")[:500] if line.strip()]
-    kept, start = "", 0
+    kept = ""
+    start = 0
     while start < len(lines):
         opens_list = re.search(r"=\s*\[", lines[start])
         ends = range(start + 1, start + (_LONGEST_ENTRY if opens_list else 2))
-        end = next((end for end in ends if _is_sound(kept + "".join(lines[start:end]))), None)
+        end = next((end for end in ends if _is_valid(kept + "".join(lines[start:end]))), None)
         kept += "".join(lines[start:end]) if end else ""
         start = end or start + 1
-    # One of these without the other would turn the nurse call upside down.
+    # Keep all the relay's lines or none: relay_pin without its relay_fail_safe would invert the
+    # nurse call.
     whole = len(_RELAY_LINE.findall(kept)) == len(_RELAY_LINE.findall(text))
     return kept if whole else _RELAY_LINE.sub("", kept)

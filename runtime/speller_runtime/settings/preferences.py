@@ -6,7 +6,9 @@ from dataclasses import dataclass
 from speller_models.schema import from_plain, to_plain
 from speller_runtime.settings.sections import Settings
 
-OWN_WORDS = "from-stick-{}.words"  # they may be made of the patient's letters, so are not shared
+# The name of a language file from a stick. It may be built from the patient's own writing, so other
+# patients do not inherit it.
+OWN_WORDS = "from-stick-{}.words"
 _PERSONAL = {
     "spelling": ("paradigm", "speed", "language"),
     "screen": ("language", "text_size", "contrast", "brightness"),
@@ -16,6 +18,8 @@ _PERSONAL = {
 
 @dataclass(frozen=True)
 class Preferences:
+    """A patient's own settings and former names, as saved in their folder."""
+
     sections: dict[str, dict[str, str | int]]  # as in the settings file
     former_names: tuple[str, ...] = ()  # by which their older recordings know them
     format: int = 1
@@ -24,6 +28,7 @@ class Preferences:
         from_plain(Settings, self.sections)
 
     def changes_to(self, settings: Settings) -> list[tuple[str, str, str | int]]:
+        """The (section, name, value) changes that would make `settings` match these."""
         return [
             (section, name, theirs)
             for section, entries in personal_part(settings).items()
@@ -33,9 +38,11 @@ class Preferences:
 
 
 def personal_part(settings: Settings) -> dict[str, dict[str, str | int]]:
+    """The entries of the settings that belong to the patient, by section."""
     plain = to_plain(settings)
     return {part: {name: plain[part][name] for name in names} for part, names in _PERSONAL.items()}
 
 
 def is_own_words(language: str) -> bool:
+    """Whether this `spelling.language` names a language file installed from a stick."""
     return bool(re.fullmatch(OWN_WORDS.format("[0-9a-f]+"), language))

@@ -1,5 +1,6 @@
-"""The sections of the settings, as `settings.toml` explains them. `decoding` and `paradigms`
-define their own.
+"""The settings and their sections. `settings.toml` explains each entry.
+
+[spelling] and [calibration] are in `settings.decoding`, and [custom] is in `paradigms.custom`.
 """
 
 from dataclasses import dataclass, field, replace
@@ -24,11 +25,15 @@ ROTATIONS = (0, 90, 180, 270)
 
 @dataclass(frozen=True)
 class PatientSettings:
+    """The [patient] section: who is in use."""
+
     name: str = ""
 
 
 @dataclass(frozen=True)
 class AmplifierSettings:
+    """The [amplifier] section: the EEG source, and the electrode on each of its inputs."""
+
     source: str = ""
     channels: tuple[str, ...] = ()
     microvolts_per_count: float = 0.5
@@ -44,6 +49,8 @@ class AmplifierSettings:
 
 @dataclass(frozen=True)
 class ScreenSettings:
+    """The [screen] section: appearance, colour calibration and the photodiode."""
+
     text_size: TextSize = "normal"
     contrast: Contrast = "normal"
     photodiode: bool = False
@@ -68,6 +75,8 @@ class ScreenSettings:
 
 @dataclass(frozen=True)
 class SoundSettings:
+    """The [sound] section: the voice, the key echo and the nurse-call relay."""
+
     volume: int = 80
     voice: str = ""
     relay_pin: int = 0
@@ -83,6 +92,8 @@ class SoundSettings:
 
 @dataclass(frozen=True)
 class StorageSettings:
+    """The [storage] section: what is recorded, its size limit, and where sticks are mounted."""
+
     record_spelling: bool = False
     limit_mb: int = 4000
     sticks: str = "/media/speller"
@@ -93,6 +104,8 @@ class StorageSettings:
 
 @dataclass(frozen=True)
 class Settings:
+    """The whole settings file, with a field for each section."""
+
     amplifier: AmplifierSettings = field(default_factory=AmplifierSettings)
     patient: PatientSettings = field(default_factory=PatientSettings)
     screen: ScreenSettings = field(default_factory=ScreenSettings)
@@ -104,16 +117,20 @@ class Settings:
 
     @property
     def language(self) -> Language:
-        """Of the screens, the letters, the phrases and the voice."""
+        """The language of the screens, the letters, the phrases and the voice."""
         return language_called(self.screen.language or self.spelling.language) or ENGLISH
 
     def catalogue(self, folder: Path) -> Catalogue:
+        """The paradigms that are available under these settings."""
         return Catalogue(self.custom, folder, self.screen.allow_full_screen_flashing)
 
     def overridden(
         self, source: str | None, paradigm: str | None, language: str | None
     ) -> "Settings":
-        """With those of them that are given. A language's file is named from the working folder."""
+        """A copy in which each argument that is given replaces its setting.
+
+        The path of a language file is relative to the working folder.
+        """
         settings = self.changed("amplifier", "source", source or self.amplifier.source)
         settings = settings.changed("spelling", "paradigm", paradigm or self.spelling.paradigm)
         if language and Path(language).is_file():
@@ -123,11 +140,17 @@ class Settings:
         return settings
 
     def changes_for(self, language: str) -> list[tuple[str, str, str]]:
-        """A language is chosen for everything. A file of words, or none, leaves the rest alone."""
-        chosen, code = language_called(language), self.language.code
+        """The (section, name, value) changes that choose a language.
+
+        A built-in language applies to the screens and the voice too. A file of words, or "none",
+        changes only the word suggestions.
+        """
+        chosen = language_called(language)
+        code = self.language.code
         screens = "" if chosen or code == ENGLISH.code else code
         changes = [("screen", "language", screens), ("spelling", "language", language)]
         return [*changes, ("sound", "voice", "")] if chosen and chosen.code != code else changes
 
     def changed(self, section: str, name: str, value: object) -> "Settings":
+        """A copy with one entry changed."""
         return replace(self, **{section: replace(getattr(self, section), **{name: value})})
