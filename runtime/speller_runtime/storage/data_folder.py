@@ -31,6 +31,7 @@ SERVICE_DATA = Path("/var/lib/bedside-speller")
 
 
 def default_data_folder() -> Path:
+    """$SPELLER_DATA, or else the service's folder if it is writable, or else one in the home."""
     if named := os.environ.get("SPELLER_DATA"):
         return Path(named)
     if os.access(SERVICE_DATA, os.W_OK):
@@ -39,7 +40,10 @@ def default_data_folder() -> Path:
 
 
 class DataFolder:
-    """Its readers never raise, whatever a file holds. Faults join `notices`, and are logged."""
+    """The paths of the files that all patients share, and readers for them.
+
+    The readers never raise, whatever a file holds. A fault is logged and added to `notices`.
+    """
 
     def __init__(self, path: Path) -> None:
         self.path = path
@@ -69,18 +73,21 @@ class DataFolder:
         return settings
 
     def phrases(self, language: Language = ENGLISH) -> Phrases:
-        """The language's own, unless the family has changed the file."""
+        """The family's phrases if they have changed the file, or else the built-in ones."""
         with self._or_notice(
             Text("The family's phrases cannot be read. Install them again from a stick.")
         ):
-            if self.phrases_file.exists() and not is_built_in(
-                own := read_phrases(self.phrases_file, language)
-            ):
-                return own
+            if self.phrases_file.exists():
+                own = read_phrases(self.phrases_file, language)
+                if not is_built_in(own):
+                    return own
         return read_phrases(built_in_file(language))
 
     def words_file(self, language: LanguageFile) -> Path:
-        """Named by its content, so that a patient's settings find it on another device too."""
+        """Where to keep a language file from a stick.
+
+        It is named by its content, so that a patient's settings find it on another device too.
+        """
         return self.path / OWN_WORDS.format(hashlib.sha256(language.content[:HEAD]).hexdigest()[:8])
 
     def vocabulary(self, language: str) -> Vocabulary | None:
@@ -91,12 +98,14 @@ class DataFolder:
         return None
 
     def face(self) -> bytes:
+        """The family's photograph as a PNG, or no bytes if there is none."""
         with self._or_notice(Text("The photograph cannot be read. Install it again from a stick.")):
             if self.face_file.exists():
                 return read_face(self.face_file)
         return b""
 
     def display_delay(self) -> float | None:
+        """The display's delay in seconds, or None if it was never measured."""
         with self._or_notice(
             Text("The screen's timing was lost. Ask for it to be measured again.")
         ):
@@ -106,6 +115,7 @@ class DataFolder:
 
     @contextmanager
     def _or_notice(self, notice: str) -> Iterator[None]:
+        """Swallow any error in the block: log it, and add `notice` for the caregiver."""
         try:
             yield
         except Exception as error:

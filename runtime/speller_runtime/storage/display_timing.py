@@ -12,11 +12,13 @@ from speller_runtime.text.files import read_text
 
 @dataclass(frozen=True)
 class DisplayTiming:
+    """The content of timing.json, as `speller timing` writes it."""
+
     delay: float  # seconds from presenting a frame to its light, on the amplifier's time axis
     jitter: float | None  # its standard deviation
     frame_seconds: float | None
     source: str
-    measured: str
+    measured: str  # when, in ISO 8601
     format: int = 1
 
     def __post_init__(self) -> None:

@@ -1,4 +1,4 @@
-"""One speller to a data folder, since two would overwrite each other's messages."""
+"""A lock on the data folder, since two spellers would overwrite each other's messages."""
 
 import os
 import sys
@@ -12,7 +12,10 @@ from speller_runtime.errors import InputError
 
 @contextmanager
 def holding(folder: Path) -> Iterator[None]:
-    """The system frees the lock when the process ends, however it ends."""
+    """Hold the folder's lock inside a `with` block. Raises InputError if another speller has it.
+
+    The system frees the lock when the process ends, however it ends.
+    """
     with ExitStack() as stack:
         try:
             folder.parent.mkdir(parents=True, exist_ok=True)
@@ -40,7 +43,8 @@ def _lock(folder: Path, stack: ExitStack) -> bool:
     else:
         import fcntl
 
-        descriptor = os.open(folder, os.O_RDONLY)  # the folder itself: a full card takes no file
+        # Lock the folder itself, because a lock file cannot be made on a full card.
+        descriptor = os.open(folder, os.O_RDONLY)
         stack.callback(os.close, descriptor)
         try:
             fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)

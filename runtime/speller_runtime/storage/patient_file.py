@@ -11,24 +11,30 @@ from speller_runtime.errors import InputError
 from speller_runtime.storage.patients import NAME_FILE, PatientFolder, is_patients_file
 
 SUFFIX = ".patient"
-_FORMAT_FILE, _FORMAT = "format.txt", b"SPELLER-PATIENT 1\n"
-_LARGEST = 128 << 20  # unpacked
+_FORMAT_FILE = "format.txt"
+_FORMAT = b"SPELLER-PATIENT 1\n"
+_LARGEST = 128 << 20  # bytes, once unpacked
 
 
 def pack(folder: PatientFolder) -> bytes:
+    """The content of a .patient file for this folder."""
     files = {
         _FORMAT_FILE: _FORMAT,
         **folder.files(),
         NAME_FILE: folder.name.encode(errors="replace"),
     }
-    with zipfile.ZipFile(content := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
         for name, each in files.items():
             archive.writestr(name, each)
     return content.getvalue()
 
 
 def read_packed(path: Path) -> PackedPatient:
-    """Only files that a patient's folder can hold are taken, and so none can lie outside it."""
+    """Read a .patient file. Raises InputError if it is damaged.
+
+    Only names that a patient's folder can hold are taken, so no entry can be written outside it.
+    """
     try:
         with zipfile.ZipFile(path) as archive:
             too_large = sum(entry.file_size for entry in archive.infolist()) > _LARGEST

@@ -1,4 +1,4 @@
-"""Each patient's folder: their models, their message, and what has been learnt of them."""
+"""Each patient's folder: their models, message, preferences and adaptation state."""
 
 import hashlib
 import json
@@ -29,15 +29,17 @@ _MODEL_FILES = f"model-{'[0-9]' * 6}.speller"
 _PRACTICE = "practice"
 _LONGEST_NAME = 1000  # bytes
 _LARGEST_FILE = 64 << 20
-_ADAPTATION_FILE, _UNFINISHED_FILE = "following.json", "calibration.json"
-_PREFERENCES_FILE, NAME_FILE = "preferences.json", "name.txt"
+_ADAPTATION_FILE = "following.json"
+_UNFINISHED_FILE = "calibration.json"
+_PREFERENCES_FILE = "preferences.json"
+NAME_FILE = "name.txt"
 _Saved = TypeVar("_Saved", AdaptationRecord, Unfinished, Preferences)
 # Written one after the other, so that a card that damages one still has the other.
 _MESSAGE_FILES = ("message.json", "message.copy.json")
 
 
 def slug(name: str) -> str:
-    """Enough of a name to know it by, and safe in a path."""
+    """A short form of a name that is safe in a path."""
     return re.sub("[^a-z0-9]+", "-", name.casefold())[:30]
 
 
@@ -49,7 +51,8 @@ class Patients:
     """
 
     def __init__(self, data: Path, practice: bool = False) -> None:
-        self._data, self._practice = data, practice
+        self._data = data
+        self._practice = practice
         self._practised_name = data / _PRACTICE / "name.txt"
 
     def folder(self, name: str) -> "PatientFolder":
@@ -72,10 +75,12 @@ class Patients:
         return bool(self._find(_MODEL_FILES))
 
     def chosen(self, in_settings: str) -> "PatientFolder":
+        """The folder of the patient that the settings name, unless practice chose another."""
         practised = _read_name(self._practised_name) if self._practice else None
         return self.folder(in_settings if practised is None else practised)
 
     def choose(self, name: str, settings_file: Path) -> None:
+        """Save who is in use. Practice leaves the settings file alone."""
         if self._practice:
             make_private_folder(self._practised_name.parent)
             write_atomically(self._practised_name, name.encode(errors="replace"))
@@ -124,20 +129,24 @@ class PatientFolder:
         return str(spelling.get("language", ""))
 
     def save_preferences(self, settings: Settings) -> None:
-        if self.name or self.exists():  # or a patient would be made of nobody
+        if self.name or self.exists():  # do not create a folder for an unnamed, empty patient
             old = self.preferences() or Preferences({})
             self._write(replace(old, sections=personal_part(settings)), _PREFERENCES_FILE)
 
     def all_names(self) -> tuple[str, ...]:
+        """The patient's present name, followed by their former ones."""
         return self.name, *(self.preferences() or Preferences({})).former_names
 
     def files(self) -> dict[str, bytes]:
-        """All that is the patient's, by name."""
+        """The content of each of the patient's files, by file name."""
         paths = [path for folder in self._read_from[::-1] for path in _files(folder, "*")]
         return {path.name: path.read_bytes() for path in paths if is_patients_file(path.name)}
 
     def fill(self, files: dict[str, bytes], former_name: str | None = None) -> None:
-        """From another folder. The name comes last, for a folder is listed once it has one."""
+        """Write files that came from another folder or a stick.
+
+        The name file comes after the others, because a folder is listed as soon as it has one.
+        """
         make_private_folder(self.path)
         for name in sorted(files.keys() - {NAME_FILE}):
             write_atomically(self.path / name, files[name])
@@ -149,6 +158,7 @@ class PatientFolder:
             )
 
     def check_not_borrowed(self) -> None:
+        """Raise InputError if this is practice, and the folder is backed by a real patient's."""
         if any(folder.exists() for folder in self._read_from[1:]):
             raise InputError(Text("This is practice, which never changes a real patient."))
 
@@ -158,7 +168,7 @@ class PatientFolder:
             sync_folder(self.path.parent)
 
     def adaptation(self) -> AdaptationRecord:
-        """If it cannot be read there is no notice, for it is soon learnt again."""
+        """The saved adaptation. An unreadable one gives no notice, since it is soon regained."""
         return self._read(AdaptationRecord, _ADAPTATION_FILE) or AdaptationRecord()
 
     def save_adaptation(self, adaptation: AdaptationRecord) -> None:
@@ -171,7 +181,10 @@ class PatientFolder:
         self._write(MessageRecord.from_state(state), *_MESSAGE_FILES)
 
     def install(self, model: Model) -> None:
-        """The newest file is the model in use, so one atomic write installs or restores."""
+        """Save a model as the one in use, and delete the oldest beyond the limit.
+
+        The newest file is the model in use, so one atomic write installs or restores.
+        """
         self._create()
         files = _model_files(self.path)
         number = int(files[0].stem.split("-")[1]) + 1 if files else 1
@@ -180,7 +193,11 @@ class PatientFolder:
             old.unlink()
 
     def take_over(self, other: "PatientFolder", unsaved: EditorState | None) -> None:
-        """The first model with a name is for the patient who had none, so their things follow."""
+        """Copy the unnamed patient's message, model and adaptation into this new folder.
+
+        The first model that bears a name is taken to be for the patient who had none. It does
+        nothing if `other` has a name, or this patient exists.
+        """
         if other.name or self.exists() or not (unsaved or other.exists()):
             return
         patient = other.load()
@@ -190,7 +207,10 @@ class PatientFolder:
             self.save_adaptation(patient.adaptation)
 
     def has(self, model: Model) -> bool:
-        """By content, since installing writes it in today's format."""
+        """Whether this is one of the patient's two newest models.
+
+        It compares values and not bytes, since installing rewrites a model in the current format.
+        """
         return to_plain(model) in map(to_plain, self._newest_models([]))
 
     def _write(self, value: object, *names: str) -> None:
@@ -200,7 +220,7 @@ class PatientFolder:
             write_atomically(self.path / name, content)
 
     def _read(self, kind: type[_Saved], name: str) -> _Saved | None:
-        """Only from its own folder, so that practice adds nothing to the patient's."""
+        """Read a JSON file, or return None. Practice does not fall back on the real patient's."""
         with suppress(OSError, ValueError, OverflowError, RecursionError):
             saved = from_plain(kind, _content_of(self.path / name))
             return saved if saved.format == 1 else None
@@ -212,7 +232,7 @@ class PatientFolder:
             write_atomically(self.path / NAME_FILE, self.name.encode(errors="replace"))
 
     def exists(self) -> bool:
-        """A folder alone may be what is left of a full disk."""
+        """Whether there is a model or a message. A full disk can leave a folder with neither."""
         return any(_files(folder, "m*") for folder in self._read_from)
 
     def _newest_models(self, notices: list[str]) -> list[Model]:
@@ -265,6 +285,7 @@ def is_patients_file(name: str) -> bool:
 
 
 def history_in(files: dict[str, bytes]) -> tuple[str, ...]:
+    """The message history in a patient's files, or nothing if it cannot be read."""
     with suppress(KeyError, ValueError, RecursionError):
         record = from_plain(MessageRecord, json.loads(files[_MESSAGE_FILES[0]]))
         return record.to_state().message.history
@@ -290,7 +311,7 @@ def _files(folder: Path, pattern: str) -> list[Path]:
 
 
 def _model_files(folder: Path) -> list[Path]:
-    """Newest first."""
+    """The folder's model files, newest first."""
     return _files(folder, _MODEL_FILES)[::-1]
 
 

@@ -9,10 +9,11 @@ from speller_runtime.errors import InputError
 
 _NAME = re.compile(r"face([ .].*)?\.(jpe?g|jfif|png|webp|hei[cf])")  # also face (1).jpg
 _SIDE = 256  # pixels
-_MOST_PIXELS = 30_000_000  # once decoded, which for a JPEG is at as little as an eighth each way
+_MOST_PIXELS = 30_000_000  # after decoding, which can shrink a JPEG to an eighth each way
 
 
 def names_a_face(name: str) -> bool:
+    """Whether this lower-case file name marks a photograph for the face stimulus."""
     return bool(_NAME.fullmatch(name))
 
 
@@ -40,6 +41,7 @@ def read_face(path: Path) -> bytes:
                 file=path.name,
             )
         ) from error
-    face.info.clear()  # nor does the device keep where and when it was taken
-    face.save(content := io.BytesIO(), "PNG")
+    face.info.clear()  # drop the metadata, such as where and when it was taken
+    content = io.BytesIO()
+    face.save(content, "PNG")
     return content.getvalue()

@@ -20,22 +20,28 @@ from speller_runtime.recordings.recorder import Recorder
 from speller_runtime.recordings.recording import Conditions, CustomFacts
 from speller_runtime.storage.patients import slug
 
-_RESERVE = 50 << 20  # left free, so that the message can always be saved
+_RESERVE = 50 << 20  # bytes left free, so that the message can always be saved
 _PIECE = 1 << 20  # bytes compared at a time
-# Earlier releases put a person or a date here. Neither holds a ~, and both sort before it.
+# The serial number in a file's name. Earlier releases put a person or a date in its place. Neither
+# holds a ~, and both sort before it.
 _SERIAL = re.compile(r"[a-z]+-~([0-9]{6,18})-")
 
 
 class RecordingsFolder:
-    """Recordings are numbered in their names, because the clock may step either way."""
+    """The device's recordings on disk.
+
+    Their order comes from a serial number in each name, because the clock may jump either way.
+    """
 
     def __init__(self, data: Path, limit_mb: int, practice: bool = False) -> None:
-        """Practice deletes nothing to make room."""
+        """With `practice`, nothing is deleted to make room."""
         self._practice = practice
-        self._data, self._limit = data, limit_mb << 20
+        self._data = data
+        self._limit = limit_mb << 20
         self.folder = data / "recordings"
         self._newest: Path | None = None
-        # Two numbers, because different threads write them.
+        # The last serial number given and the highest on disk are kept apart, because different
+        # threads write them.
         self._last_given = self._highest_seen = 0
         self.recordings()
 
@@ -49,7 +55,10 @@ class RecordingsFolder:
         paradigms: Sequence[Paradigm] = (),
         following: AdaptationState | None = None,
     ) -> Recorder:
-        """Never touches the disk, so the frame loop may call it."""
+        """Start a new recording. It does not wait for the disk, so the frame loop may call it.
+
+        `delay` is the display's, in seconds. `following` is the decoder's initial adaptation state.
+        """
         now = datetime.now().astimezone()
         conditions = Conditions(
             rate=info.rate,
@@ -68,7 +77,7 @@ class RecordingsFolder:
         return Recorder(self._newest, info, conditions)
 
     def recordings(self) -> list[Path]:
-        """Oldest first. Those without a number come before all others."""
+        """The recordings' EEG files, oldest first. Those without a serial number lead."""
         files = self._files()
         self._highest_seen = max([self._highest_seen, *map(_serial_of, files)])
         return sorted(
@@ -77,8 +86,9 @@ class RecordingsFolder:
         )
 
     def of(self, names: Collection[str]) -> list[Path]:
-        """The recordings of somebody who has had these names."""
-        wanted, theirs = {name.casefold() for name in names}, []
+        """The recordings of somebody who has had these names. In practice, none."""
+        wanted = {name.casefold() for name in names}
+        theirs = []
         for path in self.recordings():
             with suppress(OSError, ValueError, KeyError, TypeError, AttributeError):
                 if json.loads(conditions_path(path).read_bytes())["person"].casefold() in wanted:
@@ -86,6 +96,7 @@ class RecordingsFolder:
         return [] if self._practice else theirs
 
     def spare_bytes(self) -> int:
+        """How much more may be recorded, within both the limit and the disk's free space."""
         used = sum(status.st_size for status in self._files().values())
         existing = next(
             path for path in (self._data, *self._data.absolute().parents) if path.exists()
@@ -118,7 +129,8 @@ class RecordingsFolder:
     def verify(self, recordings: Sequence[Path], folder: Path) -> None:
         """Raises OSError unless `folder` holds every byte of these recordings."""
         for original in _files_of(recordings):
-            if not _is_copy(copy := folder / original.name, original):
+            copy = folder / original.name
+            if not _is_copy(copy, original):
                 raise OSError(f"{copy} differs from its original")
 
     def delete(self, recordings: Sequence[Path]) -> None:
@@ -138,7 +150,7 @@ def _serial_of(path: Path) -> int:
 
 
 def _status(path: Path) -> os.stat_result | None:
-    """None for anything but an ordinary file."""
+    """The file's status, or None for anything but a regular file."""
     try:
         status = path.stat()
     except OSError:
@@ -147,7 +159,10 @@ def _status(path: Path) -> os.stat_result | None:
 
 
 def _files_of(recordings: Sequence[Path]) -> list[Path]:
-    """A recording's own file is always listed, so that a fault in it is never passed over."""
+    """Each recording's EEG file, and its events and conditions files where they exist.
+
+    The EEG file is listed even if it is missing, so that a fault in it is never passed over.
+    """
     files = []
     for path in recordings:
         files += [path, *filter(_status, (events_path(path), conditions_path(path)))]
@@ -155,7 +170,7 @@ def _files_of(recordings: Sequence[Path]) -> list[Path]:
 
 
 def _copy(original: Path, copy: Path) -> None:
-    """The copy gets its name only once it is whole and on the stick."""
+    """Copy under a temporary name, and rename only once the copy is whole and synced."""
     partial = copy.with_name(".recording.partial")
     try:
         shutil.copyfile(original, partial)
@@ -170,7 +185,7 @@ def _copy(original: Path, copy: Path) -> None:
 
 def _is_copy(copy: Path, original: Path) -> bool:
     with copy.open("rb") as copied, original.open("rb") as source:
-        if hasattr(os, "posix_fadvise"):  # read the stick, not the memory of what was written
+        if hasattr(os, "posix_fadvise"):  # read the stick itself, not the page cache
             os.posix_fadvise(copied.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
         while piece := source.read(_PIECE):
             if copied.read(_PIECE) != piece:

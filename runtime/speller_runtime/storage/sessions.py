@@ -20,13 +20,19 @@ from speller_runtime.paradigms.paradigm import Paradigm
 from speller_runtime.recordings.recorder import Recorder
 from speller_runtime.storage.recordings_folder import RecordingsFolder
 
-_CALIBRATION_SECONDS = 900  # room is made for one this long
-_BYTES_A_VALUE = 11
+_CALIBRATION_SECONDS = 900  # room is made for a calibration this long
+_BYTES_A_VALUE = 11  # in the CSV file
 _BROKEN = Text("Recording has failed. Ask for the card to be checked.")
 _NO_ROOM = Text("There is no room to record. Copy the recordings to a stick, from the menu.")
 
 
 class RecordedSessions:
+    """The device's `Sessions`: starts the pipeline's scoring, and a recorder where one is due.
+
+    Calibrations are always recorded, spelling only with `record_spelling`, and accuracy checks
+    never.
+    """
+
     def __init__(
         self,
         workers: Workers,
@@ -35,8 +41,10 @@ class RecordedSessions:
         alignment: Alignment,
         record_spelling: bool,
     ) -> None:
-        self._pipeline, self.folder = pipeline, folder
-        self._alignment, self._record_spelling = alignment, record_spelling
+        self._pipeline = pipeline
+        self.folder = folder
+        self._alignment = alignment
+        self._record_spelling = record_spelling
         self._recorder: Recorder | None = None
         self._ended: Recorder | None = None
         self.last_recording: Path | None = None
@@ -62,12 +70,14 @@ class RecordedSessions:
             recorder = self.folder.start(
                 kind, info, patient.name, alignment.delay, stopping, [paradigm], state
             )
-            self._recorder, self.last_recording = recorder, recorder.path
+            self._recorder = recorder
+            self.last_recording = recorder.path
         self._pipeline.begin(listener, self._recorder, alignment)
 
     def end(self) -> Future[bool]:
         self._pipeline.end()
-        recorder, self._recorder = self._recorder, None
+        recorder = self._recorder
+        self._recorder = None
         if recorder:
             recorder.finish()
             self._ended = recorder
@@ -85,13 +95,16 @@ class RecordedSessions:
         return self.worker.submit(partial(self.folder.delete, recordings))
 
     def _keep_room(self) -> None:
-        if (recorder := self._recorder) and (recorder.failure or not self.folder.make_room()):
+        """Make room for the recording under way. If that fails, report it; stop one of spelling."""
+        recorder = self._recorder
+        if recorder and (recorder.failure or not self.folder.make_room()):
             if recorder.path.name.startswith("spelling-"):
                 recorder.finish()
             raise Trouble(_NO_ROOM)
 
 
 def _is_saved(recorder: Recorder | None) -> bool:
+    """Wait for the recorder to close, and return whether it saved everything."""
     if recorder:
         recorder.close()
     return bool(recorder and not recorder.failure)

@@ -30,7 +30,10 @@ class StateKeeper:
         return [folder.name for folder, _ in list(self._newest.values())]
 
     def save(self) -> bool:
-        """Returns whether there was anything to write. Raises OSError, once all have been tried."""
+        """Write each unsaved state, and return whether there was any.
+
+        Raises OSError, but only once all have been tried.
+        """
         unsaved = [
             (folder, state)
             for folder, state in list(self._newest.values())

@@ -30,8 +30,9 @@ from speller_runtime.storage.patients import Patients
 from speller_runtime.storage.photographs import names_a_face, read_face
 from speller_runtime.text.languages import ENGLISH, Language
 
-_Version = tuple[Path, int, int]
-_APPLE_STICKS = Path("/dev/speller-apple")  # where our udev rule lists those that it cannot mount
+_Version = tuple[Path, int, int]  # a file's path, size and modification time
+# Our udev rule lists here the sticks in Apple formats, which cannot be mounted.
+_APPLE_STICKS = Path("/dev/speller-apple")
 _APPLE_FORMAT = Text("This stick is in a format that only a Mac reads. Erase it there as ExFAT.")
 _UNREADABLE = Text("The stick cannot be read. Take it out and put it in again.")
 _PHRASES = "phrases.txt", "phrases.txt.txt"
@@ -43,13 +44,17 @@ class Sticks:
     """The USB sticks that are mounted under one folder. Its methods wait for them."""
 
     def __init__(self, root: Path, patients: Patients) -> None:
-        self._root, self._patients = root, patients
+        self._root = root
+        self._patients = patients
         self._seen: set[_Version] = set()
         self._listings: dict[tuple[Path, int | None], list[_Version]] = {}
         self._had_apple = False
 
     def writable(self) -> Path | None:
-        """None if there is no stick. Raises InputError for one that cannot take files."""
+        """The folder of a writable stick, or None if there is no stick.
+
+        Raises InputError for one that cannot take files.
+        """
         folders = self._folders()
         for folder in folders:
             if os.access(f"{folder}/.", os.W_OK):
@@ -63,7 +68,7 @@ class Sticks:
 
     @contextmanager
     def writing(self) -> Iterator[Path]:
-        """A stick's folder. Afterwards the stick may be pulled out."""
+        """Yield a writable stick's folder, and then wait until the stick may be pulled out."""
         stick = self.writable()
         if stick is None:
             raise InputError(Text("There is no USB stick. Put one in, and try again."))
@@ -75,22 +80,27 @@ class Sticks:
     def new_offers(
         self, patient: str, phrases: Phrases, language: Language = ENGLISH
     ) -> Iterator[Offer]:
-        """Each file is offered once an insertion, unless the device has it already."""
-        had_apple, self._had_apple = self._had_apple, _APPLE_STICKS.exists()
+        """Yield an offer for each file that has appeared on a stick since the last call.
+
+        Each file is offered once an insertion, unless the device has it already.
+        """
+        had_apple = self._had_apple
+        self._had_apple = _APPLE_STICKS.exists()
         if self._had_apple and not had_apple:
             yield UnusableOffer(_APPLE_FORMAT)
-        known, self._listings = self._listings, {}
+        known = self._listings
+        self._listings = {}
         for folder in self._folders():
             mount = next(iter(_mounts_on(folder)), None)
             key = folder, mount
             try:
                 self._listings[key] = known[key] if mount and key in known else _files_in(folder)
             except OSError:
-                if _mounts_on(folder):  # and so it was not pulled out just now
+                if _mounts_on(folder):  # still mounted, so the error is not from pulling it out
                     self._listings[key] = []
                     yield UnusableOffer(_UNREADABLE)
         present = {file for files in self._listings.values() for file in files}
-        # A patient comes first, for they bring their language.
+        # A patient is offered first, because installing them may change the language.
         fresh = sorted(
             present - self._seen, key=lambda file: (file[0].suffix != patient_file.SUFFIX, file)
         )
@@ -133,6 +143,7 @@ class Sticks:
 
 
 def _in_brief(fault: str, path: Path) -> Text:
+    """A file's fault in words for the screen, without the file's full path."""
     general = Text("{file} is damaged, or from a newer speller. Copy it again.", file=path.name)
     return or_else(
         fault if isinstance(fault, Text) else fault.replace(str(path), path.name), general
@@ -150,7 +161,7 @@ def _files_in(folder: Path) -> list[_Version]:
 
 
 def _await_unmount(stick: Path) -> None:
-    """While it is mounted, the stick lies on top of the automount that waits for it."""
+    """Wait until only the automount is left. A mounted stick is a second mount on top of it."""
     deadline = time.perf_counter() + _LONGEST_UNMOUNT_SECONDS
     while len(_mounts_on(stick)) > 1:
         if time.perf_counter() > deadline:
@@ -161,7 +172,10 @@ def _await_unmount(stick: Path) -> None:
 
 
 def _mounts_on(folder: Path) -> list[int]:
-    """Their numbers, bottom first. os.path.ismount would mount the stick, from Python 3.13 on."""
+    """The IDs of the mounts on this folder, bottom first.
+
+    os.path.ismount would not do: from Python 3.13 on, it mounts the stick.
+    """
     with suppress(OSError):
         mounts = (line.split() for line in Path("/proc/self/mountinfo").read_bytes().splitlines())
         return [int(mount[0]) for mount in mounts if mount[4] == bytes(folder)]

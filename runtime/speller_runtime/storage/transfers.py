@@ -55,8 +55,10 @@ class StickTransfers:
         self._sessions.await_last_rows()
         with self._sticks.writing() as stick:
             self._add_phrases(stick)
-            recordings = folder.copy_to(copies := stick / "speller-recordings")
-            if (trend := patient.trend()).days:
+            copies = stick / "speller-recordings"
+            recordings = folder.copy_to(copies)
+            trend = patient.trend()
+            if trend.days:
                 write_trend(trend, copies / f"{patient.folder.path.name}{TREND_SUFFIX}")
         with self._sticks.writing() as stick:  # mounted afresh, so this reads the stick itself
             folder.verify(recordings, stick / "speller-recordings")
