@@ -1,4 +1,4 @@
-"""Copy-spelling that fits as it goes, and ends when it has enough."""
+"""Copy-spelling for calibration, which fits after each trial and ends when it has enough data."""
 
 import math
 from collections.abc import Sequence
@@ -21,7 +21,11 @@ NO_RESPONSE = Text(
 
 
 class Calibrating:
-    """Its flow can be closed at any frame and begun again. Only the letter in hand is repeated."""
+    """Presents a calibration's cues until a fit to the trials so far says that they suffice.
+
+    Its flow can be closed at any frame and started again. Only the interrupted letter is repeated.
+    `earlier` holds the trials of a calibration that is being resumed.
+    """
 
     def __init__(
         self,
@@ -31,13 +35,15 @@ class Calibrating:
         background: Background = at_once,
         earlier: Sequence[Labelled] = (),
     ) -> None:
-        self._presenter, self._cues, self._rule = presenter, cues, rule
+        self._presenter = presenter
+        self._cues = cues
+        self._rule = rule
         self._background = background
         self._gathered = list(earlier)
         self._n_judged = 0
         self.trials: list[Trial] = []
         self.outlook = Progress().outlook
-        self.share = min(1.0, len(earlier) / len(cues))  # that is done; it never goes back
+        self.share = min(1.0, len(earlier) / len(cues))  # the share done; it never decreases
 
     @property
     def progress(self) -> str:
@@ -45,21 +51,26 @@ class Calibrating:
         return Text("{percent}% done", percent=math.floor(100 * self.share))
 
     def needs_more(self) -> Flow[bool]:
+        """Fit any new trials, and return whether more are needed."""
         if self._n_judged < len(self._gathered):
             yield from self._judge()
         return self.share < 1
 
     def flow(self, gives_up: bool = True) -> Flow[None]:
+        """Present cues until there are enough. With `gives_up`, also stop if no response shows."""
         while (yield from self.needs_more()) and not (gives_up and self.outlook == "no response"):
-            position, done = len(self._gathered), self.progress
+            position = len(self._gathered)
+            done = self.progress
             trial = yield from copy_cue(self._presenter, self._cues, position, self._rule, done)
             if not trial.abandoned:
                 self.trials.append(trial)
                 self._gathered.append(trial.epochs)
 
     def _judge(self) -> Flow[None]:
-        senses, n_done = self._presenter.senses, len(self._gathered)
-        job, start = self._background(partial(judge, tuple(self._gathered))), senses.now
+        senses = self._presenter.senses
+        n_done = len(self._gathered)
+        job = self._background(partial(judge, tuple(self._gathered)))
+        start = senses.now
         scene = cued_keys(self._cues, min(n_done, len(self._cues) - 1), self.progress)
         try:
             while not job.done() and senses.now - start < _LONGEST_WAIT_SECONDS:

@@ -3,13 +3,16 @@
 from speller_models.wording import Text
 from speller_runtime.paradigms.layout import Action, Key
 
-WHERE, HOW_MUCH, SETTINGS = "pain", "how-much", "settings"
+WHERE = "pain"
+HOW_MUCH = "how-much"
+SETTINGS = "settings"
 # Translators: give this exactly as it stands in your phrases.txt. It leads on to where it hurts.
 IN_PAIN = Text("I am in pain")
 UNBEARABLE = Text("I cannot bear it")  # it calls for help
 
 
 def _where(name: str, label: Text, sentence: Text) -> Key:
+    """A key that says where it hurts, and then opens the page for how much."""
     return Key(name, label, Action.SAY, sentence, leads_to=HOW_MUCH)
 
 

@@ -26,16 +26,22 @@ _CUE_SECONDS = 2.5
 _READY_SECONDS = 1.0
 _FIXATION_SECONDS = 2.0
 _AFTER_SECONDS = 1.0  # the next cue must not disturb the response to the last flash
-_ANSWER_SECONDS = 3.0  # after the question or the last digit, so that nobody has to answer
+# The wait for a count, after the question or the last digit. It times out so that nobody has to
+# answer.
+_ANSWER_SECONDS = 3.0
 _BLOCK_TRIALS = 5
 
 
 class Cue(NamedTuple):
+    """A key that the patient is asked to attend to, as an index into the paradigm's layout."""
+
     paradigm: Paradigm
     key: int
 
 
 class Tally(NamedTuple):
+    """The outcome of some copy-spelling trials."""
+
     n_right: int
     n_selected: int
     seconds: float  # what free spelling would take: flashing, deciding, and the pause
@@ -46,7 +52,7 @@ class Tally(NamedTuple):
 
     @property
     def net_a_minute(self) -> float:
-        """Right selections, less those that it takes to put the wrong ones right."""
+        """Right selections a minute, less one for each that it takes to delete a wrong one."""
         return 60 * max(0, self.n_right - self.n_wrong) / self.seconds
 
 
@@ -59,6 +65,7 @@ def tally(trials: Sequence[Trial], paradigm: Paradigm) -> Tally:
 
 
 def cues_for(paradigm: Paradigm, text: str) -> list[Cue]:
+    """A cue for each character. Raises InputError if the layout lacks one."""
     typing = {
         in_capitals(key.argument): index
         for index, key in enumerate(paradigm.layout.keys)
@@ -74,7 +81,7 @@ def cues_for(paradigm: Paradigm, text: str) -> list[Cue]:
 
 
 def calibration_cues(paradigm: Paradigm, text: str, rng: Random) -> list[Cue]:
-    """The text if the layout has its letters, or else as many keys at random."""
+    """Cues for the text if the layout has its letters, or else for as many keys at random."""
     try:
         return cues_for(paradigm, text)
     except InputError:
@@ -84,8 +91,9 @@ def calibration_cues(paradigm: Paradigm, text: str, rng: Random) -> list[Cue]:
 
 
 def seconds_a_cue(paradigm: Paradigm, n_sequences: int) -> float:
-    """At most, if the signal holds."""
-    timing, counted = paradigm.timing, paradigm.stimulus in CENTRAL
+    """The longest that one cued trial takes, if the signal holds."""
+    timing = paradigm.timing
+    counted = paradigm.stimulus in CENTRAL
     n_shown = n_sequences + 2 if counted else n_sequences
     n_flashes = n_shown * len(next(paradigm.code(paradigm.layout, Random(0))))
     flashing = n_flashes * (timing.soa + (timing.burst_gap / timing.burst if timing.burst else 0))
@@ -94,7 +102,10 @@ def seconds_a_cue(paradigm: Paradigm, n_sequences: int) -> float:
 
 
 def alternate(plans: Sequence[list[Cue]]) -> list[Cue]:
-    """In blocks, in an order that reverses each round, so that tiredness falls on all alike."""
+    """Interleave several paradigms' cues in blocks.
+
+    The order reverses each round, so that fatigue affects all alike.
+    """
     size = min(_BLOCK_TRIALS, max(1, len(plans[0]) // 2))
     cues = []
     for number, start in enumerate(range(0, len(plans[0]), size)):
@@ -120,6 +131,7 @@ def copy_spell(
 
 
 def cued_keys(cues: Sequence[Cue], position: int, progress: str) -> Keyboard:
+    """The keyboard between flashes, with the text to copy and the cue at `position` marked."""
     pieces = [_as_text(cue.paradigm.layout.keys[cue.key]) for cue in cues]
     paradigm, target = cues[position]
     line = Line("".join(pieces[:position]), pieces[position], "".join(pieces[position + 1 :]))
@@ -137,7 +149,9 @@ def copy_cue(
     progress: str,
     decoder: Decoder | None = None,
 ) -> Flow[Trial]:
-    (paradigm, target), rest = cues[position], cued_keys(cues, position, progress)
+    """Show the cue at `position`, flash one trial, and return it. It may have been abandoned."""
+    (paradigm, target) = cues[position]
+    rest = cued_keys(cues, position, progress)
     yield from presenter.await_signal(rest.line)
     yield from presenter.hold(rest._replace(cue=target), _CUE_SECONDS)
     ready = _FIXATION_SECONDS if paradigm.stimulus in CENTRAL else _READY_SECONDS
@@ -160,6 +174,8 @@ def _present(
     presenter: Presenter, paradigm: Paradigm, trial: Trial, rest: Keyboard, n_sequences: int
 ) -> Flow[None]:
     assert trial.target is not None
+    # When recording a central stimulus, the patient is asked how often the target showed. An
+    # unscored sequence at each end makes that number vary.
     counted = paradigm.stimulus in CENTRAL and trial.decision is None
     code = paradigm.code(trial.layout, presenter.rng)
     sequences = list(islice(code, n_sequences + 2 if counted else n_sequences))
@@ -172,23 +188,27 @@ def _present(
     if trial.abandoned:
         return
     chosen = trial.decision.selected if trial.decision else None
-    after = _AFTER_SECONDS - SCORE_SECONDS * bool(trial.epochs)  # it has waited for those
+    # If epochs were collected, part of the pause has passed in waiting for the last.
+    after = _AFTER_SECONDS - SCORE_SECONDS * bool(trial.epochs)
     yield from presenter.hold(rest._replace(running=chosen is None, chosen=chosen), after)
     if counted:
         shown = sum(trial.target in keys for sequence in sequences for keys in sequence)
-        trial.count = Count(trial.number, shown, (yield from _ask_count(presenter, rest.line)))
+        counted_by_patient = yield from _ask_count(presenter, rest.line)
+        trial.count = Count(trial.number, shown, counted_by_patient)
         answer = Text("It showed {n} times", n=shown)
         yield from presenter.hold(Notice(answer, "", rest.line), _AFTER_SECONDS)
 
 
 def _ask_count(presenter: Presenter, line: Line) -> Flow[int | None]:
-    """Whoever can, types the patient's answer."""
-    senses, digits = presenter.senses, ""
+    """Ask for the patient's count of target flashes. Return None if nobody types one."""
+    senses = presenter.senses
+    digits = ""
     since = senses.now
     while senses.now - since < _ANSWER_SECONDS:
         yield Notice(Text("How many did you count?"), digits or "?", line)
         if typed := "".join(press for press in senses.presses if isinstance(press, str)):
-            digits, since = (digits + typed)[-3:], senses.now
+            digits = (digits + typed)[-3:]
+            since = senses.now
     return int(digits) if digits else None
 
 

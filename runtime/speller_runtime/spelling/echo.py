@@ -6,6 +6,7 @@ from speller_runtime.spelling.message import Draft
 
 
 def echo_of(key: Key, before: Draft, echo: Echo) -> str:
+    """The text to speak for this key, or an empty string. `before` is the draft before the key."""
     if echo == "off":
         return ""
     if key.action is Action.WORD:

@@ -19,7 +19,8 @@ from speller_runtime.spelling.pages import AGAIN, MORE, RESTING, WAKING, Pages
 from speller_runtime.spelling.scene import Line
 from speller_runtime.spelling.suggestions import Suggestions
 
-# Not on the page that a call leads to, where a patient who kept attending would undo their call.
+# The key that stops a call is not on the page that a call leads to, where a patient who kept
+# attending would undo their call.
 _STOP_CALL_PAGE = MORE
 _STOP_CALL = Key(
     "stop-call", Text("stop calling"), Action.STOP_CALL, Text("No help is needed after all")
@@ -99,10 +100,11 @@ class Editor:
         return layout.with_keys(lower_case)
 
     def prior(self, layout: Layout) -> list[float]:
-        """The chance of each key of the layout, before any flash."""
+        """The prior probability of each key of the layout."""
         if self._suggestions is None:
             return [1 / len(layout.keys)] * len(layout.keys)
-        draft, n_slots = self.message.draft, len(layout.word_slots)
+        draft = self.message.draft
+        n_slots = len(layout.word_slots)
         return self._suggestions.prior(layout.keys, n_slots, draft, self._rejected)
 
     def changes_call(self, key: Key) -> bool:

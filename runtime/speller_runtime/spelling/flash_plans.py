@@ -12,6 +12,8 @@ from speller_runtime.spelling.trial import Trial
 
 
 class Step(NamedTuple):
+    """One slot in a trial: a group of keys to flash, or a pause."""
+
     keys: Group  # empty for a pause
     ends_sequence: bool
     ends_burst: bool = False
@@ -21,6 +23,11 @@ class Step(NamedTuple):
 def coded(
     sequences: Iterable[list[Group]], burst: int = 0, unscored: Container[int] = ()
 ) -> Iterator[Step]:
+    """The steps of a fixed code.
+
+    `burst` is the number of steps between gaps, or 0 for no gaps. `unscored` holds the indices of
+    sequences that are shown but not scored.
+    """
     for number, sequence in enumerate(sequences):
         last = max(position for position, keys in enumerate(sequence, 1) if keys)
         for position, keys in enumerate(sequence, 1):
@@ -31,7 +38,11 @@ def coded(
 def chosen(
     trial: Trial, paradigm: Paradigm, soa: float, lengths: Iterable[int], rng: Random
 ) -> Iterator[Step]:
-    """Sequences of these numbers of flashes. `soa` is as the screen rounds it."""
+    """The steps of an adaptive paradigm, each chosen from the trial's posterior at that moment.
+
+    `lengths` gives the number of flashes in each sequence. `soa` is in seconds, rounded to whole
+    frames.
+    """
     assert trial.decision
     posterior = trial.decision.posterior
     separation = trial.decision.likelihood.separation

@@ -10,7 +10,7 @@ _UNDO_STEPS = 50
 _SCREENFUL = 300  # characters
 _HISTORY_LENGTH = 1000  # messages; the language model learns from these
 _PARTIAL_WORD = re.compile(r"[^\s.,?!:;()\"/+=-]*\Z")
-CLINGING = tuple(".,?!")  # these go before the space that a word key added
+CLINGING = tuple(".,?!")  # punctuation that goes before the space that a word key added
 
 
 @dataclass(frozen=True)
@@ -33,12 +33,14 @@ class Draft:
 
     @property
     def partial_word(self) -> str:
+        """The part of a word that stands just before the cursor."""
         match = _PARTIAL_WORD.search(self.before[-40:])
         return match[0] if match else ""
 
     def pressed(self, key: Key) -> "Draft":
         """The draft after this key. A key that edits no text leaves it as it is."""
-        before, after = self.before, self.after
+        before = self.before
+        after = self.after
         match key.action:
             case Action.TYPE if self.completed and key.argument in CLINGING:
                 return Draft(f"{before[:-1]}{key.argument} ", after)

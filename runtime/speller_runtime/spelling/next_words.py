@@ -1,4 +1,4 @@
-"""What anybody might say next: by the network if it answers in time, or else by the trigrams."""
+"""The general language model's next-word probabilities, before the patient's own words count."""
 
 from collections.abc import Callable
 from concurrent.futures import Future
@@ -11,25 +11,29 @@ Forecaster = Callable[[Callable[[], Chances]], Future[Chances]]  # runs a job of
 
 
 class NextWords:
+    """Predicts the next word by trigrams, blended with the network's answer if that is ready."""
+
     def __init__(self, vocabulary: Vocabulary, background: Forecaster) -> None:
-        self._vocabulary, self._background = vocabulary, background
-        self._asked: tuple[str, Future[Chances]] | None = None
+        self._vocabulary = vocabulary
+        self._background = background
+        self._request: tuple[str, Future[Chances]] | None = None
 
     def anticipate(self, context: str) -> None:
         """Set the network to work on the word that follows this text."""
         network = self._vocabulary.network
-        if network is None or (self._asked and self._asked[0] == context):
+        if network is None or (self._request and self._request[0] == context):
             return
-        if self._asked:
-            self._asked[1].cancel()  # or a slow device would fall ever further behind
+        if self._request:
+            self._request[1].cancel()  # or a slow device would fall ever further behind
         places = [list(map(self._vocabulary.place_of, clause)) for clause in clauses(context)]
-        self._asked = context, self._background(partial(network.next_tokens, places))
+        self._request = context, self._background(partial(network.next_tokens, places))
 
     def after(self, context: str) -> Chances:
-        """It never waits."""
+        """The probability of each word after `context`. It never waits for the network."""
         self.anticipate(context)
         chances = self._vocabulary.chances_after(clauses(context)[-1])
-        network, answer = self._vocabulary.network, self._asked and self._asked[1]
+        network = self._vocabulary.network
+        answer = self._request and self._request[1]
         if network and answer and answer.done() and not answer.exception():
             return network.blend(answer.result(), chances)
         return chances

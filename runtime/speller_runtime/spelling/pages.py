@@ -1,8 +1,8 @@
-"""The pages behind a layout's main one.
+"""The pages of keys behind a layout's main page.
 
-Each has a way back, a key to call for help, and a key to the page called more. That one holds yes
-and no, and leads to the urgent phrases. So from anywhere those take two selections, and
-these three.
+Each has a way back, a key to call for help, and a key to the page called "more". That page holds
+yes and no, and leads to the urgent phrases. So from anywhere, yes or no takes two selections, and
+an urgent phrase three.
 """
 
 import math
@@ -23,17 +23,19 @@ from speller_runtime.spelling import care_keys
 from speller_runtime.spelling.reading import reading_seconds
 from speller_runtime.text.languages import ENGLISH, Language, in_capitals
 
-RESTING, WAKING, MORE = "rest", "waking", "more"
+RESTING = "rest"
+WAKING = "waking"
+MORE = "more"
 AGAIN = Text("say it again")
 _PUNCTUATION = ".,?!'-:;/()+=@&%\""
 _ALWAYS = keys_named("back more help")
 _FEWEST_KEYS, _MOST_KEYS = 12, 36  # a page holds as many as the main one, within these
 _SENTENCES_A_PAGE = 12
 _N_FAVOURITES = 2
-_MOST_TOPICS = 4  # that more shows by name, which saves a selection
+_MOST_TOPICS = 4  # up to this many are listed on the "more" page itself, which saves a selection
 _RECENT = 200  # messages, among which the favourites are counted
 _LONGEST_LABEL = 70
-_READING_SECONDS = 12.0
+_READING_SECONDS = 12.0  # the most reading on one page, where keys are shown one at a time
 
 
 def _words_of(text: str) -> tuple[str, ...]:
@@ -41,6 +43,8 @@ def _words_of(text: str) -> tuple[str, ...]:
 
 
 class Pages:
+    """The layouts of all the editor's pages, by name, for one main layout and language."""
+
     def __init__(
         self,
         main: Layout,
@@ -50,13 +54,16 @@ class Pages:
         one_at_a_time: bool = False,
     ) -> None:
         """If keys are shown `one_at_a_time`, each costs time, and so pages of words are small."""
-        self.language, self._pages = language, {MAIN_PAGE: main}
+        self.language = language
+        self._pages = {MAIN_PAGE: main}
         self.sentences = [sentence for topic in phrases.values() for sentence in topic]
         urgent = list(dict.fromkeys(urgent_phrases(phrases)))
         self._urgent = set(map(_words_of, (*urgent, language.of(care_keys.UNBEARABLE))))
         self._answers = {_words_of(language.of(key.argument)) for key in keys_named("yes no")}
         # Until the patient has favourites of their own, each topic lends its first phrase.
-        self._first = [topic[0] for topic in phrases.values() if topic and topic[0] not in urgent]
+        self._default_favourites = [
+            topic[0] for topic in phrases.values() if topic and topic[0] not in urgent
+        ]
         self._capacity = min(_MOST_KEYS, max(_FEWEST_KEYS, len(main.keys)))
         self._one_at_a_time = one_at_a_time
         self._more_capacity = _FEWEST_KEYS if one_at_a_time else self._capacity
@@ -72,45 +79,50 @@ class Pages:
         return self._pages[name]
 
     def fixed_sentences(self) -> list[str]:
-        """All that one key says, whatever has been typed."""
+        """The sentences that single keys say, which do not depend on what has been typed."""
         keys = (*keys_named("yes no"), *care_keys.PLACES, *care_keys.STRENGTHS)
         return [*(self.language.of(key.argument) for key in keys), *self.sentences]
 
     def is_urgent(self, text: str) -> bool:
-        """Whether it ends with an urgent phrase. What was typed before may be long done with."""
+        """Whether the text ends with an urgent phrase. What precedes that may be an old draft."""
         words = _words_of(text)
         return any(words[-len(phrase) :] == phrase for phrase in self._urgent)
 
     def is_answer(self, text: str) -> bool:
-        """A bare yes or no."""
+        """Whether the text is a bare yes or no."""
         return _words_of(text) in self._answers
 
     def can_type(self, character: str) -> bool:
-        names = [MAIN_PAGE]
+        """Whether a key on any page reachable from the main one types this character."""
+        wanted = in_capitals(character)
+        names = [MAIN_PAGE]  # grows as further pages are found
         for name in names:
             for key in self._pages[name].keys:
-                if key.action is Action.TYPE and in_capitals(key.argument) == in_capitals(
-                    character
-                ):
+                if key.action is Action.TYPE and in_capitals(key.argument) == wanted:
                     return True
                 if key.action is Action.PAGE and key.argument not in names:
                     names.append(key.argument)
         return False
 
     def set_history(self, history: Sequence[str], said: str) -> None:
+        """Rebuild the pages that offer earlier messages, favourites, and `said` to say again."""
         texts = [text for text in history[-_RECENT:] if not self.is_answer(text)]
         newest = list(dict.fromkeys(reversed(texts)))[: _SENTENCES_A_PAGE - len(_ALWAYS)]
-        self._add("earlier", self._saying("phrase", newest), _SENTENCES_A_PAGE)
+        self._add("earlier", self._sentence_keys("phrase", newest), _SENTENCES_A_PAGE)
         often = [text for text, n in Counter(texts).most_common(_N_FAVOURITES) if n > 1]
-        favourites = list(dict.fromkeys([*often, *self._first]))[:_N_FAVOURITES]
+        favourites = list(dict.fromkeys([*often, *self._default_favourites]))[:_N_FAVOURITES]
         self._add_more(sorted(favourites), said)  # sorted, so that they do not change places
 
     def _add_more(self, favourites: Sequence[str], said: str) -> None:
-        """What a conversation needs comes first, since a small page cannot hold everything."""
+        """Build the "more" page.
+
+        What a conversation needs comes first, since a small page cannot hold everything.
+        """
         main = self._pages[MAIN_PAGE]
         first = [*keys_named("yes no urgent"), *(() if "speak" in main.names else [NAMED["speak"]])]
-        first += [Key("again", AGAIN, Action.SAY, said), *self._saying("often", favourites)]
-        letters, ways_out = keys_named("letters" * self._has_letters), keys_named("back help")
+        first += [Key("again", AGAIN, Action.SAY, said), *self._sentence_keys("often", favourites)]
+        letters = keys_named("letters" * self._has_letters)
+        ways_out = keys_named("back help")
         others = keys_named("delete-word undo clear numbers pain earlier yes-no settings rest")
         topics = self._topics if len(self._topics) <= _MOST_TOPICS else keys_named("phrases")
         if len(keys := [*first, *topics, *letters, *others, *ways_out]) > self._more_capacity:
@@ -123,12 +135,12 @@ class Pages:
     def _add_phrases(self, phrases: Phrases, urgent: Sequence[str]) -> None:
         headings = [page_key(f"topic{n}", heading) for n, heading in enumerate(phrases, start=1)]
         self._add("phrases", headings, _SENTENCES_A_PAGE)
-        self._topics: list[Key] = []  # but for those that the urgent page has
+        self._topics: list[Key] = []  # without topics whose phrases are all on the urgent page
         for heading, sentences in zip(headings, phrases.values(), strict=True):
-            self._add(heading.name, self._saying("phrase", sentences), _SENTENCES_A_PAGE)
+            self._add(heading.name, self._sentence_keys("phrase", sentences), _SENTENCES_A_PAGE)
             if set(sentences) - set(urgent):
                 self._topics.append(heading)
-        self._add("urgent", self._saying("phrase", urgent), _MOST_KEYS)
+        self._add("urgent", self._sentence_keys("phrase", urgent), _MOST_KEYS)
         self._add(care_keys.WHERE, care_keys.PLACES)
         self._add(care_keys.HOW_MUCH, care_keys.STRENGTHS)
 
@@ -152,7 +164,10 @@ class Pages:
             self._pages[layout.name] = labelled(layout, self.language)
 
     def _add_letters(self, main: Layout, alphabet: str) -> None:
-        """The keypad's groups; and a page of what the main one lacks, or may give up for words."""
+        """Build the keypad's pages of letters, and the page called "letters".
+
+        That one holds what the main page lacks, or may replace with suggested words.
+        """
         own = {key.name: key for key in main.keys}
         for group in letter_groups(self.language):
             letters = own.get(group.name, group).letters
@@ -170,7 +185,7 @@ class Pages:
         names = tuple(key.name for key in slots)
         self._pages["letters"] = replace(self._pages["letters"], word_slots=names)
 
-    def _saying(self, name: str, sentences: Sequence[str]) -> list[Key]:
+    def _sentence_keys(self, name: str, sentences: Sequence[str]) -> list[Key]:
         pain = _words_of(self.language.of(care_keys.IN_PAIN))
         return [
             Key(
@@ -184,6 +199,7 @@ class Pages:
         ]
 
     def _add(self, name: str, keys: Sequence[Key], capacity: int = 0) -> None:
+        """Add a page with the standard keys. Keys beyond its capacity go on to further pages."""
         room = (capacity or self._capacity) - len(_ALWAYS)
         if self._one_at_a_time and capacity == _SENTENCES_A_PAGE:  # each has to be read out first
             seconds = accumulate(reading_seconds(key.label) for key in keys)
@@ -194,6 +210,7 @@ class Pages:
         self._arrange(name, [*keys, *_ALWAYS])
 
     def _arrange(self, name: str, keys: Sequence[Key]) -> None:
+        """Store a page with exactly these keys, in a roughly square grid."""
         narrow = 3 if len(keys) > 6 else 2
         width = math.ceil(math.sqrt(len(keys))) if len(keys) > _FEWEST_KEYS else narrow
         rows = (tuple(keys[start : start + width]) for start in range(0, len(keys), width))
@@ -201,8 +218,9 @@ class Pages:
 
 
 def _label(text: str) -> str:
-    """A long one is known by its two ends. The key says all of it."""
+    """A sentence's label. A long one shows only its two ends, though the key says all of it."""
     if len(text) <= _LONGEST_LABEL:
         return text
-    start, end = text[: _LONGEST_LABEL // 2], text[-_LONGEST_LABEL // 3 :]
+    start = text[: _LONGEST_LABEL // 2]
+    end = text[-_LONGEST_LABEL // 3 :]
     return f"{start.rpartition(' ')[0] or start} […] {end.partition(' ')[2] or end}"

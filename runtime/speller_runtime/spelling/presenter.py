@@ -18,19 +18,29 @@ _GRACE_SECONDS = 2.0  # before a missing signal is called a fault
 
 
 class Presenter:
+    """Turns trials and pauses into scenes, one a frame.
+
+    It also holds what all flows share on screen: the overlay, the trial numbers, and which keys'
+    boxes are turned.
+    """
+
     def __init__(self, senses: Senses, rng: Random) -> None:
-        self.senses, self.rng = senses, rng
+        self.senses = senses
+        self.rng = rng
         self.overlay = Overlay()
         self.trial_numbers = count(1)
         self._turned: frozenset[int] = frozenset()
 
     def hold(self, scene: Scene, seconds: float) -> Flow[None]:
+        """Show a scene for this long, and for one frame at least."""
         if isinstance(scene, Keyboard):
             scene = scene._replace(turned=self._turned)
         yield from repeat(scene, self.senses.frames(seconds))
 
     def await_signal(self, line: Line) -> Flow[None]:
-        senses, n_frames = self.senses, 0
+        """Show a notice until the signal is streaming."""
+        senses = self.senses
+        n_frames = 0
         while not senses.streaming:
             n_frames += 1
             if n_frames < senses.frames(_GRACE_SECONDS) and not senses.signal.fault:
@@ -41,7 +51,7 @@ class Presenter:
     def steps(
         self, trial: Trial, paradigm: Paradigm, sequences: Iterable[list[Group]]
     ) -> Iterator[Step]:
-        """The code's sequences, or in an adaptive paradigm as many flashes that are chosen.
+        """A trial's steps: the code's sequences, or as many adaptively chosen flashes.
 
         A rule that selects after so many sequences gets the code, or it might select before some
         keys had been lit at all.
@@ -54,8 +64,13 @@ class Presenter:
     def run(
         self, trial: Trial, steps: Iterable[Step], timing: Timing, rest: Keyboard
     ) -> Flow[None]:
-        """Flash until the trial is decided. It is abandoned if anything cuts it short."""
-        finished, start = False, self.senses.now
+        """Flash until the trial is decided or the steps run out.
+
+        `rest` is the keyboard with nothing lit. The trial is marked abandoned if anything cuts it
+        short.
+        """
+        finished = False
+        start = self.senses.now
         try:
             for scene in self._frames(trial, steps, timing, rest):
                 if not self.senses.streaming:
@@ -71,7 +86,9 @@ class Presenter:
     def _frames(
         self, trial: Trial, steps: Iterable[Step], timing: Timing, rest: Keyboard
     ) -> Iterator[Keyboard]:
-        frames, dark = self.senses.frames, rest._replace(running=True, turned=self._turned)
+        """Every frame of a trial, including the wait for the last flashes' scores."""
+        frames = self.senses.frames
+        dark = rest._replace(running=True, turned=self._turned)
         n_gap = frames(timing.burst_gap) if timing.burst else 0
         yield from repeat(dark, n_gap)
         for keys, ends_sequence, ends_burst, scored in steps:
@@ -97,12 +114,14 @@ class Presenter:
     def _stimulus(
         self, dark: Keyboard, keys: Group, flash: Flash | None, timing: Timing
     ) -> Iterator[Keyboard]:
+        """The frames of one flash, from its onset to the next onset."""
         n_frames = self.senses.frames(timing.soa)
         # On a slow screen, rounding must not join two flashes of a key into one.
         longest = n_frames - 1 if timing.on < timing.soa else n_frames
         n_on = min(self.senses.frames(timing.on), max(1, longest))
         for frame in range(n_frames):
-            lit, patch = keys if frame < n_on else dark.lit, 2 * frame < n_frames
+            lit = keys if frame < n_on else dark.lit
+            patch = 2 * frame < n_frames
             scene = dark._replace(lit=lit, patch=patch) if lit or patch else dark
             if lit and dark.stimulus == "motion":
                 scene = scene._replace(elapsed=(frame + 1) * timing.soa / n_frames)

@@ -13,24 +13,29 @@ from speller_runtime.spelling.scene import Flow, Keyboard
 
 _GAZE_FREE = (*CENTRAL, "flip")
 _AT_A_GLANCE = 12  # characters
-_LEAST_SECONDS, _CHARACTERS_A_SECOND = 0.35, 17
-_N_PREVIEWS = 3  # of a page, after which they know it
-_LONGEST_PREVIEW_SECONDS = 16.0  # for nobody can call meanwhile
+_LEAST_SECONDS = 0.35
+_CHARACTERS_A_SECOND = 17
+_N_PREVIEWS = 3  # how often a page is previewed before the patient is taken to know it
+_LONGEST_PREVIEW_SECONDS = 16.0  # limited, because the patient cannot call meanwhile
 _KNOWN_PAGES = 200
-_COMMON = 3  # phrases
+_COMMON = 3  # a word is common if this many phrases have it
 _WORD = re.compile(r"[\w']+")
 
 
 def reading_seconds(text: str) -> float:
+    """How long to show a text for it to be read."""
     return _LEAST_SECONDS + len(text) / _CHARACTERS_A_SECOND
 
 
 def with_short_labels(layout: Layout, phrases: Sequence[str]) -> Layout:
-    """A sentence flashes by as its longest word that no other key has, or else as a number.
+    """The layout, with short labels for sentences that cannot be read in one flash.
+
+    A short label is the sentence's longest word that no other key has, or else a number.
 
     A word that many of the `phrases` have, such as "please", is taken last.
     """
-    n_keys_with, n_phrases_with = map(_n_with_each_word, ([k.label for k in layout.keys], phrases))
+    n_keys_with = _n_with_each_word([key.label for key in layout.keys])
+    n_phrases_with = _n_with_each_word(phrases)
 
     def worth(word: str) -> tuple[bool, int]:
         return n_phrases_with[word.casefold()] < _COMMON, len(word)
@@ -50,7 +55,10 @@ def _n_with_each_word(texts: Sequence[str]) -> Counter[str]:
 
 
 class Reader:
-    """What is new is shown before a trial. Nothing is shown twice running."""
+    """Shows new prompts and unfamiliar keys at the centre of the screen before a trial.
+
+    A prompt is not shown twice running, and nor is a page unless a trial selected nothing.
+    """
 
     def __init__(self, presenter: Presenter) -> None:
         self._presenter = presenter
@@ -59,12 +67,14 @@ class Reader:
         self._n_previews: Counter[tuple[str, ...]] = Counter()
 
     def prompt(self, rest: Keyboard, text: str) -> Flow[None]:
-        is_new, self._prompt = text != self._prompt, text
+        """Show a prompt if the stimulus is gaze-independent, but not the same one twice running."""
+        is_new = text != self._prompt
+        self._prompt = text
         if text and is_new and rest.stimulus in _GAZE_FREE:
             yield from self._presenter.hold(rest._replace(banner=text), reading_seconds(text))
 
     def preview(self, rest: Keyboard, page: str, lost: bool) -> Flow[None]:
-        """The keys of a page that they may not know, and any suggested words, one by one.
+        """Show one by one the keys of an unfamiliar page, and any suggested words.
 
         `lost` says that a trial has just selected nothing.
         """
@@ -81,8 +91,8 @@ class Reader:
             for place, key in enumerate(layout.keys)
             if whole or key.action is Action.WORD
         }
-        haste = max(1.0, sum(seconds.values()) / _LONGEST_PREVIEW_SECONDS)
+        speed_up = max(1.0, sum(seconds.values()) / _LONGEST_PREVIEW_SECONDS)
         for place, each in seconds.items():
-            yield from self._presenter.hold(rest._replace(preview=place), each / haste)
+            yield from self._presenter.hold(rest._replace(preview=place), each / speed_up)
         self._last = fixed  # only now, so that a preview that was interrupted is shown again
         self._n_previews[fixed] += whole

@@ -11,11 +11,15 @@ from speller_runtime.text.languages import in_capitals
 
 
 def towards_key(editor: Editor, name: str) -> int | None:
+    """The index of the next key to select to reach the key `name`, or None if unreachable."""
     return _first_step(editor, lambda key: key.name == name)
 
 
 def towards_text(editor: Editor, text: str, by_words: bool = True) -> int | None:
-    """What has gone wrong is deleted first."""
+    """The index of the next key to select to write `text`. Mistakes are deleted first.
+
+    Without `by_words`, suggested words are not used.
+    """
     message = editor.message
     done = progress(editor, text)
     if message.draft.after:
@@ -27,7 +31,8 @@ def towards_text(editor: Editor, text: str, by_words: bool = True) -> int | None
         unseen = key.action is Action.UNDO or (key.action is Action.WORD and not by_words)
         return 0 if unseen else progress(editor, text, message.pressed(key).draft) - done
 
-    if (step := _first_step(editor, worth)) is not None:
+    step = _first_step(editor, worth)
+    if step is not None:
         return step
     coming = text[done : done + 3]  # the letter is there, but in the other case
     locks = editor.caps or (len(coming) == 3 and coming.isupper() and not editor.shift)
@@ -35,18 +40,23 @@ def towards_text(editor: Editor, text: str, by_words: bool = True) -> int | None
 
 
 def progress(editor: Editor, text: str, draft: Draft | None = None) -> int:
-    """How much of the text is written, or -1 if the draft has gone wrong."""
+    """How many characters of the text are written, or -1 if the draft has a mistake."""
     draft = draft or editor.message.draft
-    wanted, written = text + " ", draft.text
+    wanted = text + " "
+    written = draft.text
     if not editor.pages.has_cases:
-        wanted, written = in_capitals(wanted), in_capitals(written)
+        wanted = in_capitals(wanted)
+        written = in_capitals(written)
     if draft.completed and wanted[len(written) - 1 : len(written)] in CLINGING:
         written = written[:-1]
     return len(written) if wanted.startswith(written) else -1
 
 
 def _first_step(editor: Editor, worth: Callable[[Key], int]) -> int | None:
-    """Towards the best key on the nearest page that has one. A key that helps is worth over 0."""
+    """The first selection towards the best key on the nearest page that has a useful one.
+
+    It searches the pages breadth first. A key is useful if its `worth` is over 0.
+    """
     routes: deque[tuple[str, int | None]] = deque([(editor.page, None)])
     seen = {editor.page}
     while routes:
@@ -55,8 +65,8 @@ def _first_step(editor: Editor, worth: Callable[[Key], int]) -> int | None:
         best = max(range(len(keys)), key=lambda index: worth(keys[index]))
         if worth(keys[best]) > 0:
             return best if first is None else first
-        doors = [(key.argument, n) for n, key in enumerate(keys) if key.action is Action.PAGE]
-        for target, index in sorted(doors, key=lambda door: door[0] != MAIN_PAGE):
+        page_keys = [(key.argument, n) for n, key in enumerate(keys) if key.action is Action.PAGE]
+        for target, index in sorted(page_keys, key=lambda page_key: page_key[0] != MAIN_PAGE):
             if target not in seen:
                 seen.add(target)
                 routes.append((target, index if first is None else first))

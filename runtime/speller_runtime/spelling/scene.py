@@ -23,13 +23,15 @@ class Line(NamedTuple):
 
 
 class Keyboard(NamedTuple):
+    """A page of keys, at rest or during a flash. Keys are given by their index in `layout`."""
+
     layout: Layout
     stimulus: Stimulus
     line: Line = Line()
     status: str = ""
     calm: bool = False  # dimmed, for rest
-    cue: int | None = None
-    chosen: int | None = None
+    cue: int | None = None  # the key that the patient is asked to attend to
+    chosen: int | None = None  # the key that has just been selected
     running: bool = False  # from a trial's first flash to its last
     lit: frozenset[int] = frozenset()
     turned: frozenset[int] = frozenset()  # boxes that stand upright
@@ -44,6 +46,8 @@ class Keyboard(NamedTuple):
 
 
 class Notice(NamedTuple):
+    """A message with no buttons."""
+
     title: str
     detail: str = ""
     line: Line = Line()
@@ -51,6 +55,8 @@ class Notice(NamedTuple):
 
 
 class Electrodes(NamedTuple):
+    """The electrode check: each channel's signal quality, and what to mend."""
+
     names: tuple[str, ...]
     verdicts: tuple[Verdict, ...]
     advice: str
@@ -60,7 +66,7 @@ class Electrodes(NamedTuple):
 
 
 class Swatch(NamedTuple):
-    """Two halves to compare."""
+    """Two patches of colour side by side, to be matched in brightness."""
 
     left: Colour
     lines_lit: int  # of every four on the left; the rest are black
@@ -84,6 +90,8 @@ Detail = str | Swatch | Cap | Quote
 
 
 class Menu(NamedTuple):
+    """A title, some detail, and buttons for the caregiver."""
+
     title: str
     detail: Detail
     buttons: tuple[str, ...]
@@ -91,7 +99,7 @@ class Menu(NamedTuple):
     line: Line = Line()
     status: str = ""
     pictures: tuple[Keyboard | None, ...] = ()  # one for each button, or none at all
-    columns: int = 0  # where the usual number will not do
+    columns: int = 0  # 0 for the default
 
     @property
     def n_columns(self) -> int:
@@ -101,7 +109,7 @@ class Menu(NamedTuple):
 
 
 class Overlay(NamedTuple):
-    """What holds whatever the scene."""
+    """What is drawn over every scene, and the settings that all are drawn with."""
 
     notice: str = ""
     calling: bool = False

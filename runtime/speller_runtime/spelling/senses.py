@@ -13,15 +13,17 @@ from speller_models.wording import Text, or_else
 
 
 class Signal(NamedTuple):
+    """The state of the amplifier's link and of its channels, at one frame."""
+
     link: Link = Link.CONNECTING
     info: StreamInfo | None = None
     verdicts: tuple[Verdict, ...] = ()  # empty until there has been a second of signal
     fault: str | None = None  # why the amplifier is closed
-    misfit: Misfit | None = None  # with the model that is scoring
+    misfit: Misfit | None = None  # how the signal differs from what the model expects
 
     @property
     def trouble(self) -> str:
-        """For a caregiver, when it is not streaming."""
+        """Why no signal is streaming and what to do, in words for a caregiver."""
         if self.link is Link.STALE:
             return Text("The headset's signal is frozen. Switch the headset off and on again.")
         if self.fault:
@@ -35,6 +37,8 @@ class Signal(NamedTuple):
 
 
 class Control(Enum):
+    """A caregiver's input other than a button or a digit."""
+
     NEXT = auto()
     PREVIOUS = auto()
     DOWN = auto()
@@ -50,13 +54,16 @@ Press = Control | int | str  # a number is the button that was touched; a string
 
 @dataclass
 class Senses:
-    now: float = 0.0
+    """All that a flow knows of the outside world. The loop updates it before each frame."""
+
+    now: float = 0.0  # seconds, when the last frame was presented
     frame_seconds: float | None = None  # None until the screen has been measured
     signal: Signal = field(default_factory=Signal)
     presses: Sequence[Press] = ()  # since the last frame
 
     @property
     def streaming(self) -> bool:
+        """Whether trials can run: signal is arriving, and the frame rate is known."""
         return self.signal.link is Link.STREAMING and self.frame_seconds is not None
 
     def frames(self, seconds: float) -> int:

@@ -15,10 +15,15 @@ _EVEN_SHARE = 0.1  # spread over all keys, so that any name can be spelled
 _DELETE_SHARE = 0.04
 _CONTROL_SHARE = 0.06
 _PUNCTUATION_SHARE = 0.03  # for each mark, of the chance that the word has ended
-_REJECTED = 0.1  # what is left of the chance of a letter or a word that was just deleted
+_REJECTED = 0.1  # multiplies the prior of a letter or a word that was just deleted
 
 
 class Suggestions:
+    """Puts predicted words on the keyboard, and gives the prior over its keys.
+
+    It combines the language's vocabulary with what the patient has written.
+    """
+
     def __init__(
         self,
         vocabulary: Vocabulary,
@@ -28,7 +33,8 @@ class Suggestions:
     ) -> None:
         """If the language `elides`, any word may follow an apostrophe."""
         self._elides = elides
-        self._predictor, self._next = Predictor(vocabulary), NextWords(vocabulary, background)
+        self._predictor = Predictor(vocabulary)
+        self._next = NextWords(vocabulary, background)
         self._predictor.learn("\n".join(own_texts))
         self._draft = Draft()
         self._forecasts: dict[int, Forecast] = {}  # for that draft, by the number of words
@@ -36,32 +42,42 @@ class Suggestions:
         self._slots: dict[str, str] = {}  # where each word was last shown
 
     def learn(self, text: str) -> None:
+        """Add a finished message to the patient's own word counts."""
         self._predictor.learn(text)
         self._forecasts = {}
 
     def follow(self, draft: Draft) -> None:
-        """Call it as soon as the draft changes, so that the network has the pause to work in."""
+        """Note the current draft, and start the network on its next word.
+
+        Call it as soon as the draft changes, so that the network has the pause to work in.
+        """
         if draft.before != self._draft.before:
             if _context(draft) != _context(self._draft):
                 self._offered = {}
-            self._draft, self._forecasts = draft, {}
+            self._draft = draft
+            self._forecasts = {}
         self._next.anticipate(_context(draft))
 
     def on(self, layout: Layout, draft: Draft, upper_case: bool) -> Layout:
-        """A slot keeps its own key where there is no likelier word, and a word keeps its slot."""
-        forecast, typed = self._forecast(draft, len(layout.word_slots)), draft.partial_word
+        """The layout, with predicted words in its word slots.
+
+        A slot keeps its own key where there is no likelier word, and a word stays in the slot where
+        it was last shown.
+        """
+        forecast = self._forecast(draft, len(layout.word_slots))
+        typed = draft.partial_word
         slots = [key for key in layout.keys if key.name in layout.word_slots]
         spare = sorted(slots, key=lambda key: _chance(key, forecast, draft))
-        waiting, words = list(forecast.words), []
+        waiting = list(forecast.words)
+        words = []
         for slot in spare:
             if waiting and forecast.words[waiting[0]] > _chance(slot, forecast, draft):
                 words.append(waiting.pop(0))
         self._offered[typed.lower()] = words
         kept = {word: slot for word, slot in self._slots.items() if word in words}
         kept = {word: slot for word, slot in kept.items() if slot in layout.word_slots}
-        free = [key.name for key in spare if key.name not in kept.values()][
-            : len(words) - len(kept)
-        ]
+        unused = [key.name for key in spare if key.name not in kept.values()]
+        free = unused[: len(words) - len(kept)]
         in_order = (key.name for key in slots if key.name in free)
         self._slots = {word: kept.get(word) or next(in_order) for word in words}
         keys = {}
@@ -72,7 +88,7 @@ class Suggestions:
         return layout.with_keys(keys)
 
     def prior(self, keys: Sequence[Key], n_slots: int, draft: Draft, rejected: str) -> list[float]:
-        """Sums to 1. `rejected` is what the last selection deleted."""
+        """The prior over `keys`, which sums to 1. `rejected` is what was just deleted."""
         if not any(
             key.letters or (key.action is Action.TYPE and key.argument.isalpha()) for key in keys
         ):
@@ -97,10 +113,15 @@ class Suggestions:
         return [share / total for share in prior]
 
     def _forecast(self, draft: Draft, n_words: int) -> Forecast:
-        """It stands until the draft changes, so that a late answer never moves the keys."""
+        """The likeliest words and next letters for this draft.
+
+        It is cached until the draft changes, so that a late answer from the network never moves the
+        keys.
+        """
         self.follow(draft)
         if n_words not in self._forecasts:
-            context, prefix = _context(draft), draft.partial_word.lower()
+            context = _context(draft)
+            prefix = draft.partial_word.lower()
             previous = "".join(clauses(context)[-1][-1:])
             earlier = (self._offered.get(prefix[:length], ()) for length in range(len(prefix)))
             self._predictor.learn(context)
@@ -110,16 +131,17 @@ class Suggestions:
                 self._next.after(context), previous, prefix[len(elided) :], n_words, passed_over
             )
             self._forecasts[n_words] = Forecast({elided + w: p for w, p in words.items()}, letters)
-            self._predictor.learn(context, -1)  # it may yet be deleted
+            self._predictor.learn(context, -1)  # unlearn the draft, which may yet be deleted
         return self._forecasts[n_words]
 
     def _elided(self, prefix: str) -> str:
-        """The l' of l'eau, unless the vocabulary has such words whole."""
+        """The elided article in `prefix` (l' in l'eau), unless the vocabulary has such words."""
         whole = not self._elides or self._predictor.knows_words_from(prefix)
         return "" if whole else prefix[: prefix.rfind("'") + 1]
 
 
 def _context(draft: Draft) -> str:
+    """The text before the word that is being typed, cut to a whole number of words."""
     context = draft.before.removesuffix(draft.partial_word)
     return context[-_CONTEXT:].partition(" ")[2] if len(context) > _CONTEXT else context
 

@@ -34,6 +34,7 @@ class Trial:
 
     @property
     def n_read(self) -> int:
+        """How many of its flashes have come back from the signal thread."""
         return len(self.weights)
 
     @property
@@ -42,6 +43,7 @@ class Trial:
 
     @property
     def selected(self) -> Key | None:
+        """The selected key, or None if there is none or the trial was abandoned."""
         if self.abandoned or self.decision is None or self.decision.selected is None:
             return None
         return self.layout.keys[self.decision.selected]
@@ -78,17 +80,18 @@ class Trial:
 
 @dataclass(frozen=True, eq=False)
 class Flash:
-    """One stimulus. `keys` are places in its trial's layout."""
+    """One stimulus. `keys` are indices into its trial's layout."""
 
     trial: Trial
     keys: frozenset[int]
     ends_sequence: bool
-    attending: float = 1.0  # the chance beforehand that attention has begun by now
+    attending: float = 1.0  # the prior probability that attention has begun by this flash
 
     def as_recorded(
         self, sample: int, light_delay: float | None, late_frames: int
     ) -> RecordedFlash:
-        trial, names = self.trial, self.trial.layout.names
+        trial = self.trial
+        names = self.trial.layout.names
         return RecordedFlash(
             sample,
             trial.number,
