@@ -4,11 +4,15 @@ from typing import NamedTuple
 
 
 class Command(NamedTuple):
+    """A subcommand: the module that implements it, and its line in the help."""
+
     module: str
     summary: str
 
 
 class Outcome(NamedTuple):
+    """What a subcommand prints, and its exit status."""
+
     data: dict[str, object]  # printed with --json
     text: str  # printed without it
     status: int = 0

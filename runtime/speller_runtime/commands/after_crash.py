@@ -21,7 +21,10 @@ _DRAINING_SECONDS = 0.6
 
 
 def main(data: Path, mark: Path) -> None:
-    """`mark` is a file in memory, whose age says when the room was last told."""
+    """Make a fail-safe nurse-call line call, and chime unless that was done a moment ago.
+
+    `mark` is a file in RAM, whose age says when the chime last sounded.
+    """
     with suppress(Trouble):
         let_go(DataFolder(data).settings().sound)
     if mark.exists() and 0 <= time.time() - mark.stat().st_mtime < _REPEAT_SECONDS:

@@ -1,3 +1,5 @@
+"""`speller calibrate`: record cued copy-spelling, to train a model from."""
+
 import argparse
 import math
 from contextlib import ExitStack, closing
@@ -50,12 +52,15 @@ def main(arguments: argparse.Namespace) -> Outcome:
 
 
 def _calibrate(arguments: argparse.Namespace) -> Outcome:
-    settings, data = options.settings_from(arguments), DataFolder(arguments.data)
+    settings = options.settings_from(arguments)
+    data = DataFolder(arguments.data)
     if arguments.sequences:
         settings = settings.changed("calibration", "sequences", arguments.sequences)
-    plan, screen = settings.calibration, settings.screen
+    plan = settings.calibration
+    screen = settings.screen
     catalogue = settings.catalogue(data.path)
-    language, names = settings.language, settings.spelling.paradigm.split(",")
+    language = settings.language
+    names = settings.spelling.paradigm.split(",")
     paradigms = [localised(catalogue.to_show(name), language) for name in names]
     source = make_source(settings, arguments.seed or 0, arguments.strength)
     alignment = Alignment(data.display_delay(), screen.photodiode)
@@ -75,7 +80,8 @@ def _calibrate(arguments: argparse.Namespace) -> Outcome:
                 calibration_cues(each, plan.text_in(language), presenter.rng) for each in paradigms
             ]
         if arguments.lsl_markers:
-            watchers.append((outlet := MarkerOutlet()).watch)
+            outlet = MarkerOutlet()
+            watchers.append(outlet.watch)
             tell(f"Waiting up to a minute for a recorder to take the LSL stream {STREAM_NAME}.")
             outlet.await_recorder(60)
         info = loop.acquisition.connect()
@@ -95,9 +101,11 @@ def _calibrate(arguments: argparse.Namespace) -> Outcome:
         run = Calibrating(presenter, plans[0], plan.rule())
         if arguments.whole or arguments.text or arguments.sequences or len(plans) > 1:
             listener = None
-            flow = _noting(copy_spell(presenter, alternate(plans), plan.rule()), trials)
+            flow = _collect_trials(copy_spell(presenter, alternate(plans), plan.rule()), trials)
         else:
-            listener, flow, trials = CalibrationListener(info), run.flow(), run.trials
+            listener = CalibrationListener(info)
+            flow = run.flow()
+            trials = run.trials
         loop.pipeline.begin(listener, recorder, alignment)
         seconds = loop.run(
             flow,
@@ -119,7 +127,8 @@ def _calibrate(arguments: argparse.Namespace) -> Outcome:
     return Outcome({**facts, "outlook": run.outlook if listener else None}, text)
 
 
-def _noting(copying: Flow[list[Trial]], trials: list[Trial]) -> Flow[None]:
+def _collect_trials(copying: Flow[list[Trial]], trials: list[Trial]) -> Flow[None]:
+    """Run the flow, and add its trials to `trials`, since the frame loop drops a flow's result."""
     trials += yield from copying
 
 

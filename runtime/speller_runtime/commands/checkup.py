@@ -40,8 +40,12 @@ _EARLIEST_YEAR = 2026
 
 
 class Checkup:
+    """One method for each check. `model` and `clock` use what earlier checks have found."""
+
     def __init__(self, data: DataFolder, settings: Settings, model_file: Path | None) -> None:
-        self._data, self._settings, self._model_file = data, settings, model_file
+        self._data = data
+        self._settings = settings
+        self._model_file = model_file
         self._info: StreamInfo | None = None
         self._model: Model | None = None
 
@@ -59,7 +63,8 @@ class Checkup:
         with closing(Window()) as window:
             while window.frame_seconds is None:
                 window.show(Notice("Checking the screen"), Overlay(screen=self._settings.screen))
-            (width, height), hertz = window.surface.get_size(), 1 / window.frame_seconds
+            (width, height) = window.surface.get_size()
+            hertz = 1 / window.frame_seconds
         catalogue = self._settings.catalogue(self._data.path)
         if hertz * catalogue.to_show(self._settings.spelling.paradigm).timing.soa < 1.9:
             raise InputError(
@@ -74,7 +79,8 @@ class Checkup:
     def controls(self) -> str:
         if has_desktop():
             return "They are the desktop's."
-        if not (devices := input_devices()):
+        devices = input_devices()
+        if not devices:
             raise InputError(
                 "Nobody could answer a call. Plug in a touch screen, mouse, keyboard or switch."
             )
@@ -104,8 +110,9 @@ class Checkup:
         with closing(Acquisition(make_source(self._settings))) as acquisition:
             self._info = info = acquisition.connect()
             assert acquisition.stream
-            quality, end = acquisition.stream.quality, time.perf_counter() + _LISTENING_SECONDS
-            lossy = False  # then it takes the whole time to tell how badly
+            quality = acquisition.stream.quality
+            end = time.perf_counter() + _LISTENING_SECONDS
+            lossy = False  # if samples are lost, listen for the whole time to measure how many
             while (lossy or not quality.verdicts) and (now := time.perf_counter()) < end:
                 lossy |= any(np.isnan(chunk.microvolts).any() for chunk in acquisition.poll(now))
                 time.sleep(POLL_SECONDS)
@@ -134,7 +141,8 @@ class Checkup:
             self._data.path, "If the card is full, make room on it; otherwise replace it."
         ):
             self._data.prepare()
-            write_atomically(probe := self._data.path / "checkup", b"written")
+            probe = self._data.path / "checkup"
+            write_atomically(probe, b"written")
             probe.unlink()
             spare = RecordingsFolder(self._data.path, self._settings.storage.limit_mb).spare_bytes()
         if spare <= 0:

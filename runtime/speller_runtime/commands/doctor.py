@@ -1,3 +1,5 @@
+"""`speller doctor`: run the checks in `checkup`, and report each one's result."""
+
 import argparse
 import json
 import os
@@ -18,6 +20,8 @@ _FAULTS = (*EXPLAINED, Trouble)
 
 
 class _Result(TypedDict):
+    """One check's result, as --json prints it."""
+
     name: str
     ok: bool
     detail: str
@@ -56,6 +60,7 @@ def _try(name: str, check: Callable[[], str]) -> _Result:
 
 
 def _check_as_the_service(source: str | None) -> list[_Result]:
+    """Run the checks in place of the installed service, with its permissions."""
     tell("The speller stops during the check, so the patient cannot call. It restarts by itself.")
     words = ["doctor", "--json", f"--data={SERVICE_DATA}"]
     done = service_check.run_in_its_place([*words, f"--source={source}"] if source else words)

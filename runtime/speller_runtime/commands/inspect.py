@@ -1,3 +1,5 @@
+"""`speller inspect`: say what a recording or a model holds."""
+
 import argparse
 from pathlib import Path
 

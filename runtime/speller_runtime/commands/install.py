@@ -1,3 +1,5 @@
+"""`speller install`: make a Raspberry Pi start the speller at boot, or undo that."""
+
 import argparse
 from functools import partial
 from pathlib import Path
@@ -56,11 +58,13 @@ def main(arguments: argparse.Namespace) -> Outcome:
 
 
 def _plan(root: Path, arguments: argparse.Namespace) -> tuple[list[Step], str]:
+    """The installation's steps, none of them done yet, and the sentence to print after them."""
     data = DataFolder(root / SERVICE_DATA.relative_to("/"))
     steps = [] if data.settings_file.exists() else [Step(f"make {data.path}", data.prepare)]
     settings = data.settings()
     for name, section in _SECTIONS.items():
-        if (value := getattr(arguments, name)) is None:
+        value = getattr(arguments, name)
+        if value is None:
             continue
         try:
             settings = settings.changed(section, name, value)

@@ -1,3 +1,5 @@
+"""`speller language`: compile a text or a word list into a file for word prediction."""
+
 import argparse
 from dataclasses import replace
 from importlib.metadata import entry_points
@@ -21,9 +23,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def main(arguments: argparse.Namespace) -> Outcome:
-    output, neural = arguments.output, arguments.neural
+    output = arguments.output
+    neural = arguments.neural
     vocabulary = open_language(arguments.file or ("en" if neural else "none"))
-    if vocabulary is None or (output.suffix != ".words" and (not neural or _holds_else(output))):
+    if vocabulary is None or (
+        output.suffix != ".words" and (not neural or _is_another_kind_of_file(output))
+    ):
         raise InputError(
             "Give a file of words to read or --neural, and an output whose name ends in .words."
         )
@@ -33,7 +38,8 @@ def main(arguments: argparse.Namespace) -> Outcome:
         save_vocabulary(vocabulary, output)
     if output.suffix != ".words":
         tell(f"The device finds {output.name} on a stick only if its name ends in .words.")
-    n_words, n_pairs = len(vocabulary.words), len(vocabulary.pairs.words)
+    n_words = len(vocabulary.words)
+    n_pairs = len(vocabulary.pairs.words)
     commonest = vocabulary.commonest(8)
     text = f"Saved {output}: {n_words} words and {n_pairs} pairs. Commonest: {' '.join(commonest)}."
     if vocabulary.network:
@@ -42,8 +48,8 @@ def main(arguments: argparse.Namespace) -> Outcome:
     return Outcome({**facts, "alphabet": vocabulary.alphabet, "commonest": commonest}, text)
 
 
-def _holds_else(output: Path) -> bool:
-    """Something that a slip of the hand must not replace."""
+def _is_another_kind_of_file(output: Path) -> bool:
+    """Whether `output` holds something other than a language, which must not be overwritten."""
     with writing_to(output):
         return output.is_file() and output.stat().st_size > 0 and not looks_like_language(output)
 

@@ -23,7 +23,10 @@ from speller_runtime.text.languages import built_in_languages
 def within(
     kind: type[float], least: float = -math.inf, most: float = math.inf
 ) -> Callable[[str], float]:
-    """Give no limits where the function that takes the flag checks them."""
+    """An argparse type for a number from `least` to `most`.
+
+    Give no limits where the function that takes the flag checks them.
+    """
 
     def parse(text: str) -> float:
         value: Any = text
@@ -47,6 +50,7 @@ def with_flags(settings: Settings, arguments: argparse.Namespace) -> Settings:
 
 
 def add_hints(parser: argparse.ArgumentParser) -> None:
+    """Add the flags that supply what a recording's file does not state."""
     add = parser.add_argument_group("for files that do not explain themselves").add_argument
     for flag, metavar, about in (
         ("--targets", "M,...", "the markers of target flashes"),
@@ -65,7 +69,8 @@ def read_with_hints(path: Path, arguments: argparse.Namespace) -> Recording:
 
 
 def read_all(paths: Sequence[Path], arguments: argparse.Namespace) -> list[Recording]:
-    recordings, paths = [], without_companions(paths)
+    recordings = []
+    paths = without_companions(paths)
     for path in paths:
         recordings.append(read_with_hints(path, arguments))
         show_progress("Reading", len(recordings) / len(paths))

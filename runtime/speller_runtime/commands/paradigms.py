@@ -1,3 +1,5 @@
+"""`speller paradigms`: list the paradigms, and whom each suits."""
+
 import argparse
 from random import Random
 
@@ -21,7 +23,8 @@ def main(arguments: argparse.Namespace) -> Outcome:
 
 
 def _describe(paradigm: Paradigm) -> dict[str, object]:
-    n_keys, sequence = len(paradigm.layout.keys), next(paradigm.code(paradigm.layout, Random(0)))
+    n_keys = len(paradigm.layout.keys)
+    sequence = next(paradigm.code(paradigm.layout, Random(0)))
     return {
         "name": paradigm.name,
         "keys": n_keys,

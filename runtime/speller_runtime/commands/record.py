@@ -1,3 +1,5 @@
+"""`speller record`: save raw EEG in the plain format, with no stimuli."""
+
 import argparse
 import math
 import time
@@ -24,7 +26,7 @@ from speller_runtime.recordings.recording import Conditions
 from speller_runtime.simulation.brain import SimulatedBrain
 from speller_runtime.text.console import show_progress, tell
 
-_PATIENCE_SECONDS = 6
+_CONNECTING_SECONDS = 6
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -46,7 +48,9 @@ def main(arguments: argparse.Namespace) -> Outcome:
             events_path(path).unlink(missing_ok=True)  # they belong to the replaced EEG
         started = datetime.now().astimezone().isoformat(timespec="seconds")
         conditions = Conditions(rate=info.rate, source=info.name, started=started)
-        n_wanted, n_samples, n_lost = round(arguments.seconds * info.rate), 0, 0
+        n_wanted = round(arguments.seconds * info.rate)
+        n_samples = 0
+        n_lost = 0
         with closing(Recorder(path, info, conditions)) as recorder:
             for microvolts in _stream(acquisition, virtual=isinstance(source, SimulatedBrain)):
                 wanted = microvolts[: n_wanted - n_samples]
@@ -74,7 +78,9 @@ def main(arguments: argparse.Namespace) -> Outcome:
 
 
 def _stream(acquisition: Acquisition, virtual: bool) -> Iterator[Floats]:
-    start, was = time.perf_counter(), Link.STREAMING
+    """Yield `(n_samples, n_channels)` microvolts as they come. A `virtual` clock never waits."""
+    start = time.perf_counter()
+    was = Link.STREAMING
     for step in count():
         now = start + step if virtual else time.perf_counter()
         try:
@@ -83,7 +89,7 @@ def _stream(acquisition: Acquisition, virtual: bool) -> Iterator[Floats]:
             tell(str(end))
             return
         link = acquisition.link(now)
-        if link is Link.CONNECTING and now - start > _PATIENCE_SECONDS:
+        if link is Link.CONNECTING and now - start > _CONNECTING_SECONDS:
             raise SourceError(acquisition.fault or "No samples came. Check that it is switched on.")
         if link not in (was, Link.CONNECTING):
             tell(f"After {now - start:.1f} s the amplifier is {link.name.lower()}.")

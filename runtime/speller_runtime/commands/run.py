@@ -1,3 +1,5 @@
+"""`speller run`: put the bedside speller together, and run it."""
+
 import argparse
 import math
 import sys
@@ -52,7 +54,11 @@ def main(arguments: argparse.Namespace) -> Outcome:
 
 
 def _run(arguments: argparse.Namespace) -> Outcome:
-    """What a flag names must work, since somebody typed it. Other faults go on the screen."""
+    """Run the speller until it is shut down or its time is up.
+
+    A fault in what a flag names ends the command, since somebody is there who typed it. Other
+    faults go on the screen.
+    """
     data = DataFolder(arguments.data)
     settings = options.with_flags(data.settings(), arguments)
     if arguments.record:

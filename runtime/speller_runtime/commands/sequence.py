@@ -1,3 +1,5 @@
+"""`speller sequence`: print the flashes of one trial."""
+
 import argparse
 from itertools import islice
 from random import Random
@@ -11,7 +13,7 @@ from speller_runtime.paradigms.codewords import hamming_distance
 from speller_runtime.paradigms.paradigm import Paradigm
 from speller_runtime.spelling.flash_choice import FlashChooser
 
-_USUAL_SEPARATION = 2.0
+_USUAL_SEPARATION = 2.0  # the d′ assumed for adaptive paradigms, since there is no model here
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -39,8 +41,11 @@ def main(arguments: argparse.Namespace) -> Outcome:
 def _before_any_score(
     paradigm: Paradigm, like: list[list[Group]], rng: Random
 ) -> list[list[Group]]:
-    """What is chosen while all keys are as likely, and every flash is still in flight."""
-    layout, stimulus, soa = paradigm.layout, paradigm.stimulus, paradigm.timing.soa
+    """The flashes that an adaptive paradigm chooses under a uniform prior, with no scores yet."""
+    layout = paradigm.layout
+    stimulus = paradigm.stimulus
+    soa = paradigm.timing.soa
     chooser = FlashChooser(layout, stimulus, soa, _USUAL_SEPARATION, rng)
-    even, n_flashes = np.array(uniform_prior(len(layout.keys))), sum(map(len, like))
+    even = np.array(uniform_prior(len(layout.keys)))
+    n_flashes = sum(map(len, like))
     return [[chooser.choose(even, n_flashes) for _ in sequence] for sequence in like]

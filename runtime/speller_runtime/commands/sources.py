@@ -42,6 +42,10 @@ class AbsentSource:
 
 
 def make_source(settings: Settings, seed: int = 0, strength: float = 1.0) -> Source:
+    """The source that the settings name, not yet opened. With no name, any serial amplifier.
+
+    `seed` and `strength` apply only to the simulated one.
+    """
     amplifier = settings.amplifier
     kind, _, detail = amplifier.source.strip().partition(":")
     kind = kind.lower()
@@ -61,7 +65,7 @@ def make_source(settings: Settings, seed: int = 0, strength: float = 1.0) -> Sou
 
 
 def source_or_absent(settings: Settings, seed: int = 0, strength: float = 1.0) -> Source:
-    """A fault in the settings goes on the screen."""
+    """As `make_source`, but faulty settings give a source whose fault goes on the screen."""
     try:
         return make_source(settings, seed, strength)
     except (*EXPLAINED, ValueError) as error:
@@ -72,12 +76,13 @@ def source_or_absent(settings: Settings, seed: int = 0, strength: float = 1.0) -
 
 
 def _named(settings: Settings, kind: str, detail: str) -> Source:
-    source, channels = _amplifier(kind, detail, settings), settings.amplifier.channels
+    source = _amplifier(kind, detail, settings)
+    channels = settings.amplifier.channels
     return NamedSource(source, channels) if channels else source
 
 
 def is_practice(source: str) -> bool:
-    """Whether its EEG comes from nobody who is looking at the screen."""
+    """Whether the source's EEG is simulated or replayed, and so not the patient's."""
     kind, _, detail = source.strip().lower().partition(":")
     board = detail.partition(":")[0].strip()
     made_up = kind == "brainflow" and board.startswith(("synthetic", "playback", "-1", "-3"))
@@ -99,7 +104,8 @@ def needs_bluetooth(source: str) -> bool:
 
 
 def _amplifier(kind: str, detail: str, settings: Settings) -> Source:
-    amplifier, port = settings.amplifier, detail or None
+    amplifier = settings.amplifier
+    port = detail or None
     unused = unused_inputs(amplifier.channels)
     if kind == "brainflow" and detail:
         from speller_bridge.drivers.brainflow_board import BrainFlowBoard

@@ -1,3 +1,5 @@
+"""`speller timing`: measure the screen's frame rate, and with a photodiode its delay and jitter."""
+
 import argparse
 from contextlib import closing
 from dataclasses import replace
@@ -23,7 +25,7 @@ from speller_runtime.storage.display_timing import DisplayTiming, save_timing
 _WORD = Layout("timing", ((Key("timing", "Measuring", Action.TYPE),),))
 _PULSES = Timing(soa=0.35, on=0.35)
 _WITH_LIGHT_INPUT = ("cyton", "daisy", "bridge")
-_LEAST_SEEN = 0.8
+_LEAST_SEEN = 0.8  # the share of flashes that the photodiode must detect
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -36,8 +38,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def main(arguments: argparse.Namespace) -> Outcome:
-    settings, path = options.settings_from(arguments), arguments.data / "timing.json"
-    name, now = settings.amplifier.source, datetime.now().astimezone().isoformat(timespec="seconds")
+    settings = options.settings_from(arguments)
+    path = arguments.data / "timing.json"
+    name = settings.amplifier.source
+    now = datetime.now().astimezone().isoformat(timespec="seconds")
     if arguments.delay is not None:
         save_timing(DisplayTiming(arguments.delay / 1000, None, None, name, now), path)
         return Outcome({"delay": arguments.delay / 1000}, f"Stored in {path}.")
@@ -53,7 +57,8 @@ def main(arguments: argparse.Namespace) -> Outcome:
         with closing(Window(arguments.window)) as window:
             n_flashes = arguments.flashes if has_input else 0
             loop.run(_pulse(loop.presenter, trial, n_flashes), window)
-    pacer, delays = window.pacer, trial.light_delays
+    pacer = window.pacer
+    delays = trial.light_delays
     if pacer.frame_seconds is None or trial.abandoned:
         raise SourceError("The measurement was cut short. Check the amplifier, and run it again.")
     data: dict[str, object] = {
@@ -76,7 +81,8 @@ def main(arguments: argparse.Namespace) -> Outcome:
             f"The photodiode saw {len(delays)} of {n_flashes} flashes. Tape it over the square at "
             "the top right, turn the screen's brightness up, and run this again."
         )
-    delay, jitter = median(delays), pstdev(delays)
+    delay = median(delays)
+    jitter = pstdev(delays)
     save_timing(DisplayTiming(delay, jitter, pacer.frame_seconds, name, now), path)
     return Outcome(
         data | {"delay": delay, "jitter": jitter},

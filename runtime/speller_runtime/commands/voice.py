@@ -1,3 +1,5 @@
+"""`speller voice`: install a Piper voice, or download one onto a stick."""
+
 import argparse
 import re
 from contextlib import closing
@@ -47,7 +49,8 @@ def main(arguments: argparse.Namespace) -> Outcome:
 
 
 def _download(name: str) -> Path:
-    if not (match := _NAME.fullmatch(name)):
+    match = _NAME.fullmatch(name)
+    if not match:
         raise InputError(
             f"{name} is neither a file nor a voice's name. Give one such as en_US-ljspeech-medium."
         )

@@ -31,8 +31,12 @@ from speller_runtime.system.trainer import DeviceTrainer
 def open_edges(
     workers: Workers, data: DataFolder, settings: Settings, pipeline: Pipeline, name: str
 ) -> Iterator[Edges]:
-    """`name` is the patient's. Leaving saves what is left, and closes the workers."""
-    practice, storage = is_practice(settings.amplifier.source), settings.storage
+    """Start the flows' sound, storage and training for the patient called `name`.
+
+    Leaving the `with` block saves what is unsaved, and closes the workers.
+    """
+    practice = is_practice(settings.amplifier.source)
+    storage = settings.storage
     patients = Patients(data.path, practice)
     folder = RecordingsFolder(data.path, storage.limit_mb, practice)
     stores = DiskStores(workers, data, patients, folder, name, settings)
