@@ -1,4 +1,4 @@
-"""The events table of the plain format."""
+"""Reading the plain format's events table, which has a row for each flash."""
 
 import math
 from dataclasses import replace
@@ -25,8 +25,13 @@ _TRUTH |= {"target": True, "nontarget": False, "non-target": False}
 
 
 class _Row:
+    """One row, whose cells are read by column name. An invalid cell raises InputError."""
+
     def __init__(self, table: Table, columns: dict[str, int], line: int, cells: list[str]) -> None:
-        self._table, self._columns, self.line, self._cells = table, columns, line, cells
+        self._table = table
+        self._columns = columns
+        self.line = line
+        self._cells = cells
 
     def text(self, name: str) -> str | None:
         cell = self._cells[self._columns[name]] if name in self._columns else ""
@@ -86,6 +91,12 @@ class _Row:
 
 
 class EventsTable:
+    """An events file, read and checked: its flashes, its trials' priors, and any notices.
+
+    `axis` maps onsets to samples of the EEG in `eeg_path`. `from_device` says that the speller
+    wrote the file, so that a last row without a line ending was cut short.
+    """
+
     def __init__(self, path: Path, axis: TimeAxis, eeg_path: Path, from_device: bool) -> None:
         self.notices: list[str] = []
         self.priors: dict[int, dict[str, float]] = {}
@@ -110,6 +121,7 @@ class EventsTable:
         self.flashes = tuple(self._label(rows, flashes, from_device))
 
     def added_to(self, recording: Recording) -> Recording:
+        """The recording, with these flashes, priors and notices."""
         notices = (*recording.notices, *self.notices)
         return replace(recording, flashes=self.flashes, priors=self.priors, notices=notices)
 
@@ -126,6 +138,7 @@ class EventsTable:
         return {key: column for column, key in enumerate(keys)}
 
     def _locate(self, rows: list[_Row], axis: TimeAxis, eeg_path: Path) -> list[int]:
+        """Each row's onset as a sample. Raises InputError if onsets repeat or miss the EEG."""
         path = self._table.path
         unit = name_and_unit(self._table.headings[self._columns["onset"]])[1].casefold()
         if unit not in SECONDS_IN:
@@ -198,7 +211,8 @@ class EventsTable:
                 raise self._table.fault(row.line, f"trial {flash.trial} has a second target")
         labelled = []
         for row, flash in zip(rows, flashes, strict=True):
-            target, is_target = targets.get(flash.trial), flash.is_target
+            target = targets.get(flash.trial)
+            is_target = flash.is_target
             prior = self.priors.get(flash.trial)
             if prior and not prior.keys() >= set(flash.symbols or ()):
                 raise self._table.fault(row.line, "it lights a key that its trial's prior lacks")

@@ -11,7 +11,7 @@ _TRIALS_A_PART = 100_000
 
 
 def as_marker(flash: RecordedFlash) -> dict[str, Any]:
-    """The names are those of the events table's columns."""
+    """A flash's values, named as in the events table. Those at their defaults are left out."""
     values = {**asdict(flash), "sample": None, "symbols": " ".join(flash.symbols or ()) or None}
     values |= {"void": flash.void or None, "late_frames": flash.late_frames or None}
     values["late_refit"] = flash.late_refit or None
@@ -20,7 +20,7 @@ def as_marker(flash: RecordedFlash) -> dict[str, Any]:
 
 
 def flash_in(marker: Any, sample: int) -> RecordedFlash | None:
-    """None for any other marker."""
+    """The flash that a marker describes, as JSON or a mapping, or None for any other marker."""
     try:
         values = dict(json.loads(marker) if isinstance(marker, str) else marker)
         if values.pop("event") != "flash":
@@ -34,5 +34,8 @@ def flash_in(marker: Any, sample: int) -> RecordedFlash | None:
 
 
 def in_part(flash: RecordedFlash, part: int) -> RecordedFlash:
-    """Keeps trials apart in a joined recording, each of whose parts numbers them from 1."""
+    """The flash with its trial renumbered for one part of a joined recording.
+
+    Each part numbers its trials from 1, so they would otherwise collide.
+    """
     return replace(flash, trial=flash.trial + part * _TRIALS_A_PART)

@@ -32,6 +32,7 @@ def conditions_path(path: Path) -> Path:
 
 
 def check_size(path: Path, n_samples: int, n_channels: int) -> None:
+    """Raise InputError if the recording has too many values to load."""
     if n_samples * n_channels > VALUE_LIMIT:
         raise InputError(
             f"{path} spans {n_samples:,} samples of {n_channels} channels, more than the limit "
@@ -48,6 +49,10 @@ def check_has_flashes(recording: Recording) -> None:
 
 
 def read_plain(path: Path) -> Recording:
+    """Read NAME.csv, with its events and conditions if they are beside it.
+
+    The EEG is in microvolts, `(n_samples, n_channels)`, with NaN for lost samples.
+    """
     conditions = _read_conditions(conditions_path(path))
     from_device = conditions.rate is not None
     with open_text(path, FILE_SIZE_LIMIT) as file:
@@ -57,7 +62,8 @@ def read_plain(path: Path) -> Recording:
     if table.unterminated and from_device:  # the device ends every row
         values = values[:-1]
         table.cut_short = True
-    times, microvolts = values[:, 0], values[:, 1:]
+    times = values[:, 0]
+    microvolts = values[:, 1:]
     _check_rows(path, times, microvolts)
     axis = fit_time_axis(path, times * _seconds_in(table, time_column))
     rate = conditions.rate or axis.nominal_rate
@@ -76,12 +82,14 @@ def read_plain(path: Path) -> Recording:
         notices.append(f"{path} skips {missing} rows, which are taken as lost samples.")
     channels = tuple(plain_name(name_and_unit(table.headings[column])[0]) for column in columns)
     recording = Recording(str(path), rate, channels, microvolts, (), {}, conditions, tuple(notices))
-    if (events_file := find_events(path)) is None:
+    events_file = find_events(path)
+    if events_file is None:
         return recording
     return EventsTable(events_file, axis, path, from_device).added_to(recording)
 
 
 def find_events(path: Path) -> Path | None:
+    """The events table beside this EEG file, under any accepted name, or None."""
     if events_path(path).exists():
         return events_path(path)
     stems = (path.stem, path.stem.removesuffix("_eeg"))  # the second is how BIDS names them
@@ -142,6 +150,7 @@ def _seconds_in(table: Table, column: int) -> float:
 def _convert_to_microvolts(
     table: Table, columns: list[int], values: Floats, rate: float, guess: bool
 ) -> list[str]:
+    """Scale `values` in place, and return a notice if their unit had to be guessed."""
     units = [name_and_unit(table.headings[column])[1].casefold() for column in columns]
     if any(units) or not guess:
         for unit in units:

@@ -23,12 +23,17 @@ _FORMULA = re.compile(r"\s*(?![-+]?[\d.]+%?\Z)[=+@-]")
 
 
 class PlainWriter:
-    """Raises OSError. What was flushed survives a power cut."""
+    """Writes one recording's EEG, events and conditions files, piece by piece.
+
+    Its methods raise OSError. What was flushed survives a power cut.
+    """
 
     def __init__(
         self, path: Path, channels: Sequence[str], rate: float, conditions: Conditions
     ) -> None:
-        self._path, self._rate, self._conditions = path, rate, conditions
+        self._path = path
+        self._rate = rate
+        self._conditions = conditions
         self._n_samples = 0
         self._events: BinaryIO | None = None
         self._row = "%.6f" + ",%.3f" * len(channels) + "\n"
@@ -36,7 +41,9 @@ class PlainWriter:
         self._eeg = _start(path, table_line(["time", *channels], ","))
 
     def add_samples(self, microvolts: Floats) -> None:
-        # On the filter's own grid, three decimals give back exactly the counts that it saw.
+        """Append `(n_samples, n_channels)` microvolts. NaN becomes an empty cell."""
+        # Round to the integer filter's step first, so that three decimals give back exactly the
+        # counts that the filter saw.
         on_grid = np.rint(microvolts * COUNTS_PER_MICROVOLT) / COUNTS_PER_MICROVOLT
         times = (self._n_samples + np.arange(len(on_grid))) / self._rate
         self._n_samples += len(on_grid)
@@ -100,7 +107,10 @@ def _start(path: Path, header: bytes) -> BinaryIO:
 
 
 def table_line(cells: Iterable[object], delimiter: str) -> bytes:
-    """An apostrophe keeps a spreadsheet from running text as a formula. `Table` takes it off."""
+    """One encoded line of a CSV or TSV file.
+
+    An apostrophe keeps a spreadsheet from running text as a formula. `Table` takes it off.
+    """
     cells = [
         f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell for cell in cells
     ]

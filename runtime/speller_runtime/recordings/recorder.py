@@ -21,7 +21,11 @@ _LONGEST_CLOSE_SECONDS = 30.0
 
 
 class Recorder:
-    """Close it: its thread ends with the process, and what is still queued then is lost."""
+    """Queues samples and flashes without blocking, and writes them in the plain format.
+
+    Always close it: its thread ends with the process, and what is still queued then is lost. An
+    error in writing is kept in `failure`.
+    """
 
     def __init__(self, path: Path, info: StreamInfo, conditions: Conditions) -> None:
         if info.turned_upright:
@@ -56,12 +60,14 @@ class Recorder:
         self._finishing.set()
 
     def close(self) -> None:
+        """Finish, and wait for the disk. A timeout counts as a failure."""
         self.finish()
         self._thread.join(_LONGEST_CLOSE_SECONDS)
         if self._thread.is_alive():
             self.failure = TimeoutError(errno.ETIMEDOUT, "the disk does not answer")
 
     def check(self) -> None:
+        """Raise InputError if the recording has failed."""
         if isinstance(self.failure, OSError):
             cause = self.failure.strerror or self.failure
             raise InputError(f"{self.path} cannot be written: {cause}. Choose another place.")

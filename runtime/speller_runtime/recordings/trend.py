@@ -9,8 +9,8 @@ from speller_models.wording import Text
 
 _MOST_DAYS = 400
 _LEAST_SELECTIONS = 10  # for a day to be judged
-_WEAK = 0.75  # of the calibration's response: a selection then takes nearly twice the flashes
-_CHANGED = 1.15  # learning has gained this much on the given model, so the response has a new shape
+_WEAK = 0.75  # d′ relative to the calibration's. A selection then takes nearly twice the flashes
+_CHANGED = 1.15  # if refitting raises d′ by this factor, the response has changed its shape
 
 WORTH_CALIBRATING = Text(
     "The patient's response has changed. A new calibration should speed up spelling."
@@ -22,15 +22,15 @@ _TOO_FEW = Text("There has been too little spelling to judge by.")
 
 @dataclass(frozen=True)
 class Day:
-    """With one model. Its numbers are sums over the selections."""
+    """One day's spelling with one model. Its numbers are sums over the selections."""
 
     date: str  # ISO 8601
     model: str  # its fingerprint
     selections: int = 0
     taken_back: int = 0
     seconds: float = 0.0  # of flashing and the pause
-    given: float = 0.0  # the response under the given model, as shares of the calibration's
-    in_use: float = 0.0  # and under that or the learnt one, whichever is better
+    given: float = 0.0  # d′ under the model's own weights, relative to the calibration's
+    in_use: float = 0.0  # the same under those or the refitted weights, whichever is better
 
     def __post_init__(self) -> None:
         date.fromisoformat(self.date)
@@ -47,16 +47,18 @@ class Day:
 
     @property
     def response(self) -> float:
+        """The mean d′ under the better weights, relative to the calibration's."""
         return self.in_use / max(1, self.selections)
 
     @property
     def response_unlearnt(self) -> float:
+        """The mean d′ under the model's own weights, relative to the calibration's."""
         return self.given / max(1, self.selections)
 
 
 @dataclass(frozen=True)
 class Trend:
-    """As it is copied to a stick, for the clinician's report."""
+    """A patient's days, as they are copied to a stick for the clinician's report."""
 
     person: str
     days: tuple[Day, ...]
@@ -89,8 +91,11 @@ def with_selection(
 
 
 def verdict(days: Sequence[Day], model: str) -> str:
-    """A calibration cannot mend a response that is merely faint, nor add to what learning has
-    already made good. It helps where the response has a new shape, and learning lags behind."""
+    """Whether a new calibration would help, in words, from the latest days with this model.
+
+    It cannot mend a response that is merely faint, nor add to what adaptation has already
+    recovered. It helps where the response has a new shape, and adaptation lags behind.
+    """
     judged = [day for day in days if day.model == model and day.selections >= _LEAST_SELECTIONS]
     if not judged:
         return _TOO_FEW
