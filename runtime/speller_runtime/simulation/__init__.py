@@ -1,1 +1,1 @@
-"""Edge: EEG from nobody, made by a simulated person or played from a file."""
+"""Edge: EEG without a patient, made by a simulated person or played from a file."""

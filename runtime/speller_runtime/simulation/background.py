@@ -18,6 +18,8 @@ _BLINKS_A_SECOND = 0.15
 
 
 class Background:
+    """Generates continuous background EEG, one block at a time."""
+
     def __init__(self, channels: Sequence[str], rate: float, seed: int) -> None:
         head = np.random.default_rng(0)  # the same head in every session
         places = head.uniform(-1, 1, (_N_SOURCES, 2))
@@ -39,6 +41,7 @@ class Background:
         self._overlap = self._segment()[self._length :]
 
     def next_block(self) -> Floats:
+        """The next two seconds, as `(n_samples, n_channels)` microvolts."""
         segment = self._segment()
         block: Floats = self._overlap + segment[: self._length]
         self._overlap = segment[self._length :]
@@ -68,7 +71,10 @@ class Background:
 
 
 def reach(channels: Sequence[str], place: tuple[float, float], width: float) -> Floats:
-    """`(n_channels,)`: how strongly a source under `place` reaches each, from 1 above it."""
+    """Each channel's gain for a source under `place`, `(n_channels,)`.
+
+    It is a Gaussian of the distance on the scalp, and 1 directly above the source.
+    """
     distances = np.linalg.norm(np.array(positions(channels)) - place, axis=1)
     gains: Floats = np.exp(-0.5 * (distances / width) ** 2)
     return gains

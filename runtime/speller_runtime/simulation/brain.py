@@ -1,4 +1,4 @@
-"""An amplifier on a simulated head. Samples are all that it gives out."""
+"""A simulated amplifier, whose EEG responds to the screen. Only samples reach the decoder."""
 
 import math
 from collections import deque
@@ -19,11 +19,11 @@ _LATENCY_JITTER = 0.02
 _RECOVERY_SECONDS = 0.3
 # Microvolts, latency and width in seconds, and the source's place and width on the scalp.
 _Wave = tuple[float, float, float, tuple[float, float], float]
-_SEEN: tuple[_Wave, ...] = (
+_VISUAL_WAVES: tuple[_Wave, ...] = (
     (1.5, 0.10, 0.02, (0.0, -1.0), 0.6),
     (-1.5, 0.16, 0.025, (0.0, -1.0), 0.6),
 )
-_ATTENDED: tuple[_Wave, ...] = (
+_TARGET_WAVES: tuple[_Wave, ...] = (
     (-4.4, 0.21, 0.03, (-0.55, -0.8), 0.4),
     (-4.4, 0.21, 0.03, (0.55, -0.8), 0.4),
     (8.8, 0.34, 0.06, (0.0, -0.3), 0.6),
@@ -37,6 +37,12 @@ def refractory_gain(interval: float) -> float:
 
 
 class SimulatedBrain:
+    """A `Source` of background EEG, with an evoked response added for each stimulus.
+
+    Every stimulus evokes a visual response. An attended one adds an N200 and a P300, which
+    `strength` scales.
+    """
+
     def __init__(
         self,
         seed: int = 0,
@@ -48,14 +54,16 @@ class SimulatedBrain:
         self._info = StreamInfo("The simulated amplifier", tuple(channels), rate)
         self._background = Background(channels, rate, seed)
         self._rng = np.random.default_rng([seed, 1])
-        self._seen, self._attended = self._response(_SEEN), self._response(_ATTENDED)
+        self._seen = self._response(_VISUAL_WAVES)
+        self._attended = self._response(_TARGET_WAVES)
         self._stimuli: deque[tuple[float, bool, bool]] = deque()
         self._last_target = -math.inf
         self._start: float | None = None
         self._sent = 0
-        self._ahead: Floats = np.empty((0, len(channels)))  # made, but not yet sent
+        self._unsent: Floats = np.empty((0, len(channels)))  # made, but not yet sent
 
     def see(self, scene: Keyboard, shown: float, wanted: int | None) -> None:
+        """Respond to the stimulus that begins in this scene. `wanted` is the attended key."""
         # Martens et al. found little or no refractory effect with a box that turns.
         self.perceive(shown, wanted in scene.lit, scene.stimulus not in TURNING)
 
@@ -75,7 +83,8 @@ class SimulatedBrain:
         if n_due <= 0:
             return None
         self._make(n_due)
-        due, self._ahead = self._ahead[:n_due], self._ahead[n_due:]
+        due = self._unsent[:n_due]
+        self._unsent = self._unsent[n_due:]
         self._sent += n_due
         return Chunk(due)
 
@@ -83,8 +92,8 @@ class SimulatedBrain:
         pass
 
     def _make(self, n_samples: int) -> None:
-        while len(self._ahead) < n_samples:
-            self._ahead = np.concatenate([self._ahead, self._background.next_block()])
+        while len(self._unsent) < n_samples:
+            self._unsent = np.concatenate([self._unsent, self._background.next_block()])
 
     def _respond(self, start: float, time: float, attended: bool, refractory: bool) -> None:
         self._add(self._seen, time - start)
@@ -96,9 +105,10 @@ class SimulatedBrain:
 
     def _add(self, response: Floats, seconds: float) -> None:
         row = round(seconds * self._info.rate) - self._sent
-        response, row = response[max(0, -row) :], max(0, row)
+        response = response[max(0, -row) :]
+        row = max(0, row)
         self._make(row + len(response))
-        self._ahead[row : row + len(response)] += response
+        self._unsent[row : row + len(response)] += response
 
     def _response(self, waves: Sequence[_Wave]) -> Floats:
         seconds = np.arange(round(_RESPONSE_SECONDS * self._info.rate))[:, None] / self._info.rate

@@ -13,17 +13,25 @@ _READING_SPREAD = 0.25  # each reading takes up to this share more or less than 
 
 
 class Brain(Protocol):
+    """Whatever turns the simulated person's stimuli into EEG or scores."""
+
     def see(self, scene: Keyboard, shown: float, wanted: int | None) -> None:
-        """A stimulus has begun, while they attend to the key in that place, or to none."""
+        """A stimulus began at time `shown`, while they attended to the key `wanted`, or to none."""
 
 
 class Habits(NamedTuple):
+    """How quickly and how carefully the simulated person reads the keyboard."""
+
     reading: float = 0.8  # seconds from seeing new keys to attending to one; this is never late
     overlooking: float = 0.0  # the chance, at each selection, of not seeing the suggested words
 
 
 class SimulatedPerson:
-    """They follow cues. Given an editor, they also run their errands and then type their text."""
+    """Watches each frame, decides which key to attend to, and tells `brain` of each stimulus.
+
+    They follow cues. Given an editor, they also select the keys named in `errands`, and then type
+    `text`.
+    """
 
     def __init__(
         self,
@@ -32,10 +40,13 @@ class SimulatedPerson:
         editor: Callable[[], Editor] | None = None,
         seed: int = 0,
     ) -> None:
-        self.brain, self.text, self._editor = brain, text, editor
+        self.brain = brain
+        self.text = text
+        self._editor = editor
         self.errands: deque[str] = deque()  # names of keys to select
         self.attending = True
-        self.habits, self._rng = Habits(), Random(seed)
+        self.habits = Habits()
+        self._rng = Random(seed)
         self._wanted: int | None = None
         self._was_running = self._has_read = self._overlooks = self._cued = False
         self._ready_at = 0.0
@@ -54,7 +65,9 @@ class SimulatedPerson:
             self._read(shown)
         self._has_read = scene.chosen is None
         if scene.cue is not None:
-            self._wanted, self._ready_at, self._cued = scene.cue, shown, True
+            self._wanted = scene.cue
+            self._ready_at = shown
+            self._cued = True
         elif scene.running and not self._was_running and not scene.line.marked:
             self._wanted = self._wanted if self._cued else self.choose()
         elif scene.chosen is not None and self._was_running:
@@ -68,7 +81,7 @@ class SimulatedPerson:
             self.brain.see(scene, shown, self._wanted if attends else None)
 
     def choose(self) -> int | None:
-        """The place of the key that they want now, if any."""
+        """The index of the key that they want now, if any."""
         if self._editor is None or self.finished:
             return None
         if self.errands:

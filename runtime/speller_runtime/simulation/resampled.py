@@ -1,4 +1,4 @@
-"""The frame loop with no EEG: each flash gets a score that somebody's EEG once gave."""
+"""A frame loop without EEG, in which each flash gets a score from a real person's recordings."""
 
 import math
 from collections import defaultdict, deque
@@ -17,17 +17,21 @@ from speller_runtime.spelling.scene import Flow, Keyboard
 from speller_runtime.spelling.senses import Senses, Signal
 from speller_runtime.spelling.trial import Flash, Trial
 
-_SLACK = 60  # flashes by which targets and others may drift apart in the recording
+_SLACK = 60  # flashes by which the target and non-target streams may drift apart
 
 
 class ResampledBrain:
-    """It draws scores in their recorded order, so that good and bad spells last."""
+    """A `Brain` that draws each flash's score from a `ScoreBank`.
+
+    It draws them in their recorded order, so that good and bad stretches last as they did.
+    """
 
     def __init__(self, bank: ScoreBank, seed: int = 0, strength: float = 1.0) -> None:
-        self._bank, self._strength = bank, strength
+        self._bank = bank
+        self._strength = strength
         self._rng = Random(seed)
-        self._reached = self._rng.random()  # how far through the recordings, in rounds
-        self._streams = bank.others, bank.targets, bank.idle
+        self._reached = self._rng.random()  # the position in the recordings; 1 is a whole pass
+        self._streams = bank.others, bank.targets, bank.idle  # indexed by `kind`: 0, 1 and 2
         self._places = [int(self._reached * len(stream)) for stream in self._streams]
         self._slack = _SLACK / (len(bank.others) + len(bank.targets))
         self._target_times: deque[float] = deque(maxlen=12)
@@ -47,7 +51,7 @@ class ResampledBrain:
             self._seen.append((scene.flash, shown, wanted, beside))
 
     def scores(self, now: float) -> Iterator[tuple[Flash, Score | None]]:
-        """Of the flashes whose epochs have ended."""
+        """Yield each flash whose epoch has ended by `now`, with its score."""
         while self._seen and self._seen[0][1] + SCORE_SECONDS <= now:
             flash, shown, wanted, beside = self._seen.popleft()
             if wanted is None:
@@ -56,14 +60,19 @@ class ResampledBrain:
             if flash.trial is not self._trial:
                 self._trial = flash.trial
                 self._leanings.clear()
-            is_target, bank = wanted in flash.keys, self._bank
-            holding = circumstances(is_target, bool(beside), shown, self._target_times)
-            effect = bank.effect_of(holding) + max((self._leanings[k] for k in beside), default=0)
+            is_target = wanted in flash.keys
+            bank = self._bank
+            extents = circumstances(is_target, bool(beside), shown, self._target_times)
+            effect = bank.effect_of(extents) + max((self._leanings[k] for k in beside), default=0)
             gained = (self._strength - 1) * bank.response * is_target
             yield flash, shifted(self._next_in_step(is_target), self._strength * effect + gained)
 
     def _next_in_step(self, kind: int) -> Score | None:
-        """Whichever kind is used more slowly skips ahead, so that both are of the same spell."""
+        """The next target (1) or non-target (0) score.
+
+        Whichever kind is used more slowly skips ahead, so that both come from the same stretch of
+        the recordings.
+        """
         length = len(self._streams[kind])
         earliest = math.floor((self._reached - self._slack) * length)
         self._places[kind] = max(self._places[kind], earliest)
@@ -71,13 +80,14 @@ class ResampledBrain:
         return self._next(kind)
 
     def _next(self, kind: int) -> Score | None:
-        stream, place = self._streams[kind], self._places[kind]
+        stream = self._streams[kind]
+        place = self._places[kind]
         self._places[kind] += 1
         return stream[place % len(stream)]
 
 
 class ResampledLoop:
-    """In place of a `FrameLoop`, and of its pipeline."""
+    """Stands in for a `FrameLoop` and its pipeline, with scores from a `ResampledBrain`."""
 
     ended = False
 
@@ -98,7 +108,7 @@ class ResampledLoop:
         return run_loop(flow, self.presenter, display or self.virtual, self, watchers, until)
 
     def submit(self, flash: Flash, shown: float, n_late: int) -> None:
-        """The brain has seen it for itself."""
+        """Do nothing: the simulated person has already told the brain of this flash."""
 
     def step(self, now: float) -> None:
         """There are no samples to fetch."""
