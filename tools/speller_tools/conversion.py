@@ -1,4 +1,7 @@
-"""Writing a recording in other formats. Each raises OSError."""
+"""Resampling a recording, and writing it in other formats.
+
+Each writer returns the paths that it wrote, and may raise OSError.
+"""
 
 import math
 import re
@@ -27,6 +30,7 @@ _BIDS_COLUMNS = """onset duration sample trial_type trial symbols target is_targ
 
 
 def resampled(recording: Recording, rate: float) -> Recording:
+    """The recording at another rate in Hz, with its onsets moved. Lost samples stay lost."""
     from scipy import signal
 
     ratio = Fraction(rate / recording.rate).limit_denominator(2000)
@@ -42,7 +46,8 @@ def resampled(recording: Recording, rate: float) -> Recording:
 
 def write_plain(recording: Recording, path: Path) -> list[Path]:
     events_path(path).unlink(missing_ok=True)
-    conditions, priors = replace(recording.conditions, rate=recording.rate), dict(recording.priors)
+    conditions = replace(recording.conditions, rate=recording.rate)
+    priors = dict(recording.priors)
     with closing(PlainWriter(path, recording.channels, recording.rate, conditions)) as writer:
         for start in range(0, len(recording.microvolts), _ROWS_AT_ONCE):
             writer.add_samples(recording.microvolts[start : start + _ROWS_AT_ONCE])
@@ -57,16 +62,16 @@ def _with_targets(recording: Recording) -> list[RecordedFlash]:
 
 
 def write_edf(recording: Recording, path: Path) -> list[Path]:
-    """EDF+ or BDF+, by the extension, with a table of events as BIDS has it."""
+    """Write EDF+ or BDF+, by the extension, with a BIDS events table beside it."""
     import edfio
 
     from speller_tools.formats.through_mne import LOST, TURNED_UPRIGHT
 
     wide = path.suffix.lower() == ".bdf"
     container, kind = (edfio.Bdf, edfio.BdfSignal) if wide else (edfio.Edf, edfio.EdfSignal)
-    if bad := [
-        c for c in recording.channels if not re.fullmatch(f"[ -~]{{1,{_LONGEST_LABEL}}}", c)
-    ]:
+    printable_ascii = f"[ -~]{{1,{_LONGEST_LABEL}}}"
+    bad = [name for name in recording.channels if not re.fullmatch(printable_ascii, name)]
+    if bad:
         raise InputError(f"EDF cannot hold the channel name {bad[0]!r}. Give others with --names.")
     per_record = round(recording.rate)
     seconds = round(per_record / recording.rate, 6)
@@ -93,10 +98,11 @@ def write_edf(recording: Recording, path: Path) -> list[Path]:
 
 
 def write_epochs(recording: Recording, path: Path) -> list[Path]:
-    """What a classifier sees on the device, for training one elsewhere."""
+    """Write the epochs that a classifier sees on the device, in µV, as an .npz to train on."""
     data = collect([recording])
     epochs = fit_guard(data.counts, data.is_target).clipped(data.counts) / COUNTS_PER_MICROVOLT
-    times, channels = data.path.offsets / data.path.rate, np.array(data.channels)
+    times = data.path.offsets / data.path.rate
+    channels = np.array(data.channels)
     np.savez(
         path,
         epochs=epochs,
@@ -115,7 +121,8 @@ def flash_kind(is_target: bool | None) -> str:
 def _write_bids_events(recording: Recording, rate: float, path: Path) -> list[Path]:
     if not recording.flashes:
         return []
-    rows, priors = [_BIDS_COLUMNS.split()], dict(recording.priors)
+    rows = [_BIDS_COLUMNS.split()]
+    priors = dict(recording.priors)
     for flash in _with_targets(recording):
         own = {"duration": 0, "sample": flash.sample, "trial_type": flash_kind(flash.is_target)}
         cells = event_cells(flash, rate, priors.pop(flash.trial, None)) | own
@@ -125,8 +132,13 @@ def _write_bids_events(recording: Recording, rate: float, path: Path) -> list[Pa
 
 
 def without_gaps(microvolts: Floats) -> tuple[Floats, Floats]:
-    """With lost values interpolated, and 1 for each row that had one."""
-    values, missing, rows = microvolts.copy(), np.isnan(microvolts), np.arange(len(microvolts))
+    """The EEG with lost values interpolated, and `(n_samples,)` with 1 for each row that had one.
+
+    A channel with no values at all becomes 0, and marks no row.
+    """
+    values = microvolts.copy()
+    missing = np.isnan(microvolts)
+    rows = np.arange(len(microvolts))
     for column, gaps in zip(values.T, missing.T, strict=True):
         column[gaps] = 0 if gaps.all() else np.interp(rows[gaps], rows[~gaps], column[~gaps])
     return values, np.array(missing[:, ~missing.all(axis=0)].any(axis=1), np.float64)

@@ -1,4 +1,4 @@
-"""Fitting on the device. A whole model is made in a process of its own, which frees its memory."""
+"""Training on the device. A model is trained in a subprocess, whose memory is then freed."""
 
 import subprocess
 import sys
@@ -35,7 +35,9 @@ class DeviceTrainer:
 
     def __init__(self, workers: Workers, recordings: Worker, folder: Path) -> None:
         """Files are read by the recordings' own worker, so that none is deleted meanwhile."""
-        self._fitter, self._recordings, self._folder = workers.start(_BROKEN), recordings, folder
+        self._fitter = workers.start(_BROKEN)
+        self._recordings = recordings
+        self._folder = folder
 
     def run(self, job: Callable[[], _Result]) -> Future[_Result]:
         return self._fitter.submit(job, TRAINING_SECONDS)
@@ -69,7 +71,9 @@ def _reopen(paths: Sequence[Path], info: StreamInfo) -> Earlier:
 
 
 def _whole_trials(recording: Recording) -> list[Labelled]:
-    flashes, path = recording.flashes, signal_path(recording.rate, Band())
+    """The labelled epochs of each trial that ended on a whole sequence and was not abandoned."""
+    flashes = recording.flashes
+    path = signal_path(recording.rate, Band())
     epochs = cut_epochs(path, recording.microvolts, [flash.sample for flash in flashes])
     return [
         [(epoch, bool(flashes[row].is_target)) for row in trial.rows if (epoch := epochs[row])]
@@ -94,11 +98,13 @@ def _train(recordings: Sequence[Path], person: str) -> Model:
 
 
 def _auc_of(model: Model, state: AdaptationState, paths: Sequence[Path]) -> float:
+    """The model's flash AUC when replayed on these recordings, or 0.5 if it cannot be measured."""
     sitting = sitting_from(state)
     try:
         results = [replay(model, read_plain(path), follow=sitting) for path in paths]
     except ModelError:  # it was made for another headset
         return 0.5
     scored = [flash for result in results for flash in result.flashes if flash.score is not None]
-    scores, labels = [flash.score for flash in scored], [flash.is_target for flash in scored]
+    scores = [flash.score for flash in scored]
+    labels = [flash.is_target for flash in scored]
     return area_under_curve(np.array(scores), np.array(labels)) if len(set(labels)) == 2 else 0.5

@@ -61,7 +61,8 @@ def simulate(
         raise InputError(f"There is no folder {data}. Give one that holds a settings.toml.")
     settings = Settings() if data is None else load_settings(Path(data, "settings.toml"))
     settings = settings.overridden(None, str(paradigm or ""), str(language or ""))
-    folder, seed = Path(data or ""), int(seed)
+    folder = Path(data or "")
+    seed = int(seed)
     if like is not None and model:
         brain = ResampledBrain(_bank_of(model, recordings_in(like)), seed, strength)
         catalogue = settings.catalogue(folder)
@@ -91,9 +92,15 @@ def simulated_typist(
     shown: bool = False,
     announce: Callable[[str], None] = lambda text: None,
 ) -> SimulatedTypist:
-    catalogue, spelling = settings.catalogue(folder), settings.spelling
+    """Calibrate a simulated person, and return them ready to type under these settings.
+
+    With `shown`, the paradigm must also be fit to show on a real screen.
+    """
+    catalogue = settings.catalogue(folder)
+    spelling = settings.spelling
     paradigm = catalogue.to_show(spelling.paradigm) if shown else catalogue.find(spelling.paradigm)
     vocabulary = open_language(spelling.language, folder)
     announce("Calibrating a simulated person, and training their model.")
-    model, brain = simulated_model(paradigm, seed, strength), SimulatedBrain(seed, strength)
+    model = simulated_model(paradigm, seed, strength)
+    brain = SimulatedBrain(seed, strength)
     return SimulatedTypist(paradigm, model, brain, seed, vocabulary, spelling, settings.language)

@@ -15,7 +15,13 @@ Files = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
 
 
 def trend_for(trained: Trained, given: Files) -> Trend | None:
-    recordings, person = trained.data.recordings, trained.model.person
+    """The latest trend of the person whose recordings were trained on, or None.
+
+    It is taken from the `given` files, or else from those beside the recordings. Raises InputError
+    if files are given and all are somebody else's.
+    """
+    recordings = trained.data.recordings
+    person = trained.model.person
     paths = list(given) if isinstance(given, list | tuple) else [given]
     for path in paths:
         check_type("trend", path, str | os.PathLike, "a file's name")
@@ -26,7 +32,7 @@ def trend_for(trained: Trained, given: Files) -> Trend | None:
         for path in sorted(folder.glob(f"*{TREND_SUFFIX}")):
             try:
                 trends.append(read_trend(path))
-            except InputError as error:  # nobody asked for it
+            except InputError as error:  # nobody named this file, so its fault is only a warning
                 tell(str(error))
     names = [person, *(each.conditions.person for each in recordings)]
     folded = {name.casefold() for name in names if name is not None}
