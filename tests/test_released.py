@@ -194,10 +194,12 @@ def test_a_language_files_network_gives_the_chances_that_it_gave():
     assert chances[language.place_of("the")] == pytest.approx(0.688, abs=0.002)
 
 
-def test_followed_spelling_replays_as_it_did_live(speller):
+def test_spelling_by_an_earlier_decoder_replays_and_says_so(speller):
     model, recording = FOURTH / "linear.speller", FOURTH / "followed.csv"
     selected, scores = replay(speller, model, recording)
-    assert (selected.strip("-"), scores) == ("VJ", live_scores(recording))
+    assert "an earlier version of the decoder" in speller.notices
+    assert selected.strip("-") == "VJ"
+    assert scores[:12] == live_scores(recording)[:12]  # it starts from the state that was saved
 
 
 def test_what_was_learnt_of_a_patient_opens_whole(tmp_path):

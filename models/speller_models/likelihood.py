@@ -1,5 +1,6 @@
 """From a classifier's output to a log-likelihood ratio, target against non-target."""
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -8,12 +9,16 @@ import numpy as np
 from speller_models.arrays import Floats, Integers
 
 LONGEST_HISTORY = 9  # flashes since a key was last lit; a response has recovered by then
-_RESPONSE_VARIANCE = 0.12  # of a response's size from flash to flash, as a share of its square
-_STRONGEST = 8.0  # so that one wild score cannot outvote the rest
+# The variance of a response's size from flash to flash, as a share of its square. On the public
+# training recordings, 0 and 0.25 were both slower.
+_RESPONSE_VARIANCE = 0.12
+_STRONGEST = 8.0  # the largest log ratio of one flash, so that an outlier cannot outvote the rest
 _REPORTED_ZERO = 0.4  # of the way from the non-targets' mean to the targets'
 
 
 class Score(NamedTuple):
+    """How much one epoch looks like a target, in σ of the calibration's non-targets."""
+
     value: float  # for a non-target: mean 0, and variance `noise`
     noise: float  # 1 is usual; blinks, pops, lost samples and failed electrodes raise it
     reported: float  # both in one number: above 0 for a likely target, near 0 when unsure
@@ -29,10 +34,14 @@ class LinearEvidence:
 
 @dataclass(frozen=True, eq=False)
 class Likelihood:
-    """Scores are normal. A target's mean depends on its history, and its spread is wider."""
+    """The distributions of targets' and non-targets' scores, as cross-validation found them.
+
+    Both are normal. A target's is wider, and its mean depends on its *history*: the number of
+    flashes since its key was last lit.
+    """
 
     nontarget_mean: float  # of the classifier's output
-    spread: float
+    spread: float  # the σ of its output for non-targets
     separation: float  # d′
     target_means: Floats  # (LONGEST_HISTORY + 1,)
     lines: LinearEvidence | None = None  # used instead, if given
@@ -43,11 +52,20 @@ class Likelihood:
             raise ValueError("The scores' spread or their history weights are out of range.")
 
     def score(self, output: float, noise: float, kept: float = 1.0) -> Score:
-        """`kept` is the share of the response that the working electrodes carry."""
+        """A classifier's output as a score.
+
+        `kept` is the share of the response that the working electrodes carry.
+        """
         return self.scored((output - self.nontarget_mean) / self.spread / kept, noise / kept)
 
     def scored(self, value: float, noise: float) -> Score:
+        """A score from a value that is already in σ."""
         return Score(value, noise, (value - _REPORTED_ZERO * self.separation) / noise)
+
+    def sigmas_above_target(self, score: Score) -> float:
+        """A score's z-value in the distribution of fully recovered targets."""
+        mean = float(self.target_means[LONGEST_HISTORY])
+        return (score.value - mean) / math.sqrt(score.noise + _RESPONSE_VARIANCE * mean * mean)
 
     def log_ratios(self, value: float | Floats, noise: float | Floats, history: Integers) -> Floats:
         """The log of how much likelier the score is for a target than for a non-target."""

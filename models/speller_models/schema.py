@@ -88,6 +88,9 @@ def _build_array(kind: Any, value: object, where: str) -> Any:
 def _build_dataclass(kind: Any, table: dict[str, object], where: str) -> Any:
     hints = get_type_hints(kind)
     names = _saved_names(kind)
+    # Entries that an earlier release wrote, and that nothing needs now.
+    dropped = getattr(kind, "NO_LONGER_SAVED", ())
+    table = {saved: item for saved, item in table.items() if saved not in dropped}
     prefix = f"{where}." if where else ""
     for saved in table:
         if saved not in names:

@@ -4,6 +4,7 @@ Each trial is begun afresh at every sequence that leaves five more after it. The
 trial overlap, so they are not independent.
 """
 
+import math
 from collections import Counter
 from dataclasses import replace
 from statistics import mean
@@ -21,6 +22,7 @@ from speller_runtime.simulation.score_bank import ScoreBank
 from speller_runtime.training.bit_rate import practical_bits_a_minute
 
 N_SEQUENCES = 6  # every start has this many left
+_FEWEST_SEQUENCES_LEFT = 3
 PAUSE_SECONDS = 2
 _DEFAULT_RULE = Stopping()
 
@@ -65,6 +67,32 @@ def restarts(model, recordings, state, rule=_DEFAULT_RULE):
 def adapting_restarts(model, recordings, rule=_DEFAULT_RULE):
     """As at the bedside, with a model that has just been installed."""
     return restarts(model, recordings, AdaptationState.initial(model), rule)
+
+
+def in_succession(model, recordings, state, most=math.inf):
+    """Each trial cut into as many selections as it gives, with no flash used twice.
+
+    This is as near as recordings come to a long spell of typing. Returns the starts, of which
+    `most` select a key at most, and the decoder's state after them.
+    """
+    starts = []
+    for recording in recordings:
+        decoder = Decoder(model.likelihood, state)
+        replayer = TrialReplayer(
+            recording, evidence_in(recording, model, decoder)[0], _DEFAULT_RULE
+        )
+        for trial in recording.trials():
+            ends, first = ends_of(trial), 0
+            while sum(end > first for end in ends) >= _FEWEST_SEQUENCES_LEFT:
+                if sum(each.selected is not None for each in starts) == most:
+                    return starts, decoder.state
+                result = replayer.decide(decoder, replace(trial, rows=trial.rows[first:]))
+                starts.append(Start(trial.target, result.selected, result.flashes_used))
+                first = min(
+                    end for end in (*ends, len(trial.rows)) if end >= first + result.flashes_used
+                )
+        state = decoder.state
+    return starts, state
 
 
 def counted(starts):

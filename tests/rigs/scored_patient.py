@@ -54,9 +54,10 @@ class ScoredPatient:
         self.editor.go_to(page)
         presenter = Presenter(self.senses, self._rng)
         decoder = Decoder(self._scores.likelihood, AdaptationState(was_attending=True))
-        self._flow = FreeSpelling(
+        self.spelling = FreeSpelling(
             presenter, self._paradigm, decoder, self._rule, self.editor, ignore_effects
-        ).flow()
+        )
+        self._flow = self.spelling.flow()
         self._brain = ResampledBrain(self._scores.bank, self._rng.getrandbits(32))
 
     def run(self, until, seconds):

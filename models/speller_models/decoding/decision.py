@@ -10,6 +10,7 @@ from speller_models.decoding import tuning
 from speller_models.decoding.adaptation.hypotheses import Hypotheses, ScoresByHypothesis
 from speller_models.decoding.adaptation.shifts import Evidence
 from speller_models.decoding.posterior import Posterior
+from speller_models.decoding.startle import StartleGuard
 from speller_models.decoding.stopping import Stopping
 from speller_models.decoding.trial_kinds import Purpose
 from speller_models.likelihood import LONGEST_HISTORY, Likelihood, Score
@@ -41,10 +42,14 @@ class Decision:
         self._hypotheses = hypotheses
         self._stopping = stopping
         self._rule = stopping.build()
+
         self._by_distance = stopping.decoder == "l1"
         flat_prior = [1.0] * len(prior)
         self.posterior = Posterior(flat_prior if self._by_distance else prior, hypotheses.prior)
+
         n_keys = len(prior) - 1
+        expects_attention = hypotheses.was_attending and purpose in ("choosing", "cued")
+        self._startle_guard = StartleGuard(likelihood, n_keys, expects_attention)
         self._last_lit = np.full(n_keys, -LONGEST_HISTORY - 1)  # each key's latest flash, by number
         self._lowest_log_ratios: Floats = np.zeros(n_keys)
         self._n_flashes_waited = 0
@@ -61,17 +66,9 @@ class Decision:
         `keys` are the lit keys, by their places in the prior. `evidence` is None if the signal was
         rejected. `p_begun` is the prior probability that attention has begun by this flash.
         """
-        if self._by_distance:
-            p_begun = 1.0  # a distance makes no allowance for late attention
         scores = self._hypotheses.score(evidence) if evidence else None
         if not self.closed:
-            log_ratios = self._log_ratios(list(keys), scores) if scores else None
-            self._last_lit[list(keys)] = self.posterior.n_flashes
-            self.posterior.add(keys, log_ratios, ends_sequence, p_begun)
-            self._hypotheses.observe(keys, scores, self.posterior)
-            if not self.stops_on_posterior:
-                lowest = np.minimum(self._lowest_log_ratios, self.posterior.log_ratios)
-                self._lowest_log_ratios = lowest
+            self._accumulate(sorted(keys), scores, ends_sequence, p_begun)
             self._apply_rule(last=self.posterior.n_sequences == self._stopping.sequences)
         return scores.likeliest if scores else None
 
@@ -96,32 +93,64 @@ class Decision:
         """
         return self.posterior.log_ratios - self._lowest_log_ratios
 
-    def _log_ratios(self, keys: list[int], scores: ScoresByHypothesis) -> Floats:
-        """Target against non-target, as `(n_hypotheses, len(keys))`."""
+    def _accumulate(
+        self,
+        keys: list[int],
+        scores: ScoresByHypothesis | None,
+        ends_sequence: bool,
+        p_begun: float,
+    ) -> None:
+        log_ratios = None
+        if scores:
+            log_ratios = self._log_ratios(keys, scores)
+            self._startle_guard.add(keys, scores.likeliest)
+        self._last_lit[keys] = self.posterior.n_flashes
         if self._by_distance:
-            return np.ones(len(keys)) * _l1_advantage(scores.values, self.likelihood.separation)
+            p_begun = 1.0  # a distance makes no allowance for late attention
+        self.posterior.add(keys, log_ratios, ends_sequence, p_begun)
+        self._hypotheses.observe(keys, scores, self.posterior)
+        if not self.stops_on_posterior:
+            self._lowest_log_ratios = np.minimum(self._lowest_log_ratios, self.posterior.log_ratios)
+
+    def _log_ratios(self, keys: list[int], scores: ScoresByHypothesis) -> Floats:
+        """Target against non-target, as `(len(keys), n_hypotheses)`."""
+        if self._by_distance:
+            return np.ones((len(keys), 1)) * _l1_advantage(
+                scores.values, self.likelihood.separation
+            )
         # A key that was lit a moment ago evokes a smaller response.
         history = np.minimum(self.posterior.n_flashes - 1 - self._last_lit[keys], LONGEST_HISTORY)
-        log_ratios = self.likelihood.log_ratios(scores.values, scores.variances, history)
+        log_ratios = self.likelihood.log_ratios(scores.values, scores.variances, history[:, None])
         if self.purpose == "confirming":
             return np.minimum(log_ratios, tuning.CONFIRMING_FLASH_LIMIT)
         return log_ratios
 
     def _apply_rule(self, last: bool) -> None:
         key = self._rule.choose(self.posterior, last)
-        # A late response to one flash looks like an early response to the next, and is scored
-        # first. So a key that wins only at an unexpected latency waits for those next flashes.
-        may_wait = key is not None and self.stops_on_posterior and not last
-        if may_wait and self._hypotheses.shift_is_unexpected():
-            self._n_flashes_waited += 1
-            if self._n_flashes_waited <= tuning.UNEXPECTED_SHIFT_FLASHES:
-                return
-        else:
-            self._n_flashes_waited = 0
+        if self.stops_on_posterior:  # the papers' rules are left as the papers have them
+            key = self._unless_startled(key)
+            key = key if last else self._unless_shifted(key)
         if key is not None or last:
             self.selected = key
             self.closed = True
             self._hypotheses.update(self.posterior, key)
+
+    def _unless_startled(self, key: int | None) -> int | None:
+        if key is None or not self._stopping.corroborated:
+            return key
+        return key if self._startle_guard.allows(key, self.posterior) else None
+
+    def _unless_shifted(self, key: int | None) -> int | None:
+        """None while a key that wins only at an unexpected shift must wait for more flashes.
+
+        The response to a target flash also fills the epoch of the flash before it, where it looks
+        like a late response. That epoch is scored first, so its keys can lead for a moment.
+        """
+        if key is None or not self._hypotheses.shift_is_unexpected():
+            self._n_flashes_waited = 0
+            return key
+        self._n_flashes_waited += 1
+        return key if self._n_flashes_waited > tuning.UNEXPECTED_SHIFT_FLASHES else None
 
 
 def _l1_advantage(values: Floats, separation: float) -> Floats:

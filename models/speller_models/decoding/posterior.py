@@ -34,19 +34,21 @@ class Posterior:
         """`prior` is `(n_keys + 1,)`, and ends with not attending. A key may have a prior of 0."""
         with np.errstate(divide="ignore"):
             self._log_prior = np.log(prior)
-        self._log_hypothesis_prior = np.log(hypothesis_prior)
+        self._hypothesis_prior = hypothesis_prior
         n_keys = len(prior) - 1
         # Averaged over the hypotheses. The last is of not attending against itself, so it stays 0.
         self._log_ratios = np.zeros(n_keys + 1)
+        # P(hypothesis | key), with a last row for not attending. Each row sums to 1.
+        self._hypotheses_given_key = np.tile(hypothesis_prior, (n_keys + 1, 1))
 
-        # These four are log ratios of shape (n_hypotheses, n_keys).
-        shape = len(hypothesis_prior), n_keys
-        self._by_hypothesis = np.zeros(shape)
+        # These four are log ratios of shape (n_keys, n_hypotheses).
+        shape = n_keys, len(hypothesis_prior)
+        self._by_hypothesis = np.zeros(shape)  # summed over when attention may have begun
         # The term of that sum in which attention began at the first flash,
         self._begun_at_once = np.full(shape, -np.inf)
         # and all the terms in which it has begun by now.
         self._begun = np.full(shape, -np.inf)
-        self._strongest_flash = np.zeros(shape)
+        self._strongest_flash = np.zeros(shape)  # the most that one flash has given
 
         self._p_begun = 0.0  # the prior probability that attention has begun by now
         self._p_begun_when_lit = np.zeros(n_keys)  # the same, at each key's last scored flash
@@ -60,7 +62,7 @@ class Posterior:
     ) -> None:
         """Take in one flash, which lit `keys`.
 
-        `log_ratios` is `(n_hypotheses, len(keys))`, or None if the flash's signal was rejected.
+        `log_ratios` is `(len(keys), n_hypotheses)`, or None if the flash's signal was rejected.
         `p_begun` is the prior probability that attention has begun by this flash.
         """
         self._p_begun = max(self._p_begun, p_begun)
@@ -88,12 +90,8 @@ class Posterior:
 
     def over_hypotheses(self) -> Floats:
         """The posterior over the hypotheses. If nobody attends, it stays at their prior."""
-        log_joint = self._by_hypothesis + self._log_prior[:-1]
-        log_idle = self._log_prior[-1]
-        largest = max(log_joint.max(), log_idle)
-        likelihoods = np.exp(log_joint - largest).sum(axis=1) + math.exp(log_idle - largest)
-        weights: Floats = np.exp(self._log_hypothesis_prior) * likelihoods
-        return weights / float(weights.sum())
+        posterior: Floats = self.over_keys() @ self._hypotheses_given_key
+        return posterior
 
     def leader(self) -> int | None:
         """The likeliest key. None if there is a tie, or half of the flashes were rejected."""
@@ -106,39 +104,43 @@ class Posterior:
 
     def log_ratio_without_strongest(self, key: int) -> float:
         """A key's log ratio against not attending, less what its strongest flash gave."""
-        remainder = self._by_hypothesis[:, [key]] - self._strongest_flash[:, [key]]
-        return float(self._averaged(remainder)[0])
+        remainder = self._by_hypothesis[[key]] - self._strongest_flash[[key]]
+        return float(self._averaged(remainder)[0][0])
 
     def p_began_late(self, key: int) -> float:
         """The probability that attention began after the first flash, if this key is meant."""
-        at_once = self._averaged(self._begun_at_once[:, [key]])[0]
+        at_once = self._averaged(self._begun_at_once[[key]])[0][0]
         return 1 - math.exp(at_once - self._log_ratios[key])
 
     def _accumulate(self, lit: Integers, log_ratios: Floats) -> None:
         """Only the lit keys change: for the others, this flash is a non-target in every case."""
-        self._begun_at_once[:, lit] += log_ratios
-        self._strongest_flash[:, lit] = np.maximum(self._strongest_flash[:, lit], log_ratios)
+        self._begun_at_once[lit] += log_ratios
+        self._strongest_flash[lit] = np.maximum(self._strongest_flash[lit], log_ratios)
 
         # Attention may have begun since the key was last lit. That term starts from a ratio of 1.
-        begun = self._begun[:, lit]
+        begun = self._begun[lit]
         p_newly_begun = self._p_begun - self._p_begun_when_lit[lit]
         if p_newly_begun.any():
             with np.errstate(divide="ignore"):
-                begun = np.logaddexp(begun, np.log(p_newly_begun))
+                begun = _log_sum(begun, np.log(p_newly_begun)[:, None])
         begun = begun + log_ratios
-        self._begun[:, lit] = begun
+        self._begun[lit] = begun
         self._p_begun_when_lit[lit] = self._p_begun
 
         # Or it has yet to begin, and that term's ratio is still 1.
-        total = np.logaddexp(begun, math.log1p(-self._p_begun)) if self._p_begun < 1 else begun
-        self._by_hypothesis[:, lit] = total
-        self._log_ratios[lit] = self._averaged(total)
+        total = _log_sum(begun, math.log1p(-self._p_begun)) if self._p_begun < 1 else begun
+        self._by_hypothesis[lit] = total
+        self._log_ratios[lit], self._hypotheses_given_key[lit] = self._averaged(total)
 
-    def _averaged(self, log_ratios: Floats) -> Floats:
-        """The log of the ratios' mean over hypotheses: `(n_hypotheses, n)` to `(n,)`."""
-        if len(log_ratios) == 1:
-            return np.asarray(log_ratios[0])
-        weighted = log_ratios + self._log_hypothesis_prior[:, None]
-        largest = weighted.max(axis=0)
-        averaged: Floats = largest + np.log(np.exp(weighted - largest).sum(axis=0))
-        return averaged
+    def _averaged(self, log_ratios: Floats) -> tuple[Floats, Floats]:
+        """From `(n, n_hypotheses)`: each row's log mean ratio, and each term's share of it."""
+        largest = log_ratios.max(axis=1, keepdims=True)
+        terms = np.exp(log_ratios - largest) * self._hypothesis_prior
+        sums = terms.sum(axis=1, keepdims=True)
+        return (largest + np.log(sums))[:, 0], terms / sums
+
+
+def _log_sum(first: Floats, second: Floats | float) -> Floats:
+    """`np.logaddexp`, which is several times slower, for a finite `first`."""
+    total: Floats = np.maximum(first, second) + np.log1p(np.exp(-np.abs(first - second)))
+    return total

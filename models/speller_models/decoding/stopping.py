@@ -24,17 +24,12 @@ class PosteriorThreshold:
     """Dynamic stopping: select a key once its posterior is high enough."""
 
     threshold: float
-    corroborated: bool
 
     def choose(self, posterior: Posterior, last: bool) -> int | None:
         allowed_error = self._allowed_error(posterior.n_sequences, last)
         if posterior.over_keys()[:-1].max() <= 1 - allowed_error:
             return None
-        key = posterior.leader()
-        if key is None or not self.corroborated:
-            return key
-        enough = posterior.log_ratio_without_strongest(key) >= tuning.LEAST_CORROBORATION
-        return key if enough else None
+        return posterior.leader()
 
     def _allowed_error(self, n_sequences: int, last: bool) -> float:
         """How far below 1 the posterior may be."""
@@ -78,7 +73,7 @@ class Stopping:
     threshold: float = tuning.THRESHOLD
     sequences: int | None = None  # the most that a trial may take
     decoder: Ranking = "likelihood"
-    corroborated: bool = True  # False only in recordings from before there was that requirement
+    corroborated: bool = True  # whether startle.py applies. Only early recordings lack it
 
     def __post_init__(self) -> None:
         if not 0.5 <= self.threshold < 1:
@@ -91,5 +86,5 @@ class Stopping:
     def build(self) -> StoppingRule:
         """The rule itself, for one trial."""
         if self.rule == "posterior":
-            return PosteriorThreshold(self.threshold, self.corroborated)
+            return PosteriorThreshold(self.threshold)
         return FixedSequences() if self.rule == "fixed" else SameTwice()

@@ -1,35 +1,109 @@
-"""The decoder's constants that were chosen on data, each with how it was chosen."""
+"""The decoder's constants that were chosen on data, each with how it was chosen.
 
+"Training files" are the public training recordings, one half of a person's against the other.
+"The week" is the simulated week of drift and sleep. "By judgement" marks a value for which no
+others were compared. No constant was chosen on the test files. `make benchmark-ablation` sets
+them, one part at a time, to values that switch that part off, and docs/figures.md has the result.
+
+A log ratio is the natural log of a likelihood ratio against not attending. The constants of the
+classifier are in fitting/toeplitz.py, and those of the scores' distributions in likelihood.py.
+"""
+
+# The prior of not attending
+
+# In ordinary spelling. On training files the rate moves by under 1% from 0.1 to 0.6.
 IDLE_PRIOR = 0.4
+# Where flashes are chosen, a key that leads by chance is lit more often. On training scores.
 ADAPTIVE_IDLE_PRIOR = 0.5
+# After one empty trial, and after more. By judgement, like the next two.
+IDLE_PRIORS_AFTER_EMPTY_TRIALS = (0.9, 0.99)
+RESTING_IDLE_PRIOR = 0.9995  # on the rest page
+WAKING_IDLE_PRIOR = 0.9  # on the page that asks whether they are awake
+
+# Stopping
+
+# The posterior that selects a key. It gave the best rate on training files, of 0.8 to 0.98.
 THRESHOLD = 0.95
+# After so many sequences the allowed error has halved. On training files 1.5 was slower, and 6
+# made more errors.
 HALVING_SEQUENCES = 3.0
-LEAST_CORROBORATION = 2.5
+# A trial is given up once every key's log ratio is below this. By judgement.
 GIVE_UP_LOG_RATIO = -4.0
+
+# Guarding against a startle (startle.py)
+
+# The log ratio that a key must keep without its strongest flash. On training scores it more than
+# halves what a startle types.
+LEAST_CORROBORATION = 2.5
+# The log ratio at which that is waived. From 6 to 8, training files gave the same idle selections,
+# and each step of 1 cost about 1% of the rate.
+DECISIVE_LOG_RATIO = 7.0
+# It is never waived for a score that is so many σ above the targets' mean. By judgement: about
+# one true response in forty lies there.
+OUTLIER_SIGMAS = 2.0
+
+# Calls for help (speller_runtime/spelling/confirmation.py). On training scores.
+
+# A key that changes the call is suspected at this log ratio, if it leads all others by so much.
+SUSPECTED_LOG_RATIO = 4.5
+SUSPECTED_LEAD = 3.0
+# Its own trial confirms it at this log ratio, which 1 false suspicion in 100,000 reached.
+CONFIRMED_LOG_RATIO = 7.5
+# No flash counts for more in that trial, since real EEG gives more outliers than a normal curve.
 CONFIRMING_FLASH_LIMIT = 2.0
-UNEXPECTED_SHIFT_FLASHES = 3
-P_AS_CALIBRATED = 0.6
-LATENCY_SPREAD_STEPS = 0.8
-P_INVERTED = 0.2
-P_CHANGE_A_SESSION = 0.1
-P_CHANGE_A_TRIAL = 0.01
-P_LATENCY_STEP = 0.03
-PRIOR_SHARE_KEPT = 0.1
+
+# Late attention (speller_runtime/spelling/pace.py). On training scores, with simulated reading.
+
+P_LATE = 0.15  # that attention begins after a trial's first flash
+LATENESS_SECONDS = 2.5  # the mean of the exponential distribution of how late it then is
+# The pause grows when a selection was late with a posterior above this, and otherwise shrinks.
+# It lies above P_LATE, or scores that tell nothing would lengthen the pause.
+ACCEPTED_P_LATE = 0.25
+PACE_STEP_SECONDS = 0.8  # the pause's change for each unit of that difference
+
+# Choosing flashes (speller_runtime/spelling/flash_choice.py). On training scores.
+
+# A flash whose score is yet to come is expected to move two keys apart by this times d′².
+IN_FLIGHT_DISCOUNT = 0.35
+
+# Latency and polarity. On training files, as recorded and with their timing and polarity changed.
+
+P_AS_CALIBRATED = 0.8  # that neither has changed, before the first trial with a model
+LATENCY_SPREAD_STEPS = 0.8  # the σ of the latency even so, in steps of 12.5 ms
+P_INVERTED = 0.2  # that the EEG is inverted, given a change
+P_CHANGE_A_SESSION = 0.1  # the least probability of a change, as each session begins
+P_CHANGE_A_TRIAL = 0.01  # the same, after each trial
+P_LATENCY_STEP = 0.03  # that the latency drifts by one step in a trial, in each direction
+# A key that wins only at an unexpected latency waits for so many more flashes. Fewer let wrong
+# keys through.
+UNEXPECTED_SHIFT_FLASHES = 6
+
+# Amplitude and gain. On training files with their gain changed, and on the week.
+
+AMPLITUDE_FLASHES = 96  # the EEG is divided by its median amplitude over so many
+AMPLITUDE_PRIOR_FLASHES = 5  # what the saved amplitude counts for, so that a blink does not set it
+AMPLITUDE_UPDATE_SHARE = 0.3  # how far the usual amplitude moves to an attended trial's
+# A change of amplitude is one of gain or of noise. This is the prior of whichever of the two would
+# leave the larger response.
 P_LARGER_RESPONSE = 0.15
-AMPLITUDE_FLASHES = 96
-AMPLITUDE_PRIOR_FLASHES = 5
-AMPLITUDE_UPDATE_SHARE = 0.3
-GAIN_PRIOR_WEIGHT = 150.0
-GAIN_RANGE = (0.3, 1.6)
-VARIANCE_FLASHES = 400
-IDLE_VARIANCE_FLASHES = 150
+GAIN_PRIOR_WEIGHT = 150.0  # what the expected response counts for, as a sum of d′² over targets
+GAIN_RANGE = (0.3, 1.6)  # of the normalised response, against the calibration's
+MISFIT_NOISE = 3.0  # scores' variance is multiplied by this while the leads seem swapped
+
+# The variance of the non-targets' scores. On training files and the week.
+
+VARIANCE_FLASHES = 400  # what the earlier estimate counts for, against an attended trial
+IDLE_VARIANCE_FLASHES = 150  # against any other trial. It is less, since sleep can come quickly
+# Believing in less variance than the calibration's gained 1% of the rate, and made more errors.
+LEAST_VARIANCE = 1.0
 VARIANCE_RANGE = (0.5, 25.0)
-VARIANCE_FLOOR = 1.0
+# The posterior at which a selection serves as a label. It matters under the rules that select
+# however weak the evidence. By judgement.
 P_ATTENDED = 0.9
-VARIANCE_RISE_ERRORS = 3.0
-MISFIT_NOISE = 3.0
-LEAST_P_WEIGHTS = 0.1
-PENDING_SELECTIONS = 2
-MOST_REFIT_TARGETS = 600
-CALIBRATION_TARGETS = 120
-ROLLBACK = True
+
+# Refitting. On training files after a short calibration, and on the week.
+
+PENDING_SELECTIONS = 2  # a wrong letter is often noticed only after the next
+CALIBRATION_TARGETS = 120  # what the model's own weights count for. 40 made more errors
+MOST_REFIT_TARGETS = 600  # older ones fade. It is some eighty selections
+LEAST_P_WEIGHTS = 0.1  # the least prior of either set of weights, so that it can win again

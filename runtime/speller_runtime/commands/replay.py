@@ -1,3 +1,5 @@
+"""`speller replay`: recordings through the device's own signal path and decoder."""
+
 import argparse
 from dataclasses import asdict
 from pathlib import Path
@@ -13,7 +15,8 @@ from speller_runtime.text.console import show_progress, tell
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("model", type=Path, metavar="M")
     parser.add_argument("recordings", type=Path, nargs="+", metavar="REC")
-    whole, number = options.within(int), options.within(float)
+    whole = options.within(int)
+    number = options.within(float)
     for flag, kind, metavar, about in (
         ("--stopping", str, "R", "posterior, fixed or twice (default: as recorded, or posterior)"),
         ("--sequences", whole, "N", "select after N sequences; with a rule, give up after N"),
@@ -36,7 +39,8 @@ def main(arguments: argparse.Namespace) -> Outcome:
     names = ("stopping", "sequences", "threshold", "decoder", "language")
     flags = {name: getattr(arguments, name) for name in names}
     follow = Sitting() if arguments.follow else arguments.follow
-    entries, lines = [], []
+    entries = []
+    lines = []
     paths = without_companions(arguments.recordings)
     for done, path in enumerate(paths, start=1):
         recording = options.read_with_hints(path, arguments)
@@ -51,7 +55,8 @@ def main(arguments: argparse.Namespace) -> Outcome:
 
 
 def _summary(recording: Recording, result: Replay) -> str:
-    n_scored, trials = sum(flash.score is not None for flash in result.flashes), result.trials
+    n_scored = sum(flash.score is not None for flash in result.flashes)
+    trials = result.trials
     line = f"{recording.name}: {n_scored} of {len(result.flashes)} flashes scored"
     if not any(flash.symbols for flash in recording.flashes):
         return f"{line}; it does not say which keys were lit, so nothing is selected"

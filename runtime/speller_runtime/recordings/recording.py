@@ -85,13 +85,15 @@ class Conditions:
     # The decoder's state when the recording began, if it adapted to the patient.
     following: AdaptationState | None = field(default=None, repr=False, compare=False)
     counts: tuple[Count, ...] = ()  # where they were asked for
+    earlier_decoder: bool = False  # the device decided by a decoder that has since been changed
 
     def upgraded(self) -> "Conditions":
-        """Before format 3 one flash could select, and a replay must do as the device did."""
+        """These conditions in today's format."""
         stopping = self.stopping
-        if stopping and self.format < 3:
+        if stopping and self.format < 3:  # there was no guard against a startle yet
             stopping = replace(stopping, corroborated=False)
-        return replace(self, format=Conditions.format, stopping=stopping)
+        earlier = self.earlier_decoder or 3 <= self.format < 6
+        return replace(self, format=Conditions.format, stopping=stopping, earlier_decoder=earlier)
 
 
 @dataclass(frozen=True)

@@ -19,6 +19,7 @@ from speller_runtime.recordings.plain_reader import check_has_flashes
 from speller_runtime.recordings.recording import Recording
 from speller_runtime.replay.trials import TrialReplayer, TrialResult, language_prior
 from speller_runtime.text.arguments import check_choice, check_number, check_type
+from speller_runtime.text.console import tell
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,7 @@ class Replay:
     flashes: tuple[FlashResult, ...] = field(repr=False)  # in the recording's order
     trials: tuple[TrialResult, ...]
     misfit: str | None = None  # the likely cause, if the signal does not fit the model
-    footing: Footing | None = None  # at the end, if it was followed and is not in doubt
+    footing: Footing | None = None  # at the end, if the decoder adapted and is sure of it
 
 
 class Sitting:
@@ -74,8 +75,8 @@ def replay(
     key is as sure as `threshold`. `sequences` alone selects after that many; with a rule, it is the
     most that a trial may take. `language` is "en" or a file of words, and adds its prior.
 
-    With `follow`, the model follows the patient's timing, gain and polarity, and learns, without
-    labels. By default it does so only where the device did, with this model, as it recorded.
+    With `follow`, the decoder adapts to the patient's latency, gain and polarity, and refits its
+    weights, without labels. By default it does so only where the device did, with this model.
     """
     check_type("model", model, Model, "from train_model or load_model")
     check_type("recording", recording, Recording, "from read_recording or from_raw")
@@ -90,6 +91,11 @@ def replay(
     the_decoder = Decoder(model.likelihood, _state_for(model, recording, follow))
     evidence, epochs = evidence_in(recording, model, the_decoder)
     check_has_flashes(recording)
+    if recording.conditions.earlier_decoder and recording.priors:
+        tell(
+            f"{recording.name} was spelled with an earlier version of the decoder. This one may "
+            "select differently, or after another number of flashes."
+        )
     replayer = TrialReplayer(recording, evidence, rule, prior)
     trials = replayer.decide_all(the_decoder)
     state = the_decoder.state

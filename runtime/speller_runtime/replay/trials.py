@@ -64,7 +64,10 @@ class TrialReplayer:
             decision = self.decision_for(decoder, trial)
             selected = None if decision.selected is None else trial.keys[decision.selected]
             n_used = decision.posterior.n_flashes
-            n_decoded = len(self._rows_until_void(trial))
+            rows = self._rows_until_void(trial)
+            for row in rows[n_used:]:  # the decision has closed, and only scores these
+                self._add(decision, trial, row)
+            n_decoded = len(rows)
             decoder.end_trial(outcome_of(key_named(selected) if selected else None))
         for row in trial.rows[n_decoded:]:
             evidence = self._evidence[row]
@@ -74,23 +77,24 @@ class TrialReplayer:
         return self.results[-1]
 
     def decision_for(self, decoder: Decoder, trial: RecordedTrial) -> Decision:
-        """Start a trial and add its flashes. The decoder adapts only if the trial is then ended."""
-        flashes = self._recording.flashes
-        rows = self._rows_until_void(trial)
+        """Run a trial until it is decided. The decoder adapts only if the trial is then ended."""
         prior, purpose = self._prior_and_purpose(trial)
-        late_refit = flashes[trial.rows[0]].late_refit
+        late_refit = self._recording.flashes[trial.rows[0]].late_refit
         decision = decoder.start_trial(prior, self._stopping, purpose, late_refit)
-        places = {key: place for place, key in enumerate(trial.keys)}
+        rows = self._rows_until_void(trial)
         for row in rows:
-            keys = [places[key] for key in flashes[row].symbols or ()]
-            ends_sequence = row in trial.sequence_ends
-            self.scores[row] = decision.add(
-                keys, self._evidence[row], ends_sequence, flashes[row].attending
-            )
-        # Under the device's own rule, the recording ends where the rule said that it should.
+            if not decision.closed:
+                self._add(decision, trial, row)
+        # Under the device's own rule, the recording already ends where the rule said.
         if len(rows) == len(trial.rows) and self._stopping != self._recording.conditions.stopping:
             decision.conclude()
         return decision
+
+    def _add(self, decision: Decision, trial: RecordedTrial, row: int) -> None:
+        flash = self._recording.flashes[row]
+        keys = [trial.keys.index(name) for name in flash.symbols or ()]
+        ends_sequence = row in trial.sequence_ends
+        self.scores[row] = decision.add(keys, self._evidence[row], ends_sequence, flash.attending)
 
     def _rows_until_void(self, trial: RecordedTrial) -> list[int]:
         """The device abandoned a trial at its first void flash."""

@@ -24,11 +24,12 @@ def copy_keys(
     n_trials: int,
     most_flashes: float = math.inf,
 ) -> list[Trial]:
-    """No trial is begun once `most_flashes` have been shown."""
+    """Run so many cued trials. No trial is begun once `most_flashes` have been shown."""
     trials: list[Trial] = []
 
     def flow() -> Flow[None]:
-        n_flashes, presenter = 0, loop.presenter
+        n_flashes = 0
+        presenter = loop.presenter
         while len(trials) < n_trials and n_flashes < most_flashes:
             cue = Cue(paradigm, presenter.rng.randrange(len(paradigm.layout.keys)))
             trials.extend((yield from copy_spell(presenter, [cue], rule, decoder)))
@@ -46,6 +47,7 @@ def copy_resampled(
     n_trials: int,
     most_flashes: float = math.inf,
 ) -> list[Trial]:
+    """`copy_keys` on resampled scores, with the decoder as it is before its first trial."""
     loop = ResampledLoop(brain, 0, paradigm.timing.soa)  # a frame a flash, which is much quicker
     person = SimulatedPerson(brain)
     decoder = Decoder(likelihood, AdaptationState())

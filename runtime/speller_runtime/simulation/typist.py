@@ -38,6 +38,7 @@ _PATIENCE_SECONDS = 180  # for each character
 def record_calibration(
     path: Path, paradigm: Paradigm, brain: SimulatedBrain, seed: int, text: str = ""
 ) -> None:
+    """Have the simulated person copy a text, and save that as a recording."""
     plan = CalibrationSettings()
     with closing(FrameLoop(brain, seed)) as loop:
         info, presenter = loop.acquisition.connect(), loop.presenter
@@ -54,6 +55,8 @@ def record_calibration(
 
 @dataclass(frozen=True)
 class Simulation:
+    """What a simulated person typed, and how long it took."""
+
     typed: str
     seconds: float  # simulated, pauses included
     selections: int
@@ -66,13 +69,13 @@ class Simulation:
 
     @property
     def characters_a_minute(self) -> float:
-        """Correct ones, that is."""
+        """Correct characters a minute."""
         n_correct = len(self.typed) if self.correct is None else self.correct
         return 60 * n_correct / self.seconds if self.seconds else 0.0
 
 
 class SimulatedTypist:
-    """Free spelling with no disk, sound or caregiver."""
+    """A simulated person at free spelling, with no disk, sound or caregiver."""
 
     def __init__(
         self,
@@ -99,7 +102,8 @@ class SimulatedTypist:
         pages = Pages(paradigm.layout, phrases, vocabulary, language, paradigm.stimulus in CENTRAL)
         self.editor = editor = Editor(pages, EditorState(), vocabulary)
         self.person = SimulatedPerson(brain, "", lambda: editor, seed)
-        self._paradigm, self.model = paradigm, model
+        self._paradigm = paradigm
+        self.model = model
         self._rule = rule = (spelling or SpellingSettings()).rule()
         self.spelling = FreeSpelling(
             self.loop.presenter, paradigm, self.decoder, rule, editor, ignore_effects
@@ -111,14 +115,15 @@ class SimulatedTypist:
         return Simulation(typed, seconds, self.spelling.n_selections, self.person.n_wrong)
 
     def idle(self, seconds: float) -> Simulation:
-        """They attend to nothing, not even to an error."""
+        """Run for so long while they attend to nothing, not even to an error."""
         self.person.attending = False
         return self.run(lambda elapsed: elapsed > seconds)
 
     def type(self, text: str, display: Display | None = None) -> Simulation:
         if missing := [letter for letter in text if not self.editor.pages.can_type(letter)]:
             raise InputError(f"This paradigm has no key for {missing[0]!r}. Give another text.")
-        self.person.text, limit = text, _PATIENCE_SECONDS * len(text)
+        self.person.text = text
+        limit = _PATIENCE_SECONDS * len(text)
         # The last selection's feedback is part of the time, and lets a watcher read the result.
         result = self.run(
             lambda s: s > limit or (self.spelling.idle and self.person.finished), display
@@ -132,6 +137,7 @@ class SimulatedTypist:
         return replace(result, correct=correct)
 
     def copy(self, n_trials: int) -> Tally:
+        """Have them copy so many keys, cued at random."""
         paradigm = self._paradigm
         trials = copy_keys(self.loop, self.person, paradigm, self.decoder, self._rule, n_trials)
         return tally(trials, paradigm)

@@ -1,7 +1,7 @@
-"""Making sure of a key that starts or stops a call for help.
+"""Confirming a key that starts or stops a call for help.
 
 A selection is wrong far too often to fetch a nurse on. So such a key stays where it is and flashes
-on among three others, in a trial of its own, until fresh evidence bears it out or rules it out.
+on among three others, in a trial of its own, until fresh evidence confirms it or rules it out.
 """
 
 import math
@@ -9,15 +9,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from random import Random
 
+from speller_models.decoding import tuning
 from speller_runtime.paradigms.codes import PAUSE, Group
 from speller_runtime.paradigms.paradigm import Timing
 from speller_runtime.spelling.trial import Trial
-
-# These are logarithms of how much likelier the scores are if the key is attended.
-_SUSPECTED = 4.5
-_LEAD = 3.0  # over every other key
-_SURE = 7.5  # chosen on held-out scores of training recordings: 1 false one in 100,000 passed
-_RULED_OUT = -4.0
 
 _LEAST_SOA = 0.3  # the key comes round every 1.2 s, by when its response has recovered
 _N_ROUNDS = 25
@@ -30,24 +25,29 @@ def suspect(trial: Trial, places: Sequence[int]) -> int | None:
         return trial.decision.selected if trial.decision.selected in places else None
     ratios = trial.decision.recent_log_ratios
     for place in places:
-        if ratios[place] > _SUSPECTED and (ratios > ratios[place] - _LEAD).sum() == 1:
+        n_close = (ratios > ratios[place] - tuning.SUSPECTED_LEAD).sum()  # the key itself is one
+        if ratios[place] > tuning.SUSPECTED_LOG_RATIO and n_close == 1:
             return place
     return None
 
 
 def is_ruled_out(trial: Trial, place: int) -> bool:
+    """Whether a confirming trial has shown that its key is not attended."""
     assert trial.decision
-    return bool(trial.decision.posterior.log_ratios[place] < _RULED_OUT)
+    return bool(trial.decision.posterior.log_ratios[place] < tuning.GIVE_UP_LOG_RATIO)
 
 
 def prior(n_keys: int, place: int, threshold: float) -> list[float]:
-    """Such that the same evidence is needed at every speed."""
-    chance = math.exp(-_SURE) / (1 - threshold)
+    """The prior of a confirming trial. It makes the same log ratio confirm at every threshold."""
+    chance = math.exp(-tuning.CONFIRMED_LOG_RATIO) / (1 - threshold)
     return [*(chance if key == place else 0.0 for key in range(n_keys)), 1 - chance]
 
 
 def flashes(n_keys: int, place: int, rng: Random) -> list[Group]:
-    """One long sequence, so that the evidence needed does not grow as it goes on."""
+    """The key among three decoys, round after round.
+
+    They count as one sequence, so that the evidence needed does not grow as the trial goes on.
+    """
     others = [Group({key}) for key in range(n_keys) if key != place]
     decoys = [*rng.sample(others, min(3, len(others))), PAUSE, PAUSE][:3]
     shown = []
@@ -59,4 +59,5 @@ def flashes(n_keys: int, place: int, rng: Random) -> list[Group]:
 
 
 def timing(usual: Timing, on: float) -> Timing:
+    """The paradigm's timing, slowed so that the response recovers between the key's flashes."""
     return replace(usual, soa=max(usual.soa, _LEAST_SOA), on=on, burst=0)

@@ -1,8 +1,11 @@
 """Choosing each flash for what it is expected to tell (after Kalika et al. 2017).
 
-A flash tells most when the attended key is as likely to be in it as not: the information grows
-with P(1 − P), which is the sum of p·q over the pairs of a lit key and an unlit one. Not attending
-is never lit. A flash whose score has yet to come is already parting some pairs, so they count less.
+A flash tells most when the attended key is as likely to be in it as not. The information grows
+with P(1 − P), where P is the posterior of the lit keys. That equals the sum of p·q over all pairs
+of a lit key and an unlit one, with "not attending" as a key that is never lit.
+
+A score comes 0.8 s after its flash. The pairs that a flash still in flight will tell apart
+therefore count for less.
 """
 
 import math
@@ -12,6 +15,7 @@ from random import Random
 import numpy as np
 
 from speller_models.arrays import Flags, Floats
+from speller_models.decoding import tuning
 from speller_runtime.paradigms.codes import Group
 from speller_runtime.paradigms.layout import Layout
 from speller_runtime.paradigms.paradigm import CENTRAL, Stimulus
@@ -19,46 +23,57 @@ from speller_runtime.paradigms.paradigm import CENTRAL, Stimulus
 _MOST_LIT = 4  # six were no faster, and brought more errors
 _RECOVERY_SECONDS = 0.5  # a key that is lit again sooner evokes too little
 _LONGEST_DARK = 5.0  # seconds, so that even the unlikeliest key is seen to be alive
-_PARTING = 0.35  # times d′²: how far, in log units, a flash in flight is taken to part two keys
 
 
 class FlashChooser:
-    """For one trial. No two keys of a flash touch, even at a corner."""
+    """Picks each group of keys to light in one trial. No two of them touch, even at a corner."""
 
     def __init__(
         self, layout: Layout, stimulus: Stimulus, soa: float, separation: float, rng: Random
     ) -> None:
-        n_keys, cells = len(layout.keys), np.array(layout.cells)
-        self._most_lit = most_lit = 1 if stimulus in CENTRAL else _MOST_LIT
+        n_keys = len(layout.keys)
+        cells = np.array(layout.cells)
+        self._most_lit = 1 if stimulus in CENTRAL else _MOST_LIT
         self._touching: Flags = np.abs(cells[:, None] - cells).max(axis=2) <= 1
-        self._recovery = math.ceil(_RECOVERY_SECONDS / soa - 0.01)
+        self._recovery_flashes = math.ceil(_RECOVERY_SECONDS / soa - 0.01)
         # With one key a flash, showing them all takes a good part of the time.
-        self._longest_dark = max(_LONGEST_DARK / soa, 3 * n_keys / most_lit)
-        self._unresolved = math.exp(-_PARTING * separation**2)  # of a pair, after one flash
-        self._dark = np.full(n_keys, self._recovery - 1)  # flashes since each was lit
+        self._most_dark_flashes = max(_LONGEST_DARK / soa, 3 * n_keys / self._most_lit)
+        self._in_flight_factor = math.exp(-tuning.IN_FLIGHT_DISCOUNT * separation**2)
+        self._dark_flashes = np.full(n_keys, self._recovery_flashes - 1)  # since each was lit
         self._recent: deque[Flags] = deque(maxlen=32)
         self._rng = np.random.default_rng(rng.getrandbits(32))
 
     def choose(self, posterior: Floats, n_in_flight: int) -> Group:
-        """`posterior` ends with not attending. The group is empty if no key may be lit yet."""
-        # A little chance keeps keys that are alike from always coming in the same order.
-        chances = posterior * self._rng.uniform(0.95, 1.05, len(posterior)) + 1e-12
-        pairs = np.outer(chances, chances)
-        np.fill_diagonal(pairs, 0)
-        for flying in list(self._recent)[max(0, len(self._recent) - n_in_flight) :]:
-            pairs[flying[:, None] != flying] *= self._unresolved
-        self._dark += 1
-        gains, free = pairs[:-1].sum(axis=1), self._dark >= self._recovery
-        overdue = np.where(self._dark > self._longest_dark, 1e3 * self._dark, 0.0)
+        """The next flash. It is empty if no key may be lit yet.
+
+        `posterior` ends with not attending. The last `n_in_flight` flashes have no score yet.
+        """
+        pairs = self._pair_weights(posterior, n_in_flight)
+        self._dark_flashes += 1
+        gains = pairs[:-1].sum(axis=1)  # in P(1 − P), from lighting each key
+        allowed = self._dark_flashes >= self._recovery_flashes
+        is_overdue = self._dark_flashes > self._most_dark_flashes
+        priority = np.where(is_overdue, 1e3 * self._dark_flashes, 0.0)
         lit = np.zeros(len(posterior), bool)
         for _ in range(self._most_lit):
-            worth = np.where(free, gains + overdue, 0.0)
-            if worth[key := int(worth.argmax())] <= 0:
+            worth = np.where(allowed, gains + priority, 0.0)
+            key = int(worth.argmax())
+            if worth[key] <= 0:
                 break
             lit[key] = True
-            gains -= 2 * pairs[key, :-1]
-            free &= ~self._touching[key]
-        self._dark[lit[:-1]] = 0
+            gains -= 2 * pairs[key, :-1]  # two keys that are lit together are not told apart
+            allowed &= ~self._touching[key]
+        self._dark_flashes[lit[:-1]] = 0
         if lit.any():
             self._recent.append(lit)
         return Group(np.flatnonzero(lit).tolist())
+
+    def _pair_weights(self, posterior: Floats, n_in_flight: int) -> Floats:
+        """p·q for each pair of keys, less what the flashes in flight will tell of that pair."""
+        # A little jitter keeps keys that are alike from always coming in the same order.
+        jittered = posterior * self._rng.uniform(0.95, 1.05, len(posterior)) + 1e-12
+        pairs: Floats = np.outer(jittered, jittered)
+        np.fill_diagonal(pairs, 0)
+        for lit in list(self._recent)[max(0, len(self._recent) - n_in_flight) :]:
+            pairs[lit[:, None] != lit] *= self._in_flight_factor
+        return pairs

@@ -27,11 +27,7 @@ from speller_runtime.spelling.reading import Reader, reading_seconds, with_short
 from speller_runtime.spelling.scene import Flow, Keyboard, only_while
 from speller_runtime.spelling.trial import Trial
 
-# Each trial that selects nothing makes it likelier that nobody is attending.
-_IDLE_PRIORS = (tuning.IDLE_PRIOR, 0.9, 0.99)
-_RESTING_IDLE_PRIOR = 0.9995
-_WAKING_IDLE_PRIOR = 0.9
-_RESTING_ROUNDS = 30  # of the code: the fewest that a trial may have to overcome such a prior
+_RESTING_ROUNDS = 30  # of the code: the fewest in which to overcome a high prior of not attending
 _SILENCE_BEFORE_REST = 120.0  # seconds
 _RESTING_TIMING = Timing(soa=0.6, on=0.2)
 _FOR_ANY_PAGE = (codes.single, codes.by_colour, codes.row_column_apart)
@@ -70,75 +66,92 @@ class FreeSpelling:
         editor: Editor,
         carry_out: Callable[[Sequence[Effect]], None],
     ) -> None:
-        self._presenter, self._paradigm, self._editor = presenter, paradigm, editor
+        self._presenter = presenter
+        self._paradigm = paradigm
+        self._editor = editor
         self.decoder = decoder  # it is exchanged between trials when a new session begins
         self._stopping = stopping
         self._carry_out = carry_out
         self._n_empty_trials = 0
         self._silent_seconds = 0.0
-        self._last_page, self._reader = editor.page, Reader(presenter)
+        self._last_page = editor.page
+        self._reader = Reader(presenter)
         self.n_selections = 0
         self.idle = True  # no trial is running, and none is being acknowledged
 
     def flow(self) -> Flow[None]:
+        """Spell for ever, waiting whenever there is no signal."""
         while True:
             yield from self._presenter.await_signal(self._editor.line)
             yield from self.select()
 
     def select(self, cue: Callable[[], int | None] = lambda: None) -> Flow[None]:
-        """`cue` gives the place of a key to point out, to somebody who is learning."""
-        presenter, editor = self._presenter, self._editor
+        """One selection: the pause, the trial, any confirmation, and the feedback.
+
+        `cue` gives the place of a key to point out, to somebody who is learning.
+        """
+        presenter = self._presenter
+        editor = self._editor
         yield from self.show_the_room()
         layout = editor.layout()
         if self._paradigm.stimulus in CENTRAL:
             layout = with_short_labels(layout, editor.pages.sentences)
-        paradigm, rest = self._paradigm_for(layout), self._scene(layout)
-        if (cued := cue()) is None:
-            yield from self._pause(rest, paradigm.timing.pause / 2)
+        paradigm = self._paradigm_for(layout)
+        unlit = self._scene(layout)
+        cued = cue()
+        if cued is None:
+            yield from self._pause(unlit, paradigm.timing.pause / 2)
         else:
             status = Text(
                 "Attend to {key}, and count each time it shows.", key=layout.keys[cued].label
             )
-            rest = rest._replace(status=status, tone="pressing")
-            yield from presenter.hold(rest._replace(cue=cued), _CUE_SECONDS)
-            yield from presenter.hold(rest, _STEADYING_SECONDS)
+            unlit = unlit._replace(status=status, tone="pressing")
+            yield from presenter.hold(unlit._replace(cue=cued), _CUE_SECONDS)
+            yield from presenter.hold(unlit, _STEADYING_SECONDS)
         prior = with_idle(editor.prior(layout), self._idle_prior())
         trial = self._new_trial(layout, prior, self._purpose())
-        trial.may_start_late, self.idle = True, False
-        if (place := (yield from self._choose(trial, paradigm, rest))) is not None:
+        trial.may_start_late = True
+        self.idle = False
+        place = yield from self._choose(trial, paradigm, unlit)
+        if place is not None:
             prior = confirmation.prior(len(layout.keys), place, self._stopping.threshold)
             trial = self._new_trial(layout, prior, "confirming")
-            yield from self._confirm(trial, place, paradigm.timing, rest)
+            yield from self._confirm(trial, place, paradigm.timing, unlit)
         if trial.selected and trial.decision:
-            feedback = rest._replace(line=editor.line, chosen=trial.decision.selected)
+            feedback = unlit._replace(line=editor.line, chosen=trial.decision.selected)
             yield from presenter.hold(feedback, paradigm.timing.pause / 2 - _FORECAST_SECONDS)
             editor.layout()  # forecast the words now, in a frame that has nothing to draw
             yield from presenter.hold(feedback, _FORECAST_SECONDS)
         self.idle = True
 
     def show_the_room(self) -> Flow[None]:
-        """What has just been spoken, if anything."""
-        spoken, self._editor.unshown = self._editor.unshown, ""
+        """Fill the screen with what has just been spoken, if anything."""
+        spoken = self._editor.unshown
+        self._editor.unshown = ""
         least, most = _SHOWN_SECONDS
         parts = in_screenfuls(spoken)
         for part in parts:
-            rest = self._scene(self._editor.pages[self._editor.page])
+            unlit = self._scene(self._editor.pages[self._editor.page])
             seconds = max(least, min(reading_seconds(part), most / len(parts)))
-            yield from self._presenter.hold(rest._replace(banner=part, for_the_room=True), seconds)
+            yield from self._presenter.hold(unlit._replace(banner=part, for_the_room=True), seconds)
 
-    def _pause(self, rest: Keyboard, seconds: float) -> Flow[None]:
-        editor, reader, senses = self._editor, self._reader, self._presenter.senses
+    def _pause(self, unlit: Keyboard, seconds: float) -> Flow[None]:
+        """Give the patient time to read the keys: `seconds`, and more if there is more to read."""
+        editor = self._editor
+        reader = self._reader
+        senses = self._presenter.senses
         seconds += _READING_SECONDS if editor.page != self._last_page else 0.0
-        if any(key.action is Action.WORD for key in rest.layout.keys):
+        if any(key.action is Action.WORD for key in unlit.layout.keys):
             seconds += _WORDS_SECONDS
         if not self._n_empty_trials:
             seconds += editor.state.pacing.reading_seconds
-        self._last_page, start = editor.page, senses.now
-        yield from reader.prompt(rest, self._prompt())
-        yield from reader.preview(rest, editor.page, self._n_empty_trials == 1 and not rest.calm)
+        self._last_page = editor.page
+        start = senses.now
+        yield from reader.prompt(unlit, self._prompt())
+        yield from reader.preview(unlit, editor.page, self._n_empty_trials == 1 and not unlit.calm)
         spent = senses.now - start
         yield from self._presenter.hold(
-            rest, max(seconds - spent, _STEADYING_SECONDS * bool(spent))
+            unlit, max(seconds - spent, _STEADYING_SECONDS * bool(spent))
         )
 
     def _new_trial(self, layout: Layout, prior: list[float], purpose: Purpose) -> Trial:
@@ -146,44 +159,52 @@ class FreeSpelling:
         trial.start_decoding(self.decoder, prior, self._stopping, purpose)
         return trial
 
-    def _choose(self, trial: Trial, paradigm: Paradigm, rest: Keyboard) -> Flow[int | None]:
+    def _choose(self, trial: Trial, paradigm: Paradigm, unlit: Keyboard) -> Flow[int | None]:
         """Press the key that is selected, or return the place of one that must be confirmed."""
-        presenter, editor = self._presenter, self._editor
-        start, calling = presenter.senses.now, editor.calling
+        presenter = self._presenter
+        editor = self._editor
+        start = presenter.senses.now
+        calling = editor.calling
         places = [place for place, key in enumerate(trial.layout.keys) if editor.changes_call(key)]
 
         def goes_on() -> bool:
             return editor.calling == calling and confirmation.suspect(trial, places) is None
 
         steps = presenter.steps(trial, paradigm, self._sequences(paradigm, trial))
-        flashing = presenter.run(trial, steps, paradigm.timing, rest)
+        flashing = presenter.run(trial, steps, paradigm.timing, unlit)
         try:
             yield from only_while(goes_on, flashing)
         finally:  # a key that was decided counts, even if a caregiver interrupts just then
             self.decoder.end_trial(outcome_of(trial.selected))
-            if (place := confirmation.suspect(trial, places)) is None:
+            place = confirmation.suspect(trial, places)
+            if place is None:
                 self._conclude(trial, presenter.senses.now - start)
         return place
 
-    def _confirm(self, trial: Trial, place: int, usual: Timing, rest: Keyboard) -> Flow[None]:
-        presenter, layout = self._presenter, trial.layout
+    def _confirm(self, trial: Trial, place: int, usual: Timing, unlit: Keyboard) -> Flow[None]:
+        """Flash the key in that place until it is confirmed and pressed, or ruled out."""
+        presenter = self._presenter
+        layout = trial.layout
         prompt = Text("Keep attending, if you mean: {key}", key=layout.keys[place].label)
-        rest = rest._replace(status=prompt, tone="pressing")
-        yield from self._reader.prompt(rest, prompt)
+        unlit = unlit._replace(status=prompt, tone="pressing")
+        yield from self._reader.prompt(unlit, prompt)
         flashes = confirmation.flashes(len(layout.keys), place, presenter.rng)
         timing = confirmation.timing(self._paradigm.timing, usual.on)
         try:
             yield from only_while(
                 lambda: not confirmation.is_ruled_out(trial, place),
-                presenter.run(trial, coded([flashes]), timing, rest),
+                presenter.run(trial, coded([flashes]), timing, unlit),
             )
         finally:
             self.decoder.end_trial(outcome_of(trial.selected))
             self._conclude(trial, 0.0)
 
     def _sequences(self, paradigm: Paradigm, trial: Trial) -> Iterator[list[codes.Group]]:
-        """However few the settings allow, a patient who is taken to be idle can still get through:
-        each sequence then holds several rounds of the code."""
+        """The trial's sequences of flashes.
+
+        A resting patient must be able to get through however few sequences the settings allow.
+        Each sequence then holds several rounds of the code.
+        """
         rounds = paradigm.code(trial.layout, self._presenter.rng)
         most = self._stopping.sequences or 1
         n_joined = math.ceil(_RESTING_ROUNDS / most) if self._purpose() == "resting" else 1
@@ -191,10 +212,12 @@ class FreeSpelling:
             yield list(chain.from_iterable(islice(rounds, n_joined)))
 
     def _conclude(self, trial: Trial, seconds: float) -> None:
+        """Press the selected key. After enough empty trials, go to the rest page."""
         if trial.selected:
             self._carry_out(self._editor.press(trial.selected, self._pace_after(trial)))
             self.n_selections += 1
-            self._n_empty_trials, self._silent_seconds = 0, 0.0
+            self._n_empty_trials = 0
+            self._silent_seconds = 0.0
         elif not trial.abandoned:
             self._n_empty_trials += 1
             self._silent_seconds += seconds
@@ -203,8 +226,9 @@ class FreeSpelling:
                 self._carry_out(self._editor.go_to(RESTING))
 
     def _pace_after(self, trial: Trial) -> float:
-        """Only a trial that came straight after the last selection tells how long reading takes."""
-        decision, before = trial.decision, self._editor.state.pacing.reading_seconds
+        """The reading time. Only a trial straight after a selection tells anything of it."""
+        decision = trial.decision
+        before = self._editor.state.pacing.reading_seconds
         assert decision and decision.selected is not None
         if self._n_empty_trials or not trial.may_start_late:
             return before
@@ -215,10 +239,15 @@ class FreeSpelling:
         return "resting" if probably_idle else "choosing"
 
     def _idle_prior(self) -> float:
-        by_page = {RESTING: _RESTING_IDLE_PRIOR, WAKING: _WAKING_IDLE_PRIOR}
-        by_silence = _IDLE_PRIORS[min(self._n_empty_trials, len(_IDLE_PRIORS) - 1)]
-        least = tuning.ADAPTIVE_IDLE_PRIOR if self._paradigm.adaptive else 0.0
-        return by_page.get(self._editor.page, max(least, by_silence))
+        """The prior of not attending. Each trial that selects nothing raises it."""
+        if self._editor.page == RESTING:
+            return tuning.RESTING_IDLE_PRIOR
+        if self._editor.page == WAKING:
+            return tuning.WAKING_IDLE_PRIOR
+        if self._n_empty_trials:
+            priors = tuning.IDLE_PRIORS_AFTER_EMPTY_TRIALS
+            return priors[min(self._n_empty_trials, len(priors)) - 1]
+        return tuning.ADAPTIVE_IDLE_PRIOR if self._paradigm.adaptive else tuning.IDLE_PRIOR
 
     def _prompt(self) -> str:
         return self._editor.response or _PROMPTS.get(self._editor.page, "")
@@ -235,7 +264,9 @@ class FreeSpelling:
         return scene._replace(status=_TYPING, tone="typing") if typing else scene
 
     def _paradigm_for(self, layout: Layout) -> Paradigm:
-        paradigm, n_keys = self._paradigm, len(layout.keys)
+        """The paradigm with a code and a timing that suit this page."""
+        paradigm = self._paradigm
+        n_keys = len(layout.keys)
         if self._editor.page == RESTING:
             return replace(paradigm, code=codes.sparse, timing=_RESTING_TIMING, adaptive=False)
         if paradigm.stimulus in CENTRAL and 2 * sum(len(k.label) > 1 for k in layout.keys) > n_keys:

@@ -44,23 +44,24 @@ def test_it_goes_back_to_the_given_model_when_the_learnt_one_does_worse(model, d
     assert spell.decoder.state.drift.p_refitted < 0.2
 
 
-def test_sleep_teaches_nothing_and_types_less(model, drifted):
+def test_sleep_teaches_nothing_and_raises_the_variance(model, drifted):
     before = replace(drifted.state, pending_epochs=(), was_attending=False).allowing_change(0.1)
     spell = Spell(model, Day(0.04, 1.3), 3, before)
     spell.sleep(150)
     after = spell.decoder.state
-    assert to_plain([after.kept_epochs, after.confirmed_drift]) == to_plain(
-        [before.kept_epochs, before.confirmed_drift]
+    assert to_plain([after.kept_epochs, after.drift]) == to_plain(
+        [before.kept_epochs, before.drift]
     )
     assert min(after.variances) > 1.3 * max(before.variances)
 
 
-def test_a_lone_selection_moves_the_drift_only_until_an_empty_trial(model):
-    spell = Spell(model, Day(0.1, strength=2), 4, blank(model))
-    spell.type("A")
-    assert spell.decoder.state.drift.footing(model).delay > 0.07
-    spell.typist.idle(60)
-    assert spell.decoder.state.drift.footing(model) is None
+def test_a_latency_that_one_stray_selection_taught_is_soon_put_right(model):
+    misled = Spell(model, Day(0.15, strength=2), 4, blank(model))
+    misled.type("A")
+    assert misled.decoder.state.drift.footing(model).delay > 0.12
+    spell = Spell(model, Day(), 5, misled.decoder.state)
+    assert spell.type("JQX").wrong_selections <= 1
+    assert abs(spell.decoder.state.drift.footing(model).delay) < 0.03
 
 
 @pytest.mark.parametrize(
@@ -89,7 +90,7 @@ def flashes_to_select(model, first_shift, rival_follows):
     values = np.zeros((3, N_SHIFTS))
     values[0, first_shift - 2 : first_shift + 3] = 6
     values[1, STEPS_A_SIDE - 2 : STEPS_A_SIDE + 3] += 6 * rival_follows
-    for number in range(12):
+    for number in range(18):
         decision.add([number % 3], ShiftedScores(values[number % 3], 1.0), False)
     return decision.selected, decision.posterior.n_flashes
 
@@ -98,7 +99,7 @@ def test_an_unexpected_latency_waits_for_the_expected_ones_turn(model):
     late = STEPS_A_SIDE + 12
     assert flashes_to_select(model, late, rival_follows=True)[0] != 0
     key, n_flashes = flashes_to_select(model, STEPS_A_SIDE, rival_follows=False)
-    assert flashes_to_select(model, late, rival_follows=False) == (key, n_flashes + 3)
+    assert flashes_to_select(model, late, rival_follows=False) == (key, n_flashes + 6)
 
 
 @pytest.mark.parametrize(("purpose", "n_pending"), [("choosing", 2), ("cued", 0)])
@@ -134,12 +135,11 @@ def test_nothing_is_learnt_with_swapped_leads(model):
     assert (spell.decoder.state.kept_epochs, spell.decoder.state.pending_epochs) == (None, ())
 
 
-@pytest.mark.parametrize(("spread", "counts"), [(1, True), (2, False)])
-def test_a_selection_made_as_the_noise_rises_tells_nothing(model, spread, counts):
-    decoder, rng = Decoder(model.likelihood, blank(model)), np.random.default_rng(0)
-    decision = decoder.start_trial(uniform_prior(8), Stopping(), "choosing")
-    for number in range(40):
-        value = 3 if number % 8 == 7 else -abs(rng.normal(0, spread))
-        decision.add([number % 8], ShiftedScores(np.full(N_SHIFTS, value), 1), False)
+@pytest.mark.parametrize(("value", "attended"), [(3.0, True), (1.2, False)])
+def test_a_key_that_is_selected_on_weak_evidence_is_no_label(model, value, attended):
+    decoder = Decoder(model.likelihood, blank(model))
+    decision = decoder.start_trial(uniform_prior(8), Stopping("fixed", sequences=3), "choosing")
+    for number in range(24):
+        decision.add([number % 8], Score(value * (number % 8 == 7), 1, 0), number % 8 == 7)
     decoder.end_trial("kept")
-    assert (decision.selected, decoder.state.was_attending) == (7, counts)
+    assert (decision.selected, decoder.state.was_attending) == (7, attended)

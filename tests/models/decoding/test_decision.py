@@ -54,7 +54,7 @@ def test_a_long_trial_must_be_surer():
 
 
 @pytest.mark.parametrize(("second", "selected"), [(None, None), (1.5, None), (3.0, 0)])
-def test_one_flash_never_selects_however_wild(second, selected):
+def test_one_wild_flash_never_selects(second, selected):
     assert decide(Stopping(sequences=2), (30, 0, 0), (second, 0, 0))[0] == selected
 
 

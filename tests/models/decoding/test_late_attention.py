@@ -11,7 +11,7 @@ def test_the_posterior_is_the_sum_over_every_moment_at_which_attention_may_begin
     lit, values = rng.random((30, 5)) < 0.3, rng.normal(0, 2, 30)
     attending = [pace.p_attending_by(flash / 6) for flash in range(30)]
     for keys, value, chance in zip(lit, values, attending, strict=True):
-        posterior.add(np.flatnonzero(keys), np.full((1, keys.sum()), value), False, chance)
+        posterior.add(np.flatnonzero(keys), np.full((keys.sum(), 1), value), False, chance)
     starts = np.diff([0, *attending, 1])
     terms = np.array([w * np.exp(values[n:] @ lit[n:]) for n, w in enumerate(starts)])
     assert posterior.log_ratios == pytest.approx(np.log(terms.sum(axis=0)))

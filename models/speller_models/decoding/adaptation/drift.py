@@ -91,7 +91,8 @@ class DriftPosterior:
         by 1 / `amplitude`. If the amplifier's gain did, normalising has undone that, and the usual
         amplitude holds. Returns `(2, 2)`: for each set of weights, the smaller and the larger.
         """
-        return np.outer(self.gains, sorted([1 / amplitude, 1 / self.amplitude]))
+        scales = sorted([1 / amplitude, 1 / self.amplitude])
+        return np.array([[gain * scale for scale in scales] for gain in self.gains])
 
     def expected_shifts(self) -> Flags:
         """`(N_SHIFTS,)`: the shifts that would be no surprise in the next trial."""

@@ -5,7 +5,6 @@ is selected only if it is likely whichever is true. The same flashes also give a
 the hypotheses, and that is what the decoder adapts by.
 """
 
-from collections.abc import Collection
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -14,7 +13,7 @@ from speller_models.arrays import Floats
 from speller_models.decoding.adaptation.refitting import RefittedWeights
 from speller_models.decoding.adaptation.shifts import N_SHIFTS, Evidence, ShiftedScores
 from speller_models.decoding.adaptation.state import AdaptationState
-from speller_models.decoding.adaptation.update import ObservedFlash, TrialUpdate
+from speller_models.decoding.adaptation.update import ObservedFlash, TrialUpdate, UnscaledScores
 from speller_models.decoding.posterior import Posterior
 from speller_models.likelihood import Likelihood, Score
 
@@ -22,22 +21,23 @@ from speller_models.likelihood import Likelihood, Score
 class ScoresByHypothesis(NamedTuple):
     """One flash's score under each hypothesis, on the scale of the model's likelihood."""
 
-    values: Floats  # (n_hypotheses, 1)
-    variances: Floats  # (n_hypotheses, 1): of such a score, if the flash is a non-target
+    values: Floats  # (n_hypotheses,)
+    variances: Floats  # (n_hypotheses,): of such a score, if the flash is a non-target
     likeliest: Score  # under the hypothesis that led before this flash
-    # What adaptation keeps of the flash: its evidence, and (2, N_SHIFTS) scores by both weights.
-    source: tuple[ShiftedScores, Floats] | None = None
+    unscaled: UnscaledScores | None = None  # what adaptation estimates from, after the trial
 
 
 class Hypotheses(Protocol):
     """What a `Decision` needs of its trial's hypotheses."""
 
     prior: Floats  # (n_hypotheses,)
+    was_attending: bool  # whether the patient is known to have attended in the last trial
 
-    def score(self, evidence: Evidence) -> ScoresByHypothesis: ...
+    def score(self, evidence: Evidence) -> ScoresByHypothesis:
+        """One flash's score under each hypothesis."""
 
     def observe(
-        self, keys: Collection[int], scores: ScoresByHypothesis | None, posterior: Posterior
+        self, keys: list[int], scores: ScoresByHypothesis | None, posterior: Posterior
     ) -> None:
         """Note a flash that has just gone into the posterior."""
 
@@ -52,14 +52,15 @@ class OneHypothesis:
     """A fixed model: the EEG is taken to be just as it was in the calibration."""
 
     prior: Floats = np.ones(1)
+    was_attending = False
 
     def score(self, evidence: Evidence) -> ScoresByHypothesis:
         assert isinstance(evidence, Score), "a fixed model's scorer gives no shifted scores"
-        values = np.full((1, 1), evidence.value)
-        return ScoresByHypothesis(values, np.full((1, 1), evidence.noise), evidence)
+        values = np.full(1, evidence.value)
+        return ScoresByHypothesis(values, np.full(1, evidence.noise), evidence)
 
     def observe(
-        self, keys: Collection[int], scores: ScoresByHypothesis | None, posterior: Posterior
+        self, keys: list[int], scores: ScoresByHypothesis | None, posterior: Posterior
     ) -> None:
         pass
 
@@ -86,12 +87,13 @@ class AdaptiveHypotheses:
         self._refitted = refitted
         self._posterior = state.drift.hypothesis_prior()
         self.prior = self._posterior.ravel()
+        self.was_attending = state.was_attending
         self._is_unexpected = ~state.drift.expected_shifts()
         self._flashes: list[ObservedFlash] = []
         self.trial_update: TrialUpdate | None = None
 
     def score(self, evidence: Evidence) -> ScoresByHypothesis:
-        if isinstance(evidence, Score):
+        if isinstance(evidence, Score):  # a stored score, which favours no shift
             evidence = ShiftedScores(np.full(N_SHIFTS, evidence.value), evidence.noise)
         refitted = self._refitted.score(evidence) if self._refitted else evidence.values
         by_weights = np.array([evidence.values, refitted])
@@ -100,29 +102,30 @@ class AdaptiveHypotheses:
         # by the size that each hypothesis predicts, and their variance by its square.
         state = self._state
         sizes = state.drift.response_sizes(evidence.amplitude)[:, :, None]
-        values = (by_weights[:, None] / sizes).reshape(-1, 1)
+        values = (by_weights[:, None] / sizes).ravel()
         variances = evidence.noise * np.array(state.variances)[:, None, None] / sizes**2
-        variances = variances.repeat(N_SHIFTS, axis=2).reshape(-1, 1)
+        variances = variances.repeat(N_SHIFTS, axis=2).ravel()
 
-        best = self._posterior.argmax(), 0
+        best = self._posterior.argmax()
         likeliest = self._likelihood.scored(float(values[best]), float(variances[best]))
         # The reminders judge the signal by this noise, so normalising must not hide a noisy spell.
-        noise = evidence.noise * (evidence.amplitude / state.confirmed_drift.amplitude) ** 2
+        noise = evidence.noise * (evidence.amplitude / state.drift.amplitude) ** 2
         likeliest = likeliest._replace(noise=noise)
-        return ScoresByHypothesis(values, variances, likeliest, (evidence, by_weights))
+        return ScoresByHypothesis(
+            values, variances, likeliest, UnscaledScores(evidence, by_weights)
+        )
 
     def observe(
-        self, keys: Collection[int], scores: ScoresByHypothesis | None, posterior: Posterior
+        self, keys: list[int], scores: ScoresByHypothesis | None, posterior: Posterior
     ) -> None:
-        source = scores.source if scores else None
-        self._flashes.append(ObservedFlash(sorted(keys), *(source or (None, np.empty(0)))))
+        self._flashes.append(ObservedFlash(keys, scores.unscaled if scores else None))
         self._posterior = posterior.over_hypotheses().reshape(self._posterior.shape)
 
     def shift_is_unexpected(self) -> bool:
         return bool(self._posterior[..., self._is_unexpected].sum() > 0.5)
 
     def update(self, posterior: Posterior, selected: int | None) -> None:
-        if any(flash.evidence for flash in self._flashes):
+        if any(flash.scores for flash in self._flashes):
             self.trial_update = TrialUpdate(
                 self._likelihood,
                 self._state,

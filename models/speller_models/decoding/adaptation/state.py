@@ -22,17 +22,14 @@ class AdaptationState:
 
     SAVED_AS: ClassVar = {
         "drift": "bearings",
-        "confirmed_drift": "borne_out",
         "was_attending": "attending",
         "kept_epochs": "lessons",
         "pending_epochs": "pending",
     }
+    NO_LONGER_SAVED: ClassVar = ("borne_out",)  # an older copy of the drift, to fall back on
 
     model: str = ""  # the fingerprint of the model that it belongs to
     drift: DriftPosterior = field(default_factory=DriftPosterior)
-    # The drift as it was when two attended trials in a row last agreed. Somebody idle or asleep
-    # may seem to attend once, so an empty trial sets the drift back to this.
-    confirmed_drift: DriftPosterior = field(default_factory=DriftPosterior)
     was_attending: bool = False  # in the last trial
     # Of the non-targets' scores in the last minute or so, whether or not anybody attended: under
     # the calibrated weights, and under the refitted.
@@ -56,8 +53,4 @@ class AdaptationState:
 
     def allowing_change(self, p_change: float) -> "AdaptationState":
         """With at least this probability that the latency or the polarity has changed."""
-        return replace(
-            self,
-            drift=self.drift.allowing_change(p_change),
-            confirmed_drift=self.confirmed_drift.allowing_change(p_change),
-        )
+        return replace(self, drift=self.drift.allowing_change(p_change))

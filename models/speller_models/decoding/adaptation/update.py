@@ -1,6 +1,5 @@
 """Updating the adaptation state from one finished trial."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -16,13 +15,21 @@ from speller_models.fitting.examples import Examples
 from speller_models.fitting.moments import MOST_CHANNELS, Moments
 from speller_models.likelihood import LONGEST_HISTORY, Likelihood
 
+_TINY = 1e-100  # in place of a probability that has underflowed to 0
+
+
+class UnscaledScores(NamedTuple):
+    """One flash's scores, before any hypothesis has rescaled them."""
+
+    evidence: ShiftedScores
+    by_weights: Floats  # (2, N_SHIFTS): by the calibrated weights, and by the refitted
+
 
 class ObservedFlash(NamedTuple):
     """A flash that went into a trial's posterior."""
 
     keys: list[int]
-    evidence: ShiftedScores | None  # None if its signal was rejected
-    by_weights: Floats  # (2, N_SHIFTS): its scores by the calibrated weights and by the refitted
+    scores: UnscaledScores | None  # None if its signal was rejected
 
 
 class TrialUpdate:
@@ -44,23 +51,26 @@ class TrialUpdate:
         """The two posteriors are as the trial left them. `before` is from before it."""
         self._over_hypotheses = over_hypotheses
         self._shift = int(over_hypotheses.sum(axis=(0, 1)).argmax())
-        scored = [flash for flash in flashes if flash.evidence]
-        self._evidence = [flash.evidence for flash in flashes if flash.evidence]
+        scored_keys = [flash.keys for flash in flashes if flash.scores]
+        scores = [flash.scores for flash in flashes if flash.scores]
+        self._evidence = [each.evidence for each in scores]
         self._fits_model = all(each.fits_model for each in self._evidence)
         self._amplitude = self._evidence[-1].amplitude
 
         # These have a row for each scored flash.
         self._precisions = np.array([1 / each.noise for each in self._evidence])
-        self._scores = np.array([flash.by_weights[:, self._shift] for flash in scored])
-        self._is_target = np.array([selected in flash.keys for flash in scored])
+        self._scores = np.array([each.by_weights[:, self._shift] for each in scores])
+        self._is_target = np.array([selected in keys for keys in scored_keys])
         self._target_means = _target_means(likelihood, flashes, selected) * self._is_target
-        p_nontarget = np.array([1 - over_keys[flash.keys].sum() for flash in scored])
+        p_nontarget = np.array([1 - over_keys[keys].sum() for keys in scored_keys])
 
         self._n_nontargets = p_nontarget.sum()
         self._nontarget_squares = (p_nontarget * self._precisions) @ self._scores**2
-        is_sure = selected is not None and over_keys[selected] > tuning.P_ATTENDED
-        self._attended = bool(is_sure and not self._variance_rose(before))
-        self.state = self._updated(before) if self._fits_model else before
+        self._attended = selected is not None and bool(over_keys[selected] > tuning.P_ATTENDED)
+        # EEG that does not fit the model, as with swapped leads, says nothing of the patient.
+        self.state = (
+            self._updated(before) if self._fits_model else replace(before, was_attending=False)
+        )
 
     def epoch_moments(self) -> Moments | None:
         """The trial's epochs at its likeliest shift, or None if they must not be refitted on."""
@@ -81,36 +91,25 @@ class TrialUpdate:
         separations = sizes * np.sqrt(self._precisions.mean() / self.state.variances)
         return [float(each) for each in separations]
 
-    def _variance_rose(self, before: AdaptationState) -> bool:
-        """A key selected as the noise rises, as when somebody falls asleep, is likely a stray."""
-        n = self._n_nontargets
-        chi_squared_limit = n + tuning.VARIANCE_RISE_ERRORS * math.sqrt(2 * n + 1)
-        return bool(self._nontarget_squares[0] >= before.variances[0] * chi_squared_limit)
-
     def _updated(self, before: AdaptationState) -> AdaptationState:
         variances = self._variances(before)
-        drift = self._drift(before.drift, variances) if self._attended else before.confirmed_drift
-        agrees = before.was_attending and before.drift.expected_shifts()[self._shift]
-        agrees = agrees or not tuning.ROLLBACK
-        return replace(
-            before,
-            drift=drift,
-            confirmed_drift=drift if agrees else before.confirmed_drift,
-            was_attending=self._attended,
-            variances=variances,
-        )
+        drift = self._drift(before.drift, variances) if self._attended else before.drift
+        return replace(before, drift=drift, was_attending=self._attended, variances=variances)
 
     def _variances(self, before: AdaptationState) -> tuple[float, ...]:
-        """A running mean of the non-targets' squared scores, for each set of weights."""
+        """A running mean of the non-targets' squared scores, for each set of weights.
+
+        A sleeper's scores vary more than a waking person's. Tracking that keeps them from typing.
+        """
         earlier = np.array(before.variances)
         n_earlier = tuning.IDLE_VARIANCE_FLASHES
         if self._attended:  # they are awake, and need not wait for a sleep's variance to fade
-            earlier = np.minimum(earlier, before.confirmed_drift.variances)
+            earlier = np.minimum(earlier, before.drift.variances)
             n_earlier = tuning.VARIANCE_FLASHES
         total = n_earlier * earlier + self._nontarget_squares
         variances = total / (n_earlier + self._n_nontargets)
-        # Believing a variance below the calibration's gained no speed, and brought more errors.
-        variances /= min(1.0, variances[0] / tuning.VARIANCE_FLOOR)
+        # Both are raised together, so that the floor favours neither set of weights.
+        variances /= min(1.0, variances[0] / tuning.LEAST_VARIANCE)
         return _rounded(np.clip(variances, *tuning.VARIANCE_RANGE))
 
     def _drift(self, before: DriftPosterior, variances: tuple[float, ...]) -> DriftPosterior:
@@ -125,7 +124,7 @@ class TrialUpdate:
         least = tuning.LEAST_P_WEIGHTS
         p_refitted = float(np.clip(self._over_hypotheses[1].sum(), least, 1 - least))
         drift = DriftPosterior(
-            self._p_shifts(before), round(amplitude, 4), gains, round(p_refitted, 4), variances
+            self._p_shifts(), round(amplitude, 4), gains, round(p_refitted, 4), variances
         )
         return drift.allowing_change(tuning.P_CHANGE_A_TRIAL)
 
@@ -137,14 +136,13 @@ class TrialUpdate:
         denominator = tuning.GAIN_PRIOR_WEIGHT + weighted_means @ self._target_means
         return np.asarray(np.clip(numerator / denominator, *tuning.GAIN_RANGE))
 
-    def _p_shifts(self, before: DriftPosterior) -> Floats:
+    def _p_shifts(self) -> Floats:
         """The posterior over the shifts, after one step of a random walk in latency."""
-        share = tuning.PRIOR_SHARE_KEPT
-        p_shifts = (1 - share) * self._over_hypotheses.sum(axis=(0, 1)) + share * before.p_shifts
+        p_shifts = self._over_hypotheses.sum(axis=(0, 1))
         padded = np.pad(p_shifts.reshape(2, N_LATENCIES), ((0, 0), (1, 1)), "edge")
         p_step = tuning.P_LATENCY_STEP
         walked = p_step * (padded[:, :-2] + padded[:, 2:]) + (1 - 2 * p_step) * padded[:, 1:-1]
-        return np.ravel(walked)
+        return np.asarray(np.maximum(walked.ravel(), _TINY))
 
 
 def _target_means(
@@ -154,7 +152,7 @@ def _target_means(
     means = []
     history = LONGEST_HISTORY
     for flash in flashes:
-        if flash.evidence:
+        if flash.scores:
             means.append(likelihood.target_means[history])
         history = 0 if key in flash.keys else min(history + 1, LONGEST_HISTORY)
     return np.array(means)
