@@ -103,7 +103,7 @@ def train(
     results = fit_each_paradigm(data, person, recipe, paradigm)
     if adapt:
         first = results[0].model
-        data = collect([*labelled, *(self_labelled(first, r) for r in recordings_in(adapt))], edges)
+        data = collect([*labelled, *self_labelled(first, recordings_in(adapt))], edges)
         results = fit_each_paradigm(data, person, recipe, first.paradigm)
         tell("Trials that the model labelled itself flatter the forecast. Check it at the bedside.")
     for notice in data.notices:

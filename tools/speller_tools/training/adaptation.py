@@ -1,31 +1,43 @@
-"""Learning from free spelling, by taking the model's own sure selections as the truth."""
+"""`train --adapt`: labelling free spelling with the decoder's own selections."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from itertools import pairwise
 
 from speller_models import Model
-from speller_models.decoding.tuning import THRESHOLD
 from speller_runtime.recordings.recording import Recording
-from speller_runtime.replay.replaying import replay
+from speller_runtime.replay.replaying import Replay, Sitting, replay
 from speller_runtime.replay.trials import key_named
 from speller_runtime.spelling.editor import outcome_of
 
 
-def self_labelled(model: Model, recording: Recording) -> Recording:
-    """Any labels that it had are ignored. A selection that was taken back gives none."""
-    # Following would label a recording whose timing differs, and that would blur the response.
-    trials = replay(
-        model, recording, stopping="posterior", threshold=THRESHOLD, follow=False
-    ).trials
-    made = [(trial.trial, trial.selected) for trial in trials if trial.selected]
-    kept = {
-        n: key
-        for (n, key), (_, then) in pairwise([*made, (0, "")])
-        if outcome_of(key_named(then)) != "undone"
-    }
+def self_labelled(model: Model, recordings: Iterable[Recording]) -> list[Recording]:
+    """The recordings as one sitting, with the keys that the decoder selects as their targets.
+
+    Any labels that they had are ignored. A selection that the next one undoes gives none.
+    """
+    sitting = Sitting()
+    return [
+        _labelled(recording, replay(model, recording, stopping="posterior", follow=sitting))
+        for recording in recordings
+    ]
+
+
+def _labelled(recording: Recording, result: Replay) -> Recording:
+    selections = [(trial.trial, trial.selected) for trial in result.trials if trial.selected]
+    targets = dict(selections)
+    for (number, _), (_, next_key) in pairwise(selections):
+        if outcome_of(key_named(next_key)) == "undone":
+            del targets[number]
+
+    # Training averages these epochs with the calibration's, so they must be aligned with them.
+    footing = result.footing
+    shift = round(footing.delay * recording.rate) if footing else 0
+    sign = -1 if footing and footing.upside_down else 1
     flashes = []
     for flash in recording.flashes:
-        target = kept.get(flash.trial)
+        target = targets.get(flash.trial)
         is_target = target in (flash.symbols or ()) if target else None
-        flashes.append(replace(flash, target=target, is_target=is_target))
-    return replace(recording, flashes=tuple(flashes))
+        sample = max(0, flash.sample + shift)
+        flashes.append(replace(flash, sample=sample, target=target, is_target=is_target))
+    return replace(recording, microvolts=sign * recording.microvolts, flashes=tuple(flashes))
