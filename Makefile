@@ -3,12 +3,11 @@ BIN := .venv/bin
 LOCALES := runtime/speller_runtime/locales
 export ORT_DISABLE_TELEMETRY := 1
 
+BENCHMARKS := $(addprefix benchmark-,ablation accuracy anything calibration calls conversation \
+  endurance estimator following footprint forecasts languages lost_samples typing_speed week)
+
 .PHONY: install demo test test-boot test-boot-short test-image test-moabb test-neural lint
-.PHONY: test-long test-fuzz test-voice messages benchmark-conversation benchmark-languages
-.PHONY: benchmark-accuracy benchmark-calls benchmark-lost_samples
-.PHONY: benchmark-typing_speed benchmark-forecasts
-.PHONY: benchmark-following benchmark-calibration benchmark-week
-.PHONY: benchmark-footprint benchmark-endurance benchmark-anything
+.PHONY: test-long test-fuzz test-voice messages $(BENCHMARKS)
 
 install: .venv/installed
 
@@ -72,25 +71,13 @@ messages:
 .venv/peers: | install
 	$(BIN)/pip install --quiet --no-deps --target $@ toeplitzlda==0.4.1 'blockmatrix>=0.3,<0.4'
 
-# The last speller with word pairs and a fixed pause, and the first that could resample.
-.venv/baseline: | install
-	$(BIN)/pip install --quiet --no-deps --target $@ 'git+file://localhost$(CURDIR)@2c5efea'
-
-# The last speller in which yes took three selections, and a spoken text had to be cleared.
-.venv/before-conversation: | install
-	$(BIN)/pip install --quiet --no-deps --target $@ 'git+file://localhost$(CURDIR)@e583a4a'
-
 .venv/neural.words: .venv/installed
 	$(BIN)/speller language --neural distilbert/distilgpt2 -o $@
 
-benchmark-typing_speed: .venv/baseline .venv/neural.words
-benchmark-footprint: .venv/neural.words
-benchmark-conversation: .venv/before-conversation
+benchmark-typing_speed benchmark-footprint: .venv/neural.words
 
-benchmark-accuracy benchmark-calls benchmark-lost_samples benchmark-typing_speed \
-benchmark-forecasts benchmark-following benchmark-calibration: benchmark-%: .venv/peers
-	PYTHONPATH=.venv/peers $(BIN)/python -m benchmarks.$* $(FLAGS)
+benchmark-accuracy benchmark-following: .venv/peers
 
-benchmark-footprint benchmark-endurance benchmark-anything benchmark-week \
-benchmark-conversation benchmark-languages: benchmark-%: install
-	$(BIN)/python -m benchmarks.$* $(FLAGS)
+# Some run two processes, and numpy's own threads would only get in their way.
+$(BENCHMARKS): benchmark-%: install
+	OPENBLAS_NUM_THREADS=1 PYTHONPATH=.venv/peers $(BIN)/python -m benchmarks.$* $(FLAGS)

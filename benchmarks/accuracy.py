@@ -54,24 +54,24 @@ def main():
             "Simulated: selections in each of 5 idle hours",
             " ".join(str(i.selections) for i in idle),
             "",
+            "",
         ),
         (
             "Simulated: characters/min with the language model",
             f"{helped:.1f} ({helped / unhelped:.2f}× the {unhelped:.1f} without)",
             "",
+            "",
         ),
         (
             "Training on 10 minutes of 8 channels",
             f"{ours:.2f} s ({ours / theirs:.1f}×)",
+            "",
             f"{theirs:.2f} s",
         ),
     ]
-    print(tabulate(by_person), tabulate([("", "Ours", "toeplitzlda"), *totals]), sep="\n\n")
+    print(tabulate(by_person), tabulate(totals), sep="\n\n")
     if "--all" in sys.argv:
         print("", tabulate([("Classifier", "Mean AUC"), *real_eeg.other_decoders()]), sep="\n")
-        print(
-            "\nAdapting, {} people: AUC {:.3f} before, {:.3f} after".format(*real_eeg.adaptation())
-        )
 
 
 if __name__ == "__main__":

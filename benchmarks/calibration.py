@@ -5,8 +5,7 @@ from statistics import mean, median
 
 import numpy as np
 
-from benchmarks.following import AdaptationRecord
-from benchmarks.real_eeg import plain_restarts, rate_of
+from speller_models.decoding.adaptation.state import AdaptationState
 from speller_models.fitting.toeplitz import fit_refined
 from speller_models.fitting.validation import cross_validate, is_usable
 from speller_runtime.paradigms.presets import preset
@@ -16,7 +15,13 @@ from speller_runtime.training.dataset import collect
 from speller_runtime.training.fitting import fit_model
 from tests.rigs.other_conditions import PLAN, as_letters, ending
 from tests.rigs.people import people
-from tests.rigs.restarts import N_SEQUENCES, ends_of
+from tests.rigs.restarts import (
+    N_SEQUENCES,
+    adapting_restarts,
+    bits_a_minute,
+    in_succession,
+    restarts,
+)
 
 SECONDS_A_LETTER = seconds_a_cue(preset("matrix"), PLAN.sequences)
 N_SELECTIONS = 20
@@ -30,22 +35,6 @@ def parted(training, origins):
     before = [*training[:last], replace(training[last], flashes=flashes[: row + 1])]
     rest = tuple(flash for flash in flashes[row:] if flash.trial != flashes[row].trial)
     return before, [replace(training[last], flashes=rest)] * bool(rest) + training[last + 1 :]
-
-
-def practise(sitting, recordings):
-    """Each trial is cut into as many selections as it will give, with no labels."""
-    n_made = 0
-    for recording in recordings:
-        sitting.open(recording)
-        for trial in recording.trials():
-            ends, start = ends_of(trial), 0
-            while n_made < N_SELECTIONS and sum(end > start for end in ends) >= 3:
-                outcome = sitting.select(trial, start, remembered=True)
-                n_made += outcome.selected is not None
-                start = next(
-                    end for end in [*ends, len(trial.rows)] if end >= start + outcome.flashes
-                )
-    return n_made
 
 
 def shortened():
@@ -63,10 +52,14 @@ def shortened():
         row = [name, f"{seconds[-1]:.0f}", outlook]
         if any(len(t.sequence_ends) >= N_SEQUENCES for each in testing for t in each.trials()):
             used, left = parted(training, data.origins[: sum(map(len, letters[:n_letters]))])
-            sitting = AdaptationRecord(fit_model(collect(used)).model)
-            row.append(practise(sitting, left))
-            both = list(sitting.restarts(testing)), plain_restarts(fit_model(data).model, testing)
-            rates.append([rate_of(outcomes, testing[0]) for outcomes in both])
+            model = fit_model(collect(used)).model
+            typed, state = in_succession(model, left, AdaptationState.initial(model), N_SELECTIONS)
+            row.append(sum(each.selected is not None for each in typed))
+            both = (
+                restarts(model, testing, state),
+                adapting_restarts(fit_model(data).model, testing),
+            )
+            rates.append([bits_a_minute(starts, testing[0]) for starts in both])
             row += [f"{rate:.1f}" for rate in rates[-1]]
         rows.append((*row, "-", "-", "-")[:6])
     short, full = map(mean, zip(*rates, strict=True))

@@ -1,29 +1,23 @@
 """Following the patient, on real EEG: other timings, gains, rates and leads, and a later day."""
 
-import copy
 from collections import Counter
 from dataclasses import replace
 from itertools import combinations
 from statistics import mean
 
 import numpy as np
-from speller_models.views import Viewer
 
 from benchmarks import real_eeg
-from benchmarks.real_eeg import counted, plain_restarts, rate_of
 from speller_models.decoding.adaptation.state import AdaptationState
-from speller_models.decoding.decision import Decision
-from speller_models.decoding.posterior import uniform_prior
-from speller_models.decoding.stopping import Stopping
 from speller_models.epochs import cut_epochs
 from speller_models.misfit import find_misfit
-from speller_runtime.replay.replaying import Sitting, looks_at, replay
+from speller_runtime.replay.replaying import Sitting, replay
 from speller_runtime.text.console import tabulate
 from speller_runtime.training.dataset import collect
 from speller_runtime.training.fitting import fit_model
 from tests.rigs.other_conditions import altered, resampled
 from tests.rigs.people import people
-from tests.rigs.restarts import Outcome, starts_of
+from tests.rigs.restarts import bits_a_minute, counted, restarts
 
 CASES = {
     "As recorded": (0, 1),
@@ -44,66 +38,9 @@ def replayed(model, recordings, follow):
     return counted((trial.target, trial.selected, 0) for trial in trials)
 
 
-class AdaptationRecord:
-    """A sitting in which trials can be begun at any sequence."""
-
-    def __init__(self, model):
-        self.model, self.memory = model, AdaptationState.initial(model)
-
-    def open(self, recording):
-        model, self._recording = self.model, recording
-        viewer = Viewer(model, model.path, self.memory.drift.level)
-        microvolts = recording.microvolts[
-            :, model.columns_in("", recording.channels, recording.rate)
-        ]
-        epochs = cut_epochs(viewer.path, microvolts, [flash.sample for flash in recording.flashes])
-        self._looks, self._follower = (
-            looks_at(viewer, recording, epochs),
-            Follower(model, self.memory),
-        )
-
-    def select(self, trial, start, remembered):
-        """What is not `remembered` leaves no trace, so that no start learns from its own EEG."""
-        follower = self._follower
-        if not remembered:
-            follower = copy.copy(follower)
-            follower._learner, follower._learns = copy.copy(follower._learner), False
-            follower._seen = []
-        places = {key: place for place, key in enumerate(trial.keys)}
-        decision = Decision(self.model.likelihood, uniform_prior(len(places)), Stopping())
-        follower.begin(decision, trial.keys)
-        for row in trial.rows[start:]:
-            if not decision.closed:
-                keys = [places[key] for key in self._recording.flashes[row].symbols]
-                follower.take(keys, self._looks[row], row in trial.sequence_ends, 1)
-        decision.conclude()
-        follower.finish()
-        self.memory = self._follower.memory
-        selected = None if decision.selected is None else trial.keys[decision.selected]
-        return Outcome(trial.target, selected, decision.posterior.n_flashes)
-
-    def restarts(self, recordings):
-        """Every start of a trial has the memory that the earlier trials left."""
-        for recording in recordings:
-            self.open(recording)
-            for trial in recording.trials():
-                for start in starts_of(trial):
-                    yield self.select(trial, start, remembered=False)
-                self.select(trial, 0, remembered=True)
-
-
-def restart_row(label, pairs, follow):
-    results = [
-        (
-            list(AdaptationRecord(model).restarts(testing))
-            if follow
-            else plain_restarts(model, testing)
-        )
-        for model, testing in pairs
-    ]
-    # One person's trials are too short to begin again.
-    rate = mean(rate_of(own, test[0]) for own, (_, test) in zip(results, pairs, strict=True) if own)
-    c = counted(outcome for own in results for outcome in own)
+def restart_row(label, model, testing, state):
+    starts = restarts(model, testing, state)
+    c, rate = counted(starts), bits_a_minute(starts, testing[0])
     return label, f"{rate:.1f}", c["right"], c["wrong"], f"{c['unwanted']} of {c['idle']}"
 
 
@@ -137,18 +74,18 @@ def models(folder="plain"):
 def main():
     everyone = list(models().values())
     keyed = [(model, testing) for model, testing in everyone if testing[0].flashes[0].symbols]
-    rows = [("Right, wrong, idle", "Plain", "Followed")]
+    rows = [("Right, wrong, idle", "Fixed", "Adapting")]
     for label, change in CASES.items():
         changed = [(model, [altered(each, *change) for each in test]) for model, test in keyed]
         sums = (sum((replayed(*each, f) for each in changed), Counter()) for f in (False, True))
         rows.append((label, *(f"{c['right']}, {c['wrong']}, {c['unwanted']}" for c in sums)))
     print(tabulate(rows), end="\n\n")
     rows = [("Restarts", "Bits/min", "Right", "Wrong", "Idle selections")]
-    groups = {"nine people": keyed} | {name: [pair] for name, pair in models("more").items()}
-    for name, pairs in groups.items():
-        rows += [
-            restart_row(f"{name}, {how}", pairs, how != "plain") for how in ("plain", "followed")
-        ]
+    for name, (model, testing) in models("more").items():
+        rows.append(restart_row(f"{name}, fixed", model, testing, None))
+        rows.append(
+            restart_row(f"{name}, adapting", model, testing, AdaptationState.initial(model))
+        )
     print(tabulate(rows), tabulate([("Misfit", "Reported"), *misfits(everyone)]), sep="\n\n")
     rows, usual = (
         [("\nRate", "Mean loss of AUC", "Worst")],

@@ -5,7 +5,7 @@ from scipy import signal, special
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from toeplitzlda.classification import ToeplitzLDA
 
-from tests.rigs.restarts import Outcome, starts_of
+from tests.rigs.restarts import Start, starts_of
 
 _EPOCH_SECONDS = 0.8
 _CLIP_SIGMAS = 5
@@ -50,7 +50,7 @@ class Peer:
                 totals[lit] += log_ratios[row]
                 if (posterior := special.softmax(totals)[:-1]).max() > _THRESHOLD:
                     selected = keys[posterior.argmax()]
-            yield Outcome(trial.target, selected, n_flashes)
+            yield Start(trial.target, selected, n_flashes)
 
     def _fit(self, features, labels):
         # toeplitzlda's own decision_function needs an older scikit-learn.

@@ -1,0 +1,155 @@
+"""The ways in which a part can show its worth. Each returns its figures in words."""
+
+from random import Random
+from statistics import mean
+
+from benchmarks.ablation import cases
+from speller_models.decoding.adaptation.state import AdaptationState
+from speller_runtime.language.word_lists import open_language
+from speller_runtime.paradigms.presets import preset
+from speller_runtime.simulation.person import Habits
+from speller_runtime.simulation.resampled import ResampledBrain
+from speller_runtime.simulation.score_bank import shifted
+from speller_runtime.simulation.typist import SimulatedTypist
+from speller_tools import Sitting, replay
+from tests.rigs.other_conditions import altered
+from tests.rigs.restarts import Start, adapting_restarts, bits_a_minute, counted, in_succession
+from tests.rigs.scored_patient import ScoredPatient
+from tests.rigs.sentences import for_tuning
+
+_ALTERATIONS = (0.15, 1), (-0.06, -0.5), (0, 2)  # seconds, and gain
+_STARTLE_SIGMAS = (4, 6)
+
+
+def _rate_and_errors(everyone, starts_in):
+    rates, starts = [], []
+    for pairs in everyone:
+        own = [start for pair in pairs for start in starts_in(*pair)]
+        rates.append(bits_a_minute(own, pairs[0][1][0]))
+        starts += own
+    c = counted(starts)
+    return f"{mean(rates):.1f} bits/min, {c['wrong']} wrong, {c['unwanted']} idle"
+
+
+def _replayed(model, recordings):
+    """Each recording's trials, in one sitting."""
+    sitting = Sitting()
+    replays = [replay(model, each, follow=sitting) for each in recordings]
+    return [[Start(t.target, t.selected, t.flashes_used) for t in each.trials] for each in replays]
+
+
+def restarts():
+    return _rate_and_errors(cases.halves(), adapting_restarts)
+
+
+def after_a_short_calibration():
+    def starts_in(model, recordings):
+        return in_succession(model, recordings, AdaptationState.initial(model))[0]
+
+    return _rate_and_errors(cases.short_calibrations(), starts_in)
+
+
+def another_screen_or_amplifier():
+    starts = [
+        start
+        for change in _ALTERATIONS
+        for model, recordings in (pair for pairs in cases.halves() for pair in pairs)
+        for trials in _replayed(model, [altered(each, *change) for each in recordings])
+        for start in trials
+    ]
+    c, flashes = counted(starts), mean(each.flashes for each in starts if each.target != "idle")
+    return f"{c['right']} right, {c['wrong']} wrong, {flashes:.1f} flashes"
+
+
+def resting():
+    c = counted(start for model, each in cases.resting() for start in _replayed(model, [each])[0])
+    return f"{c['unwanted']} of {c['idle']} select"
+
+
+def simulated_week():
+    rates, starts = [], []
+    for model, recordings in cases.weeks():
+        replays = _replayed(model, recordings)
+        rates += map(bits_a_minute, replays[::2], recordings[::2])
+        starts += [start for each in replays for start in each]
+    c = counted(starts)
+    return f"{mean(rates):.1f} bits/min, {c['wrong']} wrong, {c['unwanted']} asleep"
+
+
+def _typing(paradigm, habits):
+    text, english, results = " ".join(for_tuning()[:8]), open_language("en"), []
+    for seed, (model, scores) in enumerate(cases.held_out_scores()):
+        brain = ResampledBrain(scores.bank, seed)
+        typist = SimulatedTypist(preset(paradigm), model, brain, seed, english)
+        typist.person.habits = habits
+        results.append(typist.type(text))
+    speed = mean(each.characters_a_minute for each in results)
+    return f"{speed:.1f} characters/min, {sum(each.wrong_selections for each in results)} wrong"
+
+
+def adaptive_typing():
+    return _typing("adaptive", Habits())
+
+
+def slow_reader():
+    return _typing("matrix", Habits(reading=4))
+
+
+def _patients(paradigm):
+    return [ScoredPatient(s, paradigm, seed) for seed, (_, s) in enumerate(cases.held_out_scores())]
+
+
+def startle():
+    """Idle trials straight after a selection, in which one of the first flashes scores wildly."""
+    n_selected, n_trials = 0, 0
+    for paradigm, page in (("adaptive", "main"), ("matrix", "yes-no")):
+        for patient in _patients(paradigm):
+            for number in range(40):
+                read = []
+
+                def startled(flash, score, read=read, number=number):
+                    read.append(flash.trial)
+                    return shifted(score, _STARTLE_SIGMAS[number % 2] * (len(read) == 1))
+
+                patient.altered = startled
+                patient.visit(page)
+                patient.run(lambda read=read: read and read[-1] is not read[0], 120)
+                n_selected += read[0].selected is not None
+                n_trials += 1
+    return f"{n_selected} of {n_trials} select"
+
+
+def _with_startles(patient, one_in):
+    rng = Random(0)
+    patient.altered = lambda flash, score: shifted(score, 5 * (rng.randrange(one_in) == 0))
+    return patient
+
+
+def idle_minutes():
+    """Three minutes after attention stops, with a startle in one flash of a hundred."""
+    n_selected, n_spells = 0, 0
+    for patient in _patients("adaptive"):
+        for _ in range(6):
+            _with_startles(patient, 100).visit("main")
+            patient.run(lambda: False, 180)
+            n_selected += patient.spelling.n_selections
+            n_spells += 1
+    return f"{n_selected} keys in {n_spells} spells"
+
+
+def false_calls():
+    """Idle on the yes / no page, with a startle in one flash of thirty."""
+    patients = _patients("matrix")
+    n_calls = sum(_with_startles(patient, 30).idle_on("yes-no", 1) for patient in patients)
+    return f"{n_calls} in {len(patients)} hours"
+
+
+def time_to_call():
+    """From the letters and from rest, after up to 40 s of not attending."""
+    times = [
+        patient.seconds_to_call(page, wait)
+        for patient in _patients("matrix")
+        for page in ("main", "rest")
+        for wait in range(0, 41, 5)
+    ]
+    return f"{mean(times):.1f} s on average, {max(times):.0f} s at worst"
