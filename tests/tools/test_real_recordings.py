@@ -1,4 +1,5 @@
 import shutil
+from contextlib import closing
 
 import numpy as np
 import pytest
@@ -7,6 +8,7 @@ from speller_runtime.training.dataset import collect
 from speller_runtime.training.fitting import fit_model
 from speller_tools import read_recording, replay, train_model
 from tests.rigs.lost_samples import outcomes, with_loss
+from tests.rigs.real_ward import real_ward
 
 
 @pytest.mark.parametrize(
@@ -111,8 +113,27 @@ def test_a_stump_of_a_file_gets_one_message(speller, real_recordings, tmp_path, 
 
 def test_the_python_interface_spells_from_bci2000s_files(real_recordings):
     model = train_model([read_recording(real_recordings / "native/eeg3_1.dat")])
-    result = replay(model, read_recording(real_recordings / "native/eeg3_2.dat"))
-    assert "".join(trial.selected or "-" for trial in result.trials) == "6MK?"
+    recording = read_recording(real_recordings / "native/eeg3_2.dat")
+    for follow in (False, True):
+        result = replay(model, recording, follow=follow)
+        assert "".join(trial.selected or "-" for trial in result.trials) == "6MK?"
+
+
+def test_the_whole_device_spells_calls_and_keeps_still_on_real_background_eeg(
+    real_recordings, tmp_path
+):
+    folder = real_recordings / "plain" / "guger-10"
+    model = train_model([read_recording(folder / "train01.csv")])
+    background = read_recording(folder / "test01.csv")
+    with closing(real_ward(tmp_path / "data", model, background)) as ward:
+        ward.loop.virtual.frame_seconds = 1 / 30
+        ward.types("JO")
+        ward.person.attending = False
+        ward.wait(60)
+        assert (ward.message.draft.text, ward.calling) == ("JO", False)
+        ward.person.attending = True
+        ward.selects("help")
+        assert ward.calling
 
 
 @pytest.mark.parametrize(

@@ -44,14 +44,13 @@ def test_it_goes_back_to_the_given_model_when_the_learnt_one_does_worse(model, d
     assert spell.decoder.state.drift.p_refitted < 0.2
 
 
-def test_sleep_teaches_nothing_and_raises_the_variance(model, drifted):
+def test_sleep_is_not_refitted_on_and_raises_the_variance(model, drifted):
     before = replace(drifted.state, pending_epochs=(), was_attending=False).allowing_change(0.1)
     spell = Spell(model, Day(0.04, 1.3), 3, before)
     spell.sleep(150)
     after = spell.decoder.state
-    assert to_plain([after.kept_epochs, after.drift]) == to_plain(
-        [before.kept_epochs, before.drift]
-    )
+    assert to_plain(after.kept_epochs) == to_plain(before.kept_epochs)
+    assert after.drift.footing(model).delay == pytest.approx(0.04, abs=0.02)
     assert min(after.variances) > 1.3 * max(before.variances)
 
 

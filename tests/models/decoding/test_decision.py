@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from speller_models.decoding.decoder import Decoder
-from speller_models.decoding.posterior import uniform_prior
+from speller_models.decoding.posterior import Posterior, uniform_prior
 from speller_models.decoding.stopping import Stopping
 from speller_models.likelihood import Likelihood, LinearEvidence, Score
 from speller_runtime.paradigms.built_in_layouts import LAYOUTS
@@ -29,6 +29,26 @@ def decide(stopping, *sequences, groups=((0,), (1,), (2,))):
         for group, value in zip(groups, values, strict=True):
             decision.add(group, None if value is None else Score(value, 1, 0), group == groups[-1])
     return decision.selected, decision.posterior.n_sequences
+
+
+def test_the_worked_example_in_the_manual():
+    on_time, late = 0, 1
+    flashes = [(0, [0.5, 2.5]), (1, [1.5, 0.0]), (0, [0.0, 3.0]), (1, [0.5, -0.5])]
+
+    def posterior_under(hypotheses, hypothesis_prior):
+        posterior = Posterior([0.3, 0.3, 0.4], np.array(hypothesis_prior))
+        for key, scores in flashes:
+            values = np.array(scores)[hypotheses]
+            log_ratios = LIKELIHOOD.log_ratios(values, np.ones(len(values)), np.array([[9]]))
+            posterior.add([key], log_ratios, False, 1.0)
+        return posterior
+
+    adapting = posterior_under([on_time, late], [0.8, 0.2])
+    assert np.exp(adapting.log_ratios) == pytest.approx([181.6, 0.816], rel=0.001)
+    assert adapting.over_keys() == pytest.approx([0.988, 0.004, 0.007], abs=0.0005)
+    assert adapting.over_hypotheses()[late] == pytest.approx(0.989, abs=0.0005)
+    fixed = posterior_under([on_time], [1.0])
+    assert fixed.over_keys() == pytest.approx([0.04, 0.415, 0.55], abs=0.005)
 
 
 def test_twice_waits_for_two_sequences_in_a_row():

@@ -40,6 +40,11 @@ def assert_is_the_sample(recording):
     assert [trial.target for trial in recording.trials()] == ["É", "idle"]
 
 
+def with_purpose(purpose, prior):
+    header = "onset\ttrial\tsymbols\tpurpose\tprior\n"
+    return f"{header}0.5\t1\tA\t{purpose}\t{prior}\n0.7\t1\tB\t{purpose}\t\n"
+
+
 def european(text):
     return text.replace(",", ";").replace("\t", ";").replace(".", ",")
 
@@ -123,12 +128,30 @@ def test_empty_cells_and_missing_rows_are_lost_samples(saved):
         (None, EVENTS.replace("idle", "Q"), "line 6: its target, 'Q', is never lit"),
         (None, EVENTS + "2.5\t2\tA É\tidle\n", "same onset"),
         (None, "", "is empty"),
+        (None, with_purpose("guessing", "A=0.5 idle=0.5"), "line 2: its purpose is 'guessing'"),
+        (None, with_purpose("choosing", "A=0.5 B=0.5 idle=0"), "line 2: its prior is not"),
     ],
     ids=lambda value: str(value)[:20],
 )
 def test_bad_files_name_the_cause(saved, eeg, events, cause):
     with pytest.raises(InputError, match=rf"ward3.*{cause}"):
         read_plain(saved(eeg, events))
+
+
+@pytest.mark.parametrize(
+    ("stated", "prior", "purpose"),
+    [
+        ("Confirming ", "A=0.01 B=0 idle=0.99", "confirming"),
+        ("choosing", "A=0.1 B=0.1 idle=0.8", "choosing"),
+        # Recordings from before format 6 state none.
+        ("", "A=0.01 B=1e-200 idle=0.99", "confirming"),
+        ("", "A=0.1 B=0.1 idle=0.8", "resting"),
+        ("", "A=0.3 B=0.3 idle=0.4", "choosing"),
+    ],
+)
+def test_a_trials_purpose_is_as_stated_or_else_as_its_prior_tells(saved, stated, prior, purpose):
+    (trial,) = read_plain(saved(events=with_purpose(stated, prior))).trials()
+    assert trial.purpose == purpose
 
 
 def test_a_sequence_is_found_without_being_marked(saved):

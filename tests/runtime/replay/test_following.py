@@ -10,6 +10,7 @@ from speller_models.fitting.validation import area_under_curve
 from speller_runtime.recordings.plain_reader import events_path, read_plain
 from speller_runtime.recordings.recording import Conditions
 from speller_tools import Sitting, replay
+from speller_tools.training.adaptation import self_labelled
 from speller_tools.training.graphs import graph_of
 from tests.rigs.other_conditions import altered, resampled
 from tests.test_released import FIRST
@@ -45,6 +46,13 @@ def test_it_finds_the_delay_the_gain_and_the_polarity(model, later, seconds, gai
     assert result.footing.upside_down == (gain < 0)
     assert result.footing.gain == pytest.approx(abs(gain), rel=0.25)
     assert spelt(replay(model, changed)) != "WATER"
+
+
+def test_spelling_that_is_to_be_trained_on_is_aligned_with_the_calibration(model, later):
+    (labelled,) = self_labelled(model, [altered(later, 0.1, -1)])
+    assert [trial.target for trial in labelled.trials()] == list("WATER")
+    assert labelled.flashes[0].sample == pytest.approx(later.flashes[0].sample, abs=5)
+    np.testing.assert_array_equal(labelled.microvolts, later.microvolts)
 
 
 def test_it_uses_no_targets(model, later):

@@ -66,12 +66,16 @@ def test_the_pause_follows_the_patients_pace_and_back(typist):
 def test_a_slow_reader_loses_little_more_than_their_reading(typist):
     quick, slow = (typist("matrix", seconds).type(TEXT) for seconds in (0.8, 5.0))
     lost = slow.seconds / slow.selections - quick.seconds / quick.selections
-    assert 2.5 < lost < 5  # 1.5 of the 5 s are in the usual pause
+    assert 2.5 < lost < 6  # over many seeds it is 4.6 s, give or take 0.5
 
 
 def test_overlooked_words_are_spelled_out(typist):
-    assert typist("matrix", 0.8, 1.0).type("THANK YOU").selections >= 9
-    assert typist("matrix").type("THANK YOU").selections < 6
+    def selections_without_errors(*habits):
+        typed = typist("matrix", *habits).type("THANK YOU")
+        return typed.selections - 2 * typed.wrong_selections  # each is undone by another
+
+    assert selections_without_errors(0.8, 1.0) >= 9
+    assert selections_without_errors() < 6
 
 
 @pytest.mark.parametrize("paradigm", ["adaptive", "rsvp-adaptive"])
