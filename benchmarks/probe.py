@@ -6,7 +6,7 @@ import sys
 import time
 
 from speller_runtime.cli import main
-from speller_runtime.loop.listeners import Reading
+from speller_runtime.loop.listeners import ProcessedFlash
 from speller_runtime.loop.pipeline import Pipeline
 from speller_runtime.screens.window import Window
 from speller_runtime.spelling.scene import Keyboard
@@ -43,10 +43,10 @@ class Stopwatch:
             self.onsets[flash] = shown
             submit(pipeline, flash, shown, n_late)
 
-        def timed_deliver(reading):
-            was_decided, onset = reading.flash.trial.decided, self.onsets.pop(reading.flash)
-            deliver(reading)
-            if reading.flash.trial.selected and not was_decided:
+        def timed_deliver(processed):
+            was_decided, onset = processed.flash.trial.decided, self.onsets.pop(processed.flash)
+            deliver(processed)
+            if processed.flash.trial.selected and not was_decided:
                 self.needed = onset + EPOCH_SECONDS
 
         return timed_show, timed_sleep, timed_submit, timed_deliver
@@ -54,8 +54,8 @@ class Stopwatch:
 
 if __name__ == "__main__":
     watch = Stopwatch()
-    Window.show, Window._sleep, Pipeline.submit, Reading.deliver = watch.around(
-        Window.show, Window._sleep, Pipeline.submit, Reading.deliver
+    Window.show, Window._sleep, Pipeline.submit, ProcessedFlash.deliver = watch.around(
+        Window.show, Window._sleep, Pipeline.submit, ProcessedFlash.deliver
     )
     assert main(["run", *sys.argv[1:]]) == 0
     figures = {

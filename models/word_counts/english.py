@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from speller_models.arrays import Floats, Integers
-from speller_models.language.followers import NgramSuccessors
+from speller_models.language.successors import NgramSuccessors
 from speller_models.language.vocabulary import Vocabulary, compile_counts
 from word_counts.sources import file_of, spellchecker_counts
 from word_counts.sphinx_trie import Ngrams, read_trie

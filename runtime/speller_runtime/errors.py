@@ -12,7 +12,7 @@ class InputError(Exception):
     """A file, flag or setting cannot be used. The message names the cause and the remedy."""
 
 
-class Trouble(Exception):
+class DeviceFault(Exception):
     """A fault of the sound, the relay or the disk. Its message is for the caregiver."""
 
 

@@ -72,7 +72,7 @@ class Moments:
             self.by_lag + of_others * (more.by_lag - self.by_lag),
         )
 
-    def faded(self, most_targets: float = math.inf) -> "Moments":
+    def capped(self, most_targets: float = math.inf) -> "Moments":
         """Down-weighted to count as at most `most_targets` targets, with the arrays rounded."""
         share = min(1.0, most_targets / self.n_targets)
         arrays = (rounded(array, _BITS) for array in (self.other, self.response, self.by_lag))

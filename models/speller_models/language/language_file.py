@@ -16,8 +16,8 @@ from numpy.typing import NDArray
 
 from speller_models.atomic import write_atomically
 from speller_models.errors import ModelError
-from speller_models.language.followers import NgramSuccessors
 from speller_models.language.network import Network
+from speller_models.language.successors import NgramSuccessors
 from speller_models.language.vocabulary import Vocabulary, counted_pairs
 
 ENGLISH = Path(__file__).with_name("english.words")  # made when the package is built

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from speller_models.errors import ModelError
-from speller_models.language.followers import Chances
+from speller_models.language.successors import Chances
 from speller_models.onnx_safety import check_graph
 from speller_models.onnx_session import open_session
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from speller_models.language.followers import Chances
+from speller_models.language.successors import Chances
 from speller_models.language.vocabulary import Vocabulary, count_text
 
 _OWN_WORD_SHARE = 0.2

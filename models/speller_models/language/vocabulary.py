@@ -10,8 +10,8 @@ from itertools import pairwise
 import numpy as np
 
 from speller_models.arrays import Floats, Integers
-from speller_models.language.followers import Chances, NgramSuccessors
 from speller_models.language.network import Network
+from speller_models.language.successors import Chances, NgramSuccessors
 
 MOST_WORDS = 25_000
 _MOST_PAIRS = 200_000

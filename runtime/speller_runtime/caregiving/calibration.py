@@ -7,12 +7,12 @@ from speller_bridge import StreamInfo
 from speller_models.wording import Text, joined
 from speller_runtime.caregiving.cued_runs import introduce, minutes_for, stoppable, warning
 from speller_runtime.caregiving.dialogs import Dialogs, Dismissed
-from speller_runtime.caregiving.edges import TRAINING_SECONDS, Earlier
+from speller_runtime.caregiving.edges import TRAINING_SECONDS, ResumedCalibration
 from speller_runtime.caregiving.electrodes import ElectrodeCheck
-from speller_runtime.caregiving.patient import Unfinished
+from speller_runtime.caregiving.patient import UnfinishedCalibration
 from speller_runtime.caregiving.state import DeviceState
 from speller_runtime.errors import InputError
-from speller_runtime.spelling.calibrating import NO_RESPONSE, Calibrating
+from speller_runtime.spelling.calibration_run import NO_RESPONSE, CalibrationRun
 from speller_runtime.spelling.copy_spelling import calibration_cues
 from speller_runtime.spelling.scene import Flow, only_while
 
@@ -23,7 +23,7 @@ _SIGNAL_GRACE_SECONDS = 5.0
 class Calibration:
     """The caregiver's side of a calibration: electrode check, recording, pauses and resuming.
 
-    `minutes` is the longest that it should take. `Calibrating` presents the trials.
+    `minutes` is the longest that it should take. `CalibrationRun` presents the trials.
     """
 
     def __init__(self, state: DeviceState, dialogs: Dialogs) -> None:
@@ -35,7 +35,7 @@ class Calibration:
         self._accepted_dead_channels: frozenset[str] = frozenset()
 
     @property
-    def unfinished(self) -> Unfinished | None:
+    def unfinished(self) -> UnfinishedCalibration | None:
         """The interrupted calibration, if it is recent, and of this paradigm and headset."""
         state = self._state
         info = self._state.senses.signal.info
@@ -47,7 +47,7 @@ class Calibration:
             return None
         return left if info is None or info.name == left.source else None
 
-    def record(self, left: Unfinished | None) -> Flow[list[Path]]:
+    def record(self, left: UnfinishedCalibration | None) -> Flow[list[Path]]:
         """Record a calibration, or the rest of `left`, and return the recordings to train on.
 
         Raises Dismissed if the caregiver leaves it for later.
@@ -63,7 +63,7 @@ class Calibration:
         job = state.edges.trainer.reopen(left.recordings if left else (), info)
         earlier = yield from dialogs.wait(Text("One moment"), job, "", TRAINING_SECONDS)
         cues = calibration_cues(state.paradigm, plan.text_in(state.language), state.presenter.rng)
-        run = Calibrating(
+        run = CalibrationRun(
             state.presenter, cues, plan.rule(), state.edges.trainer.run, earlier.trials
         )
         if not (yield from stoppable(state, run.needs_more())):
@@ -84,7 +84,7 @@ class Calibration:
             )
         return recordings if run.trials else earlier.recordings
 
-    def _begin(self, info: StreamInfo, earlier: Earlier) -> list[Path]:
+    def _begin(self, info: StreamInfo, earlier: ResumedCalibration) -> list[Path]:
         state = self._state
         sessions = self._sessions
         rule = state.settings.calibration.rule()
@@ -93,11 +93,11 @@ class Calibration:
         recordings = [*earlier.recordings, sessions.last_recording]
         names = tuple(path.name for path in recordings)
         state.leave_unfinished(
-            Unfinished(state.paradigm.name, info.name, names, state.edges.today())
+            UnfinishedCalibration(state.paradigm.name, info.name, names, state.edges.today())
         )
         return recordings
 
-    def _present(self, run: Calibrating) -> Flow[None]:
+    def _present(self, run: CalibrationRun) -> Flow[None]:
         state = self._state
         gives_up = True
         while True:
@@ -125,7 +125,7 @@ class Calibration:
             raise Dismissed
         self._state.reminders.silence(60 * self.minutes)
 
-    def _while_signal_works(self, run: Calibrating, gives_up: bool) -> Flow[None]:
+    def _while_signal_works(self, run: CalibrationRun, gives_up: bool) -> Flow[None]:
         """Present trials, and pause whenever the signal is lost or another electrode dies."""
         state = self._state
         senses = self._state.senses

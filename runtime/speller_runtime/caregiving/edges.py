@@ -32,14 +32,14 @@ _Result = TypeVar("_Result")
 SessionKind = Literal["spelling", "calibration", "check"]
 
 
-class Earlier(NamedTuple):
+class ResumedCalibration(NamedTuple):
     """The usable recordings and trials of an interrupted calibration."""
 
     recordings: list[Path]
     trials: list[Labelled]
 
 
-class Manner(NamedTuple):
+class SpeechOptions(NamedTuple):
     """How to speak: in which language, how loudly and with which voice."""
 
     language: Language = ENGLISH
@@ -52,12 +52,12 @@ class Manner(NamedTuple):
 class Voice(Protocol):
     """Speaks aloud in the room."""
 
-    def use(self, manner: Manner) -> None: ...
+    def use(self, options: SpeechOptions) -> None: ...
 
     def start_natural(self) -> Future[None]:
         """Start the natural voice now, and not when its turn comes.
 
-        The result is a Trouble if it does not speak.
+        The result is a DeviceFault if it does not speak.
         """
 
     def say(self, text: str) -> None: ...
@@ -103,7 +103,7 @@ class Trainer(Protocol):
     def run(self, job: Callable[[], _Result], /) -> Future[_Result]:
         """Run a short fit."""
 
-    def reopen(self, names: Sequence[str], info: StreamInfo) -> Future[Earlier]:
+    def reopen(self, names: Sequence[str], info: StreamInfo) -> Future[ResumedCalibration]:
         """Of these recordings, those that are still there and hold a whole trial."""
 
     def train(self, recordings: Sequence[Path], person: str) -> Future[Model]: ...

@@ -60,12 +60,12 @@ class ElectrodeCheck:
             if not usable:
                 usable_since = senses.now
             # A fault that was accepted last time does not hold up spelling again.
-            tolerated = self._model and usable and self.advice == state.made_do_with
+            tolerated = self._model and usable and self.advice == state.accepted_advice
             if (self.advice and not tolerated) or not senses.signal.verdicts:
                 good_since = senses.now
             is_good = senses.now - good_since > _GOOD_SECONDS
             if is_good or senses.now - usable_since > _ACCEPT_POOR_SECONDS:
-                state.made_do_with = self.advice
+                state.accepted_advice = self.advice
                 return
             yield self.scene(Text("All electrodes are good. Starting…"))
 

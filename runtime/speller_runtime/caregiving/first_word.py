@@ -75,7 +75,7 @@ def _spell_with_cues(state: DeviceState) -> Flow[bool]:
         if not check.usable():
             yield from check.until_fit()
         yield from only_while(check.usable, spelling.select(cue))
-        if editor.unshown or editor.calling:
+        if editor.pending_banner or editor.calling:
             yield from spelling.show_the_room()
             return True
     return False

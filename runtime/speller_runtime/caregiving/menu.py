@@ -93,7 +93,7 @@ class CaregiverMenu:
     def _settings(self) -> _Entries:
         state = self._state
         task = self._task
-        voice = state.manner.natural.name if state.manner.natural else sound_tasks.SIMPLE_VOICE
+        voice = state.options.natural.name if state.options.natural else sound_tasks.SIMPLE_VOICE
         dials = {
             _label_with_value(dial.title, dial.in_words(state.settings)): partial(
                 self._step_setting, dial

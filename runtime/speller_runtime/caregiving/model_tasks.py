@@ -12,10 +12,10 @@ from speller_runtime.caregiving.cued_runs import warning
 from speller_runtime.caregiving.dialogs import Dialogs, Dismissed
 from speller_runtime.caregiving.edges import TRAINING_SECONDS
 from speller_runtime.caregiving.first_word import first_word
-from speller_runtime.caregiving.patient import Unfinished
+from speller_runtime.caregiving.patient import UnfinishedCalibration
 from speller_runtime.caregiving.reminders import can_call_with
 from speller_runtime.caregiving.state import DeviceState
-from speller_runtime.spelling.calibrating import NO_RESPONSE
+from speller_runtime.spelling.calibration_run import NO_RESPONSE
 from speller_runtime.spelling.scene import Flow
 from speller_runtime.text.languages import day_and_month
 
@@ -55,7 +55,9 @@ class ModelTasks:
         chosen = yield from self._dialogs.ask(Text("Calibrate?"), buttons, detail, lit)
         return self._calibrate(calibration, left if chosen == 2 else None) if chosen else None
 
-    def _calibrate(self, calibration: Calibration, left: Unfinished | None) -> Flow[None]:
+    def _calibrate(
+        self, calibration: Calibration, left: UnfinishedCalibration | None
+    ) -> Flow[None]:
         state = self._state
         present = self._state.patient.model
         with state.reminders.silenced(60 * calibration.minutes):

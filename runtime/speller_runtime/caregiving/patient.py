@@ -23,7 +23,7 @@ class AdaptationRecord:
 
 
 @dataclass(frozen=True)
-class Unfinished:
+class UnfinishedCalibration:
     """A calibration whose model is not installed yet."""
 
     paradigm: str
@@ -45,7 +45,7 @@ class Patient(NamedTuple):
     earlier_model: Model | None = None
     notices: tuple[str, ...] = ()
     adaptation: AdaptationRecord = AdaptationRecord()
-    unfinished: Unfinished | None = None
+    unfinished: UnfinishedCalibration | None = None
     preferences: Preferences | None = None  # as they were when the patient was last in use
 
 

@@ -211,7 +211,7 @@ class Routine:
         misfit = self._senses.signal.misfit
         advice = self._electrode_advice or (misfit.advice if misfit else reminders.advice)
         faults = [*self._edges.stores.notices, *self._edges.upkeep.troubles]
-        faults += [_NO_VOICE] if is_missing(state.settings, state.manner) else []
+        faults += [_NO_VOICE] if is_missing(state.settings, state.options) else []
         notices = [*faults, *state.notices, *filter(None, [advice or state.adaptation.advice])]
         if reminders.reminding and not in_menu:
             notices.append(Text("To silence the reminders, touch the screen or press a key."))

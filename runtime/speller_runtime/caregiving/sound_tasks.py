@@ -5,7 +5,7 @@ from speller_runtime.caregiving.dialogs import Dialogs
 from speller_runtime.caregiving.state import DeviceState
 from speller_runtime.caregiving.stores import INSTALLING_SECONDS
 from speller_runtime.caregiving.voices import SIMPLE
-from speller_runtime.errors import InputError, Trouble
+from speller_runtime.errors import DeviceFault, InputError
 from speller_runtime.spelling.scene import Flow
 
 # Translators: the voice that every speller has, beside natural ones.
@@ -59,7 +59,7 @@ def try_voice(state: DeviceState, dialogs: Dialogs, name: str) -> Flow[None]:
     try:
         job = state.edges.voice.start_natural()
         yield from dialogs.wait(Text("One moment"), job, "", INSTALLING_SECONDS)
-    except Trouble as error:
+    except DeviceFault as error:
         state.change("sound", "voice", before)
         raise InputError(str(error)) from error
     state.edges.voice.say(state.language.of(_SAMPLE))

@@ -13,9 +13,9 @@ from speller_models.wording import Text, joined
 from speller_runtime.caregiving.adaptation_keeper import AdaptationKeeper
 from speller_runtime.caregiving.adjusting import DIALS
 from speller_runtime.caregiving.edges import Edges, SessionKind
-from speller_runtime.caregiving.patient import Patient, Unfinished
+from speller_runtime.caregiving.patient import Patient, UnfinishedCalibration
 from speller_runtime.caregiving.reminders import Reminders
-from speller_runtime.caregiving.voices import manner_for
+from speller_runtime.caregiving.voices import speech_options_for
 from speller_runtime.errors import InputError
 from speller_runtime.paradigms.catalogue import Catalogue
 from speller_runtime.paradigms.custom import CUSTOM
@@ -52,7 +52,7 @@ class DeviceState:
         self.catalogue = catalogue
         self.reminders = Reminders(self.senses, edges.alarm.remind)
         self.shutting_down = False
-        self.made_do_with = ""  # the advice on a poor electrode that was accepted unmended
+        self.accepted_advice = ""  # the advice on a poor electrode that was accepted unmended
         # Until it has had a model, a device is being set up, and nobody relies on it.
         self.in_use = edges.stores.patients.had_a_model
         self.adaptation = AdaptationKeeper(edges, patient.adaptation)
@@ -116,7 +116,7 @@ class DeviceState:
         self.edges.sessions.begin(kind, self.patient, info, rule, self.paradigm, decoder)
         return decoder
 
-    def leave_unfinished(self, calibration: Unfinished | None) -> None:
+    def leave_unfinished(self, calibration: UnfinishedCalibration | None) -> None:
         """Save which calibration can be resumed. None means that there is none."""
         self.patient = self.patient._replace(unfinished=calibration)
         self.edges.stores.current_patient.keep_unfinished(calibration)
@@ -169,8 +169,8 @@ class DeviceState:
             self.carry_out([SetAlarm(saved.call), Save(saved)])
 
     def _configure_voice(self) -> None:
-        self.manner = manner_for(self.settings, self.edges.stores.voices.installed)
-        self.edges.voice.use(self.manner._replace(fixed=self.editor.pages.fixed_sentences()))
+        self.options = speech_options_for(self.settings, self.edges.stores.voices.installed)
+        self.edges.voice.use(self.options._replace(fixed=self.editor.pages.fixed_sentences()))
 
     def _adjust(self, name: str, direction: str) -> None:
         """Move a setting by a step for the patient, and tell them its new value."""

@@ -11,7 +11,12 @@ from speller_models import Model
 from speller_models.language.language_file import LanguageFile
 from speller_models.language.vocabulary import Vocabulary
 from speller_models.voice_file import VoiceFile
-from speller_runtime.caregiving.patient import AdaptationRecord, PackedPatient, Patient, Unfinished
+from speller_runtime.caregiving.patient import (
+    AdaptationRecord,
+    PackedPatient,
+    Patient,
+    UnfinishedCalibration,
+)
 from speller_runtime.language.phrases import Phrases
 from speller_runtime.settings.sections import Settings
 from speller_runtime.spelling.editor_state import EditorState
@@ -26,7 +31,7 @@ class CurrentPatientStore(Protocol):
 
     def keep_adaptation(self, adaptation: AdaptationRecord) -> None: ...
 
-    def keep_unfinished(self, unfinished: Unfinished | None) -> None: ...
+    def keep_unfinished(self, unfinished: UnfinishedCalibration | None) -> None: ...
 
     def keep_preferences(self, settings: Settings) -> None: ...
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from speller_models.voice_file import SUFFIX, VoiceFile
-from speller_runtime.caregiving.edges import Manner
+from speller_runtime.caregiving.edges import SpeechOptions
 from speller_runtime.settings.sections import Settings
 
 SIMPLE = "espeak"
@@ -12,7 +12,7 @@ SIMPLE = "espeak"
 _BY_LANGUAGE = ("", "en")
 
 
-def manner_for(settings: Settings, installed: Sequence[VoiceFile]) -> Manner:
+def speech_options_for(settings: Settings, installed: Sequence[VoiceFile]) -> SpeechOptions:
     """How to speak under these settings: language, volume, espeak-ng voice and natural voice."""
     named = settings.sound.voice.strip()
     language = settings.language
@@ -23,9 +23,9 @@ def manner_for(settings: Settings, installed: Sequence[VoiceFile]) -> Manner:
     is_espeaks = named not in (*_BY_LANGUAGE, SIMPLE) and not named.endswith(SUFFIX)
     natural = fitting[0] if fitting else None
     simple = named if is_espeaks else language.code
-    return Manner(language, settings.sound.volume, simple, natural)
+    return SpeechOptions(language, settings.sound.volume, simple, natural)
 
 
-def is_missing(settings: Settings, manner: Manner) -> bool:
+def is_missing(settings: Settings, options: SpeechOptions) -> bool:
     """Whether the settings name a natural voice that is not installed."""
-    return settings.sound.voice.endswith(SUFFIX) and manner.natural is None
+    return settings.sound.voice.endswith(SUFFIX) and options.natural is None

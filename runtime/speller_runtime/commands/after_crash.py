@@ -9,10 +9,10 @@ import time
 from contextlib import closing, suppress
 from pathlib import Path
 
-from speller_runtime.errors import Trouble
+from speller_runtime.errors import DeviceFault
 from speller_runtime.screens.video_driver import has_desktop
 from speller_runtime.sound.loudspeaker import make_loudspeaker
-from speller_runtime.sound.relay import let_go
+from speller_runtime.sound.relay import release_relay
 from speller_runtime.sound.waveforms import RATE, chime
 from speller_runtime.storage.data_folder import DataFolder
 
@@ -25,12 +25,12 @@ def main(data: Path, mark: Path) -> None:
 
     `mark` is a file in RAM, whose age says when the chime last sounded.
     """
-    with suppress(Trouble):
-        let_go(DataFolder(data).settings().sound)
+    with suppress(DeviceFault):
+        release_relay(DataFolder(data).settings().sound)
     if mark.exists() and 0 <= time.time() - mark.stat().st_mtime < _REPEAT_SECONDS:
         return
     with closing(make_loudspeaker(has_desktop())) as loudspeaker:
-        with suppress(Trouble):  # it opens the outputs; one may be missing while another works
+        with suppress(DeviceFault):  # it opens the outputs; one may be missing while another works
             loudspeaker.check()
         loudspeaker.sound_chime()
         time.sleep(len(chime()) / RATE + _DRAINING_SECONDS)

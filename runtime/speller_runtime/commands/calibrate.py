@@ -17,7 +17,7 @@ from speller_runtime.screens.video_driver import has_display
 from speller_runtime.screens.window import Window
 from speller_runtime.simulation.brain import SimulatedBrain
 from speller_runtime.simulation.person import SimulatedPerson
-from speller_runtime.spelling.calibrating import NO_RESPONSE, Calibrating
+from speller_runtime.spelling.calibration_run import NO_RESPONSE, CalibrationRun
 from speller_runtime.spelling.copy_spelling import alternate, calibration_cues, copy_spell, cues_for
 from speller_runtime.spelling.scene import Flow, Keyboard, Overlay, Scene
 from speller_runtime.spelling.trial import Trial
@@ -98,7 +98,7 @@ def _calibrate(arguments: argparse.Namespace) -> Outcome:
             "calibration", info, settings.patient.name, alignment.delay, plan.rule(), paradigms
         )
         stack.enter_context(closing(recorder))
-        run = Calibrating(presenter, plans[0], plan.rule())
+        run = CalibrationRun(presenter, plans[0], plan.rule())
         if arguments.whole or arguments.text or arguments.sequences or len(plans) > 1:
             listener = None
             flow = _collect_trials(copy_spell(presenter, alternate(plans), plan.rule()), trials)
@@ -132,7 +132,7 @@ def _collect_trials(copying: Flow[list[Trial]], trials: list[Trial]) -> Flow[Non
     trials += yield from copying
 
 
-def _show_progress(run: Calibrating, scene: Scene, shown: float) -> None:
+def _show_progress(run: CalibrationRun, scene: Scene, shown: float) -> None:
     if isinstance(scene, Keyboard) and scene.onset:
         copied = len(scene.line.before) / len("".join(scene.line))
         show_progress("Calibrating", max(run.share, copied))

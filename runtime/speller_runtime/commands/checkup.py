@@ -13,9 +13,9 @@ from speller_bridge.quality import Verdict
 from speller_models import Model, ModelError, load_model
 from speller_models.atomic import write_atomically
 from speller_models.voice_file import voices_in
-from speller_runtime.caregiving.voices import is_missing, manner_for
+from speller_runtime.caregiving.voices import is_missing, speech_options_for
 from speller_runtime.commands.sources import make_source
-from speller_runtime.errors import InputError, Trouble, writing_to
+from speller_runtime.errors import DeviceFault, InputError, writing_to
 from speller_runtime.language.phrases import read_phrases
 from speller_runtime.language.word_lists import open_language
 from speller_runtime.loop.pipeline import POLL_SECONDS
@@ -87,19 +87,19 @@ class Checkup:
         return f"Found {', '.join(devices)}."
 
     def sound(self) -> str:
-        manner = manner_for(self._settings, voices_in(self._data.voices_folder))
-        synthesise("Hello", manner.simple)
-        if is_missing(self._settings, manner):
-            raise Trouble(NOT_WORKING)
-        if manner.natural:
-            with closing(NaturalVoice(manner.natural)) as natural:
+        options = speech_options_for(self._settings, voices_in(self._data.voices_folder))
+        synthesise("Hello", options.simple)
+        if is_missing(self._settings, options):
+            raise DeviceFault(NOT_WORKING)
+        if options.natural:
+            with closing(NaturalVoice(options.natural)) as natural:
                 natural.tend()
         with closing(make_loudspeaker(has_desktop())) as loudspeaker:
             outputs = loudspeaker.check()
         if pin := self._settings.sound.relay_pin:
             try:
                 check_relay(pin)
-            except Trouble as error:
+            except DeviceFault as error:
                 raise InputError(
                     f"pinctrl cannot reach GPIO {pin} for the nurse call. "
                     "Install raspi-utils, or set relay_pin to 0."

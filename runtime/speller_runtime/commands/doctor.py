@@ -10,13 +10,13 @@ from typing import TypedDict
 from speller_runtime.commands import Outcome, options
 from speller_runtime.commands.checkup import Checkup
 from speller_runtime.commands.sources import needs_bluetooth
-from speller_runtime.errors import EXPLAINED, Trouble
+from speller_runtime.errors import EXPLAINED, DeviceFault
 from speller_runtime.storage.data_folder import SERVICE_DATA, DataFolder
 from speller_runtime.system import service_check
 from speller_runtime.text.console import tabulate, tell
 
 _CHECKS = "settings display controls sound amplifier model disk stick clock"
-_FAULTS = (*EXPLAINED, Trouble)
+_FAULTS = (*EXPLAINED, DeviceFault)
 
 
 class _Result(TypedDict):

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from speller_models.voice_file import SUFFIX, copy_voice, read_voice
 from speller_runtime.commands import Outcome, options
-from speller_runtime.errors import InputError, Trouble, writing_to
+from speller_runtime.errors import DeviceFault, InputError, writing_to
 from speller_runtime.sound.natural_voice import NaturalVoice
 from speller_runtime.storage.data_folder import DataFolder
 
@@ -35,7 +35,7 @@ def main(arguments: argparse.Namespace) -> Outcome:
         try:
             with closing(NaturalVoice(voice)) as natural:
                 natural.tend()
-        except Trouble as error:
+        except DeviceFault as error:
             raise InputError(
                 f"{voice.path.name} does not speak here. Check that espeak-ng is installed and "
                 "400 MB of memory are free, or download it again."

@@ -7,7 +7,7 @@ from typing import Protocol
 
 from speller_bridge import Source
 from speller_bridge.acquisition import Acquisition
-from speller_runtime.loop.pipeline import Pipeline, Scoring
+from speller_runtime.loop.pipeline import FlashProcessor, Pipeline
 from speller_runtime.loop.virtual_display import VirtualDisplay
 from speller_runtime.spelling.presenter import Presenter
 from speller_runtime.spelling.scene import Flow, Keyboard, Overlay, Scene
@@ -38,7 +38,7 @@ def run_loop(
     flow: Flow[object],
     presenter: Presenter,
     display: Display,
-    pipeline: Scoring,
+    pipeline: FlashProcessor,
     watchers: Sequence[Watcher] = (),
     until: Callable[[float], bool] = lambda seconds: False,
 ) -> float:
@@ -60,8 +60,8 @@ def run_loop(
             senses.presses = presses
             senses.frame_seconds = display.frame_seconds
             senses.signal = pipeline.signal(shown)
-            for reading in pipeline.readings():
-                reading.deliver()
+            for processed in pipeline.take_processed():
+                processed.deliver()
     return shown - start
 
 

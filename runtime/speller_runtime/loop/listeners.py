@@ -16,7 +16,7 @@ from speller_runtime.recordings.recorder import Recorder
 from speller_runtime.spelling.trial import Flash
 
 
-class Reading(NamedTuple):
+class ProcessedFlash(NamedTuple):
     """The signal thread's result for one flash, on its way to the frame loop."""
 
     flash: Flash
@@ -53,8 +53,8 @@ class Listener(Protocol):
     def channels_of(self, microvolts: Floats) -> Floats:
         """Pick, order and orient the channels that it needs, from `(n_samples, n_channels)`."""
 
-    def complete(self, reading: Reading, epoch: Epoch | None) -> Reading:
-        """The reading, with the flash's evidence or its epoch filled in."""
+    def complete(self, processed: ProcessedFlash, epoch: Epoch | None) -> ProcessedFlash:
+        """The same, with the flash's evidence or its epoch filled in."""
 
 
 class ModelListener:
@@ -75,8 +75,8 @@ class ModelListener:
     def channels_of(self, microvolts: Floats) -> Floats:
         return self._model.oriented(microvolts.take(self._columns, 1), self._turned_upright)
 
-    def complete(self, reading: Reading, epoch: Epoch | None) -> Reading:
-        return reading._replace(evidence=self._scorer.score(epoch))
+    def complete(self, processed: ProcessedFlash, epoch: Epoch | None) -> ProcessedFlash:
+        return processed._replace(evidence=self._scorer.score(epoch))
 
 
 class CalibrationListener:
@@ -95,5 +95,5 @@ class CalibrationListener:
     def channels_of(self, microvolts: Floats) -> Floats:
         return microvolts
 
-    def complete(self, reading: Reading, epoch: Epoch | None) -> Reading:
-        return reading._replace(epoch=epoch)
+    def complete(self, processed: ProcessedFlash, epoch: Epoch | None) -> ProcessedFlash:
+        return processed._replace(epoch=epoch)

@@ -12,7 +12,7 @@ from speller_bridge import Chunk, Source
 from speller_bridge.acquisition import Acquisition, Stream
 from speller_bridge.source import SourceEnded
 from speller_models.epochs import EpochStream
-from speller_runtime.loop.listeners import Listener, Reading
+from speller_runtime.loop.listeners import Listener, ProcessedFlash
 from speller_runtime.loop.onsets import Alignment, OnsetLocator
 from speller_runtime.recordings.recorder import Recorder
 from speller_runtime.spelling.senses import Signal
@@ -24,7 +24,7 @@ _SWITCH_SECONDS = 0.0005  # the longest that another thread can keep the frame l
 _LONGEST_STEP_SECONDS = 90.0  # opening a wireless amplifier can take a minute
 
 
-class Scoring(Protocol):
+class FlashProcessor(Protocol):
     """What the frame loop and a virtual display need of a pipeline."""
 
     @property
@@ -40,7 +40,7 @@ class Scoring(Protocol):
     def signal(self, now: float) -> Signal:
         """The present state of the link and the electrodes."""
 
-    def readings(self) -> Iterator[Reading]:
+    def take_processed(self) -> Iterator[ProcessedFlash]:
         """Take the results that have become ready since the last call, in order."""
 
 
@@ -59,7 +59,9 @@ class _Session:
         self._recorder = recorder
         self._alignment = alignment
         if listener:
-            self._epochs: EpochStream[Reading] = EpochStream(listener.path, listener.n_channels)
+            self._epochs: EpochStream[ProcessedFlash] = EpochStream(
+                listener.path, listener.n_channels
+            )
         self._first_sample: int | None = None
         self._trial_awaiting_count: Trial | None = None
         # Flashes whose onsets are not located yet, each with its time and its late frames.
@@ -81,8 +83,8 @@ class _Session:
             self._recorder.add_count(count)
             self._trial_awaiting_count = None
 
-    def advance(self, chunks: list[Chunk]) -> Iterator[Reading]:
-        """Record and filter new samples, and yield a reading for each flash that they complete."""
+    def advance(self, chunks: list[Chunk]) -> Iterator[ProcessedFlash]:
+        """Record and filter new samples, and yield each flash whose epoch they complete."""
         if self._first_sample is None:
             n_new = sum(len(chunk.microvolts) for chunk in chunks)
             self._first_sample = self._stream.timeline.n_samples - n_new
@@ -95,19 +97,21 @@ class _Session:
             flash, _, late_frames = self.shown.popleft()
             self._trial_awaiting_count = flash.trial
             sample = onset.sample - self._first_sample
-            reading = Reading(flash, sample, onset.light_delay, late_frames, self._recorder)
+            processed = ProcessedFlash(
+                flash, sample, onset.light_delay, late_frames, self._recorder
+            )
             if self.listener:
-                self._epochs.expect(sample, reading)
+                self._epochs.expect(sample, processed)
             else:
-                yield reading
+                yield processed
         if listener := self.listener:
             for chunk in chunks:
-                for reading, epoch in self._epochs.push(listener.channels_of(chunk.microvolts)):
-                    yield listener.complete(reading, epoch)
+                for processed, epoch in self._epochs.push(listener.channels_of(chunk.microvolts)):
+                    yield listener.complete(processed, epoch)
 
 
 class Pipeline:
-    """Reads the amplifier, and turns submitted flashes into readings. It implements `Scoring`.
+    """Reads the amplifier, and processes the submitted flashes. It implements `FlashProcessor`.
 
     In real time `step` runs on the signal thread, and the frame loop calls the rest.
     """
@@ -115,7 +119,7 @@ class Pipeline:
     def __init__(self, acquisition: Acquisition) -> None:
         self._acquisition = acquisition
         self._session: _Session | None = None
-        self._readings: deque[Reading] = deque()
+        self._processed: deque[ProcessedFlash] = deque()
         self._failure: Exception | None = None
         self._n_late = 0
         self._last_step_at: float | None = None
@@ -160,11 +164,11 @@ class Pipeline:
         """Whether the signal thread is still taking steps, for the watchdog."""
         return self._last_step_at is None or now - self._last_step_at < _LONGEST_STEP_SECONDS
 
-    def readings(self) -> Iterator[Reading]:
+    def take_processed(self) -> Iterator[ProcessedFlash]:
         if self._failure:
             raise self._failure
-        while self._readings:
-            yield self._readings.popleft()
+        while self._processed:
+            yield self._processed.popleft()
 
     def step(self, now: float) -> None:
         self._last_step_at = now
@@ -178,8 +182,8 @@ class Pipeline:
             self.ended = True
         if session := self._session:
             session.record_count()
-            for reading in session.advance(chunks) if chunks else ():
-                self._readings.append(reading)
+            for processed in session.advance(chunks) if chunks else ():
+                self._processed.append(processed)
 
     def _seconds_to_sleep(self) -> float:
         """How long the signal thread sleeps before its next step.

@@ -1,6 +1,6 @@
 """A display for simulation and tests: it draws nothing, and its clock does not wait."""
 
-from speller_runtime.loop.pipeline import Scoring
+from speller_runtime.loop.pipeline import FlashProcessor
 from speller_runtime.spelling.scene import Overlay, Scene
 from speller_runtime.spelling.senses import Press
 
@@ -14,7 +14,7 @@ class VirtualDisplay:
     something.
     """
 
-    def __init__(self, pipeline: Scoring, frame_seconds: float = 1 / 60) -> None:
+    def __init__(self, pipeline: FlashProcessor, frame_seconds: float = 1 / 60) -> None:
         self._pipeline = pipeline
         self.frame_seconds = frame_seconds
         self.n_late = 0

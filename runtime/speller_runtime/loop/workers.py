@@ -10,7 +10,7 @@ from contextlib import suppress
 from queue import SimpleQueue
 from typing import Any, NamedTuple, TypeVar
 
-from speller_runtime.errors import Trouble
+from speller_runtime.errors import DeviceFault
 
 _Result = TypeVar("_Result")
 _ROUND_SECONDS = 2.0  # how often workers are checked, and periodic jobs are started
@@ -50,7 +50,7 @@ class Worker:
     def post(self, work: Callable[[], object], seconds: float = 30.0) -> None:
         """Queue a job that nobody waits for. After `seconds` it counts as hung.
 
-        A Trouble that it raises is reported until another posted job succeeds.
+        A DeviceFault that it raises is reported until another posted job succeeds.
         """
         self._add(_Job(work, seconds, None))
 
@@ -100,7 +100,7 @@ class Worker:
         try:
             work()
             self._trouble = ""
-        except Trouble as error:
+        except DeviceFault as error:
             self._trouble = str(error)
         except Exception as error:
             self._failed = True

@@ -8,7 +8,7 @@ from random import Random
 from speller_bridge.acquisition import Link
 from speller_models.likelihood import Score
 from speller_runtime.loop.frame_loop import Display, Watcher, run_loop
-from speller_runtime.loop.listeners import Reading
+from speller_runtime.loop.listeners import ProcessedFlash
 from speller_runtime.loop.virtual_display import VirtualDisplay
 from speller_runtime.paradigms.paradigm import CENTRAL, SCORE_SECONDS
 from speller_runtime.simulation.score_bank import ScoreBank, circumstances, shifted
@@ -38,7 +38,7 @@ class ResampledBrain:
         self._seen: deque[tuple[Flash, float, int | None, frozenset[int]]] = deque()
         self._trial: Trial | None = None
         self._leanings: defaultdict[int, float] = defaultdict(
-            lambda: self._rng.choice(bank.leanings)
+            lambda: self._rng.choice(bank.neighbour_biases)
         )
 
     def see(self, scene: Keyboard, shown: float, wanted: int | None) -> None:
@@ -116,6 +116,6 @@ class ResampledLoop:
     def signal(self, now: float) -> Signal:
         return self.senses.signal
 
-    def readings(self) -> Iterator[Reading]:
+    def take_processed(self) -> Iterator[ProcessedFlash]:
         for flash, score in self._brain.scores(self.senses.now):
-            yield Reading(flash, 0, None, 0, None, score)
+            yield ProcessedFlash(flash, 0, None, 0, None, score)

@@ -71,7 +71,7 @@ class ScoreBank:
     `targets`, `others` and `idle` are in their recorded order. None is a rejected flash.
 
     Eyes wander, so in one trial one key beside the target may score well above the rest. That is
-    the commonest cause of a wrong letter, and `leanings` holds how far it went for each such key.
+    the commonest cause of a wrong letter. `neighbour_biases` holds that excess for each such key.
     """
 
     def __init__(
@@ -94,11 +94,13 @@ class ScoreBank:
             )
         base, self.response, self.effects = _fit(table)
         plain = [f._replace(score=shifted(f.score, -self.effect_of(f.extents))) for f in attended]
-        leanings = _neighbour_biases(plain, base)
+        neighbour_biases = _neighbour_biases(plain, base)
         usual = [share * self.effects.beside for share in _USUAL_LEANINGS]
-        self.leanings = list(leanings.values()) or usual
+        self.neighbour_biases = list(neighbour_biases.values()) or usual
         self.targets = [f.score for f in plain if f.is_target]
-        self.others = [shifted(f.score, -leanings.get(f.side, 0)) for f in plain if not f.is_target]
+        self.others = [
+            shifted(f.score, -neighbour_biases.get(f.side, 0)) for f in plain if not f.is_target
+        ]
         self.idle = self.idle or [f.score for f in plain if not f.is_target]
 
     def effect_of(self, extents: Effects) -> float:

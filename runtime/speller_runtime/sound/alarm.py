@@ -7,7 +7,7 @@ from speller_runtime.caregiving.edges import RELAY_BROKEN
 from speller_runtime.loop.workers import SELDOM, Workers
 from speller_runtime.settings.sections import SoundSettings
 from speller_runtime.sound.loudspeaker import Loudspeaker
-from speller_runtime.sound.relay import let_go, set_relay
+from speller_runtime.sound.relay import release_relay, set_relay
 from speller_runtime.sound.voice import RoomVoice
 from speller_runtime.sound.waveforms import NO_SOUND, chime
 
@@ -45,7 +45,7 @@ class RoomAlarm:
             self._voice.say(text, len(chime()), _LEAST_VOLUME)
 
     def close(self) -> None:
-        self._relay.post(partial(let_go, self._settings))
+        self._relay.post(partial(release_relay, self._settings))
 
     def _sound_alarm(self) -> None:
         self._loudspeaker.sound_alarm(self._calling)

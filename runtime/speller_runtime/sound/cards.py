@@ -19,7 +19,7 @@ from typing import NamedTuple
 import numpy as np
 
 from speller_models.wording import Text
-from speller_runtime.errors import Trouble
+from speller_runtime.errors import DeviceFault
 from speller_runtime.sound.waveforms import NO_SOUND, RATE, Samples, alarm, chime
 
 _CARDS = Path("/proc/asound")
@@ -78,10 +78,10 @@ class SoundCards:
     def check(self) -> str:
         cards = [stream.card for stream in self._playing(try_all=False)]
         if not cards:
-            raise Trouble(NO_SOUND)
+            raise DeviceFault(NO_SOUND)
         # A Pi's headphone socket plays even with nothing in it, so other cards prove little.
         if self._had_usb and not any(card.is_usb for card in cards):
-            raise Trouble(Text("The speaker is unplugged. Plug it in again."))
+            raise DeviceFault(Text("The speaker is unplugged. Plug it in again."))
         return ", ".join(card.name for card in cards)
 
     def close(self) -> None:

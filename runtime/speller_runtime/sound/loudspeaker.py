@@ -8,7 +8,7 @@ from typing import Protocol
 
 import pygame
 
-from speller_runtime.errors import Trouble
+from speller_runtime.errors import DeviceFault
 from speller_runtime.sound.cards import SoundCards
 from speller_runtime.sound.waveforms import NO_SOUND, RATE, Samples, alarm, chime
 
@@ -26,7 +26,7 @@ class Loudspeaker(Protocol):
     def sound_chime(self) -> None: ...
 
     def check(self) -> str:
-        """Name the outputs that work, or raise Trouble. The other methods never raise it."""
+        """Name the outputs that work, or raise DeviceFault. The other methods never raise it."""
 
     def close(self) -> None: ...
 
@@ -68,7 +68,7 @@ class _DesktopOutput:
 
     def check(self) -> str:
         if not self._ensure_open():
-            raise Trouble(NO_SOUND)
+            raise DeviceFault(NO_SOUND)
         return "the usual output"
 
     def close(self) -> None:

@@ -16,7 +16,7 @@ import numpy as np
 from speller_models.atomic import make_private_folder, write_atomically
 from speller_models.voice_file import VoiceFile
 from speller_models.wording import Text
-from speller_runtime.errors import Trouble
+from speller_runtime.errors import DeviceFault
 from speller_runtime.sound.waveforms import Samples
 
 NOT_WORKING = Text("The natural voice is not working, so the simple one speaks.")
@@ -62,7 +62,7 @@ class NaturalVoice:
             self._wanted = False
 
     def tend(self) -> None:
-        """Start the process if need be, and cache some of the fixed phrases. Raises Trouble."""
+        """Start the process if need be, and cache some of the fixed phrases. Raises DeviceFault."""
         if not (self._loaded and self._process and self._process.poll() is None):
             self._start()
         start = time.perf_counter()
@@ -93,7 +93,7 @@ class NaturalVoice:
     def _start(self) -> None:
         self._stop()
         if self._closed or time.perf_counter() < self._next_start:
-            raise Trouble(self._trouble)
+            raise DeviceFault(self._trouble)
         self._next_start = time.perf_counter() + _RETRY_SECONDS
         self._trouble = _NO_MEMORY if _is_short_of_memory() else NOT_WORKING
         if self._trouble == NOT_WORKING:
@@ -106,7 +106,7 @@ class NaturalVoice:
             self._loaded = self._ask("a", time.perf_counter() + _LOADING_SECONDS) is not None
         if self._closed or not self._loaded:
             self._stop()
-            raise Trouble(self._trouble)
+            raise DeviceFault(self._trouble)
 
     def _ask(self, text: str, deadline: float) -> Samples | None:
         """Have the process synthesise `text`, or return None.

@@ -3,7 +3,7 @@
 import subprocess
 
 from speller_runtime.caregiving.edges import RELAY_BROKEN
-from speller_runtime.errors import Trouble
+from speller_runtime.errors import DeviceFault
 from speller_runtime.settings.sections import SoundSettings
 
 
@@ -16,7 +16,7 @@ def set_relay(sound: SoundSettings, calling: bool) -> None:
     _pinctrl("set", str(sound.relay_pin), "op", "dh" if high else "dl")
 
 
-def let_go(sound: SoundSettings) -> None:
+def release_relay(sound: SoundSettings) -> None:
     """On exit, make a fail-safe line call, since the speller is no longer watching.
 
     A pin would otherwise keep its level after the process has ended.
@@ -26,7 +26,7 @@ def let_go(sound: SoundSettings) -> None:
 
 
 def check_relay(pin: int) -> None:
-    """Raise Trouble if the pin cannot be read.
+    """Raise DeviceFault if the pin cannot be read.
 
     That takes the same rights as setting it, and calls nobody.
     """
@@ -37,4 +37,4 @@ def _pinctrl(*words: str) -> None:
     try:
         subprocess.run(["pinctrl", *words], capture_output=True, timeout=5, check=True)
     except (OSError, subprocess.SubprocessError) as error:
-        raise Trouble(RELAY_BROKEN) from error
+        raise DeviceFault(RELAY_BROKEN) from error

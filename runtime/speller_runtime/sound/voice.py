@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from speller_models.wording import Text
-from speller_runtime.caregiving.edges import Manner
+from speller_runtime.caregiving.edges import SpeechOptions
 from speller_runtime.loop.workers import Workers
 from speller_runtime.sound.loudspeaker import Loudspeaker
 from speller_runtime.sound.natural_voice import NOT_WORKING, NaturalVoice
@@ -23,38 +23,38 @@ class RoomVoice:
 
     def __init__(self, workers: Workers, loudspeaker: Loudspeaker) -> None:
         self._loudspeaker = loudspeaker
-        self._manner = Manner()
+        self._options = SpeechOptions()
         self._natural: NaturalVoice | None = None
         self.worker = workers.start(Text("Speech is not working. Read the message on the screen."))
         self._natural_worker = workers.start(
             NOT_WORKING, self._tend, seconds=2 * _LONGEST_SPEECH_SECONDS
         )
 
-    def use(self, manner: Manner) -> None:
+    def use(self, options: SpeechOptions) -> None:
         """Change the language, the volume or the voice."""
-        self._manner = manner
+        self._options = options
         old = self._natural
-        if old and old.voice is manner.natural:
-            old.fixed = manner.fixed
+        if old and old.voice is options.natural:
+            old.fixed = options.fixed
             return
-        self._natural = NaturalVoice(manner.natural, manner.fixed) if manner.natural else None
+        self._natural = NaturalVoice(options.natural, options.fixed) if options.natural else None
         if old:
             self._natural_worker.post(old.close)
 
     def start_natural(self) -> Future[None]:
-        """Start the natural voice now. The future raises Trouble if it cannot start."""
+        """Start the natural voice now. The future raises DeviceFault if it cannot start."""
         return self._natural_worker.submit(self._tend, 2 * _LONGEST_SPEECH_SECONDS)
 
     def say(self, text: str, n_silent: int = 0, least_volume: int = 0) -> None:
         """Queue `text` after all earlier speech and `n_silent` samples of silence."""
-        manner = self._manner._replace(volume=max(least_volume, self._manner.volume))
+        options = self._options._replace(volume=max(least_volume, self._options.volume))
         natural = self._natural
         if isinstance(text, Text):  # the speller's own words are in the language of the screens
-            fits = natural and natural.voice.language == manner.language.code
+            fits = natural and natural.voice.language == options.language.code
             natural = natural if fits else None
-        text = manner.language.of(text)
+        text = options.language.of(text)
         if text.strip():
-            job = partial(self._speak, text, manner, natural, n_silent)
+            job = partial(self._speak, text, options, natural, n_silent)
             self.worker.post(job, _LONGEST_SPEECH_SECONDS)
 
     def close(self) -> None:
@@ -62,11 +62,11 @@ class RoomVoice:
             self._natural.close()
 
     def _speak(
-        self, text: str, manner: Manner, natural: NaturalVoice | None, n_silent: int
+        self, text: str, options: SpeechOptions, natural: NaturalVoice | None, n_silent: int
     ) -> None:
         for piece in _pieces(text) if natural else [text]:
             sound = natural.sound_of(piece) if natural and _is_a_word(piece) else None
-            self._loudspeaker.say(np.pad(_at_volume(sound, piece, manner), (n_silent, 0)))
+            self._loudspeaker.say(np.pad(_at_volume(sound, piece, options), (n_silent, 0)))
             n_silent = 0
 
     def _tend(self) -> None:
@@ -74,11 +74,11 @@ class RoomVoice:
             natural.tend()
 
 
-def _at_volume(sound: Samples | None, text: str, manner: Manner) -> Samples:
+def _at_volume(sound: Samples | None, text: str, options: SpeechOptions) -> Samples:
     """The natural voice's `sound` at the set volume, or espeak-ng's speech if there is none."""
     if sound is None:
-        return speech(text, manner.simple, manner.volume)
-    return np.array(sound * (manner.volume / 100), np.int16)
+        return speech(text, options.simple, options.volume)
+    return np.array(sound * (options.volume / 100), np.int16)
 
 
 def _is_a_word(text: str) -> bool:

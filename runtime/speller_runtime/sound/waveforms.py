@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from speller_models.wording import Text
-from speller_runtime.errors import Trouble
+from speller_runtime.errors import DeviceFault
 
 RATE = 22_050
 NO_SOUND = Text("There is no sound. Plug in the speaker, and watch the screen.")
@@ -39,9 +39,11 @@ def _espeak(text: str, voice: str, *options: str) -> bytes:
             command, input=f"{plain}\n".encode(errors="replace"), capture_output=True, timeout=30
         )
     except (OSError, ValueError, subprocess.TimeoutExpired) as error:
-        raise Trouble(Text("Speech is not working. Ask for espeak-ng to be installed.")) from error
+        raise DeviceFault(
+            Text("Speech is not working. Ask for espeak-ng to be installed.")
+        ) from error
     if done.returncode or not done.stdout:
-        raise Trouble(
+        raise DeviceFault(
             Text("The voice {voice} is missing. Choose another in the menu.", voice=voice)
         )
     return done.stdout

@@ -51,7 +51,7 @@ class Editor:
         self.shift = False
         self.caps = False
         self.response = ""  # what the patient is told of their last key, such as a new volume
-        self.unshown = ""  # spoken, and still to be shown to the room
+        self.pending_banner = ""  # spoken, and still to be shown to the room
         self._on_show = "" if message.draft.text else message.said
         self._rejected = ""  # the letter or word that the last key deleted
         self._suggestions: Suggestions | None = None
@@ -190,7 +190,7 @@ class Editor:
         if key.action in (Action.SPEAK, Action.SAY):
             if speech:
                 self._on_show = message.said
-                self.unshown = message.said
+                self.pending_banner = message.said
         elif speech:
             self._on_show = speech
         elif edited and call is None:  # during a call, whoever comes must see why

@@ -126,8 +126,8 @@ class FreeSpelling:
 
     def show_the_room(self) -> Flow[None]:
         """Fill the screen with what has just been spoken, if anything."""
-        spoken = self._editor.unshown
-        self._editor.unshown = ""
+        spoken = self._editor.pending_banner
+        self._editor.pending_banner = ""
         least, most = _SHOWN_SECONDS
         parts = in_screenfuls(spoken)
         for part in parts:

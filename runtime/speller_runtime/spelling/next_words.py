@@ -4,7 +4,7 @@ from collections.abc import Callable
 from concurrent.futures import Future
 from functools import partial
 
-from speller_models.language.followers import Chances
+from speller_models.language.successors import Chances
 from speller_models.language.vocabulary import Vocabulary, clauses
 
 Forecaster = Callable[[Callable[[], Chances]], Future[Chances]]  # runs a job off the frame loop

@@ -3,7 +3,7 @@
 from concurrent.futures import Future
 from functools import partial
 
-from speller_runtime.caregiving.patient import AdaptationRecord, Unfinished
+from speller_runtime.caregiving.patient import AdaptationRecord, UnfinishedCalibration
 from speller_runtime.recordings.trend import Trend
 from speller_runtime.settings.sections import Settings
 from speller_runtime.spelling.editor_state import EditorState
@@ -30,7 +30,7 @@ class DiskCurrentPatientStore:
         self._adaptation = self.folder, adaptation
         self._saver.save(partial(self.folder.save_adaptation, adaptation))
 
-    def keep_unfinished(self, unfinished: Unfinished | None) -> None:
+    def keep_unfinished(self, unfinished: UnfinishedCalibration | None) -> None:
         self._saver.save(partial(self.folder.save_unfinished, unfinished))
 
     def keep_preferences(self, settings: Settings) -> None:

@@ -16,7 +16,7 @@ from speller_models import Model, ModelError, load_model, save_model
 from speller_models.atomic import make_private_folder, sync_folder, write_atomically
 from speller_models.schema import from_plain, to_plain
 from speller_models.wording import Text
-from speller_runtime.caregiving.patient import AdaptationRecord, Patient, Unfinished
+from speller_runtime.caregiving.patient import AdaptationRecord, Patient, UnfinishedCalibration
 from speller_runtime.errors import InputError
 from speller_runtime.settings.file import change_setting
 from speller_runtime.settings.preferences import Preferences, personal_part
@@ -33,7 +33,7 @@ _ADAPTATION_FILE = "following.json"
 _UNFINISHED_FILE = "calibration.json"
 _PREFERENCES_FILE = "preferences.json"
 NAME_FILE = "name.txt"
-_Saved = TypeVar("_Saved", AdaptationRecord, Unfinished, Preferences)
+_Saved = TypeVar("_Saved", AdaptationRecord, UnfinishedCalibration, Preferences)
 # Written one after the other, so that a card that damages one still has the other.
 _MESSAGE_FILES = ("message.json", "message.copy.json")
 
@@ -115,7 +115,7 @@ class PatientFolder:
             earlier_model=earlier,
             notices=tuple(notices),
             adaptation=self.adaptation(),
-            unfinished=self._read(Unfinished, _UNFINISHED_FILE),
+            unfinished=self._read(UnfinishedCalibration, _UNFINISHED_FILE),
             preferences=self.preferences(),
         )
 
@@ -174,7 +174,7 @@ class PatientFolder:
     def save_adaptation(self, adaptation: AdaptationRecord) -> None:
         self._write(adaptation, _ADAPTATION_FILE)
 
-    def save_unfinished(self, unfinished: Unfinished | None) -> None:
+    def save_unfinished(self, unfinished: UnfinishedCalibration | None) -> None:
         self._write(unfinished, _UNFINISHED_FILE)
 
     def save_editor_state(self, state: EditorState) -> None:

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from functools import partial
 
 from speller_models.wording import Text
-from speller_runtime.errors import InputError, Trouble
+from speller_runtime.errors import DeviceFault, InputError
 from speller_runtime.loop.workers import SELDOM, Workers
 from speller_runtime.storage.data_folder import DataFolder
 from speller_runtime.storage.state_keeper import StateKeeper
@@ -44,7 +44,7 @@ class Saver:
         except (OSError, InputError):
             self._disk_fails = True
         if self._disk_fails:
-            raise Trouble(_CANNOT_SAVE)
+            raise DeviceFault(_CANNOT_SAVE)
 
 
 @contextmanager

@@ -11,7 +11,7 @@ from speller_models.decoding.stopping import Stopping
 from speller_models.wording import Text
 from speller_runtime.caregiving.edges import SessionKind
 from speller_runtime.caregiving.patient import Patient
-from speller_runtime.errors import Trouble
+from speller_runtime.errors import DeviceFault
 from speller_runtime.loop.listeners import CalibrationListener, ModelListener
 from speller_runtime.loop.onsets import Alignment
 from speller_runtime.loop.pipeline import Pipeline
@@ -100,7 +100,7 @@ class RecordedSessions:
         if recorder and (recorder.failure or not self.folder.make_room()):
             if recorder.path.name.startswith("spelling-"):
                 recorder.finish()
-            raise Trouble(_NO_ROOM)
+            raise DeviceFault(_NO_ROOM)
 
 
 def _is_saved(recorder: Recorder | None) -> bool:

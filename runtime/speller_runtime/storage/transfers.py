@@ -11,7 +11,7 @@ from speller_models.voice_file import copy_voice
 from speller_models.wording import Text
 from speller_runtime.caregiving.edges import COPYING_SECONDS
 from speller_runtime.caregiving.stick_offers import Offer
-from speller_runtime.caregiving.voices import manner_for
+from speller_runtime.caregiving.voices import speech_options_for
 from speller_runtime.language.phrases import built_in_file, is_built_in
 from speller_runtime.loop.workers import Workers
 from speller_runtime.recordings.trend_file import TREND_SUFFIX, write_trend
@@ -75,7 +75,7 @@ class StickTransfers:
             for path in (stores.data.face_file, stores.data.path / settings.spelling.language):
                 if path.is_file() and not (stick / path.name).exists():
                     write_atomically(stick / path.name, path.read_bytes())
-            if voice := manner_for(settings, stores.voices.installed).natural:
+            if voice := speech_options_for(settings, stores.voices.installed).natural:
                 copy_voice(voice, stick)
         with self._sticks.writing() as stick:
             if (stick / name).read_bytes() != content:

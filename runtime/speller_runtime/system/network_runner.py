@@ -5,9 +5,9 @@ from concurrent.futures import Future
 from functools import partial
 
 from speller_models import ModelError
-from speller_models.language.followers import Chances
+from speller_models.language.successors import Chances
 from speller_models.wording import Text
-from speller_runtime.errors import Trouble
+from speller_runtime.errors import DeviceFault
 from speller_runtime.loop.workers import Workers
 from speller_runtime.text.console import tell
 
@@ -42,10 +42,10 @@ class NetworkRunner:
         if fault != self._logged:
             self._logged = fault
             tell(fault)
-        raise Trouble(_BROKEN)
+        raise DeviceFault(_BROKEN)
 
     def _review(self) -> None:
         failed = self._failed
         self._failed = False
         if failed:
-            raise Trouble(_BROKEN)
+            raise DeviceFault(_BROKEN)

@@ -19,7 +19,7 @@ from speller_models.filter_design import Band, signal_path
 from speller_models.fitting.progress import Labelled
 from speller_models.fitting.validation import area_under_curve
 from speller_models.wording import Text
-from speller_runtime.caregiving.edges import TRAINING_SECONDS, Earlier
+from speller_runtime.caregiving.edges import TRAINING_SECONDS, ResumedCalibration
 from speller_runtime.errors import InputError
 from speller_runtime.loop.workers import Worker, Workers
 from speller_runtime.recordings.plain_reader import read_plain
@@ -42,7 +42,7 @@ class DeviceTrainer:
     def run(self, job: Callable[[], _Result]) -> Future[_Result]:
         return self._fitter.submit(job, TRAINING_SECONDS)
 
-    def reopen(self, names: Sequence[str], info: StreamInfo) -> Future[Earlier]:
+    def reopen(self, names: Sequence[str], info: StreamInfo) -> Future[ResumedCalibration]:
         paths = [self._folder / Path(name).name for name in names]
         return self._recordings.submit(partial(_reopen, paths, info), TRAINING_SECONDS)
 
@@ -56,8 +56,8 @@ class DeviceTrainer:
         return self._recordings.submit(job, TRAINING_SECONDS)
 
 
-def _reopen(paths: Sequence[Path], info: StreamInfo) -> Earlier:
-    earlier = Earlier([], [])
+def _reopen(paths: Sequence[Path], info: StreamInfo) -> ResumedCalibration:
+    earlier = ResumedCalibration([], [])
     for path in paths:
         try:
             recording = read_plain(path)

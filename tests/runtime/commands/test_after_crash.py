@@ -7,7 +7,7 @@ import pytest
 
 from speller_runtime.caregiving.edges import RELAY_BROKEN
 from speller_runtime.commands import after_crash
-from speller_runtime.errors import Trouble
+from speller_runtime.errors import DeviceFault
 from speller_runtime.loop.frame_loop import FrameLoop
 from speller_runtime.settings.sections import SoundSettings
 from speller_runtime.simulation.brain import SimulatedBrain
@@ -31,7 +31,7 @@ def pinctrl(needs, tmp_path, monkeypatch):
 
 
 def test_a_pinctrl_that_fails_is_a_trouble(pinctrl):
-    with pytest.raises(Trouble, match=RELAY_BROKEN):
+    with pytest.raises(DeviceFault, match=RELAY_BROKEN):
         set_relay(SoundSettings(relay_pin=27), True)
 
 
@@ -39,7 +39,7 @@ def test_a_pinctrl_that_fails_is_a_trouble(pinctrl):
 def test_a_crash_is_told_but_not_at_every_restart(pinctrl, tmp_path, monkeypatch, fail_safe, sent):
     (tmp_path / "settings.toml").write_text(f"[sound]\nrelay_pin=17\nrelay_fail_safe={fail_safe}")
     ears, mark = Ears(FrameLoop(SimulatedBrain()).virtual), tmp_path / "mark"
-    ears.check = lambda: fail(Trouble("The speaker is unplugged."))
+    ears.check = lambda: fail(DeviceFault("The speaker is unplugged."))
     monkeypatch.setattr(after_crash, "make_loudspeaker", lambda on_desktop: ears)
     monkeypatch.setattr(time, "sleep", lambda seconds: None)
     for age, n_chimes in ((None, 1), (30, 1), (50, 2), (-999, 3)):  # the last: the clock stepped

@@ -7,7 +7,7 @@ from itertools import repeat
 
 import pytest
 
-from speller_runtime.errors import Trouble
+from speller_runtime.errors import DeviceFault
 from speller_runtime.loop import workers
 from speller_runtime.loop.frame_loop import FrameLoop
 from speller_runtime.loop.workers import Worker
@@ -35,7 +35,7 @@ def finish(worker):
 
 
 def test_a_foreseen_fault_stands_until_a_job_succeeds(worker):
-    worker.post(lambda: fail(Trouble("Plug it in.")))
+    worker.post(lambda: fail(DeviceFault("Plug it in.")))
     finish(worker)
     assert (worker.trouble(0), worker.trouble(1000), worker.logged) == (*["Plug it in."] * 2, [])
     worker.post(int)

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from speller_runtime.caregiving.edges import RELAY_BROKEN
-from speller_runtime.errors import Trouble
+from speller_runtime.errors import DeviceFault
 from speller_runtime.loop.workers import SELDOM, Workers
 from speller_runtime.settings.sections import SoundSettings
 from speller_runtime.sound import voice
@@ -37,7 +37,7 @@ class Room:
 
     def check(self):
         if not self.has_speaker:
-            raise Trouble(NO_SOUND)
+            raise DeviceFault(NO_SOUND)
 
     def run(self, command, check, **_):
         self.commands.append(" ".join(command))
@@ -162,7 +162,7 @@ def test_stopping_leaves_a_call_on_the_line_and_no_pin_means_none(room, device, 
 
 def test_checking_the_line_calls_nobody(room):
     room.has_line = False
-    with pytest.raises(Trouble):
+    with pytest.raises(DeviceFault):
         check_relay(17)
     assert room.commands == ["pinctrl get 17"]
 

@@ -7,7 +7,7 @@ from contextlib import closing
 import numpy as np
 import pytest
 
-from speller_runtime.errors import Trouble
+from speller_runtime.errors import DeviceFault
 from speller_runtime.sound import cards as sound_cards
 from speller_runtime.sound.cards import SoundCards
 
@@ -39,7 +39,7 @@ def plug(needs, tmp_path, monkeypatch):
 
 def test_a_card_that_is_slow_to_fail_is_not_taken_for_working(plug):
     plug(0)
-    with closing(SoundCards()) as cards, pytest.raises(Trouble, match="no sound"):
+    with closing(SoundCards()) as cards, pytest.raises(DeviceFault, match="no sound"):
         cards.check()
 
 

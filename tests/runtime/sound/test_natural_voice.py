@@ -9,7 +9,7 @@ import pytest
 
 from speller_models import ModelError
 from speller_models.voice_file import read_voice
-from speller_runtime.errors import Trouble
+from speller_runtime.errors import DeviceFault
 from speller_runtime.sound import natural_voice
 from speller_runtime.sound.natural_voice import NaturalVoice
 from tests.rigs import small_voice
@@ -32,14 +32,14 @@ def test_fixed_phrases_outlast_a_process_that_hangs_and_nobody_waits_for_it(voic
     assert voice.sound_of("Tea") is None
     assert small_voice.is_hum(voice.sound_of("Yes"))
     voice._process.wait()
-    with pytest.raises(Trouble, match="not working"):
+    with pytest.raises(DeviceFault, match="not working"):
         voice.tend()
 
 
 def test_it_is_not_started_when_memory_is_short(voice, tmp_path, monkeypatch):
     (memory := tmp_path / "meminfo").write_text("MemAvailable:     300000 kB\n")
     monkeypatch.setattr(natural_voice, "_MEMORY", memory)
-    with pytest.raises(Trouble, match="too little memory"):
+    with pytest.raises(DeviceFault, match="too little memory"):
         voice.tend()
     assert voice.sound_of("Tea") is None
 

@@ -84,7 +84,7 @@ def test_a_reminder_is_spoken_in_the_language_and_the_patients_words_are_left_al
     ward.until(lambda: len(ward.said) == 3)
     assert ward.said[:2] == ["ДА НЕТ", "Да"]
     assert not re.search("[a-z]", ward.said[2])
-    assert (ward.state.manner.simple, ward.overlay.language.of("Menu")) == ("ru", "Menu")
+    assert (ward.state.options.simple, ward.overlay.language.of("Menu")) == ("ru", "Menu")
 
 
 def test_a_translators_slip_gives_the_english_and_braces_in_a_value_stay_text():

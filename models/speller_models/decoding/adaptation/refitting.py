@@ -83,7 +83,7 @@ def with_outcome(
     if len(pending) <= tuning.PENDING_SELECTIONS:
         return replace(state, pending_epochs=pending)
     kept = state.kept_epochs.pooled(pending[0]) if state.kept_epochs else pending[0]
-    kept = kept.faded(tuning.MOST_REFIT_TARGETS)
+    kept = kept.capped(tuning.MOST_REFIT_TARGETS)
     return replace(state, kept_epochs=kept, pending_epochs=pending[1:])
 
 

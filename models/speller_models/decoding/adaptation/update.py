@@ -81,7 +81,7 @@ class TrialUpdate:
             return None
         epochs = np.array([at_shift(each, self._shift) for each in counts], np.float64)
         trials = np.zeros(len(epochs), np.int64)
-        return Moments.of(Examples(epochs, self._is_target, trials, self._precisions)).faded()
+        return Moments.of(Examples(epochs, self._is_target, trials, self._precisions)).capped()
 
     def separations(self) -> list[float]:
         """d′ against the calibration's, under the calibrated weights and under the refitted."""

@@ -20,7 +20,7 @@ NO_RESPONSE = Text(
 )
 
 
-class Calibrating:
+class CalibrationRun:
     """Presents a calibration's cues until a fit to the trials so far says that they suffice.
 
     Its flow can be closed at any frame and started again. Only the interrupted letter is repeated.
