@@ -3,83 +3,127 @@
 import math
 import sys
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import contextmanager, nullcontext
+from functools import partial
 from unittest.mock import patch
+
+import numpy as np
 
 from benchmarks.ablation import cases, measures
 from speller_models.decoding import tuning
+from speller_models.decoding.adaptation import refitting, shifts
 from speller_runtime.text.console import tabulate
 
 NEVER, ENDLESS = 1e-12, 1e12
-# Each part, the constants that switch it off, and the measures that it is meant to improve.
+
+
+def constants(**values):
+    return partial(patch.multiple, tuning.__name__, **values)
+
+
+@contextmanager
+def no_shifts():
+    """Every shift is given the epoch as the calibration cut it."""
+
+    def unshifted(counts):
+        return np.array([shifts.at_shift(counts, shifts.STEPS_A_SIDE)] * shifts.N_SHIFTS)
+
+    with (
+        patch.object(shifts, "at_every_shift", unshifted),
+        patch.object(refitting, "at_every_shift", unshifted),
+    ):
+        yield
+
+
+# Each part, what switches it off, and the measures that it is meant to improve.
 PARTS = [
+    ("Latency and polarity", no_shifts, measures.restarts, measures.another_screen_or_amplifier),
     (
-        "Latency and polarity",
-        {"P_AS_CALIBRATED": 1 - NEVER, "P_CHANGE_A_SESSION": NEVER, "P_CHANGE_A_TRIAL": NEVER},
-        measures.restarts,
+        "Waiting at an unexpected latency",
+        constants(UNEXPECTED_SHIFT_FLASHES=0),
+        measures.another_screen_or_amplifier,
+        measures.after_a_short_calibration,
+    ),
+    (
+        "Gain as well as noise",
+        constants(P_LARGER_RESPONSE=NEVER),
         measures.another_screen_or_amplifier,
     ),
-    ("Waiting at an unexpected latency", {"UNEXPECTED_SHIFT_FLASHES": 0}, measures.restarts),
-    ("The latency's random walk", {"P_LATENCY_STEP": 0}, measures.simulated_week),
-    ("Gain as well as noise", {"P_LARGER_RESPONSE": NEVER}, measures.another_screen_or_amplifier),
-    ("The response's size", {"GAIN_PRIOR_WEIGHT": ENDLESS}, measures.simulated_week),
+    (
+        "The response's size",
+        constants(RESPONSE_PRIOR_WEIGHT=ENDLESS),
+        measures.simulated_week,
+        measures.after_a_short_calibration,
+    ),
     (
         "The scores' variance",
-        {"VARIANCE_FLASHES": ENDLESS, "IDLE_VARIANCE_FLASHES": ENDLESS},
+        constants(VARIANCE_FLASHES=ENDLESS, IDLE_VARIANCE_FLASHES=ENDLESS),
         measures.simulated_week,
         measures.resting,
     ),
-    ("The variance's floor", {"LEAST_VARIANCE": 0.01}, measures.after_a_short_calibration),
+    ("The variance's floor", constants(LEAST_VARIANCE=0.01), measures.after_a_short_calibration),
+    ("Doubting swapped leads", constants(MISFIT_NOISE=1), measures.swapped_leads),
     (
         "Refitting",
-        {"CALIBRATION_TARGETS": ENDLESS},
+        constants(CALIBRATION_TARGETS=ENDLESS),
         measures.after_a_short_calibration,
         measures.simulated_week,
     ),
-    ("Carrying over which weights are better", {"LEAST_P_WEIGHTS": 0.5}, measures.simulated_week),
-    ("Pending selections", {"PENDING_SELECTIONS": 0}, measures.after_a_short_calibration),
-    ("A threshold that rises", {"HALVING_SEQUENCES": ENDLESS}, measures.restarts),
+    (
+        "Carrying over which weights are better",
+        constants(LEAST_P_WEIGHTS=0.5),
+        measures.simulated_week,
+        measures.after_a_short_calibration,
+    ),
+    ("Pending selections", constants(PENDING_SELECTIONS=0), measures.after_a_short_calibration),
+    ("A threshold that rises", constants(HALVING_SEQUENCES=ENDLESS), measures.restarts),
     (
         "The startle guard",
-        {"LEAST_CORROBORATION": -math.inf},
+        constants(LEAST_CORROBORATION=-math.inf),
         measures.restarts,
-        measures.startle,
+        measures.startle_at_letters,
+        measures.startle_at_yes_and_no,
         measures.resting,
     ),
-    ("The guard's waiver", {"DECISIVE_LOG_RATIO": math.inf}, measures.restarts, measures.startle),
-    ("No waiver for an outlier", {"OUTLIER_SIGMAS": math.inf}, measures.startle),
+    (
+        "The guard's waiver",
+        constants(DECISIVE_LOG_RATIO=math.inf),
+        measures.restarts,
+        measures.startle_at_letters,
+    ),
+    ("No waiver for an outlier", constants(OUTLIER_SIGMAS=math.inf), measures.startle_at_letters),
     (
         "The prior after empty trials",
-        {"IDLE_PRIORS_AFTER_EMPTY_TRIALS": (tuning.ADAPTIVE_IDLE_PRIOR,)},
+        constants(IDLE_PRIORS_AFTER_EMPTY_TRIALS=(tuning.IDLE_PRIOR,)),
         measures.idle_minutes,
     ),
+    ("The prior at rest", constants(RESTING_IDLE_PRIOR=tuning.IDLE_PRIOR), measures.at_rest),
+    ("Giving a trial up", constants(GIVE_UP_LOG_RATIO=-math.inf), measures.time_to_call),
+    ("Suspecting a call early", constants(SUSPECTED_LOG_RATIO=math.inf), measures.time_to_call),
     (
-        "The prior for chosen flashes",
-        {"ADAPTIVE_IDLE_PRIOR": tuning.IDLE_PRIOR},
-        measures.startle,
-        measures.adaptive_typing,
+        "The limit on a confirming flash",
+        constants(CONFIRMING_FLASH_LIMIT=math.inf),
+        measures.false_calls,
     ),
-    ("Giving a trial up", {"GIVE_UP_LOG_RATIO": -math.inf}, measures.time_to_call),
-    ("Suspecting a call early", {"SUSPECTED_LOG_RATIO": math.inf}, measures.time_to_call),
-    ("The limit on a confirming flash", {"CONFIRMING_FLASH_LIMIT": math.inf}, measures.false_calls),
-    ("Late attention", {"P_LATE": 0}, measures.slow_reader),
-    ("A pause that adapts", {"PACE_STEP_SECONDS": 0}, measures.slow_reader),
-    ("Discounting flashes in flight", {"IN_FLIGHT_DISCOUNT": 0}, measures.adaptive_typing),
+    ("Late attention", constants(P_LATE=0), measures.slow_reader),
+    ("A pause that adapts", constants(PACE_STEP_SECONDS=0), measures.slow_reader),
+    ("Discounting flashes in flight", constants(IN_FLIGHT_DISCOUNT=0), measures.adaptive_typing),
 ]
 
 
-def measured(measure, constants):
-    with patch.multiple(tuning, **{"THRESHOLD": tuning.THRESHOLD, **constants}):
+def measured(measure, switched_off):
+    with switched_off():
         return measure()
 
 
 def main(words):
     parts = [part for part in PARTS if not words or any(word in part[0] for word in words)]
-    runs = [(name, each, constants) for name, constants, *own in parts for each in own]
+    runs = [(name, each, switched_off) for name, switched_off, *own in parts for each in own]
     used = list(dict.fromkeys(measure for _, measure, _ in runs))
     for make in (cases.short_calibrations, cases.resting, cases.weeks):
         make()  # here, so that both processes inherit them
     with ProcessPoolExecutor(2) as pool:
-        whole = dict(zip(used, pool.map(measured, used, [{}] * len(used)), strict=True))
+        whole = dict(zip(used, pool.map(measured, used, [nullcontext] * len(used)), strict=True))
         without = pool.map(measured, *zip(*(run[1:] for run in runs), strict=True))
         rows = [
             (name, measure.__name__.replace("_", " "), whole[measure], result)

@@ -1,5 +1,6 @@
 """The ways in which a part can show its worth. Each returns its figures in words."""
 
+from dataclasses import replace
 from random import Random
 from statistics import mean
 
@@ -61,6 +62,19 @@ def another_screen_or_amplifier():
     return f"{c['right']} right, {c['wrong']} wrong, {flashes:.1f} flashes"
 
 
+def swapped_leads():
+    """The plug is reversed, so that the channels come in the opposite order."""
+    starts = [
+        start
+        for model, recordings in (pair for pairs in cases.halves() for pair in pairs)
+        for start in adapting_restarts(
+            model, [replace(each, microvolts=each.microvolts[:, ::-1]) for each in recordings]
+        )
+    ]
+    c = counted(starts)
+    return f"{c['right']} right, {c['wrong']} wrong"
+
+
 def resting():
     c = counted(start for model, each in cases.resting() for start in _replayed(model, [each])[0])
     return f"{c['unwanted']} of {c['idle']} select"
@@ -99,24 +113,30 @@ def _patients(paradigm):
     return [ScoredPatient(s, paradigm, seed) for seed, (_, s) in enumerate(cases.held_out_scores())]
 
 
-def startle():
-    """Idle trials straight after a selection, in which one of the first flashes scores wildly."""
-    n_selected, n_trials = 0, 0
-    for paradigm, page in (("adaptive", "main"), ("matrix", "yes-no")):
-        for patient in _patients(paradigm):
-            for number in range(40):
-                read = []
+def _startled(paradigms, page):
+    """Idle trials straight after a selection, in which the first flash scores wildly."""
+    selections = []
+    for patient in (each for paradigm in paradigms for each in _patients(paradigm)):
+        for sigmas in 20 * _STARTLE_SIGMAS:
+            trials = []
 
-                def startled(flash, score, read=read, number=number):
-                    read.append(flash.trial)
-                    return shifted(score, _STARTLE_SIGMAS[number % 2] * (len(read) == 1))
+            def startled(flash, score, trials=trials, sigmas=sigmas):
+                trials.append(flash.trial)
+                return shifted(score, sigmas) if len(trials) == 1 else score
 
-                patient.altered = startled
-                patient.visit(page)
-                patient.run(lambda read=read: read and read[-1] is not read[0], 120)
-                n_selected += read[0].selected is not None
-                n_trials += 1
-    return f"{n_selected} of {n_trials} select"
+            patient.altered = startled
+            patient.visit(page)
+            patient.run(lambda trials=trials: len(set(trials)) > 1, 120)
+            selections.append(trials[0].selected is not None)
+    return f"{sum(selections)} of {len(selections)} select"
+
+
+def startle_at_letters():
+    return _startled(("matrix", "adaptive", "rsvp-adaptive"), "main")
+
+
+def startle_at_yes_and_no():
+    return _startled(("matrix",), "yes-no")
 
 
 def _with_startles(patient, one_in):
@@ -135,6 +155,17 @@ def idle_minutes():
             n_selected += patient.spelling.n_selections
             n_spells += 1
     return f"{n_selected} keys in {n_spells} spells"
+
+
+def at_rest():
+    """Ten minutes on the rest page, with a startle in one flash of a hundred."""
+    left = []
+    for patient in _patients("matrix"):
+        for _ in range(6):
+            _with_startles(patient, 100).visit("rest")
+            patient.run(lambda patient=patient: patient.editor.page != "rest", 600)
+            left.append(patient.editor.page != "rest")
+    return f"{sum(left)} of {len(left)} leave it"
 
 
 def false_calls():

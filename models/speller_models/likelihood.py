@@ -37,7 +37,7 @@ class Likelihood:
     """The distributions of targets' and non-targets' scores, as cross-validation found them.
 
     Both are normal. A target's is wider, and its mean depends on its *history*: the number of
-    flashes since its key was last lit.
+    other flashes since its key was last lit.
     """
 
     nontarget_mean: float  # of the classifier's output
@@ -62,10 +62,10 @@ class Likelihood:
         """A score from a value that is already in σ."""
         return Score(value, noise, (value - _REPORTED_ZERO * self.separation) / noise)
 
-    def sigmas_above_target(self, score: Score) -> float:
-        """A score's z-value in the distribution of fully recovered targets."""
+    def sigmas_above_target(self, value: float, variance: float) -> float:
+        """A score's z-value among fully recovered targets. `variance` is a non-target's."""
         mean = float(self.target_means[LONGEST_HISTORY])
-        return (score.value - mean) / math.sqrt(score.noise + _RESPONSE_VARIANCE * mean * mean)
+        return (value - mean) / math.sqrt(variance + _RESPONSE_VARIANCE * mean * mean)
 
     def log_ratios(self, value: float | Floats, noise: float | Floats, history: Integers) -> Floats:
         """The log of how much likelier the score is for a target than for a non-target."""

@@ -13,7 +13,7 @@ from speller_models.epochs import Epoch
 from speller_models.model import Model
 from speller_models.wording import Text, joined
 
-GAIN_RANGE = (0.25, 5.0)  # within it, the gain is followed
+AMPLITUDE_RANGE = (0.25, 5.0)  # within it, the EEG is normalised
 _HOPELESS_SCALE = 15.0  # up to this, what is left over after following still selects
 _LEAST_EPOCHS = 12
 _MOST_EPOCHS = 400
@@ -62,7 +62,7 @@ def find_misfit(model: Model, epochs: Sequence[Epoch | None]) -> Misfit | None:
     samples = np.concatenate([epoch.counts[::3, live] for epoch in present])
     sigma = robust_sigma(samples)
     scale = float(np.median(CLIP_SIGMAS * sigma / model.guard.clip[live]))
-    if not GAIN_RANGE[0] <= scale <= GAIN_RANGE[1]:
+    if not AMPLITUDE_RANGE[0] <= scale <= AMPLITUDE_RANGE[1]:
         return Misfit(_scale_advice(scale), max(scale, 1 / (scale + 1e-9)) > _HOPELESS_SCALE)
     now = _correlations(background_of(samples, CLIP_SIGMAS * sigma))
     then = _correlations(model.guard.background[np.ix_(live, live)])

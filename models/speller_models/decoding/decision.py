@@ -48,8 +48,9 @@ class Decision:
         self.posterior = Posterior(flat_prior if self._by_distance else prior, hypotheses.prior)
 
         n_keys = len(prior) - 1
-        expects_attention = hypotheses.was_attending and purpose in ("choosing", "cued")
-        self._startle_guard = StartleGuard(likelihood, n_keys, expects_attention)
+        # In the midst of spelling a startle is unlikely beside a response, and can be deleted.
+        in_mid_spelling = purpose == "choosing" and hypotheses.was_attending
+        self._startle_guard = StartleGuard(likelihood, n_keys, may_waive=in_mid_spelling)
         self._last_lit = np.full(n_keys, -LONGEST_HISTORY - 1)  # each key's latest flash, by number
         self._lowest_log_ratios: Floats = np.zeros(n_keys)
         self._n_flashes_waited = 0
@@ -70,7 +71,7 @@ class Decision:
         if not self.closed:
             self._accumulate(sorted(keys), scores, ends_sequence, p_begun)
             self._apply_rule(last=self.posterior.n_sequences == self._stopping.sequences)
-        return scores.likeliest if scores else None
+        return scores.summary if scores else None
 
     def conclude(self) -> None:
         """Apply the rule once more, knowing that no more flashes will come."""
@@ -103,7 +104,7 @@ class Decision:
         log_ratios = None
         if scores:
             log_ratios = self._log_ratios(keys, scores)
-            self._startle_guard.add(keys, scores.likeliest)
+            self._startle_guard.add(keys, scores.values[scores.best], scores.variances[scores.best])
         self._last_lit[keys] = self.posterior.n_flashes
         if self._by_distance:
             p_begun = 1.0  # a distance makes no allowance for late attention
@@ -115,9 +116,8 @@ class Decision:
     def _log_ratios(self, keys: list[int], scores: ScoresByHypothesis) -> Floats:
         """Target against non-target, as `(len(keys), n_hypotheses)`."""
         if self._by_distance:
-            return np.ones((len(keys), 1)) * _l1_advantage(
-                scores.values, self.likelihood.separation
-            )
+            advantages = _l1_advantage(scores.values, self.likelihood.separation)
+            return np.tile(advantages, (len(keys), 1))
         # A key that was lit a moment ago evokes a smaller response.
         history = np.minimum(self.posterior.n_flashes - 1 - self._last_lit[keys], LONGEST_HISTORY)
         log_ratios = self.likelihood.log_ratios(scores.values, scores.variances, history[:, None])

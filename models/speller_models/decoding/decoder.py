@@ -4,7 +4,7 @@
     scorer = decoder.epoch_scorer(model, model.path)
 
     decision = decoder.start_trial(prior, Stopping(), "choosing")
-    for each flash, until decision.closed:
+    for each flash, until decision.closed or decision.every_key_ruled_out:
         decision.add(lit_keys, scorer.score(epoch), ends_sequence)
     decoder.end_trial("kept")
 
@@ -14,6 +14,7 @@ replay can repeat a live session bit for bit.
 
 from collections import deque
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from speller_models.background import Background, at_once
@@ -104,13 +105,16 @@ class Decoder:
 
     def end_trial(self, outcome: Outcome) -> None:
         """Adapt to the latest trial. Call it once for each, even one that was cut short."""
-        if self._trial is None:
+        if self._trial is None or self.state is None:
             return
         decision, hypotheses = self._trial
         self._trial = None
+        if not decision.posterior.n_flashes:  # a recording would show no such trial
+            return
         if not decision.closed:
             hypotheses.update(decision.posterior, None)
-        if (update := hypotheses.trial_update) is None:  # no flash had any signal
+        if (update := hypotheses.trial_update) is None:  # every flash was rejected
+            self.state = replace(self.state, was_attending=False, pending_epochs=())
             return
         self.state = update.state
         if decision.purpose != "cued":
@@ -123,7 +127,7 @@ class Decoder:
     def score(self, evidence: Evidence) -> Score:
         """The score of a flash that is in no trial, as when a recording does not name the keys."""
         self._refitter.take_result()
-        return self._hypotheses().score(evidence).likeliest
+        return self._hypotheses().score(evidence).summary
 
     def _hypotheses(self) -> Hypotheses:
         if self.state is None:

@@ -28,6 +28,9 @@ class Posterior:
     - The hypothesis: how this trial's EEG should be scored (see adaptation/hypotheses.py).
     - The flash at which attention began. The patient may still be reading when a trial starts,
       and until they attend, their key's flashes are non-targets like any others.
+
+    Each hypothesis scores the EEG differently, and its ratio is against not attending under that
+    same scoring. Averaging them takes "not attending" to explain the EEG equally well under all.
     """
 
     def __init__(self, prior: Sequence[float], hypothesis_prior: Floats) -> None:
@@ -103,7 +106,10 @@ class Posterior:
         return None if is_tied else best
 
     def log_ratio_without_strongest(self, key: int) -> float:
-        """A key's log ratio against not attending, less what its strongest flash gave."""
+        """A key's log ratio against not attending, less what its strongest flash gave.
+
+        It errs low, since that is also taken from the terms in which attention began later.
+        """
         remainder = self._by_hypothesis[[key]] - self._strongest_flash[[key]]
         return float(self._averaged(remainder)[0][0])
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from speller_models.decoding import tuning
 from speller_models.decoding.posterior import Posterior
-from speller_models.likelihood import Likelihood, Score
+from speller_models.likelihood import Likelihood
 
 
 class StartleGuard:
@@ -15,26 +15,20 @@ class StartleGuard:
     A slammed door or a twitch can give any flash a target's score. So a key normally needs
     corroboration: enough evidence even without its strongest flash.
 
-    That would cost a patient with a very clear response a whole extra sequence. It is therefore
-    waived for a key with decisive evidence, unless one of its scores was too large to be a
-    response. A key that has been scored only once gets that waiver only if `expects_attention`.
+    That costs a patient with a very clear response a whole extra sequence. If `may_waive`, it is
+    therefore waived for a key with decisive evidence, unless one of its scores was an outlier.
     """
 
-    def __init__(self, likelihood: Likelihood, n_keys: int, expects_attention: bool) -> None:
+    def __init__(self, likelihood: Likelihood, n_keys: int, may_waive: bool) -> None:
         self._likelihood = likelihood
-        self._fewest_scores = 1 if expects_attention else 2
-        self._n_scores = np.zeros(n_keys, np.int64)
-        self._has_outlier = np.zeros(n_keys, np.bool_)
+        self._may_waive = np.full(n_keys, may_waive)
 
-    def add(self, keys: Sequence[int], score: Score) -> None:
-        """Note the score of a flash that lit these keys."""
-        self._n_scores[keys] += 1
-        if self._likelihood.sigmas_above_target(score) > tuning.OUTLIER_SIGMAS:
-            self._has_outlier[keys] = True
+    def add(self, keys: Sequence[int], value: float, variance: float) -> None:
+        """Note the score of a flash that lit these keys, and a non-target score's variance."""
+        if self._likelihood.sigmas_above_target(value, variance) > tuning.OUTLIER_SIGMAS:
+            self._may_waive[keys] = False
 
     def allows(self, key: int, posterior: Posterior) -> bool:
-        if posterior.log_ratio_without_strongest(key) >= tuning.LEAST_CORROBORATION:
+        if self._may_waive[key] and posterior.log_ratios[key] >= tuning.DECISIVE_LOG_RATIO:
             return True
-        if self._has_outlier[key] or self._n_scores[key] < self._fewest_scores:
-            return False
-        return bool(posterior.log_ratios[key] >= tuning.DECISIVE_LOG_RATIO)
+        return posterior.log_ratio_without_strongest(key) >= tuning.LEAST_CORROBORATION

@@ -71,8 +71,8 @@ class Stopping:
 
     rule: RuleName = "posterior"
     threshold: float = tuning.THRESHOLD
-    sequences: int | None = None  # the most that a trial may take
-    decoder: Ranking = "likelihood"
+    sequences: int | None = None  # the most that a trial may take; None sets no limit here
+    decoder: Ranking = "likelihood"  # how keys are ranked, under the name of its flag
     corroborated: bool = True  # whether startle.py applies. Only early recordings lack it
 
     def __post_init__(self) -> None:

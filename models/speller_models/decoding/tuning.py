@@ -13,8 +13,6 @@ classifier are in fitting/toeplitz.py, and those of the scores' distributions in
 
 # In ordinary spelling. On training files the rate moves by under 1% from 0.1 to 0.6.
 IDLE_PRIOR = 0.4
-# Where flashes are chosen, a key that leads by chance is lit more often. On training scores.
-ADAPTIVE_IDLE_PRIOR = 0.5
 # After one empty trial, and after more. By judgement, like the next two.
 IDLE_PRIORS_AFTER_EMPTY_TRIALS = (0.9, 0.99)
 RESTING_IDLE_PRIOR = 0.9995  # on the rest page
@@ -36,11 +34,11 @@ GIVE_UP_LOG_RATIO = -4.0
 # halves what a startle types.
 LEAST_CORROBORATION = 2.5
 # The log ratio at which that is waived. From 6 to 8, training files gave the same idle selections,
-# and each step of 1 cost about 1% of the rate.
+# and each step of 1 cost 1 to 2% of the rate.
 DECISIVE_LOG_RATIO = 7.0
-# It is never waived for a score that is so many σ above the targets' mean. By judgement: about
-# one true response in forty lies there.
-OUTLIER_SIGMAS = 2.0
+# It is never waived for a score that is so many σ above the targets' mean. On training scores, 2
+# was 0.6% faster, and let twice as many startles through.
+OUTLIER_SIGMAS = 1.0
 
 # Calls for help (speller_runtime/spelling/confirmation.py). On training scores.
 
@@ -73,12 +71,11 @@ LATENCY_SPREAD_STEPS = 0.8  # the σ of the latency even so, in steps of 12.5 ms
 P_INVERTED = 0.2  # that the EEG is inverted, given a change
 P_CHANGE_A_SESSION = 0.1  # the least probability of a change, as each session begins
 P_CHANGE_A_TRIAL = 0.01  # the same, after each trial
-P_LATENCY_STEP = 0.03  # that the latency drifts by one step in a trial, in each direction
 # A key that wins only at an unexpected latency waits for so many more flashes. Fewer let wrong
 # keys through.
 UNEXPECTED_SHIFT_FLASHES = 6
 
-# Amplitude and gain. On training files with their gain changed, and on the week.
+# Amplitude and the response's size. On training files with their gain changed, and on the week.
 
 AMPLITUDE_FLASHES = 96  # the EEG is divided by its median amplitude over so many
 AMPLITUDE_PRIOR_FLASHES = 5  # what the saved amplitude counts for, so that a blink does not set it
@@ -86,8 +83,8 @@ AMPLITUDE_UPDATE_SHARE = 0.3  # how far the usual amplitude moves to an attended
 # A change of amplitude is one of gain or of noise. This is the prior of whichever of the two would
 # leave the larger response.
 P_LARGER_RESPONSE = 0.15
-GAIN_PRIOR_WEIGHT = 150.0  # what the expected response counts for, as a sum of d′² over targets
-GAIN_RANGE = (0.3, 1.6)  # of the normalised response, against the calibration's
+RESPONSE_PRIOR_WEIGHT = 150.0  # what the expected response counts for, as a sum of d′² over targets
+RESPONSE_RANGE = (0.3, 1.6)  # of the normalised response, against the calibration's
 MISFIT_NOISE = 3.0  # scores' variance is multiplied by this while the leads seem swapped
 
 # The variance of the non-targets' scores. On training files and the week.
@@ -96,7 +93,7 @@ VARIANCE_FLASHES = 400  # what the earlier estimate counts for, against an atten
 IDLE_VARIANCE_FLASHES = 150  # against any other trial. It is less, since sleep can come quickly
 # Believing in less variance than the calibration's gained 1% of the rate, and made more errors.
 LEAST_VARIANCE = 1.0
-VARIANCE_RANGE = (0.5, 25.0)
+VARIANCE_RANGE = (0.5, 25.0)  # only the refitted weights can lie below 1, by being the better
 # The posterior at which a selection serves as a label. It matters under the rules that select
 # however weak the evidence. By judgement.
 P_ATTENDED = 0.9

@@ -102,7 +102,7 @@ class TrialReplayer:
 
     def _prior_and_purpose(self, trial: RecordedTrial) -> tuple[list[float], Purpose]:
         if self._prior:
-            return self._prior(trial.keys, self.results), "choosing"
+            return self._prior(trial.keys, self.results), trial.purpose
         recorded = self._recording.priors.get(trial.number, {})
         if IDLE in recorded:
             return [recorded[key] for key in (*trial.keys, IDLE)], trial.purpose

@@ -5,7 +5,6 @@ from itertools import islice
 from random import Random
 from typing import NamedTuple
 
-from speller_models.decoding import tuning
 from speller_models.decoding.decoder import Decoder
 from speller_models.decoding.posterior import uniform_prior
 from speller_models.decoding.stopping import Stopping
@@ -158,10 +157,7 @@ def copy_cue(
     yield from presenter.hold(rest._replace(running=True), ready)
     trial = Trial(next(presenter.trial_numbers), paradigm.name, paradigm.layout, target)
     if decoder:
-        idle = tuning.ADAPTIVE_IDLE_PRIOR if paradigm.adaptive else tuning.IDLE_PRIOR
-        trial.start_decoding(
-            decoder, uniform_prior(len(paradigm.layout.keys), idle), stopping, "cued"
-        )
+        trial.start_decoding(decoder, uniform_prior(len(paradigm.layout.keys)), stopping, "cued")
     try:
         yield from _present(presenter, paradigm, trial, rest, stopping.sequences or 1)
     finally:

@@ -235,8 +235,11 @@ class FreeSpelling:
         return pace.adjusted(before, decision.posterior.p_began_late(decision.selected))
 
     def _purpose(self) -> Purpose:
-        probably_idle = self._n_empty_trials or self._editor.page in (RESTING, WAKING)
-        return "resting" if probably_idle else "choosing"
+        editor = self._editor
+        if self._n_empty_trials or editor.page in (RESTING, WAKING):
+            return "resting"
+        speaks_at_once = any(key.action is Action.SAY for key in editor.pages[editor.page].keys)
+        return "answering" if speaks_at_once else "choosing"
 
     def _idle_prior(self) -> float:
         """The prior of not attending. Each trial that selects nothing raises it."""
@@ -247,7 +250,7 @@ class FreeSpelling:
         if self._n_empty_trials:
             priors = tuning.IDLE_PRIORS_AFTER_EMPTY_TRIALS
             return priors[min(self._n_empty_trials, len(priors)) - 1]
-        return tuning.ADAPTIVE_IDLE_PRIOR if self._paradigm.adaptive else tuning.IDLE_PRIOR
+        return tuning.IDLE_PRIOR
 
     def _prompt(self) -> str:
         return self._editor.response or _PROMPTS.get(self._editor.page, "")

@@ -51,7 +51,7 @@ def test_sleep_is_not_refitted_on_and_raises_the_variance(model, drifted):
     after = spell.decoder.state
     assert to_plain(after.kept_epochs) == to_plain(before.kept_epochs)
     assert after.drift.footing(model).delay == pytest.approx(0.04, abs=0.02)
-    assert min(after.variances) > 1.3 * max(before.variances)
+    assert min(after.recent_variances) > 1.3 * max(before.recent_variances)
 
 
 def test_a_latency_that_one_stray_selection_taught_is_soon_put_right(model):
@@ -79,6 +79,14 @@ def test_only_what_was_not_undone_is_refitted_on(selected, kept):
         epochs = Moments(2.0**number, 9, np.zeros((2, 1)), np.ones((2, 1)), np.ones((2, 1, 1)))
         state = with_outcome(state, outcome_of(None if name == "-" else key_named(name)), epochs)
     assert (state.kept_epochs.n_targets if state.kept_epochs else 0) == kept
+
+
+def test_a_trial_with_no_signal_counts_as_empty(drifted):
+    before = replace(drifted.state, pending_epochs=(drifted.state.kept_epochs,), was_attending=True)
+    decoder = Decoder(drifted.likelihood, before)
+    decoder.start_trial(uniform_prior(3), Stopping(), "choosing").add([0], None, False)
+    decoder.end_trial("empty")
+    assert (decoder.state.pending_epochs, decoder.state.was_attending) == ((), False)
 
 
 def flashes_to_select(model, first_shift, rival_follows):
@@ -114,14 +122,14 @@ def test_copying_refits_nothing(model, purpose, n_pending):
     assert (decision.selected, len(decoder.state.pending_epochs)) == (7, n_pending)
 
 
-def test_stored_scores_adapt_the_variance_and_leave_the_latency_alone(model):
+def test_resampled_scores_adapt_the_variance_and_leave_the_latency_alone(model):
     decoder, rng = Decoder(model.likelihood, blank(model)), np.random.default_rng(0)
     before = decoder.state.drift.p_shifts
     decision = decoder.start_trial(uniform_prior(8), Stopping("fixed"), "choosing")
     for number in range(600):
         decision.add([number % 8], Score(rng.normal(0, 2), 1, 0), False)
     decoder.end_trial("empty")
-    assert decoder.state.variances[0] == pytest.approx((150 + 600 * 4) / 750, rel=0.15)
+    assert decoder.state.recent_variances[0] == pytest.approx((150 + 600 * 4) / 750, rel=0.15)
     assert decoder.state.drift.p_shifts == pytest.approx(before)
 
 

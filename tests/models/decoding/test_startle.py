@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from speller_models.decoding.adaptation.shifts import N_SHIFTS, ShiftedScores
 from speller_models.decoding.adaptation.state import AdaptationState
 from speller_models.decoding.decoder import Decoder
 from speller_models.decoding.posterior import uniform_prior
@@ -24,17 +25,29 @@ def test_one_clear_response_selects_while_the_patient_is_spelling():
     assert selects([4.5])
 
 
-@pytest.mark.parametrize("doubt", [{"was_attending": False}, {"purpose": "resting"}])
-def test_otherwise_it_takes_a_second_flash_that_does_not_speak_against_it(doubt):
+@pytest.mark.parametrize(
+    "doubt",
+    [{"was_attending": False}, *({"purpose": each} for each in ("answering", "resting", "cued"))],
+)
+def test_otherwise_it_takes_a_second_flash_that_corroborates_it(doubt):
     assert not selects([4.5], **doubt)
-    assert not selects([4.5, 0.0], **doubt)
-    assert selects([4.5, 1.8], **doubt)
+    assert not selects([4.5, 1.8], **doubt)
+    assert selects([4.5, 3.0], **doubt)
 
 
-def test_a_score_that_is_too_large_for_a_response_needs_full_corroboration():
-    assert not selects([7.5])
-    assert not selects([7.5, 1.8])
-    assert selects([7.5, 3.0])
+def test_an_outlier_needs_corroboration_even_then():
+    assert not selects([5.5])
+    assert not selects([5.5, 1.8])
+    assert selects([5.5, 3.0])
+
+
+def test_an_outlier_is_one_whatever_the_amplifiers_gain():
+    likelihood = Likelihood(0.0, 1.0, 3.6, np.full(10, 3.6))
+    decoder = Decoder(likelihood, AdaptationState(was_attending=True))
+    decision = decoder.start_trial(uniform_prior(4), Stopping(), "choosing")
+    # Normalising has halved this EEG. If the cause was noise, 3.5 stands for a score of 7.
+    decision.add([0], ShiftedScores(np.full(N_SHIFTS, 3.5), 0.25, amplitude=2.0), False)
+    assert decision.selected is None
 
 
 @pytest.mark.parametrize("separation", [1.0, 1.5, 1.9])

@@ -128,6 +128,18 @@ def test_one_startle_seldom_selects_however_often_its_key_is_then_lit(typist):
     assert selections_in_idle_starts(idle) <= 8  # 16 without the rule
 
 
+@pytest.mark.parametrize(
+    ("page", "purpose"),
+    [("main", "choosing"), ("yes-no", "answering"), ("pain", "answering"), ("rest", "resting")],
+)
+def test_the_decoder_is_told_what_each_page_is_for(typist, page, purpose):
+    made, flashes = typist("matrix"), []
+    made.editor.go_to(page)
+    watchers = [lambda scene, _: flashes.extend(filter(None, [scene.flash]))]
+    made.loop.run(made.spelling.select(), None, watchers, lambda _: bool(flashes))
+    assert flashes[0].trial.decision.purpose == purpose
+
+
 def test_a_rule_that_counts_sequences_lights_every_key_in_each(model, later):
     brain = ResampledBrain(ScoreBank([later], [score_flashes(model, later)]))
     rule, lit = SpellingSettings(stopping="fixed", sequences=1), set()

@@ -40,7 +40,7 @@ class Footing:
 
     delay: float  # seconds by which the response comes later
     upside_down: bool
-    gain: float
+    gain: float  # the EEG's amplitude, against the calibration's
 
     def in_words(self) -> str:
         milliseconds = round(1000 * self.delay, -1)
@@ -61,20 +61,26 @@ class DriftPosterior:
     and then the value under the refitted ones.
     """
 
-    SAVED_AS: ClassVar = {"p_shifts": "chances", "amplitude": "level", "p_refitted": "trust"}
+    SAVED_AS: ClassVar = {
+        "p_shifts": "chances",
+        "amplitude": "level",
+        "response_scales": "gains",
+        "p_refitted": "trust",
+        "attending_variances": "variances",
+    }
 
     p_shifts: Floats = field(default_factory=_initial_shift_prior)  # (N_SHIFTS,)
     amplitude: float = 1.0  # the EEG's usual amplitude while the patient spells
-    gains: tuple[float, ...] = (1.0, 1.0)  # the targets' mean score, before normalising
+    response_scales: tuple[float, ...] = (1.0, 1.0)  # the response's size, before normalising
     p_refitted: float = 0.5  # the probability that the refitted weights are the better
-    variances: tuple[float, ...] = (1.0, 1.0)  # of the non-targets' scores while they spell
+    attending_variances: tuple[float, ...] = (1.0, 1.0)  # of the non-targets' scores
 
     def __post_init__(self) -> None:
         p_shifts = self.p_shifts
         if p_shifts.shape != (N_SHIFTS,) or p_shifts.min() <= 0 or abs(p_shifts.sum() - 1) > 1e-6:
             raise ValueError("The delays' chances do not add up.")
-        sizes = (self.amplitude, *self.gains, *self.variances)
-        paired = len(self.gains) == len(self.variances) == 2
+        sizes = (self.amplitude, *self.response_scales, *self.attending_variances)
+        paired = len(self.response_scales) == len(self.attending_variances) == 2
         if not (paired and 1e-3 < min(sizes) <= max(sizes) < 1e3 and 0 < self.p_refitted < 1):
             raise ValueError("The signal's size or the trust in learning is out of range.")
 
@@ -91,8 +97,7 @@ class DriftPosterior:
         by 1 / `amplitude`. If the amplifier's gain did, normalising has undone that, and the usual
         amplitude holds. Returns `(2, 2)`: for each set of weights, the smaller and the larger.
         """
-        scales = sorted([1 / amplitude, 1 / self.amplitude])
-        return np.array([[gain * scale for scale in scales] for gain in self.gains])
+        return np.outer(self.response_scales, sorted([1 / amplitude, 1 / self.amplitude]))
 
     def expected_shifts(self) -> Flags:
         """`(N_SHIFTS,)`: the shifts that would be no surprise in the next trial."""

@@ -1,8 +1,8 @@
 """The hypotheses of one trial: the ways in which its EEG might have to be scored.
 
-Every flash is scored under all of them. The posterior over the keys averages over them, so a key
-is selected only if it is likely whichever is true. The same flashes also give a posterior over
-the hypotheses, and that is what the decoder adapts by.
+Every flash is scored under all of them. The posterior over the keys averages over them, and so
+gives each the weight that its prior and its fit to the flashes earn. The same flashes also give a
+posterior over the hypotheses, and that is what the decoder adapts by.
 """
 
 from typing import NamedTuple, Protocol
@@ -23,7 +23,8 @@ class ScoresByHypothesis(NamedTuple):
 
     values: Floats  # (n_hypotheses,)
     variances: Floats  # (n_hypotheses,): of such a score, if the flash is a non-target
-    likeliest: Score  # under the hypothesis that led before this flash
+    best: int  # the hypothesis that led before this flash
+    summary: Score  # for outside the decoder: the score under that one, with the EEG's own noise
     unscaled: UnscaledScores | None = None  # what adaptation estimates from, after the trial
 
 
@@ -57,7 +58,7 @@ class OneHypothesis:
     def score(self, evidence: Evidence) -> ScoresByHypothesis:
         assert isinstance(evidence, Score), "a fixed model's scorer gives no shifted scores"
         values = np.full(1, evidence.value)
-        return ScoresByHypothesis(values, np.full(1, evidence.noise), evidence)
+        return ScoresByHypothesis(values, np.full(1, evidence.noise), 0, evidence)
 
     def observe(
         self, keys: list[int], scores: ScoresByHypothesis | None, posterior: Posterior
@@ -75,7 +76,8 @@ class AdaptiveHypotheses:
     """Every combination of three unknowns, in the order of `DriftPosterior.hypothesis_prior`:
 
     - whether the calibrated or the refitted weights are the better;
-    - whether a change of the EEG's amplitude is one of gain or of noise;
+    - whether the response is the smaller or the larger of the two that the EEG's amplitude allows,
+      since a change of amplitude may be one of the amplifier's gain or of the noise;
     - the shift, which is the response's latency and polarity.
     """
 
@@ -93,7 +95,7 @@ class AdaptiveHypotheses:
         self.trial_update: TrialUpdate | None = None
 
     def score(self, evidence: Evidence) -> ScoresByHypothesis:
-        if isinstance(evidence, Score):  # a stored score, which favours no shift
+        if isinstance(evidence, Score):  # a resampled score, which favours no shift
             evidence = ShiftedScores(np.full(N_SHIFTS, evidence.value), evidence.noise)
         refitted = self._refitted.score(evidence) if self._refitted else evidence.values
         by_weights = np.array([evidence.values, refitted])
@@ -103,17 +105,16 @@ class AdaptiveHypotheses:
         state = self._state
         sizes = state.drift.response_sizes(evidence.amplitude)[:, :, None]
         values = (by_weights[:, None] / sizes).ravel()
-        variances = evidence.noise * np.array(state.variances)[:, None, None] / sizes**2
+        variances = evidence.noise * np.array(state.recent_variances)[:, None, None] / sizes**2
         variances = variances.repeat(N_SHIFTS, axis=2).ravel()
 
-        best = self._posterior.argmax()
-        likeliest = self._likelihood.scored(float(values[best]), float(variances[best]))
-        # The reminders judge the signal by this noise, so normalising must not hide a noisy spell.
+        best = int(self._posterior.argmax())
+        summary = self._likelihood.scored(float(values[best]), float(variances[best]))
+        # The device warns of a bad signal by this noise, so normalising must not hide any.
         noise = evidence.noise * (evidence.amplitude / state.drift.amplitude) ** 2
-        likeliest = likeliest._replace(noise=noise)
-        return ScoresByHypothesis(
-            values, variances, likeliest, UnscaledScores(evidence, by_weights)
-        )
+        summary = summary._replace(noise=noise)
+        unscaled = UnscaledScores(evidence, by_weights)
+        return ScoresByHypothesis(values, variances, best, summary, unscaled)
 
     def observe(
         self, keys: list[int], scores: ScoresByHypothesis | None, posterior: Posterior

@@ -34,7 +34,9 @@ class RefittedWeights(NamedTuple):
         """The blend, as `(N_SHIFTS,)`."""
         if evidence.counts is None:
             return evidence.values
-        own = np.array(self.weights.outputs(at_every_shift(evidence.counts))) / evidence.kept
+        # The fit has scaled its own outputs to σ of the non-targets, as the model's scores are.
+        outputs = self.weights.outputs(at_every_shift(evidence.counts))
+        own = np.array(outputs) / evidence.working_share
         blended: Floats = evidence.values + self.share * (own - evidence.values)
         return blended
 
@@ -42,7 +44,8 @@ class RefittedWeights(NamedTuple):
 class Refitter:
     """Runs one refit at a time in the background, and holds the weights that are in use.
 
-    It never waits for a fit, and never runs one on the caller's thread.
+    It never waits for a fit. On the device `background` is a worker thread. Replay and simulation
+    have no frames to keep up with, and fit at once.
     """
 
     def __init__(self, background: Background) -> None:
@@ -56,7 +59,11 @@ class Refitter:
         return self._job is not None and not self._job.done()
 
     def request(self, epochs: Moments | None) -> None:
-        """Start a refit, unless these epochs are no news or the last result has yet to be taken."""
+        """Start a refit, unless these epochs are no news or the last result has yet to be taken.
+
+        That a fit has merely finished must not count. Only the taking is recorded, and replay
+        has to start the same fits.
+        """
         if epochs and epochs is not self._epochs and self._job is None:
             self._epochs = epochs
             self._job = self._background(partial(_fit, epochs))
@@ -64,8 +71,9 @@ class Refitter:
     def take_result(self) -> None:
         """Put the finished refit into use, if there is one."""
         if self._job and self._job.done():
-            self.weights = self._job.result()
-            self._job = None
+            job = self._job
+            self._job = None  # first, so that a fit that raises does so only once
+            self.weights = job.result()
 
 
 def with_outcome(

@@ -19,7 +19,7 @@ from speller_models.decoding import tuning
 from speller_models.epochs import Epoch, SignalPath
 from speller_models.likelihood import Score
 from speller_models.linear import CLIP_LIMIT
-from speller_models.misfit import GAIN_RANGE, Misfit, MisfitMonitor
+from speller_models.misfit import AMPLITUDE_RANGE, Misfit, MisfitMonitor
 from speller_models.model import Model, outputs_of
 
 STEPS_A_SIDE = 16  # a step is half the time between two of an epoch's points
@@ -34,13 +34,14 @@ class ShiftedScores(NamedTuple):
     values: Floats  # (N_SHIFTS,), in standard deviations of the calibration's non-target scores
     noise: float  # this epoch's power against the usual, which scales its scores' variance
     amplitude: float = 1.0  # of the recent EEG, against the calibration's. It has been divided out
-    # The normalised epoch, (n_steps, n_channels), for refitting. A stored score has none.
+    # The normalised epoch as fixed-point samples, (n_steps, n_channels), for refitting.
     counts: Integers | None = None
-    kept: float = 1.0  # the share of the response that the working electrodes carry
+    working_share: float = 1.0  # the share of the response that the working electrodes carry
     fits_model: bool = True  # False while the leads seem swapped, or the scale is far out
 
 
-# A plain Score is a fixed model's, or a stored one. It says nothing of latency or polarity.
+# A plain Score is a fixed model's, or one that a simulation has resampled from real recordings.
+# It says nothing of latency or polarity, and has no epoch to refit on.
 Evidence = ShiftedScores | Score
 
 
@@ -101,7 +102,7 @@ class ShiftScorer:
         self._monitor.add(epoch)
         if epoch is None:
             return None
-        least, most = GAIN_RANGE
+        least, most = AMPLITUDE_RANGE
         factor = round((1 << _SCALE_BITS) / min(most, max(least, median(self._amplitudes))))
         amplitude = (1 << _SCALE_BITS) / factor
         normalised = within(epoch.counts, CLIP_LIMIT) * factor >> _SCALE_BITS

@@ -23,6 +23,7 @@ class AdaptationState:
     SAVED_AS: ClassVar = {
         "drift": "bearings",
         "was_attending": "attending",
+        "recent_variances": "variances",
         "kept_epochs": "lessons",
         "pending_epochs": "pending",
     }
@@ -30,15 +31,16 @@ class AdaptationState:
 
     model: str = ""  # the fingerprint of the model that it belongs to
     drift: DriftPosterior = field(default_factory=DriftPosterior)
-    was_attending: bool = False  # in the last trial
+    was_attending: bool = False  # in the last trial, even if that was in the session before
     # Of the non-targets' scores in the last minute or so, whether or not anybody attended: under
     # the calibrated weights, and under the refitted.
-    variances: tuple[float, ...] = (1.0, 1.0)
+    recent_variances: tuple[float, ...] = (1.0, 1.0)
     kept_epochs: Moments | None = None  # of the selections that were not undone, for refitting
     pending_epochs: tuple[Moments, ...] = ()  # of the latest ones, which still may be
 
     def __post_init__(self) -> None:
-        if len(self.variances) != 2 or not 0.01 < min(self.variances) <= max(self.variances) < 100:
+        variances = self.recent_variances
+        if len(variances) != 2 or not 0.01 < min(variances) <= max(variances) < 100:
             raise ValueError("The scores' spread is out of range.")
 
     @classmethod

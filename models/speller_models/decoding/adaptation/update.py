@@ -9,7 +9,7 @@ import numpy as np
 from speller_models.arrays import Floats
 from speller_models.decoding import tuning
 from speller_models.decoding.adaptation.drift import DriftPosterior
-from speller_models.decoding.adaptation.shifts import N_LATENCIES, ShiftedScores, at_shift
+from speller_models.decoding.adaptation.shifts import ShiftedScores, at_shift
 from speller_models.decoding.adaptation.state import AdaptationState
 from speller_models.fitting.examples import Examples
 from speller_models.fitting.moments import MOST_CHANNELS, Moments
@@ -36,7 +36,8 @@ class TrialUpdate:
     """The estimates from one trial, with the selected key standing in for the true label.
 
     The scores' variance is updated from every trial. Everything else needs targets, and is updated
-    only from an *attended* trial: one that selected a key with a high posterior.
+    only from an *attended* trial: one that selected a key with a high posterior. Nothing is updated
+    from EEG that does not fit the model, as with swapped leads.
     """
 
     def __init__(
@@ -67,7 +68,6 @@ class TrialUpdate:
         self._n_nontargets = p_nontarget.sum()
         self._nontarget_squares = (p_nontarget * self._precisions) @ self._scores**2
         self._attended = selected is not None and bool(over_keys[selected] > tuning.P_ATTENDED)
-        # EEG that does not fit the model, as with swapped leads, says nothing of the patient.
         self.state = (
             self._updated(before) if self._fits_model else replace(before, was_attending=False)
         )
@@ -87,24 +87,26 @@ class TrialUpdate:
         """d′ against the calibration's, under the calibrated weights and under the refitted."""
         drift = self.state.drift
         # A rule that always selects does so even where there is no response, which counts as 0.
-        sizes = self._attended * np.array(drift.gains) / drift.amplitude
-        separations = sizes * np.sqrt(self._precisions.mean() / self.state.variances)
+        sizes = self._attended * np.array(drift.response_scales) / drift.amplitude
+        separations = sizes * np.sqrt(self._precisions.mean() / self.state.recent_variances)
         return [float(each) for each in separations]
 
     def _updated(self, before: AdaptationState) -> AdaptationState:
         variances = self._variances(before)
         drift = self._drift(before.drift, variances) if self._attended else before.drift
-        return replace(before, drift=drift, was_attending=self._attended, variances=variances)
+        return replace(
+            before, drift=drift, was_attending=self._attended, recent_variances=variances
+        )
 
     def _variances(self, before: AdaptationState) -> tuple[float, ...]:
         """A running mean of the non-targets' squared scores, for each set of weights.
 
         A sleeper's scores vary more than a waking person's. Tracking that keeps them from typing.
         """
-        earlier = np.array(before.variances)
+        earlier = np.array(before.recent_variances)
         n_earlier = tuning.IDLE_VARIANCE_FLASHES
         if self._attended:  # they are awake, and need not wait for a sleep's variance to fade
-            earlier = np.minimum(earlier, before.drift.variances)
+            earlier = np.minimum(earlier, before.drift.attending_variances)
             n_earlier = tuning.VARIANCE_FLASHES
         total = n_earlier * earlier + self._nontarget_squares
         variances = total / (n_earlier + self._n_nontargets)
@@ -116,15 +118,19 @@ class TrialUpdate:
         # The usual amplitude moves part of the way to this trial's, on a log scale.
         change = self._amplitude / before.amplitude
         amplitude = before.amplitude * change**tuning.AMPLITUDE_UPDATE_SHARE
-        # If the cause was the amplifier's gain, then the response keeps in step with it.
+        # If the amplifier's gain is the cause, the response keeps in step with the amplitude. That
+        # is the larger response (index 1) after a rise, and the smaller after a fall.
         p_gain_changed = self._over_hypotheses[:, int(change > 1)].sum()
-        rescaling = (amplitude / self._amplitude) ** p_gain_changed
-        gains = _rounded(self._response_sizes(before) * self._amplitude * rescaling)
+        # The response is kept as its size before normalising. Under a change of gain that is
+        # size × the usual amplitude, and under a change of noise size × this trial's amplitude.
+        blended_amplitude = self._amplitude * (amplitude / self._amplitude) ** p_gain_changed
+        response_scales = _rounded(self._response_sizes(before) * blended_amplitude)
 
         least = tuning.LEAST_P_WEIGHTS
         p_refitted = float(np.clip(self._over_hypotheses[1].sum(), least, 1 - least))
+        p_shifts = np.maximum(self._over_hypotheses.sum(axis=(0, 1)), _TINY)
         drift = DriftPosterior(
-            self._p_shifts(), round(amplitude, 4), gains, round(p_refitted, 4), variances
+            p_shifts, round(amplitude, 4), response_scales, round(p_refitted, 4), variances
         )
         return drift.allowing_change(tuning.P_CHANGE_A_TRIAL)
 
@@ -132,17 +138,9 @@ class TrialUpdate:
         """The targets' scores regressed on their calibrated means, and shrunk to the expected."""
         expected = before.response_sizes(self._amplitude) @ self._over_hypotheses.sum(axis=(0, 2))
         weighted_means = self._precisions * self._target_means
-        numerator = tuning.GAIN_PRIOR_WEIGHT * expected + weighted_means @ self._scores
-        denominator = tuning.GAIN_PRIOR_WEIGHT + weighted_means @ self._target_means
-        return np.asarray(np.clip(numerator / denominator, *tuning.GAIN_RANGE))
-
-    def _p_shifts(self) -> Floats:
-        """The posterior over the shifts, after one step of a random walk in latency."""
-        p_shifts = self._over_hypotheses.sum(axis=(0, 1))
-        padded = np.pad(p_shifts.reshape(2, N_LATENCIES), ((0, 0), (1, 1)), "edge")
-        p_step = tuning.P_LATENCY_STEP
-        walked = p_step * (padded[:, :-2] + padded[:, 2:]) + (1 - 2 * p_step) * padded[:, 1:-1]
-        return np.asarray(np.maximum(walked.ravel(), _TINY))
+        numerator = tuning.RESPONSE_PRIOR_WEIGHT * expected + weighted_means @ self._scores
+        denominator = tuning.RESPONSE_PRIOR_WEIGHT + weighted_means @ self._target_means
+        return np.asarray(np.clip(numerator / denominator, *tuning.RESPONSE_RANGE))
 
 
 def _target_means(
