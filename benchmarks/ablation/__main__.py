@@ -39,12 +39,6 @@ def no_shifts():
 PARTS = [
     ("Latency and polarity", no_shifts, measures.restarts, measures.another_screen_or_amplifier),
     (
-        "Waiting at an unexpected latency",
-        constants(UNEXPECTED_SHIFT_FLASHES=0),
-        measures.another_screen_or_amplifier,
-        measures.after_a_short_calibration,
-    ),
-    (
         "Gain as well as noise",
         constants(P_LARGER_RESPONSE=NEVER),
         measures.another_screen_or_amplifier,
@@ -68,12 +62,6 @@ PARTS = [
         constants(CALIBRATION_TARGETS=ENDLESS),
         measures.after_a_short_calibration,
         measures.simulated_week,
-    ),
-    (
-        "Carrying over which weights are better",
-        constants(LEAST_P_WEIGHTS=0.5),
-        measures.simulated_week,
-        measures.after_a_short_calibration,
     ),
     ("Pending selections", constants(PENDING_SELECTIONS=0), measures.after_a_short_calibration),
     ("A threshold that rises", constants(HALVING_SEQUENCES=ENDLESS), measures.restarts),

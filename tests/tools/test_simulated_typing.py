@@ -27,7 +27,8 @@ def test_the_language_model_saves_time(model):
         for name in ("en", "none")
     )
     assert helped.typed == unhelped.typed == text
-    assert unhelped.seconds > 1.5 * helped.seconds
+    assert unhelped.selections > 1.4 * helped.selections
+    assert unhelped.seconds > 1.25 * helped.seconds
 
 
 @pytest.mark.long

@@ -71,15 +71,12 @@ LATENCY_SPREAD_STEPS = 0.8  # the σ of the latency even so, in steps of 12.5 ms
 P_INVERTED = 0.2  # that the EEG is inverted, given a change
 P_CHANGE_A_SESSION = 0.1  # the least probability of a change, as each session begins
 P_CHANGE_A_TRIAL = 0.01  # the same, after each trial
-# A key that wins only at an unexpected latency waits for so many more flashes. Fewer let wrong
-# keys through.
-UNEXPECTED_SHIFT_FLASHES = 6
 
 # Amplitude and the response's size. On training files with their gain changed, and on the week.
 
 AMPLITUDE_FLASHES = 96  # the EEG is divided by its median amplitude over so many
 AMPLITUDE_PRIOR_FLASHES = 5  # what the saved amplitude counts for, so that a blink does not set it
-AMPLITUDE_UPDATE_SHARE = 0.3  # how far the usual amplitude moves to an attended trial's
+AMPLITUDE_UPDATE_SHARE = 0.4  # how far the usual amplitude moves to an attended trial's
 # A change of amplitude is one of gain or of noise. This is the prior of whichever of the two would
 # leave the larger response.
 P_LARGER_RESPONSE = 0.15
@@ -103,4 +100,3 @@ P_ATTENDED = 0.9
 PENDING_SELECTIONS = 2  # a wrong letter is often noticed only after the next
 CALIBRATION_TARGETS = 120  # what the model's own weights count for. 40 made more errors
 MOST_REFIT_TARGETS = 600  # older ones fade. It is some eighty selections
-LEAST_P_WEIGHTS = 0.1  # the least prior of either set of weights, so that it can win again

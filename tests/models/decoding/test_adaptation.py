@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from speller_models.decoding.adaptation.refitting import with_outcome
-from speller_models.decoding.adaptation.shifts import N_SHIFTS, STEPS_A_SIDE, ShiftedScores
+from speller_models.decoding.adaptation.shifts import N_SHIFTS, ShiftedScores
 from speller_models.decoding.adaptation.state import AdaptationState
 from speller_models.decoding.decoder import Decoder
 from speller_models.decoding.posterior import uniform_prior
@@ -32,7 +32,6 @@ def drifted(model):
 def test_learning_makes_up_for_a_drift(drifted):
     last = drifted.selections[-1]
     assert last.refitted_separation > 1.15 * last.calibrated_separation
-    assert drifted.state.drift.p_refitted > 0.5
 
 
 def test_it_goes_back_to_the_given_model_when_the_learnt_one_does_worse(model, drifted):
@@ -41,7 +40,6 @@ def test_it_goes_back_to_the_given_model_when_the_learnt_one_does_worse(model, d
     spell = Spell(model, Day(0.04, 1.3, 1.3), 2, replace(memory, kept_epochs=nonsense))
     typed = spell.type("BACK")
     assert (typed.typed, typed.wrong_selections) == ("BACK", 0)
-    assert spell.decoder.state.drift.p_refitted < 0.2
 
 
 def test_sleep_is_not_refitted_on_and_raises_the_variance(model, drifted):
@@ -81,32 +79,24 @@ def test_only_what_was_not_undone_is_refitted_on(selected, kept):
     assert (state.kept_epochs.n_targets if state.kept_epochs else 0) == kept
 
 
+@pytest.mark.parametrize(("was_attending", "amplitude"), [(False, 1.0), (True, 2**0.4)])
+def test_a_lone_selection_does_not_make_a_noisy_signal_the_usual_one(
+    model, was_attending, amplitude
+):
+    decoder = Decoder(model.likelihood, AdaptationState(was_attending=was_attending))
+    decision = decoder.start_trial(uniform_prior(3), Stopping(), "choosing")
+    while not decision.closed:
+        decision.add([0], ShiftedScores(np.full(N_SHIFTS, 2.5), 1.0, amplitude=2.0), False)
+    decoder.end_trial("kept")
+    assert decoder.state.drift.amplitude == pytest.approx(amplitude, abs=0.001)
+
+
 def test_a_trial_with_no_signal_counts_as_empty(drifted):
     before = replace(drifted.state, pending_epochs=(drifted.state.kept_epochs,), was_attending=True)
     decoder = Decoder(drifted.likelihood, before)
     decoder.start_trial(uniform_prior(3), Stopping(), "choosing").add([0], None, False)
     decoder.end_trial("empty")
     assert (decoder.state.pending_epochs, decoder.state.was_attending) == ((), False)
-
-
-def flashes_to_select(model, first_shift, rival_follows):
-    """Key 0 scores at `first_shift`, and key 1 a flash later at the calibration's latency."""
-    decision = Decoder(model.likelihood, blank(model)).start_trial(
-        uniform_prior(3), Stopping(), "choosing"
-    )
-    values = np.zeros((3, N_SHIFTS))
-    values[0, first_shift - 2 : first_shift + 3] = 6
-    values[1, STEPS_A_SIDE - 2 : STEPS_A_SIDE + 3] += 6 * rival_follows
-    for number in range(18):
-        decision.add([number % 3], ShiftedScores(values[number % 3], 1.0), False)
-    return decision.selected, decision.posterior.n_flashes
-
-
-def test_an_unexpected_latency_waits_for_the_expected_ones_turn(model):
-    late = STEPS_A_SIDE + 12
-    assert flashes_to_select(model, late, rival_follows=True)[0] != 0
-    key, n_flashes = flashes_to_select(model, STEPS_A_SIDE, rival_follows=False)
-    assert flashes_to_select(model, late, rival_follows=False) == (key, n_flashes + 6)
 
 
 @pytest.mark.parametrize(("purpose", "n_pending"), [("choosing", 2), ("cued", 0)])

@@ -68,6 +68,7 @@ def test_scores_that_stop_coming_are_told_though_the_keys_flash(ward):
 
 
 def test_a_signal_too_noisy_to_select_on_is_told(ward):
+    ward.person.attending = False
     ward.headset.gain = 2.3  # with nobody attending, more gain cannot be told from more noise
     is_reminded_of("The signal is too poor", ward)
 

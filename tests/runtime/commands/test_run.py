@@ -30,14 +30,14 @@ def test_calibrate_train_run_and_replay(speller, tmp_path, until_typed, paradigm
 
 
 def test_a_recording_plays_as_a_source(speller, calibration_file, model_file, monkeypatch):
-    note = Trial.note
+    take = Trial.take
 
-    def leave_after_a_score(trial, score, light_delay):
-        note(trial, score, light_delay)
-        if score:
+    def leave_after_a_score(*arguments):
+        if score := take(*arguments):
             pygame.event.post(pygame.event.Event(pygame.QUIT))
+        return score
 
-    monkeypatch.setattr(Trial, "note", leave_after_a_score)
+    monkeypatch.setattr(Trial, "take", leave_after_a_score)
     words = ("--source", f"replay:{calibration_file}", "--model", model_file)
     live = speller.json("run", *words, "--record", "--seconds", 120)
     assert any(live_scores(Path(live["recording"])))

@@ -5,7 +5,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from speller_models.arrays import Flags, Floats
+from speller_models.arrays import Floats
 from speller_models.decoding import tuning
 from speller_models.decoding.adaptation.shifts import (
     N_LATENCIES,
@@ -16,7 +16,6 @@ from speller_models.decoding.adaptation.shifts import (
 from speller_models.model import Model
 
 _NEAR_STEPS = 3  # latencies within about 40 ms of each other count as the same
-_P_EXPECTED = 0.3
 _P_CERTAIN = 0.8
 
 
@@ -65,14 +64,13 @@ class DriftPosterior:
         "p_shifts": "chances",
         "amplitude": "level",
         "response_scales": "gains",
-        "p_refitted": "trust",
         "attending_variances": "variances",
     }
+    NO_LONGER_SAVED: ClassVar = ("trust",)  # a prior for the refitted weights, which is now a half
 
     p_shifts: Floats = field(default_factory=_initial_shift_prior)  # (N_SHIFTS,)
     amplitude: float = 1.0  # the EEG's usual amplitude while the patient spells
     response_scales: tuple[float, ...] = (1.0, 1.0)  # the response's size, before normalising
-    p_refitted: float = 0.5  # the probability that the refitted weights are the better
     attending_variances: tuple[float, ...] = (1.0, 1.0)  # of the non-targets' scores
 
     def __post_init__(self) -> None:
@@ -81,12 +79,12 @@ class DriftPosterior:
             raise ValueError("The delays' chances do not add up.")
         sizes = (self.amplitude, *self.response_scales, *self.attending_variances)
         paired = len(self.response_scales) == len(self.attending_variances) == 2
-        if not (paired and 1e-3 < min(sizes) <= max(sizes) < 1e3 and 0 < self.p_refitted < 1):
-            raise ValueError("The signal's size or the trust in learning is out of range.")
+        if not (paired and 1e-3 < min(sizes) <= max(sizes) < 1e3):
+            raise ValueError("The signal's size or the scores' variance is out of range.")
 
     def hypothesis_prior(self) -> Floats:
         """The prior over (calibrated or refitted weights, smaller or larger response, shift)."""
-        p_weights = [1 - self.p_refitted, self.p_refitted]
+        p_weights = [0.5, 0.5]
         p_sizes = [1 - tuning.P_LARGER_RESPONSE, tuning.P_LARGER_RESPONSE]
         return np.asarray(np.outer(p_weights, p_sizes)[:, :, None] * self.p_shifts)
 
@@ -99,17 +97,16 @@ class DriftPosterior:
         """
         return np.outer(self.response_scales, sorted([1 / amplitude, 1 / self.amplitude]))
 
-    def expected_shifts(self) -> Flags:
-        """`(N_SHIFTS,)`: the shifts that would be no surprise in the next trial."""
-        return self._p_near() >= _P_EXPECTED
-
     def footing(self, model: Model) -> Footing | None:
         """The best estimates, or None while the shift is uncertain."""
         shift = int(self.p_shifts.argmax())
-        if self._p_near()[shift] < _P_CERTAIN:
+        polarity, step = divmod(shift, N_LATENCIES)
+        p_latencies = self.p_shifts.reshape(2, N_LATENCIES)[polarity]
+        p_near = p_latencies[max(0, step - _NEAR_STEPS) : step + _NEAR_STEPS + 1].sum()
+        if p_near < _P_CERTAIN:
             return None
         delay = round(latency_of(shift, model.path), 4)
-        return Footing(delay, shift >= N_LATENCIES, round(self.amplitude, 2))
+        return Footing(delay, bool(polarity), round(self.amplitude, 2))
 
     def allowing_change(self, p_change: float) -> "DriftPosterior":
         """With at least this much of the probability spread over all shifts."""
@@ -119,9 +116,3 @@ class DriftPosterior:
             return self
         more = (p_change - p_spread) / (1 - p_spread)
         return replace(self, p_shifts=(1 - more) * self.p_shifts + more * after_a_change)
-
-    def _p_near(self) -> Floats:
-        """For each shift, the probability of its polarity with a latency near its own."""
-        window = np.ones(2 * _NEAR_STEPS + 1)
-        by_polarity = self.p_shifts.reshape(2, N_LATENCIES)
-        return np.concatenate([np.convolve(each, window, "same") for each in by_polarity])

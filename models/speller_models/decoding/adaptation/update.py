@@ -93,7 +93,7 @@ class TrialUpdate:
 
     def _updated(self, before: AdaptationState) -> AdaptationState:
         variances = self._variances(before)
-        drift = self._drift(before.drift, variances) if self._attended else before.drift
+        drift = self._drift(before, variances) if self._attended else before.drift
         return replace(
             before, drift=drift, was_attending=self._attended, recent_variances=variances
         )
@@ -114,10 +114,13 @@ class TrialUpdate:
         variances /= min(1.0, variances[0] / tuning.LEAST_VARIANCE)
         return _rounded(np.clip(variances, *tuning.VARIANCE_RANGE))
 
-    def _drift(self, before: DriftPosterior, variances: tuple[float, ...]) -> DriftPosterior:
-        # The usual amplitude moves part of the way to this trial's, on a log scale.
+    def _drift(self, state: AdaptationState, variances: tuple[float, ...]) -> DriftPosterior:
+        before = state.drift
+        # The usual amplitude moves part of the way to this trial's, on a log scale. The warning of
+        # a noisy signal goes by it, so a lone selection, which may be a stray one, does not count.
+        share = tuning.AMPLITUDE_UPDATE_SHARE if state.was_attending else 0.0
         change = self._amplitude / before.amplitude
-        amplitude = before.amplitude * change**tuning.AMPLITUDE_UPDATE_SHARE
+        amplitude = before.amplitude * change**share
         # If the amplifier's gain is the cause, the response keeps in step with the amplitude. That
         # is the larger response (index 1) after a rise, and the smaller after a fall.
         p_gain_changed = self._over_hypotheses[:, int(change > 1)].sum()
@@ -126,12 +129,8 @@ class TrialUpdate:
         blended_amplitude = self._amplitude * (amplitude / self._amplitude) ** p_gain_changed
         response_scales = _rounded(self._response_sizes(before) * blended_amplitude)
 
-        least = tuning.LEAST_P_WEIGHTS
-        p_refitted = float(np.clip(self._over_hypotheses[1].sum(), least, 1 - least))
         p_shifts = np.maximum(self._over_hypotheses.sum(axis=(0, 1)), _TINY)
-        drift = DriftPosterior(
-            p_shifts, round(amplitude, 4), response_scales, round(p_refitted, 4), variances
-        )
+        drift = DriftPosterior(p_shifts, round(amplitude, 4), response_scales, variances)
         return drift.allowing_change(tuning.P_CHANGE_A_TRIAL)
 
     def _response_sizes(self, before: DriftPosterior) -> Floats:
