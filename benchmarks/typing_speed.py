@@ -59,7 +59,6 @@ def idle_starts(typist_for, sentences):
     for number in range(N_IDLE):
         typist, text = typist_for(number), sentences[number % len(sentences)]
         typist.person.attending = False
-        typist.decoder.state = replace(typist.decoder.state, was_attending=True)
         draft = Draft(text[: 7 * number % len(text)])
         message = replace(typist.editor.message, draft=draft)
         typist.editor.state = replace(typist.editor.state, message=message)

@@ -53,7 +53,7 @@ class ScoredPatient:
         self.editor = Editor(self._pages, state or EditorState())
         self.editor.go_to(page)
         presenter = Presenter(self.senses, self._rng)
-        decoder = Decoder(self._scores.likelihood, AdaptationState(was_attending=True))
+        decoder = Decoder(self._scores.likelihood, AdaptationState())
         self.spelling = FreeSpelling(
             presenter, self._paradigm, decoder, self._rule, self.editor, ignore_effects
         )

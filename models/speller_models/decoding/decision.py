@@ -48,9 +48,8 @@ class Decision:
         self.posterior = Posterior(flat_prior if self._by_distance else prior, hypotheses.prior)
 
         n_keys = len(prior) - 1
-        # In the midst of spelling a startle is unlikely beside a response, and can be deleted.
-        in_mid_spelling = purpose == "choosing" and hypotheses.was_attending
-        self._startle_guard = StartleGuard(likelihood, n_keys, may_waive=in_mid_spelling)
+        # In ordinary spelling a response is far likelier than a startle, whose key can be deleted.
+        self._startle_guard = StartleGuard(likelihood, n_keys, may_waive=purpose == "choosing")
         # The papers' rules are left as the papers have them.
         self._guards_against_startles = self.stops_on_posterior and stopping.corroborated
         self._last_lit = np.full(n_keys, -LONGEST_HISTORY - 1)  # each key's latest flash, by number

@@ -11,10 +11,10 @@ from speller_models.decoding.stopping import Stopping
 from speller_models.likelihood import Likelihood, Score
 
 
-def selects(values, separation=3.6, was_attending=True, purpose="choosing"):
+def selects(values, separation=3.6, purpose="choosing"):
     """Whether a key is selected on these scores of its own flashes."""
     likelihood = Likelihood(0.0, 1.0, separation, np.full(10, separation))
-    decoder = Decoder(likelihood, AdaptationState(was_attending=was_attending))
+    decoder = Decoder(likelihood, AdaptationState())
     decision = decoder.start_trial(uniform_prior(4), Stopping(), purpose)
     for value in values:
         decision.add([0], Score(value, 1.0, 0.0), False)
@@ -25,14 +25,11 @@ def test_one_clear_response_selects_while_the_patient_is_spelling():
     assert selects([4.5])
 
 
-@pytest.mark.parametrize(
-    "doubt",
-    [{"was_attending": False}, *({"purpose": each} for each in ("answering", "resting", "cued"))],
-)
-def test_otherwise_it_takes_a_second_flash_that_corroborates_it(doubt):
-    assert not selects([4.5], **doubt)
-    assert not selects([4.5, 1.8], **doubt)
-    assert selects([4.5, 3.0], **doubt)
+@pytest.mark.parametrize("purpose", ["answering", "resting", "cued"])
+def test_otherwise_it_takes_a_second_flash_that_corroborates_it(purpose):
+    assert not selects([4.5], purpose=purpose)
+    assert not selects([4.5, 1.8], purpose=purpose)
+    assert selects([4.5, 3.0], purpose=purpose)
 
 
 def test_an_outlier_needs_corroboration_even_then():
@@ -43,7 +40,7 @@ def test_an_outlier_needs_corroboration_even_then():
 
 def test_an_outlier_is_one_whatever_the_amplifiers_gain():
     likelihood = Likelihood(0.0, 1.0, 3.6, np.full(10, 3.6))
-    decoder = Decoder(likelihood, AdaptationState(was_attending=True))
+    decoder = Decoder(likelihood, AdaptationState())
     decision = decoder.start_trial(uniform_prior(4), Stopping(), "choosing")
     # Normalising has halved this EEG. If the cause was noise, 3.5 stands for a score of 7.
     decision.add([0], ShiftedScores(np.full(N_SHIFTS, 3.5), 0.25, amplitude=2.0), False)

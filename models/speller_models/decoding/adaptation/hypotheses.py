@@ -32,7 +32,6 @@ class Hypotheses(Protocol):
     """What a `Decision` needs of its trial's hypotheses."""
 
     prior: Floats  # (n_hypotheses,)
-    was_attending: bool  # whether the patient is known to have attended in the last trial
 
     def score(self, evidence: Evidence) -> ScoresByHypothesis:
         """One flash's score under each hypothesis."""
@@ -50,7 +49,6 @@ class OneHypothesis:
     """A fixed model: the EEG is taken to be just as it was in the calibration."""
 
     prior: Floats = np.ones(1)
-    was_attending = False
 
     def score(self, evidence: Evidence) -> ScoresByHypothesis:
         assert isinstance(evidence, Score), "a fixed model's scorer gives no shifted scores"
@@ -83,7 +81,6 @@ class AdaptiveHypotheses:
         self._refitted = refitted
         self._posterior = state.drift.hypothesis_prior()
         self.prior = self._posterior.ravel()
-        self.was_attending = state.was_attending
         self._flashes: list[ObservedFlash] = []
         self.trial_update: TrialUpdate | None = None
 
