@@ -243,3 +243,13 @@ def test_a_converted_recording_opens_as_its_original(name):
     converted, original = read_recording(FIRST.with_name("5") / name), read_plain(SECOND)
     assert (converted.flashes, converted.turned_upright) == (original.flashes, True)
     np.testing.assert_allclose(converted.microvolts, original.microvolts, atol=0.05)
+
+
+def test_a_recording_with_purposes_and_late_refits_replays_as_it_did_live(speller):
+    recording = FIRST.with_name("6") / "purposes.csv"
+    assert replay(speller, FOURTH / "linear.speller", recording) == (
+        "JQXZ-help",
+        live_scores(recording),
+    )
+    purposes = [trial.purpose for trial in read_plain(recording).trials()]
+    assert purposes == [*4 * ["choosing"], "answering", "confirming"]
