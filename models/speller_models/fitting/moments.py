@@ -39,6 +39,11 @@ class Moments:
     @classmethod
     def of(cls, examples: Examples) -> "Moments":
         """The moments of `examples`, weighted so that noisy epochs count for less."""
+        return cls.with_covariance(examples)[0]
+
+    @classmethod
+    def with_covariance(cls, examples: Examples) -> tuple["Moments", Floats]:
+        """The moments, and the sample covariance of the flattened epochs, which they sum up."""
         epochs = examples.epochs
         labels = examples.is_target
         weights = examples.reliability
@@ -51,10 +56,11 @@ class Moments:
         centred[labels] -= target - other
         centred *= np.sqrt(weights / weights.sum())[:, None, None]
         flat = centred.reshape(n_epochs, -1)
-        full = (flat.T @ flat).reshape((n_points, n_channels) * 2)
+        covariance = flat.T @ flat
+        full = covariance.reshape((n_points, n_channels) * 2)
         by_lag = np.array([full.diagonal(lag, 0, 2).sum(axis=-1) for lag in range(n_points)])
         counts = float(labels.sum()), float((~labels).sum())
-        return cls(*counts, other, target - other, by_lag / n_points)
+        return cls(*counts, other, target - other, by_lag / n_points), covariance
 
     @property
     def n_effective(self) -> float:

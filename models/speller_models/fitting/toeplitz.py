@@ -125,7 +125,7 @@ def _blended_statistics(examples: Examples, towards_white: float) -> _Statistics
     It is the posterior mean under an inverse-Wishart prior. So the assumption of stationary noise
     and the fixed shrinkage both fade, and with enough epochs this is plain LDA.
     """
-    moments, sample = _moments_and_covariance(examples)
+    moments, sample = Moments.with_covariance(examples)
     spatial = _spatial_covariance(moments)
     target = _match_temporal_covariance(_block_toeplitz(moments.by_lag), sample, spatial)
     added = spatial - moments.by_lag[0] + towards_white * moments.by_lag[0]
@@ -133,26 +133,6 @@ def _blended_statistics(examples: Examples, towards_white: float) -> _Statistics
     prior_epochs = _EPOCHS_PER_FEATURE * len(sample)
     share = prior_epochs / (prior_epochs + len(examples.epochs))
     return _Statistics(moments, share * target + (1 - share) * sample, share * added)
-
-
-def _moments_and_covariance(examples: Examples) -> tuple[Moments, Floats]:
-    """`Moments.of(examples)`, and the sample covariance, which that computes but does not keep."""
-    epochs, labels, weights = examples.epochs, examples.is_target, examples.reliability
-    n_epochs, n_points, _ = epochs.shape
-    other, target = (
-        np.tensordot(weights * chosen / weights[chosen].sum(), epochs, 1)
-        for chosen in (~labels, labels)
-    )
-    centred = epochs - other
-    centred[labels] -= target - other
-    centred *= np.sqrt(weights / weights.sum())[:, None, None]
-    flat = centred.reshape(n_epochs, -1)
-    sample = flat.T @ flat
-    blocks = sample.reshape(other.shape * 2)
-    by_lag = np.array([blocks.diagonal(lag, 0, 2).sum(axis=-1) for lag in range(n_points)])
-    n_targets = float(labels.sum())
-    moments = Moments(n_targets, n_epochs - n_targets, other, target - other, by_lag / n_points)
-    return moments, sample
 
 
 def _spatial_covariance(moments: Moments) -> Floats:

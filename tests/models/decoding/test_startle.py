@@ -38,13 +38,12 @@ def test_an_outlier_needs_corroboration_even_then():
     assert selects([5.5, 3.0])
 
 
-def test_an_outlier_is_one_whatever_the_amplifiers_gain():
+def test_a_response_does_not_become_an_outlier_when_the_amplifiers_gain_falls():
     likelihood = Likelihood(0.0, 1.0, 3.6, np.full(10, 3.6))
     decoder = Decoder(likelihood, AdaptationState())
     decision = decoder.start_trial(uniform_prior(4), Stopping(), "choosing")
-    # Normalising has halved this EEG. If the cause was noise, 3.5 stands for a score of 7.
-    decision.add([0], ShiftedScores(np.full(N_SHIFTS, 3.5), 0.25, amplitude=2.0), False)
-    assert decision.selected is None
+    decision.add([0], ShiftedScores(np.full(N_SHIFTS, 5.1), 1.0, amplitude=0.5), False)
+    assert decision.selected == 0
 
 
 @pytest.mark.parametrize("separation", [1.0, 1.5, 1.9])
