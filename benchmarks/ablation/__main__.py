@@ -63,6 +63,11 @@ PARTS = [
         measures.after_a_short_calibration,
         measures.simulated_week,
     ),
+    (
+        "Labelling for --adapt",
+        partial(patch, "speller_tools.interface.training.self_labelled", return_value=[]),
+        measures.a_model_trained_again,
+    ),
     ("Pending selections", constants(PENDING_SELECTIONS=0), measures.after_a_short_calibration),
     ("A threshold that rises", constants(HALVING_SEQUENCES=ENDLESS), measures.restarts),
     (

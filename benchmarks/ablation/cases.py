@@ -61,20 +61,32 @@ def halves():
     ]
 
 
+def _shortened(recordings, trials):
+    """The trials forwards and backwards, each with how many of them hold 40 targets or so."""
+    targets = [(r.name, flash.trial) for r in recordings for flash in r.flashes if flash.is_target]
+    for order in (trials, trials[::-1]):
+        totals = accumulate(map(targets.count, order))
+        yield order, 1 + sum(total < _SHORT_TARGETS for total in totals)
+
+
 @cache
 def short_calibrations():
     """The same, with models of the first or the last 40 targets or so."""
-    everyone = []
+    return [
+        [_split(recordings, *each) for each in _shortened(recordings, trials)]
+        for recordings, trials in _keyed_people()
+    ]
+
+
+def thirds():
+    """For each person, twice: a short calibration, and each half of the remaining trials."""
     for recordings, trials in _keyed_people():
-        targets = [
-            (r.name, flash.trial) for r in recordings for flash in r.flashes if flash.is_target
-        ]
-        everyone.append([])
-        for order in (trials, trials[::-1]):
-            totals = accumulate(map(targets.count, order))
-            n_trials = 1 + sum(total < _SHORT_TARGETS for total in totals)
-            everyone[-1].append(_split(recordings, order, n_trials))
-    return everyone
+        parts = []
+        for order, first in _shortened(recordings, trials):
+            middle = (first + len(order)) // 2
+            cuts = order[:first], order[first:middle], order[middle:]
+            parts.append([_part(recordings, each) for each in cuts])
+        yield parts
 
 
 @cache

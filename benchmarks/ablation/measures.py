@@ -12,7 +12,7 @@ from speller_runtime.simulation.person import Habits
 from speller_runtime.simulation.resampled import ResampledBrain
 from speller_runtime.simulation.score_bank import shifted
 from speller_runtime.simulation.typist import SimulatedTypist
-from speller_tools import Sitting, replay
+from speller_tools import Sitting, replay, train_model
 from tests.rigs.other_conditions import altered
 from tests.rigs.restarts import Start, adapting_restarts, bits_a_minute, counted, in_succession
 from tests.rigs.scored_patient import ScoredPatient
@@ -48,6 +48,15 @@ def after_a_short_calibration():
         return in_succession(model, recordings, AdaptationState.initial(model))[0]
 
     return _rate_and_errors(cases.short_calibrations(), starts_in)
+
+
+def a_model_trained_again():
+    """By `train --adapt`, on a short calibration and the spelling that followed it."""
+    everyone = [
+        [(train_model(first, adapt=second), third) for first, second, third in parts]
+        for parts in cases.thirds()
+    ]
+    return _rate_and_errors(everyone, adapting_restarts)
 
 
 def another_screen_or_amplifier():

@@ -68,6 +68,7 @@ class TrialReplayer:
             for row in rows[n_used:]:  # the decision has closed, and only scores these
                 self._add(decision, trial, row)
             n_decoded = len(rows)
+            # The outcome is not read from the recording: another rule may select another key.
             decoder.end_trial(outcome_of(key_named(selected) if selected else None))
         for row in trial.rows[n_decoded:]:
             evidence = self._evidence[row]
@@ -85,8 +86,10 @@ class TrialReplayer:
         for row in rows:
             if not decision.closed:
                 self._add(decision, trial, row)
-        # Under the device's own rule, the recording already ends where the rule said.
-        if len(rows) == len(trial.rows) and self._stopping != self._recording.conditions.stopping:
+        # Under the device's own rule and decoder, the recording ends where they said it should.
+        conditions = self._recording.conditions
+        as_live = self._stopping == conditions.stopping and not conditions.earlier_decoder
+        if len(rows) == len(trial.rows) and not as_live:
             decision.conclude()
         return decision
 

@@ -119,6 +119,8 @@ class FreeSpelling:
             yield from self._confirm(trial, place, paradigm.timing, unlit)
         if trial.selected and trial.decision:
             feedback = unlit._replace(line=editor.line, chosen=trial.decision.selected)
+            if editor.pending_banner:  # they have finished, so the room should not wait for more
+                feedback = feedback._replace(status=_USUAL, tone="plain")
             yield from presenter.hold(feedback, paradigm.timing.pause / 2 - _FORECAST_SECONDS)
             editor.layout()  # forecast the words now, in a frame that has nothing to draw
             yield from presenter.hold(feedback, _FORECAST_SECONDS)

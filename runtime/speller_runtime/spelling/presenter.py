@@ -95,8 +95,8 @@ class Presenter:
             if trial.decision and trial.decision.every_key_ruled_out:
                 break
             dark = dark._replace(turned=dark.turned ^ keys)
-            attending = p_attending_by(trial.seconds) if trial.may_start_late else 1.0
-            flash = Flash(trial, keys, ends_sequence, attending) if scored else None
+            p_begun = p_attending_by(trial.seconds) if trial.may_start_late else 1.0
+            flash = Flash(trial, keys, ends_sequence, p_begun) if scored else None
             scenes = (
                 self._stimulus(dark, keys, flash, timing)
                 if keys

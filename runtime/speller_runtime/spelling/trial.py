@@ -71,7 +71,7 @@ class Trial:
         """Give a flash's evidence to the decision, and return the score that it got there."""
         score = None
         if self.decision is not None and not self.abandoned:
-            score = self.decision.add(flash.keys, evidence, flash.ends_sequence, flash.attending)
+            score = self.decision.add(flash.keys, evidence, flash.ends_sequence, flash.p_begun)
         self.weights.append(min(1.0, 1 / score.noise) if score else 0.0)
         if light_delay is not None:
             self.light_delays.append(light_delay)
@@ -85,7 +85,7 @@ class Flash:
     trial: Trial
     keys: frozenset[int]
     ends_sequence: bool
-    attending: float = 1.0  # the prior probability that attention has begun by this flash
+    p_begun: float = 1.0  # the prior probability that attention has begun by this flash
 
     def as_recorded(
         self, sample: int, light_delay: float | None, late_frames: int
@@ -103,7 +103,7 @@ class Flash:
             paradigm=trial.paradigm,
             light_delay=light_delay,
             late_frames=late_frames,
-            attending=self.attending,
+            attending=self.p_begun,
             purpose=trial.decision.purpose if trial.decision else None,
             late_refit=trial.late_refit,
         )

@@ -55,6 +55,17 @@ def test_spelling_that_is_to_be_trained_on_is_aligned_with_the_calibration(model
     np.testing.assert_array_equal(labelled.microvolts, later.microvolts)
 
 
+def test_deleted_letters_are_not_trained_on(model, later):
+    """The last two letters are made into delete keys, which take back the two before them."""
+    renamed = {"E": "delete", "R": "delete-word"}
+    flashes = tuple(
+        replace(flash, symbols=tuple(renamed.get(name, name) for name in flash.symbols))
+        for flash in later.flashes
+    )
+    (labelled,) = self_labelled(model, [replace(later, flashes=flashes)])
+    assert [trial.target for trial in labelled.trials()] == ["W", None, None, None, None]
+
+
 def test_it_uses_no_targets(model, later):
     flashes = tuple(replace(flash, target=None, is_target=None) for flash in later.flashes)
     told, untold = (

@@ -72,6 +72,12 @@ def test_an_echo_of_words_and_a_sign_that_the_patient_is_typing(switch_on):
     ward.until(lambda: ward.spelling and ward.scene.tone == "plain", 120)
 
 
+def test_the_room_is_not_asked_to_wait_once_the_message_is_spoken(ward):
+    ward.selects("J", "speak")
+    assert ward.scene.chosen is not None
+    assert ward.scene.tone == "plain"
+
+
 def test_a_long_message_is_shown_whole_and_no_word_is_broken():
     text = " ".join(f"I DO NOT WANT {n}" for n in range(90))
     parts = in_screenfuls(text)

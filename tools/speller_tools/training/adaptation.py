@@ -2,19 +2,20 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from itertools import pairwise
 
 from speller_models import Model
+from speller_models.decoding.adaptation.refitting import after_trial
 from speller_runtime.recordings.recording import Recording
 from speller_runtime.replay.replaying import Replay, Sitting, replay
-from speller_runtime.replay.trials import key_named
+from speller_runtime.replay.trials import TrialResult, key_named
 from speller_runtime.spelling.editor import outcome_of
 
 
 def self_labelled(model: Model, recordings: Iterable[Recording]) -> list[Recording]:
     """The recordings as one sitting, with the keys that the decoder selects as their targets.
 
-    Any labels that they had are ignored. A selection that the next one undoes gives none.
+    Any labels that they had are ignored. Selections are accepted by the rule that the device
+    refits by.
     """
     sitting = Sitting()
     return [
@@ -23,12 +24,20 @@ def self_labelled(model: Model, recordings: Iterable[Recording]) -> list[Recordi
     ]
 
 
+def _accepted(trials: Iterable[TrialResult]) -> list[TrialResult]:
+    """Those that are still pending at the end count too, since nothing can now undo them."""
+    accepted = []
+    pending: tuple[TrialResult, ...] = ()
+    for trial in trials:
+        outcome = outcome_of(key_named(trial.selected) if trial.selected else None)
+        pending, oldest = after_trial(pending, outcome, trial)
+        if oldest:
+            accepted.append(oldest)
+    return [*accepted, *pending]
+
+
 def _labelled(recording: Recording, result: Replay) -> Recording:
-    selections = [(trial.trial, trial.selected) for trial in result.trials if trial.selected]
-    targets = dict(selections)
-    for (number, _), (_, next_key) in pairwise(selections):
-        if outcome_of(key_named(next_key)) == "undone":
-            del targets[number]
+    targets = {trial.trial: trial.selected for trial in _accepted(result.trials)}
 
     # Training averages these epochs with the calibration's, so they must be aligned with them.
     footing = result.footing

@@ -76,7 +76,7 @@ class DriftPosterior:
     def __post_init__(self) -> None:
         p_shifts = self.p_shifts
         if p_shifts.shape != (N_SHIFTS,) or p_shifts.min() <= 0 or abs(p_shifts.sum() - 1) > 1e-6:
-            raise ValueError("The delays' chances do not add up.")
+            raise ValueError("The probabilities of the latencies do not sum to 1.")
         sizes = (self.amplitude, *self.response_scales, *self.attending_variances)
         paired = len(self.response_scales) == len(self.attending_variances) == 2
         if not (paired and 1e-3 < min(sizes) <= max(sizes) < 1e3):

@@ -3,7 +3,7 @@
 from concurrent.futures import Future
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from speller_models.fitting.moments import Moments, rounded
 from speller_models.fitting.toeplitz import fit_moments
 from speller_models.linear import LinearWeights
 
+_Selection = TypeVar("_Selection")
 _WEIGHT_BITS = 10  # the fit is rounded to so many, so that a different LAPACK changes no score
 
 
@@ -76,23 +77,33 @@ class Refitter:
             self.weights = job.result()
 
 
+def after_trial(
+    pending: tuple[_Selection, ...], outcome: Outcome, selection: _Selection | None
+) -> tuple[tuple[_Selection, ...], _Selection | None]:
+    """The rule for which selections serve as labels: those still pending, and one that now serves.
+
+    A selection is pending until two more have followed it. A correction discards whatever is
+    pending. So does an empty or a doubtful trial, whose `selection` is None, because the stray
+    selections of somebody idle or asleep lie between such trials.
+    """
+    if outcome != "kept" or selection is None:
+        return (), None
+    pending = (*pending, selection)
+    if len(pending) <= tuning.PENDING_SELECTIONS:
+        return pending, None
+    return pending[1:], pending[0]
+
+
 def with_outcome(
     state: AdaptationState, outcome: Outcome, epochs: Moments | None
 ) -> AdaptationState:
-    """The state with a trial's epochs queued for refitting.
-
-    A selection's epochs are pending until two more selections have followed it. A correction
-    discards whatever is pending. So does an empty or a doubtful trial, because the stray
-    selections of somebody idle or asleep lie between such trials.
-    """
-    if outcome != "kept" or epochs is None:
-        return replace(state, pending_epochs=())
-    pending = (*state.pending_epochs, epochs)
-    if len(pending) <= tuning.PENDING_SELECTIONS:
+    """The state with a trial's epochs queued for refitting."""
+    pending, accepted = after_trial(state.pending_epochs, outcome, epochs)
+    if accepted is None:
         return replace(state, pending_epochs=pending)
-    kept = state.kept_epochs.pooled(pending[0]) if state.kept_epochs else pending[0]
+    kept = state.kept_epochs.pooled(accepted) if state.kept_epochs else accepted
     kept = kept.capped(tuning.MOST_REFIT_TARGETS)
-    return replace(state, kept_epochs=kept, pending_epochs=pending[1:])
+    return replace(state, kept_epochs=kept, pending_epochs=pending)
 
 
 def _fit(epochs: Moments) -> RefittedWeights | None:
