@@ -98,5 +98,8 @@ P_ATTENDED = 0.9
 # Refitting. On training files after a short calibration, and on the week.
 
 PENDING_SELECTIONS = 2  # a wrong letter is often noticed only after the next
+# With fewer kept targets there is no refit, since the noise's covariance is too uncertain to scale
+# its scores by. Their share of the blend would be under 8%. By judgement.
+LEAST_REFIT_TARGETS = 10
 CALIBRATION_TARGETS = 120  # what the model's own weights count for. 40 made more errors
 MOST_REFIT_TARGETS = 600  # older ones fade. It is some eighty selections

@@ -68,18 +68,32 @@ class Moments:
         return 1 / (1 / self.n_targets + 1 / self.n_others)
 
     def pooled(self, more: "Moments") -> "Moments":
-        n_targets, n_others = self.n_targets + more.n_targets, self.n_others + more.n_others
-        of_targets, of_others = more.n_targets / n_targets, more.n_others / n_others
-        return Moments(
-            n_targets,
-            n_others,
-            self.other + of_others * (more.other - self.other),
-            self.response + of_targets * (more.response - self.response),
-            self.by_lag + of_others * (more.by_lag - self.by_lag),
+        """The moments of both sets of epochs together."""
+        n_targets = self.n_targets + more.n_targets
+        n_others = self.n_others + more.n_others
+        other_step = more.other - self.other
+        target_step = other_step + more.response - self.response
+        other = self.other + other_step * more.n_others / n_others
+        target = self.other + self.response + target_step * more.n_targets / n_targets
+
+        # Each set's covariance is about its own means. Without the scatter between the sets'
+        # means, trials of a few flashes would seem to have hardly any noise.
+        scatter = (
+            (self.n_targets + self.n_others) * self.by_lag
+            + (more.n_targets + more.n_others) * more.by_lag
+            + self.n_others * more.n_others / n_others * _lagged_products(other_step)
+            + self.n_targets * more.n_targets / n_targets * _lagged_products(target_step)
         )
+        return Moments(n_targets, n_others, other, target - other, scatter / (n_targets + n_others))
 
     def capped(self, most_targets: float = math.inf) -> "Moments":
         """Down-weighted to count as at most `most_targets` targets, with the arrays rounded."""
         share = min(1.0, most_targets / self.n_targets)
         arrays = (rounded(array, _BITS) for array in (self.other, self.response, self.by_lag))
         return Moments(share * self.n_targets, share * self.n_others, *arrays)
+
+
+def _lagged_products(epoch: Floats) -> Floats:
+    """What one centred epoch adds to `by_lag`."""
+    n_points = len(epoch)
+    return np.array([epoch[: n_points - lag].T @ epoch[lag:] for lag in range(n_points)]) / n_points

@@ -4,7 +4,6 @@ A response or a set of weights is `(n_points, n_channels)`. A covariance is
 `(n_features, n_features)`, over epochs flattened point by point.
 
 The constants were chosen by held-out AUC and d′ on the public training recordings alone.
-Released recordings replay through `fit_moments`, so its results must not change by a bit.
 """
 
 import math

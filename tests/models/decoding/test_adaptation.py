@@ -140,3 +140,22 @@ def test_a_key_that_is_selected_on_weak_evidence_is_no_label(model, value, atten
         decision.add([number % 8], Score(value * (number % 8 == 7), 1, 0), number % 8 == 7)
     decoder.end_trial("kept")
     assert (decision.selected, decoder.state.was_attending) == (7, attended)
+
+
+def test_selections_of_two_flashes_each_give_no_weights_that_select_on_noise(model):
+    """One target and one non-target have no covariance about their own means."""
+    decoder, rng = Decoder(model.likelihood, blank(model)), np.random.default_rng(0)
+
+    def evidence(value):
+        return ShiftedScores(np.full(N_SHIFTS, value), 1, 1, rng.integers(-999, 999, (81, 8)))
+
+    for _ in range(15):
+        idle = decoder.start_trial(uniform_prior(8), Stopping(), "choosing")
+        scores = [idle.add([number % 8], evidence(0.0), False) for number in range(24)]
+        assert idle.selected is None
+        assert max(abs(score.value) for score in scores) < 1
+        decision = decoder.start_trial(uniform_prior(8), Stopping("fixed", sequences=1), "choosing")
+        decision.add([0], evidence(0.0), False)
+        decision.add([7], evidence(6.0), True)
+        decoder.end_trial("kept")
+    assert decoder.state.kept_epochs.n_targets == 13

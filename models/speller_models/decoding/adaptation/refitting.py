@@ -60,12 +60,14 @@ class Refitter:
         return self._job is not None and not self._job.done()
 
     def request(self, epochs: Moments | None) -> None:
-        """Start a refit, unless these epochs are no news or the last result has yet to be taken.
+        """Start a refit, unless the epochs are few or no news, or the last result is not yet taken.
 
         That a fit has merely finished must not count. Only the taking is recorded, and replay
         has to start the same fits.
         """
-        if epochs and epochs is not self._epochs and self._job is None:
+        if epochs is None or epochs.n_targets < tuning.LEAST_REFIT_TARGETS:
+            return
+        if epochs is not self._epochs and self._job is None:
             self._epochs = epochs
             self._job = self._background(partial(_fit, epochs))
 
