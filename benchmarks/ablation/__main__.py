@@ -39,6 +39,12 @@ def no_shifts():
 PARTS = [
     ("Latency and polarity", no_shifts, measures.restarts, measures.another_screen_or_amplifier),
     (
+        "Waiting at an unexpected latency",
+        constants(UNEXPECTED_SHIFT_FLASHES=0),
+        measures.first_selection_on_a_slower_screen,
+        measures.restarts,
+    ),
+    (
         "Gain as well as noise",
         constants(P_LARGER_RESPONSE=NEVER),
         measures.another_screen_or_amplifier,

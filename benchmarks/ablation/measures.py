@@ -14,11 +14,19 @@ from speller_runtime.simulation.score_bank import shifted
 from speller_runtime.simulation.typist import SimulatedTypist
 from speller_tools import Sitting, replay, train_model
 from tests.rigs.other_conditions import altered
-from tests.rigs.restarts import Start, adapting_restarts, bits_a_minute, counted, in_succession
+from tests.rigs.restarts import (
+    Start,
+    adapting_restarts,
+    bits_a_minute,
+    counted,
+    first_selections,
+    in_succession,
+)
 from tests.rigs.scored_patient import ScoredPatient
 from tests.rigs.sentences import for_tuning
 
 _ALTERATIONS = (0.15, 1), (-0.06, -0.5), (0, 2)  # seconds, and gain
+_SLOWER_SECONDS = 0.1
 _STARTLE_SIGMAS = (4, 6)
 
 
@@ -69,6 +77,18 @@ def another_screen_or_amplifier():
     ]
     c, flashes = counted(starts), mean(each.flashes for each in starts if each.target != "idle")
     return f"{c['right']} right, {c['wrong']} wrong, {flashes:.1f} flashes"
+
+
+def first_selection_on_a_slower_screen():
+    """Every trial is decided as if it were the first with a new model."""
+    starts = [
+        start
+        for model, recordings in (pair for pairs in cases.halves() for pair in pairs)
+        for recording in recordings
+        for start in first_selections(model, altered(recording, _SLOWER_SECONDS, 1))
+    ]
+    c = counted(starts)
+    return f"{c['right']} right, {c['wrong']} wrong"
 
 
 def swapped_leads():

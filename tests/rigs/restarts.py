@@ -57,8 +57,7 @@ def restarts(model, recordings, state, rule=_DEFAULT_RULE):
         for trial in recording.trials():
             for first in starts_of(trial):
                 decision = replayer.decision_for(decoder, replace(trial, rows=trial.rows[first:]))
-                selected = None if decision.selected is None else trial.keys[decision.selected]
-                starts.append(Start(trial.target, selected, decision.posterior.n_flashes))
+                starts.append(_start(trial, decision))
             replayer.decide(decoder, trial)
         state = decoder.state
     return starts
@@ -67,6 +66,18 @@ def restarts(model, recordings, state, rule=_DEFAULT_RULE):
 def adapting_restarts(model, recordings, rule=_DEFAULT_RULE):
     """As at the bedside, with a model that has just been installed."""
     return restarts(model, recordings, AdaptationState.initial(model), rule)
+
+
+def first_selections(model, recording):
+    """Each whole trial, decided by a decoder that has adapted to nothing yet."""
+    decoder = Decoder(model.likelihood, AdaptationState.initial(model))
+    replayer = TrialReplayer(recording, evidence_in(recording, model, decoder)[0], _DEFAULT_RULE)
+    return [_start(trial, replayer.decision_for(decoder, trial)) for trial in recording.trials()]
+
+
+def _start(trial, decision):
+    selected = None if decision.selected is None else trial.keys[decision.selected]
+    return Start(trial.target, selected, decision.posterior.n_flashes)
 
 
 def in_succession(model, recordings, state, most=math.inf):

@@ -50,10 +50,9 @@ class Decision:
         n_keys = len(prior) - 1
         # In ordinary spelling a response is far likelier than a startle, whose key can be deleted.
         self._startle_guard = StartleGuard(likelihood, n_keys, may_waive=purpose == "choosing")
-        # The papers' rules are left as the papers have them.
-        self._guards_against_startles = self.stops_on_posterior and stopping.corroborated
         self._last_lit = np.full(n_keys, -LONGEST_HISTORY - 1)  # each key's latest flash, by number
         self._lowest_log_ratios: Floats = np.zeros(n_keys)
+        self._n_flashes_waited = 0
 
     def add(
         self,
@@ -127,12 +126,30 @@ class Decision:
 
     def _apply_rule(self, last: bool) -> None:
         key = self._rule.choose(self.posterior, last)
-        if key is not None and self._guards_against_startles:
-            key = key if self._startle_guard.allows(key, self.posterior) else None
+        if self.stops_on_posterior:  # the papers' rules are left as the papers have them
+            key = self._unless_startled(key)
+            key = key if last else self._unless_shifted(key)
         if key is not None or last:
             self.selected = key
             self.closed = True
             self._hypotheses.update(self.posterior, key)
+
+    def _unless_startled(self, key: int | None) -> int | None:
+        if key is None or not self._stopping.corroborated:
+            return key
+        return key if self._startle_guard.allows(key, self.posterior) else None
+
+    def _unless_shifted(self, key: int | None) -> int | None:
+        """None while a key that wins only at an unexpected shift must wait for more flashes.
+
+        The response to a target flash also fills the epoch of the flash before it, where it looks
+        like a late response. That epoch is scored first, so its keys can lead for a moment.
+        """
+        if key is None or not self._hypotheses.shift_is_unexpected():
+            self._n_flashes_waited = 0
+            return key
+        self._n_flashes_waited += 1
+        return key if self._n_flashes_waited > tuning.UNEXPECTED_SHIFT_FLASHES else None
 
 
 def _l1_advantage(values: Floats, separation: float) -> Floats:

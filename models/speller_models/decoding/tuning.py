@@ -71,6 +71,9 @@ LATENCY_SPREAD_STEPS = 0.8  # the σ of the latency even so, in steps of 12.5 ms
 P_INVERTED = 0.2  # that the EEG is inverted, given a change
 P_CHANGE_A_SESSION = 0.1  # the least probability of a change, as each session begins
 P_CHANGE_A_TRIAL = 0.01  # the same, after each trial
+# A key that wins only at an unexpected latency waits for so many more flashes. 2 let a few more
+# wrong keys through.
+UNEXPECTED_SHIFT_FLASHES = 4
 
 # Amplitude and the response's size. On training files with their gain changed, and on the week.
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from speller_models.decoding.adaptation.refitting import with_outcome
-from speller_models.decoding.adaptation.shifts import N_SHIFTS, ShiftedScores
+from speller_models.decoding.adaptation.shifts import N_SHIFTS, STEPS_A_SIDE, ShiftedScores
 from speller_models.decoding.adaptation.state import AdaptationState
 from speller_models.decoding.decoder import Decoder
 from speller_models.decoding.posterior import uniform_prior
@@ -97,6 +97,25 @@ def test_a_trial_with_no_signal_counts_as_empty(drifted):
     decoder.start_trial(uniform_prior(3), Stopping(), "choosing").add([0], None, False)
     decoder.end_trial("empty")
     assert (decoder.state.pending_epochs, decoder.state.was_attending) == ((), False)
+
+
+def flashes_to_select(model, first_shift, rival_follows):
+    """Key 0 scores at `first_shift`, and key 1 a flash later at the calibration's latency."""
+    decoder = Decoder(model.likelihood, blank(model))
+    decision = decoder.start_trial(uniform_prior(3), Stopping(), "choosing")
+    values = np.zeros((3, N_SHIFTS))
+    values[0, first_shift - 2 : first_shift + 3] = 6
+    values[1, STEPS_A_SIDE - 2 : STEPS_A_SIDE + 3] += 6 * rival_follows
+    for number in range(18):
+        decision.add([number % 3], ShiftedScores(values[number % 3], 1.0), False)
+    return decision.selected, decision.posterior.n_flashes
+
+
+def test_an_unexpected_latency_waits_for_the_expected_ones_turn(model):
+    late = STEPS_A_SIDE + 12
+    assert flashes_to_select(model, late, rival_follows=True)[0] != 0
+    key, n_flashes = flashes_to_select(model, STEPS_A_SIDE, rival_follows=False)
+    assert flashes_to_select(model, late, rival_follows=False) == (key, n_flashes + 4)
 
 
 @pytest.mark.parametrize(("purpose", "n_pending"), [("choosing", 2), ("cued", 0)])

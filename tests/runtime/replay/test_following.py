@@ -66,6 +66,12 @@ def test_deleted_letters_are_not_trained_on(model, later):
     assert [trial.target for trial in labelled.trials()] == ["W", None, None, None, None]
 
 
+def test_spelling_with_no_selection_is_left_out_of_training(model, later, capsys):
+    unattended = replace(later, name="asleep.csv", microvolts=later.microvolts[::-1])
+    assert [each.name for each in self_labelled(model, [unattended, later])] == [later.name]
+    assert "asleep.csv is left out" in capsys.readouterr().err
+
+
 def test_it_uses_no_targets(model, later):
     flashes = tuple(replace(flash, target=None, is_target=None) for flash in later.flashes)
     told, untold = (

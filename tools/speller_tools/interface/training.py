@@ -101,9 +101,9 @@ def train(
     data = collect(labelled, edges)
     recipe = replace(recipe, graph=_read_graph(Path(graph), data) if graph else None)
     results = fit_each_paradigm(data, person, recipe, paradigm)
-    if adapt:
-        first = results[0].model
-        data = collect([*labelled, *self_labelled(first, recordings_in(adapt))], edges)
+    first = results[0].model
+    if adapt and (spelling := self_labelled(first, recordings_in(adapt))):
+        data = collect([*labelled, *spelling], edges)
         results = fit_each_paradigm(data, person, recipe, first.paradigm)
         tell("Trials that the model labelled itself flatter the forecast. Check it at the bedside.")
     for notice in data.notices:

@@ -9,19 +9,25 @@ from speller_runtime.recordings.recording import Recording
 from speller_runtime.replay.replaying import Replay, Sitting, replay
 from speller_runtime.replay.trials import TrialResult, key_named
 from speller_runtime.spelling.editor import outcome_of
+from speller_runtime.text.console import tell
 
 
 def self_labelled(model: Model, recordings: Iterable[Recording]) -> list[Recording]:
     """The recordings as one sitting, with the keys that the decoder selects as their targets.
 
     Any labels that they had are ignored. Selections are accepted by the rule that the device
-    refits by.
+    refits by, and a recording in which none is accepted is left out.
     """
     sitting = Sitting()
-    return [
-        _labelled(recording, replay(model, recording, stopping="posterior", follow=sitting))
-        for recording in recordings
-    ]
+    usable = []
+    for recording in recordings:
+        result = replay(model, recording, stopping="posterior", follow=sitting)
+        labelled = _labelled(recording, result)
+        if any(flash.target for flash in labelled.flashes):
+            usable.append(labelled)
+        else:
+            tell(f"{recording.name} is left out, since the model is sure of no key in it.")
+    return usable
 
 
 def _accepted(trials: Iterable[TrialResult]) -> list[TrialResult]:

@@ -5,7 +5,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from speller_models.arrays import Floats
+from speller_models.arrays import Flags, Floats
 from speller_models.decoding import tuning
 from speller_models.decoding.adaptation.shifts import (
     N_LATENCIES,
@@ -16,6 +16,7 @@ from speller_models.decoding.adaptation.shifts import (
 from speller_models.model import Model
 
 _NEAR_STEPS = 3  # latencies within about 40 ms of each other count as the same
+_P_EXPECTED = 0.3
 _P_CERTAIN = 0.8
 
 
@@ -97,16 +98,17 @@ class DriftPosterior:
         """
         return np.outer(self.response_scales, sorted([1 / amplitude, 1 / self.amplitude]))
 
+    def expected_shifts(self) -> Flags:
+        """`(N_SHIFTS,)`: the shifts that would be no surprise in the next trial."""
+        return self._p_near() >= _P_EXPECTED
+
     def footing(self, model: Model) -> Footing | None:
         """The best estimates, or None while the shift is uncertain."""
         shift = int(self.p_shifts.argmax())
-        polarity, step = divmod(shift, N_LATENCIES)
-        p_latencies = self.p_shifts.reshape(2, N_LATENCIES)[polarity]
-        p_near = p_latencies[max(0, step - _NEAR_STEPS) : step + _NEAR_STEPS + 1].sum()
-        if p_near < _P_CERTAIN:
+        if self._p_near()[shift] < _P_CERTAIN:
             return None
         delay = round(latency_of(shift, model.path), 4)
-        return Footing(delay, bool(polarity), round(self.amplitude, 2))
+        return Footing(delay, shift >= N_LATENCIES, round(self.amplitude, 2))
 
     def allowing_change(self, p_change: float) -> "DriftPosterior":
         """With at least this much of the probability spread over all shifts."""
@@ -116,3 +118,9 @@ class DriftPosterior:
             return self
         more = (p_change - p_spread) / (1 - p_spread)
         return replace(self, p_shifts=(1 - more) * self.p_shifts + more * after_a_change)
+
+    def _p_near(self) -> Floats:
+        """For each shift, the probability of its polarity with a latency near its own."""
+        window = np.ones(2 * _NEAR_STEPS + 1)
+        by_polarity = self.p_shifts.reshape(2, N_LATENCIES)
+        return np.concatenate([np.convolve(each, window, "same") for each in by_polarity])

@@ -41,6 +41,9 @@ class Hypotheses(Protocol):
     ) -> None:
         """Note a flash that has just gone into the posterior."""
 
+    def shift_is_unexpected(self) -> bool:
+        """Whether this trial points to another latency or polarity than the earlier ones did."""
+
     def update(self, posterior: Posterior, selected: int | None) -> None:
         """Estimate what has changed, now that the trial will use no more flashes."""
 
@@ -59,6 +62,9 @@ class OneHypothesis:
         self, keys: list[int], scores: ScoresByHypothesis | None, posterior: Posterior
     ) -> None:
         pass
+
+    def shift_is_unexpected(self) -> bool:
+        return False
 
     def update(self, posterior: Posterior, selected: int | None) -> None:
         pass
@@ -81,6 +87,7 @@ class AdaptiveHypotheses:
         self._refitted = refitted
         self._posterior = state.drift.hypothesis_prior()
         self.prior = self._posterior.ravel()
+        self._is_unexpected = ~state.drift.expected_shifts()
         self._flashes: list[ObservedFlash] = []
         self.trial_update: TrialUpdate | None = None
 
@@ -111,6 +118,9 @@ class AdaptiveHypotheses:
     ) -> None:
         self._flashes.append(ObservedFlash(keys, scores.unscaled if scores else None))
         self._posterior = posterior.over_hypotheses().reshape(self._posterior.shape)
+
+    def shift_is_unexpected(self) -> bool:
+        return bool(self._posterior[..., self._is_unexpected].sum() > 0.5)
 
     def update(self, posterior: Posterior, selected: int | None) -> None:
         if any(flash.scores for flash in self._flashes):
