@@ -89,7 +89,8 @@ def measure(run):
 
         results[name] = typed(typist_for, sentences, habits)
         results[name]["idle"] = None if habits else idle_starts(typist_for, sentences)
-    thrift = None if habits else characters_a_selection(vocabulary, every)
+    on_matrix = not (habits or paradigm.startswith("rsvp"))
+    thrift = characters_a_selection(vocabulary, every) if on_matrix else None
     return {"people": results, "a_selection": thrift}
 
 
@@ -99,10 +100,9 @@ def row(label, result, baseline):
     least = min(new["speed"] / old["speed"] for new, old in zip(everyone, before, strict=True))
     wrong = sum(each["wrong"] for each in everyone) / sum(each["selections"] for each in everyone)
     cells = [label, f"{speed:.1f}", f"{speed / old_speed:.2f}×", f"{least:.2f}×", f"{wrong:.1%}"]
-    if result["a_selection"] is None:
-        return [*cells, "", ""]
-    idle = mean(each["idle"] for each in everyone) / N_IDLE
-    return [*cells, f"{idle:.1%}", f"{result['a_selection']:.2f}"]
+    idle, thrift = [each["idle"] for each in everyone], result["a_selection"]
+    cells.append("" if None in idle else f"{mean(idle) / N_IDLE:.1%}")
+    return [*cells, "" if thrift is None else f"{thrift:.2f}"]
 
 
 def main():
