@@ -248,8 +248,8 @@ def test_a_converted_recording_opens_as_its_original(name):
 def test_a_recording_with_purposes_and_late_refits_replays_as_it_did_live(speller):
     recording = FIRST.with_name("6") / "purposes.csv"
     assert replay(speller, FOURTH / "linear.speller", recording) == (
-        "JQXZ-help",
+        "JQXZKJQ-help",
         live_scores(recording),
     )
     purposes = [trial.purpose for trial in read_plain(recording).trials()]
-    assert purposes == [*4 * ["choosing"], "answering", "confirming"]
+    assert purposes == [*7 * ["choosing"], "answering", "confirming"]

@@ -37,7 +37,8 @@ def _rate_and_errors(everyone, starts_in):
         rates.append(bits_a_minute(own, pairs[0][1][0]))
         starts += own
     c = counted(starts)
-    return f"{mean(rates):.1f} bits/min, {c['wrong']} wrong, {c['unwanted']} idle"
+    errors = f"{c['wrong']} wrong of {c['attended']}, {c['unwanted']} of {c['idle']} idle"
+    return f"{mean(rates):.1f} bits/min, {errors}"
 
 
 def _replayed(model, recordings):

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from speller_models import load_model
+from speller_models.decoding.stopping import Stopping
 from speller_models.fitting.validation import area_under_curve
 from speller_runtime.recordings.plain_reader import events_path, read_plain
 from speller_runtime.recordings.recording import Conditions
@@ -50,7 +51,7 @@ def test_it_finds_the_delay_the_gain_and_the_polarity(model, later, seconds, gai
 
 def test_spelling_that_is_to_be_trained_on_is_aligned_with_the_calibration(model, later):
     (labelled,) = self_labelled(model, [altered(later, 0.1, -1)])
-    assert [trial.target for trial in labelled.trials()] == list("WATER")
+    assert [trial.target for trial in labelled.trials()] == [*"WAT", None, None]
     assert labelled.flashes[0].sample == pytest.approx(later.flashes[0].sample, abs=5)
     np.testing.assert_array_equal(labelled.microvolts, later.microvolts)
 
@@ -66,10 +67,35 @@ def test_deleted_letters_are_not_trained_on(model, later):
     assert [trial.target for trial in labelled.trials()] == ["W", None, None, None, None]
 
 
-def test_spelling_with_no_selection_is_left_out_of_training(model, later, capsys):
-    unattended = replace(later, name="asleep.csv", microvolts=later.microvolts[::-1])
-    assert [each.name for each in self_labelled(model, [unattended, later])] == [later.name]
-    assert "asleep.csv is left out" in capsys.readouterr().err
+def only_trials(recording, *numbers):
+    flashes = tuple(flash for flash in recording.flashes if flash.trial in numbers)
+    return replace(recording, name=f"{numbers[0]}.csv", flashes=flashes)
+
+
+def test_a_lone_selection_is_not_trained_on(model, later, capsys):
+    assert self_labelled(model, [only_trials(later, 1)]) == []
+    assert "1.csv is left out. It has no selection that two more" in capsys.readouterr().err
+
+
+def test_a_selection_stays_pending_into_the_next_recording(model, later):
+    (labelled,) = self_labelled(model, [only_trials(later, 1, 2), only_trials(later, 3)])
+    assert [trial.target for trial in labelled.trials()] == ["W", None]
+
+
+def test_a_signal_that_does_not_fit_is_not_trained_on(model, later, capsys):
+    assert self_labelled(model, [altered(later, 0, 8)]) == []
+    assert "times larger" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(("earlier_decoder", "text"), [(False, "-----"), (True, "WATER")])
+def test_only_an_earlier_decoders_unfinished_trials_are_concluded(
+    model, later, earlier_decoder, text
+):
+    """This decoder's own unfinished trials were cut short at the bedside, and selected nothing."""
+    conditions = Conditions(
+        stopping=Stopping("fixed", sequences=50), earlier_decoder=earlier_decoder
+    )
+    assert spelt(replay(model, replace(later, conditions=conditions))) == text
 
 
 def test_it_uses_no_targets(model, later):

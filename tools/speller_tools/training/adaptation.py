@@ -1,6 +1,6 @@
 """`train --adapt`: labelling free spelling with the decoder's own selections."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from speller_models import Model
@@ -11,6 +11,9 @@ from speller_runtime.replay.trials import TrialResult, key_named
 from speller_runtime.spelling.editor import outcome_of
 from speller_runtime.text.console import tell
 
+_Targets = dict[int, str | None]  # keys' names, by the number of the trial
+_NONE_ACCEPTED = "It has no selection that two more followed, and only those are learnt from."
+
 
 def self_labelled(model: Model, recordings: Iterable[Recording]) -> list[Recording]:
     """The recordings as one sitting, with the keys that the decoder selects as their targets.
@@ -19,32 +22,35 @@ def self_labelled(model: Model, recordings: Iterable[Recording]) -> list[Recordi
     refits by, and a recording in which none is accepted is left out.
     """
     sitting = Sitting()
+    replays = [
+        (recording, replay(model, recording, stopping="posterior", follow=sitting))
+        for recording in recordings
+    ]
     usable = []
-    for recording in recordings:
-        result = replay(model, recording, stopping="posterior", follow=sitting)
-        labelled = _labelled(recording, result)
-        if any(flash.target for flash in labelled.flashes):
-            usable.append(labelled)
+    for (recording, result), targets in zip(replays, _accepted(replays), strict=True):
+        if targets:
+            usable.append(_labelled(recording, result, targets))
         else:
-            tell(f"{recording.name} is left out, since the model is sure of no key in it.")
+            tell(f"{recording.name} is left out. {result.misfit or _NONE_ACCEPTED}")
     return usable
 
 
-def _accepted(trials: Iterable[TrialResult]) -> list[TrialResult]:
-    """Those that are still pending at the end count too, since nothing can now undo them."""
-    accepted = []
-    pending: tuple[TrialResult, ...] = ()
-    for trial in trials:
-        outcome = outcome_of(key_named(trial.selected) if trial.selected else None)
-        pending, oldest = after_trial(pending, outcome, trial)
-        if oldest:
-            accepted.append(oldest)
-    return [*accepted, *pending]
+def _accepted(replays: Sequence[tuple[Recording, Replay]]) -> list[_Targets]:
+    """Each recording's accepted selections. One may stay pending into the next recording."""
+    accepted: list[_Targets] = [{} for _ in replays]
+    pending: tuple[tuple[int, TrialResult], ...] = ()
+    for index, (_, result) in enumerate(replays):
+        for trial in result.trials:
+            outcome = outcome_of(key_named(trial.selected) if trial.selected else None)
+            selection = None if result.misfit else (index, trial)
+            pending, oldest = after_trial(pending, outcome, selection)
+            if oldest:
+                its_index, its_trial = oldest
+                accepted[its_index][its_trial.trial] = its_trial.selected
+    return accepted
 
 
-def _labelled(recording: Recording, result: Replay) -> Recording:
-    targets = {trial.trial: trial.selected for trial in _accepted(result.trials)}
-
+def _labelled(recording: Recording, result: Replay, targets: _Targets) -> Recording:
     # Training averages these epochs with the calibration's, so they must be aligned with them.
     footing = result.footing
     shift = round(footing.delay * recording.rate) if footing else 0
