@@ -259,7 +259,8 @@ class Ward:
         # Time is sped up, so a real window gets only some of the frames.
         if self.window and shown > self._next_frame:
             self._next_frame = shown + (2 if self.spelling else 0.5)
-            self.window.show(scene, self.overlay)
+            for _ in range(2):  # the painter leaves the text for a frame in which no key changes
+                self.window.show(scene, self.overlay)
         self.scene = scene
         self.workers.run_due_jobs()
 

@@ -74,12 +74,17 @@ def only_trials(recording, *numbers):
 
 def test_a_lone_selection_is_not_trained_on(model, later, capsys):
     assert self_labelled(model, [only_trials(later, 1)]) == []
-    assert "1.csv is left out. It has no selection that two more" in capsys.readouterr().err
+    assert "1.csv is left out. It has no selection in free" in capsys.readouterr().err
 
 
 def test_a_selection_stays_pending_into_the_next_recording(model, later):
     (labelled,) = self_labelled(model, [only_trials(later, 1, 2), only_trials(later, 3)])
     assert [trial.target for trial in labelled.trials()] == ["W", None]
+
+
+def test_copied_keys_are_not_trained_on(model, later):
+    flashes = tuple(replace(flash, purpose="cued") for flash in later.flashes)
+    assert self_labelled(model, [replace(later, flashes=flashes)]) == []
 
 
 def test_a_signal_that_does_not_fit_is_not_trained_on(model, later, capsys):

@@ -12,14 +12,14 @@ from speller_runtime.spelling.editor import outcome_of
 from speller_runtime.text.console import tell
 
 _Targets = dict[int, str | None]  # keys' names, by the number of the trial
-_NONE_ACCEPTED = "It has no selection that two more followed, and only those are learnt from."
+_NONE_ACCEPTED = "It has no selection in free spelling that two more followed, to learn from."
 
 
 def self_labelled(model: Model, recordings: Iterable[Recording]) -> list[Recording]:
     """The recordings as one sitting, with the keys that the decoder selects as their targets.
 
     Any labels that they had are ignored. Selections are accepted by the rule that the device
-    refits by, and a recording in which none is accepted is left out.
+    refits by. A recording is left out if none is accepted, or if any of it does not fit the model.
     """
     sitting = Sitting()
     replays = [
@@ -39,8 +39,11 @@ def _accepted(replays: Sequence[tuple[Recording, Replay]]) -> list[_Targets]:
     """Each recording's accepted selections. One may stay pending into the next recording."""
     accepted: list[_Targets] = [{} for _ in replays]
     pending: tuple[tuple[int, TrialResult], ...] = ()
-    for index, (_, result) in enumerate(replays):
+    for index, (recording, result) in enumerate(replays):
+        cued = {trial.number for trial in recording.trials() if trial.purpose == "cued"}
         for trial in result.trials:
+            if trial.trial in cued:  # a wrong key could not be taken back there
+                continue
             outcome = outcome_of(key_named(trial.selected) if trial.selected else None)
             selection = None if result.misfit else (index, trial)
             pending, oldest = after_trial(pending, outcome, selection)
