@@ -1,6 +1,7 @@
 """The ways in which a part can show its worth. Each returns its figures in words."""
 
 from dataclasses import replace
+from itertools import chain
 from random import Random
 from statistics import mean
 
@@ -41,6 +42,11 @@ def _rate_and_errors(everyone, starts_in):
     return f"{mean(rates):.1f} bits/min, {errors}"
 
 
+def _right_and_wrong(starts):
+    c = counted(starts)
+    return f"{c['right']} right, {c['wrong']} wrong"
+
+
 def _replayed(model, recordings):
     """Each recording's trials, in one sitting."""
     sitting = Sitting()
@@ -72,37 +78,35 @@ def another_screen_or_amplifier():
     starts = [
         start
         for change in _ALTERATIONS
-        for model, recordings in (pair for pairs in cases.halves() for pair in pairs)
+        for model, recordings in chain.from_iterable(cases.halves())
         for trials in _replayed(model, [altered(each, *change) for each in recordings])
         for start in trials
     ]
-    c, flashes = counted(starts), mean(each.flashes for each in starts if each.target != "idle")
-    return f"{c['right']} right, {c['wrong']} wrong, {flashes:.1f} flashes"
+    flashes = mean(each.flashes for each in starts if each.target != "idle")
+    return f"{_right_and_wrong(starts)}, {flashes:.1f} flashes"
 
 
 def first_selection_on_a_slower_screen():
     """Every trial is decided as if it were the first with a new model."""
     starts = [
         start
-        for model, recordings in (pair for pairs in cases.halves() for pair in pairs)
+        for model, recordings in chain.from_iterable(cases.halves())
         for recording in recordings
         for start in first_selections(model, altered(recording, _SLOWER_SECONDS, 1))
     ]
-    c = counted(starts)
-    return f"{c['right']} right, {c['wrong']} wrong"
+    return _right_and_wrong(starts)
 
 
 def swapped_leads():
     """The plug is reversed, so that the channels come in the opposite order."""
     starts = [
         start
-        for model, recordings in (pair for pairs in cases.halves() for pair in pairs)
+        for model, recordings in chain.from_iterable(cases.halves())
         for start in adapting_restarts(
             model, [replace(each, microvolts=each.microvolts[:, ::-1]) for each in recordings]
         )
     ]
-    c = counted(starts)
-    return f"{c['right']} right, {c['wrong']} wrong"
+    return _right_and_wrong(starts)
 
 
 def resting():

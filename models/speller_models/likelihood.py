@@ -65,7 +65,7 @@ class Likelihood:
     def sigmas_above_target(self, value: float, variance: float) -> float:
         """A score's z-value among fully recovered targets. `variance` is a non-target's."""
         mean = float(self.target_means[LONGEST_HISTORY])
-        return (value - mean) / math.sqrt(variance + _RESPONSE_VARIANCE * mean * mean)
+        return (value - mean) / math.sqrt(_target_variance(mean, variance))
 
     def log_ratios(self, value: float | Floats, noise: float | Floats, history: Integers) -> Floats:
         """The log of how much likelier the score is for a target than for a non-target."""
@@ -73,10 +73,15 @@ class Likelihood:
             ratios = (self.lines.slopes[history] * value + self.lines.intercepts[history]) / noise
         else:
             mean = self.target_means[history]
-            variance = noise + _RESPONSE_VARIANCE * mean * mean
+            variance = _target_variance(mean, noise)
             value = np.maximum(value, -2 * noise)  # or the wider curve would win far below too
             ratios = (
                 value**2 / noise - (value - mean) ** 2 / variance - np.log(variance / noise)
             ) / 2
         bounded: Floats = np.maximum(np.minimum(ratios, _STRONGEST), -_STRONGEST)
         return bounded
+
+
+def _target_variance(mean: float | Floats, nontarget_variance: float | Floats) -> float | Floats:
+    """The variance of a target's score: the noise's, and that of the response's own size."""
+    return nontarget_variance + _RESPONSE_VARIANCE * mean * mean

@@ -9,7 +9,7 @@ from speller_models.decoding.decision import Decision
 from speller_models.decoding.decoder import Decoder
 from speller_models.decoding.posterior import uniform_prior, with_idle
 from speller_models.decoding.stopping import Stopping
-from speller_models.decoding.trial_kinds import Purpose
+from speller_models.decoding.trial_kinds import Outcome, Purpose
 from speller_models.likelihood import Score
 from speller_runtime.language.word_lists import open_language
 from speller_runtime.paradigms.keys import NAMED, typing_key
@@ -69,7 +69,7 @@ class TrialReplayer:
                 self._add(decision, trial, row)
             n_decoded = len(rows)
             # The outcome is not read from the recording: another rule may select another key.
-            decoder.end_trial(outcome_of(key_named(selected) if selected else None))
+            decoder.end_trial(outcome_of_selection(selected))
         for row in trial.rows[n_decoded:]:
             evidence = self._evidence[row]
             if evidence and not self._recording.flashes[row].void:
@@ -117,6 +117,11 @@ def key_named(name: str) -> Key:
     if name in NAMED:
         return NAMED[name]
     return typing_key(name) if len(name) == 1 else Key(name, name, Action.PAGE)
+
+
+def outcome_of_selection(name: str | None) -> Outcome:
+    """The outcome of a replayed trial that selected the key of this name, or none."""
+    return outcome_of(key_named(name) if name else None)
 
 
 def language_prior(language: str) -> Prior:

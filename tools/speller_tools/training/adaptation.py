@@ -7,8 +7,7 @@ from speller_models import Model
 from speller_models.decoding.adaptation.refitting import after_trial
 from speller_runtime.recordings.recording import Recording
 from speller_runtime.replay.replaying import Replay, Sitting, replay
-from speller_runtime.replay.trials import TrialResult, key_named
-from speller_runtime.spelling.editor import outcome_of
+from speller_runtime.replay.trials import TrialResult, outcome_of_selection
 from speller_runtime.text.console import tell
 
 _Targets = dict[int, str | None]  # keys' names, by the number of the trial
@@ -44,7 +43,7 @@ def _accepted(replays: Sequence[tuple[Recording, Replay]]) -> list[_Targets]:
         for trial in result.trials:
             if trial.trial in cued:  # a wrong key could not be taken back there
                 continue
-            outcome = outcome_of(key_named(trial.selected) if trial.selected else None)
+            outcome = outcome_of_selection(trial.selected)
             selection = None if result.misfit else (index, trial)
             pending, oldest = after_trial(pending, outcome, selection)
             if oldest:

@@ -16,8 +16,8 @@ from speller_models.decoding.adaptation.shifts import (
 from speller_models.model import Model
 
 _NEAR_STEPS = 3  # latencies within about 40 ms of each other count as the same
-_P_EXPECTED = 0.3
-_P_CERTAIN = 0.8
+_P_EXPECTED = 0.3  # with this probability near it, a shift is no surprise
+_P_CERTAIN = 0.8  # and with this, it is reported as the estimate
 
 
 def _after_a_change() -> Floats:
