@@ -16,7 +16,9 @@ from speller_runtime.recordings.trend_file import read_trend
 from speller_runtime.settings.file import load_settings
 from speller_runtime.settings.sections import Settings
 from speller_runtime.simulation.replay_source import ReplaySource
-from speller_runtime.spelling.message import Draft
+from speller_runtime.spelling.call import Call
+from speller_runtime.spelling.clock import Timestamp
+from speller_runtime.spelling.message import Draft, Utterance
 from speller_runtime.storage.data_folder import DataFolder
 from speller_runtime.storage.patient_file import read_packed
 from speller_runtime.storage.patients import PatientFolder, Patients
@@ -178,12 +180,40 @@ def test_a_message_keeps_its_pace(tmp_path):
     assert (saved.message.draft.text, saved.pacing.reading_seconds) == ("JO", 0.63)
 
 
-def test_a_message_is_saved_again_as_it_was_released(tmp_path):
-    (folder := PatientFolder(tmp_path, "")).fill(
-        read_packed(FIRST.with_name("5") / "zoe.patient").files
+def opened(tmp_path, content):
+    (folder := PatientFolder(tmp_path, "")).fill({"message.json": content})
+    return folder, folder.load().editor_state
+
+
+@pytest.mark.parametrize("version", [1, 2, 3])
+def test_a_message_of_an_earlier_format_is_saved_again_with_nothing_lost(tmp_path, version):
+    content = (
+        next(FIRST.glob("data/patients/*/message.json")).read_bytes(),
+        (THIRD / "message.json").read_bytes(),
+        read_packed(FIRST.with_name("5") / "zoe.patient").files["message.json"],
+    )[version - 1]
+    folder, state = opened(tmp_path, content)
+    folder.save_editor_state(state)
+    released = json.loads(content)
+    saved = json.loads((folder.path / "message.json").read_bytes())
+    assert (released["format"], saved["format"]) == (version, 4)
+    assert {name: saved[name] for name in released} == released | {"format": 4}
+    assert (state.timestamps, saved["call_reason"]) == ([], "")
+    assert folder.load().editor_state == state
+
+
+def test_a_message_with_times_opens_whole_and_is_saved_again_as_it_was_released(tmp_path):
+    released = (FIRST.with_name("7") / "message.json").read_bytes()
+    folder, state = opened(tmp_path, released)
+    assert state.message.entries == (
+        Utterance("HELLO"),
+        Utterance("ÇA VA", Timestamp(61.5)),
+        Utterance("I need suction", Timestamp(7300.25, 1798178400.0)),
     )
-    released = (folder.path / "message.json").read_bytes()
-    folder.save_editor_state(folder.load().editor_state)
+    assert state.call == Call("I need suction", Timestamp(7300.25, 1798178400.0))
+    assert state.message.last_said == Utterance("Yes", Timestamp(7330.25, 1798178430.0))
+    assert (state.message.draft.text, state.hides_draft) == ("JO", True)
+    folder.save_editor_state(state)
     assert (folder.path / "message.json").read_bytes() == released
 
 

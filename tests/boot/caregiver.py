@@ -130,8 +130,10 @@ class Caregiver:
 
     def said(self):
         """The word that the top line gives as spoken. Its capital I looks just like an l."""
-        label = self.sees("Said:")
-        return self._words[self._words.index(label) + 1].text.replace("l", "I")
+        label = self.sees("Said")
+        line = self._words[self._words.index(label) :]
+        colon = next(place for place, word in enumerate(line) if word.text.endswith(":"))
+        return line[colon + 1].text.replace("l", "I")
 
     def sees_the_reminders_off(self):
         """By the colour of the badge, whose words are too small to read here."""

@@ -21,6 +21,7 @@ from speller_runtime.loop.workers import Workers
 from speller_runtime.recordings.plain_reader import events_path
 from speller_runtime.simulation.brain import SimulatedBrain
 from speller_runtime.simulation.person import SimulatedPerson
+from speller_runtime.sound.waveforms import NO_WORDS, RATE
 from speller_runtime.spelling.scene import Keyboard, Menu
 from speller_runtime.spelling.senses import Control
 from speller_runtime.storage.data_folder import DataFolder
@@ -69,12 +70,23 @@ class Ears:
 
     def __init__(self, clock):
         self._clock, self.alarm, self.chimes = clock, False, []
+        self.alarm_words, self._speech_ends = NO_WORDS, -math.inf
 
-    def say(self, samples):
-        pass  # kept, they would look like a leak in a long run
+    def say(self, samples):  # they are not kept, or they would look like a leak in a long run
+        self._speech_ends = max(self._speech_ends, self._clock.now) + len(samples) / RATE
 
-    def sound_alarm(self, on):
-        self.alarm = on
+    @property
+    def speaking(self):
+        return self._clock.now < self._speech_ends
+
+    def stop_speech(self):
+        self._speech_ends = -math.inf
+
+    def say_reminder(self, samples):
+        pass
+
+    def sound_alarm(self, on, words=NO_WORDS):
+        self.alarm, self.alarm_words = on, words
 
     def sound_chime(self):
         self.chimes.append(self._clock.now)

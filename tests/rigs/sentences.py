@@ -9,8 +9,10 @@ from speller_runtime.language.phrases import DEFAULT_PHRASES, built_in_file, rea
 from speller_runtime.paradigms.localising import localised
 from speller_runtime.paradigms.presets import preset
 from speller_runtime.simulation.person import SimulatedPerson
+from speller_runtime.spelling.clock import Timestamp
 from speller_runtime.spelling.editor import Editor
 from speller_runtime.spelling.editor_state import EditorState
+from speller_runtime.spelling.message import Utterance
 from speller_runtime.spelling.pages import Pages
 
 
@@ -39,6 +41,11 @@ def characters_a_selection(vocabulary, sentences, pages=None):
             editor.press(editor.layout().keys[person.choose()])
             n_selections += 1
     return len("".join(sentences)) / n_selections
+
+
+def spoken(*texts):
+    """A history of these texts."""
+    return tuple(Utterance(text, Timestamp(0.0)) for text in texts)
 
 
 def everyday(language):

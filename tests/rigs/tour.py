@@ -7,20 +7,22 @@ from dataclasses import replace
 from pathlib import Path
 
 from speller_models import load_model, save_model
+from speller_runtime.language.phrases import built_in_file, read_phrases, urgent_phrases
 from speller_runtime.language.word_lists import open_language
 from speller_runtime.paradigms.keys import MAIN_PAGE
 from speller_runtime.paradigms.layout import Action
 from speller_runtime.paradigms.paradigm import CENTRAL
 from speller_runtime.paradigms.presets import PRESETS
+from speller_runtime.spelling.clock import Age
 from speller_runtime.spelling.editor import Editor
 from speller_runtime.spelling.editor_state import EditorState
-from speller_runtime.spelling.free_spelling import _PROMPTS, _USUAL
-from speller_runtime.spelling.message import Draft, Message
-from speller_runtime.spelling.pages import RESTING
+from speller_runtime.spelling.free_spelling import _USUAL
+from speller_runtime.spelling.message import Draft, Message, Utterance
+from speller_runtime.spelling.pages import OFFERING, RESTING, SPEAKING
 from speller_runtime.spelling.reading import with_short_labels
-from speller_runtime.spelling.scene import Keyboard, Menu, Overlay
+from speller_runtime.spelling.scene import Keyboard, Menu, Overlay, Remark
 from tests.rigs import small_voice
-from tests.rigs.sentences import everyday, pages_in
+from tests.rigs.sentences import everyday, pages_in, spoken
 from tests.rigs.troubled_ward import TroubledWard
 
 _RELEASED = Path(__file__).parents[1] / "released"
@@ -55,13 +57,14 @@ def patients_screens(language, name, pages=None):
     central, sentences = paradigm.stimulus in CENTRAL, everyday(language)
     history = (" ".join(sentences[:4]), *sentences[4:12])
     draft = Draft(sentences[0].upper().rpartition(" ")[0] + " ")
-    message = Message(draft, (), history, said=history[-1])
+    entries = (*spoken(*history[:-2]), Utterance(history[-2]), *spoken(history[-1]))
+    message = Message(draft, (), entries, entries[-1])
     editor = Editor(pages_in(language, name, vocabulary), EditorState(message), vocabulary)
     screens, overlay, seen = {}, Overlay(language=language), set()
     for page in pages or reachable(editor):
         layout = editor.layout(page)
         layout = with_short_labels(layout, editor.pages.sentences) if central else layout
-        status = _PROMPTS.get(page, _USUAL)
+        status = editor.pages.prompt(page) or _USUAL
         scene = Keyboard(layout, paradigm.stimulus, editor.line, status, page == RESTING)
         if not central:
             screens[f"{name}-{page}"] = scene._replace(turned=frozenset({1, 2})), overlay
@@ -69,21 +72,46 @@ def patients_screens(language, name, pages=None):
             if len(key.label) > 1 and key.label not in seen:
                 seen.add(key.label)
                 screens[f"{name}-{page}-{place}"] = scene._replace(preview=place), overlay
-        if central and page in _PROMPTS:
+        if central and status is not _USUAL:
             screens[f"{name}-{page}"] = scene._replace(banner=status), overlay
     return screens
 
 
 def reachable(editor):
-    names = [MAIN_PAGE]
+    """Every page's name: those that keys lead to, and those that come after speech."""
+    names = [MAIN_PAGE, OFFERING, SPEAKING]
     for name in names:
         for key in editor.layout(name).keys:
-            if (target := key.argument if key.action is Action.PAGE else key.leads_to) not in (
-                *names,
-                "",
-            ):
+            if key.action is Action.PICK:
+                editor.pages.ask_to_forget(key)
+            target = key.argument if key.action is Action.PAGE else key.leads_to
+            if target and target not in names:
                 names.append(target)
     return names
+
+
+def call_screens(language):
+    """A call in each way of spelling, and what the message bar says once it is over."""
+    sentences = everyday(language)
+    reason = Remark("call", urgent_phrases(read_phrases(built_in_file(language)))[0], Age(3))
+    said = Remark("said", sentences[1], Age(0))
+    long = " ".join(sentences)
+    calls = {
+        "bare": (Remark("call", "", Age(0)),),
+        "reason": (reason,),
+        "said-since": (Remark("call", "", Age(75, exact=False)), said),
+        "both": (reason, said),
+        "long": (reason._replace(words=long[:150]), said._replace(words=long[:150])),
+        "too-long": (reason._replace(words=long), said._replace(words=long)),
+    }
+    screens = {}
+    for name in ("matrix", "flip", "rsvp"):
+        scene, overlay = next(iter(patients_screens(language, name, [MAIN_PAGE]).values()))
+        for call, remarks in calls.items():
+            overlay = overlay._replace(remarks=remarks)
+            screens[f"{name}-call-{call}"] = scene, overlay._replace(calling=True)
+            screens[f"{name}-answered-{call}"] = scene, overlay
+    return screens
 
 
 def _name_of(scene, overlay):
@@ -132,7 +160,10 @@ def _daily_tasks(ward, language):
     ward.press()
     ward.wait(5)
     ward.person.attending = False
-    ward.menu("Messages", "Next", "Back", "Language", "Back", "Shut down", "Not now")
+    editor = ward.state.editor
+    unsure = replace(editor.message, entries=(Utterance("?"), *editor.message.entries))
+    editor.state = replace(editor.state, message=unsure)
+    ward.menu("Messages", "Next", "Next", "Back", "Language", "Back", "Shut down", "Not now")
     ward.touch("Check accuracy", "Compare speeds", "Not now")
     ward.menu("Pause", "15 minutes")
     ward.press()

@@ -22,6 +22,7 @@ class TroubledWard(Ward):
 
     def __init__(self, folder, trained=None, **options):
         self.hung, self.failing, self.said, self.pin = set(), set(), [], None
+        self.seconds_a_character = 0.0  # of speech
         self._mended = threading.Condition()
         self.dark, self.disk_full, self._patches = False, False, ExitStack()
         for part, owner, name, work in (
@@ -66,7 +67,9 @@ class TroubledWard(Ward):
 
     def _speak(self, text, voice, volume):
         self.said.append(text)
-        return np.zeros(waveforms.RATE // 100, np.int16)
+        return np.zeros(
+            round(waveforms.RATE * (0.01 + self.seconds_a_character * len(text))), np.int16
+        )
 
     def _set_pin(self, verb, pin, mode, level):
         self.pin = {"dh": "high", "dl": "low"}[level]

@@ -62,12 +62,19 @@ class Voice(Protocol):
 
     def say(self, text: str) -> None: ...
 
+    @property
+    def speaking(self) -> bool:
+        """Whether anything that `say` was given has yet to be heard."""
+
+    def stop(self) -> None:
+        """Drop all that. The alarm and the reminders go on."""
+
 
 class Alarm(Protocol):
     """Gets the attention of whoever is near."""
 
-    def call(self, calling: bool) -> None:
-        """Start or stop the alarm and the nurse call."""
+    def call(self, calling: bool, reason: str = "") -> None:
+        """Start or stop the alarm and the nurse call. The reason is spoken between alarms."""
 
     def remind(self, text: str) -> None:
         """Chime, and then say it. The chime needs no speech to be working."""
@@ -147,3 +154,4 @@ class Edges(NamedTuple):
     background: Forecaster  # for a language's network
     reconnect: Callable[[Settings], None] | None  # to the amplifier; None in practice
     today: Callable[[], str]  # the date, as ISO 8601 has it
+    unix_seconds: Callable[[], float | None]  # None while the computer's date may be wrong

@@ -20,7 +20,7 @@ from speller_runtime.caregiving.first_word import first_word
 from speller_runtime.caregiving.headset_tasks import find_headset, map_leads
 from speller_runtime.caregiving.model_tasks import ModelTasks
 from speller_runtime.caregiving.state import DeviceState
-from speller_runtime.spelling.message import in_screenfuls
+from speller_runtime.spelling.message import Utterance, in_screenfuls
 from speller_runtime.spelling.pages import RESTING
 from speller_runtime.spelling.scene import Flow, Notice, Quote, Scene
 
@@ -83,7 +83,7 @@ class CaregiverMenu:
             Text("Day by day"): self._show_trend,
             Text("Restore earlier model"): leave_after(self._models.restore),
             Text("Copy recordings to a stick"): leave_after(task(stick_tasks.copy_recordings)),
-            Text("Copy patient to a stick"): leave_after(task(stick_tasks.copy_patient)),
+            Text("Copy patient to a stick"): leave_after(self._copy_patient),
             Text("Change patient"): task(patient_tasks.choose_patient),
             Text("New patient"): self._add_patient,
             Text("Rename"): task(patient_tasks.rename_patient),
@@ -136,6 +136,11 @@ class CaregiverMenu:
             yield from needs.choose_need(state, dialogs)
             yield from needs.warn_of_seizures(state, dialogs)
 
+    def _copy_patient(self) -> Flow[None]:
+        state = self._state
+        state.carry_out(state.editor.end_undo())  # erased text would stay on the stick for ever
+        yield from stick_tasks.copy_patient(state, self._dialogs)
+
     def _map_leads(self) -> Flow[None]:
         if (yield from map_leads(self._state, self._dialogs)) is None:
             detail = Text("Either no headset is connected, or it knows its own electrodes.")
@@ -143,9 +148,10 @@ class CaregiverMenu:
 
     def _show_messages(self) -> Flow[None]:
         """Page through the draft and the earlier messages in full, newest first."""
-        message = self._state.editor.message
-        titled = [(Text("Not spoken yet"), message.draft.text)]
-        titled += [(Text("Earlier message"), text) for text in reversed(message.history)]
+        line = self._state.line
+        entries = self._state.editor.message.entries
+        titled = [(Text("Not spoken yet"), line.before + line.after)]
+        titled += [(self._title_of(entry), entry.text) for entry in reversed(entries)]
         screens = [(title, part) for title, text in titled for part in in_screenfuls(text)]
         if not screens:
             yield from self._dialogs.tell(
@@ -162,6 +168,11 @@ class CaregiverMenu:
             if not chosen:
                 return
             place = max(0, min(len(screens) - 1, place + (1 if chosen == 2 else -1)))
+
+    def _title_of(self, entry: Utterance) -> Text:
+        if entry.time is None:
+            return Text("Old text, perhaps erased and never said")
+        return Text("Said {when}", when=self._state.clock.age_of(entry.time).in_words())
 
     def _show_trend(self) -> Flow[None]:
         state = self._state
@@ -225,6 +236,7 @@ class CaregiverMenu:
     def _shut_down(self) -> Flow[None]:
         detail = Text("The patient cannot speak or call for help until it is switched on again.")
         if (yield from self._dialogs.confirm(Text("Shut down?"), detail, Text("Shut down"))):
+            self._state.carry_out(self._state.editor.end_undo())
             self._state.shutting_down = True
             raise Dismissed
 

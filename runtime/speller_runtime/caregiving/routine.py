@@ -53,15 +53,15 @@ class Routine:
         """Ends only when the caregiver shuts down."""
         state = self._state
         with closing(self._activities()) as activities:
-            self._refresh_overlay(in_menu=False)
             for scene in activities:
+                self._refresh_overlay(isinstance(scene, Menu))
                 yield scene
                 self._edges.upkeep.tend(self._senses.now)
                 state.adaptation.tend(self._senses.now)
+                state.tend()
                 self._take_answers()
                 if state.in_use:
                     state.reminders.watch(scene, state.patient.model, state.editor.calling)
-                self._refresh_overlay(isinstance(scene, Menu))
 
     def _take_answers(self) -> None:
         """End a call for help at any press, and keep that press from every screen."""
@@ -225,4 +225,5 @@ class Routine:
             self._edges.stores.face.png,
             state.language,
             now < state.night_until,
+            state.editor.remarks.on_show(),
         )

@@ -24,9 +24,18 @@ from speller_runtime.paradigms.paradigm import CENTRAL, Paradigm
 from speller_runtime.paradigms.presets import calibrated_as
 from speller_runtime.settings.preferences import is_own_words
 from speller_runtime.settings.sections import Settings
+from speller_runtime.spelling.clock import Clock
 from speller_runtime.spelling.echo import echo_of
 from speller_runtime.spelling.editor import Editor
-from speller_runtime.spelling.effects import AdjustSetting, EchoKey, Effect, Save, SetAlarm, Speak
+from speller_runtime.spelling.effects import (
+    AdjustSetting,
+    EchoKey,
+    Effect,
+    Save,
+    SetAlarm,
+    Speak,
+    StopVoice,
+)
 from speller_runtime.spelling.pages import Pages
 from speller_runtime.spelling.presenter import Presenter
 from speller_runtime.spelling.scene import Line
@@ -57,11 +66,17 @@ class DeviceState:
         self.in_use = edges.stores.patients.had_a_model
         self.adaptation = AdaptationKeeper(edges, patient.adaptation)
         self.night_until = -math.inf
+        self.clock = Clock(patient.editor_state.timestamps, edges.unix_seconds)
         self._set_up_for(patient)
 
     @property
     def line(self) -> Line:
         return self.editor.line
+
+    def tend(self) -> None:
+        """Let time pass for the editor. Call it every frame."""
+        self.clock.advance(self.senses.now)
+        self.carry_out(self.editor.tend(self.edges.voice.speaking))
 
     def carry_out(self, effects: Sequence[Effect]) -> None:
         """Do what the editor has asked for, in order. Nothing here blocks."""
@@ -69,8 +84,10 @@ class DeviceState:
             match effect:
                 case Speak(text):
                     self.edges.voice.say(text)
+                case StopVoice():
+                    self.edges.voice.stop()
                 case SetAlarm(call):
-                    self.edges.alarm.call(call is not None)
+                    self.edges.alarm.call(call is not None, call.reason if call else "")
                 case Save(state):
                     self.edges.stores.current_patient.keep_editor_state(state)
                 case EchoKey(key, draft_before):
@@ -132,7 +149,10 @@ class DeviceState:
             )
         else:
             if not afresh:
+                # Their undo would otherwise stay on the disk for as long as they are away.
+                self.carry_out(self.editor.end_undo())
                 stores.current_patient.keep_preferences(self.settings)
+            self.clock = Clock(patient.editor_state.timestamps, self.edges.unix_seconds)
             self.reminders.silence(0)
             self.adaptation = AdaptationKeeper(self.edges, patient.adaptation)
         stores.patients.use(patient.name)
@@ -163,7 +183,7 @@ class DeviceState:
         central = paradigm.stimulus in CENTRAL
         pages = Pages(paradigm.layout, phrases, vocabulary, language, central)
         saved = patient.editor_state
-        self.editor = Editor(pages, saved, vocabulary, self.edges.background)
+        self.editor = Editor(pages, saved, vocabulary, self.edges.background, self.clock)
         self._configure_voice()
         if saved.call:  # a call outlasts a power cut
             self.carry_out([SetAlarm(saved.call), Save(saved)])

@@ -23,6 +23,7 @@ from speller_runtime.storage.recordings_folder import RecordingsFolder
 from speller_runtime.storage.sessions import RecordedSessions
 from speller_runtime.storage.sticks import Sticks
 from speller_runtime.storage.transfers import StickTransfers
+from speller_runtime.system.calendar_time import trusted_unix_seconds
 from speller_runtime.system.network_runner import NetworkRunner
 from speller_runtime.system.trainer import DeviceTrainer
 
@@ -62,6 +63,7 @@ def open_edges(
                 background=background,
                 reconnect=reconnect,
                 today=_today,
+                unix_seconds=trusted_unix_seconds,
             )
         finally:
             sessions.end()

@@ -20,8 +20,12 @@ class Action(Enum):
     UNDO = auto()
     CLEAR = auto()
     SPEAK = auto()
-    HELP = auto()
+    HELP = auto()  # call, with the argument as the reason
     STOP_CALL = auto()
+    STOP_VOICE = auto()
+    HIDE_DRAFT = auto()  # or show it again
+    PICK = auto()  # the entry of the history that the argument is, to be asked whether to delete it
+    FORGET = auto()  # delete that entry
     ADJUST = auto()  # the setting that the argument names, a step up or down
 
 

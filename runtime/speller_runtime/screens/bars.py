@@ -1,27 +1,33 @@
 """The two bars on every screen: the message above, and the status below."""
 
+from collections.abc import Sequence
+
 import pygame
 
 from speller_models.wording import Text
 from speller_runtime.paradigms.isoluminance import Colour
 from speller_runtime.screens.lettering import write_paragraph
-from speller_runtime.screens.message_bar import MOST_SAID, paint_message
+from speller_runtime.screens.message_bar import paint_message
+from speller_runtime.screens.remarks import paint_call, remarks_in_words
 from speller_runtime.screens.theme import Theme
-from speller_runtime.spelling.scene import Keyboard, Line, Overlay, Scene
+from speller_runtime.spelling.scene import Keyboard, Line, Overlay, Remark, Scene
+from speller_runtime.text.languages import Language
 
-_CALLING = Text("CALLING FOR HELP. Touch the screen or press a key to answer.")
+_TO_ANSWER = Text("Touch the screen or press a key to answer.")
 # Translators: a small badge. The patient is unable to call for help.
 _CUT_OFF = Text("CANNOT CALL")
-_TOO_LONG = Text("A long message was spoken. To read it, choose Messages in the menu.")
+_CALL_HEIGHT = 0.29  # of the screen: all that lies above RSVP's keys, which must stay at the centre
+_DRAFT_HEIGHT_IN_CALL = 0.07
 
 
 class Bars:
     """Draws the message and status bars when they change.
 
-    `body` is the area between them, and `patch` is the photodiode's corner.
+    `body` is the area between them, and `patch` is the photodiode's corner. While the patient
+    is `calling`, the call takes the top of the screen, and the message goes below the body.
     """
 
-    def __init__(self, surface: pygame.Surface, theme: Theme) -> None:
+    def __init__(self, surface: pygame.Surface, theme: Theme, calling: bool = False) -> None:
         self._surface = surface
         self._theme = theme
         width, height = surface.get_size()
@@ -34,22 +40,35 @@ class Bars:
         self._status = pygame.Rect(0, 0, width, round(height * 0.08 * theme.text_scale))
         self._status.bottom = height
         top = self._message.bottom + margin
-        self.body = pygame.Rect(margin, top, width - 2 * margin, self._status.top - top - margin)
+        bottom = self._status.top - margin
+        self._call: pygame.Rect | None = None
+        if calling:
+            top = round(height * _CALL_HEIGHT)
+            self._call = pygame.Rect(margin, 0, self._message.width, top)
+            self._message.size = width - 2 * margin, round(height * _DRAFT_HEIGHT_IN_CALL)
+            self._message.bottom = self._status.top
+            bottom = self._message.top - margin
+        self.body = pygame.Rect(margin, top, width - 2 * margin, bottom - top)
         self.forget()
 
     def forget(self) -> None:
         """Draw both bars again at the next `paint`, because the surface was cleared."""
         self._drawn_message: object = None
         self._drawn_status: object = None
+        self._drawn_call: object = None
 
     def paint(self, scene: Scene, overlay: Overlay) -> list[pygame.Rect]:
         """Draw the bars that have changed, and return their rectangles."""
         dirty = []
         tone = scene.tone if isinstance(scene, Keyboard) else "plain"
         status = scene.status, tone
-        if (scene.line, overlay.calling) != self._drawn_message:
-            self._drawn_message = scene.line, overlay.calling
-            dirty.append(self._paint_message(scene.line, overlay))
+        remarks = () if self._call else overlay.remarks
+        if (scene.line, remarks) != self._drawn_message:
+            self._drawn_message = scene.line, remarks
+            dirty.append(self._paint_message(scene.line, remarks, overlay.language))
+        if self._call and overlay.remarks != self._drawn_call:
+            self._drawn_call = overlay.remarks
+            dirty.append(self._paint_call(self._call, overlay))
         if (status, overlay) != self._drawn_status:
             self._drawn_status = status, overlay
             dirty.append(self._paint_status(*status, overlay))
@@ -61,7 +80,8 @@ class Bars:
         words = overlay.language.of
         text: str
         if overlay.calling:
-            text, ink, ground = _CALLING, theme.text, theme.alarm
+            text = status if tone == "pressing" else _TO_ANSWER
+            ink, ground = theme.text, theme.alarm
         elif tone == "pressing":
             text, ink, ground = status, theme.cue, theme.background
         elif overlay.notice:
@@ -90,18 +110,25 @@ class Bars:
         write_paragraph(self._surface, text, room, box.height * 0.6, ink)
         self._surface.set_clip(None)
 
-    def _paint_message(self, line: Line, overlay: Overlay) -> pygame.Rect:
+    def _paint_call(self, panel: pygame.Rect, overlay: Overlay) -> pygame.Rect:
+        surface = self._surface
+        surface.fill(self._theme.alarm, panel)
+        surface.set_clip(panel)
+        room = panel.inflate(-2 * self._margin, -self._margin)
+        paint_call(surface, room, self._theme, overlay.remarks, overlay.language)
+        surface.set_clip(None)
+        return panel
+
+    def _paint_message(
+        self, line: Line, remarks: Sequence[Remark], language: Language
+    ) -> pygame.Rect:
         surface = self._surface
         theme = self._theme
         panel = self._message
-        ground = theme.alarm if overlay.calling else theme.panel
-        pygame.draw.rect(surface, ground, panel, border_radius=self._margin)
-        if len(line.said) > MOST_SAID * (1 if line.before or line.after else 2):
-            line = line._replace(said=overlay.language.of(_TOO_LONG))
-        elif line.said:
-            line = line._replace(said=overlay.language.of(Text("Said: {words}", words=line.said)))
+        pygame.draw.rect(surface, theme.panel, panel, border_radius=self._margin)
+        said = language.of(remarks_in_words(remarks, whole_bar=not (line.before or line.after)))
         surface.set_clip(panel)
-        paint_message(surface, panel.inflate(-4 * self._margin, 0), theme, line)
+        paint_message(surface, panel.inflate(-4 * self._margin, 0), theme, line, said)
         surface.set_clip(None)
         return panel
 

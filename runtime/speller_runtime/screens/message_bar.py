@@ -10,21 +10,24 @@ from speller_runtime.spelling.scene import Line
 
 _SIZES = ((1, 0.66), (1, 0.52), (2, 0.4), (2, 0.34), (3, 0.27))  # lines, and shares of the height
 _NEAR_CURSOR = 400  # characters each way: more than can be shown
-MOST_SAID = 110  # characters of spoken text that half of the bar holds legibly
+_SEVERAL_LINES = 0.09  # of the screen's height. A lower bar holds only one line legibly
 
 
-def paint_message(surface: pygame.Surface, room: pygame.Rect, theme: Theme, line: Line) -> None:
-    """Draw the text to copy, or else what was last spoken and the message being typed."""
+def paint_message(
+    surface: pygame.Surface, room: pygame.Rect, theme: Theme, line: Line, said: str
+) -> None:
+    """Draw the text to copy, or else what was `said` and the message being typed."""
     if line.marked:
         _paint_copying(surface, room, theme, line)
-    elif line.said and not (line.before or line.after):
-        write_paragraph(surface, line.said, room, room.height * 0.6, theme.cue)
-    elif line.said:
+    elif said and not (line.before or line.after):
+        write_paragraph(surface, said, room, room.height * 0.6, theme.cue)
+    elif said:
         upper = pygame.Rect(room.topleft, (room.width, room.height // 2))
-        write_paragraph(surface, line.said, upper, upper.height * 0.8, theme.cue)
+        write_paragraph(surface, said, upper, upper.height * 0.8, theme.cue)
         _paint_draft(surface, upper.move(0, upper.height), theme, line, _SIZES[:2])
     else:
-        _paint_draft(surface, room, theme, line, _SIZES)
+        legible = room.height >= surface.get_height() * _SEVERAL_LINES
+        _paint_draft(surface, room, theme, line, _SIZES if legible else _SIZES[:2])
 
 
 def _paint_draft(

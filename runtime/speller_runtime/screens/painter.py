@@ -40,11 +40,12 @@ class Painter:
         if pointer != self._pointer:
             self._pointer = pointer
             self._scene = None
+        call_changed = overlay.calling != self._overlay.calling
         if overlay != self._overlay:
             self._overlay = overlay
             self._scene = None
         style = (overlay.screen, overlay.face, _is_dim(scene, overlay))
-        if style != self._style:
+        if style != self._style or call_changed:
             self._style = style
             self._scene = None
             self._restyle(theme_for(*style))
@@ -69,12 +70,18 @@ class Painter:
 
     def _restyle(self, theme: Theme) -> None:
         self._theme = theme
-        self.bars = Bars(self._surface, theme)
+        self.bars = Bars(self._surface, theme, self._overlay.calling)
         self._arrangement: object = None
 
     def _clear(self) -> list[pygame.Rect]:
         self.bars.forget()
-        return [self._surface.fill(self._theme.background)]
+        if not self._overlay.calling:
+            return [self._surface.fill(self._theme.background)]
+        whole = self._surface.fill(self._theme.alarm)
+        self._surface.fill(
+            self._theme.background, self.bars.body
+        )  # the stimulus keeps its contrast
+        return [whole]
 
     def _paint_keys(self, scene: Keyboard) -> list[pygame.Rect]:
         surface = self._surface

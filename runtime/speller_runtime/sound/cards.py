@@ -20,7 +20,7 @@ import numpy as np
 
 from speller_models.wording import Text
 from speller_runtime.errors import DeviceFault
-from speller_runtime.sound.waveforms import NO_SOUND, RATE, Samples, alarm, chime
+from speller_runtime.sound.waveforms import NO_SOUND, NO_WORDS, RATE, Samples, alarm_with, chime
 
 _CARDS = Path("/proc/asound")
 # A block, the socket and aplay's buffer together delay a sound by about 0.4 s.
@@ -53,6 +53,9 @@ class SoundCards:
     def __init__(self) -> None:
         self._streams: dict[_Card, _Stream] = {}
         self._alarm_on = False
+        self._alarm_words = NO_WORDS
+        # One round of the alarm, for the cards that speak, and for the others.
+        self._spoken_alarm = self._wordless_alarm = alarm_with(NO_WORDS)
         # Remember on disk that a USB speaker was seen. systemd keeps this folder until the power
         # goes, so a restarted speller and `speller doctor` know too.
         folder = os.environ.get("RUNTIME_DIRECTORY")
@@ -64,11 +67,26 @@ class SoundCards:
         self._watcher.start()
 
     def say(self, samples: Samples) -> None:
-        playing = self._playing(try_all=True)
-        for stream in [each for each in playing if each.card.is_usb] or playing:
+        for stream in _for_speech(self._playing(try_all=True)):
             stream.speech.extend(_blocks(samples))
 
-    def sound_alarm(self, on: bool) -> None:
+    @property
+    def speaking(self) -> bool:
+        return any(stream.speech and stream.playing for stream in self._streams.values())
+
+    def stop_speech(self) -> None:
+        for stream in self._streams.values():
+            stream.speech = deque()  # not cleared, since its thread may be taking a block
+
+    def say_reminder(self, samples: Samples) -> None:
+        for stream in _for_speech(self._playing(try_all=True)):
+            stream.reminder.extend(_blocks(samples))
+
+    def sound_alarm(self, on: bool, words: Samples = NO_WORDS) -> None:
+        if words is not self._alarm_words:
+            self._alarm_words = words
+            self._spoken_alarm = alarm_with(words)
+            self._wordless_alarm = alarm_with(np.zeros_like(words))
         self._alarm_on = on
 
     def sound_chime(self) -> None:
@@ -89,6 +107,13 @@ class SoundCards:
         self._watcher.join()
         for stream in self._streams.values():
             stream.close()
+
+    def _alarm_for(self, card: _Card) -> Samples | None:
+        """What this card should repeat, or None if there is no call."""
+        if not self._alarm_on:
+            return None
+        has_usb = any(each.card.is_usb and each.playing for each in self._streams.values())
+        return self._spoken_alarm if card.is_usb or not has_usb else self._wordless_alarm
 
     def _watch(self) -> None:
         while not self._closing.wait(_POLL_SECONDS):
@@ -130,7 +155,7 @@ class SoundCards:
                 if card in old:
                     old.pop(card).close()
                 with suppress(OSError):  # out of memory or processes, for now
-                    streams[card] = _Stream(card, lambda: self._alarm_on)
+                    streams[card] = _Stream(card, self._alarm_for)
             for stream in old.values():
                 stream.close()
             self._streams = streams
@@ -140,9 +165,9 @@ class SoundCards:
 class _Stream:
     """One card's aplay process, and the thread that mixes and feeds its sound."""
 
-    def __init__(self, card: _Card, alarm_on: Callable[[], bool]) -> None:
+    def __init__(self, card: _Card, alarm_for: Callable[[_Card], Samples | None]) -> None:
         self.card = card
-        self._alarm_on = alarm_on
+        self._alarm_for = alarm_for
         # A Pi's HDMI takes plain samples only through the card's own set-up, which sysdefault is.
         device = f"{'plughw' if card.is_usb else 'sysdefault'}:CARD={card.number}"
         shape = ["-t", "raw", "-f", "S16_LE", "-c", "1", "-r", str(RATE)]
@@ -155,6 +180,7 @@ class _Stream:
                 command, stdin=far_end.fileno(), stderr=subprocess.DEVNULL
             )
         self.speech: deque[Samples] = deque()  # in blocks
+        self.reminder: deque[Samples] = deque()  # other speech waits for it
         self.chime: deque[Samples] = deque()
         self._n_blocks = 0
         self._fed = time.perf_counter()
@@ -193,21 +219,28 @@ class _Stream:
         return subprocess.run(command, capture_output=True, timeout=3).stdout.decode("latin-1")
 
     def _feed(self) -> None:
-        place = 0  # in the alarm
+        sounding = None
+        place = 0  # in that alarm
         with suppress(OSError), self._socket:
             while True:
                 block = np.zeros(_BLOCK, np.int32)
-                for waiting in filter(None, (self.speech, self.chime)):
+                for waiting in filter(None, (self.reminder or self.speech, self.chime)):
                     part = waiting.popleft()
                     block[: len(part)] += part
-                if self._alarm_on():
-                    block += alarm().take(np.arange(place, place + _BLOCK), mode="wrap")
-                    place = (place + _BLOCK) % len(alarm())
-                else:
+                alarm = self._alarm_for(self.card)
+                if alarm is not sounding:
+                    sounding = alarm
                     place = 0
+                if alarm is not None:
+                    block += alarm.take(np.arange(place, place + _BLOCK), mode="wrap")
+                    place = (place + _BLOCK) % len(alarm)
                 self._socket.sendall(block.clip(-32_768, 32_767).astype("<i2").tobytes())
                 self._n_blocks += 1
                 self._fed = time.perf_counter()
+
+
+def _for_speech(playing: list[_Stream]) -> list[_Stream]:
+    return [stream for stream in playing if stream.card.is_usb] or playing
 
 
 def _blocks(samples: Samples) -> list[Samples]:

@@ -10,9 +10,9 @@ import pygame
 
 from speller_runtime.errors import DeviceFault
 from speller_runtime.sound.cards import SoundCards
-from speller_runtime.sound.waveforms import NO_SOUND, RATE, Samples, alarm, chime
+from speller_runtime.sound.waveforms import NO_SOUND, NO_WORDS, RATE, Samples, alarm_with, chime
 
-_SPEECH, _ALARM, _CHIME = 0, 1, 2  # mixer channels
+_SPEECH, _ALARM, _CHIME, _REMINDER = 0, 1, 2, 3  # mixer channels
 
 
 class Loudspeaker(Protocol):
@@ -21,7 +21,18 @@ class Loudspeaker(Protocol):
     def say(self, samples: Samples) -> None:
         """Queue speech after all earlier speech. It may block until there is room."""
 
-    def sound_alarm(self, on: bool) -> None: ...
+    @property
+    def speaking(self) -> bool:
+        """Whether any of that speech has yet to be heard. It never blocks."""
+
+    def stop_speech(self) -> None:
+        """Drop that speech, and no other sound. It never blocks."""
+
+    def say_reminder(self, samples: Samples) -> None:
+        """Play speech that `stop_speech` does not stop."""
+
+    def sound_alarm(self, on: bool, words: Samples = NO_WORDS) -> None:
+        """Start or stop the alarm, with `words` between its rounds. Other words start it afresh."""
 
     def sound_chime(self) -> None: ...
 
@@ -43,6 +54,8 @@ class _DesktopOutput:
     def __init__(self) -> None:
         self._opening = threading.Lock()
         self._closed = threading.Event()
+        self._is_open = False
+        self._alarm_words = NO_WORDS
 
     def say(self, samples: Samples) -> None:
         if not (self._ensure_open() and len(samples)):
@@ -53,18 +66,33 @@ class _DesktopOutput:
                 return
         channel.queue(pygame.mixer.Sound(buffer=samples.tobytes()))
 
+    @property
+    def speaking(self) -> bool:
+        return self._is_open and pygame.mixer.Channel(_SPEECH).get_busy()
+
+    def stop_speech(self) -> None:
+        if self._is_open:
+            channel = pygame.mixer.Channel(_SPEECH)
+            channel.stop()
+            channel.stop()  # the first may have started the sound that was queued
+
+    def say_reminder(self, samples: Samples) -> None:
+        if self._ensure_open() and len(samples):
+            pygame.mixer.Channel(_REMINDER).queue(pygame.mixer.Sound(buffer=samples.tobytes()))
+
     def sound_chime(self) -> None:
         if self._ensure_open():
             pygame.mixer.Channel(_CHIME).play(pygame.mixer.Sound(buffer=chime().tobytes()))
 
-    def sound_alarm(self, on: bool) -> None:
+    def sound_alarm(self, on: bool, words: Samples = NO_WORDS) -> None:
         if not self._ensure_open():
             return
         channel = pygame.mixer.Channel(_ALARM)
         if not on:
             channel.stop()
-        elif not channel.get_busy():
-            channel.play(pygame.mixer.Sound(buffer=alarm().tobytes()), loops=-1)
+        elif words is not self._alarm_words or not channel.get_busy():
+            channel.play(pygame.mixer.Sound(buffer=alarm_with(words).tobytes()), loops=-1)
+        self._alarm_words = words
 
     def check(self) -> str:
         if not self._ensure_open():
@@ -73,10 +101,12 @@ class _DesktopOutput:
 
     def close(self) -> None:
         self._closed.set()
+        self._is_open = False
         pygame.mixer.quit()
 
     def _ensure_open(self) -> bool:
         with self._opening, suppress(pygame.error, NotImplementedError):
             if not (pygame.mixer.get_init() or self._closed.is_set()):
                 pygame.mixer.init(RATE, -16, 1, 4096, allowedchanges=0)
-        return bool(pygame.mixer.get_init())
+        self._is_open = bool(pygame.mixer.get_init())
+        return self._is_open

@@ -16,6 +16,8 @@ from speller_runtime.errors import DeviceFault
 RATE = 22_050
 NO_SOUND = Text("There is no sound. Plug in the speaker, and watch the screen.")
 Samples = NDArray[np.int16]  # mono, at RATE
+NO_WORDS: Samples = np.zeros(0, np.int16)
+_ALARMS_BEFORE_WORDS = 2
 
 
 def synthesise(text: str, voice: str) -> bytes:
@@ -72,6 +74,13 @@ def alarm() -> Samples:
     notes = [fade * np.tanh(3 * np.sin(2 * np.pi * hertz * seconds)) for hertz in (660, 880, 1100)]
     samples: Samples = (32_000 * np.concatenate([*notes, np.zeros(RATE)])).astype(np.int16)
     return samples
+
+
+def alarm_with(words: Samples) -> Samples:
+    """One round of a call's sound: the alarm, and then the words with nothing over them."""
+    if not len(words):
+        return alarm()
+    return np.concatenate([*[alarm()] * _ALARMS_BEFORE_WORDS, words, np.zeros(RATE // 2, np.int16)])
 
 
 @cache

@@ -9,6 +9,7 @@ SETTINGS = "settings"
 # Translators: give this exactly as it stands in your phrases.txt. It leads on to where it hurts.
 IN_PAIN = Text("I am in pain")
 UNBEARABLE = Text("I cannot bear it")  # it calls for help
+SEVERE = Text("It is very bad")  # a call is offered after it
 
 
 def _where(name: str, label: Text, sentence: Text) -> Key:
@@ -32,7 +33,7 @@ STRENGTHS = (
     # Translators: these four keys say how much it hurts.
     Key("mild", Text("a little"), Action.SAY, Text("It is mild")),
     Key("moderate", Text("moderate"), Action.SAY, Text("It is moderate")),
-    Key("severe", Text("very bad"), Action.SAY, Text("It is very bad")),
+    Key("severe", Text("very bad"), Action.SAY, SEVERE),
     Key("unbearable", Text("unbearable"), Action.SAY, UNBEARABLE),
 )
 ADJUSTMENTS = (
@@ -44,4 +45,7 @@ ADJUSTMENTS = (
     Key("brighter", Text("brighter"), Action.ADJUST, "brightness+"),
     # Translators: a key; whether each letter or word is said aloud as it is typed.
     Key("echo", Text("echo"), Action.ADJUST, "echo"),
+    # Translators: this key and the next; whether others can read a message before it is spoken.
+    Key("hide", Text("hide typing"), Action.HIDE_DRAFT),
 )
+SHOW_DRAFT = Key("show", Text("show typing"), Action.HIDE_DRAFT)

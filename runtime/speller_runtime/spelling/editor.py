@@ -1,21 +1,32 @@
 """The message editor: what selecting each key does to the text, the page and the call for help."""
 
+import re
 from dataclasses import replace
 
 from speller_models.background import at_once
 from speller_models.decoding.trial_kinds import Outcome
 from speller_models.language.vocabulary import Vocabulary
 from speller_models.wording import Text
-from speller_runtime.paradigms.keys import MAIN_PAGE
+from speller_runtime.paradigms.keys import MAIN_PAGE, NAMED
 from speller_runtime.paradigms.layout import Action, Key, Layout
 from speller_runtime.paradigms.localising import key_in
 from speller_runtime.spelling.call import Call
-from speller_runtime.spelling.care_keys import HOW_MUCH
+from speller_runtime.spelling.care_keys import HOW_MUCH, SHOW_DRAFT
+from speller_runtime.spelling.clock import Clock
 from speller_runtime.spelling.editor_state import EditorState
-from speller_runtime.spelling.effects import AdjustSetting, EchoKey, Effect, Save, SetAlarm, Speak
-from speller_runtime.spelling.message import Draft, Message
+from speller_runtime.spelling.effects import (
+    AdjustSetting,
+    EchoKey,
+    Effect,
+    Save,
+    SetAlarm,
+    Speak,
+    StopVoice,
+)
+from speller_runtime.spelling.message import Draft, Message, Utterance
 from speller_runtime.spelling.next_words import Forecaster
-from speller_runtime.spelling.pages import AGAIN, MORE, RESTING, WAKING, Pages
+from speller_runtime.spelling.pages import AGAIN, MORE, OFFERING, RESTING, SPEAKING, WAKING, Pages
+from speller_runtime.spelling.remarks import Remarks
 from speller_runtime.spelling.scene import Line
 from speller_runtime.spelling.suggestions import Suggestions
 
@@ -26,14 +37,19 @@ _STOP_CALL = Key(
     "stop-call", Text("stop calling"), Action.STOP_CALL, Text("No help is needed after all")
 )
 _CORRECTING = (Action.DELETE, Action.DELETE_WORD, Action.UNDO)
-_REPEATING = (*_CORRECTING, Action.ADJUST)
+_REPEATING = (*_CORRECTING, Action.ADJUST, Action.HIDE_DRAFT)
+_UNDO_SECONDS = 600.0  # after the last edit. Then what was erased is gone
+_OFFER_SECONDS = 90.0  # for which words can become the reason of a call
+_BANNER_SECONDS = 20.0  # words that could not be shown within this time are no longer news
+_FOLLOW_UP_MINUTES = 5  # within which how much it hurts belongs with where
+_STOPPABLE_CHARACTERS = 100  # some 8 s of speech. Less is over before a selection could stop it
 
 
 class Editor:
     """The patient's keyboard: which page is shown, and what each of its keys does.
 
-    It does no I/O. `press`, `go_to` and `answer_call` return what should happen outside it, and
-    their caller has that carried out.
+    It does no I/O. The methods that change it return what should happen outside it, and their
+    caller has that carried out.
     """
 
     def __init__(
@@ -42,8 +58,12 @@ class Editor:
         state: EditorState,
         vocabulary: Vocabulary | None = None,
         background: Forecaster = at_once,
+        clock: Clock | None = None,
     ) -> None:
-        """`background` runs the language's network, and must not block."""
+        """`background` runs the language's network, and must not block.
+
+        Its owner advances the `clock`. Without one, no time passes.
+        """
         message = state.message
         self.pages = pages
         self.state = state
@@ -52,7 +72,11 @@ class Editor:
         self.caps = False
         self.response = ""  # what the patient is told of their last key, such as a new volume
         self.pending_banner = ""  # spoken, and still to be shown to the room
-        self._on_show = "" if message.draft.text else message.said
+        self._clock = clock or Clock(state.timestamps)
+        self.remarks = Remarks(state, self._clock)
+        self._offered_reason = ""  # for the call that is on offer, if one is
+        self._spoke_at = self._clock.running_seconds
+        self._edited_at = self._clock.running_seconds
         self._rejected = ""  # the letter or word that the last key deleted
         self._suggestions: Suggestions | None = None
         if vocabulary:
@@ -60,7 +84,7 @@ class Editor:
             elides = pages.language.elides
             self._suggestions = Suggestions(vocabulary, own_texts, background, elides)
             self._suggestions.follow(message.draft)
-        pages.set_history(message.history, message.said)
+        pages.set_history(message)
 
     @property
     def message(self) -> Message:
@@ -73,7 +97,16 @@ class Editor:
 
     @property
     def line(self) -> Line:
-        return Line(self.message.draft.before, "", self.message.draft.after, self._on_show)
+        """The draft as it may be shown: with a dot for each character, if the patient hides it."""
+        draft = self.message.draft
+        if self.state.hides_draft:
+            return Line(_masked(draft.before), "", _masked(draft.after))
+        return Line(draft.before, "", draft.after)
+
+    @property
+    def prompt(self) -> str:
+        """What the patient is told or asked on this page, if anything."""
+        return self.response or self.pages.prompt(OFFERING if self._offered_reason else self.page)
 
     def layout(self, page: str | None = None) -> Layout:
         """A page as it stands now, with its letters in the case that they would be typed in."""
@@ -82,6 +115,11 @@ class Editor:
         language = self.pages.language
         if self.calling and layout.name == _STOP_CALL_PAGE:
             layout = layout.with_keys({"help": key_in(_STOP_CALL, language)})
+        if self._offered_reason and layout.name in (OFFERING, SPEAKING):
+            help_key = replace(key_in(NAMED["help"], language), argument=self._offered_reason)
+            layout = layout.with_keys({"help": help_key})
+        if self.state.hides_draft:
+            layout = layout.with_keys({"hide": key_in(SHOW_DRAFT, language)})
         # One slip must not repeat a yes or a no, which would answer the next question.
         repeats = message.said and not (message.draft.text or self.pages.is_answer(message.said))
         if repeats and layout.name != MORE:
@@ -121,24 +159,48 @@ class Editor:
         `pace` is the patient's reading time in seconds, as this selection has adjusted it. It is
         saved along with the text.
         """
-        draft_before = self.message.draft
+        before = self.state
         speech = self._speech_of(key)
-        call = self.state.call
-        if self.changes_call(key):
-            call = None if self.calling else Call()
-        pacing = self.state.pacing
-        if pace is not None:
-            pacing = replace(pacing, reading_seconds=pace)
-
         message = self._message_after(key, speech)
-        self._update_text_on_show(key, speech, message, call)
+        after = EditorState(
+            message,
+            self._call_after(key, message),
+            before.pacing if pace is None else replace(before.pacing, reading_seconds=pace),
+            before.hides_draft != (key.action is Action.HIDE_DRAFT),
+        )
+
+        self._update_text_on_show(key, speech, after)
+        self._update_offer(key, speech, after)
         self._update_suggestions(message)
-        self._update_modifiers(key, draft_before)
+        self._update_modifiers(key, before.message.draft)
         self.response = ""
+        if message.draft != before.message.draft:
+            self._edited_at = self._clock.running_seconds
+        if key.action is Action.PICK:
+            self.pages.ask_to_forget(key)
 
         effects: list[Effect] = [Speak(speech)] if speech else []
-        effects += self._change(self._page_after(key), EditorState(message, call, pacing))
-        effects.append(_feedback_on(key, draft_before))
+        effects += [StopVoice()] if key.action is Action.STOP_VOICE else []
+        effects += self._change(self._page_after(key, speech), after)
+        return effects + _feedback_on(key, before)
+
+    def tend(self, speaking: bool) -> list[Effect]:
+        """End whatever has had its time: the key that stops the voice, an offer, a banner, undo.
+
+        Call it every frame, with whether the voice is `speaking`.
+        """
+        now = self._clock.running_seconds
+        page = self.page
+        if page == SPEAKING and not speaking:
+            page = OFFERING if self._offered_reason else MAIN_PAGE
+            self._spoke_at = now
+        elif page == OFFERING and now - self._spoke_at > _OFFER_SECONDS:
+            page = MAIN_PAGE
+        if page != SPEAKING and now - self._spoke_at > _BANNER_SECONDS:
+            self.pending_banner = ""
+        effects = self.go_to(page) if page != self.page else []
+        if self.message.undo and now - self._edited_at > _UNDO_SECONDS:
+            effects += self.end_undo()
         return effects
 
     def go_to(self, page: str) -> list[Effect]:
@@ -148,7 +210,13 @@ class Editor:
 
     def answer_call(self) -> list[Effect]:
         """End the call for help, because somebody has come."""
+        if self.calling:
+            self.remarks.note_answer()
         return self._change(self.page, replace(self.state, call=None))
+
+    def end_undo(self) -> list[Effect]:
+        """Drop the undo steps, and with them all that the patient has erased."""
+        return self._change(self.page, replace(self.state, message=replace(self.message, undo=())))
 
     def _words_of(self, key: Key) -> str:
         return (self.message.draft.text if key.action is Action.SPEAK else key.argument).strip()
@@ -161,46 +229,80 @@ class Editor:
             return key.argument
         return ""
 
+    def _forgotten_by(self, key: Key) -> set[str]:
+        """The texts that the key deletes from the history."""
+        if key.action is not Action.FORGET:
+            return set()
+        return {key.argument} if key.argument else self.pages.unsure
+
     def _message_after(self, key: Key, speech: str) -> Message:
         match key.action:
             case Action.CLEAR:
-                return self.message.remembering(self.message.draft.text).edited(Draft())
+                return self.message.edited(Draft())
+            case Action.FORGET:
+                return self.message.forgetting(self._forgotten_by(key))
+            case Action.SPEAK if speech:
+                return self._message_after_saying(speech).sent()
             case Action.SPEAK:
-                return self._message_after_saying(speech).edited(Draft())
-            case Action.SAY:
+                return self.message.edited(Draft())
+            case Action.SAY if speech:
                 return self._message_after_saying(speech)
         return self.message.pressed(key)
 
     def _message_after_saying(self, text: str) -> Message:
         message = self.message
-        if not text:
-            return message
-        if self.page == HOW_MUCH and message.history[-1:] == (message.said,):
-            text = f"{message.said}. {text}"  # where and how much belong together
-            message = replace(message, history=message.history[:-1])
+        where = message.last_said
+        follows_on = self.page == HOW_MUCH and message.entries[-1:] == (where,)
+        if follows_on and where and self._clock.age_of(where.time).minutes < _FOLLOW_UP_MINUTES:
+            text = f"{where.text}. {text}"  # where and how much belong together
+            message = replace(message, entries=message.entries[:-1])
+        utterance = Utterance(text, self._clock.now())
         if not self.pages.is_answer(text):
-            message = message.remembering(text)
-        return replace(message, said=text)
+            message = message.remembering(utterance)
+        return replace(message, last_said=utterance)
 
-    def _update_text_on_show(
-        self, key: Key, speech: str, message: Message, call: Call | None
-    ) -> None:
-        """Show what was spoken, until the patient types again outside a call."""
+    def _call_after(self, key: Key, message: Message) -> Call | None:
+        call = self.state.call
+        if not self.changes_call(key):
+            return call.without(self._forgotten_by(key)) if call else None
+        if call:
+            return None
+        reason = key.argument if key.action is Action.HELP else message.said
+        return Call(reason, self._clock.now())
+
+    def _update_text_on_show(self, key: Key, speech: str, after: EditorState) -> None:
+        """Show a new call, or else what was spoken until the patient types again outside a call."""
+        remarks = self.remarks
+        message = after.message
+        said = speech and key.action is not Action.STOP_CALL
         edited = key.action is not Action.CLEAR and message.draft != self.message.draft
-        if key.action in (Action.SPEAK, Action.SAY):
-            if speech:
-                self._on_show = message.said
-                self.pending_banner = message.said
+        if self.changes_call(key):
+            remarks.show_call(after.call)
+        elif said:
+            remarks.show_said(message.last_said)
+        elif key.action is Action.STOP_VOICE or (edited and not after.call):
+            remarks.show_said(None)
+        if said:
+            self.pending_banner = message.said
         elif speech:
-            self._on_show = speech
-        elif edited and call is None:  # during a call, whoever comes must see why
-            self._on_show = ""
+            remarks.show_said(Utterance(speech, self._clock.now()))
+        if key.action is Action.STOP_VOICE:
+            self.pending_banner = ""
+        remarks.forget(self._forgotten_by(key))
+
+    def _update_offer(self, key: Key, speech: str, after: EditorState) -> None:
+        """Offer a call after words that may be urgent. Any other key ends the offer."""
+        said = speech and key.action is not Action.STOP_CALL
+        offers = said and not after.call and self.pages.may_be_urgent(after.message.said)
+        self._offered_reason = after.message.said if offers else ""
+        if speech:
+            self._spoke_at = self._clock.running_seconds
 
     def _update_suggestions(self, message: Message) -> None:
         if self._suggestions is None:
             return
-        if message.history is not self.message.history:
-            self._suggestions.learn(message.history[-1])
+        if message.entries is not self.message.entries:
+            self._suggestions.relearn(self.message.history, message.history)
         self._suggestions.follow(message.draft)
 
     def _update_modifiers(self, key: Key, draft: Draft) -> None:
@@ -213,11 +315,15 @@ class Editor:
         removed = "".join(draft.before.split()[-1:]) if draft.completed else draft.before[-1:]
         self._rejected = removed if key.action is Action.DELETE else ""
 
-    def _page_after(self, key: Key) -> str:
+    def _page_after(self, key: Key, speech: str) -> str:
         if key.action is Action.PAGE:
             return key.argument
         if key.leads_to:
             return key.leads_to
+        if len(speech) > _STOPPABLE_CHARACTERS:
+            return SPEAKING
+        if self._offered_reason:
+            return OFFERING
         in_a_number = self.page.startswith("numbers") and key.argument.isdigit()
         repeats = key.action in _REPEATING
         if self.page.startswith("letters") and self.pages.spells_on_letters_page:
@@ -227,13 +333,15 @@ class Editor:
     def _change(self, page: str, state: EditorState) -> list[Effect]:
         """Take on a page and a state. A state that is no different needs no saving."""
         self.page = page
+        if page not in (OFFERING, SPEAKING):
+            self._offered_reason = ""
         resting = page in (RESTING, WAKING)
         state = replace(state, pacing=replace(state.pacing, resting=resting))
         if state == self.state:
             return []
         message = state.message
-        if message.history is not self.message.history or message.said != self.message.said:
-            self.pages.set_history(message.history, message.said)
+        if message.entries is not self.message.entries or message.said != self.message.said:
+            self.pages.set_history(message)
         self.state = state
         return [SetAlarm(state.call), Save(state)]
 
@@ -245,8 +353,12 @@ def outcome_of(key: Key | None) -> Outcome:
     return "undone" if key.action in _CORRECTING else "kept"
 
 
-def _feedback_on(key: Key, draft_before: Draft) -> AdjustSetting | EchoKey:
-    if key.action is not Action.ADJUST:
-        return EchoKey(key, draft_before)
-    name = key.argument.rstrip("+-")
-    return AdjustSetting(name, direction=key.argument.removeprefix(name))
+def _feedback_on(key: Key, before: EditorState) -> list[Effect]:
+    if key.action is Action.ADJUST:
+        name = key.argument.rstrip("+-")
+        return [AdjustSetting(name, direction=key.argument.removeprefix(name))]
+    return [] if before.hides_draft else [EchoKey(key, before.message.draft)]
+
+
+def _masked(text: str) -> str:
+    return re.sub(r"\S", "•", text)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from speller_runtime.spelling.call import Call
+from speller_runtime.spelling.clock import Timestamp
 from speller_runtime.spelling.message import Message
 from speller_runtime.spelling.pace import SLOWEST
 
@@ -30,3 +31,9 @@ class EditorState:
     message: Message = field(default_factory=Message)
     call: Call | None = None
     pacing: Pacing = Pacing()
+    hides_draft: bool = False
+
+    @property
+    def timestamps(self) -> list[Timestamp]:
+        timed = (*self.message.entries, self.message.last_said, self.call)
+        return [each.time for each in timed if each and each.time]

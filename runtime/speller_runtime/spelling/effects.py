@@ -21,6 +21,11 @@ class Speak:
 
 
 @dataclass(frozen=True)
+class StopVoice:
+    """Stop speaking the patient's words. An alarm or a reminder goes on."""
+
+
+@dataclass(frozen=True)
 class SetAlarm:
     """Have the alarm and the nurse-call line on if there is a call, and off if there is none.
 
@@ -53,7 +58,7 @@ class AdjustSetting:
     direction: str  # "+", "-", or empty for the next value in turn
 
 
-Effect = Speak | SetAlarm | Save | EchoKey | AdjustSetting
+Effect = Speak | StopVoice | SetAlarm | Save | EchoKey | AdjustSetting
 
 
 def ignore_effects(effects: Sequence[Effect]) -> None:

@@ -16,12 +16,11 @@ from speller_runtime.paradigms.keys import MAIN_PAGE
 from speller_runtime.paradigms.layout import Action, Layout
 from speller_runtime.paradigms.paradigm import CENTRAL, Paradigm, Timing
 from speller_runtime.spelling import confirmation, pace
-from speller_runtime.spelling.care_keys import HOW_MUCH, WHERE
 from speller_runtime.spelling.editor import Editor, outcome_of
 from speller_runtime.spelling.effects import Effect
 from speller_runtime.spelling.flash_plans import coded
 from speller_runtime.spelling.message import in_screenfuls
-from speller_runtime.spelling.pages import RESTING, WAKING
+from speller_runtime.spelling.pages import RESTING, SPEAKING, WAKING
 from speller_runtime.spelling.presenter import Presenter
 from speller_runtime.spelling.reading import Reader, reading_seconds, with_short_labels
 from speller_runtime.spelling.scene import Flow, Keyboard, only_while
@@ -40,13 +39,6 @@ _LEAST_WORDS_SOA = 0.25  # at the centre, on a page of words
 _STEADYING_SECONDS = 0.6  # between reading at the centre and the first flash
 _CUE_SECONDS = 3.0
 _SHOWN_SECONDS = (1.5, 8.0)  # what was spoken fills the screen for so long, by its length
-_PROMPTS = {
-    "clear": Text("Clear the whole message?"),
-    WHERE: Text("Where does it hurt?"),
-    HOW_MUCH: Text("How much does it hurt?"),
-    RESTING: Text("Resting. Attend to “wake” to go on."),
-    WAKING: Text("Select “I am awake” to go on."),
-}
 _USUAL = Text("Attend to a key, and count each time it shows.")
 _TYPING = Text("Please wait. I am still typing.")
 
@@ -75,6 +67,7 @@ class FreeSpelling:
         self._n_empty_trials = 0
         self._silent_seconds = 0.0
         self._last_page = editor.page
+        self._laid_out_for = editor.page, editor.calling
         self._reader = Reader(presenter)
         self.n_selections = 0
         self.idle = True  # no trial is running, and none is being acknowledged
@@ -94,6 +87,7 @@ class FreeSpelling:
         editor = self._editor
         yield from self.show_the_room()
         layout = editor.layout()
+        self._laid_out_for = editor.page, editor.calling
         if self._paradigm.stimulus in CENTRAL:
             layout = with_short_labels(layout, editor.pages.sentences)
         paradigm = self._paradigm_for(layout)
@@ -108,6 +102,8 @@ class FreeSpelling:
             unlit = unlit._replace(status=status, tone="pressing")
             yield from presenter.hold(unlit._replace(cue=cued), _CUE_SECONDS)
             yield from presenter.hold(unlit, _STEADYING_SECONDS)
+        if not self._keys_are_current():
+            return
         prior = with_idle(editor.prior(layout), self._idle_prior())
         trial = self._new_trial(layout, prior, self._purpose())
         trial.may_start_late = True
@@ -128,6 +124,8 @@ class FreeSpelling:
 
     def show_the_room(self) -> Flow[None]:
         """Fill the screen with what has just been spoken, if anything."""
+        if self._editor.page == SPEAKING:  # the patient needs the keys now, to stop the voice
+            return
         spoken = self._editor.pending_banner
         self._editor.pending_banner = ""
         least, most = _SHOWN_SECONDS
@@ -136,6 +134,10 @@ class FreeSpelling:
             unlit = self._scene(self._editor.pages[self._editor.page])
             seconds = max(least, min(reading_seconds(part), most / len(parts)))
             yield from self._presenter.hold(unlit._replace(banner=part, for_the_room=True), seconds)
+
+    def _keys_are_current(self) -> bool:
+        """False once the keys on show are out of date, as when their call has been answered."""
+        return self._laid_out_for == (self._editor.page, self._editor.calling)
 
     def _pause(self, unlit: Keyboard, seconds: float) -> Flow[None]:
         """Give the patient time to read the keys: `seconds`, and more if there is more to read."""
@@ -149,7 +151,7 @@ class FreeSpelling:
             seconds += editor.state.pacing.reading_seconds
         self._last_page = editor.page
         start = senses.now
-        yield from reader.prompt(unlit, self._prompt())
+        yield from reader.prompt(unlit, editor.prompt)
         yield from reader.preview(unlit, editor.page, self._n_empty_trials == 1 and not unlit.calm)
         spent = senses.now - start
         yield from self._presenter.hold(
@@ -166,11 +168,10 @@ class FreeSpelling:
         presenter = self._presenter
         editor = self._editor
         start = presenter.senses.now
-        calling = editor.calling
         places = [place for place, key in enumerate(trial.layout.keys) if editor.changes_call(key)]
 
         def goes_on() -> bool:
-            return editor.calling == calling and confirmation.suspect(trial, places) is None
+            return self._keys_are_current() and confirmation.suspect(trial, places) is None
 
         steps = presenter.steps(trial, paradigm, self._sequences(paradigm, trial))
         flashing = presenter.run(trial, steps, paradigm.timing, unlit)
@@ -192,11 +193,13 @@ class FreeSpelling:
         yield from self._reader.prompt(unlit, prompt)
         flashes = confirmation.flashes(len(layout.keys), place, presenter.rng)
         timing = confirmation.timing(self._paradigm.timing, usual.on)
+        _, calling = self._laid_out_for
+
+        def goes_on() -> bool:  # a page that has had its time must not cut a call short
+            return self._editor.calling == calling and not confirmation.is_ruled_out(trial, place)
+
         try:
-            yield from only_while(
-                lambda: not confirmation.is_ruled_out(trial, place),
-                presenter.run(trial, coded([flashes]), timing, unlit),
-            )
+            yield from only_while(goes_on, presenter.run(trial, coded([flashes]), timing, unlit))
         finally:
             self.decoder.end_trial(outcome_of(trial.selected))
             self._conclude(trial, 0.0)
@@ -254,15 +257,12 @@ class FreeSpelling:
             return priors[min(self._n_empty_trials, len(priors)) - 1]
         return tuning.IDLE_PRIOR
 
-    def _prompt(self) -> str:
-        return self._editor.response or _PROMPTS.get(self._editor.page, "")
-
     def _scene(self, layout: Layout) -> Keyboard:
         editor = self._editor
         scene = Keyboard(
             layout, self._paradigm.stimulus, editor.line, _USUAL, editor.page == RESTING
         )
-        if prompt := self._prompt():
+        if prompt := editor.prompt:
             return scene._replace(status=prompt)
         begun = editor.message.draft.text or editor.page not in (MAIN_PAGE, "yes-no")
         typing = begun and self.n_selections and self._n_empty_trials < 2

@@ -2,9 +2,12 @@
 
 import re
 import textwrap
+from collections.abc import Collection
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from speller_runtime.paradigms.layout import Action, Key
+from speller_runtime.spelling.clock import Timestamp
 
 _UNDO_STEPS = 50
 _SCREENFUL = 300  # characters
@@ -62,13 +65,32 @@ class Draft:
 
 
 @dataclass(frozen=True)
+class Utterance:
+    """Something that the patient said, and when. The fields' names are those of message.json."""
+
+    text: str
+    # None if an earlier release saved it. In a history, it may then have been erased and not said.
+    time: Timestamp | None = None
+
+
+@dataclass(frozen=True)
 class Message:
     """The patient's text: the draft, its earlier versions, and what they have said."""
 
     draft: Draft = Draft()
     undo: tuple[Draft, ...] = ()
-    history: tuple[str, ...] = ()  # what was spoken or cleared, oldest first, but no yes or no
-    said: str = ""  # what was spoken last
+    entries: tuple[Utterance, ...] = ()  # the history: oldest first, and with no yes or no
+    last_said: Utterance | None = None
+
+    @cached_property
+    def history(self) -> tuple[str, ...]:
+        """The entries' texts."""
+        return tuple(entry.text for entry in self.entries)
+
+    @property
+    def said(self) -> str:
+        """The text that was spoken last, or an empty string."""
+        return self.last_said.text if self.last_said else ""
 
     def pressed(self, key: Key) -> "Message":
         """The message after this key.
@@ -89,12 +111,23 @@ class Message:
             return self
         return replace(self, draft=draft, undo=(*self.undo, self.draft)[-_UNDO_STEPS:])
 
-    def remembering(self, text: str) -> "Message":
-        """The message with this text at the end of its history."""
-        text = text.strip()
-        if not text or self.history[-1:] == (text,):
-            return self
-        return replace(self, history=(*self.history, text)[-_HISTORY_LENGTH:])
+    def sent(self) -> "Message":
+        """The message with a new, empty draft, once the old one has been spoken.
+
+        Undo can bring that one back, but nothing that was erased on the way to it.
+        """
+        return replace(self, draft=Draft(), undo=(self.draft,))
+
+    def remembering(self, utterance: Utterance) -> "Message":
+        """The message with this at the end of its history. A repeat only renews the time."""
+        repeats = self.history[-1:] == (utterance.text,)
+        earlier = self.entries[:-1] if repeats else self.entries
+        return replace(self, entries=(*earlier, utterance)[-_HISTORY_LENGTH:])
+
+    def forgetting(self, texts: Collection[str]) -> "Message":
+        """The message with no trace of these texts. Undo ends, since its steps may spell them."""
+        entries = tuple(entry for entry in self.entries if entry.text not in texts)
+        return Message(self.draft, (), entries, None if self.said in texts else self.last_said)
 
 
 def in_screenfuls(text: str) -> list[str]:

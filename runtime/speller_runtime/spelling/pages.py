@@ -7,9 +7,9 @@ an urgent phrase three.
 
 import math
 import re
-from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import accumulate
 from string import digits
 
@@ -20,22 +20,46 @@ from speller_runtime.paradigms.keys import MAIN_PAGE, NAMED, keys_named, page_ke
 from speller_runtime.paradigms.layout import Action, Key, Layout
 from speller_runtime.paradigms.localising import labelled, letter_groups
 from speller_runtime.spelling import care_keys
+from speller_runtime.spelling.emergency import EmergencyWords
+from speller_runtime.spelling.history_keys import (
+    CROSS,
+    EARLIER,
+    FORGET_IT,
+    FORGETTING,
+    TO_FORGETTING,
+    UNSURE_MARK,
+    HistoryKeys,
+)
+from speller_runtime.spelling.message import Message
 from speller_runtime.spelling.reading import reading_seconds
 from speller_runtime.text.languages import ENGLISH, Language, in_capitals
 
 RESTING = "rest"
 WAKING = "waking"
 MORE = "more"
+OFFERING = "offering"  # a call for help
+SPEAKING = "speaking"  # a long message
 AGAIN = Text("say it again")
 _PUNCTUATION = ".,?!'-:;/()+=@&%\""
 _ALWAYS = keys_named("back more help")
+_KEEP = page_key("keep", Text("keep it"), MAIN_PAGE)
 _FEWEST_KEYS, _MOST_KEYS = 12, 36  # a page holds as many as the main one, within these
 _SENTENCES_A_PAGE = 12
 _N_FAVOURITES = 2
 _MOST_TOPICS = 4  # up to this many are listed on the "more" page itself, which saves a selection
-_RECENT = 200  # messages, among which the favourites are counted
-_LONGEST_LABEL = 70
 _READING_SECONDS = 12.0  # the most reading on one page, where keys are shown one at a time
+_PROMPTS = {
+    "clear": Text("Clear the whole message?"),
+    care_keys.WHERE: Text("Where does it hurt?"),
+    care_keys.HOW_MUCH: Text("How much does it hurt?"),
+    RESTING: Text("Resting. Attend to “wake” to go on."),
+    WAKING: Text("Select “I am awake” to go on."),
+    OFFERING: Text("Call for help?"),
+    SPEAKING: Text("Speaking"),
+    FORGETTING: Text("Delete which message?"),
+    FORGET_IT: Text("Delete it for good?"),
+}
+_UNSURE = Text("{mark} may have been erased, and never said.", mark=UNSURE_MARK)
 
 
 def _words_of(text: str) -> tuple[str, ...]:
@@ -56,9 +80,13 @@ class Pages:
         """If keys are shown `one_at_a_time`, each costs time, and so pages of words are small."""
         self.language = language
         self._pages = {MAIN_PAGE: main}
+        # A long history has hundreds of pages, so they are built only when they are asked for.
+        self._unbuilt: dict[str, Callable[[], None]] = {}
+        self._history = HistoryKeys(())
         self.sentences = [sentence for topic in phrases.values() for sentence in topic]
         urgent = list(dict.fromkeys(urgent_phrases(phrases)))
         self._urgent = set(map(_words_of, (*urgent, language.of(care_keys.UNBEARABLE))))
+        self._emergency = EmergencyWords(language.emergency_words, urgent)
         self._answers = {_words_of(language.of(key.argument)) for key in keys_named("yes no")}
         # Until the patient has favourites of their own, each topic lends its first phrase.
         self._default_favourites = [
@@ -73,10 +101,26 @@ class Pages:
         self._add_phrases(phrases, urgent)
         self._add_questions()
         self._add(care_keys.SETTINGS, care_keys.ADJUSTMENTS)
-        self.set_history([], "")
+        self.set_history(Message())
 
     def __getitem__(self, name: str) -> Layout:
+        first = name.rstrip("+")
+        for end in range(len(first), len(name) + 1):  # each page of a series defines the next
+            if build := self._unbuilt.pop(name[:end], None):
+                build()
         return self._pages[name]
+
+    def prompt(self, name: str) -> str:
+        """What a page asks of the patient or explains to them, if anything."""
+        first = name.rstrip("+")
+        if first == EARLIER and any(key.argument in self.unsure for key in self[name].keys):
+            return _UNSURE
+        return _PROMPTS.get(first, "")
+
+    @property
+    def unsure(self) -> set[str]:
+        """The texts of the history that may have been erased, and never said."""
+        return self._history.unsure
 
     def fixed_sentences(self) -> list[str]:
         """The sentences that single keys say, which do not depend on what has been typed."""
@@ -88,6 +132,10 @@ class Pages:
         words = _words_of(text)
         return any(words[-len(phrase) :] == phrase for phrase in self._urgent)
 
+    def may_be_urgent(self, text: str) -> bool:
+        """Whether the text tells of very bad pain, or has words that may mean an emergency."""
+        return text.endswith(self.language.of(care_keys.SEVERE)) or self._emergency.are_in(text)
+
     def is_answer(self, text: str) -> bool:
         """Whether the text is a bare yes or no."""
         return _words_of(text) in self._answers
@@ -97,21 +145,39 @@ class Pages:
         wanted = in_capitals(character)
         names = [MAIN_PAGE]  # grows as further pages are found
         for name in names:
-            for key in self._pages[name].keys:
+            for key in self[name].keys:
                 if key.action is Action.TYPE and in_capitals(key.argument) == wanted:
                     return True
                 if key.action is Action.PAGE and key.argument not in names:
                     names.append(key.argument)
         return False
 
-    def set_history(self, history: Sequence[str], said: str) -> None:
-        """Rebuild the pages that offer earlier messages, favourites, and `said` to say again."""
-        texts = [text for text in history[-_RECENT:] if not self.is_answer(text)]
-        newest = list(dict.fromkeys(reversed(texts)))[: _SENTENCES_A_PAGE - len(_ALWAYS)]
-        self._add("earlier", self._sentence_keys("phrase", newest), _SENTENCES_A_PAGE)
-        often = [text for text, n in Counter(texts).most_common(_N_FAVOURITES) if n > 1]
+    def set_history(self, message: Message) -> None:
+        """Renew the pages that offer earlier messages, favourites, and the last thing said."""
+        self._history = history = HistoryKeys(message.entries)
+        for pages in (self._pages, self._unbuilt):
+            for name in [name for name in pages if name.rstrip("+") in (EARLIER, FORGETTING)]:
+                del pages[name]
+        self._unbuilt[EARLIER] = self._add_earlier
+        self._unbuilt[FORGETTING] = self._add_forgetting
+        often = [text for text in history.often_said() if not self.is_answer(text)]
         favourites = list(dict.fromkeys([*often, *self._default_favourites]))[:_N_FAVOURITES]
-        self._add_more(sorted(favourites), said)  # sorted, so that they do not change places
+        self._add_more(sorted(favourites), message.said)  # sorted, so that they keep their places
+
+    def ask_to_forget(self, picked: Key) -> None:
+        """Build the page that asks whether to delete the picked entry of the history."""
+        label = Text("delete: {words}", words=picked.label.removeprefix(CROSS))
+        forget = Key("forget", label, Action.FORGET, picked.argument)
+        layout = Layout(FORGET_IT, ((_KEEP, forget), _ALWAYS), heights=(2, 1))
+        self._pages[FORGET_IT] = labelled(layout, self.language)
+
+    def _add_earlier(self) -> None:
+        texts = self._history.texts
+        keys = self._sentence_keys("phrase", [text for text in texts if not self.is_answer(text)])
+        self._add(EARLIER, keys, _SENTENCES_A_PAGE, [TO_FORGETTING] if texts else [])
+
+    def _add_forgetting(self) -> None:
+        self._add(FORGETTING, self._history.keys_to_forget(), _SENTENCES_A_PAGE)
 
     def _add_more(self, favourites: Sequence[str], said: str) -> None:
         """Build the "more" page.
@@ -146,7 +212,9 @@ class Pages:
 
     def _add_questions(self) -> None:
         confirm = Key("confirm", Text("clear it"), Action.CLEAR)
-        keep = page_key("keep", Text("keep it"), MAIN_PAGE)
+        # Translators: a key that answers "Call for help?".
+        decline = page_key("decline", Text("no need"), MAIN_PAGE)
+        stop_voice = Key("stop-voice", Text("stop the voice"), Action.STOP_VOICE)
         # Translators: a key by which the resting patient wakes the speller.
         wake = page_key("wake", Text("wake"), WAKING)
         # Translators: a key that means "go on resting".
@@ -155,7 +223,9 @@ class Pages:
         # The two steps of waking are on opposite sides, so a fixed stare cannot take both.
         for layout in (
             Layout("yes-no", (keys_named("yes no"), _ALWAYS), heights=(3, 1)),
-            Layout("clear", ((confirm, keep), _ALWAYS), heights=(2, 1)),
+            Layout("clear", ((confirm, _KEEP), _ALWAYS), heights=(2, 1)),
+            Layout(OFFERING, ((decline, NAMED["help"]), keys_named("more")), heights=(3, 1)),
+            Layout(SPEAKING, ((stop_voice,), _ALWAYS), heights=(2, 1)),
             Layout(RESTING, ((wake, NAMED["help"]),)),
             Layout(
                 WAKING, (keys_named("yes no"), (sleep, awake), keys_named("urgent help")), (1, 2, 1)
@@ -190,7 +260,7 @@ class Pages:
         return [
             Key(
                 f"{name}{n}",
-                _label(text),
+                self._history.label_of(text),
                 Action.SAY,
                 text,
                 care_keys.WHERE if _words_of(text) == pain else "",
@@ -198,16 +268,21 @@ class Pages:
             for n, text in enumerate(sentences, start=1)
         ]
 
-    def _add(self, name: str, keys: Sequence[Key], capacity: int = 0) -> None:
-        """Add a page with the standard keys. Keys beyond its capacity go on to further pages."""
-        room = (capacity or self._capacity) - len(_ALWAYS)
+    def _add(
+        self, name: str, keys: Sequence[Key], capacity: int = 0, fixed: Sequence[Key] = ()
+    ) -> None:
+        """Add a page with the `fixed` and the standard keys.
+
+        Keys beyond its capacity go on to further pages, each named with one more +.
+        """
+        room = (capacity or self._capacity) - len(fixed) - len(_ALWAYS)
         if self._one_at_a_time and capacity == _SENTENCES_A_PAGE:  # each has to be read out first
-            seconds = accumulate(reading_seconds(key.label) for key in keys)
+            seconds = accumulate(reading_seconds(key.label) for key in keys[:room])
             room = min(room, max(3, sum(each <= _READING_SECONDS for each in seconds)))
         if len(keys) > room:
-            self._add(f"{name}+", keys[room - 1 :], capacity)
+            self._unbuilt[f"{name}+"] = partial(self._add, f"{name}+", keys[room - 1 :], capacity)
             keys = [*keys[: room - 1], page_key("next", Text("next page"), f"{name}+")]
-        self._arrange(name, [*keys, *_ALWAYS])
+        self._arrange(name, [*keys, *fixed, *_ALWAYS])
 
     def _arrange(self, name: str, keys: Sequence[Key]) -> None:
         """Store a page with exactly these keys, in a roughly square grid."""
@@ -215,12 +290,3 @@ class Pages:
         width = math.ceil(math.sqrt(len(keys))) if len(keys) > _FEWEST_KEYS else narrow
         rows = (tuple(keys[start : start + width]) for start in range(0, len(keys), width))
         self._pages[name] = labelled(Layout(name, tuple(rows)), self.language)
-
-
-def _label(text: str) -> str:
-    """A sentence's label. A long one shows only its two ends, though the key says all of it."""
-    if len(text) <= _LONGEST_LABEL:
-        return text
-    start = text[: _LONGEST_LABEL // 2]
-    end = text[-_LONGEST_LABEL // 3 :]
-    return f"{start.rpartition(' ')[0] or start} […] {end.partition(' ')[2] or end}"

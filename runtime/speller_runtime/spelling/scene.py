@@ -9,6 +9,7 @@ from speller_runtime.paradigms.isoluminance import Colour
 from speller_runtime.paradigms.layout import Layout
 from speller_runtime.paradigms.paradigm import Stimulus
 from speller_runtime.settings.sections import ScreenSettings
+from speller_runtime.spelling.clock import Age
 from speller_runtime.spelling.trial import Flash
 from speller_runtime.text.languages import ENGLISH, Language
 
@@ -19,7 +20,14 @@ class Line(NamedTuple):
     before: str = ""
     marked: str = ""  # what is being copied
     after: str = ""
-    said: str = ""  # what was spoken last, until they type on
+
+
+class Remark(NamedTuple):
+    """Words that the screen gives as the patient's: a call's reason, or the last thing said."""
+
+    kind: Literal["call", "said"]
+    words: str  # empty for a call that has no reason
+    age: Age
 
 
 class Keyboard(NamedTuple):
@@ -119,6 +127,8 @@ class Overlay(NamedTuple):
     face: bytes = b""  # a photograph for the face stimulus, as a PNG; empty for our drawing
     language: Language = ENGLISH
     night: bool = False
+    # They are here because a scene can stand for hours, while their ages must stay true.
+    remarks: tuple[Remark, ...] = ()
 
 
 Scene = Keyboard | Notice | Electrodes | Menu

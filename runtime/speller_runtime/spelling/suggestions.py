@@ -1,5 +1,6 @@
 """Word prediction on the keyboard, and the language model's prior over the keys."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 
 from speller_models.background import at_once
@@ -41,9 +42,13 @@ class Suggestions:
         self._offered: dict[str, list[str]] = {}  # by what had been typed of the present word
         self._slots: dict[str, str] = {}  # where each word was last shown
 
-    def learn(self, text: str) -> None:
-        """Add a finished message to the patient's own word counts."""
-        self._predictor.learn(text)
+    def relearn(self, before: Iterable[str], after: Iterable[str]) -> None:
+        """Keep the patient's own word counts in step with a history that has changed."""
+        changes = Counter(after)
+        changes.subtract(before)
+        for text, times in changes.items():
+            if times:
+                self._predictor.learn(text, times)
         self._forecasts = {}
 
     def follow(self, draft: Draft) -> None:

@@ -12,6 +12,7 @@ from string import ascii_uppercase
 from speller_models.wording import Text, translated
 
 LOCALES = Path(__file__).parents[1] / "locales"
+_EMERGENCY_FILE = "emergency.txt"
 # What Windows saves as "ANSI", by language. Those with no folder get English screens and keys.
 _CODE_PAGES = {
     "cp1250": "bs cs hr hu pl ro sk sl",
@@ -55,6 +56,15 @@ class Language:
     def elides(self) -> bool:
         """Whether an apostrophe begins a new word, as in l'eau."""
         return "'" in self.letters
+
+    @cached_property
+    def emergency_words(self) -> tuple[str, ...]:
+        """The lines of its emergency.txt, or else of the English one."""
+        own = self.folder / _EMERGENCY_FILE
+        lines = (
+            (own if own.is_file() else LOCALES / _EMERGENCY_FILE).read_text("utf-8").splitlines()
+        )
+        return tuple(line for line in lines if line and not line.startswith("#"))
 
     def of(self, text: str) -> str:
         """Translate a Text. What has no translation stays English."""

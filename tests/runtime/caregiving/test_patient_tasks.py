@@ -9,7 +9,7 @@ import pytest
 from speller_models import save_model
 from speller_runtime.errors import InputError
 from speller_runtime.spelling.editor_state import EditorState
-from speller_runtime.spelling.message import Message
+from speller_runtime.spelling.message import Utterance
 from speller_runtime.storage.patient_file import pack, read_packed
 from speller_runtime.storage.patients import PatientFolder, Patients
 from tests.rigs.troubled_ward import TroubledWard
@@ -148,6 +148,6 @@ def test_a_copy_with_later_messages_is_offered_and_an_older_one_is_not(ward, dat
     (stick / "older.patient").write_bytes(pack(away))
     ward.wait(10)
     assert ward.spelling
-    away.save_editor_state(EditorState(Message(history=(*ward.message.history, "HELLO"))))
+    away.save_editor_state(EditorState(ward.message.remembering(Utterance("HELLO"))))
     (stick / "later.patient").write_bytes(pack(away))
     ward.sees("A patient is on the stick", 10)

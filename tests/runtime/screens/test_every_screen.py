@@ -12,7 +12,8 @@ from speller_runtime.screens.painter import Painter
 from speller_runtime.screens.theme import Theme
 from speller_runtime.screens.typefaces import runs
 from speller_runtime.settings.sections import ScreenSettings
-from speller_runtime.spelling.scene import Line, Menu, Notice, Overlay
+from speller_runtime.spelling.clock import Age
+from speller_runtime.spelling.scene import Line, Menu, Notice, Overlay, Remark
 from speller_runtime.text.languages import LOCALES, built_in_languages, language_called
 from tests.rigs import tour
 
@@ -88,7 +89,7 @@ def test_the_caregivers_screens_fit_and_leave_nothing_in_english(proof, caregive
 
 @pytest.mark.parametrize("language", built_in_languages(), ids=lambda each: each.code)
 def test_the_patients_screens_and_every_warning_fit(proof, language):
-    screens = {}
+    screens = tour.call_screens(language)
     for paradigm in ("matrix", "flip", "rsvp"):
         screens |= tour.patients_screens(language, paradigm)
     for paradigm in ("keypad-rowcol", "keyboard-18", "yes-no"):
@@ -105,11 +106,12 @@ def test_the_patients_screens_and_every_warning_fit(proof, language):
 @pytest.mark.parametrize("size", ["small", "normal", "large"])
 def test_a_message_is_shown_whole_or_from_a_whole_word_on(proof, size):
     overlay, text = Overlay(screen=ScreenSettings(size)), "I DO NOT WANT THE WINDOW OPEN " * 20
-    for length, line in ((150, Line(text[:150])), (150, Line(said=text[:150])), (0, Line(text))):
-        surface = proof(Notice("", "", line), overlay, SIZES[0])
+    said = (Remark("said", text[:150], Age(0)),)
+    for length, draft, remarks in ((150, text[:150], ()), (150, "", said), (0, text, ())):
+        surface = proof(Notice("", "", Line(draft)), overlay._replace(remarks=remarks), SIZES[0])
         words = " ".join(text for text, _ in surface.lines).split()
         assert surface.faults == []
-        assert set(words) <= {*text.split(), "…", "Said:"}
+        assert set(words) <= {*text.split(), "…", "Said", "just", "now:"}
         assert " ".join(words).endswith(text[:length].strip()) if length else words[0] == "…"
 
 

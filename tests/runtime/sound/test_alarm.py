@@ -21,6 +21,7 @@ from speller_runtime.sound.waveforms import NO_SOUND, chime
 class Room:
     def __init__(self):
         self.said, self.n_chimes, self.alarm, self.commands = [], 0, False, []
+        self.reminded, self.alarm_words, self.speaking, self.n_stops = [], b"", False, 0
         self.has_speaker, self.has_line = True, True
         self.speech_ends = threading.Event()
         self.speech_ends.set()
@@ -29,11 +30,18 @@ class Room:
         self.speech_ends.wait()
         self.said.append(samples.astype(np.uint8).tobytes())
 
+    def stop_speech(self):
+        self.n_stops += 1
+
+    def say_reminder(self, samples):
+        self.reminded.append(samples.astype(np.uint8).tobytes())
+
     def sound_chime(self):
         self.n_chimes += 1
 
-    def sound_alarm(self, on):
+    def sound_alarm(self, on, words):
         self.alarm = on and self.has_speaker
+        self.alarm_words = words.astype(np.uint8).tobytes()
 
     def check(self):
         if not self.has_speaker:
@@ -100,7 +108,7 @@ def test_words_are_said_in_order_and_blanks_are_not(room, device):
 def test_a_reminders_words_wait_for_its_chime(room, device):
     device.alarm.remind("Come")
     settle(device)
-    assert (room.n_chimes, room.said) == (1, [bytes(len(chime())) + b"Come"])
+    assert (room.n_chimes, room.reminded) == (1, [bytes(len(chime())) + b"Come"])
 
 
 def test_a_long_message_is_not_taken_for_broken_speech(room, device):

@@ -7,12 +7,15 @@ from speller_runtime.paradigms.built_in_layouts import LAYOUTS
 from speller_runtime.paradigms.keys import NAMED
 from speller_runtime.paradigms.layout import Action, Key
 from speller_runtime.spelling.call import Call
+from speller_runtime.spelling.clock import Clock
 from speller_runtime.spelling.editor import Editor
 from speller_runtime.spelling.editor_state import EditorState, Pacing
 from speller_runtime.spelling.effects import AdjustSetting, EchoKey, Save, SetAlarm, Speak
 from speller_runtime.spelling.message import Draft, Message
 from speller_runtime.spelling.pages import RESTING, Pages
+from tests.rigs.sentences import spoken
 
+NOW = Clock().now()
 PHRASES = {"Urgent": ["I cannot breathe"], "Talk": ["Thank you"]}
 
 
@@ -21,7 +24,7 @@ class Desk:
 
     def __init__(self, text="", vocabulary=None, calling=False, resting=False, history=()):
         self.said, self.kept = [], []
-        message = Message(Draft(text), history=history)
+        message = Message(Draft(text), entries=spoken(*history))
         state = EditorState(message, Call() if calling else None, Pacing(resting=resting))
         self.editor = Editor(Pages(LAYOUTS["keyboard"], PHRASES), state, vocabulary)
 
@@ -56,7 +59,7 @@ def test_which_keys_change_a_call(text, calling, page, names):
 def test_a_call_is_saved_at_once_and_goes_on_while_the_patient_spells():
     desk = Desk()
     desk.press("help")
-    assert desk.kept == [EditorState(call=Call())]
+    assert desk.kept == [EditorState(call=Call("", NOW))]
     desk.press("A phrases topic1 phrase1 help")
     assert all(state.call for state in desk.kept)
     assert desk.said == ["I cannot breathe"]
@@ -94,14 +97,10 @@ def test_delete_brings_back_what_was_spoken_too_soon(text):
     assert desk.kept[-1].message.draft.text == text
 
 
-def test_what_is_cleared_is_not_lost():
+def test_undo_brings_back_what_was_cleared():
     desk = Desk("WATER")
     desk.press("clear confirm")
-    assert (desk.kept[-1].message.draft.text, desk.kept[-1].message.history, desk.said) == (
-        "",
-        ("WATER",),
-        [],
-    )
+    assert (desk.kept[-1].message.draft.text, desk.said) == ("", [])
     desk.press("undo")
     assert desk.kept[-1].message.draft.text == "WATER"
 
@@ -117,7 +116,7 @@ def test_rest_is_saved_until_both_steps_of_waking_are_taken():
 def test_a_call_ends_a_rest():
     desk = Desk(resting=True)
     desk.record(desk.editor.press(NAMED["help"]))
-    assert (desk.editor.page, desk.kept) == ("main", [EditorState(call=Call())])
+    assert (desk.editor.page, desk.kept) == ("main", [EditorState(call=Call("", NOW))])
 
 
 def test_shift_outlasts_a_change_of_page_and_can_be_taken_back():
@@ -129,7 +128,7 @@ def test_shift_outlasts_a_change_of_page_and_can_be_taken_back():
 def test_the_newest_words_are_offered_even_when_the_history_is_full():
     history = ("ZZZ", *["AH"] * 999)
     desk = Desk("QUOKKA", open_language("en"), history=history)
-    desk.press("clear confirm Q")
+    desk.press("speak Q")
     assert desk.editor.layout("earlier").keys[0].label == "QUOKKA"
     assert "QUOKKA" in [key.label.upper() for key in desk.editor.layout().keys]
 
@@ -138,8 +137,8 @@ def test_urgent_words_are_spoken_and_then_sound_the_alarm_and_are_saved_with_the
     editor, key = Desk("I cannot breathe").editor, NAMED["speak"]
     assert editor.press(key, pace=1.5) == [
         Speak("I cannot breathe"),
-        SetAlarm(Call()),
-        Save(EditorState(editor.message, Call(), Pacing(1.5))),
+        SetAlarm(Call("I cannot breathe", NOW)),
+        Save(EditorState(editor.message, Call("I cannot breathe", NOW), Pacing(1.5))),
         EchoKey(key, Draft("I cannot breathe")),
     ]
 

@@ -10,12 +10,13 @@ from speller_runtime.spelling.editor import Editor
 from speller_runtime.spelling.editor_state import EditorState
 from speller_runtime.spelling.message import Draft, Message
 from speller_runtime.spelling.pages import Pages
+from tests.rigs.sentences import spoken
 
 
 def editor_with(text, history=(), layout="matrix", language="en", background=at_once):
     vocabulary = open_language(str(language))
     pages = Pages(LAYOUTS[layout], {}, vocabulary)
-    state = EditorState(Message(Draft(text), history=history))
+    state = EditorState(Message(Draft(text), entries=spoken(*history)))
     return Editor(pages, state, vocabulary, background=background)
 
 
@@ -118,7 +119,7 @@ def test_it_learns_the_patients_words():
     assert "ZSOFIKA" not in words(editor_with("ASK Z"))
     assert "ZSOFIKA" in words(editor_with("ASK ", history=("ASK ZSOFIKA",)))
     editor = editor_with("ZSOFIKA")
-    for label in ("more", "clear", "clear it", "Z"):
+    for label in ("speak", "Z"):
         press(editor, label)
     assert "ZSOFIKA" in words(editor)
 

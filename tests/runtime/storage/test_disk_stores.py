@@ -16,7 +16,7 @@ from speller_models import load_model, save_model
 from speller_runtime.loop.frame_loop import FrameLoop
 from speller_runtime.screens.window import Window
 from speller_runtime.spelling.editor_state import EditorState
-from speller_runtime.spelling.message import Draft, Message
+from speller_runtime.spelling.message import Draft, Message, Utterance
 from speller_runtime.storage import recordings_folder
 from speller_runtime.storage.patients import PatientFolder, Patients
 from tests.rigs.bedside import Ward
@@ -99,7 +99,7 @@ def test_the_simulated_person_leaves_a_patients_folder_as_it_was(speller, data, 
     # Seeded and on the virtual clock, so that no chance error speaks the message.
     run = FrameLoop.run
     monkeypatch.setattr(FrameLoop, "run", lambda loop, flow, _, *rest: run(loop, flow, None, *rest))
-    message = Message(Draft("MY "), history=("PRIVATE",))
+    message = Message(Draft("MY "), entries=(Utterance("PRIVATE"),))
     PatientFolder(data, "").save_editor_state(EditorState(message))
     before = contents(data / "patients")
     words = ("run", "--source", "simulated", "--data", data, "--strength", 5)

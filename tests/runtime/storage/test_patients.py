@@ -7,7 +7,7 @@ import pytest
 from speller_models import load_model
 from speller_runtime.settings.file import load_settings
 from speller_runtime.spelling.editor_state import EditorState
-from speller_runtime.spelling.message import Draft, Message
+from speller_runtime.spelling.message import Draft, Message, Utterance
 from speller_runtime.storage.patients import PatientFolder, Patients
 from speller_runtime.storage.state_keeper import StateKeeper
 from tests.test_released import FIRST
@@ -104,7 +104,7 @@ def test_nobody_takes_over_a_named_patients_things_or_loses_their_own(tmp_path, 
 
 
 @pytest.mark.parametrize(
-    "content", [b"", b"[" * 5000, b'{"format": 0}', b'{"format": 4}', b'{"pace": 60}']
+    "content", [b"", b"[" * 5000, b'{"format": 0}', b'{"format": 5}', b'{"pace": 60}']
 )
 def test_an_unreadable_message_outlasts_the_next_letter(bo, content):
     bo.path.mkdir(parents=True)
@@ -115,7 +115,8 @@ def test_an_unreadable_message_outlasts_the_next_letter(bo, content):
 
 
 def test_the_copy_stands_in_for_a_missing_message_however_long(bo):
-    bo.save_editor_state(long := EditorState(Message(history=("A long story. " * 100,) * 1000)))
+    story = Utterance("A long story. " * 100)
+    bo.save_editor_state(long := EditorState(Message(entries=(story,) * 1000)))
     (bo.path / "message.json").unlink()
     assert bo.load().editor_state == long
 

@@ -9,12 +9,12 @@ from itertools import count
 from speller_runtime.recordings.plain_reader import read_plain
 from speller_runtime.settings.file import change_setting, load_settings
 from speller_runtime.spelling.editor_state import EditorState
-from speller_runtime.spelling.message import Draft, Message
+from speller_runtime.spelling.message import Draft, Message, Utterance
 from speller_runtime.storage.patients import PatientFolder
 
 
 def numbered_state(number):
-    return EditorState(Message(Draft(f"{number}"), history=("é" * 9000,)))
+    return EditorState(Message(Draft(f"{number}"), entries=(Utterance("é" * 9000),)))
 
 
 def write_for_ever(data, first, acknowledge):
@@ -70,7 +70,7 @@ def test_a_damaged_message_comes_back_from_its_copy_or_is_set_aside(tmp_path):
     folder.save_editor_state(state := EditorState(Message(Draft("WATER"))))
     (folder.path / "message.json").write_bytes(b"\0\0")
     assert folder.load().editor_state == state
-    (folder.path / "message.copy.json").write_text('{"format": 4}')
+    (folder.path / "message.copy.json").write_text('{"format": 5}')
     assert "could not be read" in folder.load().notices[0]
     assert len(list(folder.path.glob("*.unreadable-*"))) == 2
     assert folder.path.parent == tmp_path / "patients"
