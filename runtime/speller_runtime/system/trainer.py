@@ -1,9 +1,11 @@
 """Training on the device. A model is trained in a subprocess, whose memory is then freed."""
 
+import errno
 import subprocess
 import sys
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -25,9 +27,33 @@ from speller_runtime.loop.workers import Worker, Workers
 from speller_runtime.recordings.plain_reader import read_plain
 from speller_runtime.recordings.recording import Recording
 from speller_runtime.replay.replaying import replay, sitting_from
+from speller_runtime.system.training_status import TrainingStatus
+from speller_runtime.text.console import tell
 
 _Result = TypeVar("_Result")
 _BROKEN = Text("The speller has stopped learning. Switch it off and on again when there is time.")
+_CRASHED = Text(
+    "Learning failed through a fault in the speller. Switch it off and on, and go on with the "
+    "calibration."
+)
+_NO_MEMORY = Text(
+    "There is too little memory to learn. Switch the speller off and on, and go on with the "
+    "calibration."
+)
+_DISK_FAULT = Text("The calibration could not be saved. Ask for the card to be checked.")
+_TOO_LONG = Text(
+    "It is taking too long. Try again, and if it stays so, switch the speller off and on."
+)
+_KILLED = -9  # by SIGKILL, which is how Linux ends a process when memory runs out
+_CAUSES: dict[int, Text] = {
+    TrainingStatus.UNUSABLE_EEG: Text(
+        "No model could be made from it. Check the cap, and calibrate again."
+    ),
+    TrainingStatus.DISK_FAULT: _DISK_FAULT,
+    TrainingStatus.NO_MEMORY: _NO_MEMORY,
+    _KILLED: _NO_MEMORY,
+}
+_LONGEST_LOG = 4000  # bytes, from the end of what the process printed
 
 
 class DeviceTrainer:
@@ -83,18 +109,35 @@ def _whole_trials(recording: Recording) -> list[Labelled]:
 
 
 def _train(recordings: Sequence[Path], person: str) -> Model:
+    """Train in a subprocess. A failure is logged, and raises a ModelError that names its cause."""
+    try:
+        return _run_training(recordings, person)
+    except subprocess.CalledProcessError as error:
+        _log_failure(f"status {error.returncode}", error.stderr)
+        raise ModelError(_CAUSES.get(error.returncode, _CRASHED)) from error
+    except subprocess.TimeoutExpired as error:
+        _log_failure(f"no result after {error.timeout:g} s", error.stderr)
+        raise ModelError(_TOO_LONG) from error
+    except OSError as error:  # the process, or the folder for its model, could not be made
+        _log_failure(str(error))
+        raise ModelError(_NO_MEMORY if error.errno == errno.ENOMEM else _DISK_FAULT) from error
+
+
+def _run_training(recordings: Sequence[Path], person: str) -> Model:
     with TemporaryDirectory() as folder:
         output = Path(folder, "new.speller")
         paths = [str(path.absolute()) for path in recordings]
         words = [*paths, "-o", str(output), f"--person={person}"]
         command = [sys.executable, "-m", "speller_runtime.training", *words]
-        try:
-            subprocess.run(command, capture_output=True, timeout=TRAINING_SECONDS, check=True)
-        except subprocess.SubprocessError as error:
-            raise ModelError(
-                Text("No model could be made from it. Check the cap, and calibrate again.")
-            ) from error
+        subprocess.run(command, capture_output=True, timeout=TRAINING_SECONDS, check=True)
         return load_model(output)
+
+
+def _log_failure(ending: str, printed: bytes | None = None) -> None:
+    """Log what the process printed. It has seen only a calibration, and none of the messages."""
+    last_words = (printed or b"")[-_LONGEST_LOG:].decode(errors="replace")
+    with suppress(OSError):
+        tell(f"Training failed: {ending}.\n{last_words}".rstrip())
 
 
 def _auc_of(model: Model, state: AdaptationState, paths: Sequence[Path]) -> float:
