@@ -1,5 +1,6 @@
 import pytest
 
+from speller_models.schema import to_plain
 from speller_runtime.spelling.scene import Menu
 
 
@@ -28,6 +29,24 @@ def test_the_faster_twin_is_offered_and_kept(switch_on, data, present, other):
     assert f"{other}: 11 right, 0 wrong" in result.detail
     ward.touch(f"Use {other}")
     assert ward.state.paradigm.name == ward.data.settings().spelling.paradigm == other
+
+
+def test_a_check_teaches_the_model_nothing_though_spelling_does(ward, model):
+    def epochs_to_learn_from():
+        state = ward.state.adaptation.state_for(model, ward.state.senses.signal.info)
+        return to_plain([state.kept_epochs, state.pending_epochs])
+
+    ward.press()
+    untaught = epochs_to_learn_from()
+    ward.touch("Check accuracy", "Start")
+    ward.sees("5 of 5 right", 600)
+    ward.state.adaptation.end()
+    assert epochs_to_learn_from() == untaught
+    ward.touch("OK")
+    ward.until(lambda: ward.spelling, 90)
+    ward.types("WATER")
+    ward.press()
+    assert epochs_to_learn_from() != untaught
 
 
 def test_a_slower_twin_is_not_offered(switch_on):

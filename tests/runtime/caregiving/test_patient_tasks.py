@@ -84,6 +84,18 @@ def test_each_patient_keeps_their_own_language(ward, data, model):
         assert ward.state.language.code == code
 
 
+def test_one_patients_silence_does_not_carry_over_to_the_next(ward, data, model):
+    PatientFolder(data, "Bo").install(model)
+    ward.state.reminders.silence(3600)
+    ward.menu("Patient", "Change patient", "Unnamed", "Back")
+    assert ward.overlay.silenced_minutes == 60
+    ward.touch("Patient", "Change patient", "Bo", "Back", "Back to spelling")
+    assert (ward.state.patient.name, ward.overlay.silenced_minutes) == ("Bo", 0)
+    ward.ears.chimes.clear()
+    ward.headset.plugged = False
+    ward.until(lambda: ward.ears.chimes, 60)
+
+
 def test_a_patients_file_gives_only_a_patients_files_and_a_cut_one_is_named(tmp_path):
     with zipfile.ZipFile(path := tmp_path / "bo.patient", "w") as archive:
         archive.writestr("format.txt", "SPELLER-PATIENT 1\n")
