@@ -1,6 +1,5 @@
 """The family's file of care phrases."""
 
-import re
 import unicodedata
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -8,6 +7,7 @@ from pathlib import Path
 from speller_models.atomic import write_atomically
 from speller_models.wording import Text
 from speller_runtime.errors import InputError
+from speller_runtime.language.headings import headings_among, is_urgent
 from speller_runtime.text.files import read_text
 from speller_runtime.text.languages import ENGLISH, Language, built_in_languages
 
@@ -16,7 +16,6 @@ Phrases = Mapping[str, Sequence[str]]  # by heading
 DEFAULT_PHRASES = Path(__file__).with_name("phrases.txt")
 _LONGEST_PHRASE = 200
 _MOST_PHRASES = 500
-_HEADING = re.compile(r"\[\s*(.+?)\s*\]")
 
 
 def read_phrases(path: Path, language: Language = ENGLISH) -> Phrases:
@@ -24,12 +23,33 @@ def read_phrases(path: Path, language: Language = ENGLISH) -> Phrases:
 
     Raises InputError. `language` decides the code page of a file that is not in Unicode.
     """
-    phrases: dict[str, list[str]] = {}
+    lines = _lines_of(path, language)
+    headings = headings_among(lines)
     heading = language.of(Text("Phrases"))
+    phrases: dict[str, dict[str, None]] = {}  # each topic is an ordered set
+    for index, line in enumerate(lines):
+        if index in headings:
+            heading = headings[index]
+        elif line:
+            phrases.setdefault(heading, {})[line] = None
+    if not 0 < sum(map(len, phrases.values())) <= _MOST_PHRASES:
+        raise InputError(
+            Text(
+                "{file} must hold 1 to {most} phrases, one a line.",
+                file=path.name,
+                most=_MOST_PHRASES,
+            )
+        )
+    return {heading: list(topic) for heading, topic in phrases.items()}
+
+
+def _lines_of(path: Path, language: Language) -> list[str]:
+    """The file's lines, tidied and without the comments. Raises InputError."""
+    lines = []
     text = read_text(path, code_page=language.code_page)
     for number, raw in enumerate(text.splitlines(), start=1):
         line = _tidy(raw)
-        if not line or line.startswith(("#", "sep=")):
+        if line.startswith(("#", "sep=")):
             continue
         unreadable = any(unicodedata.category(c) == "Cc" or c == "\ufffd" for c in line)
         if unreadable or line.startswith("{\\rtf"):
@@ -44,19 +64,8 @@ def read_phrases(path: Path, language: Language = ENGLISH) -> Phrases:
                     file=path.name,
                 )
             )
-        if match := _HEADING.fullmatch(line):
-            heading = match[1]
-        elif line not in phrases.setdefault(heading, []):
-            phrases[heading].append(line)
-    if not 0 < sum(map(len, phrases.values())) <= _MOST_PHRASES:
-        raise InputError(
-            Text(
-                "{file} must hold 1 to {most} phrases, one a line.",
-                file=path.name,
-                most=_MOST_PHRASES,
-            )
-        )
-    return phrases
+        lines.append(line)
+    return lines
 
 
 def built_in_file(language: Language) -> Path:
@@ -85,8 +94,5 @@ def _tidy(line: str) -> str:
 
 
 def urgent_phrases(phrases: Phrases) -> list[str]:
-    """The phrases that also call for help: under Urgent, or under a heading that starts with !."""
-    headings = (
-        each for each in phrases if re.match(r"urgen|dringend|срочн|[!\uff01]", each, re.IGNORECASE)
-    )
-    return [phrase for heading in headings for phrase in phrases[heading]]
+    """The phrases that also call for help, which are those under an urgent heading."""
+    return [phrase for heading in filter(is_urgent, phrases) for phrase in phrases[heading]]

@@ -2,7 +2,9 @@
 
 import pytest
 
-from speller_runtime.language.phrases import read_phrases
+from speller_runtime.errors import InputError
+from speller_runtime.language import phrases as phrases_module
+from speller_runtime.language.phrases import read_phrases, urgent_phrases, write_phrases
 from speller_runtime.paradigms.layout import Action
 from speller_runtime.paradigms.presets import preset
 from speller_runtime.spelling.pages import Pages
@@ -22,6 +24,75 @@ from speller_runtime.spelling.pages import Pages
 def test_phrases_in_any_usual_encoding(tmp_path, lines, encoding):
     (tmp_path / "p.txt").write_bytes("\r\n".join(["[Care]", "", *lines]).encode(encoding))
     assert read_phrases(tmp_path / "p.txt") == {"Care": lines}
+
+
+def read(tmp_path, text):
+    (tmp_path / "p.txt").write_text(text, encoding="utf-8")
+    phrases = read_phrases(tmp_path / "p.txt")
+    write_phrases(phrases, tmp_path / "installed.txt")
+    assert read_phrases(tmp_path / "installed.txt") == phrases
+    return phrases
+
+
+URGENT = [
+    *("Very urgent", "MOST URGENT", "Urgent, do not wait", "Emergency", "! Pilne"),
+    *("Sehr dringend", "Notfall", "Muy urgente", "¡Urgente!", "Très urgent", "Urgences"),
+    *("Molto urgente", "Zeer dringend", "Spoed", "Muito urgente", "Urgência", "Очень срочно"),
+]
+NOT_URGENT = [
+    *("Not urgent", "Non-urgent", "Nonurgent", "Less urgent", "Isn’t so urgent", "Surgeon"),
+    *("Nicht dringend", "Kein Notfall", "No es urgente", "Pas urgent", "Moins urgent"),
+    *("Non urgente", "Niet dringend", "Geen spoed", "Não urgente", "Не срочно", "Несрочное"),
+]
+
+
+@pytest.mark.parametrize("form", ["[{}]", "{}:"])
+@pytest.mark.parametrize("title", URGENT + NOT_URGENT)
+def test_a_heading_is_urgent_by_what_it_says(tmp_path, form, title):
+    phrases = read(tmp_path, f"{form.format(title)}\nAir\n{form.format('Talk')}\nHello")
+    assert phrases == {title: ["Air"], "Talk": ["Hello"]}
+    assert urgent_phrases(phrases) == ["Air"] * (title in URGENT)
+
+
+@pytest.mark.parametrize(
+    "form", ["{} :", "[{}]:", "[{}] # new", "[{}", "{}]", "【{}】", "({})", "**{}**", "-- {} --"]
+)
+def test_headings_as_people_write_them_among_the_templates_own(tmp_path, form):
+    text = f"[Needs]\nTea\n{form.format('Urgent')}\nAir\n{form.format('Talk')}\nHello"
+    assert read(tmp_path, text) == {"Needs": ["Tea"], "Urgent": ["Air"], "Talk": ["Hello"]}
+
+
+@pytest.mark.parametrize("between", ["\nSmall talk:", "Talk:", "Not urgent:"])
+def test_an_informal_heading_ends_the_urgent_phrases(tmp_path, between):
+    assert urgent_phrases(read(tmp_path, f"[Urgent]\nAir\n{between}\nHello")) == ["Air"]
+
+
+def test_a_phrase_that_looks_like_a_heading_stays_a_phrase(tmp_path):
+    lines = ["Please write this down:", "(smiles)", "[name] is here", "Urgent", "Ring this number:"]
+    text = "\n".join(["[Talk]", *lines, "", "Needs:", "Tea"])
+    assert read(tmp_path, text) == {"Talk": lines, "Needs": ["Tea"]}
+
+
+def test_a_list_with_bullets_has_no_headings(tmp_path):
+    lines = ["- Tea (hot)", "(Mum) come here (now)", "* Thanks *", "- Water"]
+    assert read(tmp_path, "\n".join(lines)) == {"Phrases": lines}
+
+
+def test_too_many_phrases_are_refused_without_comparing_each_with_all(tmp_path, monkeypatch):
+    n_comparisons = 0
+
+    class Line(str):
+        __hash__ = str.__hash__
+
+        def __eq__(self, other):
+            nonlocal n_comparisons
+            n_comparisons += 1
+            return str.__eq__(self, other)
+
+    monkeypatch.setattr(phrases_module, "_tidy", Line)
+    with pytest.raises(InputError, match="1 to 500 phrases"):
+        read(tmp_path, "\n".join(map(str, range(2000))))
+    assert n_comparisons <= 2000
 
 
 def test_every_page_can_call_for_help_and_every_phrase_is_reached():
