@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from speller_models.atomic import make_private_folder, write_atomically
+from speller_models.atomic import make_private_folder, sync_folder, write_atomically
 from speller_models.errors import ModelError
 from speller_models.onnx_safety import check_graph
 from speller_models.wording import Text
@@ -98,16 +98,29 @@ def voices_in(folder: Path) -> list[VoiceFile]:
     return voices
 
 
-def copy_voice(voice: VoiceFile, folder: Path) -> VoiceFile:
-    """Install a voice in `folder`.
+def paths_in(folder: Path, voice: VoiceFile) -> tuple[Path, Path]:
+    """Where a copy of the voice has its graph and its configuration in `folder`."""
+    name = f"{voice.path.stem}{SUFFIX}"
+    return folder / name, folder / f"{name}.json"
 
-    Raises OSError. The graph is written last, so that a voice that is listed is complete.
+
+def copy_voice(voice: VoiceFile, folder: Path) -> VoiceFile:
+    """Install a voice in `folder`. Raises OSError.
+
+    The graph is written first but takes its name last. So a full disk leaves an earlier voice of
+    that name as it was, and a voice that is listed is complete.
     """
     graph = voice.graph()
-    path = folder / f"{voice.path.stem}{SUFFIX}"
+    path, description = paths_in(folder, voice)
+    unlisted = path.with_name(f".{path.name}.new")
     make_private_folder(folder)
-    write_atomically(path.with_name(f"{path.name}.json"), voice.description.read_bytes())
-    write_atomically(path, graph)
+    write_atomically(unlisted, graph)
+    try:
+        write_atomically(description, voice.description.read_bytes())
+        unlisted.replace(path)
+    finally:
+        unlisted.unlink(missing_ok=True)
+    sync_folder(folder)
     return read_voice(path)
 
 
@@ -116,6 +129,8 @@ def _description_of(path: Path) -> Path:
 
     A browser may put folders before the name, and .txt after it, or drop the .onnx.
     """
+    if (usual := path.with_name(f"{path.name}.json")).is_file():
+        return usual
     stem = path.stem.casefold()
     endings = tuple(
         f"{stem}{end}" for end in (".onnx.json", ".json", ".onnx.json.txt", ".onnx.txt")

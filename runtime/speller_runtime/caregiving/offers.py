@@ -22,13 +22,14 @@ from speller_runtime.caregiving.stick_offers import (
     VoiceOffer,
 )
 from speller_runtime.caregiving.stores import INSTALLING_SECONDS
-from speller_runtime.errors import InputError
 from speller_runtime.language.phrases import Phrases, urgent_phrases
 from speller_runtime.spelling.scene import Flow
 from speller_runtime.text.languages import in_capitals
 
 _USE = Text("Use it")
 _INSTALLING = Text("Installing")
+# Translators: give the heading that your phrases.txt has.
+_NONE_URGENT = Text("None calls for help. Put the urgent ones under a line that reads [Urgent].")
 
 
 class Offers:
@@ -71,10 +72,11 @@ class Offers:
         phrases = [phrase for topic in offered.values() for phrase in topic]
         # A wrongly guessed code page shows in the accents, so show a phrase that has some.
         example = next((phrase for phrase in phrases if not phrase.isascii()), phrases[0])
+        n_urgent = len(urgent_phrases(offered))
         detail = joined(
             Text("{n} phrases, such as:", n=len(phrases)),
             example,
-            Text("Urgent ones, which call for help: {n}", n=len(urgent_phrases(offered))),
+            Text("Urgent ones, which call for help: {n}", n=n_urgent) if n_urgent else _NONE_URGENT,
             between="\n",
         )
         title = Text("Phrases are on the stick")
@@ -104,12 +106,13 @@ class Offers:
         if (yield from dialogs.confirm(Text("A voice is on the stick"), detail, _USE)):
             job = self._stores.voices.install(offered)
             advice = Text("Leave the stick in.")
-            voice = yield from dialogs.wait(_INSTALLING, job, advice, INSTALLING_SECONDS)
+            spoke = False
             try:
+                voice = yield from dialogs.wait(_INSTALLING, job, advice, INSTALLING_SECONDS)
                 yield from try_voice(state, dialogs, voice.path.name)
-            except InputError:
-                self._stores.voices.remove(voice)
-                raise
+                spoke = True
+            finally:
+                self._stores.voices.end_trial(spoke)
 
     def _face(self, face: bytes) -> Flow[None]:
         in_use = self._state.paradigm.stimulus == "face"

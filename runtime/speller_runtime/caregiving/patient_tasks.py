@@ -6,6 +6,7 @@ from speller_runtime.caregiving.patient import Patient
 from speller_runtime.caregiving.state import DeviceState
 from speller_runtime.paradigms.keys import NAMED
 from speller_runtime.spelling.scene import Flow, Menu
+from speller_runtime.text.names import composed, name_key
 
 UNNAMED = Text("Unnamed")
 _WAIT = Text("One moment")
@@ -95,9 +96,9 @@ def delete_patient(state: DeviceState, dialogs: Dialogs) -> Flow[None]:
 
 def _ask_new_name(state: DeviceState, dialogs: Dialogs, present: str) -> Flow[str | None]:
     names = yield from dialogs.wait(_WAIT, state.edges.stores.patients.names())
-    taken = {each.casefold() for each in names} - {present.casefold(), ""}
-    name = present
-    while (typed := (yield from _type_name(state, dialogs, name))) and typed.casefold() in taken:
+    taken = {name_key(each) for each in names if each.casefold() != present.casefold()}
+    name = composed(present)
+    while (typed := (yield from _type_name(state, dialogs, name))) and name_key(typed) in taken:
         name = typed
         detail = Text("Give another, or add a letter of the surname.")
         yield from dialogs.tell(Text("There is already a patient of that name"), detail)
@@ -117,7 +118,7 @@ def _type_name(state: DeviceState, dialogs: Dialogs, name: str) -> Flow[str | No
         )
         first = False
         if chosen in (0, len(buttons) - 1):
-            return " ".join(name.split()) if chosen else None
+            return composed(name) if chosen else None
         if chosen == len(buttons) - 2:
             name = name[:-1]
         elif len(name) < _LONGEST_NAME:

@@ -52,14 +52,18 @@ def choose_voice(state: DeviceState, dialogs: Dialogs) -> Flow[None]:
 def try_voice(state: DeviceState, dialogs: Dialogs, name: str) -> Flow[None]:
     """Change to this voice, and say a sample.
 
-    If the voice does not start, the earlier one is restored, and InputError is raised.
+    Unless the voice starts, the earlier one is restored. Raises InputError if it fails to.
     """
     before = state.settings.sound.voice
     state.change("sound", "voice", name)
+    started = False
     try:
         job = state.edges.voice.start_natural()
         yield from dialogs.wait(Text("One moment"), job, "", INSTALLING_SECONDS)
+        started = True
     except DeviceFault as error:
-        state.change("sound", "voice", before)
         raise InputError(str(error)) from error
+    finally:  # the wait may also be cut short
+        if not started:
+            state.change("sound", "voice", before)
     state.edges.voice.say(state.language.of(_SAMPLE))

@@ -1,6 +1,7 @@
 """The flows' interfaces to the data folder, with a protocol for each job.
 
-No call blocks. Slow work returns a future, and what returns nothing is saved in the background.
+No call blocks. Slow work returns a future, and what returns nothing is saved in the background,
+where it is tried again until it succeeds.
 """
 
 from collections.abc import Sequence
@@ -47,7 +48,7 @@ class PatientStore(Protocol):
         """Read a patient, after installing `new_model` for them if there is one."""
 
     def use(self, name: str) -> None:
-        """Save messages as this patient's from now on."""
+        """Save messages as this patient's from now on. `name` is their `Patient`'s."""
 
     def rename(self, name: str) -> Future[None]:
         """Give this name to the patient in use."""
@@ -86,9 +87,10 @@ class VoiceStore(Protocol):
     installed: Sequence[VoiceFile]
 
     def install(self, voice: VoiceFile) -> Future[VoiceFile]:
-        """Copy a voice to the device. The result is the copy."""
+        """Copy a voice to the device, on trial. The result is the copy."""
 
-    def remove(self, voice: VoiceFile) -> None: ...
+    def end_trial(self, spoke: bool) -> None:
+        """Keep the voice if it spoke. Otherwise remove it, and bring back any that it replaced."""
 
 
 class FaceStore(Protocol):

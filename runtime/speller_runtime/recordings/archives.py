@@ -6,7 +6,6 @@ import os
 import re
 import shutil
 import tempfile
-import zipfile
 import zlib
 from collections.abc import Iterable
 from contextlib import suppress
@@ -14,6 +13,7 @@ from pathlib import Path
 
 from speller_runtime.errors import InputError
 from speller_runtime.recordings.plain_reader import FILE_SIZE_LIMIT
+from speller_runtime.recordings.zips import ZIP_ERRORS, TooLarge, open_zip
 
 _MOST_FILES = 10_000
 _origins: dict[Path, Path] = {}  # by scratch folder: the folder that held the archive
@@ -68,14 +68,15 @@ def gunzipped(path: Path, companions: Iterable[Path]) -> Path:
 def unzipped(path: Path) -> Path:
     """Unpack a zip into a scratch folder, named after it so that messages make sense."""
     scratch, bytes_left = _scratch_folder(path)
+    folder = scratch / path.name
     try:
-        with zipfile.ZipFile(path) as archive:
-            size = sum(entry.file_size for entry in archive.infolist())
-            if size > bytes_left or len(archive.infolist()) > _MOST_FILES:
-                raise InputError(f"{path} is too large. Unpack it, and give one person's folder.")
-            folder = scratch / path.name
+        with open_zip(path, _MOST_FILES, bytes_left) as archive:
             archive.extractall(folder)
-    except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, OSError, ValueError) as error:
+    except TooLarge as error:
+        raise InputError(
+            f"{path} is too large. Unpack it, and give one person's folder."
+        ) from error
+    except (*ZIP_ERRORS, OSError) as error:
         raise InputError(
             f"{path} cannot be unpacked here ({error}). Unpack it, and give its folder."
         ) from error

@@ -11,6 +11,7 @@ from speller_models.language.language_file import HEAD, LanguageFile
 from speller_models.language.vocabulary import Vocabulary
 from speller_models.wording import Text
 from speller_runtime.caregiving.edges import RELAY_BROKEN
+from speller_runtime.errors import InputError
 from speller_runtime.language.phrases import (
     DEFAULT_PHRASES,
     Phrases,
@@ -28,6 +29,7 @@ from speller_runtime.text.console import tell
 from speller_runtime.text.languages import ENGLISH, Language
 
 SERVICE_DATA = Path("/var/lib/bedside-speller")
+_PRIVATE_FOLDERS = "patients", "practice", "recordings"
 
 
 def default_data_folder() -> Path:
@@ -67,20 +69,22 @@ class DataFolder:
             Text("Part of the settings file is faulty. Ask for it to be corrected.")
         ):
             return settings_file.load_settings(self.settings_file)
-        settings = settings_file.salvage_settings(self.settings_file)
-        if not settings.sound.relay_pin and settings_file.names_a_relay(self.settings_file):
+        if settings_file.has_unusable_relay(self.settings_file):
             self.notices.append(RELAY_BROKEN)
-        return settings
+        return settings_file.salvage_settings(self.settings_file)
 
-    def phrases(self, language: Language = ENGLISH) -> Phrases:
-        """The family's phrases if they have changed the file, or else the built-in ones."""
+    def phrases(self, language: Language = ENGLISH, own: Phrases | None = None) -> Phrases:
+        """The family's phrases if they have changed any, or else the built-in ones.
+
+        `own` stands in for the family's file.
+        """
         with self._or_notice(
             Text("The family's phrases cannot be read. Install them again from a stick.")
         ):
-            if self.phrases_file.exists():
+            if own is None and self.phrases_file.exists():
                 own = read_phrases(self.phrases_file, language)
-                if not is_built_in(own):
-                    return own
+            if own and not is_built_in(own):
+                return own
         return read_phrases(built_in_file(language))
 
     def words_file(self, language: LanguageFile) -> Path:
@@ -94,8 +98,19 @@ class DataFolder:
         with self._or_notice(
             Text("The word list cannot be read. Ask for the settings to be corrected.")
         ):
+            if self.is_private(self.path / language):
+                raise InputError(
+                    f"{language} is among the patients' own files, so it cannot be a word list. "
+                    "Change language under [spelling]."
+                )
             return open_language(language, self.path)
         return None
+
+    def is_private(self, path: Path) -> bool:
+        """Whether a path leads into the patients' folders or recordings, even by a link."""
+        real = Path(os.path.realpath(path))
+        folders = (os.path.realpath(self.path / name) for name in _PRIVATE_FOLDERS)
+        return any(map(real.is_relative_to, folders))
 
     def face(self) -> bytes:
         """The family's photograph as a PNG, or no bytes if there is none."""

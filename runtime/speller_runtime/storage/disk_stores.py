@@ -13,12 +13,12 @@ from speller_runtime.storage.current_patient_store import DiskCurrentPatientStor
 from speller_runtime.storage.data_folder import DataFolder
 from speller_runtime.storage.face_store import DiskFaceStore
 from speller_runtime.storage.language_store import DiskLanguageStore
+from speller_runtime.storage.patient_cache import PatientCache
 from speller_runtime.storage.patient_store import DiskPatientStore
 from speller_runtime.storage.patients import Patients
 from speller_runtime.storage.recordings_folder import RecordingsFolder
 from speller_runtime.storage.saving import Saver
 from speller_runtime.storage.settings_store import DiskSettingsStore
-from speller_runtime.storage.state_keeper import StateKeeper
 from speller_runtime.storage.voice_store import DiskVoiceStore
 
 
@@ -36,17 +36,17 @@ class DiskStores:
     ) -> None:
         self.data = data
         self.notices = data.notices
-        self._states = states = StateKeeper()
-        self._saver = saver = Saver(workers, data, states)
+        self._saver = saver = Saver(workers, data)
+        cache = PatientCache(saver)
         self.current_patient = current = DiskCurrentPatientStore(
-            saver, states, patients.folder(name)
+            saver, cache, patients.folder(name)
         )
         self.settings = DiskSettingsStore(saver, data.settings_file)
         self.face = DiskFaceStore(saver, data)
         self.voices = DiskVoiceStore(saver, data.voices_folder)
-        self.language = DiskLanguageStore(saver, data, patients, current, settings)
+        self.language = DiskLanguageStore(saver, data, patients, cache, current, settings)
         self.patients = DiskPatientStore(
-            saver, states, patients, current, recordings, self.language, data.settings_file
+            saver, cache, patients, current, recordings, self.language, data.settings_file
         )
 
     def has(self, offer: Offer) -> bool:
@@ -66,5 +66,5 @@ class DiskStores:
         return False
 
     def close(self) -> None:
-        """Queue a last attempt to save the messages."""
-        self._saver.save(self._states.save)
+        """Queue a last attempt at whatever is unsaved."""
+        self._saver.retry()

@@ -17,4 +17,4 @@ class DiskFaceStore:
 
     def install(self, png: bytes) -> None:
         self.png = png
-        self._saver.save(partial(write_atomically, self._file, png))
+        self._saver.save(self._file, partial(write_atomically, self._file, png))

@@ -3,17 +3,19 @@
 from concurrent.futures import Future
 from contextlib import suppress
 from functools import partial
+from pathlib import Path
 
 from speller_models.atomic import write_atomically
 from speller_models.language.language_file import HEAD, LanguageFile
 from speller_models.language.vocabulary import Vocabulary
 from speller_runtime.caregiving.stores import INSTALLING_SECONDS
-from speller_runtime.language.phrases import Phrases, write_phrases
+from speller_runtime.language.phrases import Phrases, built_in_file, is_built_in, write_phrases
 from speller_runtime.settings.preferences import is_own_words
 from speller_runtime.settings.sections import Settings
 from speller_runtime.storage.current_patient_store import DiskCurrentPatientStore
 from speller_runtime.storage.data_folder import DataFolder
-from speller_runtime.storage.patients import Patients
+from speller_runtime.storage.patient_cache import PatientCache
+from speller_runtime.storage.patients import PatientFolder, Patients
 from speller_runtime.storage.saving import Saver, explaining_disk_errors
 
 
@@ -28,23 +30,36 @@ class DiskLanguageStore:
         saver: Saver,
         data: DataFolder,
         patients: Patients,
+        cache: PatientCache,
         current: DiskCurrentPatientStore,
         settings: Settings,
     ) -> None:
         self._saver = saver
         self._data = data
         self._patients = patients
+        self._cache = cache
         self._current = current
+        self._installed_phrases: Phrases | None = None  # the disk may not have them yet
         self.vocabulary: Vocabulary | None = None
         self.words: str | None = None  # the setting for which the vocabulary was read
         self._read(settings)
 
     def use(self, settings: Settings) -> None:
-        self._saver.worker.post(partial(self._read, settings), INSTALLING_SECONDS)
+        self._saver.post(partial(self._read, settings), INSTALLING_SECONDS)
 
     def install_phrases(self, phrases: Phrases) -> None:
-        self.phrases = phrases
-        self._saver.save(partial(write_phrases, phrases, self._data.phrases_file))
+        self.phrases = self._installed_phrases = phrases
+        file = self._data.phrases_file
+        self._saver.save(file, partial(write_phrases, phrases, file))
+
+    def copy_phrases(self, copy: Path) -> None:
+        """Write the phrases in use to a file, with any comments. It waits for the disk."""
+        own = self._data.phrases_file
+        source = built_in_file(self.in_use) if is_built_in(self.phrases) else own
+        if self._saver.is_pending(source) or not source.is_file():
+            write_phrases(self.phrases, copy)
+        else:
+            write_atomically(copy, source.read_bytes())
 
     def install(self, language: LanguageFile) -> Future[str]:
         def write_file() -> str:
@@ -52,7 +67,7 @@ class DiskLanguageStore:
                 path = self._data.words_file(language)
                 write_atomically(path, language.content)
                 if self.words != path.name:
-                    self.drop_own_words(self.words, self._current.folder.name)
+                    self.drop_own_words(self.words, self._current.folder)
             self.vocabulary = language.vocabulary
             self.words = path.name
             return path.name
@@ -66,12 +81,13 @@ class DiskLanguageStore:
                 return file.read(HEAD) == language.content[:HEAD]
         return False
 
-    def drop_own_words(self, words: str | None, patient: str) -> None:
+    def drop_own_words(self, words: str | None, patient: PatientFolder) -> None:
         """Delete a patient's own language file from a stick, unless somebody else has the same."""
         if not (words and is_own_words(words)):
             return
-        others = self._patients.other_than(patient)
-        if all(other.preferred_words() != words for other in others):
+        everyone = *self._patients.folders(), *self._cache.unsaved()
+        others = (folder for folder in everyone if folder.path != patient.path)
+        if words not in map(self._cache.preferred_words, others):
             (self._data.path / words).unlink(missing_ok=True)
 
     def _read(self, settings: Settings) -> None:
@@ -80,4 +96,4 @@ class DiskLanguageStore:
         if words != self.words:
             self.vocabulary = self._data.vocabulary(words)
             self.words = words
-        self.phrases = self._data.phrases(self.in_use)
+        self.phrases = self._data.phrases(self.in_use, self._installed_phrases)

@@ -1,19 +1,29 @@
 """A patient's folder as one file, for a stick: a zip of its files, and of format.txt."""
 
 import io
+import json
 import zipfile
-import zlib
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
+from speller_models.schema import from_plain, to_plain
 from speller_models.wording import Text
 from speller_runtime.caregiving.patient import PackedPatient
 from speller_runtime.errors import InputError
-from speller_runtime.storage.patients import NAME_FILE, PatientFolder, is_patients_file
+from speller_runtime.recordings.zips import ZIP_ERRORS, open_zip, read_entry
+from speller_runtime.settings.preferences import Preferences, is_portable_words
+from speller_runtime.settings.sections import Settings
+from speller_runtime.storage.patients import (
+    NAME_FILE,
+    PREFERENCES_FILE,
+    PatientFolder,
+    is_patients_file,
+)
 
 SUFFIX = ".patient"
 _FORMAT_FILE = "format.txt"
 _FORMAT = b"SPELLER-PATIENT 1\n"
 _LARGEST = 128 << 20  # bytes, once unpacked
+_MOST_FILES = 100
 
 
 def pack(folder: PatientFolder) -> bytes:
@@ -31,25 +41,46 @@ def pack(folder: PatientFolder) -> bytes:
 
 
 def read_packed(path: Path) -> PackedPatient:
-    """Read a .patient file. Raises InputError if it is damaged.
+    """Read a .patient file. Raises InputError if it is damaged, or reaches for another's files.
 
     Only names that a patient's folder can hold are taken, so no entry can be written outside it.
     """
     try:
-        with zipfile.ZipFile(path) as archive:
-            too_large = sum(entry.file_size for entry in archive.infolist()) > _LARGEST
-            if too_large or archive.read(_FORMAT_FILE) != _FORMAT:
+        with open_zip(path, _MOST_FILES, _LARGEST) as archive:
+            if read_entry(archive, _FORMAT_FILE) != _FORMAT:
                 raise ValueError
-            files = {
-                name: archive.read(name) for name in archive.namelist() if is_patients_file(name)
-            }
-        return PackedPatient(
-            " ".join(files[NAME_FILE][:1000].decode(errors="replace").split()), files
-        )
-    except (zipfile.BadZipFile, zlib.error, KeyError, ValueError, EOFError, RuntimeError) as error:
+            names = filter(is_patients_file, archive.namelist())
+            files = {name: read_entry(archive, name) for name in names}
+        name = " ".join(files[NAME_FILE][:1000].decode(errors="replace").split())
+    except (*ZIP_ERRORS, KeyError) as error:
         raise InputError(
             Text(
                 "{file} is damaged, or from a newer speller. Copy the patient to the stick again.",
                 file=path.name,
             )
         ) from error
+    if PREFERENCES_FILE in files:
+        files[PREFERENCES_FILE] = _without_local_words(files[PREFERENCES_FILE], path)
+    return PackedPatient(name, files)
+
+
+def _without_local_words(content: bytes, path: Path) -> bytes:
+    """A preferences file, with the built-in words in place of a list that is named by its path.
+
+    On this device that path would lead to another file, which may be somebody else's writing.
+    """
+    try:
+        preferences = from_plain(Preferences, json.loads(content))
+    except (ValueError, OverflowError, RecursionError):
+        return content  # the patient's folder will pass over it too
+    if is_portable_words(preferences.words):
+        return content
+    if is_patients_file(PureWindowsPath(preferences.words).name.lower()):  # either kind of slash
+        raise InputError(
+            Text(
+                "{file} asks for another patient's files. Copy the patient to the stick again.",
+                file=path.name,
+            )
+        )
+    language = from_plain(Settings, preferences.sections).language
+    return json.dumps(to_plain(preferences.with_words(language.code))).encode()

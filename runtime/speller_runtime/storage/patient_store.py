@@ -3,16 +3,20 @@
 from concurrent.futures import Future
 from contextlib import suppress
 from functools import partial
+from itertools import count
 from pathlib import Path
 
 from speller_models import Model
 from speller_runtime.caregiving.patient import PackedPatient, Patient
 from speller_runtime.storage.current_patient_store import DiskCurrentPatientStore
 from speller_runtime.storage.language_store import DiskLanguageStore
+from speller_runtime.storage.patient_cache import PatientCache
 from speller_runtime.storage.patients import PatientFolder, Patients, history_in
 from speller_runtime.storage.recordings_folder import RecordingsFolder
 from speller_runtime.storage.saving import Saver, explaining_disk_errors
-from speller_runtime.storage.state_keeper import StateKeeper
+from speller_runtime.text.names import composed, name_key
+
+_CHOICE = "patient.name"  # the part of the settings that says who is in use
 
 
 class DiskPatientStore:
@@ -25,7 +29,7 @@ class DiskPatientStore:
     def __init__(
         self,
         saver: Saver,
-        states: StateKeeper,
+        cache: PatientCache,
         patients: Patients,
         current: DiskCurrentPatientStore,
         recordings: RecordingsFolder,
@@ -33,7 +37,7 @@ class DiskPatientStore:
         settings_file: Path,
     ) -> None:
         self._saver = saver
-        self._states = states
+        self._cache = cache
         self._patients = patients
         self._current = current
         self._recordings = recordings
@@ -42,42 +46,40 @@ class DiskPatientStore:
         self.had_a_model = patients.any_has_a_model()
 
     def names(self) -> Future[list[str]]:
-        def list_names() -> list[str]:
-            everyone = (*self._patients.names(), *self._states.names())
-            return list({name.casefold(): name for name in everyone}.values())
-
-        return self._saver.worker.submit(list_names)
+        return self._saver.worker.submit(lambda: [folder.name for folder in self._everyone()])
 
     def open(self, name: str, new_model: Model | None = None) -> Future[Patient]:
         def open_folder() -> Patient:
             folder = self._patients.folder(name)
             if new_model:
                 in_use = self._current.folder
-                folder.take_over(in_use, self._states.newest(in_use))
-                folder.install(new_model)
-            patient = folder.load()
-            newest = self._states.newest(folder) or patient.editor_state
-            return patient._replace(editor_state=newest)
+                with explaining_disk_errors():
+                    self._saver.flush(folder.path)
+                    folder.take_over(self._cache.load(in_use))
+                    folder.install(new_model)
+            return self._cache.load(folder)
 
         return self._saver.worker.submit(open_folder)
 
     def use(self, name: str) -> None:
-        self._current.folder = self._patients.folder(name)
-        self._saver.save(partial(self._patients.choose, name, self._settings_file))
+        self._current.folder = self._patients.folder_as_spelt(name)
+        choose = partial(self._patients.choose, name, self._settings_file)
+        self._saver.save(self._settings_file, choose, _CHOICE)
 
     def rename(self, name: str) -> Future[None]:
         def move_folder() -> None:
             # In this order, a power cut leaves the patient whole under one name or the other.
             old = self._current.folder
-            new = self._patients.folder(name)
+            new = self._patients.folder_as_spelt(composed(name))
             old.check_not_borrowed()
             with explaining_disk_errors():
-                self._states.save()
+                self._saver.flush(old.path)
                 files = old.files()
                 new.fill(files, former_name=old.name if files else None)
-                self._patients.choose(name, self._settings_file)
+                self._patients.choose(new.name, self._settings_file)
+            self._saver.discard(self._settings_file, _CHOICE)  # it would bring back the old name
             self._current.folder = new
-            self._states.forget(old)
+            self._cache.forget(old)
             if old.path != new.path:
                 with suppress(OSError):
                     old.delete()
@@ -88,22 +90,22 @@ class DiskPatientStore:
         def delete_folder() -> bool:
             folder = self._patients.folder(name)
             folder.check_not_borrowed()
-            own_names = self._names_of_nobody_else(name)
+            own_names = self._names_of_nobody_else(folder)
             is_in_use = folder.path == self._current.folder.path
-            words = self._language.words if is_in_use else folder.preferred_words()
+            words = self._language.words if is_in_use else self._cache.preferred_words(folder)
             with explaining_disk_errors():
                 self._recordings.delete(self._recordings.of(own_names))
-                self._states.forget(folder)
+                self._cache.forget(folder)
                 folder.delete()
                 if is_in_use or words != self._language.words:
-                    self._language.drop_own_words(words, name)
+                    self._language.drop_own_words(words, folder)
             return self._patients.any_has_a_model()
 
         return self._saver.worker.submit(delete_folder)
 
     def unpack(self, packed: PackedPatient) -> Future[Patient]:
         def fill_folder() -> Patient:
-            folder = self._patients.folder(self._patients.free_name(packed.name))
+            folder = self._free_folder(packed.name)
             with explaining_disk_errors():
                 folder.fill(packed.files)
             return folder.load()
@@ -112,15 +114,24 @@ class DiskPatientStore:
 
     def has(self, packed: PackedPatient) -> bool:
         """Whether the device has this patient, with their latest messages. It reads the disk."""
-        folders = map(self._patients.folder, self._patients.names())
-        return any(_holds(folder, packed) for folder in folders)
+        return any(_holds(folder, packed) for folder in self._patients.folders())
 
-    def _names_of_nobody_else(self, name: str) -> list[str]:
+    def _everyone(self) -> list[PatientFolder]:
+        """Every patient's folder, with those that a full disk has kept from being made."""
+        folders = *self._patients.folders(), *self._cache.unsaved()
+        return list({folder.path: folder for folder in folders}.values())
+
+    def _free_folder(self, name: str) -> PatientFolder:
+        """The folder for this name, with a number after it if somebody already has it."""
+        names = (f"{name} {number}" if number > 1 else name for number in count(1))
+        folders = map(self._patients.folder, names)
+        return next(f for f in folders if not (f.exists() or self._saver.is_pending(f.path)))
+
+    def _names_of_nobody_else(self, folder: PatientFolder) -> list[str]:
         """The patient's present and former names, but for any that another has or had."""
-        others = self._patients.other_than(name)
-        taken = {each.casefold() for other in others for each in other.all_names()}
-        names = self._patients.folder(name).all_names()
-        return [each for each in names if each.casefold() not in taken]
+        others = (other for other in self._everyone() if other.path != folder.path)
+        taken = {name_key(name) for other in others for name in other.all_names()}
+        return [name for name in folder.all_names() if name_key(name) not in taken]
 
 
 def _holds(folder: PatientFolder, packed: PackedPatient) -> bool:
@@ -130,5 +141,6 @@ def _holds(folder: PatientFolder, packed: PackedPatient) -> bool:
     """
     models = sorted(name for name in packed.files if name.endswith(".speller"))
     files = folder.files()
-    is_theirs = packed.files[models[-1]] in files.values() if models else folder.name == packed.name
+    same_name = name_key(folder.name) == name_key(packed.name)
+    is_theirs = packed.files[models[-1]] in files.values() if models else same_name
     return is_theirs and set(history_in(packed.files)[-10:]) <= set(history_in(files))

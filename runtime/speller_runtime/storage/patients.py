@@ -2,12 +2,13 @@
 
 import hashlib
 import json
+import os
 import re
 import shutil
 from contextlib import suppress
 from dataclasses import replace
 from fnmatch import fnmatchcase
-from itertools import chain, count
+from itertools import chain
 from pathlib import Path
 from stat import S_ISREG
 from typing import TypeVar
@@ -19,10 +20,10 @@ from speller_models.wording import Text
 from speller_runtime.caregiving.patient import AdaptationRecord, Patient, UnfinishedCalibration
 from speller_runtime.errors import InputError
 from speller_runtime.settings.file import change_setting
-from speller_runtime.settings.preferences import Preferences, personal_part
-from speller_runtime.settings.sections import Settings
+from speller_runtime.settings.preferences import Preferences
 from speller_runtime.spelling.editor_state import EditorState
 from speller_runtime.storage.message_file import MessageRecord
+from speller_runtime.text.names import composed, name_key
 
 _KEPT_MODELS = 10
 _MODEL_FILES = f"model-{'[0-9]' * 6}.speller"
@@ -31,7 +32,7 @@ _LONGEST_NAME = 1000  # bytes
 _LARGEST_FILE = 64 << 20
 _ADAPTATION_FILE = "following.json"
 _UNFINISHED_FILE = "calibration.json"
-_PREFERENCES_FILE = "preferences.json"
+PREFERENCES_FILE = "preferences.json"
 NAME_FILE = "name.txt"
 _Saved = TypeVar("_Saved", AdaptationRecord, UnfinishedCalibration, Preferences)
 # Written one after the other, so that a card that damages one still has the other.
@@ -58,21 +59,19 @@ class Patients:
     def folder(self, name: str) -> "PatientFolder":
         return PatientFolder(self._data, name, self._practice)
 
+    def folder_as_spelt(self, name: str) -> "PatientFolder":
+        """The folder of a name that a `Patient` bears. Finding it takes no look at the disk."""
+        return PatientFolder(self._data, name, self._practice, as_spelt=True)
+
     def names(self) -> list[str]:
-        names = map(_read_name, self._find(NAME_FILE))
-        return [name for name in names if name is not None]
+        return _names_in(_roots(self._data, self._practice))
 
-    def other_than(self, name: str) -> list["PatientFolder"]:
-        """The folders of all the other patients."""
-        return [self.folder(each) for each in self.names() if each.casefold() != name.casefold()]
-
-    def free_name(self, name: str) -> str:
-        """The name, with a number after it if somebody already has it."""
-        names = (f"{name} {number}".strip() if number > 1 else name for number in count(1))
-        return next(each for each in names if not self.folder(each).exists())
+    def folders(self) -> list["PatientFolder"]:
+        return [self.folder(name) for name in self.names()]
 
     def any_has_a_model(self) -> bool:
-        return bool(self._find(_MODEL_FILES))
+        roots = _roots(self._data, self._practice)
+        return any(_files(root, f"*/{_MODEL_FILES}") for root in roots)
 
     def chosen(self, in_settings: str) -> "PatientFolder":
         """The folder of the patient that the settings name, unless practice chose another."""
@@ -87,19 +86,21 @@ class Patients:
         else:
             change_setting(settings_file, "patient", "name", name)
 
-    def _find(self, pattern: str) -> list[Path]:
-        roots = _roots(self._data, self._practice)
-        return [path for root in roots for path in _files(root, f"*/{pattern}")]
-
 
 class PatientFolder:
-    """Reads and writes one patient's files. Its methods wait for the disk."""
+    """Reads and writes one patient's files. Its methods wait for the disk.
 
-    def __init__(self, data: Path, name: str, practice: bool = False) -> None:
-        self.name = " ".join(name.split())
-        digest = hashlib.sha256(self.name.casefold().encode(errors="replace")).hexdigest()[:8]
-        own_name = f"{slug(self.name) or 'patient'}-{digest}"
-        self._read_from = [root / own_name for root in _roots(data, practice)]
+    Its `name` is in the Unicode form under which the folder was made, whichever form was asked
+    for. With `as_spelt`, the form is taken to be that one already.
+    """
+
+    def __init__(
+        self, data: Path, name: str, practice: bool = False, as_spelt: bool = False
+    ) -> None:
+        roots = _roots(data, practice)
+        name = " ".join(name.split())
+        self.name = name if as_spelt or name.isascii() else _spelling_in(roots, name)
+        self._read_from = [root / _folder_name(self.name) for root in roots]
         self.path = self._read_from[0]  # the only one that is written to
 
     def load(self) -> Patient:
@@ -120,18 +121,13 @@ class PatientFolder:
         )
 
     def preferences(self) -> Preferences | None:
-        return self._read(Preferences, _PREFERENCES_FILE)
+        return self._read(Preferences, PREFERENCES_FILE)
 
-    def preferred_words(self) -> str:
-        """The patient's saved setting for word suggestions, which may name a language file."""
-        preferences = self.preferences()
-        spelling = preferences.sections.get("spelling", {}) if preferences else {}
-        return str(spelling.get("language", ""))
-
-    def save_preferences(self, settings: Settings) -> None:
+    def save_preferences(self, preferences: Preferences) -> None:
+        """Save the patient's own settings. Their former names stay as they are."""
         if self.name or self.exists():  # do not create a folder for an unnamed, empty patient
             old = self.preferences() or Preferences({})
-            self._write(replace(old, sections=personal_part(settings)), _PREFERENCES_FILE)
+            self._write(replace(old, sections=preferences.sections), PREFERENCES_FILE)
 
     def all_names(self) -> tuple[str, ...]:
         """The patient's present name, followed by their former ones."""
@@ -154,7 +150,7 @@ class PatientFolder:
         if former_name is not None:
             old = self.preferences() or Preferences({})
             self._write(
-                replace(old, former_names=(*old.former_names, former_name)), _PREFERENCES_FILE
+                replace(old, former_names=(*old.former_names, former_name)), PREFERENCES_FILE
             )
 
     def check_not_borrowed(self) -> None:
@@ -192,16 +188,16 @@ class PatientFolder:
         for old in files[_KEPT_MODELS - 1 :]:
             old.unlink()
 
-    def take_over(self, other: "PatientFolder", unsaved: EditorState | None) -> None:
+    def take_over(self, patient: Patient) -> None:
         """Copy the unnamed patient's message, model and adaptation into this new folder.
 
         The first model that bears a name is taken to be for the patient who had none. It does
-        nothing if `other` has a name, or this patient exists.
+        nothing if `patient` has a name, or this folder exists.
         """
-        if other.name or self.exists() or not (unsaved or other.exists()):
+        has_anything = patient.model or patient.editor_state != EditorState()
+        if patient.name or self.exists() or not has_anything:
             return
-        patient = other.load()
-        self.save_editor_state(unsaved or patient.editor_state)
+        self.save_editor_state(patient.editor_state)
         if patient.model:
             self.install(patient.model)
             self.save_adaptation(patient.adaptation)
@@ -233,7 +229,7 @@ class PatientFolder:
 
     def exists(self) -> bool:
         """Whether there is a model or a message. A full disk can leave a folder with neither."""
-        return any(_files(folder, "m*") for folder in self._read_from)
+        return any(map(_holds_a_patient, self._read_from))
 
     def _newest_models(self, notices: list[str]) -> list[Model]:
         models: list[Model] = []
@@ -265,7 +261,7 @@ class PatientFolder:
                     return record.to_state()
             except (FileNotFoundError, NotADirectoryError):
                 continue
-            except (OSError, ValueError, RecursionError):
+            except (OSError, ValueError, OverflowError, RecursionError):
                 pass
             unreadable.append(path)
         for path in unreadable:  # set aside, or the next letter would overwrite it
@@ -280,13 +276,13 @@ class PatientFolder:
 
 
 def is_patients_file(name: str) -> bool:
-    own = (NAME_FILE, _ADAPTATION_FILE, _UNFINISHED_FILE, _PREFERENCES_FILE, *_MESSAGE_FILES)
+    own = (NAME_FILE, _ADAPTATION_FILE, _UNFINISHED_FILE, PREFERENCES_FILE, *_MESSAGE_FILES)
     return name in own or fnmatchcase(name, _MODEL_FILES)
 
 
 def history_in(files: dict[str, bytes]) -> tuple[str, ...]:
     """The message history in a patient's files, or nothing if it cannot be read."""
-    with suppress(KeyError, ValueError, RecursionError):
+    with suppress(KeyError, ValueError, OverflowError, RecursionError):
         record = from_plain(MessageRecord, json.loads(files[_MESSAGE_FILES[0]]))
         return record.to_state().message.history
     return ()
@@ -297,6 +293,34 @@ def _content_of(path: Path) -> object:
     if not S_ISREG(status.st_mode) or status.st_size > _LARGEST_FILE:
         raise ValueError
     return json.loads(path.read_bytes())
+
+
+def _folder_name(name: str) -> str:
+    digest = hashlib.sha256(name.casefold().encode(errors="replace")).hexdigest()[:8]
+    return f"{slug(name) or 'patient'}-{digest}"
+
+
+def _spelling_in(roots: list[Path], name: str) -> str:
+    """The Unicode form of a name that has a folder, or else the composed form.
+
+    Earlier releases made a folder for each form. Where two hold a patient, each form keeps its own.
+    """
+    on_disk = [each for each in _names_in(roots) if name_key(each) == name_key(name)]
+    spellings = name, composed(name), *on_disk
+    for is_there in (_holds_a_patient, os.path.isdir):
+        for spelling in spellings:
+            if any(is_there(root / _folder_name(spelling)) for root in roots):
+                return spelling
+    return composed(name)
+
+
+def _holds_a_patient(folder: Path) -> bool:
+    return bool(_files(folder, "m*"))  # a model or a message
+
+
+def _names_in(roots: list[Path]) -> list[str]:
+    names = (_read_name(path) for root in roots for path in _files(root, f"*/{NAME_FILE}"))
+    return [name for name in names if name is not None]
 
 
 def _roots(data: Path, practice: bool) -> list[Path]:

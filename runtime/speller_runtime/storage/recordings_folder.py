@@ -18,10 +18,11 @@ from speller_runtime.paradigms.paradigm import Paradigm
 from speller_runtime.recordings.plain_reader import conditions_path, events_path
 from speller_runtime.recordings.recorder import Recorder
 from speller_runtime.recordings.recording import Conditions, CustomFacts
+from speller_runtime.storage.comparing import is_copy
 from speller_runtime.storage.patients import slug
+from speller_runtime.text.names import name_key
 
 _RESERVE = 50 << 20  # bytes left free, so that the message can always be saved
-_PIECE = 1 << 20  # bytes compared at a time
 # The serial number in a file's name. Earlier releases put a person or a date in its place. Neither
 # holds a ~, and both sort before it.
 _SERIAL = re.compile(r"[a-z]+-~([0-9]{6,18})-")
@@ -87,30 +88,31 @@ class RecordingsFolder:
 
     def of(self, names: Collection[str]) -> list[Path]:
         """The recordings of somebody who has had these names. In practice, none."""
-        wanted = {name.casefold() for name in names}
+        wanted = set(map(name_key, names))
         theirs = []
         for path in self.recordings():
             with suppress(OSError, ValueError, KeyError, TypeError, AttributeError):
-                if json.loads(conditions_path(path).read_bytes())["person"].casefold() in wanted:
+                if name_key(json.loads(conditions_path(path).read_bytes())["person"]) in wanted:
                     theirs.append(path)
         return [] if self._practice else theirs
 
     def spare_bytes(self) -> int:
         """How much more may be recorded, within both the limit and the disk's free space."""
-        used = sum(status.st_size for status in self._files().values())
-        existing = next(
-            path for path in (self._data, *self._data.absolute().parents) if path.exists()
-        )
-        return min(self._limit - used, shutil.disk_usage(existing).free - _RESERVE)
+        return self._spare_beside(self._used_bytes())
 
     def make_room(self, n_bytes: int = 0) -> bool:
         """Delete the oldest recordings of free spelling as needed. False if that is not enough."""
+        used = self._used_bytes()
         for path in () if self._practice else self.recordings():
-            if self.spare_bytes() > n_bytes:
+            if not path.name.startswith("spelling-") or path == self._newest:
+                continue
+            if self._spare_beside(used) > n_bytes:
                 break
-            if path.name.startswith("spelling-") and path != self._newest:
-                with suppress(OSError):  # the next one may do
-                    self.delete([path])
+            files = _files_of([path])
+            used -= _size_of(files)
+            with suppress(OSError):  # the next one may do
+                self.delete([path])
+            used += _size_of(files)  # whatever could not be deleted
         return self.spare_bytes() > n_bytes
 
     def copy_to(self, folder: Path) -> list[Path]:
@@ -119,7 +121,7 @@ class RecordingsFolder:
         folder.mkdir(exist_ok=True)
         for original in _files_of(recordings):
             with suppress(OSError):  # a copy that is absent or unreadable is made anew
-                if _is_copy(folder / original.name, original):
+                if is_copy(folder / original.name, original):
                     continue
             _copy(original, folder / original.name)
         sync_folder(folder)
@@ -130,12 +132,21 @@ class RecordingsFolder:
         """Raises OSError unless `folder` holds every byte of these recordings."""
         for original in _files_of(recordings):
             copy = folder / original.name
-            if not _is_copy(copy, original):
+            if not is_copy(copy, original):
                 raise OSError(f"{copy} differs from its original")
 
     def delete(self, recordings: Sequence[Path]) -> None:
         for file in _files_of(recordings):
             file.unlink(missing_ok=True)
+
+    def _used_bytes(self) -> int:
+        return sum(status.st_size for status in self._files().values())
+
+    def _spare_beside(self, used: int) -> int:
+        existing = next(
+            path for path in (self._data, *self._data.absolute().parents) if path.exists()
+        )
+        return min(self._limit - used, shutil.disk_usage(existing).free - _RESERVE)
 
     def _files(self) -> dict[Path, os.stat_result]:
         try:
@@ -156,6 +167,10 @@ def _status(path: Path) -> os.stat_result | None:
     except OSError:
         return None
     return status if stat.S_ISREG(status.st_mode) else None
+
+
+def _size_of(files: Sequence[Path]) -> int:
+    return sum(status.st_size for status in map(_status, files) if status)
 
 
 def _files_of(recordings: Sequence[Path]) -> list[Path]:
@@ -181,13 +196,3 @@ def _copy(original: Path, copy: Path) -> None:
         with suppress(OSError):
             partial.unlink()
         raise
-
-
-def _is_copy(copy: Path, original: Path) -> bool:
-    with copy.open("rb") as copied, original.open("rb") as source:
-        if hasattr(os, "posix_fadvise"):  # read the stick itself, not the page cache
-            os.posix_fadvise(copied.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
-        while piece := source.read(_PIECE):
-            if copied.read(_PIECE) != piece:
-                return False
-        return not copied.read(1)

@@ -15,4 +15,5 @@ class DiskSettingsStore:
         self._file = file
 
     def change(self, section: str, name: str, value: object) -> None:
-        self._saver.save(partial(change_setting, self._file, section, name, value))
+        write = partial(change_setting, self._file, section, name, value)
+        self._saver.save(self._file, write, f"{section}.{name}")

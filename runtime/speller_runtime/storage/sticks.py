@@ -6,7 +6,7 @@ time. Looking into its folder mounts it, so that is done once for each insertion
 
 import os
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -28,6 +28,7 @@ from speller_runtime.language.phrases import Phrases, is_built_in, read_phrases
 from speller_runtime.storage import patient_file
 from speller_runtime.storage.patients import Patients
 from speller_runtime.storage.photographs import names_a_face, read_face
+from speller_runtime.text.console import log_fault
 from speller_runtime.text.languages import ENGLISH, Language
 
 _Version = tuple[Path, int, int]  # a file's path, size and modification time
@@ -78,11 +79,15 @@ class Sticks:
             _await_unmount(stick)
 
     def new_offers(
-        self, patient: str, phrases: Phrases, language: Language = ENGLISH
+        self,
+        patient: str,
+        phrases: Phrases,
+        language: Language = ENGLISH,
+        has: Callable[[Offer], bool] = lambda offer: False,
     ) -> Iterator[Offer]:
         """Yield an offer for each file that has appeared on a stick since the last call.
 
-        Each file is offered once an insertion, unless the device has it already.
+        Each file is offered once an insertion, unless the device `has` it already.
         """
         had_apple = self._had_apple
         self._had_apple = _APPLE_STICKS.exists()
@@ -107,12 +112,16 @@ class Sticks:
         self._seen = present
         for path, _, _ in fresh:
             try:
-                if offer := self._offer_of(path, patient, phrases, language):
+                offer = self._offer_of(path, patient, phrases, language)
+                if offer and not has(offer):
                     yield offer
             except (InputError, ModelError) as error:
                 yield UnusableOffer(_in_brief(str(error), path))
             except OSError:
                 yield UnusableOffer(_UNREADABLE)
+            except Exception as error:  # whatever one file does, the others must be offered
+                log_fault(error)
+                yield UnusableOffer(_damaged(path))
 
     def _offer_of(
         self, path: Path, patient: str, phrases: Phrases, language: Language
@@ -144,10 +153,12 @@ class Sticks:
 
 def _in_brief(fault: str, path: Path) -> Text:
     """A file's fault in words for the screen, without the file's full path."""
-    general = Text("{file} is damaged, or from a newer speller. Copy it again.", file=path.name)
-    return or_else(
-        fault if isinstance(fault, Text) else fault.replace(str(path), path.name), general
-    )
+    brief = fault if isinstance(fault, Text) else fault.replace(str(path), path.name)
+    return or_else(brief, _damaged(path))
+
+
+def _damaged(path: Path) -> Text:
+    return Text("{file} is damaged, or from a newer speller. Copy it again.", file=path.name)
 
 
 def _files_in(folder: Path) -> list[_Version]:

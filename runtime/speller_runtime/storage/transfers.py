@@ -12,7 +12,6 @@ from speller_models.wording import Text
 from speller_runtime.caregiving.edges import COPYING_SECONDS
 from speller_runtime.caregiving.stick_offers import Offer
 from speller_runtime.caregiving.voices import speech_options_for
-from speller_runtime.language.phrases import built_in_file, is_built_in
 from speller_runtime.loop.workers import Workers
 from speller_runtime.recordings.trend_file import TREND_SUFFIX, write_trend
 from speller_runtime.settings.sections import Settings
@@ -46,8 +45,8 @@ class StickTransfers:
     def _look(self) -> None:
         name = self._stores.current_patient.folder.name
         language = self._stores.language
-        found = self._sticks.new_offers(name, language.phrases, language.in_use)
-        self.offers.extend(offer for offer in found if not self._stores.has(offer))
+        found = self._sticks.new_offers(name, language.phrases, language.in_use, self._stores.has)
+        self.offers.extend(found)
 
     def _copy(self) -> Sequence[Path]:
         folder = self._sessions.folder
@@ -72,10 +71,15 @@ class StickTransfers:
         with self._sticks.writing() as stick:
             write_atomically(stick / name, content)
             self._add_phrases(stick)
-            for path in (stores.data.face_file, stores.data.path / settings.spelling.language):
-                if path.is_file() and not (stick / path.name).exists():
-                    write_atomically(stick / path.name, path.read_bytes())
-            if voice := speech_options_for(settings, stores.voices.installed).natural:
+            face = stick / stores.data.face_file.name
+            if stores.face.png and not face.exists():
+                write_atomically(face, stores.face.png)
+            words = stores.data.path / settings.spelling.language
+            may_leave = words.is_file() and not stores.data.is_private(words)
+            if may_leave and not (stick / words.name).exists():
+                write_atomically(stick / words.name, words.read_bytes())
+            voice = speech_options_for(settings, stores.voices.installed).natural
+            if voice and not (stick / voice.path.name).exists():
                 copy_voice(voice, stick)
         with self._sticks.writing() as stick:
             if (stick / name).read_bytes() != content:
@@ -86,8 +90,6 @@ class StickTransfers:
 
         A file that is already there may hold their changes, and so it stays.
         """
-        language = self._stores.language
-        own = self._stores.data.phrases_file
-        source = built_in_file(language.in_use) if is_built_in(language.phrases) else own
-        if source.is_file() and not (stick / own.name).exists():
-            write_atomically(stick / own.name, source.read_bytes())
+        copy = stick / self._stores.data.phrases_file.name
+        if not copy.exists():
+            self._stores.language.copy_phrases(copy)

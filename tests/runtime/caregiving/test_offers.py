@@ -1,4 +1,4 @@
-"""A language and a photograph, from a stick."""
+"""A language, a photograph and phrases, from a stick."""
 
 import shutil
 import threading
@@ -80,6 +80,12 @@ def test_spelling_goes_on_beside_a_network_that_hangs(switch_on, data, neural_fi
         ward.until(lambda: "simpler words are offered" in ward.overlay.notice, 60)
     finally:
         freed.set()
+
+
+def test_phrases_of_which_none_is_urgent_come_with_the_remedy(ward, stick):
+    (stick / "phrases.txt").write_text("# Urgent\nI need suction")
+    ward.sees("Phrases are on the stick", 10)
+    assert ward.scene.detail.endswith("Put the urgent ones under a line that reads [Urgent].")
 
 
 def test_a_photograph_covers_the_lit_keys(switch_on, stick):

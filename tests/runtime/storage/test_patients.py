@@ -5,11 +5,11 @@ from dataclasses import replace
 import pytest
 
 from speller_models import load_model
+from speller_runtime.caregiving.patient import Patient
 from speller_runtime.settings.file import load_settings
 from speller_runtime.spelling.editor_state import EditorState
 from speller_runtime.spelling.message import Draft, Message, Utterance
 from speller_runtime.storage.patients import PatientFolder, Patients
-from speller_runtime.storage.state_keeper import StateKeeper
 from tests.test_released import FIRST
 
 MODEL = load_model(FIRST / "linear.speller")
@@ -87,19 +87,18 @@ def test_a_damaged_model_is_passed_over_and_told_if_it_was_in_use(bo, damaged, y
     assert (years_in(bo), "".join(bo.load().notices).partition(".")[0]) == (years, notice)
 
 
-@pytest.mark.parametrize("unsaved", [None, TEA])
-def test_the_unnamed_patients_things_follow_them_to_a_name(tmp_path, bo, unsaved):
+def test_the_unnamed_patients_things_follow_them_to_a_name(tmp_path, bo):
     (unnamed := PatientFolder(tmp_path, "")).save_editor_state(WATER)
     install(unnamed, 2030)
     bo.path.mkdir()  # as a full disk leaves it
-    bo.take_over(unnamed, unsaved)
-    assert (bo.load().editor_state, years_in(bo)) == (unsaved or WATER, [2030])
+    bo.take_over(unnamed.load())
+    assert (bo.load().editor_state, years_in(bo)) == (WATER, [2030])
 
 
 def test_nobody_takes_over_a_named_patients_things_or_loses_their_own(tmp_path, bo):
     bo.save_editor_state(WATER)
-    (cy := PatientFolder(tmp_path, "Cy")).take_over(bo, TEA)
-    bo.take_over(PatientFolder(tmp_path, ""), TEA)
+    (cy := PatientFolder(tmp_path, "Cy")).take_over(bo.load())
+    bo.take_over(Patient("", TEA))
     assert (bo.load().editor_state, cy.load().editor_state) == (WATER, EditorState())
 
 
@@ -119,25 +118,3 @@ def test_the_copy_stands_in_for_a_missing_message_however_long(bo):
     bo.save_editor_state(long := EditorState(Message(entries=(story,) * 1000)))
     (bo.path / "message.json").unlink()
     assert bo.load().editor_state == long
-
-
-def test_the_keeper_writes_only_the_newest_message_and_only_once(bo):
-    keeper = StateKeeper()
-    assert keeper.newest(bo) is None
-    for state in (WATER, TEA):
-        keeper.hold(bo, EditorState())
-        keeper.hold(bo, state)
-        assert (keeper.save(), keeper.save(), bo.load().editor_state) == (True, False, state)
-
-
-def test_one_folder_that_fails_keeps_no_other_from_being_saved(tmp_path, bo):
-    keeper, cy = StateKeeper(), PatientFolder(tmp_path, "Cy")
-    bo.path.parent.mkdir()
-    bo.path.touch()
-    keeper.hold(bo, WATER)
-    keeper.hold(cy, TEA)
-    with pytest.raises(OSError):
-        keeper.save()
-    assert (cy.load().editor_state, keeper.newest(bo), keeper.names()) == (TEA, WATER, ["Bo", "Cy"])
-    bo.path.unlink()
-    assert keeper.save() and bo.load().editor_state == WATER

@@ -146,6 +146,18 @@ def test_odd_entries_break_nothing(tmp_path):
     assert recordings_folder.recordings() == [new]
 
 
+def test_making_room_looks_at_each_file_only_a_few_times(tmp_path, monkeypatch):
+    (folder := tmp_path / "recordings").mkdir()
+    paths = [folder / f"spelling-~{number:06}-a.csv" for number in range(300)]
+    for path in paths:
+        path.write_bytes(bytes(10_000))
+    recordings_folder = RecordingsFolder(tmp_path, 1)
+    monkeypatch.setattr(folder_module, "_status", status := Mock(wraps=folder_module._status))
+    assert recordings_folder.make_room()
+    assert status.call_count < 15 * len(paths)
+    assert recordings_folder.recordings() == paths[-104:]  # the most that fit in 1 MB
+
+
 def test_a_recording_that_cannot_be_deleted_is_passed_over(recordings_folder, monkeypatch):
     stuck, _, newest = (record(recordings_folder, n_samples=25_000) for _ in range(3))
     unlink = Path.unlink
