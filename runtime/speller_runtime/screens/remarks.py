@@ -37,7 +37,7 @@ def paint_call(
 ) -> None:
     """Draw the call and its age, then its reason, and then anything that was said since."""
     call = next((remark for remark in remarks if remark.kind == "call"), None)
-    age = call.age.in_words() if call else ""
+    age = call.age.as_duration() if call else ""
     since = [_in_words(remark, _MOST_IN_CALL) for remark in remarks if remark.kind == "said"]
     heading = joined(_CALLING, age, between="  ·  ")
     rows: list[tuple[str, int]]  # each a text, and its share of the height
@@ -47,7 +47,7 @@ def paint_call(
     elif since:
         rows = [(heading, 2), (since[0], 3)]
     else:
-        rows = [(_CALLING, 5), (age, 2)]
+        rows = [(_CALLING, 5), (age, 2)] if age else [(_CALLING, 1)]
     boxes = boxes_in(room, [1] * len(rows), [share for _, share in rows])
     for (text, _), box in zip(rows, boxes, strict=True):
         write_paragraph(surface, language.of(text), box, box.height * 0.82, theme.text)

@@ -9,7 +9,6 @@ SETTINGS = "settings"
 # Translators: give this exactly as it stands in your phrases.txt. It leads on to where it hurts.
 IN_PAIN = Text("I am in pain")
 UNBEARABLE = Text("I cannot bear it")  # it calls for help
-SEVERE = Text("It is very bad")  # a call is offered after it
 
 
 def _where(name: str, label: Text, sentence: Text) -> Key:
@@ -33,9 +32,10 @@ STRENGTHS = (
     # Translators: these four keys say how much it hurts.
     Key("mild", Text("a little"), Action.SAY, Text("It is mild")),
     Key("moderate", Text("moderate"), Action.SAY, Text("It is moderate")),
-    Key("severe", Text("very bad"), Action.SAY, SEVERE),
+    Key("severe", Text("very bad"), Action.SAY, Text("It is very bad")),
     Key("unbearable", Text("unbearable"), Action.SAY, UNBEARABLE),
 )
+ALARMING = ("chest", "severe")  # a call is offered once these have been said
 ADJUSTMENTS = (
     Key("slower", Text("slower"), Action.ADJUST, "speed-"),
     Key("quieter", Text("quieter"), Action.ADJUST, "volume-"),

@@ -34,6 +34,14 @@ class Age(NamedTuple):
             return Text("{duration} ago", duration=_duration(self.minutes))
         return Text("at least {duration} ago", duration=_duration(self.minutes))
 
+    def as_duration(self) -> str:
+        """In words, for something that is still going on. Empty if that is under a minute."""
+        if not self.minutes:
+            return ""
+        if self.exact:
+            return Text("for {duration}", duration=_duration(self.minutes))
+        return Text("for at least {duration}", duration=_duration(self.minutes))
+
 
 UNKNOWN_AGE = Age(0, exact=False)
 
@@ -41,7 +49,7 @@ UNKNOWN_AGE = Age(0, exact=False)
 def _duration(minutes: int) -> Text:
     hours, minutes = divmod(minutes, 60)
     if hours >= 48:
-        # Translators: this and the next two stand in "{duration} ago". The days are 2 or more.
+        # Translators: this and the next two are a {duration}. The days are 2 or more.
         return Text("{days} days", days=hours // 24)
     if hours:
         return Text("{hours} h {minutes} min", hours=hours, minutes=minutes)

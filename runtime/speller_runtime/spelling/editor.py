@@ -10,6 +10,7 @@ from speller_models.wording import Text
 from speller_runtime.paradigms.keys import MAIN_PAGE, NAMED
 from speller_runtime.paradigms.layout import Action, Key, Layout
 from speller_runtime.paradigms.localising import key_in
+from speller_runtime.spelling.after_speech import AfterSpeech
 from speller_runtime.spelling.call import Call
 from speller_runtime.spelling.care_keys import HOW_MUCH, SHOW_DRAFT
 from speller_runtime.spelling.clock import Clock
@@ -25,7 +26,7 @@ from speller_runtime.spelling.effects import (
 )
 from speller_runtime.spelling.message import Draft, Message, Utterance
 from speller_runtime.spelling.next_words import Forecaster
-from speller_runtime.spelling.pages import AGAIN, MORE, OFFERING, RESTING, SPEAKING, WAKING, Pages
+from speller_runtime.spelling.pages import AGAIN, MORE, OFFERING, RESTING, WAKING, Pages
 from speller_runtime.spelling.remarks import Remarks
 from speller_runtime.spelling.scene import Line
 from speller_runtime.spelling.suggestions import Suggestions
@@ -39,10 +40,7 @@ _STOP_CALL = Key(
 _CORRECTING = (Action.DELETE, Action.DELETE_WORD, Action.UNDO)
 _REPEATING = (*_CORRECTING, Action.ADJUST, Action.HIDE_DRAFT)
 _UNDO_SECONDS = 600.0  # after the last edit. Then what was erased is gone
-_OFFER_SECONDS = 90.0  # for which words can become the reason of a call
-_BANNER_SECONDS = 20.0  # words that could not be shown within this time are no longer news
 _FOLLOW_UP_MINUTES = 5  # within which how much it hurts belongs with where
-_STOPPABLE_CHARACTERS = 100  # some 8 s of speech. Less is over before a selection could stop it
 
 
 class Editor:
@@ -74,8 +72,7 @@ class Editor:
         self.pending_banner = ""  # spoken, and still to be shown to the room
         self._clock = clock or Clock(state.timestamps)
         self.remarks = Remarks(state, self._clock)
-        self._offered_reason = ""  # for the call that is on offer, if one is
-        self._spoke_at = self._clock.running_seconds
+        self._after_speech = AfterSpeech(self._clock)
         self._edited_at = self._clock.running_seconds
         self._rejected = ""  # the letter or word that the last key deleted
         self._suggestions: Suggestions | None = None
@@ -106,7 +103,8 @@ class Editor:
     @property
     def prompt(self) -> str:
         """What the patient is told or asked on this page, if anything."""
-        return self.response or self.pages.prompt(OFFERING if self._offered_reason else self.page)
+        page = OFFERING if self._after_speech.offered_reason else self.page
+        return self.response or self.pages.prompt(page)
 
     def layout(self, page: str | None = None) -> Layout:
         """A page as it stands now, with its letters in the case that they would be typed in."""
@@ -115,8 +113,10 @@ class Editor:
         language = self.pages.language
         if self.calling and layout.name == _STOP_CALL_PAGE:
             layout = layout.with_keys({"help": key_in(_STOP_CALL, language)})
-        if self._offered_reason and layout.name in (OFFERING, SPEAKING):
-            help_key = replace(key_in(NAMED["help"], language), argument=self._offered_reason)
+        if layout.name == self._after_speech.page:
+            help_key = replace(
+                key_in(NAMED["help"], language), argument=self._after_speech.offered_reason
+            )
             layout = layout.with_keys({"help": help_key})
         if self.state.hides_draft:
             layout = layout.with_keys({"hide": key_in(SHOW_DRAFT, language)})
@@ -170,7 +170,11 @@ class Editor:
         )
 
         self._update_text_on_show(key, speech, after)
-        self._update_offer(key, speech, after)
+        if speech and key.action is not Action.STOP_CALL:
+            offers = not after.call and self.pages.may_be_urgent(message.said)
+            self._after_speech.begin(speech, message.said if offers else "")
+        else:
+            self._after_speech.end()
         self._update_suggestions(message)
         self._update_modifiers(key, before.message.draft)
         self.response = ""
@@ -181,7 +185,7 @@ class Editor:
 
         effects: list[Effect] = [Speak(speech)] if speech else []
         effects += [StopVoice()] if key.action is Action.STOP_VOICE else []
-        effects += self._change(self._page_after(key, speech), after)
+        effects += self._change(self._page_after(key), after)
         return effects + _feedback_on(key, before)
 
     def tend(self, speaking: bool) -> list[Effect]:
@@ -189,17 +193,11 @@ class Editor:
 
         Call it every frame, with whether the voice is `speaking`.
         """
-        now = self._clock.running_seconds
-        page = self.page
-        if page == SPEAKING and not speaking:
-            page = OFFERING if self._offered_reason else MAIN_PAGE
-            self._spoke_at = now
-        elif page == OFFERING and now - self._spoke_at > _OFFER_SECONDS:
-            page = MAIN_PAGE
-        if page != SPEAKING and now - self._spoke_at > _BANNER_SECONDS:
+        page = self._after_speech.next_page(speaking)
+        effects = self.go_to(page) if page else []
+        if not self._after_speech.is_news:
             self.pending_banner = ""
-        effects = self.go_to(page) if page != self.page else []
-        if self.message.undo and now - self._edited_at > _UNDO_SECONDS:
+        if self.message.undo and self._clock.running_seconds - self._edited_at > _UNDO_SECONDS:
             effects += self.end_undo()
         return effects
 
@@ -290,14 +288,6 @@ class Editor:
             self.pending_banner = ""
         remarks.forget(self._forgotten_by(key))
 
-    def _update_offer(self, key: Key, speech: str, after: EditorState) -> None:
-        """Offer a call after words that may be urgent. Any other key ends the offer."""
-        said = speech and key.action is not Action.STOP_CALL
-        offers = said and not after.call and self.pages.may_be_urgent(after.message.said)
-        self._offered_reason = after.message.said if offers else ""
-        if speech:
-            self._spoke_at = self._clock.running_seconds
-
     def _update_suggestions(self, message: Message) -> None:
         if self._suggestions is None:
             return
@@ -315,15 +305,11 @@ class Editor:
         removed = "".join(draft.before.split()[-1:]) if draft.completed else draft.before[-1:]
         self._rejected = removed if key.action is Action.DELETE else ""
 
-    def _page_after(self, key: Key, speech: str) -> str:
+    def _page_after(self, key: Key) -> str:
         if key.action is Action.PAGE:
             return key.argument
-        if key.leads_to:
-            return key.leads_to
-        if len(speech) > _STOPPABLE_CHARACTERS:
-            return SPEAKING
-        if self._offered_reason:
-            return OFFERING
+        if page := key.leads_to or self._after_speech.page:
+            return page
         in_a_number = self.page.startswith("numbers") and key.argument.isdigit()
         repeats = key.action in _REPEATING
         if self.page.startswith("letters") and self.pages.spells_on_letters_page:
@@ -333,8 +319,8 @@ class Editor:
     def _change(self, page: str, state: EditorState) -> list[Effect]:
         """Take on a page and a state. A state that is no different needs no saving."""
         self.page = page
-        if page not in (OFFERING, SPEAKING):
-            self._offered_reason = ""
+        if page != self._after_speech.page:
+            self._after_speech.end()
         resting = page in (RESTING, WAKING)
         state = replace(state, pacing=replace(state.pacing, resting=resting))
         if state == self.state:

@@ -10,7 +10,7 @@ import unicodedata
 from collections.abc import Iterable
 
 _APOSTROPHES = re.compile("['`\u00b4\u2019\u02bc]")
-_SHORTEST_KEYWORD = 4  # letters. A phrase's shorter words are often left out in haste
+_SHORTEST_KEYWORD = 3  # letters. Shorter words are often left out in haste, but not dor or mal
 
 
 class EmergencyWords:

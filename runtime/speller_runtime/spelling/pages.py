@@ -87,6 +87,10 @@ class Pages:
         urgent = list(dict.fromkeys(urgent_phrases(phrases)))
         self._urgent = set(map(_words_of, (*urgent, language.of(care_keys.UNBEARABLE))))
         self._emergency = EmergencyWords(language.emergency_words, urgent)
+        self._is_alarming = {  # for each sentence of the pages for pain
+            language.of(key.argument): key.name in care_keys.ALARMING
+            for key in (*care_keys.PLACES, *care_keys.STRENGTHS)
+        }
         self._answers = {_words_of(language.of(key.argument)) for key in keys_named("yes no")}
         # Until the patient has favourites of their own, each topic lends its first phrase.
         self._default_favourites = [
@@ -133,8 +137,11 @@ class Pages:
         return any(words[-len(phrase) :] == phrase for phrase in self._urgent)
 
     def may_be_urgent(self, text: str) -> bool:
-        """Whether the text tells of very bad pain, or has words that may mean an emergency."""
-        return text.endswith(self.language.of(care_keys.SEVERE)) or self._emergency.are_in(text)
+        """Whether the text tells of very bad pain or one in the chest, or has emergency words."""
+        sentences = text.split(". ")
+        if all(sentence in self._is_alarming for sentence in sentences):
+            return any(self._is_alarming[sentence] for sentence in sentences)
+        return self._emergency.are_in(text)
 
     def is_answer(self, text: str) -> bool:
         """Whether the text is a bare yes or no."""

@@ -135,3 +135,32 @@ def test_the_night_screen_is_dim_but_a_call_and_a_menu_are_not():
     assert light(resting, night=True) < 0.55 * light(resting)
     assert light(resting, night=True, calling=True) == light(resting, calling=True)
     assert light(menu := Menu("Menu", "", ("Back",)), night=True) == light(menu)
+
+
+@pytest.mark.parametrize("size", SIZES)
+@pytest.mark.parametrize("paradigm", ["matrix", "flip", "rsvp"])
+def test_a_calls_reason_is_large_and_the_keys_stay_as_they_were(proof, paradigm, size):
+    scene, overlay = tour.call_screens(built_in_languages()[0])[f"{paradigm}-call-reason"]
+    scene = scene._replace(line=Line(), running=True, lit=frozenset({7}), preview=None)
+    labels = {key.label for key in scene.layout.keys}
+    usual = [line for line in proof(scene, Overlay(), size).lines if line[0] in labels]
+    surface = proof(scene, overlay, size)
+    keys = [line for line in surface.lines if line[0] in labels]
+    assert [text for text, _ in keys] == [text for text, _ in usual] != []
+    assert keys == usual or paradigm != "rsvp"  # the patient cannot look elsewhere
+    assert dict(surface.lines)["I cannot breathe well"].width > 0.8 * size[0]
+    assert "CALLING FOR HELP  ·  for 3 min" in dict(surface.lines)
+    is_red = (pygame.surfarray.array3d(surface) == Theme.alarm).all(axis=2)
+    assert is_red.mean() > 0.3
+
+
+def test_a_call_leaves_the_caregivers_screens_legible(proof, caregivers):
+    """A fault or a power cut can bring these up during a call, but no press can open a menu."""
+    russian = language_called("ru")
+    _, calling = tour.call_screens(russian)["matrix-call-both"]
+    screens = {
+        name: (scene, calling)
+        for name, (scene, _) in caregivers.items()
+        if not isinstance(scene, Menu)
+    }
+    assert faults_of(proof, screens, russian) == []

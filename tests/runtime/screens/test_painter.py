@@ -7,17 +7,21 @@ from speller_runtime.paradigms.presets import PRESETS
 from speller_runtime.screens.painter import Painter
 from speller_runtime.screens.typefaces import runs
 from speller_runtime.settings.sections import ScreenSettings
-from speller_runtime.spelling.scene import Electrodes, Keyboard, Line, Menu, Notice, Overlay
+from speller_runtime.spelling.clock import Age
+from speller_runtime.spelling.scene import Electrodes, Keyboard, Line, Menu, Notice, Overlay, Remark
 
 
 @pytest.mark.parametrize("name", PRESETS)
 def test_drawing_only_changes_gives_the_same_picture_as_drawing_afresh(name):
     rest = Keyboard(PRESETS[name].layout, PRESETS[name].stimulus, Line("HELLO " * 40), "status")
     plain, lit = Overlay(), frozenset({0})
+    call = (Remark("call", "Suction", Age(3)),)
     frames = [
         (rest._replace(cue=1, line=Line("A", "B", "C" * 200)), plain),
         (rest._replace(running=True, lit=lit, turned=lit), plain),
         (rest._replace(running=True), Overlay("A notice", calling=True)),
+        (rest._replace(running=True), Overlay(calling=True, remarks=call)),
+        (rest._replace(running=True), Overlay(remarks=call)),
         (rest._replace(chosen=1, line=Line("A")), plain),
         (rest._replace(calm=True), Overlay("", False, ScreenSettings("large", "high", True))),
         (Notice("Waiting", "No signal. " * 30), plain),

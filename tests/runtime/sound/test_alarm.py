@@ -177,3 +177,49 @@ def test_checking_the_line_calls_nobody(room):
 
 def test_a_worker_that_hangs_cannot_keep_the_process_from_ending(device):
     assert device.workers.started[0].submit(threading.current_thread).result(5).daemon
+
+
+@pytest.mark.parametrize(
+    ("reason", "words"),
+    [("Suction", b"Suction"), ("", b"I need help"), ("A" * 151, b"I need help")],
+)
+def test_a_call_repeats_its_own_words(room, device, reason, words):
+    device.alarm.call(True, "An earlier reason")
+    device.renew()
+    device.alarm.call(False)
+    device.alarm.call(True, reason)
+    device.renew()
+    settle(device)
+    assert (room.alarm, room.alarm_words) == (True, words)
+
+
+def test_a_calls_words_give_way_to_the_patients_speech(room, device):
+    device.alarm.call(True, "Suction")
+    for room.speaking, words in ((False, b"Suction"), (True, b""), (False, b"Suction")):
+        device.renew()
+        settle(device)
+        assert (room.alarm, room.alarm_words) == (True, words)
+
+
+def test_the_alarm_sounds_while_its_words_hang(room, device, monkeypatch):
+    room.speech_ends.clear()
+    monkeypatch.setattr(voice, "speech", lambda *_: np.array([room.speech_ends.wait()]))
+    device.alarm.call(True, "Suction")
+    for worker in device.workers.started:
+        if worker is not device.voice.worker:
+            worker.submit(lambda: None).result(20)
+    assert (room.alarm, room.alarm_words) == (True, b"")
+
+
+def test_stopping_the_voice_drops_what_waits_but_no_reminder_and_nothing_later(room, device):
+    device.alarm.remind("Come")
+    held = threading.Event()
+    device.voice.worker.post(held.wait)
+    device.voice.say("A secret")
+    assert device.voice.speaking
+    device.voice.stop()
+    assert (device.voice.speaking, room.n_stops) == (False, 1)
+    device.voice.say("Sorry")
+    held.set()
+    settle(device)
+    assert (room.said, room.reminded[0][-4:], device.voice.speaking) == ([b"Sorry"], b"Come", False)

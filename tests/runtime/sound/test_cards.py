@@ -10,6 +10,7 @@ import pytest
 from speller_runtime.errors import DeviceFault
 from speller_runtime.sound import cards as sound_cards
 from speller_runtime.sound.cards import SoundCards
+from speller_runtime.sound.waveforms import RATE, alarm
 
 APLAY = """#!/bin/sh
 case $3 in
@@ -48,7 +49,31 @@ def test_a_hung_card_does_not_silence_another(plug, tmp_path):
     with closing(SoundCards()) as cards:
         assert cards.check() == "name2"
         cards.say(np.full(3000, 0x0101, np.int16))
-        deadline = time.monotonic() + 20
-        while (tmp_path / "played").read_bytes().count(1) < 6000:
-            assert time.monotonic() < deadline
-            time.sleep(0.05)
+        wait_until_played(tmp_path, np.full(3000, 0x0101, np.int16))
+
+
+def wait_until_played(folder, samples):
+    deadline = time.monotonic() + 60
+    while samples.tobytes() not in (folder / "played").read_bytes():
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+
+
+def test_a_calls_words_come_between_alarms_with_nothing_over_them(plug, tmp_path):
+    plug(2)
+    with closing(SoundCards()) as cards:
+        cards.check()
+        cards.sound_alarm(True, words := np.full(2 * RATE, 0x0101, np.int16))
+        silence = np.zeros(RATE // 2, np.int16)
+        wait_until_played(tmp_path, np.concatenate([alarm(), words, silence, alarm()[:5000]]))
+
+
+def test_stopping_speech_leaves_a_reminder_whole(plug, tmp_path):
+    plug(2)
+    with closing(SoundCards()) as cards:
+        cards.say(np.full(600 * RATE, 0x0101, np.int16))
+        cards.say_reminder(reminder := np.full(20 * 1024, 0x0202, np.int16))
+        assert cards.speaking
+        cards.stop_speech()
+        assert not cards.speaking
+        wait_until_played(tmp_path, np.concatenate([reminder, np.zeros(5000, np.int16)]))

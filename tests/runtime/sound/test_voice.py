@@ -11,7 +11,7 @@ import pygame
 import pytest
 
 from speller_runtime.sound.loudspeaker import make_loudspeaker
-from speller_runtime.sound.waveforms import RATE, synthesise
+from speller_runtime.sound.waveforms import RATE, alarm_with, synthesise
 
 
 @pytest.mark.parametrize("text", ["-w /tmp/x", "--version", "[[h@l'oU]]"])
@@ -35,3 +35,18 @@ def test_a_third_utterance_waits_its_turn():
                 heard.append(len(sound.get_raw()) // 2)
             time.sleep(0.01)
     assert list(dict.fromkeys(heard)) == lengths
+
+
+def test_stopping_speech_leaves_the_alarm_with_its_words_and_a_reminder():
+    minute = np.ones(60 * RATE, np.int16)
+    with closing(make_loudspeaker(on_desktop=True)) as loudspeaker:
+        loudspeaker.sound_alarm(True)
+        loudspeaker.sound_alarm(True, minute)
+        loudspeaker.say_reminder(minute)
+        loudspeaker.say(minute)
+        loudspeaker.say(minute)
+        assert loudspeaker.speaking
+        loudspeaker.stop_speech()
+        sounds = [pygame.mixer.Channel(number).get_sound() for number in range(4)]
+        playing = [len(sound.get_raw()) // 2 for sound in sounds if sound]
+        assert (loudspeaker.speaking, playing) == (False, [len(alarm_with(minute)), len(minute)])
