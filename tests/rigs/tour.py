@@ -161,9 +161,13 @@ def _daily_tasks(ward, language):
     ward.wait(5)
     ward.person.attending = False
     editor = ward.state.editor
-    unsure = replace(editor.message, entries=(Utterance("?"), *editor.message.entries))
+    unsure = replace(
+        editor.message, entries=(Utterance(everyday(language)[1]), *editor.message.entries)
+    )
     editor.state = replace(editor.state, message=unsure)
-    ward.menu("Messages", "Next", "Next", "Back", "Language", "Back", "Shut down", "Not now")
+    ward.menu(
+        "Messages", "Next", "Next", "Next", "Back", "Language", "Back", "Shut down", "Not now"
+    )
     ward.touch("Check accuracy", "Compare speeds", "Not now")
     ward.menu("Pause", "15 minutes")
     ward.press()

@@ -150,26 +150,28 @@ class CaregiverMenu:
         """Page through the draft and the earlier messages in full, newest first."""
         line = self._state.line
         entries = self._state.editor.message.entries
-        titled = [(Text("Not spoken yet"), line.before + line.after)]
-        titled += [(self._title_of(entry), entry.text) for entry in reversed(entries)]
-        screens = [(title, part) for title, text in titled for part in in_screenfuls(text)]
+        screens: list[tuple[Utterance | None, str]]
+        screens = [(None, part) for part in in_screenfuls(line.before + line.after)]
+        screens += [(each, part) for each in reversed(entries) for part in in_screenfuls(each.text)]
         if not screens:
             yield from self._dialogs.tell(
                 Text("Messages"), Text("The patient has written nothing yet.")
             )
         place = chosen = 0
         while screens:
-            title, part = screens[place]
-            title = joined(
-                title, Text("{number} of {all}", number=place + 1, all=len(screens)), between=", "
-            )
+            entry, part = screens[place]
+            number = Text("{number} of {all}", number=place + 1, all=len(screens))
+            title = joined(self._title_of(entry), number, between=", ")
             buttons = [BACK, Text("Previous"), Text("Next")]
             chosen = yield from self._dialogs.ask(title, buttons, Quote(part), chosen)
             if not chosen:
                 return
             place = max(0, min(len(screens) - 1, place + (1 if chosen == 2 else -1)))
 
-    def _title_of(self, entry: Utterance) -> Text:
+    def _title_of(self, entry: Utterance | None) -> Text:
+        """What a text is: an entry of the history, or with None the draft."""
+        if entry is None:
+            return Text("Not spoken yet")
         if entry.time is None:
             return Text("Old text, perhaps erased and never said")
         return Text("Said {when}", when=self._state.clock.age_of(entry.time).in_words())

@@ -284,7 +284,8 @@ class Editor:
             self.pending_banner = message.said
         elif speech:
             remarks.show_said(Utterance(speech, self._clock.now()))
-        if key.action is Action.STOP_VOICE:
+        # A banner may still be waiting. It would show what was stopped, or pass for a reason.
+        if key.action in (Action.STOP_VOICE, Action.HELP):
             self.pending_banner = ""
         remarks.forget(self._forgotten_by(key))
 

@@ -219,8 +219,6 @@ class Pages:
 
     def _add_questions(self) -> None:
         confirm = Key("confirm", Text("clear it"), Action.CLEAR)
-        # Translators: a key that answers "Call for help?".
-        decline = page_key("decline", Text("no need"), MAIN_PAGE)
         stop_voice = Key("stop-voice", Text("stop the voice"), Action.STOP_VOICE)
         # Translators: a key by which the resting patient wakes the speller.
         wake = page_key("wake", Text("wake"), WAKING)
@@ -231,8 +229,8 @@ class Pages:
         for layout in (
             Layout("yes-no", (keys_named("yes no"), _ALWAYS), heights=(3, 1)),
             Layout("clear", ((confirm, _KEEP), _ALWAYS), heights=(2, 1)),
-            Layout(OFFERING, ((decline, NAMED["help"]), keys_named("more")), heights=(3, 1)),
-            Layout(SPEAKING, ((stop_voice,), _ALWAYS), heights=(2, 1)),
+            Layout(OFFERING, (keys_named("back help"), keys_named("more")), heights=(3, 1)),
+            Layout(SPEAKING, ((NAMED["back"], stop_voice), keys_named("more help"))),
             Layout(RESTING, ((wake, NAMED["help"]),)),
             Layout(
                 WAKING, (keys_named("yes no"), (sleep, awake), keys_named("urgent help")), (1, 2, 1)

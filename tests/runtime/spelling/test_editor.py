@@ -248,7 +248,7 @@ def test_an_offered_call_has_the_words_as_its_reason(text, keys, reason):
     assert desk.shown == [("call", reason)]
 
 
-@pytest.mark.parametrize(("keys", "seconds"), [("decline", 0), ("more", 0), ("", 91)])
+@pytest.mark.parametrize(("keys", "seconds"), [("back", 0), ("more", 0), ("", 91)])
 def test_an_offer_that_has_passed_lends_no_words_to_a_later_call(keys, seconds):
     desk = Desk("HELP")
     desk.press(f"speak {keys}")
@@ -270,10 +270,10 @@ def test_a_long_urgent_message_offers_its_call_both_during_its_speech_and_after(
     text = "PLEASE COME " * 10 + "I AM CHOKING"
     desk = Desk(text)
     desk.press("speak")
-    for speaking, key in ((True, "stop-voice"), (False, "decline")):
+    for speaking in (True, False):
         desk.wait(100, speaking)
         keys = {each.name: each for each in desk.editor.layout().keys}
-        assert key in keys
+        assert ("stop-voice" in keys) == speaking
         assert (desk.editor.prompt, keys["help"].argument) == ("Call for help?", text)
 
 
@@ -339,3 +339,9 @@ def test_an_earlier_releases_entries_are_marked_until_said_and_can_all_be_delete
     assert (desk.said, desk.labels("earlier")[:2]) == (["TEA"], ["TEA", "(?) OLD"])
     desk.press("earlier forgetting unsure forget earlier")
     assert (set(desk.editor.message.history), desk.editor.prompt) == ({"TEA"}, "")
+
+
+def test_a_long_message_does_not_fill_the_screen_of_a_call_that_comes_after_it():
+    desk = Desk("I WANT TO BE ALONE " * 6)
+    desk.press("speak help")
+    assert (desk.editor.pending_banner, desk.shown) == ("", [("call", "")])
