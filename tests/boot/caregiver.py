@@ -140,5 +140,5 @@ class Caregiver:
         return tuple(self.picture()[-2, 2]) == Theme.box
 
     def sees_a_call(self):
-        red, green, _ = np.median(self.picture()[20:50, 300:500], axis=(0, 1))
+        red, green, _ = np.median(self.picture()[20:50, :6], axis=(0, 1))
         return red > 150 and green < 60
