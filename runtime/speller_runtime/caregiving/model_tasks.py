@@ -18,6 +18,7 @@ from speller_runtime.caregiving.state import DeviceState
 from speller_runtime.spelling.calibration_run import NO_RESPONSE
 from speller_runtime.spelling.scene import Flow
 from speller_runtime.text.languages import day_and_month
+from speller_runtime.text.names import name_key
 
 _Result = TypeVar("_Result")
 _UNUSABLE = Text("That calibration holds no usable response.")
@@ -135,9 +136,11 @@ class ModelTasks:
             between="\n",
         )
         present = self._state.patient
-        names = [present.name if model is present.earlier_model else model.person or present.name]
+        named = "" if model is present.earlier_model else model.person
+        is_for_another = named and name_key(named) != name_key(present.name)
+        names = [named if is_for_another else present.name]
         buttons = [Text("Install")]
-        if present.name and names[0].casefold() != present.name.casefold():
+        if present.name and is_for_another:
             names.append(present.name)  # it may be the same person, under another name
             buttons = [Text("Install for {name}", name=name) for name in names]
         chosen = yield from self._dialogs.ask(title, [Text("Not now"), *buttons], detail)

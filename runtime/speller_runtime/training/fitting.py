@@ -27,6 +27,7 @@ from speller_runtime.errors import InputError
 from speller_runtime.paradigms.presets import calibrated_as
 from speller_runtime.recordings.recording import Recording
 from speller_runtime.replay.replaying import score_flashes
+from speller_runtime.text.names import composed
 from speller_runtime.training.dataset import Dataset, collect
 from speller_runtime.training.forecast import expect
 from speller_runtime.training.likelihood_fit import HistoryWeighting, fit_likelihood
@@ -137,7 +138,9 @@ def fit_each_paradigm(
 
     The one for `wanted` comes first, then the others by their forecast speed, fastest first.
     """
-    people = {each.conditions.person for each in data.recordings if each.conditions.person}
+    people = {
+        composed(each.conditions.person) for each in data.recordings if each.conditions.person
+    }
     if len(people) > 1 and not person:
         raise InputError(
             f"The recordings are of {' and '.join(sorted(people))}. Give one person's recordings, "

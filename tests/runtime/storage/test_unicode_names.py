@@ -2,9 +2,11 @@
 
 import hashlib
 import json
+from dataclasses import replace
 
 import pytest
 
+from speller_models import save_model
 from speller_runtime.spelling.editor_state import EditorState
 from speller_runtime.spelling.message import Draft, Message
 from speller_runtime.storage.patients import PatientFolder, Patients, slug
@@ -56,6 +58,15 @@ def test_two_released_folders_of_one_name_both_stay_whole(switch_on, data):
     ward.sees("There is already a patient", 5)
     assert ward.message.draft.text == "AIR"
     assert (text_of(data, COMPOSED), text_of(data, DECOMPOSED)) == ("TEA", "AIR")
+
+
+def test_a_model_named_on_a_mac_is_offered_as_the_patients_own(switch_on, data, model, tmp_path):
+    released_folder(data, COMPOSED, "TEA")
+    (stick := tmp_path / "media/sda1").mkdir(parents=True)
+    save_model(replace(model, person=DECOMPOSED, created="2040"), stick / "new.speller")
+    ward = switch_on(f"[patient]\nname = {json.dumps(COMPOSED)}")
+    ward.sees("A model is on the stick", 10)
+    assert ward.scene.buttons == ("Not now", "Install")
 
 
 def test_recordings_are_found_under_either_form(tmp_path):

@@ -9,6 +9,7 @@ from speller_runtime.recordings.trend import Trend
 from speller_runtime.recordings.trend_file import TREND_SUFFIX, read_trend
 from speller_runtime.text.arguments import check_type
 from speller_runtime.text.console import tell
+from speller_runtime.text.names import name_key
 from speller_runtime.training.fitting import Trained
 
 Files = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
@@ -35,8 +36,8 @@ def trend_for(trained: Trained, given: Files) -> Trend | None:
             except InputError as error:  # nobody named this file, so its fault is only a warning
                 tell(str(error))
     names = [person, *(each.conditions.person for each in recordings)]
-    folded = {name.casefold() for name in names if name is not None}
-    own = [trend for trend in trends if trend.person.casefold() in folded]
+    folded = {name_key(name) for name in names if name is not None}
+    own = [trend for trend in trends if name_key(trend.person) in folded]
     if paths and not own:
         others = " and ".join(trend.person or "an unnamed patient" for trend in trends)
         raise InputError(
