@@ -48,6 +48,7 @@ class Epoch:
     counts: Integers  # (n_points, n_channels), filtered
     stuck: Flags  # (n_channels,): flat or railed during the epoch
     bridged: float  # the share of its samples that were lost and filled in
+    seconds: float = 0.0  # where it was cut, from the start of the stream
 
 
 class _GapFiller:
@@ -209,7 +210,8 @@ class EpochStream(Generic[Tag]):
         stuck = pieces[:, 0] == pieces[:, -1]
         if stuck.any():  # the full comparison is rarely needed
             stuck = (pieces == pieces[:, :1]).all(axis=1)
-        return Epoch(self._filtered[row + self._path.offsets], stuck.any(axis=0), bridged)
+        seconds = (self._origin + row) / self._path.rate
+        return Epoch(self._filtered[row + self._path.offsets], stuck.any(axis=0), bridged, seconds)
 
 
 def cut_epochs(path: SignalPath, microvolts: Floats, onsets: Sequence[int]) -> list[Epoch | None]:

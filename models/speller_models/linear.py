@@ -1,6 +1,5 @@
 """A linear classifier with integer weights, so that every processor gives the same output."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -44,13 +43,16 @@ class LinearWeights:
     def outputs(self, counts: Integers) -> list[float]:
         """The output for each clipped epoch of `counts`, `(n_epochs, n_points, n_channels)`."""
         sums = counts.reshape(len(counts), -1) @ self.weights.reshape(len(self.bias), -1).T
-        rows = (sums * self.scale + self.bias).tolist()
-        return [row[0] if len(row) == 1 else _soft_maximum(*row) for row in rows]
+        columns = (sums * self.scale + self.bias).T
+        outputs: list[float] = (
+            columns[0] if len(columns) == 1 else _soft_maximum(*columns)
+        ).tolist()
+        return outputs
 
 
-def _soft_maximum(early: float, timely: float, late: float) -> float:
+def _soft_maximum(early: Floats, timely: Floats, late: Floats) -> Floats:
     side, middle, _ = LATENCY_SHARES
     mean = side * (early + late) + middle * timely
     early, timely, late = early - mean, timely - mean, late - mean
     variance = side * (early * early + late * late) + middle * timely * timely
-    return mean + LATENCY_SPREAD * math.sqrt(variance)
+    return mean + LATENCY_SPREAD * np.sqrt(variance)

@@ -21,9 +21,14 @@ _MOST_EPOCHS = 400
 # were 0.05 to 0.5 apart, and no exchange of leads brought them any closer.
 _MENDED_BY, _MENDED_TO = 0.15, 0.6  # an amount, and a share
 _ALIKE, _UNLIKE = 0.7, 1.2
-_MONITORED_FLASHES = 144  # about twenty seconds on the matrix
-_CHECK_EVERY = 48  # flashes
-_KEEP_EVERY = 3  # epochs overlap, so every third one holds nearly all of the signal
+_MONITORED_SECONDS = 20.0
+_LEAST_MONITORED = 16  # epochs, however slowly the flashes come
+_CHECK_SECONDS = 5.0
+_KEEP_SECONDS = 0.45  # epochs overlap, so one in this time holds nearly all of the signal
+# A second difference at this lag passes 10 Hz best, and 2 Hz a tenth as well.
+_FAST_LAG_SECONDS = 0.05
+_FAST_GAIN = 1.8  # on waking EEG. It was 1.5 to 2.1 in the public training recordings
+UNLIKE = Text("The signal is unlike the calibration's. Check the cap, its leads and its clips.")
 
 
 class Misfit(NamedTuple):
@@ -33,51 +38,97 @@ class Misfit(NamedTuple):
     disabling: bool  # the patient cannot be counted on to get through until it is mended
 
 
+class Resemblance(NamedTuple):
+    """How the background EEG compares with the calibration's, slow waves apart.
+
+    Sleep adds large slow waves, and hardly changes these two. A cap that is off changes them.
+    """
+
+    distance: float = 0.0  # between the channels' correlations, without the worst channel
+    scale: float = 1.0  # of the amplitude above about 5 Hz
+
+
 class MisfitMonitor:
-    """Checks a session's recent epochs for a misfit, every few seconds."""
+    """Compares a session's recent epochs with the calibration's, every few seconds."""
 
     def __init__(self, model: Model) -> None:
         self._model = model
-        self._recent: deque[Epoch | None] = deque(maxlen=_MONITORED_FLASHES // _KEEP_EVERY)
-        self._n_flashes = 0
+        self._recent: deque[Epoch] = deque()
+        self._next_check = 0.0
         self.misfit: Misfit | None = None
+        self.resemblance: Resemblance | None = None  # None until there are enough epochs
 
     def add(self, epoch: Epoch | None) -> None:
-        self._n_flashes += 1
-        if self._n_flashes % _KEEP_EVERY == 0:
-            self._recent.append(epoch)
-        if self._n_flashes % _CHECK_EVERY == 0 and self._n_flashes > _CHECK_EVERY:
-            self.misfit = find_misfit(self._model, self._recent)
+        recent = self._recent
+        if epoch is None or (recent and epoch.seconds - recent[-1].seconds < _KEEP_SECONDS):
+            return
+        recent.append(epoch)
+        oldest = epoch.seconds - _MONITORED_SECONDS
+        while len(recent) > _LEAST_MONITORED and recent[0].seconds < oldest:
+            recent.popleft()
+        has_enough = len(recent) >= _LEAST_MONITORED and epoch.seconds > _MONITORED_SECONDS / 2
+        if has_enough and epoch.seconds >= self._next_check:
+            self._next_check = epoch.seconds + _CHECK_SECONDS
+            self.misfit, self.resemblance = _compare(self._model, recent)
 
 
 def find_misfit(model: Model, epochs: Sequence[Epoch | None]) -> Misfit | None:
     """`epochs` should span ten seconds or more. None if they fit, or are too few to tell."""
     present = [epoch for epoch in epochs if epoch]
     present = present[:: 1 + len(present) // _MOST_EPOCHS]
-    if len(present) < _LEAST_EPOCHS:
-        return None
-    live = np.flatnonzero(np.mean([epoch.stuck for epoch in present], axis=0) < 0.2)
+    return _compare(model, present)[0] if len(present) >= _LEAST_EPOCHS else None
+
+
+def _compare(model: Model, epochs: Sequence[Epoch]) -> tuple[Misfit | None, Resemblance | None]:
+    live = np.flatnonzero(np.mean([epoch.stuck for epoch in epochs], axis=0) < 0.2)
     if not len(live):
-        return None
-    samples = np.concatenate([epoch.counts[::3, live] for epoch in present])
-    sigma = robust_sigma(samples)
-    scale = float(np.median(CLIP_SIGMAS * sigma / model.guard.clip[live]))
-    if not AMPLITUDE_RANGE[0] <= scale <= AMPLITUDE_RANGE[1]:
-        return Misfit(_scale_advice(scale), max(scale, 1 / (scale + 1e-9)) > _HOPELESS_SCALE)
-    now = _correlations(background_of(samples, CLIP_SIGMAS * sigma))
+        return None, None
+    counts = np.array([epoch.counts[:, live] for epoch in epochs])
+    scale, whole = _scale_and_correlations(counts, model.guard.clip[live])
+    fast_counts = _without_slow_waves(counts, model)
+    fast_scale, fast = _scale_and_correlations(fast_counts, model.guard.clip[live])
+    fast_scale /= _FAST_GAIN
     then = _correlations(model.guard.background[np.ix_(live, live)])
+    # The calibration's are of the whole band. The fast band's come nearer only during slow waves.
+    now = min(whole, fast, key=lambda each: _distance(then, each))
+    resemblance = Resemblance(_distance_without_one(then, now), fast_scale)
+
+    if scale < AMPLITUDE_RANGE[0] or min(scale, fast_scale) > AMPLITUDE_RANGE[1]:
+        is_hopeless = max(scale, 1 / (scale + 1e-9)) > _HOPELESS_SCALE
+        return Misfit(_scale_advice(scale), is_hopeless), resemblance
+    return _misfit_of_leads(then, now, [model.channels[column] for column in live]), resemblance
+
+
+def _without_slow_waves(counts: Integers, model: Model) -> Integers:
+    """The second difference in time of epochs, `(n_epochs, n_points, n_channels)`."""
+    path = model.path
+    # An adapting decoder's epochs have twice the model's points, and then some.
+    step = (path.offsets[-1] - path.offsets[0]) / path.rate / (len(path.offsets) - 1)
+    step /= 1 + (counts.shape[1] > len(path.offsets))
+    lag = max(1, round(_FAST_LAG_SECONDS / step))
+    if counts.shape[1] <= 2 * lag:
+        return counts
+    return counts[:, 2 * lag :] - 2 * counts[:, lag:-lag] + counts[:, : -2 * lag]
+
+
+def _scale_and_correlations(counts: Integers, clip: Integers) -> tuple[float, Floats]:
+    """The amplitude against that which gave these clipping levels, and the correlations."""
+    samples = counts[:, ::3].reshape(-1, counts.shape[2])
+    limit = CLIP_SIGMAS * robust_sigma(samples)
+    return float(np.median(limit / clip)), _correlations(background_of(samples, limit))
+
+
+def _misfit_of_leads(then: Floats, now: Floats, names: Sequence[str]) -> Misfit | None:
+    before = _distance(then, now)
+    if before < _MENDED_BY:
+        return None
     order = _best_order(then, now)
-    before, after = _distance(then, now), _distance(then, now[np.ix_(order, order)])
+    after = _distance(then, now[np.ix_(order, order)])
     mended = after < min(before - _MENDED_BY, _MENDED_TO * before, _ALIKE)
     if mended and after < _distance_without_one(then, now):  # or it is one bad electrode
-        moved = live[order != np.arange(len(order))]
-        return Misfit(_leads_advice([model.channels[column] for column in moved]), True)
-    if before > _UNLIKE:
-        advice = Text(
-            "The signal is unlike the calibration's. Check the cap, its leads and its clips."
-        )
-        return Misfit(advice, False)
-    return None
+        moved = np.flatnonzero(order != np.arange(len(order))).tolist()
+        return Misfit(_leads_advice([names[place] for place in moved]), True)
+    return Misfit(UNLIKE, False) if before > _UNLIKE else None
 
 
 def _scale_advice(scale: float) -> str:
@@ -113,6 +164,8 @@ def _distance(then: Floats, now: Floats) -> float:
 
 
 def _distance_without_one(then: Floats, now: Floats) -> float:
+    if len(then) < 2:
+        return 0.0
     others = (np.ix_(kept, kept) for kept in ~np.eye(len(then), dtype=np.bool_))
     return min(_distance(then[block], now[block]) for block in others)
 

@@ -14,7 +14,8 @@ from speller_models.decoding.adaptation.state import AdaptationState
 from speller_models.decoding.decoder import Decoder
 from speller_models.decoding.stopping import Stopping
 from speller_runtime.recordings.recorded_code import recorded_paradigm
-from speller_runtime.replay.replaying import evidence_in, score_flashes
+from speller_runtime.replay.evidence import RecordedEvidence
+from speller_runtime.replay.replaying import score_flashes
 from speller_runtime.replay.trials import TrialReplayer
 from speller_runtime.simulation.copying import copy_resampled
 from speller_runtime.simulation.resampled import ResampledBrain
@@ -53,7 +54,7 @@ def restarts(model, recordings, state, rule=_DEFAULT_RULE):
     starts = []
     for recording in recordings:
         decoder = Decoder(model.likelihood, state)
-        replayer = TrialReplayer(recording, evidence_in(recording, model, decoder)[0], rule)
+        replayer = TrialReplayer(recording, RecordedEvidence(recording, model, decoder).of, rule)
         for trial in recording.trials():
             for first in starts_of(trial):
                 decision = replayer.decision_for(decoder, replace(trial, rows=trial.rows[first:]))
@@ -71,7 +72,9 @@ def adapting_restarts(model, recordings, rule=_DEFAULT_RULE):
 def first_selections(model, recording):
     """Each whole trial, decided by a decoder that has adapted to nothing yet."""
     decoder = Decoder(model.likelihood, AdaptationState.initial(model))
-    replayer = TrialReplayer(recording, evidence_in(recording, model, decoder)[0], _DEFAULT_RULE)
+    replayer = TrialReplayer(
+        recording, RecordedEvidence(recording, model, decoder).of, _DEFAULT_RULE
+    )
     return [_start(trial, replayer.decision_for(decoder, trial)) for trial in recording.trials()]
 
 
@@ -90,7 +93,7 @@ def in_succession(model, recordings, state, most=math.inf):
     for recording in recordings:
         decoder = Decoder(model.likelihood, state)
         replayer = TrialReplayer(
-            recording, evidence_in(recording, model, decoder)[0], _DEFAULT_RULE
+            recording, RecordedEvidence(recording, model, decoder).of, _DEFAULT_RULE
         )
         for trial in recording.trials():
             ends, first = ends_of(trial), 0

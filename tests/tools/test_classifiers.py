@@ -48,7 +48,7 @@ def test_it_spells_and_gives_the_same_as_onnx(short, later, tmp_path, recipe):
     scores, exported = score_flashes(model, later), score_flashes(as_onnx(model), later)
     assert auc(scores, later) > 0.72
     assert np.array(exported) == pytest.approx(np.array(scores), abs=1e-9)
-    trials = TrialReplayer(later, scores, Stopping("fixed")).decide_all(
+    trials = TrialReplayer(later, lambda row, delay: scores[row], Stopping("fixed")).decide_all(
         Decoder(model.likelihood, None)
     )
     assert sum(trial.selected == trial.target for trial in trials) >= 4

@@ -7,8 +7,10 @@ import numpy as np
 
 from speller_models.arrays import Floats
 from speller_models.decoding import tuning
+from speller_models.decoding.adaptation.delay_search import DelaySearch
 from speller_models.decoding.adaptation.hypotheses import Hypotheses, ScoresByHypothesis
 from speller_models.decoding.adaptation.shifts import Evidence
+from speller_models.decoding.offset import OffsetTest
 from speller_models.decoding.posterior import Posterior
 from speller_models.decoding.startle import StartleGuard
 from speller_models.decoding.stopping import Stopping
@@ -30,6 +32,7 @@ class Decision:
         stopping: Stopping,
         purpose: Purpose,
         hypotheses: Hypotheses,
+        delay_search: DelaySearch | None,
     ) -> None:
         if purpose in ("resting", "confirming"):  # the other rules select even if nobody attends
             stopping = replace(stopping, rule="posterior", decoder="likelihood")
@@ -39,7 +42,9 @@ class Decision:
         self.stops_on_posterior = stopping.rule == "posterior"
         self.selected: int | None = None
         self.closed = False
+        self.epoch_delay = hypotheses.epoch_delay  # seconds by which to cut its epochs late
         self._hypotheses = hypotheses
+        self._delay_search = delay_search
         self._stopping = stopping
         self._rule = stopping.build()
 
@@ -50,6 +55,9 @@ class Decision:
         n_keys = len(prior) - 1
         # In ordinary spelling a response is far likelier than a startle, whose key can be deleted.
         self._startle_guard = StartleGuard(likelihood, n_keys, may_waive=purpose == "choosing")
+        p_offset = tuning.CONFIRMING_P_OFFSET if purpose == "confirming" else tuning.P_OFFSET
+        self._offset_test = OffsetTest(likelihood.separation, p_offset)
+        self._possible_keys = np.flatnonzero(prior[:-1])
         self._last_lit = np.full(n_keys, -LONGEST_HISTORY - 1)  # each key's latest flash, by number
         self._lowest_log_ratios: Floats = np.zeros(n_keys)
         self._n_flashes_waited = 0
@@ -69,27 +77,34 @@ class Decision:
         scores = self._hypotheses.score(evidence) if evidence else None
         if not self.closed:
             self._accumulate(sorted(keys), scores, ends_sequence, p_begun)
-            self._apply_rule(last=self.posterior.n_sequences == self._stopping.sequences)
+            self._apply_rule(ends_sequence, self.posterior.n_sequences == self._stopping.sequences)
         return scores.summary if scores else None
 
     def conclude(self) -> None:
         """Apply the rule once more, knowing that no more flashes will come."""
         if not self.closed:
-            self._apply_rule(last=True)
+            self._apply_rule(ends_sequence=True, last=True)
 
     @property
     def every_key_ruled_out(self) -> bool:
         """Whether nobody seems to attend. A new trial then gives a better chance to somebody who
         has only just begun, since this one's evidence against their key would take long to undo."""
         best = self.posterior.log_ratios.max()
-        return self.stops_on_posterior and bool(best < tuning.GIVE_UP_LOG_RATIO)
+        if not self.stops_on_posterior or best >= tuning.GIVE_UP_LOG_RATIO:
+            return False
+        return not (self._delay_search and self._delay_search.is_promising())
+
+    @property
+    def screen_is_too_late(self) -> bool:
+        """Whether the response comes so late that no key is typed. A call is still confirmed."""
+        return self._hypotheses.delay() > tuning.LONGEST_DELAY
 
     @property
     def recent_log_ratios(self) -> Floats:
         """The keys' log ratios, unburdened by an earlier spell of not attending.
 
-        Under the posterior rule such a spell ends the trial. Under the others it does not, so
-        there each key's ratio is counted from its lowest value, as in a CUSUM test.
+        Each is counted from its lowest value, as in a CUSUM test. So somebody who wakes in the
+        middle of a trial need not first undo the evidence from when they slept.
         """
         return self.posterior.log_ratios - self._lowest_log_ratios
 
@@ -104,13 +119,26 @@ class Decision:
         if scores:
             log_ratios = self._log_ratios(keys, scores)
             self._startle_guard.add(keys, scores.values[scores.best], scores.variances[scores.best])
+            self._offset_test.add(keys, scores)
+            if self._delay_search:
+                self._delay_search.add(keys, scores)
         self._last_lit[keys] = self.posterior.n_flashes
         if self._by_distance:
             p_begun = 1.0  # a distance makes no allowance for late attention
         self.posterior.add(keys, log_ratios, ends_sequence, p_begun)
-        self._hypotheses.observe(keys, scores, self.posterior)
-        if not self.stops_on_posterior:
+        if scores:
+            self.posterior.favour_idle(0.0)
             self._lowest_log_ratios = np.minimum(self._lowest_log_ratios, self.posterior.log_ratios)
+        if scores and self.stops_on_posterior:
+            self._test_for_offset()
+        self._hypotheses.observe(keys, scores, self.posterior)
+
+    def _test_for_offset(self) -> None:
+        ratios = self.posterior.log_ratios[self._possible_keys]
+        if ratios.max() > 0:  # otherwise not attending leads already
+            leader = int(self._possible_keys[ratios.argmax()])
+            lowered = self._offset_test.allowing_for_it(leader, float(ratios.max()))
+            self.posterior.favour_idle(ratios.max() - lowered)
 
     def _log_ratios(self, keys: list[int], scores: ScoresByHypothesis) -> Floats:
         """Target against non-target, as `(len(keys), n_hypotheses)`."""
@@ -124,15 +152,31 @@ class Decision:
             return np.minimum(log_ratios, tuning.CONFIRMING_FLASH_LIMIT)
         return log_ratios
 
-    def _apply_rule(self, last: bool) -> None:
+    def _apply_rule(self, ends_sequence: bool, last: bool) -> None:
         key = self._rule.choose(self.posterior, last)
         if self.stops_on_posterior:  # the papers' rules are left as the papers have them
             key = self._unless_startled(key)
             key = key if last else self._unless_shifted(key)
-        if key is not None or last:
-            self.selected = key
-            self.closed = True
-            self._hypotheses.update(self.posterior, key)
+            key = self._unless_delayed(key)
+        may_close = key is not None or last or (ends_sequence and self.stops_on_posterior)
+        found = self._delay_search.found() if self._delay_search and may_close else None
+        if found and (found.key is not None or last):
+            self._close(None)  # its epochs missed the response, so they must teach nothing
+            self.selected = found.key if found.seconds <= tuning.LONGEST_DELAY else None
+        elif last or (key is not None and not found):
+            self._close(key)
+            is_refused = self.screen_is_too_late and self.purpose != "confirming"
+            self.selected = None if is_refused else key
+
+    def _close(self, label: int | None) -> None:
+        self.closed = True
+        self._hypotheses.update(self.posterior, label)
+
+    def _unless_delayed(self, key: int | None) -> int | None:
+        """None while a late response to other flashes would explain this key's scores too."""
+        if key is None or self._delay_search is None:
+            return key
+        return None if self._delay_search.has_rival(key) else key
 
     def _unless_startled(self, key: int | None) -> int | None:
         if key is None or not self._stopping.corroborated:

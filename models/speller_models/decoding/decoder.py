@@ -5,6 +5,7 @@
 
     decision = decoder.start_trial(prior, Stopping(), "choosing")
     for each flash, until decision.closed or decision.every_key_ruled_out:
+        epoch = the EEG from the flash's onset plus decision.epoch_delay
         decision.add(lit_keys, scorer.score(epoch), ends_sequence)
     decoder.end_trial("kept")
 
@@ -19,6 +20,8 @@ from typing import NamedTuple
 
 from speller_models.background import Background, at_once
 from speller_models.decoding import tuning
+from speller_models.decoding.adaptation.baseline import Baseline
+from speller_models.decoding.adaptation.delay_search import DelaySearch
 from speller_models.decoding.adaptation.hypotheses import (
     AdaptiveHypotheses,
     Hypotheses,
@@ -49,6 +52,14 @@ class SelectionSummary(NamedTuple):
     refitted_separation: float  # d′ under the refitted weights
 
 
+class _Trial(NamedTuple):
+    """The parts of the latest trial that the decoder adapts by."""
+
+    decision: Decision
+    hypotheses: AdaptiveHypotheses
+    delay_search: DelaySearch | None
+
+
 class Decoder:
     """Decides one trial after another, and adapts to the patient in between.
 
@@ -68,7 +79,8 @@ class Decoder:
         self.state = state and state.allowing_change(tuning.P_CHANGE_A_SESSION)
         self.selections: deque[SelectionSummary] = deque(maxlen=100)
         self._refitter = Refitter(background)
-        self._trial: tuple[Decision, AdaptiveHypotheses] | None = None
+        self._baselines: dict[int, Baseline] = {}  # by `_pace_of` the trial
+        self._trial: _Trial | None = None
         if state:
             self._refitter.request(state.kept_epochs)
 
@@ -97,17 +109,18 @@ class Decoder:
         """
         if not refit_is_late:
             self._refitter.take_result()
-        hypotheses = self._hypotheses()
-        decision = Decision(self.likelihood, prior, stopping, purpose, hypotheses)
+        hypotheses = self._hypotheses(self._baselines.get(_pace_of(prior, purpose), Baseline()))
+        search = self._delay_search(prior, purpose)
+        decision = Decision(self.likelihood, prior, stopping, purpose, hypotheses, search)
         if isinstance(hypotheses, AdaptiveHypotheses):
-            self._trial = decision, hypotheses
+            self._trial = _Trial(decision, hypotheses, search)
         return decision
 
     def end_trial(self, outcome: Outcome) -> None:
         """Adapt to the latest trial. Call it once for each, even one that was cut short."""
         if self._trial is None or self.state is None:
             return
-        decision, hypotheses = self._trial
+        decision, hypotheses, search = self._trial
         self._trial = None
         if not decision.posterior.n_flashes:  # a recording would show no such trial
             return
@@ -117,6 +130,11 @@ class Decoder:
             self.state = replace(self.state, was_attending=False, pending_epochs=())
             return
         self.state = update.state
+        self._baselines[_pace_of(decision.prior, decision.purpose)] = update.baseline
+        if search and (found := search.found()):
+            drift = self.state.drift.moved_to(found.seconds, found.inverted)
+            self.state = replace(self.state, drift=drift)
+            self._baselines.clear()
         if decision.purpose != "cued":
             self.state = with_outcome(self.state, outcome, update.epoch_moments())
         self._refitter.request(self.state.kept_epochs)
@@ -127,9 +145,30 @@ class Decoder:
     def score(self, evidence: Evidence) -> Score:
         """The score of a flash that is in no trial, as when a recording does not name the keys."""
         self._refitter.take_result()
-        return self._hypotheses().score(evidence).summary
+        return self._hypotheses(Baseline()).score(evidence).summary
 
-    def _hypotheses(self) -> Hypotheses:
+    @property
+    def epoch_delay(self) -> float:
+        """The seconds by which the next epochs should be cut late, for a screen that lags."""
+        return self.state.drift.epoch_delay if self.state else 0.0
+
+    def _delay_search(self, prior: Sequence[float], purpose: Purpose) -> DelaySearch | None:
+        if self.state is None or purpose == "confirming":
+            return None
+        drift = self.state.drift
+        is_unproven = drift.p_change > 1.5 * tuning.P_CHANGE_A_SESSION
+        strict = is_unproven or purpose == "cued"
+        return DelaySearch(prior[:-1], drift, self.likelihood.separation, strict)
+
+    def _hypotheses(self, baseline: Baseline) -> Hypotheses:
         if self.state is None:
             return OneHypothesis()
-        return AdaptiveHypotheses(self.likelihood, self.state, self._refitter.weights)
+        return AdaptiveHypotheses(self.likelihood, self.state, self._refitter.weights, baseline)
+
+
+def _pace_of(prior: Sequence[float], purpose: Purpose) -> int:
+    """A number that trials share if they flash at the same pace, and so have the same baseline.
+
+    A page's pace goes by its number of keys. A confirmation has a pace of its own.
+    """
+    return 0 if purpose == "confirming" else len(prior)

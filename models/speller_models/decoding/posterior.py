@@ -39,7 +39,7 @@ class Posterior:
             self._log_prior = np.log(prior)
         self._hypothesis_prior = hypothesis_prior
         n_keys = len(prior) - 1
-        # Averaged over the hypotheses. The last is of not attending against itself, so it stays 0.
+        # Averaged over the hypotheses. The last is for not attending: see `favour_idle`.
         self._log_ratios = np.zeros(n_keys + 1)
         # P(hypothesis | key), with a last row for not attending. Each row sums to 1.
         self._hypotheses_given_key = np.tile(hypothesis_prior, (n_keys + 1, 1))
@@ -83,12 +83,29 @@ class Posterior:
     @property
     def log_ratios(self) -> Floats:
         """`(n_keys,)`: each key's log-likelihood ratio against not attending, without the prior."""
-        return self._log_ratios[:-1]
+        ratios: Floats = self._log_ratios[:-1] - self._log_ratios[-1]
+        return ratios
+
+    def favour_idle(self, log_ratio: float) -> None:
+        """Set the evidence for not attending that no single flash shows, against all keys alike."""
+        self._log_ratios[-1] = log_ratio
 
     def over_keys(self) -> Floats:
         """The posterior, as `(n_keys + 1,)`. The last entry is for not attending."""
         log_posterior = self._log_prior + self._log_ratios
         weights: Floats = np.exp(log_posterior - log_posterior.max())
+        return weights / float(weights.sum())
+
+    def over_keys_if_awake(self) -> Floats:
+        """The same, with no more than ordinary spelling's prior of not attending.
+
+        At rest that prior is high for safety's sake. Flashes that somebody was attending to
+        must not pass for non-targets just because they were too few to overcome it.
+        """
+        log_odds = self._log_prior[-1] - np.logaddexp.reduce(self._log_prior[:-1])
+        excess = max(0.0, log_odds - math.log(tuning.IDLE_PRIOR / (1 - tuning.IDLE_PRIOR)))
+        weights = self.over_keys()
+        weights[-1] *= math.exp(-excess)
         return weights / float(weights.sum())
 
     def over_hypotheses(self) -> Floats:

@@ -75,6 +75,25 @@ P_CHANGE_A_TRIAL = 0.01  # the same, after each trial
 # wrong keys through.
 UNEXPECTED_SHIFT_FLASHES = 4
 
+# Delays beyond those latencies (adaptation/delay_search.py). On training files made late.
+
+LONGEST_DELAY = 0.54  # seconds. It is half a second, and the error of its estimate
+LONGEST_SEARCHED_DELAY = 1.0
+FOUND_DELAY_LOG_ODDS = 11.0
+FOUND_KEY_THRESHOLD = 0.99
+RIVAL_DELAY_LOG_ODDS = 1.5
+STRICT_RIVAL_DELAY_LOG_ODDS = -3.5
+PROMISING_DELAY_LOG_ODDS = 1.0
+
+# The scores' baseline (adaptation/baseline.py)
+
+USUAL_BASELINE = 0.25
+BASELINE_PRIOR_FLASHES = 20.0
+BASELINE_FLASHES = 400.0
+OFFSET_SIGMAS = 1.5
+P_OFFSET = 0.05
+CONFIRMING_P_OFFSET = 0.5
+
 # Amplitude and the response's size. On training files with their gain changed, and on the week.
 
 AMPLITUDE_FLASHES = 96  # the EEG is divided by its median amplitude over so many

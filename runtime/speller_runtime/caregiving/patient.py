@@ -19,7 +19,7 @@ class AdaptationRecord:
 
     states: dict[str, AdaptationState] = field(default_factory=dict)  # by model and amplifier
     days: tuple[Day, ...] = ()
-    format: int = 1
+    format: int = 2
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from speller_models.decoding.adaptation.shifts import Evidence
 from speller_models.decoding.decoder import Decoder
 from speller_models.epochs import Epoch, SignalPath
 from speller_models.filter_design import SLOWEST_RATE, Band, signal_path
-from speller_models.misfit import Misfit
+from speller_models.misfit import MisfitMonitor
 from speller_models.model import path_at
 from speller_runtime.errors import InputError
 from speller_runtime.recordings.recorder import Recorder
@@ -45,10 +45,7 @@ class Listener(Protocol):
 
     path: SignalPath
     n_channels: int
-
-    @property
-    def misfit(self) -> Misfit | None:
-        """How the signal differs from what the model expects, if it does."""
+    monitor: MisfitMonitor | None  # compares the signal with what the model expects
 
     def channels_of(self, microvolts: Floats) -> Floats:
         """Pick, order and orient the channels that it needs, from `(n_samples, n_channels)`."""
@@ -67,10 +64,7 @@ class ModelListener:
         self._scorer = decoder.epoch_scorer(model, path_at(model, info.name, info.rate))
         self.path = self._scorer.path
         self.n_channels = len(self._columns)
-
-    @property
-    def misfit(self) -> Misfit | None:
-        return self._scorer.misfit
+        self.monitor = self._scorer.monitor
 
     def channels_of(self, microvolts: Floats) -> Floats:
         return self._model.oriented(microvolts.take(self._columns, 1), self._turned_upright)
@@ -82,7 +76,7 @@ class ModelListener:
 class CalibrationListener:
     """Passes each epoch on unscored, filtered and cut as training will do it."""
 
-    misfit: Misfit | None = None
+    monitor: MisfitMonitor | None = None
 
     def __init__(self, info: StreamInfo) -> None:
         if info.rate < SLOWEST_RATE:

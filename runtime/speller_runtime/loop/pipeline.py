@@ -101,7 +101,8 @@ class _Session:
                 flash, sample, onset.light_delay, late_frames, self._recorder
             )
             if self.listener:
-                self._epochs.expect(sample, processed)
+                delay = round(flash.trial.epoch_delay * self.listener.path.rate)
+                self._epochs.expect(sample + delay, processed)
             else:
                 yield processed
         if listener := self.listener:
@@ -156,9 +157,15 @@ class Pipeline:
         if stream is None or self._next_sources:
             return Signal(fault=acquisition.fault)
         listener = self._session and self._session.listener
-        verdicts = stream.quality.verdicts
-        misfit = listener.misfit if listener else None
-        return Signal(acquisition.link(now), stream.info, verdicts, acquisition.fault, misfit)
+        monitor = listener.monitor if listener else None
+        return Signal(
+            acquisition.link(now),
+            stream.info,
+            stream.quality.verdicts,
+            acquisition.fault,
+            monitor.misfit if monitor else None,
+            monitor.resemblance if monitor else None,
+        )
 
     def is_alive(self, now: float) -> bool:
         """Whether the signal thread is still taking steps, for the watchdog."""

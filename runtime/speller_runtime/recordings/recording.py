@@ -72,7 +72,7 @@ class CustomFacts:
 class Conditions:
     """What the device knew when it made a recording."""
 
-    format: int = 6
+    format: int = 7
     rate: float | None = None
     person: str | None = None
     source: str | None = None
@@ -92,7 +92,7 @@ class Conditions:
         stopping = self.stopping
         if stopping and self.format < 3:  # there was no guard against a startle yet
             stopping = replace(stopping, corroborated=False)
-        earlier = self.earlier_decoder or 3 <= self.format < 6
+        earlier = self.earlier_decoder or 3 <= self.format < 7
         return replace(self, format=Conditions.format, stopping=stopping, earlier_decoder=earlier)
 
 

@@ -6,17 +6,16 @@ from typing import get_args
 
 from speller_models import Model
 from speller_models.decoding.adaptation.drift import Footing
-from speller_models.decoding.adaptation.shifts import Evidence
 from speller_models.decoding.adaptation.state import AdaptationState
 from speller_models.decoding.decoder import Decoder
 from speller_models.decoding.stopping import Ranking, RuleName, Stopping
-from speller_models.epochs import Epoch, SignalPath, cut_epochs
 from speller_models.likelihood import Score
 from speller_models.misfit import find_misfit
 from speller_models.model import path_at
 from speller_runtime.errors import InputError
 from speller_runtime.recordings.plain_reader import check_has_flashes
 from speller_runtime.recordings.recording import Recording
+from speller_runtime.replay.evidence import RecordedEvidence, epochs_of
 from speller_runtime.replay.trials import TrialReplayer, TrialResult, language_prior
 from speller_runtime.text.arguments import check_choice, check_number, check_type
 from speller_runtime.text.console import tell
@@ -89,14 +88,14 @@ def replay(
     prior = language_prior(str(language)) if language else None
 
     the_decoder = Decoder(model.likelihood, _state_for(model, recording, follow))
-    evidence, epochs = evidence_in(recording, model, the_decoder)
+    evidence = RecordedEvidence(recording, model, the_decoder)
     check_has_flashes(recording)
     if recording.conditions.earlier_decoder and recording.priors:
         tell(
             f"{recording.name} was spelled with an earlier version of the decoder. This one may "
             "select differently, or after another number of flashes."
         )
-    replayer = TrialReplayer(recording, evidence, rule, prior)
+    replayer = TrialReplayer(recording, evidence.of, rule, prior)
     trials = replayer.decide_all(the_decoder)
     state = the_decoder.state
     if isinstance(follow, Sitting):
@@ -106,26 +105,14 @@ def replay(
         FlashResult(flash.trial, flash.is_target, score.reported if score else None)
         for flash, score in zip(recording.flashes, replayer.scores, strict=True)
     )
-    misfit = find_misfit(model, epochs)
+    misfit = find_misfit(model, evidence.epochs())
     footing = state.drift.footing(model) if state else None
     return Replay(flashes, tuple(trials), misfit.advice if misfit else None, footing)
 
 
-def evidence_in(
-    recording: Recording, model: Model, decoder: Decoder
-) -> tuple[list[Evidence | None], list[Epoch | None]]:
-    """Each flash's evidence for this decoder, and its epoch. None where the signal is bad."""
-    scorer = decoder.epoch_scorer(model, path_at(model, recording.name, recording.rate))
-    epochs = _epochs(model, recording, scorer.path)
-    # As on the device, the scorer gets the flashes in the order shown, and the void ones too.
-    rows = sorted(range(len(epochs)), key=lambda row: recording.flashes[row].sample)
-    by_row = {row: scorer.score(epochs[row]) for row in rows}
-    return [by_row[row] for row in range(len(epochs))], epochs
-
-
 def score_flashes(model: Model, recording: Recording) -> list[Score | None]:
     """Each flash's score by the model alone. None where it is void, or its signal is bad."""
-    epochs = _epochs(model, recording, path_at(model, recording.name, recording.rate))
+    epochs = epochs_of(recording, model, path_at(model, recording.name, recording.rate))
     return [
         None if flash.void else model.score(epoch)
         for flash, epoch in zip(recording.flashes, epochs, strict=True)
@@ -162,9 +149,3 @@ def _state_for(
         if state and state.belongs_to(model):
             return state
     return AdaptationState.initial(model) if follow else None
-
-
-def _epochs(model: Model, recording: Recording, path: SignalPath) -> list[Epoch | None]:
-    columns = model.columns_in(recording.name, recording.channels, recording.rate)
-    microvolts = model.oriented(recording.microvolts[:, columns], recording.turned_upright)
-    return cut_epochs(path, microvolts, [flash.sample for flash in recording.flashes])

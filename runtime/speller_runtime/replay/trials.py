@@ -32,6 +32,8 @@ class TrialResult:
 
 # From a trial's keys and the earlier trials' results to its prior.
 Prior = Callable[[Sequence[str], Sequence[TrialResult]], list[float]]
+# From a flash's row, and the seconds by which to cut its epoch late, to its evidence.
+EvidenceOf = Callable[[int, float], Evidence | None]
 
 
 class TrialReplayer:
@@ -40,7 +42,7 @@ class TrialReplayer:
     def __init__(
         self,
         recording: Recording,
-        evidence: Sequence[Evidence | None],
+        evidence: EvidenceOf,
         stopping: Stopping,
         prior: Prior | None = None,
     ) -> None:
@@ -50,7 +52,9 @@ class TrialReplayer:
         self._stopping = stopping
         self._prior = prior
         self.results: list[TrialResult] = []
-        self.scores: list[Score | None] = [None] * len(evidence)  # None if void or rejected
+        self.scores: list[Score | None] = [None] * len(
+            recording.flashes
+        )  # None if void or rejected
 
     def decide_all(self, decoder: Decoder) -> list[TrialResult]:
         return [self.decide(decoder, trial) for trial in self._recording.trials()]
@@ -60,6 +64,7 @@ class TrialReplayer:
         selected = None
         n_used = len(trial.rows)
         n_decoded = 0
+        epoch_delay = decoder.epoch_delay
         if trial.keys:
             decision = self.decision_for(decoder, trial)
             selected = None if decision.selected is None else trial.keys[decision.selected]
@@ -71,7 +76,7 @@ class TrialReplayer:
             # The outcome is not read from the recording: another rule may select another key.
             decoder.end_trial(outcome_of_selection(selected))
         for row in trial.rows[n_decoded:]:
-            evidence = self._evidence[row]
+            evidence = self._evidence(row, epoch_delay)
             if evidence and not self._recording.flashes[row].void:
                 self.scores[row] = decoder.score(evidence)
         self.results.append(TrialResult(trial.number, trial.target, selected, n_used))
@@ -97,7 +102,8 @@ class TrialReplayer:
         flash = self._recording.flashes[row]
         keys = [trial.keys.index(name) for name in flash.symbols or ()]
         ends_sequence = row in trial.sequence_ends
-        self.scores[row] = decision.add(keys, self._evidence[row], ends_sequence, flash.attending)
+        evidence = self._evidence(row, decision.epoch_delay)
+        self.scores[row] = decision.add(keys, evidence, ends_sequence, flash.attending)
 
     def _rows_until_void(self, trial: RecordedTrial) -> list[int]:
         """The device abandoned a trial at its first void flash."""

@@ -49,7 +49,8 @@ def flashes(n_keys: int, place: int, rng: Random) -> list[Group]:
     They count as one sequence, so that the evidence needed does not grow as the trial goes on.
     """
     others = [Group({key}) for key in range(n_keys) if key != place]
-    decoys = [*rng.sample(others, min(3, len(others))), PAUSE, PAUSE][:3]
+    # On a page with fewer keys they repeat, since the key is judged against their scores.
+    decoys = (3 * rng.sample(others, min(3, len(others))) or 3 * [PAUSE])[:3]
     shown = []
     for _ in range(_N_ROUNDS):
         one_round = rng.sample(decoys, 3)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from speller_bridge import StreamInfo
 from speller_bridge.acquisition import Link
 from speller_bridge.quality import Verdict
-from speller_models.misfit import Misfit
+from speller_models.misfit import Misfit, Resemblance
 from speller_models.wording import Text, or_else
 
 
@@ -20,6 +20,7 @@ class Signal(NamedTuple):
     verdicts: tuple[Verdict, ...] = ()  # empty until there has been a second of signal
     fault: str | None = None  # why the amplifier is closed
     misfit: Misfit | None = None  # how the signal differs from what the model expects
+    resemblance: Resemblance | None = None  # None until a session has some seconds of epochs
 
     @property
     def trouble(self) -> str:

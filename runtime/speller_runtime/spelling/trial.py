@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from speller_models.decoding import tuning
 from speller_models.decoding.adaptation.shifts import Evidence
 from speller_models.decoding.decision import Decision
 from speller_models.decoding.decoder import Decoder
@@ -38,6 +39,11 @@ class Trial:
         return len(self.weights)
 
     @property
+    def epoch_delay(self) -> float:
+        """The seconds by which its epochs are cut late, for a screen that lags."""
+        return self.decision.epoch_delay if self.decision else 0.0
+
+    @property
     def decided(self) -> bool:
         return self.decision is not None and self.decision.closed
 
@@ -51,6 +57,22 @@ class Trial:
     @property
     def is_right(self) -> bool:
         return self.target is not None and self.selected is self.layout.keys[self.target]
+
+    @property
+    def is_confirmation(self) -> bool:
+        return self.decision is not None and self.decision.purpose == "confirming"
+
+    @property
+    def shows_attention(self) -> bool:
+        """Whether it surely selected a key, and the right one if that is known.
+
+        Some stopping rules select a key even if nobody attends.
+        """
+        decision = self.decision
+        if decision is None or decision.selected is None or self.abandoned:
+            return False
+        is_sure = decision.posterior.over_keys()[decision.selected] > tuning.P_ATTENDED
+        return bool(is_sure) and self.target in (None, decision.selected)
 
     def start_decoding(
         self, decoder: Decoder, prior: list[float], stopping: Stopping, purpose: Purpose

@@ -219,7 +219,8 @@ class PatientFolder:
         """Read a JSON file, or return None. Practice does not fall back on the real patient's."""
         with suppress(OSError, ValueError, OverflowError, RecursionError):
             saved = from_plain(kind, _content_of(self.path / name))
-            return saved if saved.format == 1 else None
+            is_known = 1 <= saved.format <= kind.format
+            return replace(saved, format=kind.format) if is_known else None
         return None
 
     def _create(self) -> None:

@@ -85,8 +85,9 @@ def test_a_lone_selection_does_not_make_a_noisy_signal_the_usual_one(
 ):
     decoder = Decoder(model.likelihood, AdaptationState(was_attending=was_attending))
     decision = decoder.start_trial(uniform_prior(3), Stopping(), "choosing")
-    while not decision.closed:
-        decision.add([0], ShiftedScores(np.full(N_SHIFTS, 2.5), 1.0, amplitude=2.0), False)
+    for key in 9 * [0, 1, 2]:
+        values = np.full(N_SHIFTS, 2.5 * (key == 0))
+        decision.add([key], ShiftedScores(values, 1.0, amplitude=2.0), False)
     decoder.end_trial("kept")
     assert decoder.state.drift.amplitude == pytest.approx(amplitude, abs=0.001)
 

@@ -26,8 +26,9 @@ def _after_a_change() -> Floats:
     return np.asarray(np.repeat(p_polarities, N_LATENCIES) / N_LATENCIES)
 
 
-def _initial_shift_prior() -> Floats:
-    steps = np.arange(N_SHIFTS) - STEPS_A_SIDE
+def _shift_prior(inverted: bool = False) -> Floats:
+    """Most of the probability near the middle latency, and the rest spread over all shifts."""
+    steps = np.arange(N_SHIFTS) - STEPS_A_SIDE - inverted * N_LATENCIES
     near = np.exp(-0.5 * (steps / tuning.LATENCY_SPREAD_STEPS) ** 2)
     p_same = tuning.P_AS_CALIBRATED
     prior: Floats = p_same * near / near.sum() + (1 - p_same) * _after_a_change()
@@ -69,10 +70,11 @@ class DriftPosterior:
     }
     NO_LONGER_SAVED: ClassVar = ("trust",)  # a prior for the refitted weights, which is now a half
 
-    p_shifts: Floats = field(default_factory=_initial_shift_prior)  # (N_SHIFTS,)
+    p_shifts: Floats = field(default_factory=_shift_prior)  # (N_SHIFTS,)
     amplitude: float = 1.0  # the EEG's usual amplitude while the patient spells
     response_scales: tuple[float, ...] = (1.0, 1.0)  # the response's size, before normalising
     attending_variances: tuple[float, ...] = (1.0, 1.0)  # of the non-targets' scores
+    epoch_delay: float = 0.0  # seconds by which epochs are cut late. The shifts count from there
 
     def __post_init__(self) -> None:
         p_shifts = self.p_shifts
@@ -82,6 +84,17 @@ class DriftPosterior:
         paired = len(self.response_scales) == len(self.attending_variances) == 2
         if not (paired and 1e-3 < min(sizes) <= max(sizes) < 1e3):
             raise ValueError("The signal's size or the scores' variance is out of range.")
+        if not 0 <= self.epoch_delay <= 2 * tuning.LONGEST_SEARCHED_DELAY:
+            raise ValueError("The screen's delay is out of range.")
+
+    @property
+    def p_change(self) -> float:
+        """The share of the probability that is spread over all shifts."""
+        return float((self.p_shifts / _after_a_change()).min())
+
+    def moved_to(self, delay: float, inverted: bool) -> "DriftPosterior":
+        """With the shifts centred on a delay that lay beyond them."""
+        return replace(self, p_shifts=_shift_prior(inverted), epoch_delay=max(0.0, delay))
 
     def hypothesis_prior(self) -> Floats:
         """The prior over (calibrated or refitted weights, smaller or larger response, shift)."""
@@ -107,17 +120,16 @@ class DriftPosterior:
         shift = int(self.p_shifts.argmax())
         if self._p_near()[shift] < _P_CERTAIN:
             return None
-        delay = round(latency_of(shift, model.path), 4)
+        delay = round(self.epoch_delay + latency_of(shift, model.path), 4)
         return Footing(delay, shift >= N_LATENCIES, round(self.amplitude, 2))
 
     def allowing_change(self, p_change: float) -> "DriftPosterior":
         """With at least this much of the probability spread over all shifts."""
-        after_a_change = _after_a_change()
-        p_spread = float((self.p_shifts / after_a_change).min())
+        p_spread = self.p_change
         if p_spread >= p_change:
             return self
         more = (p_change - p_spread) / (1 - p_spread)
-        return replace(self, p_shifts=(1 - more) * self.p_shifts + more * after_a_change)
+        return replace(self, p_shifts=(1 - more) * self.p_shifts + more * _after_a_change())
 
     def _p_near(self) -> Floats:
         """For each shift, the probability of its polarity with a latency near its own."""

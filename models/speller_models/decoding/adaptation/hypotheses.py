@@ -10,8 +10,15 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from speller_models.arrays import Floats
+from speller_models.decoding.adaptation.baseline import Baseline
 from speller_models.decoding.adaptation.refitting import RefittedWeights
-from speller_models.decoding.adaptation.shifts import N_SHIFTS, Evidence, ShiftedScores
+from speller_models.decoding.adaptation.shifts import (
+    N_LATENCIES,
+    N_SHIFTS,
+    STEPS_A_SIDE,
+    Evidence,
+    ShiftedScores,
+)
 from speller_models.decoding.adaptation.state import AdaptationState
 from speller_models.decoding.adaptation.update import ObservedFlash, TrialUpdate, UnscaledScores
 from speller_models.decoding.posterior import Posterior
@@ -32,6 +39,7 @@ class Hypotheses(Protocol):
     """What a `Decision` needs of its trial's hypotheses."""
 
     prior: Floats  # (n_hypotheses,)
+    epoch_delay: float  # seconds
 
     def score(self, evidence: Evidence) -> ScoresByHypothesis:
         """One flash's score under each hypothesis."""
@@ -44,6 +52,9 @@ class Hypotheses(Protocol):
     def shift_is_unexpected(self) -> bool:
         """Whether this trial points to another latency or polarity than the earlier ones did."""
 
+    def delay(self) -> float:
+        """The likeliest delay of the response in seconds, against the calibration's."""
+
     def update(self, posterior: Posterior, selected: int | None) -> None:
         """Estimate what has changed, now that the trial will use no more flashes."""
 
@@ -52,6 +63,7 @@ class OneHypothesis:
     """A fixed model: the EEG is taken to be just as it was in the calibration."""
 
     prior: Floats = np.ones(1)
+    epoch_delay = 0.0
 
     def score(self, evidence: Evidence) -> ScoresByHypothesis:
         assert isinstance(evidence, Score), "a fixed model's scorer gives no shifted scores"
@@ -65,6 +77,9 @@ class OneHypothesis:
 
     def shift_is_unexpected(self) -> bool:
         return False
+
+    def delay(self) -> float:
+        return 0.0
 
     def update(self, posterior: Posterior, selected: int | None) -> None:
         pass
@@ -80,13 +95,21 @@ class AdaptiveHypotheses:
     """
 
     def __init__(
-        self, likelihood: Likelihood, state: AdaptationState, refitted: RefittedWeights | None
+        self,
+        likelihood: Likelihood,
+        state: AdaptationState,
+        refitted: RefittedWeights | None,
+        baseline: Baseline,
     ) -> None:
         self._likelihood = likelihood
         self._state = state
         self._refitted = refitted
+        self._baseline = baseline
+        self._baseline_mean = baseline.mean
         self._posterior = state.drift.hypothesis_prior()
         self.prior = self._posterior.ravel()
+        self.epoch_delay = state.drift.epoch_delay
+        self._step_seconds = 0.0
         self._is_unexpected = ~state.drift.expected_shifts()
         self._flashes: list[ObservedFlash] = []
         self.trial_update: TrialUpdate | None = None
@@ -94,8 +117,9 @@ class AdaptiveHypotheses:
     def score(self, evidence: Evidence) -> ScoresByHypothesis:
         if isinstance(evidence, Score):  # a resampled score, which favours no shift
             evidence = ShiftedScores(np.full(N_SHIFTS, evidence.value), evidence.noise)
+        self._step_seconds = evidence.step_seconds
         refitted = self._refitted.score(evidence) if self._refitted else evidence.values
-        by_weights = np.array([evidence.values, refitted])
+        by_weights = np.array([evidence.values, refitted]) - self._baseline_mean
 
         # The likelihood expects a response of the calibration's size. So the scores are divided
         # by the size that each hypothesis predicts, and their variance by its square.
@@ -122,13 +146,18 @@ class AdaptiveHypotheses:
     def shift_is_unexpected(self) -> bool:
         return bool(self._posterior[..., self._is_unexpected].sum() > 0.5)
 
+    def delay(self) -> float:
+        shift = int(self._posterior.sum(axis=(0, 1)).argmax())
+        return self.epoch_delay + (shift % N_LATENCIES - STEPS_A_SIDE) * self._step_seconds
+
     def update(self, posterior: Posterior, selected: int | None) -> None:
         if any(flash.scores for flash in self._flashes):
             self.trial_update = TrialUpdate(
                 self._likelihood,
                 self._state,
+                self._baseline,
                 self._flashes,
-                posterior.over_keys(),
+                posterior.over_keys_if_awake(),
                 self._posterior,
                 selected,
             )

@@ -2,7 +2,8 @@
 
 A *shift* is one latency offset and one polarity. There are 33 latencies, 12.5 ms apart, from
 200 ms earlier than in the calibration to 200 ms later. Shifts 0 to 32 are those latencies with
-the EEG upright, and 33 to 65 are the same with it inverted.
+the EEG upright, and 33 to 65 are the same with it inverted. For a screen that is later still, the
+whole epoch is cut later (see delay_search.py).
 """
 
 import math
@@ -19,7 +20,7 @@ from speller_models.decoding import tuning
 from speller_models.epochs import Epoch, SignalPath
 from speller_models.likelihood import Score
 from speller_models.linear import CLIP_LIMIT
-from speller_models.misfit import AMPLITUDE_RANGE, Misfit, MisfitMonitor
+from speller_models.misfit import AMPLITUDE_RANGE, MisfitMonitor
 from speller_models.model import Model, outputs_of
 
 STEPS_A_SIDE = 16  # a step is half the time between two of an epoch's points
@@ -38,6 +39,8 @@ class ShiftedScores(NamedTuple):
     counts: Integers | None = None
     working_share: float = 1.0  # the share of the response that the working electrodes carry
     fits_model: bool = True  # False while the leads seem swapped, or the scale is far out
+    seconds: float = 0.0  # where the epoch was cut, from the start of the session
+    step_seconds: float = 0.0  # between two latencies
 
 
 # A plain Score is a fixed model's, or one that a simulation has resampled from real recordings.
@@ -49,10 +52,7 @@ class EpochScorer(Protocol):
     """Turns the epochs of one session, in the order of their flashes, into evidence."""
 
     path: SignalPath  # by which to cut those epochs
-
-    @property
-    def misfit(self) -> Misfit | None:
-        """What is wrong, if the recent EEG is not what the model was made for."""
+    monitor: MisfitMonitor | None  # says whether the recent EEG is what the model was made for
 
     def score(self, epoch: Epoch | None) -> Evidence | None:
         """None where the signal cannot be trusted."""
@@ -61,7 +61,7 @@ class EpochScorer(Protocol):
 class FixedScorer:
     """Scores each epoch once, exactly as in the calibration."""
 
-    misfit: Misfit | None = None
+    monitor: MisfitMonitor | None = None
 
     def __init__(self, model: Model, path: SignalPath) -> None:
         self._model = model
@@ -85,6 +85,7 @@ class ShiftScorer:
         steps = np.arange(-STEPS_A_SIDE, 2 * n_points - 1)
         offsets = path.offsets[0] + np.rint(steps * samples_a_step).astype(np.int64)
         self.path = replace(path, offsets=offsets)
+        self._step_seconds = float(samples_a_step / path.rate)
         self._model = model
         usual_power = model.guard.usual_power * len(offsets) / n_points
         self._guard = replace(model.guard, usual_power=usual_power)
@@ -93,10 +94,7 @@ class ShiftScorer:
             [usual_amplitude] * tuning.AMPLITUDE_PRIOR_FLASHES, tuning.AMPLITUDE_FLASHES
         )
         self._monitor = MisfitMonitor(model)
-
-    @property
-    def misfit(self) -> Misfit | None:
-        return self._monitor.misfit
+        self.monitor: MisfitMonitor | None = self._monitor
 
     def score(self, epoch: Epoch | None) -> ShiftedScores | None:
         self._monitor.add(epoch)
@@ -118,9 +116,19 @@ class ShiftScorer:
             return None
         likelihood = self._model.likelihood
         values = (np.array(outputs) - likelihood.nontarget_mean) / likelihood.spread / cleaned.kept
-        fits_model = not (self.misfit and self.misfit.disabling)
+        misfit = self._monitor.misfit
+        fits_model = not (misfit and misfit.disabling)
         noise = cleaned.noise / cleaned.kept * (1 if fits_model else tuning.MISFIT_NOISE)
-        return ShiftedScores(values, noise, amplitude, cleaned.counts, cleaned.kept, fits_model)
+        return ShiftedScores(
+            values,
+            noise,
+            amplitude,
+            cleaned.counts,
+            cleaned.kept,
+            fits_model,
+            epoch.seconds,
+            self._step_seconds,
+        )
 
 
 def at_every_shift(counts: Integers) -> Integers:

@@ -8,6 +8,7 @@ import numpy as np
 
 from speller_models.arrays import Floats
 from speller_models.decoding import tuning
+from speller_models.decoding.adaptation.baseline import Baseline
 from speller_models.decoding.adaptation.drift import DriftPosterior
 from speller_models.decoding.adaptation.shifts import ShiftedScores, at_shift
 from speller_models.decoding.adaptation.state import AdaptationState
@@ -22,7 +23,7 @@ class UnscaledScores(NamedTuple):
     """One flash's scores, before any hypothesis has rescaled them."""
 
     evidence: ShiftedScores
-    by_weights: Floats  # (2, N_SHIFTS): by the calibrated weights, and by the refitted
+    by_weights: Floats  # (2, N_SHIFTS): by the calibrated and the refitted, less their baseline
 
 
 class ObservedFlash(NamedTuple):
@@ -35,21 +36,22 @@ class ObservedFlash(NamedTuple):
 class TrialUpdate:
     """The estimates from one trial, with the selected key standing in for the true label.
 
-    The scores' variance is updated from every trial. Everything else needs targets, and is updated
-    only from an *attended* trial: one that selected a key with a high posterior. Nothing is updated
-    from EEG that does not fit the model, as with swapped leads.
+    The scores' baseline and variance are updated from every trial. Everything else needs targets,
+    and is updated only from an *attended* trial: one that selected a key with a high posterior.
+    The state is not updated from EEG that does not fit the model, as with swapped leads.
     """
 
     def __init__(
         self,
         likelihood: Likelihood,
         before: AdaptationState,
+        baseline: Baseline,
         flashes: Sequence[ObservedFlash],
         over_keys: Floats,
         over_hypotheses: Floats,
         selected: int | None,
     ) -> None:
-        """The two posteriors are as the trial left them. `before` is from before it."""
+        """The two posteriors are as the trial left them. `before` and `baseline` precede it."""
         self._over_hypotheses = over_hypotheses
         self._shift = int(over_hypotheses.sum(axis=(0, 1)).argmax())
         scored_keys = [flash.keys for flash in flashes if flash.scores]
@@ -67,6 +69,8 @@ class TrialUpdate:
 
         self._n_nontargets = p_nontarget.sum()
         self._nontarget_squares = (p_nontarget * self._precisions) @ self._scores**2
+        raw_scores = np.array([each.by_weights for each in scores]) + baseline.mean
+        self.baseline = baseline.including(raw_scores, p_nontarget * self._precisions)
         self._attended = selected is not None and bool(over_keys[selected] > tuning.P_ATTENDED)
         self.state = (
             self._updated(before) if self._fits_model else replace(before, was_attending=False)
@@ -130,7 +134,9 @@ class TrialUpdate:
         response_scales = _rounded(self._response_sizes(before) * blended_amplitude)
 
         p_shifts = np.maximum(self._over_hypotheses.sum(axis=(0, 1)), _TINY)
-        drift = DriftPosterior(p_shifts, round(amplitude, 4), response_scales, variances)
+        drift = DriftPosterior(
+            p_shifts, round(amplitude, 4), response_scales, variances, before.epoch_delay
+        )
         return drift.allowing_change(tuning.P_CHANGE_A_TRIAL)
 
     def _response_sizes(self, before: DriftPosterior) -> Floats:
