@@ -127,8 +127,7 @@ class AnythingHappens(RuleBasedStateMachine):
         ward = self.ward
         if ward.calling:
             return
-        ward.person.errands.append("help")
-        ward.person._was_running = False  # so that they turn to it in the middle of a trial
+        ward.person.turns_to("help")
         since, self.excused = ward.now, False
         self._wait(MINUTE, lambda: ward.calling)
         ward.person.errands.clear()

@@ -212,6 +212,11 @@ class Ward:
         self.person.errands.extend(names)
         self.until(lambda: not self.person.errands, 300 * len(names))
 
+    def passes_the_check(self):
+        """The patient selects the cued keys, and the screen's word of that has come and gone."""
+        response = self.state.reminders.response
+        self.until(lambda: self.spelling and not (response.asking or response.notice))
+
     def go_to(self, page):
         self.state.carry_out(self.state.editor.go_to(page))
 

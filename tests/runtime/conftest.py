@@ -22,5 +22,5 @@ def switch_on(data, model):
 @pytest.fixture
 def ward(switch_on):
     ward = switch_on()
-    ward.until(lambda: ward.spelling)
+    ward.passes_the_check()
     return ward

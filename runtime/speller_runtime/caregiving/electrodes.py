@@ -59,8 +59,11 @@ class ElectrodeCheck:
             usable = self.usable()
             if not usable:
                 usable_since = senses.now
-            # A fault that was accepted last time does not hold up spelling again.
-            tolerated = self._model and usable and self.advice == state.accepted_advice
+            # A fault that was accepted last time does not hold up spelling again. Nor does one
+            # after a restart in the night, when nobody is there to mend it.
+            unattended = state.reminders.response.started_quietly
+            is_accepted = unattended or self.advice == state.accepted_advice
+            tolerated = self._model and usable and is_accepted
             if (self.advice and not tolerated) or not senses.signal.verdicts:
                 good_since = senses.now
             is_good = senses.now - good_since > _GOOD_SECONDS

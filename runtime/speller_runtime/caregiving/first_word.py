@@ -74,7 +74,7 @@ def _spell_with_cues(state: DeviceState) -> Flow[bool]:
     for _ in range(2 * len(word) + _SPARE_TRIES):
         if not check.usable():
             yield from check.until_fit()
-        yield from only_while(check.usable, spelling.select(cue))
+        yield from only_while(check.usable, spelling.select(cue, teaching=True))
         if editor.pending_banner or editor.calling:
             yield from spelling.show_the_room()
             return True

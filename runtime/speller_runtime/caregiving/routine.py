@@ -16,8 +16,10 @@ from speller_runtime.caregiving.offers import Offers
 from speller_runtime.caregiving.state import DeviceState
 from speller_runtime.caregiving.voices import is_missing
 from speller_runtime.errors import EXPLAINED
+from speller_runtime.paradigms.keys import MAIN_PAGE
 from speller_runtime.spelling.free_spelling import FreeSpelling
-from speller_runtime.spelling.scene import Flow, Menu, Notice, Overlay, only_while
+from speller_runtime.spelling.pages import MORE, RESTING, WAKING
+from speller_runtime.spelling.scene import Flow, Menu, Notice, Overlay, Scene, only_while
 from speller_runtime.spelling.senses import Control
 
 _NOTICE_SECONDS = 6.0
@@ -54,14 +56,15 @@ class Routine:
         state = self._state
         with closing(self._activities()) as activities:
             for scene in activities:
-                self._refresh_overlay(isinstance(scene, Menu))
+                self._refresh_overlay(scene)
                 yield scene
                 self._edges.upkeep.tend(self._senses.now)
                 state.adaptation.tend(self._senses.now)
                 state.tend()
                 self._take_answers()
                 if state.in_use:
-                    state.reminders.watch(scene, state.patient.model, state.editor.calling)
+                    night = self._senses.now < state.night_until
+                    state.reminders.watch(scene, state.patient.model, state.editor.calling, night)
 
     def _take_answers(self) -> None:
         """End a call for help at any press, and keep that press from every screen."""
@@ -88,6 +91,8 @@ class Routine:
                 yield from state.presenter.hold(restarting, 3.0)
             self._stop_scoring()
             self._senses.presses = ()
+        # A start at rest is taken for a power cut in the night, which the next one will not be.
+        state.carry_out(state.editor.go_to(MAIN_PAGE))
         yield from state.presenter.hold(Notice(Text("Shutting down"), "", state.line), 1.0)
 
     def _explaining_faults(self, activity: Flow[None]) -> Flow[None]:
@@ -200,10 +205,21 @@ class Routine:
                     )
                 spelling.decoder = decoder
                 self._electrode_advice = check.advice
-                yield from only_while(check.usable, spelling.select())
+                if state.reminders.cues_keys and state.editor.page in (RESTING, WAKING):
+                    state.carry_out(state.editor.go_to(MAIN_PAGE))
+                yield from only_while(check.usable, spelling.select(self._key_to_cue))
             self._electrode_advice = ""
 
-    def _refresh_overlay(self, in_menu: bool) -> None:
+    def _key_to_cue(self) -> int | None:
+        """The place of "more" or of "back", which do no harm, while evidence is wanted."""
+        editor = self._state.editor
+        if editor.calling or not self._state.reminders.cues_keys:
+            return None
+        name = {MAIN_PAGE: "more", MORE: "back"}.get(editor.page, "")
+        names = editor.layout().names
+        return names.index(name) if name in names else None
+
+    def _refresh_overlay(self, scene: Scene) -> None:
         """Update what is drawn over every scene. Several notices take turns."""
         state = self._state
         reminders = self._state.reminders
@@ -212,8 +228,9 @@ class Routine:
         advice = self._electrode_advice or (misfit.advice if misfit else reminders.advice)
         faults = [*self._edges.stores.notices, *self._edges.upkeep.troubles]
         faults += [_NO_VOICE] if is_missing(state.settings, state.options) else []
-        notices = [*faults, *state.notices, *filter(None, [advice or state.adaptation.advice])]
-        if reminders.reminding and not in_menu:
+        notices = [*faults, *state.notices]
+        notices += filter(None, [advice or state.adaptation.advice, reminders.response.notice])
+        if reminders.reminding and not isinstance(scene, Menu):
             notices.append(Text("To silence the reminders, touch the screen or press a key."))
         notice = notices[int(now / _NOTICE_SECONDS) % len(notices)] if notices else ""
         state.presenter.overlay = Overlay(
@@ -224,6 +241,6 @@ class Routine:
             reminders.silenced_minutes,
             self._edges.stores.face.png,
             state.language,
-            now < state.night_until,
+            now < state.night_until or reminders.response.started_quietly,
             state.editor.remarks.on_show(),
         )

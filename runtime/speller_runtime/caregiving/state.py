@@ -68,6 +68,10 @@ class DeviceState:
         self.night_until = -math.inf
         self.clock = Clock(patient.editor_state.timestamps, edges.unix_seconds)
         self._set_up_for(patient)
+        if patient.editor_state.pacing.resting:
+            self.reminders.response.start_quietly()
+        else:
+            self.reminders.response.ask()
 
     @property
     def line(self) -> Line:
@@ -155,6 +159,7 @@ class DeviceState:
             self.clock = Clock(patient.editor_state.timestamps, self.edges.unix_seconds)
             self.reminders.silence(0)
             self.adaptation = AdaptationKeeper(self.edges, patient.adaptation)
+        self.reminders.response.ask()  # the model is another, if not the patient
         stores.patients.use(patient.name)
         self._set_up_for(patient)
         if patient.preferences and not is_same:

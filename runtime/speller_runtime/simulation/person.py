@@ -29,8 +29,8 @@ class Habits(NamedTuple):
 class SimulatedPerson:
     """Watches each frame, decides which key to attend to, and tells `brain` of each stimulus.
 
-    They follow cues. Given an editor, they also select the keys named in `errands`, and then type
-    `text`.
+    Given an editor, they select the keys named in `errands`, and then type `text`. They follow a
+    cue when they are being taught, or when they have nothing of their own to select.
     """
 
     def __init__(
@@ -64,7 +64,7 @@ class SimulatedPerson:
         if scene.chosen is None and not self._has_read:
             self._read(shown)
         self._has_read = scene.chosen is None
-        if scene.cue is not None:
+        if scene.cue is not None and self._follows_cue(scene):
             self._wanted = scene.cue
             self._ready_at = shown
             self._cued = True
@@ -80,6 +80,11 @@ class SimulatedPerson:
             attends = self.attending and shown >= self._ready_at
             self.brain.see(scene, shown, self._wanted if attends else None)
 
+    def turns_to(self, name: str) -> None:
+        """Add an errand, and attend to it at once, even in the middle of a trial."""
+        self.errands.append(name)
+        self._was_running = self._cued = False
+
     def choose(self) -> int | None:
         """The index of the key that they want now, if any."""
         if self._editor is None or self.finished:
@@ -87,6 +92,10 @@ class SimulatedPerson:
         if self.errands:
             return routes.towards_key(self._editor(), self.errands[0])
         return routes.towards_text(self._editor(), self.text, not self._overlooks)
+
+    def _follows_cue(self, scene: Keyboard) -> bool:
+        is_lesson = bool(scene.line.marked) or scene.tone == "pressing"
+        return is_lesson or not (self.errands or (self.text and self.choose() is not None))
 
     def _read(self, now: float) -> None:
         share = self._rng.uniform(1 - _READING_SPREAD, 1 + _READING_SPREAD)

@@ -66,6 +66,7 @@ class FreeSpelling:
         self._carry_out = carry_out
         self._n_empty_trials = 0
         self._silent_seconds = 0.0
+        self._is_cued = False
         self._last_page = editor.page
         self._laid_out_for = editor.page, editor.calling
         self._reader = Reader(presenter)
@@ -78,10 +79,13 @@ class FreeSpelling:
             yield from self._presenter.await_signal(self._editor.line)
             yield from self.select()
 
-    def select(self, cue: Callable[[], int | None] = lambda: None) -> Flow[None]:
+    def select(
+        self, cue: Callable[[], int | None] = lambda: None, teaching: bool = False
+    ) -> Flow[None]:
         """One selection: the pause, the trial, any confirmation, and the feedback.
 
-        `cue` gives the place of a key to point out, to somebody who is learning.
+        `cue` gives the place of a key to point out. Any other can still be selected. When
+        `teaching`, the instruction stays on the screen throughout, in place of any notice.
         """
         presenter = self._presenter
         editor = self._editor
@@ -93,14 +97,16 @@ class FreeSpelling:
         paradigm = self._paradigm_for(layout)
         unlit = self._scene(layout)
         cued = cue()
+        self._is_cued = cued is not None
         if cued is None:
             yield from self._pause(unlit, paradigm.timing.pause / 2)
         else:
             status = Text(
                 "Attend to {key}, and count each time it shows.", key=layout.keys[cued].label
             )
-            unlit = unlit._replace(status=status, tone="pressing")
-            yield from presenter.hold(unlit._replace(cue=cued), _CUE_SECONDS)
+            instructed = unlit._replace(status=status, tone="pressing" if teaching else "plain")
+            unlit = instructed if teaching else unlit
+            yield from presenter.hold(instructed._replace(cue=cued), _CUE_SECONDS)
             yield from presenter.hold(unlit, _STEADYING_SECONDS)
         if not self._keys_are_current():
             return
@@ -227,7 +233,7 @@ class FreeSpelling:
             self._n_empty_trials += 1
             self._silent_seconds += seconds
             long_silence = self._silent_seconds > _SILENCE_BEFORE_REST and self._n_empty_trials > 2
-            if long_silence or self._editor.page == WAKING:
+            if (long_silence and not self._is_cued) or self._editor.page == WAKING:
                 self._carry_out(self._editor.go_to(RESTING))
 
     def _pace_after(self, trial: Trial) -> float:
@@ -243,6 +249,8 @@ class FreeSpelling:
         editor = self._editor
         if self._n_empty_trials or editor.page in (RESTING, WAKING):
             return "resting"
+        if self._is_cued:
+            return "cued"
         speaks_at_once = any(key.action is Action.SAY for key in editor.pages[editor.page].keys)
         return "answering" if speaks_at_once else "choosing"
 

@@ -1,0 +1,101 @@
+"""Judging, from the scores that come back and the background EEG, whether a key can be selected."""
+
+import math
+from collections import deque
+
+from speller_models.misfit import UNLIKE, Resemblance
+from speller_models.wording import Text
+from speller_runtime.spelling.scene import Keyboard, Scene
+from speller_runtime.spelling.senses import Senses
+from speller_runtime.spelling.trial import Trial
+
+_SCORELESS_SECONDS = 12.0  # longer than the pause between two trials
+_N_JUDGED = 20  # how many of the latest flashes the signal is judged by
+_LEAST_SCORED = 0.6  # the share of flashes with a score. Nothing is selected on half or less
+_LEAST_WEIGHT = 0.35  # their mean weight. Below it, a call takes three times as long as usual
+
+# These compare the background EEG with how it was when the patient last selected keys. They were
+# chosen on the public training recordings, with made-up noise and slow waves.
+_USUAL = Resemblance(distance=0.2, scale=1.0)  # in its place until then, and its least distance
+_CAP_OFF_DISTANCE = 0.3  # more than then
+_CAP_OFF_SCALE = 1 / 3  # of what it was
+_MOST_SCALE_ASLEEP = 1.6  # of what it was
+
+POOR_SIGNAL = Text("The signal is too poor. Check the cap, and bring the receiver closer.")
+SCREEN_TOO_LATE = Text(
+    "The screen shows the keys too late. Put the television in game mode, or use another screen."
+)
+
+
+class SignalWatch:
+    """Follows each frame's trial and signal, and says what would keep a key from being selected."""
+
+    def __init__(self, senses: Senses) -> None:
+        self._senses = senses
+        self._scored_at: float | None = None  # when a score last came
+        self._n_read = 0
+        self._weights: deque[float] = deque(maxlen=_N_JUDGED)
+        self._working = _USUAL
+        self.trial: Trial | None = None  # the latest one to flash
+        self.screen_is_too_late = False
+
+    def watch(self, scene: Scene) -> None:
+        """Call it every frame."""
+        awaits_scores = isinstance(scene, Keyboard) and scene.preview is None
+        if self._scored_at is None or not awaits_scores:
+            self._scored_at = self._senses.now
+        if isinstance(scene, Keyboard) and scene.flash and scene.flash.trial is not self.trial:
+            self.trial = scene.flash.trial
+            self._n_read = 0
+            decision = self.trial.decision
+            self.screen_is_too_late = decision is not None and decision.screen_is_too_late
+        if self.trial and self.trial.n_read > self._n_read:
+            self._weights.extend(self.trial.weights[self._n_read :])
+            self._n_read = self.trial.n_read
+            self._scored_at = self._senses.now
+
+    def note_that_it_works(self) -> None:
+        """Take the signal as it now is for a good one, since the patient selects with it."""
+        if now := self._senses.signal.resemblance:
+            self._working = Resemblance(max(now.distance, _USUAL.distance), max(now.scale, 1e-9))
+
+    @property
+    def cap_seems_off(self) -> bool:
+        """Whether samples come, but no longer look like this patient's EEG."""
+        now = self._senses.signal.resemblance
+        then = self._working
+        if now is None:
+            return False
+        # Either sign is enough by itself, and so is half of each.
+        unlike = (now.distance - then.distance) / _CAP_OFF_DISTANCE
+        quiet = math.log(max(now.scale, 1e-9) / then.scale, _CAP_OFF_SCALE)
+        return max(0.0, unlike) + max(0.0, quiet) > 1
+
+    def obstacle(self, resting: bool) -> str:
+        """Why no key can be selected now, or an empty string if one can."""
+        misfit = self._senses.signal.misfit
+        if misfit and misfit.disabling:
+            return misfit.advice
+        if self.cap_seems_off:
+            return misfit.advice if misfit else UNLIKE
+        if not (self._scores_come() and (self._scores_count() or (resting and self._may_sleep()))):
+            return misfit.advice if misfit else POOR_SIGNAL
+        return SCREEN_TOO_LATE if self.screen_is_too_late else ""
+
+    def _scores_come(self) -> bool:
+        assert self._scored_at is not None, "a frame has been watched"
+        # Flashes that have yet to come get the benefit of the doubt, here and below.
+        n_scored = _N_JUDGED - self._weights.count(0.0)
+        is_recent = self._senses.now - self._scored_at < _SCORELESS_SECONDS
+        return is_recent and n_scored >= _LEAST_SCORED * _N_JUDGED
+
+    def _scores_count(self) -> bool:
+        """Whether the EEG is quiet enough for the scores to carry weight."""
+        weight = _N_JUDGED - len(self._weights) + sum(self._weights)
+        return weight >= _LEAST_WEIGHT * _N_JUDGED
+
+    def _may_sleep(self) -> bool:
+        """Whether the noise is only slow waves, which will go when the patient wakes."""
+        now = self._senses.signal.resemblance
+        # The first seconds of a session cannot tell, and must not wake the house.
+        return now is None or now.scale < _MOST_SCALE_ASLEEP * self._working.scale
