@@ -1,10 +1,8 @@
-"""How long a call for help takes from each screen, and how often one comes unwanted."""
+"""How long a call for help takes from each screen, on real background EEG."""
 
 import os
-import sys
-from collections import deque
 from concurrent.futures import ProcessPoolExecutor
-from contextlib import closing
+from contextlib import closing, contextmanager
 from functools import cache, partial
 from pathlib import Path
 from random import Random
@@ -12,35 +10,28 @@ from statistics import median
 from tempfile import TemporaryDirectory
 
 from speller_runtime.paradigms.presets import preset
-from speller_runtime.settings.decoding import SpellingSettings
 from speller_runtime.storage.patients import PatientFolder
 from speller_runtime.text.console import tabulate
-from speller_runtime.training.dataset import collect
-from speller_runtime.training.fitting import fit_model
 from speller_runtime.training.simulated import simulated_model
-from tests.rigs.people import people
-from tests.rigs.real_ward import real_ward
-from tests.rigs.scored_patient import ScoredPatient, Scores
+from tests.rigs.eeg_patient import EegPatient
+from tests.rigs.people import trained_people
+from tests.rigs.real_ward import real_ward, richest
 from tests.rigs.troubled_ward import TroubledWard
 
-N_CALLS = 20  # for each person and page
+N_CALLS = 10  # for each person and screen
+LEAST_SEPARATION = 1.5
 LONGEST_SECONDS = 300
-N_WHOLE_CALLS = 5
-WHOLE_IDLE_SECONDS = 1800
-PAGES = {
-    "Letters": ("matrix", "main"),
-    "More": ("matrix", "more"),
-    "Numbers": ("matrix", "numbers"),
-    "Phrases": ("matrix", "phrases"),
-    "Urgent phrases": ("matrix", "topic1"),
-    "Yes / no": ("matrix", "yes-no"),
-    "Clear": ("matrix", "clear"),
-    "Rest": ("matrix", "rest"),
-    "Waking": ("matrix", "waking"),
-    "RSVP's letters": ("rsvp", "main"),
-    "Letters, adaptive": ("adaptive", "main"),
-    "RSVP's letters, adaptive": ("rsvp-adaptive", "main"),
-    "Yes / no, stopping fixed": ("matrix", "yes-no", SpellingSettings(stopping="fixed")),
+MOST_IDLE_SECONDS = 90  # before a call
+SCREENS = ("Letters", "Rest", "Night screen")
+PAGES = {  # each a paradigm, a page and a trouble
+    "Yes / no": ("matrix", "yes-no", "none"),
+    "Urgent phrases": ("matrix", "urgent", "none"),
+    "Letters, adaptive": ("adaptive", "main", "none"),
+    "RSVP's letters": ("rsvp", "main", "none"),
+    "RSVP's letters, adaptive": ("rsvp-adaptive", "main", "none"),
+    "Rest, with blinks": ("matrix", "rest", "blinks"),
+    "Rest, with the leak": ("matrix", "rest", "leak"),
+    "Rest, with the pump": ("matrix", "rest", "pump"),
 }
 LEFT_OPEN = {
     "The menu": (),
@@ -52,61 +43,66 @@ LEFT_OPEN = {
 
 
 @cache
-def models():
-    """Each person's model, with their test files."""
-    return [(fit_model(collect(training)).model, testing) for _, training, testing in people()]
+def callers():
+    """The model and a test recording of each person whose response is clear enough."""
+    return [
+        (model, richest(testing))
+        for _, model, testing in trained_people()
+        if model.likelihood.separation >= LEAST_SEPARATION
+    ]
 
 
-@cache
-def everyones_scores():
-    return [Scores.of(model, testing) for model, testing in models()]
-
-
-def page_row(label, hours):
-    paradigm, page, *settings = PAGES[label]
-    times, n_false, n_suspected = [], 0, 0
-    for seed, scores in enumerate(everyones_scores()):
-        patient, rng = ScoredPatient(scores, paradigm, seed, *settings), Random(seed)
-        waits = (rng.uniform(0, 8) for _ in range(N_CALLS))
-        times.append([patient.seconds_to_call(page, w, LONGEST_SECONDS) for w in waits])
-        patient.n_confirmations = 0
-        n_false += patient.idle_on(page, hours)
-        n_suspected += patient.n_confirmations
-    every, worsts = [each for own in times for each in own], sorted(map(max, times))
-    in_time = sum(each < 60 for each in every) / len(every)
-    seconds = (f"{each:.0f} s" for each in (worsts[-1], worsts[-2]))
-    false = f"{n_false} in {hours * len(times):g} h"
-    return label, f"{median(every):.0f} s", f"{in_time:.0%}", *seconds, false, n_suspected
-
-
-def whole_device_row(number):
-    """One person's real background EEG through the whole device: calls, and then an idle spell."""
-    model, testing = models()[number]
-    recording = max(testing, key=lambda each: sum(bool(flash.is_target) for flash in each.flashes))
+@contextmanager
+def checked_ward(number):
+    """The whole device on this caller's EEG, once they have selected the cued keys."""
     with (
         TemporaryDirectory() as folder,
-        closing(real_ward(Path(folder, "data"), model, recording)) as ward,
+        closing(real_ward(Path(folder, "data"), *callers()[number], seed=number)) as ward,
     ):
         ward.loop.virtual.frame_seconds = 1 / 30
-        ward.until(lambda: ward.spelling)
-        times = []
-        for _ in range(N_WHOLE_CALLS):
-            start = ward.now
-            ward.person.errands = deque(["help"])
-            ward.run(lambda elapsed: elapsed > LONGEST_SECONDS or ward.calling)
-            times.append(ward.now - start)
-            ward.person.errands.clear()
-            ward.wait(2)
-            ward.state.carry_out(ward.state.editor.answer_call() + ward.state.editor.go_to("main"))
-        ward.person.attending, n_wrong = False, ward.person.n_wrong
-        ward.run(lambda elapsed: elapsed > WHOLE_IDLE_SECONDS or ward.calling)
-        seconds = (f"{each:.0f} s" for each in (median(times), max(times)))
-        return (
-            Path(recording.name).parent.name,
-            *seconds,
-            int(ward.calling),
-            ward.person.n_wrong - n_wrong,
-        )
+        ward.passes_the_check()
+        yield ward
+
+
+def seconds_to_call(ward):
+    start = ward.now
+    ward.person.attending = True
+    ward.person.turns_to("help")
+    ward.run(lambda elapsed: elapsed > LONGEST_SECONDS or ward.calling)
+    ward.person.errands.clear()
+    return ward.now - start
+
+
+def whole_device_times(screen, number):
+    times, rng = [], Random(number)
+    with checked_ward(number) as ward:
+        if screen == "Night screen":
+            ward.menu("Night screen")
+        for _ in range(N_CALLS):
+            ward.state.carry_out(ward.state.editor.answer_call())
+            ward.go_to("main" if screen == "Letters" else "rest")
+            ward.wait(rng.uniform(5, MOST_IDLE_SECONDS))
+            times.append(seconds_to_call(ward))
+    return times
+
+
+def page_times(label, number):
+    paradigm, page, trouble = PAGES[label]
+    patient = EegPatient(*callers()[number], trouble, paradigm, number)
+    times, rng = [], Random(number)
+    for _ in range(N_CALLS):
+        patient.visit(page)
+        patient.wanted = None
+        patient.run(lambda: False, rng.uniform(0, MOST_IDLE_SECONDS / 3))
+        patient.wanted = "help"
+        times.append(patient.run(lambda: patient.editor.calling, LONGEST_SECONDS))
+    return times
+
+
+def row(label, everyones_times):
+    times = [each for own in everyones_times for each in own]
+    in_time = f"{sum(each < 60 for each in times)} of {len(times)}"
+    return label, f"{median(times):.0f} s", f"{max(times):.0f} s", in_time
 
 
 def caregivers_screens():
@@ -119,7 +115,7 @@ def caregivers_screens():
             with TemporaryDirectory() as folder:
                 PatientFolder(Path(folder), "").install(model)
                 with closing(TroubledWard(Path(folder), strength=1, seed=seed)) as ward:
-                    ward.wait(40)
+                    ward.passes_the_check()
                     ward.press()
                     ward.touch(*buttons)
                     start = ward.now
@@ -129,17 +125,18 @@ def caregivers_screens():
         yield label, *(f"{each:.0f} s" for each in (max(told), median(called), max(called)))
 
 
-def main(hours=2.0):
+def main():
     os.environ["SDL_AUDIODRIVER"] = "dummy"
+    numbers = range(len(callers()))
     with ProcessPoolExecutor(2) as pool:
-        rows = [("Page", "Median", "In 60 s", "Worst", "Worst but one", "False", "Suspected")]
-        rows += pool.map(partial(page_row, hours=hours), PAGES)
-        print("Real scores, resampled:", tabulate(rows), sep="\n", flush=True)
-        rows = [("Person", "Median call", "Worst call", "False calls", "Stray keys")]
-        rows += pool.map(whole_device_row, range(len(list(people()))))
-        print("The whole device on real background EEG:", tabulate(rows), sep="\n", flush=True)
+        for title, labels, measure in (
+            ("The whole device", SCREENS, whole_device_times),
+            ("The pages and the decoder", PAGES, page_times),
+        ):
+            rows = [row(each, pool.map(partial(measure, each), numbers)) for each in labels]
+            print(tabulate([(title, "Median", "Worst", "Within 60 s"), *rows]), flush=True)
     print("Simulated:", tabulate(list(caregivers_screens())), sep="\n")
 
 
 if __name__ == "__main__":
-    main(*map(float, sys.argv[1:]))
+    main()

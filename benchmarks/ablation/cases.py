@@ -2,19 +2,19 @@
 
 from dataclasses import replace
 from functools import cache
-from itertools import accumulate, count, islice
+from itertools import accumulate
 from pathlib import Path
-from random import Random
 from tempfile import TemporaryDirectory
 
 from speller_runtime.paradigms.presets import preset
 from speller_runtime.recordings.plain_reader import read_plain
-from speller_runtime.recordings.recording import IDLE, Conditions, RecordedFlash
+from speller_runtime.recordings.recording import IDLE, Conditions
 from speller_runtime.simulation.typist import record_calibration
 from speller_runtime.training.simulated import simulated_model
-from speller_tools import read_recording, train_model
+from speller_tools import train_model
 from tests.rigs.changing_patient import WEEK, ChangedBrain
-from tests.rigs.people import recordings_folder, training_files
+from tests.rigs.other_conditions import with_idle_trials
+from tests.rigs.people import resting_people, training_files
 from tests.rigs.scored_patient import Scores
 
 MATRIX = preset("matrix")
@@ -101,29 +101,14 @@ def held_out_scores():
 @cache
 def resting():
     """People at rest, each under two other people's models, with flashes laid over their EEG."""
-    recordings = list(map(read_recording, sorted(recordings_folder("resting").glob("*.edf"))))
+    recordings = resting_people()
     channels = set(recordings[0].channels)
     models = [model for model, _ in held_out_scores() if set(model.channels) <= channels]
     return [
-        (models[(2 * number + n) % len(models)], _with_flashes(recording, paradigm, number))
+        (models[(2 * number + n) % len(models)], with_idle_trials(recording, paradigm, number))
         for number, recording in enumerate(recordings)
         for n, paradigm in enumerate((MATRIX, preset("yes-no")))
     ]
-
-
-def _with_flashes(recording, paradigm, seed):
-    """Idle trials of four sequences, from end to end."""
-    code, names = paradigm.code(paradigm.layout, Random(seed)), paradigm.layout.names
-    step, flashes = round(paradigm.timing.soa * recording.rate), []
-    for trial in count(1):
-        groups = [group for sequence in islice(code, 4) for group in sequence if group]
-        if (len(flashes) + len(groups)) * step + 3 * recording.rate > len(recording.microvolts):
-            break
-        for group in groups:
-            sample = round(recording.rate) + step * len(flashes)
-            symbols = tuple(names[key] for key in sorted(group))
-            flashes.append(RecordedFlash(sample, trial, symbols, IDLE, False))
-    return replace(recording, flashes=tuple(flashes))
 
 
 @cache

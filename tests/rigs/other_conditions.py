@@ -2,13 +2,17 @@
 
 from dataclasses import replace
 from fractions import Fraction
+from itertools import count, islice
+from random import Random
 
 import numpy as np
 from scipy.signal import resample_poly
 
 from speller_models.epochs import Epoch
 from speller_models.fitting.progress import judge
+from speller_runtime.recordings.recording import IDLE, RecordedFlash
 from speller_runtime.settings.decoding import CalibrationSettings
+from tests.rigs import interference
 
 PLAN = CalibrationSettings()
 TARGETS_A_LETTER = 2 * PLAN.sequences
@@ -18,6 +22,32 @@ def altered(recording, seconds=0.0, gain=1.0):
     shift = round(seconds * recording.rate)
     flashes = tuple(replace(flash, sample=flash.sample + shift) for flash in recording.flashes)
     return replace(recording, microvolts=gain * recording.microvolts, flashes=flashes)
+
+
+def with_idle_trials(recording, paradigm, seed, n_sequences=4):
+    """EEG in which nothing flashed, with trials laid over it from end to end."""
+    code, names = paradigm.code(paradigm.layout, Random(seed)), paradigm.layout.names
+    step, pause = (round(s * recording.rate) for s in (paradigm.timing.soa, paradigm.timing.pause))
+    sample, flashes = pause, []
+    for trial in count(1):
+        groups = [group for sequence in islice(code, n_sequences) for group in sequence if group]
+        if sample + len(groups) * step + pause > len(recording.microvolts):
+            return replace(recording, flashes=tuple(flashes))
+        for group in groups:
+            symbols = tuple(names[key] for key in sorted(group))
+            flashes.append(RecordedFlash(sample, trial, symbols, IDLE, False))
+            sample += step
+        sample += pause
+
+
+def with_leak(recording, seed, microvolts=10):
+    """Every flash puts the same pulse into the EEG."""
+    pulse = interference.leak(recording.rate, len(recording.channels), seed, microvolts)
+    eeg = recording.microvolts.copy()
+    for flash in recording.flashes:
+        stretch = eeg[flash.sample : flash.sample + len(pulse)]
+        stretch += pulse[: len(stretch)]
+    return replace(recording, microvolts=eeg)
 
 
 def resampled(recording, rate):

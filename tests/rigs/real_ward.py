@@ -12,6 +12,7 @@ from scipy import signal
 
 from speller_runtime.simulation.brain import refractory_gain
 from speller_runtime.storage.patients import PatientFolder
+from tests.rigs import interference
 from tests.rigs.bedside import Headset, Ward
 
 _RESPONSE_SECONDS = 0.9
@@ -25,6 +26,8 @@ def response_and_background(recording):
     high_pass = signal.butter(2, 0.5, "highpass", fs=recording.rate, output="sos")
     eeg = signal.sosfiltfilt(high_pass, recording.microvolts, axis=0)
     length = round(_RESPONSE_SECONDS * recording.rate)
+    if not recording.flashes:
+        return np.zeros((length, eeg.shape[1])), eeg
     flashes = [flash for flash in recording.flashes if flash.sample + length <= len(eeg)]
     epochs = np.array([eeg[flash.sample : flash.sample + length] for flash in flashes])
     is_target = np.array([bool(flash.is_target) for flash in flashes])
@@ -46,13 +49,13 @@ class LoopedEeg:
     def __init__(self, eeg, rate, seed):
         n_seam = round(_SEAM_SECONDS * rate)
         angles = np.linspace(0, np.pi / 2, n_seam)[:, None]
-        self._eeg = eeg[:-n_seam].copy()
-        self._eeg[:n_seam] = np.sin(angles) * eeg[:n_seam] + np.cos(angles) * eeg[-n_seam:]
-        self._next = np.random.default_rng(seed).integers(len(self._eeg))
+        self.eeg = eeg[:-n_seam].copy()
+        self.eeg[:n_seam] = np.sin(angles) * eeg[:n_seam] + np.cos(angles) * eeg[-n_seam:]
+        self._next = np.random.default_rng(seed).integers(len(self.eeg))
 
     def next_block(self):
         self._next += _BLOCK
-        return self._eeg.take(range(self._next - _BLOCK, self._next), axis=0, mode="wrap")
+        return self.eeg.take(range(self._next - _BLOCK, self._next), axis=0, mode="wrap")
 
 
 class RealHeadset(Headset):
@@ -61,6 +64,28 @@ class RealHeadset(Headset):
         self._attended, background = response_and_background(recording)
         self._seen = np.zeros_like(self._attended)  # the recording holds its own visual responses
         self._background = LoopedEeg(background, recording.rate, seed)
+        self._waking, self._seed = self._background.eeg, seed
+
+    def fall_asleep(self, microvolts):
+        n_samples, info = len(self._waking), self._info
+        waves = interference.slow_wave_sleep(n_samples, info.rate, info.channels, microvolts)
+        self._background.eeg = self._waking + waves
+
+    def come_off(self, microvolts, shared=0.0):
+        """It goes on streaming, but only noise."""
+        n_samples, n_channels = round(120 * self._info.rate), self._waking.shape[1]
+        self._background.eeg = interference.cap_off(
+            n_samples, self._info.rate, n_channels, microvolts, shared, self._seed
+        )
+        self.strength = 0
+
+    def restore(self):
+        self._background.eeg, self.strength = self._waking, 1.0
+
+
+def richest(recordings):
+    """The one with the most targets, whose mean response is the least noisy."""
+    return max(recordings, key=lambda each: sum(bool(flash.is_target) for flash in each.flashes))
 
 
 def real_ward(folder, model, recording, seed=0):
