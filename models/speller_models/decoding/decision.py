@@ -127,7 +127,7 @@ class Decision:
             p_begun = 1.0  # a distance makes no allowance for late attention
         self.posterior.add(keys, log_ratios, ends_sequence, p_begun)
         if scores:
-            self.posterior.favour_idle(0.0)
+            self.posterior.favour_idle(0.0)  # the test for an offset is made afresh at each flash
             self._lowest_log_ratios = np.minimum(self._lowest_log_ratios, self.posterior.log_ratios)
         if scores and self.stops_on_posterior:
             self._test_for_offset()

@@ -78,21 +78,27 @@ UNEXPECTED_SHIFT_FLASHES = 4
 # Delays beyond those latencies (adaptation/delay_search.py). On training files made late.
 
 LONGEST_DELAY = 0.54  # seconds. It is half a second, and the error of its estimate
-LONGEST_SEARCHED_DELAY = 1.0
+LONGEST_SEARCHED_DELAY = 1.0  # seconds. A later response is taken for none
+# The log odds at which a delay is believed. The most that 727 idle trials reached was 3.4.
 FOUND_DELAY_LOG_ODDS = 11.0
-FOUND_KEY_THRESHOLD = 0.99
+FOUND_KEY_THRESHOLD = 0.99  # the posterior that selects a key in that same trial. By judgement
+# A key waits while another key at a far delay has these log odds against it. It costs under 1% of
+# the rate.
 RIVAL_DELAY_LOG_ODDS = 1.5
-STRICT_RIVAL_DELAY_LOG_ODDS = -3.5
-PROMISING_DELAY_LOG_ODDS = 1.0
+# The same, until the response has been seen to be on time. -0.5 let three times as many wrong
+# first keys through, and -3.5 was 2% slower with no fewer.
+STRICT_RIVAL_DELAY_LOG_ODDS = -2.0
+PROMISING_DELAY_LOG_ODDS = 1.0  # above this a trial is not given up. By judgement
 
-# The scores' baseline (adaptation/baseline.py)
+# The scores' baseline (adaptation/baseline.py and offset.py). On training and resting files, with
+# a made-up leak and pump.
 
-USUAL_BASELINE = 0.25
-BASELINE_PRIOR_FLASHES = 20.0
-BASELINE_FLASHES = 400.0
-OFFSET_SIGMAS = 1.5
-P_OFFSET = 0.05
-CONFIRMING_P_OFFSET = 0.5
+USUAL_BASELINE = 0.25  # in σ. A smaller one is left alone, since clean EEG has as much
+BASELINE_PRIOR_FLASHES = 20.0  # what the calibration's baseline of 0 counts for
+BASELINE_FLASHES = 400.0  # older ones fade
+OFFSET_SIGMAS = 1.5  # the σ of the prior on an offset of one trial's scores
+P_OFFSET = 0.05  # that a trial has such an offset
+CONFIRMING_P_OFFSET = 0.5  # the same for a call's own trial, since an offset may have raised it
 
 # Amplitude and the response's size. On training files with their gain changed, and on the week.
 

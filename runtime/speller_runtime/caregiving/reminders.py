@@ -1,4 +1,4 @@
-"""Reminding the room whenever the patient cannot call for help.
+"""Reminding the room when there are signs that the patient cannot call for help.
 
 No flow has to report anything. The check uses only what each frame showed, the scores that came
 back and the keys that were selected. So any screen without a working help key counts as cutting the
