@@ -49,6 +49,27 @@ def test_every_text_is_translated_with_its_values(language):
 
 
 @OTHERS
+@pytest.mark.parametrize(
+    ("label", "sentence"),
+    [
+        ("wake", "Resting. Attend to “wake” to go on."),
+        ("Messages", "A long message was spoken. To read it, choose Messages in the menu."),
+    ],
+)
+def test_a_sentence_names_a_key_as_the_key_does(language, label, sentence):
+    assert {label, sentence} <= TEMPLATE
+    assert language.of(Text(label)) in language.of(Text(sentence))
+
+
+@OTHERS
+def test_the_heading_that_the_screen_advises_makes_phrases_urgent(language, tmp_path):
+    (advice,) = (text for text in TEMPLATE if "[Urgent]" in text)
+    (heading,) = re.findall(r"\[.+]", language.of(Text(advice)))
+    (path := tmp_path / "phrases.txt").write_text(f"{heading}\nSOS", "utf-8")
+    assert list(urgent_phrases(read_phrases(path, language))) == ["SOS"]
+
+
+@OTHERS
 def test_the_phrases_match_and_the_urgent_ones_call(language):
     phrases, english = read_phrases(built_in_file(language)), read_phrases(DEFAULT_PHRASES)
     assert phrases != english
