@@ -1,12 +1,20 @@
 """Every screen, collected by going through the real flows. For tests and for pictures."""
 
+import json
 import re
 import shutil
+import zipfile
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
+from unittest.mock import patch
 
+import numpy as np
+
+from speller_bridge import Chunk
 from speller_models import load_model, save_model
+from speller_runtime.caregiving import response_check
+from speller_runtime.caregiving.signal_watch import SCREEN_TOO_LATE
 from speller_runtime.language.phrases import built_in_file, read_phrases, urgent_phrases
 from speller_runtime.language.word_lists import open_language
 from speller_runtime.paradigms.keys import MAIN_PAGE
@@ -18,7 +26,7 @@ from speller_runtime.spelling.editor import Editor
 from speller_runtime.spelling.editor_state import EditorState
 from speller_runtime.spelling.free_spelling import _USUAL
 from speller_runtime.spelling.message import Draft, Message, Utterance
-from speller_runtime.spelling.pages import OFFERING, RESTING, SPEAKING
+from speller_runtime.spelling.pages import MORE, OFFERING, RESTING, SPEAKING
 from speller_runtime.spelling.reading import with_short_labels
 from speller_runtime.spelling.scene import Keyboard, Menu, Overlay, Remark
 from tests.rigs import small_voice
@@ -32,9 +40,18 @@ def caregivers_screens(folder, language):
     """By name, each a scene and its overlay."""
     screens = {}
 
+    def keep(name):
+        overlay = ward.overlay._replace(language=ward.state.language)
+        screens.setdefault(name, (ward.scene, overlay))
+
     def collect(scene, shown):
         if name := _name_of(scene, ward.overlay):
-            screens.setdefault(name, (scene, ward.overlay._replace(language=ward.state.language)))
+            keep(name)
+
+    def keep_when(name, condition):
+        """Wait for a screen that has no title to tell it by."""
+        ward.until(condition)
+        keep(name)
 
     (stick := folder / "media/sda1").mkdir(parents=True)
     model = replace(load_model(_RELEASED / "4/linear.speller"), person="")  # as if trained
@@ -47,6 +64,9 @@ def caregivers_screens(folder, language):
         _patients(ward)
         _sticks(ward, stick, model, language)
         _troubles(ward)
+        _response_check(ward, keep_when)
+        _offer_of_a_call(ward, keep_when)
+        _unseen_troubles(ward, keep_when)
         _rare_ones(ward)
     return screens
 
@@ -149,7 +169,7 @@ def _first_start(ward, language):
     ward.press()
     ward.touch("Stop for now", "Start afresh")
     ward.sees("Well done", 900)
-    ward.until(lambda: ward.spelling)
+    ward.passes_the_check()
 
 
 def _daily_tasks(ward, language):
@@ -201,11 +221,22 @@ def _sticks(ward, stick, model, language):
         lambda: shutil.copy(_RELEASED / "1/data/de.words", stick),
         lambda: small_voice.save_in(stick),
         lambda: (stick / "cut.speller").write_bytes(b"SPELLER-MODEL 1 00"),
+        lambda: (stick / "cut.patient").write_bytes(b"PK"),
+        lambda: _save_prying_patient(stick / "bo.patient"),
     ):
         ward.until(lambda: isinstance(ward.scene, Keyboard))
         arrive()
         ward.until(lambda: isinstance(ward.scene, Menu))
         ward.touch(ward.scene.buttons[0])
+
+
+def _save_prying_patient(path):
+    """A patient's file that names another patient's messages as its word list."""
+    preferences = {"sections": {"spelling": {"language": "patients/anna/message.json"}}}
+    with zipfile.ZipFile(path, "w") as archive:
+        archive.writestr("format.txt", "SPELLER-PATIENT 1\n")
+        archive.writestr("name.txt", "Bo")
+        archive.writestr("preferences.json", json.dumps(preferences))
 
 
 def _troubles(ward):
@@ -216,8 +247,88 @@ def _troubles(ward):
     ward.headset.plugged = True
 
 
-def _rare_ones(ward):
+def _says(ward, beginning):
+    """A condition: the keys are up, and the line at the bottom begins so in English."""
+    return lambda: ward.spelling and ward.overlay.notice.startswith(beginning)
+
+
+def _response_check(ward, keep_when):
+    """The cap is fitted again. The patient selects nothing at first, and then the cued keys."""
+
+    def is_cued():
+        return isinstance(ward.scene, Keyboard) and ward.scene.cue is not None
+
+    ward.person.text = ward.message.draft.text  # or they would delete it, as a mistake
+    ward.menu("Reminders back on")
+    _refit_cap(ward)
+    keep_when("check-first-key", is_cued)
+    keep_when("check-no-selection", _says(ward, response_check.NO_SELECTION))
     ward.person.attending = True
+    keep_when("check-second-key", lambda: is_cued() and ward.state.editor.page == MORE)
+    keep_when("check-passed", _says(ward, "The speller understands"))
+    ward.person.attending = False
+    with patch.object(response_check, "_LONG_SECONDS", 20):  # an hour takes too long to simulate
+        keep_when("nothing-for-an-hour", _says(ward, "The patient has selected nothing"))
+    ward.menu("Night screen")
+    _refit_cap(ward)
+    ward.until(lambda: not ward.overlay.cut_off)
+    keep_when("check-put-off-at-night", _says(ward, "The cap is unchecked"))
+    ward.menu("Night screen off")
+    ward.person.attending = True
+    ward.passes_the_check()
+
+
+def _refit_cap(ward):
+    ward.headset.plugged = False
+    ward.wait(70)
+    ward.headset.plugged = True
+
+
+def _offer_of_a_call(ward, keep_when):
+    ward.person.errands.extend(("pain", "chest", "severe", "help"))
+    keep_when("offer-of-a-call", lambda: ward.spelling and ward.scene.layout.name == OFFERING)
+    ward.until(lambda: ward.calling)
+    ward.person.attending = False
+    ward.wait(70)
+    keep_when("offer-taken", lambda: ward.spelling and ward.calling)
+    ward.press()
+    keep_when("offer-answered", _says(ward, "The call is over"))
+    ward.wait(5)
+
+
+def _unseen_troubles(ward, keep_when):
+    """Troubles in which every electrode looks good, and the keys go on flashing."""
+    with patch.object(ward.headset, "read", _noise_for(ward.headset.read)):
+        keep_when("cap-off", lambda: ward.overlay.cut_off and _says(ward, "The signal")())
+    ward.person.attending = True
+    ward.until(lambda: ward.spelling and not ward.overlay.cut_off)
+    ward.passes_the_check()
+    ward.headset.delay = 0.7
+    ward.person.turns_to("yes")
+    keep_when("screen-too-late", _says(ward, SCREEN_TOO_LATE))
+    keep_when("screen-too-late-reminding", lambda: ward.spelling and ward.overlay.cut_off)
+    ward.headset.delay = 0.0
+    ward.person.errands.clear()
+    ward.passes_the_check()
+    ward.disk_full = True
+    ward.selects("yes")
+    keep_when("cannot-save", _says(ward, "Nothing can be saved"))
+    ward.disk_full = False
+    ward.until(lambda: not ward.overlay.notice)
+
+
+def _noise_for(read):
+    """The headset's `read`, but with the quiet noise of leads that touch nothing."""
+    rng = np.random.default_rng(0)
+
+    def read_noise(now):
+        chunk = read(now)
+        return None if chunk is None else Chunk(rng.normal(0, 4, chunk.microvolts.shape))
+
+    return read_noise
+
+
+def _rare_ones(ward):
     ward.menu("Check accuracy", "Start")
     ward.until(lambda: getattr(ward.scene, "buttons", ()) == ("OK",))
     ward.touch("OK")

@@ -87,6 +87,14 @@ def test_the_caregivers_screens_fit_and_leave_nothing_in_english(proof, caregive
     assert not re.findall(r"\b(?:the|is|it|a|to|of|and|for|on|not)\b", " ".join(drawn))
 
 
+def test_the_tours_call_has_the_words_that_led_to_its_offer(proof, caregivers):
+    scene, overlay = caregivers["offer-taken"]
+    (said,) = (each for each in caregivers["offer-of-a-call"][1].remarks if each.kind == "said")
+    drawn = " ".join(text for text, _ in proof(scene, overlay, SIZES[0]).lines)
+    assert said.words in drawn
+    assert overlay.language.of(Age(1).as_duration()) in drawn
+
+
 @pytest.mark.parametrize("language", built_in_languages(), ids=lambda each: each.code)
 def test_the_patients_screens_and_every_warning_fit(proof, language):
     screens = tour.call_screens(language)
@@ -98,9 +106,13 @@ def test_the_patients_screens_and_every_warning_fit(proof, language):
     sentences = (e.msgid for e in polib.pofile(str(LOCALES / "messages.pot")) if "." in e.msgid)
     longest = sorted(map(Text, sentences), key=lambda text: -len(language.of(text)))
     warnings = {text: (Menu("", text, ("OK",)), Overlay()) for text in longest[:10]}
-    for text in [text for text in longest if len(text) <= _LONGEST_WARNING][:15]:
-        warnings[f"{text} below"] = Notice(""), Overlay(text, cut_off=True)
     assert faults_of(proof, warnings, language) == []
+    in_the_bar = {
+        text: (Notice(""), Overlay(text, cut_off=True))
+        for text in longest
+        if len(text) <= _LONGEST_WARNING
+    }
+    assert faults_of(proof, in_the_bar, language, SIZES[:1]) == []
 
 
 @pytest.mark.parametrize("size", ["small", "normal", "large"])
