@@ -1,19 +1,27 @@
-"""The stateful property test, for many simulated hours. Takes [HOURS [FIRST_SEED]]."""
+"""The stateful property test, for many simulated hours. Takes [HOURS [FIRST_SEED]].
+
+Even seeds use the matrix, and odd ones RSVP. A failure is printed with its steps, and the run goes
+on with the next seed.
+"""
 
 import os
 import sys
+import traceback
+from collections import Counter
 from itertools import count
 
 from hypothesis import HealthCheck, Phase, seed, settings
 from hypothesis.stateful import run_state_machine_as_test
 
-from speller_runtime.paradigms.presets import preset
-from speller_runtime.training.simulated import simulated_model
-from tests.rigs.anything_happens import STRENGTH, AnythingHappens
+from speller_runtime.text.console import tabulate
+from tests.rigs.anything_happens import AnythingHappens, model_for
+from tests.rigs.observed_ward import PARADIGMS
 
+# It outlasts the silence of an hour, and ten times it outlasts the night's.
+_LONGEST_ABSENCE_SECONDS = 4000
 _BATCH = settings(
-    max_examples=6,
-    stateful_step_count=80,
+    max_examples=3,
+    stateful_step_count=50,
     deadline=None,
     database=None,
     phases=[Phase.generate],
@@ -21,23 +29,44 @@ _BATCH = settings(
 )
 
 
+def run_batch(number, model, counts):
+    """Run the examples of one seed, and add what happened to `counts`."""
+    new_machine = seed(number)(lambda: AnythingHappens(model, counts, _LONGEST_ABSENCE_SECONDS))
+    counts["seeds"] += 1
+    try:
+        run_state_machine_as_test(new_machine, settings=_BATCH)
+    except AssertionError as error:
+        counts["seeds that failed"] += 1
+        print(f"Seed {number} failed on {model.paradigm}.")
+        print("".join(traceback.format_exception_only(error)))
+
+
+def table_of(counts):
+    """A row for each thing that was counted, and a column for each paradigm."""
+    rows = [("", *counts)]
+    for name in sorted({"seeds that failed"}.union(*counts.values())):
+        values = [each[name] for each in counts.values()]
+        if name.startswith("seconds"):
+            name = name.replace("seconds", "hours")
+            values = [f"{value / 3600:.1f}" for value in values]
+        rows.append((name, *values))
+    return tabulate(rows)
+
+
 def main(hours=1000, first_seed=0):
     os.environ["SDL_AUDIODRIVER"] = "dummy"
-    AnythingHappens.model = simulated_model(preset("matrix"), 0, STRENGTH)
-    AnythingHappens.longest_absence = (
-        4000  # it outlasts the silence of an hour, and ten times it, the night's
-    )
-    counts = AnythingHappens.counts
+    models = {paradigm: model_for(paradigm) for paradigm in PARADIGMS}
+    counts = {paradigm: Counter() for paradigm in PARADIGMS}
     for number in count(first_seed):
-        run_state_machine_as_test(seed(number)(lambda: AnythingHappens()), settings=_BATCH)
-        done = counts["seconds"] / 3600
-        keys = counts["seconds of keys"] / 3600
-        others = (f"{name}: {n}" for name, n in sorted(counts.items()) if "seconds" not in name)
-        print(f"{done:.0f} simulated hours, {keys:.0f} of them on the keys, to seed {number}.")
-        print(", ".join(others), flush=True)
+        paradigm = PARADIGMS[number % len(PARADIGMS)]
+        run_batch(number, models[paradigm], counts[paradigm])
+        done = sum(each["seconds"] for each in counts.values()) / 3600
+        print(f"{done:.1f} simulated hours, to seed {number}.", flush=True)
         if done >= hours:
-            return
+            break
+    print(table_of(counts))
+    return any(each["seeds that failed"] for each in counts.values())
 
 
 if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+    sys.exit(main(*map(int, sys.argv[1:])))
