@@ -137,8 +137,9 @@ def _scale_advice(scale: float) -> str:
     size = Text("about {n} times", n=f"{rounded:,.0f}") if times < 100 else Text("over 100 times")
     larger = Text("The signal is {size} larger than at calibration.", size=size)
     smaller = Text("The signal is {size} smaller than at calibration.", size=size)
-    remedy = Text("Check that the headset and its gain are the same.")
-    return joined(larger if scale > 1 else smaller, remedy)
+    if scale > 1:
+        return joined(larger, Text("Check that the headset and its gain are the same."))
+    return joined(smaller, Text("Check that the cap is on, and the headset is the same."))
 
 
 def _leads_advice(names: Sequence[str]) -> str:

@@ -19,15 +19,15 @@ _LONG_SECONDS = 3600.0  # without a selection, by day
 _QUIET_START_SECONDS = 36_000.0  # as long as a night
 
 NO_SELECTION = Text(
-    "No key has been selected since the cap was fitted. Check the cap, and that the patient is "
-    "awake and can see the keys."
+    "The patient has not yet selected two keys. Check the cap, and that they are awake and can "
+    "see the keys."
 )
 _ASKING = Text(
     "Stay until the patient has selected “{first}” and then “{second}”, or any two keys.",
     first=NAMED["more"].label,
     second=NAMED["back"].label,
 )
-_PASSED = Text("The speller understands the patient. They can call for help.")
+PASSED = Text("The speller understands the patient. They can call for help.")
 _UNCHECKED = Text("The cap is unchecked until the patient selects two keys.")
 _LONG = Text("The patient has selected nothing for an hour or more. Please look in on them.")
 
@@ -59,7 +59,7 @@ class ResponseCheck:
 
     @property
     def started_quietly(self) -> bool:
-        """Whether it started with the patient at rest, and nobody has stirred since."""
+        """Whether it started with the patient at rest, and nobody has come since."""
         return self._quiet_until > -math.inf
 
     @property
@@ -70,7 +70,7 @@ class ResponseCheck:
         if not self._is_checked:
             return _ASKING if self.asking else _UNCHECKED
         if self._senses.now - self._passed_at < _PASSED_SECONDS:
-            return _PASSED
+            return PASSED
         return _LONG if self._tells_of_long_time else ""
 
     def ask(self) -> None:
@@ -98,7 +98,6 @@ class ResponseCheck:
                 self._passed_at = now
             self._is_checked = True
             self.asking = False
-            self._quiet_until = -math.inf
             self._seconds_without_eeg = 0.0
         return is_evidence
 
@@ -125,7 +124,7 @@ class ResponseCheck:
         if not (self._is_checked or self.asking or night or self.started_quietly):
             self.ask()
         self._waited += seconds
-        if night:
+        if night or self.started_quietly:
             self._seconds_by_day = 0.0
         elif self._is_checked and not silenced:
             self._pass_day(seconds)

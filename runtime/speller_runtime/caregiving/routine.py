@@ -13,13 +13,14 @@ from speller_runtime.caregiving.headset_tasks import map_leads
 from speller_runtime.caregiving.menu import CaregiverMenu
 from speller_runtime.caregiving.model_tasks import ModelTasks
 from speller_runtime.caregiving.offers import Offers
+from speller_runtime.caregiving.response_check import PASSED
 from speller_runtime.caregiving.state import DeviceState
 from speller_runtime.caregiving.voices import is_missing
 from speller_runtime.errors import EXPLAINED
 from speller_runtime.paradigms.keys import MAIN_PAGE
 from speller_runtime.spelling.free_spelling import FreeSpelling
 from speller_runtime.spelling.pages import MORE, RESTING, WAKING
-from speller_runtime.spelling.scene import Flow, Menu, Notice, Overlay, Scene, only_while
+from speller_runtime.spelling.scene import Flow, Keyboard, Menu, Notice, Overlay, Scene, only_while
 from speller_runtime.spelling.senses import Control
 
 _NOTICE_SECONDS = 6.0
@@ -232,9 +233,12 @@ class Routine:
         notices += filter(None, [advice or state.adaptation.advice, reminders.response.notice])
         if reminders.reminding and not isinstance(scene, Menu):
             notices.append(Text("To silence the reminders, touch the screen or press a key."))
+        if isinstance(scene, Keyboard) and state.editor.prompt and not scene.calm:
+            notices.append("")  # the page's own question gets a turn too
         notice = notices[int(now / _NOTICE_SECONDS) % len(notices)] if notices else ""
+        notice = _ANSWERED if now < self._answering_until else notice
         state.presenter.overlay = Overlay(
-            _ANSWERED if now < self._answering_until else notice,
+            notice,
             state.editor.calling,
             state.settings.screen,
             reminders.reminding,
@@ -243,4 +247,5 @@ class Routine:
             state.language,
             now < state.night_until or reminders.response.started_quietly,
             state.editor.remarks.on_show(),
+            notice_is_good=notice == PASSED,
         )

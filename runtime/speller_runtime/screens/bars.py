@@ -85,7 +85,8 @@ class Bars:
         elif tone == "pressing":
             text, ink, ground = status, theme.cue, theme.background
         elif overlay.notice:
-            text, ink, ground = overlay.notice, theme.ink, theme.cue
+            text, ink = overlay.notice, theme.ink
+            ground = theme.chosen if overlay.notice_is_good else theme.cue
         elif tone == "typing":
             text, ink, ground = status, theme.text, theme.typing
         else:

@@ -103,8 +103,12 @@ class Editor:
     @property
     def prompt(self) -> str:
         """What the patient is told or asked on this page, if anything."""
-        page = OFFERING if self._after_speech.offered_reason else self.page
-        return self.response or self.pages.prompt(page)
+        return self.response or self.pages.prompt(OFFERING if self.offers_call else self.page)
+
+    @property
+    def offers_call(self) -> bool:
+        """Whether the patient is being asked if their last words should become a call for help."""
+        return bool(self._after_speech.offered_reason)
 
     def layout(self, page: str | None = None) -> Layout:
         """A page as it stands now, with its letters in the case that they would be typed in."""

@@ -271,7 +271,7 @@ class FreeSpelling:
             layout, self._paradigm.stimulus, editor.line, _USUAL, editor.page == RESTING
         )
         if prompt := editor.prompt:
-            return scene._replace(status=prompt)
+            return scene._replace(status=prompt, tone="pressing" if editor.offers_call else "plain")
         begun = editor.message.draft.text or editor.page not in (MAIN_PAGE, "yes-no")
         typing = begun and self.n_selections and self._n_empty_trials < 2
         return scene._replace(status=_TYPING, tone="typing") if typing else scene

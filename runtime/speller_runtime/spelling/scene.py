@@ -129,6 +129,7 @@ class Overlay(NamedTuple):
     night: bool = False
     # They are here because a scene can stand for hours, while their ages must stay true.
     remarks: tuple[Remark, ...] = ()
+    notice_is_good: bool = False  # it is no warning
 
 
 Scene = Keyboard | Notice | Electrodes | Menu
