@@ -275,11 +275,23 @@ def test_a_converted_recording_opens_as_its_original(name):
     np.testing.assert_allclose(converted.microvolts, original.microvolts, atol=0.05)
 
 
-def test_a_recording_with_purposes_and_late_refits_replays_as_it_did_live(speller):
+def test_a_recording_with_purposes_and_late_refits_selects_as_it_did_live(speller):
     recording = FIRST.with_name("6") / "purposes.csv"
-    assert replay(speller, FOURTH / "linear.speller", recording) == (
-        "JQXZKJQ-help",
-        live_scores(recording),
-    )
+    assert replay(speller, FOURTH / "linear.speller", recording)[0] == "JQXZKJQ-help"
+    assert "an earlier version of the decoder" in speller.notices
     purposes = [trial.purpose for trial in read_plain(recording).trials()]
     assert purposes == [*7 * ["choosing"], "answering", "confirming"]
+
+
+def test_spelling_on_a_late_screen_replays_as_it_did_live(speller):
+    recording = FIRST.with_name("7") / "late.csv"
+    selected, scores = replay(speller, FOURTH / "linear.speller", recording)
+    assert (selected.replace("-", ""), scores) == ("JQ", live_scores(recording))
+
+
+def test_a_screens_delay_that_was_found_opens_whole(tmp_path):
+    (folder := PatientFolder(tmp_path, "")).path.mkdir(parents=True)
+    shutil.copy(FIRST.with_name("7") / "following.json", folder.path)
+    (state,) = folder.load().adaptation.states.values()
+    footing = state.drift.footing(load_model(FOURTH / "linear.speller"))
+    assert footing.delay == pytest.approx(0.35, abs=0.03)

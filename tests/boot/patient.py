@@ -35,7 +35,7 @@ class Patient(CytonBoard):
         super().__init__()
         self._machine, self.streaming = machine, False
         self._times = deque(maxlen=1000)  # ours, and the sample that was due by the machine's
-        self._wanted, self._cued = None, []
+        self._wanted, self._cued, self._follows_cues = None, [], False
         self.draws_on(recording)
         self._last_cut, self._level = None, 0
         self._sent = recording.microvolts[0]
@@ -82,20 +82,20 @@ class Patient(CytonBoard):
 
     def selects(self, name):
         """Attend to that key of the matrix, until the speller shows which key it took."""
-        self._wanted = _LAYOUT.names.index(name)
+        self._wanted, self._follows_cues = _LAYOUT.names.index(name), False
         taken = self._key_taken()
         assert taken == name, f"It took {taken}, not {name}"
 
     def selects_the_cued_key(self):
         """Returns the key that was shown in yellow, and the one that the speller took."""
-        self._wanted, self._cued = None, []
+        self._wanted, self._cued, self._follows_cues = None, [], True
         taken = self._key_taken()
         assert self._cued, f"It pointed out no key, and took {taken}"
         return self._cued[0], taken  # the next one may be yellow already
 
     def calibrates(self):
         """Attend to each key that is shown in yellow, until the keys go. Returns those keys."""
-        self._wanted, self._cued = None, []
+        self._wanted, self._cued, self._follows_cues = None, [], True
         for pixels in self._watching(_LONGEST_CALIBRATION_SECONDS):
             if self._cued and not _shows_the_keys(pixels):
                 return self._cued
@@ -121,7 +121,8 @@ class Patient(CytonBoard):
                 sample = np.interp(moment, *np.transpose(self._times.copy() or [(0, 0)]))
                 self._cut = round(sample), self._eeg, next(self._onsets[self._wanted in lit])
             was_lit = lit
-            if (cued := _keys_in(pixels, Theme.cue) - {self._wanted}) and _shows_the_keys(pixels):
+            cued = _keys_in(pixels, Theme.cue) - {self._wanted}
+            if cued and self._follows_cues and _shows_the_keys(pixels):
                 self._wanted = cued.pop()
                 self._cued.append(_LAYOUT.names[self._wanted])
             yield pixels

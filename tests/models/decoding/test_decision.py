@@ -4,6 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from speller_models.decoding import tuning
 from speller_models.decoding.decoder import Decoder
 from speller_models.decoding.posterior import Posterior, uniform_prior
 from speller_models.decoding.stopping import Stopping
@@ -17,6 +18,13 @@ LIKELIHOOD = Likelihood(0.0, 1.0, 2.0, np.full(10, 2.0))
 # With this one, a score is its own log ratio.
 PLAIN = Likelihood(0.0, 1.0, 2.0, np.full(10, 2.0), LinearEvidence(np.ones(10), np.zeros(10)))
 ON_ONE = Stopping(corroborated=False)  # so that the threshold can be tested by itself
+
+
+@pytest.fixture
+def no_offset(monkeypatch):
+    """For tests that flash one key only. With no others, its scores could be an offset of all."""
+    monkeypatch.setattr(tuning, "P_OFFSET", 1e-100)
+    monkeypatch.setattr(tuning, "CONFIRMING_P_OFFSET", 1e-100)
 
 
 def started(likelihood, prior, stopping, purpose="choosing"):
@@ -104,7 +112,7 @@ def after(log_ratios, stopping, prior=None):
         (0.6, 1, 1, 0.5),
     ],
 )
-def test_how_sure_a_selection_must_be(threshold, n_sequences, most, needed):
+def test_how_sure_a_selection_must_be(no_offset, threshold, n_sequences, most, needed):
     for chance, selected in ((needed - 0.001, None), (needed + 0.001, 1)):
         decision = started(
             PLAIN, [0.25, 0.5, 0.25], replace(ON_ONE, threshold=threshold, sequences=most)
@@ -197,7 +205,9 @@ def test_a_selected_key_is_suspected_however_weakly_if_it_would_call():
 
 
 @pytest.mark.parametrize("threshold", [0.8, 0.95, 0.99])
-def test_confirming_takes_the_same_evidence_at_every_speed_and_selects_no_other_key(threshold):
+def test_confirming_takes_the_same_evidence_at_every_speed_and_selects_no_other_key(
+    no_offset, threshold
+):
     for key, total, selected in ((2, 7.0, None), (2, 7.6, 2), (1, 8.0, None), (3, 8.0, None)):
         decision = started(
             PLAIN, confirmation.prior(4, 2, threshold), Stopping("fixed", threshold), "confirming"

@@ -11,11 +11,19 @@ from speller_models.decoding.stopping import Stopping
 from speller_models.likelihood import Likelihood, Score
 
 
+def started(likelihood, purpose):
+    """A trial in which the other keys have flashed, and scored as non-targets do."""
+    decoder = Decoder(likelihood, AdaptationState())
+    decision = decoder.start_trial(uniform_prior(4), Stopping(), purpose)
+    for key in 2 * (1, 2, 3):
+        decision.add([key], Score(0.0, 1.0, 0.0), False)
+    return decision
+
+
 def selects(values, separation=3.6, purpose="choosing"):
     """Whether a key is selected on these scores of its own flashes."""
     likelihood = Likelihood(0.0, 1.0, separation, np.full(10, separation))
-    decoder = Decoder(likelihood, AdaptationState())
-    decision = decoder.start_trial(uniform_prior(4), Stopping(), purpose)
+    decision = started(likelihood, purpose)
     for value in values:
         decision.add([0], Score(value, 1.0, 0.0), False)
     return decision.selected == 0
@@ -40,8 +48,7 @@ def test_an_outlier_needs_corroboration_even_then():
 
 def test_a_response_does_not_become_an_outlier_when_the_amplifiers_gain_falls():
     likelihood = Likelihood(0.0, 1.0, 3.6, np.full(10, 3.6))
-    decoder = Decoder(likelihood, AdaptationState())
-    decision = decoder.start_trial(uniform_prior(4), Stopping(), "choosing")
+    decision = started(likelihood, "choosing")
     decision.add([0], ShiftedScores(np.full(N_SHIFTS, 5.1), 1.0, amplitude=0.5), False)
     assert decision.selected == 0
 

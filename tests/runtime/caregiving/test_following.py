@@ -21,7 +21,7 @@ def test_what_it_finds_outlasts_a_restart_and_replays_bit_for_bit(data, model):
     change_setting(data / "settings.toml", "storage", "record_spelling", True)
     model_file = next(PatientFolder(data, "").path.glob("*.speller"))
     as_given = model_file.read_bytes()
-    for text in ("JQ X", "JQ XZ K"):
+    for text in ("JQJQ X", "JQJQ XZ K"):
         with closing(Ward(data)) as ward:
             ward.headset.delay, ward.headset.gain = 0.1, -0.5
             ward.types(text)
@@ -40,7 +40,7 @@ def test_what_it_finds_outlasts_a_restart_and_replays_bit_for_bit(data, model):
 
 def test_another_headset_or_patient_has_a_memory_of_its_own(data, model):
     with closing(Ward(data)) as ward:
-        ward.types("JQ")
+        ward.types("JQXZ")  # the first two are the response check, and teach nothing
         ward.press()
         following, info, timing = (
             ward.state.adaptation,

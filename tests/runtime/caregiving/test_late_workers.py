@@ -28,7 +28,7 @@ def test_a_late_refit_stays_off_the_frame_thread_and_replays_bit_for_bit(
 ):
     ward = switch_on("[storage]\nrecord_spelling = true")
     ward.workers.delay = 4.0  # longer than the pause between two trials
-    ward.types("JQXZKJ")
+    ward.types("JQXZKJQXZK")
     assert fitting_threads
     assert threading.current_thread() not in fitting_threads
 
@@ -48,7 +48,7 @@ def test_a_late_refit_stays_off_the_frame_thread_and_replays_bit_for_bit(
 def test_refits_that_always_come_after_the_next_selection_are_still_used(switch_on):
     ward = switch_on()
     ward.workers.delay = 8.0
-    ward.types("JQXZKJQX")
+    ward.types("JQXZKJQXZKJQ")
     assert ward.state.adaptation._session.decoder._refitter.weights
 
 

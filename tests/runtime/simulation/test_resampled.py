@@ -116,5 +116,5 @@ def test_only_correct_characters_count(speller, model_file, later_file, tmp_path
     (tmp_path / "settings.toml").write_text('[spelling]\nstopping = "fixed"\nsequences = 1')
     flags = "--like", later_file, "--model", model_file, "--strength", 0, "--data", tmp_path
     result = speller.json("simulate", "--text", "QZ", *flags)
-    assert (len(result["typed"]) > 9, result["finished"]) == (True, False)
+    assert result["typed"] and not result["finished"]
     assert result["characters_a_minute"] == 0

@@ -115,6 +115,7 @@ def test_reading_long_messages_in_rsvp_keeps_help_near_and_raises_no_reminder(sw
     history = tuple(f"{n} {'A LONG MESSAGE ' * 6}" for n in range(9))
     PatientFolder(data, "").save_editor_state(EditorState(Message(entries=spoken(*history))))
     ward, flashes = switch_on('[spelling]\nparadigm = "rsvp"'), []
+    ward.passes_the_check()
     ward.person.attending = False
     ward.go_to("earlier")
     ward.until(lambda: isinstance(ward.scene, Keyboard))

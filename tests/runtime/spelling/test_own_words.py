@@ -72,6 +72,21 @@ def test_the_offer_is_the_very_next_trial_and_its_call_is_confirmed(having_typed
     assert ward.editor_state.call.reason == "I CANT BREATHE"
 
 
+def test_no_notice_hides_the_offer(having_typed):
+    ward = having_typed("I CANT BREATHE")
+    ward.selects("speak")
+    ward.until(lambda: ward.spelling)
+    assert (ward.scene.status, ward.scene.tone) == ("Call for help?", "pressing")
+
+
+def test_a_pages_question_takes_turns_with_a_notice(ward):
+    ward.state.notices.append("The card is full.")
+    ward.go_to("clear")
+    ward.until(lambda: ward.overlay.notice, 7)
+    ward.until(lambda: not ward.overlay.notice, 7)
+    assert ward.scene.status == "Clear the whole message?"
+
+
 @pytest.mark.parametrize("purpose", ["answering", "confirming"])
 def test_a_trial_ends_when_its_call_is_answered(ward, purpose):
     ward.loop.virtual.frame_seconds = 1 / 30

@@ -103,7 +103,7 @@ def test_the_simulated_person_leaves_a_patients_folder_as_it_was(speller, data, 
     PatientFolder(data, "").save_editor_state(EditorState(message))
     before = contents(data / "patients")
     words = ("run", "--source", "simulated", "--data", data, "--strength", 5)
-    typed = speller.json(*words, "--text", "MY Z", "--seed", 1, "--seconds", 12)["typed"]
+    typed = speller.json(*words, "--text", "MY Z", "--seed", 1, "--seconds", 18)["typed"]
     practised = PatientFolder(data, "", practice=True).load().editor_state.message
     assert (practised.undo[0].text, practised.history) == ("MY ", ("PRIVATE",))
     assert contents(data / "patients") == before

@@ -80,6 +80,7 @@ def test_one_that_cannot_speak_leaves_the_good_one_speaking(switch_on, voices, s
     ward.sees("That did not work", 5)
     ward.touch("OK")
     assert voice_files(voices) == good
+    ward.passes_the_check()
     ward.selects("yes")
     assert (ward.said, ward.overlay.notice) == ([], "")  # espeak-ng had nothing to say
 
