@@ -12,6 +12,7 @@ import numpy as np
 from benchmarks.ablation import cases, measures
 from speller_models.decoding import tuning
 from speller_models.decoding.adaptation import refitting, shifts
+from speller_models.decoding.decoder import Decoder
 from speller_runtime.text.console import tabulate
 
 NEVER, ENDLESS = 1e-12, 1e12
@@ -42,6 +43,19 @@ PARTS = [
         "Waiting at an unexpected latency",
         constants(UNEXPECTED_SHIFT_FLASHES=0),
         measures.first_selection_on_a_slower_screen,
+        measures.restarts,
+    ),
+    (
+        "The search for a long delay",
+        partial(patch.object, Decoder, "_delay_search", return_value=None),
+        measures.a_screen_that_lags,
+        measures.restarts,
+    ),
+    ("The scores' baseline", constants(USUAL_BASELINE=ENDLESS), measures.resting_with_a_leak),
+    (
+        "The test for an offset",
+        constants(P_OFFSET=1e-300),
+        measures.resting_with_a_leak,
         measures.restarts,
     ),
     (

@@ -14,7 +14,7 @@ from speller_runtime.simulation.resampled import ResampledBrain
 from speller_runtime.simulation.score_bank import shifted
 from speller_runtime.simulation.typist import SimulatedTypist
 from speller_tools import Sitting, replay, train_model
-from tests.rigs.other_conditions import altered
+from tests.rigs.other_conditions import altered, with_leak
 from tests.rigs.restarts import (
     Start,
     adapting_restarts,
@@ -28,6 +28,7 @@ from tests.rigs.sentences import for_tuning
 
 _ALTERATIONS = (0.15, 1), (-0.06, -0.5), (0, 2)  # seconds, and gain
 _SLOWER_SECONDS = 0.1
+_LAG_SECONDS = 0.35
 _STARTLE_SIGMAS = (4, 6)
 
 
@@ -97,6 +98,15 @@ def first_selection_on_a_slower_screen():
     return _right_and_wrong(starts)
 
 
+def a_screen_that_lags():
+    return _right_and_wrong(
+        start
+        for model, recordings in chain.from_iterable(cases.halves())
+        for trials in _replayed(model, [altered(each, -_LAG_SECONDS) for each in recordings])
+        for start in trials
+    )
+
+
 def swapped_leads():
     """The plug is reversed, so that the channels come in the opposite order."""
     starts = [
@@ -109,9 +119,18 @@ def swapped_leads():
     return _right_and_wrong(starts)
 
 
-def resting():
-    c = counted(start for model, each in cases.resting() for start in _replayed(model, [each])[0])
+def _idle_selections(pairs):
+    c = counted(start for model, each in pairs for start in _replayed(model, [each])[0])
     return f"{c['unwanted']} of {c['idle']} select"
+
+
+def resting():
+    return _idle_selections(cases.resting())
+
+
+def resting_with_a_leak():
+    pairs = enumerate(cases.resting())
+    return _idle_selections((model, with_leak(each, seed)) for seed, (model, each) in pairs)
 
 
 def simulated_week():

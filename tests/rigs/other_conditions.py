@@ -32,12 +32,13 @@ def with_idle_trials(recording, paradigm, seed, n_sequences=4):
     for trial in count(1):
         groups = [group for sequence in islice(code, n_sequences) for group in sequence if group]
         if sample + len(groups) * step + pause > len(recording.microvolts):
-            return replace(recording, flashes=tuple(flashes))
+            break
         for group in groups:
             symbols = tuple(names[key] for key in sorted(group))
             flashes.append(RecordedFlash(sample, trial, symbols, IDLE, False))
             sample += step
         sample += pause
+    return replace(recording, flashes=tuple(flashes))
 
 
 def with_leak(recording, seed, microvolts=10):

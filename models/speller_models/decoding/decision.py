@@ -9,8 +9,8 @@ from speller_models.arrays import Floats
 from speller_models.decoding import tuning
 from speller_models.decoding.adaptation.delay_search import DelaySearch
 from speller_models.decoding.adaptation.hypotheses import Hypotheses, ScoresByHypothesis
+from speller_models.decoding.adaptation.offset import OffsetTest
 from speller_models.decoding.adaptation.shifts import Evidence
-from speller_models.decoding.offset import OffsetTest
 from speller_models.decoding.posterior import Posterior
 from speller_models.decoding.startle import StartleGuard
 from speller_models.decoding.stopping import Stopping

@@ -2,7 +2,7 @@
 
 The calibration puts that at 0. Interference that keeps time with the flashes moves it, as a pulse
 from the screen or a pump does, and then every key can look like a target. This is tracked
-across trials. What is left of it within a trial is the job of ../offset.py.
+across trials. What is left of it within a trial is the job of offset.py.
 """
 
 import math

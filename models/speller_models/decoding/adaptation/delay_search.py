@@ -15,8 +15,8 @@ from speller_models.arrays import Floats, Integers
 from speller_models.decoding import tuning
 from speller_models.decoding.adaptation.drift import DriftPosterior
 from speller_models.decoding.adaptation.hypotheses import ScoresByHypothesis
+from speller_models.decoding.adaptation.offset import contrast_log_ratio
 from speller_models.decoding.adaptation.shifts import N_LATENCIES, N_SHIFTS, STEPS_A_SIDE
-from speller_models.decoding.offset import contrast_log_ratio
 
 _P_POLARITIES = np.array([1 - tuning.P_INVERTED, tuning.P_INVERTED])
 _MEDIAN_NORMAL_SQUARE = 0.455
