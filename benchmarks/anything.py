@@ -8,6 +8,7 @@ import os
 import sys
 import traceback
 from collections import Counter
+from contextlib import suppress
 from itertools import count
 
 from hypothesis import HealthCheck, Phase, seed, settings
@@ -57,13 +58,14 @@ def main(hours=1000, first_seed=0):
     os.environ["SDL_AUDIODRIVER"] = "dummy"
     models = {paradigm: model_for(paradigm) for paradigm in PARADIGMS}
     counts = {paradigm: Counter() for paradigm in PARADIGMS}
-    for number in count(first_seed):
-        paradigm = PARADIGMS[number % len(PARADIGMS)]
-        run_batch(number, models[paradigm], counts[paradigm])
-        done = sum(each["seconds"] for each in counts.values()) / 3600
-        print(f"{done:.1f} simulated hours, to seed {number}.", flush=True)
-        if done >= hours:
-            break
+    with suppress(KeyboardInterrupt):  # the table is wanted all the same
+        for number in count(first_seed):
+            paradigm = PARADIGMS[number % len(PARADIGMS)]
+            run_batch(number, models[paradigm], counts[paradigm])
+            done = sum(each["seconds"] for each in counts.values()) / 3600
+            print(f"{done:.1f} simulated hours, to seed {number}.", flush=True)
+            if done >= hours:
+                break
     print(table_of(counts))
     return any(each["seeds that failed"] for each in counts.values())
 

@@ -14,6 +14,7 @@ HOUR = 3600.0
 _ATTENTION_SECONDS = 10.0  # from the last attended flash of a key to its selection, at most
 _ALARM_SECONDS = 0.3  # for the alarm to follow the call
 _RELAY_SECONDS = 11.0  # for a mended relay to be set again
+_SETTLING_SECONDS = 20.0  # of EEG, from which the product tells that the cap is back on
 _UNSHOWN_SECONDS = 15.0  # keys that come back are believed until their first scores say otherwise
 
 
@@ -28,7 +29,8 @@ class CallInvariants:
         self._silence_ends = -math.inf
         self._had_keys_at = ward.now
         self._cut_off_shown_at = -math.inf
-        self._no_eeg_since = ward.now
+        self._had_eeg_at = ward.now
+        self._cap_was_off_at = -math.inf
         # A start at rest may be a power cut in the night, and so asks nothing of the patient.
         self._owes_selection = not ward.editor_state.pacing.resting
         self._seconds_owed = 0.0  # of working keys, unbroken
@@ -102,10 +104,13 @@ class CallInvariants:
         now = ward.now
         overlay = ward.overlay
         if has_eeg:
-            self._no_eeg_since = now
-        elif now - self._no_eeg_since > 2 * MINUTE:  # one to notice it, and one that it may last
+            self._had_eeg_at = now
+        elif now - self._had_eeg_at > 2 * MINUTE:  # one to notice it, and one that it may last
             self._owes_selection = True
-        counts = self.keys_work and not (overlay.silenced_minutes or ward.calling)
+        if ward.headset.cap_is_off:
+            self._cap_was_off_at = now
+        has_settled = now - self._cap_was_off_at > _SETTLING_SECONDS
+        counts = self.keys_work and has_settled and not (overlay.silenced_minutes or ward.calling)
         is_night = now < ward.state.night_until
         is_owed = counts and self._owes_selection and not is_night
         self._seconds_owed = self._seconds_owed + ward.frame_seconds if is_owed else 0.0

@@ -74,6 +74,11 @@ class ObservedWard(TroubledWard):
     def true_time(self):
         return self._switched_on_at + self.now - self.started
 
+    def run(self, until):
+        super().run(until)
+        # The last frame of a run reads no EEG. With frames this long, that could pass for a stall.
+        self.loop.pipeline.step(self.now)
+
     def _logging_selections(self, press):
         def logged(editor, key, pace=None):
             before = editor.message
