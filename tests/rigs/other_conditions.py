@@ -24,6 +24,17 @@ def altered(recording, seconds=0.0, gain=1.0):
     return replace(recording, microvolts=gain * recording.microvolts, flashes=flashes)
 
 
+def in_short_trials(recording, n_flashes):
+    """Each trial cut into several of this many flashes, with half as many left out between."""
+    flashes = []
+    for trial in recording.trials():
+        for first in range(0, len(trial.rows) - n_flashes + 1, n_flashes + n_flashes // 2):
+            number = len(flashes) // n_flashes + 1
+            rows = trial.rows[first : first + n_flashes]
+            flashes += [replace(recording.flashes[row], trial=number) for row in rows]
+    return replace(recording, flashes=tuple(flashes))
+
+
 def with_idle_trials(recording, paradigm, seed, n_sequences=4):
     """EEG in which nothing flashed, with trials laid over it from end to end."""
     code, names = paradigm.code(paradigm.layout, Random(seed)), paradigm.layout.names

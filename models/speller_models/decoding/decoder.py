@@ -18,6 +18,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from speller_models.arrays import Floats
 from speller_models.background import Background, at_once
 from speller_models.decoding import tuning
 from speller_models.decoding.adaptation.baseline import Baseline
@@ -80,6 +81,7 @@ class Decoder:
         self.selections: deque[SelectionSummary] = deque(maxlen=100)
         self._refitter = Refitter(background)
         self._baselines: dict[int, Baseline] = {}  # by `_pace_of` the trial
+        self._delay_log_odds: Floats | None = None  # from the search in the last trial
         self._trial: _Trial | None = None
         if state:
             self._refitter.request(state.kept_epochs)
@@ -131,10 +133,13 @@ class Decoder:
             return
         self.state = update.state
         self._baselines[_pace_of(decision.prior, decision.purpose)] = update.baseline
+        if search:
+            self._delay_log_odds = search.log_odds_by_delay()
         if search and (found := search.found()):
             drift = self.state.drift.moved_to(found.seconds, found.inverted)
             self.state = replace(self.state, drift=drift)
             self._baselines.clear()
+            self._delay_log_odds = None
         if decision.purpose != "cued":
             self.state = with_outcome(self.state, outcome, update.epoch_moments())
         self._refitter.request(self.state.kept_epochs)
@@ -158,7 +163,9 @@ class Decoder:
         drift = self.state.drift
         is_unproven = drift.p_change > 1.5 * tuning.P_CHANGE_A_SESSION
         strict = is_unproven or purpose == "cued"
-        return DelaySearch(prior[:-1], drift, self.likelihood.separation, strict)
+        return DelaySearch(
+            prior[:-1], drift, self.likelihood.separation, strict, self._delay_log_odds
+        )
 
     def _hypotheses(self, baseline: Baseline) -> Hypotheses:
         if self.state is None:

@@ -40,7 +40,14 @@ class _Evidence(NamedTuple):
     @property
     def log_odds(self) -> float:
         """For a response at a far delay, against one at a near latency or none at all."""
-        return _log_total(self.far) - float(np.logaddexp(_log_total(self.near), 0))
+        return _log_total(self.log_odds_by_delay)
+
+    @property
+    def log_odds_by_delay(self) -> Floats:
+        """The same for each polarity and far delay, as `(2, n_delays)`."""
+        largest = self.far.max(axis=0)
+        by_delay: Floats = largest + np.log(np.exp(self.far - largest).sum(axis=0))
+        return by_delay - float(np.logaddexp(_log_total(self.near), 0))
 
 
 class DelaySearch:
@@ -50,9 +57,18 @@ class DelaySearch:
     """
 
     def __init__(
-        self, key_prior: Sequence[float], drift: DriftPosterior, separation: float, strict: bool
+        self,
+        key_prior: Sequence[float],
+        drift: DriftPosterior,
+        separation: float,
+        strict: bool,
+        earlier_log_odds: Floats | None,
     ) -> None:
-        """If `strict`, a key must show that the response is on time, and not merely may be."""
+        """If `strict`, a key must show that the response is on time, and not merely may be.
+
+        `earlier_log_odds` is the last trial's `log_odds_by_delay`, if it had the same delays.
+        """
+        self._earlier_log_odds = earlier_log_odds
         with np.errstate(divide="ignore"):
             self._log_key_prior = np.log(np.array(key_prior) / sum(key_prior))
         self._drift = drift
@@ -90,6 +106,12 @@ class DelaySearch:
         evidence = self._evidence()
         return evidence is not None and evidence.log_odds > tuning.PROMISING_DELAY_LOG_ODDS
 
+    def log_odds_by_delay(self) -> Floats | None:
+        """What the next trial's search starts from, so that short trials' evidence adds up."""
+        evidence = self._evidence()
+        # Rounded, so that every processor goes on from the same numbers.
+        return np.round(evidence.log_odds_by_delay, 4) if evidence else self._earlier_log_odds
+
     def found(self) -> FoundDelay | None:
         evidence = self._evidence()
         if evidence is None or evidence.log_odds < tuning.FOUND_DELAY_LOG_ODDS:
@@ -115,7 +137,11 @@ class DelaySearch:
         log_ratios = self._log_ratios(steps) + self._log_key_prior[:, None, None]
 
         near = log_ratios[:, :, is_near].reshape(len(log_ratios), -1) + np.log(self._drift.p_shifts)
-        far = log_ratios[:, :, ~is_near] + np.log(_P_POLARITIES / (~is_near).sum())[:, None]
+        log_prior = np.log(_P_POLARITIES / (~is_near).sum())[:, None]
+        if self._earlier_log_odds is not None:
+            # The delay began with this trial or before it, as in the Shiryaev-Roberts test.
+            log_prior = np.logaddexp(log_prior, self._earlier_log_odds)
+        far = log_ratios[:, :, ~is_near] + log_prior
         delays = middle + steps[~is_near] * self._step_seconds
         self._latest = _Evidence(np.logaddexp.reduce(near, axis=1), far, delays)
         return self._latest
