@@ -213,6 +213,7 @@ def test_a_message_with_times_opens_whole_and_is_saved_again_as_it_was_released(
     assert state.call == Call("I need suction", Timestamp(7300.25, 1798178400.0))
     assert state.message.last_said == Utterance("Yes", Timestamp(7330.25, 1798178430.0))
     assert (state.message.draft.text, state.hides_draft) == ("JO", True)
+    assert state.pacing.night.time == Timestamp(900.5)
     folder.save_editor_state(state)
     assert (folder.path / "message.json").read_bytes() == released
 

@@ -41,11 +41,12 @@ class Misfit(NamedTuple):
 class Resemblance(NamedTuple):
     """How the background EEG compares with the calibration's, slow waves apart.
 
-    Sleep adds large slow waves, and hardly changes these two. A cap that is off changes them.
+    Sleep adds large slow waves, and changes the first two far less than a cap that is off does.
     """
 
     distance: float = 0.0  # between the channels' correlations, without the worst channel
     scale: float = 1.0  # of the amplitude above about 5 Hz
+    slow_waves: float = 1.0  # the scale of the whole band, divided by that
 
 
 class MisfitMonitor:
@@ -91,7 +92,9 @@ def _compare(model: Model, epochs: Sequence[Epoch]) -> tuple[Misfit | None, Rese
     then = _correlations(model.guard.background[np.ix_(live, live)])
     # The calibration's are of the whole band. The fast band's come nearer only during slow waves.
     now = min(whole, fast, key=lambda each: _distance(then, each))
-    resemblance = Resemblance(_distance_without_one(then, now), fast_scale)
+    resemblance = Resemblance(
+        _distance_without_one(then, now), fast_scale, scale / max(fast_scale, 1e-9)
+    )
 
     if scale < AMPLITUDE_RANGE[0] or min(scale, fast_scale) > AMPLITUDE_RANGE[1]:
         is_hopeless = max(scale, 1 / (scale + 1e-9)) > _HOPELESS_SCALE

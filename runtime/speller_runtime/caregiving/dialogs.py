@@ -133,7 +133,7 @@ class Dialogs:
         chosen = yield from self.ask(title, [no, *_SILENCES], detail, guarded=True)
         seconds = [0.0, *_SILENCES.values()][chosen]
         if seconds == NIGHT_SECONDS:
-            self._state.night_until = self._senses.now + seconds
+            self._state.begin_night()
         return seconds
 
     def wait(

@@ -60,9 +60,8 @@ class ElectrodeCheck:
             if not usable:
                 usable_since = senses.now
             # A fault that was accepted last time does not hold up spelling again. Nor does one
-            # after a restart in the night, when nobody is there to mend it.
-            unattended = state.reminders.response.started_quietly
-            is_accepted = unattended or self.advice == state.accepted_advice
+            # in the night, when nobody is there to mend it.
+            is_accepted = state.night is not None or self.advice == state.accepted_advice
             tolerated = self._model and usable and is_accepted
             if (self.advice and not tolerated) or not senses.signal.verdicts:
                 good_since = senses.now

@@ -9,7 +9,6 @@ from speller_runtime.caregiving.accuracy_check import AccuracyCheck
 from speller_runtime.caregiving.adjusting import DIALS, Dial
 from speller_runtime.caregiving.dialogs import (
     BACK,
-    NIGHT_SECONDS,
     PATIENCE_SECONDS,
     Dialogs,
     Dismissed,
@@ -54,13 +53,12 @@ class CaregiverMenu:
         state = self._state
         leave_after = self._then_leave
         silenced = state.reminders.silenced_minutes
-        night = state.senses.now < state.night_until
         switch_reminders = leave_after(self._switch_reminders)
         switch_night = leave_after(self._switch_night)
         return {
             Text("Pause"): leave_after(self._pause),
             Text("Reminders back on") if silenced else Text("Silence reminders"): switch_reminders,
-            Text("Night screen off") if night else Text("Night screen"): switch_night,
+            Text("Night screen off") if state.night else Text("Night screen"): switch_night,
             Text("Messages"): self._show_messages,
             Text("Electrodes"): leave_after(self._show_electrodes),
             Text("Calibrate"): leave_after(self._calibrate),
@@ -192,9 +190,10 @@ class CaregiverMenu:
     def _switch_night(self) -> Flow[None]:
         """Turn the night screen on or off. It silences nothing: the patient rests, and can call."""
         state = self._state
-        now = self._state.senses.now
-        state.night_until = now if now < state.night_until else now + NIGHT_SECONDS
-        if now < state.night_until:
+        if state.night:
+            state.keep_night(None)
+        else:
+            state.begin_night()
             state.carry_out(state.editor.go_to(RESTING))
         yield from ()
 

@@ -74,11 +74,14 @@ class Reminders:
     def silenced_minutes(self) -> int:
         return math.ceil(max(0.0, self._silent_until - self._senses.now) / 60)
 
-    @property
-    def cues_keys(self) -> bool:
-        """Whether to point keys out, for evidence. A silence ends that once it has had its time."""
-        response = self.response
-        return response.asking and not (response.is_overdue and self.silenced_minutes)
+    def forget_evidence(self) -> None:
+        """Forget that the patient has selected keys, and how their EEG then looked."""
+        self.response.ask()
+        self._signal = SignalWatch(self._senses)
+
+    def allow_for_starting(self) -> None:
+        """Wait longer than usual before a reminder, since the headset may be slow to be found."""
+        self._starting_until = self._senses.now + _LONGEST_SECONDS
 
     def silence(self, seconds: float) -> None:
         """Give no reminder for this long. With 0, the reminders are back on."""
@@ -99,8 +102,6 @@ class Reminders:
         now = self._senses.now
         if self._could_call_at is None:
             self._could_call_at = self._available_at = self._blocked_at = now
-            if self.response.started_quietly:  # the headset may take half a minute to be found
-                self._starting_until = now + _LONGEST_SECONDS
         self._signal.watch(scene)
         obstacle = self._obstacle_in(scene, model)
         self._watch_response(scene, calling, night, keys_work=obstacle in ("", SCREEN_TOO_LATE))
@@ -160,7 +161,7 @@ class Reminders:
             self._counted = trial
             if trial.shows_attention and response.note_selection(trial.is_confirmation):
                 signal.note_that_it_works()
-        if signal.screen_is_too_late and not (response.asking or night):
+        if signal.screen_is_too_late and response.is_checked:
             response.ask()  # the keys must stay, for the decoder to find when it is mended
         is_dead = isinstance(scene, Electrodes) and any(each.is_dead for each in scene.verdicts)
         has_eeg = senses.streaming and not (is_dead or signal.cap_seems_off)

@@ -16,7 +16,6 @@ _PATIENCE_SECONDS = 35.0  # for each selection. The reminder comes 20 s after th
 _REFITTING_SECONDS = 60.0  # without EEG for this long, the cap is taken to have been off
 _PASSED_SECONDS = 8.0  # for which the screen says so
 _LONG_SECONDS = 3600.0  # without a selection, by day
-_QUIET_START_SECONDS = 36_000.0  # as long as a night
 
 NO_SELECTION = Text(
     "The patient has not yet selected two keys. Check the cap, and that they are awake and can "
@@ -42,62 +41,64 @@ class ResponseCheck:
     def __init__(self, senses: Senses, remind: Callable[[str], None]) -> None:
         self._senses = senses
         self._remind = remind
-        self._is_checked = True
-        self.asking = False
-        self._quiet_until = -math.inf
-        self._was_touched = self._keys_work = False
+        self.is_checked = True
+        self.keys_work = False  # on the latest frame, like the next two
+        self._is_night = False
+        self._is_silenced = False
         self._waited = 0.0  # seconds of working keys, since it asked or a key was selected
-        self._passed_at = self._selected_at = -math.inf
+        self._passed_at = -math.inf
+        self._selected_at = -math.inf
         self._watched_at: float | None = None
         self._seconds_without_eeg = 0.0
         self._seconds_by_day = 0.0  # since the patient last selected
         self._tells_of_long_time = False
 
     @property
+    def asking(self) -> bool:
+        return not (self.is_checked or self._is_night)
+
+    @property
     def is_overdue(self) -> bool:
         return self.asking and self._waited > _PATIENCE_SECONDS
 
     @property
-    def started_quietly(self) -> bool:
-        """Whether it started with the patient at rest, and nobody has come since."""
-        return self._quiet_until > -math.inf
+    def cap_is_off(self) -> bool:
+        return self._seconds_without_eeg > _REFITTING_SECONDS
+
+    @property
+    def cues_keys(self) -> bool:
+        """Whether to point keys out. A silence ends that once it has had its time."""
+        return self.asking and not (self.cap_is_off or (self.is_overdue and self._is_silenced))
 
     @property
     def notice(self) -> str:
         """The line for the screen, if there is anything to say."""
-        if not self._keys_work:
+        if not self.keys_work:
             return ""
-        if not self._is_checked:
-            return _ASKING if self.asking else _UNCHECKED
+        if not self.is_checked:
+            return _ASKING if self.cues_keys else _UNCHECKED
         if self._senses.now - self._passed_at < _PASSED_SECONDS:
             return PASSED
         return _LONG if self._tells_of_long_time else ""
 
     def ask(self) -> None:
         """Forget the evidence so far, and ask for more."""
-        self._is_checked = False
-        self.asking = True
-        self._quiet_until = self._selected_at = -math.inf
+        self.is_checked = False
+        self._selected_at = -math.inf
         self._waited = 0.0
-
-    def start_quietly(self) -> None:
-        """Have no evidence, but ask for none: this may be a restart in the night."""
-        self._is_checked = False
-        self.asking = False
-        self._quiet_until = math.inf  # until the first frame gives the time
 
     def note_selection(self, is_call: bool = False) -> bool:
         """Note a selection that the decoder was sure of. Return whether it is evidence."""
         now = self._senses.now
         is_evidence = is_call or now - self._selected_at < _PAIR_SECONDS
         self._selected_at = now
-        self._waited = self._seconds_by_day = 0.0
+        self._waited = 0.0
+        self._seconds_by_day = 0.0
         self._tells_of_long_time = False
         if is_evidence:
-            if self.asking:
+            if not self.is_checked:
                 self._passed_at = now
-            self._is_checked = True
-            self.asking = False
+            self.is_checked = True
             self._seconds_without_eeg = 0.0
         return is_evidence
 
@@ -106,28 +107,24 @@ class ResponseCheck:
         now = self._senses.now
         seconds = now - (self._watched_at or now)
         self._watched_at = now
-        self._quiet_until = min(self._quiet_until, now + _QUIET_START_SECONDS)
-        self._was_touched = self._was_touched or bool(self._senses.presses)
+        self.keys_work = keys_work
+        self._is_night = night
+        self._is_silenced = silenced
+
+        was_off = self.cap_is_off
         self._seconds_without_eeg = 0.0 if has_eeg else self._seconds_without_eeg + seconds
-        if self._seconds_without_eeg > _REFITTING_SECONDS:
-            self._is_checked = False
-            self._quiet_until = self._selected_at = -math.inf
-            self._waited = 0.0
-        self._keys_work = keys_work
-        if not keys_work:
-            return
-        # A touch counts only now, since whoever made it may have gone on to choose the night.
-        if self._was_touched or now >= self._quiet_until:
-            self._quiet_until = -math.inf
-        if self._was_touched:
-            self._was_touched = self._tells_of_long_time = False
-        if not (self._is_checked or self.asking or night or self.started_quietly):
+        # Only once, so that two selections can still show that the cap was wrongly taken for off.
+        if self.cap_is_off and not was_off:
             self.ask()
-        self._waited += seconds
-        if night or self.started_quietly:
+        if self._senses.presses:
+            self._tells_of_long_time = False
+        if night:
+            self._waited = 0.0
             self._seconds_by_day = 0.0
-        elif self._is_checked and not silenced:
-            self._pass_day(seconds)
+        elif keys_work:
+            self._waited += seconds
+            if self.is_checked and not silenced:
+                self._pass_day(seconds)
 
     def _pass_day(self, seconds: float) -> None:
         """Tell the room once, when the time without a selection grows long."""

@@ -12,6 +12,7 @@ from speller_runtime.caregiving.first_start import FirstStart
 from speller_runtime.caregiving.headset_tasks import map_leads
 from speller_runtime.caregiving.menu import CaregiverMenu
 from speller_runtime.caregiving.model_tasks import ModelTasks
+from speller_runtime.caregiving.night import NightKeeper
 from speller_runtime.caregiving.offers import Offers
 from speller_runtime.caregiving.response_check import PASSED
 from speller_runtime.caregiving.state import DeviceState
@@ -49,6 +50,7 @@ class Routine:
         self._models = ModelTasks(state, self._dialogs)
         self._menu = CaregiverMenu(state, self._dialogs, self._models)
         self._first_start = FirstStart(state, self._dialogs)
+        self._night = NightKeeper(state)
         self._electrode_advice = ""
         self._answering_until = -math.inf
 
@@ -58,13 +60,14 @@ class Routine:
         with closing(self._activities()) as activities:
             for scene in activities:
                 self._refresh_overlay(scene)
-                yield scene
+                yield self._with_question_in_turn(scene)
                 self._edges.upkeep.tend(self._senses.now)
                 state.adaptation.tend(self._senses.now)
                 state.tend()
+                self._night.tend()
                 self._take_answers()
                 if state.in_use:
-                    night = self._senses.now < state.night_until
+                    night = state.night is not None
                     state.reminders.watch(scene, state.patient.model, state.editor.calling, night)
 
     def _take_answers(self) -> None:
@@ -92,8 +95,7 @@ class Routine:
                 yield from state.presenter.hold(restarting, 3.0)
             self._stop_scoring()
             self._senses.presses = ()
-        # A start at rest is taken for a power cut in the night, which the next one will not be.
-        state.carry_out(state.editor.go_to(MAIN_PAGE))
+        state.keep_night(None)  # the next start is no power cut, and somebody will be there
         yield from state.presenter.hold(Notice(Text("Shutting down"), "", state.line), 1.0)
 
     def _explaining_faults(self, activity: Flow[None]) -> Flow[None]:
@@ -206,7 +208,7 @@ class Routine:
                     )
                 spelling.decoder = decoder
                 self._electrode_advice = check.advice
-                if state.reminders.cues_keys and state.editor.page in (RESTING, WAKING):
+                if state.reminders.response.cues_keys and state.editor.page in (RESTING, WAKING):
                     state.carry_out(state.editor.go_to(MAIN_PAGE))
                 yield from only_while(check.usable, spelling.select(self._key_to_cue))
             self._electrode_advice = ""
@@ -214,11 +216,21 @@ class Routine:
     def _key_to_cue(self) -> int | None:
         """The place of "more" or of "back", which do no harm, while evidence is wanted."""
         editor = self._state.editor
-        if editor.calling or not self._state.reminders.cues_keys:
+        if editor.calling or not self._state.reminders.response.cues_keys:
             return None
         name = {MAIN_PAGE: "more", MORE: "back"}.get(editor.page, "")
         names = editor.layout().names
         return names.index(name) if name in names else None
+
+    def _with_question_in_turn(self, scene: Scene) -> Scene:
+        """The scene, with its page's question put above a notice or a call's line half the time."""
+        overlay = self._state.presenter.overlay
+        is_hidden = overlay.notice or overlay.calling
+        has_turn = self._senses.now % _NOTICE_SECONDS < _NOTICE_SECONDS / 2
+        if isinstance(scene, Keyboard) and not scene.calm and is_hidden and has_turn:
+            is_question = scene.status and scene.status == self._state.editor.prompt
+            return scene._replace(tone="pressing") if is_question else scene
+        return scene
 
     def _refresh_overlay(self, scene: Scene) -> None:
         """Update what is drawn over every scene. Several notices take turns."""
@@ -233,8 +245,6 @@ class Routine:
         notices += filter(None, [advice or state.adaptation.advice, reminders.response.notice])
         if reminders.reminding and not isinstance(scene, Menu):
             notices.append(Text("To silence the reminders, touch the screen or press a key."))
-        if isinstance(scene, Keyboard) and state.editor.prompt and not scene.calm:
-            notices.append("")  # the page's own question gets a turn too
         notice = notices[int(now / _NOTICE_SECONDS) % len(notices)] if notices else ""
         notice = _ANSWERED if now < self._answering_until else notice
         state.presenter.overlay = Overlay(
@@ -245,7 +255,7 @@ class Routine:
             reminders.silenced_minutes,
             self._edges.stores.face.png,
             state.language,
-            now < state.night_until or reminders.response.started_quietly,
+            state.night is not None,
             state.editor.remarks.on_show(),
             notice_is_good=notice == PASSED,
         )

@@ -16,10 +16,11 @@ _LEAST_WEIGHT = 0.35  # their mean weight. Below it, a call takes three times as
 
 # These compare the background EEG with how it was when the patient last selected keys. They were
 # chosen on the public training recordings, with made-up noise and slow waves.
-_USUAL = Resemblance(distance=0.2, scale=1.0)  # in its place until then, and its least distance
-_CAP_OFF_DISTANCE = 0.3  # more than then
+_USUAL = Resemblance(distance=0.1, scale=1.0)  # in its place until then, and its least distance
+_CAP_OFF_DISTANCE = 0.25  # more than then. In 25 people at rest it never passed 0.21 in all
 _CAP_OFF_SCALE = 1 / 3  # of what it was
 _MOST_SCALE_ASLEEP = 1.6  # of what it was
+_MOST_LEEWAY = 3.0
 
 POOR_SIGNAL = Text("The signal is too poor. Check the cap, and bring the receiver closer.")
 SCREEN_TOO_LATE = Text(
@@ -67,7 +68,7 @@ class SignalWatch:
         if now is None:
             return False
         # Either sign is enough by itself, and so is half of each.
-        unlike = (now.distance - then.distance) / _CAP_OFF_DISTANCE
+        unlike = (now.distance - then.distance) / (_CAP_OFF_DISTANCE * _leeway(now))
         quiet = math.log(max(now.scale, 1e-9) / then.scale, _CAP_OFF_SCALE)
         return max(0.0, unlike) + max(0.0, quiet) > 1
 
@@ -98,4 +99,12 @@ class SignalWatch:
         """Whether the noise is only slow waves, which will go when the patient wakes."""
         now = self._senses.signal.resemblance
         # The first seconds of a session cannot tell, and must not wake the house.
-        return now is None or now.scale < _MOST_SCALE_ASLEEP * self._working.scale
+        return (
+            now is None
+            or now.scale / self._working.scale < _MOST_SCALE_ASLEEP * _leeway(now) ** 0.5
+        )
+
+
+def _leeway(resemblance: Resemblance) -> float:
+    """A factor on the limits, since large slow waves leak a little into the faster band."""
+    return min(max(resemblance.slow_waves, 1.0), _MOST_LEEWAY)

@@ -1,6 +1,5 @@
 """The state that all flows share: the patient, their editor, the settings and the edges."""
 
-import math
 import operator
 from collections.abc import Sequence
 from typing import assert_never
@@ -27,6 +26,7 @@ from speller_runtime.settings.sections import Settings
 from speller_runtime.spelling.clock import Clock
 from speller_runtime.spelling.echo import echo_of
 from speller_runtime.spelling.editor import Editor
+from speller_runtime.spelling.editor_state import Night
 from speller_runtime.spelling.effects import (
     AdjustSetting,
     EchoKey,
@@ -65,17 +65,24 @@ class DeviceState:
         # Until it has had a model, a device is being set up, and nobody relies on it.
         self.in_use = edges.stores.patients.had_a_model
         self.adaptation = AdaptationKeeper(edges, patient.adaptation)
-        self.night_until = -math.inf
         self.clock = Clock(patient.editor_state.timestamps, edges.unix_seconds)
         self._set_up_for(patient)
-        if patient.editor_state.pacing.resting:
-            self.reminders.response.start_quietly()
-        else:
-            self.reminders.response.ask()
+        self.reminders.response.ask()
 
     @property
     def line(self) -> Line:
         return self.editor.line
+
+    @property
+    def night(self) -> Night | None:
+        """The night screen, if it is on."""
+        return self.editor.state.pacing.night
+
+    def keep_night(self, night: Night | None) -> None:
+        self.carry_out(self.editor.keep_night(night))
+
+    def begin_night(self) -> None:
+        self.keep_night(Night(self.clock.now()))
 
     def tend(self) -> None:
         """Let time pass for the editor. Call it every frame."""
@@ -159,9 +166,11 @@ class DeviceState:
             self.clock = Clock(patient.editor_state.timestamps, self.edges.unix_seconds)
             self.reminders.silence(0)
             self.adaptation = AdaptationKeeper(self.edges, patient.adaptation)
-        self.reminders.response.ask()  # the model is another, if not the patient
+        self.reminders.forget_evidence()  # the model is another, if not the patient
         stores.patients.use(patient.name)
         self._set_up_for(patient)
+        if afresh or not is_same:
+            self.keep_night(None)  # it would be from when they were last in use
         if patient.preferences and not is_same:
             for change in patient.preferences.changes_to(self.settings):
                 self.change(*change)

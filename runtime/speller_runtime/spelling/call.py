@@ -5,14 +5,32 @@ from dataclasses import dataclass
 
 from speller_runtime.spelling.clock import Timestamp
 
+_BETWEEN = ". "  # the sentences of a reason
+_MOST_JOINED = 100  # characters. More could not be read from the door
+
 
 @dataclass(frozen=True)
 class Call:
     """A call for help that nobody has answered yet. Where there is no call, there is None."""
 
-    reason: str = ""  # the words with which the patient called; empty for the help key alone
+    reason: str = ""  # the patient's urgent words; empty for the help key alone
     time: Timestamp | None = None  # None if an earlier release saved it
 
     def without(self, texts: Collection[str]) -> "Call":
-        """The call with no reason, if one of these texts was its reason."""
-        return Call("", self.time) if self.reason in texts else self
+        """The call with these texts taken out of its reason."""
+        gone = {sentence for text in texts for sentence in _sentences(text)}
+        if gone.isdisjoint(_sentences(self.reason)):
+            return self
+        kept = [sentence for sentence in _sentences(self.reason) if sentence not in gone]
+        return Call(_BETWEEN.join(kept), self.time)
+
+    def adding(self, words: str) -> "Call":
+        """The call with further urgent words. The earlier ones stay, as far as there is room."""
+        earlier = _sentences(self.without([words]).reason)
+        while earlier and len(_BETWEEN.join([*earlier, words])) > _MOST_JOINED:
+            del earlier[0]
+        return Call(_BETWEEN.join([*earlier, words]), self.time)
+
+
+def _sentences(text: str) -> list[str]:
+    return [sentence for sentence in text.removesuffix(".").split(_BETWEEN) if sentence]

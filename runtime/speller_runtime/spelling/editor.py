@@ -14,7 +14,7 @@ from speller_runtime.spelling.after_speech import AfterSpeech
 from speller_runtime.spelling.call import Call
 from speller_runtime.spelling.care_keys import HOW_MUCH, SHOW_DRAFT
 from speller_runtime.spelling.clock import Clock
-from speller_runtime.spelling.editor_state import EditorState
+from speller_runtime.spelling.editor_state import EditorState, Night
 from speller_runtime.spelling.effects import (
     AdjustSetting,
     EchoKey,
@@ -74,6 +74,7 @@ class Editor:
         self.remarks = Remarks(state, self._clock)
         self._after_speech = AfterSpeech(self._clock)
         self._edited_at = self._clock.running_seconds
+        self._entries_before_speech = message.entries
         self._rejected = ""  # the letter or word that the last key deleted
         self._suggestions: Suggestions | None = None
         if vocabulary:
@@ -168,11 +169,12 @@ class Editor:
         message = self._message_after(key, speech)
         after = EditorState(
             message,
-            self._call_after(key, message),
+            self._call_after(key, speech, message),
             before.pacing if pace is None else replace(before.pacing, reading_seconds=pace),
             before.hides_draft != (key.action is Action.HIDE_DRAFT),
         )
 
+        self._entries_before_speech = before.message.entries if speech else message.entries
         self._update_text_on_show(key, speech, after)
         if speech and key.action is not Action.STOP_CALL:
             offers = not after.call and self.pages.may_be_urgent(message.said)
@@ -216,6 +218,11 @@ class Editor:
             self.remarks.note_answer()
         return self._change(self.page, replace(self.state, call=None))
 
+    def keep_night(self, night: Night | None) -> list[Effect]:
+        """Note the night screen, which is saved with the rest. None means that it is off."""
+        pacing = replace(self.state.pacing, night=night)
+        return self._change(self.page, replace(self.state, pacing=pacing))
+
     def end_undo(self) -> list[Effect]:
         """Drop the undo steps, and with them all that the patient has erased."""
         return self._change(self.page, replace(self.state, message=replace(self.message, undo=())))
@@ -237,10 +244,16 @@ class Editor:
             return set()
         return {key.argument} if key.argument else self.pages.unsure
 
+    def _withdrawn_by(self, key: Key) -> set[str]:
+        """The texts that must leave the screen: those deleted, or one whose voice is stopped."""
+        return {self.message.said} if key.action is Action.STOP_VOICE else self._forgotten_by(key)
+
     def _message_after(self, key: Key, speech: str) -> Message:
         match key.action:
             case Action.CLEAR:
                 return self.message.edited(Draft())
+            case Action.STOP_VOICE:  # the rest was never said, so none of it is kept as said
+                return replace(self.message, entries=self._entries_before_speech, last_said=None)
             case Action.FORGET:
                 return self.message.forgetting(self._forgotten_by(key))
             case Action.SPEAK if speech:
@@ -263,14 +276,16 @@ class Editor:
             message = message.remembering(utterance)
         return replace(message, last_said=utterance)
 
-    def _call_after(self, key: Key, message: Message) -> Call | None:
+    def _call_after(self, key: Key, speech: str, message: Message) -> Call | None:
         call = self.state.call
-        if not self.changes_call(key):
-            return call.without(self._forgotten_by(key)) if call else None
-        if call:
+        if self.changes_call(key):
+            reason = key.argument if key.action is Action.HELP else message.said
+            return None if call else Call(reason, self._clock.now())
+        if call is None:
             return None
-        reason = key.argument if key.action is Action.HELP else message.said
-        return Call(reason, self._clock.now())
+        if speech and (self.pages.is_urgent(speech) or self.pages.may_be_urgent(message.said)):
+            return call.adding(message.said)
+        return call.without(self._withdrawn_by(key))
 
     def _update_text_on_show(self, key: Key, speech: str, after: EditorState) -> None:
         """Show a new call, or else what was spoken until the patient types again outside a call."""
@@ -278,11 +293,11 @@ class Editor:
         message = after.message
         said = speech and key.action is not Action.STOP_CALL
         edited = key.action is not Action.CLEAR and message.draft != self.message.draft
-        if self.changes_call(key):
+        if after.call != self.state.call and (speech or self.changes_call(key)):
             remarks.show_call(after.call)
         elif said:
             remarks.show_said(message.last_said)
-        elif key.action is Action.STOP_VOICE or (edited and not after.call):
+        elif edited and not after.call:
             remarks.show_said(None)
         if said:
             self.pending_banner = message.said
@@ -291,7 +306,7 @@ class Editor:
         # A banner may still be waiting. It would show what was stopped, or pass for a reason.
         if key.action in (Action.STOP_VOICE, Action.HELP):
             self.pending_banner = ""
-        remarks.forget(self._forgotten_by(key))
+        remarks.forget(self._withdrawn_by(key))
 
     def _update_suggestions(self, message: Message) -> None:
         if self._suggestions is None:

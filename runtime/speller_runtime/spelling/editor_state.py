@@ -9,11 +9,20 @@ from speller_runtime.spelling.pace import SLOWEST
 
 
 @dataclass(frozen=True)
+class Night:
+    """A night screen that is on. The fields' names are those of message.json."""
+
+    time: Timestamp  # when it was chosen
+    without_cap: bool = False  # the cap is off, and the reminders of that are silenced
+
+
+@dataclass(frozen=True)
 class Pacing:
     """How fast the speller goes for this patient."""
 
     reading_seconds: float = 0.0  # that they need to read the keys, beyond the usual pause
     resting: bool = False
+    night: Night | None = None
 
     def __post_init__(self) -> None:
         if not 0 <= self.reading_seconds <= SLOWEST:
@@ -35,5 +44,5 @@ class EditorState:
 
     @property
     def timestamps(self) -> list[Timestamp]:
-        timed = (*self.message.entries, self.message.last_said, self.call)
+        timed = (*self.message.entries, self.message.last_said, self.call, self.pacing.night)
         return [each.time for each in timed if each and each.time]

@@ -99,7 +99,8 @@ class Message:
         So either mistake costs one selection.
         """
         last = self.undo[-1].text.strip() if self.undo else ""
-        just_spoken = not self.draft.text and last and last == self.said
+        was_stopped = self.last_said is None and len(self.undo) == 1
+        just_spoken = not self.draft.text and last and (last == self.said or was_stopped)
         whole = key.action is Action.DELETE and (self.draft.completed or just_spoken)
         if (whole or key.action is Action.UNDO) and self.undo:
             return replace(self, draft=self.undo[-1], undo=self.undo[:-1])

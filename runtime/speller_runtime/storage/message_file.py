@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from speller_runtime.spelling.call import Call
 from speller_runtime.spelling.clock import Timestamp
-from speller_runtime.spelling.editor_state import EditorState, Pacing
+from speller_runtime.spelling.editor_state import EditorState, Night, Pacing
 from speller_runtime.spelling.message import Draft, Message, Utterance
 
 # The first had no pace, and the second did not say what was spoken last. The third had no times and
@@ -30,6 +30,7 @@ class MessageRecord:
     pace: float = 0.0
     said: Utterance | str = ""
     hides_draft: bool = False
+    night: Night | None = None
     format: int = _FORMAT
 
     @classmethod
@@ -47,6 +48,7 @@ class MessageRecord:
             pace=state.pacing.reading_seconds,
             said=_as_saved(message.last_said) if message.last_said else "",
             hides_draft=state.hides_draft,
+            night=state.pacing.night,
         )
 
     @property
@@ -60,7 +62,7 @@ class MessageRecord:
         return EditorState(
             Message(self.draft, self.undo, entries, last_said),
             Call(self.call_reason, self.call_time) if self.calling else None,
-            Pacing(self.pace, self.resting),
+            Pacing(self.pace, self.resting, self.night),
             self.hides_draft,
         )
 
