@@ -31,8 +31,7 @@ class CallInvariants:
         self._cut_off_shown_at = -math.inf
         self._had_eeg_at = ward.now
         self._cap_was_off_at = -math.inf
-        # A start at rest may be a power cut in the night, and so asks nothing of the patient.
-        self._owes_selection = not ward.editor_state.pacing.resting
+        self._owes_selection = True
         self._seconds_owed = 0.0  # of working keys, unbroken
         self._selected_at = ward.now
         self._seconds_by_day = 0.0  # of working keys, since the last selection
@@ -97,8 +96,8 @@ class CallInvariants:
     def _check_room_is_told_of_no_selection(self, has_eeg):
         """A faded response looks like rest, so only the lack of selections can show it.
 
-        By day that is told within a minute of a fitting or a change of patient, and otherwise
-        once, after an hour.
+        By day that is told within a minute of a start, a fitting or a change of patient, and
+        otherwise once, after an hour.
         """
         ward = self._ward
         now = ward.now
@@ -111,8 +110,7 @@ class CallInvariants:
             self._cap_was_off_at = now
         has_settled = now - self._cap_was_off_at > _SETTLING_SECONDS
         counts = self.keys_work and has_settled and not (overlay.silenced_minutes or ward.calling)
-        is_night = now < ward.state.night_until
-        is_owed = counts and self._owes_selection and not is_night
+        is_owed = counts and self._owes_selection and not overlay.night
         self._seconds_owed = self._seconds_owed + ward.frame_seconds if is_owed else 0.0
         if self._seconds_owed > MINUTE:
             assert self.room_was_told(now - MINUTE), "Nobody was told that the cap is unchecked"

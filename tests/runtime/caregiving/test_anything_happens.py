@@ -54,6 +54,8 @@ def test_a_patient_in_trouble_calls_or_the_room_is_told(paradigm_model):
             state.patient_types("A")
             trouble()
             state.patient_wants_help(after=0, mended=False)
+        state.ward.go_to("main")  # a start at rest may be taken for the night
+        state.everybody_walks_away(share=0.01)
         state.response_fades(share=0)
         state.power_is_cut(headset_on=True)
         state.patient_wants_help(after=10, mended=False)

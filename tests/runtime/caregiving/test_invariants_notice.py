@@ -139,7 +139,7 @@ def test_a_hidden_draft_that_shows(state, monkeypatch):
     monkeypatch.setattr(editor, "_masked", lambda text: text)
     state.patient_hides_or_shows_the_draft()
     with fails("The line shows 'A' in place of '•'"):
-        state.patient_types("A")
+        state.patient_types("AT")
 
 
 def test_a_draft_that_a_power_cut_loses(state, monkeypatch):
