@@ -40,7 +40,8 @@ class PatientRecord:
     last_key_spoke: bool = False
     call_began_at: float = -math.inf
     call_seen_at: float = -math.inf  # the last time that it was unanswered
-    call_reason: str = ""  # the only words that the call may show
+    # The only sentences that the call may show: those that it began with, and those said since.
+    call_sentences: set[str] = field(default_factory=set)
 
 
 class TextInvariants:
@@ -120,22 +121,23 @@ class TextInvariants:
         for text in texts:
             record.spoken.setdefault(text, []).append(self._ward.true_time)
         record.last_words = texts[-1]
+        if self._ward.calling:
+            record.call_sentences |= _sentences_of(record.last_words)
 
     def _take_call(self, words_are_new):
-        """Its reason can only be what this selection said, or the one just before it."""
+        """Its first reason can only be what this selection said, or the one just before it."""
         record = self._record
         is_recent = self._seconds_since(record.last_words) < _REASON_SECONDS
-        record.call_reason = record.last_words if words_are_new and is_recent else ""
+        reason = record.last_words if words_are_new and is_recent else ""
+        record.call_sentences = _sentences_of(reason)
         record.call_began_at = self._ward.true_time
 
     def _take_deletion(self, text):
         """An empty text stands for all the old ones that have not been said since."""
         record = self._record
-        deleted = {text} if text else record.old_texts - set(record.spoken)
-        record.old_texts -= deleted
+        record.old_texts -= {text} if text else record.old_texts - set(record.spoken)
         record.spoken.pop(text, None)
-        if record.call_reason in deleted:
-            record.call_reason = ""
+        record.call_sentences -= _sentences_of(text)
 
     def _seconds_since(self, text):
         """Since the patient last said it. Infinite if they never did, or have deleted it."""
@@ -167,7 +169,8 @@ class TextInvariants:
         shows_call = self._ward.calling or any(remark.kind == "call" for remark in remarks)
         for remark in remarks:
             if remark.kind == "call":
-                assert remark.words in ("", record.call_reason), f"Not its own reason: {remark}"
+                is_own = _sentences_of(remark.words) <= record.call_sentences
+                assert is_own, f"Not its own reason: {remark}"
                 is_recent = now - record.call_seen_at < _ANSWERED_SECONDS + _SLACK_SECONDS
                 assert is_recent, f"Answered long ago: {remark}"
                 seconds = now - record.call_began_at
@@ -253,6 +256,10 @@ def _words_of(selected):
     if selected.key.action is Action.SAY or selected.stops_call:
         return selected.key.argument.strip()
     return ""
+
+
+def _sentences_of(text):
+    return {sentence.rstrip(".") for sentence in text.split(". ")} - {""}
 
 
 def _is_true(age, seconds):
