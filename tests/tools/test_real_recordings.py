@@ -178,3 +178,19 @@ def test_a_public_file_is_known_for_its_plain_copy(speller, real_recordings, tmp
         for each in ("other-software/guger-s8.mat", "plain/guger-8/train01.csv")
     )
     assert "holds the same EEG" in speller.refusal("train", *both, "-o", tmp_path / "m.speller")
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("person", ["bigp3-j1", "competition2"])
+def test_made_up_sleep_and_a_cap_that_is_off_are_told_apart(real_recordings, tmp_path, person):
+    folder = real_recordings / "plain" / person
+    background, *training = map(read_recording, sorted(folder.glob("train*.csv")))
+    with closing(real_ward(tmp_path / "data", train_model(training), background)) as ward:
+        ward.loop.virtual.frame_seconds = 1 / 30
+        ward.passes_the_check()
+        ward.menu("Night screen")
+        ward.headset.fall_asleep(45)
+        ward.wait(200)
+        assert ward.ears.chimes == []
+        ward.headset.come_off(10, shared=0.7)
+        ward.until(lambda: ward.ears.chimes, 60)

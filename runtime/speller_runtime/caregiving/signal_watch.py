@@ -10,13 +10,15 @@ from speller_runtime.spelling.senses import Senses
 from speller_runtime.spelling.trial import Trial
 
 _SCORELESS_SECONDS = 12.0  # longer than the pause between two trials
+_COMPARING_SECONDS = 20.0  # the first comparison of a session may come this long after a selection
 _N_JUDGED = 20  # how many of the latest flashes the signal is judged by
 _LEAST_SCORED = 0.6  # the share of flashes with a score. Nothing is selected on half or less
 _LEAST_WEIGHT = 0.35  # their mean weight. Below it, a call takes three times as long as usual
 
 # These compare the background EEG with how it was when the patient last selected keys. They were
 # chosen on the public training recordings, with made-up noise and slow waves.
-_USUAL = Resemblance(distance=0.1, scale=1.0)  # in its place until then, and its least distance
+_USUAL = Resemblance(distance=0.25, scale=1.0)  # in its place until then, as on a later day
+_LEAST_DISTANCE = 0.1
 _CAP_OFF_DISTANCE = 0.25  # more than then. In 25 people at rest it never passed 0.21 in all
 _CAP_OFF_SCALE = 1 / 3  # of what it was
 _MOST_SCALE_ASLEEP = 1.6  # of what it was
@@ -37,11 +39,17 @@ class SignalWatch:
         self._n_read = 0
         self._weights: deque[float] = deque(maxlen=_N_JUDGED)
         self._working = _USUAL
+        self._worked_at = -math.inf  # when a selection showed it, if `_working` is still to be set
         self.trial: Trial | None = None  # the latest one to flash
         self.screen_is_too_late = False
 
     def watch(self, scene: Scene) -> None:
         """Call it every frame."""
+        resemblance = self._senses.signal.resemblance
+        if resemblance and self._senses.now - self._worked_at < _COMPARING_SECONDS:
+            distance = max(resemblance.distance, _LEAST_DISTANCE)
+            self._working = Resemblance(distance, max(resemblance.scale, 1e-9))
+            self._worked_at = -math.inf
         awaits_scores = isinstance(scene, Keyboard) and scene.preview is None
         if self._scored_at is None or not awaits_scores:
             self._scored_at = self._senses.now
@@ -57,8 +65,7 @@ class SignalWatch:
 
     def note_that_it_works(self) -> None:
         """Take the signal as it now is for a good one, since the patient selects with it."""
-        if now := self._senses.signal.resemblance:
-            self._working = Resemblance(max(now.distance, _USUAL.distance), max(now.scale, 1e-9))
+        self._worked_at = self._senses.now
 
     @property
     def cap_seems_off(self) -> bool:

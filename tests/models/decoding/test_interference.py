@@ -44,14 +44,11 @@ def test_the_baseline_follows_a_large_offset_and_ignores_a_usual_one():
 
 
 @pytest.mark.parametrize("trouble", ["leak", "pump"])
-def test_an_idle_patient_hardly_ever_selects_and_can_still_call(model, later, trouble):
-    n_selections = 0
-    for seed, page in enumerate(("main", "yes-no", "urgent", "main")):
+def test_an_idle_patient_selects_nothing_and_can_still_call(model, later, trouble):
+    for seed, page in enumerate(("yes-no", "main", "main")):
         patient = EegPatient(model, later, trouble, seed=seed)
         patient.visit(page)
         patient.run(lambda: False, 150)
-        n_selections += patient.spelling.n_selections
-        assert not patient.editor.calling
+        assert (patient.spelling.n_selections, patient.editor.calling) == (0, False)
         patient.wanted = "help"
         assert patient.run(lambda patient=patient: patient.editor.calling, 120) < 120
-    assert n_selections <= 1

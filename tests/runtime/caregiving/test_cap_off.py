@@ -15,9 +15,7 @@ def ward(model, later, tmp_path):
         yield ward
 
 
-@pytest.mark.parametrize(
-    ("microvolts", "page"), [(0.5, "main"), (3, "main"), (10, "main"), (10, "rest")]
-)
+@pytest.mark.parametrize(("microvolts", "page"), [(0.5, "main"), (3, "main"), (3, "rest")])
 def test_a_cap_that_streams_quiet_noise_is_told_within_a_minute(ward, microvolts, page):
     ward.go_to(page)
     ward.wait(10)

@@ -9,7 +9,7 @@ from speller_runtime.recordings.plain_reader import read_plain
 from speller_runtime.settings.file import change_setting
 from speller_tools import Sitting, replay
 from tests.rigs.bedside import Ward, live_scores
-from tests.rigs.other_conditions import altered
+from tests.rigs.other_conditions import altered, in_short_trials
 
 
 def selections(model, recording):
@@ -21,6 +21,12 @@ def selections(model, recording):
 @pytest.mark.parametrize("delay", [0.25, 0.3, 0.4, 0.5])
 def test_a_delay_of_up_to_half_a_second_costs_one_selection_at_most(model, later, delay):
     assert selections(model, altered(later, -delay)) in ("WATER", "ATER")
+
+
+def test_trials_that_are_each_too_short_to_show_a_delay_add_up(model, calibration):
+    short = altered(in_short_trials(calibration, 36), -0.35)
+    trials = replay(model, short, follow=Sitting()).trials
+    assert sum(each.selected == each.target for each in trials) > len(trials) / 2
 
 
 @pytest.mark.parametrize("delay", [0.65, 0.9])

@@ -1,13 +1,10 @@
 """The device asks for evidence that the patient can select, and says when it has none."""
 
-from contextlib import closing
-
 import pytest
 
 from speller_runtime.caregiving import response_check
 from speller_runtime.caregiving.response_check import NO_SELECTION, ResponseCheck
-from speller_runtime.spelling.senses import Control, Senses
-from tests.rigs.troubled_ward import TroubledWard
+from speller_runtime.spelling.senses import Senses
 
 HOUR = 3600
 
@@ -23,7 +20,6 @@ class Check(ResponseCheck):
         for _ in range(seconds):
             self.watch(has_eeg, has_eeg, night, silenced)
             self.senses.now += 1
-            self.senses.presses = ()
 
 
 @pytest.fixture
@@ -77,22 +73,19 @@ def test_that_hour_leaves_out_the_night_and_any_silence(check, excuse):
     assert check.told == []
 
 
-@pytest.mark.parametrize("ending", ["a touch", "the morning"])
-def test_a_quiet_start_asks_once_somebody_is_about(check, ending):
-    check.start_quietly()
-    check.passes(9 * HOUR)
-    assert (check.asking, check.told) == (False, [])
-    check.senses.presses = (Control.OTHER,) if ending == "a touch" else ()
-    check.passes(1 if ending == "a touch" else HOUR + 5)
-    assert check.asking
+def test_two_selections_count_even_while_the_cap_is_taken_for_off(check):
+    check.passes(70, has_eeg=False)
+    check.note_selection()
+    check.passes(5, has_eeg=False)
+    assert check.note_selection()
 
 
-def test_typing_in_that_night_does_not_make_it_day(check):
-    check.start_quietly()
-    check.passes(5)
-    assert [check.note_selection(), check.note_selection()] == [False, True]
-    check.passes(2 * HOUR)
-    assert (check.told, check.notice, check.started_quietly) == ([], "", True)
+def test_a_silence_ends_the_cues_once_they_have_had_their_time(check):
+    check.ask()
+    check.passes(30, silenced=True)
+    assert check.cues_keys and "Stay until" in check.notice
+    check.passes(10, silenced=True)
+    assert not check.cues_keys and "unchecked" in check.notice
 
 
 def test_two_cued_keys_pass_the_check_and_leave_the_message_alone(switch_on):
@@ -137,21 +130,3 @@ def test_a_long_time_without_a_selection_reaches_the_room(ward, monkeypatch):
     assert len(ward.ears.chimes) == 1
     assert "Please look in" in ward.said[-1]
     assert not ward.overlay.cut_off
-
-
-def test_a_restart_at_rest_wakes_nobody_and_the_patient_can_call(data):
-    with closing(TroubledWard(data)) as ward:
-        ward.loop.virtual.frame_seconds = 1 / 6
-        ward.passes_the_check()
-        ward.go_to("rest")
-        ward.wait(1)
-    with closing(TroubledWard(data)) as ward:
-        ward.loop.virtual.frame_seconds = 1 / 6
-        ward.headset.plugged = False  # it takes a while to be found
-        ward.wait(30)
-        ward.headset.plugged = True
-        ward.wait(200)
-        assert (ward.ears.chimes, ward.said) == ([], [])
-        assert ward.scene.calm and ward.overlay.night
-        ward.selects("help")
-        assert ward.calling

@@ -4,6 +4,7 @@ import shutil
 
 import pytest
 
+from speller_runtime.paradigms.layout import Action, Key
 from speller_runtime.spelling.clock import UNKNOWN_AGE, Age
 from speller_runtime.spelling.editor_state import EditorState
 from speller_runtime.spelling.message import Draft, Message, Utterance
@@ -72,6 +73,28 @@ def test_the_offer_is_the_very_next_trial_and_its_call_is_confirmed(having_typed
     assert ward.editor_state.call.reason == "I CANT BREATHE"
 
 
+def test_further_urgent_words_join_a_calls_reason_and_stay(ward):
+    ward.selects("help")
+    began = ward.editor_state.call.time
+    for words in ("I feel sick", "I cannot breathe well", "Yes"):
+        ward.state.carry_out(ward.state.editor.press(Key("key", words, Action.SAY, words)))
+        ward.wait(1)
+    reason = "I feel sick. I cannot breathe well"
+    assert [remark.words for remark in ward.overlay.remarks] == [reason, "Yes"]
+    assert reason in ward.said
+    assert ward.editor_state.call.time == began
+    assert ward.editor_state.call.without(["I feel sick"]).reason == "I cannot breathe well"
+
+
+def test_a_message_that_was_stopped_is_not_kept_as_said_and_delete_brings_it_back(having_typed):
+    ward = having_typed(text := "THIS IS NOT FOR YOUR EARS " * 5)
+    ward.seconds_a_character = 1.0
+    ward.selects("speak", "stop-voice")
+    assert (ward.message.history, ward.message.said, ward.overlay.remarks) == ((), "", ())
+    ward.selects("delete")
+    assert ward.message.draft.text == text
+
+
 def test_no_notice_hides_the_offer(having_typed):
     ward = having_typed("I CANT BREATHE")
     ward.selects("speak")
@@ -79,12 +102,17 @@ def test_no_notice_hides_the_offer(having_typed):
     assert (ward.scene.status, ward.scene.tone) == ("Call for help?", "pressing")
 
 
-def test_a_pages_question_takes_turns_with_a_notice(ward):
-    ward.state.notices.append("The card is full.")
+@pytest.mark.parametrize("rival", ["a notice", "a call"])
+def test_a_pages_question_takes_turns_on_the_bottom_line(ward, rival):
+    if rival == "a call":
+        ward.selects("help")
+    else:
+        ward.state.notices.append("The card is full.")
     ward.go_to("clear")
-    ward.until(lambda: ward.overlay.notice, 7)
-    ward.until(lambda: not ward.overlay.notice, 7)
-    assert ward.scene.status == "Clear the whole message?"
+    shown = set()
+    ward.watchers.append(lambda scene, now: shown.add((scene.status, scene.tone)))
+    ward.wait(10)
+    assert shown >= {("Clear the whole message?", tone) for tone in ("plain", "pressing")}
 
 
 @pytest.mark.parametrize("purpose", ["answering", "confirming"])
