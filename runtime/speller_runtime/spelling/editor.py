@@ -210,6 +210,8 @@ class Editor:
     def go_to(self, page: str) -> list[Effect]:
         """Show another page, though no key was selected."""
         self.response = ""
+        if page == RESTING:  # a banner that waited for a voice which hangs is no longer news
+            self.pending_banner = ""
         return self._change(page, self.state)
 
     def answer_call(self) -> list[Effect]:

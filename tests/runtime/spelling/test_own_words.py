@@ -95,6 +95,16 @@ def test_a_message_that_was_stopped_is_not_kept_as_said_and_delete_brings_it_bac
     assert ward.message.draft.text == text
 
 
+def test_words_that_a_hung_voice_never_said_do_not_fill_the_screen_later(having_typed):
+    ward, banners = having_typed(STORY), []
+    ward.hung.add("speech")
+    ward.selects("speak")
+    ward.person.attending = False
+    ward.watchers.append(lambda scene, now: banners.append(getattr(scene, "for_the_room", False)))
+    ward.until(lambda: getattr(ward.scene, "calm", False))
+    assert not any(banners)
+
+
 def test_no_notice_hides_the_offer(having_typed):
     ward = having_typed("I CANT BREATHE")
     ward.selects("speak")
@@ -104,13 +114,14 @@ def test_no_notice_hides_the_offer(having_typed):
 
 @pytest.mark.parametrize("rival", ["a notice", "a call"])
 def test_a_pages_question_takes_turns_on_the_bottom_line(ward, rival):
+    ward.loop.virtual.frame_seconds = 1 / 30
     if rival == "a call":
         ward.selects("help")
     else:
         ward.state.notices.append("The card is full.")
     ward.go_to("clear")
     shown = set()
-    ward.watchers.append(lambda scene, now: shown.add((scene.status, scene.tone)))
+    ward.watchers.append(lambda scene, now: shown.add((scene.status, getattr(scene, "tone", ""))))
     ward.wait(10)
     assert shown >= {("Clear the whole message?", tone) for tone in ("plain", "pressing")}
 
