@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from speller_runtime.spelling.clock import Timestamp
 
 _BETWEEN = ". "  # the sentences of a reason
-_MOST_JOINED = 100  # characters. More could not be read from the door
+_MOST_JOINED = 80  # characters. More could not be read from the door
 
 
 @dataclass(frozen=True)
@@ -25,11 +25,10 @@ class Call:
         return Call(_BETWEEN.join(kept), self.time)
 
     def adding(self, words: str) -> "Call":
-        """The call with further urgent words. The earlier ones stay, as far as there is room."""
+        """The call with further urgent words. The earlier ones always stay, so these must fit."""
         earlier = _sentences(self.without([words]).reason)
-        while earlier and len(_BETWEEN.join([*earlier, words])) > _MOST_JOINED:
-            del earlier[0]
-        return Call(_BETWEEN.join([*earlier, words]), self.time)
+        reason = _BETWEEN.join([*earlier, words])
+        return self if earlier and len(reason) > _MOST_JOINED else Call(reason, self.time)
 
 
 def _sentences(text: str) -> list[str]:

@@ -73,6 +73,27 @@ def test_a_night_without_the_cap_stays_silent_until_the_cap_is_fitted(power_on):
     assert (ward.overlay.night, ward.overlay.silenced_minutes) == (False, 0)
 
 
+def test_a_short_silence_does_not_become_the_whole_night(power_on):
+    ward = at_night(power_on())
+    ward.headset.plugged = False
+    ward.until(lambda: ward.ears.chimes)
+    ward.press()
+    ward.touch("15 minutes")
+    ward.wait(70)
+    ward = power_on()
+    ward.headset.plugged = False
+    ward.until(lambda: ward.ears.chimes, 60)
+
+
+def test_turning_that_night_off_ends_its_silence_too(power_on):
+    without_the_cap_for_the_night(power_on())
+    ward = power_on()
+    ward.wait(2)
+    ward.menu("Night screen off")
+    ward.wait(1)
+    assert ward.overlay.silenced_minutes == 0
+
+
 def test_by_day_a_start_at_rest_asks_for_the_two_keys(power_on):
     power_on().go_to("rest")
     ward = power_on()

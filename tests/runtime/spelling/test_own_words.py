@@ -5,6 +5,7 @@ import shutil
 import pytest
 
 from speller_runtime.paradigms.layout import Action, Key
+from speller_runtime.spelling.call import Call
 from speller_runtime.spelling.clock import UNKNOWN_AGE, Age
 from speller_runtime.spelling.editor_state import EditorState
 from speller_runtime.spelling.message import Draft, Message, Utterance
@@ -86,6 +87,11 @@ def test_further_urgent_words_join_a_calls_reason_and_stay(ward):
     assert ward.editor_state.call.without(["I feel sick"]).reason == "I cannot breathe well"
 
 
+def test_later_words_never_push_a_reason_out():
+    call = Call("I cannot breathe well")
+    assert call.adding("TELL THE DOCTOR " + "SOMETHING " * 6) == call
+
+
 def test_a_message_that_was_stopped_is_not_kept_as_said_and_delete_brings_it_back(having_typed):
     ward = having_typed(text := "THIS IS NOT FOR YOUR EARS " * 5)
     ward.seconds_a_character = 1.0
@@ -97,6 +103,8 @@ def test_a_message_that_was_stopped_is_not_kept_as_said_and_delete_brings_it_bac
 
 def test_words_that_a_hung_voice_never_said_do_not_fill_the_screen_later(having_typed):
     ward, banners = having_typed(STORY), []
+    ward.person.text = STORY
+    ward.passes_the_check()
     ward.hung.add("speech")
     ward.selects("speak")
     ward.person.attending = False
