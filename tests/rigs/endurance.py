@@ -69,8 +69,8 @@ class Day:
                 assert (ward.message.draft, ward.message.history) == (before.draft, before.history)
         ward.types(text)
         ward.person.text = ""
-        ward.selects("confirm")
-        self.counts.update(sentences=1, right=ward.message.history[-1] == text)
+        ward.selects("speak")
+        self.counts.update(sentences=1, right=ward.message.said == text)
 
     def _sleep(self):
         ward = self.ward

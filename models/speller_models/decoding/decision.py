@@ -137,7 +137,8 @@ class Decision:
         ratios = self.posterior.log_ratios[self._possible_keys]
         if ratios.max() > 0:  # otherwise not attending leads already
             leader = int(self._possible_keys[ratios.argmax()])
-            lowered = self._offset_test.allowing_for_it(leader, float(ratios.max()))
+            hypothesis = self.posterior.likeliest_hypothesis(leader)
+            lowered = self._offset_test.allowing_for_it(leader, hypothesis, float(ratios.max()))
             self.posterior.favour_idle(ratios.max() - lowered)
 
     def _log_ratios(self, keys: list[int], scores: ScoresByHypothesis) -> Floats:

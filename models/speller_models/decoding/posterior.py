@@ -113,6 +113,10 @@ class Posterior:
         posterior: Floats = self.over_keys() @ self._hypotheses_given_key
         return posterior
 
+    def likeliest_hypothesis(self, key: int) -> int:
+        """The hypothesis that leads if this key is meant. It need not lead overall."""
+        return int(self._hypotheses_given_key[key].argmax())
+
     def leader(self) -> int | None:
         """The likeliest key. None if there is a tie, or half of the flashes were rejected."""
         if 2 * self.n_scored <= self.n_flashes or not self._has_evidence:

@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 from speller_models.decoding.adaptation.baseline import Baseline
+from speller_models.decoding.adaptation.shifts import N_SHIFTS, ShiftedScores
+from speller_models.decoding.adaptation.state import AdaptationState
 from speller_models.decoding.decoder import Decoder
 from speller_models.decoding.posterior import uniform_prior
 from speller_models.decoding.stopping import Stopping
@@ -32,6 +34,16 @@ def test_a_call_is_confirmed_only_if_it_stands_out_from_the_decoys(others, expec
 @pytest.mark.parametrize(("others", "expected"), [(0.0, 2), (1.0, None)])
 def test_a_key_is_not_selected_for_what_all_keys_share(others, expected):
     assert selected([others, others, 1.6, others], uniform_prior(4), "choosing") == expected
+
+
+def test_an_offset_at_an_unexpected_latency_confirms_nothing():
+    prior = confirmation.prior(4, 2, Stopping().threshold)
+    decision = Decoder(LIKELIHOOD, AdaptationState()).start_trial(prior, Stopping(), "confirming")
+    scores = np.zeros(N_SHIFTS)
+    scores[3] = 2.5
+    for key in 25 * (0, 1, 2, 3):
+        decision.add([key], ShiftedScores(scores, 1.0, amplitude=1.0), ends_sequence=False)
+    assert decision.selected is None
 
 
 def test_the_baseline_follows_a_large_offset_and_ignores_a_usual_one():

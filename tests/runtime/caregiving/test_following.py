@@ -98,7 +98,7 @@ def test_the_days_are_shown_and_reach_the_report(data, model, later_file, tmp_pa
         ward.touch("OK", "Copy recordings")
         ward.sees("The days' figures were copied")
     (trend,) = stick.glob("speller-recordings/*_trend.json")
-    assert [day["selections"] for day in json.loads(trend.read_text())["days"]] == [20, 20, 1]
+    assert [day["selections"] for day in json.loads(trend.read_text())["days"]] == [20, 20, 3]
     for file in later_file.parent.iterdir():
         shutil.copy(file, trend.parent)
     speller.text("report", *trend.parent.iterdir(), "-o", page := tmp_path / "report.html")

@@ -101,7 +101,7 @@ def test_everything_that_the_patient_can_do(tmp_path, name):
         ward.selects("undo", "clear", "keep")
         assert ward.message.draft.text == "QI 4?"
         ward.selects("confirm", "topic3", "phrase1", "no", "help")
-        assert ward.message.history == ("QI 4?", "I am thirsty")
+        assert ward.message.history == ("I am thirsty",)  # and nothing of what was cleared
         assert ward.message.said == "No"
         assert (ward.message.draft.text, ward.calling) == ("", True)
 

@@ -26,15 +26,17 @@ class OffsetTest:
     def add(self, keys: Collection[int], scores: ScoresByHypothesis) -> None:
         self._flashes.append((keys, scores))
 
-    def allowing_for_it(self, key: int, log_ratio: float) -> float:
+    def allowing_for_it(self, key: int, hypothesis: int, log_ratio: float) -> float:
         """A key's log ratio against not attending, lowered for that possibility.
 
         If there is an offset, only the key's contrast with the others counts. So the result is a
         mean of the two ratios, weighted by how likely the offset is if nobody attends.
+
+        An offset differs from one latency to the next, so `hypothesis` must be the one that gave
+        the key its ratio.
         """
-        best = self._flashes[-1][1].best
-        values = np.array([scores.values[best] for _, scores in self._flashes])
-        precisions = 1 / np.array([scores.variances[best] for _, scores in self._flashes])
+        values = np.array([scores.values[hypothesis] for _, scores in self._flashes])
+        precisions = 1 / np.array([scores.variances[hypothesis] for _, scores in self._flashes])
         is_lit = np.array([key in keys for keys, _ in self._flashes])
 
         # The offset has a normal prior, as wide as so many σ of the scores themselves.
