@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from speller_models.decoding.adaptation.baseline import Baseline
-from speller_models.decoding.adaptation.shifts import N_SHIFTS, ShiftedScores
+from speller_models.decoding.adaptation.shifts import N_SHIFTS, STEPS_A_SIDE, ShiftedScores
 from speller_models.decoding.adaptation.state import AdaptationState
 from speller_models.decoding.decoder import Decoder
 from speller_models.decoding.posterior import uniform_prior
@@ -36,11 +36,11 @@ def test_a_key_is_not_selected_for_what_all_keys_share(others, expected):
     assert selected([others, others, 1.6, others], uniform_prior(4), "choosing") == expected
 
 
-def test_an_offset_at_an_unexpected_latency_confirms_nothing():
+def test_an_offset_at_another_latency_than_the_likeliest_confirms_nothing():
     prior = confirmation.prior(4, 2, Stopping().threshold)
     decision = Decoder(LIKELIHOOD, AdaptationState()).start_trial(prior, Stopping(), "confirming")
     scores = np.zeros(N_SHIFTS)
-    scores[3] = 2.5
+    scores[STEPS_A_SIDE + 2] = 2.5
     for key in 25 * (0, 1, 2, 3):
         decision.add([key], ShiftedScores(scores, 1.0, amplitude=1.0), ends_sequence=False)
     assert decision.selected is None
