@@ -30,10 +30,12 @@ def test_a_third_utterance_waits_its_turn():
             target=lambda: [loudspeaker.say(np.ones(length, np.int16)) for length in lengths]
         )
         speaking.start()
-        while speaking.is_alive() or pygame.mixer.get_busy():
+        deadline = time.monotonic() + 10  # the mixer is not busy for a moment between two sounds
+        while lengths[-1] not in heard and time.monotonic() < deadline:
             if sound := pygame.mixer.Channel(0).get_sound():
                 heard.append(len(sound.get_raw()) // 2)
             time.sleep(0.01)
+        speaking.join()
     assert list(dict.fromkeys(heard)) == lengths
 
 

@@ -49,7 +49,9 @@ def test_what_is_said_most_comes_nearer(paradigm):
 
 def test_pain_leads_on_to_where_and_how_much_and_calls(ward):
     ward.selects("urgent", "phrase3", "leg", "severe")
-    assert ward.said[:1] + ward.said[-2:] == ["I am in pain", "My leg hurts", "It is very bad"]
+    said = ["I am in pain", "My leg hurts", "It is very bad"]
+    assert list(dict.fromkeys(ward.said))[:3] == said  # the call's reason is spoken too
+    assert ward.editor_state.call.reason == ". ".join(said)
     assert (ward.message.said, ward.calling) == ("My leg hurts. It is very bad", True)
 
 
