@@ -6,6 +6,8 @@ import pytest
 
 from tests.rigs.real_ward import real_ward
 
+pytestmark = pytest.mark.long
+
 
 @pytest.fixture
 def ward(model, later, tmp_path):

@@ -21,6 +21,8 @@ from speller_runtime.spelling.suggestions import Suggestions
 from speller_runtime.storage.saving import Saver
 from tests.rigs.anything_happens import scripted
 
+pytestmark = pytest.mark.long
+
 
 @pytest.fixture
 def state(model):
@@ -57,7 +59,6 @@ def test_a_start_that_asks_for_no_selection(state, monkeypatch):
         state.everybody_walks_away(share=0.5)
 
 
-@pytest.mark.long
 def test_an_hour_without_a_selection_that_is_not_told(state, monkeypatch):
     monkeypatch.setattr(ResponseCheck, "_pass_day", do_nothing)
     state.patient_types("AT")

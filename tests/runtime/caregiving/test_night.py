@@ -7,6 +7,8 @@ import pytest
 from speller_runtime.caregiving import night
 from tests.rigs.troubled_ward import TroubledWard
 
+pytestmark = pytest.mark.long
+
 
 @pytest.fixture
 def power_on(data):
