@@ -17,12 +17,13 @@ _LEAST_WEIGHT = 0.35  # their mean weight. Below it, a call takes three times as
 
 # These compare the background EEG with how it was when the patient last selected keys. They were
 # chosen on the public training recordings, with made-up noise and slow waves.
-_USUAL = Resemblance(distance=0.25, scale=1.0)  # in its place until then, as on a later day
-_LEAST_DISTANCE = 0.1
-_CAP_OFF_DISTANCE = 0.25  # more than then. In 25 people at rest it never passed 0.21 in all
+_USUAL = Resemblance(distance=0.25, scale=1.0)  # the reference before any selection
+_LEAST_DISTANCE = 0.1  # of a reference, since one that is lower came by chance
+# Added to the reference's distance. In 25 people at rest the distance itself never passed 0.21.
+_CAP_OFF_DISTANCE = 0.25
 _CAP_OFF_SCALE = 1 / 3  # of what it was
 _MOST_SCALE_ASLEEP = 1.6  # of what it was
-_MOST_LEEWAY = 3.0
+_MOST_LEEWAY = 3.0  # the largest factor by which slow waves widen a limit
 
 POOR_SIGNAL = Text("The signal is too poor. Check the cap, and bring the receiver closer.")
 SCREEN_TOO_LATE = Text(

@@ -52,9 +52,8 @@ class TrialReplayer:
         self._stopping = stopping
         self._prior = prior
         self.results: list[TrialResult] = []
-        self.scores: list[Score | None] = [None] * len(
-            recording.flashes
-        )  # None if void or rejected
+        # A score is None if its flash was void or rejected.
+        self.scores: list[Score | None] = [None] * len(recording.flashes)
 
     def decide_all(self, decoder: Decoder) -> list[TrialResult]:
         return [self.decide(decoder, trial) for trial in self._recording.trials()]
