@@ -45,6 +45,13 @@ class TroubledWard(Ward):
             self.hung_threads.clear()  # those that are still hung put themselves back
             self._mended.notify_all()
 
+    def unplug_headset_and_silence(self, label):
+        """At the first reminder, a caregiver chooses the silence with this label."""
+        self.headset.plugged = False
+        self.until(lambda: self.ears.chimes)
+        self.press()
+        self.touch(label)
+
     def unplug_screen(self, unplugged):
         display = self.loop.virtual
         if unplugged and not self.dark:

@@ -138,10 +138,7 @@ def test_a_device_that_never_had_a_model_reminds_nobody(switch_on, tmp_path):
 
 
 def test_one_touch_and_a_choice_silence_the_reminders_for_that_long(ward):
-    ward.headset.plugged = False
-    ward.until(lambda: ward.ears.chimes)
-    ward.press()
-    ward.touch("15 minutes")
+    ward.unplug_headset_and_silence("15 minutes")
     ward.wait(1)
     assert (ward.overlay.silenced_minutes, ward.overlay.cut_off) == (15, False)
     ward.wait(890)

@@ -32,10 +32,7 @@ def at_night(ward):
 
 
 def without_the_cap_for_the_night(ward):
-    ward.headset.plugged = False
-    ward.until(lambda: ward.ears.chimes)
-    ward.press()
-    ward.touch("The night")
+    ward.unplug_headset_and_silence("The night")
     ward.wait(70)
 
 
@@ -77,10 +74,7 @@ def test_a_night_without_the_cap_stays_silent_until_the_cap_is_fitted(power_on):
 
 def test_a_short_silence_does_not_become_the_whole_night(power_on):
     ward = at_night(power_on())
-    ward.headset.plugged = False
-    ward.until(lambda: ward.ears.chimes)
-    ward.press()
-    ward.touch("15 minutes")
+    ward.unplug_headset_and_silence("15 minutes")
     ward.wait(70)
     ward = power_on()
     ward.headset.plugged = False
