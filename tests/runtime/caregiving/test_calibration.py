@@ -124,7 +124,7 @@ def test_a_lost_signal_chimes_and_an_old_calibration_is_not_offered(tmp_path):
     [
         ("leads", [7, 6, 5, 4, 3, 2, 1, 0], 2, "better", True),
         ("delay", 0.1, 1, "no better", False),  # the one in use finds the delay
-        ("delay", 0.4, 0.65, "better", False),  # too weak to put in unasked
+        ("leads", [7, 6, 5, 4, 3, 2, 1, 0], 0.5, "better", False),  # too weak to put in unasked
     ],
 )
 @pytest.mark.long
