@@ -20,14 +20,17 @@ from speller_runtime.loop.frame_loop import FrameLoop
 from speller_runtime.loop.workers import Workers
 from speller_runtime.recordings.plain_reader import events_path
 from speller_runtime.simulation.brain import SimulatedBrain
+from speller_runtime.simulation.hand import CONTROLS, SimulatedHand
 from speller_runtime.simulation.person import SimulatedPerson
 from speller_runtime.sound.waveforms import NO_WORDS, RATE
+from speller_runtime.spelling.patient_switch import SwitchEvent
 from speller_runtime.spelling.scene import Keyboard, Menu
 from speller_runtime.spelling.senses import Control
 from speller_runtime.storage.data_folder import DataFolder
 from speller_runtime.storage.patients import PatientFolder
 
 _PACKET = 12  # samples
+SWITCH = "key f5"
 
 
 class Headset(SimulatedBrain):
@@ -216,6 +219,38 @@ class Ward:
         """The patient selects the cued keys, and the screen's word of that has come and gone."""
         response = self.state.reminders.response
         self.until(lambda: self.spelling and not (response.asking or response.notice))
+
+    def plugs_in_switch(self, control="typical", seed=0):
+        """Give the patient a hand. `self.hand` can then be changed, or made to press."""
+        self.hand = SimulatedHand(CONTROLS[control], self.loop.virtual.send, seed)
+        self.hand.move = self.headset.move
+        self.person.hand = self.hand
+
+    def sets_switch_up(self, use="Presses often", call="Can hold"):
+        """From the question of what the patient can do, up to the call that is to be tried."""
+        self.touch("Can press a switch")
+        self.sees("Press the switch now")
+        self.press(SwitchEvent("found", self.now, SWITCH))
+        self.touch("Use it", call, use, "Start")
+        self.sees("Try a call")
+
+    def switch_does(self, *kinds):
+        for kind in kinds:
+            self.loop.virtual.presses.append(SwitchEvent(kind, self.now))
+
+    def calls_by_switch(self, seconds=60):
+        """The patient tries their pattern until it works. Returns the seconds that it took."""
+        start, holds = self.now, self.state.settings.switch.call == "hold"
+        self.hand.answers = self.person.attending = False
+
+        def tries():
+            if not (self.calling or self.hand.is_busy):
+                self.hand.try_to_hold() if holds else self.hand.try_to_press()
+            return self.calling
+
+        self.until(tries, seconds)
+        self.hand.answers = self.person.attending = True
+        return self.now - start
 
     def go_to(self, page):
         self.state.carry_out(self.state.editor.go_to(page))

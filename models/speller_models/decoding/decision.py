@@ -10,8 +10,11 @@ from speller_models.decoding import tuning
 from speller_models.decoding.adaptation.delay_search import DelaySearch
 from speller_models.decoding.adaptation.hypotheses import Hypotheses, ScoresByHypothesis
 from speller_models.decoding.adaptation.offset import OffsetTest
-from speller_models.decoding.adaptation.shifts import Evidence
+from speller_models.decoding.adaptation.shifts import N_SHIFTS, Evidence, ShiftedScores
 from speller_models.decoding.posterior import Posterior
+from speller_models.decoding.presses.events import PressEvent
+from speller_models.decoding.presses.evidence import PressEvidence
+from speller_models.decoding.presses.movement import CorrectedScores
 from speller_models.decoding.startle import StartleGuard
 from speller_models.decoding.stopping import Stopping
 from speller_models.decoding.trial_kinds import Purpose
@@ -23,6 +26,8 @@ class Decision:
 
     It is `closed` once it has selected a key or had its last flash. An epoch takes 0.8 s, so a few
     more flashes usually arrive after that. They are scored, for the record, and change nothing.
+
+    With `presses`, a switch's events are evidence too. They may be the only evidence.
     """
 
     def __init__(
@@ -33,12 +38,15 @@ class Decision:
         purpose: Purpose,
         hypotheses: Hypotheses,
         delay_search: DelaySearch | None,
+        presses: PressEvidence | None = None,
     ) -> None:
-        if purpose in ("resting", "confirming"):  # the other rules select even if nobody attends
+        # The other rules select even if nobody attends.
+        if purpose in ("resting", "confirming") or presses:
             stopping = replace(stopping, rule="posterior", decoder="likelihood")
         self.prior = prior
         self.purpose = purpose
         self.likelihood = likelihood
+        self.presses = presses
         self.stops_on_posterior = stopping.rule == "posterior"
         self.selected: int | None = None
         self.closed = False
@@ -61,6 +69,7 @@ class Decision:
         self._last_lit = np.full(n_keys, -LONGEST_HISTORY - 1)  # each key's latest flash, by number
         self._lowest_log_ratios: Floats = np.zeros(n_keys)
         self._n_flashes_waited = 0
+        self._n_epochs = 0
 
     def add(
         self,
@@ -74,11 +83,24 @@ class Decision:
         `keys` are the lit keys, by their places in the prior. `evidence` is None if the signal was
         rejected. `p_begun` is the prior probability that attention has begun by this flash.
         """
-        scores = self._hypotheses.score(evidence) if evidence else None
+        scores = self._score(evidence) if evidence else None
+        self._n_epochs += 1
         if not self.closed:
             self._accumulate(sorted(keys), scores, ends_sequence, p_begun)
             self._apply_rule(ends_sequence, self.posterior.n_sequences == self._stopping.sequences)
         return scores.summary if scores else None
+
+    def add_press_event(self, event: PressEvent) -> None:
+        """Take in a flash as it is shown, a press, or the passing of time.
+
+        The event is kept with the number of epochs so far, so that replay can keep their order.
+        """
+        assert self.presses, "the trial was started with a switch"
+        if self.closed:
+            return
+        self.presses.add(replace(event, n_epochs=self._n_epochs))
+        self.posterior.set_press_log_ratios(self.presses.log_ratios)
+        self._select_if_pressed_for(self._rule.choose(self.posterior, last=False))
 
     def conclude(self) -> None:
         """Apply the rule once more, knowing that no more flashes will come."""
@@ -89,7 +111,7 @@ class Decision:
     def every_key_ruled_out(self) -> bool:
         """Whether nobody seems to attend. A new trial then gives a better chance to somebody who
         has only just begun, since this one's evidence against their key would take long to undo."""
-        best = self.posterior.log_ratios.max()
+        best = self.posterior.total_log_ratios.max()
         if not self.stops_on_posterior or best >= tuning.GIVE_UP_LOG_RATIO:
             return False
         return not (self._delay_search and self._delay_search.is_promising())
@@ -107,6 +129,19 @@ class Decision:
         middle of a trial need not first undo the evidence from when they slept.
         """
         return self.posterior.log_ratios - self._lowest_log_ratios
+
+    def _score(self, evidence: Evidence) -> ScoresByHypothesis:
+        """A flash's scores, less the effect of any press in its epoch."""
+        presses = self.presses
+        if presses is None or not isinstance(evidence, ShiftedScores):
+            return self._hypotheses.score(evidence)
+        correction = presses.correction(self._n_epochs, self.epoch_delay, evidence.step_seconds)
+        noise = evidence.noise + correction.variance
+        scores = self._hypotheses.score(evidence._replace(offsets=correction.offsets, noise=noise))
+        assert scores.unscaled, "shifted scores go to an adapting decoder"
+        corrected = CorrectedScores(correction, scores.unscaled.by_weights, scores.best % N_SHIFTS)
+        presses.note_scores(self._n_epochs, corrected)
+        return scores
 
     def _accumulate(
         self,
@@ -155,6 +190,8 @@ class Decision:
 
     def _apply_rule(self, ends_sequence: bool, last: bool) -> None:
         key = self._rule.choose(self.posterior, last)
+        if self._select_if_pressed_for(key):
+            return
         if self.stops_on_posterior:  # the papers' rules are left as the papers have them
             key = self._unless_startled(key)
             key = key if last else self._unless_shifted(key)
@@ -168,6 +205,23 @@ class Decision:
             self._close(key)
             is_refused = self.screen_is_too_late and self.purpose != "confirming"
             self.selected = None if is_refused else key
+
+    def _select_if_pressed_for(self, key: int | None) -> bool:
+        """Select the key if two presses bear it out, unless the EEG's timing is in doubt.
+
+        Even then it is selected if the presses would suffice without the EEG.
+        """
+        if key is None or self.presses is None or not self.presses.rests_on_two_presses(key):
+            return False
+        weights = np.append(np.exp(self.presses.log_ratios - self.presses.log_ratios.max()), 0.0)
+        presses_suffice = weights[key] * self.prior[key] > tuning.P_ATTENDED * (
+            weights @ self.prior
+        )
+        in_doubt = self._hypotheses.shift_is_unexpected() or self._unless_delayed(key) is None
+        if presses_suffice or not in_doubt:
+            self._close(key)
+            self.selected = key
+        return self.closed
 
     def _close(self, label: int | None) -> None:
         self.closed = True

@@ -18,6 +18,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+
 from speller_models.arrays import Floats
 from speller_models.background import Background, at_once
 from speller_models.decoding import tuning
@@ -37,10 +39,11 @@ from speller_models.decoding.adaptation.shifts import (
 )
 from speller_models.decoding.adaptation.state import AdaptationState
 from speller_models.decoding.decision import Decision
+from speller_models.decoding.presses.evidence import PressEvidence
 from speller_models.decoding.stopping import Stopping
 from speller_models.decoding.trial_kinds import Outcome, Purpose
 from speller_models.epochs import SignalPath
-from speller_models.likelihood import Likelihood, Score
+from speller_models.likelihood import LONGEST_HISTORY, Likelihood, Score
 from speller_models.model import Model
 
 
@@ -86,6 +89,11 @@ class Decoder:
         if state:
             self._refitter.request(state.kept_epochs)
 
+    @classmethod
+    def without_eeg(cls) -> "Decoder":
+        """A decoder for trials whose only evidence is a switch's presses."""
+        return cls(Likelihood(0.0, 1.0, 0.0, np.zeros(LONGEST_HISTORY + 1)), None)
+
     def epoch_scorer(self, model: Model, path: SignalPath) -> EpochScorer:
         """What turns epochs into this decoder's evidence. It may run on another thread."""
         if self.state is None:
@@ -103,6 +111,7 @@ class Decoder:
         stopping: Stopping,
         purpose: Purpose,
         refit_is_late: bool = False,
+        presses: PressEvidence | None = None,
     ) -> Decision:
         """`prior` has an entry for each key, and a last one for not attending.
 
@@ -113,7 +122,7 @@ class Decoder:
             self._refitter.take_result()
         hypotheses = self._hypotheses(self._baselines.get(_pace_of(prior, purpose), Baseline()))
         search = self._delay_search(prior, purpose)
-        decision = Decision(self.likelihood, prior, stopping, purpose, hypotheses, search)
+        decision = Decision(self.likelihood, prior, stopping, purpose, hypotheses, search, presses)
         if isinstance(hypotheses, AdaptiveHypotheses):
             self._trial = _Trial(decision, hypotheses, search)
         return decision
@@ -147,10 +156,26 @@ class Decoder:
             n_flashes = decision.posterior.n_flashes
             self.selections.append(SelectionSummary(outcome, n_flashes, *update.separations()))
 
+    def take_back(self) -> None:
+        """Keep the latest selections from being refitted on, since the patient cancelled one."""
+        if self.state:
+            self.state = with_outcome(self.state, "undone", None)
+
     def score(self, evidence: Evidence) -> Score:
         """The score of a flash that is in no trial, as when a recording does not name the keys."""
         self._refitter.take_result()
         return self._hypotheses(Baseline()).score(evidence).summary
+
+    @property
+    def separation(self) -> float:
+        """d′ as it has lately been, under the better weights."""
+        if self.state is None:
+            return self.likelihood.separation
+        drift = self.state.drift
+        sizes = np.array(drift.response_scales) / drift.amplitude
+        return (
+            float((sizes / np.sqrt(drift.attending_variances)).max()) * self.likelihood.separation
+        )
 
     @property
     def epoch_delay(self) -> float:

@@ -31,6 +31,8 @@ class Posterior:
 
     Each hypothesis scores the EEG differently, and its ratio is against not attending under that
     same scoring. Averaging them takes "not attending" to explain the EEG equally well under all.
+
+    If the patient presses a switch, each key's ratio is multiplied by that of the presses.
     """
 
     def __init__(self, prior: Sequence[float], hypothesis_prior: Floats) -> None:
@@ -39,6 +41,7 @@ class Posterior:
             self._log_prior = np.log(prior)
         self._hypothesis_prior = hypothesis_prior
         n_keys = len(prior) - 1
+        self._press_log_ratios = np.zeros(n_keys + 1)  # the last, for not attending, stays 0
         # Averaged over the hypotheses. The last is for not attending: see `favour_idle`.
         self._log_ratios = np.zeros(n_keys + 1)
         # P(hypothesis | key), with a last row for not attending. Each row sums to 1.
@@ -82,9 +85,18 @@ class Posterior:
 
     @property
     def log_ratios(self) -> Floats:
-        """`(n_keys,)`: each key's log-likelihood ratio against not attending, without the prior."""
+        """`(n_keys,)`: each key's log-likelihood ratio against not attending, from the EEG."""
         ratios: Floats = self._log_ratios[:-1] - self._log_ratios[-1]
         return ratios
+
+    @property
+    def total_log_ratios(self) -> Floats:
+        """The same, from the EEG and the presses together."""
+        return self.log_ratios + self._press_log_ratios[:-1]
+
+    def set_press_log_ratios(self, log_ratios: Floats) -> None:
+        """Replace each key's evidence from a switch, which covers the whole trial so far."""
+        self._press_log_ratios[:-1] = log_ratios
 
     def favour_idle(self, log_ratio: float) -> None:
         """Set the evidence for not attending that no single flash shows, against all keys alike."""
@@ -92,7 +104,7 @@ class Posterior:
 
     def over_keys(self) -> Floats:
         """The posterior, as `(n_keys + 1,)`. The last entry is for not attending."""
-        log_posterior = self._log_prior + self._log_ratios
+        log_posterior = self._log_prior + self._log_ratios + self._press_log_ratios
         weights: Floats = np.exp(log_posterior - log_posterior.max())
         return weights / float(weights.sum())
 
@@ -118,10 +130,11 @@ class Posterior:
         return int(self._hypotheses_given_key[key].argmax())
 
     def leader(self) -> int | None:
-        """The likeliest key. None if there is a tie, or half of the flashes were rejected."""
-        if 2 * self.n_scored <= self.n_flashes or not self._has_evidence:
+        """The likeliest key. None if there is a tie, or neither a press nor half of the scores."""
+        has_scores = 2 * self.n_scored > self.n_flashes and self._has_evidence
+        if not (has_scores or self._press_log_ratios.max() > 0):
             return None
-        log_posterior = (self._log_prior + self._log_ratios)[:-1]
+        log_posterior = (self._log_prior + self._log_ratios + self._press_log_ratios)[:-1]
         best = int(log_posterior.argmax())
         is_tied = np.count_nonzero(log_posterior == log_posterior[best]) > 1
         return None if is_tied else best

@@ -131,3 +131,39 @@ PENDING_SELECTIONS = 2  # a wrong letter is often noticed only after the next
 LEAST_REFIT_TARGETS = 10
 CALIBRATION_TARGETS = 120  # what the model's own weights count for. 40 made more errors
 MOST_REFIT_TARGETS = 600  # older ones fade. It is some eighty selections
+
+# A switch's presses (presses/). By judgement, unless "on simulated users": those were chosen on the
+# made-up users of simulation/hand.py, typing the model-written tuning sentences.
+
+USUAL_REACTION = 0.7  # seconds, before anything is known of the patient. It counts as one press
+USUAL_SPREAD = 0.3
+SPREAD_PRIOR_PRESSES = 2.0  # what that counts for
+LEAST_SPREAD = 0.08
+TAIL_SHARE = 0.05  # of the reaction times, which are spread wider by the next factor
+TAIL_WIDTH = 2.5
+USUAL_MISS = 0.15
+MISS_PRIOR_FLASHES = 8.0
+MISS_RANGE = (0.05, 0.95)  # so that neither a miss nor a press is ever taken for impossible
+USUAL_STRAY_RATE = 3 / 60  # a second
+STRAY_PRIOR_SECONDS = 30.0
+LEAST_STRAY_RATE = 1 / 60
+RECENT_FLASHES = 100.0  # of wanted keys. Older ones fade, after some thirty selections
+RECENT_STRAY_SECONDS = 600.0
+P_TWO_PRESSES = 0.9  # that two presses or more answered a key, for presses alone to select it
+P_SWITCH_UNUSED = 0.05  # in a trial that has EEG as well
+P_SWITCH_UNASKED_UNUSED = 0.9  # the same, if the patient was told that they need not press
+# Presses are no longer asked for below the first share of the information, until it is above the
+# second again. On simulated users: at 0.13 pressing cost them a sixth of their speed, and at 0.25
+# it cost nothing.
+WORTHWHILE_PRESS_SHARES = (0.2, 0.25)
+MOVEMENT_SIGMAS = 1.0  # the σ of the prior on a press's effect on a score
+RECENT_MOVEMENTS = 100.0  # scores at each lag. Older ones fade
+# An awaited press is expected to move two keys apart by this times their Bhattacharyya distance.
+# On simulated users.
+AWAITED_PRESS_DISCOUNT = 2.0
+# The share of the posterior that may be lit in each standard deviation of the reaction time, and
+# the most that one key counts for. On simulated users: 0.14 was slower, with a quarter more presses.
+LIT_A_SPREAD = 0.085
+MOST_LIT_COST = 0.42
+# Scanning's step is so many standard deviations longer than the reaction time. On simulated users.
+STEP_SPREADS = 2.0

@@ -9,7 +9,7 @@ from speller_models.decoding.adaptation.state import AdaptationState, fingerprin
 from speller_models.decoding.decoder import Decoder
 from speller_models.wording import Text, joined
 from speller_runtime.caregiving.edges import Edges
-from speller_runtime.caregiving.patient import AdaptationRecord
+from speller_runtime.caregiving.patient import AdaptationRecord, SwitchRecord
 from speller_runtime.paradigms.paradigm import Timing
 from speller_runtime.recordings.trend import WORTH_CALIBRATING, verdict, with_selection
 from speller_runtime.text.languages import day_and_month
@@ -77,6 +77,12 @@ class AdaptationKeeper:
             self._save()
         self._session = None
         self.advice = ""
+
+    def keep_switch(self, switch: SwitchRecord) -> None:
+        """Have the switch's record saved with the rest."""
+        if switch is not self.record.switch:
+            self.record = replace(self.record, switch=switch)
+            self._unsaved = True
 
     def in_words(self, model: Model) -> str:
         """The last few days and the verdict on them, for the caregiver's menu."""

@@ -21,6 +21,7 @@ from speller_runtime.caregiving.patient import Patient
 from speller_runtime.caregiving.stick_offers import Offer
 from speller_runtime.caregiving.stores import Stores
 from speller_runtime.paradigms.paradigm import Paradigm
+from speller_runtime.recordings.presses import PressTrial
 from speller_runtime.settings.sections import Settings
 from speller_runtime.spelling.next_words import Forecaster
 from speller_runtime.text.languages import ENGLISH, Language
@@ -98,6 +99,9 @@ class Sessions(Protocol):
 
     def end(self) -> Future[bool]:
         """Stop that. The result says whether a recording was saved whole."""
+
+    def record_presses(self, person: str, trial: PressTrial) -> None:
+        """If spelling is recorded, add this trial: beside the session's EEG, or else by itself."""
 
     def room_to_calibrate(self, info: StreamInfo) -> Future[bool]: ...
 

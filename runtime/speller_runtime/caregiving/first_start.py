@@ -41,7 +41,9 @@ def _welcome(state: DeviceState, dialogs: Dialogs) -> Flow[bool]:
     return choose_language(state, dialogs, Text("Menu"))
 
 
-def _fit_the_cap(state: DeviceState, dialogs: Dialogs) -> Flow[bool]:
+def _fit_the_cap(state: DeviceState, dialogs: Dialogs) -> Flow[bool | None]:
+    if state.settings.switch.is_set_up:  # they can spell at once, and calibrate on another day
+        return None
     detail = Text(
         "Put the cap on the patient. Part the hair under each electrode, and fill it with gel. "
         "The next screen shows a head, and goes on when every spot is green."

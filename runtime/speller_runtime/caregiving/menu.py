@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from speller_models.wording import Text, joined
-from speller_runtime.caregiving import needs, patient_tasks, sound_tasks, stick_tasks
+from speller_runtime.caregiving import needs, patient_tasks, sound_tasks, stick_tasks, switch_tasks
 from speller_runtime.caregiving.accuracy_check import AccuracyCheck
 from speller_runtime.caregiving.adjusting import DIALS, Dial
 from speller_runtime.caregiving.dialogs import (
@@ -75,8 +75,10 @@ class CaregiverMenu:
     def _patient(self) -> _Entries:
         task = self._task
         leave_after = self._then_leave
+        switch: _Entries = {switch_tasks.TITLE: task(switch_tasks.set_up_switch)}
         return {
             needs.TITLE: task(needs.choose_need),
+            **(switch if self._state.settings.switch.is_set_up else {}),
             Text("First word"): leave_after(task(first_word)),
             Text("Day by day"): self._show_trend,
             Text("Restore earlier model"): leave_after(self._models.restore),
@@ -177,8 +179,13 @@ class CaregiverMenu:
     def _show_trend(self) -> Flow[None]:
         state = self._state
         model = self._state.patient.model
-        detail = state.adaptation.in_words(model) if model else Text("There is no model yet.")
-        yield from self._dialogs.tell(Text("Day by day"), detail)
+        switch = state.settings.switch
+        if switch.is_set_up:
+            title = joined(Text("Day by day"), switch_tasks.TITLE, between=": ")
+            yield from self._dialogs.tell(title, state.switch.in_words(switch.use))
+        if model or not switch.is_set_up:
+            detail = state.adaptation.in_words(model) if model else Text("There is no model yet.")
+            yield from self._dialogs.tell(Text("Day by day"), detail)
 
     def _switch_reminders(self) -> Flow[None]:
         reminders = self._state.reminders
@@ -211,11 +218,15 @@ class CaregiverMenu:
         state = self._state
         title = Text("Pause for how long?")
         warning = Text("The patient cannot call for help, and nobody is reminded.")
+        meanwhile = Text("The patient cannot call for help.")
+        if state.reminders.switch.works:
+            meanwhile = Text("The patient can call for help only with their switch.")
+            warning = joined(meanwhile, Text("Nobody is reminded if that fails."))
         seconds = yield from self._dialogs.choose_silence(BACK, title, warning)
         if not seconds:
             return
         going_on = Text("Touch the screen or press a key to go on.")
-        detail = joined(Text("The patient cannot call for help."), going_on, between="\n")
+        detail = joined(meanwhile, going_on, between="\n")
         scene = Notice(Text("Paused"), detail, state.line)
         with state.reminders.silenced(seconds):
             if not (yield from self._until_pressed(lambda: scene, seconds)):

@@ -6,6 +6,8 @@ from speller_models.wording import Text
 from speller_runtime.caregiving.colour_match import match_colours
 from speller_runtime.caregiving.dialogs import BACK, Dialogs
 from speller_runtime.caregiving.state import DeviceState
+from speller_runtime.caregiving.switch_tasks import set_up_switch
+from speller_runtime.caregiving.ways import has_model_for
 from speller_runtime.paradigms.localising import localised
 from speller_runtime.paradigms.paradigm import Paradigm
 from speller_runtime.paradigms.presets import PRESETS
@@ -23,11 +25,11 @@ _NEEDS = {
 
 
 def choose_need(state: DeviceState, dialogs: Dialogs) -> Flow[bool]:
-    """Ask what the patient can do, and use the paradigm that suits. Return False for Back."""
+    """Ask what the patient can do, and use the paradigm or the switch that suits. False for Back."""
     paradigms = [localised(PRESETS[name], state.language) for name in _NEEDS]
     alike = [_appearance(each) == _appearance(state.paradigm) for each in paradigms]
-    buttons = (BACK, *_NEEDS.values(), Text("All ways, by name"))
-    pictures = (None, *map(_picture, paradigms), None)
+    buttons = (BACK, *_NEEDS.values(), Text("Can press a switch"), Text("All ways, by name"))
+    pictures = (None, *map(_picture, paradigms), None, None)
     start = alike.index(True) + 1 if any(alike) else len(buttons) - 1
     menu = Menu(Text("What can the patient do?"), "", buttons, start, pictures=pictures, columns=4)
     while chosen := (yield from dialogs.choose(menu, guarded=True)):
@@ -35,6 +37,9 @@ def choose_need(state: DeviceState, dialogs: Dialogs) -> Flow[bool]:
             # A paradigm in use with the same layout and stimulus stays, since it may have been
             # tuned for this patient.
             if alike[chosen - 1] or (yield from _use(state, dialogs, paradigms[chosen - 1].name)):
+                return True
+        elif chosen == len(paradigms) + 1:
+            if (yield from set_up_switch(state, dialogs)):
                 return True
         elif (yield from _choose_by_name(state, dialogs)):
             return True
@@ -64,7 +69,9 @@ def _choose_by_name(state: DeviceState, dialogs: Dialogs) -> Flow[bool]:
 
 
 def _use(state: DeviceState, dialogs: Dialogs, name: str) -> Flow[bool]:
-    if state.patient.model and state.catalogue.find(name).stimulus != state.paradigm.stimulus:
+    changes_stimulus = state.catalogue.find(name).stimulus != state.paradigm.stimulus
+    needs_model = changes_stimulus and not has_model_for(state.patient, name, state.catalogue)
+    if state.patient.model and needs_model:
         detail = Text("The patient will need a new calibration for it.")
         if not (
             yield from dialogs.confirm(Text("Change the way of spelling?"), detail, Text("Change"))

@@ -47,6 +47,8 @@ class NightKeeper:
 
     def _resume(self, night: Night) -> None:
         self._state.reminders.allow_for_starting()
+        if self._state.patient.adaptation.switch.was_proven:
+            self._state.reminders.switch.note_proof(quietly=True)
         if night.without_cap:
             self._is_resumed_without_cap = True
             self._state.reminders.silence(self._seconds_left(night))

@@ -6,9 +6,20 @@ from typing import ClassVar, NamedTuple
 
 from speller_models import Model
 from speller_models.decoding.adaptation.state import AdaptationState
+from speller_models.decoding.presses.profile import PressProfile
+from speller_runtime.recordings.switch_trend import SwitchDay
 from speller_runtime.recordings.trend import Day
 from speller_runtime.settings.preferences import Preferences
 from speller_runtime.spelling.editor_state import EditorState
+
+
+@dataclass(frozen=True)
+class SwitchRecord:
+    """How the patient presses their switch, and how that has gone day by day."""
+
+    profile: PressProfile = field(default_factory=PressProfile)
+    days: tuple[SwitchDay, ...] = ()
+    was_proven: bool = False  # they had lately shown that they can work it
 
 
 @dataclass(frozen=True)
@@ -19,7 +30,8 @@ class AdaptationRecord:
 
     states: dict[str, AdaptationState] = field(default_factory=dict)  # by model and amplifier
     days: tuple[Day, ...] = ()
-    format: int = 2
+    switch: SwitchRecord = field(default_factory=SwitchRecord)
+    format: int = 3
 
 
 @dataclass(frozen=True)
@@ -47,6 +59,7 @@ class Patient(NamedTuple):
     adaptation: AdaptationRecord = AdaptationRecord()
     unfinished: UnfinishedCalibration | None = None
     preferences: Preferences | None = None  # as they were when the patient was last in use
+    models: tuple[Model, ...] = ()  # the two newest of each paradigm, newest first
 
 
 class PackedPatient(NamedTuple):

@@ -37,18 +37,20 @@ def change_to(
 ) -> Flow[bool]:
     """Put a patient in use, and return whether that was done.
 
-    If the present patient has a model, it first asks for confirmation: always with `asks`, and
-    otherwise only if the new patient has none.
+    If the present patient has a model or a switch, it first asks for confirmation: always with `asks`, and
+    otherwise only if the new patient has neither.
     """
-    if state.patient.model and (asks or not patient.model):
+    has_a_switch = (
+        state.settings.switch.input and patient.preferences and patient.preferences.switch_use
+    )
+    has_a_way = patient.model or has_a_switch
+    if (state.patient.model or state.settings.switch.is_set_up) and (asks or not has_a_way):
         cannot = Text(
             "They have no model. Nobody can spell or call for help until it is calibrated."
         )
         detail = Text("At present it is set up for {name}.", name=state.patient.name or UNNAMED)
         title = Text("Change to {name}?", name=patient.name or UNNAMED)
-        if not (
-            yield from dialogs.confirm(title, detail if patient.model else cannot, Text("Change"))
-        ):
+        if not (yield from dialogs.confirm(title, detail if has_a_way else cannot, Text("Change"))):
             return False
     state.switch_to(patient)
     return True

@@ -2,7 +2,8 @@
 
 No flow has to report anything. The check uses only what each frame showed, the scores that came
 back and the keys that were selected. So any screen without a working help key counts as cutting the
-patient off. Only a caregiver can silence the reminders, and only for a time.
+patient off, unless they have a working switch. Only a caregiver can silence the reminders, and only
+for a time.
 """
 
 import math
@@ -15,6 +16,7 @@ from speller_models.misfit import UNLIKE
 from speller_models.wording import Text, joined
 from speller_runtime.caregiving.response_check import NO_SELECTION, ResponseCheck
 from speller_runtime.caregiving.signal_watch import POOR_SIGNAL, SCREEN_TOO_LATE, SignalWatch
+from speller_runtime.caregiving.switch_watch import SwitchWatch
 from speller_runtime.paradigms.layout import Action, Layout
 from speller_runtime.spelling.scene import Electrodes, Keyboard, Scene
 from speller_runtime.spelling.senses import Senses
@@ -55,6 +57,8 @@ class Reminders:
         self._blocked_at = 0.0  # when it last was not
         self._signal = SignalWatch(senses)
         self.response = ResponseCheck(senses, remind)
+        self.switch = SwitchWatch(senses, remind)
+        self._switch_worked = False
         self._counted: Trial | None = None  # the latest trial that it has been told of
         self._starting_until = -math.inf
         self._layout: Layout | None = None
@@ -98,7 +102,10 @@ class Reminders:
             self._silent_until = before
 
     def watch(self, scene: Scene, model: Model | None, calling: bool, night: bool = False) -> None:
-        """Note whether this frame let the patient call, and remind if due. Call it every frame."""
+        """Note whether this frame let the patient call, and remind if due. Call it every frame.
+
+        `model` is None while no EEG is in use.
+        """
         now = self._senses.now
         if self._could_call_at is None:
             self._could_call_at = self._available_at = self._blocked_at = now
@@ -106,6 +113,7 @@ class Reminders:
         obstacle = self._obstacle_in(scene, model)
         self._watch_response(scene, calling, night, keys_work=obstacle in ("", SCREEN_TOO_LATE))
         obstacle = obstacle or (NO_SELECTION if self.response.is_overdue else "")
+        obstacle = self._obstacle_with_switch(obstacle, model, night)
         if obstacle:
             self._obstacle = obstacle
             self._blocked_at = now
@@ -129,6 +137,18 @@ class Reminders:
             now - self._blocked_at < _STEADY_SECONDS or now - self._reminded_at < _SHOWN_SECONDS
         )
         self.reminding = cut_off and recent
+
+    def _obstacle_with_switch(self, eeg_obstacle: str, model: Model | None, night: bool) -> str:
+        """Either way of calling is enough. If neither works, the one in use is to be mended."""
+        switch = self.switch
+        # Where the EEG has failed too, the reminders tell of the switch.
+        switch.watch(night, may_chime=not (eeg_obstacle or self.silenced_minutes))
+        if self._switch_worked and not switch.works and self.response.is_checked and model:
+            self.response.ask()  # the selections since the last check may have leant on presses
+        self._switch_worked = switch.works and switch.types
+        if switch.works or not eeg_obstacle:
+            return ""
+        return eeg_obstacle if model else switch.obstacle or eeg_obstacle
 
     def _obstacle_in(self, scene: Scene, model: Model | None) -> str:
         """Why the patient cannot call on this frame, or an empty string if they can."""
@@ -165,4 +185,6 @@ class Reminders:
             response.ask()  # the keys must stay, for the decoder to find when it is mended
         is_dead = isinstance(scene, Electrodes) and any(each.is_dead for each in scene.verdicts)
         has_eeg = senses.streaming and not (is_dead or signal.cap_seems_off)
-        response.watch(has_eeg, keys_work and not calling, night, self.silenced_minutes > 0)
+        response.watch(
+            has_eeg, keys_work and not calling, night, self.silenced_minutes > 0, self.switch.works
+        )

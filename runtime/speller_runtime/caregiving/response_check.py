@@ -42,9 +42,10 @@ class ResponseCheck:
         self._senses = senses
         self._remind = remind
         self.is_checked = True
-        self.keys_work = False  # on the latest frame, like the next two
+        self.keys_work = False  # on the latest frame, like the next three
         self._is_night = False
         self._is_silenced = False
+        self._switch_works = False
         self._waited = 0.0  # seconds of working keys, since it asked or a key was selected
         self._passed_at = -math.inf
         self._selected_at = -math.inf
@@ -67,14 +68,15 @@ class ResponseCheck:
 
     @property
     def cues_keys(self) -> bool:
-        """Whether to point keys out. A silence ends that once it has had its time."""
-        return self.asking and not (self.cap_is_off or (self.is_overdue and self._is_silenced))
+        """Whether to point keys out. With a silence or a switch, that ends once it is overdue."""
+        may_give_up = self._is_silenced or self._switch_works
+        return self.asking and not (self.cap_is_off or (self.is_overdue and may_give_up))
 
     @property
     def notice(self) -> str:
         """The line for the screen, if there is anything to say."""
         if not self.keys_work:
-            return ""
+            return _LONG if self._tells_of_long_time and self._switch_works else ""
         if not self.is_checked:
             return _ASKING if self.cues_keys else _UNCHECKED
         if self._senses.now - self._passed_at < _PASSED_SECONDS:
@@ -93,8 +95,7 @@ class ResponseCheck:
         is_evidence = is_call or now - self._selected_at < _PAIR_SECONDS
         self._selected_at = now
         self._waited = 0.0
-        self._seconds_by_day = 0.0
-        self._tells_of_long_time = False
+        self.note_activity()
         if is_evidence:
             if not self.is_checked:
                 self._passed_at = now
@@ -102,7 +103,14 @@ class ResponseCheck:
             self._seconds_without_eeg = 0.0
         return is_evidence
 
-    def watch(self, has_eeg: bool, keys_work: bool, night: bool, silenced: bool) -> None:
+    def note_activity(self) -> None:
+        """Note that the patient has selected something, by whatever means."""
+        self._seconds_by_day = 0.0
+        self._tells_of_long_time = False
+
+    def watch(
+        self, has_eeg: bool, keys_work: bool, night: bool, silenced: bool, switch_works: bool
+    ) -> None:
         """Let a frame's time pass. `night` says whether the night screen is on."""
         now = self._senses.now
         seconds = now - (self._watched_at or now)
@@ -110,6 +118,7 @@ class ResponseCheck:
         self.keys_work = keys_work
         self._is_night = night
         self._is_silenced = silenced
+        self._switch_works = switch_works
 
         was_off = self.cap_is_off
         self._seconds_without_eeg = 0.0 if has_eeg else self._seconds_without_eeg + seconds
@@ -121,10 +130,11 @@ class ResponseCheck:
         if night:
             self._waited = 0.0
             self._seconds_by_day = 0.0
-        elif keys_work:
+            return
+        if keys_work:
             self._waited += seconds
-            if self.is_checked and not silenced:
-                self._pass_day(seconds)
+        if (switch_works or (keys_work and self.is_checked)) and not silenced:
+            self._pass_day(seconds)
 
     def _pass_day(self, seconds: float) -> None:
         """Tell the room once, when the time without a selection grows long."""

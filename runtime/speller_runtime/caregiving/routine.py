@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from contextlib import closing, suppress
 
-from speller_models import Model, ModelError
+from speller_models import ModelError
 from speller_models.wording import Text, or_else
 from speller_runtime.caregiving.dialogs import Dialogs, Dismissed
 from speller_runtime.caregiving.electrodes import ElectrodeCheck
@@ -14,18 +14,15 @@ from speller_runtime.caregiving.menu import CaregiverMenu
 from speller_runtime.caregiving.model_tasks import ModelTasks
 from speller_runtime.caregiving.night import NightKeeper
 from speller_runtime.caregiving.offers import Offers
+from speller_runtime.caregiving.patient_spelling import PatientSpelling
 from speller_runtime.caregiving.response_check import PASSED
 from speller_runtime.caregiving.state import DeviceState
 from speller_runtime.caregiving.voices import is_missing
 from speller_runtime.errors import EXPLAINED
-from speller_runtime.paradigms.keys import MAIN_PAGE
-from speller_runtime.spelling.free_spelling import FreeSpelling
-from speller_runtime.spelling.pages import MORE, RESTING, WAKING
 from speller_runtime.spelling.scene import Flow, Keyboard, Menu, Notice, Overlay, Scene, only_while
 from speller_runtime.spelling.senses import Control
 
 _NOTICE_SECONDS = 6.0
-_RECORDING_SECONDS = 3600.0  # a new file this often, so that old ones can make room
 # Someone who runs in to answer a call taps again and again. A tap this soon after the last is part
 # of the answer, and does not open the menu.
 _ANSWERING_SECONDS = 4.0
@@ -34,6 +31,7 @@ _NO_VOICE = Text("The natural voice is missing, so the simple one speaks. Instal
 _UNCALIBRATED = Text(
     "The speller must now learn this patient's response to the letters. That is called calibrating."
 )
+_CALLING = Text("The patient is calling")
 _ANSWERED = Text("The call is over. For the menu, wait until this line has gone.")
 
 
@@ -51,7 +49,7 @@ class Routine:
         self._menu = CaregiverMenu(state, self._dialogs, self._models)
         self._first_start = FirstStart(state, self._dialogs)
         self._night = NightKeeper(state)
-        self._electrode_advice = ""
+        self._spelling: PatientSpelling | None = None  # while the patient has the screen
         self._answering_until = -math.inf
 
     def flow(self) -> Flow[None]:
@@ -60,15 +58,23 @@ class Routine:
         with closing(self._activities()) as activities:
             for scene in activities:
                 self._refresh_overlay(scene)
-                yield self._with_question_in_turn(scene)
+                yield self._with_question_in_turn(self._without_menu_in_a_call(scene))
                 self._edges.upkeep.tend(self._senses.now)
                 state.adaptation.tend(self._senses.now)
                 state.tend()
                 self._night.tend()
                 self._take_answers()
+                if self._senses.switch.calls:
+                    state.carry_out(state.editor.call())
+                    state.reminders.response.note_activity()
                 if state.in_use:
-                    night = state.night is not None
-                    state.reminders.watch(scene, state.patient.model, state.editor.calling, night)
+                    model = state.patient.model if self._relies_on_eeg() else None
+                    state.reminders.watch(
+                        scene, model, state.editor.calling, state.night is not None
+                    )
+
+    def _relies_on_eeg(self) -> bool:
+        return self._spelling is None or self._spelling.relies_on_eeg
 
     def _take_answers(self) -> None:
         """End a call for help at any press, and keep that press from every screen."""
@@ -110,15 +116,16 @@ class Routine:
         """Spell until a press, a stick or an unusable model interrupts, and then deal with that."""
         senses = self._senses
         offers = self._offers
-        model = self._state.patient.model
+        has_a_way = self._state.patient.model or self._state.settings.switch.is_set_up
         self._state.catch_up()
         if self._first_start.is_due:
             yield from self._set_up()
             return
-        obstacle: str = "" if model else _UNCALIBRATED
+        obstacle: str = "" if has_a_way else _UNCALIBRATED
         try:
-            if model:
-                yield from only_while(lambda: not (senses.presses or offers), self._spell(model))
+            if has_a_way:
+                self._spelling = PatientSpelling(self._state)
+                yield from only_while(lambda: not (senses.presses or offers), self._spelling.flow())
         except ModelError as error:
             obstacle = str(error)
         finally:
@@ -136,9 +143,8 @@ class Routine:
             yield from self._menu.flow()
 
     def _stop_scoring(self) -> None:
-        self._edges.sessions.end()
-        self._state.adaptation.end()
-        self._electrode_advice = ""
+        self._state.end_scoring()
+        self._spelling = None
 
     def _set_up(self) -> Flow[None]:
         done = yield from only_while(lambda: not self._offers, self._first_start.flow())
@@ -179,48 +185,11 @@ class Routine:
             with suppress(Dismissed):
                 return (yield from self._models.agree_to_calibrate(reason, Text("Menu")))
 
-    def _spell(self, model: Model) -> Flow[None]:
-        """Let the patient spell without end, going back to the electrode check when needed."""
-        state = self._state
-        senses = self._senses
-        check = ElectrodeCheck(state, model)
-        began = 0.0
-        made_for: object = None  # the stopping rule and the editor that `spelling` was made with
-        while True:
-            yield from check.until_fit()
-            while check.usable():
-                state.catch_up()
-                rule = state.settings.spelling.rule()
-                changed = (rule, state.editor) != made_for  # the patient may have changed the speed
-                if changed or senses.now - began > _RECORDING_SECONDS:
-                    assert senses.signal.info, "the electrodes are usable"
-                    decoder = state.begin_scoring("spelling", model, senses.signal.info, rule)
-                    began = senses.now
-                if changed:
-                    made_for = rule, state.editor
-                    spelling = FreeSpelling(
-                        state.presenter,
-                        state.paradigm,
-                        decoder,
-                        rule,
-                        state.editor,
-                        state.carry_out,
-                    )
-                spelling.decoder = decoder
-                self._electrode_advice = check.advice
-                if state.reminders.response.cues_keys and state.editor.page in (RESTING, WAKING):
-                    state.carry_out(state.editor.go_to(MAIN_PAGE))
-                yield from only_while(check.usable, spelling.select(self._key_to_cue))
-            self._electrode_advice = ""
-
-    def _key_to_cue(self) -> int | None:
-        """The place of "more" or of "back", which do no harm, while evidence is wanted."""
-        editor = self._state.editor
-        if editor.calling or not self._state.reminders.response.cues_keys:
-            return None
-        name = {MAIN_PAGE: "more", MORE: "back"}.get(editor.page, "")
-        names = editor.layout().names
-        return names.index(name) if name in names else None
+    def _without_menu_in_a_call(self, scene: Scene) -> Scene:
+        """A switch can call while a menu is open, whose buttons would then only answer the call."""
+        if isinstance(scene, Menu) and self._state.editor.calling:
+            return Notice(_CALLING, "", self._state.line)
+        return scene
 
     def _with_question_in_turn(self, scene: Scene) -> Scene:
         """The scene, with its page's question put above a notice or a call's line half the time."""
@@ -238,11 +207,15 @@ class Routine:
         reminders = self._state.reminders
         now = self._senses.now
         misfit = self._senses.signal.misfit
-        advice = self._electrode_advice or (misfit.advice if misfit else reminders.advice)
+        advice = self._spelling.advice if self._spelling else ""
+        advice = advice or (misfit.advice if misfit else reminders.advice)
         faults = [*self._edges.stores.notices, *self._edges.upkeep.troubles]
         faults += [_NO_VOICE] if is_missing(state.settings, state.options) else []
         notices = [*faults, *state.notices]
         notices += filter(None, [advice or state.adaptation.advice, reminders.response.notice])
+        if self._spelling or reminders.reminding:  # it would only distract from setting it up
+            is_needed = not self._relies_on_eeg() or state.night is not None or reminders.reminding
+            notices += filter(None, [reminders.switch.notice(is_needed)])
         if reminders.reminding and not isinstance(scene, Menu):
             notices.append(Text("To silence the reminders, touch the screen or press a key."))
         notice = notices[int(now / _NOTICE_SECONDS) % len(notices)] if notices else ""
@@ -258,4 +231,5 @@ class Routine:
             state.night is not None,
             state.editor.remarks.on_show(),
             notice_is_good=notice == PASSED,
+            switch_input=state.input_on_trial or state.settings.switch.input,
         )

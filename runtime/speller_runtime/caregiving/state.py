@@ -14,7 +14,9 @@ from speller_runtime.caregiving.adjusting import DIALS
 from speller_runtime.caregiving.edges import Edges, SessionKind
 from speller_runtime.caregiving.patient import Patient, UnfinishedCalibration
 from speller_runtime.caregiving.reminders import Reminders
+from speller_runtime.caregiving.switch_keeper import SwitchKeeper
 from speller_runtime.caregiving.voices import speech_options_for
+from speller_runtime.caregiving.ways import WayTrial, ways_of, with_model_for
 from speller_runtime.errors import InputError
 from speller_runtime.paradigms.catalogue import Catalogue
 from speller_runtime.paradigms.custom import CUSTOM
@@ -29,6 +31,7 @@ from speller_runtime.spelling.editor import Editor
 from speller_runtime.spelling.editor_state import Night
 from speller_runtime.spelling.effects import (
     AdjustSetting,
+    ChangeWay,
     EchoKey,
     Effect,
     Save,
@@ -62,12 +65,16 @@ class DeviceState:
         self.reminders = Reminders(self.senses, edges.alarm.remind)
         self.shutting_down = False
         self.accepted_advice = ""  # the advice on a poor electrode that was accepted unmended
-        # Until it has had a model, a device is being set up, and nobody relies on it.
+        self.input_on_trial = ""  # it stands in for the switch's, while that is being set up
+        self._way_trial: WayTrial | None = None
+        # Until it has had a model or a switch, a device is being set up, and nobody relies on it.
         self.in_use = edges.stores.patients.had_a_model
         self.adaptation = AdaptationKeeper(edges, patient.adaptation)
+        self.switch = SwitchKeeper(edges.sessions, self.adaptation, self.reminders)
         self.clock = Clock(patient.editor_state.timestamps, edges.unix_seconds)
         self._set_up_for(patient)
         self.reminders.response.ask()
+        self._tend_switch()
 
     @property
     def line(self) -> Line:
@@ -85,9 +92,22 @@ class DeviceState:
         self.keep_night(Night(self.clock.now()))
 
     def tend(self) -> None:
-        """Let time pass for the editor. Call it every frame."""
+        """Let time pass for the editor and the switch. Call it every frame."""
         self.clock.advance(self.senses.now)
         self.carry_out(self.editor.tend(self.edges.voice.speaking))
+        self._tend_switch()
+
+    def note_selections(self, n_selections: int) -> None:
+        """Call it between selections. It takes back a change of way that has not worked."""
+        trial = self._way_trial
+        if trial is None:
+            return
+        self._way_trial = trial = trial._replace(n_to_come=trial.n_to_come - n_selections)
+        if trial.n_to_come <= 0:
+            self._way_trial = None
+        elif self.senses.now > trial.ends:
+            for change in trial.changes_back:
+                self.change(*change)
 
     def carry_out(self, effects: Sequence[Effect]) -> None:
         """Do what the editor has asked for, in order. Nothing here blocks."""
@@ -105,6 +125,8 @@ class DeviceState:
                     self.edges.voice.say(echo_of(key, draft_before, self.settings.sound.echo))
                 case AdjustSetting(name, direction):
                     self._adjust(name, direction)
+                case ChangeWay(name):
+                    self._change_way(name)
                 case _:
                     assert_never(effect)
 
@@ -114,7 +136,9 @@ class DeviceState:
         self.edges.stores.settings.change(section, name, value)
         if name == "language":
             self.edges.stores.language.use(self.settings)
-        if name in ("language", "paradigm"):
+        if name in ("paradigm", "use"):
+            self._way_trial = None
+        if name in ("language", "paradigm", "use", "input"):
             self.rebuild()
         elif section == "sound":
             self._configure_voice()
@@ -140,9 +164,16 @@ class DeviceState:
         self, kind: SessionKind, model: Model, info: StreamInfo, rule: Stopping
     ) -> Decoder:
         """Start a session in which flashes are scored, and return its decoder."""
+        self._tend_switch()
         decoder = self.adaptation.begin(model, info, self.paradigm.timing)
         self.edges.sessions.begin(kind, self.patient, info, rule, self.paradigm, decoder)
         return decoder
+
+    def end_scoring(self) -> None:
+        """End any session, and save what was learnt in it."""
+        self._tend_switch()
+        self.edges.sessions.end()
+        self.adaptation.end()
 
     def leave_unfinished(self, calibration: UnfinishedCalibration | None) -> None:
         """Save which calibration can be resumed. None means that there is none."""
@@ -152,6 +183,8 @@ class DeviceState:
     def switch_to(self, patient: Patient, afresh: bool = False) -> None:
         """Put a patient in use. `afresh` discards the last one's state, after their deletion."""
         stores = self.edges.stores
+        # The first model that bears a name is taken to be for the patient who had none.
+        is_named_now = not (afresh or self.patient.name)
         is_same = patient.name.casefold() == self.patient.name.casefold()
         if is_same and not afresh:
             # The editor state and the calibration in memory are newer than those on disk.
@@ -166,6 +199,9 @@ class DeviceState:
             self.clock = Clock(patient.editor_state.timestamps, self.edges.unix_seconds)
             self.reminders.silence(0)
             self.adaptation = AdaptationKeeper(self.edges, patient.adaptation)
+            self.switch = SwitchKeeper(self.edges.sessions, self.adaptation, self.reminders)
+            self.reminders.switch.forget()
+            self._way_trial = None
         self.reminders.forget_evidence()  # the model is another, if not the patient
         stores.patients.use(patient.name)
         self._set_up_for(patient)
@@ -174,17 +210,25 @@ class DeviceState:
         if patient.preferences and not is_same:
             for change in patient.preferences.changes_to(self.settings):
                 self.change(*change)
-        elif (afresh or not is_same) and is_own_words(self.settings.spelling.language):
-            self.choose_language(self.language.code)
+        elif afresh or not is_same:
+            if is_own_words(self.settings.spelling.language):
+                self.choose_language(self.language.code)
+            if self.settings.switch.use and not (is_named_now and patient.model):
+                self.change("switch", "use", "")
 
     def rebuild(self) -> None:
         """Make a new editor, after the paradigm, the language or the phrases have changed."""
+        model = self.patient.model
         self._set_up_for(self.patient._replace(editor_state=self.editor.state))
+        if self.patient.model is not model:
+            self.reminders.forget_evidence()
 
     def _set_up_for(self, patient: Patient) -> None:
         """Choose the paradigm, and build the editor and the voice, for this patient."""
-        self.patient = patient
-        self.in_use = self.in_use or patient.model is not None
+        custom = CUSTOM if self.catalogue.usual == CUSTOM else ""
+        chosen = self.settings.spelling.paradigm.strip().casefold() or custom
+        self.patient = patient = with_model_for(patient, chosen, self.catalogue)
+        self.in_use = self.in_use or patient.model is not None or self.settings.switch.is_set_up
         self.notices = list(patient.notices)
         if patient.model and not patient.model.expected.usable:
             self.notices.append(Text("The model holds no usable response. Calibrate again."))
@@ -195,12 +239,28 @@ class DeviceState:
         phrases = stores.language.phrases
         self._built_from = vocabulary, phrases, stores.voices.installed
         central = paradigm.stimulus in CENTRAL
-        pages = Pages(paradigm.layout, phrases, vocabulary, language, central)
+        self._ways = ways_of(patient, self.settings, self.catalogue, paradigm.name)
+        way_keys = [way.key for way in self._ways]
+        pages = Pages(paradigm.layout, phrases, vocabulary, language, central, way_keys)
         saved = patient.editor_state
         self.editor = Editor(pages, saved, vocabulary, self.edges.background, self.clock)
         self._configure_voice()
         if saved.call:  # a call outlasts a power cut
             self.carry_out([SetAlarm(saved.call), Save(saved)])
+
+    def _tend_switch(self) -> None:
+        settings = self.settings.switch
+        self.senses.switch.pattern = settings.call if settings.is_set_up else None
+        self.switch.tend(settings, self.patient.name, self.edges.today)
+
+    def _change_way(self, name: str) -> None:
+        """Go over to another way at the patient's wish, on trial."""
+        way = next(each for each in self._ways if each.key.argument == name)
+        trial = WayTrial.begun(way, self.settings, self.senses.now)
+        for change in way.changes:
+            self.change(*change)
+        self._way_trial = trial
+        self.editor.response = way.key.label
 
     def _configure_voice(self) -> None:
         self.options = speech_options_for(self.settings, self.edges.stores.voices.installed)

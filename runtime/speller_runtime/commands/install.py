@@ -31,6 +31,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--rotation", type=int, choices=ROTATIONS, help="turn the picture clockwise, in degrees"
     )
+    about = "the GPIO number of a plain switch that closes to ground, or 0 for none"
+    parser.add_argument("--switch-pin", type=options.within(int, 0, 27), metavar="N", help=about)
 
 
 def main(arguments: argparse.Namespace) -> Outcome:
@@ -78,6 +80,12 @@ def _plan(root: Path, arguments: argparse.Namespace) -> tuple[list[Step], str]:
         raise InputError(NO_NETWORK)
     if arguments.source:
         make_source(Settings().changed("amplifier", "source", source))  # refuses an unknown name
+    if (pin := arguments.switch_pin) is not None:
+        if pin and pin == settings.sound.relay_pin:
+            raise InputError(
+                f"GPIO {pin} drives the nurse-call relay. Choose another --switch-pin."
+            )
+        steps += installation.switch_steps(root, pin)
     ending = "The speller starts at the next boot."
     if not source:
         ending += " It looks for a serial amplifier by itself; any other needs --source."

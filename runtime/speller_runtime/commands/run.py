@@ -38,7 +38,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_paradigm(parser)
     options.add_language(parser)
     options.add_data(parser)
-    parser.add_argument("--record", action="store_true", help="save the EEG in DIR/recordings")
+    parser.add_argument(
+        "--record", action="store_true", help="save the EEG and the presses in DIR/recordings"
+    )
     parser.add_argument(
         "--seconds", type=options.within(float, 0), default=math.inf, metavar="N", help="then leave"
     )
@@ -68,7 +70,7 @@ def _run(arguments: argparse.Namespace) -> Outcome:
     if practice and sys.stderr.isatty():
         tell(f"This is practice: messages and new models are kept in {data.path / 'practice'}.")
     if arguments.model:
-        patient = patient._replace(model=load_model(arguments.model))
+        patient = patient._replace(model=load_model(arguments.model), models=())
     catalogue = settings.catalogue(data.path)
     if arguments.paradigm:
         catalogue.to_show(arguments.paradigm)

@@ -11,7 +11,7 @@ from speller_runtime.loop.pipeline import FlashProcessor, Pipeline
 from speller_runtime.loop.virtual_display import VirtualDisplay
 from speller_runtime.spelling.presenter import Presenter
 from speller_runtime.spelling.scene import Flow, Keyboard, Overlay, Scene
-from speller_runtime.spelling.senses import Press, Senses
+from speller_runtime.spelling.senses import Input, Senses
 
 Watcher = Callable[[Scene, float], None]  # told of each frame, and when it was shown
 
@@ -30,7 +30,7 @@ class Display(Protocol):
     def show(self, scene: Scene, overlay: Overlay) -> float:
         """Present one frame, and return `time.perf_counter` just after."""
 
-    def wait(self) -> Sequence[Press] | None:
+    def wait(self) -> Sequence[Input] | None:
         """Wait for the next frame's turn. Return what was pressed, or None to leave."""
 
 
@@ -54,10 +54,10 @@ def run_loop(
                 pipeline.submit(scene.flash, shown, display.n_late)
             for watch in watchers:
                 watch(scene, shown)
-            if until(shown - start) or pipeline.ended or (presses := display.wait()) is None:
+            if until(shown - start) or pipeline.ended or (inputs := display.wait()) is None:
                 break
             senses.now = shown
-            senses.presses = presses
+            senses.take(inputs)
             senses.frame_seconds = display.frame_seconds
             senses.signal = pipeline.signal(shown)
             for processed in pipeline.take_processed():

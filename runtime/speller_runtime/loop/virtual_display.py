@@ -2,7 +2,7 @@
 
 from speller_runtime.loop.pipeline import FlashProcessor
 from speller_runtime.spelling.scene import Overlay, Scene
-from speller_runtime.spelling.senses import Press
+from speller_runtime.spelling.senses import Input
 
 _FRAMES_A_STEP = 5
 
@@ -18,15 +18,18 @@ class VirtualDisplay:
         self._pipeline = pipeline
         self.frame_seconds = frame_seconds
         self.n_late = 0
-        self.presses: list[Press] = []
+        self.presses: list[Input] = []
         self._n_frames = 0
         self.now = 1000.0  # like the real clock, it does not start at zero
+
+    def send(self, given: Input) -> None:
+        self.presses.append(given)
 
     def show(self, scene: Scene, overlay: Overlay) -> float:
         self.now += self.frame_seconds
         return self.now
 
-    def wait(self) -> list[Press] | None:
+    def wait(self) -> list[Input] | None:
         self._n_frames += 1
         if self._n_frames % _FRAMES_A_STEP == 0:
             self._pipeline.step(self.now)

@@ -27,6 +27,7 @@ class Action(Enum):
     PICK = auto()  # the entry of the history that the argument is, to be asked whether to delete it
     FORGET = auto()  # delete that entry
     ADJUST = auto()  # the setting that the argument names, a step up or down
+    CHANGE_WAY = auto()  # to the way of spelling that the argument names
 
 
 @dataclass(frozen=True)

@@ -11,12 +11,13 @@ from speller_models.montage import position
 from speller_runtime.errors import InputError
 from speller_runtime.recordings import archives
 from speller_runtime.recordings.plain_reader import FILE_SIZE_LIMIT, find_events
+from speller_runtime.recordings.presses import PRESSES_SUFFIX, is_presses_file
 from speller_runtime.recordings.trend_file import TREND_SUFFIX
 from speller_runtime.text.files import open_text
 
 _COMPANION = re.compile(
-    r"(_events\.(tsv|csv|txt|json)|_conditions\.json|_channels\.tsv|_eeg\.json|_triggers\.txt"
-    r"|(_eeg)?\.(eeg|vmrk|fdt))\Z",
+    r"(_events\.(tsv|csv|txt|json)|_conditions\.json|_presses\.jsonl|_channels\.tsv|_eeg\.json"
+    r"|_triggers\.txt|(_eeg)?\.(eeg|vmrk|fdt))\Z",
     re.I,
 )
 _BCIPY = {"triggers.txt": "raw_data"}  # this companion does not share its recording's stem
@@ -49,7 +50,7 @@ def _role_of(path: Path) -> tuple[str, bool]:
 def without_companions(paths: Sequence[Path]) -> list[Path]:
     """The recordings to open, with each folder or zip replaced by those that it holds.
 
-    Trend files are dropped, and so is a companion whose recording is among the paths.
+    Trends and presses are dropped, and so is a companion whose recording is among the paths.
     """
     roles = {path: _role_of(path) for path in paths}
     mains = {(path.parent, stem) for path, (stem, companion) in roles.items() if not companion}
@@ -57,15 +58,37 @@ def without_companions(paths: Sequence[Path]) -> list[Path]:
     for path in paths:
         stem, is_companion = roles[path]
         opens_with_another = is_companion and (path.parent, stem) in mains
-        if not opens_with_another and not path.name.endswith(TREND_SUFFIX):
+        if not (opens_with_another or path.name.endswith(TREND_SUFFIX) or is_presses_file(path)):
             kept.append(path)
     if paths and not kept:
-        raise InputError(f"{paths[0]} holds a trend, and no EEG. Give a recording as well.")
+        content = "a switch's presses" if is_presses_file(paths[0]) else "a trend"
+        raise InputError(f"{paths[0]} holds {content}, and no EEG. Give a recording as well.")
     return [recording for path in kept for recording in _recordings_in(path)]
+
+
+def presses_without_eeg(paths: Sequence[Path]) -> list[Path]:
+    """The files of presses that have no EEG beside them, among these paths and in these folders."""
+    found = []
+    for path in paths:
+        found += sorted(path.rglob(f"[!.]*{PRESSES_SUFFIX}")) if path.is_dir() else [path]
+    return [
+        path
+        for path in filter(is_presses_file, found)
+        if not path.with_name(f"{stem_and_role(path.name)[0]}.csv").exists()
+    ]
+
+
+def holds_eeg(path: Path) -> bool:
+    """Whether it is anything but a file of presses, or a folder that has only those."""
+    if path.is_dir() and presses_without_eeg([path]):
+        return any(map(_is_recording, filter(Path.is_file, path.rglob("[!.]*"))))
+    return path not in presses_without_eeg([path])
 
 
 def only_recording_in(path: Path) -> Path:
     """The one recording in a file, folder or zip, unpacked if need be. Refuses several."""
+    if is_presses_file(path):
+        raise InputError(f"{path} holds a switch's presses, and no EEG. Give it to speller replay.")
     recordings = _recordings_in(path)
     first = recordings[0]
     if len(recordings) > 1:

@@ -12,6 +12,7 @@ from speller_models.channels import electrode, plain_name
 from speller_models.schema import from_plain
 from speller_runtime.errors import InputError
 from speller_runtime.recordings.events_table import EventsTable
+from speller_runtime.recordings.presses import presses_path, read_presses
 from speller_runtime.recordings.recording import Conditions, Recording
 from speller_runtime.recordings.table import Table, column_key, name_and_unit
 from speller_runtime.recordings.time_axis import fit_time_axis
@@ -49,7 +50,7 @@ def check_has_flashes(recording: Recording) -> None:
 
 
 def read_plain(path: Path) -> Recording:
-    """Read NAME.csv, with its events and conditions if they are beside it.
+    """Read NAME.csv, with its events, conditions and presses if they are beside it.
 
     The EEG is in microvolts, `(n_samples, n_channels)`, with NaN for lost samples.
     """
@@ -85,6 +86,9 @@ def read_plain(path: Path) -> Recording:
     events_file = find_events(path)
     if events_file is None:
         return recording
+    if presses_path(path).exists():
+        trials = read_presses(presses_path(path))[1]
+        recording = replace(recording, presses={trial.number: trial for trial in trials})
     return EventsTable(events_file, axis, path, from_device).added_to(recording)
 
 

@@ -14,6 +14,7 @@ from speller_models.decoding.stopping import Stopping
 from speller_models.decoding.trial_kinds import Purpose
 from speller_runtime.paradigms.custom import CUSTOM
 from speller_runtime.paradigms.paradigm import Paradigm, Stimulus
+from speller_runtime.recordings.presses import PressTrial
 
 IDLE = "idle"  # the target of a trial in which the person attended to no key
 
@@ -121,6 +122,7 @@ class Recording:
     conditions: Conditions = field(default_factory=Conditions)
     notices: tuple[str, ...] = ()  # what was assumed or left out in reading it
     markers: dict[str, int] = field(default_factory=dict)  # counts, if they are unexplained
+    presses: dict[int, PressTrial] = field(default_factory=dict, repr=False)  # by trial
 
     @property
     def n_lost(self) -> int:

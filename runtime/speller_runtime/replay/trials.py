@@ -11,10 +11,12 @@ from speller_models.decoding.posterior import uniform_prior, with_idle
 from speller_models.decoding.stopping import Stopping
 from speller_models.decoding.trial_kinds import Outcome, Purpose
 from speller_models.likelihood import Score
+from speller_runtime.errors import InputError
 from speller_runtime.language.word_lists import open_language
 from speller_runtime.paradigms.keys import NAMED, typing_key
 from speller_runtime.paradigms.layout import Action, Key
 from speller_runtime.recordings.recording import IDLE, RecordedTrial, Recording
+from speller_runtime.replay.presses import RecordedPresses
 from speller_runtime.spelling.editor import outcome_of
 from speller_runtime.spelling.message import Draft
 from speller_runtime.spelling.suggestions import Suggestions
@@ -28,6 +30,8 @@ class TrialResult:
     target: str | None
     selected: str | None  # a key's name
     flashes_used: int
+    presses: int = 0  # of the patient's switch
+    cancelled: bool = False  # by a press straight after the selection
 
 
 # From a trial's keys and the earlier trials' results to its prior.
@@ -64,6 +68,8 @@ class TrialReplayer:
         n_used = len(trial.rows)
         n_decoded = 0
         epoch_delay = decoder.epoch_delay
+        pressed = self._recording.presses.get(trial.number)
+        cancelled = pressed is not None and pressed.cancelled
         if trial.keys:
             decision = self.decision_for(decoder, trial)
             selected = None if decision.selected is None else trial.keys[decision.selected]
@@ -74,28 +80,50 @@ class TrialReplayer:
             n_decoded = len(rows)
             # The outcome is not read from the recording: another rule may select another key.
             decoder.end_trial(outcome_of_selection(selected))
+            if cancelled:
+                decoder.take_back()
         for row in trial.rows[n_decoded:]:
             evidence = self._evidence(row, epoch_delay)
             if evidence and not self._recording.flashes[row].void:
                 self.scores[row] = decoder.score(evidence)
-        self.results.append(TrialResult(trial.number, trial.target, selected, n_used))
+        n_presses = pressed.n_presses if pressed else 0
+        self.results.append(
+            TrialResult(trial.number, trial.target, selected, n_used, n_presses, cancelled)
+        )
         return self.results[-1]
 
     def decision_for(self, decoder: Decoder, trial: RecordedTrial) -> Decision:
         """Run a trial until it is decided. The decoder adapts only if the trial is then ended."""
         prior, purpose = self._prior_and_purpose(trial)
         late_refit = self._recording.flashes[trial.rows[0]].late_refit
-        decision = decoder.start_trial(prior, self._stopping, purpose, late_refit)
+        presses = self._presses_of(trial)
+        evidence = presses.evidence if presses else None
+        decision = decoder.start_trial(prior, self._stopping, purpose, late_refit, evidence)
         rows = self._rows_until_void(trial)
-        for row in rows:
+        for n_epochs, row in enumerate(rows):
+            if presses:
+                presses.feed(decision, n_epochs)
             if not decision.closed:
                 self._add(decision, trial, row)
+        if presses:
+            presses.feed(decision)
         # Under the device's own rule and decoder, the recording ends where they said it should.
         conditions = self._recording.conditions
         as_live = self._stopping == conditions.stopping and not conditions.earlier_decoder
         if len(rows) == len(trial.rows) and not as_live:
             decision.conclude()
         return decision
+
+    def _presses_of(self, trial: RecordedTrial) -> RecordedPresses | None:
+        pressed = self._recording.presses.get(trial.number)
+        if pressed is None or pressed.way != "with-eeg":
+            return None
+        if pressed.keys != trial.keys:
+            raise InputError(
+                f"{self._recording.name} has other keys in trial {trial.number} than its presses "
+                "have. Copy the whole recording again."
+            )
+        return RecordedPresses(pressed)
 
     def _add(self, decision: Decision, trial: RecordedTrial, row: int) -> None:
         flash = self._recording.flashes[row]

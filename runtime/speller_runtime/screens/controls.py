@@ -1,15 +1,15 @@
-"""Turning pygame's key, touch, mouse and switch events into presses."""
+"""Turning pygame's key, touch, mouse and switch events into the caregiver's presses."""
 
 import math
 import sys
 import time
 from collections.abc import Callable
-from contextlib import suppress
 
 import pygame
 
 from speller_runtime.screens.picture import Picture, Point
-from speller_runtime.spelling.senses import Control, Press
+from speller_runtime.screens.switch_reader import SwitchReader
+from speller_runtime.spelling.senses import Control, Input, Press
 
 _KEYS = {
     pygame.K_RIGHT: Control.NEXT,
@@ -33,16 +33,20 @@ class Controls:
     """Reads the input devices.
 
     `button_at` finds the menu button at a point. With `may_leave`, Escape outside a menu ends the
-    speller.
+    speller. `switch` takes the patient's events out first.
     """
 
     def __init__(
-        self, picture: Picture, button_at: Callable[[Point], int | None], may_leave: bool
+        self,
+        picture: Picture,
+        button_at: Callable[[Point], int | None],
+        may_leave: bool,
+        switch: SwitchReader,
     ) -> None:
         self._picture = picture
         self._button_at = button_at
         self._may_leave = may_leave
-        self._joysticks: dict[int, object] = {}  # one sends events only while it is held open
+        self._switch = switch
         self._tapped = -math.inf
         self._last_read = 0.0
         self._this_read = 0.0
@@ -51,7 +55,7 @@ class Controls:
         # edges.
         pygame.event.set_grab(bool(picture.rotation))
 
-    def read(self, in_menu: bool) -> list[Press] | None:
+    def read(self, in_menu: bool) -> list[Input] | None:
         """What was pressed since the last call, or None if the speller is to end."""
         if not pygame.joystick.get_init():  # here, so that it does not delay the first frame
             pygame.joystick.init()
@@ -59,7 +63,8 @@ class Controls:
         self._this_read = time.perf_counter()
         presses: list[Press] = []
         clicked = False
-        for event in pygame.event.get():
+        from_switch, events = self._switch.read(pygame.event.get())
+        for event in events:
             if event.type == pygame.QUIT:  # SIGTERM too
                 return None
             if event.type == pygame.KEYDOWN:
@@ -78,18 +83,12 @@ class Controls:
                 clicked = True
             elif event.type == pygame.JOYBUTTONDOWN:
                 presses.append(Control.SWITCH)
-            elif event.type == pygame.JOYDEVICEADDED:
-                with suppress(pygame.error):  # it has been pulled out again
-                    joystick = pygame.joystick.Joystick(event.device_index)
-                    self._joysticks[joystick.get_instance_id()] = joystick
-            elif event.type == pygame.JOYDEVICEREMOVED:
-                self._joysticks.pop(event.instance_id, None)
         # Clicks are handled last: for a touch screen that acts as a mouse, SDL reports the click
         # before its position.
         clicks = self._tap(self.pointer) if clicked and self.pointer else []
         if presses:
             self.pointer = None
-        return [*clicks, *presses]
+        return [*from_switch, *clicks, *presses]
 
     def _moved(self, place: Point, step: Point) -> Point:
         picture = self._picture

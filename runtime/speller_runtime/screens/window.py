@@ -13,9 +13,11 @@ from speller_runtime.screens.controls import Controls
 from speller_runtime.screens.frame_pacer import FramePacer
 from speller_runtime.screens.painter import Painter
 from speller_runtime.screens.picture import Picture
+from speller_runtime.screens.switch_reader import SwitchReader
 from speller_runtime.screens.video_driver import has_display, plugged_screens
+from speller_runtime.spelling.patient_switch import SwitchEvent
 from speller_runtime.spelling.scene import Menu, Overlay, Scene
-from speller_runtime.spelling.senses import Control, Press
+from speller_runtime.spelling.senses import Control, Input
 from speller_runtime.text.console import tell
 
 _UNSEEN_SIZE = (1920, 1080)
@@ -42,6 +44,7 @@ class Window:
         self._next_poll = 0.0
         self._next_try = math.inf
         self.pacer = FramePacer()
+        self._switch = SwitchReader()
         if self._follows_screens:
             self._plugged = plugged_screens()
             self._open_or_stay_dark()
@@ -64,6 +67,7 @@ class Window:
 
     def show(self, scene: Scene, overlay: Overlay) -> float:
         """Present a frame, and return when it was shown, by `time.perf_counter`."""
+        self._switch.name = overlay.switch_input
         if self._follows_screens:
             self._follow_screens()
         if self._dark:
@@ -81,16 +85,18 @@ class Window:
         self.pacer.presented(shown)
         return shown
 
-    def wait(self) -> Sequence[Press] | None:
+    def wait(self) -> Sequence[Input] | None:
         """Sleep until the next frame is due, and return the presses, or None if the speller is to
         end.
         """
         self._sleep()
-        presses = self._controls.read(self._in_menu)
-        # With no screen, a press can answer a call, but must not operate an unseen menu.
-        return [Control.OTHER] if presses and self._dark else presses
+        inputs = self._controls.read(self._in_menu)
+        if inputs and self._dark:  # a press can answer a call, but must not work an unseen menu
+            return [each if isinstance(each, SwitchEvent) else Control.OTHER for each in inputs]
+        return inputs
 
     def close(self) -> None:
+        self._switch.close()
         pygame.display.quit()
 
     def _must_flip(self) -> bool:
@@ -119,7 +125,8 @@ class Window:
             self._open_or_stay_dark()
 
     def _open_or_stay_dark(self) -> None:
-        pygame.joystick.quit()  # so that it announces the switches to the new controls
+        self._switch.forget_joysticks()
+        pygame.joystick.quit()  # so that it announces the switches again
         pygame.display.quit()
         try:
             self._open(has_display())
@@ -149,7 +156,9 @@ class Window:
     def _set_rotation(self, rotation: int) -> None:
         self._picture = Picture(self._screen, rotation)
         self.painter = Painter(self._picture.surface)
-        self._controls = Controls(self._picture, self.painter.button_at, not self._unattended)
+        self._controls = Controls(
+            self._picture, self.painter.button_at, not self._unattended, self._switch
+        )
 
 
 def _open_visible(size: tuple[int, int] | None) -> pygame.Surface:

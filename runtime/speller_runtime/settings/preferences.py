@@ -14,6 +14,7 @@ _PERSONAL = {
     "spelling": ("paradigm", "speed", "language"),
     "screen": ("language", "text_size", "contrast", "brightness"),
     "sound": ("volume", "voice", "echo"),
+    "switch": ("use", "call"),
 }
 
 
@@ -23,7 +24,7 @@ class Preferences:
 
     sections: dict[str, dict[str, str | int]]  # as in the settings file
     former_names: tuple[str, ...] = ()  # by which their older recordings know them
-    format: int = 1
+    format: int = 2
 
     def __post_init__(self) -> None:
         from_plain(Settings, self.sections)
@@ -32,6 +33,10 @@ class Preferences:
     def words(self) -> str:
         """The setting for word suggestions, or an empty string if there is none."""
         return str(self.sections.get("spelling", {}).get("language", ""))
+
+    @property
+    def switch_use(self) -> str:
+        return str(self.sections.get("switch", {}).get("use", ""))
 
     def with_words(self, words: str) -> "Preferences":
         """A copy with another setting for word suggestions."""
@@ -43,6 +48,7 @@ class Preferences:
         sections = self.sections
         if not self.words and is_own_words(settings.spelling.language):  # the last patient's
             sections = self.with_words(settings.language.code).sections
+        sections = {"switch": {"use": ""}, **sections}  # nor is the last patient's switch theirs
         return [
             (section, name, theirs)
             for section, entries in personal_part(settings).items()

@@ -20,6 +20,8 @@ from speller_runtime.text.languages import ENGLISH, Language, built_in_languages
 TextSize = Literal["small", "normal", "large"]
 Contrast = Literal["soft", "normal", "high"]
 Echo = Literal["off", "letters", "words"]
+SwitchUse = Literal["", "scanning", "inferred", "with-eeg", "undo", "call"]
+CallPattern = Literal["hold", "presses"]
 ROTATIONS = (0, 90, 180, 270)
 
 
@@ -91,6 +93,19 @@ class SoundSettings:
 
 
 @dataclass(frozen=True)
+class SwitchSettings:
+    """The [switch] section: which input is the patient's, what it does, and how it calls."""
+
+    input: str = ""
+    use: SwitchUse = ""
+    call: CallPattern = "hold"
+
+    @property
+    def is_set_up(self) -> bool:
+        return bool(self.input and self.use)
+
+
+@dataclass(frozen=True)
 class StorageSettings:
     """The [storage] section: what is recorded, its size limit, and where sticks are mounted."""
 
@@ -114,6 +129,7 @@ class Settings:
     custom: CustomSettings = field(default_factory=CustomSettings)
     calibration: CalibrationSettings = field(default_factory=CalibrationSettings)
     storage: StorageSettings = field(default_factory=StorageSettings)
+    switch: SwitchSettings = field(default_factory=SwitchSettings)
 
     @property
     def language(self) -> Language:

@@ -29,6 +29,13 @@ _TARGET_WAVES: tuple[_Wave, ...] = (
     (8.8, 0.34, 0.06, (0.0, -0.3), 0.6),
     (-2.2, 0.55, 0.08, (0.0, 0.1), 0.7),
 )
+# A press's potentials, from this long before it: a slow negativity over the motor cortex, and then
+# a positivity near the P300's place. They are made up, and as large as the response itself.
+_MOVEMENT_LEAD = 0.4
+_MOVEMENT_WAVES: tuple[_Wave, ...] = (
+    (-5.0, 0.3, 0.1, (-0.2, 0.1), 0.6),
+    (8.0, 0.55, 0.06, (0.0, -0.2), 0.6),
+)
 
 
 def refractory_gain(interval: float) -> float:
@@ -56,6 +63,8 @@ class SimulatedBrain:
         self._rng = np.random.default_rng([seed, 1])
         self._seen = self._response(_VISUAL_WAVES)
         self._attended = self._response(_TARGET_WAVES)
+        self._movement = self._response(_MOVEMENT_WAVES)
+        self._presses: deque[float] = deque()
         self._stimuli: deque[tuple[float, bool, bool]] = deque()
         self._last_target = -math.inf
         self._start: float | None = None
@@ -71,6 +80,10 @@ class SimulatedBrain:
         """A stimulus began at `time`. May be called from another thread than `read`."""
         self._stimuli.append((time, attended, refractory))
 
+    def move(self, time: float) -> None:
+        """The person will press a switch at `time`."""
+        self._presses.append(time)
+
     def open(self) -> StreamInfo:
         return self._info
 
@@ -79,6 +92,8 @@ class SimulatedBrain:
             self._start = now
         while self._stimuli:
             self._respond(self._start, *self._stimuli.popleft())
+        while self._presses:
+            self._add(self._movement, self._presses.popleft() - _MOVEMENT_LEAD - self._start)
         n_due = int((now - self._start) * self._info.rate) + 1 - self._sent
         if n_due <= 0:
             return None

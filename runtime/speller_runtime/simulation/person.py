@@ -5,10 +5,13 @@ from collections.abc import Callable
 from random import Random
 from typing import NamedTuple, Protocol
 
+from speller_runtime.simulation.hand import SimulatedHand
 from speller_runtime.spelling import routes
 from speller_runtime.spelling.editor import Editor
 from speller_runtime.spelling.scene import Keyboard, Scene
 
+_PRESS = ("Press", "To go on, press")  # how the instructions to press begin,
+_ATTEND = ("Attend", "Count")  # and those that ask for attention alone
 _READING_SPREAD = 0.25  # each reading takes up to this share more or less than their usual
 
 
@@ -30,17 +33,19 @@ class SimulatedPerson:
     """Watches each frame, decides which key to attend to, and tells `brain` of each stimulus.
 
     Given an editor, they select the keys named in `errands`, and then type `text`. They follow a
-    cue when they are being taught, or when they have nothing of their own to select.
+    cue when they are being taught, or when they have nothing of their own to select. Given a
+    `hand`, they also press a switch for their key.
     """
 
     def __init__(
         self,
-        brain: Brain,
+        brain: Brain | None,
         text: str = "",
         editor: Callable[[], Editor] | None = None,
         seed: int = 0,
     ) -> None:
         self.brain = brain
+        self.hand: SimulatedHand | None = None
         self.text = text
         self._editor = editor
         self.errands: deque[str] = deque()  # names of keys to select
@@ -50,6 +55,7 @@ class SimulatedPerson:
         self._wanted: int | None = None
         self._was_running = self._has_read = self._overlooks = self._cued = False
         self._ready_at = 0.0
+        self._is_asked_to_press = True
         self.n_wrong = 0
 
     @property
@@ -58,6 +64,8 @@ class SimulatedPerson:
         return not self.errands and routes.progress(self._editor(), self.text) >= len(self.text)
 
     def watch(self, scene: Scene, shown: float) -> None:
+        if self.hand:
+            self._use_hand(self.hand, scene, shown)
         if not isinstance(scene, Keyboard):
             self._was_running = False
             return
@@ -78,7 +86,11 @@ class SimulatedPerson:
         self._was_running = scene.running
         if scene.onset:
             attends = self.attending and shown >= self._ready_at
-            self.brain.see(scene, shown, self._wanted if attends else None)
+            wanted = self._wanted if attends else None
+            if self.brain:
+                self.brain.see(scene, shown, wanted)
+            if self.hand and self._is_asked_to_press:
+                self.hand.see(scene, shown, wanted)
 
     def turns_to(self, name: str) -> None:
         """Add an errand, and attend to it at once, even in the middle of a trial."""
@@ -92,6 +104,15 @@ class SimulatedPerson:
         if self.errands:
             return routes.towards_key(self._editor(), self.errands[0])
         return routes.towards_text(self._editor(), self.text, not self._overlooks)
+
+    def _use_hand(self, hand: SimulatedHand, scene: Scene, shown: float) -> None:
+        """They press when the screen asks them to, and to wake it if they have something to say."""
+        hand.watch(scene, shown)
+        if scene.status.startswith((*_PRESS, *_ATTEND)):
+            self._is_asked_to_press = scene.status.startswith(_PRESS)
+        is_still = isinstance(scene, Keyboard) and scene.calm and scene.banner
+        if is_still and self.attending and not hand.is_busy and self.choose() is not None:
+            hand.try_to_press()
 
     def _follows_cue(self, scene: Keyboard) -> bool:
         is_lesson = bool(scene.line.marked) or scene.tone == "pressing"

@@ -87,11 +87,16 @@ class ResampledBrain:
 
 
 class ResampledLoop:
-    """Stands in for a `FrameLoop` and its pipeline, with scores from a `ResampledBrain`."""
+    """Stands in for a `FrameLoop` and its pipeline, with scores from a `ResampledBrain`.
+
+    With no brain there are no scores, which suits a person who has only a switch.
+    """
 
     ended = False
 
-    def __init__(self, brain: ResampledBrain, seed: int, frame_seconds: float = 1 / 60) -> None:
+    def __init__(
+        self, brain: ResampledBrain | None, seed: int, frame_seconds: float = 1 / 60
+    ) -> None:
         self._brain = brain
         self.senses = Senses(frame_seconds=frame_seconds, signal=Signal(Link.STREAMING))
         self.presenter = Presenter(self.senses, Random(seed))
@@ -117,5 +122,5 @@ class ResampledLoop:
         return self.senses.signal
 
     def take_processed(self) -> Iterator[ProcessedFlash]:
-        for flash, score in self._brain.scores(self.senses.now):
+        for flash, score in self._brain.scores(self.senses.now) if self._brain else ():
             yield ProcessedFlash(flash, 0, None, 0, None, score)

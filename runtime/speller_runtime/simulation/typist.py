@@ -8,6 +8,7 @@ from pathlib import Path
 from speller_models import Model
 from speller_models.decoding.adaptation.state import AdaptationState
 from speller_models.decoding.decoder import Decoder
+from speller_models.decoding.presses.profile import PressProfile
 from speller_models.language.vocabulary import Vocabulary
 from speller_runtime.errors import InputError
 from speller_runtime.language.phrases import built_in_file, read_phrases
@@ -19,8 +20,10 @@ from speller_runtime.paradigms.paradigm import CENTRAL, Paradigm
 from speller_runtime.recordings.recorder import Recorder
 from speller_runtime.recordings.recording import Conditions, CustomFacts
 from speller_runtime.settings.decoding import CalibrationSettings, SpellingSettings
+from speller_runtime.settings.sections import SwitchUse
 from speller_runtime.simulation.brain import SimulatedBrain
 from speller_runtime.simulation.copying import copy_keys
+from speller_runtime.simulation.hand import SimulatedHand, SwitchControl
 from speller_runtime.simulation.person import SimulatedPerson
 from speller_runtime.simulation.resampled import ResampledBrain, ResampledLoop
 from speller_runtime.spelling.copy_spelling import Tally, calibration_cues, copy_spell, tally
@@ -29,7 +32,10 @@ from speller_runtime.spelling.editor_state import EditorState
 from speller_runtime.spelling.effects import ignore_effects
 from speller_runtime.spelling.free_spelling import FreeSpelling
 from speller_runtime.spelling.pages import Pages
-from speller_runtime.spelling.scene import Overlay
+from speller_runtime.spelling.scene import Flow, Overlay
+from speller_runtime.spelling.switch_input import SwitchInput
+from speller_runtime.spelling.switch_learner import SwitchLearner
+from speller_runtime.spelling.switch_practice import practise
 from speller_runtime.text.languages import ENGLISH, Language, in_capitals
 
 _PATIENCE_SECONDS = 180  # for each character
@@ -62,6 +68,7 @@ class Simulation:
     selections: int
     wrong_selections: int = 0  # of a key that they were not attending to
     correct: int | None = None  # characters before the first wrong one, if they did not finish
+    presses: int = 0  # of a switch, without the stray ones
 
     @property
     def finished(self) -> bool:
@@ -80,23 +87,29 @@ class SimulatedTypist:
     def __init__(
         self,
         paradigm: Paradigm,
-        model: Model,
-        brain: SimulatedBrain | ResampledBrain,
+        model: Model | None,
+        brain: SimulatedBrain | ResampledBrain | None,
         seed: int,
         vocabulary: Vocabulary | None = None,
         spelling: SpellingSettings | None = None,
         language: Language = ENGLISH,
         decoder: Decoder | None = None,
     ) -> None:
-        """By default the decoder is the bedside's, as it is before its first trial."""
-        self.decoder = decoder or Decoder(model.likelihood, AdaptationState.initial(model))
+        """By default the decoder is the bedside's, as it is before its first trial.
+
+        With neither a model nor a brain, they can type only after `take_switch`.
+        """
+        if model and not decoder:
+            decoder = Decoder(model.likelihood, AdaptationState.initial(model))
+        self.decoder = decoder or Decoder.without_eeg()
         self.loop: FrameLoop | ResampledLoop
-        if isinstance(brain, ResampledBrain):
-            self.loop = ResampledLoop(brain, seed)
-        else:
+        if model and isinstance(brain, SimulatedBrain):
             self.loop = FrameLoop(brain, seed)
             info = self.loop.acquisition.connect()
             self.loop.pipeline.begin(ModelListener(model, info, self.decoder), None, Alignment())
+        else:
+            assert not isinstance(brain, SimulatedBrain), "its EEG needs a model"
+            self.loop = ResampledLoop(brain, seed)
         self.loop.presenter.overlay = Overlay(language=language)
         paradigm, phrases = localised(paradigm, language), read_phrases(built_in_file(language))
         pages = Pages(paradigm.layout, phrases, vocabulary, language, paradigm.stimulus in CENTRAL)
@@ -104,15 +117,39 @@ class SimulatedTypist:
         self.person = SimulatedPerson(brain, "", lambda: editor, seed)
         self._paradigm = paradigm
         self.model = model
-        self._rule = rule = (spelling or SpellingSettings()).rule()
-        self.spelling = FreeSpelling(
-            self.loop.presenter, paradigm, self.decoder, rule, editor, ignore_effects
-        )
+        self._seed = seed
+        self._settings = spelling or SpellingSettings()
+        self._rule = self._settings.rule()
+        self.learner = SwitchLearner(PressProfile())
+        self.switch: SwitchInput | None = None
+        self.spelling = self._new_spelling()
+
+    def take_switch(self, use: SwitchUse, control: SwitchControl) -> None:
+        """Give them a switch, and the practice with it that the device's set-up has."""
+        loop = self.loop
+        brain = self.person.brain
+        hand = SimulatedHand(control, loop.virtual.send, self._seed)
+        if isinstance(brain, SimulatedBrain):
+            hand.move = brain.move
+        self.person.hand = hand
+
+        def practice() -> Flow[None]:
+            profile = yield from practise(loop.presenter, self.editor.line)
+            self.learner.start_from(profile or self.learner.profile)
+
+        loop.run(practice(), None, [self.person.watch])
+        hand.n_presses = 0
+        self.switch = SwitchInput(use, loop.senses, self.learner, self._settings.speed)
+        self.spelling = self._new_spelling()
 
     def run(self, until: Callable[[float], bool], display: Display | None = None) -> Simulation:
-        seconds = self.loop.run(self.spelling.flow(), display, [self.person.watch], until)
+        person = self.person
+        seconds = self.loop.run(self.spelling.flow(), display, [person.watch], until)
         typed = self.editor.message.draft.as_typed
-        return Simulation(typed, seconds, self.spelling.n_selections, self.person.n_wrong)
+        n_presses = person.hand.n_presses if person.hand else 0
+        return Simulation(
+            typed, seconds, self.spelling.n_selections, person.n_wrong, None, n_presses
+        )
 
     def idle(self, seconds: float) -> Simulation:
         """Run for so long while they attend to nothing, not even to an error."""
@@ -141,3 +178,14 @@ class SimulatedTypist:
         paradigm = self._paradigm
         trials = copy_keys(self.loop, self.person, paradigm, self.decoder, self._rule, n_trials)
         return tally(trials, paradigm)
+
+    def _new_spelling(self) -> FreeSpelling:
+        return FreeSpelling(
+            self.loop.presenter,
+            self._paradigm,
+            self.decoder,
+            self._rule,
+            self.editor,
+            ignore_effects,
+            self.switch,
+        )

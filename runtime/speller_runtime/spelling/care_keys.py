@@ -49,3 +49,5 @@ ADJUSTMENTS = (
     Key("hide", Text("hide typing"), Action.HIDE_DRAFT),
 )
 SHOW_DRAFT = Key("show", Text("show typing"), Action.HIDE_DRAFT)
+# Translators: a key that leads to the patient's other ways of spelling.
+TO_WAYS = Key("ways", Text("way to spell"), Action.PAGE, "ways")

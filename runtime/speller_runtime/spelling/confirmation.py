@@ -20,9 +20,8 @@ _N_ROUNDS = 25
 
 def suspect(trial: Trial, places: Sequence[int]) -> int | None:
     """The one of these keys that was selected, or that stands out whatever the stopping rule."""
-    assert trial.decision
-    if trial.selected:
-        return trial.decision.selected if trial.decision.selected in places else None
+    if trial.selected or trial.decision is None:
+        return trial.place if trial.place in places else None
     ratios = trial.decision.recent_log_ratios
     for place in places:
         n_close = (ratios > ratios[place] - tuning.SUSPECTED_LEAD).sum()  # the key itself is one
@@ -34,7 +33,7 @@ def suspect(trial: Trial, places: Sequence[int]) -> int | None:
 def is_ruled_out(trial: Trial, place: int) -> bool:
     """Whether a confirming trial has shown that its key is not attended."""
     assert trial.decision
-    return bool(trial.decision.posterior.log_ratios[place] < tuning.GIVE_UP_LOG_RATIO)
+    return bool(trial.decision.posterior.total_log_ratios[place] < tuning.GIVE_UP_LOG_RATIO)
 
 
 def prior(n_keys: int, place: int, threshold: float) -> list[float]:

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from typing import NamedTuple
 
 from speller_models.background import at_once
 from speller_models.decoding.trial_kinds import Outcome
@@ -17,6 +18,7 @@ from speller_runtime.spelling.clock import Clock
 from speller_runtime.spelling.editor_state import EditorState, Night
 from speller_runtime.spelling.effects import (
     AdjustSetting,
+    ChangeWay,
     EchoKey,
     Effect,
     Save,
@@ -39,8 +41,26 @@ _STOP_CALL = Key(
 )
 _CORRECTING = (Action.DELETE, Action.DELETE_WORD, Action.UNDO)
 _REPEATING = (*_CORRECTING, Action.ADJUST, Action.HIDE_DRAFT)
+_SILENT = (
+    *_CORRECTING,
+    Action.TYPE,
+    Action.WORD,
+    Action.PAGE,
+    Action.MOVE,
+    Action.SHIFT,
+    Action.CAPS,
+)
 _UNDO_SECONDS = 600.0  # after the last edit. Then what was erased is gone
 _FOLLOW_UP_MINUTES = 5  # within which how much it hurts belongs with where
+
+
+class Snapshot(NamedTuple):
+    """All that a key for which `can_be_taken_back` holds may change."""
+
+    page: str
+    message: Message
+    shift: bool
+    caps: bool
 
 
 class Editor:
@@ -68,6 +88,7 @@ class Editor:
         self.page = RESTING if state.pacing.resting else MAIN_PAGE
         self.shift = False
         self.caps = False
+        self.may_stop_call = True  # whether "more" has a key for that during a call
         self.response = ""  # what the patient is told of their last key, such as a new volume
         self.pending_banner = ""  # spoken, and still to be shown to the room
         self._clock = clock or Clock(state.timestamps)
@@ -116,7 +137,7 @@ class Editor:
         layout = self.pages[page or self.page]
         message = self.message
         language = self.pages.language
-        if self.calling and layout.name == _STOP_CALL_PAGE:
+        if self.calling and self.may_stop_call and layout.name == _STOP_CALL_PAGE:
             layout = layout.with_keys({"help": key_in(_STOP_CALL, language)})
         if layout.name == self._after_speech.page:
             help_key = replace(
@@ -213,6 +234,29 @@ class Editor:
         if page == RESTING:  # a banner that waited for a voice which hangs is no longer news
             self.pending_banner = ""
         return self._change(page, self.state)
+
+    def snapshot(self) -> Snapshot:
+        # The pages after speech end at any key, and cannot come back.
+        page = MAIN_PAGE if self.page == self._after_speech.page else self.page
+        return Snapshot(page, self.message, self.shift, self.caps)
+
+    def take_back(self, before: Snapshot) -> list[Effect]:
+        """Undo the one key that was pressed since this snapshot."""
+        self.shift = before.shift
+        self.caps = before.caps
+        self._update_suggestions(before.message)
+        return self._change(before.page, replace(self.state, message=before.message))
+
+    def call(self) -> list[Effect]:
+        """Call for help, though no key was selected. Words that offered a call are its reason."""
+        if self.calling:
+            return []
+        call = Call(self._after_speech.offered_reason, self._clock.now())
+        self.remarks.show_call(call)
+        self.pending_banner = ""
+        self.response = ""
+        leaves_page = self.page in (RESTING, WAKING, self._after_speech.page)
+        return self._change(MAIN_PAGE if leaves_page else self.page, replace(self.state, call=call))
 
     def answer_call(self) -> list[Effect]:
         """End the call for help, because somebody has come."""
@@ -361,7 +405,14 @@ def outcome_of(key: Key | None) -> Outcome:
     return "undone" if key.action in _CORRECTING else "kept"
 
 
+def can_be_taken_back(key: Key) -> bool:
+    """Whether the key changes only the draft or the page, and nothing that is heard or saved."""
+    return key.action in _SILENT
+
+
 def _feedback_on(key: Key, before: EditorState) -> list[Effect]:
+    if key.action is Action.CHANGE_WAY:
+        return [ChangeWay(key.argument)]
     if key.action is Action.ADJUST:
         name = key.argument.rstrip("+-")
         return [AdjustSetting(name, direction=key.argument.removeprefix(name))]

@@ -58,7 +58,14 @@ class AdjustSetting:
     direction: str  # "+", "-", or empty for the next value in turn
 
 
-Effect = Speak | StopVoice | SetAlarm | Save | EchoKey | AdjustSetting
+@dataclass(frozen=True)
+class ChangeWay:
+    """Go over to another of the patient's ways of spelling."""
+
+    name: str
+
+
+Effect = Speak | StopVoice | SetAlarm | Save | EchoKey | AdjustSetting | ChangeWay
 
 
 def ignore_effects(effects: Sequence[Effect]) -> None:

@@ -5,9 +5,10 @@ from itertools import count
 from random import Random
 from typing import NamedTuple
 
-from speller_runtime.paradigms.codes import Group
+from speller_runtime.paradigms.codes import PAUSE, Group
 from speller_runtime.paradigms.paradigm import Paradigm
 from speller_runtime.spelling.flash_choice import FlashChooser
+from speller_runtime.spelling.patient_switch import PatientSwitch
 from speller_runtime.spelling.trial import Trial
 
 
@@ -36,7 +37,12 @@ def coded(
 
 
 def chosen(
-    trial: Trial, paradigm: Paradigm, soa: float, lengths: Iterable[int], rng: Random
+    trial: Trial,
+    paradigm: Paradigm,
+    soa: float,
+    lengths: Iterable[int],
+    rng: Random,
+    switch: PatientSwitch,
 ) -> Iterator[Step]:
     """The steps of an adaptive paradigm, each chosen from the trial's posterior at that moment.
 
@@ -46,11 +52,17 @@ def chosen(
     assert trial.decision
     posterior = trial.decision.posterior
     separation = trial.decision.likelihood.separation
-    chooser = FlashChooser(trial.layout, paradigm.stimulus, soa, separation, rng)
+    presses = trial.presses if trial.asks_for_presses else None
+    statistics = presses.statistics if presses else None
+    chooser = FlashChooser(trial.layout, paradigm.stimulus, soa, separation, rng, statistics)
     burst = paradigm.timing.burst
     numbers = count(1)
     for n_left in lengths:
         while n_left:
-            keys = chooser.choose(posterior.over_keys(), trial.n_shown - trial.n_read)
+            if presses and switch.is_held:  # until they let go, no flash could be answered
+                yield Step(PAUSE, ends_sequence=False)
+                continue
+            awaited = presses.awaited() if presses else None
+            keys = chooser.choose(posterior.over_keys(), trial.n_shown - trial.n_read, awaited)
             n_left -= bool(keys)
             yield Step(keys, not n_left, bool(burst) and next(numbers) % burst == 0)

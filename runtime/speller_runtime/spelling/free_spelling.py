@@ -1,7 +1,7 @@
 """The patient's own spelling, one selection after another."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import chain, islice
 
@@ -15,38 +15,37 @@ from speller_runtime.paradigms import codes
 from speller_runtime.paradigms.keys import MAIN_PAGE
 from speller_runtime.paradigms.layout import Action, Layout
 from speller_runtime.paradigms.paradigm import CENTRAL, Paradigm, Timing
-from speller_runtime.spelling import confirmation, pace
-from speller_runtime.spelling.editor import Editor, outcome_of
+from speller_runtime.spelling import confirmation, pace, page_flashes
+from speller_runtime.spelling.editor import Editor, Snapshot, can_be_taken_back, outcome_of
 from speller_runtime.spelling.effects import Effect
-from speller_runtime.spelling.flash_plans import coded
+from speller_runtime.spelling.flash_plans import Step, coded
 from speller_runtime.spelling.message import in_screenfuls
 from speller_runtime.spelling.pages import RESTING, SPEAKING, WAKING
 from speller_runtime.spelling.presenter import Presenter
 from speller_runtime.spelling.reading import Reader, reading_seconds, with_short_labels
 from speller_runtime.spelling.scene import Flow, Keyboard, only_while
+from speller_runtime.spelling.switch_input import SwitchInput
 from speller_runtime.spelling.trial import Trial
 
 _RESTING_ROUNDS = 30  # of the code: the fewest in which to overcome a high prior of not attending
 _SILENCE_BEFORE_REST = 120.0  # seconds
-_RESTING_TIMING = Timing(soa=0.6, on=0.2)
-_FOR_ANY_PAGE = (codes.single, codes.by_colour, codes.row_column_apart)
-_SMALL_PAGE = 6  # keys
-_LEAST_CYCLE_SECONDS = 1.2  # a key that comes round faster than this evokes little
+_SILENCE_BEFORE_STILL_REST = 30.0  # without EEG. Keys that flash on are open to stray presses
 _READING_SECONDS = 1.5  # added to the pause when the page changes
 _WORDS_SECONDS = 0.5  # and when there are words to read
 _FORECAST_SECONDS = 0.15  # before the words are shown; a network has until then to answer
-_LEAST_WORDS_SOA = 0.25  # at the centre, on a page of words
 _STEADYING_SECONDS = 0.6  # between reading at the centre and the first flash
 _CUE_SECONDS = 3.0
 _SHOWN_SECONDS = (1.5, 8.0)  # what was spoken fills the screen for so long, by its length
 _USUAL = Text("Attend to a key, and count each time it shows.")
+_PRESS_TO_WAKE = Text("To go on, press each time that “I am awake” lights.")
 _TYPING = Text("Please wait. I am still typing.")
 
 
 class FreeSpelling:
     """Runs one trial after another, and presses each selected key in the editor.
 
-    `carry_out` is given the editor's effects as soon as they arise. It must not block.
+    `carry_out` is given the editor's effects as soon as they arise. It must not block. With a
+    `switch`, its presses select the keys, alone or with the EEG, or else cancel them.
     """
 
     def __init__(
@@ -57,9 +56,14 @@ class FreeSpelling:
         stopping: Stopping,
         editor: Editor,
         carry_out: Callable[[Sequence[Effect]], None],
+        switch: SwitchInput | None = None,
     ) -> None:
         self._presenter = presenter
-        self._paradigm = paradigm
+        self._paradigm = switch.paradigm(paradigm) if switch else paradigm
+        self._switch = switch
+        self._uses_eeg = switch is None or switch.uses_eeg
+        self._before_last_key: Snapshot | None = None  # while that key may yet be taken back
+        editor.may_stop_call = not (switch and switch.types)  # the switch must silence nothing
         self._editor = editor
         self.decoder = decoder  # it is exchanged between trials when a new session begins
         self._stopping = stopping
@@ -67,6 +71,7 @@ class FreeSpelling:
         self._n_empty_trials = 0
         self._silent_seconds = 0.0
         self._is_cued = False
+        self._last_instruction = ""
         self._last_page = editor.page
         self._laid_out_for = editor.page, editor.calling
         self._reader = Reader(presenter)
@@ -76,7 +81,8 @@ class FreeSpelling:
     def flow(self) -> Flow[None]:
         """Spell for ever, waiting whenever there is no signal."""
         while True:
-            yield from self._presenter.await_signal(self._editor.line)
+            if self._uses_eeg:
+                yield from self._presenter.await_signal(self._editor.line)
             yield from self.select()
 
     def select(
@@ -87,45 +93,44 @@ class FreeSpelling:
         `cue` gives the place of a key to point out. Any other can still be selected. When
         `teaching`, the instruction stays on the screen throughout, in place of any notice.
         """
-        presenter = self._presenter
         editor = self._editor
+        switch = self._switch
         yield from self.show_the_room()
         layout = editor.layout()
         self._laid_out_for = editor.page, editor.calling
         if self._paradigm.stimulus in CENTRAL:
             layout = with_short_labels(layout, editor.pages.sentences)
-        paradigm = self._paradigm_for(layout)
-        unlit = self._scene(layout)
         cued = cue()
         self._is_cued = cued is not None
+        if switch:
+            switch.weigh(
+                self.decoder.separation, self._paradigm.timing.soa, self._n_empty_trials < 2
+            )
+        paradigm = self._paradigm_for(layout)
+        unlit = self._scene(layout)
+        if switch and switch.rests_still and editor.page == RESTING:
+            yield from self._rest_still(switch, unlit)
+            return
         if cued is None:
             yield from self._pause(unlit, paradigm.timing.pause / 2)
         else:
-            status = Text(
-                "Attend to {key}, and count each time it shows.", key=layout.keys[cued].label
-            )
-            instructed = unlit._replace(status=status, tone="pressing" if teaching else "plain")
-            unlit = instructed if teaching else unlit
-            yield from presenter.hold(instructed._replace(cue=cued), _CUE_SECONDS)
-            yield from presenter.hold(unlit, _STEADYING_SECONDS)
+            unlit = yield from self._point_out(cued, unlit, teaching)
+        if switch:
+            yield from self._await_quiet(switch, unlit)
         if not self._keys_are_current():
             return
-        prior = with_idle(editor.prior(layout), self._idle_prior())
-        trial = self._new_trial(layout, prior, self._purpose())
-        trial.may_start_late = True
         self.idle = False
-        place = yield from self._choose(trial, paradigm, unlit)
-        if place is not None:
-            prior = confirmation.prior(len(layout.keys), place, self._stopping.threshold)
-            trial = self._new_trial(layout, prior, "confirming")
-            yield from self._confirm(trial, place, paradigm.timing, unlit)
-        if trial.selected and trial.decision:
-            feedback = unlit._replace(line=editor.line, chosen=trial.decision.selected)
-            if editor.pending_banner:  # they have finished, so the room should not wait for more
-                feedback = feedback._replace(status=_USUAL, tone="plain")
-            yield from presenter.hold(feedback, paradigm.timing.pause / 2 - _FORECAST_SECONDS)
-            editor.layout()  # forecast the words now, in a frame that has nothing to draw
-            yield from presenter.hold(feedback, _FORECAST_SECONDS)
+        trial = self._new_trial(layout)
+        try:
+            place = yield from self._choose(trial, paradigm, unlit)
+            if place is not None:
+                self._end_switch_trial(trial)
+                trial = self._new_trial(layout, confirming=place)
+                yield from self._confirm(trial, place, paradigm.timing, unlit)
+            if trial.selected:
+                yield from self._acknowledge(trial, unlit, paradigm.timing.pause / 2)
+        finally:
+            self._end_switch_trial(trial)
         self.idle = True
 
     def show_the_room(self) -> Flow[None]:
@@ -164,10 +169,71 @@ class FreeSpelling:
             unlit, max(seconds - spent, _STEADYING_SECONDS * bool(spent))
         )
 
-    def _new_trial(self, layout: Layout, prior: list[float], purpose: Purpose) -> Trial:
+    def _point_out(self, place: int, unlit: Keyboard, teaching: bool) -> Flow[Keyboard]:
+        """Cue a key, and return the keyboard to show between its flashes."""
+        label = unlit.layout.keys[place].label
+        self._last_instruction = ""
+        status = Text("Attend to {key}, and count each time it shows.", key=label)
+        if self._switch and self._switch.types:
+            status = Text(
+                "Attend to {key} without pressing, and count each time it shows.", key=label
+            )
+            teaching = True
+        instructed = unlit._replace(status=status, tone="pressing" if teaching else "plain")
+        unlit = instructed if teaching else unlit
+        yield from self._presenter.hold(instructed._replace(cue=place), _CUE_SECONDS)
+        yield from self._presenter.hold(unlit, _STEADYING_SECONDS)
+        return unlit
+
+    def _rest_still(self, switch: SwitchInput, unlit: Keyboard) -> Flow[None]:
+        self._before_last_key = None
+        if (yield from only_while(self._keys_are_current, switch.rest(unlit))):
+            self._carry_out(self._editor.go_to(WAKING))
+
+    def _await_quiet(self, switch: SwitchInput, unlit: Keyboard) -> Flow[None]:
+        """Wait out a call's pattern. A key that its first presses selected is taken back."""
+        yield from switch.await_quiet(unlit)
+        if self._before_last_key and self._editor.calling:
+            self._carry_out(self._editor.take_back(self._before_last_key))
+            self._laid_out_for = "", False
+        self._before_last_key = None
+
+    def _asks_for_presses(self) -> bool:
+        return bool(self._switch and self._switch.asks_for_presses and not self._is_cued)
+
+    def _new_trial(self, layout: Layout, confirming: int | None = None) -> Trial:
+        """A trial of the page, or one that confirms the key in that place."""
+        switch = self._switch
+        n_keys = len(layout.keys)
         trial = Trial(next(self._presenter.trial_numbers), self._paradigm.name, layout)
-        trial.start_decoding(self.decoder, prior, self._stopping, purpose)
+        trial.may_start_late = confirming is None
+        if switch and switch.types:
+            # Any two presses select in scanning, so it is not trusted with waking or with a call.
+            scans = switch.use == "scanning" and confirming is None and self._editor.page != WAKING
+            switch.attach_to(trial, scans, self._is_cued)
+            if scans:
+                return trial
+        if confirming is None:
+            prior = with_idle(self._editor.prior(layout), self._idle_prior())
+            trial.start_decoding(self.decoder, prior, self._stopping, self._purpose())
+        else:
+            prior = confirmation.prior(n_keys, confirming, self._stopping.threshold)
+            trial.start_decoding(self.decoder, prior, self._stopping, "confirming")
         return trial
+
+    def _run(
+        self, trial: Trial, steps: Iterable[Step], timing: Timing, unlit: Keyboard
+    ) -> Flow[None]:
+        flashing = self._presenter.run(trial, steps, timing, unlit)
+        return (
+            self._switch.listening(trial, flashing) if self._switch and trial.presses else flashing
+        )
+
+    def _scan(self, trial: Trial, unlit: Keyboard) -> Flow[None]:
+        assert self._switch and trial.presses
+        trial.abandoned = True  # unless the scan comes to its end
+        trial.scanned = yield from self._switch.scanner.scan(unlit, trial.presses)
+        trial.abandoned = False
 
     def _choose(self, trial: Trial, paradigm: Paradigm, unlit: Keyboard) -> Flow[int | None]:
         """Press the key that is selected, or return the place of one that must be confirmed."""
@@ -179,8 +245,11 @@ class FreeSpelling:
         def goes_on() -> bool:
             return self._keys_are_current() and confirmation.suspect(trial, places) is None
 
-        steps = presenter.steps(trial, paradigm, self._sequences(paradigm, trial))
-        flashing = presenter.run(trial, steps, paradigm.timing, unlit)
+        if trial.decision:
+            steps = presenter.steps(trial, paradigm, self._sequences(paradigm, trial))
+            flashing = self._run(trial, steps, paradigm.timing, unlit)
+        else:
+            flashing = self._scan(trial, unlit)
         try:
             yield from only_while(goes_on, flashing)
         finally:  # a key that was decided counts, even if a caregiver interrupts just then
@@ -190,22 +259,68 @@ class FreeSpelling:
                 self._conclude(trial, presenter.senses.now - start)
         return place
 
+    def _acknowledge(self, trial: Trial, unlit: Keyboard, seconds: float) -> Flow[None]:
+        """Show the selected key. Where the patient may cancel it, first give them the time to."""
+        presenter = self._presenter
+        editor = self._editor
+        feedback = unlit._replace(line=editor.line, chosen=trial.place)
+        if self._switch and self._may_cancel(trial):
+            trial.cancelled = yield from self._switch.offer_to_cancel(feedback)
+            if trial.cancelled:
+                self._cancel()
+                return
+            self._before_last_key = None
+            if self._waits_to_be_pressed(trial):
+                self._press(trial)
+            feedback = feedback._replace(line=editor.line)
+            seconds = _FORECAST_SECONDS
+        if editor.pending_banner:  # they have finished, so the room should not wait for more
+            feedback = feedback._replace(status=self._instruction(), tone="plain")
+        yield from presenter.hold(feedback, seconds - _FORECAST_SECONDS)
+        editor.layout()  # forecast the words now, in a frame that has nothing to draw
+        yield from presenter.hold(feedback, _FORECAST_SECONDS)
+
+    def _may_cancel(self, trial: Trial) -> bool:
+        """With a switch to undo, any key. With one that types, a key that delete cannot undo."""
+        switch = self._switch
+        if switch is None or trial.selected is None or trial.is_confirmation or self._is_cued:
+            return False
+        return switch.use == "undo" or (switch.types and not can_be_taken_back(trial.selected))
+
+    def _waits_to_be_pressed(self, trial: Trial) -> bool:
+        assert trial.selected
+        return self._may_cancel(trial) and not can_be_taken_back(trial.selected)
+
+    def _cancel(self) -> None:
+        self.decoder.take_back()
+        if self._before_last_key:
+            self._carry_out(self._editor.take_back(self._before_last_key))
+        self._before_last_key = None
+
+    def _end_switch_trial(self, trial: Trial) -> None:
+        if self._switch:
+            self._switch.end_trial(trial, self._stopping.threshold)
+
     def _confirm(self, trial: Trial, place: int, usual: Timing, unlit: Keyboard) -> Flow[None]:
         """Flash the key in that place until it is confirmed and pressed, or ruled out."""
         presenter = self._presenter
         layout = trial.layout
-        prompt = Text("Keep attending, if you mean: {key}", key=layout.keys[place].label)
+        label = layout.keys[place].label
+        prompt = Text("Keep attending, if you mean: {key}", key=label)
+        timing = confirmation.timing(self._paradigm.timing, usual.on)
+        if self._switch and trial.asks_for_presses:
+            prompt = Text("Press each time that it lights, if you mean: {key}", key=label)
+            timing = self._switch.confirming(timing)
         unlit = unlit._replace(status=prompt, tone="pressing")
         yield from self._reader.prompt(unlit, prompt)
         flashes = confirmation.flashes(len(layout.keys), place, presenter.rng)
-        timing = confirmation.timing(self._paradigm.timing, usual.on)
         _, calling = self._laid_out_for
 
         def goes_on() -> bool:  # a page that has had its time must not cut a call short
             return self._editor.calling == calling and not confirmation.is_ruled_out(trial, place)
 
         try:
-            yield from only_while(goes_on, presenter.run(trial, coded([flashes]), timing, unlit))
+            yield from only_while(goes_on, self._run(trial, coded([flashes]), timing, unlit))
         finally:
             self.decoder.end_trial(outcome_of(trial.selected))
             self._conclude(trial, 0.0)
@@ -225,24 +340,40 @@ class FreeSpelling:
     def _conclude(self, trial: Trial, seconds: float) -> None:
         """Press the selected key. After enough empty trials, go to the rest page."""
         if trial.selected:
-            self._carry_out(self._editor.press(trial.selected, self._pace_after(trial)))
+            if not self._waits_to_be_pressed(trial):
+                self._press(trial)
             self.n_selections += 1
             self._n_empty_trials = 0
             self._silent_seconds = 0.0
         elif not trial.abandoned:
             self._n_empty_trials += 1
             self._silent_seconds += seconds
-            long_silence = self._silent_seconds > _SILENCE_BEFORE_REST and self._n_empty_trials > 2
-            if (long_silence and not self._is_cued) or self._editor.page == WAKING:
+            if (self._is_long_silent() and not self._is_cued) or self._editor.page == WAKING:
                 self._carry_out(self._editor.go_to(RESTING))
+
+    def _press(self, trial: Trial) -> None:
+        editor = self._editor
+        key = trial.selected
+        assert key
+        if self._switch and self._switch.use != "call" and can_be_taken_back(key):
+            self._before_last_key = (
+                None if editor.calling and self._switch.types else editor.snapshot()
+            )
+        self._carry_out(editor.press(key, self._pace_after(trial)))
+
+    def _is_long_silent(self) -> bool:
+        if self._uses_eeg:
+            return self._silent_seconds > _SILENCE_BEFORE_REST and self._n_empty_trials > 2
+        return self._silent_seconds > _SILENCE_BEFORE_STILL_REST
 
     def _pace_after(self, trial: Trial) -> float:
         """The reading time. Only a trial straight after a selection tells anything of it."""
         decision = trial.decision
         before = self._editor.state.pacing.reading_seconds
-        assert decision and decision.selected is not None
-        if self._n_empty_trials or not trial.may_start_late:
+        has_epochs = decision is not None and decision.posterior.n_flashes > 0
+        if self._n_empty_trials or not (trial.may_start_late and has_epochs):
             return before
+        assert decision and decision.selected is not None
         return pace.adjusted(before, decision.posterior.p_began_late(decision.selected))
 
     def _purpose(self) -> Purpose:
@@ -258,8 +389,8 @@ class FreeSpelling:
         """The prior of not attending. Each trial that selects nothing raises it."""
         if self._editor.page == RESTING:
             return tuning.RESTING_IDLE_PRIOR
-        if self._editor.page == WAKING:
-            return tuning.WAKING_IDLE_PRIOR
+        if self._editor.page == WAKING:  # without EEG, two stray presses are enough to get there
+            return tuning.WAKING_IDLE_PRIOR if self._uses_eeg else tuning.RESTING_IDLE_PRIOR
         if self._n_empty_trials:
             priors = tuning.IDLE_PRIORS_AFTER_EMPTY_TRIALS
             return priors[min(self._n_empty_trials, len(priors)) - 1]
@@ -268,28 +399,27 @@ class FreeSpelling:
     def _scene(self, layout: Layout) -> Keyboard:
         editor = self._editor
         scene = Keyboard(
-            layout, self._paradigm.stimulus, editor.line, _USUAL, editor.page == RESTING
+            layout,
+            self._paradigm.stimulus,
+            editor.line,
+            self._instruction(),
+            editor.page == RESTING,
         )
+        if editor.page == WAKING and self._asks_for_presses():
+            return scene._replace(status=_PRESS_TO_WAKE, tone="pressing")
         if prompt := editor.prompt:
             return scene._replace(status=prompt, tone="pressing" if editor.offers_call else "plain")
         begun = editor.message.draft.text or editor.page not in (MAIN_PAGE, "yes-no")
-        typing = begun and self.n_selections and self._n_empty_trials < 2
+        is_news = scene.status != self._last_instruction
+        self._last_instruction = scene.status
+        typing = begun and self.n_selections and self._n_empty_trials < 2 and not is_news
         return scene._replace(status=_TYPING, tone="typing") if typing else scene
 
+    def _instruction(self) -> str:
+        return self._switch.instruction if self._switch and self._switch.types else _USUAL
+
     def _paradigm_for(self, layout: Layout) -> Paradigm:
-        """The paradigm with a code and a timing that suit this page."""
-        paradigm = self._paradigm
-        n_keys = len(layout.keys)
         if self._editor.page == RESTING:
-            return replace(paradigm, code=codes.sparse, timing=_RESTING_TIMING, adaptive=False)
-        if paradigm.stimulus in CENTRAL and 2 * sum(len(k.label) > 1 for k in layout.keys) > n_keys:
-            soa = max(paradigm.timing.soa, _LEAST_WORDS_SOA)
-            paradigm = replace(paradigm, timing=replace(paradigm.timing, soa=soa, on=soa, burst=0))
-        if layout.cells == paradigm.layout.cells:
-            return paradigm
-        if n_keys > _SMALL_PAGE:  # other codes are made for one number of keys
-            code = paradigm.code if paradigm.code in _FOR_ANY_PAGE else codes.row_column
-            return replace(paradigm, code=code)
-        soa = max(paradigm.timing.soa, _LEAST_CYCLE_SECONDS / n_keys)
-        timing = replace(paradigm.timing, soa=soa, burst=0)
-        return replace(paradigm, code=codes.single, timing=timing, adaptive=False)
+            return page_flashes.at_rest(self._paradigm)
+        paradigm = page_flashes.for_page(self._paradigm, layout)
+        return replace(paradigm, adaptive=True) if self._switch and self._switch.types else paradigm

@@ -76,8 +76,12 @@ class Pages:
         vocabulary: Vocabulary | None = None,
         language: Language = ENGLISH,
         one_at_a_time: bool = False,
+        ways: Sequence[Key] = (),
     ) -> None:
-        """If keys are shown `one_at_a_time`, each costs time, and so pages of words are small."""
+        """If keys are shown `one_at_a_time`, each costs time, and so pages of words are small.
+
+        `ways` are keys that change the way of spelling.
+        """
         self.language = language
         self._pages = {MAIN_PAGE: main}
         # A long history has hundreds of pages, so they are built only when they are asked for.
@@ -104,7 +108,8 @@ class Pages:
         self._add("numbers", [*map(typing_key, digits + _PUNCTUATION), *keys_named("_ delete")])
         self._add_phrases(phrases, urgent)
         self._add_questions()
-        self._add(care_keys.SETTINGS, care_keys.ADJUSTMENTS)
+        self._add(care_keys.SETTINGS, [*care_keys.ADJUSTMENTS, *[care_keys.TO_WAYS] * bool(ways)])
+        self._add(care_keys.TO_WAYS.name, ways, _SENTENCES_A_PAGE)
         self.set_history(Message())
 
     def __getitem__(self, name: str) -> Layout:

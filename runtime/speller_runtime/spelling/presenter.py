@@ -59,7 +59,7 @@ class Presenter:
         if not (paradigm.adaptive and trial.decision and trial.decision.stops_on_posterior):
             return coded(sequences, paradigm.timing.burst)
         soa = self.senses.frames(paradigm.timing.soa) * (self.senses.frame_seconds or 1 / 60)
-        return chosen(trial, paradigm, soa, map(len, sequences), self.rng)
+        return chosen(trial, paradigm, soa, map(len, sequences), self.rng, self.senses.switch)
 
     def run(
         self, trial: Trial, steps: Iterable[Step], timing: Timing, rest: Keyboard
@@ -73,7 +73,7 @@ class Presenter:
         start = self.senses.now
         try:
             for scene in self._frames(trial, steps, timing, rest):
-                if not self.senses.streaming:
+                if trial.uses_eeg and not self.senses.streaming:
                     return
                 trial.n_shown += scene.flash is not None
                 self._turned = scene.turned
@@ -96,7 +96,9 @@ class Presenter:
                 break
             dark = dark._replace(turned=dark.turned ^ keys)
             p_begun = p_attending_by(trial.seconds) if trial.may_start_late else 1.0
-            flash = Flash(trial, keys, ends_sequence, p_begun) if scored else None
+            flash = (
+                Flash(trial, keys, ends_sequence, p_begun) if scored and trial.uses_eeg else None
+            )
             scenes = (
                 self._stimulus(dark, keys, flash, timing)
                 if keys

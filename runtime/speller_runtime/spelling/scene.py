@@ -130,6 +130,7 @@ class Overlay(NamedTuple):
     # They are here because a scene can stand for hours, while their ages must stay true.
     remarks: tuple[Remark, ...] = ()
     notice_is_good: bool = False  # it is no warning
+    switch_input: str = ""  # the name of the patient's switch, for the window to read it by
 
 
 Scene = Keyboard | Notice | Electrodes | Menu

@@ -1,4 +1,4 @@
-"""A flow's inputs: the time, the state of the signal, and presses. The loop refreshes them."""
+"""A flow's inputs: the time, the signal, the caregiver's presses and the patient's switch."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -10,6 +10,7 @@ from speller_bridge.acquisition import Link
 from speller_bridge.quality import Verdict
 from speller_models.misfit import Misfit, Resemblance
 from speller_models.wording import Text, or_else
+from speller_runtime.spelling.patient_switch import PatientSwitch, SwitchEvent
 
 
 class Signal(NamedTuple):
@@ -51,6 +52,7 @@ class Control(Enum):
 
 
 Press = Control | int | str  # a number is the button that was touched; a string, a typed digit
+Input = Press | SwitchEvent  # the caregiver's, or the patient's
 
 
 @dataclass
@@ -60,7 +62,13 @@ class Senses:
     now: float = 0.0  # seconds, when the last frame was presented
     frame_seconds: float | None = None  # None until the screen has been measured
     signal: Signal = field(default_factory=Signal)
-    presses: Sequence[Press] = ()  # since the last frame
+    presses: Sequence[Press] = ()  # the caregiver's, since the last frame
+    switch: PatientSwitch = field(default_factory=PatientSwitch)
+
+    def take(self, inputs: Sequence[Input]) -> None:
+        """Part one frame's inputs by their owner. No flow ever sees the patient's as `presses`."""
+        self.presses = [each for each in inputs if not isinstance(each, SwitchEvent)]
+        self.switch.update(self.now, [each for each in inputs if isinstance(each, SwitchEvent)])
 
     @property
     def streaming(self) -> bool:

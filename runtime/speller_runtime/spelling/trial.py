@@ -6,6 +6,7 @@ from speller_models.decoding import tuning
 from speller_models.decoding.adaptation.shifts import Evidence
 from speller_models.decoding.decision import Decision
 from speller_models.decoding.decoder import Decoder
+from speller_models.decoding.presses.evidence import PressEvidence
 from speller_models.decoding.stopping import Stopping
 from speller_models.decoding.trial_kinds import Purpose
 from speller_models.epochs import Epoch
@@ -25,9 +26,14 @@ class Trial:
     decision: Decision | None = None  # None when only recording
     late_refit: bool = False  # the decoder's latest refit was not ready when this began
     may_start_late: bool = False  # nothing cued it, so they may still be reading
+    uses_eeg: bool = True  # otherwise its flashes are not scored, and only presses decide it
+    presses: PressEvidence | None = None  # if the patient may answer its flashes with a switch
+    asks_for_presses: bool = False  # its flashes are then chosen to suit them
+    scanned: int | None = None  # the key that scanning has selected, which needs no decision
     n_shown: int = 0
     seconds: float = 0.0  # from its first frame to its latest
     abandoned: bool = False
+    cancelled: bool = False  # its selection, by a press of the switch
     count: Count | None = None  # once it has been asked for
     light_delays: list[float] = field(default_factory=list)
     weights: list[float] = field(default_factory=list)  # of each flash read: 0 if it had no score
@@ -48,11 +54,15 @@ class Trial:
         return self.decision is not None and self.decision.closed
 
     @property
-    def selected(self) -> Key | None:
-        """The selected key, or None if there is none or the trial was abandoned."""
-        if self.abandoned or self.decision is None or self.decision.selected is None:
+    def place(self) -> int | None:
+        """The selected key's index, or None if there is none or the trial was abandoned."""
+        if self.abandoned:
             return None
-        return self.layout.keys[self.decision.selected]
+        return self.decision.selected if self.decision else self.scanned
+
+    @property
+    def selected(self) -> Key | None:
+        return None if self.place is None else self.layout.keys[self.place]
 
     @property
     def is_right(self) -> bool:
@@ -64,12 +74,14 @@ class Trial:
 
     @property
     def shows_attention(self) -> bool:
-        """Whether it surely selected a key, and the right one if that is known.
+        """Whether the EEG alone surely selected a key, and the right one if that is known.
 
         Some stopping rules select a key even if nobody attends.
         """
         decision = self.decision
         if decision is None or decision.selected is None or self.abandoned:
+            return False
+        if self.presses and self.presses.n_presses:
             return False
         is_sure = decision.posterior.over_keys()[decision.selected] > tuning.P_ATTENDED
         return bool(is_sure) and self.target in (None, decision.selected)
@@ -79,7 +91,7 @@ class Trial:
     ) -> None:
         """Have the decoder decide this trial. Whoever calls this must also end the trial there."""
         self.late_refit = decoder.refit_is_late
-        self.decision = decoder.start_trial(prior, stopping, purpose, self.late_refit)
+        self.decision = decoder.start_trial(prior, stopping, purpose, self.late_refit, self.presses)
 
     def named_prior(self) -> dict[str, float] | None:
         """The prior by the keys' names, for the recording."""

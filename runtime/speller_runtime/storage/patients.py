@@ -5,6 +5,7 @@ import json
 import os
 import re
 import shutil
+from collections import Counter
 from contextlib import suppress
 from dataclasses import replace
 from fnmatch import fnmatchcase
@@ -19,6 +20,7 @@ from speller_models.schema import from_plain, to_plain
 from speller_models.wording import Text
 from speller_runtime.caregiving.patient import AdaptationRecord, Patient, UnfinishedCalibration
 from speller_runtime.errors import InputError
+from speller_runtime.paradigms.presets import calibrated_as
 from speller_runtime.settings.file import change_setting
 from speller_runtime.settings.preferences import Preferences
 from speller_runtime.spelling.editor_state import EditorState
@@ -118,6 +120,7 @@ class PatientFolder:
             adaptation=self.adaptation(),
             unfinished=self._read(UnfinishedCalibration, _UNFINISHED_FILE),
             preferences=self.preferences(),
+            models=tuple(models),
         )
 
     def preferences(self) -> Preferences | None:
@@ -177,19 +180,25 @@ class PatientFolder:
         self._write(MessageRecord.from_state(state), *_MESSAGE_FILES)
 
     def install(self, model: Model) -> None:
-        """Save a model as the one in use, and delete the oldest beyond the limit.
+        """Save a model, and delete the oldest beyond the limit, but never a paradigm's last.
 
-        The newest file is the model in use, so one atomic write installs or restores.
+        A paradigm's newest file is its model in use, so one atomic write installs or restores.
         """
         self._create()
         files = _model_files(self.path)
         number = int(files[0].stem.split("-")[1]) + 1 if files else 1
         save_model(model, self.path / f"model-{number:06}.speller")
-        for old in files[_KEPT_MODELS - 1 :]:
-            old.unlink()
+        if len(files) < _KEPT_MODELS:
+            return
+        newer = {None, calibrated_as(model.paradigm)}
+        for rank, path in enumerate(files, start=2):
+            paradigm = _paradigm_in(path)
+            if rank > _KEPT_MODELS and paradigm in newer:
+                path.unlink()
+            newer.add(paradigm)
 
     def take_over(self, patient: Patient) -> None:
-        """Copy the unnamed patient's message, model and adaptation into this new folder.
+        """Copy the unnamed patient's message, models and adaptation into this new folder.
 
         The first model that bears a name is taken to be for the patient who had none. It does
         nothing if `patient` has a name, or this folder exists.
@@ -198,12 +207,12 @@ class PatientFolder:
         if patient.name or self.exists() or not has_anything:
             return
         self.save_editor_state(patient.editor_state)
-        if patient.model:
-            self.install(patient.model)
-            self.save_adaptation(patient.adaptation)
+        for model in reversed(patient.models):
+            self.install(model)
+        self.save_adaptation(patient.adaptation)
 
     def has(self, model: Model) -> bool:
-        """Whether this is one of the patient's two newest models.
+        """Whether this is one of the patient's two newest models for its paradigm.
 
         It compares values and not bytes, since installing rewrites a model in the current format.
         """
@@ -233,15 +242,19 @@ class PatientFolder:
         return any(map(_holds_a_patient, self._read_from))
 
     def _newest_models(self, notices: list[str]) -> list[Model]:
+        """The two newest of each paradigm, newest first."""
         models: list[Model] = []
+        n_by_paradigm: Counter[str | None] = Counter()
         damaged = False
         for path in chain.from_iterable(map(_model_files, self._read_from)):
             try:
-                models.append(load_model(path))
+                model = load_model(path)
             except ModelError:
                 damaged = damaged or not models
-            if len(models) == 2:
-                break
+                continue
+            n_by_paradigm[calibrated_as(model.paradigm)] += 1
+            if n_by_paradigm[calibrated_as(model.paradigm)] <= 2:
+                models.append(model)
         if damaged and models:
             notices.append(
                 Text(
@@ -338,6 +351,14 @@ def _files(folder: Path, pattern: str) -> list[Path]:
 def _model_files(folder: Path) -> list[Path]:
     """The folder's model files, newest first."""
     return _files(folder, _MODEL_FILES)[::-1]
+
+
+def _paradigm_in(path: Path) -> str | None:
+    """The paradigm whose calibration made this model file, or None if that cannot be told."""
+    try:
+        return calibrated_as(load_model(path).paradigm)
+    except ModelError:
+        return None
 
 
 def _read_name(path: Path) -> str | None:

@@ -16,6 +16,12 @@ from speller_models.decoding.adaptation.state import AdaptationState
 from speller_models.decoding.stopping import Stopping
 from speller_runtime.paradigms.paradigm import Paradigm
 from speller_runtime.recordings.plain_reader import conditions_path, events_path
+from speller_runtime.recordings.presses import (
+    PRESSES_SUFFIX,
+    PressesHeading,
+    person_of,
+    presses_path,
+)
 from speller_runtime.recordings.recorder import Recorder
 from speller_runtime.recordings.recording import Conditions, CustomFacts
 from speller_runtime.storage.comparing import is_copy
@@ -71,18 +77,25 @@ class RecordingsFolder:
             custom=CustomFacts.among(paradigms),
             following=following,
         )
-        self._last_given = serial = max(self._last_given, self._highest_seen) + 1
-        # Numbers and times can both repeat on a stick; the random part keeps names apart.
-        parts = (kind, f"~{serial:06}", slug(person), f"{now:%Y%m%d-%H%M%S}", os.urandom(3).hex())
-        self._newest = self.folder / f"{'-'.join(filter(None, parts))}.csv"
-        return Recorder(self._newest, info, conditions)
+        return Recorder(self._new_path(kind, person, now, ".csv"), info, conditions)
+
+    def start_presses(self, person: str, eeg: Path | None) -> tuple[Path, PressesHeading]:
+        """The name and the heading for a file of presses, which may go with an EEG file."""
+        now = datetime.now().astimezone()
+        path = presses_path(eeg) if eeg else self._new_path("spelling", person, now, PRESSES_SUFFIX)
+        return path, PressesHeading(person, now.isoformat(timespec="seconds"))
 
     def recordings(self) -> list[Path]:
-        """The recordings' EEG files, oldest first. Those without a serial number lead."""
+        """Each recording's EEG file, or its presses if it has no EEG.
+
+        They come oldest first, and those without a serial number lead.
+        """
         files = self._files()
         self._highest_seen = max([self._highest_seen, *map(_serial_of, files)])
+        eeg = [path for path in files if path.suffix == ".csv"]
+        presses = {path for path in files if path.name.endswith(PRESSES_SUFFIX)}
         return sorted(
-            (path for path in files if path.suffix == ".csv"),
+            (*eeg, *(presses - set(map(presses_path, eeg)))),
             key=lambda path: (_serial_of(path), files[path].st_mtime, path.name),
         )
 
@@ -92,7 +105,7 @@ class RecordingsFolder:
         theirs = []
         for path in self.recordings():
             with suppress(OSError, ValueError, KeyError, TypeError, AttributeError):
-                if name_key(json.loads(conditions_path(path).read_bytes())["person"]) in wanted:
+                if name_key(_person_in(path)) in wanted:
                     theirs.append(path)
         return [] if self._practice else theirs
 
@@ -139,6 +152,13 @@ class RecordingsFolder:
         for file in _files_of(recordings):
             file.unlink(missing_ok=True)
 
+    def _new_path(self, kind: str, person: str, now: datetime, ending: str) -> Path:
+        self._last_given = serial = max(self._last_given, self._highest_seen) + 1
+        # Numbers and times can both repeat on a stick; the random part keeps names apart.
+        parts = (kind, f"~{serial:06}", slug(person), f"{now:%Y%m%d-%H%M%S}", os.urandom(3).hex())
+        self._newest = self.folder / f"{'-'.join(filter(None, parts))}{ending}"
+        return self._newest
+
     def _used_bytes(self) -> int:
         return sum(status.st_size for status in self._files().values())
 
@@ -153,6 +173,13 @@ class RecordingsFolder:
             return {path: status for path in self.folder.iterdir() if (status := _status(path))}
         except OSError:
             return {}
+
+
+def _person_in(path: Path) -> str:
+    if path.name.endswith(PRESSES_SUFFIX):
+        return person_of(path)
+    person: str = json.loads(conditions_path(path).read_bytes())["person"]
+    return person
 
 
 def _serial_of(path: Path) -> int:
@@ -174,13 +201,16 @@ def _size_of(files: Sequence[Path]) -> int:
 
 
 def _files_of(recordings: Sequence[Path]) -> list[Path]:
-    """Each recording's EEG file, and its events and conditions files where they exist.
+    """Each recording's EEG file, and its events, conditions and presses where they exist.
 
     The EEG file is listed even if it is missing, so that a fault in it is never passed over.
     """
     files = []
     for path in recordings:
-        files += [path, *filter(_status, (events_path(path), conditions_path(path)))]
+        files += [
+            path,
+            *filter(_status, (events_path(path), conditions_path(path), presses_path(path))),
+        ]
     return files
 
 

@@ -17,6 +17,7 @@ from speller_runtime.loop.onsets import Alignment
 from speller_runtime.loop.pipeline import Pipeline
 from speller_runtime.loop.workers import Workers
 from speller_runtime.paradigms.paradigm import Paradigm
+from speller_runtime.recordings.presses import PressesHeading, PressTrial, append_trial
 from speller_runtime.recordings.recorder import Recorder
 from speller_runtime.storage.recordings_folder import RecordingsFolder
 
@@ -47,6 +48,7 @@ class RecordedSessions:
         self._record_spelling = record_spelling
         self._recorder: Recorder | None = None
         self._ended: Recorder | None = None
+        self._presses: tuple[Path, PressesHeading] | None = None  # the file that is being added to
         self.last_recording: Path | None = None
         self.worker = workers.start(_BROKEN, self._keep_room)
 
@@ -76,12 +78,22 @@ class RecordedSessions:
 
     def end(self) -> Future[bool]:
         self._pipeline.end()
+        self._presses = None
         recorder = self._recorder
         self._recorder = None
         if recorder:
             recorder.finish()
             self._ended = recorder
         return self.worker.submit(partial(_is_saved, recorder))
+
+    def record_presses(self, person: str, trial: PressTrial) -> None:
+        if not self._record_spelling:
+            return
+        if self._presses is None:
+            eeg = self._recorder.path if self._recorder else None
+            self._presses = self.folder.start_presses(person, eeg)
+            self.last_recording = eeg or self._presses[0]
+        self.worker.post(partial(self._append, *self._presses, trial))
 
     def await_last_rows(self) -> None:
         """Blocks until the recording that ended last is on the disk."""
@@ -93,6 +105,14 @@ class RecordedSessions:
 
     def delete_recordings(self, recordings: Sequence[Path]) -> Future[None]:
         return self.worker.submit(partial(self.folder.delete, recordings))
+
+    def _append(self, path: Path, heading: PressesHeading, trial: PressTrial) -> None:
+        try:
+            if not self.folder.make_room():
+                raise DeviceFault(_NO_ROOM)
+            append_trial(path, heading, trial)
+        except OSError as error:
+            raise DeviceFault(_BROKEN) from error
 
     def _keep_room(self) -> None:
         """Make room for the recording under way. If that fails, report it; stop one of spelling."""

@@ -1,5 +1,6 @@
 """The steps that make Raspberry Pi OS start the speller at boot, and that undo it."""
 
+import re
 import subprocess
 import sys
 from collections.abc import Callable, Iterator
@@ -32,6 +33,12 @@ _COMMAND_LINES = ("boot/firmware/cmdline.txt", "boot/cmdline.txt")
 # The kernel ignores the second word. It tells an uninstall that the first is ours to remove.
 _NO_BLANKING = " consoleblank=0 speller.installed=1"
 
+_CONFIGS = ("boot/firmware/config.txt", "boot/config.txt")
+# Linux then reads the pin as a button, like a USB switch's. Its code is BTN_0, which SDL ignores.
+# [all] ends any section that is for one model of Pi only.
+_SWITCH = "[all]\ndtoverlay=gpio-key,gpio={},active_low=1,gpio_pull=up,keycode=256,label=speller\n"
+_ANY_SWITCH = re.compile(re.escape(_SWITCH).replace(r"\{\}", r"\d+"))
+
 
 class Step(NamedTuple):
     """One change to the system: how to describe it, and how to make it."""
@@ -61,12 +68,28 @@ def file_steps(root: Path, bluetooth: bool) -> Iterator[Step]:
     sticks = root / "media/speller"
     if not sticks.exists():
         yield Step(f"make {sticks}", partial(sticks.mkdir, parents=True))
-    path = _command_line(root)
+    path = _first_of(root, _COMMAND_LINES)
     text = path.read_text() if path.exists() else ""
     if path.exists() and _NO_BLANKING not in text:
         first, _, rest = text.partition("\n")  # the kernel reads one line only
         changed = f"{first.rstrip()}{_NO_BLANKING}\n{rest}"
         yield Step(f"turn screen blanking off in {path}", partial(_write, path, changed))
+
+
+def switch_steps(root: Path, pin: int) -> Iterator[Step]:
+    """The step that has Linux read a switch between this GPIO pin and ground. 0 is for none."""
+    path = _first_of(root, _CONFIGS)
+    if pin and not path.exists():
+        raise InputError(
+            f"There is no {path}, so this is no Raspberry Pi. Use a USB switch interface instead."
+        )
+    text = path.read_text() if path.exists() else ""
+    changed = _ANY_SWITCH.sub("", text)
+    if pin:
+        changed += ("" if changed[-1:] in ("", "\n") else "\n") + _SWITCH.format(pin)
+    if changed != text:
+        what = f"read a switch on GPIO {pin}" if pin else "stop reading a switch on a pin"
+        yield Step(f"{what}, in {path}", partial(_write, path, changed))
 
 
 def starting_steps(root: Path) -> Iterator[Step]:
@@ -89,10 +112,11 @@ def uninstall_steps(root: Path) -> Iterator[Step]:
     for path in (root / name for name in (*_LINKS, *_FILES, _BLUETOOTH)):
         if path.is_symlink() or path.exists():
             yield Step(f"remove {path}", path.unlink)
-    path = _command_line(root)
+    path = _first_of(root, _COMMAND_LINES)
     text = path.read_text() if path.exists() else ""
     if _NO_BLANKING in text:
         yield Step(f"restore {path}", partial(_write, path, text.replace(_NO_BLANKING, "")))
+    yield from switch_steps(root, 0)
     if is_running_system(root):
         yield _command("systemctl", "daemon-reload")
 
@@ -117,8 +141,8 @@ def is_running_system(root: Path) -> bool:
     return True
 
 
-def _command_line(root: Path) -> Path:
-    paths = [root / name for name in _COMMAND_LINES]
+def _first_of(root: Path, names: tuple[str, ...]) -> Path:
+    paths = [root / name for name in names]
     return next((path for path in paths if path.exists()), paths[0])
 
 
@@ -129,7 +153,10 @@ def _command(*words: str) -> Step:
 def _write(path: Path, text: str) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
     write_atomically(path, text.encode())
-    if path.name != "cmdline.txt":  # which is on FAT, where modes cannot be set
+    if path.name not in (
+        "cmdline.txt",
+        "config.txt",
+    ):  # which are on FAT, where modes cannot be set
         path.chmod(0o644)
 
 

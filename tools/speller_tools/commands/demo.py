@@ -30,6 +30,7 @@ def main(arguments: argparse.Namespace) -> Outcome:
     typist = simulated_typist(
         settings, arguments.data, seed, arguments.strength, not headless, tell
     )
+    assert typist.model
     tell(
         f"{typist.model.expected.in_words()} Now they type{'' if headless else '; Escape leaves'}."
     )

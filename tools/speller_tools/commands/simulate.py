@@ -24,6 +24,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--reading", type=number, default=usual.reading, metavar="S", help=about)
     about = "the chance that they miss the suggested words (default: %(default)s)"
     add("--overlook", type=number, default=usual.overlooking, metavar="P", help=about)
+    add("--switch", metavar="W", help="they press a switch: scanning, inferred or with-eeg")
+    add("--control", metavar="C", help="of the switch: steady, typical (the default) or weak")
     options.add_paradigm(parser)
     options.add_language(parser)
     options.add_data(parser)
@@ -32,7 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def main(arguments: argparse.Namespace) -> Outcome:
-    names = ("paradigm", "language", "strength", "reading", "overlook")
+    names = ("paradigm", "language", "strength", "reading", "overlook", "switch", "control")
     result = simulate(
         arguments.text,
         seed=arguments.seed or 0,
@@ -49,6 +51,8 @@ def main(arguments: argparse.Namespace) -> Outcome:
         f"{result.selections} selections, {result.wrong_selections} of them wrong. "
         f"That is {speed:.1f} correct characters a minute."
     )
+    if arguments.switch:
+        text += f" They pressed {result.presses} times. This user of a switch is made up."
     if not result.finished:
         text += " They gave up before the text was right."
     facts = {"characters_a_minute": speed, "finished": result.finished, "resampled": resampled}

@@ -5,6 +5,7 @@ import os
 from collections.abc import Callable, Iterable
 from numbers import Integral, Real
 from pathlib import Path
+from typing import cast
 
 from speller_models import Model
 from speller_runtime.errors import InputError
@@ -12,13 +13,15 @@ from speller_runtime.language.word_lists import open_language
 from speller_runtime.recordings.recording import Recording
 from speller_runtime.replay.replaying import score_flashes
 from speller_runtime.settings.file import load_settings
-from speller_runtime.settings.sections import Settings
+from speller_runtime.settings.sections import Settings, SwitchUse
 from speller_runtime.simulation.brain import SimulatedBrain
+from speller_runtime.simulation.hand import CONTROLS
 from speller_runtime.simulation.person import Habits
 from speller_runtime.simulation.resampled import ResampledBrain
 from speller_runtime.simulation.score_bank import ScoreBank
 from speller_runtime.simulation.typist import SimulatedTypist, Simulation
-from speller_runtime.text.arguments import check_number, check_type
+from speller_runtime.spelling.switch_input import TYPING_USES, WITHOUT_EEG
+from speller_runtime.text.arguments import check_choice, check_number, check_type
 from speller_runtime.text.console import tell
 from speller_runtime.training.simulated import simulated_model
 from speller_tools.interface.arguments import recordings_in
@@ -36,6 +39,8 @@ def simulate(
     model: Model | None = None,
     reading: float = Habits().reading,
     overlook: float = Habits().overlooking,
+    switch: str | None = None,
+    control: str | None = None,
 ) -> Simulation:
     """Time a simulated person who types `text` and corrects their errors. It takes seconds.
 
@@ -45,6 +50,8 @@ def simulate(
     and the paradigm is by default the model's.
     The person takes about `reading` seconds to find each key, and misses the suggested words with
     a chance of `overlook`.
+    With `switch`, which is "scanning", "inferred" or "with-eeg", they press a switch. Their
+    `control` of it is "steady", "typical" (the default) or "weak"; all three are made up.
     """
     check_type("text", text, str, "text")
     check_type("data", data, str | os.PathLike | None, "a folder's name")
@@ -55,6 +62,12 @@ def simulate(
     for name, value, most in limits:
         check_type(name, value, Real, "a number")
         check_number(f"--{name}", value, float, 0, most)
+    check_choice("--switch", switch, TYPING_USES)
+    check_choice("--control", control, list(CONTROLS))
+    if control and not switch:
+        raise InputError("--control is the person's control of a switch. Give --switch as well.")
+    if switch in WITHOUT_EEG and (like is not None or model is not None):
+        raise InputError(f"--switch {switch} uses no EEG. Leave out --like and --model.")
     if (like is None) != (model is None):
         raise InputError("Give --like and --model together: recordings, and a model to score them.")
     if data is not None and not Path(data).is_dir():
@@ -72,9 +85,17 @@ def simulate(
         typist = SimulatedTypist(
             shown, model, brain, seed, vocabulary, settings.spelling, settings.language
         )
+    elif switch in WITHOUT_EEG:
+        shown = settings.catalogue(folder).find(settings.spelling.paradigm)
+        vocabulary = open_language(settings.spelling.language, folder)
+        typist = SimulatedTypist(
+            shown, None, None, seed, vocabulary, settings.spelling, settings.language
+        )
     else:
         typist = simulated_typist(settings, folder, seed, strength)
     typist.person.habits = Habits(reading, overlook)
+    if switch:
+        typist.take_switch(cast(SwitchUse, switch), CONTROLS[control or "typical"])
     return typist.type(text)
 
 

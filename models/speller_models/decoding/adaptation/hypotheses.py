@@ -119,7 +119,7 @@ class AdaptiveHypotheses:
             evidence = ShiftedScores(np.full(N_SHIFTS, evidence.value), evidence.noise)
         self._step_seconds = evidence.step_seconds
         refitted = self._refitted.score(evidence) if self._refitted else evidence.values
-        by_weights = np.array([evidence.values, refitted]) - self._baseline_mean
+        by_weights = np.array([evidence.values, refitted]) - self._baseline_mean - evidence.offsets
 
         # The likelihood expects a response of the calibration's size. So the scores are divided
         # by the size that each hypothesis predicts, and their variance by its square.

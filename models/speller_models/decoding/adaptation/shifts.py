@@ -41,6 +41,7 @@ class ShiftedScores(NamedTuple):
     fits_model: bool = True  # False while the leads seem swapped, or the scale is far out
     seconds: float = 0.0  # where the epoch was cut, from the start of the session
     step_seconds: float = 0.0  # between two latencies
+    offsets: Floats | float = 0.0  # a press's effect under each set of weights, to be subtracted
 
 
 # A plain Score is a fixed model's, or one that a simulation has resampled from real recordings.

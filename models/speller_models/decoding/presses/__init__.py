@@ -1,0 +1,1 @@
+"""A switch's presses as evidence for the keys. docs/switch.md has the model."""

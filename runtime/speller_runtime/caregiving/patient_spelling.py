@@ -1,0 +1,201 @@
+"""Letting the patient spell, by whichever of the EEG and their switch works at the moment."""
+
+import math
+
+from speller_models import Model, ModelError
+from speller_models.decoding.decoder import Decoder
+from speller_models.wording import Text
+from speller_runtime.caregiving.electrodes import ElectrodeCheck
+from speller_runtime.caregiving.state import DeviceState
+from speller_runtime.caregiving.switch_keeper import WEAKENING
+from speller_runtime.paradigms.keys import MAIN_PAGE
+from speller_runtime.settings.sections import SwitchUse
+from speller_runtime.spelling.free_spelling import FreeSpelling
+from speller_runtime.spelling.pages import MORE, RESTING, WAKING
+from speller_runtime.spelling.scene import Flow, Notice, only_while
+from speller_runtime.spelling.switch_input import WITHOUT_EEG, SwitchInput
+
+_RECORDING_SECONDS = 3600.0  # a new file this often, so that old ones can make room
+_ADVISING_SECONDS = 60.0  # advice that stayed longer would hide the patient's own prompts
+_UNCALIBRATED = Text("To spell with the cap too, choose Calibrate in the menu.")
+
+
+class PatientSpelling:
+    """Runs one selection after another, and changes the way as the cap or the switch comes or goes.
+
+    `advice` is for the caregiver. `relies_on_eeg` is false while only the switch is in use.
+    """
+
+    def __init__(self, state: DeviceState) -> None:
+        self._state = state
+        self._senses = state.senses
+        self._checked: tuple[Model | None, ElectrodeCheck] = None, ElectrodeCheck(state, None)
+        self._unfit = ""  # why the model does not suit the headset
+        self._use: SwitchUse = ""  # of the switch at the moment. It is empty if that is out
+        self._made_for: object = None  # what the latest `FreeSpelling` was made with
+        self._use_began = -math.inf
+        self._session_began = -math.inf
+        self.relies_on_eeg = self._model is not None
+
+    @property
+    def advice(self) -> str:
+        state = self._state
+        if self.relies_on_eeg:
+            advice = self._check.advice if self._made_for else ""
+        else:
+            advice = "" if state.night else self._why_no_eeg()
+        is_advised = self._is_early() and state.switch.is_weakening and not state.night
+        return advice or (WEAKENING if is_advised else "")
+
+    @property
+    def _model(self) -> Model | None:
+        return self._state.patient.model
+
+    @property
+    def _check(self) -> ElectrodeCheck:
+        """Of the electrodes that the model needs. The patient can change to another model."""
+        if self._checked[0] is not self._model:
+            self._checked = self._model, ElectrodeCheck(self._state, self._model)
+        return self._checked[1]
+
+    def flow(self) -> Flow[None]:
+        """It never ends. Without a switch, it raises ModelError if the headset does not fit."""
+        while True:
+            yield from self._await_a_way()
+            while (use := self._best_use()) is not None:
+                spelling = self._spelling_for(use)
+                self._begin_any_check()
+                n_selections = spelling.n_selections
+                yield from only_while(self._goes_on, spelling.select(self._key_to_cue))
+                self._state.note_selections(spelling.n_selections - n_selections)
+            self._made_for = None
+
+    def _await_a_way(self) -> Flow[None]:
+        """Show the electrodes until they are fit, or what is wrong, unless the switch works."""
+        state = self._state
+        while not self._switch_is_usable():
+            self.relies_on_eeg = self._eeg_is_usable() or self._awaits_eeg()
+            if self.relies_on_eeg:
+                try:
+                    fitting = self._check.until_fit()
+                    yield from only_while(lambda: not self._switch_is_usable(), fitting)
+                    return
+                except ModelError:
+                    if not state.settings.switch.is_set_up:
+                        raise
+            fault = state.reminders.switch.fault
+            yield Notice(
+                Text("Waiting for the switch") if fault else Text("One moment"), fault, state.line
+            )
+
+    def _awaits_eeg(self) -> bool:
+        switch = self._state.settings.switch
+        return self._model is not None and not (switch.is_set_up and switch.use in WITHOUT_EEG)
+
+    def _best_use(self) -> SwitchUse | None:
+        """What the switch should do now: nothing if it is out, and None if the EEG is out too."""
+        chosen = self._state.settings.switch.use
+        if not self._switch_is_usable():
+            return "" if self._eeg_is_usable() else None
+        if not (self._model and self._model.expected.usable and self._eeg_is_usable()):
+            return "scanning" if chosen == "scanning" else "inferred"
+        return (
+            "with-eeg" if chosen in WITHOUT_EEG and self._state.reminders.switch.is_weak else chosen
+        )
+
+    def _goes_on(self) -> bool:
+        """Whether the selection under way may go on. A better way waits for its end, or for rest."""
+        if self._state.editor.page == RESTING:
+            return self._best_use() == self._use
+        has_eeg = self._use in WITHOUT_EEG or self._eeg_is_usable()
+        return has_eeg and (not self._use or self._switch_is_usable())
+
+    def _spelling_for(self, use: SwitchUse) -> FreeSpelling:
+        state = self._state
+        now = self._senses.now
+        state.catch_up()
+        rule = state.settings.spelling.rule()
+        changed = (use, rule, state.editor) != self._made_for  # the patient may change any of them
+        if changed or now - self._session_began > _RECORDING_SECONDS:
+            self._session_began = now
+            self._decoder = self._begin_session(use)
+        if changed:
+            self._use_began = now if use != self._use or not self._made_for else self._use_began
+            self._use = use
+            self._made_for = use, rule, state.editor
+            self.relies_on_eeg = use not in WITHOUT_EEG
+            speed = state.settings.spelling.speed
+            switch = SwitchInput(use, self._senses, state.switch.learner, speed, self._rests_still)
+            self._spelling = FreeSpelling(
+                state.presenter,
+                state.paradigm,
+                self._decoder,
+                rule,
+                state.editor,
+                state.carry_out,
+                switch if use else None,
+            )
+        self._spelling.decoder = self._decoder
+        return self._spelling
+
+    def _begin_session(self, use: SwitchUse) -> Decoder:
+        state = self._state
+        info = self._senses.signal.info
+        if use in WITHOUT_EEG:
+            state.end_scoring()
+            return Decoder.without_eeg()
+        assert self._model and info, "the electrodes are usable"
+        return state.begin_scoring("spelling", self._model, info, state.settings.spelling.rule())
+
+    def _begin_any_check(self) -> None:
+        """Go to the page on which the patient can show that the cap or the switch works."""
+        state = self._state
+        is_resting = state.editor.page in (RESTING, WAKING)
+        if self.relies_on_eeg and state.reminders.response.cues_keys and is_resting:
+            state.carry_out(state.editor.go_to(MAIN_PAGE))
+        # Scanning itself shows nothing, since any two presses select.
+        elif self._use == "scanning" and not (state.reminders.switch.is_proven or is_resting):
+            state.carry_out([] if state.editor.calling else state.editor.go_to(WAKING))
+
+    def _key_to_cue(self) -> int | None:
+        """The place of "more" or of "back", which do no harm, while evidence is wanted."""
+        editor = self._state.editor
+        if editor.calling or not (self.relies_on_eeg and self._state.reminders.response.cues_keys):
+            return None
+        name = {MAIN_PAGE: "more", MORE: "back"}.get(editor.page, "")
+        names = editor.layout().names
+        return names.index(name) if name in names else None
+
+    def _rests_still(self) -> bool:
+        watch = self._state.reminders.switch
+        return self._state.night is not None and watch.works and watch.is_proven
+
+    def _switch_is_usable(self) -> bool:
+        senses = self._senses
+        has_screen = senses.frame_seconds is not None
+        return self._state.settings.switch.is_set_up and senses.switch.is_usable and has_screen
+
+    def _eeg_is_usable(self) -> bool:
+        if self._model is None:
+            return False
+        try:
+            is_usable = self._check.usable()
+        except ModelError as error:
+            if not self._state.settings.switch.is_set_up:
+                raise
+            self._unfit = str(error)
+            return False
+        self._unfit = ""
+        return is_usable
+
+    def _why_no_eeg(self) -> str:
+        """For a patient who is meant to use the cap. It may be off on purpose."""
+        senses = self._senses
+        if self._state.settings.switch.use in WITHOUT_EEG:
+            return ""
+        if not senses.streaming:
+            return senses.signal.trouble if self._model and self._is_early() else ""
+        return (self._unfit or self._check.advice) if self._model else _UNCALIBRATED
+
+    def _is_early(self) -> bool:
+        return self._senses.now - self._use_began < _ADVISING_SECONDS
