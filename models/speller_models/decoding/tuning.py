@@ -162,7 +162,7 @@ RECENT_MOVEMENTS = 100.0  # scores at each lag. Older ones fade
 # On simulated users.
 AWAITED_PRESS_DISCOUNT = 2.0
 # The share of the posterior that may be lit in each standard deviation of the reaction time, and
-# the most that one key counts for. On simulated users: 0.14 was slower, with a quarter more presses.
+# the most that one key counts for. On simulated users: 0.14 was slower, with 25% more presses.
 LIT_A_SPREAD = 0.085
 MOST_LIT_COST = 0.42
 # Scanning's step is so many standard deviations longer than the reaction time. On simulated users.

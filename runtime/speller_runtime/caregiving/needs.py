@@ -25,7 +25,7 @@ _NEEDS = {
 
 
 def choose_need(state: DeviceState, dialogs: Dialogs) -> Flow[bool]:
-    """Ask what the patient can do, and use the paradigm or the switch that suits. False for Back."""
+    """Ask what the patient can do, and use the paradigm or switch that suits. False for Back."""
     paradigms = [localised(PRESETS[name], state.language) for name in _NEEDS]
     alike = [_appearance(each) == _appearance(state.paradigm) for each in paradigms]
     buttons = (BACK, *_NEEDS.values(), Text("Can press a switch"), Text("All ways, by name"))

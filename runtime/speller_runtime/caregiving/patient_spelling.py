@@ -104,7 +104,7 @@ class PatientSpelling:
         )
 
     def _goes_on(self) -> bool:
-        """Whether the selection under way may go on. A better way waits for its end, or for rest."""
+        """Whether this selection may go on. A better way waits for its end, or for rest."""
         if self._state.editor.page == RESTING:
             return self._best_use() == self._use
         has_eeg = self._use in WITHOUT_EEG or self._eeg_is_usable()

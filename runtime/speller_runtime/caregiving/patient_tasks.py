@@ -37,8 +37,8 @@ def change_to(
 ) -> Flow[bool]:
     """Put a patient in use, and return whether that was done.
 
-    If the present patient has a model or a switch, it first asks for confirmation: always with `asks`, and
-    otherwise only if the new patient has neither.
+    If the present patient has a model or a switch, it first asks for confirmation: always with
+    `asks`, and otherwise only if the new patient has neither.
     """
     has_a_switch = (
         state.settings.switch.input and patient.preferences and patient.preferences.switch_use

@@ -6,7 +6,6 @@ from speller_models.decoding.decision import Decision
 from speller_models.decoding.decoder import Decoder
 from speller_models.decoding.presses.events import scanned_at
 from speller_models.decoding.presses.evidence import PressEvidence
-from speller_models.decoding.presses.movement import MovementEffect
 from speller_models.decoding.stopping import Stopping
 from speller_runtime.recordings.presses import PressTrial
 
@@ -15,8 +14,8 @@ class RecordedPresses:
     """One trial's events, to be fed to its decision between the epochs."""
 
     def __init__(self, trial: PressTrial) -> None:
-        movement = trial.movement or MovementEffect()
-        self.evidence = PressEvidence(len(trial.keys), trial.statistics, movement, trial.p_unused)
+        n_keys = len(trial.keys)
+        self.evidence = PressEvidence(n_keys, trial.statistics, trial.movement, trial.p_unused)
         self._events = deque(trial.events)
 
     def feed(self, decision: Decision, n_epochs: int | None = None) -> None:

@@ -46,9 +46,7 @@ class SimulatedHand:
         self._send = send
         self.move: Callable[[float], None] = lambda time: None
         self._rng = Random(f"hand {seed}")
-        self._due: list[
-            tuple[float, int]
-        ] = []  # a heap of times, with +1 to press and −1 to let go
+        self._due: list[tuple[float, int]] = []  # a heap of times: +1 presses, and −1 lets go
         self._n_down = 0  # presses can overlap, and then close the contact only once
         self._next_stray: float | None = None
         self._busy_until = -math.inf

@@ -1,9 +1,7 @@
 """The patient's own spelling, one selection after another."""
 
-import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from itertools import chain, islice
 
 from speller_models.decoding import tuning
 from speller_models.decoding.decoder import Decoder
@@ -11,14 +9,13 @@ from speller_models.decoding.posterior import with_idle
 from speller_models.decoding.stopping import Stopping
 from speller_models.decoding.trial_kinds import Purpose
 from speller_models.wording import Text
-from speller_runtime.paradigms import codes
 from speller_runtime.paradigms.keys import MAIN_PAGE
 from speller_runtime.paradigms.layout import Action, Layout
 from speller_runtime.paradigms.paradigm import CENTRAL, Paradigm, Timing
-from speller_runtime.spelling import confirmation, pace, page_flashes
-from speller_runtime.spelling.editor import Editor, Snapshot, can_be_taken_back, outcome_of
+from speller_runtime.spelling import confirmation, page_flashes
+from speller_runtime.spelling.accepting import KeyAcceptor
+from speller_runtime.spelling.editor import Editor, outcome_of
 from speller_runtime.spelling.effects import Effect
-from speller_runtime.spelling.flash_plans import Step, coded
 from speller_runtime.spelling.message import in_screenfuls
 from speller_runtime.spelling.pages import RESTING, SPEAKING, WAKING
 from speller_runtime.spelling.presenter import Presenter
@@ -26,8 +23,8 @@ from speller_runtime.spelling.reading import Reader, reading_seconds, with_short
 from speller_runtime.spelling.scene import Flow, Keyboard, only_while
 from speller_runtime.spelling.switch_input import SwitchInput
 from speller_runtime.spelling.trial import Trial
+from speller_runtime.spelling.trial_runner import TrialRunner, prompt_to_confirm
 
-_RESTING_ROUNDS = 30  # of the code: the fewest in which to overcome a high prior of not attending
 _SILENCE_BEFORE_REST = 120.0  # seconds
 _SILENCE_BEFORE_STILL_REST = 30.0  # without EEG. Keys that flash on are open to stray presses
 _READING_SECONDS = 1.5  # added to the pause when the page changes
@@ -37,7 +34,6 @@ _STEADYING_SECONDS = 0.6  # between reading at the centre and the first flash
 _CUE_SECONDS = 3.0
 _SHOWN_SECONDS = (1.5, 8.0)  # what was spoken fills the screen for so long, by its length
 _USUAL = Text("Attend to a key, and count each time it shows.")
-_PRESS_TO_WAKE = Text("To go on, press each time that “I am awake” lights.")
 _TYPING = Text("Please wait. I am still typing.")
 
 
@@ -62,7 +58,8 @@ class FreeSpelling:
         self._paradigm = switch.paradigm(paradigm) if switch else paradigm
         self._switch = switch
         self._uses_eeg = switch is None or switch.uses_eeg
-        self._before_last_key: Snapshot | None = None  # while that key may yet be taken back
+        self._runner = TrialRunner(presenter, stopping, switch)
+        self._acceptor = KeyAcceptor(editor, carry_out, switch)
         editor.may_stop_call = not (switch and switch.types)  # the switch must silence nothing
         self._editor = editor
         self.decoder = decoder  # it is exchanged between trials when a new session begins
@@ -103,9 +100,8 @@ class FreeSpelling:
         cued = cue()
         self._is_cued = cued is not None
         if switch:
-            switch.weigh(
-                self.decoder.separation, self._paradigm.timing.soa, self._n_empty_trials < 2
-            )
+            eeg_selects = self._n_empty_trials < 2
+            switch.weigh(self.decoder.separation, self._paradigm.timing.soa, eeg_selects)
         paradigm = self._paradigm_for(layout)
         unlit = self._scene(layout)
         if switch and switch.rests_still and editor.page == RESTING:
@@ -172,13 +168,13 @@ class FreeSpelling:
     def _point_out(self, place: int, unlit: Keyboard, teaching: bool) -> Flow[Keyboard]:
         """Cue a key, and return the keyboard to show between its flashes."""
         label = unlit.layout.keys[place].label
-        self._last_instruction = ""
         status = Text("Attend to {key}, and count each time it shows.", key=label)
         if self._switch and self._switch.types:
             status = Text(
                 "Attend to {key} without pressing, and count each time it shows.", key=label
             )
             teaching = True
+            self._last_instruction = ""  # so that they are told afterwards to press again
         instructed = unlit._replace(status=status, tone="pressing" if teaching else "plain")
         unlit = instructed if teaching else unlit
         yield from self._presenter.hold(instructed._replace(cue=place), _CUE_SECONDS)
@@ -186,17 +182,16 @@ class FreeSpelling:
         return unlit
 
     def _rest_still(self, switch: SwitchInput, unlit: Keyboard) -> Flow[None]:
-        self._before_last_key = None
+        self._acceptor.keep()
         if (yield from only_while(self._keys_are_current, switch.rest(unlit))):
             self._carry_out(self._editor.go_to(WAKING))
 
     def _await_quiet(self, switch: SwitchInput, unlit: Keyboard) -> Flow[None]:
         """Wait out a call's pattern. A key that its first presses selected is taken back."""
         yield from switch.await_quiet(unlit)
-        if self._before_last_key and self._editor.calling:
-            self._carry_out(self._editor.take_back(self._before_last_key))
+        if self._editor.calling and self._acceptor.take_back():
             self._laid_out_for = "", False
-        self._before_last_key = None
+        self._acceptor.keep()
 
     def _asks_for_presses(self) -> bool:
         return bool(self._switch and self._switch.asks_for_presses and not self._is_cued)
@@ -221,20 +216,6 @@ class FreeSpelling:
             trial.start_decoding(self.decoder, prior, self._stopping, "confirming")
         return trial
 
-    def _run(
-        self, trial: Trial, steps: Iterable[Step], timing: Timing, unlit: Keyboard
-    ) -> Flow[None]:
-        flashing = self._presenter.run(trial, steps, timing, unlit)
-        return (
-            self._switch.listening(trial, flashing) if self._switch and trial.presses else flashing
-        )
-
-    def _scan(self, trial: Trial, unlit: Keyboard) -> Flow[None]:
-        assert self._switch and trial.presses
-        trial.abandoned = True  # unless the scan comes to its end
-        trial.scanned = yield from self._switch.scanner.scan(unlit, trial.presses)
-        trial.abandoned = False
-
     def _choose(self, trial: Trial, paradigm: Paradigm, unlit: Keyboard) -> Flow[int | None]:
         """Press the key that is selected, or return the place of one that must be confirmed."""
         presenter = self._presenter
@@ -245,13 +226,8 @@ class FreeSpelling:
         def goes_on() -> bool:
             return self._keys_are_current() and confirmation.suspect(trial, places) is None
 
-        if trial.decision:
-            steps = presenter.steps(trial, paradigm, self._sequences(paradigm, trial))
-            flashing = self._run(trial, steps, paradigm.timing, unlit)
-        else:
-            flashing = self._scan(trial, unlit)
         try:
-            yield from only_while(goes_on, flashing)
+            yield from only_while(goes_on, self._runner.choose(trial, paradigm, unlit))
         finally:  # a key that was decided counts, even if a caregiver interrupts just then
             self.decoder.end_trial(outcome_of(trial.selected))
             place = confirmation.suspect(trial, places)
@@ -264,14 +240,11 @@ class FreeSpelling:
         presenter = self._presenter
         editor = self._editor
         feedback = unlit._replace(line=editor.line, chosen=trial.place)
-        if self._switch and self._may_cancel(trial):
-            trial.cancelled = yield from self._switch.offer_to_cancel(feedback)
+        if self._acceptor.may_be_cancelled:
+            trial.cancelled = yield from self._acceptor.offer_to_cancel(feedback)
             if trial.cancelled:
-                self._cancel()
+                self.decoder.take_back()
                 return
-            self._before_last_key = None
-            if self._waits_to_be_pressed(trial):
-                self._press(trial)
             feedback = feedback._replace(line=editor.line)
             seconds = _FORECAST_SECONDS
         if editor.pending_banner:  # they have finished, so the room should not wait for more
@@ -280,68 +253,32 @@ class FreeSpelling:
         editor.layout()  # forecast the words now, in a frame that has nothing to draw
         yield from presenter.hold(feedback, _FORECAST_SECONDS)
 
-    def _may_cancel(self, trial: Trial) -> bool:
-        """With a switch to undo, any key. With one that types, a key that delete cannot undo."""
-        switch = self._switch
-        if switch is None or trial.selected is None or trial.is_confirmation or self._is_cued:
-            return False
-        return switch.use == "undo" or (switch.types and not can_be_taken_back(trial.selected))
-
-    def _waits_to_be_pressed(self, trial: Trial) -> bool:
-        assert trial.selected
-        return self._may_cancel(trial) and not can_be_taken_back(trial.selected)
-
-    def _cancel(self) -> None:
-        self.decoder.take_back()
-        if self._before_last_key:
-            self._carry_out(self._editor.take_back(self._before_last_key))
-        self._before_last_key = None
-
     def _end_switch_trial(self, trial: Trial) -> None:
         if self._switch:
             self._switch.end_trial(trial, self._stopping.threshold)
 
     def _confirm(self, trial: Trial, place: int, usual: Timing, unlit: Keyboard) -> Flow[None]:
         """Flash the key in that place until it is confirmed and pressed, or ruled out."""
-        presenter = self._presenter
-        layout = trial.layout
-        label = layout.keys[place].label
-        prompt = Text("Keep attending, if you mean: {key}", key=label)
+        prompt = prompt_to_confirm(trial, place)
         timing = confirmation.timing(self._paradigm.timing, usual.on)
-        if self._switch and trial.asks_for_presses:
-            prompt = Text("Press each time that it lights, if you mean: {key}", key=label)
-            timing = self._switch.confirming(timing)
         unlit = unlit._replace(status=prompt, tone="pressing")
         yield from self._reader.prompt(unlit, prompt)
-        flashes = confirmation.flashes(len(layout.keys), place, presenter.rng)
         _, calling = self._laid_out_for
 
         def goes_on() -> bool:  # a page that has had its time must not cut a call short
             return self._editor.calling == calling and not confirmation.is_ruled_out(trial, place)
 
         try:
-            yield from only_while(goes_on, self._run(trial, coded([flashes]), timing, unlit))
+            yield from only_while(goes_on, self._runner.confirm(trial, place, timing, unlit))
         finally:
             self.decoder.end_trial(outcome_of(trial.selected))
             self._conclude(trial, 0.0)
 
-    def _sequences(self, paradigm: Paradigm, trial: Trial) -> Iterator[list[codes.Group]]:
-        """The trial's sequences of flashes.
-
-        A resting patient must be able to get through however few sequences the settings allow.
-        Each sequence then holds several rounds of the code.
-        """
-        rounds = paradigm.code(trial.layout, self._presenter.rng)
-        most = self._stopping.sequences or 1
-        n_joined = math.ceil(_RESTING_ROUNDS / most) if self._purpose() == "resting" else 1
-        for _ in range(most):
-            yield list(chain.from_iterable(islice(rounds, n_joined)))
-
     def _conclude(self, trial: Trial, seconds: float) -> None:
         """Press the selected key. After enough empty trials, go to the rest page."""
         if trial.selected:
-            if not self._waits_to_be_pressed(trial):
-                self._press(trial)
+            # Only a trial straight after a selection tells anything of the reading time.
+            self._acceptor.accept(trial, not self._n_empty_trials, self._is_cued)
             self.n_selections += 1
             self._n_empty_trials = 0
             self._silent_seconds = 0.0
@@ -351,30 +288,10 @@ class FreeSpelling:
             if (self._is_long_silent() and not self._is_cued) or self._editor.page == WAKING:
                 self._carry_out(self._editor.go_to(RESTING))
 
-    def _press(self, trial: Trial) -> None:
-        editor = self._editor
-        key = trial.selected
-        assert key
-        if self._switch and self._switch.use != "call" and can_be_taken_back(key):
-            self._before_last_key = (
-                None if editor.calling and self._switch.types else editor.snapshot()
-            )
-        self._carry_out(editor.press(key, self._pace_after(trial)))
-
     def _is_long_silent(self) -> bool:
         if self._uses_eeg:
             return self._silent_seconds > _SILENCE_BEFORE_REST and self._n_empty_trials > 2
         return self._silent_seconds > _SILENCE_BEFORE_STILL_REST
-
-    def _pace_after(self, trial: Trial) -> float:
-        """The reading time. Only a trial straight after a selection tells anything of it."""
-        decision = trial.decision
-        before = self._editor.state.pacing.reading_seconds
-        has_epochs = decision is not None and decision.posterior.n_flashes > 0
-        if self._n_empty_trials or not (trial.may_start_late and has_epochs):
-            return before
-        assert decision and decision.selected is not None
-        return pace.adjusted(before, decision.posterior.p_began_late(decision.selected))
 
     def _purpose(self) -> Purpose:
         editor = self._editor
@@ -406,7 +323,9 @@ class FreeSpelling:
             editor.page == RESTING,
         )
         if editor.page == WAKING and self._asks_for_presses():
-            return scene._replace(status=_PRESS_TO_WAKE, tone="pressing")
+            label = next(key.label for key in layout.keys if key.argument == MAIN_PAGE)
+            status = Text("To go on, press each time that “{key}” lights.", key=label)
+            return scene._replace(status=status, tone="pressing")
         if prompt := editor.prompt:
             return scene._replace(status=prompt, tone="pressing" if editor.offers_call else "plain")
         begun = editor.message.draft.text or editor.page not in (MAIN_PAGE, "yes-no")

@@ -153,10 +153,7 @@ def _command(*words: str) -> Step:
 def _write(path: Path, text: str) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
     write_atomically(path, text.encode())
-    if path.name not in (
-        "cmdline.txt",
-        "config.txt",
-    ):  # which are on FAT, where modes cannot be set
+    if path.name not in ("cmdline.txt", "config.txt"):  # on FAT, modes cannot be set
         path.chmod(0o644)
 
 

@@ -1,4 +1,4 @@
-"""Each key's likelihood ratio from the times of one trial's presses, and of those that did not come.
+"""Each key's likelihood ratio from one trial's presses, and from those that did not come.
 
 The ratio is against "not attending", under which every press is a stray one. If a key is wanted,
 each of its flashes was either answered by one of the presses, or has had no answer so far. The
@@ -36,11 +36,11 @@ class PressEvidence:
         self,
         n_keys: int,
         statistics: PressStatistics,
-        movement: MovementEffect = MovementEffect(),
+        movement: MovementEffect | None = None,
         p_unused: float = 0.0,
     ) -> None:
         self.statistics = statistics
-        self.movement = movement
+        self.movement = movement or MovementEffect()
         self.events: list[PressEvent] = []
         self.log_ratios: Floats = np.zeros(n_keys)
         self.now = 0.0
@@ -72,7 +72,7 @@ class PressEvidence:
         return bool(self._p_two_presses[key] > tuning.P_TWO_PRESSES)
 
     def awaited(self) -> Floats:
-        """`(n_keys, n_recent_flashes)`: the chance that a press is yet to come, if a key is wanted."""
+        """`(n_keys, n_recent_flashes)`: the chance of a press yet to come, if a key is wanted."""
         flashes = self._flashes[self._n_settled :]
         chances = np.zeros((len(self.log_ratios), len(flashes)))
         for column, (flash, chance) in enumerate(zip(flashes, self._p_awaited, strict=True)):
@@ -155,7 +155,7 @@ class PressEvidence:
         return 1 - self._p_answer(flash) * self.statistics.p_by(self.now - flash.time)
 
     def _answer_ratios(self, flashes: list[PressEvent]) -> Floats:
-        """`(n_flashes, n_presses)`: how much likelier each press is as an answer than as a stray."""
+        """`(n_flashes, n_presses)`: the likelihood ratio of an answer to a stray press."""
         delays = self._presses - np.array([flash.time for flash in flashes])[:, None]
         p_answers = np.array([self._p_answer(flash) for flash in flashes])[:, None]
         statistics = self.statistics

@@ -13,8 +13,8 @@ class PressProfile:
     Scanning has statistics of its own. Its steps can be foreseen, so presses come sooner there.
     """
 
-    flashes: PressStatistics = PressStatistics()
-    scanning: PressStatistics = PressStatistics()
+    flashes: PressStatistics = field(default_factory=PressStatistics)
+    scanning: PressStatistics = field(default_factory=PressStatistics)
     movement: MovementEffect = field(default_factory=MovementEffect)
 
     def including(self, observed: PressStatistics, scanned: bool) -> "PressProfile":
