@@ -33,6 +33,7 @@ class PatientSpelling:
         self._unfit = ""  # why the model does not suit the headset
         self._use: SwitchUse = ""  # of the switch at the moment. It is empty if that is out
         self._made_for: object = None  # what the latest `FreeSpelling` was made with
+        self._is_waiting = True  # for the cap or the switch, on a screen that has its own advice
         self._use_began = -math.inf
         self._session_began = -math.inf
         self.relies_on_eeg = self._model is not None
@@ -41,7 +42,7 @@ class PatientSpelling:
     def advice(self) -> str:
         state = self._state
         if self.relies_on_eeg:
-            advice = self._check.advice if self._made_for else ""
+            advice = "" if self._is_waiting else self._check.advice
         else:
             advice = "" if state.night else self._why_no_eeg()
         is_advised = self._is_early() and state.switch.is_weakening and not state.night
@@ -61,14 +62,15 @@ class PatientSpelling:
     def flow(self) -> Flow[None]:
         """It never ends. Without a switch, it raises ModelError if the headset does not fit."""
         while True:
+            self._is_waiting = True
             yield from self._await_a_way()
+            self._is_waiting = False
             while (use := self._best_use()) is not None:
                 spelling = self._spelling_for(use)
                 self._begin_any_check()
                 n_selections = spelling.n_selections
                 yield from only_while(self._goes_on, spelling.select(self._key_to_cue))
                 self._state.note_selections(spelling.n_selections - n_selections)
-            self._made_for = None
 
     def _await_a_way(self) -> Flow[None]:
         """Show the electrodes until they are fit, or what is wrong, unless the switch works."""
@@ -123,7 +125,6 @@ class PatientSpelling:
             self._use_began = now if use != self._use or not self._made_for else self._use_began
             self._use = use
             self._made_for = use, rule, state.editor
-            self.relies_on_eeg = use not in WITHOUT_EEG
             speed = state.settings.spelling.speed
             switch = SwitchInput(use, self._senses, state.switch.learner, speed, self._rests_still)
             self._spelling = FreeSpelling(
@@ -135,6 +136,7 @@ class PatientSpelling:
                 state.carry_out,
                 switch if use else None,
             )
+        self.relies_on_eeg = use not in WITHOUT_EEG
         self._spelling.decoder = self._decoder
         return self._spelling
 

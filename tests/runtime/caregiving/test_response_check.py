@@ -18,7 +18,7 @@ class Check(ResponseCheck):
 
     def passes(self, seconds, has_eeg=True, night=False, silenced=False):
         for _ in range(seconds):
-            self.watch(has_eeg, has_eeg, night, silenced)
+            self.watch(has_eeg, has_eeg, night, silenced, switch_works=False)
             self.senses.now += 1
 
 

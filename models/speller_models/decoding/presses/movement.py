@@ -54,6 +54,11 @@ class MovementEffect:
         if shapes != ((_N_BINS,), (_N_WEIGHTS, _N_BINS)) or self.counts.min() < 0:
             raise ValueError("The effect of a press on the scores is out of range.")
 
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, MovementEffect):
+            return NotImplemented
+        return np.array_equal(self.counts, other.counts) and np.array_equal(self.sums, other.sums)
+
     def correction(self, lags: Floats, step_seconds: float) -> Correction:
         """For an epoch with presses at these lags, scored at latencies `step_seconds` apart."""
         latencies = (np.arange(N_LATENCIES) - STEPS_A_SIDE) * step_seconds
