@@ -53,6 +53,6 @@ def everyday(language):
     return (Path(__file__).parent / f"everyday/{language.code}.txt").read_text("utf-8").splitlines()
 
 
-def pages_in(language, paradigm, vocabulary):
+def pages_in(language, paradigm, vocabulary, ways=()):
     layout, phrases = localised(preset(paradigm), language).layout, built_in_file(language)
-    return Pages(layout, read_phrases(phrases), vocabulary, language, paradigm == "rsvp")
+    return Pages(layout, read_phrases(phrases), vocabulary, language, paradigm == "rsvp", ways)

@@ -13,7 +13,8 @@ import numpy as np
 
 from speller_bridge import Chunk
 from speller_models import load_model, save_model
-from speller_runtime.caregiving import response_check
+from speller_models.decoding.presses.statistics import PressStatistics
+from speller_runtime.caregiving import response_check, switch_keeper, switch_watch, ways
 from speller_runtime.caregiving.signal_watch import SCREEN_TOO_LATE
 from speller_runtime.language.phrases import built_in_file, read_phrases, urgent_phrases
 from speller_runtime.language.word_lists import open_language
@@ -21,16 +22,21 @@ from speller_runtime.paradigms.keys import MAIN_PAGE
 from speller_runtime.paradigms.layout import Action
 from speller_runtime.paradigms.paradigm import CENTRAL
 from speller_runtime.paradigms.presets import PRESETS
+from speller_runtime.recordings.switch_trend import SwitchDay
+from speller_runtime.spelling.care_keys import SETTINGS, TO_WAYS
 from speller_runtime.spelling.clock import Age
 from speller_runtime.spelling.editor import Editor
 from speller_runtime.spelling.editor_state import EditorState
 from speller_runtime.spelling.free_spelling import _USUAL
 from speller_runtime.spelling.message import Draft, Message, Utterance
-from speller_runtime.spelling.pages import MORE, OFFERING, RESTING, SPEAKING
+from speller_runtime.spelling.pages import MORE, OFFERING, RESTING, SPEAKING, WAKING
+from speller_runtime.spelling.patient_switch import SwitchEvent
 from speller_runtime.spelling.reading import with_short_labels
 from speller_runtime.spelling.scene import Keyboard, Menu, Overlay, Remark
 from tests.rigs import small_voice
+from tests.rigs.bedside import SWITCH
 from tests.rigs.sentences import everyday, pages_in, spoken
+from tests.rigs.switch_ward import rests, without_strays
 from tests.rigs.troubled_ward import TroubledWard
 
 _RELEASED = Path(__file__).parents[1] / "released"
@@ -68,10 +74,31 @@ def caregivers_screens(folder, language):
         _offer_of_a_call(ward, keep_when)
         _unseen_troubles(ward, keep_when)
         _rare_ones(ward)
+    return screens | switch_screens(folder / "switch", language)
+
+
+def switch_screens(folder, language):
+    """Those of a blank device with no amplifier, whose patient is given a switch."""
+    screens = {}
+
+    def keep(name, condition=lambda: True):
+        ward.until(condition, 120)
+        screens[f"switch-{name}"] = ward.scene, ward.overlay._replace(language=language)
+
+    with closing(TroubledWard(folder / "data")) as ward:
+        ward.loop.virtual.frame_seconds = 1 / 10
+        ward.headset.plugged = False
+        ward.plugs_in_switch("steady")
+        without_strays(ward)
+        ward.touch(language.name, "Later", "I hear it", "Done")
+        _switch_set_up(ward, keep)
+        _switch_typing(ward, keep, language)
+        _switch_menus(ward, keep)
+        _switch_troubles(ward, keep)
     return screens
 
 
-def patients_screens(language, name, pages=None):
+def patients_screens(language, name, pages=None, way_keys=()):
     """Each page of that paradigm. One that shows a key at a time gives each key that is a word."""
     paradigm, vocabulary = PRESETS[name], open_language(language.code)
     central, sentences = paradigm.stimulus in CENTRAL, everyday(language)
@@ -79,7 +106,8 @@ def patients_screens(language, name, pages=None):
     draft = Draft(sentences[0].upper().rpartition(" ")[0] + " ")
     entries = (*spoken(*history[:-2]), Utterance(history[-2]), *spoken(history[-1]))
     message = Message(draft, (), entries, entries[-1])
-    editor = Editor(pages_in(language, name, vocabulary), EditorState(message), vocabulary)
+    every_page = pages_in(language, name, vocabulary, way_keys)
+    editor = Editor(every_page, EditorState(message), vocabulary)
     screens, overlay, seen = {}, Overlay(language=language), set()
     for page in pages or reachable(editor):
         layout = editor.layout(page)
@@ -94,6 +122,16 @@ def patients_screens(language, name, pages=None):
                 screens[f"{name}-{page}-{place}"] = scene._replace(preview=place), overlay
         if central and status is not _USUAL:
             screens[f"{name}-{page}"] = scene._replace(banner=status), overlay
+    return screens
+
+
+def ways_screens(language):
+    """The page with every way of spelling, and the page that leads to it."""
+    labels = ways._WITH_SWITCH | ways._WITH_CAP
+    keys = [ways._way(name, label).key for name, label in labels.items()]
+    screens = {}
+    for name in ("matrix", "flip", "rsvp"):
+        screens |= patients_screens(language, name, [SETTINGS, TO_WAYS.argument], keys)
     return screens
 
 
@@ -345,3 +383,129 @@ def _rare_ones(ward):
     ward.names(ward.state.language.letters[0])
     ward.touch("Not now", "Way of spelling", "All ways", "More", "keypad-motion", "Change")
     ward.touch("Match them", "Darker")
+
+
+def _titled(ward, beginning):
+    return lambda: getattr(ward.scene, "title", "").startswith(beginning)
+
+
+def _prompts(ward, beginning):
+    """A condition: the patient's instruction begins so in English."""
+    return lambda: isinstance(ward.scene, Keyboard) and ward.scene.status.startswith(beginning)
+
+
+def _lights(ward, n_keys):
+    """A condition: at least so many keys are lit."""
+    return lambda: ward.spelling and len(ward.scene.lit) >= n_keys
+
+
+def _switch_set_up(ward, keep):
+    """The first practice gets no presses."""
+    keep("first-question", _titled(ward, "What can the patient do?"))
+    ward.touch("Can press a switch")
+    keep("press-it-now", _titled(ward, "Press the switch now"))
+    ward.press(SwitchEvent("found", ward.now, SWITCH))
+    keep("found", _titled(ward, "The switch was found"))
+    ward.touch("Use it")
+    keep("how-to-call")
+    ward.touch("Can hold")
+    keep("uses")
+    ward.touch("Presses right")
+    keep("practise")
+    ward.hand.answers = False
+    ward.touch("Start")
+    keep("practice-cue")
+    keep("practice-lit", _lights(ward, 1))
+    keep("practice-failed", _titled(ward, "Practise"))
+    ward.hand.answers = True
+    ward.touch("Start")
+    keep("try-a-call", _titled(ward, "Try a call"))
+    ward.calls_by_switch()
+    ward.wait(1)
+    keep("call-tried")
+    _answer(ward)
+    ward.touch("I understand")
+
+
+def _answer(ward):
+    ward.wait(5)
+    ward.press()
+    ward.wait(5)
+
+
+def _switch_typing(ward, keep, language):
+    word = everyday(language)[0].split()[0].upper()
+    keep("scanning-row", _lights(ward, 2))
+    ward.person.text = word
+    keep("scanning-key", lambda: ward.spelling and len(ward.scene.lit) == 1)
+    ward.state.change("switch", "use", "inferred")
+    keep("inferred", lambda: _prompts(ward, "Press the switch each")() and ward.scene.lit)
+    ward.types(word)
+    ward.person.text = ""
+    ward.person.errands.append("speak")
+    keep("offer-to-cancel", _prompts(ward, "If that is wrong"))
+    ward.selects()
+    ward.person.errands.append("help")
+    keep("confirming", _prompts(ward, "Press each time that it lights"))
+    keep("calling", lambda: ward.calling and ward.spelling)
+    _answer(ward)
+    rests(ward)
+    keep("rest")
+    ward.menu("Night screen")
+    keep("rest-at-night", lambda: ward.overlay.night and getattr(ward.scene, "calm", False))
+    ward.go_to(WAKING)
+    keep("waking", _prompts(ward, "To go on"))
+    ward.menu("Night screen off")
+    ward.go_to(MAIN_PAGE)
+
+
+def _switch_menus(ward, keep):
+    _weaken_day_by_day(ward)
+    ward.menu("Pause")
+    keep("pause")
+    ward.touch("15 minutes")
+    keep("paused")
+    ward.press()
+    keep("weakening", _says(ward, switch_keeper.WEAKENING))
+    ward.menu("Patient")
+    keep("patient-menu")
+    ward.touch("Day by day")
+    keep("day-by-day")
+    ward.touch("OK", "Switch")
+    keep("menu")
+    ward.touch("No switch")
+    keep("remove")
+    ward.touch("Not now", "What can", "Presses, and wears", "Done", "Back", "Back to spelling")
+    ward.headset.plugged = True
+    keep("cap-uncalibrated", _says(ward, "To spell with the cap too"))
+    ward.headset.plugged = False
+
+
+def _weaken_day_by_day(ward):
+    days = tuple(
+        SwitchDay(f"2025-09-2{n}", PressStatistics(100, answered, answered * reaction, answered))
+        for n, (answered, reaction) in enumerate(((95, 0.45), (92, 0.5), (74, 0.7), (66, 0.8)))
+    )
+    adaptation = ward.state.adaptation
+    adaptation.keep_switch(replace(adaptation.record.switch, days=days))
+    ward.state.switch.is_weakening = True
+
+
+def _switch_troubles(ward, keep):
+    """Each is kept once the reminders have begun, when its line has the least room."""
+
+    def reminds_of(trouble):
+        return lambda: ward.overlay.cut_off and ward.overlay.notice == trouble
+
+    ward.state.change("switch", "call", "presses")  # or a stuck switch would call
+    for name, fault, mending, trouble in (
+        ("unplugged", "unplugged", "plugged", switch_watch.UNPLUGGED),
+        ("stuck", "closed", "opened", switch_watch.STUCK),
+    ):
+        ward.switch_does(fault)
+        keep(name, reminds_of(trouble))
+        ward.switch_does(mending)
+    ward.state.reminders.switch.forget()
+    keep("unchecked", reminds_of(switch_watch.UNCHECKED))
+    with patch.object(switch_watch, "_MOST_MISSED", -1):  # fading takes too long to simulate
+        keep("weak", reminds_of(switch_watch.WEAK))

@@ -69,6 +69,11 @@ def caregivers(tmp_path_factory):
     return tour.caregivers_screens(tmp_path_factory.mktemp("tour"), language_called("ru"))
 
 
+@pytest.fixture(scope="module")
+def with_switch(caregivers):
+    return {name: screen for name, screen in caregivers.items() if name.startswith("switch-")}
+
+
 def faults_of(proof, screens, language, sizes=SIZES):
     return [
         f"{name} at {size[0]}: {fault}"
@@ -78,10 +83,12 @@ def faults_of(proof, screens, language, sizes=SIZES):
     ]
 
 
-def test_the_caregivers_screens_fit_and_leave_nothing_in_english(proof, caregivers):
-    assert len(caregivers) > 60
+def test_the_caregivers_screens_fit_and_leave_nothing_in_english(proof, caregivers, with_switch):
+    others = {name: screen for name, screen in caregivers.items() if name not in with_switch}
+    assert len(others) > 60 and len(with_switch) > 30
     for language in built_in_languages():
-        assert faults_of(proof, caregivers, language) == [], language.name
+        assert faults_of(proof, others, language) == [], language.name
+        assert faults_of(proof, with_switch, language, SIZES[:1]) == [], language.name
     after_choosing = list(caregivers.values())[1:]
     drawn = [text for each in after_choosing for text, _ in proof(*each, SIZES[0]).lines]
     assert not re.findall(r"\b(?:the|is|it|a|to|of|and|for|on|not)\b", " ".join(drawn))
@@ -103,6 +110,7 @@ def test_the_patients_screens_and_every_warning_fit(proof, language):
     for paradigm in ("keypad-rowcol", "keyboard-18", "yes-no"):
         screens |= tour.patients_screens(language, paradigm, ["main", "more"])
     assert faults_of(proof, screens, language) == []
+    assert faults_of(proof, tour.ways_screens(language), language, SIZES[:1]) == []
     sentences = (e.msgid for e in polib.pofile(str(LOCALES / "messages.pot")) if "." in e.msgid)
     longest = sorted(map(Text, sentences), key=lambda text: -len(language.of(text)))
     warnings = {text: (Menu("", text, ("OK",)), Overlay()) for text in longest[:10]}
@@ -147,6 +155,14 @@ def test_the_night_screen_is_dim_but_a_call_and_a_menu_are_not():
     assert light(resting, night=True) < 0.55 * light(resting)
     assert light(resting, night=True, calling=True) == light(resting, calling=True)
     assert light(menu := Menu("Menu", "", ("Back",)), night=True) == light(menu)
+
+
+def test_with_a_switch_the_rest_page_is_dark_and_still_at_night(with_switch):
+    scene, overlay = with_switch["switch-rest-at-night"]
+    Painter(surface := pygame.Surface(SIZES[0])).paint(scene, overlay)
+    light = pygame.surfarray.array3d(surface)
+    assert light.max() <= 128 and light.mean() < 16  # of 255
+    assert scene.banner and not (scene.running or scene.lit)
 
 
 @pytest.mark.parametrize("size", SIZES)
