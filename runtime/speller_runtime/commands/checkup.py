@@ -1,5 +1,6 @@
 """The checks of `speller doctor`. Each returns what it found, or raises with a remedy."""
 
+import os
 import time
 from contextlib import closing
 from datetime import datetime
@@ -19,6 +20,8 @@ from speller_runtime.errors import DeviceFault, InputError, writing_to
 from speller_runtime.language.phrases import read_phrases
 from speller_runtime.language.word_lists import open_language
 from speller_runtime.loop.pipeline import POLL_SECONDS
+from speller_runtime.screens.console_switch import SwitchName
+from speller_runtime.screens.event_devices import device_infos
 from speller_runtime.screens.input_devices import input_devices
 from speller_runtime.screens.video_driver import NO_SCREEN, has_desktop, has_display
 from speller_runtime.screens.window import Window
@@ -29,6 +32,7 @@ from speller_runtime.sound.natural_voice import NOT_WORKING, NaturalVoice
 from speller_runtime.sound.relay import check_relay
 from speller_runtime.sound.waveforms import synthesise
 from speller_runtime.spelling.scene import Notice, Overlay
+from speller_runtime.spelling.switch_input import WITHOUT_EEG
 from speller_runtime.storage.data_folder import DataFolder
 from speller_runtime.storage.display_timing import load_timing
 from speller_runtime.storage.patients import PatientFolder, Patients
@@ -37,6 +41,7 @@ from speller_runtime.storage.sticks import Sticks
 
 _LISTENING_SECONDS = 10.0
 _EARLIEST_YEAR = 2026
+_NOT_NEEDED = "There is none. The patient spells with the switch."
 
 
 class Checkup:
@@ -79,12 +84,29 @@ class Checkup:
     def controls(self) -> str:
         if has_desktop():
             return "They are the desktop's."
-        devices = input_devices()
+        devices = input_devices(apart_from=self._nodes_of_the_switch())
         if not devices:
             raise InputError(
-                "Nobody could answer a call. Plug in a touch screen, mouse, keyboard or switch."
+                "Nobody could answer a call. "
+                "Plug in a touch screen, mouse, keyboard or switch for the caregiver."
             )
         return f"Found {', '.join(devices)}."
+
+    def switch(self) -> str:
+        switch = self._settings.switch
+        if not switch.is_set_up:
+            return "The patient has none."
+        if SwitchName.parse(switch.input) is None:
+            return f"It is the desktop's {switch.input}. Press it to see that it is plugged in."
+        nodes = self._nodes_of_the_switch()
+        if not nodes:
+            raise InputError(
+                f"The patient's switch ({switch.input}) is unplugged. "
+                "Plug it in, or choose Patient, Switch and Another switch in the menu."
+            )
+        if not all(os.access(node, os.R_OK) for node in nodes):
+            raise InputError("The patient's switch cannot be read. Run sudo scripts/set-up-pi.")
+        return f"Found {switch.input}. Press it to see that its jack is in."
 
     def sound(self) -> str:
         options = speech_options_for(self._settings, voices_in(self._data.voices_folder))
@@ -108,7 +130,13 @@ class Checkup:
 
     def amplifier(self) -> str:
         with closing(Acquisition(make_source(self._settings))) as acquisition:
-            self._info = info = acquisition.connect()
+            try:
+                self._info = info = acquisition.connect()
+            except SourceError:
+                amplifier = self._settings.amplifier
+                if amplifier.source or amplifier.channels or not self._types_without_eeg():
+                    raise
+                return _NOT_NEEDED
             assert acquisition.stream
             quality = acquisition.stream.quality
             end = time.perf_counter() + _LISTENING_SECONDS
@@ -130,6 +158,8 @@ class Checkup:
         model = self._model = load_model(self._model_file) if self._model_file else patient.model
         if patient.notices and not self._model_file:
             raise ModelError(" ".join(patient.notices))
+        if model is None and self._types_without_eeg():
+            return _NOT_NEEDED
         if model is None or not model.expected.usable:
             raise ModelError("There is no usable model. Calibrate, or plug in a stick with one.")
         if self._info:
@@ -162,3 +192,12 @@ class Checkup:
                 "Set it with sudo date -s, or fit a clock battery."
             )
         return f"It is {now:%Y-%m-%d %H:%M}."
+
+    def _types_without_eeg(self) -> bool:
+        switch = self._settings.switch
+        return switch.is_set_up and switch.use in WITHOUT_EEG
+
+    def _nodes_of_the_switch(self) -> list[Path]:
+        """The devices that are kept for the patient, even for one who does not use the switch."""
+        name = SwitchName.parse(self._settings.switch.input)
+        return [info.node for info in device_infos() if name and name.matches(info)]

@@ -80,13 +80,17 @@ def _plan(root: Path, arguments: argparse.Namespace) -> tuple[list[Step], str]:
         raise InputError(NO_NETWORK)
     if arguments.source:
         make_source(Settings().changed("amplifier", "source", source))  # refuses an unknown name
-    if (pin := arguments.switch_pin) is not None:
-        if pin and pin == settings.sound.relay_pin:
-            raise InputError(
-                f"GPIO {pin} drives the nurse-call relay. Choose another --switch-pin."
-            )
-        steps += installation.switch_steps(root, pin)
+    pin = installation.switch_pin(root) if arguments.switch_pin is None else arguments.switch_pin
+    if pin and pin == settings.sound.relay_pin:  # a press would short the driven pin to ground
+        raise InputError(
+            f"GPIO {pin} cannot both read the switch and drive the nurse-call relay. "
+            "Choose another --switch-pin, or another relay_pin in the settings."
+        )
+    pin_steps = list(installation.switch_steps(root, pin))
+    steps += pin_steps
     ending = "The speller starts at the next boot."
+    if pin and pin_steps:
+        ending += " Restart the Pi, and then set the switch up in the speller's menu."
     if not source:
         ending += " It looks for a serial amplifier by itself; any other needs --source."
     files = installation.file_steps(root, needs_bluetooth(source))

@@ -7,26 +7,28 @@ A second socket of the same interface still works as the caregiver's switch.
 import math
 import re
 import time
-from collections.abc import Iterable
+from collections.abc import Callable
 from contextlib import suppress
+from itertools import takewhile
+from typing import NamedTuple
 
 import pygame
 
 from speller_runtime.screens.event_devices import DeviceInfo, EventDevice, KeyChange, device_infos
 from speller_runtime.spelling.patient_switch import SwitchEvent
-from speller_runtime.spelling.senses import Control, Input
+from speller_runtime.spelling.senses import Control, Input, Press
 
-# Such as "57 of 0a95:1001 Switch Interface", with " at PORT" if there were two alike.
-NAME = re.compile(r"(?P<codes>\d{1,4}(?:\+\d{1,4})*) of (?P<identity>.+?)(?: at (?P<port>usb\S+))?")
-_SEARCH_SECONDS = 1.0
-_ECHO_SECONDS = 0.5  # for which SDL may still report a press that came before the device was held
+_NAME = re.compile(r"(\d{1,4}(?:\+\d{1,4})*) of (.+?)(?: except at (usb\S+(?: usb\S+)*))?")
+_SEARCH_SECONDS = 0.25
+_ECHO_SECONDS = 0.5
 _SDL_PRESSES = (pygame.KEYDOWN, pygame.MOUSEBUTTONDOWN, pygame.JOYBUTTONDOWN)
 # Linux's codes.
 _MOUSE_BUTTONS = range(0x110, 0x120)
 _TOUCH_CODES = range(0x140, 0x150)
 _FIRST_BUTTON = 0x100  # the codes below are a keyboard's
-_CONTROLS = {
+_PRESSES: dict[int, Press] = {
     1: Control.BACK,
+    **dict(enumerate("1234567890", start=2)),
     14: Control.BACK,
     15: Control.NEXT,
     28: Control.ENTER,
@@ -39,16 +41,107 @@ _CONTROLS = {
 }
 
 
+class SwitchName(NamedTuple):
+    """Which input is the patient's. The settings hold it as "57 of 0a95:1001 Switch Interface".
+
+    Of two interfaces that are alike, it is the caregiver's that is tied to its USB port. A plug
+    that is moved to a free port is then always the patient's, and so cannot answer a call.
+    """
+
+    codes: frozenset[int]  # some interfaces send several keys at once
+    identity: str  # the words with which its devices' identities begin
+    caregivers_ports: tuple[str, ...] = ()
+
+    @classmethod
+    def parse(cls, text: str) -> "SwitchName | None":
+        """The name in this text, or None if that is not a name from the console."""
+        if not (match := _NAME.fullmatch(text)):
+            return None
+        codes, identity, ports = match.groups("")
+        return cls(frozenset(map(int, codes.split("+"))), identity, tuple(ports.split()))
+
+    def __str__(self) -> str:
+        text = f"{'+'.join(map(str, sorted(self.codes)))} of {self.identity}"
+        ports = " ".join(self.caregivers_ports)
+        return f"{text} except at {ports}" if ports else text
+
+    def matches(self, info: DeviceInfo) -> bool:
+        is_alike = f"{info.identity} ".startswith(f"{self.identity} ")
+        has_a_code = bool(self.codes & info.codes)
+        return is_alike and has_a_code and info.port not in self.caregivers_ports
+
+
+class _OpenDevices:
+    """The input devices that are `wanted`, each held open for as long as it is plugged in."""
+
+    def __init__(self, wanted: Callable[[DeviceInfo], bool], exclusive: bool) -> None:
+        self._wanted = wanted
+        self._exclusive = exclusive
+        self._next_search = 0.0
+        self.devices: list[EventDevice] = []
+
+    def read(self) -> list[tuple[DeviceInfo, KeyChange]]:
+        """The changes since the last call, oldest first. It closes what has been unplugged."""
+        changes = []
+        for device in list(self.devices):
+            try:
+                changes += [(device.info, change) for change in device.read()]
+            except OSError:
+                self.devices.remove(device)
+                device.close()
+        return sorted(changes, key=lambda each: each[1].time)
+
+    def open_new(self, now: float, events: list[pygame.event.Event]) -> list[EventDevice]:
+        """Open and return those that have been plugged in.
+
+        Call it after `read`, since a device that was plugged in again often has its old node.
+        """
+        # A press that SDL has seen may be from a device that has only just been plugged in.
+        if now < self._next_search and not any(event.type in _SDL_PRESSES for event in events):
+            return []
+        self._next_search = now + _SEARCH_SECONDS
+        open_nodes = {device.info.node for device in self.devices}
+        new = []
+        for info in device_infos():
+            if info.node not in open_nodes and self._wanted(info):
+                with suppress(OSError):  # udev may not have given us access yet
+                    new.append(EventDevice(info, self._exclusive))
+        self.devices += new
+        return new
+
+    def close(self) -> None:
+        while self.devices:
+            self.devices.pop().close()
+
+
+class _EchoFilter:
+    """Drops SDL's presses for a moment after it may have seen one of the patient's.
+
+    SDL does not say which device a press came from, and may report it only in the next frame.
+    """
+
+    def __init__(self) -> None:
+        self._until = -math.inf
+        self._last_frame = -math.inf
+
+    def start(self, now: float) -> None:
+        self._until = now + _ECHO_SECONDS
+
+    def apply(self, now: float, events: list[pygame.event.Event]) -> list[pygame.event.Event]:
+        # The events came at some time since the last frame, which after a slow one is long ago.
+        may_be_echoes = self._last_frame < self._until
+        self._last_frame = now
+        return [event for event in events if not (may_be_echoes and event.type in _SDL_PRESSES)]
+
+
 class ConsoleSwitch:
     """Finds the named switch whenever it is plugged in, and reads it."""
 
-    def __init__(self, name: re.Match[str]) -> None:
-        self._codes = {int(code) for code in name["codes"].split("+")}
-        self._identity = name["identity"]
-        self._port = name["port"]
-        self._devices: list[EventDevice] = []
-        self._next_search = 0.0
-        self._held_at = -math.inf
+    def __init__(self, name: SwitchName) -> None:
+        self._codes = name.codes
+        self._held = _OpenDevices(name.matches, exclusive=True)
+        self._echoes = _EchoFilter()
+        self._down: set[tuple[DeviceInfo, int]] = set()
         self._is_plugged = False
         self._is_closed = False
 
@@ -56,114 +149,95 @@ class ConsoleSwitch:
         self, events: list[pygame.event.Event]
     ) -> tuple[list[Input], list[pygame.event.Event]]:
         now = time.perf_counter()
-        # A press that SDL has seen may be from the switch, if that has only just been plugged in.
-        if now >= self._next_search or any(event.type in _SDL_PRESSES for event in events):
-            self._next_search = now + _SEARCH_SECONDS
-            self._search(now)
         inputs: list[Input] = []
-        for device in list(self._devices):
-            try:
-                inputs += self._inputs_of(device)
-            except OSError:
-                self._devices.remove(device)
-                device.close()
-        if self._is_plugged != bool(self._devices):
-            self._is_plugged = bool(self._devices)
-            inputs.insert(0, SwitchEvent("plugged" if self._is_plugged else "unplugged", now))
-        if self._is_closed != any(self._codes & device.down for device in self._devices):
-            inputs.append(self._toggle(now))
-        return inputs, _without_presses(events) if now - self._held_at < _ECHO_SECONDS else events
+        for info, change in self._held.read():
+            if change.code in self._codes:
+                key = info, change.code
+                self._down = self._down | {key} if change.is_down else self._down - {key}
+                inputs += self._contact_changes(change.time)
+            else:
+                inputs += _as_caregivers(change)
+        inputs += self._plug_changes(now)
+        if self._held.open_new(now, events):
+            self._echoes.start(now)
+            inputs += self._plug_changes(now)
+        return inputs, self._echoes.apply(now, events)
 
     def close(self) -> None:
-        for device in self._devices:
-            device.close()
+        self._held.close()
 
-    def _search(self, now: float) -> None:
-        held = {device.info.node for device in self._devices}
-        for info in device_infos():
-            is_ours = info.identity == self._identity and self._port in (None, info.port)
-            if is_ours and info.node not in held:
-                with suppress(OSError):
-                    self._devices.append(EventDevice(info, exclusive=True))
-                    self._held_at = now
+    def _plug_changes(self, now: float) -> list[SwitchEvent]:
+        """Whether the switch has come or gone, and whether it came with its contact closed."""
+        devices = self._held.devices
+        changes = []
+        if self._is_plugged != bool(devices):
+            self._is_plugged = bool(devices)
+            self._is_closed = False
+            changes.append(SwitchEvent("plugged" if devices else "unplugged", now))
+        self._down = {(each.info, code) for each in devices for code in each.down & self._codes}
+        return changes + self._contact_changes(now)
 
-    def _inputs_of(self, device: EventDevice) -> list[Input]:
-        down = device.down & self._codes
-        inputs: list[Input] = []
-        for change in device.read():
-            if change.code not in self._codes:
-                inputs += _as_caregivers(change)
-                continue
-            down = down | {change.code} if change.is_down else down - {change.code}
-            if bool(down) != self._is_closed:
-                inputs.append(self._toggle(change.time))
-        return inputs
-
-    def _toggle(self, moment: float) -> SwitchEvent:
-        self._is_closed = not self._is_closed
-        return SwitchEvent("closed" if self._is_closed else "opened", moment)
+    def _contact_changes(self, moment: float) -> list[SwitchEvent]:
+        if self._is_closed == bool(self._down):
+            return []
+        self._is_closed = bool(self._down)
+        return [SwitchEvent("closed" if self._is_closed else "opened", moment)]
 
 
 class ConsoleFinder:
     """Listens to every device, and names the key or the button that is pressed and let go."""
 
     def __init__(self) -> None:
-        self._devices: list[EventDevice] = []
-        self._pressed: dict[DeviceInfo, set[int]] = {}  # some interfaces send several keys at once
-        self._next_search = 0.0
-        self._heard_at = -math.inf
+        self._heard = _OpenDevices(lambda info: bool(info.codes), exclusive=False)
+        self._echoes = _EchoFilter()
+        self._pressed: dict[DeviceInfo, set[int]] = {}
 
     def read(
         self, events: list[pygame.event.Event]
     ) -> tuple[list[Input], list[pygame.event.Event]]:
         now = time.perf_counter()
-        if now >= self._next_search:
-            self._next_search = now + _SEARCH_SECONDS / 4
-            self._search()
+        for info, change in self._heard.read():
+            if change.is_down and not _is_touch(info, change):
+                self._pressed.setdefault(info, set()).add(change.code)
+                self._echoes.start(now)
+        if self._heard.open_new(now, events):
+            self._echoes.start(now)
+        down = {device.info: device.down for device in self._heard.devices}
+        self._pressed = {info: codes for info, codes in self._pressed.items() if info in down}
         inputs: list[Input] = []
-        for device in list(self._devices):
-            try:
-                changes = [each for each in device.read() if not _is_touch(device.info, each)]
-            except OSError:
-                self._devices.remove(device)
-                device.close()
-                continue
-            self._heard_at = now if changes else self._heard_at
-            pressed = self._pressed.setdefault(device.info, set())
-            pressed.update(change.code for change in changes if change.is_down)
-            if pressed and not pressed & device.down:
-                inputs.append(SwitchEvent("found", now, self._name_of(device.info, pressed)))
-                pressed.clear()
-        return inputs, _without_presses(events) if now - self._heard_at < _ECHO_SECONDS else events
+        for info in self._pressed:
+            # One press of an interface may come from several of its devices.
+            press = {each: codes for each, codes in self._pressed.items() if _one_plug(each, info)}
+            if not any(codes & down[each] for each, codes in press.items()):
+                inputs.append(SwitchEvent("found", now, str(_name_of(press, list(down)))))
+                self._pressed = {}
+                break
+        return inputs, self._echoes.apply(now, events)
 
     def close(self) -> None:
-        for device in self._devices:
-            device.close()
+        self._heard.close()
 
-    def _search(self) -> None:
-        open_nodes = {device.info.node for device in self._devices}
-        for info in device_infos():
-            if info.node not in open_nodes:
-                with suppress(OSError):
-                    self._devices.append(EventDevice(info, exclusive=False))
 
-    def _name_of(self, info: DeviceInfo, codes: Iterable[int]) -> str:
-        name = f"{'+'.join(map(str, sorted(codes)))} of {info.identity}"
-        ports = {each.info.port for each in self._devices if each.info.identity == info.identity}
-        return f"{name} at {info.port}" if len(ports) > 1 and info.port.startswith("usb") else name
+def _one_plug(first: DeviceInfo, second: DeviceInfo) -> bool:
+    return first == second or (bool(first.port) and first.port == second.port)
+
+
+def _name_of(press: dict[DeviceInfo, set[int]], plugged: list[DeviceInfo]) -> SwitchName:
+    """The name of a switch, from the codes that one press of it sent from each device."""
+    columns = zip(*(info.identity.split() for info in press), strict=False)
+    shared_words = [words[0] for words in takewhile(lambda words: len(set(words)) == 1, columns)]
+    name = SwitchName(frozenset().union(*press.values()), " ".join(shared_words))
+    ports = {info.port for info in plugged if info.port and name.matches(info)}
+    return name._replace(caregivers_ports=tuple(sorted(ports - {info.port for info in press})))
 
 
 def _as_caregivers(change: KeyChange) -> list[Input]:
     """Another key of the switch's device. A mouse lies in the patient's hand, and has none."""
-    if not change.is_down or change.code in _MOUSE_BUTTONS:
+    if not change.is_down or change.code in _MOUSE_BUTTONS or change.code in _TOUCH_CODES:
         return []
     other = Control.OTHER if change.code < _FIRST_BUTTON else Control.SWITCH
-    return [_CONTROLS.get(change.code, other)]
+    return [_PRESSES.get(change.code, other)]
 
 
 def _is_touch(info: DeviceInfo, change: KeyChange) -> bool:
-    return change.code in _TOUCH_CODES or (info.has_axes and change.code in _MOUSE_BUTTONS)
-
-
-def _without_presses(events: list[pygame.event.Event]) -> list[pygame.event.Event]:
-    return [event for event in events if event.type not in _SDL_PRESSES]
+    return change.code in _TOUCH_CODES or (info.is_absolute and change.code in _MOUSE_BUTTONS)

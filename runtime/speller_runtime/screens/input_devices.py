@@ -1,9 +1,13 @@
 """Finding the input devices that SDL can use on a console, from udev's records."""
 
 import os
+from collections.abc import Collection
 from contextlib import suppress
 from pathlib import Path
 
+from speller_runtime.screens import event_devices
+
+_RECORDS = Path("/run/udev/data")
 _KINDS = {
     "TOUCHSCREEN": "a touch screen",
     "MOUSE": "a mouse",
@@ -12,13 +16,13 @@ _KINDS = {
 }
 
 
-def input_devices() -> list[str]:
-    """The kinds of input device that are plugged in, and that this user may read."""
+def input_devices(apart_from: Collection[Path] = ()) -> list[str]:
+    """The kinds of input device that this user may read, `apart_from` those with these nodes."""
     facts = ""
-    for node in Path("/dev/input").glob("event*"):
+    for node in event_devices.NODES.glob("event*"):
         with suppress(OSError):
-            if os.access(node, os.R_OK):
+            if node not in apart_from and os.access(node, os.R_OK):
                 number = node.stat().st_rdev
-                record = Path(f"/run/udev/data/c{os.major(number)}:{os.minor(number)}")
+                record = _RECORDS / f"c{os.major(number)}:{os.minor(number)}"
                 facts += record.read_text(errors="replace")
     return [words for kind, words in _KINDS.items() if f"E:ID_INPUT_{kind}=1" in facts]

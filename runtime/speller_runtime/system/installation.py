@@ -35,9 +35,9 @@ _NO_BLANKING = " consoleblank=0 speller.installed=1"
 
 _CONFIGS = ("boot/firmware/config.txt", "boot/config.txt")
 # Linux then reads the pin as a button, like a USB switch's. Its code is BTN_0, which SDL ignores.
-# [all] ends any section that is for one model of Pi only.
-_SWITCH = "[all]\ndtoverlay=gpio-key,gpio={},active_low=1,gpio_pull=up,keycode=256,label=speller\n"
-_ANY_SWITCH = re.compile(re.escape(_SWITCH).replace(r"\{\}", r"\d+"))
+_SWITCH = "dtoverlay=gpio-key,gpio={},active_low=1,gpio_pull=up,keycode=256,label=speller\n"
+_ANY_SWITCH = "^" + re.escape(_SWITCH).replace(r"\{\}", r"(\d+)") + "?"
+_FOR_EVERY_PI = "[all]\n"  # ends any section that is for one model only
 
 
 class Step(NamedTuple):
@@ -83,13 +83,18 @@ def switch_steps(root: Path, pin: int) -> Iterator[Step]:
         raise InputError(
             f"There is no {path}, so this is no Raspberry Pi. Use a USB switch interface instead."
         )
-    text = path.read_text() if path.exists() else ""
-    changed = _ANY_SWITCH.sub("", text)
-    if pin:
-        changed += ("" if changed[-1:] in ("", "\n") else "\n") + _SWITCH.format(pin)
-    if changed != text:
+    if pin != switch_pin(root):
+        changed = _with_switch(path.read_text(errors="replace"), pin)
         what = f"read a switch on GPIO {pin}" if pin else "stop reading a switch on a pin"
         yield Step(f"{what}, in {path}", partial(_write, path, changed))
+
+
+def switch_pin(root: Path) -> int:
+    """The GPIO pin that has been set up for a switch, or 0."""
+    path = _first_of(root, _CONFIGS)
+    text = path.read_text(errors="replace") if path.exists() else ""
+    match = re.search(_ANY_SWITCH, text, re.MULTILINE)
+    return int(match[1]) if match else 0
 
 
 def starting_steps(root: Path) -> Iterator[Step]:
@@ -139,6 +144,19 @@ def is_running_system(root: Path) -> bool:
     with suppress(OSError):  # a chroot may have been lent the /run of the system around it
         return root.samefile("/proc/1/root")
     return True
+
+
+def _with_switch(config: str, pin: int) -> str:
+    """The text of config.txt with the switch on this pin, or with none for 0."""
+    line = _SWITCH.format(pin) if pin else ""
+    match = re.search(_ANY_SWITCH, config, re.MULTILINE)
+    if match is None:
+        ending = "" if config[-1:] in ("", "\n") else "\n"
+        return config + ending + _FOR_EVERY_PI + line
+    before = config[: match.start()]
+    rest = line + config[match.end() :]
+    # Any lines that were added after ours rely on its section's heading.
+    return before + rest if rest else before.removesuffix(_FOR_EVERY_PI)
 
 
 def _first_of(root: Path, names: tuple[str, ...]) -> Path:
