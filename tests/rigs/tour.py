@@ -473,7 +473,7 @@ def _switch_menus(ward, keep):
     keep("day-by-day")
     ward.touch("OK", "Switch")
     keep("menu")
-    ward.touch("No switch")
+    ward.touch("Remove the switch")
     keep("remove")
     ward.touch("Not now", "What can", "Presses, and wears", "Done", "Back", "Back to spelling")
     ward.headset.plugged = True

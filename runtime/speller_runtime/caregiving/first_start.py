@@ -86,14 +86,17 @@ class FirstStart:
     def flow(self) -> Flow[bool]:
         """Run the remaining steps. Return False if the caregiver wants the menu.
 
-        Once the device has a model, a step left unanswered ends the set-up.
+        Once the device has a model or a switch, a step left unanswered ends the set-up.
         """
         direction = 1
         while self._step_index < len(_STEPS):
+            step = _STEPS[self._step_index]
             try:
-                answer = yield from _STEPS[self._step_index](self._state, self._dialogs)
+                answer = yield from step(self._state, self._dialogs)
             except Dismissed:
-                self._step_index = len(_STEPS)
+                # A switch lets the keys flash with no calibration, so the warning must still come.
+                warns = step is choose_need and self._state.settings.switch.is_set_up
+                self._step_index = _STEPS.index(warn_of_seizures) if warns else len(_STEPS)
                 continue
             if answer is not None:  # a step with nothing to ask is passed in the same direction
                 direction = 1 if answer else -1

@@ -28,7 +28,7 @@ _NEXT_USES: dict[SwitchUse, SwitchUse] = {
     "inferred": "with-eeg",
     "with-eeg": "undo",
 }
-WEAKENING = Text("The patient's pressing is getting weaker. See Day by day in the menu.")
+WEAKENING = Text("The patient's pressing is getting weaker. Choose Patient, Day by day.")
 
 
 class SwitchKeeper:

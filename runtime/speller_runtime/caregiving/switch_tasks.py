@@ -14,6 +14,7 @@ from speller_runtime.spelling.switch_practice import INSTRUCTION, practise
 
 # Translators: the patient's own switch, a button that they press with one small movement.
 TITLE = Text("Switch")
+_SETTING_UP_SECONDS = 300.0
 _FINDING_SECONDS = 40.0
 _AGREEING_SECONDS = 20.0
 _PRACTICE = Text("Practise")
@@ -29,8 +30,12 @@ _Step = Callable[[DeviceState, Dialogs], Flow[bool]]
 
 def set_up_switch(state: DeviceState, dialogs: Dialogs) -> Flow[bool]:
     """Go through every step, or offer them one by one if that was done. Return False for Back."""
-    if state.settings.switch.is_set_up:
-        return (yield from _change(state, dialogs))
+    flow = _change if state.settings.switch.is_set_up else _set_up_anew
+    with state.reminders.silenced(_SETTING_UP_SECONDS):  # a caregiver is at the screen
+        return (yield from flow(state, dialogs))
+
+
+def _set_up_anew(state: DeviceState, dialogs: Dialogs) -> Flow[bool]:
     steps: tuple[_Step, ...] = (_find, _choose_pattern, _choose_use, _practise, _try_a_call)
     index = 0
     while 0 <= index < len(steps):
@@ -45,7 +50,7 @@ def _change(state: DeviceState, dialogs: Dialogs) -> Flow[bool]:
         _PRACTICE: _practise,
         Text("Try a call"): _try_a_call,
         Text("Another switch"): _find,
-        Text("No switch any more"): _remove,
+        Text("Remove the switch"): _remove,
     }
     while state.settings.switch.is_set_up:
         chosen = yield from dialogs.ask(TITLE, [Text("Done"), *steps], guarded=True)
@@ -67,16 +72,15 @@ def _find(state: DeviceState, dialogs: Dialogs) -> Flow[bool]:
         "It will only ever act for the patient. It cannot answer a call or open this menu."
     )
     try:
-        with state.reminders.silenced(_FINDING_SECONDS + _AGREEING_SECONDS):
-            state.input_on_trial = ANY_INPUT
-            asking = dialogs.ask(Text("Press the switch now"), [BACK], detail, guarded=True)
-            yield from _within(state, _FINDING_SECONDS, asking, lambda: not senses.switch.found)
-            if not (found := senses.switch.found):
-                return False
-            state.input_on_trial = found
-            asking = dialogs.step(Text("The switch was found"), question, Text("Use it"))
-            if not (yield from _within(state, _AGREEING_SECONDS, asking)):
-                return False
+        state.input_on_trial = ANY_INPUT
+        asking = dialogs.ask(Text("Press the switch now"), [BACK], detail, guarded=True)
+        yield from _within(state, _FINDING_SECONDS, asking, lambda: not senses.switch.found)
+        if not (found := senses.switch.found):
+            return False
+        state.input_on_trial = found
+        asking = dialogs.step(Text("The switch was found"), question, Text("Use it"))
+        if not (yield from _within(state, _AGREEING_SECONDS, asking)):
+            return False
     finally:
         state.input_on_trial = ""
     if found != state.settings.switch.input:
@@ -100,7 +104,8 @@ def _choose_pattern(state: DeviceState, dialogs: Dialogs) -> Flow[bool]:
     start = patterns.index(state.settings.switch.call) + 1
     detail = Text(
         "This calls for help from any screen. If they are slow to let go, or rest on the switch, "
-        "choose the presses."
+        "choose “{pattern}”.",
+        pattern=_PATTERNS["presses"],
     )
     buttons = [BACK, *_PATTERNS.values()]
     chosen = yield from dialogs.ask(
@@ -123,7 +128,7 @@ def _practise(state: DeviceState, dialogs: Dialogs) -> Flow[bool]:
         if profile:
             state.switch.practised(profile)
             break
-        detail = Text("Too few presses came. Check that the patient can reach the switch and see.")
+        detail = Text("Too few presses came. Can the patient reach the switch, and see the screen?")
     return bool(chosen)
 
 
@@ -142,7 +147,7 @@ def _try_a_call(state: DeviceState, dialogs: Dialogs) -> Flow[bool]:
 
 def _remove(state: DeviceState, dialogs: Dialogs) -> Flow[bool]:
     detail = Text("The patient will not be able to type or call for help with it.")
-    removes = yield from dialogs.confirm(Text("No switch any more?"), detail, Text("Remove it"))
+    removes = yield from dialogs.confirm(Text("Remove the switch?"), detail, Text("Remove it"))
     if removes:
         state.change("switch", "use", "")
         state.change("switch", "input", "")

@@ -24,10 +24,8 @@ _LEAST_PRESSES_A_SECOND = 0.55  # for the pattern of repeated presses to succeed
 
 UNPLUGGED = Text("The patient's switch is unplugged. Plug it in again.")
 STUCK = Text("The patient's switch is stuck. Free it, and put it back in its place.")
-WEAK = Text(
-    "The patient misses too many presses. Move the switch, and practise with it in the menu."
-)
-UNCHECKED = Text("The switch is unchecked. Stay until the patient has typed or called with it.")
+WEAK = Text("Too many presses are missed. Move the switch, then choose Patient, Switch, Practise.")
+UNCHECKED = Text("Stay until the patient has typed or called with the switch.")
 
 
 class SwitchWatch:

@@ -52,9 +52,8 @@ class FlashChooser:
         longest_dark = _LONGEST_DARK
         self._budget_a_step = math.inf  # the share of the keys' posterior that may be lit
         self._press_discount = 0.0
-        if (
-            presses
-        ):  # the more they count beside the EEG, the more the flashes are made to suit them
+        if presses:
+            # The more that they count beside the EEG, the more the flashes are made to suit them.
             weight = math.sqrt(presses.share_beside(separation, soa))
             recovery_seconds = max(recovery_seconds, weight * presses.reaction)
             longest_dark = _LONGEST_DARK_WITH_PRESSES

@@ -42,7 +42,9 @@ def with_short_labels(layout: Layout, phrases: Sequence[str]) -> Layout:
 
     shortened = {}
     for number, key in enumerate(layout.keys, start=1):
-        if len(key.label) > _AT_A_GLANCE and key.action is not Action.WORD:
+        if key.action is Action.CHANGE_WAY:  # one word of "yes or no" would pass for an answer
+            shortened[key.name] = replace(key, short=str(number))
+        elif len(key.label) > _AT_A_GLANCE and key.action is not Action.WORD:
             words = reversed(_WORD.findall(key.label))
             own = (w for w in words if n_keys_with[w.casefold()] == 1 and len(w) < 2 * _AT_A_GLANCE)
             otherwise = "" if len(key.label) < 1.5 * _AT_A_GLANCE else str(number)

@@ -22,7 +22,7 @@ from speller_runtime.spelling.trial import Trial
 WITHOUT_EEG = ("scanning", "inferred")
 TYPING_USES = (*WITHOUT_EEG, "with-eeg")
 HOW_TO_CALL = {
-    "hold": Text("To call for help, hold the switch down."),
+    "hold": Text("To call for help, hold the switch down until the alarm sounds."),
     "presses": Text("To call for help, press the switch again and again."),
 }
 _TIMING = Timing(soa=0.2, on=0.15)  # without EEG
@@ -38,7 +38,7 @@ _PRESS_WHEN_LIT = Text("Press the switch each time that your key lights.")
 _NO_NEED_TO_PRESS = Text("Attend to a key, and count each time it shows. You need not press.")
 _SCANNING = Text("Press for your key's row, and then for the key. In a wrong row, wait.")
 _CANCEL = Text("If that is wrong, press the switch.")
-_RESTING = Text("Resting. To go on, press the switch twice.")
+_RESTING = Text("I am resting. I wake the keys with two presses.")
 
 
 class SwitchInput:

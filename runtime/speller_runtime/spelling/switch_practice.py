@@ -4,6 +4,7 @@ from speller_models.decoding.presses.profile import PressProfile
 from speller_models.decoding.presses.statistics import EARLIEST_REACTION, PressStatistics
 from speller_models.wording import Text
 from speller_runtime.paradigms.layout import Action, Key, Layout
+from speller_runtime.paradigms.localising import labelled
 from speller_runtime.spelling.presenter import Presenter
 from speller_runtime.spelling.scene import Flow, Keyboard, Line
 
@@ -16,7 +17,9 @@ _CUE_SECONDS = 3.0
 # Translators: a key that does nothing. The patient presses their switch when it lights.
 _KEY = Key("press", Text("PRESS"), Action.PAGE)
 _BLANK = Key("blank", " ", Action.TYPE)
-_LAYOUT = Layout("practice", ((_BLANK,) * 3, (_BLANK, _KEY, _BLANK), (_BLANK,) * 3))
+# The key is as small as a letter, since a large one would light only at its rim.
+_BLANK_ROWS = ((_BLANK,) * 5,) * 3
+_LAYOUT = Layout("practice", (*_BLANK_ROWS, (_BLANK, _BLANK, _KEY, _BLANK, _BLANK), *_BLANK_ROWS))
 _PLACE = _LAYOUT.keys.index(_KEY)
 INSTRUCTION = Text("Press the switch each time that the middle key lights.")
 
@@ -24,7 +27,8 @@ INSTRUCTION = Text("Press the switch each time that the middle key lights.")
 def practise(presenter: Presenter, line: Line) -> Flow[PressProfile | None]:
     """Flash one key until it has had six presses. Return what they show, or else None."""
     senses = presenter.senses
-    unlit = Keyboard(_LAYOUT, "flash", line, INSTRUCTION, tone="pressing")
+    layout = labelled(_LAYOUT, presenter.overlay.language)
+    unlit = Keyboard(layout, "flash", line, INSTRUCTION, tone="pressing")
     yield from presenter.hold(unlit._replace(cue=_PLACE), _CUE_SECONDS)
     unlit = unlit._replace(running=True)
     delays: list[float] = []

@@ -310,6 +310,19 @@ def test_another_patient_does_not_inherit_the_switch_and_it_stays_no_caregivers(
 
 def test_the_switch_can_be_taken_away(switch_on):
     ward = switch_on()
-    ward.menu("Patient", "Switch", "No switch", "Remove it", "Back", "Back to spelling")
+    ward.menu("Patient", "Switch", "Remove the switch", "Remove it", "Back", "Back to spelling")
     ward.until(lambda: ward.overlay.cut_off, 30)
     assert ward.overlay.switch_input == "" and not isinstance(ward.scene, Keyboard)
+
+
+def test_a_slow_set_up_reminds_nobody_and_one_left_unfinished_still_warns_of_seizures(tmp_path):
+    with blank_ward(tmp_path) as ward:
+        ward.plugs_in_switch("steady")
+        ward.touch("Can press a switch")
+        ward.press(SwitchEvent("found", ward.now, SWITCH))
+        ward.touch("Use it", "Can hold", "Presses often")
+        ward.wait(50)
+        ward.touch("Later")
+        ward.wait(50)
+        assert len(ward.ears.chimes) == 1  # the sound check's
+        ward.sees("Seizure warning", 20)
