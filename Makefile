@@ -28,11 +28,12 @@ test-long: install
 	$(BIN)/pytest --numprocesses 3 --dist worksteal -m long
 
 # These boot a whole system in qemu, and need root. See docs/boot-test.md.
+BOOT_TESTS = tests/boot/test_device.py tests/boot/test_switch.py
 test-boot: install
-	$(BIN)/pytest --verbose --durations 0 tests/boot/test_device.py $(FLAGS)
+	$(BIN)/pytest --verbose --durations 0 $(BOOT_TESTS) $(FLAGS)
 
 test-boot-short: install
-	$(BIN)/pytest --verbose -m short tests/boot/test_device.py
+	$(BIN)/pytest --verbose -m short $(BOOT_TESTS)
 
 test-image: install
 	$(BIN)/pytest --verbose tests/boot/test_image.py

@@ -13,13 +13,15 @@ from pathlib import Path
 PORT = Path("/dev/virtio-ports/hands")
 SYN, KEY, ABS = 0, 1, 3
 X, Y, SLOT, TOUCH_X, TOUCH_Y, TRACKING = 0x00, 0x01, 0x2F, 0x35, 0x36, 0x39
-TOUCH, TRIGGER, THUMB = 0x14A, 0x120, 0x121
+TOUCH, TRIGGER, THUMB, BUTTON_0 = 0x14A, 0x120, 0x121, 0x100
 SET_EVENT, SET_KEY, SET_AXIS, SET_PROPERTY = 0x40045564, 0x40045565, 0x40045567, 0x4004556E
 CREATE, DIRECT, USB, FAR = 0x5501, 1, 3, 4095
 # Buttons, and the end of each axis. The Pi's own screens are multitouch ones of this shape.
 KINDS = {
     "touch": ([TOUCH], {X: FAR, Y: FAR, SLOT: 9, TOUCH_X: FAR, TOUCH_Y: FAR, TRACKING: 65535}),
     "switch": ([TRIGGER, THUMB], {X: 255, Y: 255}),
+    "joystick": ([TRIGGER, THUMB], {X: 255, Y: 255}),  # a second interface, for the patient
+    "pin": ([BUTTON_0], {}),  # as Linux presents a switch on a GPIO pin
 }
 devices = {}
 
@@ -27,7 +29,8 @@ devices = {}
 def plug(kind):
     buttons, axes = KINDS[kind]
     device = devices[kind] = os.open("/dev/uinput", os.O_WRONLY)
-    for request, codes in ((SET_EVENT, (KEY, ABS)), (SET_KEY, buttons), (SET_AXIS, axes)):
+    types = (KEY, ABS) if axes else (KEY,)
+    for request, codes in ((SET_EVENT, types), (SET_KEY, buttons), (SET_AXIS, axes)):
         for code in codes:
             fcntl.ioctl(device, request, code)
     if kind == "touch":
@@ -58,9 +61,14 @@ def tap(across, down, n_fingers):
         emit("touch", (ABS, SLOT, finger), (ABS, TRACKING, -1), lifted)
 
 
+def set_button(kind, is_down):
+    buttons, _ = KINDS[kind]
+    emit(kind, (KEY, buttons[0], int(is_down)))
+
+
 def press_switch():
-    emit("switch", (KEY, TRIGGER, 1))
-    emit("switch", (KEY, TRIGGER, 0))
+    set_button("switch", True)
+    set_button("switch", False)
 
 
 def shell(command):

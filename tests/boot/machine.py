@@ -16,6 +16,7 @@ from itertools import count
 
 import numpy as np
 
+from tests.boot.hands import KINDS as UINPUT_KINDS
 from tests.boot.system import run
 
 SIZE = (800, 480)
@@ -46,7 +47,7 @@ class Machine:
         for leftover in (*folder.glob("*.socket"), *folder.glob("*.wav")):
             leftover.unlink()
         words = "root=/dev/vda ro console=ttyS0 quiet mitigations=off no_timer_check"
-        words += "".join(f" hands.plug={kind}" for kind in plugged if kind in ("touch", "switch"))
+        words += "".join(f" hands.plug={kind}" for kind in plugged if kind in UINPUT_KINDS)
         width, height = screen or SIZE
         options = [
             "-accel tcg -machine q35,i8042=off,vmport=off,sata=off -cpu Nehalem -m 1024",
@@ -72,7 +73,7 @@ class Machine:
             self._qemu = subprocess.Popen(command, cwd=folder, stdin=subprocess.DEVNULL, stderr=log)
         self._monitor, self._hands = self._connect("monitor"), self._connect("hands")
         self._ask("qmp_capabilities")
-        self.plug(*(kind for kind in plugged if kind not in ("touch", "switch")))
+        self.plug(*(kind for kind in plugged if kind not in UINPUT_KINDS))
         if cyton:
             self.plug_cyton(cyton)
         if screen is None:
@@ -118,7 +119,7 @@ class Machine:
 
     def unplug(self, *kinds):
         for kind in kinds:
-            if kind in ("touch", "switch"):
+            if kind in UINPUT_KINDS:
                 self.hands("unplug", kind)
             else:
                 self._ask("device_del", id=kind)
@@ -176,9 +177,19 @@ class Machine:
 
     def click(self):
         for down in (True, False):
-            event = {"type": "btn", "data": {"button": "left", "down": down}}
-            self._ask("input-send-event", events=[event])
+            self.set_button("mouse", down)
             self.wait(0.1)
+
+    def set_button(self, kind, down):
+        """Push or release the keyboard's space bar, or another device's first button."""
+        if kind == "keyboard":
+            data = {"key": {"type": "qcode", "data": "spc"}, "down": down}
+            self._ask("input-send-event", events=[{"type": "key", "data": data}])
+        elif kind == "mouse":
+            data = {"button": "left", "down": down}
+            self._ask("input-send-event", events=[{"type": "btn", "data": data}])
+        else:
+            self.hands("set_button", kind, down)
 
     def hands(self, *request, answered=True):
         self._hands.write(json.dumps(request).encode() + b"\n")

@@ -24,10 +24,10 @@ from tests.bridge.emulators import CytonBoard
 SOA_MS, ON_MS = 800, 300
 _LONGEST_SECONDS, _LONGEST_CALIBRATION_SECONDS = 600, 2400  # by the host's clock
 _TICK_SECONDS = 0.015
-_LAYOUT = preset("matrix").layout
-_BODY = Bars(pygame.Surface(SIZE), theme_for(ScreenSettings())).body
+LAYOUT = preset("matrix").layout
+BODY = Bars(pygame.Surface(SIZE), theme_for(ScreenSettings())).body
 # Both sides of each key, clear of its label.
-_SPOTS = [(box.centery, [box.left + 4, box.right - 5]) for box in key_boxes(_LAYOUT, _BODY)]
+_SPOTS = [(box.centery, [box.left + 4, box.right - 5]) for box in key_boxes(LAYOUT, BODY)]
 
 
 class Patient(CytonBoard):
@@ -82,7 +82,7 @@ class Patient(CytonBoard):
 
     def selects(self, name):
         """Attend to that key of the matrix, until the speller shows which key it took."""
-        self._wanted, self._follows_cues = _LAYOUT.names.index(name), False
+        self._wanted, self._follows_cues = LAYOUT.names.index(name), False
         taken = self._key_taken()
         assert taken == name, f"It took {taken}, not {name}"
 
@@ -104,9 +104,9 @@ class Patient(CytonBoard):
     def _key_taken(self):
         taken, flashing = None, False  # before that, green is the electrodes' colour
         for pixels in self._watching(_LONGEST_SECONDS):
-            flashing = flashing or bool(_keys_in(pixels, Theme.lit))
-            if flashing and (chosen := _keys_in(pixels, Theme.chosen)):
-                taken = _LAYOUT.names[chosen.pop()]
+            flashing = flashing or bool(keys_in(pixels, Theme.lit))
+            if flashing and (chosen := keys_in(pixels, Theme.chosen)):
+                taken = LAYOUT.names[chosen.pop()]
             elif taken:
                 break
         return taken
@@ -116,21 +116,21 @@ class Patient(CytonBoard):
         was_lit = True
         for shown in self._machine.frames(seconds):
             pixels = self._machine.screenshot()
-            if (lit := _keys_in(pixels, Theme.lit)) and not was_lit:
+            if (lit := keys_in(pixels, Theme.lit)) and not was_lit:
                 moment = shown - time.time() + time.perf_counter()
                 sample = np.interp(moment, *np.transpose(self._times.copy() or [(0, 0)]))
                 self._cut = round(sample), self._eeg, next(self._onsets[self._wanted in lit])
             was_lit = lit
-            cued = _keys_in(pixels, Theme.cue) - {self._wanted}
+            cued = keys_in(pixels, Theme.cue) - {self._wanted}
             if cued and self._follows_cues and _shows_the_keys(pixels):
                 self._wanted = cued.pop()
-                self._cued.append(_LAYOUT.names[self._wanted])
+                self._cued.append(LAYOUT.names[self._wanted])
             yield pixels
 
 
 def _shows_the_keys(pixels):
-    return len(_keys_in(pixels, Theme.key)) > len(_SPOTS) // 3
+    return len(keys_in(pixels, Theme.key)) > len(_SPOTS) // 3
 
 
-def _keys_in(pixels, colour):
+def keys_in(pixels, colour):
     return {key for key, spot in enumerate(_SPOTS) if (pixels[spot] == colour).all()}
