@@ -18,6 +18,9 @@ _TREMOR_SECONDS = 0.25  # a contact that closes again sooner is still the same p
 _OPEN_WEIGHT = 3.0
 _RECOUNTING_SECONDS = 1.0  # tapping that is as fast as a tremor still counts once in this long
 _MOST_ANSWERS_COUNTED = 2  # towards a call, of the presses that answered flashes
+# So many presses for one key, within so long, may be the beginning of a call.
+_N_SUSPECT_PRESSES = 4
+_SUSPECT_SECONDS = 9.0
 _NEXT_FRAME_SECONDS = 0.25  # at the latest, on a slow screen
 _HELD_SECONDS = 0.5  # longer than an ordinary press
 _STUCK_SECONDS = 15.0
@@ -41,6 +44,7 @@ class PatientSwitch:
 
     def __init__(self) -> None:
         self.pattern: CallPattern | None = None  # None while it must not call
+        self.quiet_seconds = 2.0  # the longest gap of somebody who presses again and again
         self.answers_until = -math.inf
         self.is_plugged = False
         # These four are for the latest frame.
@@ -55,7 +59,7 @@ class PatientSwitch:
         self._changed_at = -math.inf
         self._pressed_at = -math.inf
         self._hold = 0.0  # its seconds, up to the last change. Minus infinity if it cannot call
-        self._answers: deque[float] = deque(maxlen=_MOST_ANSWERS_COUNTED)
+        self._answers: deque[float] = deque(maxlen=N_CALLING_PRESSES)
         self._others: deque[float] = deque(maxlen=N_CALLING_PRESSES)
         self._counted_at = -math.inf
         self._called_at = -math.inf
@@ -90,10 +94,23 @@ class PatientSwitch:
     def is_usable(self) -> bool:
         return self.is_plugged and not self.is_stuck
 
-    def may_be_calling(self, quiet_seconds: float) -> bool:
-        """Whether the pattern may be under way: a hold, or presses with no such gap since."""
-        is_recent = bool(self._others) and self._now - self._others[-1] < quiet_seconds
+    @property
+    def may_be_calling(self) -> bool:
+        """Whether the pattern may be under way: a hold, or presses that answered nothing."""
+        is_recent = bool(self._others) and self._now - self._others[-1] < self.quiet_seconds
         return self.is_held or (is_recent and self._n_since(self._now - CALLING_SECONDS) > 1)
+
+    @property
+    def holds_flashes_up(self) -> bool:
+        """Whether a trial's flashes should wait: for the end of a hold, or of a run of presses.
+
+        Somebody who is typing then stops pressing, and somebody who is calling goes on.
+        """
+        if self.pattern != "presses" or self._now - self._counted_at >= self.quiet_seconds:
+            return self.is_held
+        start = self._counted_at - _SUSPECT_SECONDS
+        n_presses = sum(time > start for time in (*self._answers, *self._others))
+        return self.is_held or n_presses >= _N_SUSPECT_PRESSES
 
     def expect_answers(self, until: float | None = None) -> None:
         """Take presses for answers until that time. With none, call it every frame of a trial."""
@@ -153,4 +170,6 @@ class PatientSwitch:
             self.calls = True
 
     def _n_since(self, start: float) -> int:
-        return sum(time > start for time in (*self._answers, *self._others))
+        """The number of presses since then that count towards a call."""
+        n_answers = sum(time > start for time in self._answers)
+        return min(n_answers, _MOST_ANSWERS_COUNTED) + sum(time > start for time in self._others)

@@ -128,8 +128,8 @@ class SwitchInput:
             for scene in flashing:
                 yield scene
                 assert isinstance(scene, Keyboard)
-                if trial.asks_for_presses:
-                    self._switch.expect_answers()
+                if trial.asks_for_presses and scene.onset:
+                    self._switch.expect_answers(senses.now + evidence.statistics.latest)
                 for event in self._events(trial, scene, start):
                     decision.add_press_event(event)
                 if self._switch.presses and not trial.decided and _is_overrun(trial, evidence):
@@ -140,7 +140,8 @@ class SwitchInput:
     def await_quiet(self, scene: Keyboard) -> Flow[None]:
         """Keep the keys still while the patient may be calling, so that they type nothing."""
         waiting = scene._replace(status=self._how_to_call(), tone="pressing")
-        while self._switch.may_be_calling(self._quiet_seconds()):
+        self._switch.quiet_seconds = self._quiet_seconds()
+        while self._switch.may_be_calling:
             yield waiting
         self._switch.forget_answers()
 
