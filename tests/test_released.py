@@ -296,3 +296,13 @@ def test_a_screens_delay_that_was_found_opens_whole(tmp_path):
     (state,) = folder.load().adaptation.states.values()
     footing = state.drift.footing(load_model(FOURTH / "linear.speller"))
     assert footing.delay == pytest.approx(0.35, abs=0.03)
+
+
+def test_a_switchs_presses_profile_and_preferences_open_whole(speller, tmp_path):
+    eighth = FIRST.with_name("8")
+    (replayed,) = speller.json("replay", eighth / "switch_presses.jsonl")["recordings"]
+    assert [trial["selected"] for trial in replayed["trials"]] == ["J", "Q", None]
+    shutil.copytree(eighth, (folder := PatientFolder(tmp_path, "")).path)
+    patient = folder.load()
+    assert patient.adaptation.switch.profile.flashes.reaction == pytest.approx(0.505, abs=0.001)
+    assert (len(patient.adaptation.switch.days), patient.preferences.switch_use) == (1, "scanning")
