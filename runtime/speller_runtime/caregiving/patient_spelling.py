@@ -101,14 +101,13 @@ class PatientSpelling:
             return "" if self._eeg_is_usable() else None
         if not (self._model and self._model.expected.usable and self._eeg_is_usable()):
             return "scanning" if chosen == "scanning" else "inferred"
-        return (
-            "with-eeg" if chosen in WITHOUT_EEG and self._state.reminders.switch.is_weak else chosen
-        )
+        needs_the_cap = chosen in WITHOUT_EEG and not self._state.reminders.switch.works
+        return "with-eeg" if needs_the_cap else chosen
 
     def _goes_on(self) -> bool:
         """Whether this selection may go on. A better way waits for its end, or for rest."""
         if self._state.editor.page == RESTING:
-            return self._best_use() == self._use
+            return self._best_use() == self._use and not self._state.way_has_failed
         has_eeg = self._use in WITHOUT_EEG or self._eeg_is_usable()
         return has_eeg and (not self._use or self._switch_is_usable())
 

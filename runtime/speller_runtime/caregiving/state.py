@@ -85,6 +85,11 @@ class DeviceState:
         """The night screen, if it is on."""
         return self.editor.state.pacing.night
 
+    @property
+    def way_has_failed(self) -> bool:
+        """Whether the patient has changed their way of spelling, and not selected in time."""
+        return self._way_trial is not None and self.senses.now > self._way_trial.ends
+
     def keep_night(self, night: Night | None) -> None:
         self.carry_out(self.editor.keep_night(night))
 
@@ -105,7 +110,7 @@ class DeviceState:
         self._way_trial = trial = trial._replace(n_to_come=trial.n_to_come - n_selections)
         if trial.n_to_come <= 0:
             self._way_trial = None
-        elif self.senses.now > trial.ends:
+        elif self.way_has_failed:
             for change in trial.changes_back:
                 self.change(*change)
 

@@ -326,3 +326,10 @@ def test_a_slow_set_up_reminds_nobody_and_one_left_unfinished_still_warns_of_sei
         ward.wait(50)
         assert len(ward.ears.chimes) == 1  # the sound check's
         ward.sees("Seizure warning", 20)
+
+
+def test_a_patient_who_cannot_press_at_all_can_still_call_with_the_cap(switch_on, data):
+    ward = switch_on("scanning", folder=data, cap=True, practised=False)
+    ward.hand.control = ward.hand.control._replace(p_miss=1)
+    ward.person.errands.append("help")
+    ward.until(lambda: ward.calling, 180)
