@@ -38,7 +38,7 @@ _PRESS_WHEN_LIT = Text("Press the switch each time that your key lights.")
 _NO_NEED_TO_PRESS = Text("Attend to a key, and count each time it shows. You need not press.")
 _SCANNING = Text("Press for your key's row, and then for the key. In a wrong row, wait.")
 _CANCEL = Text("If that is wrong, press the switch.")
-_RESTING = Text("I am resting. I wake the keys with two presses.")
+_RESTING = Text("The keys are resting. The patient wakes them with two presses.")
 
 
 class SwitchInput:
