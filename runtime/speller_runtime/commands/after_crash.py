@@ -25,11 +25,12 @@ def main(data: Path, mark: Path) -> None:
 
     `mark` is a file in RAM, whose age says when the chime last sounded.
     """
+    sound = DataFolder(data).settings().sound
     with suppress(DeviceFault):
-        release_relay(DataFolder(data).settings().sound)
+        release_relay(sound)
     if mark.exists() and 0 <= time.time() - mark.stat().st_mtime < _REPEAT_SECONDS:
         return
-    with closing(make_loudspeaker(has_desktop())) as loudspeaker:
+    with closing(make_loudspeaker(has_desktop(), sound.headphones)) as loudspeaker:
         with suppress(DeviceFault):  # it opens the outputs; one may be missing while another works
             loudspeaker.check()
         loudspeaker.sound_chime()

@@ -20,6 +20,7 @@ from speller_runtime.errors import DeviceFault, InputError, writing_to
 from speller_runtime.language.phrases import read_phrases
 from speller_runtime.language.word_lists import open_language
 from speller_runtime.loop.pipeline import POLL_SECONDS
+from speller_runtime.loop.workers import Workers
 from speller_runtime.screens.console_switch import SwitchName
 from speller_runtime.screens.event_devices import device_infos
 from speller_runtime.screens.input_devices import input_devices
@@ -27,17 +28,20 @@ from speller_runtime.screens.video_driver import NO_SCREEN, has_desktop, has_dis
 from speller_runtime.screens.window import Window
 from speller_runtime.settings.file import load_settings
 from speller_runtime.settings.sections import Settings
+from speller_runtime.sound.headphones import make_headphones
 from speller_runtime.sound.loudspeaker import make_loudspeaker
 from speller_runtime.sound.natural_voice import NOT_WORKING, NaturalVoice
 from speller_runtime.sound.relay import check_relay
 from speller_runtime.sound.waveforms import synthesise
 from speller_runtime.spelling.scene import Notice, Overlay
+from speller_runtime.spelling.sounds import HeadphoneOptions
 from speller_runtime.spelling.switch_input import WITHOUT_EEG
 from speller_runtime.storage.data_folder import DataFolder
 from speller_runtime.storage.display_timing import load_timing
 from speller_runtime.storage.patients import PatientFolder, Patients
 from speller_runtime.storage.recordings_folder import RecordingsFolder
 from speller_runtime.storage.sticks import Sticks
+from speller_runtime.text.console import log_fault
 
 _LISTENING_SECONDS = 10.0
 _EARLIEST_YEAR = 2026
@@ -116,7 +120,8 @@ class Checkup:
         if options.natural:
             with closing(NaturalVoice(options.natural)) as natural:
                 natural.tend()
-        with closing(make_loudspeaker(has_desktop())) as loudspeaker:
+        headphones = self._settings.sound.headphones
+        with closing(make_loudspeaker(has_desktop(), headphones)) as loudspeaker:
             outputs = loudspeaker.check()
         if pin := self._settings.sound.relay_pin:
             try:
@@ -127,6 +132,22 @@ class Checkup:
                     "Install raspi-utils, or set relay_pin to 0."
                 ) from error
         return f"It plays on {outputs}. Listen to it with Settings and Sound check in the menu."
+
+    def headphones(self) -> str:
+        output = self._settings.sound.headphones
+        if not output:
+            return "None are set up."
+        with (
+            closing(make_loudspeaker(has_desktop(), output)) as loudspeaker,
+            closing(Workers(log_fault)) as workers,
+            closing(make_headphones(workers, loudspeaker, has_desktop())) as headphones,
+        ):
+            headphones.use(HeadphoneOptions(output, self._settings.language, is_needed=True))
+            while headphones.busy:
+                time.sleep(POLL_SECONDS)
+            if fault := headphones.fault:
+                raise DeviceFault(fault)
+        return f"They play on {output}. Listen to them, to be sure that their jack is in."
 
     def amplifier(self) -> str:
         with closing(Acquisition(make_source(self._settings))) as acquisition:

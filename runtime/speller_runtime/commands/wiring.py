@@ -14,6 +14,7 @@ from speller_runtime.loop.workers import Workers
 from speller_runtime.screens.video_driver import has_desktop
 from speller_runtime.settings.sections import Settings
 from speller_runtime.sound.alarm import RoomAlarm
+from speller_runtime.sound.headphones import make_headphones
 from speller_runtime.sound.loudspeaker import make_loudspeaker
 from speller_runtime.sound.voice import RoomVoice
 from speller_runtime.storage.data_folder import DataFolder
@@ -41,7 +42,8 @@ def open_edges(
     patients = Patients(data.path, practice)
     folder = RecordingsFolder(data.path, storage.limit_mb, practice)
     stores = DiskStores(workers, data, patients, folder, name, settings)
-    loudspeaker = make_loudspeaker(has_desktop())
+    loudspeaker = make_loudspeaker(has_desktop(), settings.sound.headphones)
+    headphones = make_headphones(workers, loudspeaker, has_desktop())
     voice = RoomVoice(workers, loudspeaker)
     alarm = RoomAlarm(workers, loudspeaker, voice, settings.sound)
     alignment = Alignment(data.display_delay(), settings.screen.photodiode)
@@ -50,11 +52,19 @@ def open_edges(
     transfers = StickTransfers(workers, Sticks(Path(storage.sticks), patients), stores, sessions)
     background = NetworkRunner(workers).run
     reconnect = None if practice else partial(_reconnect, pipeline)
-    with closing(loudspeaker), closing(voice), closing(workers), closing(alarm), closing(stores):
+    with (
+        closing(loudspeaker),
+        closing(voice),
+        closing(workers),
+        closing(alarm),
+        closing(stores),
+        closing(headphones),
+    ):
         try:
             yield Edges(
                 voice=voice,
                 alarm=alarm,
+                headphones=headphones,
                 stores=stores,
                 sessions=sessions,
                 trainer=trainer,

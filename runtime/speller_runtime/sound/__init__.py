@@ -1,1 +1,1 @@
-"""Edge: speech, the alarm and the nurse-call relay."""
+"""Edge: speech, the alarm, the patient's headphones and the nurse-call relay."""

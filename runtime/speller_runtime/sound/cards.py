@@ -4,8 +4,8 @@ Each card has an aplay process of its own, so one that hangs or is pulled out ta
 it. It is fed silence between sounds, because a television swallows the start of a new stream.
 """
 
+import json
 import os
-import re
 import socket
 import subprocess
 import threading
@@ -14,15 +14,15 @@ from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
 from speller_models.wording import Text
 from speller_runtime.errors import DeviceFault
+from speller_runtime.sound.card_names import Card, lasting_name, plugged_cards
+from speller_runtime.sound.card_volume import set_volume
 from speller_runtime.sound.waveforms import NO_SOUND, NO_WORDS, RATE, Samples, alarm_with, chime
 
-_CARDS = Path("/proc/asound")
 # A block, the socket and aplay's buffer together delay a sound by about 0.4 s.
 _BLOCK = 1024
 _BUFFER_MICROSECONDS = 200_000
@@ -30,38 +30,34 @@ _BLOCKS_UNTIL_PLAYING = 6  # more than the socket holds, so aplay has opened the
 _START_WAIT_SECONDS = 0.7  # how long speech waits for a card to start, if another is playing
 _STALLED_SECONDS = 4.0
 _POLL_SECONDS = 1.0
-_VOLUME = re.compile(r"control ('.*',\d+)\n *Capabilities:.* pvolume")
-# Mixer controls of inputs, which would cause feedback if turned up.
-_INPUT = re.compile(r"mic|line|aux|cd|beep|sidetone|capture", re.IGNORECASE)
-
-
-class _Card(NamedTuple):
-    """An ALSA sound card that can play."""
-
-    number: int
-    name: str
-    is_usb: bool
+_WORN_GAIN = 0.1  # of all sound on a card that may be the headphones
 
 
 class SoundCards:
-    """A `Loudspeaker` that plays on every ALSA card.
+    """A `Loudspeaker` that plays on every ALSA card but the patient's headphones.
 
     The alarm and the chime go to every card. Speech goes to a USB speaker alone if there is one,
     since a television lags it, and the echo is hard to understand.
+
+    If two cards answer to the headphones' name, either may be on the patient's ears and either may
+    be the room's only speaker. Both then play, but softly.
     """
 
-    def __init__(self) -> None:
-        self._streams: dict[_Card, _Stream] = {}
+    def __init__(self, headphones: str = "") -> None:
+        self._headphones = headphones
+        self._plugged = plugged_cards()
+        self._streams: dict[Card, _Stream] = {}
         self._alarm_on = False
         self._alarm_words = NO_WORDS
         # One round of the alarm, for the cards that speak, and for the others.
         self._spoken_alarm = self._wordless_alarm = alarm_with(NO_WORDS)
-        # Remember on disk that a USB speaker was seen. systemd keeps this folder until the power
+        # Remember on disk which USB speakers were seen. systemd keeps this folder until the power
         # goes, so a restarted speller and `speller doctor` know too.
         folder = os.environ.get("RUNTIME_DIRECTORY")
         self._usb_mark = Path(folder, "had-usb-speaker") if folder else None
-        self._had_usb = bool(self._usb_mark and self._usb_mark.exists())
+        self._usb_seen = _read_cards(self._usb_mark)
         self._lock = threading.Lock()
+        self._turning_up = threading.Lock()
         self._closing = threading.Event()
         self._watcher = threading.Thread(target=self._watch, name="sound cards", daemon=True)
         self._watcher.start()
@@ -98,9 +94,33 @@ class SoundCards:
         if not cards:
             raise DeviceFault(NO_SOUND)
         # A Pi's headphone socket plays even with nothing in it, so other cards prove little.
-        if self._had_usb and not any(card.is_usb for card in cards):
+        if self._usb_seen and not any(card.is_usb for card in cards):
             raise DeviceFault(Text("The speaker is unplugged. Plug it in again."))
         return ", ".join(card.name for card in cards)
+
+    def leave_alone(self, headphones: str) -> None:
+        """Release the card of that name, and take back the one that was named before. It blocks."""
+        with self._turning_up:
+            self._headphones = headphones
+            self._refresh(try_all=True)
+
+    def cards_called(self, name: str) -> list[Card]:
+        """The plugged cards that answer to a name, as of the last second."""
+        return [card for card in self._plugged if card.is_called(name)]
+
+    def spare_outputs(self) -> list[str]:
+        """The names of the cards that could be headphones, while another plays for the room."""
+        plugged = self._plugged
+        playing = {card for card, stream in self._streams.items() if stream.playing}
+        usable = playing.union(self.cards_called(self._headphones))
+        return [
+            self._headphones
+            if self.cards_called(self._headphones) == [card]
+            else lasting_name(card, plugged)
+            for card in plugged
+            # A television delays sound by a time that it does not report.
+            if card in usable and playing - {card} and "hdmi" not in card.name.lower()
+        ]
 
     def close(self) -> None:
         self._closing.set()
@@ -108,7 +128,7 @@ class SoundCards:
         for stream in self._streams.values():
             stream.close()
 
-    def _alarm_for(self, card: _Card) -> Samples | None:
+    def _alarm_for(self, card: Card) -> Samples | None:
         """What this card should repeat, or None if there is no call."""
         if not self._alarm_on:
             return None
@@ -117,8 +137,9 @@ class SoundCards:
 
     def _watch(self) -> None:
         while not self._closing.wait(_POLL_SECONDS):
-            for stream in self._streams.values():
-                stream.turn_up()
+            with self._turning_up:
+                for stream in self._streams.values():
+                    stream.turn_up()
             self._refresh(try_all=self._alarm_on)
 
     def _playing(self, try_all: bool) -> list["_Stream"]:
@@ -130,13 +151,19 @@ class SoundCards:
             if waited and any(stream.playing for stream in streams):
                 break
             time.sleep(0.02)
-        playing = [stream for stream in streams if stream.playing]
-        if not self._had_usb and any(stream.card.is_usb for stream in playing):
-            self._had_usb = True
+        with self._lock:
+            self._note_usb_speakers()
+        return [stream for stream in streams if stream.playing]
+
+    def _note_usb_speakers(self) -> None:
+        """Add those that play now. Headphones pass for one until they are named, so drop those."""
+        playing = {card for card, stream in self._streams.items() if stream.playing and card.is_usb}
+        seen = {card for card in self._usb_seen | playing if not card.is_called(self._headphones)}
+        if seen != self._usb_seen:
+            self._usb_seen = seen
             if self._usb_mark:
                 with suppress(OSError):
-                    self._usb_mark.touch()
-        return playing
+                    self._usb_mark.write_text(json.dumps(list(seen)))
 
     def _refresh(self, try_all: bool) -> list["_Stream"]:
         """Start a stream for each new card, and close those of cards that have gone.
@@ -148,14 +175,20 @@ class SoundCards:
             old = dict(self._streams)
             streams = {}
             needed = try_all or not any(stream.alive for stream in old.values())
-            for card in _plugged_cards():
+            self._plugged = plugged_cards()
+            worn = self.cards_called(self._headphones)
+            for card in self._plugged:
+                if worn == [card]:
+                    continue
+                if card in old and old[card].may_be_worn != (card in worn):
+                    old.pop(card).close()
                 if card in old and (old[card].alive or not (needed or card.is_usb)):
                     streams[card] = old.pop(card)
                     continue
                 if card in old:
                     old.pop(card).close()
                 with suppress(OSError):  # out of memory or processes, for now
-                    streams[card] = _Stream(card, self._alarm_for)
+                    streams[card] = _Stream(card, self._alarm_for, may_be_worn=card in worn)
             for stream in old.values():
                 stream.close()
             self._streams = streams
@@ -165,8 +198,11 @@ class SoundCards:
 class _Stream:
     """One card's aplay process, and the thread that mixes and feeds its sound."""
 
-    def __init__(self, card: _Card, alarm_for: Callable[[_Card], Samples | None]) -> None:
+    def __init__(
+        self, card: Card, alarm_for: Callable[[Card], Samples | None], may_be_worn: bool
+    ) -> None:
         self.card = card
+        self.may_be_worn = may_be_worn
         self._alarm_for = alarm_for
         # A Pi's HDMI takes plain samples only through the card's own set-up, which sysdefault is.
         device = f"{'plughw' if card.is_usb else 'sysdefault'}:CARD={card.number}"
@@ -200,23 +236,16 @@ class _Stream:
 
         ALSA starts a new card quiet or muted, and there is no other volume knob.
         """
-        if self._turned_up or not self.playing:
+        if self._turned_up or self.may_be_worn or not self.playing:
             return
         self._turned_up = True
         level = "100%" if self.card.is_usb else "0dB"  # a Pi's socket goes on to +4 dB, and clips
-        with suppress(OSError, subprocess.TimeoutExpired):
-            for name in _VOLUME.findall(self._amixer("scontents")):
-                if not _INPUT.search(name):
-                    self._amixer("sset", name, "playback", level, "unmute")
+        set_volume(self.card, level)
 
     def close(self) -> None:
         self._player.kill()
         with suppress(subprocess.TimeoutExpired):
             self._player.wait(1)
-
-    def _amixer(self, *words: str) -> str:
-        command = ["amixer", "-c", str(self.card.number), *words]
-        return subprocess.run(command, capture_output=True, timeout=3).stdout.decode("latin-1")
 
     def _feed(self) -> None:
         sounding = None
@@ -234,9 +263,17 @@ class _Stream:
                 if alarm is not None:
                     block += alarm.take(np.arange(place, place + _BLOCK), mode="wrap")
                     place = (place + _BLOCK) % len(alarm)
-                self._socket.sendall(block.clip(-32_768, 32_767).astype("<i2").tobytes())
+                gain = _WORN_GAIN if self.may_be_worn else 1
+                self._socket.sendall((gain * block.clip(-32_768, 32_767)).astype("<i2").tobytes())
                 self._n_blocks += 1
                 self._fed = time.perf_counter()
+
+
+def _read_cards(path: Path | None) -> set[Card]:
+    with suppress(OSError, ValueError, TypeError):
+        if path:
+            return {Card(*fields) for fields in json.loads(path.read_text())}
+    return set()
 
 
 def _for_speech(playing: list[_Stream]) -> list[_Stream]:
@@ -245,13 +282,3 @@ def _for_speech(playing: list[_Stream]) -> list[_Stream]:
 
 def _blocks(samples: Samples) -> list[Samples]:
     return [samples[start : start + _BLOCK] for start in range(0, len(samples), _BLOCK)]
-
-
-def _plugged_cards() -> list[_Card]:
-    cards = []
-    with suppress(OSError):  # a card was pulled out just now; the next poll will be right
-        for folder in sorted(_CARDS.glob("card[0-9]*")):
-            if any(folder.glob("pcm*p")):  # it can play, which a microphone cannot
-                name = (folder / "id").read_text(errors="replace").strip()
-                cards.append(_Card(int(folder.name[4:]), name, (folder / "usbid").exists()))
-    return cards

@@ -42,10 +42,13 @@ class Loudspeaker(Protocol):
     def close(self) -> None: ...
 
 
-def make_loudspeaker(on_desktop: bool) -> Loudspeaker:
-    """The ALSA cards directly where there is no desktop, and otherwise pygame's mixer."""
+def make_loudspeaker(on_desktop: bool, headphones: str = "") -> Loudspeaker:
+    """The ALSA cards directly where there is no desktop, and otherwise pygame's mixer.
+
+    `headphones` names the patient's card, which is left alone.
+    """
     owns_the_cards = not on_desktop and os.environ.get("SDL_AUDIODRIVER", "alsa") == "alsa"
-    return SoundCards() if owns_the_cards and shutil.which("aplay") else _DesktopOutput()
+    return SoundCards(headphones) if owns_the_cards and shutil.which("aplay") else _DesktopOutput()
 
 
 class _DesktopOutput:

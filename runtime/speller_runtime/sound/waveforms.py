@@ -4,6 +4,7 @@ import io
 import re
 import subprocess
 import wave
+from collections.abc import Sequence
 from functools import cache
 from typing import Any
 
@@ -18,11 +19,12 @@ NO_SOUND = Text("There is no sound. Plug in the speaker, and watch the screen.")
 Samples = NDArray[np.int16]  # mono, at RATE
 NO_WORDS: Samples = np.zeros(0, np.int16)
 _ALARMS_BEFORE_WORDS = 2
+_USUAL_SPEED = ("-s", "150")  # words a minute
 
 
-def synthesise(text: str, voice: str) -> bytes:
+def synthesise(text: str, voice: str, options: Sequence[str] = _USUAL_SPEED) -> bytes:
     """`text` spoken by espeak-ng, as the bytes of a WAV file."""
-    return _espeak(text, voice, "--stdout", "-s", "150")
+    return _espeak(text, voice, "--stdout", *options)
 
 
 def phonemes(text: str, voice: str) -> str:
@@ -51,9 +53,9 @@ def _espeak(text: str, voice: str, *options: str) -> bytes:
     return done.stdout
 
 
-def speech(text: str, voice: str, volume: int) -> Samples:
+def speech(text: str, voice: str, volume: int, options: Sequence[str] = _USUAL_SPEED) -> Samples:
     """`text` spoken by espeak-ng, at a `volume` in percent."""
-    wav = synthesise(text, voice)
+    wav = synthesise(text, voice, options)
     with wave.open(io.BytesIO(wav)) as file:  # written to a pipe, its header has no true length
         samples = np.frombuffer(file.readframes(len(wav)), "<i2")
         rate = file.getframerate()

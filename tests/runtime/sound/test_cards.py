@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from speller_runtime.errors import DeviceFault
+from speller_runtime.sound import card_names
 from speller_runtime.sound import cards as sound_cards
 from speller_runtime.sound.cards import SoundCards
 from speller_runtime.sound.waveforms import RATE, alarm
@@ -27,7 +28,7 @@ def plug(needs, tmp_path, monkeypatch):
     (tmp_path / "aplay").write_text(APLAY)
     (tmp_path / "aplay").chmod(0o755)
     monkeypatch.setenv("PATH", f"{tmp_path}{os.pathsep}{os.environ['PATH']}")
-    monkeypatch.setattr(sound_cards, "_CARDS", tmp_path)
+    monkeypatch.setattr(card_names, "_CARDS", tmp_path)
     monkeypatch.setattr(sound_cards._Stream, "turn_up", lambda stream: None)  # no real mixer
 
     def plug_in(*numbers):
