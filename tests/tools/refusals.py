@@ -148,11 +148,23 @@ def unexplained_markers(path):
     yield path, TWO
 
 
-@refusal("Add a first row that names each column")
+@refusal("Name each column in order with --names: .* or time, trigger or other")
 def no_header_row(path):
     columns = [("time", TIMES), *named(), ("other", 0 * TIMES), ("trigger", line())]
     yield table(path, [("", cells) for _, cells in columns])
-    yield table(path, columns), TWO
+    yield path, TWO | {"names": [name for name, _ in columns]}
+
+
+@refusal("5 columns.* The last looks like a trigger.* If none is the time, give --rate too")
+def no_header_row_and_no_times(path):
+    yield table(path, [*named(""), ("", line())])
+    yield path, TWO | {"names": [*lab.NAMES, "trigger"], "rate": RATE}
+
+
+@refusal("5 columns, but --names gives 3")
+def too_few_names_for_the_columns(path):
+    yield table(path, [*named(""), ("", line())]), {"names": lab.NAMES[:3], "rate": RATE}
+    yield path, TWO | {"names": lab.NAMES, "rate": RATE}
 
 
 @refusal("delete it to read the EEG without it")

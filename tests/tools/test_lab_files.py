@@ -101,6 +101,14 @@ def test_a_column_of_flashes_with_one_of_targets(tmp_path, flash, hit):
     assert is_right(read_recording(table(tmp_path / "x.csv", columns)))
 
 
+def test_names_for_a_table_with_no_header_row_tell_what_is_not_eeg(tmp_path):
+    path = table(tmp_path / "x.csv", [("", COUNT), *UNNAMED, ("", line())], between=";")
+    path.write_text("Ward 3\n" + path.read_text().replace(".", ","))
+    recording = read_recording(path, names=["counter", *lab.NAMES], rate=RATE, targets="2")
+    assert is_right(recording) and recording.channels == tuple(lab.NAMES)
+    assert "last column has no name, and is read as markers" in recording.notices[0]
+
+
 def test_a_trigger_beside_a_faster_signal_and_many_remarks(tmp_path):
     signals = [(name, values, RATE) for name, values in (*named(), ("Trigger", line()))]
     signals.append(("ECG", EEG[:, 0].repeat(2), 2 * RATE))

@@ -172,6 +172,35 @@ def test_a_patient_in_whom_no_response_was_found_gets_no_model(speller, real_rec
     assert not speller.json("train", path, "-o", tmp_path / "m.speller", "--no-report")["usable"]
 
 
+@pytest.mark.parametrize("number", [1, 2, 3, 4])
+def test_a_muses_jittery_timestamps_lose_no_sample(real_recordings, number):
+    path = real_recordings / f"listening/muse-{number}.csv"
+    recording = read_recording(path, targets="2")
+    assert (recording.rate, len(recording.microvolts), recording.n_lost) == (256, 30_732, 0)
+    codes = np.loadtxt(path, delimiter=",", skiprows=1, usecols=-1)
+    marked = [(row, codes[row] == 2) for row in np.flatnonzero(codes)]
+    assert [(flash.sample, flash.is_target) for flash in recording.flashes] == marked
+
+
+@pytest.mark.parametrize("eyes", ["closed", "open"])
+def test_a_unicorns_table_with_no_header_row(speller, real_recordings, eyes):
+    path = real_recordings / f"listening/unicorn-eyes-{eyes}.csv"
+    assert "with --names" in speller.refusal("inspect", path)
+    names = ["--names", "Fz,C3,Cz,C4,Pz,PO7,Oz,PO8,trigger"]
+    assert "with --rate" in speller.refusal("inspect", path, *names)
+    facts = speller.json("inspect", path, *names, "--rate", 250, "--targets", 1)
+    assert (len(facts["channels"]), facts["flashes"], facts["target_flashes"]) == (8, 90, 10)
+
+
+@pytest.mark.parametrize("patient", [1, pytest.param(2, marks=pytest.mark.long)])
+def test_locked_in_patients_with_no_response_to_touch(real_recordings, patient):
+    paths = sorted(real_recordings.glob(f"listening/touch-patient{patient}-*.mat"))
+    recordings = list(map(read_recording, paths))
+    labels = [flash.is_target for each in recordings for flash in each.flashes]
+    assert (labels.count(True), labels.count(False), len(labels)) == (120, 120, 240)
+    assert not fit_model(collect(recordings)).model.expected.usable
+
+
 def test_a_public_file_is_known_for_its_plain_copy(speller, real_recordings, tmp_path):
     both = (
         real_recordings / each

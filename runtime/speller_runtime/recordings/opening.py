@@ -46,8 +46,9 @@ def read_recording(
     `path` may also be a folder or a zip that holds one recording.
 
     For files that do not explain themselves, `targets` and `nontargets` name the flashes' markers,
-    `names` names the channels in order, `rate` is in Hz, and `board` is BrainFlow's, or an XDF
-    stream's name. `channels` keeps only those, and `scale` multiplies the EEG.
+    `names` names the channels in order, or each column of a table with no header row. `rate` is in
+    Hz, and `board` is BrainFlow's, or an XDF stream's name. `channels` keeps only those, and
+    `scale` multiplies the EEG.
     Whatever had to be assumed is printed, and kept in the result's `notices`.
     """
     check_type("path", path, str | os.PathLike, "a file's name")
@@ -113,6 +114,9 @@ def _scaled(recording: Recording, scale: float | None) -> Recording:
 def _with_channels(recording: Recording, hints: Hints) -> Recording:
     """Rename and select channels as the hints ask."""
     channels = hints.names or recording.channels
+    # The names for a table with no header row include its columns that are not EEG.
+    if tuple(filter(recording.channels.__contains__, channels)) == recording.channels:
+        channels = recording.channels
     present = [electrode(name) for name in channels]
     if len(channels) != len(recording.channels) or len(set(present)) < len(present):
         raise InputError(

@@ -15,7 +15,13 @@ from speller_runtime.recordings.events_table import EventsTable
 from speller_runtime.recordings.presses import presses_path, read_presses
 from speller_runtime.recordings.recording import Conditions, Recording
 from speller_runtime.recordings.table import Table, column_key, name_and_unit
-from speller_runtime.recordings.time_axis import fit_time_axis
+from speller_runtime.recordings.time_axis import (
+    TimeAxis,
+    check_every_time,
+    check_rate,
+    fit_time_axis,
+)
+from speller_runtime.recordings.timestamps import axis_of, has_jitter, rows_from_times
 from speller_runtime.recordings.units import SECONDS_IN, guess_unit
 from speller_runtime.text.files import open_text, read_text
 
@@ -66,7 +72,7 @@ def read_plain(path: Path) -> Recording:
     times = values[:, 0]
     microvolts = values[:, 1:]
     _check_rows(path, times, microvolts)
-    axis = fit_time_axis(path, times * _seconds_in(table, time_column))
+    axis = _time_axis(path, times * _seconds_in(table, time_column), microvolts)
     rate = conditions.rate or axis.nominal_rate
     notices = (
         [f"{path} was cut short; its last, partial row is left out."] if table.cut_short else []
@@ -139,9 +145,25 @@ def _find_columns(table: Table) -> tuple[int, list[int]]:
 def _check_rows(path: Path, times: Floats, microvolts: Floats) -> None:
     if len(times) < 2 or np.isnan(microvolts).all():
         raise InputError(f"{path} is empty: it holds no EEG. Copy it again, or record anew.")
-    if np.isnan(times).any():
-        row = int(np.argmax(np.isnan(times))) + 1
-        raise InputError(f"{path}: sample {row} has no time. Correct or remove that row.")
+    check_every_time(path, times)
+
+
+def _time_axis(path: Path, times: Floats, microvolts: Floats) -> TimeAxis:
+    """The axis of an amplifier's own clock, or of times of arrival if they jitter."""
+    if not has_jitter(times) or _is_spoilt(times, microvolts):
+        return fit_time_axis(path, times)
+    rows, rate = rows_from_times(path, times)
+    check_rate(path, rate)
+    return axis_of(times, rows, rate)
+
+
+def _is_spoilt(times: Floats, microvolts: Floats) -> bool:
+    """Whether rows were sorted or repeated, or times rounded to 0.01 s, which is no jitter."""
+    steps = np.diff(times)
+    tied = np.flatnonzero(steps == 0)
+    is_sorted = (steps < 0).mean() > 0.5 or (steps < -1).mean() > 0.001
+    is_repeated = (microvolts[tied] == microvolts[tied + 1]).all(axis=1).sum() > len(tied) / 2
+    return bool(is_sorted or is_repeated or np.allclose(steps, steps.round(2), rtol=0, atol=1e-5))
 
 
 def _seconds_in(table: Table, column: int) -> float:

@@ -35,6 +35,22 @@ class TimeAxis:
         return round((time - self.start) * self.rate)
 
 
+def check_every_time(path: Path, times: Floats) -> None:
+    """Raise InputError if a sample has no time."""
+    if not np.isfinite(times).all():
+        row = int(np.argmin(np.isfinite(times))) + 1
+        raise InputError(f"{path}: sample {row} has no time. Correct or remove that row.")
+
+
+def check_rate(path: Path, rate: float) -> None:
+    """Raise InputError if a time column implies a rate, in Hz, that no EEG has."""
+    if not _SLOWEST_RATE <= rate <= _FASTEST_RATE:
+        raise InputError(
+            f"{path}: its time column implies {rate:.4g} samples a second. "
+            "Give the time in seconds, not in milliseconds or sample numbers."
+        )
+
+
 def fit_time_axis(path: Path, times: Floats) -> TimeAxis:
     """Fit an even rate to a column of seconds, in which rows may be missing.
 
@@ -58,11 +74,7 @@ def fit_time_axis(path: Path, times: Floats) -> TimeAxis:
     if single.mean() < 0.9 and steps.max() <= 2.01 * steps.min() <= 0.0021:
         single[:] = True
     period = float(steps[single].mean())
-    if not _SLOWEST_RATE <= 1 / period <= _FASTEST_RATE:
-        raise InputError(
-            f"{path}: its time column implies {1 / period:.4g} samples a second. "
-            "Give the time in seconds, not in milliseconds or sample numbers."
-        )
+    check_rate(path, 1 / period)
     samples = np.concatenate([[0], np.where(single, 1, np.rint(steps / period)).cumsum()])
     rate = float(samples[-1] / elapsed[-1])
     stray = np.abs(elapsed - samples / rate)

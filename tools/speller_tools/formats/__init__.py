@@ -40,7 +40,7 @@ _TEXT_SIGNATURES = (
     (r"(?m)^[\d.]+, *[^,\n]*/eeg,", "Muse", "muse_messages.read"),
     (r"(?m)^\S+ nontarget \d+\.\d+$", "BciPy", "sidecars.refuse_bcipy_triggers"),
 )
-_STARTS_WITH_NUMBERS = r"\A\s*(-?[\d.,]+(e[-+]\d+)?[\t,;] ?){5}"
+_ROW_OF_NUMBERS = re.compile(r'(?im)^ *("?[-+]?[\d.,]+(e[-+]?\d+)?"? ?[\t,;|] ?){2}"?[-+]?\d')
 # The suffix of the file to open, by the suffix of a file that holds only part of a recording.
 MAIN_FILES = {".eeg": ".vhdr", ".vmrk": ".vhdr", ".fdt": ".set"}
 
@@ -53,7 +53,7 @@ def read_foreign(path: Path, hints: Hints) -> Recording | None:
             path = path.with_suffix(suffix)
         elif _format_of(path)[1] is None:
             raise InputError(f"{path} is part of a recording. Put {path.stem}{suffix} beside it.")
-    name, reader = _format_of(path)
+    name, reader = _format_of(path, is_named=bool(hints.names))
     if reader is None:
         return None
     module, function = reader.split(".")
@@ -70,8 +70,11 @@ def read_foreign(path: Path, hints: Hints) -> Recording | None:
     return recording
 
 
-def _format_of(path: Path) -> tuple[str, str | None]:
-    """The format's name, and its reader as `module.function`, or None if no reader applies."""
+def _format_of(path: Path, is_named: bool = False) -> tuple[str, str | None]:
+    """The format's name, and its reader as `module.function`, or None if no reader applies.
+
+    `is_named` says that the user has named its channels.
+    """
     with open_text(path, FILE_SIZE_LIMIT) as file:
         text = file.read(65_536)
     with path.open("rb") as binary:
@@ -99,7 +102,8 @@ def _format_of(path: Path) -> tuple[str, str | None]:
     )
     keys = next(filter(is_header, rows), None)
     if not keys:
-        reader = "brainflow_file.read" if re.match(_STARTS_WITH_NUMBERS, text) else None
-        return "BrainFlow", reader
+        # Rows above the numbers may be a header that is not known, unless the user gives another.
+        numbers = _ROW_OF_NUMBERS.search(text) if is_named else _ROW_OF_NUMBERS.match(text.lstrip())
+        return "CSV", "headerless.read" if numbers else None
     is_plain = "time" in keys and not any(is_device_channel(key) for key in keys if key != "time")
     return "CSV", None if is_plain or conditions_path(path).exists() else "tables.read"

@@ -11,12 +11,10 @@ from speller_bridge.source import numbered_channels
 from speller_models.arrays import Floats
 from speller_runtime.errors import InputError
 from speller_runtime.recordings.opening import Hints
-from speller_runtime.recordings.plain_reader import FILE_SIZE_LIMIT
-from speller_runtime.recordings.recording import Recording
-from speller_runtime.recordings.table import Table
-from speller_runtime.text.files import open_text
+from speller_runtime.recordings.timestamps import axis_of, rows_from_times
+from speller_tools.formats.assembly import ParsedRecording
+from speller_tools.formats.lost_samples import rows_from_counter
 from speller_tools.formats.tables import parse_rows
-from speller_tools.formats.timestamps import axis_of, rows_from_counter, rows_from_times
 from speller_tools.formats.triggers import pulses_in
 
 _UNIX_TIME = (1e9, 1e10)  # the range of plausible timestamps, in seconds
@@ -34,11 +32,11 @@ class _Columns(NamedTuple):
     microvolts: float  # per unit of the file; negative if the board's wiring inverts
 
 
-def read(path: Path, hints: Hints) -> Recording:
-    with open_text(path, FILE_SIZE_LIMIT) as file:
-        table = Table(path, file, lambda keys: len(keys) > 5, "numbers", headless=True)
-        values = table.numbers(range(len(table.headings)))
+def parse_brainflow(path: Path, values: Floats, hints: Hints) -> ParsedRecording | None:
+    """The recording in a table's numbers, or None if its columns fit no board."""
     columns = _columns_of(path, values, hints.board)
+    if columns is None:
+        return None
     times = values[:, columns.time]
     rate = hints.rate or columns.rate
     rows = rows_from_times(path, times, rate)[0]
@@ -49,10 +47,10 @@ def read(path: Path, hints: Hints) -> Recording:
     markers = [] if columns.marker is None else pulses_in(values[:, columns.marker], rate)
     parsed.markers = [each._replace(sample=int(rows[each.sample])) for each in markers]
     parsed.axis = axis_of(times, rows, rate)
-    return parsed.assemble(path, hints)
+    return parsed
 
 
-def _columns_of(path: Path, values: Floats, board: str | None) -> _Columns:
+def _columns_of(path: Path, values: Floats, board: str | None) -> _Columns | None:
     """The layout of the board whose column count, timestamps and rate fit the file.
 
     The rate is not checked if `board` is given. If several boards share the layout but name their
@@ -72,11 +70,7 @@ def _columns_of(path: Path, values: Floats, board: str | None) -> _Columns:
             others = time, each.get("marker_channel"), each.get("package_num_channel")
             candidates.setdefault(_Columns(eeg, each["names"], *others, rate, scale), name)
     if not candidates:
-        raise InputError(
-            f"{path} has no header row, and its {values.shape[1]} columns fit no BrainFlow board. "
-            "Add a first row that names each column: an electrode such as Cz, or time, trigger or "
-            "other."
-        )
+        return None
     if len({columns._replace(names=()) for columns in candidates}) > 1:
         raise InputError(
             f"{path} could be from: {', '.join(candidates.values())}. Name the board with --board."

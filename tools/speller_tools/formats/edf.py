@@ -13,9 +13,9 @@ import numpy as np
 
 from speller_runtime.recordings.opening import Hints
 from speller_runtime.recordings.recording import Recording
+from speller_tools.formats.lost_samples import with_nan_gaps
 from speller_tools.formats.raw_extras import Annotation
 from speller_tools.formats.through_mne import opened, parse_raw, patched_copy
-from speller_tools.formats.timestamps import with_nan_gaps
 
 _FIXED = 256  # bytes in the header's fixed part, and as many again for each signal
 _BEFORE_COUNTS = 216  # bytes for each signal that come before the counts of samples per record

@@ -8,9 +8,9 @@ import numpy as np
 from speller_runtime.recordings.opening import Hints
 from speller_runtime.recordings.plain_reader import FILE_SIZE_LIMIT
 from speller_runtime.recordings.recording import Recording
+from speller_runtime.recordings.timestamps import axis_of, rows_from_times
 from speller_runtime.text.files import open_text
 from speller_tools.formats.tables import parse_rows
-from speller_tools.formats.timestamps import axis_of, rows_from_times
 from speller_tools.formats.triggers import Marker
 
 _CHANNELS = ("TP9", "AF7", "AF8", "TP10")

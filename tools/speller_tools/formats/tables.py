@@ -16,17 +16,13 @@ from speller_runtime.recordings.plain_reader import FILE_SIZE_LIMIT
 from speller_runtime.recordings.recording import Conditions, Recording
 from speller_runtime.recordings.table import Table, name_and_unit
 from speller_runtime.recordings.time_axis import TimeAxis
+from speller_runtime.recordings.timestamps import axis_of, rows_from_times
 from speller_runtime.text.files import open_text
 from speller_tools.formats.assembly import ParsedRecording
+from speller_tools.formats.lost_samples import rows_from_counter, with_nan_gaps
 from speller_tools.formats.sidecars import bcipy_flashes
 from speller_tools.formats.states import with_consistent_keys
 from speller_tools.formats.table_columns import Columns, columns_of, open_table
-from speller_tools.formats.timestamps import (
-    axis_of,
-    rows_from_counter,
-    rows_from_times,
-    with_nan_gaps,
-)
 from speller_tools.formats.triggers import Marker, combine_pins, pulses_in
 
 _SECONDS_IN = {"s": 1.0, "ms": 1e-3, "us": 1e-6}
@@ -38,16 +34,22 @@ def read(path: Path, hints: Hints) -> Recording:
         head = file.read(4000)
         file.seek(0)
         table = open_table(path, file, head)
-        columns = columns_of(table, head)
-        numeric = [*columns.eeg, *columns.other_numeric_columns]
-        values, texts = table.numbers_and_texts(numeric, columns.text_columns)
+        parsed = parse_table(table, head, hints)
+    return parsed.assemble(path, hints)
+
+
+def parse_table(table: Table, head: str, hints: Hints) -> ParsedRecording:
+    """Read the rows of an open table, by its headings. `head` is the first text of the file."""
+    columns = columns_of(table, head)
+    numeric = [*columns.eeg, *columns.other_numeric_columns]
+    values, texts = table.numbers_and_texts(numeric, columns.text_columns)
     if not columns.eeg or len(values) < 2:
         raise InputError(
-            f"{path} holds no EEG. Export the raw EEG, with a column for each channel."
+            f"{table.path} holds no EEG. Export the raw EEG, with a column for each channel."
         )
     by_column = dict(zip(numeric, values.T, strict=True))
     cells = dict(zip(columns.text_columns, texts, strict=True))
-    return _TableParser(table, columns, by_column, cells).parse(hints).assemble(path, hints)
+    return _TableParser(table, columns, by_column, cells).parse(hints)
 
 
 def parse_rows(

@@ -14,10 +14,10 @@ from speller_runtime.errors import InputError
 from speller_runtime.recordings.flash_markers import flash_in, in_part
 from speller_runtime.recordings.opening import Hints
 from speller_runtime.recordings.recording import RecordedFlash, Recording
+from speller_runtime.recordings.timestamps import LONGEST_GAP_SECONDS, axis_of, rows_from_times
 from speller_tools.formats.channel_kinds import is_eeg, likely_names, triggers_among
 from speller_tools.formats.markers import annotations_or_pulses
 from speller_tools.formats.tables import parse_rows
-from speller_tools.formats.timestamps import LONGEST_GAP_SECONDS, axis_of, rows_from_times
 from speller_tools.formats.triggers import Marker, pulses_in
 
 _Event = tuple[float, str]  # a timestamp and a name
