@@ -4,7 +4,7 @@ LOCALES := runtime/speller_runtime/locales
 export ORT_DISABLE_TELEMETRY := 1
 
 BENCHMARKS := $(addprefix benchmark-,ablation accuracy anything calibration calls conversation cut_off \
-  endurance estimator false_calls following footprint forecasts languages lost_samples \
+  endurance estimator false_calls following footprint forecasts languages lost_samples oddballs \
   switch_calls switch_typing typing_speed week)
 
 .PHONY: install demo test test-boot test-boot-short test-image test-moabb test-neural lint
@@ -78,7 +78,7 @@ messages:
 
 benchmark-typing_speed benchmark-footprint: .venv/neural.words
 
-benchmark-accuracy benchmark-following: .venv/peers
+benchmark-accuracy benchmark-following benchmark-oddballs: .venv/peers
 
 # Some run two processes, and numpy's own threads would only get in their way.
 $(BENCHMARKS): benchmark-%: install
