@@ -28,11 +28,13 @@ _REPORT_SECONDS = 0.2
 _PRIORITY = 10  # the service's LimitRTPRIO
 _LONGEST_RUN_MICROSECONDS = 500_000
 # With this as all of ALSA's configuration, PortAudio finds one output. It would otherwise open
-# every card to list it, and might hold the room's just as the alarm needs it.
+# every card to list it, and might hold the room's just as the alarm needs it. PortAudio 19.6
+# aborts unless there is also an entry that it cannot open.
 _ONE_CARD = """pcm.headphones {{
     type asym
     playback.pcm {{ type plug slave.pcm {{ type hw card {card} device {device} }} }}
-}}"""
+}}
+pcm.unusable {{ type hw }}"""
 
 
 def serve(output: str | None) -> None:

@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from speller_models.wording import Text
 from speller_runtime.sound.headphone_mixer import HEADPHONE_RATE, PEAK
 from speller_runtime.sound.waveforms import RATE, Samples, speech
 from speller_runtime.spelling.sounds import LONGEST_STIMULUS_SECONDS, Sound
@@ -24,8 +23,7 @@ _BRISK_SPEED = 175
 _FASTEST_SPEED = 700
 _AUDIBLE = 0.02  # of a sound's peak
 _FADE_SECONDS = 0.02
-_PAUSE_SECONDS = 0.25  # after speech, to part it from the next
-_MARK = "\ue000"  # a private character, put before one that is to be called by its name
+_SINGLE = re.compile(r".[,.]?")
 
 
 class Script(NamedTuple):
@@ -38,15 +36,20 @@ class Script(NamedTuple):
 
 
 def script_for(sound: Sound, language: Language) -> Script:
-    """Translate a sound's text, and mark its single letters.
+    """Translate a sound's text, and mark the letters of a list or a range, such as "A to E".
 
     espeak-ng would otherwise read some as words: the Spanish Y as "and", and the French À as A.
     """
-    text = language.of(_with_letters_marked(sound.text))
-    if all(len(word.lstrip(_MARK).rstrip(",.")) <= 1 for word in text.split()):
-        text = re.sub(rf"{_MARK}?([^\s\d,.{_MARK}])", rf"{_MARK}\1", text)
-    plain = html.escape(text.lower() if text.isupper() else text, quote=False)
-    ssml = re.sub(rf"{_MARK}(&\w+;|.)", lambda found: _named(found[1].lower()), plain)
+    text = language.of(sound.text)
+    words = text.split()
+    is_list = all(_SINGLE.fullmatch(word) for word in words)
+    is_range = bool(re.search(r"\s\w$", text)) and text[-1].isupper() and not text.isupper()
+    ssml = " ".join(
+        _named(word)
+        if _SINGLE.fullmatch(word) and (is_list or (is_range and word.isupper()))
+        else html.escape(word.lower() if text.isupper() else word, quote=False)
+        for word in words
+    )
     return Script(ssml, language.code, sound.voice, sound.is_stimulus)
 
 
@@ -55,8 +58,7 @@ def samples_of(script: Script) -> Samples:
     sound = _stimulus(script) if script.is_stimulus else _spoken(script, _USUAL_SPEED)
     if len(sound):
         sound *= RMS / np.sqrt(np.mean(sound**2))
-    pause = 0 if script.is_stimulus else round(_PAUSE_SECONDS * HEADPHONE_RATE)
-    return np.array(32_768 * np.pad(sound, (0, pause)).clip(-PEAK, PEAK), np.int16)
+    return np.array(32_768 * sound.clip(-PEAK, PEAK), np.int16)
 
 
 def gains_for(side: float, volume: int) -> tuple[float, float]:
@@ -66,21 +68,9 @@ def gains_for(side: float, volume: int) -> tuple[float, float]:
     return level * math.cos(angle), level * math.sin(angle)
 
 
-def _with_letters_marked(text: str) -> str:
-    """Mark each value of a Text that is a single letter, as in "{first} to {last}"."""
-    if not isinstance(text, Text):
-        return _MARK + text if len(text) == 1 and text.isalpha() else text
-    if text.english_only:
-        return text
-    values = {
-        name: _with_letters_marked(value) if isinstance(value, str) else value
-        for name, value in text.values.items()
-    }
-    return Text(text.template, **values)
-
-
-def _named(character: str) -> str:
-    return f'<say-as interpret-as="characters">{character}</say-as>'
+def _named(word: str) -> str:
+    """A character, to be called by its name, and any punctuation that follows it."""
+    return f'<say-as interpret-as="characters">{html.escape(word[0].lower())}</say-as>{word[1:]}'
 
 
 def _stimulus(script: Script) -> NDArray[np.float64]:

@@ -7,12 +7,15 @@ from collections.abc import Sequence
 from concurrent.futures import Future
 from functools import lru_cache, partial
 
+import numpy as np
+
 from speller_models.wording import Text
 from speller_runtime.errors import DeviceFault
 from speller_runtime.loop.workers import Workers
 from speller_runtime.sound.card_names import Card, plugged_cards
 from speller_runtime.sound.card_volume import set_volume
 from speller_runtime.sound.cards import SoundCards
+from speller_runtime.sound.headphone_mixer import HEADPHONE_RATE
 from speller_runtime.sound.headphone_process import HeadphoneProcess
 from speller_runtime.sound.headphone_voices import Script, gains_for, samples_of, script_for
 from speller_runtime.sound.loudspeaker import Loudspeaker
@@ -25,6 +28,7 @@ TWO_ALIKE = Text("Two sound devices are alike. Choose the headphones again in th
 NOT_WORKING = Text("The headphones are not working. Unplug them, and plug them in again.")
 NO_PORTAUDIO = Text("The headphones cannot play. Ask for PortAudio to be installed.")
 _CARD_LEVEL = "80%"
+_PAUSE_SECONDS = 0.25  # after each sound that is said, to part it from the next
 _POLL_SECONDS = 0.04
 _REPLUG_SECONDS = 0.3
 _RETRY_SECONDS = 3.0  # longer, since each try may start a process
@@ -162,7 +166,8 @@ class PortAudioHeadphones:
 
     def _make_speech(self, script: Script) -> Samples:
         is_short = len(script.ssml) <= _LONGEST_KEPT_SPEECH
-        return self._kept_speech(script) if is_short else samples_of(script)
+        samples = self._kept_speech(script) if is_short else samples_of(script)
+        return np.pad(samples, (0, round(_PAUSE_SECONDS * HEADPHONE_RATE)))
 
     def _try_the_voice_again(self) -> None:
         if self._voice_fault:

@@ -6,7 +6,6 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from speller_models.wording import Text
 from speller_runtime.sound.headphone_mixer import HEADPHONE_RATE
 from speller_runtime.sound.headphone_voices import RMS, gains_for, samples_of, script_for
 from speller_runtime.spelling.sounds import LONGEST_STIMULUS_SECONDS, N_VOICES, Sound
@@ -78,7 +77,7 @@ def test_the_voices_are_two_semitones_apart_or_more(language):
     [
         ("Y", "es", "ɣɾi"),
         ("X, Y, Z", "es", "ɣɾi"),
-        (Text("{first} … {last}, no", first="T", last="Y"), "es", "ɣɾi"),
+        ("de T a Y", "es", "ɣɾi"),
         ("À", "fr", "ɡʁ"),
         ("'", "it", "strofo"),
         ("C.", "pt", "sˈe"),

@@ -2,8 +2,11 @@
 
 import os
 import signal
+import subprocess
+import sys
 import time
 from contextlib import ExitStack, closing
+from ctypes.util import find_library
 
 import numpy as np
 import pytest
@@ -219,3 +222,16 @@ def test_two_cards_of_one_model_play_softly_until_one_is_chosen(start, sockets):
     assert headphones.outputs()[1] == f"{EARS} at usb-xhci-hcd.0-1.2"
     headphones.use(HeadphoneOptions(headphones.outputs()[1]))
     soon(lambda: sockets.levels(1) == ["100%"] and not sockets.is_held_by_aplay(2))
+
+
+def test_the_real_portaudio_is_shown_one_output():
+    if sys.platform != "linux" or not find_library("portaudio"):
+        pytest.skip("libportaudio2 is not installed")
+    program = """
+from speller_runtime.sound import headphone_stream as stream
+stream._ONE_CARD = stream._ONE_CARD.replace("hw card {card} device {device}", "null")
+stream._show_alsa_only(0, 0)
+import sounddevice
+print(*(each["name"] for each in sounddevice.query_devices() if each["hostapi"] == 0))
+"""
+    assert subprocess.check_output([sys.executable, "-c", program]) == b"headphones\n"
