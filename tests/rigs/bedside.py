@@ -159,12 +159,14 @@ class Ward:
         self.faults, self.scene, self._next_frame = [], None, 0
         self.workers, stack = PacedWorkers(self.faults.append, loop.virtual), ExitStack()
         self.ears, self.hung_threads = Ears(loop.virtual), self.workers.hung_threads
-        loudspeaker = wiring.make_loudspeaker if aloud else lambda on_desktop: self.ears
+        loudspeaker = wiring.make_loudspeaker if aloud else lambda *_: self.ears
         with patch.object(wiring, "make_loudspeaker", loudspeaker):
             edges = wiring.open_edges(self.workers, data, settings, loop.pipeline, patient.name)
             self.edges, self.stop_edges = stack.enter_context(edges), stack.close
+        self.headphones = self.make_headphones()
         self.edges = self.edges._replace(
-            reconnect=lambda new: loop.pipeline.exchange(self._named(new))
+            reconnect=lambda new: loop.pipeline.exchange(self._named(new)),
+            headphones=self.headphones,
         )
         self.state = DeviceState(
             loop.presenter, self.edges, settings, settings.catalogue(folder), patient
@@ -172,6 +174,9 @@ class Ward:
         self.person = SimulatedPerson(self.headset, "", lambda: self.state.editor)
         self.watchers = [self._watch, self.person.watch]
         self._flow = Routine(self.state, self.faults.append).flow()
+
+    def make_headphones(self):
+        return self.loop.senses.headphones
 
     @property
     def now(self):

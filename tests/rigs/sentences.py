@@ -14,6 +14,7 @@ from speller_runtime.spelling.editor import Editor
 from speller_runtime.spelling.editor_state import EditorState
 from speller_runtime.spelling.message import Utterance
 from speller_runtime.spelling.pages import Pages
+from speller_runtime.spelling.spoken_pages import pages_for
 
 
 def for_tuning():
@@ -54,5 +55,5 @@ def everyday(language):
 
 
 def pages_in(language, paradigm, vocabulary, ways=()):
-    layout, phrases = localised(preset(paradigm), language).layout, built_in_file(language)
-    return Pages(layout, read_phrases(phrases), vocabulary, language, paradigm == "rsvp", ways)
+    shown, phrases = localised(preset(paradigm), language), read_phrases(built_in_file(language))
+    return pages_for(shown, phrases, vocabulary, language, ways)

@@ -29,12 +29,13 @@ from speller_runtime.spelling.editor import Editor
 from speller_runtime.spelling.editor_state import EditorState
 from speller_runtime.spelling.free_spelling import _USUAL
 from speller_runtime.spelling.message import Draft, Message, Utterance
-from speller_runtime.spelling.pages import MORE, OFFERING, RESTING, SPEAKING, WAKING
+from speller_runtime.spelling.pages import MORE, OFFERING, RESTING, SILENCING, SPEAKING, WAKING
 from speller_runtime.spelling.patient_switch import SwitchEvent
 from speller_runtime.spelling.reading import with_short_labels
 from speller_runtime.spelling.scene import Keyboard, Menu, Overlay, Remark
 from tests.rigs import small_voice
 from tests.rigs.bedside import SWITCH
+from tests.rigs.listening_ward import ListeningWard, truthfully
 from tests.rigs.sentences import everyday, pages_in, spoken
 from tests.rigs.switch_ward import rests, without_strays
 from tests.rigs.troubled_ward import TroubledWard
@@ -74,7 +75,8 @@ def caregivers_screens(folder, language):
         _offer_of_a_call(ward, keep_when)
         _unseen_troubles(ward, keep_when)
         _rare_ones(ward)
-    return screens | switch_screens(folder / "switch", language)
+    screens |= switch_screens(folder / "switch", language)
+    return screens | listening_screens(folder / "listening", language)
 
 
 def switch_screens(folder, language):
@@ -446,7 +448,7 @@ def _switch_typing(ward, keep, language):
     keep("offer-to-cancel", _prompts(ward, "If that is wrong"))
     ward.selects()
     ward.person.errands.append("help")
-    keep("confirming", _prompts(ward, "Press each time that it lights"))
+    keep("confirming", _prompts(ward, "Press each time that it comes"))
     keep("calling", lambda: ward.calling and ward.spelling)
     _answer(ward)
     rests(ward)
@@ -507,5 +509,56 @@ def _switch_troubles(ward, keep):
         ward.switch_does(mending)
     ward.state.reminders.switch.forget()
     keep("unchecked", reminds_of(switch_watch.UNCHECKED))
-    with patch.object(switch_watch, "_MOST_MISSED", -1):  # fading takes too long to simulate
+    with patch.dict(switch_watch._MOST_MISSED, presses=-1):  # fading takes too long to simulate
         keep("weak", reminds_of(switch_watch.WEAK))
+
+
+def listening_screens(folder, language):
+    """Those of a patient who cannot see, and answers by a switch."""
+    screens = {}
+
+    def keep(name, condition=lambda: True):
+        ward.until(condition, 600)
+        screens[f"listening-{name}"] = ward.scene, ward.overlay._replace(language=language)
+
+    with closing(ListeningWard(folder / "data", listens=False)) as ward:
+        ward.headset.plugged = False
+        ward.plugs_in_switch("steady")
+        without_strays(ward)
+        ward.touch("English", "Later", "I hear it", "Done", "Cannot see")
+        keep("plug-in")
+        ward.touch("Next")
+        keep("hear-it")
+        ward.touch("No", "No")
+        keep("none-found")
+        ward.touch("Next", "I hear it", "Back")
+        ward.sets_switch_up()
+        ward.touch("Later", "I understand")
+        keep("main", lambda: ward.spelling)
+        ward.menu()
+        keep("menu")
+        ward.touch("Ask a question")
+        keep("check", _titled(ward, "Check the answers?"))
+        ward.answers = lambda question: None
+        ward.touch("Start")
+        keep("known-question", _prompts(ward, "Is "))
+        keep("failed", _titled(ward, "The answers cannot"))
+        ward.touch("OK")
+        ward.answers = truthfully
+        ward.takes_the_check()
+        keep("ask")
+        ward.meant += ["yes", "no", "no", None]
+        ward.touch("Important")
+        keep("other-way-round", _titled(ward, "Now the other"))
+        for name, title in (("both-ways", "The answer is"), ("once", "The"), ("none", "No answer")):
+            ward.touch("Get the answer")
+            keep(name, _titled(ward, title))
+            ward.touch("OK")
+        ward.touch("Done")
+        ward.go_to(SILENCING)
+        keep("silencing", _prompts(ward, "The words will stop"))
+        ward.headphones.fault = Text(
+            "There is no sound. Plug in the speaker, and watch the screen."
+        )
+        keep("no-headphones", lambda: ward.overlay.cut_off)
+    return screens

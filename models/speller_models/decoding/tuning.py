@@ -17,6 +17,9 @@ IDLE_PRIOR = 0.4
 IDLE_PRIORS_AFTER_EMPTY_TRIALS = (0.9, 0.99)
 RESTING_IDLE_PRIOR = 0.9995  # on the rest page
 WAKING_IDLE_PRIOR = 0.9  # on the page that asks whether they are awake
+# The least, where a spoken key speaks at once. The patient cannot look away from a word, and a
+# false yes is the gravest error. By judgement.
+SPOKEN_ANSWER_IDLE_PRIOR = 0.75
 
 # Stopping
 

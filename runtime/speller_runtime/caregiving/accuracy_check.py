@@ -50,7 +50,7 @@ class AccuracyCheck:
         twin = TWINS.get(state.paradigm.name)
         if twin and state.settings.spelling.stopping == "posterior":
             buttons.append(Text("Compare speeds"))
-        detail = warning(self._minutes(len(_CHECK_TEXT)))
+        detail = warning(self._state, self._minutes(len(_CHECK_TEXT)))
         chosen = yield from self._dialogs.ask(Text("Check accuracy?"), buttons, detail)
         if chosen == 1:
             yield from self._check(model)
@@ -72,7 +72,7 @@ class AccuracyCheck:
         both = (present, other)
         n_keys = len(self._state.language.of(_COMPARING_TEXT))
         task = Text("The patient copies {n} keys with each way of flashing.", n=n_keys)
-        detail = joined(task, warning(self._minutes(2 * n_keys)), between="\n")
+        detail = joined(task, warning(self._state, self._minutes(2 * n_keys)), between="\n")
         title = Text("Try {paradigm} as well?", paradigm=other.name)
         if not (yield from dialogs.confirm(title, detail, Text("Start"))):
             return

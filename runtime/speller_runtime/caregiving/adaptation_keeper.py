@@ -9,7 +9,7 @@ from speller_models.decoding.adaptation.state import AdaptationState, fingerprin
 from speller_models.decoding.decoder import Decoder
 from speller_models.wording import Text, joined
 from speller_runtime.caregiving.edges import Edges
-from speller_runtime.caregiving.patient import AdaptationRecord, SwitchRecord
+from speller_runtime.caregiving.patient import AdaptationRecord, AnswerRecord, SwitchRecord
 from speller_runtime.paradigms.paradigm import Timing
 from speller_runtime.recordings.trend import WORTH_CALIBRATING, verdict, with_selection
 from speller_runtime.text.languages import day_and_month
@@ -83,6 +83,11 @@ class AdaptationKeeper:
         if switch is not self.record.switch:
             self.record = replace(self.record, switch=switch)
             self._unsaved = True
+
+    def keep_answers(self, answers: AnswerRecord) -> None:
+        """Save the record of the check on known answers at once."""
+        self.record = replace(self.record, answers=answers)
+        self._save()
 
     def in_words(self, model: Model) -> str:
         """The last few days and the verdict on them, for the caregiver's menu."""

@@ -105,7 +105,7 @@ class Calibration:
                 yield from stoppable(state, self._while_signal_works(run, gives_up))
             except Dismissed:
                 kept = Text("It is {progress}, and nothing is lost.", progress=run.progress)
-                detail = joined(kept, warning(self.minutes), between="\n")
+                detail = joined(kept, warning(self._state, self.minutes), between="\n")
                 yield from self._ask_to_go_on(Text("Calibration paused"), detail, Text("Go on"))
                 continue
             if run.share == 1:

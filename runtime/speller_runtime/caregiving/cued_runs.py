@@ -11,6 +11,7 @@ from speller_runtime.spelling.scene import Flow, Notice, only_while
 
 _Result = TypeVar("_Result")
 _INTRODUCTION_SECONDS = 6.0
+_CAP_SECONDS = 300.0
 _SPARE_SECONDS = 120.0  # for the electrode check before, and the training after
 
 
@@ -20,7 +21,12 @@ def minutes_for(state: DeviceState, n_cues: int, n_sequences: int) -> int:
     return math.ceil((seconds + _SPARE_SECONDS) / 60)
 
 
-def warning(minutes: int) -> str:
+def warning(state: DeviceState, minutes: int) -> str:
+    if state.reminders.switch.works:
+        return Text(
+            "Stay with the patient. For up to {minutes} minutes only their switch can call.",
+            minutes=minutes,
+        )
     return Text(
         "Stay with the patient. For up to {minutes} minutes they cannot call for help.",
         minutes=minutes,
@@ -30,17 +36,29 @@ def warning(minutes: int) -> str:
 def introduce(state: DeviceState, title: str) -> Flow[None]:
     """Show and speak the instructions for copy-spelling."""
     detail = Text("Attend to the key shown in yellow, and silently count each time that it shows.")
+    if state.senses.by_ear:
+        detail = Text("You will be told a word. Silently count each time that you hear it.")
     state.edges.voice.say(detail)  # they may not be able to read it from where they look
     yield from state.presenter.hold(Notice(title, detail), _INTRODUCTION_SECONDS)
 
 
 def stoppable(state: DeviceState, flow: Flow[_Result]) -> Flow[_Result]:
-    """Run `flow`, and raise Dismissed at any touch or key but the digits of a flash count."""
+    """Run `flow`, and raise Dismissed at any touch or key but the digits of a flash count.
+
+    A call by the patient's switch stops it too. So does a long wait for the cap, if they have a
+    switch, since no reminder would then fetch somebody to end it.
+    """
     senses = state.senses
     senses.presses = ()  # discard the press that started the flow
+    had_eeg_at = senses.now
 
     def undisturbed() -> bool:
-        return all(isinstance(press, str) for press in senses.presses)
+        nonlocal had_eeg_at
+        has_eeg = senses.streaming and not any(each.is_dead for each in senses.signal.verdicts)
+        if has_eeg or state.presenter.is_presenting or not state.settings.switch.is_set_up:
+            had_eeg_at = senses.now
+        is_touched = not all(isinstance(press, str) for press in senses.presses)
+        return not (is_touched or senses.switch.calls or senses.now - had_eeg_at > _CAP_SECONDS)
 
     result = yield from only_while(undisturbed, flow)
     if not undisturbed():

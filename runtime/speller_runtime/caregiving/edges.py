@@ -24,6 +24,7 @@ from speller_runtime.paradigms.paradigm import Paradigm
 from speller_runtime.recordings.presses import PressTrial
 from speller_runtime.settings.sections import Settings
 from speller_runtime.spelling.next_words import Forecaster
+from speller_runtime.spelling.sounds import Headphones
 from speller_runtime.text.languages import ENGLISH, Language
 
 COPYING_SECONDS = 1800.0  # the timeout for copying to a stick
@@ -150,6 +151,7 @@ class Edges(NamedTuple):
 
     voice: Voice
     alarm: Alarm
+    headphones: Headphones
     stores: Stores
     sessions: Sessions
     trainer: Trainer

@@ -31,6 +31,10 @@ def first_word(state: DeviceState, dialogs: Dialogs) -> Flow[None]:
             "Now spell whatever you like. Yes, no and the phrases are under “{more}”.",
             more=NAMED["more"].label,
         )
+        if state.senses.by_ear:
+            detail = Text(
+                "The phrases and the letters are under “{more}”.", more=NAMED["more"].label
+            )
         yield from stoppable(state, _announce(state, Text("Well done"), detail, _PRAISE_SECONDS))
     else:
         yield from dialogs.tell(Text("That was not easy"), _ADVICE)
@@ -69,6 +73,10 @@ def _spell_with_cues(state: DeviceState) -> Flow[bool]:
         "shows, until it turns green.",
         word=word if spells else NAMED["yes"].label,
     )
+    if state.senses.by_ear:
+        detail = Text(
+            "Now you will say {word}. Count the word that you are told.", word=NAMED["yes"].label
+        )
     yield from _announce(state, Text("A first word"), detail, _EXPLAINING_SECONDS)
     spelling = FreeSpelling(state.presenter, state.paradigm, decoder, rule, editor, state.carry_out)
     for _ in range(2 * len(word) + _SPARE_TRIES):

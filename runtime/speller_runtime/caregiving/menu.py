@@ -4,7 +4,15 @@ from collections.abc import Callable
 from functools import partial
 
 from speller_models.wording import Text, joined
-from speller_runtime.caregiving import needs, patient_tasks, sound_tasks, stick_tasks, switch_tasks
+from speller_runtime.caregiving import (
+    headphone_tasks,
+    needs,
+    patient_tasks,
+    questions,
+    sound_tasks,
+    stick_tasks,
+    switch_tasks,
+)
 from speller_runtime.caregiving.accuracy_check import AccuracyCheck
 from speller_runtime.caregiving.adjusting import DIALS, Dial
 from speller_runtime.caregiving.dialogs import (
@@ -34,6 +42,7 @@ class CaregiverMenu:
         self._state = state
         self._dialogs = dialogs
         self._models = models
+        self._questions = questions.Questions(state, dialogs)
         self._leaving = False
 
     def flow(self) -> Flow[None]:
@@ -55,7 +64,9 @@ class CaregiverMenu:
         silenced = state.reminders.silenced_minutes
         switch_reminders = leave_after(self._switch_reminders)
         switch_night = leave_after(self._switch_night)
+        asking: _Entries = {questions.TITLE: leave_after(self._questions.flow)}
         return {
+            **(asking if questions.can_be_asked(state) else {}),
             Text("Pause"): leave_after(self._pause),
             Text("Reminders back on") if silenced else Text("Silence reminders"): switch_reminders,
             Text("Night screen off") if state.night else Text("Night screen"): switch_night,
@@ -100,10 +111,12 @@ class CaregiverMenu:
             )
             for dial in DIALS.values()
         }
+        headphones: _Entries = {headphone_tasks.TITLE: task(headphone_tasks.choose_headphones)}
         return {
             **dials,
             _label_with_value(Text("Voice"), voice): task(sound_tasks.choose_voice),
             Text("Sound check"): task(sound_tasks.check_sound),
+            **(headphones if state.senses.by_ear else {}),
             Text("Headset"): task(find_headset),
             # Translators: the wires from the amplifier to the electrodes.
             Text("Leads"): self._map_leads,

@@ -51,7 +51,7 @@ class ModelTasks:
                 "You can go on with the calibration of {date}.", date=day_and_month(left.date)
             )
             buttons = [no, Text("Start afresh"), Text("Go on")]
-        detail = joined(reason, warning(calibration.minutes), between="\n")
+        detail = joined(reason, warning(self._state, calibration.minutes), between="\n")
         lit = 0 if self._state.patient.model else len(buttons) - 1
         chosen = yield from self._dialogs.ask(Text("Calibrate?"), buttons, detail, lit)
         return self._calibrate(calibration, left if chosen == 2 else None) if chosen else None

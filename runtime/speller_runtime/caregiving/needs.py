@@ -5,11 +5,12 @@ from random import Random
 from speller_models.wording import Text
 from speller_runtime.caregiving.colour_match import match_colours
 from speller_runtime.caregiving.dialogs import BACK, Dialogs
+from speller_runtime.caregiving.headphone_tasks import choose_headphones
 from speller_runtime.caregiving.state import DeviceState
 from speller_runtime.caregiving.switch_tasks import set_up_switch
 from speller_runtime.caregiving.ways import has_model_for
 from speller_runtime.paradigms.localising import localised
-from speller_runtime.paradigms.paradigm import Paradigm
+from speller_runtime.paradigms.paradigm import SPOKEN, Paradigm
 from speller_runtime.paradigms.presets import PRESETS
 from speller_runtime.spelling.scene import Flow, Keyboard, Menu
 
@@ -21,6 +22,8 @@ _NEEDS = {
     "flip": Text("Moves the eyes little, or tires of flashing"),
     "keypad-rowcol": Text("Sees poorly"),
     "yes-no": Text("Can only answer yes or no"),
+    "yes-no-centre": Text("Yes or no, with no eye movement"),
+    "listening": Text("Cannot see"),
 }
 
 
@@ -31,7 +34,9 @@ def choose_need(state: DeviceState, dialogs: Dialogs) -> Flow[bool]:
     buttons = (BACK, *_NEEDS.values(), Text("Can press a switch"), Text("All ways, by name"))
     pictures = (None, *map(_picture, paradigms), None, None)
     start = alike.index(True) + 1 if any(alike) else len(buttons) - 1
-    menu = Menu(Text("What can the patient do?"), "", buttons, start, pictures=pictures, columns=4)
+    if state.settings.switch.is_set_up and state.patient.model is None:
+        start = len(buttons) - 2
+    menu = Menu(Text("What can the patient do?"), "", buttons, start, pictures=pictures, columns=5)
     while chosen := (yield from dialogs.choose(menu, guarded=True)):
         if chosen <= len(paradigms):
             # A paradigm in use with the same layout and stimulus stays, since it may have been
@@ -77,6 +82,9 @@ def _use(state: DeviceState, dialogs: Dialogs, name: str) -> Flow[bool]:
             yield from dialogs.confirm(Text("Change the way of spelling?"), detail, Text("Change"))
         ):
             return False
+    needs_headphones = state.catalogue.find(name).stimulus == SPOKEN
+    if needs_headphones and not (yield from choose_headphones(state, dialogs)):
+        return False
     state.change("spelling", "paradigm", name)
     return True
 

@@ -23,6 +23,19 @@ class SwitchRecord:
 
 
 @dataclass(frozen=True)
+class AnswerRecord:
+    """How the patient has done in the check on answers that are known."""
+
+    n_tries: int = 0  # at the full check, ever
+    passed_with: tuple[str, ...] = ()  # each is a paradigm, and "eeg" or "switch"
+    n_failed_sittings: int = 0  # brief checks, in a row
+
+    def __post_init__(self) -> None:
+        if min(self.n_tries, self.n_failed_sittings) < 0:
+            raise ValueError("A number of tries cannot be negative.")
+
+
+@dataclass(frozen=True)
 class AdaptationRecord:
     """What the decoder has found by adapting to one patient, and their day-by-day trend."""
 
@@ -31,6 +44,7 @@ class AdaptationRecord:
     states: dict[str, AdaptationState] = field(default_factory=dict)  # by model and amplifier
     days: tuple[Day, ...] = ()
     switch: SwitchRecord = field(default_factory=SwitchRecord)
+    answers: AnswerRecord = field(default_factory=AnswerRecord)
     format: int = 3
 
 

@@ -4,6 +4,7 @@ import math
 
 from speller_models import Model, ModelError
 from speller_models.decoding.decoder import Decoder
+from speller_models.decoding.stopping import Stopping
 from speller_models.wording import Text
 from speller_runtime.caregiving.electrodes import ElectrodeCheck
 from speller_runtime.caregiving.state import DeviceState
@@ -13,10 +14,11 @@ from speller_runtime.settings.sections import SwitchUse
 from speller_runtime.spelling.free_spelling import FreeSpelling
 from speller_runtime.spelling.pages import MORE, RESTING, WAKING
 from speller_runtime.spelling.scene import Flow, Notice, only_while
-from speller_runtime.spelling.switch_input import WITHOUT_EEG, SwitchInput
+from speller_runtime.spelling.switch_input import TYPING_USES, WITHOUT_EEG, SwitchInput
 
 _RECORDING_SECONDS = 3600.0  # a new file this often, so that old ones can make room
 _ADVISING_SECONDS = 60.0  # advice that stayed longer would hide the patient's own prompts
+_UNPRACTISED = Text("If no keys are selected, choose Patient, Switch, Practise.")
 _UNCALIBRATED = Text("To spell with the cap too, choose Calibrate in the menu.")
 
 
@@ -26,8 +28,10 @@ class PatientSpelling:
     `advice` is for the caregiver. `relies_on_eeg` is false while only the switch is in use.
     """
 
-    def __init__(self, state: DeviceState) -> None:
+    def __init__(self, state: DeviceState, rule: Stopping | None = None) -> None:
+        """`rule` takes the place of the one in the settings."""
         self._state = state
+        self._rule = rule
         self._senses = state.senses
         self._checked: tuple[Model | None, ElectrodeCheck] = None, ElectrodeCheck(state, None)
         self._unfit = ""  # why the model does not suit the headset
@@ -45,8 +49,18 @@ class PatientSpelling:
             advice = "" if self._is_waiting else self._check.advice
         else:
             advice = "" if state.night else self._why_no_eeg()
-        is_advised = self._is_early() and state.switch.is_weakening and not state.night
-        return advice or (WEAKENING if is_advised else "")
+        if advice or state.night:
+            return advice
+        if self._use in TYPING_USES and not state.switch.has_practised:
+            return _UNPRACTISED
+        return WEAKENING if self._is_early() and state.switch.is_weakening else ""
+
+    @property
+    def means(self) -> str:
+        """The paradigm, and whether presses would help to select in it now."""
+        return (
+            f"{self._state.paradigm.name} {'switch' if self._best_use() in TYPING_USES else 'eeg'}"
+        )
 
     @property
     def _model(self) -> Model | None:
@@ -63,7 +77,7 @@ class PatientSpelling:
         """It never ends. Without a switch, it raises ModelError if the headset does not fit."""
         while True:
             self._is_waiting = True
-            yield from self._await_a_way()
+            yield from self.await_a_way()
             self._is_waiting = False
             while (use := self._best_use()) is not None:
                 spelling = self._spelling_for(use)
@@ -72,16 +86,25 @@ class PatientSpelling:
                 yield from only_while(self._goes_on, spelling.select(self._key_to_cue))
                 self._state.note_selections(spelling.n_selections - n_selections)
 
-    def _await_a_way(self) -> Flow[None]:
+    def answer(self, question: str) -> Flow[bool | None]:
+        """Whether the patient answers yes to a question. None is no answer."""
+        while (use := self._best_use()) is None:
+            yield from self.await_a_way()
+        return (yield from only_while(self._goes_on, self._spelling_for(use).answer(question)))
+
+    def await_a_way(self) -> Flow[None]:
         """Show the electrodes until they are fit, or what is wrong, unless the switch works."""
         state = self._state
+        yield from state.presenter.await_headphones(state.line)
         while not self._switch_is_usable():
             self.relies_on_eeg = self._eeg_is_usable() or self._awaits_eeg()
             if self.relies_on_eeg:
                 try:
                     fitting = self._check.until_fit()
-                    yield from only_while(lambda: not self._switch_is_usable(), fitting)
-                    return
+                    yield from only_while(self._goes_on_fitting, fitting)
+                    if self._eeg_is_usable():
+                        return
+                    continue
                 except ModelError:
                     if not state.settings.switch.is_set_up:
                         raise
@@ -90,8 +113,13 @@ class PatientSpelling:
                 Text("Waiting for the switch") if fault else Text("One moment"), fault, state.line
             )
 
+    def _goes_on_fitting(self) -> bool:
+        return not self._switch_is_usable() and (self._eeg_is_usable() or self._awaits_eeg())
+
     def _awaits_eeg(self) -> bool:
         switch = self._state.settings.switch
+        if self._state.reminders.switch.fault and not self._senses.streaming:
+            return False  # the cap may be off on purpose
         return self._model is not None and not (switch.is_set_up and switch.use in WITHOUT_EEG)
 
     def _best_use(self) -> SwitchUse | None:
@@ -101,8 +129,10 @@ class PatientSpelling:
             return "" if self._eeg_is_usable() else None
         if not (self._model and self._model.expected.usable and self._eeg_is_usable()):
             return "scanning" if chosen == "scanning" else "inferred"
-        needs_the_cap = chosen in WITHOUT_EEG and not self._state.reminders.switch.works
-        return "with-eeg" if needs_the_cap else chosen
+        reminders = self._state.reminders
+        if chosen in WITHOUT_EEG:
+            return chosen if reminders.switch.works else "with-eeg"
+        return "with-eeg" if reminders.response.is_overdue else chosen
 
     def _goes_on(self) -> bool:
         """Whether this selection may go on. A better way waits for its end, or for rest."""
@@ -115,17 +145,24 @@ class PatientSpelling:
         state = self._state
         now = self._senses.now
         state.catch_up()
-        rule = state.settings.spelling.rule()
+        rule = self._rule or state.settings.spelling.rule()
         changed = (use, rule, state.editor) != self._made_for  # the patient may change any of them
         if changed or now - self._session_began > _RECORDING_SECONDS:
             self._session_began = now
-            self._decoder = self._begin_session(use)
+            self._decoder = self._begin_session(use, rule)
         if changed:
             self._use_began = now if use != self._use or not self._made_for else self._use_began
             self._use = use
             self._made_for = use, rule, state.editor
             speed = state.settings.spelling.speed
-            switch = SwitchInput(use, self._senses, state.switch.learner, speed, self._rests_still)
+            switch = SwitchInput(
+                use,
+                self._senses,
+                state.switch.learner,
+                speed,
+                self._rests_without_stimuli,
+                lambda: state.reminders.switch.is_proven,
+            )
             self._spelling = FreeSpelling(
                 state.presenter,
                 state.paradigm,
@@ -139,14 +176,14 @@ class PatientSpelling:
         self._spelling.decoder = self._decoder
         return self._spelling
 
-    def _begin_session(self, use: SwitchUse) -> Decoder:
+    def _begin_session(self, use: SwitchUse, rule: Stopping) -> Decoder:
         state = self._state
         info = self._senses.signal.info
         if use in WITHOUT_EEG:
             state.end_scoring()
             return Decoder.without_eeg()
         assert self._model and info, "the electrodes are usable"
-        return state.begin_scoring("spelling", self._model, info, state.settings.spelling.rule())
+        return state.begin_scoring("spelling", self._model, info, rule)
 
     def _begin_any_check(self) -> None:
         """Go to the page on which the patient can show that the cap or the switch works."""
@@ -167,14 +204,15 @@ class PatientSpelling:
         names = editor.layout().names
         return names.index(name) if name in names else None
 
-    def _rests_still(self) -> bool:
+    def _rests_without_stimuli(self) -> bool:
         watch = self._state.reminders.switch
-        return self._state.night is not None and watch.works and watch.is_proven
+        wants_stillness = self._state.night is not None or self._senses.by_ear
+        return wants_stillness and watch.works and watch.is_proven
 
     def _switch_is_usable(self) -> bool:
         senses = self._senses
-        has_screen = senses.frame_seconds is not None
-        return self._state.settings.switch.is_set_up and senses.switch.is_usable and has_screen
+        is_usable = senses.switch.is_usable and not senses.output_fault
+        return self._state.settings.switch.is_set_up and is_usable
 
     def _eeg_is_usable(self) -> bool:
         if self._model is None:

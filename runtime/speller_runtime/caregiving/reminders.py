@@ -18,6 +18,7 @@ from speller_runtime.caregiving.response_check import NO_SELECTION, ResponseChec
 from speller_runtime.caregiving.signal_watch import POOR_SIGNAL, SCREEN_TOO_LATE, SignalWatch
 from speller_runtime.caregiving.switch_watch import SwitchWatch
 from speller_runtime.paradigms.layout import Action, Layout
+from speller_runtime.spelling.pages import SILENT
 from speller_runtime.spelling.scene import Electrodes, Keyboard, Scene
 from speller_runtime.spelling.senses import Senses
 from speller_runtime.spelling.trial import Trial
@@ -31,7 +32,7 @@ _CALL_SECONDS = 30.0  # help must be on offer this long unbroken, to count as a 
 _LEAST_SEPARATION = 1.0  # d′. With less, a call takes over a minute even on the matrix
 
 _CANNOT_CALL = Text("The patient cannot call for help.")
-_NO_SCREEN = Text("The speller has no screen. Plug it in, and switch it on.")
+_SILENCE = Text("The patient has asked for silence in their headphones.")
 _NO_MODEL = Text("There is no usable model. Calibrate, or choose the patient.")
 _NO_KEY = Text("This way of spelling has no help key. Choose another in the menu.")
 _BUSY = Text("Please look at the speller's screen.")
@@ -139,7 +140,7 @@ class Reminders:
         self.reminding = cut_off and recent
 
     def _obstacle_with_switch(self, eeg_obstacle: str, model: Model | None, night: bool) -> str:
-        """Either way of calling is enough. If neither works, the one in use is to be mended."""
+        """Either way of calling is enough. If neither works, a faulty switch is told first."""
         switch = self.switch
         # Where the EEG has failed too, the reminders tell of the switch.
         switch.watch(night, may_chime=not (eeg_obstacle or self.silenced_minutes))
@@ -148,13 +149,13 @@ class Reminders:
         self._switch_worked = switch.works and switch.types
         if switch.works or not eeg_obstacle:
             return ""
-        return eeg_obstacle if model else switch.obstacle or eeg_obstacle
+        return switch.fault or (eeg_obstacle if model else switch.obstacle or eeg_obstacle)
 
     def _obstacle_in(self, scene: Scene, model: Model | None) -> str:
         """Why the patient cannot call on this frame, or an empty string if they can."""
         senses = self._senses
-        if senses.frame_seconds is None:
-            return _NO_SCREEN
+        if senses.output_fault:
+            return senses.output_fault
         if not senses.streaming:
             return senses.signal.trouble
         if not (model and can_call_with(model)):
@@ -163,6 +164,8 @@ class Reminders:
             return scene.advice
         if not isinstance(scene, Keyboard) or scene.line.marked:  # copy-spelling presses no key
             return _BUSY
+        if scene.layout.name == SILENT:
+            return _SILENCE
         if scene.layout is not self._layout:
             self._layout = scene.layout
             self._has_help = any(key.action is Action.HELP for key in scene.layout.keys)

@@ -42,6 +42,7 @@ class ResponseCheck:
         self._senses = senses
         self._remind = remind
         self.is_checked = True
+        self.n_asks = 0  # each stands for a cap that may have been fitted anew
         self.keys_work = False  # on the latest frame, like the next three
         self._is_night = False
         self._is_silenced = False
@@ -86,6 +87,7 @@ class ResponseCheck:
     def ask(self) -> None:
         """Forget the evidence so far, and ask for more."""
         self.is_checked = False
+        self.n_asks += 1
         self._selected_at = -math.inf
         self._waited = 0.0
 

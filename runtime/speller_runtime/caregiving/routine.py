@@ -21,6 +21,7 @@ from speller_runtime.caregiving.voices import is_missing
 from speller_runtime.errors import EXPLAINED
 from speller_runtime.spelling.scene import Flow, Keyboard, Menu, Notice, Overlay, Scene, only_while
 from speller_runtime.spelling.senses import Control
+from speller_runtime.spelling.switch_input import TO_PRESS
 
 _NOTICE_SECONDS = 6.0
 # Someone who runs in to answer a call taps again and again. A tap this soon after the last is part
@@ -192,12 +193,12 @@ class Routine:
         return scene
 
     def _with_question_in_turn(self, scene: Scene) -> Scene:
-        """The scene, with its page's question put above a notice or a call's line half the time."""
+        """The scene, with its question, or how to press, put above any notice half the time."""
         overlay = self._state.presenter.overlay
         is_hidden = overlay.notice or overlay.calling
         has_turn = self._senses.now % _NOTICE_SECONDS < _NOTICE_SECONDS / 2
         if isinstance(scene, Keyboard) and not scene.calm and is_hidden and has_turn:
-            is_question = scene.status and scene.status == self._state.editor.prompt
+            is_question = scene.status and scene.status in (self._state.editor.prompt, *TO_PRESS)
             return scene._replace(tone="pressing") if is_question else scene
         return scene
 

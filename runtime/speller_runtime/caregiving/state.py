@@ -16,12 +16,12 @@ from speller_runtime.caregiving.patient import Patient, UnfinishedCalibration
 from speller_runtime.caregiving.reminders import Reminders
 from speller_runtime.caregiving.switch_keeper import SwitchKeeper
 from speller_runtime.caregiving.voices import speech_options_for
-from speller_runtime.caregiving.ways import WayTrial, ways_of, with_model_for
+from speller_runtime.caregiving.ways import UnconfirmedWay, ways_of, with_model_for
 from speller_runtime.errors import InputError
 from speller_runtime.paradigms.catalogue import Catalogue
 from speller_runtime.paradigms.custom import CUSTOM
 from speller_runtime.paradigms.localising import localised
-from speller_runtime.paradigms.paradigm import CENTRAL, Paradigm
+from speller_runtime.paradigms.paradigm import SPOKEN, Paradigm
 from speller_runtime.paradigms.presets import calibrated_as
 from speller_runtime.settings.preferences import is_own_words
 from speller_runtime.settings.sections import Settings
@@ -39,9 +39,10 @@ from speller_runtime.spelling.effects import (
     Speak,
     StopVoice,
 )
-from speller_runtime.spelling.pages import Pages
 from speller_runtime.spelling.presenter import Presenter
 from speller_runtime.spelling.scene import Line
+from speller_runtime.spelling.sounds import HeadphoneOptions
+from speller_runtime.spelling.spoken_pages import pages_for
 
 
 class DeviceState:
@@ -59,6 +60,7 @@ class DeviceState:
     ) -> None:
         self.presenter = presenter
         self.senses = presenter.senses
+        self.senses.headphones = edges.headphones
         self.edges = edges
         self.settings = settings
         self.catalogue = catalogue
@@ -66,7 +68,7 @@ class DeviceState:
         self.shutting_down = False
         self.accepted_advice = ""  # the advice on a poor electrode that was accepted unmended
         self.input_on_trial = ""  # it stands in for the switch's, while that is being set up
-        self._way_trial: WayTrial | None = None
+        self._unconfirmed_way: UnconfirmedWay | None = None
         # Until it has had a model or a switch, a device is being set up, and nobody relies on it.
         self.in_use = edges.stores.patients.had_a_model
         self.adaptation = AdaptationKeeper(edges, patient.adaptation)
@@ -88,7 +90,7 @@ class DeviceState:
     @property
     def way_has_failed(self) -> bool:
         """Whether the patient has changed their way of spelling, and not selected in time."""
-        return self._way_trial is not None and self.senses.now > self._way_trial.ends
+        return self._unconfirmed_way is not None and self.senses.now > self._unconfirmed_way.ends
 
     def keep_night(self, night: Night | None) -> None:
         self.carry_out(self.editor.keep_night(night))
@@ -104,14 +106,16 @@ class DeviceState:
 
     def note_selections(self, n_selections: int) -> None:
         """Call it between selections. It takes back a change of way that has not worked."""
-        trial = self._way_trial
-        if trial is None:
+        way = self._unconfirmed_way
+        if way is None:
             return
-        self._way_trial = trial = trial._replace(n_to_come=trial.n_to_come - n_selections)
-        if trial.n_to_come <= 0:
-            self._way_trial = None
+        self._unconfirmed_way = way = way._replace(n_to_come=way.n_to_come - n_selections)
+        if way.n_to_come <= 0:
+            self._unconfirmed_way = None
+            for change in way.changes:
+                self.edges.stores.settings.change(*change)
         elif self.way_has_failed:
-            for change in trial.changes_back:
+            for change in way.changes_back:
                 self.change(*change)
 
     def carry_out(self, effects: Sequence[Effect]) -> None:
@@ -135,18 +139,26 @@ class DeviceState:
                 case _:
                     assert_never(effect)
 
-    def change(self, section: str, name: str, value: object) -> None:
+    def change(self, section: str, name: str, value: object, saves: bool = True) -> None:
         """Change one setting, save it, and apply it."""
         self.settings = self.settings.changed(section, name, value)
-        self.edges.stores.settings.change(section, name, value)
+        if saves:
+            self.edges.stores.settings.change(section, name, value)
         if name == "language":
             self.edges.stores.language.use(self.settings)
         if name in ("paradigm", "use"):
-            self._way_trial = None
+            self._unconfirmed_way = None
         if name in ("language", "paradigm", "use", "input"):
             self.rebuild()
         elif section == "sound":
             self._configure_voice()
+
+    def try_headphones(self, output: str | None) -> None:
+        """Speak on this output until further notice. None goes back to the one in the settings."""
+        sound = self.settings.sound
+        is_needed = self.senses.by_ear or output is not None
+        name = sound.headphones if output is None else output
+        self.edges.headphones.use(HeadphoneOptions(name, self.language, sound.volume, is_needed))
 
     def choose_language(self, language: str) -> None:
         for change in self.settings.changes_for(language):
@@ -206,7 +218,7 @@ class DeviceState:
             self.adaptation = AdaptationKeeper(self.edges, patient.adaptation)
             self.switch = SwitchKeeper(self.edges.sessions, self.adaptation, self.reminders)
             self.reminders.switch.forget()
-            self._way_trial = None
+            self._unconfirmed_way = None
         self.reminders.forget_evidence()  # the model is another, if not the patient
         stores.patients.use(patient.name)
         self._set_up_for(patient)
@@ -243,10 +255,10 @@ class DeviceState:
         vocabulary = stores.language.vocabulary
         phrases = stores.language.phrases
         self._built_from = vocabulary, phrases, stores.voices.installed
-        central = paradigm.stimulus in CENTRAL
+        self.senses.by_ear = paradigm.stimulus == SPOKEN
         self._ways = ways_of(patient, self.settings, self.catalogue, paradigm.name)
         way_keys = [way.key for way in self._ways]
-        pages = Pages(paradigm.layout, phrases, vocabulary, language, central, way_keys)
+        pages = pages_for(paradigm, phrases, vocabulary, language, way_keys)
         saved = patient.editor_state
         self.editor = Editor(pages, saved, vocabulary, self.edges.background, self.clock)
         self._configure_voice()
@@ -259,17 +271,18 @@ class DeviceState:
         self.switch.tend(settings, self.patient.name, self.edges.today)
 
     def _change_way(self, name: str) -> None:
-        """Go over to another way at the patient's wish, on trial."""
+        """Go over to another way at the patient's wish, until it proves not to work."""
         way = next(each for each in self._ways if each.key.argument == name)
-        trial = WayTrial.begun(way, self.settings, self.senses.now)
-        for change in way.changes:
-            self.change(*change)
-        self._way_trial = trial
+        unconfirmed = UnconfirmedWay.begun(way, self.settings, self.senses.now)
+        for change in way.changes:  # unsaved, so that a power cut takes it back too
+            self.change(*change, saves=False)
+        self._unconfirmed_way = unconfirmed
         self.editor.response = way.key.label
 
     def _configure_voice(self) -> None:
         self.options = speech_options_for(self.settings, self.edges.stores.voices.installed)
         self.edges.voice.use(self.options._replace(fixed=self.editor.pages.fixed_sentences()))
+        self.try_headphones(None)
 
     def _adjust(self, name: str, direction: str) -> None:
         """Move a setting by a step for the patient, and tell them its new value."""

@@ -64,6 +64,12 @@ class SwitchKeeper:
             record = replace(record, profile=profile, was_proven=watch.is_proven)
         self._adaptation.keep_switch(record)
 
+    @property
+    def has_practised(self) -> bool:
+        """Whether anything is known of the patient's reaction time, if only from their typing."""
+        profile = self.learner.profile
+        return profile.flashes.n_answered + profile.scanning.n_answered > 0
+
     def practised(self, profile: PressProfile) -> None:
         """Start afresh from a practice, as is due when the switch has been moved."""
         self.learner.start_from(replace(profile, movement=self.learner.profile.movement))

@@ -10,7 +10,7 @@ from speller_runtime.settings.sections import CallPattern
 from speller_runtime.spelling.patient_switch import ANY_INPUT
 from speller_runtime.spelling.scene import Flow, only_while
 from speller_runtime.spelling.switch_input import HOW_TO_CALL
-from speller_runtime.spelling.switch_practice import INSTRUCTION, practise
+from speller_runtime.spelling.switch_practice import instruction_for, practise
 
 # Translators: the patient's own switch, a button that they press with one small movement.
 TITLE = Text("Switch")
@@ -22,7 +22,7 @@ _LATER = Text("Later")
 # Translators: each says how the patient can call for help with their switch.
 _PATTERNS: dict[CallPattern, Text] = {
     "hold": Text("Can hold it down for 3 seconds"),
-    "presses": Text("Can press it 8 times in a row"),
+    "presses": Text("Can press it 8 times in 12 seconds"),
 }
 # A step returns True to go on, and False to go back.
 _Step = Callable[[DeviceState, Dialogs], Flow[bool]]
@@ -120,7 +120,7 @@ def _practise(state: DeviceState, dialogs: Dialogs) -> Flow[bool]:
     senses = state.senses
     detail = Text("It takes half a minute, and the speller learns how quickly the patient presses.")
     while (chosen := (yield from dialogs.step(_PRACTICE, detail, _LATER, Text("Start")))) == 2:
-        state.edges.voice.say(INSTRUCTION)
+        state.edges.voice.say(instruction_for(senses))
         practice = practise(state.presenter, state.line)
         profile = yield from only_while(
             lambda: not (senses.presses or state.editor.calling), practice
@@ -128,7 +128,10 @@ def _practise(state: DeviceState, dialogs: Dialogs) -> Flow[bool]:
         if profile:
             state.switch.practised(profile)
             break
-        detail = Text("Too few presses came. Can the patient reach the switch, and see the screen?")
+        if not (senses.presses or state.editor.calling):
+            detail = Text(
+                "Too few presses came. Can the patient reach the switch, and see the screen?"
+            )
     return bool(chosen)
 
 
@@ -146,7 +149,10 @@ def _try_a_call(state: DeviceState, dialogs: Dialogs) -> Flow[bool]:
 
 
 def _remove(state: DeviceState, dialogs: Dialogs) -> Flow[bool]:
-    detail = Text("The patient will not be able to type or call for help with it.")
+    detail = joined(
+        Text("The patient will not be able to type or call for help with it."),
+        Text("Unplug it, or its presses will count as yours."),
+    )
     removes = yield from dialogs.confirm(Text("Remove the switch?"), detail, Text("Remove it"))
     if removes:
         state.change("switch", "use", "")

@@ -19,12 +19,13 @@ _CLOSE_SECONDS = 120.0
 _PATIENCE_SECONDS = 35.0  # for that proof. The reminder comes 20 s later
 _REPLUGGING_SECONDS = 5.0  # a switch that is back sooner is not worth a chime
 _PASSED_SECONDS = 8.0
-_MOST_MISSED = 0.5
+_MOST_MISSED = {"hold": 0.5, "presses": 0.4}  # the share of presses, by the pattern that calls
 _LEAST_PRESSES_A_SECOND = 0.55  # for the pattern of repeated presses to succeed within a minute
 
 UNPLUGGED = Text("The patient's switch is unplugged. Plug it in again.")
 STUCK = Text("The patient's switch is stuck. Free it, and put it back in its place.")
 WEAK = Text("Too many presses are missed. Move the switch, then choose Patient, Switch, Practise.")
+SLOW = Text("The presses may be too slow to call. Choose Patient, Switch, Try a call.")
 UNCHECKED = Text("Stay until the patient has typed or called with the switch.")
 
 
@@ -61,21 +62,24 @@ class SwitchWatch:
         return STUCK if self._senses.switch.is_stuck else ""
 
     @property
-    def is_weak(self) -> bool:
+    def weakness(self) -> str:
+        """Why the patient's pressing is too weak to call with, if it is."""
         statistics = self.statistics
         if statistics is None:
-            return False
+            return ""
+        if statistics.p_miss > _MOST_MISSED[self._senses.switch.pattern or "hold"]:
+            return WEAK
         # Somebody who is slow to react may still tap quickly, and shows that by calling.
         has_called = self._senses.now - self._called_at < _PROOF_SECONDS
         is_slow = (1 - statistics.p_miss) / statistics.reaction < _LEAST_PRESSES_A_SECOND
         needs_speed = self._senses.switch.pattern == "presses" and not has_called
-        return statistics.p_miss > _MOST_MISSED or (needs_speed and is_slow)
+        return SLOW if needs_speed and is_slow else ""
 
     @property
     def obstacle(self) -> str:
         """Why a patient who has a switch cannot be taken to call with it, if there is a reason."""
         is_overdue = self._waited > _PATIENCE_SECONDS
-        return self.fault or (WEAK if self.is_weak else UNCHECKED if is_overdue else "")
+        return self.fault or self.weakness or (UNCHECKED if is_overdue else "")
 
     @property
     def works(self) -> bool:
@@ -85,7 +89,7 @@ class SwitchWatch:
         """The line for the screen. That it is unchecked is said only while it `is_needed`."""
         if self.statistics is None:
             return ""
-        if self.fault or self.is_weak:
+        if self.fault or self.weakness:
             return self.obstacle
         if not self.is_proven:
             return UNCHECKED if is_needed else ""
@@ -117,11 +121,13 @@ class SwitchWatch:
         self._watched_at = now
         if self.statistics is None:
             return
-        self._seconds_unplugged = 0.0 if switch.is_plugged else self._seconds_unplugged + seconds
+        # It runs down and is not reset, so that a plug which keeps coming loose is told too.
+        self._seconds_unplugged += -seconds if switch.is_plugged else seconds
+        self._seconds_unplugged = min(max(0.0, self._seconds_unplugged), _REPLUGGING_SECONDS + 1)
         if switch.calls and switch.pattern == "presses":
             self._called_at = now
         # A switch that jams shut calls too, so a hold proves nothing until it ends.
-        if switch.ends_call:
+        if switch.completes_pattern:
             self.note_proof(quietly=True)
         if not night and now - self._proven_at > _PROOF_SECONDS:  # nobody is woken to renew it
             self.is_proven = False

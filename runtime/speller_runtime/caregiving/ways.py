@@ -24,8 +24,10 @@ _WITH_CAP = {
     "flip": Text("cap: turning boxes"),
     "keypad-rowcol": Text("cap: large keys"),
     "yes-no": Text("cap: yes or no"),
+    "yes-no-centre": Text("cap: yes or no in the middle"),
+    "listening": Text("cap: by ear"),
 }
-_TRIAL_SECONDS = 180.0
+_CONFIRMING_SECONDS = 180.0
 Change = tuple[str, str, str]  # a setting's section, its name and its value
 
 
@@ -36,23 +38,24 @@ class Way(NamedTuple):
     changes: tuple[Change, ...]
 
 
-class WayTrial(NamedTuple):
+class UnconfirmedWay(NamedTuple):
     """A change of way that is taken back unless the patient soon selects keys in the new one.
 
     Otherwise a way that fails them would leave them no way to go back.
     """
 
+    changes: tuple[Change, ...]
     changes_back: tuple[Change, ...]
     ends: float  # on the frames' clock
     n_to_come: int = 3  # selections, with the one that made the change
 
     @classmethod
-    def begun(cls, way: Way, before: Settings, now: float) -> "WayTrial":
+    def begun(cls, way: Way, before: Settings, now: float) -> "UnconfirmedWay":
         changes_back = tuple(
             (section, name, getattr(getattr(before, section), name))
             for section, name, _ in way.changes
         )
-        return cls(changes_back, now + _TRIAL_SECONDS)
+        return cls(way.changes, changes_back, now + _CONFIRMING_SECONDS)
 
 
 def with_model_for(patient: Patient, paradigm: str, catalogue: Catalogue) -> Patient:

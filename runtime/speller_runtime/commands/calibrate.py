@@ -7,12 +7,14 @@ from functools import partial
 
 from speller_runtime.commands import Outcome, options
 from speller_runtime.commands.sources import is_practice, make_source
+from speller_runtime.commands.wiring import open_headphones
 from speller_runtime.errors import InputError
 from speller_runtime.loop.frame_loop import FrameLoop
 from speller_runtime.loop.listeners import CalibrationListener
 from speller_runtime.loop.onsets import Alignment
 from speller_runtime.markers.lsl_outlet import STREAM_NAME, MarkerOutlet
 from speller_runtime.paradigms.localising import localised
+from speller_runtime.paradigms.paradigm import SPOKEN
 from speller_runtime.screens.video_driver import has_display
 from speller_runtime.screens.window import Window
 from speller_runtime.simulation.brain import SimulatedBrain
@@ -63,7 +65,10 @@ def _calibrate(arguments: argparse.Namespace) -> Outcome:
     names = settings.spelling.paradigm.split(",")
     paradigms = [localised(catalogue.to_show(name), language) for name in names]
     source = make_source(settings, arguments.seed or 0, arguments.strength)
-    alignment = Alignment(data.display_delay(), screen.photodiode)
+    by_ear = any(each.stimulus == SPOKEN for each in paradigms)
+    if by_ear and len(paradigms) > 1:
+        raise InputError("listening cannot alternate with other paradigms. Calibrate it by itself.")
+    alignment = Alignment(data.display_delay(), screen.photodiode).for_paradigm(paradigms[0])
     recordings = RecordingsFolder(
         data.path, settings.storage.limit_mb, is_practice(settings.amplifier.source)
     )
@@ -94,6 +99,9 @@ def _calibrate(arguments: argparse.Namespace) -> Outcome:
             window = stack.enter_context(closing(Window(arguments.window)))
         else:
             tell("There is no display, so the simulated person calibrates unseen.")
+        loop.senses.by_ear = by_ear
+        if by_ear and window and not isinstance(source, SimulatedBrain):
+            loop.senses.headphones = stack.enter_context(open_headphones(settings))
         recorder = recordings.start(
             "calibration", info, settings.patient.name, alignment.delay, plan.rule(), paradigms
         )

@@ -17,6 +17,7 @@ from speller_runtime.sound.alarm import RoomAlarm
 from speller_runtime.sound.headphones import make_headphones
 from speller_runtime.sound.loudspeaker import make_loudspeaker
 from speller_runtime.sound.voice import RoomVoice
+from speller_runtime.spelling.sounds import HeadphoneOptions, Headphones
 from speller_runtime.storage.data_folder import DataFolder
 from speller_runtime.storage.disk_stores import DiskStores
 from speller_runtime.storage.patients import Patients
@@ -27,6 +28,7 @@ from speller_runtime.storage.transfers import StickTransfers
 from speller_runtime.system.calendar_time import trusted_unix_seconds
 from speller_runtime.system.network_runner import NetworkRunner
 from speller_runtime.system.trainer import DeviceTrainer
+from speller_runtime.text.console import log_fault
 
 
 @contextmanager
@@ -77,6 +79,19 @@ def open_edges(
             )
         finally:
             sessions.end()
+
+
+@contextmanager
+def open_headphones(settings: Settings) -> Iterator[Headphones]:
+    """The headphones alone, for a command that has no other sound."""
+    sound = settings.sound
+    with (
+        closing(make_loudspeaker(has_desktop(), sound.headphones)) as loudspeaker,
+        closing(Workers(log_fault)) as workers,
+        closing(make_headphones(workers, loudspeaker, has_desktop())) as headphones,
+    ):
+        headphones.use(HeadphoneOptions(sound.headphones, settings.language, sound.volume, True))
+        yield headphones
 
 
 def _today() -> str:

@@ -51,7 +51,7 @@ def run_loop(
             shown = display.show(scene, presenter.overlay)
             start = start or shown
             if isinstance(scene, Keyboard) and scene.flash:
-                pipeline.submit(scene.flash, shown, display.n_late)
+                pipeline.submit(scene.flash, scene.flash.heard_at or shown, display.n_late)
             for watch in watchers:
                 watch(scene, shown)
             if until(shown - start) or pipeline.ended or (inputs := display.wait()) is None:

@@ -8,6 +8,7 @@ from speller_bridge import Chunk
 from speller_bridge.acquisition import Stream
 from speller_bridge.photodiode import Photodiode
 from speller_models import Model
+from speller_runtime.paradigms.paradigm import SPOKEN, Paradigm
 
 _UNKNOWN_DELAY = (-0.04, 0.25)  # where to look for the light, in seconds after the frame
 _TOLERANCE = 0.035  # around a known delay: two frames, and under half the shortest SOA
@@ -18,6 +19,10 @@ class Alignment(NamedTuple):
 
     delay: float | None = None  # the display's, in seconds; None if it was never measured
     photodiode: bool = False
+
+    def for_paradigm(self, paradigm: Paradigm) -> "Alignment":
+        """A sound's onset comes from the sound card, and needs no correction."""
+        return Alignment(0.0) if paradigm.stimulus == SPOKEN else self
 
     def for_model(self, model: Model | None) -> "Alignment":
         """The alignment to use with this model, so that onsets mean what they did in training."""

@@ -39,7 +39,8 @@ class MarkerOutlet:
             return
         if scene.flash:
             self._trial = scene.flash.trial.number
-            self._send(as_marker(scene.flash.as_recorded(0, None, 0)), shown)
+            marker = as_marker(scene.flash.as_recorded(0, None, 0))
+            self._send(marker, scene.flash.heard_at or shown)
         if scene.chosen is not None and not self._was_chosen:
             selected = scene.layout.names[scene.chosen]
             self._send({"event": "selection", "trial": self._trial, "selected": selected}, shown)

@@ -47,6 +47,23 @@ def single(layout: Layout, rng: Random) -> Iterator[list[Group]]:
             rng.shuffle(order)
 
 
+def by_ear(layout: Layout, rng: Random) -> Iterator[list[Group]]:
+    """Each key twice, one at a time, in random order but never twice running.
+
+    A spoken word tells less than a flash, so two rounds count as one sequence.
+    """
+    groups = [Group({key}) for key in range(len(layout.keys))]
+    last = PAUSE
+    while True:
+        sequence: list[Group] = []
+        for _ in range(2):
+            while (order := _shuffled(groups, rng))[0] == last and len(groups) > 1:
+                pass
+            sequence += order
+            last = order[-1]
+        yield sequence
+
+
 def colour_of(key: int, n_keys: int) -> int:
     """0, 1 or 2 for red, green or blue: the first, second and last third of the keys."""
     return 3 * key // n_keys

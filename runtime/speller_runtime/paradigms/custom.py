@@ -12,7 +12,14 @@ from speller_runtime.paradigms.built_in_layouts import LAYOUTS
 from speller_runtime.paradigms.dense import Dense
 from speller_runtime.paradigms.layout import Layout
 from speller_runtime.paradigms.layout_file import read_layout
-from speller_runtime.paradigms.paradigm import CENTRAL, WHOLE_SCREEN, Paradigm, Stimulus, Timing
+from speller_runtime.paradigms.paradigm import (
+    CENTRAL,
+    SPOKEN,
+    WHOLE_SCREEN,
+    Paradigm,
+    Stimulus,
+    Timing,
+)
 from speller_runtime.paradigms.presets import PRESETS, preset
 from speller_runtime.paradigms.spaced import Spaced
 
@@ -114,6 +121,8 @@ def _check(paradigm: Paradigm) -> None:
     timing = paradigm.timing
     layout = paradigm.layout
     sequence = next(paradigm.code(layout, Random(0)))
+    if stimulus == SPOKEN:
+        raise ValueError("Spoken words cannot be customised. Use the paradigm listening.")
     if stimulus in CENTRAL and paradigm.code not in (codes.single, codes.by_colour):
         raise ValueError("RSVP shows one key at a time. Use the code single or by-color.")
     if stimulus in CENTRAL and len(layout.keys) < 4:

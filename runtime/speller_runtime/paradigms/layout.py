@@ -41,6 +41,7 @@ class Key:
     leads_to: str = ""  # the page that comes next, if not the usual one
     letters: str = ""  # for a key that opens a group, the letters in it
     short: str = ""  # flashed in place of a label that is too long to read in one flash
+    members: tuple["Key", ...] = ()  # for a key that opens a branch of a tree, the keys in it
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,11 @@ from speller_runtime.paradigms.codes import Code
 from speller_runtime.paradigms.layout import Layout
 
 Stimulus = Literal[
-    "flash", "face", "flip", "turn", "change-blindness", "motion", "rsvp", "rsvp-color"
+    "flash", "face", "flip", "turn", "change-blindness", "motion", "rsvp", "rsvp-color", "spoken"
 ]
 CENTRAL = ("rsvp", "rsvp-color")  # one symbol at a time, at the centre
 TURNING = ("flip", "turn", "change-blindness")  # a box turns, and stays turned
+SPOKEN = "spoken"  # a word in headphones. The screen stays still
 WHOLE_SCREEN = "change-blindness"
 SCORE_SECONDS = 0.8  # from a flash to its score
 

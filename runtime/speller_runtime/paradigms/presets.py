@@ -60,6 +60,10 @@ _CODED = (
              "Research only: the whole screen flashes, which can trigger seizures."),
     Paradigm("yes-no", LAYOUTS["yes-no"], codes.single, "flash", Timing(0.35, 0.15),
              "A first trial, or people who can only answer questions."),
+    Paradigm("yes-no-centre", LAYOUTS["yes-no"], codes.single, "rsvp", Timing(0.35, 0.25),
+             "People who can only answer questions, and cannot move their eyes."),
+    Paradigm("listening", LAYOUTS["yes-no"], codes.by_ear, "spoken", Timing(0.4, 0.35, pause=1.0),
+             "People who cannot see: a few spoken words, in headphones."),
 )
 # fmt: on
 # Twins differ only in whether their flashes are chosen adaptively, so they share their models.

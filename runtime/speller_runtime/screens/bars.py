@@ -15,7 +15,7 @@ from speller_runtime.text.languages import Language
 
 _TO_ANSWER = Text("Touch the screen or press a key to answer.")
 # Translators: a small badge. The patient is unable to call for help.
-_CUT_OFF = Text("CANNOT CALL")
+CUT_OFF = Text("CANNOT CALL")
 _CALL_HEIGHT = 0.29  # of the screen: all that lies above RSVP's keys, which must stay at the centre
 _DRAFT_HEIGHT_IN_CALL = 0.07
 
@@ -97,7 +97,7 @@ class Bars:
             rest.left = badge.right
             rest.width = strip.width - badge.width
             if overlay.cut_off:
-                self._fill_with(badge, words(_CUT_OFF), theme.ink, theme.warning)
+                self._fill_with(badge, words(CUT_OFF), theme.ink, theme.warning)
             else:
                 silenced = words(_silenced(overlay.silenced_minutes))
                 self._fill_with(badge, silenced, theme.text, theme.box)

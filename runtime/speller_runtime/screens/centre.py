@@ -5,10 +5,12 @@ import pygame
 from speller_runtime.paradigms.codes import colour_of
 from speller_runtime.paradigms.isoluminance import Colour
 from speller_runtime.paradigms.layout import Action
+from speller_runtime.screens.bars import CUT_OFF
 from speller_runtime.screens.boxes import boxes_in
 from speller_runtime.screens.lettering import write, write_paragraph
+from speller_runtime.screens.remarks import CALLING
 from speller_runtime.screens.theme import Theme
-from speller_runtime.spelling.scene import Keyboard, Line
+from speller_runtime.spelling.scene import Keyboard, Line, Overlay
 
 _TAIL_CHARACTERS = 20
 
@@ -22,7 +24,7 @@ def central_spot(surface: pygame.Surface) -> pygame.Rect:
 
 
 class CentrePainter:
-    """Draws RSVP: one key or the fixation cross, with the end of the message beneath it."""
+    """Draws RSVP: one key or the fixation cross, between any notice and the end of the message."""
 
     def __init__(
         self, surface: pygame.Surface, theme: Theme, body: pygame.Rect, calm: bool
@@ -36,11 +38,32 @@ class CentrePainter:
         self._spot = central_spot(surface)
         self._beneath = self._spot.move(0, self._spot.height)
         self._beneath.height = surface.get_height() // 12
+        self._above = self._spot.inflate(self._spot.width // 3, 0)
+        self._above.height = round(surface.get_height() * 0.13)
+        self._above.bottom = self._spot.top
         self._drawn: object = None
+        self._drawn_notice = ""
+        self._body = body
         self._drawn_line: Line | None = None
 
     def paint(self, scene: Keyboard) -> list[pygame.Rect]:
         return [*self._paint_spot(scene), *self._paint_tail(scene.line)]
+
+    def paint_notice(self, overlay: Overlay) -> list[pygame.Rect]:
+        """Repeat the call or the notice by the centre, for someone who cannot look at the edge."""
+        language = overlay.language
+        texts = [CALLING] if overlay.calling else [CUT_OFF] * overlay.cut_off + [overlay.notice]
+        text = ". ".join(language.of(each) for each in texts if each)
+        if text == self._drawn_notice:
+            return []
+        self._drawn_notice = text
+        # A call's banner covers the place above, so its word goes beneath the message.
+        box = self._beneath.move(0, self._beneath.height) if overlay.calling else self._above
+        box = box.clip(self._body)
+        self._surface.fill(self._theme.alarm if overlay.calling else self._ground, box)
+        ink = self._theme.text if overlay.calling else self._ink
+        write_paragraph(self._surface, text, box, self._beneath.height * 0.6, ink)
+        return [box]
 
     def _paint_tail(self, line: Line) -> list[pygame.Rect]:
         """Draw the end of the message, for someone who cannot look up at the message bar."""

@@ -6,7 +6,7 @@ import pygame
 
 from speller_runtime.paradigms.isoluminance import Colour
 from speller_runtime.paradigms.layout import Action, Key, Layout
-from speller_runtime.paradigms.paradigm import TURNING
+from speller_runtime.paradigms.paradigm import SPOKEN, TURNING
 from speller_runtime.screens.boxes import boxes_in
 from speller_runtime.screens.face import face_picture
 from speller_runtime.screens.lettering import write, write_paragraph
@@ -44,6 +44,8 @@ class GridPainter:
     def paint(self, scene: Keyboard) -> list[pygame.Rect]:
         """Draw the keys that have changed, and return their rectangles."""
         active = scene.turned if scene.stimulus in TURNING else scene.lit
+        if scene.stimulus == SPOKEN:  # a model must not learn a response that goes with the sight
+            active = frozenset()
         dirty: list[pygame.Rect] = []
         self.unfinished = False
         for index, key in enumerate(scene.layout.keys):
@@ -94,11 +96,12 @@ class GridPainter:
         else:
             ink = self._paint_flashing(box, key, key_state is _KeyState.ACTIVE, scene.calm)
         side = round(min(box.size) * scale)
-        if len(key.label) == 1:
-            write(surface, key.label, room, side * 0.74 * theme.text_scale, ink)
+        label = f"{key.short}: {key.label}" if key.short else key.label
+        if len(label) == 1:
+            write(surface, label, room, side * 0.74 * theme.text_scale, ink)
         else:
             size = min(side * 0.46, surface.get_height() / 6) * theme.text_scale
-            write_paragraph(surface, key.label, room, size, ink)
+            write_paragraph(surface, label, room, size, ink)
         surface.set_clip(None)
 
     def _paint_ground(self, box: pygame.Rect, colour: Colour, rim: int = 0) -> None:

@@ -108,6 +108,8 @@ class Painter:
             self._scene = None
         if not text_waits:
             dirty += self.bars.paint(scene, self._overlay)
+            if isinstance(self._keys, CentrePainter):
+                dirty += self._keys.paint_notice(self._overlay)
         return dirty + keys
 
     def _paint_text(self, scene: Scene) -> list[pygame.Rect]:

@@ -11,7 +11,7 @@ from speller_runtime.screens.theme import Theme
 from speller_runtime.spelling.scene import Remark
 from speller_runtime.text.languages import Language
 
-_CALLING = Text("CALLING FOR HELP")
+CALLING = Text("CALLING FOR HELP")
 _TOO_LONG = Text("A long message was spoken. To read it, choose Messages in the menu.")
 _MOST_IN_BAR = 110  # characters of spoken text that half of the message bar holds legibly
 _MOST_IN_CALL = 150  # and that each row of a call does
@@ -39,7 +39,7 @@ def paint_call(
     call = next((remark for remark in remarks if remark.kind == "call"), None)
     age = call.age.as_duration() if call else ""
     since = [_in_words(remark, _MOST_IN_CALL) for remark in remarks if remark.kind == "said"]
-    heading = joined(_CALLING, age, between="  ·  ")
+    heading = joined(CALLING, age, between="  ·  ")
     rows: list[tuple[str, int]]  # each a text, and its share of the height
     if call and call.words:
         reason = call.words if len(call.words) <= _MOST_IN_CALL else _TOO_LONG
@@ -47,7 +47,7 @@ def paint_call(
     elif since:
         rows = [(heading, 2), (since[0], 3)]
     else:
-        rows = [(_CALLING, 5), (age, 2)] if age else [(_CALLING, 1)]
+        rows = [(CALLING, 5), (age, 2)] if age else [(CALLING, 1)]
     boxes = boxes_in(room, [1] * len(rows), [share for _, share in rows])
     for (text, _), box in zip(rows, boxes, strict=True):
         write_paragraph(surface, language.of(text), box, box.height * 0.82, theme.text)

@@ -77,10 +77,11 @@ class ScreenSettings:
 
 @dataclass(frozen=True)
 class SoundSettings:
-    """The [sound] section: the voice, the key echo and the nurse-call relay."""
+    """The [sound] section: the voice, the headphones, the key echo and the nurse-call relay."""
 
     volume: int = 80
     voice: str = ""
+    headphones: str = ""
     relay_pin: int = 0
     relay_fail_safe: bool = False
     echo: Echo = "off"

@@ -8,7 +8,7 @@ import numpy as np
 
 from speller_bridge import Chunk, StreamInfo
 from speller_models.arrays import Floats
-from speller_runtime.paradigms.paradigm import TURNING
+from speller_runtime.paradigms.paradigm import SPOKEN, TURNING
 from speller_runtime.simulation.background import Background, reach
 from speller_runtime.spelling.scene import Keyboard
 
@@ -28,6 +28,15 @@ _TARGET_WAVES: tuple[_Wave, ...] = (
     (-4.4, 0.21, 0.03, (0.55, -0.8), 0.4),
     (8.8, 0.34, 0.06, (0.0, -0.3), 0.6),
     (-2.2, 0.55, 0.08, (0.0, 0.1), 0.7),
+)
+# For a spoken word. They are made up too: later and smaller, as the papers find.
+_AUDITORY_WAVES: tuple[_Wave, ...] = (
+    (-2.0, 0.11, 0.025, (0.0, 0.2), 0.7),
+    (1.5, 0.19, 0.03, (0.0, 0.0), 0.7),
+)
+_SPOKEN_TARGET_WAVES: tuple[_Wave, ...] = (
+    (-2.0, 0.25, 0.04, (0.0, 0.4), 0.6),
+    (5.0, 0.45, 0.08, (0.0, -0.3), 0.6),
 )
 # A press's potentials, from this long before it: a slow negativity over the motor cortex, and then
 # a positivity near the P300's place. They are made up, and as large as the response itself.
@@ -63,6 +72,9 @@ class SimulatedBrain:
         self._rng = np.random.default_rng([seed, 1])
         self._seen = self._response(_VISUAL_WAVES)
         self._attended = self._response(_TARGET_WAVES)
+        self._heard = self._response(_AUDITORY_WAVES)
+        self._heard_attended = self._response(_SPOKEN_TARGET_WAVES)
+        self.listens = False  # the stimuli are sounds
         self._movement = self._response(_MOVEMENT_WAVES)
         self._presses: deque[float] = deque()
         self._stimuli: deque[tuple[float, bool, bool]] = deque()
@@ -73,6 +85,7 @@ class SimulatedBrain:
 
     def see(self, scene: Keyboard, shown: float, wanted: int | None) -> None:
         """Respond to the stimulus that begins in this scene. `wanted` is the attended key."""
+        self.listens = scene.stimulus == SPOKEN
         # Martens et al. found little or no refractory effect with a box that turns.
         self.perceive(shown, wanted in scene.lit, scene.stimulus not in TURNING)
 
@@ -111,11 +124,12 @@ class SimulatedBrain:
             self._unsent = np.concatenate([self._unsent, self._background.next_block()])
 
     def _respond(self, start: float, time: float, attended: bool, refractory: bool) -> None:
-        self._add(self._seen, time - start)
+        response = self._heard_attended if self.listens else self._attended
+        self._add(self._heard if self.listens else self._seen, time - start)
         if attended:
             gain = refractory_gain(time - self._last_target) if refractory else 1.0
             gain *= self.strength * self._rng.lognormal(0, 0.2)
-            self._add(gain * self._attended, time - start + self._rng.normal(0, _LATENCY_JITTER))
+            self._add(gain * response, time - start + self._rng.normal(0, _LATENCY_JITTER))
             self._last_target = time
 
     def _add(self, response: Floats, seconds: float) -> None:

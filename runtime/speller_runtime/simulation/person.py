@@ -88,9 +88,9 @@ class SimulatedPerson:
             attends = self.attending and shown >= self._ready_at
             wanted = self._wanted if attends else None
             if self.brain:
-                self.brain.see(scene, shown, wanted)
+                self.brain.see(scene, scene.onset_time(shown), wanted)
             if self.hand and self._is_asked_to_press:
-                self.hand.see(scene, shown, wanted)
+                self.hand.see(scene, scene.onset_time(shown), wanted)
 
     def turns_to(self, name: str) -> None:
         """Add an errand, and attend to it at once, even in the middle of a trial."""

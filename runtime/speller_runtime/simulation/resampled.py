@@ -10,7 +10,7 @@ from speller_models.likelihood import Score
 from speller_runtime.loop.frame_loop import Display, Watcher, run_loop
 from speller_runtime.loop.listeners import ProcessedFlash
 from speller_runtime.loop.virtual_display import VirtualDisplay
-from speller_runtime.paradigms.paradigm import CENTRAL, SCORE_SECONDS
+from speller_runtime.paradigms.paradigm import CENTRAL, SCORE_SECONDS, SPOKEN
 from speller_runtime.simulation.score_bank import ScoreBank, circumstances, shifted
 from speller_runtime.spelling.presenter import Presenter
 from speller_runtime.spelling.scene import Flow, Keyboard
@@ -46,7 +46,8 @@ class ResampledBrain:
             self._target_times.append(shown)
         if scene.flash:
             beside: frozenset[int] = frozenset()
-            if wanted is not None and wanted not in scene.lit and scene.stimulus not in CENTRAL:
+            has_neighbours = scene.stimulus not in (*CENTRAL, SPOKEN)
+            if wanted is not None and wanted not in scene.lit and has_neighbours:
                 beside = scene.lit & scene.layout.beside[wanted]
             self._seen.append((scene.flash, shown, wanted, beside))
 

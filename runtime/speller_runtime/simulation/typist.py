@@ -16,7 +16,7 @@ from speller_runtime.loop.frame_loop import Display, FrameLoop
 from speller_runtime.loop.listeners import ModelListener
 from speller_runtime.loop.onsets import Alignment
 from speller_runtime.paradigms.localising import localised
-from speller_runtime.paradigms.paradigm import CENTRAL, Paradigm
+from speller_runtime.paradigms.paradigm import Paradigm
 from speller_runtime.recordings.recorder import Recorder
 from speller_runtime.recordings.recording import Conditions, CustomFacts
 from speller_runtime.settings.decoding import CalibrationSettings, SpellingSettings
@@ -31,8 +31,8 @@ from speller_runtime.spelling.editor import Editor
 from speller_runtime.spelling.editor_state import EditorState
 from speller_runtime.spelling.effects import ignore_effects
 from speller_runtime.spelling.free_spelling import FreeSpelling
-from speller_runtime.spelling.pages import Pages
 from speller_runtime.spelling.scene import Flow, Overlay
+from speller_runtime.spelling.spoken_pages import pages_for
 from speller_runtime.spelling.switch_input import SwitchInput
 from speller_runtime.spelling.switch_learner import SwitchLearner
 from speller_runtime.spelling.switch_practice import practise
@@ -112,7 +112,7 @@ class SimulatedTypist:
             self.loop = ResampledLoop(brain, seed)
         self.loop.presenter.overlay = Overlay(language=language)
         paradigm, phrases = localised(paradigm, language), read_phrases(built_in_file(language))
-        pages = Pages(paradigm.layout, phrases, vocabulary, language, paradigm.stimulus in CENTRAL)
+        pages = pages_for(paradigm, phrases, vocabulary, language)
         self.editor = editor = Editor(pages, EditorState(), vocabulary)
         self.person = SimulatedPerson(brain, "", lambda: editor, seed)
         self._paradigm = paradigm

@@ -79,7 +79,7 @@ class KeyAcceptor:
     def _press(self, key: Key, reading_seconds: float) -> None:
         editor = self._editor
         switch = self._switch
-        # The first presses of a call may select a key, so it is kept ready to be taken back.
+        # The press that selects a key may go on to be a call's hold, and is then no selection.
         if switch and (switch.use == "undo" or (switch.types and not editor.calling)):
             self._before_last_key = editor.snapshot() if can_be_taken_back(key) else None
         self._carry_out(editor.press(key, reading_seconds))

@@ -152,7 +152,7 @@ def copy_cue(
     (paradigm, target) = cues[position]
     rest = cued_keys(cues, position, progress)
     yield from presenter.await_signal(rest.line)
-    yield from presenter.hold(rest._replace(cue=target), _CUE_SECONDS)
+    yield from presenter.cue(rest, target, _CUE_SECONDS)
     ready = _FIXATION_SECONDS if paradigm.stimulus in CENTRAL else _READY_SECONDS
     yield from presenter.hold(rest._replace(running=True), ready)
     trial = Trial(next(presenter.trial_numbers), paradigm.name, paradigm.layout, target)

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from itertools import islice
 from typing import NamedTuple
 
 from speller_models.background import at_once
@@ -28,7 +29,16 @@ from speller_runtime.spelling.effects import (
 )
 from speller_runtime.spelling.message import Draft, Message, Utterance
 from speller_runtime.spelling.next_words import Forecaster
-from speller_runtime.spelling.pages import AGAIN, MORE, OFFERING, RESTING, WAKING, Pages
+from speller_runtime.spelling.pages import (
+    AGAIN,
+    BRANCH,
+    MORE,
+    OFFERING,
+    RESTING,
+    SILENT,
+    WAKING,
+    Pages,
+)
 from speller_runtime.spelling.remarks import Remarks
 from speller_runtime.spelling.scene import Line
 from speller_runtime.spelling.suggestions import Suggestions
@@ -51,6 +61,8 @@ _SILENT = (
     Action.CAPS,
 )
 _UNDO_SECONDS = 600.0  # after the last edit. Then what was erased is gone
+SILENT_MINUTES = 30
+_RESTING_PAGES = (RESTING, WAKING, SILENT)
 _FOLLOW_UP_MINUTES = 5  # within which how much it hurts belongs with where
 
 
@@ -86,6 +98,8 @@ class Editor:
         self.pages = pages
         self.state = state
         self.page = RESTING if state.pacing.resting else MAIN_PAGE
+        self.position = self.page  # with the branch, if the page is a tree
+        self._silence_ends = 0.0
         self.shift = False
         self.caps = False
         self.may_stop_call = True  # whether "more" has a key for that during a call
@@ -132,9 +146,14 @@ class Editor:
         """Whether the patient is being asked if their last words should become a call for help."""
         return bool(self._after_speech.offered_reason)
 
-    def layout(self, page: str | None = None) -> Layout:
-        """A page as it stands now, with its letters in the case that they would be typed in."""
-        layout = self.pages[page or self.page]
+    def layout(self, position: str | None = None) -> Layout:
+        """The keys on offer at a page or a branch of one, as they stand now."""
+        page, _, path = (position or self.position).partition(BRANCH)
+        return self.pages.branch(self._whole_page(page), path)
+
+    def _whole_page(self, page: str) -> Layout:
+        """With its suggested words, and its letters in the case that they would be typed in."""
+        layout = self.pages[page]
         message = self.message
         language = self.pages.language
         if self.calling and self.may_stop_call and layout.name == _STOP_CALL_PAGE:
@@ -169,7 +188,10 @@ class Editor:
             return [1 / len(layout.keys)] * len(layout.keys)
         draft = self.message.draft
         n_slots = len(layout.word_slots)
-        return self._suggestions.prior(layout.keys, n_slots, draft, self._rejected)
+        groups = [key.members or (key,) for key in layout.keys]
+        keys = [key for group in groups for key in group]
+        shares = iter(self._suggestions.prior(keys, n_slots, draft, self._rejected))
+        return [sum(islice(shares, len(group))) for group in groups]
 
     def changes_call(self, key: Key) -> bool:
         """Whether the key would start a call for help, or take one back."""
@@ -222,6 +244,8 @@ class Editor:
         """
         page = self._after_speech.next_page(speaking)
         effects = self.go_to(page) if page else []
+        if self.page == SILENT and self._clock.running_seconds > self._silence_ends:
+            effects += self.go_to(RESTING)
         if not self._after_speech.is_news:
             self.pending_banner = ""
         if self.message.undo and self._clock.running_seconds - self._edited_at > _UNDO_SECONDS:
@@ -237,7 +261,7 @@ class Editor:
 
     def snapshot(self) -> Snapshot:
         # The pages after speech end at any key, and cannot come back.
-        page = MAIN_PAGE if self.page == self._after_speech.page else self.page
+        page = MAIN_PAGE if self.page == self._after_speech.page else self.position
         return Snapshot(page, self.message, self.shift, self.caps)
 
     def take_back(self, before: Snapshot) -> list[Effect]:
@@ -255,23 +279,25 @@ class Editor:
         self.remarks.show_call(call)
         self.pending_banner = ""
         self.response = ""
-        leaves_page = self.page in (RESTING, WAKING, self._after_speech.page)
+        leaves_page = self.page in (*_RESTING_PAGES, self._after_speech.page)
         return self._change(MAIN_PAGE if leaves_page else self.page, replace(self.state, call=call))
 
     def answer_call(self) -> list[Effect]:
         """End the call for help, because somebody has come."""
         if self.calling:
             self.remarks.note_answer()
-        return self._change(self.page, replace(self.state, call=None))
+        return self._change(self.position, replace(self.state, call=None))
 
     def keep_night(self, night: Night | None) -> list[Effect]:
         """Note the night screen, which is saved with the rest. None means that it is off."""
         pacing = replace(self.state.pacing, night=night)
-        return self._change(self.page, replace(self.state, pacing=pacing))
+        return self._change(self.position, replace(self.state, pacing=pacing))
 
     def end_undo(self) -> list[Effect]:
         """Drop the undo steps, and with them all that the patient has erased."""
-        return self._change(self.page, replace(self.state, message=replace(self.message, undo=())))
+        return self._change(
+            self.position, replace(self.state, message=replace(self.message, undo=()))
+        )
 
     def _words_of(self, key: Key) -> str:
         return (self.message.draft.text if key.action is Action.SPEAK else key.argument).strip()
@@ -382,12 +408,16 @@ class Editor:
             return "letters" if key.action in (Action.TYPE, Action.WORD) or repeats else MAIN_PAGE
         return self.page if in_a_number or repeats or self.page == "yes-no" else MAIN_PAGE
 
-    def _change(self, page: str, state: EditorState) -> list[Effect]:
+    def _change(self, position: str, state: EditorState) -> list[Effect]:
         """Take on a page and a state. A state that is no different needs no saving."""
+        page = position.partition(BRANCH)[0]
+        if page == SILENT != self.page:
+            self._silence_ends = self._clock.running_seconds + 60 * SILENT_MINUTES
         self.page = page
+        self.position = position
         if page != self._after_speech.page:
             self._after_speech.end()
-        resting = page in (RESTING, WAKING)
+        resting = page in _RESTING_PAGES
         state = replace(state, pacing=replace(state.pacing, resting=resting))
         if state == self.state:
             return []

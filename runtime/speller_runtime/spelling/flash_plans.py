@@ -59,7 +59,7 @@ def chosen(
     numbers = count(1)
     for n_left in lengths:
         while n_left:
-            if presses and switch.holds_flashes_up:
+            if presses and switch.pauses_flashes:
                 yield Step(PAUSE, ends_sequence=False)
                 continue
             awaited = presses.awaited() if presses else None

@@ -8,16 +8,17 @@ from speller_models.decoding.decoder import Decoder
 from speller_models.decoding.posterior import with_idle
 from speller_models.decoding.stopping import Stopping
 from speller_models.decoding.trial_kinds import Purpose
-from speller_models.wording import Text
+from speller_models.wording import Text, joined
 from speller_runtime.paradigms.keys import MAIN_PAGE
-from speller_runtime.paradigms.layout import Action, Layout
-from speller_runtime.paradigms.paradigm import CENTRAL, Paradigm, Timing
+from speller_runtime.paradigms.layout import Action, Key, Layout
+from speller_runtime.paradigms.paradigm import CENTRAL, SPOKEN, Paradigm, Timing
 from speller_runtime.spelling import confirmation, page_flashes
 from speller_runtime.spelling.accepting import KeyAcceptor
-from speller_runtime.spelling.editor import Editor, outcome_of
+from speller_runtime.spelling.announcing import Announcer
+from speller_runtime.spelling.editor import SILENT_MINUTES, Editor, outcome_of
 from speller_runtime.spelling.effects import Effect
 from speller_runtime.spelling.message import in_screenfuls
-from speller_runtime.spelling.pages import RESTING, SPEAKING, WAKING
+from speller_runtime.spelling.pages import RESTING, SILENCING, SILENT, SPEAKING, WAKING
 from speller_runtime.spelling.presenter import Presenter
 from speller_runtime.spelling.reading import Reader, reading_seconds, with_short_labels
 from speller_runtime.spelling.scene import Flow, Keyboard, only_while
@@ -32,8 +33,14 @@ _WORDS_SECONDS = 0.5  # and when there are words to read
 _FORECAST_SECONDS = 0.15  # before the words are shown; a network has until then to answer
 _STEADYING_SECONDS = 0.6  # between reading at the centre and the first flash
 _CUE_SECONDS = 3.0
+_N_ANSWERING_TRIALS = 2  # the first may be given up while they are still thinking
 _SHOWN_SECONDS = (1.5, 8.0)  # what was spoken fills the screen for so long, by its length
 _USUAL = Text("Attend to a key, and count each time it shows.")
+_LISTEN = Text("Count the word that you mean, each time that you hear it.")
+_SILENCE = Text("The words will stop for {minutes} minutes.", minutes=SILENT_MINUTES)
+_CANNOT_CALL = Text("You cannot call for help meanwhile. The room will be told of that.")
+_CAN_CALL = Text("You can still call with your switch.")
+_SILENT = Text("The patient has asked for silence.")
 _TYPING = Text("Please wait. I am still typing.")
 
 
@@ -68,10 +75,14 @@ class FreeSpelling:
         self._n_empty_trials = 0
         self._silent_seconds = 0.0
         self._is_cued = False
+        self._question = ""  # a caregiver's, while it is being answered
+        self._answer: Key | None = None
         self._last_instruction = ""
         self._last_page = editor.page
         self._laid_out_for = editor.page, editor.calling
         self._reader = Reader(presenter)
+        self._announcer = Announcer(presenter, editor)
+        self._by_ear = paradigm.stimulus == SPOKEN
         self.n_selections = 0
         self.idle = True  # no trial is running, and none is being acknowledged
 
@@ -92,6 +103,7 @@ class FreeSpelling:
         """
         editor = self._editor
         switch = self._switch
+        yield from self._presenter.await_headphones(editor.line)
         yield from self.show_the_room()
         layout = editor.layout()
         self._laid_out_for = editor.page, editor.calling
@@ -101,10 +113,13 @@ class FreeSpelling:
         self._is_cued = cued is not None
         if switch:
             eeg_selects = self._n_empty_trials < 2
-            switch.weigh(self.decoder.separation, self._paradigm.timing.soa, eeg_selects)
+            switch.decide_on_asking(self.decoder.separation, self._paradigm.timing.soa, eeg_selects)
         paradigm = self._paradigm_for(layout)
         unlit = self._scene(layout)
-        if switch and switch.rests_still and editor.page == RESTING:
+        if editor.page == SILENT and not (switch and switch.rests_without_stimuli):
+            yield unlit._replace(calm=True, banner=_SILENT, status="")
+            return
+        if switch and switch.rests_without_stimuli and editor.page in (RESTING, SILENT):
             yield from self._rest_still(switch, unlit)
             return
         if cued is None:
@@ -123,11 +138,29 @@ class FreeSpelling:
                 self._end_switch_trial(trial)
                 trial = self._new_trial(layout, confirming=place)
                 yield from self._confirm(trial, place, paradigm.timing, unlit)
-            if trial.selected:
+            if trial.selected and trial.selected is not self._answer:
                 yield from self._acknowledge(trial, unlit, paradigm.timing.pause / 2)
         finally:
             self._end_switch_trial(trial)
         self.idle = True
+
+    def answer(self, question: str) -> Flow[bool | None]:
+        """Put a question on the first page, and return whether the answer is yes, or else None.
+
+        The answer is neither shown nor spoken. The help key works as always.
+        """
+        self._carry_out(self._editor.go_to(MAIN_PAGE))
+        self._question = question
+        self._n_empty_trials = 0
+        self._reader.forget_prompt()
+        try:
+            for _ in range(_N_ANSWERING_TRIALS):
+                if not (self._answer or self._editor.calling):
+                    yield from self.select()
+            return {"yes": True, "no": False}.get(self._answer.name if self._answer else "")
+        finally:
+            self._question = ""
+            self._answer = None
 
     def show_the_room(self) -> Flow[None]:
         """Fill the screen with what has just been spoken, if anything."""
@@ -151,19 +184,42 @@ class FreeSpelling:
         editor = self._editor
         reader = self._reader
         senses = self._presenter.senses
-        seconds += _READING_SECONDS if editor.page != self._last_page else 0.0
+        if editor.page != self._last_page and not self._by_ear:
+            seconds += _READING_SECONDS
         if any(key.action is Action.WORD for key in unlit.layout.keys):
             seconds += _WORDS_SECONDS
         if not self._n_empty_trials:
             seconds += editor.state.pacing.reading_seconds
         self._last_page = editor.page
         start = senses.now
-        yield from reader.prompt(unlit, editor.prompt)
+        yield from self._announcer.news(unlit, self._instruction())
+        yield from reader.prompt(unlit, self._prompt())
+        yield from self._announce_keys(unlit)
         yield from reader.preview(unlit, editor.page, self._n_empty_trials == 1 and not unlit.calm)
         spent = senses.now - start
         yield from self._presenter.hold(
             unlit, max(seconds - spent, _STEADYING_SECONDS * bool(spent))
         )
+
+    def _announce_keys(self, unlit: Keyboard) -> Flow[None]:
+        """Scanning speaks each whole label anyway."""
+        if self._by_ear and not self._scans():
+            yield from self._announcer.keys(unlit)
+
+    def _scans(self) -> bool:
+        """Any two presses select in scanning, so it is not trusted with waking."""
+        switch = self._switch
+        return bool(switch and switch.use == "scanning" and self._editor.page != WAKING)
+
+    def _prompt(self) -> str:
+        editor = self._editor
+        if editor.page == WAKING and self._asks_for_presses():
+            label = next(key.label for key in editor.layout().keys if key.argument == MAIN_PAGE)
+            return Text("To go on, press each time that “{key}” comes.", key=label)
+        if editor.page != SILENCING:
+            return self._question or editor.prompt
+        can_call = self._switch and self._switch.rests_without_stimuli
+        return joined(_SILENCE, _CAN_CALL if can_call else _CANNOT_CALL)
 
     def _point_out(self, place: int, unlit: Keyboard, teaching: bool) -> Flow[Keyboard]:
         """Cue a key, and return the keyboard to show between its flashes."""
@@ -177,7 +233,7 @@ class FreeSpelling:
             self._last_instruction = ""  # so that they are told afterwards to press again
         instructed = unlit._replace(status=status, tone="pressing" if teaching else "plain")
         unlit = instructed if teaching else unlit
-        yield from self._presenter.hold(instructed._replace(cue=place), _CUE_SECONDS)
+        yield from self._presenter.cue(instructed, place, _CUE_SECONDS)
         yield from self._presenter.hold(unlit, _STEADYING_SECONDS)
         return unlit
 
@@ -187,9 +243,9 @@ class FreeSpelling:
             self._carry_out(self._editor.go_to(WAKING))
 
     def _await_quiet(self, switch: SwitchInput, unlit: Keyboard) -> Flow[None]:
-        """Wait out a call's pattern. A key that its first presses selected is taken back."""
+        """Wait out a call's pattern. A key that the beginning of a hold selected is taken back."""
         yield from switch.await_quiet(unlit)
-        if self._editor.calling and self._acceptor.take_back():
+        if switch.is_last_press_held and self._acceptor.take_back():
             self._laid_out_for = "", False
         self._acceptor.keep()
 
@@ -203,8 +259,7 @@ class FreeSpelling:
         trial = Trial(next(self._presenter.trial_numbers), self._paradigm.name, layout)
         trial.may_start_late = confirming is None
         if switch and switch.types:
-            # Any two presses select in scanning, so it is not trusted with waking or with a call.
-            scans = switch.use == "scanning" and confirming is None and self._editor.page != WAKING
+            scans = self._scans() and confirming is None
             switch.attach_to(trial, scans, self._is_cued)
             if scans:
                 return trial
@@ -240,6 +295,7 @@ class FreeSpelling:
         presenter = self._presenter
         editor = self._editor
         feedback = unlit._replace(line=editor.line, chosen=trial.place)
+        self._announcer.selection(feedback)
         if self._acceptor.may_be_cancelled:
             trial.cancelled = yield from self._acceptor.offer_to_cancel(feedback)
             if trial.cancelled:
@@ -247,6 +303,7 @@ class FreeSpelling:
                 return
             feedback = feedback._replace(line=editor.line)
             seconds = _FORECAST_SECONDS
+        yield from presenter.tell(feedback)
         if editor.pending_banner:  # they have finished, so the room should not wait for more
             feedback = feedback._replace(status=self._instruction(), tone="plain")
         yield from presenter.hold(feedback, seconds - _FORECAST_SECONDS)
@@ -276,7 +333,11 @@ class FreeSpelling:
 
     def _conclude(self, trial: Trial, seconds: float) -> None:
         """Press the selected key. After enough empty trials, go to the rest page."""
-        if trial.selected:
+        if trial.selected and self._switch:
+            self._switch.note_selection()
+        if trial.selected and self._question and not self._editor.changes_call(trial.selected):
+            self._answer = trial.selected
+        elif trial.selected:
             # Only a trial straight after a selection tells anything of the reading time.
             self._acceptor.accept(trial, not self._n_empty_trials, self._is_cued)
             self.n_selections += 1
@@ -285,7 +346,8 @@ class FreeSpelling:
         elif not trial.abandoned:
             self._n_empty_trials += 1
             self._silent_seconds += seconds
-            if (self._is_long_silent() and not self._is_cued) or self._editor.page == WAKING:
+            is_unprompted = not (self._is_cued or self._question)
+            if (self._is_long_silent() and is_unprompted) or self._editor.page == WAKING:
                 self._carry_out(self._editor.go_to(RESTING))
 
     def _is_long_silent(self) -> bool:
@@ -311,6 +373,8 @@ class FreeSpelling:
         if self._n_empty_trials:
             priors = tuning.IDLE_PRIORS_AFTER_EMPTY_TRIALS
             return priors[min(self._n_empty_trials, len(priors)) - 1]
+        if self._by_ear and self._purpose() == "answering":
+            return tuning.SPOKEN_ANSWER_IDLE_PRIOR
         return tuning.IDLE_PRIOR
 
     def _scene(self, layout: Layout) -> Keyboard:
@@ -322,12 +386,9 @@ class FreeSpelling:
             self._instruction(),
             editor.page == RESTING,
         )
-        if editor.page == WAKING and self._asks_for_presses():
-            label = next(key.label for key in layout.keys if key.argument == MAIN_PAGE)
-            status = Text("To go on, press each time that “{key}” lights.", key=label)
-            return scene._replace(status=status, tone="pressing")
-        if prompt := editor.prompt:
-            return scene._replace(status=prompt, tone="pressing" if editor.offers_call else "plain")
+        if prompt := self._prompt():
+            is_pressing = editor.offers_call or (editor.page == WAKING and self._asks_for_presses())
+            return scene._replace(status=prompt, tone="pressing" if is_pressing else "plain")
         begun = editor.message.draft.text or editor.page not in (MAIN_PAGE, "yes-no")
         is_news = scene.status != self._last_instruction
         self._last_instruction = scene.status
@@ -335,10 +396,13 @@ class FreeSpelling:
         return scene._replace(status=_TYPING, tone="typing") if typing else scene
 
     def _instruction(self) -> str:
-        return self._switch.instruction if self._switch and self._switch.types else _USUAL
+        if self._switch and self._switch.types:
+            return self._switch.instruction
+        return _LISTEN if self._by_ear else _USUAL
 
     def _paradigm_for(self, layout: Layout) -> Paradigm:
         if self._editor.page == RESTING:
             return page_flashes.at_rest(self._paradigm)
         paradigm = page_flashes.for_page(self._paradigm, layout)
-        return replace(paradigm, adaptive=True) if self._switch and self._switch.types else paradigm
+        suits_presses = self._switch and self._switch.types and not self._by_ear
+        return replace(paradigm, adaptive=True) if suits_presses else paradigm

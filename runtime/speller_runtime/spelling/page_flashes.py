@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from speller_runtime.paradigms import codes
 from speller_runtime.paradigms.layout import Layout
-from speller_runtime.paradigms.paradigm import CENTRAL, Paradigm, Timing
+from speller_runtime.paradigms.paradigm import CENTRAL, SPOKEN, Paradigm, Timing
 
 _RESTING_TIMING = Timing(soa=0.6, on=0.2)
 _FOR_ANY_PAGE = (codes.single, codes.by_colour, codes.row_column_apart)
@@ -19,6 +19,8 @@ def at_rest(paradigm: Paradigm) -> Paradigm:
 
 def for_page(paradigm: Paradigm, layout: Layout) -> Paradigm:
     """The paradigm with a code and a timing that suit this page."""
+    if paradigm.stimulus == SPOKEN:
+        return paradigm
     n_keys = len(layout.keys)
     if paradigm.stimulus in CENTRAL and 2 * sum(len(k.label) > 1 for k in layout.keys) > n_keys:
         soa = max(paradigm.timing.soa, _LEAST_WORDS_SOA)

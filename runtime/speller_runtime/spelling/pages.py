@@ -39,6 +39,9 @@ WAKING = "waking"
 MORE = "more"
 OFFERING = "offering"  # a call for help
 SPEAKING = "speaking"  # a long message
+SILENCING = "silence"  # it asks whether the headphones should fall silent
+SILENT = "silent"
+BRANCH = "/"  # between a page's name and the path to one of its branches
 AGAIN = Text("say it again")
 _PUNCTUATION = ".,?!'-:;/()+=@&%\""
 _ALWAYS = keys_named("back more help")
@@ -105,7 +108,7 @@ class Pages:
         self._more_capacity = _FEWEST_KEYS if one_at_a_time else self._capacity
         self.has_cases = any(key.action in (Action.SHIFT, Action.CAPS) for key in main.keys)
         self._add_letters(main, vocabulary.alphabet if vocabulary else "")
-        self._add("numbers", [*map(typing_key, digits + _PUNCTUATION), *keys_named("_ delete")])
+        self._add_numbers()
         self._add_phrases(phrases, urgent)
         self._add_questions()
         self._add(care_keys.SETTINGS, [*care_keys.ADJUSTMENTS, *[care_keys.TO_WAYS] * bool(ways)])
@@ -118,6 +121,10 @@ class Pages:
             if build := self._unbuilt.pop(name[:end], None):
                 build()
         return self._pages[name]
+
+    def branch(self, whole: Layout, path: str) -> Layout:
+        """The keys of a page that are offered at one time. On a screen that is all of them."""
+        return whole
 
     def prompt(self, name: str) -> str:
         """What a page asks of the patient or explains to them, if anything."""
@@ -182,6 +189,9 @@ class Pages:
         forget = Key("forget", label, Action.FORGET, picked.argument)
         layout = Layout(FORGET_IT, ((_KEEP, forget), _ALWAYS), heights=(2, 1))
         self._pages[FORGET_IT] = labelled(layout, self.language)
+
+    def _add_numbers(self) -> None:
+        self._add("numbers", [*map(typing_key, digits + _PUNCTUATION), *keys_named("_ delete")])
 
     def _add_earlier(self) -> None:
         texts = self._history.texts

@@ -50,7 +50,9 @@ class PatientSwitch:
         # These four are for the latest frame.
         self.presses: list[float] = []  # the time at which each began
         self.calls = False
-        self.ends_call = False  # the pattern is complete: a hold has ended, and so was no jam
+        self.completes_pattern = (
+            False  # the pattern is complete: a hold has ended, and so was no jam
+        )
         self.found = ""
 
         self._now = 0.0
@@ -60,7 +62,7 @@ class PatientSwitch:
         self._pressed_at = -math.inf
         self._hold = 0.0  # its seconds, up to the last change. Minus infinity if it cannot call
         self._answers: deque[float] = deque(maxlen=N_CALLING_PRESSES)
-        self._others: deque[float] = deque(maxlen=N_CALLING_PRESSES)
+        self._unprompted: deque[float] = deque(maxlen=N_CALLING_PRESSES)
         self._counted_at = -math.inf
         self._called_at = -math.inf
 
@@ -68,7 +70,7 @@ class PatientSwitch:
         self._now = now
         self.presses = []
         self.calls = False
-        self.ends_call = False
+        self.completes_pattern = False
         self.found = ""
         for event in events:
             self._take(event)
@@ -81,6 +83,12 @@ class PatientSwitch:
         is_pressed = self._is_closed or self._now - self._changed_at < _TREMOR_SECONDS
         lasted = (self._now if self._is_closed else self._changed_at) - self._pressed_at
         return is_pressed and lasted > _HELD_SECONDS
+
+    @property
+    def held_since(self) -> float:
+        """When the latest press began, if that became a call's hold. Otherwise it is infinite."""
+        is_a_call = self.pattern == "hold" and self._called_at > self._pressed_at
+        return self._pressed_at if is_a_call else math.inf
 
     @property
     def is_closed(self) -> bool:
@@ -97,11 +105,11 @@ class PatientSwitch:
     @property
     def may_be_calling(self) -> bool:
         """Whether the pattern may be under way: a hold, or presses that answered nothing."""
-        is_recent = bool(self._others) and self._now - self._others[-1] < self.quiet_seconds
+        is_recent = bool(self._unprompted) and self._now - self._unprompted[-1] < self.quiet_seconds
         return self.is_held or (is_recent and self._n_since(self._now - CALLING_SECONDS) > 1)
 
     @property
-    def holds_flashes_up(self) -> bool:
+    def pauses_flashes(self) -> bool:
         """Whether a trial's flashes should wait: for the end of a hold, or of a run of presses.
 
         Somebody who is typing then stops pressing, and somebody who is calling goes on.
@@ -109,16 +117,17 @@ class PatientSwitch:
         if self.pattern != "presses" or self._now - self._counted_at >= self.quiet_seconds:
             return self.is_held
         start = self._counted_at - _SUSPECT_SECONDS
-        n_presses = sum(time > start for time in (*self._answers, *self._others))
+        n_presses = sum(time > start for time in (*self._answers, *self._unprompted))
         return self.is_held or n_presses >= _N_SUSPECT_PRESSES
 
     def expect_answers(self, until: float | None = None) -> None:
         """Take presses for answers until that time. With none, call it every frame of a trial."""
         self.answers_until = self._now + _NEXT_FRAME_SECONDS if until is None else until
 
-    def forget_answers(self) -> None:
-        """Call it as a trial begins: the presses of the last one have proved to be typing."""
-        self._answers.clear()
+    def forget_answers(self, until: float) -> None:
+        """The answers up to that time have proved to be typing, since they selected a key."""
+        while self._answers and self._answers[0] <= until:
+            self._answers.popleft()
 
     def _take(self, event: SwitchEvent) -> None:
         if event.kind == "found":
@@ -133,7 +142,7 @@ class PatientSwitch:
         elif event.kind == "opened" and self._is_closed:
             self._hold += event.time - self._changed_at
             self._call_if_held_for(self._hold)  # it may have ended during a slow frame
-            self.ends_call = self._called_at > self._pressed_at and not self.is_stuck
+            self.completes_pattern = self._called_at > self._pressed_at and not self.is_stuck
             self._is_closed = False
             self._changed_at = event.time
 
@@ -144,7 +153,7 @@ class PatientSwitch:
         if seconds_open < _TREMOR_SECONDS:
             self._hold -= min(max(self._hold, 0.0), _OPEN_WEIGHT * seconds_open)
             if time - self._counted_at >= _RECOUNTING_SECONDS:
-                self._count(time, self._others)
+                self._count(time, self._unprompted)
             return
         self._pressed_at = time
         if time - self._plugged_at < _SETTLING_SECONDS:
@@ -152,7 +161,7 @@ class PatientSwitch:
             return
         self._hold = 0.0
         self.presses.append(time)
-        self._count(time, self._answers if time < self.answers_until else self._others)
+        self._count(time, self._answers if time < self.answers_until else self._unprompted)
 
     def _count(self, time: float, presses: deque[float]) -> None:
         presses.append(time)
@@ -161,7 +170,7 @@ class PatientSwitch:
         if self.pattern == "presses" and n_presses >= N_CALLING_PRESSES:
             self._called_at = time
             self.calls = True
-            self.ends_call = True
+            self.completes_pattern = True
 
     def _call_if_held_for(self, seconds: float) -> None:
         if self.pattern == "hold" and seconds >= HOLD_SECONDS:
@@ -172,4 +181,6 @@ class PatientSwitch:
     def _n_since(self, start: float) -> int:
         """The number of presses since then that count towards a call."""
         n_answers = sum(time > start for time in self._answers)
-        return min(n_answers, _MOST_ANSWERS_COUNTED) + sum(time > start for time in self._others)
+        return min(n_answers, _MOST_ANSWERS_COUNTED) + sum(
+            time > start for time in self._unprompted
+        )

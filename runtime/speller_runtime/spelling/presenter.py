@@ -6,11 +6,13 @@ from random import Random
 
 from speller_models.wording import Text
 from speller_runtime.paradigms.codes import Group
-from speller_runtime.paradigms.paradigm import Paradigm, Timing
+from speller_runtime.paradigms.paradigm import SPOKEN, Paradigm, Timing
 from speller_runtime.spelling.flash_plans import Step, chosen, coded
 from speller_runtime.spelling.pace import p_attending_by
 from speller_runtime.spelling.scene import Flow, Keyboard, Line, Notice, Overlay, Scene
 from speller_runtime.spelling.senses import Senses
+from speller_runtime.spelling.sounds import Sound
+from speller_runtime.spelling.spoken_keys import SpokenStimuli, stimulus_of
 from speller_runtime.spelling.trial import Flash, Trial
 
 _LONGEST_WAIT_SECONDS = 3.0  # for the last flashes' scores
@@ -29,6 +31,7 @@ class Presenter:
         self.rng = rng
         self.overlay = Overlay()
         self.trial_numbers = count(1)
+        self.is_presenting = False  # a trial's stimuli
         self._turned: frozenset[int] = frozenset()
 
     def hold(self, scene: Scene, seconds: float) -> Flow[None]:
@@ -37,9 +40,36 @@ class Presenter:
             scene = scene._replace(turned=self._turned)
         yield from repeat(scene, self.senses.frames(seconds))
 
+    def tell(self, scene: Keyboard, *sounds: Sound) -> Flow[None]:
+        """Show a scene while these are spoken in the headphones, if the patient chooses by ear."""
+        if scene.stimulus != SPOKEN:
+            return
+        headphones = self.senses.headphones
+        headphones.say(sounds)
+        try:
+            while headphones.busy:
+                yield scene
+        finally:
+            headphones.stop()
+
+    def cue(self, scene: Keyboard, place: int, seconds: float) -> Flow[None]:
+        """Point out the key to attend to: for so long on the screen, or else by its sound."""
+        scene = scene._replace(cue=place)
+        if scene.stimulus == SPOKEN:
+            word = stimulus_of(scene.layout, place)
+            return self.tell(scene, Sound(Text("Count this word:")), word, word)
+        return self.hold(scene, seconds)
+
+    def await_headphones(self, line: Line) -> Flow[None]:
+        """Show a notice while the patient's headphones are needed and do not work."""
+        senses = self.senses
+        while senses.by_ear and senses.headphones.fault:
+            yield Notice(Text("Waiting for the headphones"), senses.headphones.fault, line)
+
     def await_signal(self, line: Line) -> Flow[None]:
         """Show a notice until the signal is streaming."""
         senses = self.senses
+        yield from self.await_headphones(line)
         n_frames = 0
         while not senses.streaming:
             n_frames += 1
@@ -69,22 +99,38 @@ class Presenter:
         `rest` is the keyboard with nothing lit. The trial is marked abandoned if anything cuts it
         short.
         """
+        senses = self.senses
         finished = False
-        start = self.senses.now
+        spoken = SpokenStimuli(senses) if rest.stimulus == SPOKEN else None
+        self.is_presenting = True
         try:
-            for scene in self._frames(trial, steps, timing, rest):
-                if trial.uses_eeg and not self.senses.streaming:
+            if spoken:
+                places = range(len(rest.layout.keys))
+                senses.headphones.prepare([stimulus_of(rest.layout, place) for place in places])
+                yield from self.tell(rest)
+            start = senses.now
+            for scene in self._frames(trial, steps, timing, rest, spoken):
+                if trial.uses_eeg and not senses.streaming:
                     return
+                if spoken and senses.headphones.fault:
+                    return
+                scene = spoken.sounded(scene) if spoken else scene
                 trial.n_shown += scene.flash is not None
                 self._turned = scene.turned
                 yield scene
-                trial.seconds = self.senses.now - start
+                trial.seconds = senses.now - start
             finished = trial.n_read == trial.n_shown
         finally:
+            self.is_presenting = False
             trial.abandoned = not (finished or trial.decided)
 
     def _frames(
-        self, trial: Trial, steps: Iterable[Step], timing: Timing, rest: Keyboard
+        self,
+        trial: Trial,
+        steps: Iterable[Step],
+        timing: Timing,
+        rest: Keyboard,
+        spoken: SpokenStimuli | None,
     ) -> Iterator[Keyboard]:
         """Every frame of a trial, including the wait for the last flashes' scores."""
         frames = self.senses.frames
@@ -96,9 +142,8 @@ class Presenter:
                 break
             dark = dark._replace(turned=dark.turned ^ keys)
             p_begun = p_attending_by(trial.seconds) if trial.may_start_late else 1.0
-            flash = (
-                Flash(trial, keys, ends_sequence, p_begun) if scored and trial.uses_eeg else None
-            )
+            is_scored = scored and trial.uses_eeg
+            flash = Flash(trial, keys, ends_sequence, p_begun) if is_scored else None
             scenes = (
                 self._stimulus(dark, keys, flash, timing)
                 if keys
@@ -109,7 +154,8 @@ class Presenter:
                     return
                 yield scene
         for _ in range(frames(_LONGEST_WAIT_SECONDS)):
-            if trial.decided or trial.n_read == trial.n_shown:
+            is_all_read = trial.n_read == trial.n_shown and not (spoken and spoken.are_playing)
+            if trial.decided or is_all_read:
                 return
             yield dark
 

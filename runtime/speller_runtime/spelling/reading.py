@@ -10,6 +10,7 @@ from speller_runtime.paradigms.layout import Action, Layout
 from speller_runtime.paradigms.paradigm import CENTRAL
 from speller_runtime.spelling.presenter import Presenter
 from speller_runtime.spelling.scene import Flow, Keyboard
+from speller_runtime.spelling.sounds import Sound
 
 _GAZE_FREE = (*CENTRAL, "flip")
 _AT_A_GLANCE = 12  # characters
@@ -69,11 +70,16 @@ class Reader:
         self._n_previews: Counter[tuple[str, ...]] = Counter()
 
     def prompt(self, rest: Keyboard, text: str) -> Flow[None]:
-        """Show a prompt if the stimulus is gaze-independent, but not the same one twice running."""
+        """Speak a prompt, or show it at the centre, but not the same one twice running."""
         is_new = text != self._prompt
         self._prompt = text
+        if text and is_new:
+            yield from self._presenter.tell(rest, Sound(text))
         if text and is_new and rest.stimulus in _GAZE_FREE:
             yield from self._presenter.hold(rest._replace(banner=text), reading_seconds(text))
+
+    def forget_prompt(self) -> None:
+        self._prompt = ""
 
     def preview(self, rest: Keyboard, page: str, lost: bool) -> Flow[None]:
         """Show one by one the keys of an unfamiliar page, and any suggested words.

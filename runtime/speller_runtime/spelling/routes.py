@@ -57,8 +57,8 @@ def _first_step(editor: Editor, worth: Callable[[Key], int]) -> int | None:
 
     It searches the pages breadth first. A key is useful if its `worth` is over 0.
     """
-    routes: deque[tuple[str, int | None]] = deque([(editor.page, None)])
-    seen = {editor.page}
+    routes: deque[tuple[str, int | None]] = deque([(editor.position, None)])
+    seen = {editor.position}
     while routes:
         page, first = routes.popleft()
         keys = editor.layout(page).keys

@@ -2,6 +2,9 @@
 
 The rows start at the suggested words, and go on downwards. A row that gets no second press is left
 after one pass, so the way out of a wrong row is to wait.
+
+By ear, each key is a row by itself. So it is spoken again after a press, and one stray press
+selects nothing.
 """
 
 from collections import deque
@@ -14,10 +17,12 @@ from speller_models.decoding.presses.events import SCANNING_GRACE, PressEvent, s
 from speller_models.decoding.presses.evidence import PressEvidence
 from speller_models.decoding.presses.statistics import PressStatistics
 from speller_runtime.paradigms.layout import Layout
+from speller_runtime.paradigms.paradigm import SPOKEN
 from speller_runtime.settings.decoding import Speed
 from speller_runtime.spelling.pace import p_attending_by
 from speller_runtime.spelling.scene import Flow, Keyboard
 from speller_runtime.spelling.senses import Senses
+from speller_runtime.spelling.spoken_keys import label_of
 
 _N_ROUNDS = 3  # of the rows, before a trial ends empty
 _MOST_ROWS_CHOSEN = 6  # in one trial
@@ -55,7 +60,11 @@ class Scanner:
         """Return the place of the selected key, or None. The events are added to `evidence`."""
         seconds = self.step_seconds(evidence.statistics)
         rows = _rows_of(unlit.layout)
-        plan = deque(_rounds(rows, _first_row(unlit.layout), seconds))
+        first_row = _first_row(unlit.layout)
+        if unlit.stimulus == SPOKEN:
+            rows = [(key,) for row in rows for key in row]
+            first_row = 0
+        plan = deque(_rounds(rows, first_row, seconds))
         n_rows_chosen = 0
         self._start = self._senses.now
         while plan and n_rows_chosen <= _MOST_ROWS_CHOSEN:
@@ -80,8 +89,12 @@ class Scanner:
         senses = self._senses
         switch = senses.switch
         scene = unlit._replace(lit=frozenset(step.keys))
+        is_spoken = scene.stimulus == SPOKEN
+        if is_spoken:
+            senses.headphones.stop()
+            senses.headphones.say([label_of(scene.layout, key) for key in step.keys])
         yield scene._replace(onset=bool(step.keys))
-        onset = self._since_start(senses.now)
+        counted_from = onset = self._since_start(senses.now)
         evidence.add(PressEvent(step.kind, onset, step.keys, p_attending_by(onset)))
         while True:
             switch.expect_answers()
@@ -89,7 +102,9 @@ class Scanner:
                 evidence.add(PressEvent("press", time))
                 if chosen := scanned_at(evidence.events, time):
                     return chosen
-            is_over = self._since_start(senses.now) - onset >= step.seconds
+            if is_spoken and senses.headphones.busy:
+                counted_from = self._since_start(senses.now)
+            is_over = self._since_start(senses.now) - counted_from >= step.seconds
             # Somebody who is slow to let go could not press for the first key.
             if is_over and (step.keys or not switch.is_closed):
                 return None

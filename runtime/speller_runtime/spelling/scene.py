@@ -47,10 +47,15 @@ class Keyboard(NamedTuple):
     patch: bool = False  # the photodiode's square is white
     onset: bool = False  # the first frame of a stimulus
     flash: Flash | None = None  # on that frame, the flash to score
+    sound_at: float | None = None  # on that frame, when a spoken stimulus is due
     tone: Literal["plain", "typing", "pressing"] = "plain"  # of the status
     banner: str = ""  # in the keys' place: what was spoken, or a prompt at the centre
     for_the_room: bool = False  # the banner is as large as the screen allows
     preview: int | None = None  # a key that stands still at the centre, to be read
+
+    def onset_time(self, shown: float) -> float:
+        """When the stimulus that begins in this frame reaches the patient."""
+        return self.sound_at or shown
 
 
 class Notice(NamedTuple):

@@ -11,6 +11,10 @@ from speller_bridge.quality import Verdict
 from speller_models.misfit import Misfit, Resemblance
 from speller_models.wording import Text, or_else
 from speller_runtime.spelling.patient_switch import PatientSwitch, SwitchEvent
+from speller_runtime.spelling.sounds import Headphones
+from speller_runtime.spelling.virtual_headphones import VirtualHeadphones
+
+_NO_SCREEN = Text("The speller has no screen. Plug it in, and switch it on.")
 
 
 class Signal(NamedTuple):
@@ -64,6 +68,10 @@ class Senses:
     signal: Signal = field(default_factory=Signal)
     presses: Sequence[Press] = ()  # the caregiver's, since the last frame
     switch: PatientSwitch = field(default_factory=PatientSwitch)
+    by_ear: bool = False  # the stimuli are spoken, so the patient needs no screen
+
+    def __post_init__(self) -> None:
+        self.headphones: Headphones = VirtualHeadphones(lambda: self.now)
 
     def take(self, inputs: Sequence[Input]) -> None:
         """Part one frame's inputs by their owner. No flow ever sees the patient's as `presses`."""
@@ -72,8 +80,16 @@ class Senses:
 
     @property
     def streaming(self) -> bool:
-        """Whether trials can run: signal is arriving, and the frame rate is known."""
-        return self.signal.link is Link.STREAMING and self.frame_seconds is not None
+        """Whether trials can run: signal is arriving, and any screen's frame rate is known."""
+        is_timed = self.by_ear or self.frame_seconds is not None
+        return self.signal.link is Link.STREAMING and is_timed
+
+    @property
+    def output_fault(self) -> str:
+        """Why no stimulus can reach the patient, if there is a reason."""
+        if self.by_ear:
+            return self.headphones.fault
+        return _NO_SCREEN if self.frame_seconds is None else ""
 
     def frames(self, seconds: float) -> int:
         """The nearest whole number of frames, and at least one."""

@@ -94,9 +94,7 @@ class Suggestions:
 
     def prior(self, keys: Sequence[Key], n_slots: int, draft: Draft, rejected: str) -> list[float]:
         """The prior over `keys`, which sums to 1. `rejected` is what was just deleted."""
-        if not any(
-            key.letters or (key.action is Action.TYPE and key.argument.isalpha()) for key in keys
-        ):
+        if not any(key.action is Action.WORD or _spells(key) for key in keys):
             return [1 / len(keys)] * len(keys)
         forecast = self._forecast(draft, n_slots)
         shown = {key.argument.lower() for key in keys if key.action is Action.WORD}
@@ -149,6 +147,10 @@ def _context(draft: Draft) -> str:
     """The text before the word that is being typed, cut to a whole number of words."""
     context = draft.before.removesuffix(draft.partial_word)
     return context[-_CONTEXT:].partition(" ")[2] if len(context) > _CONTEXT else context
+
+
+def _spells(key: Key) -> bool:
+    return bool(key.letters) or (key.action is Action.TYPE and key.argument.isalpha())
 
 
 def _types(key: Key) -> bool:

@@ -1,5 +1,6 @@
 """The switch's part in spelling: pressing for flashes, cancelling a selection, and waking."""
 
+import math
 from collections.abc import Callable
 from contextlib import closing
 from dataclasses import replace
@@ -8,7 +9,7 @@ from speller_models.decoding import tuning
 from speller_models.decoding.presses.events import PressEvent
 from speller_models.decoding.presses.evidence import PressEvidence
 from speller_models.wording import Text
-from speller_runtime.paradigms.paradigm import CENTRAL, Paradigm, Timing
+from speller_runtime.paradigms.paradigm import CENTRAL, SPOKEN, Paradigm, Timing
 from speller_runtime.recordings.presses import PressTrial
 from speller_runtime.settings.decoding import Speed
 from speller_runtime.settings.sections import SwitchUse
@@ -16,6 +17,7 @@ from speller_runtime.spelling.pace import p_attending_by
 from speller_runtime.spelling.scanning import Scanner
 from speller_runtime.spelling.scene import Flow, Keyboard
 from speller_runtime.spelling.senses import Senses
+from speller_runtime.spelling.sounds import Sound
 from speller_runtime.spelling.switch_learner import SwitchLearner
 from speller_runtime.spelling.trial import Trial
 
@@ -27,16 +29,20 @@ HOW_TO_CALL = {
 }
 _TIMING = Timing(soa=0.2, on=0.15)  # without EEG
 _CENTRAL_TIMING = Timing(soa=0.25, on=0.25)
+_LEAST_SPOKEN_SOA = 0.6
 _UPDATE_SECONDS = 0.2  # the presses that have not come are weighed at least this often
 _LEAST_QUIET_SECONDS = 2.0
 _QUIET_REACTIONS = 3.0  # somebody who presses again and again seldom leaves a longer gap
 # A trial ends at so many presses, within so long, that its leading key does not explain.
 _MOST_UNEXPLAINED = 2.5
 _UNEXPLAINED_SECONDS = 5.0
-_WAKING_SECONDS = 4.0  # two presses within this time start the keys
 _PRESS_WHEN_LIT = Text("Press the switch each time that your key lights.")
 _NO_NEED_TO_PRESS = Text("Attend to a key, and count each time it shows. You need not press.")
 _SCANNING = Text("Press for your key's row, and then for the key. In a wrong row, wait.")
+_PRESS_WHEN_HEARD = Text("Press the switch each time that you hear your word.")
+_SCANNING_BY_EAR = Text("Press when you hear your choice, and again when it is repeated.")
+TO_PRESS = (_PRESS_WHEN_LIT, _SCANNING, _PRESS_WHEN_HEARD, _SCANNING_BY_EAR)
+_TO_WAKE = Text("To go on, press the switch twice.")
 _CANCEL = Text("If that is wrong, press the switch.")
 _RESTING = Text("The keys are resting. The patient wakes them with two presses.")
 
@@ -44,8 +50,8 @@ _RESTING = Text("The keys are resting. The patient wakes them with two presses."
 class SwitchInput:
     """What `FreeSpelling` asks of the switch, for one way of using it.
 
-    `rests_still` says whether the rest page may go without flashes while EEG is in use. Without
-    EEG it always does.
+    `rests_without_stimuli` says whether the rest page may be still while EEG is in use. Without
+    EEG it always is. `is_proven` says whether the patient has lately shown that they can press.
     """
 
     def __init__(
@@ -54,7 +60,8 @@ class SwitchInput:
         senses: Senses,
         learner: SwitchLearner,
         speed: Speed = "steady",
-        rests_still: Callable[[], bool] = lambda: False,
+        rests_without_stimuli: Callable[[], bool] = lambda: False,
+        is_proven: Callable[[], bool] = lambda: True,
     ) -> None:
         self.use = use
         self.types = use in TYPING_USES
@@ -62,22 +69,26 @@ class SwitchInput:
         self.scanner = Scanner(senses, speed)
         self.asks_for_presses = self.types
         self._presses_are_worthwhile = True
+        self._selected_at = -math.inf
+        self._is_proven = is_proven
         self._senses = senses
         self._switch = senses.switch
         self._learner = learner
-        self._rests_still = rests_still
+        self._rests_without_stimuli = rests_without_stimuli
 
     @property
-    def rests_still(self) -> bool:
-        return not self.uses_eeg or self._rests_still()
+    def rests_without_stimuli(self) -> bool:
+        return not self.uses_eeg or self._rests_without_stimuli()
 
     @property
     def instruction(self) -> str:
         if not self.asks_for_presses:
             return _NO_NEED_TO_PRESS
+        if self._senses.by_ear:
+            return _SCANNING_BY_EAR if self.use == "scanning" else _PRESS_WHEN_HEARD
         return _SCANNING if self.use == "scanning" else _PRESS_WHEN_LIT
 
-    def weigh(self, separation: float, soa: float, eeg_selects: bool) -> None:
+    def decide_on_asking(self, separation: float, soa: float, eeg_selects: bool) -> None:
         """Decide whether to ask for presses beside EEG with this d′.
 
         A press costs strength, and its own EEG blurs the response. So where it would add little,
@@ -86,12 +97,16 @@ class SwitchInput:
         share = self._learner.profile.flashes.share_beside(separation, soa)
         lower, upper = tuning.WORTHWHILE_PRESS_SHARES
         self._presses_are_worthwhile = share > (lower if self._presses_are_worthwhile else upper)
-        self.asks_for_presses = self.types and (self._presses_are_worthwhile or not eeg_selects)
+        can_be_spared = eeg_selects and self._is_proven() and not self._presses_are_worthwhile
+        self.asks_for_presses = self.types and not can_be_spared
 
     def paradigm(self, paradigm: Paradigm) -> Paradigm:
         """The paradigm to show. Without EEG only its keys matter, and where the patient looks."""
         if self.uses_eeg:
             return paradigm
+        if paradigm.stimulus == SPOKEN:  # a press must tell one word from the next
+            soa = max(_LEAST_SPOKEN_SOA, 2 * self._learner.profile.flashes.spread)
+            return replace(paradigm, timing=replace(paradigm.timing, soa=soa))
         is_central = self.use == "inferred" and paradigm.stimulus in CENTRAL
         timing = replace(_CENTRAL_TIMING if is_central else _TIMING, pause=paradigm.timing.pause)
         stimulus = paradigm.stimulus if is_central else "flash"
@@ -114,7 +129,7 @@ class SwitchInput:
             len(trial.layout.keys), statistics, profile.movement, p_unused
         )
 
-    def listening(self, trial: Trial, flashing: Flow[None]) -> Flow[None]:
+    def taking_presses(self, trial: Trial, flashing: Flow[None]) -> Flow[None]:
         """Run a trial's flashes, and give its decision each of them and each press as it comes.
 
         The trial is abandoned if the patient presses regardless of the flashes, as for a call.
@@ -132,10 +147,19 @@ class SwitchInput:
                     self._switch.expect_answers(senses.now + evidence.statistics.latest)
                 for event in self._events(trial, scene, start):
                     decision.add_press_event(event)
-                if self._switch.presses and not trial.decided and _is_overrun(trial, evidence):
+                if (
+                    self._switch.presses
+                    and not trial.decided
+                    and _presses_regardless(trial, evidence)
+                ):
                     return
         if decision.selected is not None and evidence.n_presses:
             self._switch.expect_answers(start + evidence.answers_end(decision.selected))
+
+    @property
+    def is_last_press_held(self) -> bool:
+        """Whether the press that made the latest selection was the beginning of a hold."""
+        return self._switch.held_since <= self._selected_at
 
     def await_quiet(self, scene: Keyboard) -> Flow[None]:
         """Keep the keys still while the patient may be calling, so that they type nothing."""
@@ -143,7 +167,10 @@ class SwitchInput:
         self._switch.quiet_seconds = self._quiet_seconds()
         while self._switch.may_be_calling:
             yield waiting
-        self._switch.forget_answers()
+        self._switch.forget_answers(self._selected_at + self._quiet_seconds())
+
+    def note_selection(self) -> None:
+        self._selected_at = self._senses.now
 
     def offer_to_cancel(self, scene: Keyboard) -> Flow[bool]:
         """Show the selected key, and return whether the patient cancels it by a press.
@@ -154,7 +181,10 @@ class SwitchInput:
         switch = self._switch
         opens = max(senses.now, switch.answers_until)
         offer = scene._replace(status=_CANCEL, tone="pressing")
-        while senses.now < opens + self._quiet_seconds() or switch.is_closed:
+        closes = opens + self._quiet_seconds()
+        while senses.now < closes or switch.is_closed:
+            if senses.by_ear and senses.headphones.busy:  # they have yet to hear which key it is
+                closes = senses.now + self._quiet_seconds()
             yield offer
             if switch.calls or any(time > opens for time in switch.presses):
                 return True
@@ -163,11 +193,13 @@ class SwitchInput:
     def rest(self, scene: Keyboard) -> Flow[bool]:
         """Show the rest page without flashes. Return True once the patient presses twice."""
         still = scene._replace(status=self._how_to_call(), banner=_RESTING)
-        pressed_at = -_WAKING_SECONDS
-        while self.rests_still:
+        if self._senses.by_ear:
+            self._senses.headphones.say([Sound(_TO_WAKE), Sound(self._how_to_call())])
+        pressed_at = -math.inf
+        while self.rests_without_stimuli:
             yield still
             for time in self._switch.presses:
-                if time - pressed_at < _WAKING_SECONDS:
+                if time - pressed_at < 2 * self._quiet_seconds():
                     return True
                 pressed_at = time
         return False
@@ -200,7 +232,7 @@ class SwitchInput:
         return HOW_TO_CALL[self._switch.pattern or "hold"]
 
 
-def _is_overrun(trial: Trial, evidence: PressEvidence) -> bool:
+def _presses_regardless(trial: Trial, evidence: PressEvidence) -> bool:
     assert trial.decision
     leader = int(trial.decision.posterior.over_keys()[:-1].argmax())
     return evidence.n_unexplained(leader, _UNEXPLAINED_SECONDS) > _MOST_UNEXPLAINED

@@ -120,6 +120,7 @@ class Flash:
     keys: frozenset[int]
     ends_sequence: bool
     p_begun: float = 1.0  # the prior probability that attention has begun by this flash
+    heard_at: float | None = None  # a sound's onset, by the sound card's clock
 
     def as_recorded(
         self, sample: int, light_delay: float | None, late_frames: int

@@ -49,7 +49,7 @@ class TrialRunner:
     ) -> Flow[None]:
         flashing = self._presenter.run(trial, steps, timing, unlit)
         if self._switch and trial.presses:
-            return self._switch.listening(trial, flashing)
+            return self._switch.taking_presses(trial, flashing)
         return flashing
 
     def _scan(self, trial: Trial, unlit: Keyboard) -> Flow[None]:
@@ -76,5 +76,5 @@ class TrialRunner:
 def prompt_to_confirm(trial: Trial, place: int) -> Text:
     label = trial.layout.keys[place].label
     if trial.asks_for_presses:
-        return Text("Press each time that it lights, if you mean: {key}", key=label)
+        return Text("Press each time that it comes, if you mean: {key}", key=label)
     return Text("Keep attending, if you mean: {key}", key=label)

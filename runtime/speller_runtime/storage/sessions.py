@@ -66,7 +66,7 @@ class RecordedSessions:
         listener = (
             ModelListener(model, info, decoder) if model and decoder else CalibrationListener(info)
         )
-        alignment = self._alignment.for_model(model)
+        alignment = self._alignment.for_paradigm(paradigm).for_model(model)
         if kind == "calibration" or (kind == "spelling" and self._record_spelling):
             state = decoder.initial_state if decoder else None
             recorder = self.folder.start(

@@ -14,7 +14,7 @@ from speller_models.fitting.validation import area_under_curve, is_usable
 from speller_models.likelihood import Likelihood, Score
 from speller_models.model import Expectation
 from speller_runtime.paradigms.keys import LETTER_GROUPS
-from speller_runtime.paradigms.paradigm import Paradigm
+from speller_runtime.paradigms.paradigm import SPOKEN, Paradigm
 from speller_runtime.recordings.recorded_code import recorded_paradigm
 from speller_runtime.settings.sections import Settings
 from speller_runtime.simulation.copying import copy_resampled
@@ -112,6 +112,8 @@ def _spell(brain: ResampledBrain, paradigm: Paradigm, likelihood: Likelihood) ->
     result = tally(trials, paradigm)
     n_selected = max(1, result.n_selected)
     selections_a_letter = 2 if any(name in LETTER_GROUPS for name in names) else 1
+    if paradigm.stimulus == SPOKEN:
+        selections_a_letter = 3
     return _Day(
         result.n_right / len(trials),
         wilson_interval(result.n_right, len(trials))[0],

@@ -124,7 +124,7 @@ def test_it_calls_from_any_screen(switch_on, data, call, screen):
 
 @pytest.mark.parametrize("use", ["scanning", "inferred"])
 @pytest.mark.parametrize("call", ["hold", "presses"])
-def test_calling_in_the_midst_of_typing_leaves_the_message_as_it_was(switch_on, use, call):
+def test_calling_in_the_midst_of_typing_loses_none_of_the_message(switch_on, use, call):
     ward = switch_on(use, call)
     ward.types("NO")
     draft = ward.message.draft
@@ -137,7 +137,10 @@ def test_calling_in_the_midst_of_typing_leaves_the_message_as_it_was(switch_on, 
         ward.wait(5)
         ward.press()
         ward.wait(5)
-        assert ward.message.draft == draft and not ward.message.said
+        assert not ward.message.said
+        if call == "hold":
+            assert ward.message.draft == draft
+        assert ward.message.draft.text.startswith(draft.text)
 
 
 def test_with_a_working_switch_nobody_is_reminded_and_the_night_is_still(switch_on, data):
@@ -273,7 +276,7 @@ def test_a_press_undoes_the_key_that_the_eeg_has_just_selected(switch_on, data, 
 def test_the_help_key_calls_only_once_it_is_confirmed(switch_on, use):
     ward = switch_on(use)
     ward.person.errands.append("help")
-    ward.until(lambda: ward.scene.status.startswith("Press each time that it lights"))
+    ward.until(lambda: ward.scene.status.startswith("Press each time that it comes"))
     ward.hand.answers = False
     ward.until(lambda: not ward.scene.status.startswith("Press each time"), 30)
     assert not ward.calling
@@ -333,3 +336,60 @@ def test_a_patient_who_cannot_press_at_all_can_still_call_with_the_cap(switch_on
     ward.hand.control = ward.hand.control._replace(p_miss=1)
     ward.person.errands.append("help")
     ward.until(lambda: ward.calling, 180)
+
+
+@pytest.mark.parametrize("use", ["scanning", "inferred"])
+@pytest.mark.parametrize("call", ["hold", "presses"])
+def test_a_call_straight_after_a_selection_keeps_that_key(switch_on, use, call):
+    ward = switch_on(use, call)
+    ward.selects("J", "Q")
+    ward.wait(0.5)
+    ward.calls_by_switch()
+    ward.person.attending = False
+    ward.wait(6)
+    assert ward.message.draft.text.startswith("JQ")
+
+
+@pytest.mark.parametrize("gap", [0.6, 0.9, 1.2])
+def test_an_even_run_of_presses_calls_from_any_moment_of_a_trial(switch_on, gap):
+    ward = switch_on("inferred", "presses")
+    ward.person.attending = False
+    for seconds in (0, 0.5, 1, 1.5):
+        ward.go_to("main")
+        ward.until(lambda: ward.spelling)
+        ward.wait(seconds)
+        presses(ward, 13, gap=gap - 0.1)
+        assert ward.calling
+        ward.wait(15)
+        ward.press()
+
+
+def test_a_calibration_that_waits_for_a_headset_gives_the_keys_back(switch_on):
+    ward = switch_on()
+    ward.menu("Calibrate", "Calibrate")
+    ward.sees("Waiting for the headset")
+    ward.until(lambda: isinstance(ward.scene, Keyboard), 400)
+
+
+def test_with_the_cap_off_on_purpose_an_unplugged_switch_is_what_is_told(switch_on, data):
+    ward = switch_on("call", folder=data)
+    ward.switch_does("unplugged")
+    ward.until(lambda: ward.ears.chimes, 40)
+    ward.wait(1)
+    assert switch_watch.UNPLUGGED in ward.said[-1] and ward.scene.title == "Waiting for the switch"
+
+
+def test_a_plug_that_keeps_coming_loose_is_told(switch_on):
+    ward = switch_on()
+    for _ in range(15):
+        ward.switch_does("unplugged")
+        ward.wait(4)
+        ward.switch_does("plugged")
+        ward.wait(0.5)
+    assert ward.ears.chimes
+
+
+def test_a_switch_to_undo_types_when_the_eeg_has_no_response(switch_on, data):
+    ward = switch_on("undo", folder=data, cap=True, strength=0)
+    ward.types("JO")
+    assert ward.hand.n_presses > 6

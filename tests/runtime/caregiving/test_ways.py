@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import pytest
 
+from speller_runtime.settings.file import load_settings
 from speller_runtime.storage.patients import PatientFolder
 from tests.rigs.switch_ward import practises, ward_with_switch
 from tests.rigs.troubled_ward import TroubledWard
@@ -13,7 +14,7 @@ from tests.rigs.troubled_ward import TroubledWard
 @pytest.fixture
 def two_models(data, model):
     """The matrix's is the older one, by more models than are otherwise kept."""
-    for _ in range(8):
+    for _ in range(11):
         PatientFolder(data, "").install(replace(model, paradigm="rsvp"))
     return data
 
@@ -49,3 +50,14 @@ def test_the_patients_change_of_way_stays_only_if_they_can_select_in_it(tmp_path
         ward.person.attending = False
         ward.wait(240)
         assert ward.state.settings.switch.use == use
+
+
+@pytest.mark.parametrize(("text", "use"), [("JQX", "scanning"), ("", "inferred")])
+def test_a_power_cut_keeps_only_a_change_of_way_that_has_worked(tmp_path, text, use):
+    with closing(ward_with_switch(tmp_path)) as ward:
+        practises(ward)
+        ward.selects("way-scanning")
+        ward.wait(4)
+        ward.types(text)
+        ward.wait(4)
+    assert load_settings(tmp_path / "settings.toml").switch.use == use

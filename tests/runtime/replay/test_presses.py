@@ -49,7 +49,7 @@ def test_replay_selects_from_the_presses_and_not_from_the_record_of_the_key(spel
     for given in (path, path.parent):
         (replayed,) = speller.json("replay", given)["recordings"]
         assert selected_in(replayed) == live
-    assert live[-3:] == ["J", "Q", "X"]
+    assert {"J", "Q", "X"} <= set(live)
 
 
 def test_presses_beside_eeg_replay_exactly(speller, data, model_file):

@@ -17,6 +17,7 @@ from speller_runtime.spelling.scene import Line, Menu, Notice, Overlay, Remark
 from speller_runtime.text.languages import LOCALES, built_in_languages, language_called
 from tests.rigs import tour
 
+_SMALL_ONLY = ("switch-", "listening-")  # these are checked at one size, to save time
 SIZES = ((800, 480), (1920, 1080))
 _LONGEST_WARNING = 120  # characters of English, in the bar at the bottom
 _SMALLEST_LINES = 48  # to the screen: ten points at 480
@@ -71,7 +72,7 @@ def caregivers(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def with_switch(caregivers):
-    return {name: screen for name, screen in caregivers.items() if name.startswith("switch-")}
+    return {name: screen for name, screen in caregivers.items() if name.startswith(_SMALL_ONLY)}
 
 
 def faults_of(proof, screens, language, sizes=SIZES):
@@ -110,7 +111,8 @@ def test_the_patients_screens_and_every_warning_fit(proof, language):
     for paradigm in ("keypad-rowcol", "keyboard-18", "yes-no"):
         screens |= tour.patients_screens(language, paradigm, ["main", "more"])
     assert faults_of(proof, screens, language) == []
-    assert faults_of(proof, tour.ways_screens(language), language, SIZES[:1]) == []
+    others = tour.ways_screens(language) | tour.patients_screens(language, "listening")
+    assert faults_of(proof, others, language, SIZES[:1]) == []
     sentences = (e.msgid for e in polib.pofile(str(LOCALES / "messages.pot")) if "." in e.msgid)
     longest = sorted(map(Text, sentences), key=lambda text: -len(language.of(text)))
     warnings = {text: (Menu("", text, ("OK",)), Overlay()) for text in longest[:10]}

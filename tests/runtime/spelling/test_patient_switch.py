@@ -56,7 +56,7 @@ def test_each_pattern_calls_only_for_the_patient_who_has_it():
     assert run(every(0.5, 20), "hold")[2] == run([(1, 9)], "presses")[2] == []
 
 
-def test_presses_for_flashes_do_not_call_but_a_run_of_them_holds_the_flashes_up():
+def test_presses_for_flashes_do_not_call_but_a_run_of_them_pauses_the_flashes():
     assert run(every(0.5, 20), "presses", answering=True)[2] == []
     for n, seconds, waits in ((3, 4, False), (4, 5, True), (4, 7, False)):
-        assert run(every(1, n), "presses", seconds, answering=True)[0].holds_flashes_up == waits
+        assert run(every(1, n), "presses", seconds, answering=True)[0].pauses_flashes == waits

@@ -1,0 +1,164 @@
+"""A caregiver's question, answered by yes, no or no answer, once the patient has passed a check."""
+
+from dataclasses import replace
+
+from speller_models.decoding.stopping import Stopping
+from speller_models.wording import Text, joined
+from speller_runtime.caregiving.cued_runs import stoppable
+from speller_runtime.caregiving.dialogs import Dialogs, Dismissed
+from speller_runtime.caregiving.patient import AnswerRecord
+from speller_runtime.caregiving.patient_spelling import PatientSpelling
+from speller_runtime.caregiving.state import DeviceState
+from speller_runtime.spelling.answer_check import AnswerCheck, KnownQuestion
+from speller_runtime.spelling.scene import Flow, Notice
+from speller_runtime.spelling.sounds import Sound
+
+TITLE = Text("Ask a question")
+_RULE = Stopping(sequences=20)  # whatever speed the patient types at
+_SITTING_SECONDS = 3600.0
+_MOST_FAILED_SITTINGS = 2  # in a row. The full check must then be passed again
+_SILENCE_SECONDS = 1800.0
+_ANSWER_NOW = Text("Answer the question now.")
+_NOT_FOR_CONSENT = Text("This is not fit for decisions on treatment or consent.")
+_NO_ANSWER = Text("No answer")
+_YES = Text("The answer is YES")
+_NO = Text("The answer is NO")
+
+
+def can_be_asked(state: DeviceState) -> bool:
+    """Whether the patient's first page is yes and no, and they have something to select with."""
+    has_a_way = state.patient.model is not None or state.settings.switch.is_set_up
+    return has_a_way and state.paradigm.layout.name == "yes-no"
+
+
+class Questions:
+    """The menu's flow for asking questions. It remembers that a sitting's check was passed."""
+
+    def __init__(self, state: DeviceState, dialogs: Dialogs) -> None:
+        self._state = state
+        self._dialogs = dialogs
+        self._sitting: object = None  # what was in use when its check was passed
+        self._sitting_ends = 0.0
+
+    def flow(self) -> Flow[None]:
+        state = self._state
+        self._spelling = PatientSpelling(state, _RULE)
+        with state.reminders.silenced(_SILENCE_SECONDS):  # the caregiver is at the bed
+            yield from stoppable(state, self._spelling.await_a_way())
+            self._means = self._spelling.means
+            if self._is_checked() or (yield from self._check()):
+                yield from self._ask_until_done()
+
+    def _is_checked(self) -> bool:
+        is_recent = self._state.senses.now < self._sitting_ends
+        return is_recent and self._sitting == self._in_use()
+
+    def _in_use(self) -> object:
+        """It differs after a change of patient, model or means, and once the cap has been off."""
+        state = self._state
+        return (
+            state.adaptation,
+            id(state.patient.model),
+            self._means,
+            state.reminders.response.n_asks,
+        )
+
+    def _check(self) -> Flow[bool]:
+        """Offer the full check, or the brief one if that has been passed. Return the result."""
+        state = self._state
+        record = state.adaptation.record.answers
+        is_brief = self._means in record.passed_with
+        length = (
+            Text("It takes about 2 minutes.") if is_brief else Text("It takes 10 to 20 minutes.")
+        )
+        detail = Text("First the speller asks some questions whose answers it knows.")
+        if not (
+            yield from self._dialogs.confirm(
+                Text("Check the answers?"), joined(detail, length), Text("Start")
+            )
+        ):
+            return False
+        check = AnswerCheck.brief() if is_brief else AnswerCheck.full(record.n_tries)
+        # A try that is broken off counts too, or one could give up whenever it went badly.
+        state.adaptation.keep_answers(self._after(record, is_brief, passed=False))
+        while not check.is_over:
+            question = KnownQuestion.drawn(state.presenter.rng)
+            check.add(question, (yield from self._answer_to(question.text)))
+        state.adaptation.keep_answers(self._after(record, is_brief, check.is_passed))
+        if check.is_passed:
+            self._sitting = self._in_use()
+            self._sitting_ends = state.senses.now + _SITTING_SECONDS
+            return True
+        score = Text("{right} of {all} right", right=check.n_right, all=check.n_asked)
+        advice = Text(
+            "That does not show that the patient cannot understand. Let them rest, check the cap "
+            "and try on another day."
+        )
+        title = Text("The answers cannot be trusted now")
+        yield from self._dialogs.tell(title, joined(score, advice, between="\n"))
+        return False
+
+    def _after(self, record: AnswerRecord, is_brief: bool, passed: bool) -> AnswerRecord:
+        """The record after one more try."""
+        others = tuple(each for each in record.passed_with if each != self._means)
+        n_failed = 0 if passed or not is_brief else record.n_failed_sittings + 1
+        stands = passed or (is_brief and n_failed < _MOST_FAILED_SITTINGS)
+        return replace(
+            record,
+            n_tries=record.n_tries + (not is_brief),
+            passed_with=(*others, self._means) if stands else others,
+            n_failed_sittings=n_failed if stands else 0,
+        )
+
+    def _ask_until_done(self) -> Flow[None]:
+        detail = Text("Ask aloud one question that yes or no answers. Then touch a button.")
+        buttons = [Text("Done"), Text("Important: ask it both ways"), Text("Get the answer")]
+        while self._is_checked():
+            chosen = yield from self._dialogs.ask(
+                TITLE, buttons, joined(detail, _NOT_FOR_CONSENT, between="\n"), 2, guarded=True
+            )
+            if not chosen:
+                return
+            answer = yield from self._answer_to(_ANSWER_NOW)
+            if chosen == 1 and answer is not None:
+                answer = yield from self._if_reversed(answer)
+            yield from self._show(answer, both_ways=chosen == 1)
+
+    def _if_reversed(self, first: bool) -> Flow[bool | None]:
+        """The first answer, if the opposite question gets the opposite one.
+
+        The first is not shown meanwhile, so that it cannot colour the asking.
+        """
+        detail = Text(
+            "Ask the opposite aloud. After “Do you want the window open?”, ask “Do you want the "
+            "window shut?”"
+        )
+        title = Text("Now the other way round")
+        if not (yield from self._dialogs.step(title, detail, Text("Get the answer"))):
+            return None
+        second = yield from self._answer_to(_ANSWER_NOW)
+        return first if second is (not first) else None
+
+    def _show(self, answer: bool | None, both_ways: bool) -> Flow[None]:
+        title = _NO_ANSWER if answer is None else _YES if answer else _NO
+        if answer is None:
+            detail = Text("That means neither yes nor no. Ask again, or later.")
+        elif both_ways:
+            detail = Text("That is for your first question. The opposite one agreed with it.")
+        else:
+            detail = Text("It can be wrong. If it matters, ask it both ways.")
+        if self._state.senses.by_ear:
+            self._state.senses.headphones.say([Sound(title)])
+        yield from self._dialogs.tell(title, detail)
+
+    def _answer_to(self, question: Text) -> Flow[bool | None]:
+        """Raises Dismissed at a touch, or if the patient calls for help instead."""
+        state = self._state
+        if not state.senses.by_ear:
+            state.edges.voice.say(question)
+            while state.edges.voice.speaking:
+                yield Notice(question, "", state.line)
+        answer = yield from stoppable(state, self._spelling.answer(question))
+        if state.editor.calling:
+            raise Dismissed
+        return answer if self._spelling.means == self._means else None
