@@ -4,8 +4,8 @@ LOCALES := runtime/speller_runtime/locales
 export ORT_DISABLE_TELEMETRY := 1
 
 BENCHMARKS := $(addprefix benchmark-,ablation accuracy anything calibration calls conversation cut_off \
-  endurance estimator false_calls following footprint forecasts languages lost_samples oddballs \
-  switch_calls switch_typing typing_speed week)
+  endurance estimator false_calls following footprint forecasts languages listening lost_samples \
+  oddballs switch_calls switch_typing typing_speed week)
 
 .PHONY: install demo test test-boot test-boot-short test-image test-moabb test-neural lint
 .PHONY: test-long test-fuzz test-voice messages $(BENCHMARKS)

@@ -23,6 +23,7 @@ from speller_runtime.paradigms.layout import Action
 from speller_runtime.paradigms.paradigm import CENTRAL
 from speller_runtime.paradigms.presets import PRESETS
 from speller_runtime.recordings.switch_trend import SwitchDay
+from speller_runtime.sound.headphones import NOT_WORKING
 from speller_runtime.spelling.care_keys import SETTINGS, TO_WAYS
 from speller_runtime.spelling.clock import Age
 from speller_runtime.spelling.editor import Editor
@@ -557,8 +558,6 @@ def listening_screens(folder, language):
         ward.touch("Done")
         ward.go_to(SILENCING)
         keep("silencing", _prompts(ward, "The words will stop"))
-        ward.headphones.fault = Text(
-            "There is no sound. Plug in the speaker, and watch the screen."
-        )
-        keep("no-headphones", lambda: ward.overlay.cut_off)
+        ward.headphones.fault = NOT_WORKING
+        keep("no-headphones", _titled(ward, "Waiting for the headphones"))
     return screens

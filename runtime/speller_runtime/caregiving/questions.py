@@ -14,7 +14,7 @@ from speller_runtime.spelling.scene import Flow, Notice
 from speller_runtime.spelling.sounds import Sound
 
 TITLE = Text("Ask a question")
-_RULE = Stopping(sequences=20)  # whatever speed the patient types at
+RULE = Stopping(sequences=20)  # whatever speed the patient types at
 _SITTING_SECONDS = 3600.0
 _MOST_FAILED_SITTINGS = 2  # in a row. The full check must then be passed again
 _SILENCE_SECONDS = 1800.0
@@ -42,7 +42,7 @@ class Questions:
 
     def flow(self) -> Flow[None]:
         state = self._state
-        self._spelling = PatientSpelling(state, _RULE)
+        self._spelling = PatientSpelling(state, RULE)
         with state.reminders.silenced(_SILENCE_SECONDS):  # the caregiver is at the bed
             yield from stoppable(state, self._spelling.await_a_way())
             self._means = self._spelling.means

@@ -60,6 +60,7 @@ class Reminders:
         self.response = ResponseCheck(senses, remind)
         self.switch = SwitchWatch(senses, remind)
         self._switch_worked = False
+        self._headphones_due_at = 0.0  # when a fault of theirs is to be told
         self._counted: Trial | None = None  # the latest trial that it has been told of
         self._starting_until = -math.inf
         self._layout: Layout | None = None
@@ -147,9 +148,19 @@ class Reminders:
         if self._switch_worked and not switch.works and self.response.is_checked and model:
             self.response.ask()  # the selections since the last check may have leant on presses
         self._switch_worked = switch.works and switch.types
+        self._tell_of_headphones(may_chime=switch.works and not (night or self.silenced_minutes))
         if switch.works or not eeg_obstacle:
             return ""
         return switch.fault or (eeg_obstacle if model else switch.obstacle or eeg_obstacle)
+
+    def _tell_of_headphones(self, may_chime: bool) -> None:
+        """Once, for a patient who can still call by their switch but can say nothing."""
+        senses = self._senses
+        if not (senses.by_ear and senses.headphones.fault):
+            self._headphones_due_at = senses.now + _BREAK_SECONDS
+        elif may_chime and senses.now > self._headphones_due_at:
+            self._headphones_due_at = math.inf
+            self._remind(senses.headphones.fault)
 
     def _obstacle_in(self, scene: Scene, model: Model | None) -> str:
         """Why the patient cannot call on this frame, or an empty string if they can."""

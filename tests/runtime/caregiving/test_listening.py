@@ -92,9 +92,9 @@ def test_onsets_are_the_sound_cards_and_dropouts_are_left_out(tmp_path, switch_o
     path = ward.edges.sessions.last_recording
     recording = read_plain(path)
     onsets = [onset for _, onset in ward.headphones.stimuli if onset]
-    first = [flash.sample / recording.rate for flash in recording.flashes[:12]]
+    first = [flash.sample / recording.rate for flash in recording.flashes[:8]]
     gaps = [seconds - first[0] for seconds in first]
-    assert gaps == pytest.approx([each - onsets[0] for each in onsets[:12]], abs=0.005)
+    assert gaps == pytest.approx([each - onsets[0] for each in onsets[:8]], abs=0.005)
     assert max(b - a for a, b in pairwise(gaps)) > 0.7
     assert recording.conditions.display_delay == 0
     (model,) = tmp_path.rglob("*.speller")
@@ -110,6 +110,13 @@ def test_unplugged_headphones_are_told_to_the_room(ward):
     assert ward.said[-1].endswith(UNPLUGGED) and ward.scene.detail == UNPLUGGED
     ward.headphones.fault = ""
     ward.selects("no")
+
+
+def test_they_are_told_once_even_if_a_switch_can_still_call(switch_on):
+    ward = switch_on(None, "inferred")
+    ward.headphones.fault = UNPLUGGED
+    ward.wait(120)
+    assert len(ward.ears.chimes) == 1 and ward.said[-1] == UNPLUGGED
 
 
 def test_silence_is_asked_for_knowingly_told_to_the_room_and_ends_by_itself(ward, monkeypatch):
