@@ -2,6 +2,7 @@
 
 import pytest
 
+from speller_runtime.spelling.patient_switch import HOLD_SECONDS
 from tests.boot.machine import SIZE, soon
 from tests.boot.room import BOOT_SECONDS, MENU, WAITING, WELCOME
 from tests.boot.switch_user import SwitchUser
@@ -35,6 +36,7 @@ def test_a_held_switch_answers_no_call_as_the_screen_and_the_speller_come_back(r
     machine.within(10, room.listen("built-in").hears_the_alarm, "the alarm, with no screen")
     user.presses(2)
     user.closes()
+    machine.wait(HOLD_SECONDS + 2)  # or this hold would call again, and hide an answer
     machine.plug_screen(SIZE)
     soon(caregiver.sees_a_call, 120, "the call on the screen")
     machine.wait(3)
@@ -82,8 +84,8 @@ def test_a_blank_device_with_no_amplifier_gets_to_a_spoken_word_and_a_call(blank
         assert machine.within(20, room.listen().opening_word, "a word") == "hi"
 
     calls(room, user)
-    user.presses(3)
     user.holds()
+    user.presses(3)
     is_answered_by_the_caregivers_switch(room)
     user.presses()
     machine.wait(2)
