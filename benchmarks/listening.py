@@ -62,9 +62,10 @@ def calibrated_to(auc, brain_for, seed):
         model = fit_model(collect([calibration_of(brain_for(1000 + seed, strength), seed)])).model
         found = auc_on(model, calibration_of(brain_for(2000 + seed, strength), seed + 1))
         if step == 2 or abs(found - auc) < 0.01:
-            return strength, model, found
+            break
         ratio = NormalDist().inv_cdf(auc) / NormalDist().inv_cdf(min(0.99, max(0.55, found)))
         strength *= ratio**0.85  # a stronger response also makes a better model
+    return strength, model, found
 
 
 def listener(model, brain, seed, rule=None):

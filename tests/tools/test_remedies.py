@@ -22,7 +22,7 @@ READERS = (
     *(f"runtime/speller_runtime/training/{name}.py" for name in ("dataset", "leaks", "copies")),
 )
 # These ask for another computer or release, or are not about reading a recording.
-NOT_FOLLOWED = "computer's memory|newer version|cannot be written|holds no trend"
+NOT_FOLLOWED = "computer's memory|newer version|cannot be written|holds no trend|presses"
 
 
 def trained_on(step):

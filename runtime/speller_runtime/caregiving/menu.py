@@ -66,7 +66,6 @@ class CaregiverMenu:
         switch_night = leave_after(self._switch_night)
         asking: _Entries = {questions.TITLE: leave_after(self._questions.flow)}
         return {
-            **(asking if questions.can_be_asked(state) else {}),
             Text("Pause"): leave_after(self._pause),
             Text("Reminders back on") if silenced else Text("Silence reminders"): switch_reminders,
             Text("Night screen off") if state.night else Text("Night screen"): switch_night,
@@ -81,6 +80,7 @@ class CaregiverMenu:
             Text("Shut down"): self._shut_down,
             language_label(state): self._task(choose_language),
             Text("Settings"): partial(self._show, Text("Settings"), self._settings),
+            **(asking if questions.can_be_asked(state) else {}),
         }
 
     def _patient(self) -> _Entries:

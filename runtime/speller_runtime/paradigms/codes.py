@@ -14,6 +14,7 @@ from speller_runtime.paradigms.layout import Layout
 Group = frozenset[int]
 Code = Callable[[Layout, Random], Iterator[list[Group]]]
 PAUSE = Group()
+_LEAST_SLOTS = 4  # in a round of spoken words. With fewer, the wanted one would not be rare
 
 
 def row_column(layout: Layout, rng: Random) -> Iterator[list[Group]]:
@@ -53,12 +54,14 @@ def by_ear(layout: Layout, rng: Random) -> Iterator[list[Group]]:
     A spoken word tells less than a flash, so two rounds count as one sequence.
     """
     groups = [Group({key}) for key in range(len(layout.keys))]
-    last = PAUSE
+    groups += [PAUSE] * (_LEAST_SLOTS - len(groups))
+    last = None
     while True:
         sequence: list[Group] = []
         for _ in range(2):
-            while (order := _shuffled(groups, rng))[0] == last and len(groups) > 1:
-                pass
+            order = _shuffled(groups, rng)
+            while order[0] == last:
+                order = _shuffled(groups, rng)
             sequence += order
             last = order[-1]
         yield sequence

@@ -96,7 +96,7 @@ class GridPainter:
         else:
             ink = self._paint_flashing(box, key, key_state is _KeyState.ACTIVE, scene.calm)
         side = round(min(box.size) * scale)
-        label = f"{key.short}: {key.label}" if key.short else key.label
+        label = f"{key.short}\n{key.label}" if key.short else key.label
         if len(label) == 1:
             write(surface, label, room, side * 0.74 * theme.text_scale, ink)
         else:

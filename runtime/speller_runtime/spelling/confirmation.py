@@ -36,10 +36,17 @@ def is_ruled_out(trial: Trial, place: int) -> bool:
     return bool(trial.decision.posterior.total_log_ratios[place] < tuning.GIVE_UP_LOG_RATIO)
 
 
-def prior(n_keys: int, place: int, threshold: float) -> list[float]:
-    """The prior of a confirming trial. It makes the same log ratio confirm at every threshold."""
+def prior(n_keys: int, place: int, threshold: float, with_presses: bool = False) -> list[float]:
+    """The prior of a confirming trial. It makes the same log ratio confirm at every threshold.
+
+    A press for a decoy could pass for an early or a late one for the key. So `with_presses`, the
+    decoys have the same chance as the key.
+    """
     chance = math.exp(-tuning.CONFIRMED_LOG_RATIO) / (1 - threshold)
-    return [*(chance if key == place else 0.0 for key in range(n_keys)), 1 - chance]
+    of_others = chance if with_presses else 0.0
+    chances = [chance if key == place else of_others for key in range(n_keys)]
+    total = 1 + of_others * (n_keys - 1)
+    return [each / total for each in (*chances, 1 - chance)]
 
 
 def flashes(n_keys: int, place: int, rng: Random) -> list[Group]:

@@ -98,7 +98,7 @@ class Editor:
         self.pages = pages
         self.state = state
         self.page = RESTING if state.pacing.resting else MAIN_PAGE
-        self.position = self.page  # with the branch, if the page is a tree
+        self._position = self.page
         self._silence_ends = 0.0
         self.shift = False
         self.caps = False
@@ -122,6 +122,11 @@ class Editor:
     @property
     def message(self) -> Message:
         return self.state.message
+
+    @property
+    def position(self) -> str:
+        """The page, with the branch of it that is on offer if it is a tree."""
+        return self._position if self._position.startswith(self.page + BRANCH) else self.page
 
     @property
     def calling(self) -> bool:
@@ -414,7 +419,7 @@ class Editor:
         if page == SILENT != self.page:
             self._silence_ends = self._clock.running_seconds + 60 * SILENT_MINUTES
         self.page = page
-        self.position = position
+        self._position = position
         if page != self._after_speech.page:
             self._after_speech.end()
         resting = page in _RESTING_PAGES

@@ -267,7 +267,8 @@ class FreeSpelling:
             prior = with_idle(self._editor.prior(layout), self._idle_prior())
             trial.start_decoding(self.decoder, prior, self._stopping, self._purpose())
         else:
-            prior = confirmation.prior(n_keys, confirming, self._stopping.threshold)
+            threshold = self._stopping.threshold
+            prior = confirmation.prior(n_keys, confirming, threshold, trial.asks_for_presses)
             trial.start_decoding(self.decoder, prior, self._stopping, "confirming")
         return trial
 

@@ -8,7 +8,6 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import chain
-from string import digits
 
 from speller_models.language.vocabulary import Vocabulary
 from speller_models.wording import Text
@@ -22,6 +21,7 @@ from speller_runtime.spelling.sounds import N_VOICES
 from speller_runtime.text.languages import ENGLISH, Language
 
 _LETTERS = "letters"
+_NUMBERS = "numbers"
 _LONGEST_WORD = 8  # characters. A longer label would have to be spoken too fast
 _N_WORDS = 4
 _WAYS_OUT = keys_named("back help")
@@ -42,7 +42,7 @@ class SpokenPages(Pages):
             for row in whole.rows
         ]
         room = N_VOICES - len(calls) - len(back)
-        groups = rows[:-1] if whole.name == _LETTERS else _split([*chain(*rows)], room)
+        groups = rows[:-1] if whole.name in (_LETTERS, _NUMBERS) else _split([*chain(*rows)], room)
         for digit in path:
             groups = _split(groups[int(digit)], N_VOICES - len(_WAYS_OUT))
         if path:
@@ -75,14 +75,16 @@ class SpokenPages(Pages):
         every = self.language.letters + self.language.further
         letters = tuple(typing_key(letter) for letter in every if letter != "'")
         half = len(self.language.letters) // 2
-        editing = (*keys_named("delete _ speak"), page_key("numbers", Text("other")))
+        editing = (*keys_named("delete _ speak"), page_key(_NUMBERS, Text("other")))
         rows = (slots, letters[:half], letters[half:], editing, _WAYS_OUT)
         layout = Layout(_LETTERS, rows, word_slots=tuple(slot.name for slot in slots))
         self._pages[_LETTERS] = labelled(layout, self.language)
 
     def _add_numbers(self) -> None:
-        """Punctuation is left out, since it cannot be heard."""
-        self._add("numbers", [NAMED["clear"], _APOSTROPHE, *map(typing_key, digits)], capacity=99)
+        """No digit shares a branch with a numbered key. Punctuation cannot be heard."""
+        digits = (tuple(map(typing_key, group)) for group in ("0123", "456", "789"))
+        layout = Layout(_NUMBERS, ((NAMED["clear"], _APOSTROPHE), *digits, _WAYS_OUT))
+        self._pages[_NUMBERS] = labelled(layout, self.language)
 
     def _add_more(self, favourites: Sequence[str], said: str) -> None:
         other = page_key("other", Text("other"))

@@ -2,6 +2,7 @@
 
 import shutil
 from contextlib import ExitStack, closing
+from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 
@@ -80,10 +81,12 @@ def test_pain_is_told_by_where_and_how_much(ward):
     assert "Where does it hurt?" in ward.headphones.told
 
 
-def test_onsets_are_the_sound_cards_and_dropouts_are_left_out(tmp_path, switch_on, speller):
+def test_onsets_are_the_sound_cards_and_dropouts_are_left_out(
+    tmp_path, switch_on, speller, listening_model
+):
     change_setting(tmp_path / "settings.toml", "storage", "record_spelling", True)
     shutil.copy(Path(__file__).parents[2] / "released/1/data/timing.json", tmp_path)
-    ward = switch_on()
+    ward = switch_on(replace(listening_model, display_delay=0.0))
     ward.headphones.share_dropped = 0.3
     ward.headphones.lateness = ward.headset.delay = 0.04
     ward.selects("no", "yes")

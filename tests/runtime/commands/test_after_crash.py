@@ -40,7 +40,7 @@ def test_a_crash_is_told_but_not_at_every_restart(pinctrl, tmp_path, monkeypatch
     (tmp_path / "settings.toml").write_text(f"[sound]\nrelay_pin=17\nrelay_fail_safe={fail_safe}")
     ears, mark = Ears(FrameLoop(SimulatedBrain()).virtual), tmp_path / "mark"
     ears.check = lambda: fail(DeviceFault("The speaker is unplugged."))
-    monkeypatch.setattr(after_crash, "make_loudspeaker", lambda on_desktop: ears)
+    monkeypatch.setattr(after_crash, "make_loudspeaker", lambda *_: ears)
     monkeypatch.setattr(time, "sleep", lambda seconds: None)
     for age, n_chimes in ((None, 1), (30, 1), (50, 2), (-999, 3)):  # the last: the clock stepped
         if age:

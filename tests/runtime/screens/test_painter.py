@@ -52,3 +52,23 @@ def test_rsvp_leaves_nothing_unshown_that_the_room_must_see():
         Painter(surface := pygame.Surface((800, 480))).paint(scene, Overlay(**fields))
         corners.add(tuple(surface.get_at((2, 478))))
     assert len(corners) == len(news)
+
+
+def picture_of(scene, overlay):
+    Painter(surface := pygame.Surface((800, 480))).paint(scene, overlay)
+    return pygame.surfarray.array3d(surface)
+
+
+def test_a_spoken_word_changes_nothing_on_the_screen():
+    still = Keyboard(PRESETS["listening"].layout, "spoken", running=True)
+    sounding = still._replace(lit=frozenset({0}))
+    assert np.array_equal(picture_of(still, Overlay()), picture_of(sounding, Overlay()))
+
+
+def test_a_notice_and_a_call_are_repeated_beside_a_central_stimulus():
+    scene = Keyboard(PRESETS["yes-no-centre"].layout, "rsvp", running=True)
+    above, beneath = np.s_[250:550, 85:140], np.s_[250:550, 380:395]
+    plain = picture_of(scene, Overlay())
+    assert not np.array_equal(picture_of(scene, Overlay("A notice"))[above], plain[above])
+    red, green, _ = picture_of(scene, Overlay(calling=True))[beneath].mean(axis=(0, 1))
+    assert red > 2 * green
