@@ -49,7 +49,6 @@ def _change(state: DeviceState, dialogs: Dialogs) -> Flow[bool]:
         Text("How can they call?"): _choose_pattern,
         _PRACTICE: _practise,
         Text("Try a call"): _try_a_call,
-        Text("Another switch"): _find,
         Text("Remove the switch"): _remove,
     }
     while state.settings.switch.is_set_up:

@@ -78,15 +78,3 @@ def test_stray_presses_type_nothing():
 def test_flags_that_do_not_go_together_are_refused(options, remedy):
     with pytest.raises(InputError, match=remedy):
         simulate("HI", **options)
-
-
-def test_presses_for_another_key_do_not_confirm_a_call():
-    for seed in range(6):
-        typist = SimulatedTypist(preset("yes-no"), None, None, seed)
-        typist.take_switch("inferred", CONTROLS["typical"])
-        typist.person.errands.append("no")
-        spelling, layout = typist.spelling, typist.editor.layout()
-        trial = spelling._new_trial(layout, place := layout.names.index("help"))
-        flow = spelling._confirm(trial, place, preset("yes-no").timing, spelling._scene(layout))
-        typist.loop.run(flow, None, [typist.person.watch])
-        assert not typist.editor.calling

@@ -2,6 +2,12 @@
 
 import pytest
 
+from speller_models.decoding.decoder import Decoder
+from speller_models.decoding.presses.events import PressEvent
+from speller_models.decoding.presses.evidence import PressEvidence
+from speller_models.decoding.presses.statistics import PressStatistics
+from speller_models.decoding.stopping import Stopping
+from speller_runtime.spelling import confirmation
 from speller_runtime.spelling.patient_switch import PatientSwitch, SwitchEvent
 
 
@@ -60,3 +66,17 @@ def test_presses_for_flashes_do_not_call_but_a_run_of_them_pauses_the_flashes():
     assert run(every(0.5, 20), "presses", answering=True)[2] == []
     for n, seconds, waits in ((3, 4, False), (4, 5, True), (4, 7, False)):
         assert run(every(1, n), "presses", seconds, answering=True)[0].pauses_flashes == waits
+
+
+@pytest.mark.parametrize(("with_presses", "confirms"), [(False, True), (True, False)])
+def test_presses_for_a_decoy_confirm_a_call_unless_it_has_a_chance_too(with_presses, confirms):
+    """The presses are for key 2, and each happens to follow a flash of key 3 as well."""
+    order = [0, 1, 3, 2, 1, 0, 2, 3, 0, 3, 1, 2, 0, 1, 3, 2, 0]
+    events = [PressEvent("flash", 0.3 * n, (key,)) for n, key in enumerate(order)]
+    events += [PressEvent("press", time) for time in (1.63, 2.75, 3.63, 4.95)]
+    evidence = PressEvidence(4, PressStatistics(100, 90, 51, 32, 10, 600))
+    prior = confirmation.prior(4, 3, 0.95, with_presses)
+    decision = Decoder.without_eeg().start_trial(prior, Stopping(), "confirming", presses=evidence)
+    for event in sorted(events, key=lambda each: each.time):
+        decision.add_press_event(event)
+    assert (decision.selected == 3) == confirms
