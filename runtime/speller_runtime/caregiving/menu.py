@@ -27,8 +27,9 @@ from speller_runtime.caregiving.first_word import first_word
 from speller_runtime.caregiving.headset_tasks import find_headset, map_leads
 from speller_runtime.caregiving.model_tasks import ModelTasks
 from speller_runtime.caregiving.state import DeviceState
+from speller_runtime.paradigms.keys import MAIN_PAGE
 from speller_runtime.spelling.message import Utterance, in_screenfuls
-from speller_runtime.spelling.pages import RESTING
+from speller_runtime.spelling.pages import RESTING, SILENT
 from speller_runtime.spelling.scene import Flow, Notice, Quote, Scene
 
 _Task = Callable[[], Flow[object]]
@@ -64,6 +65,7 @@ class CaregiverMenu:
         silenced = state.reminders.silenced_minutes
         switch_reminders = leave_after(self._switch_reminders)
         switch_night = leave_after(self._switch_night)
+        ending: _Entries = {Text("Start the words again"): leave_after(self._end_silence)}
         asking: _Entries = {questions.TITLE: leave_after(self._questions.flow)}
         return {
             Text("Pause"): leave_after(self._pause),
@@ -80,6 +82,7 @@ class CaregiverMenu:
             Text("Shut down"): self._shut_down,
             language_label(state): self._task(choose_language),
             Text("Settings"): partial(self._show, Text("Settings"), self._settings),
+            **(ending if state.editor.page == SILENT else {}),
             **(asking if questions.can_be_asked(state) else {}),
         }
 
@@ -215,6 +218,10 @@ class CaregiverMenu:
         else:
             state.begin_night()
             state.carry_out(state.editor.go_to(RESTING))
+        yield from ()
+
+    def _end_silence(self) -> Flow[None]:
+        self._state.carry_out(self._state.editor.go_to(MAIN_PAGE))
         yield from ()
 
     def _calibrate(self) -> Flow[None]:

@@ -27,7 +27,7 @@ class AnswerRecord:
     """How the patient has done in the check on answers that are known."""
 
     n_tries: int = 0  # at the full check, ever
-    passed_with: tuple[str, ...] = ()  # each is a paradigm, and "eeg" or "switch"
+    passed_with: tuple[str, ...] = ()  # each is a paradigm, and "eeg", "switch" or "both"
     n_failed_sittings: int = 0  # brief checks, in a row
 
     def __post_init__(self) -> None:

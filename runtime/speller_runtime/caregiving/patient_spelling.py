@@ -57,10 +57,10 @@ class PatientSpelling:
 
     @property
     def means(self) -> str:
-        """The paradigm, and whether presses would help to select in it now."""
-        return (
-            f"{self._state.paradigm.name} {'switch' if self._best_use() in TYPING_USES else 'eeg'}"
-        )
+        """The paradigm, and what selects in it now: the EEG, the switch or both."""
+        use = self._best_use()
+        source = "switch" if use in WITHOUT_EEG else "both" if use == "with-eeg" else "eeg"
+        return f"{self._state.paradigm.name} {source}"
 
     @property
     def _model(self) -> Model | None:
@@ -77,7 +77,8 @@ class PatientSpelling:
         """It never ends. Without a switch, it raises ModelError if the headset does not fit."""
         while True:
             self._is_waiting = True
-            yield from self.await_a_way()
+            yield from only_while(lambda: not self._state.way_has_failed, self.await_a_way())
+            self._state.note_selections(0)
             self._is_waiting = False
             while (use := self._best_use()) is not None:
                 spelling = self._spelling_for(use)
@@ -88,9 +89,13 @@ class PatientSpelling:
 
     def answer(self, question: str) -> Flow[bool | None]:
         """Whether the patient answers yes to a question. None is no answer."""
-        while (use := self._best_use()) is None:
-            yield from self.await_a_way()
-        return (yield from only_while(self._goes_on, self._spelling_for(use).answer(question)))
+        if (use := self._best_use()) is None or self._senses.output_fault:
+            return None
+
+        def goes_on() -> bool:  # a question must not wait for a fault to be mended
+            return self._goes_on() and not self._senses.output_fault
+
+        return (yield from only_while(goes_on, self._spelling_for(use).answer(question)))
 
     def await_a_way(self) -> Flow[None]:
         """Show the electrodes until they are fit, or what is wrong, unless the switch works."""
@@ -136,8 +141,10 @@ class PatientSpelling:
 
     def _goes_on(self) -> bool:
         """Whether this selection may go on. A better way waits for its end, or for rest."""
+        if self._state.way_has_failed:
+            return False
         if self._state.editor.page == RESTING:
-            return self._best_use() == self._use and not self._state.way_has_failed
+            return self._best_use() == self._use
         has_eeg = self._use in WITHOUT_EEG or self._eeg_is_usable()
         return has_eeg and (not self._use or self._switch_is_usable())
 

@@ -33,8 +33,14 @@ _LEAST_SEPARATION = 1.0  # d′. With less, a call takes over a minute even on t
 
 _CANNOT_CALL = Text("The patient cannot call for help.")
 _SILENCE = Text("The patient has asked for silence in their headphones.")
+_DROPOUTS = Text("The sound in the headphones keeps breaking up. Try another USB socket.")
+_NOT_HEARD = Text(
+    "The patient has not yet selected two words. Check the cap and the headphones, and that they "
+    "are awake."
+)
 _NO_MODEL = Text("There is no usable model. Calibrate, or choose the patient.")
 _NO_KEY = Text("This way of spelling has no help key. Choose another in the menu.")
+_BY_EAR = (_DROPOUTS, _NOT_HEARD)
 _BUSY = Text("Please look at the speller's screen.")
 
 
@@ -73,7 +79,7 @@ class Reminders:
         """Why the room is being reminded, where the screen would not otherwise say."""
         if self._signal.screen_is_too_late:  # at once, since it is why nothing is typed
             return SCREEN_TOO_LATE
-        unseen = self._obstacle in (_NO_KEY, POOR_SIGNAL, UNLIKE, NO_SELECTION)
+        unseen = self._obstacle in (_NO_KEY, POOR_SIGNAL, UNLIKE, NO_SELECTION, *_BY_EAR)
         return self._obstacle if self.reminding and unseen else ""
 
     @property
@@ -114,7 +120,8 @@ class Reminders:
         self._signal.watch(scene)
         obstacle = self._obstacle_in(scene, model)
         self._watch_response(scene, calling, night, keys_work=obstacle in ("", SCREEN_TOO_LATE))
-        obstacle = obstacle or (NO_SELECTION if self.response.is_overdue else "")
+        if self.response.is_overdue and not obstacle:
+            obstacle = _NOT_HEARD if self._senses.by_ear else NO_SELECTION
         obstacle = self._obstacle_with_switch(obstacle, model, night)
         if obstacle:
             self._obstacle = obstacle
@@ -183,6 +190,8 @@ class Reminders:
         if not self._has_help:
             return _NO_KEY
         obstacle = self._signal.obstacle(scene.calm)
+        if obstacle == POOR_SIGNAL and senses.now - senses.dropout_at < _BREAK_SECONDS:
+            return _DROPOUTS
         return _BUSY if obstacle == POOR_SIGNAL and scene.banner else obstacle
 
     def _watch_response(self, scene: Scene, calling: bool, night: bool, keys_work: bool) -> None:

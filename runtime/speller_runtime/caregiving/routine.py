@@ -17,6 +17,7 @@ from speller_runtime.caregiving.offers import Offers
 from speller_runtime.caregiving.patient_spelling import PatientSpelling
 from speller_runtime.caregiving.response_check import PASSED
 from speller_runtime.caregiving.state import DeviceState
+from speller_runtime.caregiving.stop_announcer import StopAnnouncer
 from speller_runtime.caregiving.voices import is_missing
 from speller_runtime.errors import EXPLAINED
 from speller_runtime.spelling.scene import Flow, Keyboard, Menu, Notice, Overlay, Scene, only_while
@@ -50,6 +51,7 @@ class Routine:
         self._menu = CaregiverMenu(state, self._dialogs, self._models)
         self._first_start = FirstStart(state, self._dialogs)
         self._night = NightKeeper(state)
+        self._stops = StopAnnouncer(state)
         self._spelling: PatientSpelling | None = None  # while the patient has the screen
         self._answering_until = -math.inf
 
@@ -64,6 +66,7 @@ class Routine:
                 state.adaptation.tend(self._senses.now)
                 state.tend()
                 self._night.tend()
+                self._stops.watch(scene)
                 self._take_answers()
                 if self._senses.switch.calls:
                     state.carry_out(state.editor.call())

@@ -117,6 +117,7 @@ class DeviceState:
         elif self.way_has_failed:
             for change in way.changes_back:
                 self.change(*change)
+            self.editor.response = Text("This is your earlier way of spelling again.")
 
     def carry_out(self, effects: Sequence[Effect]) -> None:
         """Do what the editor has asked for, in order. Nothing here blocks."""
@@ -131,7 +132,9 @@ class DeviceState:
                 case Save(state):
                     self.edges.stores.current_patient.keep_editor_state(state)
                 case EchoKey(key, draft_before):
-                    self.edges.voice.say(echo_of(key, draft_before, self.settings.sound.echo))
+                    # By ear, each key is told privately instead.
+                    echo = "off" if self.senses.by_ear else self.settings.sound.echo
+                    self.edges.voice.say(echo_of(key, draft_before, echo))
                 case AdjustSetting(name, direction):
                     self._adjust(name, direction)
                 case ChangeWay(name):

@@ -106,7 +106,7 @@ class Checkup:
         if not nodes:
             raise InputError(
                 f"The patient's switch ({switch.input}) is unplugged. "
-                "Plug it in, or choose Patient, Switch and Another switch in the menu."
+                "Plug it in, or choose Patient, Switch and Remove the switch in the menu."
             )
         if not all(os.access(node, os.R_OK) for node in nodes):
             raise InputError("The patient's switch cannot be read. Run sudo scripts/set-up-pi.")

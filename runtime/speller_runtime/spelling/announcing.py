@@ -25,14 +25,21 @@ class Announcer:
         self._instruction = ""
         self._was_calling = False
 
-    def news(self, scene: Keyboard, instruction: str) -> Flow[None]:
+    def news(self, scene: Keyboard, instruction: str = "") -> Flow[None]:
         """Say what has changed: the call, or how to select."""
         calling = self._editor.calling
         texts: list[str] = [_CALLING if calling else _ANSWERED] * (calling != self._was_calling)
-        texts += [instruction] * (instruction != self._instruction)
+        if instruction not in ("", self._instruction):
+            texts.append(instruction)
+            self._instruction = instruction
         self._was_calling = calling
-        self._instruction = instruction
         yield from self._presenter.tell(scene, *map(Sound, texts))
+
+    def draft(self, scene: Keyboard) -> Flow[None]:
+        """Say the end of a message that was begun earlier, if there is one."""
+        draft = self._editor.message.draft
+        if draft.text:
+            yield from self._presenter.tell(scene, *map(Sound, message_so_far(draft)))
 
     def keys(self, scene: Keyboard) -> Flow[None]:
         """Say what each number stands for, in its own voice."""

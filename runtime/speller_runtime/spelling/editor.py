@@ -416,7 +416,7 @@ class Editor:
     def _change(self, position: str, state: EditorState) -> list[Effect]:
         """Take on a page and a state. A state that is no different needs no saving."""
         page = position.partition(BRANCH)[0]
-        if page == SILENT != self.page:
+        if page == SILENT and self.page != SILENT:
             self._silence_ends = self._clock.running_seconds + 60 * SILENT_MINUTES
         self.page = page
         self._position = position

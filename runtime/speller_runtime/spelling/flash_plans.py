@@ -5,10 +5,9 @@ from itertools import count
 from random import Random
 from typing import NamedTuple
 
-from speller_runtime.paradigms.codes import PAUSE, Group
+from speller_runtime.paradigms.codes import Group
 from speller_runtime.paradigms.paradigm import Paradigm
 from speller_runtime.spelling.flash_choice import FlashChooser
-from speller_runtime.spelling.patient_switch import PatientSwitch
 from speller_runtime.spelling.trial import Trial
 
 
@@ -37,12 +36,7 @@ def coded(
 
 
 def chosen(
-    trial: Trial,
-    paradigm: Paradigm,
-    soa: float,
-    lengths: Iterable[int],
-    rng: Random,
-    switch: PatientSwitch,
+    trial: Trial, paradigm: Paradigm, soa: float, lengths: Iterable[int], rng: Random
 ) -> Iterator[Step]:
     """The steps of an adaptive paradigm, each chosen from the trial's posterior at that moment.
 
@@ -59,9 +53,6 @@ def chosen(
     numbers = count(1)
     for n_left in lengths:
         while n_left:
-            if presses and switch.pauses_flashes:
-                yield Step(PAUSE, ends_sequence=False)
-                continue
             awaited = presses.awaited() if presses else None
             keys = chooser.choose(posterior.over_keys(), trial.n_shown - trial.n_read, awaited)
             n_left -= bool(keys)

@@ -22,7 +22,7 @@ from speller_runtime.spelling.pages import RESTING, SILENCING, SILENT, SPEAKING,
 from speller_runtime.spelling.presenter import Presenter
 from speller_runtime.spelling.reading import Reader, reading_seconds, with_short_labels
 from speller_runtime.spelling.scene import Flow, Keyboard, only_while
-from speller_runtime.spelling.switch_input import SwitchInput
+from speller_runtime.spelling.switch_input import CANCEL, SwitchInput
 from speller_runtime.spelling.trial import Trial
 from speller_runtime.spelling.trial_runner import TrialRunner, prompt_to_confirm
 
@@ -157,10 +157,20 @@ class FreeSpelling:
             for _ in range(_N_ANSWERING_TRIALS):
                 if not (self._answer or self._editor.calling):
                     yield from self.select()
+            if self._answer and not (yield from self._answer_stands()):
+                return None
             return {"yes": True, "no": False}.get(self._answer.name if self._answer else "")
         finally:
             self._question = ""
             self._answer = None
+
+    def _answer_stands(self) -> Flow[bool]:
+        """A further press withdraws it, since the presses may have been the start of a call."""
+        switch = self._switch
+        if switch is None or not switch.types:
+            return True
+        unlit = self._scene(self._editor.layout())
+        return not (yield from switch.offer_to_cancel(unlit))
 
     def show_the_room(self) -> Flow[None]:
         """Fill the screen with what has just been spoken, if anything."""
@@ -190,9 +200,12 @@ class FreeSpelling:
             seconds += _WORDS_SECONDS
         if not self._n_empty_trials:
             seconds += editor.state.pacing.reading_seconds
+        has_arrived = editor.page != self._last_page
         self._last_page = editor.page
         start = senses.now
         yield from self._announcer.news(unlit, self._instruction())
+        if has_arrived and editor.page == "letters":
+            yield from self._announcer.draft(unlit)
         yield from reader.prompt(unlit, self._prompt())
         yield from self._announce_keys(unlit)
         yield from reader.preview(unlit, editor.page, self._n_empty_trials == 1 and not unlit.calm)
@@ -207,9 +220,9 @@ class FreeSpelling:
             yield from self._announcer.keys(unlit)
 
     def _scans(self) -> bool:
-        """Any two presses select in scanning, so it is not trusted with waking."""
-        switch = self._switch
-        return bool(switch and switch.use == "scanning" and self._editor.page != WAKING)
+        """Any two presses select in scanning, so it is not trusted with waking or an answer."""
+        is_trusted = self._editor.page != WAKING and not self._question
+        return bool(self._switch and self._switch.use == "scanning" and is_trusted)
 
     def _prompt(self) -> str:
         editor = self._editor
@@ -239,6 +252,7 @@ class FreeSpelling:
 
     def _rest_still(self, switch: SwitchInput, unlit: Keyboard) -> Flow[None]:
         self._acceptor.keep()
+        yield from self._announcer.news(unlit)
         if (yield from only_while(self._keys_are_current, switch.rest(unlit))):
             self._carry_out(self._editor.go_to(WAKING))
 
@@ -397,8 +411,11 @@ class FreeSpelling:
         return scene._replace(status=_TYPING, tone="typing") if typing else scene
 
     def _instruction(self) -> str:
-        if self._switch and self._switch.types:
-            return self._switch.instruction
+        switch = self._switch
+        if switch and switch.types:
+            return switch.instruction_for(self._scans())
+        if switch and switch.use == "undo" and self._by_ear:
+            return joined(_LISTEN, CANCEL)
         return _LISTEN if self._by_ear else _USUAL
 
     def _paradigm_for(self, layout: Layout) -> Paradigm:

@@ -111,7 +111,7 @@ class Pages:
         self._add_numbers()
         self._add_phrases(phrases, urgent)
         self._add_questions()
-        self._add(care_keys.SETTINGS, [*care_keys.ADJUSTMENTS, *[care_keys.TO_WAYS] * bool(ways)])
+        self._add(care_keys.SETTINGS, [*self._adjustments(), *[care_keys.TO_WAYS] * bool(ways)])
         self._add(care_keys.TO_WAYS.name, ways, _SENTENCES_A_PAGE)
         self.set_history(Message())
 
@@ -189,6 +189,9 @@ class Pages:
         forget = Key("forget", label, Action.FORGET, picked.argument)
         layout = Layout(FORGET_IT, ((_KEEP, forget), _ALWAYS), heights=(2, 1))
         self._pages[FORGET_IT] = labelled(layout, self.language)
+
+    def _adjustments(self) -> Sequence[Key]:
+        return care_keys.ADJUSTMENTS
 
     def _add_numbers(self) -> None:
         self._add("numbers", [*map(typing_key, digits + _PUNCTUATION), *keys_named("_ delete")])

@@ -89,7 +89,7 @@ class Presenter:
         if not (paradigm.adaptive and trial.decision and trial.decision.stops_on_posterior):
             return coded(sequences, paradigm.timing.burst)
         soa = self.senses.frames(paradigm.timing.soa) * (self.senses.frame_seconds or 1 / 60)
-        return chosen(trial, paradigm, soa, map(len, sequences), self.rng, self.senses.switch)
+        return chosen(trial, paradigm, soa, map(len, sequences), self.rng)
 
     def run(
         self, trial: Trial, steps: Iterable[Step], timing: Timing, rest: Keyboard
@@ -153,6 +153,10 @@ class Presenter:
                 if trial.decided:  # no later flash is used, and the person is waiting
                     return
                 yield scene
+            while trial.asks_for_presses and self.senses.switch.pauses_flashes:
+                if trial.decided:
+                    return
+                yield dark
         for _ in range(frames(_LONGEST_WAIT_SECONDS)):
             is_all_read = trial.n_read == trial.n_shown and not (spoken and spoken.are_playing)
             if trial.decided or is_all_read:

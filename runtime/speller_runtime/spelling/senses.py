@@ -1,5 +1,6 @@
 """A flow's inputs: the time, the signal, the caregiver's presses and the patient's switch."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
@@ -69,6 +70,7 @@ class Senses:
     presses: Sequence[Press] = ()  # the caregiver's, since the last frame
     switch: PatientSwitch = field(default_factory=PatientSwitch)
     by_ear: bool = False  # the stimuli are spoken, so the patient needs no screen
+    dropout_at: float = -math.inf  # when one of those last failed to be played whole
 
     def __post_init__(self) -> None:
         self.headphones: Headphones = VirtualHeadphones(lambda: self.now)

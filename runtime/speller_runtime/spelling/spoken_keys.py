@@ -45,7 +45,8 @@ class SpokenStimuli:
     def sounded(self, scene: Keyboard) -> Keyboard:
         """Schedule any stimulus that begins in this scene, and return the scene to show."""
         if scene.onset:
-            at = self._senses.now + LEAD_SECONDS
+            # `now` is when the last frame was shown, and the loop may have slept a frame since.
+            at = self._senses.now + (self._senses.frame_seconds or 0.0) + LEAD_SECONDS
             onset = self._senses.headphones.play(stimulus_of(scene.layout, min(scene.lit)), at)
             if scene.flash:
                 self._playing.append((scene.flash, onset))
@@ -54,4 +55,5 @@ class SpokenStimuli:
             flash, onset = self._playing.popleft()
             if (heard_at := onset.result()) is not None:
                 return scene._replace(flash=replace(flash, heard_at=heard_at))
+            self._senses.dropout_at = self._senses.now
         return scene

@@ -8,6 +8,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import chain
+from string import ascii_uppercase, digits
 
 from speller_models.language.vocabulary import Vocabulary
 from speller_models.wording import Text
@@ -16,13 +17,14 @@ from speller_runtime.paradigms.keys import NAMED, keys_named, page_key, typing_k
 from speller_runtime.paradigms.layout import Action, Key, Layout
 from speller_runtime.paradigms.localising import key_in, labelled
 from speller_runtime.paradigms.paradigm import CENTRAL, SPOKEN, Paradigm
+from speller_runtime.spelling.care_keys import ADJUSTMENTS
 from speller_runtime.spelling.pages import AGAIN, BRANCH, MORE, SILENCING, SILENT, Pages
 from speller_runtime.spelling.sounds import N_VOICES
 from speller_runtime.text.languages import ENGLISH, Language
 
 _LETTERS = "letters"
 _NUMBERS = "numbers"
-_LONGEST_WORD = 8  # characters. A longer label would have to be spoken too fast
+_LONGEST_WORD = 7  # characters. A longer label would have to be spoken too fast
 _N_WORDS = 4
 _WAYS_OUT = keys_named("back help")
 _APOSTROPHE = replace(NAMED["apostrophe"], label=Text("apostrophe"))
@@ -62,7 +64,8 @@ class SpokenPages(Pages):
         if len(group) == 1:
             return group[0]
         label = ", ".join(key.label for key in group)
-        if len(group) > 2 and all(len(key.argument) == 1 == len(key.label) for key in group):
+        ordered = set(self._alphabet() + digits)
+        if len(group) > 2 and all(key.argument in ordered and len(key.label) == 1 for key in group):
             ends = Text("{first} to {last}", first=group[0].label, last=group[-1].label)
             label = self.language.of(ends)
         name = f"group{position.partition(BRANCH)[2]}"
@@ -72,19 +75,28 @@ class SpokenPages(Pages):
         """Build the page of letters. Each of its rows is one branch of the tree."""
         self.spells_on_letters_page = self._has_letters = True
         slots = tuple(page_key(f"slot{n}", "", _LETTERS) for n in range(_N_WORDS))
-        every = self.language.letters + self.language.further
-        letters = tuple(typing_key(letter) for letter in every if letter != "'")
-        half = len(self.language.letters) // 2
+        letters = tuple(map(typing_key, self._alphabet()))
+        half = len(letters) // 2
         editing = (*keys_named("delete _ speak"), page_key(_NUMBERS, Text("other")))
         rows = (slots, letters[:half], letters[half:], editing, _WAYS_OUT)
         layout = Layout(_LETTERS, rows, word_slots=tuple(slot.name for slot in slots))
         self._pages[_LETTERS] = labelled(layout, self.language)
 
     def _add_numbers(self) -> None:
-        """No digit shares a branch with a numbered key. Punctuation cannot be heard."""
-        digits = (tuple(map(typing_key, group)) for group in ("0123", "456", "789"))
-        layout = Layout(_NUMBERS, ((NAMED["clear"], _APOSTROPHE), *digits, _WAYS_OUT))
-        self._pages[_NUMBERS] = labelled(layout, self.language)
+        """Build the page of digits and accented letters. Punctuation cannot be heard."""
+        every = self.language.letters + self.language.further
+        accented = [each for each in every if each.isalpha() and each not in self._alphabet()]
+        groups = (tuple(map(typing_key, group)) for group in (accented, digits))
+        rows = ((NAMED["clear"],), (_APOSTROPHE,), *groups, _WAYS_OUT)
+        self._pages[_NUMBERS] = labelled(Layout(_NUMBERS, rows), self.language)
+
+    def _alphabet(self) -> str:
+        """The letters whose order everybody knows."""
+        letters = self.language.letters
+        return ascii_uppercase if letters.startswith(ascii_uppercase) else letters
+
+    def _adjustments(self) -> Sequence[Key]:
+        return [key for key in ADJUSTMENTS if key.name not in ("dimmer", "brighter", "echo")]
 
     def _add_more(self, favourites: Sequence[str], said: str) -> None:
         other = page_key("other", Text("other"))
@@ -133,5 +145,7 @@ def _numbered(number: int, key: Key) -> Key:
     is_short = word.isalnum() and len(word) <= _LONGEST_WORD
     # A phrase such as "Yes", or a suggested word, must not sound like the key of that name.
     is_plain = key.action is not Action.WORD and not key.name.startswith("phrase")
-    is_own_word = key.action is Action.HELP or key.name == "phrases" or (is_short and is_plain)
+    is_own_word = (
+        key.action is Action.HELP or key.name in ("back", "phrases") or (is_short and is_plain)
+    )
     return key if is_own_word else replace(key, short=str(number))

@@ -43,7 +43,7 @@ _PRESS_WHEN_HEARD = Text("Press the switch each time that you hear your word.")
 _SCANNING_BY_EAR = Text("Press when you hear your choice, and again when it is repeated.")
 TO_PRESS = (_PRESS_WHEN_LIT, _SCANNING, _PRESS_WHEN_HEARD, _SCANNING_BY_EAR)
 _TO_WAKE = Text("To go on, press the switch twice.")
-_CANCEL = Text("If that is wrong, press the switch.")
+CANCEL = Text("If that is wrong, press the switch.")
 _RESTING = Text("The keys are resting. The patient wakes them with two presses.")
 
 
@@ -80,13 +80,12 @@ class SwitchInput:
     def rests_without_stimuli(self) -> bool:
         return not self.uses_eeg or self._rests_without_stimuli()
 
-    @property
-    def instruction(self) -> str:
+    def instruction_for(self, scans: bool) -> str:
         if not self.asks_for_presses:
             return _NO_NEED_TO_PRESS
         if self._senses.by_ear:
-            return _SCANNING_BY_EAR if self.use == "scanning" else _PRESS_WHEN_HEARD
-        return _SCANNING if self.use == "scanning" else _PRESS_WHEN_LIT
+            return _SCANNING_BY_EAR if scans else _PRESS_WHEN_HEARD
+        return _SCANNING if scans else _PRESS_WHEN_LIT
 
     def decide_on_asking(self, separation: float, soa: float, eeg_selects: bool) -> None:
         """Decide whether to ask for presses beside EEG with this d′.
@@ -180,7 +179,7 @@ class SwitchInput:
         senses = self._senses
         switch = self._switch
         opens = max(senses.now, switch.answers_until)
-        offer = scene._replace(status=_CANCEL, tone="pressing")
+        offer = scene._replace(status=CANCEL, tone="pressing")
         closes = opens + self._quiet_seconds()
         while senses.now < closes or switch.is_closed:
             if senses.by_ear and senses.headphones.busy:  # they have yet to hear which key it is

@@ -14,6 +14,7 @@ from speller_runtime.recordings.plain_reader import read_plain
 from speller_runtime.settings.file import change_setting
 from speller_runtime.spelling import editor
 from speller_runtime.spelling.scene import Menu
+from speller_runtime.storage.patients import PatientFolder
 from speller_runtime.training.simulated import simulated_model
 from tests.rigs.bedside import SWITCH, live_scores
 from tests.rigs.listening_ward import ListeningWard
@@ -218,3 +219,85 @@ def test_a_patient_at_the_letters_is_offered_no_questions_or_headphones(switch_o
     assert "Ask a question" not in ward.scene.buttons
     ward.touch("Settings")
     assert "Headphones" not in ward.scene.buttons
+
+
+def checked(ward, means):
+    ward.state.adaptation.keep_answers(AnswerRecord(1, (f"listening {means}",)))
+    assert ward.takes_the_check()
+
+
+def test_presses_that_call_or_stray_are_no_answer(tmp_path, switch_on):
+    change_setting(tmp_path / "settings.toml", "switch", "call", "presses")
+    ward = switch_on(None, "scanning")
+    checked(ward, "switch")
+    titles = set()
+    ward.watchers.append(lambda scene, shown: titles.add(getattr(scene, "title", "")))
+    ward.hand.control = ward.hand.control._replace(strays_a_minute=6)
+    ward.hand._next_stray = ward.now
+    assert {ward.asks(None) for _ in range(8)} == {"No answer"}
+    without_strays(ward)
+    for seconds in (0.2, 0.5, 0.8, 1.1, 1.4, 1.7):
+        ward.meant.append(None)
+        ward.touch("Get the answer")
+        ward.until(lambda: ward.spelling)
+        ward.wait(seconds)
+        presses(ward, 14, gap=0.7)
+        assert ward.calling
+        ward.press()
+        ward.wait(15)
+        ward.menu("Ask a question")
+    assert not any(title.startswith("The answer is") for title in titles)
+
+
+def test_a_question_does_not_wait_for_a_fault_and_the_room_is_then_reminded(ward):
+    checked(ward, "eeg")
+    ward.headphones.fault = UNPLUGGED
+    ward.touch("Get the answer")
+    ward.sees("No answer", 2)
+    ward.until(lambda: ward.ears.chimes, 90)
+
+
+def test_an_answer_after_the_sitting_has_ended_is_withheld(ward):
+    checked(ward, "eeg")
+    ward.meant.append("yes")
+    ward.touch("Get the answer")
+    ward.state.reminders.response.ask()  # as when the cap has been off
+    ward.until(lambda: isinstance(ward.scene, Menu))
+    assert ward.scene.title == "No answer"
+
+
+def test_a_caregiver_can_end_the_silence(ward):
+    ward.go_to("silent")
+    ward.wait(2)
+    ward.menu("Start the words again")
+    ward.until(lambda: ward.spelling, 15)
+
+
+def test_a_pause_an_old_draft_and_no_echo(ward):
+    ward.state.change("sound", "echo", "letters")
+    ward.selects("J")
+    ward.menu("Pause", "15 minutes")
+    ward.go_to("main")
+    ward.wait(20)
+    assert ward.headphones.told[-1] == "You cannot call for help until they start again."
+    ward.headphones.told.clear()
+    ward.press()
+    ward.selects("letters")
+    ward.wait(5)
+    assert "J" in ward.headphones.told and ward.said == []
+
+
+def test_sound_that_keeps_dropping_out_is_not_blamed_on_the_cap(ward):
+    ward.headphones.share_dropped = 1.0
+    ward.until(lambda: ward.ears.chimes, 60)
+    ward.wait(1)
+    assert "headphones keeps breaking up" in ward.said[-1]
+
+
+def test_a_change_to_listening_with_no_headphones_is_taken_back(switch_on, tmp_path, model):
+    PatientFolder(tmp_path, "").install(replace(model, paradigm="listening"))
+    ward = switch_on(model, listens=False)
+    ward.headphones.fault = UNPLUGGED
+    ward.selects("way-listening")
+    ward.sees("Waiting for the headphones", 10)
+    ward.until(lambda: ward.spelling and ward.state.paradigm.name == "matrix", 200)

@@ -38,7 +38,7 @@ def test_every_branch_has_help_and_at_most_six_words_that_all_sound_different(la
         assert len({each.voice for each in sounds}) == len(sounds), position
         assert sum(editor.prior(layout)) == pytest.approx(1)
         letters |= {key.argument for key in layout.keys if key.action is Action.TYPE}
-    assert letters >= set(language.letters + language.further)
+    assert letters >= set(filter(str.isalpha, language.letters + language.further))
 
 
 def test_the_language_model_weighs_the_branches_and_shortens_the_way():

@@ -127,8 +127,8 @@ class Findings:
         lines = []
         if self.grade == "none":
             lines.append(
-                "Check that the person was awake, could see the keys and knew to count; that the "
-                "target markers are the right ones; and that events and EEG share one clock."
+                "Check that the person was awake, could see or hear the keys and knew to count; "
+                "that the target markers are the right ones; and that events and EEG share one clock."
             )
         if (n_targets := int(self.trained.data.is_target.sum())) < _ENOUGH_TARGETS:
             lines.append(f"Calibrate for longer: there are only {n_targets} target flashes.")
@@ -137,8 +137,11 @@ class Findings:
             lines.append("Try adaptive flashes, with Compare speeds under Check accuracy.")
         if self.intervals and self.intervals[0].alpha < _WEAK_ALPHA:
             lines.append("The response recovers slowly after a target. Try flip or checkerboard.")
-        lines.append(
-            "Calibrate again when the person is rested. For poor sight try keypad-single; without "
-            "eye movement, rsvp; and for answering questions, yes-no."
+        others = (
+            "For poor sight try keypad-single; without eye movement, rsvp; without sight, "
+            "listening; and for answering questions, yes-no."
         )
+        if paradigm == "listening":
+            others = "Check the headphones. Choosing by ear can take several sittings to learn."
+        lines.append(f"Calibrate again when the person is rested. {others}")
         return lines
