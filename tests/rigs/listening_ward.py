@@ -18,7 +18,7 @@ class SlowHeadphones(VirtualHeadphones):
     def __init__(self, clock):
         super().__init__(clock)
         self.told, self.stimuli, self.options = [], [], None
-        self.lateness, self.share_dropped = 0.0, 0.0
+        self.jitter, self.share_dropped = 0.0, 0.0
         self._playing, self._rng = [], Random(0)
 
     def use(self, options):
@@ -32,7 +32,8 @@ class SlowHeadphones(VirtualHeadphones):
         super().say(sounds)
 
     def play(self, stimulus, at):
-        onset = None if self._rng.random() < self.share_dropped else at + self.lateness
+        is_dropped = self._rng.random() < self.share_dropped
+        onset = None if is_dropped else at + self._rng.uniform(0, self.jitter)
         self.stimuli.append((stimulus, onset))
         self._playing.append((at + 0.45, onset, future := Future()))
         return future

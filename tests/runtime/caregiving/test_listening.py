@@ -3,9 +3,9 @@
 import shutil
 from contextlib import ExitStack, closing
 from dataclasses import replace
-from itertools import pairwise
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from speller_runtime.caregiving.patient import AnswerRecord
@@ -89,17 +89,17 @@ def test_onsets_are_the_sound_cards_and_dropouts_are_left_out(
     shutil.copy(Path(__file__).parents[2] / "released/1/data/timing.json", tmp_path)
     ward = switch_on(replace(listening_model, display_delay=0.0))
     ward.headphones.share_dropped = 0.3
-    ward.headphones.lateness = ward.headset.delay = 0.04
+    ward.headphones.jitter = 0.03
     ward.selects("no", "yes")
     ward.press()
     ward.edges.sessions.end().result()
     path = ward.edges.sessions.last_recording
     recording = read_plain(path)
-    onsets = [onset for _, onset in ward.headphones.stimuli if onset]
-    first = [flash.sample / recording.rate for flash in recording.flashes[:8]]
-    gaps = [seconds - first[0] for seconds in first]
-    assert gaps == pytest.approx([each - onsets[0] for each in onsets[:8]], abs=0.005)
-    assert max(b - a for a, b in pairwise(gaps)) > 0.7
+    played = np.array([onset for _, onset in ward.headphones.stimuli if onset])
+    recorded = np.array([flash.sample / recording.rate for flash in recording.flashes])
+    errors = (recorded - recorded[0])[:, None] - (played - played[0])
+    assert abs(errors).min(axis=1).max() < 0.005
+    assert len(recorded) <= len(played) < 0.9 * len(ward.headphones.stimuli)
     assert recording.conditions.display_delay == 0
     (model,) = tmp_path.rglob("*.speller")
     (replayed,) = speller.json("replay", model, path)["recordings"]

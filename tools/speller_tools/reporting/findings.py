@@ -128,7 +128,8 @@ class Findings:
         if self.grade == "none":
             lines.append(
                 "Check that the person was awake, could see or hear the keys and knew to count; "
-                "that the target markers are the right ones; and that events and EEG share one clock."
+                "that the target markers are the right ones; and that events and EEG share one "
+                "clock."
             )
         if (n_targets := int(self.trained.data.is_target.sum())) < _ENOUGH_TARGETS:
             lines.append(f"Calibrate for longer: there are only {n_targets} target flashes.")
