@@ -28,12 +28,12 @@ from speller_runtime.spelling.care_keys import SETTINGS, TO_WAYS
 from speller_runtime.spelling.clock import Age
 from speller_runtime.spelling.editor import Editor
 from speller_runtime.spelling.editor_state import EditorState
-from speller_runtime.spelling.free_spelling import _USUAL
 from speller_runtime.spelling.message import Draft, Message, Utterance
 from speller_runtime.spelling.pages import MORE, OFFERING, RESTING, SILENCING, SPEAKING, WAKING
 from speller_runtime.spelling.patient_switch import SwitchEvent
 from speller_runtime.spelling.reading import with_short_labels
 from speller_runtime.spelling.scene import Keyboard, Menu, Overlay, Remark
+from speller_runtime.spelling.status_line import USUAL
 from tests.rigs import small_voice
 from tests.rigs.bedside import SWITCH
 from tests.rigs.listening_ward import ListeningWard, truthfully
@@ -115,7 +115,7 @@ def patients_screens(language, name, pages=None, way_keys=()):
     for page in pages or reachable(editor):
         layout = editor.layout(page)
         layout = with_short_labels(layout, editor.pages.sentences) if central else layout
-        status = editor.pages.prompt(page) or _USUAL
+        status = editor.pages.prompt(page) or USUAL
         scene = Keyboard(layout, paradigm.stimulus, editor.line, status, page == RESTING)
         if not central:
             screens[f"{name}-{page}"] = scene._replace(turned=frozenset({1, 2})), overlay
@@ -123,7 +123,7 @@ def patients_screens(language, name, pages=None, way_keys=()):
             if len(key.label) > 1 and key.label not in seen:
                 seen.add(key.label)
                 screens[f"{name}-{page}-{place}"] = scene._replace(preview=place), overlay
-        if central and status is not _USUAL:
+        if central and status is not USUAL:
             screens[f"{name}-{page}"] = scene._replace(banner=status), overlay
     return screens
 

@@ -8,21 +8,22 @@ from speller_models.decoding.decoder import Decoder
 from speller_models.decoding.posterior import with_idle
 from speller_models.decoding.stopping import Stopping
 from speller_models.decoding.trial_kinds import Purpose
-from speller_models.wording import Text, joined
+from speller_models.wording import Text
 from speller_runtime.paradigms.keys import MAIN_PAGE
 from speller_runtime.paradigms.layout import Action, Key, Layout
 from speller_runtime.paradigms.paradigm import CENTRAL, SPOKEN, Paradigm, Timing
 from speller_runtime.spelling import confirmation, page_flashes
 from speller_runtime.spelling.accepting import KeyAcceptor
 from speller_runtime.spelling.announcing import Announcer
-from speller_runtime.spelling.editor import SILENT_MINUTES, Editor, outcome_of
+from speller_runtime.spelling.editor import Editor, outcome_of
 from speller_runtime.spelling.effects import Effect
 from speller_runtime.spelling.message import in_screenfuls
-from speller_runtime.spelling.pages import RESTING, SILENCING, SILENT, SPEAKING, WAKING
+from speller_runtime.spelling.pages import RESTING, SILENT, SPEAKING, WAKING
 from speller_runtime.spelling.presenter import Presenter
 from speller_runtime.spelling.reading import Reader, reading_seconds, with_short_labels
 from speller_runtime.spelling.scene import Flow, Keyboard, only_while
-from speller_runtime.spelling.switch_input import CANCEL, SwitchInput
+from speller_runtime.spelling.status_line import StatusLine
+from speller_runtime.spelling.switch_input import SwitchInput
 from speller_runtime.spelling.trial import Trial
 from speller_runtime.spelling.trial_runner import TrialRunner, prompt_to_confirm
 
@@ -35,13 +36,7 @@ _STEADYING_SECONDS = 0.6  # between reading at the centre and the first flash
 _CUE_SECONDS = 3.0
 _N_ANSWERING_TRIALS = 2  # the first may be given up while they are still thinking
 _SHOWN_SECONDS = (1.5, 8.0)  # what was spoken fills the screen for so long, by its length
-_USUAL = Text("Attend to a key, and count each time it shows.")
-_LISTEN = Text("Count the word that you mean, each time that you hear it.")
-_SILENCE = Text("The words will stop for {minutes} minutes.", minutes=SILENT_MINUTES)
-_CANNOT_CALL = Text("You cannot call for help meanwhile. The room will be told of that.")
-_CAN_CALL = Text("You can still call with your switch.")
 _SILENT = Text("The patient has asked for silence.")
-_TYPING = Text("Please wait. I am still typing.")
 
 
 class FreeSpelling:
@@ -75,14 +70,13 @@ class FreeSpelling:
         self._n_empty_trials = 0
         self._silent_seconds = 0.0
         self._is_cued = False
-        self._question = ""  # a caregiver's, while it is being answered
         self._answer: Key | None = None
-        self._last_instruction = ""
         self._last_page = editor.page
         self._laid_out_for = editor.page, editor.calling
         self._reader = Reader(presenter)
         self._announcer = Announcer(presenter, editor)
         self._by_ear = paradigm.stimulus == SPOKEN
+        self._status = StatusLine(editor, switch, self._by_ear)
         self.n_selections = 0
         self.idle = True  # no trial is running, and none is being acknowledged
 
@@ -150,7 +144,7 @@ class FreeSpelling:
         The answer is neither shown nor spoken. The help key works as always.
         """
         self._carry_out(self._editor.go_to(MAIN_PAGE))
-        self._question = question
+        self._status.question = question
         self._n_empty_trials = 0
         self._reader.forget_prompt()
         try:
@@ -161,7 +155,7 @@ class FreeSpelling:
                 return None
             return {"yes": True, "no": False}.get(self._answer.name if self._answer else "")
         finally:
-            self._question = ""
+            self._status.question = ""
             self._answer = None
 
     def _answer_stands(self) -> Flow[bool]:
@@ -203,10 +197,10 @@ class FreeSpelling:
         has_arrived = editor.page != self._last_page
         self._last_page = editor.page
         start = senses.now
-        yield from self._announcer.news(unlit, self._instruction())
+        yield from self._announcer.news(unlit, self._status.instruction(self._scans()))
         if has_arrived and editor.page == "letters":
             yield from self._announcer.draft(unlit)
-        yield from reader.prompt(unlit, self._prompt())
+        yield from reader.prompt(unlit, self._status.prompt)
         yield from self._announce_keys(unlit)
         yield from reader.preview(unlit, editor.page, self._n_empty_trials == 1 and not unlit.calm)
         spent = senses.now - start
@@ -221,29 +215,13 @@ class FreeSpelling:
 
     def _scans(self) -> bool:
         """Any two presses select in scanning, so it is not trusted with waking or an answer."""
-        is_trusted = self._editor.page != WAKING and not self._question
+        is_trusted = self._editor.page != WAKING and not self._status.question
         return bool(self._switch and self._switch.use == "scanning" and is_trusted)
-
-    def _prompt(self) -> str:
-        editor = self._editor
-        if editor.page == WAKING and self._asks_for_presses():
-            label = next(key.label for key in editor.layout().keys if key.argument == MAIN_PAGE)
-            return Text("To go on, press each time that “{key}” comes.", key=label)
-        if editor.page != SILENCING:
-            return self._question or editor.prompt
-        can_call = self._switch and self._switch.rests_without_stimuli
-        return joined(_SILENCE, _CAN_CALL if can_call else _CANNOT_CALL)
 
     def _point_out(self, place: int, unlit: Keyboard, teaching: bool) -> Flow[Keyboard]:
         """Cue a key, and return the keyboard to show between its flashes."""
-        label = unlit.layout.keys[place].label
-        status = Text("Attend to {key}, and count each time it shows.", key=label)
-        if self._switch and self._switch.types:
-            status = Text(
-                "Attend to {key} without pressing, and count each time it shows.", key=label
-            )
-            teaching = True
-            self._last_instruction = ""  # so that they are told afterwards to press again
+        status = self._status.cue(unlit.layout.keys[place].label)
+        teaching = teaching or bool(self._switch and self._switch.types)
         instructed = unlit._replace(status=status, tone="pressing" if teaching else "plain")
         unlit = instructed if teaching else unlit
         yield from self._presenter.cue(instructed, place, _CUE_SECONDS)
@@ -262,9 +240,6 @@ class FreeSpelling:
         if switch.is_last_press_held and self._acceptor.take_back():
             self._laid_out_for = "", False
         self._acceptor.keep()
-
-    def _asks_for_presses(self) -> bool:
-        return bool(self._switch and self._switch.asks_for_presses and not self._is_cued)
 
     def _new_trial(self, layout: Layout, confirming: int | None = None) -> Trial:
         """A trial of the page, or one that confirms the key in that place."""
@@ -320,7 +295,9 @@ class FreeSpelling:
             seconds = _FORECAST_SECONDS
         yield from presenter.tell(feedback)
         if editor.pending_banner:  # they have finished, so the room should not wait for more
-            feedback = feedback._replace(status=self._instruction(), tone="plain")
+            feedback = feedback._replace(
+                status=self._status.instruction(self._scans()), tone="plain"
+            )
         yield from presenter.hold(feedback, seconds - _FORECAST_SECONDS)
         editor.layout()  # forecast the words now, in a frame that has nothing to draw
         yield from presenter.hold(feedback, _FORECAST_SECONDS)
@@ -350,7 +327,11 @@ class FreeSpelling:
         """Press the selected key. After enough empty trials, go to the rest page."""
         if trial.selected and self._switch:
             self._switch.note_selection()
-        if trial.selected and self._question and not self._editor.changes_call(trial.selected):
+        if (
+            trial.selected
+            and self._status.question
+            and not self._editor.changes_call(trial.selected)
+        ):
             self._answer = trial.selected
         elif trial.selected:
             # Only a trial straight after a selection tells anything of the reading time.
@@ -361,7 +342,7 @@ class FreeSpelling:
         elif not trial.abandoned:
             self._n_empty_trials += 1
             self._silent_seconds += seconds
-            is_unprompted = not (self._is_cued or self._question)
+            is_unprompted = not (self._is_cued or self._status.question)
             if (self._is_long_silent() and is_unprompted) or self._editor.page == WAKING:
                 self._carry_out(self._editor.go_to(RESTING))
 
@@ -394,29 +375,10 @@ class FreeSpelling:
 
     def _scene(self, layout: Layout) -> Keyboard:
         editor = self._editor
-        scene = Keyboard(
-            layout,
-            self._paradigm.stimulus,
-            editor.line,
-            self._instruction(),
-            editor.page == RESTING,
-        )
-        if prompt := self._prompt():
-            is_pressing = editor.offers_call or (editor.page == WAKING and self._asks_for_presses())
-            return scene._replace(status=prompt, tone="pressing" if is_pressing else "plain")
-        begun = editor.message.draft.text or editor.page not in (MAIN_PAGE, "yes-no")
-        is_news = scene.status != self._last_instruction
-        self._last_instruction = scene.status
-        typing = begun and self.n_selections and self._n_empty_trials < 2 and not is_news
-        return scene._replace(status=_TYPING, tone="typing") if typing else scene
-
-    def _instruction(self) -> str:
-        switch = self._switch
-        if switch and switch.types:
-            return switch.instruction_for(self._scans())
-        if switch and switch.use == "undo" and self._by_ear:
-            return joined(_LISTEN, CANCEL)
-        return _LISTEN if self._by_ear else _USUAL
+        is_active = self.n_selections > 0 and self._n_empty_trials < 2
+        status, tone = self._status.words(self._scans(), is_active)
+        is_calm = editor.page == RESTING
+        return Keyboard(layout, self._paradigm.stimulus, editor.line, status, is_calm, tone=tone)
 
     def _paradigm_for(self, layout: Layout) -> Paradigm:
         if self._editor.page == RESTING:

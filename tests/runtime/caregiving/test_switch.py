@@ -1,6 +1,7 @@
 """The patient's own switch at the bedside: setting it up, calling, and what the room is told."""
 
 from contextlib import ExitStack, closing
+from itertools import product
 
 import pytest
 
@@ -350,18 +351,19 @@ def test_a_call_straight_after_a_selection_keeps_that_key(switch_on, use, call):
     assert ward.message.draft.text.startswith("JQ")
 
 
-@pytest.mark.parametrize("gap", [0.6, 0.9, 1.2])
-def test_an_even_run_of_presses_calls_from_any_moment_of_a_trial(switch_on, gap):
+def test_an_even_run_of_presses_calls_from_any_moment_of_a_trial(switch_on):
     ward = switch_on("inferred", "presses")
+    ward.types("NO")
     ward.person.attending = False
-    for seconds in (0, 0.5, 1, 1.5):
+    for gap, seconds in product((0.2, 0.6, 1.0), (0, 1.1, 2.3)):
         ward.go_to("main")
         ward.until(lambda: ward.spelling)
         ward.wait(seconds)
-        presses(ward, 13, gap=gap - 0.1)
+        presses(ward, 12, 0.05, gap)
         assert ward.calling
-        ward.wait(15)
+        ward.wait(13)
         ward.press()
+        ward.wait(5)
 
 
 def test_a_calibration_that_waits_for_a_headset_gives_the_keys_back(switch_on):
