@@ -204,7 +204,7 @@ class Decision:
         elif last or (key is not None and not found):
             self._close(key)
             is_refused = self.screen_is_too_late and self.purpose != "confirming"
-            self.selected = None if is_refused else key
+            self.selected = None if is_refused else self._unless_decoy(key)
 
     def _select_if_pressed_for(self, key: int | None) -> bool:
         """Select the key if two presses bear it out, unless the EEG's timing is in doubt.
@@ -220,8 +220,14 @@ class Decision:
         in_doubt = self._hypotheses.shift_is_unexpected() or self._unless_delayed(key) is None
         if presses_suffice or not in_doubt:
             self._close(key)
-            self.selected = key
+            self.selected = self._unless_decoy(key)
         return self.closed
+
+    def _unless_decoy(self, key: int | None) -> int | None:
+        """A confirmation selects only the key with the highest prior. Any other rules that out."""
+        if self.purpose == "confirming" and key != int(np.argmax(self.prior[:-1])):
+            return None
+        return key
 
     def _close(self, label: int | None) -> None:
         self.closed = True

@@ -56,6 +56,11 @@ class PatientSpelling:
         return WEAKENING if self._is_early() and state.switch.is_weakening else ""
 
     @property
+    def can_select(self) -> bool:
+        """Whether the stimuli reach the patient, and the cap or the switch works."""
+        return self._best_use() is not None and not self._senses.output_fault
+
+    @property
     def means(self) -> str:
         """The paradigm, and what selects in it now: the EEG, the switch or both."""
         use = self._best_use()
@@ -89,13 +94,13 @@ class PatientSpelling:
 
     def answer(self, question: str) -> Flow[bool | None]:
         """Whether the patient answers yes to a question. None is no answer."""
-        if (use := self._best_use()) is None or self._senses.output_fault:
+        use = self._best_use()
+        if use is None or not self.can_select:
             return None
-
-        def goes_on() -> bool:  # a question must not wait for a fault to be mended
-            return self._goes_on() and not self._senses.output_fault
-
-        return (yield from only_while(goes_on, self._spelling_for(use).answer(question)))
+        answering = self._spelling_for(use).answer(question)
+        answer = yield from only_while(lambda: self._goes_on() and self.can_select, answering)
+        self._state.note_selections(answer is not None)
+        return answer
 
     def await_a_way(self) -> Flow[None]:
         """Show the electrodes until they are fit, or what is wrong, unless the switch works."""

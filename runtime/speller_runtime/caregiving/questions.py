@@ -91,8 +91,8 @@ class Questions:
         if not (yield from self._shown(offer)):
             return False
         check = AnswerCheck.brief() if is_brief else AnswerCheck.full(record.n_tries)
-        # A try that is broken off counts too, or one could give up whenever it went badly.
-        state.adaptation.keep_answers(self._after(record, is_brief, passed=False))
+        if not is_brief:  # a try that is broken off counts too, or the bound would not hold
+            state.adaptation.keep_answers(self._after(record, is_brief, passed=False))
         while not check.is_over:
             question = KnownQuestion.drawn(state.presenter.rng)
             check.add(question, (yield from self._answer_to(question.text)))
@@ -164,13 +164,13 @@ class Questions:
         yield from self._shown(self._dialogs.tell(title, detail))
 
     def _answer_to(self, question: Text) -> Flow[bool | None]:
-        """Raises Dismissed at a touch, or if the patient calls for help instead."""
+        """Raises Dismissed at a touch, a call for help or a fault, whose own screen then shows."""
         state = self._state
         if not state.senses.by_ear:
             state.edges.voice.say(question)
             while state.edges.voice.speaking:
                 yield Notice(question, "", state.line)
         answer = yield from stoppable(state, self._spelling.answer(question))
-        if state.editor.calling:
+        if state.editor.calling or not self._spelling.can_select:
             raise Dismissed
         return answer if self._spelling.means == self._means else None

@@ -40,10 +40,10 @@ def prior(n_keys: int, place: int, threshold: float, with_presses: bool = False)
     """The prior of a confirming trial. It makes the same log ratio confirm at every threshold.
 
     A press for a decoy could pass for an early or a late one for the key. So `with_presses`, the
-    decoys have the same chance as the key.
+    decoys have a chance too, and one that wins rules the key out.
     """
     chance = math.exp(-tuning.CONFIRMED_LOG_RATIO) / (1 - threshold)
-    of_others = chance if with_presses else 0.0
+    of_others = chance / 2 if with_presses else 0.0
     chances = [chance if key == place else of_others for key in range(n_keys)]
     total = 1 + of_others * (n_keys - 1)
     return [each / total for each in (*chances, 1 - chance)]

@@ -164,7 +164,7 @@ class FreeSpelling:
         if switch is None or not switch.types:
             return True
         unlit = self._scene(self._editor.layout())
-        return not (yield from switch.offer_to_cancel(unlit))
+        return not (yield from switch.offer_to_cancel(unlit, Text("One moment")))
 
     def show_the_room(self) -> Flow[None]:
         """Fill the screen with what has just been spoken, if anything."""

@@ -171,7 +171,7 @@ class SwitchInput:
     def note_selection(self) -> None:
         self._selected_at = self._senses.now
 
-    def offer_to_cancel(self, scene: Keyboard) -> Flow[bool]:
+    def offer_to_cancel(self, scene: Keyboard, status: str = CANCEL) -> Flow[bool]:
         """Show the selected key, and return whether the patient cancels it by a press.
 
         A hold cancels too, since its beginning may be what selected the key.
@@ -179,7 +179,7 @@ class SwitchInput:
         senses = self._senses
         switch = self._switch
         opens = max(senses.now, switch.answers_until)
-        offer = scene._replace(status=CANCEL, tone="pressing")
+        offer = scene._replace(status=status, tone="pressing")
         closes = opens + self._quiet_seconds()
         while senses.now < closes or switch.is_closed:
             if senses.by_ear and senses.headphones.busy:  # they have yet to hear which key it is

@@ -253,8 +253,8 @@ def test_a_question_does_not_wait_for_a_fault_and_the_room_is_then_reminded(ward
     checked(ward, "eeg")
     ward.headphones.fault = UNPLUGGED
     ward.touch("Get the answer")
-    ward.sees("No answer", 2)
-    ward.until(lambda: ward.ears.chimes, 90)
+    ward.sees("Waiting for the headphones", 2)
+    ward.until(lambda: ward.ears.chimes, 30)
 
 
 def test_an_answer_after_the_sitting_has_ended_is_withheld(ward):
@@ -301,3 +301,14 @@ def test_a_change_to_listening_with_no_headphones_is_taken_back(switch_on, tmp_p
     ward.selects("way-listening")
     ward.sees("Waiting for the headphones", 10)
     ward.until(lambda: ward.spelling and ward.state.paradigm.name == "matrix", 200)
+
+
+def test_answers_show_that_a_new_way_works(switch_on, tmp_path, listening_model, model):
+    PatientFolder(tmp_path, "").install(listening_model)
+    ward = switch_on(model, listens=False)
+    ward.selects("way-listening")
+    ward.wait(2)
+    checked(ward, "eeg")
+    for _ in range(6):
+        ward.wait(30)
+        assert ward.asks("no") == "The answer is NO"

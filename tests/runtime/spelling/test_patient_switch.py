@@ -80,3 +80,13 @@ def test_presses_for_a_decoy_confirm_a_call_unless_it_has_a_chance_too(with_pres
     for event in sorted(events, key=lambda each: each.time):
         decision.add_press_event(event)
     assert (decision.selected == 3) == confirms
+
+
+def test_a_decoy_that_is_pressed_for_ends_the_confirmation_and_is_not_selected():
+    evidence = PressEvidence(4, PressStatistics(100, 90, 51, 32, 10, 600))
+    prior = confirmation.prior(4, 3, 0.95, with_presses=True)
+    decision = Decoder.without_eeg().start_trial(prior, Stopping(), "confirming", presses=evidence)
+    for time in range(0, 10, 2):
+        decision.add_press_event(PressEvent("flash", time, (0,)))
+        decision.add_press_event(PressEvent("press", time + 0.57))
+    assert decision.closed and decision.selected is None
