@@ -28,7 +28,7 @@ test-long: install
 	$(BIN)/pytest --numprocesses 3 --dist worksteal -m long
 
 # These boot a whole system in qemu, and need root. See docs/boot-test.md.
-BOOT_TESTS = tests/boot/test_device.py tests/boot/test_switch.py
+BOOT_TESTS = tests/boot/test_device.py tests/boot/test_switch.py tests/boot/test_listening.py
 test-boot: install
 	$(BIN)/pytest --verbose --durations 0 $(BOOT_TESTS) $(FLAGS)
 

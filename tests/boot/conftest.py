@@ -1,7 +1,7 @@
 import os
 import shutil
 import tempfile
-from contextlib import closing
+from contextlib import closing, contextmanager
 from pathlib import Path
 
 import pytest
@@ -118,17 +118,30 @@ def room(new_room):
 
 
 @pytest.fixture
-def blank_room(rooms, sittings, workplace, request):
+def blank_room(rooms, sittings, workplace, keeping_evidence):
     """Switched on, with a touch screen. Its set-up was told nothing about the amplifier."""
     while rooms:
         rooms.pop().close()
-    folder, n_failed = Path(tempfile.mkdtemp(dir=workplace)), request.session.testsfailed
+    folder = Path(tempfile.mkdtemp(dir=workplace))
     disk = _make_disk(folder, _PACED + _SHORT_CALIBRATION)
     with closing(Room(disk, folder, read_plain(sittings[0]))) as room:
         room.switch_on("touch")
-        yield room
-        if request.session.testsfailed > n_failed and room.machine.is_on:
-            _keep_evidence(room.machine, request.node.name)
+        with keeping_evidence(room.machine):
+            yield room
+
+
+@pytest.fixture
+def keeping_evidence(request):
+    """For a `with` block around a test, which leaves a screenshot and the log if it fails."""
+
+    @contextmanager
+    def keeping(machine):
+        n_failed = request.session.testsfailed
+        yield
+        if request.session.testsfailed > n_failed and machine.is_on:
+            _keep_evidence(machine, request.node.name)
+
+    return keeping
 
 
 def _keep_evidence(machine, name):

@@ -62,7 +62,7 @@ class Listener:
         ends = audible[np.diff(audible, append=len(samples)) > _RATE]
         return _nearest(samples[: ends[0] + _RATE + 1], _WORDS) if len(ends) else None
 
-    def sentence_after_the_chime(self):
+    def sentence_after_the_chime(self, sentences=_SENTENCES):
         """Which of a few sentences followed it, or None until one has."""
         samples = self.samples()
         if not self.hears_the_chime():
@@ -72,7 +72,7 @@ class Listener:
         ringing = power[np.abs(hertz - _CHIME_NOTES[-1]) <= 40].sum(axis=0) > 0.99 * power.sum(
             axis=0
         )
-        return _nearest(samples[round((times[ringing].max() + 0.1) * _RATE) :], _SENTENCES)
+        return _nearest(samples[round((times[ringing].max() + 0.1) * _RATE) :], sentences)
 
 
 def _nearest(samples, texts):

@@ -136,6 +136,13 @@ class Machine:
         self._ask("chardev-add", id=name, backend=port)
         self._ask("device_add", driver="usb-serial", id="cyton", chardev=name)
 
+    def plug_port(self, name):
+        """Returns a file, which gets all that the system writes to /dev/virtio-ports/NAME."""
+        path = self.folder / name
+        self._ask("chardev-add", id=name, backend={"type": "file", "data": {"out": str(path)}})
+        self._ask("device_add", driver="virtserialport", chardev=name, name=name)
+        return path
+
     def plug_screen(self, size):
         """qemu's screen follows a VNC viewer's size, and a height of nothing unplugs it."""
         with self._connect("screen") as viewer:

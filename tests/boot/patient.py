@@ -30,11 +30,43 @@ BODY = Bars(pygame.Surface(SIZE), theme_for(ScreenSettings())).body
 _SPOTS = [(box.centery, [box.left + 4, box.right - 5]) for box in key_boxes(LAYOUT, BODY)]
 
 
-class Patient(CytonBoard):
-    def __init__(self, recording, machine):
+class PacedCyton(CytonBoard):
+    """A board that goes by the machine's clock."""
+
+    def __init__(self, machine):
         super().__init__()
         self._machine, self.streaming = machine, False
         self._times = deque(maxlen=1000)  # ours, and the sample that was due by the machine's
+
+    def number_at(self, moment):
+        """The board keeps the machine's time, and makes samples only while it streams."""
+        if not self.streaming:
+            self._times.clear()
+            return self.number
+        if not self._times:
+            self._origin = self.number - self._machine.clock() * self.rate
+        if not self._times or moment > self._times[-1][0] + _TICK_SECONDS:
+            due = self.number_by_machine(self._machine.clock())
+            self._times.append((time.perf_counter(), due))
+        return self._times[-1][1]
+
+    def number_by_machine(self, seconds):
+        return self._origin + seconds * self.rate
+
+    def switch_off(self):
+        self.streaming = False
+        time.sleep(0.5)  # for its thread to stop asking the machine for the time
+
+    def hear(self, byte):
+        """A port echoes what it gets until it has been set up, and a real board shrugs that off."""
+        with suppress(ValueError):
+            return super().hear(byte)
+        return b""
+
+
+class Patient(PacedCyton):
+    def __init__(self, recording, machine):
+        super().__init__(machine)
         self._wanted, self._cued, self._follows_cues = None, [], False
         self.draws_on(recording)
         self._last_cut, self._level = None, 0
@@ -48,28 +80,6 @@ class Patient(CytonBoard):
         rested = [now for last, now in pairwise(targets) if now - last > SOA_MS / 1000 * self.rate]
         self._onsets = {True: cycle(rested), False: cycle(others)}
         self._cut = (0, self._eeg, 0)  # from which of our samples on, what, and from where in it
-
-    def number_at(self, moment):
-        """The board keeps the machine's time, and makes samples only while it streams."""
-        if not self.streaming:
-            self._times.clear()
-            return self.number
-        if not self._times:
-            self._origin = self.number - self._machine.clock() * self.rate
-        if not self._times or moment > self._times[-1][0] + _TICK_SECONDS:
-            due = self._origin + self._machine.clock() * self.rate
-            self._times.append((time.perf_counter(), due))
-        return self._times[-1][1]
-
-    def switch_off(self):
-        self.streaming = False
-        time.sleep(0.5)  # for its thread to stop asking the machine for the time
-
-    def hear(self, byte):
-        """A port echoes what it gets until it has been set up, and a real board shrugs that off."""
-        with suppress(ValueError):
-            return super().hear(byte)
-        return b""
 
     def counts(self, number):
         since, eeg, start = cut = self._cut

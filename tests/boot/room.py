@@ -19,10 +19,10 @@ class Room:
     """Between tests only the touch screen is plugged in. With the headset on, a patient who
     attends to nothing would rest, and a USB speaker halves the emulator's speed."""
 
-    def __init__(self, system, folder, recording, model_file=None):
+    def __init__(self, system, folder, eeg, model_file=None, patient=Patient):
         self.machine = Machine(system, folder)
         self.caregiver = Caregiver(self.machine)
-        self.patient = Patient(recording, self.machine).plug_in(folder / "cyton")
+        self.patient = patient(eeg, self.machine).plug_in(folder / "cyton")
         self._model_file, self.has_model = model_file, False
 
     def switch_on(self, *plugged, **options):

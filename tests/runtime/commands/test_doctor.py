@@ -4,7 +4,8 @@ import pytest
 
 from speller_bridge import SourceError
 from speller_runtime.commands import checkup
-from speller_runtime.settings.sections import Settings
+from speller_runtime.errors import DeviceFault
+from speller_runtime.settings.sections import Settings, SoundSettings
 from speller_runtime.storage.data_folder import DataFolder
 from tests.rigs.bedside import Headset
 
@@ -29,3 +30,12 @@ def test_doctor_notices_loss_that_is_too_heavy_to_bridge(tmp_path, monkeypatch):
 def test_doctor_passes_a_healthy_device(speller, xvfb, needs, data):
     needs("espeak-ng")
     assert speller.json("doctor", "--source", "simulated", "--data", data)["ok"]
+
+
+def test_doctor_misses_headphones_only_if_they_are_set_up(tmp_path, monkeypatch):
+    monkeypatch.setattr(checkup, "has_desktop", lambda: False)
+    data = DataFolder(tmp_path)
+    assert checkup.Checkup(data, Settings(), None).headphones() == "None are set up."
+    settings = Settings(sound=SoundSettings(headphones="Earphones"))
+    with pytest.raises(DeviceFault, match="headphones are unplugged"):
+        checkup.Checkup(data, settings, None).headphones()
