@@ -50,6 +50,8 @@ SUSPECTED_LOG_RATIO = 4.5
 SUSPECTED_LEAD = 3.0
 # Its own trial confirms it at this log ratio, which 1 false suspicion in 100,000 reached.
 CONFIRMED_LOG_RATIO = 7.5
+# The same for spoken words. By judgement, after 7.5 gave a false call in 105 hours on resting EEG.
+SPOKEN_CONFIRMED_LOG_RATIO = 9.0
 # No flash counts for more in that trial, since real EEG gives more outliers than a normal curve.
 CONFIRMING_FLASH_LIMIT = 2.0
 

@@ -36,13 +36,16 @@ def is_ruled_out(trial: Trial, place: int) -> bool:
     return bool(trial.decision.posterior.total_log_ratios[place] < tuning.GIVE_UP_LOG_RATIO)
 
 
-def prior(n_keys: int, place: int, threshold: float, with_presses: bool = False) -> list[float]:
+def prior(
+    n_keys: int, place: int, threshold: float, with_presses: bool = False, by_ear: bool = False
+) -> list[float]:
     """The prior of a confirming trial. It makes the same log ratio confirm at every threshold.
 
     A press for a decoy could pass for an early or a late one for the key. So `with_presses`, the
     decoys have a chance too, and one that wins rules the key out.
     """
-    chance = math.exp(-tuning.CONFIRMED_LOG_RATIO) / (1 - threshold)
+    log_ratio = tuning.SPOKEN_CONFIRMED_LOG_RATIO if by_ear else tuning.CONFIRMED_LOG_RATIO
+    chance = math.exp(-log_ratio) / (1 - threshold)
     of_others = chance / 2 if with_presses else 0.0
     chances = [chance if key == place else of_others for key in range(n_keys)]
     total = 1 + of_others * (n_keys - 1)

@@ -257,7 +257,8 @@ class FreeSpelling:
             trial.start_decoding(self.decoder, prior, self._stopping, self._purpose())
         else:
             threshold = self._stopping.threshold
-            prior = confirmation.prior(n_keys, confirming, threshold, trial.asks_for_presses)
+            with_presses = trial.asks_for_presses
+            prior = confirmation.prior(n_keys, confirming, threshold, with_presses, self._by_ear)
             trial.start_decoding(self.decoder, prior, self._stopping, "confirming")
         return trial
 
