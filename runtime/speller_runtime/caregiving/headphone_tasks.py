@@ -7,6 +7,7 @@ from speller_runtime.spelling.scene import Flow
 from speller_runtime.spelling.sounds import Sound
 
 TITLE = Text("Headphones")
+_CHOOSING_SECONDS = 300.0
 _SAMPLE = (
     Sound(Text("This is the left ear."), 0, -1.0),
     Sound(Text("This is the right ear."), 1, 1.0),
@@ -18,6 +19,12 @@ def choose_headphones(state: DeviceState, dialogs: Dialogs) -> Flow[bool]:
 
     Return False for Back. The earlier output is then restored.
     """
+    # Until they are chosen they count as a speaker, and a reminder would be loud in them.
+    with state.reminders.silenced(_CHOOSING_SECONDS):
+        return (yield from _try_outputs(state, dialogs))
+
+
+def _try_outputs(state: DeviceState, dialogs: Dialogs) -> Flow[bool]:
     headphones = state.edges.headphones
     before = state.settings.sound.headphones
     plug_in = Text("Plug in USB headphones, beside the room's speaker. Put them on yourself first.")

@@ -72,6 +72,7 @@ class Presenter:
         yield from self.await_headphones(line)
         n_frames = 0
         while not senses.streaming:
+            yield from self.await_headphones(line)
             n_frames += 1
             if n_frames < senses.frames(_GRACE_SECONDS) and not senses.signal.fault:
                 yield Notice(Text("One moment"), "", line)

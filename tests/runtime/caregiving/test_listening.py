@@ -168,7 +168,11 @@ def test_the_headphones_are_found_by_ear_and_back_keeps_the_way_of_spelling(swit
     ward = switch_on(model, listens=False)
     ward.menu("Patient", "Way of spelling", "Cannot see", "Change", "Next", "No", "Back")
     assert not (ward.headphones.options.is_needed or ward.state.senses.by_ear)
-    ward.touch("Cannot see", "Change", "Next", "No", "I hear it")
+    ward.touch("Cannot see", "Change", "Next", "No")
+    n_chimes = len(ward.ears.chimes)
+    ward.wait(50)
+    assert len(ward.ears.chimes) == n_chimes
+    ward.touch("I hear it")
     assert ward.state.settings.sound.headphones == ward.headphones.options.output == "Earphones"
     assert ward.headphones.options.is_needed
 
