@@ -89,9 +89,6 @@ def _replay_eeg(
         if result.misfit:
             tell(f"{recording.name} does not fit the model. {result.misfit}")
         facts = {name: value for name, value in asdict(result).items() if value is not None}
-        if not any(trial.presses for trial in result.trials):  # there was no switch
-            for trial in facts["trials"]:
-                del trial["presses"], trial["cancelled"]
         entries.append({"file": str(path), **facts})
         lines.append(_summary(recording, result))
         show_progress("Replaying", done / len(paths))
