@@ -136,9 +136,10 @@ def test_unanswered_a_better_model_is_used_and_any_other_is_kept(
         setattr(ward.headset, fault, value)
         ward.sees("The new model", 600)
         assert ward.scene.detail.startswith(f"It does {verdict} than")
-        ward.until(lambda: ward.spelling and not ward.overlay.cut_off, 90)
+        # The old model cannot work with these leads, and the room is rightly told so.
+        may_be_cut_off = fault == "leads" and not installed
+        ward.until(lambda: ward.spelling and (may_be_cut_off or not ward.overlay.cut_off), 90)
         assert (ward.state.patient.model.trained_on != ("simulated.csv",)) == installed
         if not installed:
-            ward.press()
-            ward.touch("Calibrate", "Go on")
+            ward.menu("Calibrate", "Go on")
             ward.sees("The new model", 10)
