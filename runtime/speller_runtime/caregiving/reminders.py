@@ -30,6 +30,7 @@ _SHOWN_SECONDS = 12.0  # at least, so that whoever hears a reminder finds it on 
 _STEADY_SECONDS = 2.0  # the help key must be back this long before the reminder is hidden
 _CALL_SECONDS = 30.0  # help must be on offer this long unbroken, to count as a chance to call
 _LEAST_SEPARATION = 1.0  # d′. With less, a call takes over a minute even on the matrix
+_LEAST_SEPARATION_BY_EAR = 1.15  # the same for spoken words, in simulation
 
 _CANNOT_CALL = Text("The patient cannot call for help.")
 _SILENCE = Text("The patient has asked for silence in their headphones.")
@@ -46,7 +47,8 @@ _BUSY = Text("Please look at the speller's screen.")
 
 def can_call_with(model: Model) -> bool:
     """Whether the model is good enough for the patient to select the help key in time."""
-    return model.expected.usable and model.likelihood.separation >= _LEAST_SEPARATION
+    least = _LEAST_SEPARATION_BY_EAR if model.paradigm == "listening" else _LEAST_SEPARATION
+    return model.expected.usable and model.likelihood.separation >= least
 
 
 class Reminders:

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 from speller_runtime.caregiving.patient import AnswerRecord
+from speller_runtime.caregiving.reminders import can_call_with
 from speller_runtime.paradigms.presets import preset
 from speller_runtime.recordings.plain_reader import read_plain
 from speller_runtime.settings.file import change_setting
@@ -316,3 +317,8 @@ def test_answers_show_that_a_new_way_works(switch_on, tmp_path, listening_model,
     for _ in range(6):
         ward.wait(30)
         assert ward.asks("no") == "The answer is NO"
+
+
+def test_a_call_by_ear_needs_a_stronger_response_than_one_by_sight(model):
+    weak = replace(model, likelihood=replace(model.likelihood, separation=1.1))
+    assert can_call_with(weak) and not can_call_with(replace(weak, paradigm="listening"))
