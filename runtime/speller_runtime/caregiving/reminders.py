@@ -41,8 +41,8 @@ _NOT_HEARD = Text(
 )
 _NO_MODEL = Text("There is no usable model. Calibrate, or choose the patient.")
 _NO_KEY = Text("This way of spelling has no help key. Choose another in the menu.")
-_BY_EAR = (_DROPOUTS, _NOT_HEARD)
 _BUSY = Text("Please look at the speller's screen.")
+_SHOWN_ONLY_AS_ADVICE = (_NO_KEY, POOR_SIGNAL, UNLIKE, NO_SELECTION, _DROPOUTS, _NOT_HEARD)
 
 
 def can_call_with(model: Model) -> bool:
@@ -81,7 +81,7 @@ class Reminders:
         """Why the room is being reminded, where the screen would not otherwise say."""
         if self._signal.screen_is_too_late:  # at once, since it is why nothing is typed
             return SCREEN_TOO_LATE
-        unseen = self._obstacle in (_NO_KEY, POOR_SIGNAL, UNLIKE, NO_SELECTION, *_BY_EAR)
+        unseen = self._obstacle in _SHOWN_ONLY_AS_ADVICE
         return self._obstacle if self.reminding and unseen else ""
 
     @property

@@ -6,10 +6,10 @@ from speller_models.wording import Text
 from speller_runtime.caregiving.state import DeviceState
 from speller_runtime.spelling.scene import Keyboard, Scene
 from speller_runtime.spelling.sounds import Sound
+from speller_runtime.spelling.status_line import CAN_CALL_BY_SWITCH
 
 _STOPPED_SECONDS = 15.0  # a caregiver's question takes less
 _STOPPED = Text("The words have stopped for now.")
-_CAN_CALL = Text("You can still call with your switch.")
 _CANNOT_CALL = Text("You cannot call for help until they start again.")
 
 
@@ -29,5 +29,5 @@ class StopAnnouncer:
             self._due_at = senses.now + _STOPPED_SECONDS
         elif senses.now > self._due_at:
             self._due_at = math.inf
-            calling = _CAN_CALL if self._state.reminders.switch.works else _CANNOT_CALL
+            calling = CAN_CALL_BY_SWITCH if self._state.reminders.switch.works else _CANNOT_CALL
             senses.headphones.say([Sound(_STOPPED), Sound(calling)])

@@ -51,7 +51,7 @@ _STOP_CALL = Key(
 )
 _CORRECTING = (Action.DELETE, Action.DELETE_WORD, Action.UNDO)
 _REPEATING = (*_CORRECTING, Action.ADJUST, Action.HIDE_DRAFT)
-_SILENT = (
+_REVERSIBLE = (
     *_CORRECTING,
     Action.TYPE,
     Action.WORD,
@@ -442,7 +442,7 @@ def outcome_of(key: Key | None) -> Outcome:
 
 def can_be_taken_back(key: Key) -> bool:
     """Whether the key changes only the draft or the page, and nothing that is heard or saved."""
-    return key.action in _SILENT
+    return key.action in _REVERSIBLE
 
 
 def _feedback_on(key: Key, before: EditorState) -> list[Effect]:

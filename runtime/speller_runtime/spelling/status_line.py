@@ -12,7 +12,7 @@ USUAL = Text("Attend to a key, and count each time it shows.")
 _LISTEN = Text("Count the word that you mean, each time that you hear it.")
 _SILENCE = Text("The words will stop for {minutes} minutes.", minutes=SILENT_MINUTES)
 _CANNOT_CALL = Text("You cannot call for help meanwhile. The room will be told of that.")
-_CAN_CALL = Text("You can still call with your switch.")
+CAN_CALL_BY_SWITCH = Text("You can still call with your switch.")
 _TYPING = Text("Please wait. I am still typing.")
 
 
@@ -60,7 +60,7 @@ class StatusLine:
             return Text("To go on, press each time that “{key}” comes.", key=label)
         if editor.page == SILENCING:
             can_call = self._switch and self._switch.rests_without_stimuli
-            return joined(_SILENCE, _CAN_CALL if can_call else _CANNOT_CALL)
+            return joined(_SILENCE, CAN_CALL_BY_SWITCH if can_call else _CANNOT_CALL)
         return self.question or editor.prompt
 
     def cue(self, label: str) -> str:
