@@ -30,8 +30,7 @@ _NO = Text("The answer is NO")
 
 def can_be_asked(state: DeviceState) -> bool:
     """Whether the patient's first page is yes and no, and they have something to select with."""
-    has_a_way = state.patient.model is not None or state.settings.switch.is_set_up
-    return has_a_way and state.paradigm.layout.name == "yes-no"
+    return state.has_model_or_switch and state.paradigm.layout.name == "yes-no"
 
 
 class _Sitting(NamedTuple):

@@ -120,7 +120,7 @@ class Routine:
         """Spell until a press, a stick or an unusable model interrupts, and then deal with that."""
         senses = self._senses
         offers = self._offers
-        has_a_way = self._state.patient.model or self._state.settings.switch.is_set_up
+        has_a_way = self._state.has_model_or_switch
         self._state.catch_up()
         if self._first_start.is_due:
             yield from self._set_up()

@@ -88,6 +88,10 @@ class DeviceState:
         return self.editor.state.pacing.night
 
     @property
+    def has_model_or_switch(self) -> bool:
+        return self.patient.model is not None or self.settings.switch.is_set_up
+
+    @property
     def way_has_failed(self) -> bool:
         """Whether the patient has changed their way of spelling, and not selected in time."""
         return self._unconfirmed_way is not None and self.senses.now > self._unconfirmed_way.ends
@@ -248,7 +252,7 @@ class DeviceState:
         custom = CUSTOM if self.catalogue.usual == CUSTOM else ""
         chosen = self.settings.spelling.paradigm.strip().casefold() or custom
         self.patient = patient = with_model_for(patient, chosen, self.catalogue)
-        self.in_use = self.in_use or patient.model is not None or self.settings.switch.is_set_up
+        self.in_use = self.in_use or self.has_model_or_switch
         self.notices = list(patient.notices)
         if patient.model and not patient.model.expected.usable:
             self.notices.append(Text("The model holds no usable response. Calibrate again."))
