@@ -10,6 +10,7 @@ from itertools import pairwise
 import numpy as np
 
 from speller_models.arrays import Floats, Integers
+from speller_models.language.letter_case import USUAL_CASE, LetterCase
 from speller_models.language.network import Network
 from speller_models.language.successors import Chances, NgramSuccessors
 
@@ -37,6 +38,10 @@ class Vocabulary:
     triples: NgramSuccessors = NgramSuccessors.of([], [], [])  # noqa: RUF009
     network: Network | None = None
 
+    @property
+    def case(self) -> LetterCase:
+        return LetterCase.of(self.alphabet)
+
     def place_of(self, word: str) -> int | None:
         """A word's index in `words`, or None."""
         place = bisect_left(self.words, word)
@@ -57,17 +62,17 @@ class Vocabulary:
         return chances
 
 
-def clauses(text: str) -> list[list[str]]:
+def clauses(text: str, case: LetterCase = USUAL_CASE) -> list[list[str]]:
     """The lower-case words of each clause of `text`."""
-    parts = _CLAUSE_END.split(text.lower().replace("’", "'"))
+    parts = _CLAUSE_END.split(case.lower(text).replace("’", "'"))
     return [WORD.findall(part) for part in parts]
 
 
-def count_text(text: str) -> tuple[Counter[str], Counter[Pair]]:
+def count_text(text: str, case: LetterCase = USUAL_CASE) -> tuple[Counter[str], Counter[Pair]]:
     """The counts of words, and of adjacent pairs within a clause."""
     words: Counter[str] = Counter()
     pairs: Counter[Pair] = Counter()
-    for clause in clauses(text):
+    for clause in clauses(text, case):
         words.update(clause)
         pairs.update(pairwise(clause))
     return words, pairs

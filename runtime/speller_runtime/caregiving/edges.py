@@ -4,7 +4,7 @@ No call blocks: slow work returns a future.
 """
 
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Future
 from pathlib import Path
 from typing import Literal, NamedTuple, Protocol, TypeVar
@@ -49,6 +49,7 @@ class SpeechOptions(NamedTuple):
     simple: str = ENGLISH.code  # espeak-ng's voice
     natural: VoiceFile | None = None
     fixed: Sequence[str] = ()  # sentences to synthesise in advance
+    recorded: Mapping[str, Path] = {}  # WAV files of the patient's own voice, by their phrases
 
 
 class Voice(Protocol):

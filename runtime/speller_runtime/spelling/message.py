@@ -13,7 +13,8 @@ _UNDO_STEPS = 50
 _SCREENFUL = 300  # characters
 _HISTORY_LENGTH = 1000  # messages; the language model learns from these
 _PARTIAL_WORD = re.compile(r"[^\s.,?!:;()\"/+=-]*\Z")
-CLINGING = tuple(".,?!")  # punctuation that goes before the space that a word key added
+CLINGING = tuple(".,?!:;)")  # punctuation that goes before the space that a word key added
+JOINING = tuple("'-/")  # and that which takes the place of that space
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,8 @@ class Draft:
         match key.action:
             case Action.TYPE if self.completed and key.argument in CLINGING:
                 return Draft(f"{before[:-1]}{key.argument} ", after)
+            case Action.TYPE if self.completed and key.argument in JOINING:
+                return Draft(before[:-1] + key.argument, after)
             case Action.TYPE:
                 return Draft(before + key.argument, after)
             case Action.WORD:

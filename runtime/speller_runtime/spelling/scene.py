@@ -20,6 +20,8 @@ class Line(NamedTuple):
     before: str = ""
     marked: str = ""  # what is being copied
     after: str = ""
+    heading: str = ""  # what the text is, if it is not meant for the room: "Note 2"
+    n_picked: int = 0  # characters at the start of `after`: a word that is about to be changed
 
 
 class Remark(NamedTuple):
