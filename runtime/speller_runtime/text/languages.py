@@ -12,7 +12,6 @@ from string import ascii_uppercase
 from speller_models.wording import Text, translated
 
 LOCALES = Path(__file__).parents[1] / "locales"
-_EMERGENCY_FILE = "emergency.txt"
 # What Windows saves as "ANSI", by language. Those with no folder get English screens and keys.
 _CODE_PAGES = {
     "cp1250": "bs cs hr hu pl ro sk sl",
@@ -60,15 +59,25 @@ class Language:
     @cached_property
     def emergency_words(self) -> tuple[str, ...]:
         """The lines of its emergency.txt, or else of the English one."""
-        own = self.folder / _EMERGENCY_FILE
-        lines = (
-            (own if own.is_file() else LOCALES / _EMERGENCY_FILE).read_text("utf-8").splitlines()
-        )
-        return tuple(line for line in lines if line and not line.startswith("#"))
+        return self._lines_of("emergency.txt")
+
+    @cached_property
+    def initials(self) -> frozenset[str]:
+        """The initials that are spelled out aloud, as they are written: IV, ICU, TV.
+
+        None of them is also a common word of the language.
+        """
+        return frozenset(" ".join(self._lines_of("initials.txt")).split())
 
     def of(self, text: str) -> str:
         """Translate a Text. What has no translation stays English."""
         return translated(text, self._catalogue.gettext)
+
+    def _lines_of(self, name: str) -> tuple[str, ...]:
+        """The lines of its own file of that name, or else of the English one, less the comments."""
+        own = self.folder / name
+        lines = (own if own.is_file() else LOCALES / name).read_text("utf-8").splitlines()
+        return tuple(line for line in lines if line and not line.startswith("#"))
 
     @cached_property
     def _catalogue(self) -> gettext.NullTranslations:
