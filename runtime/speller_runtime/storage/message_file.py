@@ -6,10 +6,12 @@ from speller_runtime.spelling.call import Call
 from speller_runtime.spelling.clock import Timestamp
 from speller_runtime.spelling.editor_state import EditorState, Night, Pacing
 from speller_runtime.spelling.message import Draft, Message, Utterance
+from speller_runtime.spelling.notebook import Note, Notebook
 
 # The first had no pace, and the second did not say what was spoken last. The third had no times and
-# no reason for a call. All three kept erased text in the history, among the spoken.
-_FORMAT = 4
+# no reason for a call. All three kept erased text in the history, among the spoken. The fourth had
+# no notes, and none of the patient's own phrases.
+_FORMAT = 5
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,9 @@ class MessageRecord:
     said: Utterance | str = ""
     hides_draft: bool = False
     night: Night | None = None
+    notes: tuple[Note, ...] = ()
+    open_note: int = 0
+    own_phrases: tuple[str, ...] = ()
     format: int = _FORMAT
 
     @classmethod
@@ -49,6 +54,9 @@ class MessageRecord:
             said=_as_saved(message.last_said) if message.last_said else "",
             hides_draft=state.hides_draft,
             night=state.pacing.night,
+            notes=state.notebook.notes,
+            open_note=state.notebook.open_number,
+            own_phrases=state.own_phrases,
         )
 
     @property
@@ -64,6 +72,8 @@ class MessageRecord:
             Call(self.call_reason, self.call_time) if self.calling else None,
             Pacing(self.pace, self.resting, self.night),
             self.hides_draft,
+            Notebook(self.notes, self.open_note),
+            self.own_phrases,
         )
 
 

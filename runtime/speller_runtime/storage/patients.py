@@ -9,6 +9,7 @@ from collections import Counter
 from contextlib import suppress
 from dataclasses import replace
 from fnmatch import fnmatchcase
+from functools import partial
 from itertools import chain
 from pathlib import Path
 from stat import S_ISREG
@@ -24,7 +25,7 @@ from speller_runtime.paradigms.presets import calibrated_as
 from speller_runtime.settings.file import change_setting
 from speller_runtime.settings.preferences import Preferences
 from speller_runtime.spelling.editor_state import EditorState
-from speller_runtime.storage.message_file import MessageRecord
+from speller_runtime.storage.editor_files import EDITOR_FILES, EditorWriter, read_editor_files
 from speller_runtime.text.names import composed, name_key
 
 _KEPT_MODELS = 10
@@ -37,8 +38,7 @@ _UNFINISHED_FILE = "calibration.json"
 PREFERENCES_FILE = "preferences.json"
 NAME_FILE = "name.txt"
 _Saved = TypeVar("_Saved", AdaptationRecord, UnfinishedCalibration, Preferences)
-# Written one after the other, so that a card that damages one still has the other.
-_MESSAGE_FILES = ("message.json", "message.copy.json")
+_MESSAGE_LOST = Text("The saved message could not be read. Ask the patient to repeat it.")
 
 
 def slug(name: str) -> str:
@@ -104,6 +104,7 @@ class PatientFolder:
         self.name = name if as_spelt or name.isascii() else _spelling_in(roots, name)
         self._read_from = [root / _folder_name(self.name) for root in roots]
         self.path = self._read_from[0]  # the only one that is written to
+        self._editor_writer = EditorWriter(self.path)
 
     def load(self) -> Patient:
         """Read the patient. Never raises: what cannot be read becomes a notice."""
@@ -177,7 +178,8 @@ class PatientFolder:
         self._write(unfinished, _UNFINISHED_FILE)
 
     def save_editor_state(self, state: EditorState) -> None:
-        self._write(MessageRecord.from_state(state), *_MESSAGE_FILES)
+        self._create()
+        self._editor_writer.save(state)
 
     def install(self, model: Model) -> None:
         """Save a model, and delete the oldest beyond the limit, but never a paradigm's last.
@@ -218,16 +220,14 @@ class PatientFolder:
         """
         return to_plain(model) in map(to_plain, self._newest_models([]))
 
-    def _write(self, value: object, *names: str) -> None:
+    def _write(self, value: object, name: str) -> None:
         self._create()
-        content = json.dumps(to_plain(value)).encode()
-        for name in names:
-            write_atomically(self.path / name, content)
+        write_atomically(self.path / name, json.dumps(to_plain(value)).encode())
 
     def _read(self, kind: type[_Saved], name: str) -> _Saved | None:
         """Read a JSON file, or return None. Practice does not fall back on the real patient's."""
         with suppress(OSError, ValueError, OverflowError, RecursionError):
-            saved = from_plain(kind, _content_of(self.path / name))
+            saved = from_plain(kind, json.loads(_content_of(self.path, name)))
             is_known = 1 <= saved.format <= kind.format
             return replace(saved, format=kind.format) if is_known else None
         return None
@@ -267,46 +267,45 @@ class PatientFolder:
         return models
 
     def _read_editor_state(self, notices: list[str]) -> EditorState:
-        unreadable = []
-        for path in (folder / name for folder in self._read_from for name in _MESSAGE_FILES):
-            try:
-                record = from_plain(MessageRecord, _content_of(path))
-                if record.has_known_format:
-                    return record.to_state()
-            except (FileNotFoundError, NotADirectoryError):
-                continue
-            except (OSError, ValueError, OverflowError, RecursionError):
-                pass
-            unreadable.append(path)
-        for path in unreadable:  # set aside, or the next letter would overwrite it
-            with suppress(OSError):
-                if path.parent == self.path:
-                    path.replace(path.with_suffix(f".unreadable-{path.lstat().st_mtime_ns}"))
-        if unreadable:
-            notices.append(
-                Text("The saved message could not be read. Ask the patient to repeat it.")
-            )
+        for folder in self._read_from:
+            state, unreadable = read_editor_files(partial(_content_of, folder))
+            if unreadable and _MESSAGE_LOST not in notices:
+                notices.append(_MESSAGE_LOST)
+            if folder == self.path:
+                for name in unreadable:
+                    _set_aside(folder / name)
+            if state:
+                return state
         return EditorState()
 
 
 def is_patients_file(name: str) -> bool:
-    own = (NAME_FILE, _ADAPTATION_FILE, _UNFINISHED_FILE, PREFERENCES_FILE, *_MESSAGE_FILES)
+    own = (NAME_FILE, _ADAPTATION_FILE, _UNFINISHED_FILE, PREFERENCES_FILE, *EDITOR_FILES)
     return name in own or fnmatchcase(name, _MODEL_FILES)
 
 
 def history_in(files: dict[str, bytes]) -> tuple[str, ...]:
     """The message history in a patient's files, or nothing if it cannot be read."""
-    with suppress(KeyError, ValueError, OverflowError, RecursionError):
-        record = from_plain(MessageRecord, json.loads(files[_MESSAGE_FILES[0]]))
-        return record.to_state().message.history
-    return ()
+
+    def content_of(name: str) -> bytes:
+        return files.get(name, b"")
+
+    state = read_editor_files(content_of).state
+    return state.message.history if state else ()
 
 
-def _content_of(path: Path) -> object:
+def _content_of(folder: Path, name: str) -> bytes:
+    path = folder / name
     status = path.stat()
     if not S_ISREG(status.st_mode) or status.st_size > _LARGEST_FILE:
         raise ValueError
-    return json.loads(path.read_bytes())
+    return path.read_bytes()
+
+
+def _set_aside(path: Path) -> None:
+    """Rename a file that cannot be read, or the next letter would overwrite it."""
+    with suppress(OSError):
+        path.replace(path.with_suffix(f".unreadable-{path.lstat().st_mtime_ns}"))
 
 
 def _folder_name(name: str) -> str:
