@@ -134,6 +134,9 @@ class Transfers(Protocol):
 
     def copy_recordings(self) -> Future[Sequence[Path]]: ...
 
+    def copy_note(self, number: int, text: str) -> Future[str]:
+        """Write a note of the patient in use as plain text. The result is the file's name."""
+
     def copy_patient(self, settings: Settings) -> Future[None]:
         """Copy the patient in use, with the phrases, the photograph and the voice."""
 

@@ -84,6 +84,8 @@ class Routine:
         """End a call for help at any press, and keep that press from every screen."""
         senses = self._senses
         editor = self._state.editor
+        if senses.presses:  # somebody has come
+            editor.request.end()
         if editor.calling or (senses.presses and senses.now < self._answering_until):
             self._answering_until = senses.now + _ANSWERING_SECONDS
             if senses.presses:

@@ -12,6 +12,7 @@ from speller_models.wording import Text, joined
 from speller_runtime.caregiving.adaptation_keeper import AdaptationKeeper
 from speller_runtime.caregiving.adjusting import DIALS
 from speller_runtime.caregiving.edges import Edges, SessionKind
+from speller_runtime.caregiving.note_export import NoteExport
 from speller_runtime.caregiving.patient import Patient, UnfinishedCalibration
 from speller_runtime.caregiving.reminders import Reminders
 from speller_runtime.caregiving.switch_keeper import SwitchKeeper
@@ -32,8 +33,10 @@ from speller_runtime.spelling.editor_state import Night
 from speller_runtime.spelling.effects import (
     AdjustSetting,
     ChangeWay,
+    Chime,
     EchoKey,
     Effect,
+    ExportNote,
     Save,
     SetAlarm,
     Speak,
@@ -68,6 +71,7 @@ class DeviceState:
         self.shutting_down = False
         self.accepted_advice = ""  # the advice on a poor electrode that was accepted unmended
         self.input_on_trial = ""  # it stands in for the switch's, while that is being set up
+        self._note_export = NoteExport(edges.transfers)
         self._unconfirmed_way: UnconfirmedWay | None = None
         # Until it has had a model or a switch, a device is being set up, and nobody relies on it.
         self.in_use = edges.stores.patients.had_a_model
@@ -106,6 +110,7 @@ class DeviceState:
         """Let time pass for the editor and the switch. Call it every frame."""
         self.clock.advance(self.senses.now)
         self.carry_out(self.editor.tend(self.edges.voice.speaking))
+        self.editor.pending_response = self._note_export.news() or self.editor.pending_response
         self._tend_switch()
 
     def note_selections(self, n_selections: int) -> None:
@@ -129,6 +134,10 @@ class DeviceState:
             match effect:
                 case Speak(text):
                     self.edges.voice.say(text)
+                case Chime(text):
+                    self.edges.alarm.remind(text)
+                case ExportNote(number, text):
+                    self._note_export.begin(number, text)
                 case StopVoice():
                     self.edges.voice.stop()
                 case SetAlarm(call):
@@ -267,7 +276,9 @@ class DeviceState:
         way_keys = [way.key for way in self._ways]
         pages = pages_for(paradigm, phrases, vocabulary, language, way_keys)
         saved = patient.editor_state
-        self.editor = Editor(pages, saved, vocabulary, self.edges.background, self.clock)
+        self.editor = Editor(
+            pages, saved, vocabulary, self.edges.background, self.clock, patient.name
+        )
         self._configure_voice()
         if saved.call:  # a call outlasts a power cut
             self.carry_out([SetAlarm(saved.call), Save(saved)])

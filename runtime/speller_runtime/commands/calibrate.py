@@ -142,5 +142,6 @@ def _collect_trials(copying: Flow[list[Trial]], trials: list[Trial]) -> Flow[Non
 
 def _show_progress(run: CalibrationRun, scene: Scene, shown: float) -> None:
     if isinstance(scene, Keyboard) and scene.onset:
-        copied = len(scene.line.before) / len("".join(scene.line))
+        line = scene.line
+        copied = len(line.before) / len(line.before + line.marked + line.after)
         show_progress("Calibrating", max(run.share, copied))

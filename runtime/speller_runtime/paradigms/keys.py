@@ -59,6 +59,13 @@ NAMED = {
         page_key("pain", Text("pain")),
         page_key("yes-no", Text("yes / no")),
         page_key("earlier", Text("said earlier")),
+        # Translators: a key that leads to changing a word that was written earlier in the text.
+        page_key("edit", Text("correct")),
+        # Translators: a key that leads to longer texts, such as letters, which are kept.
+        page_key("notes", Text("notes")),
+        page_key("own-phrases", Text("my phrases")),
+        # Translators: a key, and what it says. It is a gentle request, to family and nurses alike.
+        Key("come", Text("come when you can"), Action.CHIME, Text("Come when you can")),
         page_key("settings", Text("settings")),
         # Translators: a key by which the patient takes a rest.
         page_key("rest", Text("rest")),

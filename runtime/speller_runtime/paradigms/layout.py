@@ -14,12 +14,20 @@ class Action(Enum):
     PAGE = auto()  # go to the page that the argument names
     DELETE = auto()
     DELETE_WORD = auto()
-    MOVE = auto()  # the cursor: left, right, home or end
+    MOVE = auto()  # the cursor: left, right, home, end, or to so many characters from the start
+    CUT = auto()  # the characters that the argument gives as start:end, and leave the cursor there
     SHIFT = auto()
     CAPS = auto()
     UNDO = auto()
     CLEAR = auto()
     SPEAK = auto()
+    CHIME = auto()  # and say the argument, now and then, until somebody comes
+    KEEP = auto()  # the argument as one of the patient's own phrases
+    OPEN_NOTE = auto()  # the one that the argument numbers. With 0, go back to the conversation
+    READ_ALOUD = auto()  # the open note
+    READ_PAGE = auto()  # the part of the open note that the argument gives as start:end
+    EXPORT_NOTE = auto()
+    DELETE_NOTE = auto()
     HELP = auto()  # call, with the argument as the reason
     STOP_CALL = auto()
     STOP_VOICE = auto()
@@ -44,6 +52,9 @@ class Key:
     members: tuple["Key", ...] = ()  # for a key that opens a branch of a tree, the keys in it
 
 
+GAP = Key("", "", Action.PAGE)  # an empty cell of a row, which keeps the other keys in their places
+
+
 @dataclass(frozen=True)
 class Layout:
     """A page of keys, in rows."""
@@ -56,12 +67,14 @@ class Layout:
     @cached_property
     def keys(self) -> tuple[Key, ...]:
         """All the keys, row by row. Codes and scenes refer to a key by its index here."""
-        return tuple(key for row in self.rows for key in row)
+        return tuple(key for row in self.rows for key in row if key is not GAP)
 
     @cached_property
     def cells(self) -> tuple[tuple[int, int], ...]:
         """Each key's row and column."""
-        return tuple((r, c) for r, row in enumerate(self.rows) for c in range(len(row)))
+        return tuple(
+            (r, c) for r, row in enumerate(self.rows) for c, key in enumerate(row) if key is not GAP
+        )
 
     @cached_property
     def beside(self) -> tuple[frozenset[int], ...]:

@@ -1,11 +1,12 @@
 """Drawing the keys as a grid. Only keys whose appearance has changed are drawn again."""
 
 from enum import Enum, auto
+from itertools import chain
 
 import pygame
 
 from speller_runtime.paradigms.isoluminance import Colour
-from speller_runtime.paradigms.layout import Action, Key, Layout
+from speller_runtime.paradigms.layout import GAP, Action, Key, Layout
 from speller_runtime.paradigms.paradigm import SPOKEN, TURNING
 from speller_runtime.screens.boxes import boxes_in
 from speller_runtime.screens.face import face_picture
@@ -28,7 +29,9 @@ class _KeyState(Enum):
 
 
 def key_boxes(layout: Layout, area: pygame.Rect) -> list[pygame.Rect]:
-    return boxes_in(area, [len(row) for row in layout.rows], layout.heights)
+    """The rectangle of each of `layout.keys`. A gap in a row takes up a cell, and is no key."""
+    cells = boxes_in(area, [len(row) for row in layout.rows], layout.heights)
+    return [cell for cell, key in zip(cells, chain(*layout.rows), strict=True) if key is not GAP]
 
 
 class GridPainter:

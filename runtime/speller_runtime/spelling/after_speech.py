@@ -23,7 +23,7 @@ class AfterSpeech:
         """Whether the words are so recent that they may fill the screen with no time given."""
         return self._seconds_since() < _NEWS_SECONDS
 
-    def begin(self, speech: str, offered_reason: str) -> None:
+    def begin(self, speech: str, offered_reason: str = "") -> None:
         """Note that the patient has spoken, and with what reason to offer a call, if at all."""
         self._spoke_at = self._clock.running_seconds
         self.offered_reason = offered_reason

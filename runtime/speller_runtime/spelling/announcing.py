@@ -11,7 +11,7 @@ from speller_runtime.spelling.sounds import Sound
 from speller_runtime.spelling.spoken_keys import label_of, stimulus_of
 
 _TAIL_CHARACTERS = 60  # of the message. The patient cannot call while it is being read
-_EDITING = (Action.TYPE, Action.WORD, Action.DELETE)
+_EDITING = (Action.TYPE, Action.WORD, Action.DELETE, Action.CUT, Action.OPEN_NOTE)
 _CALLING = Text("You are calling for help.")
 _ANSWERED = Text("Your call is over.")
 

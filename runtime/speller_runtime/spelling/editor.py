@@ -1,6 +1,5 @@
 """The message editor: what selecting each key does to the text, the page and the call for help."""
 
-import re
 from dataclasses import replace
 from itertools import islice
 from typing import NamedTuple
@@ -9,46 +8,39 @@ from speller_models.background import at_once
 from speller_models.decoding.trial_kinds import Outcome
 from speller_models.language.vocabulary import Vocabulary
 from speller_models.wording import Text
-from speller_runtime.paradigms.keys import MAIN_PAGE, NAMED
+from speller_runtime.language.ordinary_case import OrdinaryCase
+from speller_runtime.paradigms.keys import MAIN_PAGE
 from speller_runtime.paradigms.layout import Action, Key, Layout
-from speller_runtime.paradigms.localising import key_in
+from speller_runtime.spelling import stand_ins
 from speller_runtime.spelling.after_speech import AfterSpeech
 from speller_runtime.spelling.call import Call
-from speller_runtime.spelling.care_keys import HOW_MUCH, SHOW_DRAFT
+from speller_runtime.spelling.care_keys import HOW_MUCH
 from speller_runtime.spelling.clock import Clock
+from speller_runtime.spelling.editing_pages import CHANGING, word_at
 from speller_runtime.spelling.editor_state import EditorState, Night
 from speller_runtime.spelling.effects import (
     AdjustSetting,
     ChangeWay,
     EchoKey,
     Effect,
+    ExportNote,
     Save,
     SetAlarm,
     Speak,
     StopVoice,
 )
-from speller_runtime.spelling.message import Draft, Message, Utterance
+from speller_runtime.spelling.gentle_request import GentleRequest
+from speller_runtime.spelling.message import Draft, Message, Utterance, span_in
 from speller_runtime.spelling.next_words import Forecaster
-from speller_runtime.spelling.pages import (
-    AGAIN,
-    BRANCH,
-    MORE,
-    OFFERING,
-    RESTING,
-    SILENT,
-    WAKING,
-    Pages,
-)
+from speller_runtime.spelling.note_pages import READING, page_number
+from speller_runtime.spelling.notebook import LONGEST_NOTE
+from speller_runtime.spelling.own_phrases import with_phrase_kept
+from speller_runtime.spelling.pages import BRANCH, MORE, OFFERING, RESTING, SILENT, WAKING, Pages
 from speller_runtime.spelling.remarks import Remarks
 from speller_runtime.spelling.scene import Line
+from speller_runtime.spelling.shown_text import ShownText, masked
 from speller_runtime.spelling.suggestions import Suggestions
 
-# The key that stops a call is not on the page that a call leads to, where a patient who kept
-# attending would undo their call.
-_STOP_CALL_PAGE = MORE
-_STOP_CALL = Key(
-    "stop-call", Text("stop calling"), Action.STOP_CALL, Text("No help is needed after all")
-)
 _CORRECTING = (Action.DELETE, Action.DELETE_WORD, Action.UNDO)
 _REPEATING = (*_CORRECTING, Action.ADJUST, Action.HIDE_DRAFT)
 _REVERSIBLE = (
@@ -57,6 +49,7 @@ _REVERSIBLE = (
     Action.WORD,
     Action.PAGE,
     Action.MOVE,
+    Action.CUT,
     Action.SHIFT,
     Action.CAPS,
 )
@@ -64,6 +57,8 @@ _UNDO_SECONDS = 600.0  # after the last edit. Then what was erased is gone
 SILENT_MINUTES = 30
 _RESTING_PAGES = (RESTING, WAKING, SILENT)
 _FOLLOW_UP_MINUTES = 5  # within which how much it hurts belongs with where
+_SAYING = (Action.SPEAK, Action.SAY, Action.CHIME)
+_TEXT_IS_FULL = Text("This text is full. Go on in a new note.")
 
 
 class Snapshot(NamedTuple):
@@ -89,10 +84,11 @@ class Editor:
         vocabulary: Vocabulary | None = None,
         background: Forecaster = at_once,
         clock: Clock | None = None,
+        name: str = "",
     ) -> None:
         """`background` runs the language's network, and must not block.
 
-        Its owner advances the `clock`. Without one, no time passes.
+        Its owner advances the `clock`. Without one, no time passes. `name` is the patient's.
         """
         message = state.message
         self.pages = pages
@@ -104,24 +100,34 @@ class Editor:
         self.caps = False
         self.may_stop_call = True  # whether "more" has a key for that during a call
         self.response = ""  # what the patient is told of their last key, such as a new volume
+        self.pending_response = ""  # one that came late, and waits for the next selection's pause
         self.pending_banner = ""  # spoken, and still to be shown to the room
+        self.pending_page = ""  # of a note, still to be shown to the patient
+        self._place_read = 0  # where the latest such page begins
+        self._page_number = ""
         self._clock = clock or Clock(state.timestamps)
         self.remarks = Remarks(state, self._clock)
         self._after_speech = AfterSpeech(self._clock)
+        self.request = GentleRequest(self._clock)
         self._edited_at = self._clock.running_seconds
         self._entries_before_speech = message.entries
+        self._is_reading_aloud = False  # the voice reads a note, which is not kept as said
+        case = OrdinaryCase(pages.language, vocabulary, pages.sentences, name.split())
+        self._shown = ShownText(case, in_capitals=not pages.has_cases)
+        self._line: tuple[EditorState | None, str, Line] = None, "", Line()
         self._rejected = ""  # the letter or word that the last key deleted
         self._suggestions: Suggestions | None = None
         if vocabulary:
-            own_texts = (*pages.sentences, *message.history)
+            own_texts = (*pages.sentences, *_own_texts(state))
             elides = pages.language.elides
             self._suggestions = Suggestions(vocabulary, own_texts, background, elides)
-            self._suggestions.follow(message.draft)
-        pages.set_history(message)
+            self._suggestions.follow(self.message.draft)
+        pages.follow(state, self._shown.of, 0)
 
     @property
     def message(self) -> Message:
-        return self.state.message
+        """Its draft is the text that the keys type into, which may be a note."""
+        return self.state.writing
 
     @property
     def position(self) -> str:
@@ -135,16 +141,29 @@ class Editor:
 
     @property
     def line(self) -> Line:
-        """The draft as it may be shown: with a dot for each character, if the patient hides it."""
-        draft = self.message.draft
-        if self.state.hides_draft:
-            return Line(_masked(draft.before), "", _masked(draft.after))
-        return Line(draft.before, "", draft.after)
+        """The text that is being typed, as it may be shown."""
+        state, page, line = self._line
+        if state is not self.state or page != self.page:  # every frame asks
+            line = self._line_for(self.message.draft)
+            self._line = self.state, self.page, line
+        return line
+
+    @property
+    def unspoken(self) -> str:
+        """The message that has yet to be spoken, as it may be shown. It is never a note."""
+        return self._as_shown(self.state.message.draft.text)
 
     @property
     def prompt(self) -> str:
         """What the patient is told or asked on this page, if anything."""
-        return self.response or self.pages.prompt(OFFERING if self.offers_call else self.page)
+        line = self.line
+        if self.response:
+            return self.response
+        if line.n_picked:
+            return Text("You picked: {word}", word=line.after[: line.n_picked])
+        if self.page == READING:
+            return self._page_number
+        return self.pages.prompt(OFFERING if self.offers_call else self.page)
 
     @property
     def offers_call(self) -> bool:
@@ -159,25 +178,17 @@ class Editor:
     def _whole_page(self, page: str) -> Layout:
         """With its suggested words, and its letters in the case that they would be typed in."""
         layout = self.pages[page]
-        message = self.message
-        language = self.pages.language
-        if self.calling and self.may_stop_call and layout.name == _STOP_CALL_PAGE:
-            layout = layout.with_keys({"help": key_in(_STOP_CALL, language)})
+        draft = self.message.draft
+        keys = stand_ins.for_the_text(layout, self.state, self.pages)
+        if self.calling and self.may_stop_call and layout.name == MORE:
+            keys |= stand_ins.to_stop_the_call(self.pages.language)
         if layout.name == self._after_speech.page:
-            help_key = replace(
-                key_in(NAMED["help"], language), argument=self._after_speech.offered_reason
-            )
-            layout = layout.with_keys({"help": help_key})
-        if self.state.hides_draft:
-            layout = layout.with_keys({"hide": key_in(SHOW_DRAFT, language)})
-        # One slip must not repeat a yes or a no, which would answer the next question.
-        repeats = message.said and not (message.draft.text or self.pages.is_answer(message.said))
-        if repeats and layout.name != MORE:
-            again = Key("speak", language.of(AGAIN), Action.SAY, message.said)
-            layout = layout.with_keys({"speak": again})
+            keys |= stand_ins.to_call_with(self._after_speech.offered_reason, self.pages.language)
+        layout = layout.with_keys(keys)
         if self._suggestions and layout.word_slots:
             upper_case = not self.pages.has_cases or self.caps
-            layout = self._suggestions.on(layout, message.draft, upper_case)
+            layout = self._suggestions.on(layout, draft, upper_case)
+            layout = self._shown.with_words_in_case(layout, draft)
         if not self.pages.has_cases or self.shift != self.caps:
             return layout
         lower_case = {
@@ -215,30 +226,33 @@ class Editor:
         before = self.state
         speech = self._speech_of(key)
         message = self._message_after(key, speech)
-        after = EditorState(
-            message,
-            self._call_after(key, speech, message),
-            before.pacing if pace is None else replace(before.pacing, reading_seconds=pace),
-            before.hides_draft != (key.action is Action.HIDE_DRAFT),
+        after = replace(
+            before.with_writing(message),
+            call=self._call_after(key, speech, message),
+            pacing=before.pacing if pace is None else replace(before.pacing, reading_seconds=pace),
+            hides_draft=before.hides_draft != (key.action is Action.HIDE_DRAFT),
         )
+        after, self.response = self._with_kept_texts_after(key, after)
 
         self._entries_before_speech = before.message.entries if speech else message.entries
         self._update_text_on_show(key, speech, after)
-        if speech and key.action is not Action.STOP_CALL:
+        self._is_reading_aloud = key.action is Action.READ_ALOUD
+        if self._is_reading_aloud:
+            self._after_speech.begin(message.draft.text)
+        elif speech and key.action not in (Action.STOP_CALL, Action.CHIME):
             offers = not after.call and self.pages.may_be_urgent(message.said)
             self._after_speech.begin(speech, message.said if offers else "")
         else:
             self._after_speech.end()
-        self._update_suggestions(message)
-        self._update_modifiers(key, before.message.draft)
-        self.response = ""
-        if message.draft != before.message.draft:
+        self._update_modifiers(key, before.writing.draft)
+        if message.draft != before.writing.draft:
             self._edited_at = self._clock.running_seconds
         if key.action is Action.PICK:
             self.pages.ask_to_forget(key)
+        if key.action is Action.READ_PAGE:
+            self._turn_to_page(*span_in(key))
 
-        effects: list[Effect] = [Speak(speech)] if speech else []
-        effects += [StopVoice()] if key.action is Action.STOP_VOICE else []
+        effects = self._effects_of(key, speech)
         effects += self._change(self._page_after(key), after)
         return effects + _feedback_on(key, before)
 
@@ -249,6 +263,7 @@ class Editor:
         """
         page = self._after_speech.next_page(speaking)
         effects = self.go_to(page) if page else []
+        effects += self.request.tend()
         if self.page == SILENT and self._clock.running_seconds > self._silence_ends:
             effects += self.go_to(RESTING)
         if not self._after_speech.is_news:
@@ -273,8 +288,7 @@ class Editor:
         """Undo the one key that was pressed since this snapshot."""
         self.shift = before.shift
         self.caps = before.caps
-        self._update_suggestions(before.message)
-        return self._change(before.page, replace(self.state, message=before.message))
+        return self._change(before.page, self.state.with_writing(before.message))
 
     def call(self) -> list[Effect]:
         """Call for help, though no key was selected. Words that offered a call are its reason."""
@@ -300,16 +314,77 @@ class Editor:
 
     def end_undo(self) -> list[Effect]:
         """Drop the undo steps, and with them all that the patient has erased."""
-        return self._change(
-            self.position, replace(self.state, message=replace(self.message, undo=()))
+        message = replace(self.state.message, undo=())
+        return self._change(self.position, replace(self.state, message=message))
+
+    def keep_phrases(self, own_phrases: tuple[str, ...]) -> list[Effect]:
+        """Replace the patient's own phrases, which a caregiver has edited."""
+        return self._change(self.position, replace(self.state, own_phrases=own_phrases))
+
+    def _as_shown(self, typed: str) -> str:
+        return masked(typed) if self.state.hides_draft else self._shown.of(typed)
+
+    def _line_for(self, draft: Draft) -> Line:
+        shown = self._as_shown(draft.before + draft.after)
+        note = self.state.notebook.open_note
+        word = word_at(draft.text, draft.cursor) if self.page == CHANGING else None
+        return Line(
+            before=shown[: len(draft.before)],
+            after=shown[len(draft.before) :],
+            heading=note.title if note else "",
+            n_picked=word.end - word.start if word else 0,
         )
 
+    def _turn_to_page(self, start: int, end: int) -> None:
+        """The patient has asked to read it, so it is shown even if they hide their typing."""
+        text = self._shown.of(self.message.draft.text)
+        self.pending_page = text[start:end]
+        self._place_read = start
+        self._page_number = page_number(text, start)
+        self.pages.follow(self.state, self._shown.of, start)
+
+    def _whole_text(self) -> str:
+        return self._shown.of(self.message.draft.text).strip()
+
     def _words_of(self, key: Key) -> str:
-        return (self.message.draft.text if key.action is Action.SPEAK else key.argument).strip()
+        return self._whole_text() if key.action is Action.SPEAK else key.argument.strip()
+
+    def _effects_of(self, key: Key, speech: str) -> list[Effect]:
+        """What the key does outside the editor, apart from the alarm and saving."""
+        match key.action:
+            case Action.CHIME:
+                return self.request.begin(speech)
+            case Action.READ_ALOUD:
+                return [Speak(self._whole_text())]
+            case Action.EXPORT_NOTE:
+                return [ExportNote(self.state.notebook.open_number, self._whole_text())]
+            case Action.STOP_VOICE:
+                return [StopVoice()]
+        return [Speak(speech)] if speech else []
+
+    def _with_kept_texts_after(self, key: Key, state: EditorState) -> tuple[EditorState, str]:
+        """The state with the key's change to the notes or phrases, and what to tell the patient."""
+        match key.action:
+            case Action.OPEN_NOTE:
+                return state.with_open_note(int(key.argument)), ""
+            case Action.DELETE_NOTE:
+                return state.with_writing(replace(state.writing, draft=Draft())).with_open_note(
+                    0
+                ), ""
+            case Action.EXPORT_NOTE:
+                return state, Text("Copying the note. Leave the stick in.")
+            case Action.KEEP:
+                return with_phrase_kept(state, self._shown.of)
+            case Action.FORGET:
+                kept = tuple(text for text in state.own_phrases if text != key.argument)
+                return replace(state, own_phrases=kept), ""
+            case Action.TYPE | Action.WORD if len(state.writing.draft.text) > LONGEST_NOTE:
+                return self.state, _TEXT_IS_FULL
+        return state, ""
 
     def _speech_of(self, key: Key) -> str:
         """What the key says aloud for the patient, if anything."""
-        if key.action in (Action.SPEAK, Action.SAY):
+        if key.action in _SAYING:
             return self._words_of(key)
         if key.action is Action.STOP_CALL and self.calling:
             return key.argument
@@ -323,13 +398,15 @@ class Editor:
 
     def _withdrawn_by(self, key: Key) -> set[str]:
         """The texts that must leave the screen: those deleted, or one whose voice is stopped."""
-        return {self.message.said} if key.action is Action.STOP_VOICE else self._forgotten_by(key)
+        withdraws = key.action is Action.STOP_VOICE and not self._is_reading_aloud
+        return {self.message.said} if withdraws else self._forgotten_by(key)
 
     def _message_after(self, key: Key, speech: str) -> Message:
         match key.action:
             case Action.CLEAR:
                 return self.message.edited(Draft())
-            case Action.STOP_VOICE:  # the rest was never said, so none of it is kept as said
+            case Action.STOP_VOICE if not self._is_reading_aloud:
+                # The rest was never said, so none of it is kept as said.
                 return replace(self.message, entries=self._entries_before_speech, last_said=None)
             case Action.FORGET:
                 return self.message.forgetting(self._forgotten_by(key))
@@ -337,7 +414,7 @@ class Editor:
                 return self._message_after_saying(speech).sent()
             case Action.SPEAK:
                 return self.message.edited(Draft())
-            case Action.SAY if speech:
+            case Action.SAY | Action.CHIME if speech:
                 return self._message_after_saying(speech)
         return self.message.pressed(key)
 
@@ -367,7 +444,7 @@ class Editor:
     def _update_text_on_show(self, key: Key, speech: str, after: EditorState) -> None:
         """Show a new call, or else what was spoken until the patient types again outside a call."""
         remarks = self.remarks
-        message = after.message
+        message = after.writing
         said = speech and key.action is not Action.STOP_CALL
         edited = key.action is not Action.CLEAR and message.draft != self.message.draft
         if after.call != self.state.call and (speech or self.changes_call(key)):
@@ -385,12 +462,17 @@ class Editor:
             self.pending_banner = ""
         remarks.forget(self._withdrawn_by(key))
 
-    def _update_suggestions(self, message: Message) -> None:
+    def _update_suggestions(self, before: EditorState) -> None:
         if self._suggestions is None:
             return
-        if message.entries is not self.message.entries:
-            self._suggestions.relearn(self.message.history, message.history)
-        self._suggestions.follow(message.draft)
+        state = self.state
+        if (
+            state.message.entries is not before.message.entries
+            or state.notebook.open_number != before.notebook.open_number
+            or state.own_phrases != before.own_phrases
+        ):
+            self._suggestions.relearn(_own_texts(before), _own_texts(state))
+        self._suggestions.follow(self.message.draft)
 
     def _update_modifiers(self, key: Key, draft: Draft) -> None:
         """Set what bears on the next key: caps, shift, and what was just deleted from `draft`."""
@@ -415,6 +497,11 @@ class Editor:
 
     def _change(self, position: str, state: EditorState) -> list[Effect]:
         """Take on a page and a state. A state that is no different needs no saving."""
+        if state.call and not self.state.call:
+            # What they type next is for whoever comes, and must not land in a letter.
+            position = MAIN_PAGE if state.notebook.open_note else position
+            state = state.with_open_note(0)
+            self.request.end()
         page = position.partition(BRANCH)[0]
         if page == SILENT and self.page != SILENT:
             self._silence_ends = self._clock.running_seconds + 60 * SILENT_MINUTES
@@ -426,10 +513,10 @@ class Editor:
         state = replace(state, pacing=replace(state.pacing, resting=resting))
         if state == self.state:
             return []
-        message = state.message
-        if message.entries is not self.message.entries or message.said != self.message.said:
-            self.pages.set_history(message)
+        before = self.state
         self.state = state
+        self.pages.follow(state, self._shown.of, self._place_read)
+        self._update_suggestions(before)
         return [SetAlarm(state.call), Save(state)]
 
 
@@ -451,8 +538,11 @@ def _feedback_on(key: Key, before: EditorState) -> list[Effect]:
     if key.action is Action.ADJUST:
         name = key.argument.rstrip("+-")
         return [AdjustSetting(name, direction=key.argument.removeprefix(name))]
-    return [] if before.hides_draft else [EchoKey(key, before.message.draft)]
+    return [] if before.hides_draft else [EchoKey(key, before.writing.draft)]
 
 
-def _masked(text: str) -> str:
-    return re.sub(r"\S", "•", text)
+def _own_texts(state: EditorState) -> list[str]:
+    """What the suggestions learn from. The open note is the draft, which they read anyway."""
+    notebook = state.notebook
+    notes = [note.draft.text for note in notebook.notes if note.number != notebook.open_number]
+    return [*state.message.history, *state.own_phrases, *notes]

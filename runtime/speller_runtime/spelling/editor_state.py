@@ -1,10 +1,12 @@
-"""The part of the editor that outlasts a restart: the message, the call and the pacing."""
+"""The part of the editor that outlasts a restart: the texts, the call and the pacing."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 from speller_runtime.spelling.call import Call
 from speller_runtime.spelling.clock import Timestamp
 from speller_runtime.spelling.message import Message
+from speller_runtime.spelling.notebook import Notebook
 from speller_runtime.spelling.pace import SLOWEST
 
 
@@ -41,6 +43,27 @@ class EditorState:
     call: Call | None = None
     pacing: Pacing = Pacing()
     hides_draft: bool = False
+    notebook: Notebook = Notebook()  # noqa: RUF009
+    own_phrases: tuple[str, ...] = ()  # the sentences that the patient has kept, oldest first
+
+    @cached_property
+    def writing(self) -> Message:
+        """The message, with any open note in place of its draft. Undo is for that text."""
+        note = self.notebook.open_note
+        return replace(self.message, draft=note.draft) if note else self.message
+
+    def with_writing(self, writing: Message) -> "EditorState":
+        if not self.notebook.open_note:
+            return replace(self, message=writing)
+        message = replace(writing, draft=self.message.draft)
+        return replace(self, message=message, notebook=self.notebook.with_draft(writing.draft))
+
+    def with_open_note(self, number: int) -> "EditorState":
+        """The state in which the keys type into this note, or for 0 into the message."""
+        if number == self.notebook.open_number:
+            return self
+        message = replace(self.message, undo=())
+        return replace(self, message=message, notebook=self.notebook.opened_at(number))
 
     @property
     def timestamps(self) -> list[Timestamp]:

@@ -21,6 +21,21 @@ class Speak:
 
 
 @dataclass(frozen=True)
+class Chime:
+    """Chime once, and then say the patient's words aloud."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class ExportNote:
+    """Write a note to the USB stick, and tell the patient how that went."""
+
+    number: int
+    text: str  # in ordinary case
+
+
+@dataclass(frozen=True)
 class StopVoice:
     """Stop speaking the patient's words. An alarm or a reminder goes on."""
 
@@ -65,7 +80,9 @@ class ChangeWay:
     name: str
 
 
-Effect = Speak | StopVoice | SetAlarm | Save | EchoKey | AdjustSetting | ChangeWay
+Effect = (
+    Speak | Chime | ExportNote | StopVoice | SetAlarm | Save | EchoKey | AdjustSetting | ChangeWay
+)
 
 
 def ignore_effects(effects: Sequence[Effect]) -> None:

@@ -18,6 +18,7 @@ from speller_runtime.spelling.announcing import Announcer
 from speller_runtime.spelling.editor import Editor, outcome_of
 from speller_runtime.spelling.effects import Effect
 from speller_runtime.spelling.message import in_screenfuls
+from speller_runtime.spelling.pace import seconds_to_read_words
 from speller_runtime.spelling.pages import RESTING, SILENT, SPEAKING, WAKING
 from speller_runtime.spelling.presenter import Presenter
 from speller_runtime.spelling.reading import Reader, reading_seconds, with_short_labels
@@ -30,7 +31,6 @@ from speller_runtime.spelling.trial_runner import TrialRunner, prompt_to_confirm
 _SILENCE_BEFORE_REST = 120.0  # seconds
 _SILENCE_BEFORE_STILL_REST = 30.0  # without EEG. Keys that flash on are open to stray presses
 _READING_SECONDS = 1.5  # added to the pause when the page changes
-_WORDS_SECONDS = 0.5  # and when there are words to read
 _FORECAST_SECONDS = 0.15  # before the words are shown; a network has until then to answer
 _STEADYING_SECONDS = 0.6  # between reading at the centre and the first flash
 _CUE_SECONDS = 3.0
@@ -99,6 +99,9 @@ class FreeSpelling:
         switch = self._switch
         yield from self._presenter.await_headphones(editor.line)
         yield from self.show_the_room()
+        yield from self._show_page_of_note()
+        editor.response = editor.pending_response or editor.response
+        editor.pending_response = ""
         layout = editor.layout()
         self._laid_out_for = editor.page, editor.calling
         if self._paradigm.stimulus in CENTRAL:
@@ -179,6 +182,15 @@ class FreeSpelling:
             seconds = max(least, min(reading_seconds(part), most / len(parts)))
             yield from self._presenter.hold(unlit._replace(banner=part, for_the_room=True), seconds)
 
+    def _show_page_of_note(self) -> Flow[None]:
+        editor = self._editor
+        text = editor.pending_page
+        editor.pending_page = ""
+        if text:
+            self._laid_out_for = editor.page, editor.calling
+            reading = self._reader.passage(self._scene(editor.layout()), text)
+            yield from only_while(self._keys_are_current, reading)
+
     def _keys_are_current(self) -> bool:
         """False once the keys on show are out of date, as when their call has been answered."""
         return self._laid_out_for == (self._editor.page, self._editor.calling)
@@ -190,8 +202,7 @@ class FreeSpelling:
         senses = self._presenter.senses
         if editor.page != self._last_page and not self._by_ear:
             seconds += _READING_SECONDS
-        if any(key.action is Action.WORD for key in unlit.layout.keys):
-            seconds += _WORDS_SECONDS
+        seconds += seconds_to_read_words(unlit.layout)
         if not self._n_empty_trials:
             seconds += editor.state.pacing.reading_seconds
         has_arrived = editor.page != self._last_page

@@ -1,6 +1,5 @@
-"""The keys that say or delete an entry of the patient's history."""
+"""The keys that say or delete an entry of the patient's history, or one of their own phrases."""
 
-from collections import Counter
 from collections.abc import Sequence
 
 from speller_models.wording import Text
@@ -10,13 +9,15 @@ from speller_runtime.spelling.message import Utterance
 
 EARLIER = "earlier"
 FORGETTING = "forgetting"  # the same entries, to choose one to delete
+OWN_PHRASES = "own-phrases"
+FORGETTING_PHRASE = "forgetting-phrase"
 FORGET_IT = "forget-it"  # asks whether to
 UNSURE_MARK = "(?)"
 CROSS = "\u00d7 "  # tells a key that deletes a text from the key that would say it aloud
 _LONGEST_LABEL = 70
-_RECENT = 200  # messages, among which the favourites are counted
 # Translators: a key that leads to deleting one of the things said earlier.
 TO_FORGETTING = page_key(FORGETTING, Text("delete one"))
+TO_FORGETTING_PHRASE = page_key(FORGETTING_PHRASE, TO_FORGETTING.label)
 # Translators: a key that deletes all the messages that have this mark.
 _ALL_UNSURE = Text("all with {mark}", mark=UNSURE_MARK)
 
@@ -38,7 +39,6 @@ class HistoryKeys:
     """
 
     def __init__(self, entries: Sequence[Utterance]) -> None:
-        self._entries = entries
         self.texts = list(dict.fromkeys(entry.text for entry in reversed(entries)))
         self.unsure = set(self.texts) - {entry.text for entry in entries if entry.time}
 
@@ -46,16 +46,14 @@ class HistoryKeys:
         label = _shortened(text)
         return f"{UNSURE_MARK} {label}" if text in self.unsure else label
 
-    def often_said(self) -> list[str]:
-        """The texts that were said more than once of late, the commonest first."""
-        counts = Counter(entry.text for entry in self._entries[-_RECENT:])
-        return [text for text, n in counts.most_common() if n > 1]
-
     def keys_to_forget(self) -> list[Key]:
         """A key for each text, and before them one for all that are unsure, whose text is empty."""
-        labels: dict[str, str] = {"": _ALL_UNSURE} if self.unsure else {}
-        labels |= {text: CROSS + self.label_of(text) for text in self.texts}
+        unsure = [Key("unsure", _ALL_UNSURE, Action.PICK, "", FORGET_IT)] if self.unsure else []
+        return [*unsure, *self.keys_to_pick(self.texts)]
+
+    def keys_to_pick(self, texts: Sequence[str]) -> list[Key]:
+        """For each text, a key that asks whether to delete it."""
         return [
-            Key(f"entry{n}" if text else "unsure", label, Action.PICK, text, FORGET_IT)
-            for n, (text, label) in enumerate(labels.items(), start=0 if self.unsure else 1)
+            Key(f"entry{n}", CROSS + self.label_of(text), Action.PICK, text, FORGET_IT)
+            for n, text in enumerate(texts, start=1)
         ]

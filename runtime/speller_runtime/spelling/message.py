@@ -11,7 +11,7 @@ from speller_runtime.spelling.clock import Timestamp
 
 _UNDO_STEPS = 50
 _SCREENFUL = 300  # characters
-_HISTORY_LENGTH = 1000  # messages; the language model learns from these
+HISTORY_LENGTH = 1000  # messages; the language model learns from these
 _PARTIAL_WORD = re.compile(r"[^\s.,?!:;()\"/+=-]*\Z")
 CLINGING = tuple(".,?!:;)")  # punctuation that goes before the space that a word key added
 JOINING = tuple("'-/")  # and that which takes the place of that space
@@ -27,7 +27,13 @@ class Draft:
 
     @property
     def text(self) -> str:
-        return self.before + self.after
+        tidy = self._without_gap()
+        return tidy.before + tidy.after
+
+    @property
+    def cursor(self) -> int:
+        """How many characters of `text` come before the cursor."""
+        return len(self._without_gap().before)
 
     @property
     def as_typed(self) -> str:
@@ -48,7 +54,7 @@ class Draft:
         match key.action:
             case Action.TYPE if self.completed and key.argument in CLINGING:
                 return Draft(f"{before[:-1]}{key.argument} ", after)
-            case Action.TYPE if self.completed and key.argument in JOINING:
+            case Action.TYPE if self.completed and key.argument in (*JOINING, " "):
                 return Draft(before[:-1] + key.argument, after)
             case Action.TYPE:
                 return Draft(before + key.argument, after)
@@ -61,10 +67,32 @@ class Draft:
             case Action.DELETE_WORD:
                 return Draft(before[: before.rstrip().rfind(" ") + 1], after)
             case Action.MOVE:
-                places = {"left": len(before) - 1, "right": len(before) + 1, "end": len(self.text)}
-                place = max(0, places.get(key.argument, 0))
+                place = self._place_for(key.argument)
                 return Draft(self.text[:place], self.text[place:])
+            case Action.CUT:
+                start, end = span_in(key)
+                after = self.text[end:]
+                # What is typed next must not run into the word that follows.
+                return Draft(self.text[:start], f" {after}" if after[:1].isalnum() else after)
         return self
+
+    def _place_for(self, move: str) -> int:
+        if move.isdigit():
+            return int(move)
+        places = {"left": self.cursor - 1, "right": self.cursor + 1, "end": len(self.text)}
+        return max(0, places.get(move, 0))
+
+    def _without_gap(self) -> "Draft":
+        """The draft without the spare space that a change within the text leaves at the cursor."""
+        if self.before.endswith(" ") and self.after.startswith((" ", *CLINGING)):
+            return Draft(self.before[:-1], self.after)
+        return self if self.before else Draft("", self.after.lstrip(" "))
+
+
+def span_in(key: Key) -> tuple[int, int]:
+    """The start and the end of the characters that a key cuts or shows."""
+    start, end = map(int, key.argument.split(":"))
+    return start, end
 
 
 @dataclass(frozen=True)
@@ -126,7 +154,7 @@ class Message:
         """The message with this at the end of its history. A repeat only renews the time."""
         repeats = self.history[-1:] == (utterance.text,)
         earlier = self.entries[:-1] if repeats else self.entries
-        return replace(self, entries=(*earlier, utterance)[-_HISTORY_LENGTH:])
+        return replace(self, entries=(*earlier, utterance)[-HISTORY_LENGTH:])
 
     def forgetting(self, texts: Collection[str]) -> "Message":
         """The message with no trace of these texts. Undo ends, since its steps may spell them."""

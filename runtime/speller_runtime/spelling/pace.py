@@ -3,6 +3,7 @@
 import math
 
 from speller_models.decoding import tuning
+from speller_runtime.paradigms.layout import Action, Layout
 
 SLOWEST = 5.0  # seconds. A longer wait would hold up a call for help
 
@@ -22,3 +23,8 @@ def adjusted(reading_seconds: float, p_began_late: float) -> float:
     """
     reading_seconds += tuning.PACE_STEP_SECONDS * (p_began_late - tuning.ACCEPTED_P_LATE)
     return round(min(SLOWEST, max(0.0, reading_seconds)), 2)
+
+
+def seconds_to_read_words(layout: Layout) -> float:
+    """What the pause before a trial gains for the suggested words on these keys."""
+    return 0.5 if any(key.action is Action.WORD for key in layout.keys) else 0.0

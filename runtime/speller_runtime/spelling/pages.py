@@ -2,37 +2,49 @@
 
 Each has a way back, a key to call for help, and a key to the page called "more". That page holds
 yes and no, and leads to the urgent phrases. So from anywhere, yes or no takes two selections, and
-an urgent phrase three.
+an urgent phrase three. No key moves because a phrase or a note is added, or is used often.
 """
 
-import math
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import accumulate
 from string import digits
 
+from speller_models.language.letter_case import USUAL_CASE
 from speller_models.language.vocabulary import Vocabulary
 from speller_models.wording import Text
 from speller_runtime.language.phrases import Phrases, urgent_phrases
 from speller_runtime.paradigms.keys import MAIN_PAGE, NAMED, keys_named, page_key, typing_key
-from speller_runtime.paradigms.layout import Action, Key, Layout
+from speller_runtime.paradigms.layout import GAP, Action, Key, Layout
 from speller_runtime.paradigms.localising import labelled, letter_groups
-from speller_runtime.spelling import care_keys
+from speller_runtime.spelling import care_keys, editing_pages, note_pages
+from speller_runtime.spelling.editing_pages import CHANGING, PICKING
+from speller_runtime.spelling.editor_state import EditorState
 from speller_runtime.spelling.emergency import EmergencyWords
 from speller_runtime.spelling.history_keys import (
     CROSS,
     EARLIER,
     FORGET_IT,
     FORGETTING,
+    FORGETTING_PHRASE,
+    OWN_PHRASES,
     TO_FORGETTING,
+    TO_FORGETTING_PHRASE,
     UNSURE_MARK,
     HistoryKeys,
 )
-from speller_runtime.spelling.message import Message
-from speller_runtime.spelling.reading import reading_seconds
-from speller_runtime.text.languages import ENGLISH, Language, in_capitals
+from speller_runtime.spelling.note_pages import DELETING_NOTE, EXPORTING, NOTE, NOTES, READING
+from speller_runtime.spelling.page_grids import (
+    SMALL_PAGE,
+    STANDARD_KEYS,
+    in_grid,
+    n_readable,
+    padded,
+    to_next_page,
+)
+from speller_runtime.spelling.shown_text import masked
+from speller_runtime.text.languages import ENGLISH, Language
 
 RESTING = "rest"
 WAKING = "waking"
@@ -44,13 +56,15 @@ SILENT = "silent"
 BRANCH = "/"  # between a page's name and the path to one of its branches
 AGAIN = Text("say it again")
 _PUNCTUATION = ".,?!'-:;/()+=@&%\""
-_ALWAYS = keys_named("back more help")
+# Translators: a key that keeps the sentence just typed or said, to be said again by one key.
+KEEP_PHRASE = Key("keep-phrase", Text("keep as phrase"), Action.KEEP)
 _KEEP = page_key("keep", Text("keep it"), MAIN_PAGE)
-_FEWEST_KEYS, _MOST_KEYS = 12, 36  # a page holds as many as the main one, within these
-_SENTENCES_A_PAGE = 12
-_N_FAVOURITES = 2
-_MOST_TOPICS = 4  # up to this many are listed on the "more" page itself, which saves a selection
-_READING_SECONDS = 12.0  # the most reading on one page, where keys are shown one at a time
+# Translators: a key that leads to the keys that are seldom needed.
+OTHER = page_key("other", Text("other"))
+_MOST_KEYS = 36  # a page holds as many as the main one, within this and `SMALL_PAGE`
+_LARGE_PAGE = 25  # keys
+_MOST_IN_TURN = 20  # keys of single words, where each is read out before the trial
+_N_TOPICS = 3  # so many are listed on a large "more" page itself, which saves a selection
 _PROMPTS = {
     "clear": Text("Clear the whole message?"),
     care_keys.WHERE: Text("Where does it hurt?"),
@@ -60,7 +74,11 @@ _PROMPTS = {
     OFFERING: Text("Call for help?"),
     SPEAKING: Text("Speaking"),
     FORGETTING: Text("Delete which message?"),
+    FORGETTING_PHRASE: Text("Delete which phrase?"),
     FORGET_IT: Text("Delete it for good?"),
+    PICKING: Text("Correct which word?"),
+    EXPORTING: Text("Copy this note to the USB stick?"),
+    DELETING_NOTE: Text("Delete this note for good?"),
 }
 _UNSURE = Text("{mark} may have been erased, and never said.", mark=UNSURE_MARK)
 
@@ -71,6 +89,9 @@ def _words_of(text: str) -> tuple[str, ...]:
 
 class Pages:
     """The layouts of all the editor's pages, by name, for one main layout and language."""
+
+    _MOST_SENTENCES = 8  # on a page, beside the key to the next
+    _BEFORE_THE_TOPICS = keys_named("own-phrases come")
 
     def __init__(
         self,
@@ -90,6 +111,8 @@ class Pages:
         # A long history has hundreds of pages, so they are built only when they are asked for.
         self._unbuilt: dict[str, Callable[[], None]] = {}
         self._history = HistoryKeys(())
+        self._state = EditorState()
+        self._case = vocabulary.case if vocabulary else USUAL_CASE
         self.sentences = [sentence for topic in phrases.values() for sentence in topic]
         urgent = list(dict.fromkeys(urgent_phrases(phrases)))
         self._urgent = set(map(_words_of, (*urgent, language.of(care_keys.UNBEARABLE))))
@@ -99,21 +122,18 @@ class Pages:
             for key in (*care_keys.PLACES, *care_keys.STRENGTHS)
         }
         self._answers = {_words_of(language.of(key.argument)) for key in keys_named("yes no")}
-        # Until the patient has favourites of their own, each topic lends its first phrase.
-        self._default_favourites = [
-            topic[0] for topic in phrases.values() if topic and topic[0] not in urgent
-        ]
-        self._capacity = min(_MOST_KEYS, max(_FEWEST_KEYS, len(main.keys)))
+        self._capacity = min(_MOST_KEYS, max(SMALL_PAGE, len(main.keys)))
         self._one_at_a_time = one_at_a_time
-        self._more_capacity = _FEWEST_KEYS if one_at_a_time else self._capacity
         self.has_cases = any(key.action in (Action.SHIFT, Action.CAPS) for key in main.keys)
         self._add_letters(main, vocabulary.alphabet if vocabulary else "")
         self._add_numbers()
         self._add_phrases(phrases, urgent)
         self._add_questions()
         self._add(care_keys.SETTINGS, [*self._adjustments(), *[care_keys.TO_WAYS] * bool(ways)])
-        self._add(care_keys.TO_WAYS.name, ways, _SENTENCES_A_PAGE)
-        self.set_history(Message())
+        self._add(care_keys.TO_WAYS.name, ways, SMALL_PAGE)
+        self._add_more()
+        self._renew_history()
+        self.follow(self._state, str, 0)
 
     def __getitem__(self, name: str) -> Layout:
         first = name.rstrip("+")
@@ -161,33 +181,56 @@ class Pages:
 
     def can_type(self, character: str) -> bool:
         """Whether a key on any page reachable from the main one types this character."""
-        wanted = in_capitals(character)
+        wanted = self._case.upper(character)
         names = [MAIN_PAGE]  # grows as further pages are found
         for name in names:
             for key in self[name].keys:
-                if key.action is Action.TYPE and in_capitals(key.argument) == wanted:
+                if key.action is Action.TYPE and self._case.upper(key.argument) == wanted:
                     return True
                 if key.action is Action.PAGE and key.argument not in names:
                     names.append(key.argument)
         return False
 
-    def set_history(self, message: Message) -> None:
-        """Renew the pages that offer earlier messages, favourites, and the last thing said."""
-        self._history = history = HistoryKeys(message.entries)
-        for pages in (self._pages, self._unbuilt):
-            for name in [name for name in pages if name.rstrip("+") in (EARLIER, FORGETTING)]:
-                del pages[name]
-        self._unbuilt[EARLIER] = self._add_earlier
-        self._unbuilt[FORGETTING] = self._add_forgetting
-        often = [text for text in history.often_said() if not self.is_answer(text)]
-        favourites = list(dict.fromkeys([*often, *self._default_favourites]))[:_N_FAVOURITES]
-        self._add_more(sorted(favourites), message.said)  # sorted, so that they keep their places
+    def follow(self, state: EditorState, in_case: Callable[[str], str], place_read: int) -> None:
+        """Renew the pages that hold the patient's own texts.
+
+        `in_case` puts a draft into ordinary case. The page of a note that was read last begins at
+        `place_read`.
+        """
+        before = self._state
+        self._state = state
+        is_same_history = state.message.entries is before.message.entries
+        if not is_same_history or state.own_phrases != before.own_phrases:
+            self._renew_history()
+        draft = state.writing.draft
+        notebook = state.notebook
+        as_shown = masked if state.hides_draft else in_case
+
+        def add_picking() -> None:
+            most_keys = min(self._capacity, _MOST_IN_TURN if self._one_at_a_time else _LARGE_PAGE)
+            n_controls = editing_pages.N_PICKING_CONTROLS + len(STANDARD_KEYS)
+            keys = editing_pages.picking_keys(
+                in_case(draft.text), draft.cursor, most_keys - n_controls, self._one_at_a_time
+            )
+            keys = editing_pages.numbered(keys) if state.hides_draft else keys
+            self._arrange(PICKING, [*keys, *STANDARD_KEYS], n_controls if keys else 0)
+
+        self._renew(PICKING, add_picking)
+        self._renew(
+            CHANGING,
+            lambda: self._add(CHANGING, editing_pages.changing_keys(draft.text, draft.cursor)),
+        )
+        self._renew(NOTES, lambda: self._list(NOTES, note_pages.listing_keys(notebook, as_shown)))
+        self._renew(NOTE, lambda: self._add(NOTE, note_pages.note_keys(draft.text)))
+        self._renew(
+            READING, lambda: self._add(READING, note_pages.reading_keys(draft.text, place_read))
+        )
 
     def ask_to_forget(self, picked: Key) -> None:
         """Build the page that asks whether to delete the picked entry of the history."""
         label = Text("delete: {words}", words=picked.label.removeprefix(CROSS))
         forget = Key("forget", label, Action.FORGET, picked.argument)
-        layout = Layout(FORGET_IT, ((_KEEP, forget), _ALWAYS), heights=(2, 1))
+        layout = Layout(FORGET_IT, ((_KEEP, forget), STANDARD_KEYS), heights=(2, 1))
         self._pages[FORGET_IT] = labelled(layout, self.language)
 
     def _adjustments(self) -> Sequence[Key]:
@@ -196,47 +239,81 @@ class Pages:
     def _add_numbers(self) -> None:
         self._add("numbers", [*map(typing_key, digits + _PUNCTUATION), *keys_named("_ delete")])
 
-    def _add_earlier(self) -> None:
-        texts = self._history.texts
-        keys = self._sentence_keys("phrase", [text for text in texts if not self.is_answer(text)])
-        self._add(EARLIER, keys, _SENTENCES_A_PAGE, [TO_FORGETTING] if texts else [])
+    def _renew(self, first: str, build: Callable[[], None]) -> None:
+        """Drop a page and those that continue it, and build it again when it is next asked for."""
+        for pages in (self._pages, self._unbuilt):
+            for name in [name for name in pages if name.rstrip("+") == first]:
+                del pages[name]
+        self._unbuilt[first] = build
 
-    def _add_forgetting(self) -> None:
-        self._add(FORGETTING, self._history.keys_to_forget(), _SENTENCES_A_PAGE)
+    def _renew_history(self) -> None:
+        """Renew the pages that say or delete an earlier message, or one of their own phrases."""
+        self._history = history = HistoryKeys(self._state.message.entries)
+        own = self._state.own_phrases
 
-    def _add_more(self, favourites: Sequence[str], said: str) -> None:
-        """Build the "more" page.
+        def add_earlier() -> None:
+            texts = [text for text in history.texts if not self.is_answer(text)]
+            to_delete = [TO_FORGETTING] if history.texts else []
+            self._list(EARLIER, self._sentence_keys(texts), to_delete)
 
-        What a conversation needs comes first, since a small page cannot hold everything.
-        """
-        main = self._pages[MAIN_PAGE]
-        first = [*keys_named("yes no urgent"), *(() if "speak" in main.names else [NAMED["speak"]])]
-        first += [Key("again", AGAIN, Action.SAY, said), *self._sentence_keys("often", favourites)]
-        letters = keys_named("letters" * self._has_letters)
-        ways_out = keys_named("back help")
-        others = keys_named("delete-word undo clear numbers pain earlier yes-no settings rest")
-        topics = self._topics if len(self._topics) <= _MOST_TOPICS else keys_named("phrases")
-        if len(keys := [*first, *topics, *letters, *others, *ways_out]) > self._more_capacity:
-            # Translators: a key that leads to the keys that are seldom needed.
-            other = page_key("other", Text("other"))
-            keys = [*first, NAMED["phrases"], *letters, other, *ways_out]
-            self._add("other", others)
-        self._arrange(MORE, keys)
+        def add_own() -> None:
+            self._list(OWN_PHRASES, self._sentence_keys(own), [TO_FORGETTING_PHRASE] * bool(own))
+
+        self._renew(EARLIER, add_earlier)
+        self._renew(FORGETTING, lambda: self._list(FORGETTING, history.keys_to_forget()))
+        self._renew(OWN_PHRASES, add_own)
+        self._renew(
+            FORGETTING_PHRASE, lambda: self._list(FORGETTING_PHRASE, history.keys_to_pick(own))
+        )
+
+    def _add_more(self) -> None:
+        """Build the "more" page. A large one has a row for each kind of key."""
+        has_speak = "speak" in self._pages[MAIN_PAGE].names
+        lacking = [
+            *keys_named("speak" * (not has_speak)),
+            *keys_named("letters" * self._has_letters),
+        ]
+        again = Key("again", AGAIN, Action.SAY)
+        if self._one_at_a_time or self._capacity < _LARGE_PAGE or len(lacking) > 1:
+            self._add_small_more([again, *lacking])
+            return
+        rows = (
+            keys_named("yes no urgent pain come"),
+            (*padded(self._topics[:_N_TOPICS], _N_TOPICS), *keys_named("phrases own-phrases")),
+            (*keys_named("edit delete-word undo clear"), KEEP_PHRASE),
+            (again, *keys_named("earlier notes numbers"), *padded(lacking, 1)),
+            keys_named("back yes-no settings rest help"),
+        )
+        self._pages[MORE] = labelled(Layout(MORE, rows), self.language)
+
+    def _add_small_more(self, talking: Sequence[Key]) -> None:
+        """What a conversation needs comes first, and the rest goes to a page called "other"."""
+        first = [*keys_named("yes no urgent"), *talking, NAMED["edit"], KEEP_PHRASE]
+        last = [NAMED["phrases"], OTHER, *keys_named("back help")]
+        others = keys_named(
+            "notes delete-word undo clear numbers pain earlier settings rest yes-no"
+        )
+        n_spare = SMALL_PAGE - len(first) - len(last)
+        self._arrange(MORE, [*first, *others[:n_spare], *last])
+        self._add(OTHER.name, others[n_spare:])
 
     def _add_phrases(self, phrases: Phrases, urgent: Sequence[str]) -> None:
         headings = [page_key(f"topic{n}", heading) for n, heading in enumerate(phrases, start=1)]
-        self._add("phrases", headings, _SENTENCES_A_PAGE)
+        self._list("phrases", [*self._BEFORE_THE_TOPICS, *headings])
         self._topics: list[Key] = []  # without topics whose phrases are all on the urgent page
         for heading, sentences in zip(headings, phrases.values(), strict=True):
-            self._add(heading.name, self._sentence_keys("phrase", sentences), _SENTENCES_A_PAGE)
+            self._list(heading.name, self._sentence_keys(sentences))
             if set(sentences) - set(urgent):
                 self._topics.append(heading)
-        self._add("urgent", self._sentence_keys("phrase", urgent), _MOST_KEYS)
+        # All on one page if they can be, since a second would hold up a call.
+        n_cells = SMALL_PAGE - len(STANDARD_KEYS)
+        self._add("urgent", padded(self._sentence_keys(urgent), n_cells), _MOST_KEYS)
         self._add(care_keys.WHERE, care_keys.PLACES)
         self._add(care_keys.HOW_MUCH, care_keys.STRENGTHS)
 
     def _add_questions(self) -> None:
         confirm = Key("confirm", Text("clear it"), Action.CLEAR)
+        not_now = page_key("keep", Text("not now"), MAIN_PAGE)
         stop_voice = Key("stop-voice", Text("stop the voice"), Action.STOP_VOICE)
         # Translators: a key by which the resting patient wakes the speller.
         wake = page_key("wake", Text("wake"), WAKING)
@@ -245,8 +322,10 @@ class Pages:
         awake = page_key("awake", Text("I am awake"), MAIN_PAGE)
         # The two steps of waking are on opposite sides, so a fixed stare cannot take both.
         for layout in (
-            Layout("yes-no", (keys_named("yes no"), _ALWAYS), heights=(3, 1)),
-            Layout("clear", ((confirm, _KEEP), _ALWAYS), heights=(2, 1)),
+            Layout("yes-no", (keys_named("yes no"), STANDARD_KEYS), heights=(3, 1)),
+            Layout("clear", ((confirm, _KEEP), STANDARD_KEYS), heights=(2, 1)),
+            Layout(EXPORTING, ((note_pages.EXPORT, not_now), STANDARD_KEYS), heights=(2, 1)),
+            Layout(DELETING_NOTE, ((note_pages.DELETE_NOTE, _KEEP), STANDARD_KEYS), heights=(2, 1)),
             Layout(OFFERING, (keys_named("back help"), keys_named("more")), heights=(3, 1)),
             Layout(SPEAKING, ((NAMED["back"], stop_voice), keys_named("more help"))),
             Layout(RESTING, ((wake, NAMED["help"]),)),
@@ -270,7 +349,7 @@ class Pages:
         self.spells_on_letters_page = not typed
         slots = () if typed else keys_named(". ?")
         editing = [key for key in keys_named("_ delete") if key.name not in own]
-        capitals = (each if len(in_capitals(each)) > 1 else in_capitals(each) for each in alphabet)
+        capitals = self._case.upper(alphabet)
         every = dict.fromkeys([*self.language.letters, *self.language.further, *capitals])
         keys = [*slots, *editing, *(typing_key(letter) for letter in every if letter not in typed)]
         self._has_letters = bool(keys)
@@ -278,11 +357,11 @@ class Pages:
         names = tuple(key.name for key in slots)
         self._pages["letters"] = replace(self._pages["letters"], word_slots=names)
 
-    def _sentence_keys(self, name: str, sentences: Sequence[str]) -> list[Key]:
+    def _sentence_keys(self, sentences: Sequence[str]) -> list[Key]:
         pain = _words_of(self.language.of(care_keys.IN_PAIN))
         return [
             Key(
-                f"{name}{n}",
+                f"phrase{n}",
                 self._history.label_of(text),
                 Action.SAY,
                 text,
@@ -291,25 +370,23 @@ class Pages:
             for n, text in enumerate(sentences, start=1)
         ]
 
-    def _add(
-        self, name: str, keys: Sequence[Key], capacity: int = 0, fixed: Sequence[Key] = ()
-    ) -> None:
-        """Add a page with the `fixed` and the standard keys.
-
-        Keys beyond its capacity go on to further pages, each named with one more +.
-        """
-        room = (capacity or self._capacity) - len(fixed) - len(_ALWAYS)
-        if self._one_at_a_time and capacity == _SENTENCES_A_PAGE:  # each has to be read out first
-            seconds = accumulate(reading_seconds(key.label) for key in keys[:room])
-            room = min(room, max(3, sum(each <= _READING_SECONDS for each in seconds)))
+    def _add(self, name: str, keys: Sequence[Key], capacity: int = 0) -> None:
+        """Add a page with these keys and the standard ones. Any beyond its capacity go further."""
+        room = (capacity or self._capacity) - len(STANDARD_KEYS)
         if len(keys) > room:
             self._unbuilt[f"{name}+"] = partial(self._add, f"{name}+", keys[room - 1 :], capacity)
-            keys = [*keys[: room - 1], page_key("next", Text("next page"), f"{name}+")]
-        self._arrange(name, [*keys, *fixed, *_ALWAYS])
+            keys = [*keys[: room - 1], to_next_page(name)]
+        self._arrange(name, [*keys, *STANDARD_KEYS])
 
-    def _arrange(self, name: str, keys: Sequence[Key]) -> None:
-        """Store a page with exactly these keys, in a roughly square grid."""
-        narrow = 3 if len(keys) > 6 else 2
-        width = math.ceil(math.sqrt(len(keys))) if len(keys) > _FEWEST_KEYS else narrow
-        rows = (tuple(keys[start : start + width]) for start in range(0, len(keys), width))
-        self._pages[name] = labelled(Layout(name, tuple(rows)), self.language)
+    def _list(self, name: str, keys: Sequence[Key], fixed: Sequence[Key] = ()) -> None:
+        """Add pages for a list that may grow. Each key has its cell, however many follow it."""
+        room = self._MOST_SENTENCES - len(fixed)
+        n_shown = min(room, n_readable(keys)) if self._one_at_a_time else room
+        onward = GAP
+        if len(keys) > n_shown:
+            self._unbuilt[f"{name}+"] = partial(self._list, f"{name}+", keys[n_shown:])
+            onward = to_next_page(name)
+        self._arrange(name, [*padded(keys[:n_shown], room), *fixed, onward, *STANDARD_KEYS])
+
+    def _arrange(self, name: str, keys: Sequence[Key], n_last: int = 0) -> None:
+        self._pages[name] = labelled(in_grid(name, keys, n_last), self.language)

@@ -1,13 +1,14 @@
 """Giving a patient who cannot move their eyes the time to read, at the centre of the screen."""
 
 import re
+import textwrap
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
 from speller_runtime.paradigms.keys import MAIN_PAGE
 from speller_runtime.paradigms.layout import Action, Layout
-from speller_runtime.paradigms.paradigm import CENTRAL
+from speller_runtime.paradigms.paradigm import CENTRAL, SPOKEN
 from speller_runtime.spelling.presenter import Presenter
 from speller_runtime.spelling.scene import Flow, Keyboard
 from speller_runtime.spelling.sounds import Sound
@@ -77,6 +78,16 @@ class Reader:
             yield from self._presenter.tell(rest, Sound(text))
         if text and is_new and rest.stimulus in _GAZE_FREE:
             yield from self._presenter.hold(rest._replace(banner=text), reading_seconds(text))
+
+    def passage(self, rest: Keyboard, text: str) -> Flow[None]:
+        """Give the patient a page of text: spoken, in the keys' place, or in bits at the centre."""
+        if rest.stimulus == SPOKEN:
+            yield from self._presenter.tell(rest, Sound(text))
+            return
+        at_the_centre = rest.stimulus in _GAZE_FREE
+        for part in textwrap.wrap(text, 2 * _AT_A_GLANCE) if at_the_centre else [text]:
+            scene = rest._replace(banner=part, for_the_room=not at_the_centre)
+            yield from self._presenter.hold(scene, reading_seconds(part))
 
     def forget_prompt(self) -> None:
         self._prompt = ""

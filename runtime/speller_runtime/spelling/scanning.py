@@ -117,7 +117,7 @@ class Scanner:
 def _rows_of(layout: Layout) -> list[tuple[int, ...]]:
     return [
         tuple(place for place, (row, _) in enumerate(layout.cells) if row == number)
-        for number in range(len(layout.rows))
+        for number in sorted({row for row, _ in layout.cells})
     ]
 
 

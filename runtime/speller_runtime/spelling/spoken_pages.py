@@ -14,11 +14,20 @@ from speller_models.language.vocabulary import Vocabulary
 from speller_models.wording import Text
 from speller_runtime.language.phrases import Phrases
 from speller_runtime.paradigms.keys import NAMED, keys_named, page_key, typing_key
-from speller_runtime.paradigms.layout import Action, Key, Layout
+from speller_runtime.paradigms.layout import GAP, Action, Key, Layout
 from speller_runtime.paradigms.localising import key_in, labelled
 from speller_runtime.paradigms.paradigm import CENTRAL, SPOKEN, Paradigm
 from speller_runtime.spelling.care_keys import ADJUSTMENTS
-from speller_runtime.spelling.pages import AGAIN, BRANCH, MORE, SILENCING, SILENT, Pages
+from speller_runtime.spelling.pages import (
+    AGAIN,
+    BRANCH,
+    KEEP_PHRASE,
+    MORE,
+    OTHER,
+    SILENCING,
+    SILENT,
+    Pages,
+)
 from speller_runtime.spelling.sounds import N_VOICES
 from speller_runtime.text.languages import ENGLISH, Language
 
@@ -33,6 +42,9 @@ _APOSTROPHE = replace(NAMED["apostrophe"], label=Text("apostrophe"))
 class SpokenPages(Pages):
     """Yes, no and help come first, then pain and the phrases, and then the letters."""
 
+    _MOST_SENTENCES = 6  # with the key to the next page, three stand alone and four share a branch
+    _BEFORE_THE_TOPICS = ()
+
     def branch(self, whole: Layout, path: str) -> Layout:
         """The keys at the end of `path`, which has a digit for each group that was chosen."""
         back = [key for key in whole.keys if key.name == "back"]
@@ -40,7 +52,7 @@ class SpokenPages(Pages):
         # A slot that no word has filled is left out, and so is "more" wherever there is a way back.
         left_out = {*whole.word_slots, *(["more"] if back else [])}
         rows = [
-            [key for key in row if key not in (*back, *calls) and key.name not in left_out]
+            [key for key in row if key not in (GAP, *back, *calls) and key.name not in left_out]
             for row in whole.rows
         ]
         room = N_VOICES - len(calls) - len(back)
@@ -77,7 +89,7 @@ class SpokenPages(Pages):
         slots = tuple(page_key(f"slot{n}", "", _LETTERS) for n in range(_N_WORDS))
         letters = tuple(map(typing_key, self._alphabet()))
         half = len(letters) // 2
-        editing = (*keys_named("delete _ speak"), page_key(_NUMBERS, Text("other")))
+        editing = (*keys_named("delete _ speak"), page_key(_NUMBERS, OTHER.label))
         rows = (slots, letters[:half], letters[half:], editing, _WAYS_OUT)
         layout = Layout(_LETTERS, rows, word_slots=tuple(slot.name for slot in slots))
         self._pages[_LETTERS] = labelled(layout, self.language)
@@ -87,7 +99,8 @@ class SpokenPages(Pages):
         every = self.language.letters + self.language.further
         accented = [each for each in every if each.isalpha() and each not in self._alphabet()]
         groups = (tuple(map(typing_key, group)) for group in (accented, digits))
-        rows = ((NAMED["clear"],), (_APOSTROPHE,), *groups, _WAYS_OUT)
+        writing = (*keys_named("clear edit notes"), KEEP_PHRASE)
+        rows = (writing, (_APOSTROPHE,), *groups, _WAYS_OUT)
         self._pages[_NUMBERS] = labelled(Layout(_NUMBERS, rows), self.language)
 
     def _alphabet(self) -> str:
@@ -98,13 +111,13 @@ class SpokenPages(Pages):
     def _adjustments(self) -> Sequence[Key]:
         return [key for key in ADJUSTMENTS if key.name not in ("dimmer", "brighter", "echo")]
 
-    def _add_more(self, favourites: Sequence[str], said: str) -> None:
-        other = page_key("other", Text("other"))
-        self._arrange(MORE, [*keys_named("pain phrases letters"), other, *_WAYS_OUT])
+    def _add_more(self) -> None:
+        self._arrange(MORE, [*keys_named("pain phrases letters"), OTHER, *_WAYS_OUT])
         # Translators: a key by which the patient stops the words in their headphones.
         silence = page_key(SILENCING, Text("silence"))
-        again = Key("again", AGAIN, Action.SAY, said)
-        self._arrange("other", [silence, again, *keys_named("earlier settings"), *_WAYS_OUT])
+        again = Key("again", AGAIN, Action.SAY)
+        seldom = keys_named("come own-phrases earlier settings")
+        self._arrange(OTHER.name, [silence, again, *seldom, *_WAYS_OUT])
         self._arrange(SILENCING, [page_key(SILENT, Text("silence")), *_WAYS_OUT])
         self._arrange(SILENT, [NAMED["back"]])
 
@@ -144,7 +157,7 @@ def _numbered(number: int, key: Key) -> Key:
     word = key.label.strip("¡!")
     is_short = word.isalnum() and len(word) <= _LONGEST_WORD
     # A phrase such as "Yes", or a suggested word, must not sound like the key of that name.
-    is_plain = key.action is not Action.WORD and not key.name.startswith("phrase")
+    is_plain = key.action is not Action.WORD and not key.name.startswith(("phrase", "pick"))
     is_own_word = (
         key.action is Action.HELP or key.name in ("back", "phrases") or (is_short and is_plain)
     )

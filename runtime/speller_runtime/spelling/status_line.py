@@ -14,6 +14,7 @@ _SILENCE = Text("The words will stop for {minutes} minutes.", minutes=SILENT_MIN
 _CANNOT_CALL = Text("You cannot call for help meanwhile. The room will be told of that.")
 CAN_CALL_BY_SWITCH = Text("You can still call with your switch.")
 _TYPING = Text("Please wait. I am still typing.")
+_WRITING = Text("I am writing a note.")
 
 
 class StatusLine:
@@ -39,7 +40,7 @@ class StatusLine:
         self._last_instruction = instruction
         has_begun = editor.message.draft.text or editor.page not in (MAIN_PAGE, "yes-no")
         if has_begun and is_active and not is_news:
-            return _TYPING, "typing"
+            return _WRITING if editor.state.notebook.open_note else _TYPING, "typing"
         return instruction, "plain"
 
     def instruction(self, scans: bool) -> str:

@@ -1,9 +1,10 @@
-"""Looking for sticks, and copying recordings or a patient onto one, off the frame loop."""
+"""Looking for sticks, and copying recordings, a note or a patient onto one, off the frame loop."""
 
 from collections import deque
 from collections.abc import Sequence
 from concurrent.futures import Future
 from functools import partial
+from itertools import count
 from pathlib import Path
 
 from speller_models.atomic import write_atomically
@@ -17,6 +18,7 @@ from speller_runtime.recordings.trend_file import TREND_SUFFIX, write_trend
 from speller_runtime.settings.sections import Settings
 from speller_runtime.storage import patient_file
 from speller_runtime.storage.disk_stores import DiskStores
+from speller_runtime.storage.patients import slug
 from speller_runtime.storage.sessions import RecordedSessions
 from speller_runtime.storage.sticks import Sticks
 
@@ -37,6 +39,11 @@ class StickTransfers:
 
     def copy_recordings(self) -> Future[Sequence[Path]]:
         return self._worker.submit(self._copy, COPYING_SECONDS)
+
+    def copy_note(self, number: int, text: str) -> Future[str]:
+        stem = f"{slug(self._stores.current_patient.folder.name)}-note-{number}".strip("-")
+        content = f"{text}\r\n".encode(errors="replace")
+        return self._worker.submit(partial(self._copy_note, stem, content), COPYING_SECONDS)
 
     def copy_patient(self, settings: Settings) -> Future[None]:
         packed = self._stores.current_patient.packed(settings)
@@ -62,6 +69,17 @@ class StickTransfers:
         with self._sticks.writing() as stick:  # mounted afresh, so this reads the stick itself
             folder.verify(recordings, stick / "speller-recordings")
         return recordings
+
+    def _copy_note(self, stem: str, content: bytes) -> str:
+        """An earlier file of that name stays, since somebody may have worked on it."""
+        with self._sticks.writing() as stick:
+            names = (f"{stem}.txt" if n == 1 else f"{stem} ({n}).txt" for n in count(1))
+            name = next(each for each in names if _is_free_for(stick / each, content))
+            write_atomically(stick / name, content)
+        with self._sticks.writing() as stick:
+            if (stick / name).read_bytes() != content:
+                raise OSError(f"{name} differs from its original")
+        return name
 
     def _copy_patient(self, packed: Future[bytes], settings: Settings) -> None:
         """Write the patient's file. What all patients share goes beside it, to be offered too."""
@@ -93,3 +111,9 @@ class StickTransfers:
         copy = stick / self._stores.data.phrases_file.name
         if not copy.exists():
             self._stores.language.copy_phrases(copy)
+
+
+def _is_free_for(path: Path, content: bytes) -> bool:
+    if not path.exists():
+        return True
+    return path.stat().st_size == len(content) and path.read_bytes() == content
