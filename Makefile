@@ -5,7 +5,7 @@ export ORT_DISABLE_TELEMETRY := 1
 
 BENCHMARKS := $(addprefix benchmark-,ablation accuracy anything calibration calls conversation cut_off \
   endurance estimator false_calls following footprint forecasts languages listening lost_samples \
-  oddballs switch_calls switch_typing typing_speed week)
+  oddballs switch_calls switch_typing typing_speed week writing)
 
 .PHONY: install demo test test-boot test-boot-short test-image test-moabb test-neural lint
 .PHONY: test-long test-fuzz test-voice messages $(BENCHMARKS)

@@ -28,6 +28,7 @@ from speller_runtime.training.fitting import fit_model
 from speller_tools.analysis.responses import mean_responses, microvolts_of
 from tests.bridge.cyton_on_a_head import spell
 
+NEW_IN_MESSAGE_5 = "notes", "open_note", "own_phrases", "format"
 FIRST = Path(__file__).with_name("released") / "1"
 # Format 1 took a Cyton's EEG upside down. These two came from `spell`, with that version's code.
 CYTON = FIRST.with_name("1-cyton") / "cyton.csv"
@@ -196,13 +197,13 @@ def test_a_message_of_an_earlier_format_is_saved_again_with_nothing_lost(tmp_pat
     folder.save_editor_state(state)
     released = json.loads(content)
     saved = json.loads((folder.path / "message.json").read_bytes())
-    assert (released["format"], saved["format"]) == (version, 4)
-    assert {name: saved[name] for name in released} == released | {"format": 4}
+    assert (released["format"], saved["format"]) == (version, 5)
+    assert {name: saved[name] for name in released} == released | {"format": 5}
     assert (state.timestamps, saved["call_reason"]) == ([], "")
     assert folder.load().editor_state == state
 
 
-def test_a_message_with_times_opens_whole_and_is_saved_again_as_it_was_released(tmp_path):
+def test_a_message_with_times_opens_whole_and_is_saved_again_with_nothing_lost(tmp_path):
     released = (FIRST.with_name("7") / "message.json").read_bytes()
     folder, state = opened(tmp_path, released)
     assert state.message.entries == (
@@ -215,7 +216,19 @@ def test_a_message_with_times_opens_whole_and_is_saved_again_as_it_was_released(
     assert (state.message.draft.text, state.hides_draft) == ("JO", True)
     assert state.pacing.night.time == Timestamp(900.5)
     folder.save_editor_state(state)
-    assert (folder.path / "message.json").read_bytes() == released
+    saved = json.loads((folder.path / "message.json").read_bytes())
+    assert saved == json.loads(released) | {name: saved[name] for name in NEW_IN_MESSAGE_5}
+
+
+def test_notes_and_own_phrases_open_whole_with_the_changes_since_they_were_written(tmp_path):
+    files = {path.name: path.read_bytes() for path in FIRST.with_name("9").glob("message*.json")}
+    (folder := PatientFolder(tmp_path, "")).fill(files)
+    state = folder.load().editor_state
+    assert [note.number for note in state.notebook.notes] == [1, 3]
+    assert state.writing.draft == Draft("ALL IS WELL. " * 399 + "ALL IS SO", " WELL. ")
+    assert state.message.undo[-1].before.endswith("ALL IS S")
+    assert (state.message.draft.text, state.own_phrases) == ("TE", ("Open the window",))
+    assert state.message.history == ("Ça va", "Thank you")
 
 
 def test_a_language_files_network_gives_the_chances_that_it_gave():

@@ -67,6 +67,19 @@ _SAYINGS = (
     "chest severe help",
     "leg unbearable",
     "stop-call",
+    "come",
+    "keep-phrase own-phrases phrase1",
+)
+_WRITINGS = (
+    "new-note",
+    "note1",
+    "put-aside",
+    "pick1 replace A end",
+    "pick1 remove end",
+    "read-pages",
+    "read-aloud",
+    "export confirm",
+    "delete-note confirm",
 )
 # Faults pile up, and the patient would seldom get anything done if nobody mended them first.
 _MENDED = st.sampled_from([True, False, True])
@@ -217,6 +230,10 @@ class AnythingHappens(RuleBasedStateMachine):
 
     @rule(keys=st.sampled_from(_SAYINGS), mended=_MENDED)
     def patient_speaks(self, keys, mended=False):
+        self._select(keys, mended)
+
+    @rule(keys=st.sampled_from(_WRITINGS), mended=_MENDED)
+    def patient_corrects_or_uses_notes(self, keys, mended=False):
         self._select(keys, mended)
 
     @rule(entry=st.sampled_from(["entry1", "entry2", "unsure"]), mended=_MENDED)

@@ -6,6 +6,7 @@ from unittest.mock import patch
 from speller_runtime.commands import wiring
 from speller_runtime.paradigms.layout import Key
 from speller_runtime.spelling.editor import Editor
+from speller_runtime.spelling.editor_state import EditorState
 from speller_runtime.spelling.message import Message
 from tests.rigs.troubled_headset import TroubledHeadset
 from tests.rigs.troubled_ward import TroubledWard
@@ -23,10 +24,11 @@ class Selected(NamedTuple):
     after: Message
     starts_call: bool
     stops_call: bool
+    state: EditorState  # after it
 
 
 class Voiced(NamedTuple):
-    """A text was given to the voice. It may be the patient's, an echo or an instruction."""
+    """A text was to be spoken. It may be the patient's, an echo, a reminder or an instruction."""
 
     text: str
 
@@ -65,6 +67,7 @@ class ObservedWard(TroubledWard):
         for owner, name, log in (
             (Editor, "press", self._logging_selections),
             (self.edges.voice, "say", self._logging_speech),
+            (self.edges.alarm, "remind", self._logging_speech),
             (self.state, "switch_to", self._logging_choices),
             (self.edges.stores.patients, "delete", self._logging_deletions),
         ):
@@ -86,7 +89,8 @@ class ObservedWard(TroubledWard):
             effects = press(editor, key, pace)
             starts_call = editor.calling and not was_calling
             stops_call = was_calling and not editor.calling
-            self.events.append(Selected(key, before, editor.message, starts_call, stops_call))
+            after = editor.message
+            self.events.append(Selected(key, before, after, starts_call, stops_call, editor.state))
             return effects
 
         return logged

@@ -13,7 +13,8 @@ from speller_runtime.paradigms.layout import Action
 from speller_runtime.spelling.care_keys import STRENGTHS
 from speller_runtime.spelling.clock import Age
 from speller_runtime.spelling.history_keys import UNSURE_MARK
-from speller_runtime.spelling.message import Draft, in_screenfuls
+from speller_runtime.spelling.message import Draft, in_screenfuls, span_in
+from speller_runtime.spelling.notebook import Notebook
 from speller_runtime.spelling.scene import Keyboard, Menu, Quote
 from tests.rigs.observed_ward import PatientChosen, PatientDeleted, Selected, Voiced
 
@@ -33,6 +34,10 @@ class PatientRecord:
 
     draft: Draft = field(default_factory=Draft)
     history: tuple[str, ...] = ()  # the product's, as the last selection left it
+    notebook: Notebook = field(default_factory=Notebook)  # likewise
+    message_draft: Draft = field(default_factory=Draft)  # it is `draft` unless a note is open
+    kept: set[str] = field(default_factory=set)  # as phrases; without deleted ones
+    page_to_read: str = ""  # of a note, if the last key asked for one
     hides_draft: bool = False
     spoken: dict[str, list[float]] = field(default_factory=dict)  # when; without deleted texts
     old_texts: set[str] = field(default_factory=set)  # an earlier release's, perhaps never said
@@ -99,19 +104,33 @@ class TextInvariants:
     def _take_selection(self, selected, voiced):
         record = self._record
         key = selected.key
-        words = _words_of(selected)
-        spoke = bool(words) and words in voiced
+        meant = _words_of(selected)
+        words = next((text for text in voiced if text.upper() == meant.upper()), "")
+        spoke = bool(words)
         if spoke:
             self._take_speech(words, key)
         if selected.starts_call:
             self._take_call(words_are_new=spoke or record.last_key_spoke)
         if key.action is Action.FORGET:
             self._take_deletion(key.argument)
+        if key.action is Action.KEEP:
+            self._take_phrases(selected)
+        start, end = span_in(key) if key.action is Action.READ_PAGE else (0, 0)
+        record.page_to_read = selected.before.draft.text[start:end]
         record.last_key_spoke = spoke
         record.hides_draft ^= key.action is Action.HIDE_DRAFT
         empties_draft = key.action in (Action.CLEAR, Action.SPEAK)
         record.draft = Draft() if empties_draft else selected.after.draft
         record.history = selected.after.history
+        record.notebook = selected.state.notebook
+        record.message_draft = selected.state.message.draft
+
+    def _take_phrases(self, selected):
+        record = self._record
+        for text in set(selected.state.own_phrases) - record.kept:
+            is_theirs = text.upper() in selected.before.draft.text.upper() or text in record.spoken
+            assert is_theirs or text in record.old_texts, f"Unspoken or deleted: the phrase {text}"
+            record.kept.add(text)
 
     def _take_speech(self, words, key):
         record = self._record
@@ -137,6 +156,7 @@ class TextInvariants:
         record = self._record
         record.old_texts -= {text} if text else record.old_texts - set(record.spoken)
         record.spoken.pop(text, None)
+        record.kept.discard(text)
         record.call_sentences -= _sentences_of(text)
 
     def _seconds_since(self, text):
@@ -149,10 +169,14 @@ class TextInvariants:
         message = self._ward.message
         assert message.draft == record.draft, f"{record.draft} became {message.draft}"
         assert message.history == record.history, f"{record.history} became {message.history}"
+        state = self._ward.editor_state
+        assert state.notebook == record.notebook, f"{record.notebook} became {state.notebook}"
+        assert state.message.draft == record.message_draft, f"It became {state.message.draft}"
+        assert set(state.own_phrases) == record.kept, f"{record.kept} became {state.own_phrases}"
 
-    def _draft_as_shown(self):
-        text = self._record.draft.text
-        return re.sub(r"\S", "•", text) if self._record.hides_draft else text
+    def _as_shown(self, text):
+        """In capitals, since the case is the product's own choice."""
+        return re.sub(r"\S", "•", text) if self._record.hides_draft else text.upper()
 
     def _check_line(self, scene):
         line = scene.line
@@ -160,8 +184,10 @@ class TextInvariants:
         is_copying = bool(line.marked)
         has_no_line = not shown and not isinstance(scene, Keyboard)
         if not (is_copying or has_no_line):
-            expected = self._draft_as_shown()
-            assert shown == expected, f"The line shows {shown!r} in place of {expected!r}"
+            draft = self._record.draft
+            expected = self._as_shown(draft.before + draft.after)
+            assert shown.upper() == expected, f"The line shows {shown!r} in place of {expected!r}"
+            assert bool(line.heading) == bool(self._record.notebook.open_number), line
 
     def _check_remarks(self, remarks):
         record = self._record
@@ -189,7 +215,7 @@ class TextInvariants:
         self._banner = banner
         if ward.dark:
             self._dark_at = ward.true_time
-        if not banner:
+        if not banner or banner.upper() == self._record.page_to_read.upper():
             return
         texts = [text for text in self._record.spoken if banner in in_screenfuls(text)]
         assert texts, f"Unspoken or deleted: the banner {banner!r}"
@@ -209,13 +235,16 @@ class TextInvariants:
             return
         record = self._record
         sentences = {"", *self._ward.state.editor.pages.fixed_sentences(), *record.spoken}
+        sentences |= record.kept
         for key in layout.keys:
             if key.action in (Action.SAY, Action.PICK, Action.FORGET):
                 is_marked_old = key.argument in record.old_texts and UNSURE_MARK in key.label
                 assert key.argument in sentences or is_marked_old, f"Unspoken or deleted: {key}"
             elif key.action is Action.WORD:
-                sources = {*sentences, *record.old_texts, record.draft.text}
-                is_known = self._is_known_word(key.argument, sources)
+                notes = (note.draft.text for note in record.notebook.notes)
+                sources = {*sentences, *record.old_texts, record.draft.text, *notes}
+                words = re.findall(r"[\w']+", key.argument)
+                is_known = all(self._is_known_word(word, sources) for word in words)
                 assert is_known, f"Learnt from unspoken or deleted text: {key}"
 
     def _is_known_word(self, word, texts):
@@ -236,7 +265,7 @@ class TextInvariants:
         record = self._record
         title = scene.title
         if title.startswith("Not spoken yet"):
-            texts = [self._draft_as_shown()]
+            texts = [self._as_shown(record.message_draft.text)]
         elif title.startswith("Old text"):
             texts = record.old_texts
         else:
@@ -245,7 +274,7 @@ class TextInvariants:
             now = self._ward.true_time
             spoken = record.spoken.items()
             texts = [text for text, times in spoken if any(_is_true(age, now - t) for t in times)]
-        is_right = any(scene.detail.text in in_screenfuls(text) for text in texts)
+        is_right = any(scene.detail.text.upper() in in_screenfuls(text.upper()) for text in texts)
         assert is_right, f"Wrongly titled {title!r}: {scene.detail}"
 
 
@@ -253,7 +282,7 @@ def _words_of(selected):
     """What the selected key should say aloud, if anything."""
     if selected.key.action is Action.SPEAK:
         return selected.before.draft.text.strip()
-    if selected.key.action is Action.SAY or selected.stops_call:
+    if selected.key.action in (Action.SAY, Action.CHIME) or selected.stops_call:
         return selected.key.argument.strip()
     return ""
 

@@ -7,7 +7,13 @@ from itertools import chain
 from speller_models.wording import Text
 from speller_runtime.paradigms.keys import MAIN_PAGE, NAMED, page_key
 from speller_runtime.paradigms.layout import GAP, Action, Key
-from speller_runtime.spelling.text_spans import Word, index_at, passages_of, sentences_of, span_of
+from speller_runtime.spelling.text_spans import (
+    index_at,
+    passages_of,
+    sentences_of,
+    span_of,
+    word_at,
+)
 
 PICKING = "edit"
 CHANGING = "word"
@@ -46,11 +52,6 @@ def picking_keys(text: str, cursor: int, most_words: int, one_at_a_time: bool) -
     elif index > 1:
         later = to_passage("home", Text("first words"), 0)
     return [*keys, earlier, later, TO_THE_END]
-
-
-def word_at(text: str, cursor: int) -> Word | None:
-    """The word that begins at the cursor."""
-    return next((word for word in chain(*sentences_of(text)) if word.start == cursor), None)
 
 
 def changing_keys(text: str, cursor: int) -> list[Key]:

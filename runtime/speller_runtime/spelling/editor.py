@@ -11,12 +11,12 @@ from speller_models.wording import Text
 from speller_runtime.language.ordinary_case import OrdinaryCase
 from speller_runtime.paradigms.keys import MAIN_PAGE
 from speller_runtime.paradigms.layout import Action, Key, Layout
-from speller_runtime.spelling import stand_ins
+from speller_runtime.spelling import kept_texts, stand_ins
 from speller_runtime.spelling.after_speech import AfterSpeech
 from speller_runtime.spelling.call import Call
 from speller_runtime.spelling.care_keys import HOW_MUCH
 from speller_runtime.spelling.clock import Clock
-from speller_runtime.spelling.editing_pages import CHANGING, word_at
+from speller_runtime.spelling.editing_pages import CHANGING
 from speller_runtime.spelling.editor_state import EditorState, Night
 from speller_runtime.spelling.effects import (
     AdjustSetting,
@@ -33,12 +33,10 @@ from speller_runtime.spelling.gentle_request import GentleRequest
 from speller_runtime.spelling.message import Draft, Message, Utterance, span_in
 from speller_runtime.spelling.next_words import Forecaster
 from speller_runtime.spelling.note_pages import READING, page_number
-from speller_runtime.spelling.notebook import LONGEST_NOTE
-from speller_runtime.spelling.own_phrases import with_phrase_kept
 from speller_runtime.spelling.pages import BRANCH, MORE, OFFERING, RESTING, SILENT, WAKING, Pages
 from speller_runtime.spelling.remarks import Remarks
 from speller_runtime.spelling.scene import Line
-from speller_runtime.spelling.shown_text import ShownText, masked
+from speller_runtime.spelling.shown_text import ShownText
 from speller_runtime.spelling.suggestions import Suggestions
 
 _CORRECTING = (Action.DELETE, Action.DELETE_WORD, Action.UNDO)
@@ -58,7 +56,6 @@ SILENT_MINUTES = 30
 _RESTING_PAGES = (RESTING, WAKING, SILENT)
 _FOLLOW_UP_MINUTES = 5  # within which how much it hurts belongs with where
 _SAYING = (Action.SPEAK, Action.SAY, Action.CHIME)
-_TEXT_IS_FULL = Text("This text is full. Go on in a new note.")
 
 
 class Snapshot(NamedTuple):
@@ -114,11 +111,10 @@ class Editor:
         self._is_reading_aloud = False  # the voice reads a note, which is not kept as said
         case = OrdinaryCase(pages.language, vocabulary, pages.sentences, name.split())
         self._shown = ShownText(case, in_capitals=not pages.has_cases)
-        self._line: tuple[EditorState | None, str, Line] = None, "", Line()
         self._rejected = ""  # the letter or word that the last key deleted
         self._suggestions: Suggestions | None = None
         if vocabulary:
-            own_texts = (*pages.sentences, *_own_texts(state))
+            own_texts = (*pages.sentences, *kept_texts.to_learn_from(state))
             elides = pages.language.elides
             self._suggestions = Suggestions(vocabulary, own_texts, background, elides)
             self._suggestions.follow(self.message.draft)
@@ -142,16 +138,12 @@ class Editor:
     @property
     def line(self) -> Line:
         """The text that is being typed, as it may be shown."""
-        state, page, line = self._line
-        if state is not self.state or page != self.page:  # every frame asks
-            line = self._line_for(self.message.draft)
-            self._line = self.state, self.page, line
-        return line
+        return self._shown.line(self.state, picking=self.page == CHANGING)
 
     @property
     def unspoken(self) -> str:
         """The message that has yet to be spoken, as it may be shown. It is never a note."""
-        return self._as_shown(self.state.message.draft.text)
+        return self._shown.on_screen(self.state.message.draft.text, self.state)
 
     @property
     def prompt(self) -> str:
@@ -224,6 +216,9 @@ class Editor:
         saved along with the text.
         """
         before = self.state
+        if kept_texts.overfills(key, self.message.draft):
+            self.response = kept_texts.TEXT_IS_FULL
+            return []
         speech = self._speech_of(key)
         message = self._message_after(key, speech)
         after = replace(
@@ -232,7 +227,7 @@ class Editor:
             pacing=before.pacing if pace is None else replace(before.pacing, reading_seconds=pace),
             hides_draft=before.hides_draft != (key.action is Action.HIDE_DRAFT),
         )
-        after, self.response = self._with_kept_texts_after(key, after)
+        after, self.response = kept_texts.after_key(key, after, self._shown.of)
 
         self._entries_before_speech = before.message.entries if speech else message.entries
         self._update_text_on_show(key, speech, after)
@@ -321,20 +316,6 @@ class Editor:
         """Replace the patient's own phrases, which a caregiver has edited."""
         return self._change(self.position, replace(self.state, own_phrases=own_phrases))
 
-    def _as_shown(self, typed: str) -> str:
-        return masked(typed) if self.state.hides_draft else self._shown.of(typed)
-
-    def _line_for(self, draft: Draft) -> Line:
-        shown = self._as_shown(draft.before + draft.after)
-        note = self.state.notebook.open_note
-        word = word_at(draft.text, draft.cursor) if self.page == CHANGING else None
-        return Line(
-            before=shown[: len(draft.before)],
-            after=shown[len(draft.before) :],
-            heading=note.title if note else "",
-            n_picked=word.end - word.start if word else 0,
-        )
-
     def _turn_to_page(self, start: int, end: int) -> None:
         """The patient has asked to read it, so it is shown even if they hide their typing."""
         text = self._shown.of(self.message.draft.text)
@@ -361,26 +342,6 @@ class Editor:
             case Action.STOP_VOICE:
                 return [StopVoice()]
         return [Speak(speech)] if speech else []
-
-    def _with_kept_texts_after(self, key: Key, state: EditorState) -> tuple[EditorState, str]:
-        """The state with the key's change to the notes or phrases, and what to tell the patient."""
-        match key.action:
-            case Action.OPEN_NOTE:
-                return state.with_open_note(int(key.argument)), ""
-            case Action.DELETE_NOTE:
-                return state.with_writing(replace(state.writing, draft=Draft())).with_open_note(
-                    0
-                ), ""
-            case Action.EXPORT_NOTE:
-                return state, Text("Copying the note. Leave the stick in.")
-            case Action.KEEP:
-                return with_phrase_kept(state, self._shown.of)
-            case Action.FORGET:
-                kept = tuple(text for text in state.own_phrases if text != key.argument)
-                return replace(state, own_phrases=kept), ""
-            case Action.TYPE | Action.WORD if len(state.writing.draft.text) > LONGEST_NOTE:
-                return self.state, _TEXT_IS_FULL
-        return state, ""
 
     def _speech_of(self, key: Key) -> str:
         """What the key says aloud for the patient, if anything."""
@@ -461,6 +422,7 @@ class Editor:
         if key.action in (Action.STOP_VOICE, Action.HELP):
             self.pending_banner = ""
         remarks.forget(self._withdrawn_by(key))
+        self.request.forget(self._withdrawn_by(key))
 
     def _update_suggestions(self, before: EditorState) -> None:
         if self._suggestions is None:
@@ -471,7 +433,7 @@ class Editor:
             or state.notebook.open_number != before.notebook.open_number
             or state.own_phrases != before.own_phrases
         ):
-            self._suggestions.relearn(_own_texts(before), _own_texts(state))
+            self._suggestions.relearn(*map(kept_texts.to_learn_from, (before, state)))
         self._suggestions.follow(self.message.draft)
 
     def _update_modifiers(self, key: Key, draft: Draft) -> None:
@@ -539,10 +501,3 @@ def _feedback_on(key: Key, before: EditorState) -> list[Effect]:
         name = key.argument.rstrip("+-")
         return [AdjustSetting(name, direction=key.argument.removeprefix(name))]
     return [] if before.hides_draft else [EchoKey(key, before.writing.draft)]
-
-
-def _own_texts(state: EditorState) -> list[str]:
-    """What the suggestions learn from. The open note is the draft, which they read anyway."""
-    notebook = state.notebook
-    notes = [note.draft.text for note in notebook.notes if note.number != notebook.open_number]
-    return [*state.message.history, *state.own_phrases, *notes]

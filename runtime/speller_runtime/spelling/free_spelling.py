@@ -18,6 +18,7 @@ from speller_runtime.spelling.announcing import Announcer
 from speller_runtime.spelling.editor import Editor, outcome_of
 from speller_runtime.spelling.effects import Effect
 from speller_runtime.spelling.message import in_screenfuls
+from speller_runtime.spelling.note_pages import READING
 from speller_runtime.spelling.pace import seconds_to_read_words
 from speller_runtime.spelling.pages import RESTING, SILENT, SPEAKING, WAKING
 from speller_runtime.spelling.presenter import Presenter
@@ -186,7 +187,7 @@ class FreeSpelling:
         editor = self._editor
         text = editor.pending_page
         editor.pending_page = ""
-        if text:
+        if text and editor.page == READING:
             self._laid_out_for = editor.page, editor.calling
             reading = self._reader.passage(self._scene(editor.layout()), text)
             yield from only_while(self._keys_are_current, reading)

@@ -1,5 +1,7 @@
 """The patient's "come when you can", which chimes a few times until somebody comes."""
 
+from collections.abc import Collection
+
 from speller_runtime.spelling.clock import Clock
 from speller_runtime.spelling.effects import Chime, Effect
 
@@ -23,6 +25,10 @@ class GentleRequest:
 
     def end(self) -> None:
         self._due = []
+
+    def forget(self, texts: Collection[str]) -> None:
+        if self._words in texts:
+            self.end()
 
     def tend(self) -> list[Effect]:
         if not self._due or self._clock.running_seconds < self._due[0]:

@@ -19,7 +19,7 @@ TO_THE_NOTE = page_key(NOTE, Text("this note"))
 # Translators: a key that puts the note on a USB stick, after a question.
 EXPORT = Key("confirm", Text("copy it"), Action.EXPORT_NOTE)
 DELETE_NOTE = Key("confirm", Text("delete it"), Action.DELETE_NOTE)
-_WORDS_A_PAGE = 30  # some 12 s of reading, in which the patient cannot call
+_WORDS_A_PAGE = 25  # some 10 s of reading, in which the patient cannot call
 _OPENING_CHARACTERS = 32
 
 

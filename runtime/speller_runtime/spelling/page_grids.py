@@ -11,7 +11,7 @@ from speller_runtime.spelling.reading import reading_seconds
 
 STANDARD_KEYS = keys_named("back more help")
 SMALL_PAGE = 12  # keys
-_READING_SECONDS = 12.0  # the most reading on one page, where keys are shown one at a time
+_READING_SECONDS = 11.0  # the most reading on one page, where keys are shown one at a time
 
 
 def in_grid(name: str, keys: Sequence[Key], n_last: int = 0) -> Layout:

@@ -85,9 +85,11 @@ class Reader:
             yield from self._presenter.tell(rest, Sound(text))
             return
         at_the_centre = rest.stimulus in _GAZE_FREE
-        for part in textwrap.wrap(text, 2 * _AT_A_GLANCE) if at_the_centre else [text]:
+        parts = textwrap.wrap(text, 2 * _AT_A_GLANCE) if at_the_centre else [text]
+        speed_up = max(1.0, sum(map(reading_seconds, parts)) / _LONGEST_PREVIEW_SECONDS)
+        for part in parts:
             scene = rest._replace(banner=part, for_the_room=not at_the_centre)
-            yield from self._presenter.hold(scene, reading_seconds(part))
+            yield from self._presenter.hold(scene, reading_seconds(part) / speed_up)
 
     def forget_prompt(self) -> None:
         self._prompt = ""

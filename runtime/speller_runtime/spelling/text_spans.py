@@ -2,9 +2,13 @@
 
 import math
 import re
+from itertools import chain
 from typing import NamedTuple
 
-_WORD = re.compile(r"((?:[^\s.,?!:;]|(?<=\d)[.,:](?=\d))+)(?: ?[.,?!:;]+[\")]*)*|([.,?!:;]+)")
+_MARKS = r"[.,?!:;]{1,9}"
+# Some scripts have no spaces, so 40 characters make a word.
+_LETTERS = r"(?:[^\s.,?!:;]|(?<=\d)[.,:](?=\d)){1,40}"
+_WORD = re.compile(rf"({_LETTERS})(?: ?{_MARKS}[\")]?)?|({_MARKS})")
 _SENTENCE_END = re.compile(r"[.?!][\")]*\Z")
 
 
@@ -40,6 +44,11 @@ def passages_of(text: str, most_words: int) -> list[list[Word]]:
                 words += passages.pop()
             passages.append(words)
     return passages[::-1]
+
+
+def word_at(text: str, cursor: int) -> Word | None:
+    """The word that begins at the cursor."""
+    return next((word for word in chain(*sentences_of(text)) if word.start == cursor), None)
 
 
 def index_at(passages: list[list[Word]], cursor: int) -> int:

@@ -40,13 +40,6 @@ def test_from_any_page_yes_and_no_take_two_selections_and_an_urgent_phrase_three
             assert speaker.route(start, lambda said, _, w=words: said == w)[0] <= most, page
 
 
-@pytest.mark.parametrize("paradigm", ["matrix", "rsvp"])
-def test_what_is_said_most_comes_nearer(paradigm):
-    speaker = Speaker(paradigm)
-    lengths = [[speaker.says([text]) for text in ("I have an itch", "I love you")] for _ in "123"]
-    assert max(lengths[2]) == 2 < min(lengths[0])
-
-
 def test_pain_leads_on_to_where_and_how_much_and_calls(ward):
     ward.selects("urgent", "phrase3", "leg", "severe")
     said = ["I am in pain", "My leg hurts", "It is very bad"]

@@ -3,7 +3,6 @@
 import pytest
 
 from speller_runtime.language.word_lists import open_language
-from speller_runtime.paradigms.built_in_layouts import LAYOUTS
 from speller_runtime.paradigms.keys import NAMED
 from speller_runtime.paradigms.layout import Action, Key
 from speller_runtime.spelling.call import Call
@@ -12,45 +11,11 @@ from speller_runtime.spelling.editor import Editor
 from speller_runtime.spelling.editor_state import EditorState, Pacing
 from speller_runtime.spelling.effects import AdjustSetting, EchoKey, Save, SetAlarm, Speak
 from speller_runtime.spelling.message import Draft, Message, Utterance
-from speller_runtime.spelling.pages import RESTING, Pages
+from speller_runtime.spelling.pages import RESTING
+from tests.rigs.desk import Desk
 from tests.rigs.sentences import spoken
 
 NOW = Clock().now()
-PHRASES = {"Urgent": ["I cannot breathe"], "Talk": ["Thank you"]}
-
-
-class Desk:
-    """An editor, and a record of what it asked to have said and saved."""
-
-    def __init__(self, text="", vocabulary=None, calling=False, resting=False, history=()):
-        self.said, self.kept = [], []
-        message = Message(Draft(text), entries=history)
-        state = EditorState(message, Call() if calling else None, Pacing(resting=resting))
-        self.clock, self._now = Clock(), 100.0
-        self.clock.advance(self._now)
-        pages = Pages(LAYOUTS["keyboard"], PHRASES)
-        self.editor = Editor(pages, state, vocabulary, clock=self.clock)
-
-    @property
-    def shown(self):
-        return [(remark.kind, remark.words) for remark in self.editor.remarks.on_show()]
-
-    def labels(self, page=None):
-        return [key.label for key in self.editor.layout(page).keys]
-
-    def wait(self, seconds, speaking=False):
-        self._now += seconds
-        self.clock.advance(self._now)
-        self.record(self.editor.tend(speaking))
-
-    def press(self, names):
-        for name in names.split():
-            layout = self.editor.layout()
-            self.record(self.editor.press(layout.keys[layout.names.index(name)]))
-
-    def record(self, effects):
-        self.said += [effect.text for effect in effects if isinstance(effect, Speak)]
-        self.kept += [effect.state for effect in effects if isinstance(effect, Save)]
 
 
 @pytest.mark.parametrize(
@@ -303,7 +268,7 @@ def test_speaking_ends_the_undo_of_all_that_was_erased_before():
 def test_a_deleted_entry_leaves_no_trace():
     desk = Desk("QUOKKA", open_language("en"), history=spoken("QUOKKA", "TEA"))
     desk.press("speak")
-    assert "QUOKKA" in desk.labels("more")
+    assert "QUOKKA" in desk.labels("earlier")
     desk.press("earlier forgetting entry1 keep")
     assert desk.editor.message.history == ("QUOKKA", "TEA", "QUOKKA")
     desk.press("earlier forgetting entry1 forget")
@@ -334,7 +299,6 @@ def test_an_earlier_releases_entries_are_marked_until_said_and_can_all_be_delete
     desk.press("earlier")
     assert desk.labels()[:2] == ["(?) OLD", "(?) TEA"]
     assert desk.editor.prompt == "(?) may have been erased, and never said."
-    assert "(?) OLD" in desk.labels("more")
     desk.press("phrase2")
     assert (desk.said, desk.labels("earlier")[:2]) == (["TEA"], ["TEA", "(?) OLD"])
     desk.press("earlier forgetting unsure forget earlier")

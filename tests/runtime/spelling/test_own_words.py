@@ -71,7 +71,7 @@ def test_the_offer_is_the_very_next_trial_and_its_call_is_confirmed(having_typed
         ("offering", "choosing"),
         ("offering", "confirming"),
     ]
-    assert ward.editor_state.call.reason == "I CANT BREATHE"
+    assert ward.editor_state.call.reason == "I cant breathe"
 
 
 def test_further_urgent_words_join_a_calls_reason_and_stay(ward):
@@ -151,18 +151,18 @@ def test_a_trial_ends_when_its_call_is_answered(ward, purpose):
 def test_what_was_said_ages_even_on_a_screen_that_stands_still(having_typed):
     ward = having_typed("TEA")
     ward.selects("speak")
-    assert ward.overlay.remarks == (Remark("said", "TEA", Age(0)),)
+    assert ward.overlay.remarks == (Remark("said", "Tea", Age(0)),)
     pause(ward)
     ward.wait(600)
-    assert ward.overlay.remarks == (Remark("said", "TEA", Age(10)),)
+    assert ward.overlay.remarks == (Remark("said", "Tea", Age(10)),)
 
 
 def test_after_a_restart_nothing_passes_for_new(switch_on, having_typed, data, tmp_path):
     having_typed("TEA").selects("speak")
     ward = switch_on("", shutil.copytree(data, tmp_path / "after"))
     ward.wait(70)
-    assert ward.overlay.remarks == (Remark("said", "TEA", UNKNOWN_AGE),)
-    assert messages(ward) == {"Said at least 1 min ago, 1 of 1": "TEA"}
+    assert ward.overlay.remarks == (Remark("said", "Tea", UNKNOWN_AGE),)
+    assert messages(ward) == {"Said at least 1 min ago, 1 of 1": "Tea"}
 
 
 def test_words_that_a_fault_kept_off_the_screen_do_not_fill_it_later(having_typed):
@@ -184,7 +184,7 @@ def test_the_caregiver_sees_each_messages_time_and_nothing_erased(having_typed):
         125 - (ward.state.clock.running_seconds - ward.message.last_said.time.running_seconds)
     )
     assert messages(ward) == {
-        "Said 2 min ago, 1 of 2": "TEA",
+        "Said 2 min ago, 1 of 2": "Tea",
         "Old text, perhaps erased and never said, 2 of 2": "OLD",
     }
 
@@ -228,11 +228,11 @@ def test_a_hidden_draft_is_neither_shown_nor_echoed_even_after_a_restart(
     having_typed("MY WILL", echo).selects("hide")
     ward = switch_on(echo, shutil.copytree(data, tmp_path / "after"))
     ward.selects("J")
-    assert ("".join(ward.scene.line), ward.said) == ("•• •••••", [])
+    assert (ward.scene.line.before, ward.said) == ("•• •••••", [])
     assert messages(ward) == {"Not spoken yet, 1 of 1": "•• •••••"}
     ward.touch("Back", "Back to spelling")
     ward.selects("show")
-    assert "".join(ward.scene.line) == "MY WILLJ"
+    assert ward.scene.line.before == "My willj"
 
 
 @pytest.mark.parametrize("paradigm", ["matrix", "rsvp"])
