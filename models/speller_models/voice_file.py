@@ -4,6 +4,7 @@ import json
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from speller_models.atomic import make_private_folder, sync_folder, write_atomically
 from speller_models.errors import ModelError
@@ -13,6 +14,7 @@ from speller_models.wording import Text
 SUFFIX = ".onnx"
 _LARGEST = 200 << 20
 _LARGEST_DESCRIPTION = 1 << 20
+_USUAL_SCALES = {"noise_scale": 0.667, "length_scale": 1.0, "noise_w": 0.8}
 
 
 @dataclass(frozen=True)
@@ -26,7 +28,8 @@ class VoiceFile:
     rate: int  # Hz
     scales: tuple[float, float, float]  # Piper's noise_scale, length_scale and noise_w
     ids: dict[str, list[int]]  # of each phoneme
-    has_speakers: bool
+    speaker: int | None  # the default one, in a voice of several
+    vowel_clusters: tuple[str, ...]  # runs of vowels that are one phoneme each, the longest first
 
     @property
     def name(self) -> str:
@@ -57,24 +60,9 @@ def read_voice(path: Path) -> VoiceFile:
     try:
         if description.stat().st_size > _LARGEST_DESCRIPTION:
             raise ValueError
-        config = json.loads(description.read_bytes())
-        espeak = str(config.get("espeak", {}).get("voice", ""))
-        inference = config.get("inference", {})
-        language = str(config.get("language", {}).get("family") or espeak.partition("-")[0])
-        ids = {
-            str(symbol): list(map(int, each)) for symbol, each in config["phoneme_id_map"].items()
-        }
-        rate = int(config["audio"]["sample_rate"])
-        kind = config.get("phoneme_type", "espeak")
-        usual = {"noise_scale": 0.667, "length_scale": 1.0, "noise_w": 0.8}
-        noise, length, noise_in_length = (float(inference.get(name, usual[name])) for name in usual)
-        can_be_fed = {"^", "_", "$"} <= ids.keys() and (
-            kind == "text" or (kind == "espeak" and espeak)
-        )
-        if not (can_be_fed and 8000 <= rate <= 48_000 and 0.2 < length < 5):
-            raise ValueError
-        scales = (noise, length, noise_in_length)
-        has_speakers = config.get("num_speakers", 1) > 1
+        return _described(path, description, json.loads(description.read_bytes()))
+    except ModelError:
+        raise
     except (
         ValueError,
         KeyError,
@@ -84,8 +72,46 @@ def read_voice(path: Path) -> VoiceFile:
         RecursionError,
     ) as error:
         raise _damaged(description) from error
-    espeak = espeak if kind == "espeak" else ""
-    return VoiceFile(path, description, language, espeak, rate, scales, ids, has_speakers)
+
+
+def _described(path: Path, description: Path, config: dict[str, Any]) -> VoiceFile:
+    """The voice that a configuration describes. What an older one omits has Piper's default."""
+    # Some published voices have the name of Piper's constant, "PhonemeType.ESPEAK".
+    kind = (config.get("phoneme_type") or "espeak").lower().removeprefix("phonemetype.")
+    if kind not in ("espeak", "text"):
+        raise _unsupported(path, kind)
+    ids = {str(symbol): list(map(int, each)) for symbol, each in config["phoneme_id_map"].items()}
+    if ids and not {"^", "_", "$"} <= ids.keys():  # Piper's marks for the start, a gap and the end
+        raise _unsupported(path, "phoneme_id_map")
+    espeak = str((config.get("espeak") or {}).get("voice") or "")
+    rate = int(config["audio"]["sample_rate"])
+    inference = _USUAL_SCALES | (config.get("inference") or {})
+    noise, length, noise_in_length = (float(inference[name]) for name in _USUAL_SCALES)
+    n_speakers = config.get("num_speakers") or 1
+    speaker = int(config.get("default_speaker_id") or 0) if n_speakers > 1 else None
+    clusters = {"".join(vowels) for vowels in config.get("vowel_clusters") or ()}
+    can_be_fed = ids and (espeak or kind == "text") and 0 <= (speaker or 0) < n_speakers
+    if not (can_be_fed and 8000 <= rate <= 48_000 and 0.2 < length < 5):
+        raise ValueError
+    return VoiceFile(
+        path,
+        description,
+        language=_language_in(config) or espeak.partition("-")[0],
+        espeak=espeak if kind == "espeak" else "",
+        rate=rate,
+        scales=(noise, length, noise_in_length),
+        ids=ids,
+        speaker=speaker,
+        vowel_clusters=tuple(sorted(clusters & ids.keys(), key=lambda each: (-len(each), each))),
+    )
+
+
+def _language_in(config: dict[str, Any]) -> str:
+    """The code of the language that a configuration names, without the region. It may be empty."""
+    language = config.get("language") or ""
+    if isinstance(language, dict):
+        language = language.get("family") or language.get("code") or ""
+    return str(language).lower().replace("_", "-").partition("-")[0]
 
 
 def voices_in(folder: Path) -> list[VoiceFile]:
@@ -150,4 +176,14 @@ def _description_of(path: Path) -> Path:
 def _damaged(path: Path) -> ModelError:
     return ModelError(
         Text("{file} is damaged, or is not a Piper voice. Download it again.", file=path.name)
+    )
+
+
+def _unsupported(path: Path, kind: str) -> ModelError:
+    return ModelError(
+        Text(
+            "{file} is a kind of voice that the speller cannot use ({kind}). Choose another voice.",
+            file=path.name,
+            kind=kind[:20],
+        )
     )

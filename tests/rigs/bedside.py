@@ -82,6 +82,10 @@ class Ears:
     def speaking(self):
         return self._clock.now < self._speech_ends
 
+    @property
+    def wants_speech(self):
+        return self._speech_ends < self._clock.now + 6
+
     def stop_speech(self):
         self._speech_ends = -math.inf
 

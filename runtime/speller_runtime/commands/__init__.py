@@ -35,5 +35,6 @@ COMMANDS = commands_in(
     paradigms="List the paradigms, and whom each suits",
     language="Compile a text or a word list for word prediction",
     voice="Install a natural voice, or fetch one onto a stick",
+    say="Show how the device writes and speaks a typed text",
     sequence="Print the flashes of one trial",
 )

@@ -49,6 +49,8 @@ class RoomAlarm:
         changed = calling != self._calling
         self._words = reason if 0 < len(reason) <= _LONGEST_REASON else _NEED_HELP
         self._calling = calling
+        if changed and calling and self._voice.reading:  # the call's words would wait for its end
+            self._voice.stop()
         if changed:
             self._synthesised = "", NO_WORDS  # the voice or the language may have changed since
             self._relay.post(self._set_relay)

@@ -28,6 +28,7 @@ _BLOCK = 1024
 _BUFFER_MICROSECONDS = 200_000
 _BLOCKS_UNTIL_PLAYING = 6  # more than the socket holds, so aplay has opened the card
 _START_WAIT_SECONDS = 0.7  # how long speech waits for a card to start, if another is playing
+_AHEAD_SECONDS = 8.0  # of a long text: time to make its next piece, and little to wait behind
 _STALLED_SECONDS = 4.0
 _POLL_SECONDS = 1.0
 _WORN_GAIN = 0.1  # of all sound on a card that may be the headphones
@@ -69,6 +70,11 @@ class SoundCards:
     @property
     def speaking(self) -> bool:
         return any(stream.speech and stream.playing for stream in self._streams.values())
+
+    @property
+    def wants_speech(self) -> bool:
+        queued = [len(stream.speech) for stream in self._streams.values() if stream.playing]
+        return max(queued, default=0) * _BLOCK < _AHEAD_SECONDS * RATE
 
     def stop_speech(self) -> None:
         for stream in self._streams.values():

@@ -25,6 +25,10 @@ class Loudspeaker(Protocol):
     def speaking(self) -> bool:
         """Whether any of that speech has yet to be heard. It never blocks."""
 
+    @property
+    def wants_speech(self) -> bool:
+        """Whether little is queued, so that more of a long text is due. It never blocks."""
+
     def stop_speech(self) -> None:
         """Drop that speech, and no other sound. It never blocks."""
 
@@ -56,6 +60,7 @@ class _DesktopOutput:
 
     def __init__(self) -> None:
         self._opening = threading.Lock()
+        self._queueing = threading.Lock()
         self._closed = threading.Event()
         self._is_open = False
         self._alarm_words = NO_WORDS
@@ -64,14 +69,19 @@ class _DesktopOutput:
         if not (self._ensure_open() and len(samples)):
             return
         channel = pygame.mixer.Channel(_SPEECH)
-        while channel.get_queue():  # the queue holds one sound, and a newer one would replace it
-            if self._closed.wait(0.05):
-                return
-        channel.queue(pygame.mixer.Sound(buffer=samples.tobytes()))
+        with self._queueing:
+            while channel.get_queue():  # it holds one sound, and a newer one would replace that
+                if self._closed.wait(0.05):
+                    return
+            channel.queue(pygame.mixer.Sound(buffer=samples.tobytes()))
 
     @property
     def speaking(self) -> bool:
         return self._is_open and pygame.mixer.Channel(_SPEECH).get_busy()
+
+    @property
+    def wants_speech(self) -> bool:
+        return not (self._is_open and pygame.mixer.Channel(_SPEECH).get_queue())
 
     def stop_speech(self) -> None:
         if self._is_open:

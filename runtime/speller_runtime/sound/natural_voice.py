@@ -17,6 +17,7 @@ from speller_models.atomic import make_private_folder, write_atomically
 from speller_models.voice_file import VoiceFile
 from speller_models.wording import Text
 from speller_runtime.errors import DeviceFault
+from speller_runtime.sound.pronunciation import respelled
 from speller_runtime.sound.waveforms import Samples
 
 NOT_WORKING = Text("The natural voice is not working, so the simple one speaks.")
@@ -33,7 +34,7 @@ _MEMORY = Path("/proc/meminfo")
 class NaturalVoice:
     """The client of a Piper process, with a disk cache of the `fixed` phrases.
 
-    `tend` is for one thread, and `sound_of` for another.
+    `tend` is for one thread, and `sound_of` for any others.
     """
 
     def __init__(self, voice: VoiceFile, fixed: Sequence[str] = ()) -> None:
@@ -54,10 +55,10 @@ class NaturalVoice:
         """
         with suppress(OSError, ValueError):
             return np.frombuffer(self._cache_file(text).read_bytes(), "<i2")
-        deadline = time.perf_counter() + _WAIT_SECONDS + _WAIT_A_CHARACTER * len(text)
+        seconds = _WAIT_SECONDS + _WAIT_A_CHARACTER * len(text)
         self._wanted = True  # so that no further phrase is prepared first
         try:
-            return self._ask(text, deadline) if self._loaded else None
+            return self._ask(text, seconds) if self._loaded else None
         finally:
             self._wanted = False
 
@@ -81,14 +82,15 @@ class NaturalVoice:
         with suppress(OSError):  # if the disk is full, each is synthesised when it is wanted
             path = self._cache_file(text)
             if not path.exists():
-                sound = self._ask(text, time.perf_counter() + _LOADING_SECONDS)
+                sound = self._ask(text, _LOADING_SECONDS)
                 if sound is not None:
                     make_private_folder(self._folder)
                     write_atomically(path, sound.astype("<i2").tobytes())
 
     def _cache_file(self, text: str) -> Path:
-        stamp = f"{self.voice.path.stat().st_mtime_ns} {text}".encode(errors="replace")
-        return self._folder / hashlib.sha256(stamp).hexdigest()[:24]
+        voice = self.voice
+        stamp = f"{voice.path.stat().st_mtime_ns} {voice.speaker} {respelled(text, voice.espeak)}"
+        return self._folder / hashlib.sha256(stamp.encode(errors="replace")).hexdigest()[:24]
 
     def _start(self) -> None:
         self._stop()
@@ -103,23 +105,24 @@ class NaturalVoice:
                 self._process = subprocess.Popen(
                     command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL
                 )
-            self._loaded = self._ask("a", time.perf_counter() + _LOADING_SECONDS) is not None
+            self._loaded = self._ask("a", _LOADING_SECONDS) is not None
         if self._closed or not self._loaded:
             self._stop()
             raise DeviceFault(self._trouble)
 
-    def _ask(self, text: str, deadline: float) -> Samples | None:
+    def _ask(self, text: str, seconds: float) -> Samples | None:
         """Have the process synthesise `text`, or return None.
 
+        It waits `seconds` for its turn, and as long again for the sound.
         A process that is late is killed, because its answer would be taken for the next text's.
         """
-        if not self._asking.acquire(timeout=max(0.0, deadline - time.perf_counter())):
+        if not self._asking.acquire(timeout=seconds):
             return None
         try:
             process = self._process
             if not (process and process.stdin and process.stdout):
                 return None
-            timer = threading.Timer(deadline - time.perf_counter(), process.kill)
+            timer = threading.Timer(seconds, process.kill)
             timer.start()
             try:
                 process.stdin.write(json.dumps(text).encode() + b"\n")

@@ -16,22 +16,30 @@ import numpy as np
 
 from speller_models.onnx_session import open_session
 from speller_models.voice_file import VoiceFile, read_voice
+from speller_runtime.sound.pronunciation import respelled
 from speller_runtime.sound.waveforms import Samples, at_our_rate, phonemes
 
 _CLAUSE = re.compile(r"(.+?)(?:([.,?!:;])[.,?!:;]*(?:\s+|$)|$)", re.DOTALL)
 _LOUDEST = 30_000
 
 
+def symbols_for(voice: VoiceFile, text: str) -> str:
+    """What the voice reads for `text`: its phonemes, or its letters, with the punctuation."""
+    # Espeak-ng drops the punctuation, but the voice needs it for pauses and intonation.
+    clauses = _CLAUSE.findall(respelled(text.strip(), voice.espeak or voice.language))
+    return " ".join(
+        (phonemes(words, voice.espeak) if voice.espeak else words.lower()) + (mark or ".")
+        for words, mark in clauses
+    )
+
+
 def speak(voice: VoiceFile, session: Any, text: str) -> Samples:
     """Synthesise `text`, normalised to a fixed peak."""
-    # Espeak-ng drops the punctuation, but the voice needs it for pauses and intonation.
-    symbols = " ".join(
-        (phonemes(words, voice.espeak) if voice.espeak else words.lower()) + (mark or ".")
-        for words, mark in _CLAUSE.findall(text.strip())
-    )
     ids = voice.ids
     pad = ids["_"]
-    known = [symbol for symbol in unicodedata.normalize("NFD", symbols) if symbol in ids]
+    one_symbol = "|".join([*map(re.escape, voice.vowel_clusters), "."])
+    symbols = re.findall(one_symbol, unicodedata.normalize("NFD", symbols_for(voice, text)))
+    known = [symbol for symbol in symbols if symbol in ids]
     numbers: list[int] = []
     for symbol in ("^", *known):  # ^ and $ mark the start and the end
         numbers += [*ids[symbol], *pad]
@@ -41,8 +49,8 @@ def speak(voice: VoiceFile, session: Any, text: str) -> Samples:
         "input_lengths": np.array([len(numbers)], np.int64),
         "scales": np.array(voice.scales, np.float32),
     }
-    if voice.has_speakers:
-        feed["sid"] = np.zeros(1, np.int64)
+    if voice.speaker is not None:
+        feed["sid"] = np.array([voice.speaker], np.int64)
     sound = session.run(None, feed)[0].ravel()
     peak = float(np.abs(sound).max())
     if not peak > 0:

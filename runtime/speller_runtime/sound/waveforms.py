@@ -6,6 +6,7 @@ import subprocess
 import wave
 from collections.abc import Sequence
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from numpy.typing import NDArray
 
 from speller_models.wording import Text
 from speller_runtime.errors import DeviceFault
+from speller_runtime.sound.pronunciation import respelled
 
 RATE = 22_050
 NO_SOUND = Text("There is no sound. Plug in the speaker, and watch the screen.")
@@ -35,8 +37,8 @@ def phonemes(text: str, voice: str) -> str:
 
 def _espeak(text: str, voice: str, *options: str) -> bytes:
     """Run espeak-ng. The text goes in on stdin, so it is never an option or in the process list."""
-    # espeak-ng reads [[...]] as phonemes, control codes as commands, and capitals as initials.
-    plain = re.sub(r"[\x00-\x1f]|(?<=\[)(?=\[)", " ", text.lower() if text.isupper() else text)
+    # espeak-ng reads [[...]] as phonemes, and control codes as commands.
+    plain = re.sub(r"[\x00-\x1f]|(?<=\[)(?=\[)", " ", respelled(text, voice))
     command = ["espeak-ng", "--stdin", "-b", "1", *options, "-v", voice]
     try:
         done = subprocess.run(
@@ -60,6 +62,20 @@ def speech(text: str, voice: str, volume: int, options: Sequence[str] = _USUAL_S
         samples = np.frombuffer(file.readframes(len(wav)), "<i2")
         rate = file.getframerate()
     return at_our_rate(samples * (volume / 100), rate)  # MBROLA voices have rates of their own
+
+
+def read_wav(path: Path) -> Samples | None:
+    """The sound of a mono 16-bit WAV file, or None if it is not one, or is empty or cut short."""
+    try:
+        with wave.open(str(path)) as file:
+            header = file.getparams()
+            content = file.readframes(header.nframes)
+    except (OSError, EOFError, RuntimeError, wave.Error):
+        return None
+    is_whole = 0 < len(content) == 2 * header.nframes
+    if not (is_whole and header.framerate and (header.nchannels, header.sampwidth) == (1, 2)):
+        return None
+    return at_our_rate(np.frombuffer(content, np.int16), header.framerate)
 
 
 def at_our_rate(sound: NDArray[Any], rate: int) -> Samples:

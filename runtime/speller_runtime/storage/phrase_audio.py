@@ -22,7 +22,7 @@ _DECODER = (sys.executable, "-m", "speller_runtime.storage.audio_decoder")
 _DECODING_SECONDS = 20.0
 _GRACE_SECONDS = 0.5  # an encoder pads a sound, so one of just the longest length comes out longer
 _FRAME = _RATE // 50  # samples, over which a level is measured
-_MARGIN_FRAMES = 6  # kept at each end, for a soft first or last consonant
+_MARGIN_FRAMES = 8  # kept at each end, for a soft first or last consonant
 _SHORTEST_FRAMES = 5  # a sound that is shorter is a click, such as the tap that ends a recording
 # Levels are RMS, as parts of full scale.
 _SPEECH_LEVEL = 0.1  # of espeak-ng at full volume, while it speaks

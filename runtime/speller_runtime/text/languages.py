@@ -12,6 +12,7 @@ from string import ascii_uppercase
 from speller_models.wording import Text, translated
 
 LOCALES = Path(__file__).parents[1] / "locales"
+_EMERGENCY_FILE = "emergency.txt"
 # What Windows saves as "ANSI", by language. Those with no folder get English screens and keys.
 _CODE_PAGES = {
     "cp1250": "bs cs hr hu pl ro sk sl",
@@ -59,7 +60,8 @@ class Language:
     @cached_property
     def emergency_words(self) -> tuple[str, ...]:
         """The lines of its emergency.txt, or else of the English one."""
-        return self._lines_of("emergency.txt")
+        own = self.folder / _EMERGENCY_FILE
+        return _lines_of(own if own.is_file() else LOCALES / _EMERGENCY_FILE)
 
     @cached_property
     def initials(self) -> frozenset[str]:
@@ -67,17 +69,22 @@ class Language:
 
         None of them is also a common word of the language.
         """
-        return frozenset(" ".join(self._lines_of("initials.txt")).split())
+        return frozenset(each for each in self._listed_initials if not each.endswith("?"))
+
+    @cached_property
+    def ambiguous_initials(self) -> frozenset[str]:
+        """The initials that are also a common word, such as ALS in German."""
+        return frozenset(each[:-1] for each in self._listed_initials if each.endswith("?"))
 
     def of(self, text: str) -> str:
         """Translate a Text. What has no translation stays English."""
         return translated(text, self._catalogue.gettext)
 
-    def _lines_of(self, name: str) -> tuple[str, ...]:
-        """The lines of its own file of that name, or else of the English one, less the comments."""
-        own = self.folder / name
-        lines = (own if own.is_file() else LOCALES / name).read_text("utf-8").splitlines()
-        return tuple(line for line in lines if line and not line.startswith("#"))
+    @property
+    def _listed_initials(self) -> list[str]:
+        """Those of its initials.txt. The English ones are no fallback: ER is a Danish word."""
+        path = (LOCALES if self.code == "en" else self.folder) / "initials.txt"
+        return " ".join(_lines_of(path)).split() if path.is_file() else []
 
     @cached_property
     def _catalogue(self) -> gettext.NullTranslations:
@@ -124,3 +131,9 @@ def day_and_month(iso_date: str) -> Text:
     # Translators: a date. The name is English, so use {month}, its number, as in {day}/{month}.
     # xgettext:no-python-brace-format
     return Text("{day} {name}", day=day.day, name=f"{day:%B}", month=f"{day:%m}")
+
+
+def _lines_of(path: Path) -> tuple[str, ...]:
+    """A file's lines, less its comments and empty lines."""
+    lines = path.read_text("utf-8").splitlines()
+    return tuple(line for line in lines if line and not line.startswith("#"))

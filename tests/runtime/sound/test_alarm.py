@@ -22,7 +22,7 @@ class Room:
     def __init__(self):
         self.said, self.n_chimes, self.alarm, self.commands = [], 0, False, []
         self.reminded, self.alarm_words, self.speaking, self.n_stops = [], b"", False, 0
-        self.has_speaker, self.has_line = True, True
+        self.has_speaker, self.has_line, self.wants_speech = True, True, True
         self.speech_ends = threading.Event()
         self.speech_ends.set()
 

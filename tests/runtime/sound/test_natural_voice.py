@@ -1,16 +1,19 @@
 """A voice in Piper's format, in its real process. `make test-voice` tries a real voice."""
 
+import json
 import os
 import signal
 from contextlib import closing
 from dataclasses import replace
+from unittest.mock import Mock
 
+import numpy as np
 import pytest
 
 from speller_models import ModelError
 from speller_models.voice_file import read_voice
 from speller_runtime.errors import DeviceFault
-from speller_runtime.sound import natural_voice
+from speller_runtime.sound import natural_voice, piper
 from speller_runtime.sound.natural_voice import NaturalVoice
 from tests.rigs import small_voice
 from tests.rigs.bedside import Ears
@@ -57,7 +60,7 @@ def test_a_voice_from_a_stick_speaks_and_espeak_takes_over(ward, tmp_path, monke
     assert ward.data.settings().sound.voice == "en_GB-hum-low.onnx"
     ward.edges.voice._natural._process.kill()
     ward.selects("J", "O", "speak")
-    assert ward.said == ["JO"]
+    assert ward.said == ["Jo"]
     ward.until(lambda: "natural voice is not working" in ward.overlay.notice, 30)
     ward.menu("Settings", "Voice", "Simple", "Back", "Back to spelling")
     ward.selects("no")
@@ -93,3 +96,58 @@ def test_its_files_are_found_as_browsers_name_them_and_faults_are_named(tmp_path
     renamed.unlink()
     with pytest.raises(ModelError, match="needs two files"):
         read_voice(path)
+
+
+def described(folder, **entries):
+    path = small_voice.save_in(folder)
+    description = read_voice(path).description
+    description.write_text(json.dumps(json.loads(description.read_text()) | entries))
+    return read_voice(path)
+
+
+def fed(voice, text):
+    """What the voice's graph is given."""
+    feeds = []
+    piper.speak(voice, Mock(run=lambda _, feed: feeds.append(feed) or [np.ones(9)]), text)
+    return {name: values.ravel().tolist() for name, values in feeds[0].items()}
+
+
+@pytest.mark.parametrize(
+    ("entries", "speaker"),
+    [({"num_speakers": 4, "default_speaker_id": 2}, [2]), ({"num_speakers": 4}, [0]), ({}, None)],
+)
+def test_the_default_speaker_speaks(tmp_path, entries, speaker):
+    assert fed(described(tmp_path, phoneme_type="text", **entries), "a").get("sid") == speaker
+
+
+def test_a_cluster_of_vowels_is_one_phoneme(tmp_path):
+    ids = {symbol: [n] for n, symbol in enumerate(["_", "^", "$", "a", "i", "ai"])}
+    voice = described(tmp_path, phoneme_type="text", phoneme_id_map=ids, vowel_clusters=["ai"])
+    assert fed(voice, "aia")["input"] == [1, 0, 5, 0, 3, 0, 2]
+
+
+@pytest.mark.parametrize(
+    "entries",
+    [
+        {"phoneme_type": "PhonemeType.ESPEAK"},
+        {"language": {"code": "en_GB"}},
+        {"language": "en-gb"},
+        dict.fromkeys(["phoneme_type", "language", "inference", "num_speakers"]),
+    ],
+)
+def test_an_older_description_gives_the_same_voice(tmp_path, entries):
+    assert described(tmp_path, **entries) == described(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("entries", "words"),
+    [
+        ({"phoneme_type": "pinyin"}, r"cannot use \(pinyin\). Choose another"),
+        ({"phoneme_id_map": {"a": [1]}}, "cannot use"),
+        ({"num_speakers": 2, "default_speaker_id": 2}, "damaged"),
+        ({"phoneme_id_map": None}, "damaged"),
+    ],
+)
+def test_an_unsupported_voice_is_told_from_a_damaged_one(tmp_path, entries, words):
+    with pytest.raises(ModelError, match=words):
+        described(tmp_path, **entries)
