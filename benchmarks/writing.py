@@ -35,12 +35,13 @@ def minutes_for_the_letter(scratch, paradigm):
     PatientFolder(data, "").install(model_for(paradigm))
     (data / "settings.toml").write_text(f'[spelling]\nparadigm = "{paradigm}"\nlanguage = "en"')
     with closing(first := Ward(data, strength=1.0)):
+        start = first.now  # each run's clock begins there
 
         def cut_power(ward):
             return Ward(shutil.copytree(data, data.with_name("after")), strength=1.0, seed=1)
 
         with closing(second := write_letter(first, cut_power)):
-            return (first.now + second.now) / 60
+            return (first.now + second.now - 2 * start) / 60
 
 
 def main():

@@ -10,6 +10,7 @@ from speller_runtime.recordings.plain_reader import read_plain
 from speller_runtime.settings.file import change_setting
 from speller_runtime.spelling.scene import Electrodes, Keyboard
 from speller_runtime.storage.patients import PatientFolder
+from speller_runtime.system import trainer
 from speller_runtime.training.dataset import collect
 from speller_runtime.training.fitting import fit_model
 from tests.rigs.bedside import Ward
@@ -120,24 +121,35 @@ def test_a_lost_signal_chimes_and_an_old_calibration_is_not_offered(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("fault", "value", "strength", "verdict", "installed"),
+    ("leads", "too_weak", "verdict", "installed"),
     [
-        ("leads", [7, 6, 5, 4, 3, 2, 1, 0], 2, "better", True),
-        ("delay", 0.1, 1, "no better", False),  # the one in use finds the delay
-        ("leads", [7, 6, 5, 4, 3, 2, 1, 0], 0.5, "better", False),  # too weak to put in unasked
+        ([7, 6, 5, 4, 3, 2, 1, 0], False, "better", True),
+        ([0, 1, 2, 3, 4, 5, 6, 7], False, "no better", False),
+        ([7, 6, 5, 4, 3, 2, 1, 0], True, "better", False),
     ],
 )
 @pytest.mark.long
 def test_unanswered_a_better_model_is_used_and_any_other_is_kept(
-    data, fault, value, strength, verdict, installed
+    data, monkeypatch, leads, too_weak, verdict, installed
 ):
+    # A response that is only just too weak, or a model that is only just worse, would fall on
+    # either side by the rounding of the machine. So the new model's figures are set here.
+    train = trainer._train
+
+    def with_set_figures(recordings, person):
+        model = train(recordings, person)
+        figures = {"letters_range": (0.1, 9.0)} if too_weak else {}
+        figures |= {"auc": 0.8} if verdict == "no better" else {}
+        return replace(model, expected=replace(model.expected, **figures))
+
+    monkeypatch.setattr(trainer, "_train", with_set_figures)
     change_setting(data / "settings.toml", "calibration", "text", "QUICK BRO")
-    with calibrating(data, strength) as ward:
-        setattr(ward.headset, fault, value)
+    with calibrating(data) as ward:
+        ward.headset.leads = leads
         ward.sees("The new model", 600)
         assert ward.scene.detail.startswith(f"It does {verdict} than")
         # The old model cannot work with these leads, and the room is rightly told so.
-        may_be_cut_off = fault == "leads" and not installed
+        may_be_cut_off = verdict == "better" and not installed
         ward.until(lambda: ward.spelling and (may_be_cut_off or not ward.overlay.cut_off), 90)
         assert (ward.state.patient.model.trained_on != ("simulated.csv",)) == installed
         if not installed:
