@@ -63,7 +63,8 @@ lint: install
 # Brings the template and each translation up to date with the code. It needs GNU gettext.
 messages:
 	xgettext --from-code=UTF-8 --keyword --keyword=Text --add-comments=Translators \
-	  --add-location=file --output=- $$(find models runtime -name '*.py' | sort) \
+	  --add-location=file --output=- --language=Python \
+	  $$(find models runtime -name '*.py' | sort) scripts/print-bedside-pages \
 	  | sed '1,/^$$/{/^msg\|Content-Type/!d}' | sed '3a\\' >$(LOCALES)/messages.pot
 	for po in $(LOCALES)/*/messages.po; do \
 	  msgmerge --quiet --no-fuzzy-matching $$po $(LOCALES)/messages.pot \

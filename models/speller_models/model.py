@@ -14,7 +14,7 @@ from speller_models.filter_design import at_rate
 from speller_models.likelihood import Likelihood, Score
 from speller_models.linear import LinearWeights
 from speller_models.onnx_graph import OnnxGraph
-from speller_models.wording import Text, joined
+from speller_models.wording import Text, decimal, joined, percent
 
 _RATE_TOLERANCE = 0.005  # moves the end of an epoch by 4 ms
 _NOTABLY_OFTEN = 0.05  # the share of trials with no selection from which it is mentioned
@@ -46,16 +46,16 @@ class Expectation:
     def in_words(self) -> str:
         if not self.usable:
             return Text("There is no usable response.")
-        right = _span([100 * min(share, 0.99) for share in self.right_range or [self.right]], ".0f")
+        right = _span([100 * min(share, 0.99) for share in self.right_range or [self.right]], 0)
         speeds = self.letters_range or [self.letters_a_minute]
-        speed = _span(speeds, ".1f" if min(speeds) < 3 else ".0f")
+        speed = _span(speeds, 1 if min(speeds) < 3 else 0)
         if self.unselected is None:
             return Text(
                 "Expect an accuracy of {right}% at best, and up to {speed} characters a minute.",
                 right=right,
                 speed=speed,
             )
-        often = Text("About {share} of tries select nothing.", share=f"{self.unselected:.0%}")
+        often = Text("About {share} of tries select nothing.", share=percent(self.unselected))
         return joined(
             Text(
                 "Expect an accuracy of {right}%, and {speed} characters a minute.",
@@ -67,8 +67,8 @@ class Expectation:
         )
 
 
-def _span(values: Sequence[float], form: str) -> str:
-    least, most = format(min(values), form), format(max(values), form)
+def _span(values: Sequence[float], n_places: int) -> str:
+    least, most = decimal(min(values), n_places), decimal(max(values), n_places)
     return least if least == most else Text("{least} to {most}", least=least, most=most)
 
 

@@ -33,6 +33,18 @@ def joined(*parts: str, between: str = " ") -> Text:
     return Text(between.join(f"{{{name}}}" for name in values), **values)
 
 
+def decimal(value: float, n_places: int) -> str:
+    """A number with `n_places` after the language's decimal mark."""
+    whole, _, fraction = f"{value:.{n_places}f}".partition(".")
+    # Translators: a number such as 2.5. Give your language's decimal mark.
+    return Text("{whole}.{fraction}", whole=whole, fraction=fraction) if fraction else whole
+
+
+def percent(share: float) -> Text:
+    """A share of 1 as a whole percentage, spaced as the language does it."""
+    return Text("{n}%", n=f"{100 * share:.0f}")
+
+
 def or_else(message: str, general: Text) -> Text:
     """`message` as a Text.
 

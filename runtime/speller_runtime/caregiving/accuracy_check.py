@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from speller_models import Model, ModelError
-from speller_models.wording import Text, joined
+from speller_models.wording import Text, decimal, joined
 from speller_runtime.caregiving.cued_runs import introduce, minutes_for, stoppable, warning
 from speller_runtime.caregiving.dialogs import Dialogs
 from speller_runtime.caregiving.electrodes import ElectrodeCheck
@@ -123,5 +123,5 @@ def _in_words(paradigm: Paradigm, result: Tally) -> str:
         paradigm=paradigm.name,
         right=result.n_right,
         wrong=result.n_wrong,
-        speed=f"{result.net_a_minute:.1f}",
+        speed=decimal(result.net_a_minute, 1),
     )

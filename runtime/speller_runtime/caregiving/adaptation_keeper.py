@@ -7,12 +7,12 @@ from speller_bridge import StreamInfo
 from speller_models import Model
 from speller_models.decoding.adaptation.state import AdaptationState, fingerprint
 from speller_models.decoding.decoder import Decoder
-from speller_models.wording import Text, joined
+from speller_models.wording import Text, decimal, joined, percent
 from speller_runtime.caregiving.edges import Edges
 from speller_runtime.caregiving.patient import AdaptationRecord, AnswerRecord, SwitchRecord
 from speller_runtime.paradigms.paradigm import Timing
 from speller_runtime.recordings.trend import WORTH_CALIBRATING, verdict, with_selection
-from speller_runtime.text.languages import day_and_month
+from speller_runtime.text.dates import day_and_month
 
 _MOST_STATES = 3  # so that another headset, or the earlier model, takes up where it left off
 _SAVING_SECONDS = 300.0  # the least time between saves, to spare the SD card
@@ -96,8 +96,8 @@ class AdaptationKeeper:
             Text(
                 "{date}: {speed} keys a minute, {share} taken back",
                 date=day_and_month(day.date),
-                speed=f"{day.keys_a_minute:.1f}",
-                share=f"{day.share_taken_back:.0%}",
+                speed=decimal(day.keys_a_minute, 1),
+                share=percent(day.share_taken_back),
             )
             for day in days[-_SHOWN_DAYS:]
         ]

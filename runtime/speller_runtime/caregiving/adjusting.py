@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from speller_models.wording import Text
+from speller_models.wording import Text, percent
 from speller_runtime.settings.sections import Settings
 
 
@@ -21,7 +21,7 @@ class Dial(NamedTuple):
 
     def in_words(self, settings: Settings) -> str:
         value = self.value(settings)
-        return self.steps.get(value, f"{value}%")
+        return self.steps[value] if value in self.steps else percent(int(value) / 100)
 
     def stepped(self, settings: Settings, way: str = "") -> str | int:
         """The value after one step.
@@ -42,7 +42,7 @@ class Dial(NamedTuple):
 
 
 def _percents(*values: int) -> dict[str | int, str]:
-    return {value: f"{value}%" for value in values}
+    return {value: percent(value / 100) for value in values}
 
 
 # Translators: the speeds of spelling.

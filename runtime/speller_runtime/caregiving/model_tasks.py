@@ -17,7 +17,7 @@ from speller_runtime.caregiving.reminders import can_call_with
 from speller_runtime.caregiving.state import DeviceState
 from speller_runtime.spelling.calibration_run import NO_RESPONSE
 from speller_runtime.spelling.scene import Flow
-from speller_runtime.text.languages import day_and_month
+from speller_runtime.text.dates import day_and_month, with_year
 from speller_runtime.text.names import name_key
 
 _Result = TypeVar("_Result")
@@ -130,7 +130,7 @@ class ModelTasks:
         person = model.person or self._state.patient.name or Text("this patient")
         changes = Text("It changes the way of spelling to {paradigm}.", paradigm=model.paradigm)
         detail = joined(
-            Text("For {person}, made on {date}.", person=person, date=model.created[:10]),
+            Text("For {person}, made on {date}.", person=person, date=with_year(model.created)),
             model.expected.in_words(),
             changes if self._state.is_for_another_paradigm(model) else "",
             between="\n",

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from speller_models.decoding.presses.profile import PressProfile
-from speller_models.wording import Text, joined
+from speller_models.wording import Text, decimal, joined, percent
 from speller_runtime.caregiving.adaptation_keeper import AdaptationKeeper
 from speller_runtime.caregiving.edges import Sessions
 from speller_runtime.caregiving.reminders import Reminders
@@ -12,7 +12,7 @@ from speller_runtime.recordings.switch_trend import is_weakening, with_presses
 from speller_runtime.settings.sections import SwitchSettings, SwitchUse
 from speller_runtime.spelling.switch_input import TYPING_USES
 from speller_runtime.spelling.switch_learner import SwitchLearner
-from speller_runtime.text.languages import day_and_month
+from speller_runtime.text.dates import day_and_month
 
 _SHOWN_DAYS = 4
 # Translators: each says what the patient can do with their switch.
@@ -81,8 +81,8 @@ class SwitchKeeper:
             Text(
                 "{date}: {share} of presses missed, {seconds} s to press",
                 date=day_and_month(day.date),
-                share=f"{day.share_missed:.0%}",
-                seconds=f"{day.presses.reaction:.2f}",
+                share=percent(day.share_missed),
+                seconds=decimal(day.presses.reaction, 2),
             )
             for day in self._adaptation.record.switch.days[-_SHOWN_DAYS:]
         ]

@@ -129,7 +129,7 @@ def test_a_model_from_a_stick_is_shown_installed_and_can_be_taken_back(data, mod
         ward.touch("OK")
         save_model(replace(model, person="Anna", created="2030-01-02T10:00"), stick / "new.speller")
         ward.sees("A model is on the stick", 3000)
-        assert "For Anna, made on 2030-01-02" in ward.scene.detail
+        assert "For Anna, made on 2 January 2030" in ward.scene.detail
         ward.touch("Install")
         ward.until(lambda: ward.state.patient.model.created.startswith("2030"))
         assert (ward.state.patient.name, ward.message.draft.text) == ("Anna", "A")
