@@ -24,6 +24,7 @@ _OFFENSIVE = re.compile(
     r"|goddamn(ed)?|dumbass|jackass)('?s)?$|^asses$"
 )
 _HESITATIONS = {"ah", "eh", "er", "hm", "hmm", "huh", "mm", "uh", "um"}  # nobody types these
+_N_WORDS = 25_000
 # These take 7 MB. Twice as many save only 1% more selections.
 _N_PAIRS = 300_000
 _N_TRIPLES = 1_100_000
@@ -38,7 +39,8 @@ def sphinx_model() -> Path:
 def compile_english() -> Vocabulary:
     """The English vocabulary, with Sphinx's most useful bigrams and trigrams."""
     spellings, singles, pairs, triples = read_trie(sphinx_model())
-    vocabulary = compile_counts(_counts(dict(zip(spellings, singles.chances, strict=True))), {})
+    counts = _counts(dict(zip(spellings, singles.chances, strict=True)))
+    vocabulary = compile_counts(counts, {}, _N_WORDS)
     start = len(vocabulary.words)
     ours = {word: place for place, word in enumerate([*vocabulary.words, _SENTENCE_START])}
     places = np.array([ours.get(word, -1) for word in spellings])

@@ -16,9 +16,11 @@ from numpy.typing import NDArray
 
 from speller_models.atomic import write_atomically
 from speller_models.errors import ModelError
+from speller_models.language.letter_case import without_final_sigma
 from speller_models.language.network import Network
 from speller_models.language.successors import NgramSuccessors
 from speller_models.language.vocabulary import Vocabulary, counted_pairs
+from speller_models.language.written_case import WrittenCase
 
 ENGLISH = Path(__file__).with_name("english.words")  # made when the package is built
 SIZE_LIMIT = 256 << 20
@@ -83,6 +85,7 @@ def load_language(path: Path) -> LanguageFile:
 def _arrays_of(vocabulary: Vocabulary) -> _Arrays:
     text = "\n".join([vocabulary.alphabet, *vocabulary.words]).encode()
     arrays: _Arrays = {"text": np.frombuffer(text, np.uint8), "shares": vocabulary.shares}
+    arrays["written"] = np.frombuffer(vocabulary.written.lines, np.uint8)
     groups = {"pairs": vocabulary.pairs._asdict(), "triples": vocabulary.triples._asdict()}
     if network := vocabulary.network:
         graph = np.frombuffer(network.graph, np.uint8)
@@ -108,17 +111,23 @@ def _from_arrays(arrays: _Arrays) -> Vocabulary:
     def group(name: str) -> _Arrays:
         return {k.partition("/")[2]: v for k, v in arrays.items() if k.startswith(f"{name}/")}
 
-    alphabet, *words = arrays["text"].tobytes().decode().split("\n")
+    alphabet, *words = _alphabet_and_words(arrays["text"])
     pairs, triples = (NgramSuccessors(**group(name)) for name in ("pairs", "triples"))
     network = None
     if parts := group("network"):
         network = Network(parts["graph"].tobytes(), group("weights"), parts["spellings"])
-    return Vocabulary(words, arrays["shares"], alphabet, pairs, triples, network)
+    written = WrittenCase(arrays["written"].tobytes() if "written" in arrays else b"")
+    return Vocabulary(words, arrays["shares"], alphabet, pairs, triples, network, written)
+
+
+def _alphabet_and_words(text: NDArray[np.uint8]) -> list[str]:
+    """Earlier files have the final sigma. It is next to the other, so the words stay sorted."""
+    return without_final_sigma(text.tobytes().decode()).split("\n")
 
 
 def _from_first_version(body: bytes) -> Vocabulary:
     stream = io.BytesIO(body)
     text, shares, starts, seconds, counts = (np.load(stream) for _ in range(5))
-    alphabet, *words = text.tobytes().decode().split("\n")
+    alphabet, *words = _alphabet_and_words(text)
     firsts = np.repeat(np.arange(len(words)), np.diff(starts))
     return Vocabulary(words, shares, alphabet, counted_pairs(firsts, seconds, counts))

@@ -1,6 +1,7 @@
 """A language's words, and how likely each is after the two before it."""
 
 import re
+import zlib
 from bisect import bisect_left
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -10,17 +11,20 @@ from itertools import pairwise
 import numpy as np
 
 from speller_models.arrays import Floats, Integers
-from speller_models.language.letter_case import USUAL_CASE, LetterCase
+from speller_models.language.letter_case import USUAL_CASE, LetterCase, with_final_sigma
 from speller_models.language.network import Network
 from speller_models.language.successors import Chances, NgramSuccessors
+from speller_models.language.written_case import WrittenCase, WrittenForm
 
-MOST_WORDS = 25_000
+MOST_WORDS = 50_000  # they take 4 to 6 MB, and a word's index has 16 bits
+MOST_LETTERS = 30  # in a word
 _MOST_PAIRS = 200_000
 _PAIR_SHARE = 0.6  # the bigrams' greatest weight, for a word with many known successors
 # Letters, with the marks that Indic, Thai, Hebrew and Arabic writing puts on them.
 _LETTER = r"(?:[^\W\d_]|[\u0300-\u036f\u0591-\u05c7\u064b-\u065f\u0900-\u0963\u0970-\u0e4e])"
 WORD = re.compile(rf"{_LETTER}+(?:'{_LETTER}+)*")
 _CLAUSE_END = re.compile(r"[.?!:;\n]")
+_BEFORE_A_CAPITAL = re.compile(r'[.?!:…\n"“„«¿¡]')
 
 Pair = tuple[str, str]
 
@@ -37,6 +41,7 @@ class Vocabulary:
     pairs: NgramSuccessors
     triples: NgramSuccessors = NgramSuccessors.of([], [], [])  # noqa: RUF009
     network: Network | None = None
+    written: WrittenCase = WrittenCase()  # noqa: RUF009  # also of words too rare to be listed
 
     @property
     def case(self) -> LetterCase:
@@ -47,8 +52,18 @@ class Vocabulary:
         place = bisect_left(self.words, word)
         return place if self.words[place : place + 1] == [word] else None
 
+    def share_of(self, word: str) -> float:
+        """A word's unigram probability, which is 0 if it is not listed."""
+        place = self.place_of(word)
+        return 0.0 if place is None else float(self.shares[place])
+
+    def written_form(self, word: str) -> WrittenForm | None:
+        """How a lower-case word is written in mid-sentence, or None if that is without capitals."""
+        return self.written.find(word, self.case)
+
     def commonest(self, n_words: int) -> list[str]:
-        return [self.words[place] for place in (-self.shares).argsort(kind="stable")[:n_words]]
+        places = (-self.shares).argsort(kind="stable")[:n_words]
+        return [with_final_sigma(self.words[place]) for place in places]
 
     def chances_after(self, sentence: Sequence[str]) -> Chances:
         """The probability of each word coming next, given the words of the sentence so far."""
@@ -78,12 +93,35 @@ def count_text(text: str, case: LetterCase = USUAL_CASE) -> tuple[Counter[str], 
     return words, pairs
 
 
-def compile_counts(words: Mapping[str, float], pairs: Mapping[Pair, float]) -> Vocabulary:
+def spellings_in_mid_sentence(text: str) -> Counter[str]:
+    """The counts of words as they are written, but for those whose case tells nothing.
+
+    Those are the first of a clause or a quotation, and all in a heading or a clause in capitals.
+    """
+    spellings: Counter[str] = Counter()
+    for clause in _BEFORE_A_CAPITAL.split(text.replace("’", "'")):
+        words = WORD.findall(clause)
+        is_heading = len(words) > 2 and all(word[0].isupper() for word in words)
+        if not (is_heading or clause.isupper()):
+            spellings.update(words[1:])
+    return spellings
+
+
+def usual_capitals(spellings: Mapping[str, float], case: LetterCase) -> dict[str, WrittenForm]:
+    """By word in lower case, its commonest spelling, if that has capitals. A tie goes to small."""
+    by_count = sorted(spellings, key=lambda each: (spellings[each], each.islower()))
+    commonest = {case.lower(each): each for each in by_count}
+    return {word: WrittenForm(each) for word, each in commonest.items() if each != each.lower()}
+
+
+def compile_counts(
+    words: Mapping[str, float], pairs: Mapping[Pair, float], most_words: int = MOST_WORDS
+) -> Vocabulary:
     """A bigram vocabulary of the commonest words and pairs, from their counts."""
-    usable = (
-        word for word in words if words[word] > 0 and len(word) <= 30 and WORD.fullmatch(word)
-    )
-    kept = sorted(sorted(usable, key=lambda word: (-words[word], len(word)))[:MOST_WORDS])
+    usable = (w for w in words if words[w] > 0 and len(w) <= MOST_LETTERS and WORD.fullmatch(w))
+    # The checksum breaks ties without favouring any length or any part of the alphabet.
+    by_count = sorted(usable, key=lambda word: (-words[word], zlib.crc32(word.encode())))
+    kept = sorted(by_count[:most_words])
     index = {word: number for number, word in enumerate(kept)}
     known = [pair for pair in pairs if pair[0] in index and pair[1] in index]
     known = sorted(sorted(known, key=lambda pair: -pairs[pair])[:_MOST_PAIRS])
