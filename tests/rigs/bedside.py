@@ -286,8 +286,9 @@ class Ward:
         """On the screen's keyboard."""
         self.sees("The patient's name")
         self.wait(1)
-        for letter in name.upper():
-            self.press(self.scene.buttons.index("space" if letter == " " else letter))
+        for letter in name.lower():
+            labels = [label.lower() for label in self.scene.buttons]
+            self.press(labels.index("space" if letter == " " else letter))
         self.touch("Done")
 
     def adds_patient(self, name, answer="Change"):

@@ -1,5 +1,6 @@
 """Asking the caregiver, by touch, mouse, keyboard or a single switch."""
 
+import math
 from collections.abc import Sequence
 from concurrent.futures import Future
 from typing import TypeVar
@@ -8,7 +9,7 @@ from speller_models.wording import Text
 from speller_runtime.caregiving.state import DeviceState
 from speller_runtime.errors import InputError
 from speller_runtime.spelling.scene import Detail, Flow, Menu, Notice
-from speller_runtime.spelling.senses import Control
+from speller_runtime.spelling.senses import Control, Press
 
 _Result = TypeVar("_Result")
 _SCAN_SECONDS = 1.5
@@ -60,39 +61,51 @@ class Dialogs:
 
         If `guarded`, taps in quick succession choose nothing: they were meant for the last screen.
         """
+        press = (yield from self.await_presses(menu, guarded))[0]
+        return press if isinstance(press, int) else 0
+
+    def await_presses(self, menu: Menu, guarded: bool = False) -> Flow[list[Press]]:
+        """Show a menu until a frame brings a button's index, Back, or typing for its text field.
+
+        Return all those of that frame, since a fast typist makes several.
+        """
         senses = self._senses
-        buttons = menu.buttons
+        n_buttons = len(menu.buttons)
         menu = menu._replace(line=self._state.line)
         moved = touched = senses.now  # when the highlight last moved, and the last press came
         while True:
             hint = Text("Press the switch when its button is lit.") if self.scanning else ""
             yield menu if menu.status == hint else menu._replace(status=hint)
-            across = menu.n_columns
-            steps = {
-                Control.NEXT: 1,
-                Control.PREVIOUS: -1,
-                Control.DOWN: across,
-                Control.UP: -across,
-            }
             place = menu.highlighted
+            answers: list[Press] = []
             for press in senses.presses:
                 if guarded and isinstance(press, int) and senses.now - touched < _AIMING_SECONDS:
                     touched = senses.now
                     continue
                 was_scanning = self.scanning
-                self.scanning = press is Control.SWITCH
+                # A switch may send a space, which types one only for somebody who is not scanning.
+                self.scanning = press is Control.SWITCH or (was_scanning and press == " ")
                 moved = touched = senses.now
-                if isinstance(press, int) or press is Control.BACK:
-                    return press if isinstance(press, int) and press < len(buttons) else 0
-                if press is Control.ENTER or (self.scanning and was_scanning):
-                    return place % len(buttons)
-                place += steps.get(press, 0) if isinstance(press, Control) else 0
+                if isinstance(press, int):
+                    answers.append(press if press < n_buttons else Control.BACK)
+                elif press is Control.BACK:
+                    answers.append(press)
+                elif press is Control.ENTER or (self.scanning and was_scanning):
+                    answers.append(place)
+                elif menu.takes_text and (isinstance(press, str) or press is Control.ERASE):
+                    answers.append(press)
+                    place = n_buttons - 1  # the button that ends the text
+                else:
+                    place = _after_arrow(menu, place, press)
+            if answers:
+                return answers
             if self.scanning and senses.now - moved > _SCAN_SECONDS:
-                place = place + 1
+                place = (place + 1) % n_buttons
                 moved = senses.now
             if place != menu.highlighted:
-                menu = menu._replace(highlighted=place % len(buttons))
-            if self._state.in_use and senses.now - touched > PATIENCE_SECONDS:
+                menu = menu._replace(highlighted=place)
+            round_seconds = (n_buttons + 2) * _SCAN_SECONDS if self.scanning else 0.0
+            if self._state.in_use and senses.now - touched > max(PATIENCE_SECONDS, round_seconds):
                 raise Dismissed
 
     def pick(self, title: str, choices: Sequence[str]) -> Flow[int | None]:
@@ -157,3 +170,17 @@ class Dialogs:
         finally:
             job.cancel()  # a job that has not begun must not run later, when nobody expects it
         return job.result()
+
+
+def _after_arrow(menu: Menu, place: int, press: Press) -> int:
+    """Where the highlight goes from `place`. Up and down keep to its column, and go round."""
+    n_buttons = len(menu.buttons)
+    if press in (Control.NEXT, Control.PREVIOUS):
+        return (place + (1 if press is Control.NEXT else -1)) % n_buttons
+    if press not in (Control.DOWN, Control.UP):
+        return place
+    if menu.n_columns >= n_buttons:  # one row
+        return (place + (1 if press is Control.DOWN else -1)) % n_buttons
+    n_cells = menu.n_columns * math.ceil(n_buttons / menu.n_columns)
+    step = menu.n_columns if press is Control.DOWN else -menu.n_columns
+    return min((place + step) % n_cells, n_buttons - 1)

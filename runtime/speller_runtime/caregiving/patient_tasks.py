@@ -1,17 +1,16 @@
 """Choosing, naming, renaming and deleting patients."""
 
 from speller_models.wording import Text
-from speller_runtime.caregiving.dialogs import BACK, Dialogs
+from speller_runtime.caregiving.dialogs import Dialogs
 from speller_runtime.caregiving.patient import Patient
 from speller_runtime.caregiving.state import DeviceState
-from speller_runtime.paradigms.keys import NAMED
-from speller_runtime.spelling.scene import Flow, Menu
+from speller_runtime.caregiving.text_entry import type_text
+from speller_runtime.spelling.scene import Flow
 from speller_runtime.text.names import composed, name_key
 
 UNNAMED = Text("Unnamed")
 _WAIT = Text("One moment")
 _LONGEST_NAME = 30
-_N_LETTER_COLUMNS = 8
 
 
 def choose_patient(state: DeviceState, dialogs: Dialogs) -> Flow[None]:
@@ -99,30 +98,11 @@ def delete_patient(state: DeviceState, dialogs: Dialogs) -> Flow[None]:
 def _ask_new_name(state: DeviceState, dialogs: Dialogs, present: str) -> Flow[str | None]:
     names = yield from dialogs.wait(_WAIT, state.edges.stores.patients.names())
     taken = {name_key(each) for each in names if each.casefold() != present.casefold()}
-    name = composed(present)
-    while (typed := (yield from _type_name(state, dialogs, name))) and name_key(typed) in taken:
-        name = typed
+    title = Text("The patient's name")
+    name: str | None = composed(present)
+    while True:
+        name = yield from type_text(state, dialogs, title, name or "", _LONGEST_NAME, is_name=True)
+        if not name or name_key(name) not in taken:
+            return name
         detail = Text("Give another, or add a letter of the surname.")
         yield from dialogs.tell(Text("There is already a patient of that name"), detail)
-    return typed
-
-
-def _type_name(state: DeviceState, dialogs: Dialogs, name: str) -> Flow[str | None]:
-    """Let the caregiver type a name on the screen. Return None for Back."""
-    letters = [*state.language.letters, "-"]
-    buttons = (BACK, *letters, NAMED["_"].label, NAMED["delete"].label, Text("Done"))
-    chosen = 1
-    first = True
-    while True:
-        title = Text("The patient's name: {name}", name=f"{name}_")
-        chosen = yield from dialogs.choose(
-            Menu(title, "", buttons, chosen, columns=_N_LETTER_COLUMNS), first
-        )
-        first = False
-        if chosen in (0, len(buttons) - 1):
-            return composed(name) if chosen else None
-        if chosen == len(buttons) - 2:
-            name = name[:-1]
-        elif len(name) < _LONGEST_NAME:
-            letter = [*letters, " "][chosen - 1]
-            name += letter.lower() if name[-1:].isalpha() else letter

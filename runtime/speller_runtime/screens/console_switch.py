@@ -21,7 +21,7 @@ from speller_runtime.spelling.senses import Control, Input, Press
 _NAME = re.compile(r"(\d{1,4}(?:\+\d{1,4})*) of (.+?)(?: except at (usb\S+(?: usb\S+)*))?")
 _SEARCH_SECONDS = 0.25
 _ECHO_SECONDS = 0.5
-_SDL_PRESSES = (pygame.KEYDOWN, pygame.MOUSEBUTTONDOWN, pygame.JOYBUTTONDOWN)
+_SDL_PRESSES = (pygame.KEYDOWN, pygame.TEXTINPUT, pygame.MOUSEBUTTONDOWN, pygame.JOYBUTTONDOWN)
 # Linux's codes.
 _MOUSE_BUTTONS = range(0x110, 0x120)
 _TOUCH_CODES = range(0x140, 0x150)

@@ -9,6 +9,7 @@ import pygame
 
 from speller_runtime.screens.picture import Picture, Point
 from speller_runtime.screens.switch_reader import SwitchReader
+from speller_runtime.spelling.scene import Menu
 from speller_runtime.spelling.senses import Control, Input, Press
 
 _KEYS = {
@@ -23,6 +24,7 @@ _KEYS = {
     pygame.K_ESCAPE: Control.BACK,
     pygame.K_SPACE: Control.SWITCH,  # what switch interfaces send, unless they are joysticks
 }
+_KEYS_IN_TEXT: dict[int, Press] = {**_KEYS, pygame.K_BACKSPACE: Control.ERASE, pygame.K_SPACE: " "}
 # Taps closer than this count as one: a second finger, a bounce, or the click that some screens send
 # with a touch.
 _ONE_TAP_SECONDS = 0.25
@@ -55,23 +57,29 @@ class Controls:
         # edges.
         pygame.event.set_grab(bool(picture.rotation))
 
-    def read(self, in_menu: bool) -> list[Input] | None:
-        """What was pressed since the last call, or None if the speller is to end."""
+    def read(self, menu: Menu | None) -> list[Input] | None:
+        """What was pressed since the last call, or None if the speller is to end.
+
+        `menu` is the one on the screen, if there is one.
+        """
         if not pygame.joystick.get_init():  # here, so that it does not delay the first frame
             pygame.joystick.init()
         self._last_read = self._this_read
         self._this_read = time.perf_counter()
         presses: list[Press] = []
         clicked = False
+        takes_text = menu is not None and menu.takes_text
         from_switch, events = self._switch.read(pygame.event.get())
         for event in events:
             if event.type == pygame.QUIT:  # SIGTERM too
                 return None
             if event.type == pygame.KEYDOWN:
-                if event.key == pygame.K_ESCAPE and self._may_leave and not in_menu:
+                if event.key == pygame.K_ESCAPE and self._may_leave and menu is None:
                     return None
-                other = event.unicode if event.unicode in tuple("0123456789") else Control.OTHER
-                presses.append(_KEYS.get(event.key, other))
+                presses.append(_press_of(event, takes_text))
+            elif event.type == pygame.TEXTINPUT and takes_text:
+                # It has the accents of dead keys. It also repeats, which a switch's space must not.
+                presses += event.text.strip(" ")
             elif event.type == pygame.FINGERDOWN and _FINGERS_TOUCH_THE_SCREEN:
                 presses += self._tap(self._picture.point_at(event.x, event.y))
             elif getattr(event, "touch", False):  # a desktop repeats each touch as a mouse
@@ -105,3 +113,10 @@ class Controls:
         self._tapped = self._this_read
         button = self._button_at(point)
         return [Control.OTHER if button is None else button]
+
+
+def _press_of(key_down: pygame.event.Event, takes_text: bool) -> Press:
+    if takes_text:
+        return _KEYS_IN_TEXT.get(key_down.key, Control.OTHER)
+    is_digit = key_down.unicode in tuple("0123456789")
+    return _KEYS.get(key_down.key, key_down.unicode if is_digit else Control.OTHER)

@@ -34,6 +34,8 @@ class DesktopSwitch:
             inputs.append(SwitchEvent("plugged" if self._is_plugged else "unplugged", now))
         others = []
         for event in events:
+            if event.type == pygame.TEXTINPUT and f"key {event.text.lower()}" == self._name:
+                continue  # the patient's press must not type into a caregiver's text
             name = self._name_of(event)
             if not name or self._name not in (name, ANY_INPUT):
                 others.append(event)

@@ -9,7 +9,7 @@ from speller_runtime.screens.boxes import boxes_in
 from speller_runtime.screens.head import Head, paint_spot
 from speller_runtime.screens.lettering import write, write_paragraph
 from speller_runtime.screens.theme import Theme
-from speller_runtime.spelling.scene import Cap, Keyboard, Menu, Quote, Swatch
+from speller_runtime.spelling.scene import Cap, Keyboard, Menu, Quote, Swatch, TextField
 from speller_runtime.text.languages import Language
 
 
@@ -18,6 +18,8 @@ def _parts(body: pygame.Rect, scene: Menu) -> list[pygame.Rect]:
     if isinstance(scene.detail, Cap):
         title, rest = boxes_in(body, [1, 1], [4, 28])
         return [title, *boxes_in(rest, [2])]
+    if scene.takes_text:
+        return boxes_in(body, [1, 1, 1], [3, 3, 16])
     if isinstance(scene.detail, Quote):
         return boxes_in(body, [1, 1, 1], [2, 16, 4])
     return boxes_in(body, [1, 1, 1], [3, 13, 6] if scene.detail else [4, 0, 28])
@@ -53,7 +55,7 @@ def paint_menu(
     match scene.detail:
         case Swatch():
             _paint_swatch(surface, detail.inflate(-detail.width // 3, -margin), scene.detail)
-        case Quote(text):
+        case Quote(text) | TextField(text):
             write_paragraph(surface, text, detail, detail.height * 0.4, theme.text)
         case Cap(spots, words):
             head = Head(detail)

@@ -39,7 +39,8 @@ class Window:
         self._size = size
         self._unattended = unattended
         self._follows_screens = unattended and video_driver.wants_console()
-        self._in_menu = self._dark = False
+        self._menu: Menu | None = None  # the one on the screen
+        self._dark = False
         self._fault = ""
         self._next_poll = 0.0
         self._next_try = math.inf
@@ -74,8 +75,8 @@ class Window:
             return time.perf_counter()
         if overlay.screen.rotation != self._picture.rotation:
             self._set_rotation(overlay.screen.rotation)
-        self._in_menu = isinstance(scene, Menu)
-        pointer = self._controls.pointer if self._in_menu else None
+        self._menu = scene if isinstance(scene, Menu) else None
+        pointer = self._controls.pointer if self._menu else None
         dirty = self._picture.put_on_screen(self.painter.paint(scene, overlay, pointer))
         if self._seen and (dirty or self._must_flip()):
             pygame.display.flip()
@@ -90,7 +91,7 @@ class Window:
         end.
         """
         self._sleep()
-        inputs = self._controls.read(self._in_menu)
+        inputs = self._controls.read(self._menu)
         if inputs and self._dark:  # a press can answer a call, but must not work an unseen menu
             return [each if isinstance(each, SwitchEvent) else Control.OTHER for each in inputs]
         return inputs

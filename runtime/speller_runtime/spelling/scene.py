@@ -101,7 +101,13 @@ class Quote(NamedTuple):
     text: str
 
 
-Detail = str | Swatch | Cap | Quote
+class TextField(NamedTuple):
+    """What the caregiver has typed. While it is shown, a real keyboard's keys are characters."""
+
+    text: str
+
+
+Detail = str | Swatch | Cap | Quote | TextField
 
 
 class Menu(NamedTuple):
@@ -121,6 +127,10 @@ class Menu(NamedTuple):
         if self.columns or self.detail:
             return self.columns or len(self.buttons)
         return 4 if len(self.buttons) > 15 else 3
+
+    @property
+    def takes_text(self) -> bool:
+        return isinstance(self.detail, TextField)
 
 
 class Overlay(NamedTuple):

@@ -44,7 +44,7 @@ class Signal(NamedTuple):
 
 
 class Control(Enum):
-    """A caregiver's input other than a button or a digit."""
+    """A caregiver's input other than a button or a character."""
 
     NEXT = auto()
     PREVIOUS = auto()
@@ -52,11 +52,14 @@ class Control(Enum):
     UP = auto()
     ENTER = auto()
     BACK = auto()
+    ERASE = auto()  # the last character of a text field
     SWITCH = auto()  # a single switch
     OTHER = auto()  # any other key, or a touch beside the buttons
 
 
-Press = Control | int | str  # a number is the button that was touched; a string, a typed digit
+# A number is the button that was touched. A string is a typed digit or, in a text field, any
+# typed character.
+Press = Control | int | str
 Input = Press | SwitchEvent  # the caregiver's, or the patient's
 
 
