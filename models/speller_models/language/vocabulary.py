@@ -25,6 +25,8 @@ _LETTER = r"(?:[^\W\d_]|[\u0300-\u036f\u0591-\u05c7\u064b-\u065f\u0900-\u0963\u0
 WORD = re.compile(rf"{_LETTER}+(?:'{_LETTER}+)*")
 _CLAUSE_END = re.compile(r"[.?!:;\n]")
 _BEFORE_A_CAPITAL = re.compile(r'[.?!:…\n"“„«¿¡]')
+_YE = "\u0435"
+_YO = "ё"
 
 Pair = tuple[str, str]
 
@@ -51,6 +53,15 @@ class Vocabulary:
         """A word's index in `words`, or None."""
         place = bisect_left(self.words, word)
         return place if self.words[place : place + 1] == [word] else None
+
+    def as_listed(self, prefix: str) -> str:
+        """The start of a word as the list spells it. Russian's ё is often typed without dots."""
+        dotted = (prefix[:n] + _YO + prefix[n + 1 :] for n, c in enumerate(prefix) if c == _YE)
+        return next(filter(self._has_words_from, (prefix, *dotted)), prefix)
+
+    def _has_words_from(self, prefix: str) -> bool:
+        place = bisect_left(self.words, prefix)
+        return place < len(self.words) and self.words[place].startswith(prefix)
 
     def share_of(self, word: str) -> float:
         """A word's unigram probability, which is 0 if it is not listed."""

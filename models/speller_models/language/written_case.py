@@ -31,8 +31,8 @@ class WrittenCase(NamedTuple):
 
     @classmethod
     def of(cls, forms: Iterable[WrittenForm], case: LetterCase) -> "WrittenCase":
-        """The table of these forms. Of two for one word, the later holds."""
-        by_word = {case.lower(form.text): form for form in forms}
+        """The table of those forms that have capitals. Of two for one word, the later holds."""
+        by_word = {case.lower(form.text): form for form in forms if form.text != form.text.lower()}
         in_order = (by_word[word] for word in sorted(by_word))
         return cls("".join(f"{form.how_often.value}{form.text}\n" for form in in_order).encode())
 
