@@ -91,7 +91,8 @@ def test_the_data_folder_opens_whole():
     assert (saved.message.history, len(saved.message.undo)) == (("HELLO",), 1)
     assert saved.call
     assert saved.pacing.resting
-    assert data.phrases() == {"Küche": ["Ich habe Durst"]}
+    phrase_files = PatientFolder(data.path, patient.name).phrase_files()
+    assert data.phrases(phrase_files) == {"Küche": ["Ich habe Durst"]}
     german = data.vocabulary(settings.spelling.language)
     place = german.place_of("möchte")
     assert german.chances_after(["ich"])[place] > german.shares[place]

@@ -132,13 +132,16 @@ class Transfers(Protocol):
 
     offers: deque[Offer]
 
+    def read_sound(self, path: Path) -> Future[bytes]:
+        """Decode a sound file on a stick. The result is a WAV."""
+
     def copy_recordings(self) -> Future[Sequence[Path]]: ...
 
     def copy_note(self, number: int, text: str) -> Future[str]:
         """Write a note of the patient in use as plain text. The result is the file's name."""
 
     def copy_patient(self, settings: Settings) -> Future[None]:
-        """Copy the patient in use, with the phrases, the photograph and the voice."""
+        """Copy the patient in use, with the photograph, the words and the voice."""
 
 
 class Upkeep(Protocol):

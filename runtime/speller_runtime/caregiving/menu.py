@@ -6,8 +6,10 @@ from functools import partial
 from speller_models.wording import Text, joined
 from speller_runtime.caregiving import (
     headphone_tasks,
+    messages,
     needs,
     patient_tasks,
+    phrase_tasks,
     questions,
     sound_tasks,
     stick_tasks,
@@ -28,9 +30,8 @@ from speller_runtime.caregiving.headset_tasks import find_headset, map_leads
 from speller_runtime.caregiving.model_tasks import ModelTasks
 from speller_runtime.caregiving.state import DeviceState
 from speller_runtime.paradigms.keys import MAIN_PAGE
-from speller_runtime.spelling.message import Utterance, in_screenfuls
 from speller_runtime.spelling.pages import RESTING, SILENT
-from speller_runtime.spelling.scene import Flow, Notice, Quote, Scene
+from speller_runtime.spelling.scene import Flow, Notice, Scene
 
 _Task = Callable[[], Flow[object]]
 _Entries = dict[str, _Task]
@@ -71,7 +72,7 @@ class CaregiverMenu:
             Text("Pause"): leave_after(self._pause),
             Text("Reminders back on") if silenced else Text("Silence reminders"): switch_reminders,
             Text("Night screen off") if state.night else Text("Night screen"): switch_night,
-            Text("Messages"): self._show_messages,
+            messages.TITLE: self._task(messages.show_messages),
             Text("Electrodes"): leave_after(self._show_electrodes),
             Text("Calibrate"): leave_after(self._calibrate),
             Text("Check accuracy"): leave_after(AccuracyCheck(state, self._dialogs).flow),
@@ -93,6 +94,7 @@ class CaregiverMenu:
         return {
             needs.TITLE: task(needs.choose_need),
             **(switch if self._state.settings.switch.is_set_up else {}),
+            phrase_tasks.TITLE: task(phrase_tasks.edit_phrases),
             Text("First word"): leave_after(task(first_word)),
             Text("Day by day"): self._show_trend,
             Text("Restore earlier model"): leave_after(self._models.restore),
@@ -161,36 +163,6 @@ class CaregiverMenu:
         if (yield from map_leads(self._state, self._dialogs)) is None:
             detail = Text("Either no headset is connected, or it knows its own electrodes.")
             yield from self._dialogs.tell(Text("There are no leads to place"), detail)
-
-    def _show_messages(self) -> Flow[None]:
-        """Page through the draft and the earlier messages in full, newest first."""
-        line = self._state.line
-        entries = self._state.editor.message.entries
-        screens: list[tuple[Utterance | None, str]]
-        screens = [(None, part) for part in in_screenfuls(line.before + line.after)]
-        screens += [(each, part) for each in reversed(entries) for part in in_screenfuls(each.text)]
-        if not screens:
-            yield from self._dialogs.tell(
-                Text("Messages"), Text("The patient has written nothing yet.")
-            )
-        place = chosen = 0
-        while screens:
-            entry, part = screens[place]
-            number = Text("{number} of {all}", number=place + 1, all=len(screens))
-            title = joined(self._title_of(entry), number, between=", ")
-            buttons = [BACK, Text("Previous"), Text("Next")]
-            chosen = yield from self._dialogs.ask(title, buttons, Quote(part), chosen)
-            if not chosen:
-                return
-            place = max(0, min(len(screens) - 1, place + (1 if chosen == 2 else -1)))
-
-    def _title_of(self, entry: Utterance | None) -> Text:
-        """What a text is: an entry of the history, or with None the draft."""
-        if entry is None:
-            return Text("Not spoken yet")
-        if entry.time is None:
-            return Text("Old text, perhaps erased and never said")
-        return Text("Said {when}", when=self._state.clock.age_of(entry.time).in_words())
 
     def _show_trend(self) -> Flow[None]:
         state = self._state

@@ -9,6 +9,7 @@ from speller_runtime.caregiving.dialogs import Dialogs
 from speller_runtime.caregiving.model_tasks import ModelTasks
 from speller_runtime.caregiving.patient import PackedPatient
 from speller_runtime.caregiving.patient_tasks import UNNAMED, change_to
+from speller_runtime.caregiving.phrase_recordings import offer_recordings
 from speller_runtime.caregiving.sound_tasks import try_voice
 from speller_runtime.caregiving.state import DeviceState
 from speller_runtime.caregiving.stick_offers import (
@@ -18,16 +19,22 @@ from speller_runtime.caregiving.stick_offers import (
     Offer,
     PatientOffer,
     PhrasesOffer,
+    RecordingsOffer,
     UnusableOffer,
     VoiceOffer,
 )
 from speller_runtime.caregiving.stores import INSTALLING_SECONDS
-from speller_runtime.language.phrases import Phrases, urgent_phrases
+from speller_runtime.language.phrases import Phrases, is_built_in, sentences_in, urgent_phrases
 from speller_runtime.spelling.scene import Flow
 from speller_runtime.text.languages import in_capitals
 
 _USE = Text("Use it")
 _INSTALLING = Text("Installing")
+_UNUSABLE = Text("A file on the stick cannot be used")
+_ANOTHERS_PHRASES = Text(
+    "phrases.txt was copied from another patient. Change to them and put the stick in again, or "
+    "delete the file's first line."
+)
 # Translators: give the heading that your phrases.txt has.
 _NONE_URGENT = Text("None calls for help. Put the urgent ones under a line that reads [Urgent].")
 
@@ -47,8 +54,13 @@ class Offers:
                 yield from self._models.offer_model(Text("A model is on the stick"), model)
             case PatientOffer(patient):
                 yield from self._patient(patient)
-            case PhrasesOffer(phrases):
-                yield from self._phrases(phrases)
+            case PhrasesOffer(phrases, owner_id):
+                if owner_id in ("", *self._stores.phrases.held.owner_ids):
+                    yield from self._phrases(phrases)
+                else:
+                    yield from self._dialogs.tell(_UNUSABLE, _ANOTHERS_PHRASES)
+            case RecordingsOffer(files):
+                yield from offer_recordings(self._state, self._dialogs, files)
             case LanguageOffer(language):
                 yield from self._language(language)
             case VoiceOffer(voice):
@@ -56,7 +68,7 @@ class Offers:
             case FaceOffer(face):
                 yield from self._face(face)
             case UnusableOffer(fault):
-                yield from self._dialogs.tell(Text("A file on the stick cannot be used"), fault)
+                yield from self._dialogs.tell(_UNUSABLE, fault)
             case _:
                 assert_never(offer)
 
@@ -69,19 +81,23 @@ class Offers:
             yield from change_to(self._state, dialogs, patient, asks=True)
 
     def _phrases(self, offered: Phrases) -> Flow[None]:
-        phrases = [phrase for topic in offered.values() for phrase in topic]
+        state = self._state
+        phrases = sentences_in(offered)
         # A wrongly guessed code page shows in the accents, so show a phrase that has some.
         example = next((phrase for phrase in phrases if not phrase.isascii()), phrases[0])
         n_urgent = len(urgent_phrases(offered))
+        n_lost = len({*sentences_in(self._stores.phrases.in_use)} - {*phrases})
+        name = state.patient.name or UNNAMED
         detail = joined(
-            Text("{n} phrases, such as:", n=len(phrases)),
+            Text("{n} phrases for {name}, such as:", n=len(phrases), name=name),
             example,
             Text("Urgent ones, which call for help: {n}", n=n_urgent) if n_urgent else _NONE_URGENT,
+            Text("Phrases that this deletes, with any recordings: {n}", n=n_lost) if n_lost else "",
             between="\n",
         )
         title = Text("Phrases are on the stick")
         if (yield from self._dialogs.confirm(title, detail, Text("Use them"))):
-            self._stores.language.install_phrases(offered)
+            state.keep_phrases(None if is_built_in(offered) else offered)
 
     def _language(self, language: LanguageFile) -> Flow[None]:
         vocabulary = language.vocabulary

@@ -1,12 +1,15 @@
 """What the device keeps of a patient, as plain values."""
 
 import datetime
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import ClassVar, NamedTuple
 
 from speller_models import Model
 from speller_models.decoding.adaptation.state import AdaptationState
 from speller_models.decoding.presses.profile import PressProfile
+from speller_runtime.language.phrases import Phrases
 from speller_runtime.recordings.switch_trend import SwitchDay
 from speller_runtime.recordings.trend import Day
 from speller_runtime.settings.preferences import Preferences
@@ -62,6 +65,14 @@ class UnfinishedCalibration:
         datetime.date.fromisoformat(self.date)
 
 
+class PatientPhrases(NamedTuple):
+    """A patient's phrases, and the recordings of them in their own voice."""
+
+    changed: Phrases | None = None  # None while they have the built-in ones of the language
+    recordings: Mapping[str, Path] = {}  # WAV files, by a hash of their phrase
+    owner_ids: tuple[str, ...] = ()  # what a copy of their phrases on a stick may be marked with
+
+
 class Patient(NamedTuple):
     """A patient, as read from their folder."""
 
@@ -74,6 +85,7 @@ class Patient(NamedTuple):
     unfinished: UnfinishedCalibration | None = None
     preferences: Preferences | None = None  # as they were when the patient was last in use
     models: tuple[Model, ...] = ()  # the two newest of each paradigm, newest first
+    phrases: PatientPhrases = PatientPhrases()  # as `PatientStore` read them
 
 
 class PackedPatient(NamedTuple):

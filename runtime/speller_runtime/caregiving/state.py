@@ -2,6 +2,7 @@
 
 import operator
 from collections.abc import Sequence
+from pathlib import Path
 from typing import assert_never
 
 from speller_bridge import StreamInfo
@@ -11,7 +12,7 @@ from speller_models.decoding.stopping import Stopping
 from speller_models.wording import Text, joined
 from speller_runtime.caregiving.adaptation_keeper import AdaptationKeeper
 from speller_runtime.caregiving.adjusting import DIALS
-from speller_runtime.caregiving.edges import Edges, SessionKind
+from speller_runtime.caregiving.edges import Edges, SessionKind, SpeechOptions
 from speller_runtime.caregiving.note_export import NoteExport
 from speller_runtime.caregiving.patient import Patient, UnfinishedCalibration
 from speller_runtime.caregiving.reminders import Reminders
@@ -19,6 +20,7 @@ from speller_runtime.caregiving.switch_keeper import SwitchKeeper
 from speller_runtime.caregiving.voices import speech_options_for
 from speller_runtime.caregiving.ways import UnconfirmedWay, ways_of, with_model_for
 from speller_runtime.errors import InputError
+from speller_runtime.language.phrases import Phrases, sentences_in
 from speller_runtime.paradigms.catalogue import Catalogue
 from speller_runtime.paradigms.custom import CUSTOM
 from speller_runtime.paradigms.localising import localised
@@ -100,6 +102,28 @@ class DeviceState:
         """Whether the patient has changed their way of spelling, and not selected in time."""
         return self._unconfirmed_way is not None and self.senses.now > self._unconfirmed_way.ends
 
+    @property
+    def sentences(self) -> list[str]:
+        """All the patient's phrases, those that they have kept themselves included."""
+        return [*sentences_in(self.edges.stores.phrases.in_use), *self.editor.state.own_phrases]
+
+    def keep_phrases(self, phrases: Phrases | None) -> None:
+        """Replace the patient's phrases, with the built-in ones for None."""
+        store = self.edges.stores.phrases
+        before = self.sentences
+        store.keep(phrases)
+        store.remove_recordings(before, but=self.sentences)
+        self.rebuild()
+
+    def play(self, recording: Path) -> None:
+        """Play a WAV file in the room, in place of whatever is being said."""
+        voice = self.edges.voice
+        name = recording.stem
+        voice.stop()
+        voice.use(self._speech_options()._replace(recorded={name: recording}))
+        voice.say(name)
+        voice.use(self._speech_options())
+
     def keep_night(self, night: Night | None) -> None:
         self.carry_out(self.editor.keep_night(night))
 
@@ -144,6 +168,7 @@ class DeviceState:
                     self.edges.alarm.call(call is not None, call.reason if call else "")
                 case Save(state):
                     self.edges.stores.current_patient.keep_editor_state(state)
+                    self._follow_own_phrases(state.own_phrases)
                 case EchoKey(key, draft_before):
                     # By ear, each key is told privately instead.
                     echo = "off" if self.senses.by_ear else self.settings.sound.echo
@@ -161,6 +186,7 @@ class DeviceState:
         if saves:
             self.edges.stores.settings.change(section, name, value)
         if name == "language":
+            self.edges.stores.phrases.use_language(self.settings.language)
             self.edges.stores.language.use(self.settings)
         if name in ("paradigm", "use"):
             self._unconfirmed_way = None
@@ -188,9 +214,7 @@ class DeviceState:
 
     def catch_up(self) -> None:
         """Rebuild the editor if the stores have loaded new words, phrases or voices."""
-        stores = self.edges.stores
-        present = stores.language.vocabulary, stores.language.phrases, stores.voices.installed
-        if any(map(operator.is_not, present, self._built_from)):
+        if any(map(operator.is_not, self._in_the_stores(), self._built_from)):
             self.rebuild()
 
     def begin_scoring(
@@ -235,8 +259,10 @@ class DeviceState:
             self.switch = SwitchKeeper(self.edges.sessions, self.adaptation, self.reminders)
             self.reminders.switch.forget()
             self._unconfirmed_way = None
+            self._note_export = NoteExport(self.edges.transfers)  # its news names the last patient
         self.reminders.forget_evidence()  # the model is another, if not the patient
         stores.patients.use(patient.name)
+        stores.phrases.use(patient.phrases)
         self._set_up_for(patient)
         if afresh or not is_same:
             self.keep_night(None)  # it would be from when they were last in use
@@ -268,20 +294,33 @@ class DeviceState:
         self.language = language = self.settings.language
         self.paradigm = paradigm = localised(self._choose_paradigm(), language)
         stores = self.edges.stores
+        self._built_from = self._in_the_stores()
         vocabulary = stores.language.vocabulary
-        phrases = stores.language.phrases
-        self._built_from = vocabulary, phrases, stores.voices.installed
         self.senses.by_ear = paradigm.stimulus == SPOKEN
         self._ways = ways_of(patient, self.settings, self.catalogue, paradigm.name)
         way_keys = [way.key for way in self._ways]
-        pages = pages_for(paradigm, phrases, vocabulary, language, way_keys)
+        pages = pages_for(paradigm, stores.phrases.in_use, vocabulary, language, way_keys)
         saved = patient.editor_state
+        self._own_phrases = saved.own_phrases
         self.editor = Editor(
             pages, saved, vocabulary, self.edges.background, self.clock, patient.name
         )
         self._configure_voice()
         if saved.call:  # a call outlasts a power cut
             self.carry_out([SetAlarm(saved.call), Save(saved)])
+
+    def _in_the_stores(self) -> tuple[object, ...]:
+        """What the editor and the voice are built from. A store replaces each when it changes."""
+        stores = self.edges.stores
+        phrases = stores.phrases
+        return stores.language.vocabulary, phrases.in_use, phrases.held, stores.voices.installed
+
+    def _follow_own_phrases(self, own_phrases: tuple[str, ...]) -> None:
+        """Delete the recording of any that has gone from the patient's own phrases."""
+        if own_phrases != self._own_phrases:
+            self.edges.stores.phrases.remove_recordings(self._own_phrases, but=self.sentences)
+            self._own_phrases = own_phrases
+            self.edges.voice.use(self._speech_options())
 
     def _tend_switch(self) -> None:
         settings = self.settings.switch
@@ -299,8 +338,12 @@ class DeviceState:
 
     def _configure_voice(self) -> None:
         self.options = speech_options_for(self.settings, self.edges.stores.voices.installed)
-        self.edges.voice.use(self.options._replace(fixed=self.editor.pages.fixed_sentences()))
+        self.edges.voice.use(self._speech_options())
         self.try_headphones(None)
+
+    def _speech_options(self) -> SpeechOptions:
+        recorded = self.edges.stores.phrases.recorded(self.sentences)
+        return self.options._replace(fixed=self.editor.pages.fixed_sentences(), recorded=recorded)
 
     def _adjust(self, name: str, direction: str) -> None:
         """Move a setting by a step for the patient, and tell them its new value."""

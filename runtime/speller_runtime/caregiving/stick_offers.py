@@ -1,6 +1,7 @@
 """The kinds of thing that a USB stick can offer to the device."""
 
 from dataclasses import dataclass
+from pathlib import Path
 
 from speller_models import Model
 from speller_models.language.language_file import LanguageFile
@@ -25,9 +26,26 @@ class PatientOffer:
 
 @dataclass(frozen=True)
 class PhrasesOffer:
-    """Phrases to replace those on the device."""
+    """Phrases to replace those of the patient in use."""
 
     phrases: Phrases
+    owner_id: str = ""  # of the patient from whom the file was copied, if it says so
+
+
+@dataclass(frozen=True)
+class SoundFile:
+    """A file that may be a recording of a phrase. It has not been decoded."""
+
+    path: Path
+    fingerprint: str
+    is_long: bool = False  # by its size, it is more likely a song
+
+
+@dataclass(frozen=True)
+class RecordingsOffer:
+    """All the sound files that may be phrases in the patient's own voice."""
+
+    files: tuple[SoundFile, ...]
 
 
 @dataclass(frozen=True)
@@ -62,6 +80,7 @@ Offer = (
     ModelOffer
     | PatientOffer
     | PhrasesOffer
+    | RecordingsOffer
     | LanguageOffer
     | VoiceOffer
     | FaceOffer

@@ -4,8 +4,9 @@ No call blocks. Slow work returns a future, and what returns nothing is saved in
 where it is tried again until it succeeds.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from concurrent.futures import Future
+from pathlib import Path
 from typing import Protocol
 
 from speller_models import Model
@@ -16,11 +17,14 @@ from speller_runtime.caregiving.patient import (
     AdaptationRecord,
     PackedPatient,
     Patient,
+    PatientPhrases,
     UnfinishedCalibration,
 )
+from speller_runtime.caregiving.stick_offers import SoundFile
 from speller_runtime.language.phrases import Phrases
 from speller_runtime.settings.sections import Settings
 from speller_runtime.spelling.editor_state import EditorState
+from speller_runtime.text.languages import Language
 
 INSTALLING_SECONDS = 120.0  # the longest that installing a voice or a language may take
 
@@ -67,18 +71,48 @@ class SettingsStore(Protocol):
 
 
 class LanguageStore(Protocol):
-    """Holds the words and phrases of the language in use, and installs new ones."""
+    """Holds the words of the language in use, and installs new ones."""
 
-    phrases: Phrases
     vocabulary: Vocabulary | None
 
     def use(self, settings: Settings) -> None:
-        """Start reading the `vocabulary` and the `phrases` that these settings name."""
-
-    def install_phrases(self, phrases: Phrases) -> None: ...
+        """Start reading the `vocabulary` that these settings name."""
 
     def install(self, language: LanguageFile) -> Future[str]:
         """Save a language file. The result is its name, for the settings."""
+
+
+class PhraseStore(Protocol):
+    """Holds the phrases of the patient in use, and their recordings."""
+
+    held: PatientPhrases  # it is replaced at every change
+
+    @property
+    def in_use(self) -> Phrases:
+        """The patient's phrases if any were changed, or else the built-in ones."""
+
+    def use(self, phrases: PatientPhrases) -> None:
+        """Hold those of a patient who has been put in use."""
+
+    def use_language(self, language: Language) -> None:
+        """Start reading its built-in phrases."""
+
+    def keep(self, phrases: Phrases | None) -> None:
+        """Replace the patient's phrases. None gives them the built-in ones."""
+
+    def recorded(self, sentences: Iterable[str]) -> dict[str, Path]:
+        """The WAV file of each of these sentences that has one."""
+
+    def add_recording(self, phrase: str, wav: bytes, source: SoundFile) -> Future[None]:
+        """Save a phrase's recording, in place of any that it has."""
+
+    def remove_recordings(self, sentences: Iterable[str], but: Iterable[str] = ()) -> None:
+        """Delete these sentences' recordings, except any that a sentence of `but` shares."""
+
+    def keep_preview(self, wav: bytes) -> Future[Path]:
+        """Save a recording that has no phrase yet, so that it can be played."""
+
+    def remove_preview(self) -> None: ...
 
 
 class VoiceStore(Protocol):
@@ -117,6 +151,9 @@ class Stores(Protocol):
 
     @property
     def language(self) -> LanguageStore: ...
+
+    @property
+    def phrases(self) -> PhraseStore: ...
 
     @property
     def voices(self) -> VoiceStore: ...

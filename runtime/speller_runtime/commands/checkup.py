@@ -17,7 +17,6 @@ from speller_models.voice_file import voices_in
 from speller_runtime.caregiving.voices import is_missing, speech_options_for
 from speller_runtime.commands.sources import make_source
 from speller_runtime.errors import DeviceFault, InputError, writing_to
-from speller_runtime.language.phrases import read_phrases
 from speller_runtime.language.word_lists import open_language
 from speller_runtime.loop.pipeline import POLL_SECONDS
 from speller_runtime.loop.workers import Workers
@@ -62,8 +61,8 @@ class Checkup:
         settings = load_settings(self._data.settings_file)
         settings.catalogue(self._data.path).to_show(settings.spelling.paradigm)
         open_language(settings.spelling.language, self._data.path)
-        if self._data.phrases_file.exists():
-            read_phrases(self._data.phrases_file, settings.language)
+        patient = PatientFolder(self._data.path, settings.patient.name)
+        patient.phrase_files().read(settings.language)
         return "The settings and the phrases can be read."
 
     def display(self) -> str:

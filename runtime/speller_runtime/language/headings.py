@@ -55,6 +55,11 @@ def headings_among(lines: Sequence[str]) -> dict[int, str]:
     return headings
 
 
+def may_be_heading(line: str) -> bool:
+    """Whether the line is a heading in some file, given the lines around it."""
+    return bool(_BRACKETED.fullmatch(line) or _INFORMAL.fullmatch(line))
+
+
 def is_urgent(heading: str) -> bool:
     """Whether a heading starts with !, or has a word for urgent with no negation before it."""
     for clause in _CLAUSE_END.split(_folded(heading)):

@@ -1,21 +1,30 @@
-"""The family's file of care phrases."""
+"""A file of care phrases, as a family writes it or the device does."""
 
+import hashlib
+import json
 import unicodedata
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from speller_models.atomic import write_atomically
 from speller_models.wording import Text
 from speller_runtime.errors import InputError
-from speller_runtime.language.headings import headings_among, is_urgent
+from speller_runtime.language.headings import headings_among, is_urgent, may_be_heading
 from speller_runtime.text.files import read_text
 from speller_runtime.text.languages import ENGLISH, Language, built_in_languages
 
 Phrases = Mapping[str, Sequence[str]]  # by heading
 
 DEFAULT_PHRASES = Path(__file__).with_name("phrases.txt")
-_LONGEST_PHRASE = 200
-_MOST_PHRASES = 500
+LONGEST_PHRASE = 200
+MOST_PHRASES = 500
+_COMMENTS = "#", "sep="
+_RICH_TEXT = "{\\rtf"
+_VERBATIM = "`"  # a line between two of these is a phrase, whatever it looks like
+# The fingerprints of the built-in phrases of earlier releases, one for each language.
+_FORMER_BUILT_IN = (
+    *("719624f351e46da6", "f9ff3a98fabba991", "02a7b4760e7ef936", "6800db6848b87cd8"),
+    *("2720bab2e887a912", "d18936ccb7235b2f", "e78498009ba94512", "96fd084de249d6a4"),
+)
 
 
 def read_phrases(path: Path, language: Language = ENGLISH) -> Phrases:
@@ -24,20 +33,20 @@ def read_phrases(path: Path, language: Language = ENGLISH) -> Phrases:
     Raises InputError. `language` decides the code page of a file that is not in Unicode.
     """
     lines = _lines_of(path, language)
-    headings = headings_among(lines)
+    headings = headings_among([_VERBATIM if _is_verbatim(line) else line for line in lines])
     heading = language.of(Text("Phrases"))
     phrases: dict[str, dict[str, None]] = {}  # each topic is an ordered set
     for index, line in enumerate(lines):
         if index in headings:
             heading = headings[index]
         elif line:
-            phrases.setdefault(heading, {})[line] = None
-    if not 0 < sum(map(len, phrases.values())) <= _MOST_PHRASES:
+            phrases.setdefault(heading, {})[_phrase_in(line)] = None
+    if not 0 < sum(map(len, phrases.values())) <= MOST_PHRASES:
         raise InputError(
             Text(
                 "{file} must hold 1 to {most} phrases, one a line.",
                 file=path.name,
-                most=_MOST_PHRASES,
+                most=MOST_PHRASES,
             )
         )
     return {heading: list(topic) for heading, topic in phrases.items()}
@@ -49,14 +58,13 @@ def _lines_of(path: Path, language: Language) -> list[str]:
     text = read_text(path, code_page=language.code_page)
     for number, raw in enumerate(text.splitlines(), start=1):
         line = _tidy(raw)
-        if line.startswith(("#", "sep=")):
+        if line.startswith(_COMMENTS):
             continue
-        unreadable = any(unicodedata.category(c) == "Cc" or c == "\ufffd" for c in line)
-        if unreadable or line.startswith("{\\rtf"):
+        if any(map(_is_unreadable, line)) or line.startswith(_RICH_TEXT):
             raise InputError(
                 Text("{file} is not plain text. Save it as plain text, in UTF-8.", file=path.name)
             )
-        if len(line) > _LONGEST_PHRASE:
+        if len(_phrase_in(line)) > LONGEST_PHRASE:
             raise InputError(
                 Text(
                     "Line {number} of {file} is too long. Split it in two.",
@@ -75,19 +83,58 @@ def built_in_file(language: Language) -> Path:
 
 
 def is_built_in(phrases: Phrases) -> bool:
-    """Whether these are some language's built-in phrases, unchanged."""
+    """Whether these are some language's built-in phrases, unchanged, of this release or another."""
+    if fingerprint_of(phrases) in _FORMER_BUILT_IN:
+        return True
     return any(phrases == read_phrases(built_in_file(each)) for each in built_in_languages())
 
 
-def write_phrases(phrases: Phrases, path: Path) -> None:
-    topics = ("\n".join([f"[{heading}]", *lines, "\n"]) for heading, lines in phrases.items())
-    write_atomically(path, "".join(topics).encode())
+def fingerprint_of(phrases: Phrases) -> str:
+    """A short hash of the topics and their phrases, which does not depend on how they are saved."""
+    return hashlib.sha256(json.dumps(dict(phrases)).encode()).hexdigest()[:16]
+
+
+def sentences_in(phrases: Phrases) -> list[str]:
+    return [phrase for topic in phrases.values() for phrase in topic]
+
+
+def as_phrase(typed: str) -> str:
+    """Typed text as a file of phrases can hold it: one line, with single spaces, in NFC."""
+    readable = (each for each in typed if each.isspace() or not _is_unreadable(each))
+    return _as_one_line("".join(readable))
+
+
+def text_of(phrases: Phrases) -> str:
+    """The content of a file that `read_phrases` reads as exactly these phrases."""
+    topics = ([f"[{heading}]", *map(_line_for, topic), "\n"] for heading, topic in phrases.items())
+    return "".join(map("\n".join, topics))
+
+
+def _line_for(phrase: str) -> str:
+    is_misread = phrase.startswith((*_COMMENTS, _RICH_TEXT)) or may_be_heading(phrase)
+    is_altered = _phrase_in(_tidy(phrase)) != phrase
+    return f"{_VERBATIM}{phrase}{_VERBATIM}" if is_misread or is_altered else phrase
+
+
+def _phrase_in(line: str) -> str:
+    return line[1:-1].strip() if _is_verbatim(line) else line
+
+
+def _is_verbatim(line: str) -> bool:
+    return line.startswith(_VERBATIM) and line.endswith(_VERBATIM) and bool(line[1:-1].strip())
+
+
+def _is_unreadable(character: str) -> bool:
+    return unicodedata.category(character) in ("Cc", "Cs") or character == "\ufffd"
+
+
+def _as_one_line(text: str) -> str:
+    return " ".join(unicodedata.normalize("NFC", text.replace("\ufeff", "")).split())
 
 
 def _tidy(line: str) -> str:
     """Undo what a spreadsheet adds: empty cells, and quotation marks."""
-    line = " ".join(unicodedata.normalize("NFC", line).replace("\ufeff", "").split())
-    line = line.rstrip(";, ")
+    line = _as_one_line(line).rstrip(";, ")
     if len(line) > 1 and line[0] == line[-1] == '"':
         return line[1:-1].replace('""', '"').strip()
     return line

@@ -14,6 +14,7 @@ from string import digits
 from speller_models.language.letter_case import USUAL_CASE
 from speller_models.language.vocabulary import Vocabulary
 from speller_models.wording import Text
+from speller_runtime.language.headings import is_urgent
 from speller_runtime.language.phrases import Phrases, urgent_phrases
 from speller_runtime.paradigms.keys import MAIN_PAGE, NAMED, keys_named, page_key, typing_key
 from speller_runtime.paradigms.layout import GAP, Action, Key, Layout
@@ -61,6 +62,7 @@ KEEP_PHRASE = Key("keep-phrase", Text("keep as phrase"), Action.KEEP)
 _KEEP = page_key("keep", Text("keep it"), MAIN_PAGE)
 # Translators: a key that leads to the keys that are seldom needed.
 OTHER = page_key("other", Text("other"))
+N_URGENT_CELLS = SMALL_PAGE - len(STANDARD_KEYS)  # more urgent phrases get smaller keys
 _MOST_KEYS = 36  # a page holds as many as the main one, within this and `SMALL_PAGE`
 _LARGE_PAGE = 25  # keys
 _MOST_IN_TURN = 20  # keys of single words, where each is read out before the trial
@@ -300,14 +302,11 @@ class Pages:
     def _add_phrases(self, phrases: Phrases, urgent: Sequence[str]) -> None:
         headings = [page_key(f"topic{n}", heading) for n, heading in enumerate(phrases, start=1)]
         self._list("phrases", [*self._BEFORE_THE_TOPICS, *headings])
-        self._topics: list[Key] = []  # without topics whose phrases are all on the urgent page
+        self._topics = [heading for heading in headings if not is_urgent(heading.label)]
         for heading, sentences in zip(headings, phrases.values(), strict=True):
             self._list(heading.name, self._sentence_keys(sentences))
-            if set(sentences) - set(urgent):
-                self._topics.append(heading)
         # All on one page if they can be, since a second would hold up a call.
-        n_cells = SMALL_PAGE - len(STANDARD_KEYS)
-        self._add("urgent", padded(self._sentence_keys(urgent), n_cells), _MOST_KEYS)
+        self._add("urgent", padded(self._sentence_keys(urgent), N_URGENT_CELLS), _MOST_KEYS)
         self._add(care_keys.WHERE, care_keys.PLACES)
         self._add(care_keys.HOW_MUCH, care_keys.STRENGTHS)
 

@@ -12,19 +12,14 @@ from speller_models.language.vocabulary import Vocabulary
 from speller_models.wording import Text
 from speller_runtime.caregiving.edges import RELAY_BROKEN
 from speller_runtime.errors import InputError
-from speller_runtime.language.phrases import (
-    DEFAULT_PHRASES,
-    Phrases,
-    built_in_file,
-    is_built_in,
-    read_phrases,
-)
+from speller_runtime.language.phrases import DEFAULT_PHRASES, Phrases
 from speller_runtime.language.word_lists import open_language
 from speller_runtime.settings import file as settings_file
 from speller_runtime.settings.preferences import OWN_WORDS
 from speller_runtime.settings.sections import Settings
 from speller_runtime.storage.display_timing import load_timing
 from speller_runtime.storage.photographs import read_face
+from speller_runtime.storage.phrase_files import PHRASES_FILE, PhraseFiles
 from speller_runtime.text.console import tell
 from speller_runtime.text.languages import ENGLISH, Language
 
@@ -50,7 +45,7 @@ class DataFolder:
     def __init__(self, path: Path) -> None:
         self.path = path
         self.settings_file = path / "settings.toml"
-        self.phrases_file = path / "phrases.txt"
+        self.phrases_file = path / PHRASES_FILE
         self.timing_file = path / "timing.json"
         self.face_file = path / "face.png"
         self.voices_folder = path / "voices"
@@ -73,19 +68,13 @@ class DataFolder:
             self.notices.append(RELAY_BROKEN)
         return settings_file.salvage_settings(self.settings_file)
 
-    def phrases(self, language: Language = ENGLISH, own: Phrases | None = None) -> Phrases:
-        """The family's phrases if they have changed any, or else the built-in ones.
-
-        `own` stands in for the family's file.
-        """
+    def phrases(self, files: PhraseFiles, language: Language = ENGLISH) -> Phrases | None:
+        """The phrases in a patient's `files`. None stands for the built-in ones."""
         with self._or_notice(
             Text("The family's phrases cannot be read. Install them again from a stick.")
         ):
-            if own is None and self.phrases_file.exists():
-                own = read_phrases(self.phrases_file, language)
-            if own and not is_built_in(own):
-                return own
-        return read_phrases(built_in_file(language))
+            return files.read(language)
+        return None
 
     def words_file(self, language: LanguageFile) -> Path:
         """Where to keep a language file from a stick.

@@ -5,6 +5,7 @@ from speller_runtime.caregiving.stick_offers import (
     LanguageOffer,
     Offer,
     PatientOffer,
+    RecordingsOffer,
     VoiceOffer,
 )
 from speller_runtime.loop.workers import Workers
@@ -16,6 +17,7 @@ from speller_runtime.storage.language_store import DiskLanguageStore
 from speller_runtime.storage.patient_cache import PatientCache
 from speller_runtime.storage.patient_store import DiskPatientStore
 from speller_runtime.storage.patients import Patients
+from speller_runtime.storage.phrase_store import DiskPhraseStore
 from speller_runtime.storage.recordings_folder import RecordingsFolder
 from speller_runtime.storage.saving import Saver
 from speller_runtime.storage.settings_store import DiskSettingsStore
@@ -45,8 +47,16 @@ class DiskStores:
         self.face = DiskFaceStore(saver, data)
         self.voices = DiskVoiceStore(saver, data.voices_folder)
         self.language = DiskLanguageStore(saver, data, patients, cache, current, settings)
+        self.phrases = DiskPhraseStore(saver, data, cache, current, settings.language)
         self.patients = DiskPatientStore(
-            saver, cache, patients, current, recordings, self.language, data.settings_file
+            saver,
+            cache,
+            patients,
+            current,
+            recordings,
+            self.language,
+            self.phrases,
+            data.settings_file,
         )
 
     def has(self, offer: Offer) -> bool:
@@ -57,6 +67,8 @@ class DiskStores:
         match offer:
             case PatientOffer(patient):
                 return self.patients.has(patient)
+            case RecordingsOffer(files):
+                return all(map(self.phrases.has, files))
             case VoiceOffer(voice):
                 return self.voices.has(voice)
             case LanguageOffer(language):

@@ -1,15 +1,13 @@
-"""Reading and installing the words and phrases of the language in use."""
+"""Reading and installing the words of the language in use."""
 
 from concurrent.futures import Future
 from contextlib import suppress
 from functools import partial
-from pathlib import Path
 
 from speller_models.atomic import write_atomically
 from speller_models.language.language_file import HEAD, LanguageFile
 from speller_models.language.vocabulary import Vocabulary
 from speller_runtime.caregiving.stores import INSTALLING_SECONDS
-from speller_runtime.language.phrases import Phrases, built_in_file, is_built_in, write_phrases
 from speller_runtime.settings.preferences import is_own_words
 from speller_runtime.settings.sections import Settings
 from speller_runtime.storage.current_patient_store import DiskCurrentPatientStore
@@ -39,27 +37,12 @@ class DiskLanguageStore:
         self._patients = patients
         self._cache = cache
         self._current = current
-        self._installed_phrases: Phrases | None = None  # the disk may not have them yet
         self.vocabulary: Vocabulary | None = None
         self.words: str | None = None  # the setting for which the vocabulary was read
         self._read(settings)
 
     def use(self, settings: Settings) -> None:
         self._saver.post(partial(self._read, settings), INSTALLING_SECONDS)
-
-    def install_phrases(self, phrases: Phrases) -> None:
-        self.phrases = self._installed_phrases = phrases
-        file = self._data.phrases_file
-        self._saver.save(file, partial(write_phrases, phrases, file))
-
-    def copy_phrases(self, copy: Path) -> None:
-        """Write the phrases in use to a file, with any comments. It waits for the disk."""
-        own = self._data.phrases_file
-        source = built_in_file(self.in_use) if is_built_in(self.phrases) else own
-        if self._saver.is_pending(source) or not source.is_file():
-            write_phrases(self.phrases, copy)
-        else:
-            write_atomically(copy, source.read_bytes())
 
     def install(self, language: LanguageFile) -> Future[str]:
         def write_file() -> str:
@@ -96,4 +79,3 @@ class DiskLanguageStore:
         if words != self.words:
             self.vocabulary = self._data.vocabulary(words)
             self.words = words
-        self.phrases = self._data.phrases(self.in_use, self._installed_phrases)

@@ -9,7 +9,8 @@ from speller_runtime.caregiving.patient import Patient
 from speller_runtime.storage.patients import PatientFolder
 from speller_runtime.storage.saving import Saver
 
-_Field = Literal["editor_state", "adaptation", "unfinished", "preferences"]  # of a `Patient`
+# All but the last are fields of a `Patient`.
+_Field = Literal["editor_state", "adaptation", "unfinished", "preferences", "changed_phrases"]
 _Value = TypeVar("_Value")
 
 
@@ -31,7 +32,9 @@ class PatientCache:
         self._saver.save(folder.path, partial(write, value), field)
 
     def load(self, folder: PatientFolder) -> Patient:
-        return folder.load()._replace(**self._changes(folder))
+        changes = self._changes(folder)
+        fields = {name: value for name, value in changes.items() if name in Patient._fields}
+        return folder.load()._replace(**fields)
 
     def newest(self, folder: PatientFolder, field: _Field, read: Callable[[], _Value]) -> _Value:
         """One field's value: the one that is held, or else the one that `read` gives."""

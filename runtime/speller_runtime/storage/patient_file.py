@@ -18,12 +18,15 @@ from speller_runtime.storage.patients import (
     PatientFolder,
     is_patients_file,
 )
+from speller_runtime.storage.phrase_files import PHRASES_FILE
 
 SUFFIX = ".patient"
 _FORMAT_FILE = "format.txt"
-_FORMAT = b"SPELLER-PATIENT 1\n"
+# Version 2 holds the phrases and their recordings, which an older speller would drop in silence.
+_FORMAT = b"SPELLER-PATIENT 2\n"
+_FORMER_FORMAT = b"SPELLER-PATIENT 1\n"
 _LARGEST = 128 << 20  # bytes, once unpacked
-_MOST_FILES = 100
+_MOST_FILES = 400  # most of them recordings of phrases
 
 
 def pack(folder: PatientFolder) -> bytes:
@@ -31,6 +34,7 @@ def pack(folder: PatientFolder) -> bytes:
     files = {
         _FORMAT_FILE: _FORMAT,
         **folder.files(),
+        PHRASES_FILE: folder.phrase_files().content(),
         NAME_FILE: folder.name.encode(errors="replace"),
     }
     content = io.BytesIO()
@@ -47,7 +51,7 @@ def read_packed(path: Path) -> PackedPatient:
     """
     try:
         with open_zip(path, _MOST_FILES, _LARGEST) as archive:
-            if read_entry(archive, _FORMAT_FILE) != _FORMAT:
+            if read_entry(archive, _FORMAT_FILE) not in (_FORMAT, _FORMER_FORMAT):
                 raise ValueError
             names = filter(is_patients_file, archive.namelist())
             files = {name: read_entry(archive, name) for name in names}
@@ -75,7 +79,8 @@ def _without_local_words(content: bytes, path: Path) -> bytes:
         return content  # the patient's folder will pass over it too
     if is_portable_words(preferences.words):
         return content
-    if is_patients_file(PureWindowsPath(preferences.words).name.lower()):  # either kind of slash
+    name = PureWindowsPath(preferences.words).name.lower()  # either kind of slash
+    if is_patients_file(name) and preferences.words != PHRASES_FILE:  # that is the data folder's
         raise InputError(
             Text(
                 "{file} asks for another patient's files. Copy the patient to the stick again.",

@@ -12,6 +12,8 @@ from speller_runtime.storage.current_patient_store import DiskCurrentPatientStor
 from speller_runtime.storage.language_store import DiskLanguageStore
 from speller_runtime.storage.patient_cache import PatientCache
 from speller_runtime.storage.patients import PatientFolder, Patients, history_in
+from speller_runtime.storage.phrase_files import PHRASES_FILE, UNCHANGED
+from speller_runtime.storage.phrase_store import DiskPhraseStore
 from speller_runtime.storage.recordings_folder import RecordingsFolder
 from speller_runtime.storage.saving import Saver, explaining_disk_errors
 from speller_runtime.text.names import composed, name_key
@@ -22,8 +24,8 @@ _CHOICE = "patient.name"  # the part of the settings that says who is in use
 class DiskPatientStore:
     """The `PatientStore` of a data folder.
 
-    It needs the recordings and the language store because a deleted patient's recordings and own
-    words go with them.
+    It needs the recordings and the other stores because a deleted patient's recordings, own words
+    and phrases go with them.
     """
 
     def __init__(
@@ -34,6 +36,7 @@ class DiskPatientStore:
         current: DiskCurrentPatientStore,
         recordings: RecordingsFolder,
         language: DiskLanguageStore,
+        phrases: DiskPhraseStore,
         settings_file: Path,
     ) -> None:
         self._saver = saver
@@ -42,6 +45,7 @@ class DiskPatientStore:
         self._current = current
         self._recordings = recordings
         self._language = language
+        self._phrases = phrases
         self._settings_file = settings_file
         self.had_a_model = patients.any_has_a_model()
 
@@ -51,13 +55,14 @@ class DiskPatientStore:
     def open(self, name: str, new_model: Model | None = None) -> Future[Patient]:
         def open_folder() -> Patient:
             folder = self._patients.folder(name)
+            if name:  # no name is what a deletion leaves in use
+                self._list_patient_in_use()
             if new_model:
-                in_use = self._current.folder
                 with explaining_disk_errors():
                     self._saver.flush(folder.path)
-                    folder.take_over(self._cache.load(in_use))
+                    self._take_over(folder)
                     folder.install(new_model)
-            return self._cache.load(folder)
+            return self._load(folder)
 
         return self._saver.worker.submit(open_folder)
 
@@ -75,7 +80,8 @@ class DiskPatientStore:
             with explaining_disk_errors():
                 self._saver.flush(old.path)
                 files = old.files()
-                new.fill(files, former_name=old.name if files else None)
+                own = {} if old.phrase_files().are_shared else {PHRASES_FILE: UNCHANGED}
+                new.fill(own | files, former_name=old.name if files else None)
                 self._patients.choose(new.name, self._settings_file)
             self._saver.discard(self._settings_file, _CHOICE)  # it would bring back the old name
             self._current.folder = new
@@ -83,6 +89,7 @@ class DiskPatientStore:
             if old.path != new.path:
                 with suppress(OSError):
                     old.delete()
+            self._phrases.refresh()
 
         return self._saver.worker.submit(move_folder)
 
@@ -95,6 +102,7 @@ class DiskPatientStore:
             words = self._language.words if is_in_use else self._cache.preferred_words(folder)
             with explaining_disk_errors():
                 self._recordings.delete(self._recordings.of(own_names))
+                self._drop_shared_phrases(folder)
                 self._cache.forget(folder)
                 folder.delete()
                 if is_in_use or words != self._language.words:
@@ -105,16 +113,45 @@ class DiskPatientStore:
 
     def unpack(self, packed: PackedPatient) -> Future[Patient]:
         def fill_folder() -> Patient:
+            self._list_patient_in_use()
             folder = self._free_folder(packed.name)
             with explaining_disk_errors():
-                folder.fill(packed.files)
-            return folder.load()
+                folder.fill({PHRASES_FILE: UNCHANGED} | packed.files)
+            return self._load(folder)
 
         return self._saver.worker.submit(fill_folder)
 
     def has(self, packed: PackedPatient) -> bool:
         """Whether the device has this patient, with their latest messages. It reads the disk."""
         return any(_holds(folder, packed) for folder in self._patients.folders())
+
+    def _load(self, folder: PatientFolder) -> Patient:
+        return self._cache.load(folder)._replace(phrases=self._phrases.read(folder))
+
+    def _list_patient_in_use(self) -> None:
+        """Give a named patient their folder, or the next would count as the device's first."""
+        if self._current.folder.name:
+            with suppress(OSError):
+                self._current.folder.create()
+
+    def _take_over(self, folder: PatientFolder) -> None:
+        """If the patient in use has no name, give what is theirs to a folder that is new."""
+        in_use = self._current.folder
+        if in_use.name or not folder.name or folder.exists():
+            return
+        self._saver.flush(in_use.path)
+        phrases = in_use.phrase_files()
+        folder.take_over(self._cache.load(in_use))
+        if not folder.phrase_files().hold_anything:
+            folder.create()
+            phrases.move_to(folder.path)
+
+    def _drop_shared_phrases(self, leaving: PatientFolder) -> None:
+        """Reset the data folder's phrases if nobody else uses them, or the next patient would."""
+        others = (folder for folder in self._everyone() if folder.path != leaving.path)
+        is_used = any(folder.phrase_files().are_shared for folder in others)
+        if not (is_used or self._patients.is_practice):
+            self._phrases.reset_shared()
 
     def _everyone(self) -> list[PatientFolder]:
         """Every patient's folder, with those that a full disk has kept from being made."""
@@ -125,7 +162,11 @@ class DiskPatientStore:
         """The folder for this name, with a number after it if somebody already has it."""
         names = (f"{name} {number}" if number > 1 else name for number in count(1))
         folders = map(self._patients.folder, names)
-        return next(f for f in folders if not (f.exists() or self._saver.is_pending(f.path)))
+        return next(folder for folder in folders if not self._is_taken(folder))
+
+    def _is_taken(self, folder: PatientFolder) -> bool:
+        is_on_disk = folder.exists() or folder.phrase_files().hold_anything
+        return is_on_disk or self._saver.is_pending(folder.path)
 
     def _names_of_nobody_else(self, folder: PatientFolder) -> list[str]:
         """The patient's present and former names, but for any that another has or had."""

@@ -1,4 +1,4 @@
-"""Each patient's folder: their models, message, preferences and adaptation state."""
+"""Each patient's folder: their models, message, phrases, preferences and adaptation state."""
 
 import hashlib
 import json
@@ -21,11 +21,19 @@ from speller_models.schema import from_plain, to_plain
 from speller_models.wording import Text
 from speller_runtime.caregiving.patient import AdaptationRecord, Patient, UnfinishedCalibration
 from speller_runtime.errors import InputError
+from speller_runtime.language.phrases import Phrases
 from speller_runtime.paradigms.presets import calibrated_as
 from speller_runtime.settings.file import change_setting
 from speller_runtime.settings.preferences import Preferences
 from speller_runtime.spelling.editor_state import EditorState
 from speller_runtime.storage.editor_files import EDITOR_FILES, EditorWriter, read_editor_files
+from speller_runtime.storage.phrase_files import (
+    PHRASES_FILE,
+    UNCHANGED,
+    PhraseFiles,
+    content_for,
+    is_phrase_file,
+)
 from speller_runtime.text.names import composed, name_key
 
 _KEPT_MODELS = 10
@@ -46,6 +54,11 @@ def slug(name: str) -> str:
     return re.sub("[^a-z0-9]+", "-", name.casefold())[:30]
 
 
+def id_of(name: str) -> str:
+    """A hash that tells patients apart without giving their name."""
+    return hashlib.sha256(name.casefold().encode(errors="replace")).hexdigest()[:8]
+
+
 class Patients:
     """The patients' folders in the data folder.
 
@@ -55,34 +68,34 @@ class Patients:
 
     def __init__(self, data: Path, practice: bool = False) -> None:
         self._data = data
-        self._practice = practice
+        self.is_practice = practice
         self._practised_name = data / _PRACTICE / "name.txt"
 
     def folder(self, name: str) -> "PatientFolder":
-        return PatientFolder(self._data, name, self._practice)
+        return PatientFolder(self._data, name, self.is_practice)
 
     def folder_as_spelt(self, name: str) -> "PatientFolder":
         """The folder of a name that a `Patient` bears. Finding it takes no look at the disk."""
-        return PatientFolder(self._data, name, self._practice, as_spelt=True)
+        return PatientFolder(self._data, name, self.is_practice, as_spelt=True)
 
     def names(self) -> list[str]:
-        return _names_in(_roots(self._data, self._practice))
+        return _names_in(_roots(self._data, self.is_practice))
 
     def folders(self) -> list["PatientFolder"]:
         return [self.folder(name) for name in self.names()]
 
     def any_has_a_model(self) -> bool:
-        roots = _roots(self._data, self._practice)
+        roots = _roots(self._data, self.is_practice)
         return any(_files(root, f"*/{_MODEL_FILES}") for root in roots)
 
     def chosen(self, in_settings: str) -> "PatientFolder":
         """The folder of the patient that the settings name, unless practice chose another."""
-        practised = _read_name(self._practised_name) if self._practice else None
+        practised = _read_name(self._practised_name) if self.is_practice else None
         return self.folder(in_settings if practised is None else practised)
 
     def choose(self, name: str, settings_file: Path) -> None:
         """Save who is in use. Practice leaves the settings file alone."""
-        if self._practice:
+        if self.is_practice:
             make_private_folder(self._practised_name.parent)
             write_atomically(self._practised_name, name.encode(errors="replace"))
         else:
@@ -104,6 +117,7 @@ class PatientFolder:
         self.name = name if as_spelt or name.isascii() else _spelling_in(roots, name)
         self._read_from = [root / _folder_name(self.name) for root in roots]
         self.path = self._read_from[0]  # the only one that is written to
+        self._shared_phrases = data / PHRASES_FILE
         self._editor_writer = EditorWriter(self.path)
 
     def load(self) -> Patient:
@@ -132,6 +146,14 @@ class PatientFolder:
         if self.name or self.exists():  # do not create a folder for an unnamed, empty patient
             old = self.preferences() or Preferences({})
             self._write(replace(old, sections=preferences.sections), PREFERENCES_FILE)
+
+    def phrase_files(self) -> PhraseFiles:
+        return PhraseFiles(self._read_from, None if self._is_newcomer() else self._shared_phrases)
+
+    def save_phrases(self, phrases: Phrases | None) -> None:
+        """Save the patient's phrases. None gives them the built-in ones."""
+        self.create()
+        write_atomically(self.path / PHRASES_FILE, content_for(phrases))
 
     def all_names(self) -> tuple[str, ...]:
         """The patient's present name, followed by their former ones."""
@@ -178,7 +200,7 @@ class PatientFolder:
         self._write(unfinished, _UNFINISHED_FILE)
 
     def save_editor_state(self, state: EditorState) -> None:
-        self._create()
+        self.create()
         self._editor_writer.save(state)
 
     def install(self, model: Model) -> None:
@@ -186,7 +208,7 @@ class PatientFolder:
 
         A paradigm's newest file is its model in use, so one atomic write installs or restores.
         """
-        self._create()
+        self.create()
         files = _model_files(self.path)
         number = int(files[0].stem.split("-")[1]) + 1 if files else 1
         save_model(model, self.path / f"model-{number:06}.speller")
@@ -221,7 +243,7 @@ class PatientFolder:
         return to_plain(model) in map(to_plain, self._newest_models([]))
 
     def _write(self, value: object, name: str) -> None:
-        self._create()
+        self.create()
         write_atomically(self.path / name, json.dumps(to_plain(value)).encode())
 
     def _read(self, kind: type[_Saved], name: str) -> _Saved | None:
@@ -232,10 +254,15 @@ class PatientFolder:
             return replace(saved, format=kind.format) if is_known else None
         return None
 
-    def _create(self) -> None:
+    def create(self) -> None:
+        """Make the folder, unless it is there."""
         if not (self.path / NAME_FILE).exists():
-            make_private_folder(self.path)
-            write_atomically(self.path / NAME_FILE, self.name.encode(errors="replace"))
+            self.fill({PHRASES_FILE: UNCHANGED} if self._is_newcomer() else {})
+
+    def _is_newcomer(self) -> bool:
+        """Whether the device has patients, and this is not yet one of them."""
+        is_listed = any(_files(folder, NAME_FILE) for folder in self._read_from)
+        return not is_listed and bool(_names_in([folder.parent for folder in self._read_from]))
 
     def exists(self) -> bool:
         """Whether there is a model or a message. A full disk can leave a folder with neither."""
@@ -281,7 +308,7 @@ class PatientFolder:
 
 def is_patients_file(name: str) -> bool:
     own = (NAME_FILE, _ADAPTATION_FILE, _UNFINISHED_FILE, PREFERENCES_FILE, *EDITOR_FILES)
-    return name in own or fnmatchcase(name, _MODEL_FILES)
+    return name in own or is_phrase_file(name) or fnmatchcase(name, _MODEL_FILES)
 
 
 def history_in(files: dict[str, bytes]) -> tuple[str, ...]:
@@ -309,8 +336,7 @@ def _set_aside(path: Path) -> None:
 
 
 def _folder_name(name: str) -> str:
-    digest = hashlib.sha256(name.casefold().encode(errors="replace")).hexdigest()[:8]
-    return f"{slug(name) or 'patient'}-{digest}"
+    return f"{slug(name) or 'patient'}-{id_of(name)}"
 
 
 def _spelling_in(roots: list[Path], name: str) -> str:

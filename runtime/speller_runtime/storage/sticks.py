@@ -20,14 +20,17 @@ from speller_runtime.caregiving.stick_offers import (
     Offer,
     PatientOffer,
     PhrasesOffer,
+    RecordingsOffer,
     UnusableOffer,
     VoiceOffer,
 )
 from speller_runtime.errors import InputError
-from speller_runtime.language.phrases import Phrases, is_built_in, read_phrases
+from speller_runtime.language.phrases import Phrases, is_built_in
 from speller_runtime.storage import patient_file
 from speller_runtime.storage.patients import Patients
 from speller_runtime.storage.photographs import names_a_face, read_face
+from speller_runtime.storage.phrase_copy import read_from_stick
+from speller_runtime.storage.sound_files import is_sound, possible_recordings
 from speller_runtime.text.console import log_fault
 from speller_runtime.text.languages import ENGLISH, Language
 
@@ -87,7 +90,8 @@ class Sticks:
     ) -> Iterator[Offer]:
         """Yield an offer for each file that has appeared on a stick since the last call.
 
-        Each file is offered once an insertion, unless the device `has` it already.
+        Each file is offered once an insertion, unless the device `has` it already. The sound
+        files come last, in one offer, since they may be named after phrases on the same stick.
         """
         had_apple = self._had_apple
         self._had_apple = _APPLE_STICKS.exists()
@@ -110,7 +114,7 @@ class Sticks:
             present - self._seen, key=lambda file: (file[0].suffix != patient_file.SUFFIX, file)
         )
         self._seen = present
-        for path, _, _ in fresh:
+        for path in (path for path, _, _ in fresh if not is_sound(path)):
             try:
                 offer = self._offer_of(path, patient, phrases, language)
                 if offer and not has(offer):
@@ -122,16 +126,23 @@ class Sticks:
             except Exception as error:  # whatever one file does, the others must be offered
                 log_fault(error)
                 yield UnusableOffer(_damaged(path))
+        try:
+            sounds = possible_recordings({path: size for path, size, _ in fresh if is_sound(path)})
+            if new := tuple(file for file in sounds if not has(RecordingsOffer((file,)))):
+                yield RecordingsOffer(new)
+        except OSError:
+            yield UnusableOffer(_UNREADABLE)
 
     def _offer_of(
         self, path: Path, patient: str, phrases: Phrases, language: Language
     ) -> Offer | None:
         name = path.name.lower()
         if name.endswith(".txt"):
-            offered = read_phrases(path, language)
+            offered, owner_id, is_untouched_copy = read_from_stick(path, language)
             # Another language's template, which was copied out before the language was changed.
             stale = is_built_in(offered) and is_built_in(phrases)
-            return None if offered == phrases or stale else PhrasesOffer(offered)
+            is_new = not (offered == phrases or stale or is_untouched_copy)
+            return PhrasesOffer(offered, owner_id) if is_new else None
         if name.endswith(patient_file.SUFFIX):
             return PatientOffer(patient_file.read_packed(path))
         if name.endswith(voice_file.SUFFIX):
@@ -166,7 +177,8 @@ def _files_in(folder: Path) -> list[_Version]:
     for path in folder.iterdir():
         name = path.name.lower()
         wanted = name.endswith(_SUFFIXES) or names_a_face(name) or name in _PHRASES
-        if wanted and not name.startswith(".") and path.is_file():  # macOS adds ._ files
+        is_hidden = name.startswith(".")  # macOS adds ._ files
+        if (wanted or is_sound(path)) and not is_hidden and path.is_file():
             files.append((path, path.stat().st_size, path.stat().st_mtime_ns))
     return files
 

@@ -1,5 +1,6 @@
 """Looking for sticks, and copying recordings, a note or a patient onto one, off the frame loop."""
 
+import unicodedata
 from collections import deque
 from collections.abc import Sequence
 from concurrent.futures import Future
@@ -16,11 +17,15 @@ from speller_runtime.caregiving.voices import speech_options_for
 from speller_runtime.loop.workers import Workers
 from speller_runtime.recordings.trend_file import TREND_SUFFIX, write_trend
 from speller_runtime.settings.sections import Settings
-from speller_runtime.storage import patient_file
+from speller_runtime.storage import patient_file, phrase_audio
 from speller_runtime.storage.disk_stores import DiskStores
-from speller_runtime.storage.patients import slug
+from speller_runtime.storage.patients import id_of
+from speller_runtime.storage.phrase_copy import copy_phrases
 from speller_runtime.storage.sessions import RecordedSessions
 from speller_runtime.storage.sticks import Sticks
+from speller_runtime.text.names import composed
+
+_LONGEST_NAME = 40  # characters of a patient's name in a file's
 
 
 class StickTransfers:
@@ -37,12 +42,17 @@ class StickTransfers:
             Text("The USB stick is not answering. Take it out."), self._look
         )
 
+    def read_sound(self, path: Path) -> Future[bytes]:
+        return self._worker.submit(partial(phrase_audio.read_audio, path))
+
     def copy_recordings(self) -> Future[Sequence[Path]]:
         return self._worker.submit(self._copy, COPYING_SECONDS)
 
     def copy_note(self, number: int, text: str) -> Future[str]:
-        stem = f"{slug(self._stores.current_patient.folder.name)}-note-{number}".strip("-")
-        content = f"{text}\r\n".encode(errors="replace")
+        name = _in_a_file_name(self._stores.current_patient.folder.name)
+        stem = f"{name}-note-{number}".lstrip("-")
+        # Without the byte order mark, Word and older Notepads guess at a code page.
+        content = f"{text}\r\n".encode("utf-8-sig", errors="replace")
         return self._worker.submit(partial(self._copy_note, stem, content), COPYING_SECONDS)
 
     def copy_patient(self, settings: Settings) -> Future[None]:
@@ -50,10 +60,12 @@ class StickTransfers:
         return self._worker.submit(partial(self._copy_patient, packed, settings), COPYING_SECONDS)
 
     def _look(self) -> None:
-        name = self._stores.current_patient.folder.name
-        language = self._stores.language
-        found = self._sticks.new_offers(name, language.phrases, language.in_use, self._stores.has)
-        self.offers.extend(found)
+        stores = self._stores
+        name = stores.current_patient.folder.name
+        phrases = stores.phrases.in_use
+        self.offers.extend(
+            self._sticks.new_offers(name, phrases, stores.language.in_use, stores.has)
+        )
 
     def _copy(self) -> Sequence[Path]:
         folder = self._sessions.folder
@@ -104,13 +116,19 @@ class StickTransfers:
                 raise OSError(f"{name} differs from its original")
 
     def _add_phrases(self, stick: Path) -> None:
-        """Copy the phrases for the family to edit.
+        """Copy the patient's phrases, for the family to edit."""
+        stores = self._stores
+        name = stores.current_patient.folder.name
+        copy = stick / stores.data.phrases_file.name
+        copy_phrases(
+            stores.phrases.in_use, id_of(name) if name else "", stores.language.in_use, copy
+        )
 
-        A file that is already there may hold their changes, and so it stays.
-        """
-        copy = stick / self._stores.data.phrases_file.name
-        if not copy.exists():
-            self._stores.language.copy_phrases(copy)
+
+def _in_a_file_name(name: str) -> str:
+    """A name in any script, with a hyphen for all that a stick's file system might refuse."""
+    kept = (each if unicodedata.category(each)[0] in "LMN" else " " for each in composed(name))
+    return "-".join("".join(kept).split())[:_LONGEST_NAME] or (id_of(name) if name else "")
 
 
 def _is_free_for(path: Path, content: bytes) -> bool:

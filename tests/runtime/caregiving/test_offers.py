@@ -85,7 +85,7 @@ def test_spelling_goes_on_beside_a_network_that_hangs(switch_on, data, neural_fi
 def test_phrases_of_which_none_is_urgent_come_with_the_remedy(ward, stick):
     (stick / "phrases.txt").write_text("# Urgent\nI need suction")
     ward.sees("Phrases are on the stick", 10)
-    assert ward.scene.detail.endswith("Put the urgent ones under a line that reads [Urgent].")
+    assert "Put the urgent ones under a line that reads [Urgent]." in ward.scene.detail
 
 
 def test_a_photograph_covers_the_lit_keys(switch_on, stick):

@@ -154,7 +154,7 @@ def test_a_model_with_another_name_can_be_the_same_patients(ward, data, model, t
 
 def test_a_copy_with_later_messages_is_offered_and_an_older_one_is_not(ward, data, tmp_path):
     (stick := tmp_path / "media/sda1").mkdir(parents=True)
-    ward.selects("often1")
+    ward.selects("topic4", "phrase1")
     (away := PatientFolder(tmp_path / "away", "")).fill(PatientFolder(data, "").files())
     away.save_editor_state(EditorState())
     (stick / "older.patient").write_bytes(pack(away))

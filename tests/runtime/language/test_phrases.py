@@ -4,7 +4,7 @@ import pytest
 
 from speller_runtime.errors import InputError
 from speller_runtime.language import phrases as phrases_module
-from speller_runtime.language.phrases import read_phrases, urgent_phrases, write_phrases
+from speller_runtime.language.phrases import read_phrases, text_of, urgent_phrases
 from speller_runtime.paradigms.layout import Action
 from speller_runtime.paradigms.presets import preset
 from speller_runtime.spelling.pages import Pages
@@ -29,7 +29,7 @@ def test_phrases_in_any_usual_encoding(tmp_path, lines, encoding):
 def read(tmp_path, text):
     (tmp_path / "p.txt").write_text(text, encoding="utf-8")
     phrases = read_phrases(tmp_path / "p.txt")
-    write_phrases(phrases, tmp_path / "installed.txt")
+    (tmp_path / "installed.txt").write_text(text_of(phrases), encoding="utf-8")
     assert read_phrases(tmp_path / "installed.txt") == phrases
     return phrases
 

@@ -77,7 +77,7 @@ def test_a_job_that_hangs_is_shown_and_what_was_given_up_on_never_runs(worker):
 def test_each_workers_fault_reaches_the_screen(switch_on, how, part, notice):
     ward = switch_on("[sound]\nrelay_pin = 17\n[storage]\nrecord_spelling = true")
     getattr(ward, how).add(part)
-    ward.selects("often1")
+    ward.selects("topic4", "phrase1")
     ward.until(lambda: notice in ward.overlay.notice, 130)
     assert any(isinstance(fault, InjectedError) for fault in ward.faults) == (how == "failing")
 

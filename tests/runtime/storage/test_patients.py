@@ -103,7 +103,7 @@ def test_nobody_takes_over_a_named_patients_things_or_loses_their_own(tmp_path, 
 
 
 @pytest.mark.parametrize(
-    "content", [b"", b"[" * 5000, b'{"format": 0}', b'{"format": 5}', b'{"pace": 60}']
+    "content", [b"", b"[" * 5000, b'{"format": 0}', b'{"format": 99}', b'{"pace": 60}']
 )
 def test_an_unreadable_message_outlasts_the_next_letter(bo, content):
     bo.path.mkdir(parents=True)

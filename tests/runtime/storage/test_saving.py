@@ -67,10 +67,11 @@ def test_phrases_and_a_photograph_are_used_at_once_and_saved_later(ward, data):
     Image.new("RGB", (256, 256)).save(png := io.BytesIO(), "PNG")
     ward.disk_full = True
     ward.edges.stores.face.install(png.getvalue())
-    ward.edges.stores.language.install_phrases(PHRASES)
+    ward.state.keep_phrases(PHRASES)
     ward.state.choose_language("de")  # which reads the phrases again
     make_room(ward)
-    assert ward.edges.stores.language.phrases == DataFolder(data).phrases() == PHRASES
+    saved = PatientFolder(data, "").phrase_files().read()
+    assert ward.edges.stores.phrases.in_use == saved == PHRASES
     assert (data / "face.png").read_bytes() == png.getvalue()
 
 
