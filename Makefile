@@ -12,7 +12,8 @@ BENCHMARKS := $(addprefix benchmark-,ablation accuracy anything calibration call
 
 install: .venv/installed
 
-.venv/installed: pyproject.toml $(wildcard models/word_counts/*.py $(LOCALES)/*/*.toml)
+.venv/installed: pyproject.toml $(wildcard models/word_counts/*.py $(LOCALES)/*.toml \
+  $(LOCALES)/*/*.toml $(LOCALES)/*/sentences.txt)
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --editable '.[tools,dev]'
 	touch $@
@@ -75,9 +76,12 @@ messages:
 	$(BIN)/pip install --quiet --no-deps --target $@ toeplitzlda==0.4.1 'blockmatrix>=0.3,<0.4'
 
 .venv/neural.words: .venv/installed
+	$(BIN)/speller language --neural HuggingFaceTB/SmolLM2-135M -o $@
+
+.venv/distilgpt2.words: .venv/installed
 	$(BIN)/speller language --neural distilbert/distilgpt2 -o $@
 
-benchmark-typing_speed benchmark-footprint: .venv/neural.words
+benchmark-typing_speed benchmark-footprint: .venv/neural.words .venv/distilgpt2.words
 
 benchmark-accuracy benchmark-following benchmark-oddballs: .venv/peers
 

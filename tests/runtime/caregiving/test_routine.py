@@ -112,7 +112,7 @@ def test_with_no_model_it_offers_calibration_and_then_spells(tmp_path):
         ward.sets_up()
         ward.touch("Calibrate")
         ward.sees("Well done", 900)
-        assert ward.message.history == ("HI",)
+        assert ward.message.history == ("Hi",)
         ward.types("OK")
         ward.press()
         ward.touch("Check accuracy", "Start")

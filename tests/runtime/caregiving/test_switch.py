@@ -58,7 +58,7 @@ def test_a_blank_device_with_no_amplifier_gets_to_a_spoken_word_and_a_call(tmp_p
         ward.types("HI")
         ward.person.text = ""
         ward.selects("speak")
-        ward.until(lambda: "HI" in [text.strip() for text in ward.said], 10)
+        ward.until(lambda: "Hi" in [text.strip() for text in ward.said], 10)
         assert len(ward.ears.chimes) == 1  # the sound check's
     with closing(TroubledWard(tmp_path)) as ward:
         ward.headset.plugged = False

@@ -103,7 +103,7 @@ def test_a_reminder_is_spoken_in_the_language_and_the_patients_words_are_left_al
     ward.selects("speak", "yes")
     ward.headset.plugged = False
     ward.until(lambda: len(ward.said) == 3)
-    assert ward.said[:2] == ["ДА НЕТ", "Да"]
+    assert ward.said[:2] == ["Да нет", "Да"]
     assert not re.search("[a-z]", ward.said[2])
     assert (ward.state.options.simple, ward.overlay.language.of("Menu")) == ("ru", "Menu")
 
