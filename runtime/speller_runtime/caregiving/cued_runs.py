@@ -4,7 +4,7 @@ import math
 from typing import TypeVar, cast
 
 from speller_models.wording import Text
-from speller_runtime.caregiving.dialogs import Dismissed
+from speller_runtime.caregiving.dialogs import Dismissed, patients_name
 from speller_runtime.caregiving.state import DeviceState
 from speller_runtime.spelling.copy_spelling import seconds_a_cue
 from speller_runtime.spelling.scene import Flow, Notice, only_while
@@ -24,11 +24,13 @@ def minutes_for(state: DeviceState, n_cues: int, n_sequences: int) -> int:
 def warning(state: DeviceState, minutes: int) -> str:
     if state.reminders.switch.works:
         return Text(
-            "Stay with the patient. For up to {minutes} minutes only their switch can call.",
+            "Stay close by. For up to {minutes} minutes {name} can call only by switch.",
+            name=patients_name(state),
             minutes=minutes,
         )
     return Text(
-        "Stay with the patient. For up to {minutes} minutes they cannot call for help.",
+        "Stay close by. For up to {minutes} minutes {name} cannot call for help.",
+        name=patients_name(state),
         minutes=minutes,
     )
 

@@ -33,6 +33,12 @@ class Dismissed(Exception):
     """The caregiver has left or called it off, so the screen goes back to the patient."""
 
 
+def patients_name(state: DeviceState) -> str:
+    """What to call the patient. Use it only as a sentence's subject, since it is never inflected."""
+    # Translators: it stands for {name} until that is known, as the subject, and never comes first.
+    return state.patient.name or Text("the patient")
+
+
 class Dialogs:
     """The caregiver's questions, messages and waiting screens, each as a flow.
 

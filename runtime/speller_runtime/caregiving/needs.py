@@ -4,7 +4,7 @@ from random import Random
 
 from speller_models.wording import Text
 from speller_runtime.caregiving.colour_match import match_colours
-from speller_runtime.caregiving.dialogs import BACK, Dialogs
+from speller_runtime.caregiving.dialogs import BACK, Dialogs, patients_name
 from speller_runtime.caregiving.headphone_tasks import choose_headphones
 from speller_runtime.caregiving.state import DeviceState
 from speller_runtime.caregiving.switch_tasks import set_up_switch
@@ -36,7 +36,8 @@ def choose_need(state: DeviceState, dialogs: Dialogs) -> Flow[bool]:
     start = alike.index(True) + 1 if any(alike) else len(buttons) - 1
     if state.settings.switch.is_set_up and state.patient.model is None:
         start = len(buttons) - 2
-    menu = Menu(Text("What can the patient do?"), "", buttons, start, pictures=pictures, columns=5)
+    title = Text("What can {name} do?", name=patients_name(state))
+    menu = Menu(title, "", buttons, start, pictures=pictures, columns=5)
     while chosen := (yield from dialogs.choose(menu, guarded=True)):
         if chosen <= len(paradigms):
             # A paradigm in use with the same layout and stimulus stays, since it may have been
@@ -54,9 +55,9 @@ def choose_need(state: DeviceState, dialogs: Dialogs) -> Flow[bool]:
 def warn_of_seizures(state: DeviceState, dialogs: Dialogs) -> Flow[bool]:
     """Warn that flashing can trigger a seizure. Return False for Back."""
     detail = Text(
-        "Flashing can trigger a seizure, in onlookers too. If the patient has ever had one, ask "
-        "their doctor before you go on. If anyone feels unwell, touch the screen: the flashing "
-        "stops."
+        "Flashing can trigger a seizure, in onlookers too. If {name} has ever had one, ask a "
+        "doctor before you go on. If anyone feels unwell, touch the screen: the flashing stops.",
+        name=patients_name(state),
     )
     return bool((yield from dialogs.step(Text("Seizure warning"), detail, Text("I understand"))))
 
@@ -77,7 +78,7 @@ def _use(state: DeviceState, dialogs: Dialogs, name: str) -> Flow[bool]:
     changes_stimulus = state.catalogue.find(name).stimulus != state.paradigm.stimulus
     needs_model = changes_stimulus and not has_model_for(state.patient, name, state.catalogue)
     if state.patient.model and needs_model:
-        detail = Text("The patient will need a new calibration for it.")
+        detail = Text("For that, {name} will need a new calibration.", name=patients_name(state))
         if not (
             yield from dialogs.confirm(Text("Change the way of spelling?"), detail, Text("Change"))
         ):

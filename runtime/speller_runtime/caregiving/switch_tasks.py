@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from speller_models.wording import Text, joined
-from speller_runtime.caregiving.dialogs import BACK, Dialogs
+from speller_runtime.caregiving.dialogs import BACK, Dialogs, patients_name
 from speller_runtime.caregiving.state import DeviceState
 from speller_runtime.caregiving.switch_keeper import USES
 from speller_runtime.settings.sections import CallPattern
@@ -45,7 +45,7 @@ def _set_up_anew(state: DeviceState, dialogs: Dialogs) -> Flow[bool]:
 
 def _change(state: DeviceState, dialogs: Dialogs) -> Flow[bool]:
     steps: dict[str, _Step] = {
-        Text("What can the patient do?"): _choose_use,
+        Text("What can {name} do?", name=patients_name(state)): _choose_use,
         Text("How can they call?"): _choose_pattern,
         _PRACTICE: _practise,
         Text("Try a call"): _try_a_call,
@@ -91,7 +91,7 @@ def _find(state: DeviceState, dialogs: Dialogs) -> Flow[bool]:
 def _choose_use(state: DeviceState, dialogs: Dialogs) -> Flow[bool]:
     uses = list(USES)
     start = uses.index(state.settings.switch.use or "inferred") + 1
-    title = Text("What can the patient do with the switch?")
+    title = Text("What can {name} do with the switch?", name=patients_name(state))
     chosen = yield from dialogs.ask(title, [BACK, *USES.values()], start=start, guarded=True)
     if chosen:
         state.change("switch", "use", uses[chosen - 1])
@@ -117,7 +117,10 @@ def _choose_pattern(state: DeviceState, dialogs: Dialogs) -> Flow[bool]:
 
 def _practise(state: DeviceState, dialogs: Dialogs) -> Flow[bool]:
     senses = state.senses
-    detail = Text("It takes half a minute, and the speller learns how quickly the patient presses.")
+    detail = Text(
+        "It takes half a minute, and the speller learns how quickly {name} presses.",
+        name=patients_name(state),
+    )
     while (chosen := (yield from dialogs.step(_PRACTICE, detail, _LATER, Text("Start")))) == 2:
         state.edges.voice.say(instruction_for(senses))
         practice = practise(state.presenter, state.line)
@@ -129,7 +132,8 @@ def _practise(state: DeviceState, dialogs: Dialogs) -> Flow[bool]:
             break
         if not (senses.presses or state.editor.calling):
             detail = Text(
-                "Too few presses came. Can the patient reach the switch, and see the screen?"
+                "Too few presses came. Can {name} reach the switch, and see the screen?",
+                name=patients_name(state),
             )
     return bool(chosen)
 

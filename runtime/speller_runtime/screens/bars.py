@@ -1,4 +1,4 @@
-"""The two bars on every screen: the message above, and the status below."""
+"""What frames every screen: the message and any title above, and the status below."""
 
 from collections.abc import Sequence
 
@@ -6,25 +6,33 @@ import pygame
 
 from speller_models.wording import Text
 from speller_runtime.paradigms.isoluminance import Colour
+from speller_runtime.paradigms.keys import NAMED
+from speller_runtime.screens.labels import Label, Labeller
 from speller_runtime.screens.lettering import write_paragraph
 from speller_runtime.screens.message_bar import paint_message
 from speller_runtime.screens.remarks import paint_call, remarks_in_words
+from speller_runtime.screens.symbols import symbol_picture
 from speller_runtime.screens.theme import Theme
-from speller_runtime.spelling.scene import Keyboard, Line, Overlay, Remark, Scene
+from speller_runtime.spelling.scene import Electrodes, Keyboard, Line, Menu, Overlay, Remark, Scene
 from speller_runtime.text.languages import Language
 
 _TO_ANSWER = Text("Touch the screen or press a key to answer.")
 # Translators: a small badge. The patient is unable to call for help.
 CUT_OFF = Text("CANNOT CALL")
-_CALL_HEIGHT = 0.29  # of the screen: all that lies above RSVP's keys, which must stay at the centre
+_ELECTRODES = Text("Electrodes")
+_MESSAGE_HEIGHT = 0.148  # of the screen, as are the next three
+_STATUS_HEIGHT = 0.08
+_TITLE_HEIGHT = 0.08
+_CALL_HEIGHT = 0.29  # all that lies above RSVP's keys, which must stay at the centre
 _DRAFT_HEIGHT_IN_CALL = 0.07
 
 
 class Bars:
     """Draws the message and status bars when they change.
 
-    `body` is the area between them, and `patch` is the photodiode's corner. While the patient
-    is `calling`, the call takes the top of the screen, and the message goes below the body.
+    `body` is the area between them, of which `below_title` is for a screen that has a title.
+    `patch` is the photodiode's corner. While the patient is `calling`, the call takes the top of
+    the screen, and the message goes below the body.
     """
 
     def __init__(self, surface: pygame.Surface, theme: Theme, calling: bool = False) -> None:
@@ -32,23 +40,30 @@ class Bars:
         self._theme = theme
         width, height = surface.get_size()
         self._margin = margin = height // 60
-        line_height = round(height * 0.125 * theme.text_scale)
-        self._message = pygame.Rect(margin, margin, width - 2 * margin, line_height)
+        growth = (1 + theme.text_scale) / 2  # less than the text's, so that the keys keep room
+        line_height = round(height * _MESSAGE_HEIGHT * growth)
+        self._message = pygame.Rect(0, 0, width, line_height)
         self.patch = pygame.Rect(width - height // 8, 0, height // 8, min(height // 8, line_height))
         if theme.patch:
             self._message.width -= self.patch.width
-        self._status = pygame.Rect(0, 0, width, round(height * 0.08 * theme.text_scale))
+        self._status = pygame.Rect(0, 0, width, round(height * _STATUS_HEIGHT * growth))
         self._status.bottom = height
-        top = self._message.bottom + margin
+        top = self._message.bottom + margin * 2 // 3
         bottom = self._status.top - margin
         self._call: pygame.Rect | None = None
         if calling:
             top = round(height * _CALL_HEIGHT)
-            self._call = pygame.Rect(margin, 0, self._message.width, top)
-            self._message.size = width - 2 * margin, round(height * _DRAFT_HEIGHT_IN_CALL)
+            self._call = pygame.Rect(margin, 0, self._message.width - 2 * margin, top)
+            self._message = pygame.Rect(
+                margin, 0, width - 2 * margin, height * _DRAFT_HEIGHT_IN_CALL
+            )
             self._message.bottom = self._status.top
             bottom = self._message.top - margin
         self.body = pygame.Rect(margin, top, width - 2 * margin, bottom - top)
+        self.below_title = self.body.copy()
+        if not calling:  # a call leaves no room for a title
+            self.below_title.top += round(height * _TITLE_HEIGHT)
+            self.below_title.height = bottom - self.below_title.top
         self.forget()
 
     def forget(self) -> None:
@@ -63,9 +78,15 @@ class Bars:
         tone = scene.tone if isinstance(scene, Keyboard) else "plain"
         status = scene.status, tone
         remarks = () if self._call else overlay.remarks
-        if (scene.line, remarks) != self._drawn_message:
-            self._drawn_message = scene.line, remarks
-            dirty.append(self._paint_message(scene.line, remarks, overlay.language))
+        line = scene.line
+        # Only the patient's keys need a cursor to show where the text will go.
+        has_message = isinstance(scene, Keyboard) or any(line[:3]) or bool(remarks)
+        if has_message and (line, remarks) != self._drawn_message:
+            self._drawn_message = line, remarks
+            dirty.append(self._paint_message(line, remarks, overlay.language))
+        if isinstance(scene, Menu | Electrodes) and not self._call:
+            title = scene.title if isinstance(scene, Menu) else _ELECTRODES
+            dirty.append(self._paint_title(overlay.language.of(title), has_message))
         if self._call and overlay.remarks != self._drawn_call:
             self._drawn_call = overlay.remarks
             dirty.append(self._paint_call(self._call, overlay))
@@ -73,6 +94,17 @@ class Bars:
             self._drawn_status = status, overlay
             dirty.append(self._paint_status(*status, overlay))
         return dirty
+
+    def _paint_title(self, title: str, has_message: bool) -> pygame.Rect:
+        """Draw a title, which also takes the message's place if that is empty. No button moves."""
+        top = self._message.bottom + 1 if has_message else self._margin
+        inset = self.body.left + self._surface.get_height() // 40
+        box = pygame.Rect(
+            inset, top, self._message.width - 2 * inset, self.below_title.top - top - 2
+        )
+        size = self._message.height * (0.42 if has_message else 0.56)
+        write_paragraph(self._surface, title, box, size, self._theme.cue, left=True)
+        return box
 
     def _paint_status(self, status: str, tone: str, overlay: Overlay) -> pygame.Rect:
         theme = self._theme
@@ -107,8 +139,8 @@ class Bars:
     def _fill_with(self, box: pygame.Rect, text: str, ink: Colour, ground: Colour) -> None:
         self._surface.fill(ground, box)
         self._surface.set_clip(box)
-        room = box.inflate(-2 * self._margin, 0)
-        write_paragraph(self._surface, text, room, box.height * 0.6, ink)
+        room = box.inflate(-2 * self._margin, -2)
+        write_paragraph(self._surface, text, room, box.height * 0.54, ink)
         self._surface.set_clip(None)
 
     def _paint_call(self, panel: pygame.Rect, overlay: Overlay) -> pygame.Rect:
@@ -126,12 +158,37 @@ class Bars:
         surface = self._surface
         theme = self._theme
         panel = self._message
-        pygame.draw.rect(surface, theme.panel, panel, border_radius=self._margin)
+        is_request = any(_is_gentle_request(remark, language) for remark in remarks)
+        surface.fill(theme.typing if is_request else theme.panel, panel)
         said = language.of(remarks_in_words(remarks, whole_bar=not (line.before or line.after)))
         surface.set_clip(panel)
-        paint_message(surface, panel.inflate(-4 * self._margin, 0), theme, line, said)
+        room = panel.inflate(-5 * self._margin, 0)
+        left = room.left
+        if line.heading:
+            left = self._paint_heading(language.of(line.heading)).right + 2 * self._margin
+        if is_request:
+            bell = symbol_picture("bell", panel.height * 2 // 3, theme.cue)
+            surface.blit(bell, bell.get_rect(midleft=(left, panel.centery)).topleft)
+            left += bell.get_width() + 2 * self._margin
+        room.update(left, room.top, room.right - left, room.height)
+        paint_message(surface, room, theme, line, said)
         surface.set_clip(None)
         return panel
+
+    def _paint_heading(self, heading: str) -> pygame.Rect:
+        """Draw the tab that names the open note, so that its text cannot pass for a message."""
+        theme = self._theme
+        tab = pygame.Rect(self._message.topleft, (self._message.width // 8, self._message.height))
+        self._surface.fill(theme.writing_key, tab)
+        label = Label(heading, "note")
+        room = tab.inflate(-self._margin, -2)
+        size = self._surface.get_height() // 24
+        Labeller(self._surface, theme).paint(label, room, size, theme.text, theme.writing_symbol)
+        return tab
+
+
+def _is_gentle_request(remark: Remark, language: Language) -> bool:
+    return remark.kind == "said" and remark.words == language.of(NAMED["come"].argument)
 
 
 def _silenced(minutes: int) -> str:

@@ -10,7 +10,7 @@ from speller_models.wording import Text
 from speller_runtime.paradigms.isoluminance import Colour
 from speller_runtime.screens.boxes import boxes_in
 from speller_runtime.screens.head import Head, paint_spot
-from speller_runtime.screens.lettering import write, write_paragraph
+from speller_runtime.screens.lettering import short_side, write, write_paragraph
 from speller_runtime.screens.theme import Theme
 from speller_runtime.spelling.scene import Electrodes, Notice
 from speller_runtime.text.languages import Language
@@ -32,10 +32,11 @@ _MOST_LISTED = 16
 def paint_notice(
     surface: pygame.Surface, body: pygame.Rect, theme: Theme, scene: Notice, language: Language
 ) -> None:
-    area = body.inflate(-body.width // 8, -body.height // 5)
+    area = body.inflate(-body.width // 8, -body.height // 6)
     title, detail = boxes_in(area, [1, 1], [1, 2])
-    write(surface, language.of(scene.title), title, title.height * 0.7, theme.cue)
-    write_paragraph(surface, language.of(scene.detail), detail, title.height * 0.45, theme.text)
+    size = short_side(surface) * theme.text_scale
+    write_paragraph(surface, language.of(scene.title), title, size * 0.115, theme.cue)
+    write_paragraph(surface, language.of(scene.detail), detail, size * 0.069, theme.text)
 
 
 def paint_electrodes(
@@ -65,7 +66,7 @@ def paint_electrodes(
     for (name, verdict, impedance), cell in zip(states, cells, strict=False):
         text = f"{name}: {language.of(_WORDS[verdict])}"
         box = cell.inflate(-cell.width // 10, 0)
-        size = min(cell.height * 0.8, 0.09 * body.height)
+        size = min(cell.height * 0.8, 0.075 * body.height * theme.text_scale)
         if impedance and len(cells) > 8:  # there is no room for a second line
             text = f"{text}, {impedance}"
             size = size * 0.75
@@ -76,7 +77,9 @@ def paint_electrodes(
             below.height = box.height * 3 // 4
             write(surface, impedance, below, size * 0.75, theme.text, left=True)
         write(surface, text, box, size, _colour(theme, verdict), left=True)
-    write_paragraph(surface, language.of(scene.advice), advice, body.height * 0.09, theme.text)
+    room = advice.inflate(-advice.width // 20, 0)
+    size = body.height * 0.09 * theme.text_scale
+    write_paragraph(surface, language.of(scene.advice), room, size, theme.text, left=True)
 
 
 def _colour(theme: Theme, verdict: Verdict) -> Colour:

@@ -7,8 +7,9 @@ from speller_runtime.paradigms.isoluminance import Colour
 from speller_runtime.paradigms.layout import Action
 from speller_runtime.screens.bars import CUT_OFF
 from speller_runtime.screens.boxes import boxes_in
-from speller_runtime.screens.lettering import write, write_paragraph
+from speller_runtime.screens.lettering import write, write_character, write_paragraph
 from speller_runtime.screens.remarks import CALLING
+from speller_runtime.screens.symbols import symbol_picture
 from speller_runtime.screens.theme import Theme
 from speller_runtime.spelling.scene import Keyboard, Line, Overlay
 
@@ -74,8 +75,15 @@ class CentrePainter:
         if tail != line.before:
             tail = f"… {tail.partition(' ')[2] or tail}"
         self._surface.fill(self._ground, self._beneath)
-        if tail and not line.marked:
-            write(self._surface, f"{tail}_", self._beneath, self._beneath.height * 0.8, self._ink)
+        if line.marked or not (tail or line.n_picked or line.heading):
+            return [self._beneath]
+        text = f"[{line.after[: line.n_picked]}]" if line.n_picked else "_"
+        side = self._beneath.height * 2 // 3
+        room = self._beneath.inflate(-3 * side if line.heading else 0, 0)
+        place = write(self._surface, tail + text, room, room.height * 0.8, self._ink)
+        if line.heading:
+            note = symbol_picture("note", side, self._ink)
+            self._surface.blit(note, (place.left - side * 4 // 3, room.centery - side // 2))
         return [self._beneath]
 
     def _paint_spot(self, scene: Keyboard) -> list[pygame.Rect]:
@@ -118,14 +126,15 @@ class CentrePainter:
             upper, lower = boxes_in(box.inflate(0, -box.height // 10), [1, 1], [2, 3])
             write(self._surface, label, upper, size * 0.3, ink)
             write_paragraph(self._surface, key.label, lower, size * 0.2, ink)
+        elif key.action is Action.WORD:  # underlined, to tell the word "more" from that key
+            rule = pygame.Rect(box.left, box.bottom - box.height // 7, box.width, box.height // 40)
+            self._surface.fill(ink, rule)
+            room = box.inflate(0, -2 * (box.bottom - rule.top))
+            write_paragraph(self._surface, label, room, size * 0.4, ink)
         elif len(label) == 1:
-            write(self._surface, label, box, size * 0.8, ink)
+            write_character(self._surface, label, box, size * 0.8, ink)
         else:
             write_paragraph(self._surface, label, box, size * 0.4, ink)
-        if key.action is Action.WORD:  # underlined, to tell the word MORE from the key more
-            self._surface.fill(
-                ink, (box.left, box.bottom - box.height // 5, box.width, box.height // 40)
-            )
 
     def _paint_cross(self) -> None:
         spot = self._spot

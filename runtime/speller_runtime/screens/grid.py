@@ -10,12 +10,19 @@ from speller_runtime.paradigms.layout import GAP, Action, Key, Layout
 from speller_runtime.paradigms.paradigm import SPOKEN, TURNING
 from speller_runtime.screens.boxes import boxes_in
 from speller_runtime.screens.face import face_picture
-from speller_runtime.screens.lettering import write, write_paragraph
+from speller_runtime.screens.labels import Label, Labeller
+from speller_runtime.screens.lettering import write_character
+from speller_runtime.screens.meanings import colours_of, meaning_of
 from speller_runtime.screens.ring import paint_ring
 from speller_runtime.screens.theme import Theme
 from speller_runtime.spelling.scene import Keyboard
 
 _LARGE_KEY = 0.04  # of the screen. A larger key lights only its rim and label, to spare the eyes
+_LETTER_SIZE = 0.74  # of a key's short side, as are the next two
+_LARGEST_LETTER = 0.97
+_WORD_SIZE = 0.44
+# These keys have colours and symbols. Those that turn or move look as their papers have them.
+_PLAIN_KEYS = ("flash", "face", SPOKEN)
 _WORD_BOX = 0.74  # the short side of a word's turning box, as a share of its cell
 
 
@@ -30,25 +37,35 @@ class _KeyState(Enum):
 
 def key_boxes(layout: Layout, area: pygame.Rect) -> list[pygame.Rect]:
     """The rectangle of each of `layout.keys`. A gap in a row takes up a cell, and is no key."""
-    cells = boxes_in(area, [len(row) for row in layout.rows], layout.heights)
+    cells = _cells(layout, area)
     return [cell for cell, key in zip(cells, chain(*layout.rows), strict=True) if key is not GAP]
 
 
 class GridPainter:
-    """Draws a keyboard's keys into `boxes`, with any of the grid stimuli."""
+    """Draws the keys of layouts that have the same cells, with any of the grid stimuli."""
 
-    def __init__(self, surface: pygame.Surface, theme: Theme, boxes: list[pygame.Rect]) -> None:
+    def __init__(
+        self, surface: pygame.Surface, theme: Theme, scene: Keyboard, area: pygame.Rect
+    ) -> None:
         self._surface = surface
         self._theme = theme
-        self._boxes = boxes
-        self._drawn: list[tuple[Key, _KeyState, float] | None] = [None] * len(boxes)
+        self._labeller = Labeller(surface, theme)
+        self._boxes = key_boxes(scene.layout, area)
+        self._drawn: list[tuple[Key, int, _KeyState, float] | None] = [None] * len(self._boxes)
+        self._sized: Layout | None = None
+        self._sizes: list[int] = []  # of each key's label in that layout
         self.unfinished = False  # some changed keys were left for the next frame
+        if scene.stimulus in _PLAIN_KEYS and not scene.calm:
+            self._paint_gaps(scene.layout, area)
 
     def paint(self, scene: Keyboard) -> list[pygame.Rect]:
         """Draw the keys that have changed, and return their rectangles."""
         active = scene.turned if scene.stimulus in TURNING else scene.lit
         if scene.stimulus == SPOKEN:  # a model must not learn a response that goes with the sight
             active = frozenset()
+        if scene.layout is not self._sized:
+            self._sized = scene.layout
+            self._sizes = self._label_sizes(scene)
         dirty: list[pygame.Rect] = []
         self.unfinished = False
         for index, key in enumerate(scene.layout.keys):
@@ -58,24 +75,59 @@ class GridPainter:
                 key_state = _KeyState.CUE
             else:
                 key_state = _KeyState.ACTIVE if index in active else _KeyState.REST
-            state = key, key_state, scene.elapsed if key_state is _KeyState.ACTIVE else 0.0
+            elapsed = scene.elapsed if key_state is _KeyState.ACTIVE else 0.0
+            state = key, self._sizes[index], key_state, elapsed
             drawn = self._drawn[index]
             if drawn != state:
                 # New labels are slow to draw, so between trials they are drawn one a frame.
-                if dirty and drawn and drawn[1:] == state[1:] and not scene.running:
+                if dirty and drawn and drawn[2:] == state[2:] and not scene.running:
                     self.unfinished = True
                     continue
                 self._drawn[index] = state
-                self._paint_key(scene, key, key_state, self._boxes[index])
+                self._surface.set_clip(self._boxes[index])
+                self._paint_key(scene, index, key_state)
+                self._surface.set_clip(None)
                 dirty.append(self._boxes[index])
         return dirty
 
-    def _paint_key(self, scene: Keyboard, key: Key, key_state: _KeyState, box: pygame.Rect) -> None:
+    def _paint_gaps(self, layout: Layout, area: pygame.Rect) -> None:
+        """Outline the empty cells, so that the page is still seen as a grid."""
+        for cell, key in zip(_cells(layout, area), chain(*layout.rows), strict=True):
+            if key is GAP:
+                self._paint_ground(cell, self._theme.panel, rim=max(1, area.height // 240))
+
+    def _label_sizes(self, scene: Keyboard) -> list[int]:
+        """The size of each key's label. Keys of one shape share a size for their words.
+
+        Suggestions have no say in it, or every label would change with them.
+        """
+        keys = list(zip(scene.layout.keys, self._boxes, strict=True))
+        scale = self._theme.text_scale
+        share = 1.0 if scene.stimulus in (*_PLAIN_KEYS, "flip") else 0.7
+        labels: dict[tuple[int, int], list[Label]] = {box.size: [] for box in self._boxes}
+        rooms = {box.size: box.size for box in self._boxes}
+        for key, box in keys:
+            if not _is_character(key):
+                rooms[box.size] = _room_in(box, key, scene).size
+                labels[box.size] += [_label_of(key, scene)] * (key.action is not Action.WORD)
+        word_sizes = {}
+        for shape, alike in labels.items():
+            largest = min(min(shape) * share * _WORD_SIZE, self._surface.get_height() / 6) * scale
+            word_sizes[shape] = self._labeller.common_size(alike, rooms[shape], largest)
+        letter_share = min(_LARGEST_LETTER, share * _LETTER_SIZE * scale)
+        return [
+            int(min(box.size) * letter_share) if _is_character(key) else word_sizes[box.size]
+            for key, box in keys
+        ]
+
+    def _paint_key(self, scene: Keyboard, index: int, key_state: _KeyState) -> None:
         surface = self._surface
         theme = self._theme
-        surface.set_clip(box)
-        scale = 1.0
-        room = box.inflate(-min(box.size) // 6, -min(box.size) // 12)
+        key = scene.layout.keys[index]
+        box = self._boxes[index]
+        room = _room_in(box, key, scene)
+        is_active = key_state is _KeyState.ACTIVE
+        ground, symbol_ink = colours_of(meaning_of(key, scene.layout.name)[0], theme)
         if scene.stimulus != "flash" or scene.calm:  # otherwise the ground covers what was there
             surface.fill(theme.background, box)
         if key_state in (_KeyState.CUE, _KeyState.CHOSEN):
@@ -83,35 +135,27 @@ class GridPainter:
             ink = theme.ink
         elif scene.stimulus in TURNING:
             lying, upright = _turning_boxes(box, key)
-            room = lying.clip(upright).inflate(-2, 0)  # the label stays on its box as that turns
-            ink = self._paint_turning(
-                upright if key_state is _KeyState.ACTIVE else lying, room, key, scene
-            )
-            scale = 1.0 if scene.stimulus == "flip" else 0.7
+            ink = self._paint_turning(upright if is_active else lying, room, key, scene)
         elif scene.stimulus == "motion" and not scene.calm:
-            paint_ring(surface, box, theme, scene.elapsed if key_state is _KeyState.ACTIVE else 0.0)
+            paint_ring(surface, box, theme, scene.elapsed if is_active else 0.0)
             ink = theme.text
-            scale = 0.7
-        elif scene.stimulus == "face" and key_state is _KeyState.ACTIVE and not scene.calm:
-            self._paint_face(box, key)
-            surface.set_clip(None)
+        elif scene.stimulus == "face" and is_active and not scene.calm:
+            self._paint_face(box, ground)
             return
         else:
-            ink = self._paint_flashing(box, key, key_state is _KeyState.ACTIVE, scene.calm)
-        side = round(min(box.size) * scale)
-        label = f"{key.short}\n{key.label}" if key.short else key.label
-        if len(label) == 1:
-            write(surface, label, room, side * 0.74 * theme.text_scale, ink)
-        else:
-            size = min(side * 0.46, surface.get_height() / 6) * theme.text_scale
-            write_paragraph(surface, label, room, size, ink)
-        surface.set_clip(None)
+            ink = self._paint_flashing(box, ground, is_active, scene.calm)
+        if _is_character(key):
+            write_character(surface, key.label, room, self._sizes[index], ink)
+            return
+        if key_state is not _KeyState.REST or scene.calm:
+            symbol_ink = ink
+        self._labeller.paint(_label_of(key, scene), room, self._sizes[index], ink, symbol_ink)
 
     def _paint_ground(self, box: pygame.Rect, colour: Colour, rim: int = 0) -> None:
         radius = min(*box.size, self._surface.get_height() // 6) // 8
         pygame.draw.rect(self._surface, colour, box, rim, border_radius=radius)
 
-    def _paint_flashing(self, box: pygame.Rect, key: Key, lit: bool, calm: bool) -> Colour:
+    def _paint_flashing(self, box: pygame.Rect, ground: Colour, lit: bool, calm: bool) -> Colour:
         """Draw the background of a key that flashes, and return the colour for its label."""
         theme = self._theme
         width, height = self._surface.get_size()
@@ -120,14 +164,13 @@ class GridPainter:
         if lit and box.width * box.height < _LARGE_KEY * width * height:
             self._paint_ground(box, theme.lit)
             return theme.ink
-        grounds = {Action.TYPE: theme.key, Action.WORD: theme.word_key, Action.HELP: theme.help_key}
-        self._paint_ground(box, grounds.get(key.action, theme.control_key))
+        self._paint_ground(box, ground)
         if lit:
             self._paint_ground(box, theme.lit, rim=height // 45)
         return theme.cue if lit else theme.label
 
-    def _paint_face(self, box: pygame.Rect, key: Key) -> None:
-        self._paint_flashing(box, key, lit=False, calm=False)
+    def _paint_face(self, box: pygame.Rect, ground: Colour) -> None:
+        self._paint_ground(box, ground)
         side = min(*box.size, self._surface.get_height() // 4)  # no large area may flash
         face = face_picture(self._theme.face, side)
         self._surface.blit(self._theme.dimmed_picture(face), face.get_rect(center=box.center))
@@ -151,6 +194,32 @@ class GridPainter:
         return theme.text
 
 
+def _cells(layout: Layout, area: pygame.Rect) -> list[pygame.Rect]:
+    return boxes_in(area, [len(row) for row in layout.rows], layout.heights)
+
+
+def _is_character(key: Key) -> bool:
+    """Whether the key is a letter, a digit or a mark, and not a word of one letter such as I."""
+    return key.action is Action.TYPE and len(key.label) == 1 and not key.short
+
+
+def _label_of(key: Key, scene: Keyboard) -> Label:
+    text = f"{key.short}\n{key.label}" if key.short else key.label
+    _, symbol = meaning_of(key, scene.layout.name)
+    return Label(text, symbol if scene.stimulus in _PLAIN_KEYS else "")
+
+
+def _room_in(box: pygame.Rect, key: Key, scene: Keyboard) -> pygame.Rect:
+    """Where a key's label may lie."""
+    if scene.stimulus in TURNING:  # it stays on its box as that turns
+        lying, upright = _turning_boxes(box, key)
+        return lying.clip(upright).inflate(-2, 0)
+    side = min(box.size)
+    if _is_character(key):
+        return box.inflate(-2, -2)
+    return box.inflate(-side // 5, -side // 12)
+
+
 def _turning_boxes(cell: pygame.Rect, key: Key) -> tuple[pygame.Rect, pygame.Rect]:
     """A key's horizontal and vertical boxes, of equal area.
 
@@ -158,7 +227,7 @@ def _turning_boxes(cell: pygame.Rect, key: Key) -> tuple[pygame.Rect, pygame.Rec
     """
     long, short = min(cell.size) // 2 * 2, min(cell.size) * 3 // 10 * 2
     sizes = [(long, short), (short, long)]
-    if len(key.label) > 1:
+    if not _is_character(key):
         width, height = cell.size
         sizes = [(width, round(_WORD_BOX * height)), (round(_WORD_BOX * width), height)]
     lying, upright = (pygame.Rect((0, 0), size) for size in sizes)

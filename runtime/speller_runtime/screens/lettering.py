@@ -1,20 +1,57 @@
-"""Drawing text, wrapped and shrunk to fit its box."""
+"""Drawing text, wrapped and shrunk to fit its box, in the sizes of one scale."""
 
 import math
 import re
+from functools import lru_cache
+from typing import NamedTuple
 
 import pygame
 
 from speller_runtime.paradigms.isoluminance import Colour
-from speller_runtime.screens.typefaces import runs
+from speller_runtime.screens.typefaces import CAPITAL_HEIGHT, runs
 
-_SMALLEST = 8  # font size
+# Pixels, on a screen whose short side has `_SCALE_SIDE` of them.
+_SCALE = (8, 10, 12, 14, 17, 20, 24, 28, 33, 39, 46, 55, 65, 77, 92, 110, 131, 156)
+_SCALE_SIDE = 480
+_ROUNDING_UP = 1.08  # a size this near the next of the scale takes that one
 _LEGIBLE_LINES = 38  # text is legible at up to this many lines a screen
 _LONGEST_WORD = 24
-_LEADING = 1.2
+_LEADING = 1.18
+_LINE_INK = 1.08  # from the top of an l to the foot of a p, in sizes
 _LONGEST = 2000  # characters. More fit on no screen, and would take seconds to lay out
 
 
+class Paragraph(NamedTuple):
+    """Text that has been broken into lines at one size."""
+
+    lines: tuple[str, ...]
+    size: int
+
+    @property
+    def step(self) -> int:
+        """From one line's baseline to the next."""
+        return round(self.size * _LEADING)
+
+    @property
+    def width(self) -> int:
+        return max((width_of(line, self.size) for line in self.lines), default=0)
+
+    @property
+    def height(self) -> int:
+        return (len(self.lines) - 1) * self.step + round(self.size * _LINE_INK)
+
+
+def short_side(surface: pygame.Surface) -> int:
+    return min(surface.get_size())
+
+
+def sizes_from(largest: float, screen_side: int) -> list[int]:
+    """The sizes of the scale, from about `largest` down, for a screen with this short side."""
+    sizes = [max(_SCALE[0], round(size * screen_side / _SCALE_SIDE)) for size in reversed(_SCALE)]
+    return [size for size in sizes if size <= largest * _ROUNDING_UP] or sizes[-1:]
+
+
+@lru_cache(maxsize=2048)
 def width_of(text: str, size: int) -> int:
     return sum(face.size(part)[0] for face, part in runs(text, size))
 
@@ -32,48 +69,80 @@ def write(
     It is made smaller if it would not fit.
     """
     text = text[:_LONGEST]
-    points = max(_SMALLEST, int(min(size, box.height)))
-    width = width_of(text, points)
-    while width > box.width and points > _SMALLEST:
-        points = _smaller(points)
-        width = width_of(text, points)
+    sizes = sizes_from(min(size, box.height / _LINE_INK), short_side(surface))
+    fitting = next((each for each in sizes if width_of(text, each) <= box.width), sizes[-1])
+    width = width_of(text, fitting)
     place = pygame.Rect(box.left if left else box.centerx - width // 2, box.top, width, box.height)
-    # Centre the capitals rather than the line, which leaves room for descenders.
-    x = place.left
-    baseline = round(box.centery + 0.365 * points)
-    for face, part in runs(text, points):
-        if advance := face.size(part)[0]:
-            image = face.render(part, True, colour)
-            top = baseline - face.get_ascent()
-            if image.get_height() > face.get_height():  # an accent on a capital makes it taller
-                highest = max((each[3] for each in face.metrics(part) if each), default=0)
-                top = min(top, max(box.top, baseline - highest))
-            surface.blit(image, (x, top))
-            x += advance
+    write_at(surface, text, place.left, baseline_in(box, fitting), fitting, colour)
     return place
 
 
-def write_paragraph(
-    surface: pygame.Surface, text: str, box: pygame.Rect, size: float, colour: Colour
+def write_character(
+    surface: pygame.Surface, character: str, box: pygame.Rect, size: float, colour: Colour
 ) -> None:
-    """Draw centred lines, made smaller until they all fit.
+    """Draw a key's one character. It is a stimulus, so its size is not rounded to the scale."""
+    fitting, above, below = _character_fitted(character, box.size, int(size))
+    baseline = min(max(baseline_in(box, fitting), box.top + above), box.bottom - below)
+    x = box.centerx - width_of(character, fitting) // 2
+    write_at(surface, character, x, baseline, fitting, colour)
 
-    A word is broken only to stay legible.
-    """
-    text = text[:_LONGEST]
-    points = max(_SMALLEST, int(size))
-    legible = min(surface.get_size()) // _LEGIBLE_LINES
-    while True:
-        lines = [line.strip() for line in wrapped(text, points, box.width, points <= legible)]
-        narrow = all(width_of(line, points) <= box.width for line in lines)
-        if points == _SMALLEST or (narrow and len(lines) * round(points * _LEADING) <= box.height):
+
+def baseline_in(box: pygame.Rect, size: int) -> int:
+    """The baseline that puts capitals in the middle of the box."""
+    return round(box.centery + CAPITAL_HEIGHT * size / 2)
+
+
+def write_at(
+    surface: pygame.Surface, text: str, x: int, baseline: int, size: int, colour: Colour
+) -> None:
+    for face, part in runs(text, size):
+        if not part.strip("\u200b\u200c\u200d\ufeff") or not face.size(part)[0]:
+            continue  # SDL refuses to render text that has no width
+        image = face.render(part, True, colour)
+        ascent = face.get_ascent()
+        if image.get_height() > face.get_height():  # an accent on a capital makes it taller
+            ascent = max([ascent, *(each[3] for each in face.metrics(part) if each)])
+        surface.blit(image, (x, baseline - ascent))
+        x += image.get_width()
+
+
+def write_paragraph(
+    surface: pygame.Surface,
+    text: str,
+    box: pygame.Rect,
+    size: float,
+    colour: Colour,
+    left: bool = False,
+) -> None:
+    """Draw lines, centred or at the left, made smaller until they all fit."""
+    write_lines(surface, fitted(text, box.size, size, short_side(surface)), box, colour, left)
+
+
+def write_lines(
+    surface: pygame.Surface, paragraph: Paragraph, box: pygame.Rect, colour: Colour, left: bool
+) -> None:
+    size = paragraph.size
+    # Small letters hang lower than capitals do, so a paragraph is lifted a little.
+    baseline = (
+        baseline_in(box, size) - (len(paragraph.lines) - 1) * paragraph.step // 2 - size // 16
+    )
+    for line in paragraph.lines:
+        x = box.left if left else box.centerx - width_of(line, size) // 2
+        write_at(surface, line, x, baseline, size, colour)
+        baseline += paragraph.step
+
+
+@lru_cache(maxsize=512)
+def fitted(text: str, room: tuple[int, int], largest: float, screen_side: int) -> Paragraph:
+    """The text at the largest size that fits `room`. A word is broken only to stay legible."""
+    width, height = room
+    for size in sizes_from(min(largest, height), screen_side):
+        breaks_words = size <= screen_side // _LEGIBLE_LINES
+        lines = wrapped(text[:_LONGEST], size, width, breaks_words)
+        paragraph = Paragraph(tuple(line.strip() for line in lines), size)
+        if paragraph.height <= height and paragraph.width <= width:
             break
-        points = _smaller(points)
-    step = round(points * _LEADING)
-    top = box.centery - step * len(lines) // 2
-    for number, line in enumerate(lines):
-        row = pygame.Rect(box.left, top + number * step, box.width, step)
-        write(surface, line, row, points, colour)
+    return paragraph
 
 
 def wrapped(text: str, size: int, width: int, breaks_words: bool = True) -> list[str]:
@@ -111,6 +180,13 @@ def _cut(line: str, size: int, width: int) -> int:
     return cut
 
 
-def _smaller(points: int) -> int:
-    """The next font size down. The steps are fixed, because each new size is rendered afresh."""
-    return max(_SMALLEST, points * 7 // 8)
+@lru_cache(maxsize=256)
+def _character_fitted(character: str, room: tuple[int, int], size: int) -> tuple[int, int, int]:
+    """The size at which it fits `room`, and how far it then reaches above and below the baseline."""
+    while True:
+        extents = [each for face, part in runs(character, size) for each in face.metrics(part)]
+        above = max((each[3] for each in extents if each), default=0)
+        below = max((-each[2] for each in extents if each), default=0)
+        if size <= _SCALE[0] or (above + below <= room[1] and width_of(character, size) <= room[0]):
+            return size, above, below
+        size = size * 7 // 8

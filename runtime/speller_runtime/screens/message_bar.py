@@ -4,13 +4,25 @@ from itertools import accumulate
 
 import pygame
 
-from speller_runtime.screens.lettering import width_of, wrapped, write, write_paragraph
+from speller_runtime.screens.lettering import (
+    baseline_in,
+    short_side,
+    sizes_from,
+    width_of,
+    wrapped,
+    write_at,
+    write_paragraph,
+)
 from speller_runtime.screens.theme import Theme
 from speller_runtime.spelling.scene import Line
 
-_SIZES = ((1, 0.66), (1, 0.52), (2, 0.4), (2, 0.34), (3, 0.27))  # lines, and shares of the height
-_NEAR_CURSOR = 400  # characters each way: more than can be shown
-_SEVERAL_LINES = 0.09  # of the screen's height. A lower bar holds only one line legibly
+_Fits = tuple[tuple[int, float], ...]  # each a number of lines, and a size as a share of the height
+_ONE_LINE: _Fits = ((1, 0.68), (1, 0.56))
+_TWO_LINES: _Fits = (*_ONE_LINE, (2, 0.39))
+_THREE_LINES: _Fits = (*_TWO_LINES, (2, 0.33), (3, 0.27))
+_NEAR_CURSOR = 200  # characters each way: more than can be shown
+_SEVERAL_LINES = 0.1  # of the screen's height. A lower bar holds only one line legibly
+_ELLIPSIS = "…"
 
 
 def paint_message(
@@ -20,50 +32,84 @@ def paint_message(
     if line.marked:
         _paint_copying(surface, room, theme, line)
     elif said and not (line.before or line.after):
-        write_paragraph(surface, said, room, room.height * 0.6, theme.cue)
+        write_paragraph(surface, said, room.inflate(0, -4), room.height * 0.6, theme.cue, left=True)
     elif said:
-        upper = pygame.Rect(room.topleft, (room.width, room.height // 2))
-        write_paragraph(surface, said, upper, upper.height * 0.8, theme.cue)
-        _paint_draft(surface, upper.move(0, upper.height), theme, line, _SIZES[:2])
+        upper = pygame.Rect(room.left, room.top + 1, room.width, room.height // 2 - 1)
+        write_paragraph(surface, said, upper, upper.height * 0.7, theme.cue, left=True)
+        _paint_draft(surface, upper.move(0, upper.height), theme, line, _ONE_LINE[:1])
+    elif room.height < surface.get_height() * _SEVERAL_LINES:
+        _paint_draft(surface, room, theme, line, _ONE_LINE)
     else:
-        legible = room.height >= surface.get_height() * _SEVERAL_LINES
-        _paint_draft(surface, room, theme, line, _SIZES if legible else _SIZES[:2])
+        # A note soon outgrows any bar, and large text must stay large, so both scroll early.
+        scrolls = line.heading or theme.text_scale > 1
+        _paint_draft(surface, room, theme, line, _TWO_LINES if scrolls else _THREE_LINES)
 
 
 def _paint_draft(
-    surface: pygame.Surface,
-    room: pygame.Rect,
-    theme: Theme,
-    line: Line,
-    sizes: tuple[tuple[int, float], ...],
+    surface: pygame.Surface, room: pygame.Rect, theme: Theme, line: Line, fits: _Fits
 ) -> None:
-    """Draw the message and its cursor at the first of `sizes` that fits, or else scrolled."""
-    before = line.before[-_NEAR_CURSOR:]
+    """Draw the message and its cursor at the first of `fits` that holds it, or else scrolled."""
+    before = _last_part(line.before)
     text = (before + line.after[:_NEAR_CURSOR]).replace("\n", " ")
-    for n_rows, share in sizes:
-        size = round(room.height * share)
-        rows = wrapped(text, size, room.width - 3 * size) or [""]
+    for n_rows, share in fits if len(text) < _NEAR_CURSOR else fits[-1:]:
+        size = sizes_from(room.height * share, short_side(surface))[0]
+        rows = wrapped(text, size, room.width - size // 2) or [""]
         if len(rows) <= n_rows:
             break
+    else:
+        rows = wrapped(text, size, room.width - 2 * width_of(f"{_ELLIPSIS} ", size))
     starts = [0, *accumulate(map(len, rows))][:-1]
     at_cursor = max(number for number, start in enumerate(starts) if start <= len(before))
     first = max(0, at_cursor + 1 - n_rows)
     shown = range(first, min(len(rows), first + n_rows))
-    step = room.height // len(shown)
-    stroke = max(2, size // 12)
+    step = (room.height - size // 5) // len(shown)
     for number in shown:
-        opening = "… " if first and number == first else ""
-        closing = "…" if number == shown[-1] < len(rows) - 1 else ""
-        box = pygame.Rect(room.left, room.top + (number - first) * step, room.width, step)
-        write(surface, (opening + rows[number] + closing).rstrip(), box, size, theme.text, True)
-        if number == at_cursor:
-            x = box.left + width_of(opening + rows[number][: len(before) - starts[number]], size)
-            surface.fill(theme.cue, (min(x, box.right), box.centery - size // 2, stroke, size))
+        opening = f"{_ELLIPSIS} " if first and number == first else ""
+        closing = _ELLIPSIS if number == shown[-1] < len(rows) - 1 else ""
+        box = pygame.Rect(
+            room.left, room.top + size // 16 + (number - first) * step, room.width, step
+        )
+        row = opening + rows[number] + closing
+        if number != at_cursor:
+            write_at(surface, row.rstrip(), box.left, baseline_in(box, size), size, theme.text)
+            continue
+        cursor = len(opening) + len(before) - starts[number]
+        _paint_cursors_row(
+            surface, box, theme, Line(row[:cursor], "", row[cursor:], "", line.n_picked), size
+        )
+
+
+def _paint_cursors_row(
+    surface: pygame.Surface, box: pygame.Rect, theme: Theme, row: Line, size: int
+) -> None:
+    """Draw a row with the cursor in it, or with the picked word on a bright ground."""
+    baseline = baseline_in(box, size)
+    x = box.left + width_of(row.before, size)
+    if not row.n_picked:
+        write_at(surface, (row.before + row.after).rstrip(), box.left, baseline, size, theme.text)
+        surface.fill(
+            theme.cue, (min(x, box.right), box.centery - size // 2, max(2, size // 14), size)
+        )
+        return
+    picked = row.after[: row.n_picked]
+    ground = pygame.Rect(x, 0, width_of(picked, size), min(box.height, size * 1.25))
+    ground.centery = box.centery + size // 16
+    pygame.draw.rect(surface, theme.cue, ground.inflate(size // 4, 0), border_radius=size // 6)
+    write_at(surface, row.before, box.left, baseline, size, theme.text)
+    write_at(surface, picked, x, baseline, size, theme.ink)
+    rest = row.after[row.n_picked :].rstrip()
+    write_at(surface, rest, ground.right + size // 8, baseline, size, theme.text)
+
+
+def _last_part(before: str) -> str:
+    """Enough of a long text to fill the bar. Its start seldom moves, so neither do the lines."""
+    start = max(0, len(before) // _NEAR_CURSOR - 1) * _NEAR_CURSOR
+    return before[start:]
 
 
 def _paint_copying(surface: pygame.Surface, room: pygame.Rect, theme: Theme, line: Line) -> None:
     """Draw the text to copy, with its marked part underlined. It is a prompt, so it may be cut."""
-    size = round(room.height * 0.66)
+    size = sizes_from(room.height * 0.62, short_side(surface))[0]
     before = line.before[-40:]
     marked = line.marked.replace(" ", "_")
     after = line.after[:40]
@@ -71,8 +117,11 @@ def _paint_copying(surface: pygame.Surface, room: pygame.Rect, theme: Theme, lin
         before = before[1:]
     while after and width_of(before + marked + after, size) > room.width:
         after = after[:-1]
-    x = write(surface, before, room, size, theme.quiet, left=True).right
+    baseline = baseline_in(room, size)
+    x = room.left + width_of(before, size)
+    width = width_of(marked, size)
     stroke = max(2, size // 12)
-    place = write(surface, marked, room.move(x - room.left, 0), size, theme.cue, left=True)
-    surface.fill(theme.cue, (x, room.bottom - 2 * stroke, place.width, stroke))
-    write(surface, after, room.move(place.right - room.left, 0), size, theme.text, left=True)
+    write_at(surface, before, room.left, baseline, size, theme.quiet)
+    write_at(surface, marked, x, baseline, size, theme.cue)
+    surface.fill(theme.cue, (x, room.bottom - 2 * stroke, width, stroke))
+    write_at(surface, after, x + width, baseline, size, theme.text)

@@ -8,7 +8,7 @@ from speller_runtime.paradigms.paradigm import CENTRAL, WHOLE_SCREEN
 from speller_runtime.screens import caregiver, menus
 from speller_runtime.screens.bars import Bars
 from speller_runtime.screens.centre import CentrePainter, central_spot
-from speller_runtime.screens.grid import GridPainter, key_boxes
+from speller_runtime.screens.grid import GridPainter
 from speller_runtime.screens.lettering import write_paragraph
 from speller_runtime.screens.picture import Point
 from speller_runtime.screens.theme import Theme, theme_for
@@ -16,6 +16,7 @@ from speller_runtime.spelling.scene import Electrodes, Keyboard, Menu, Notice, O
 from speller_runtime.text.languages import Language
 
 _PICTURE_SIZE = (640, 400)
+_LONGEST_CENTRED = 80  # characters. A longer text is easier to read from a straight left edge
 _ARROW = ((0, 0), (0, 1), (0.28, 0.72), (0.7, 0.7))
 
 
@@ -65,7 +66,7 @@ class Painter:
         """The index of the menu button at `point`, if there is one."""
         if not isinstance(self._scene, Menu):
             return None
-        boxes = menus.button_boxes(self.bars.body, self._scene)
+        boxes = menus.button_boxes(self.bars.below_title, self._scene)
         return next((index for index, box in enumerate(boxes) if box.collidepoint(point)), None)
 
     def _restyle(self, theme: Theme) -> None:
@@ -91,7 +92,8 @@ class Painter:
             self._arrangement = None
             return [surface.fill(theme.box)]
         central = scene.stimulus in CENTRAL
-        arrangement = (scene.stimulus, scene.calm, central or (layout.name, layout.cells))
+        grid = layout.name, layout.cells, tuple(map(len, layout.rows))
+        arrangement = (scene.stimulus, scene.calm, central or grid)
         dirty = []
         if arrangement != self._arrangement:
             self._arrangement = arrangement
@@ -100,7 +102,7 @@ class Painter:
             if central:
                 self._keys = CentrePainter(surface, theme, self.bars.body, scene.calm)
             else:
-                self._keys = GridPainter(surface, theme, key_boxes(layout, self.bars.body))
+                self._keys = GridPainter(surface, theme, scene, self.bars.body)
         keys = self._keys.paint(scene)
         # A frame with keys to draw is busy enough, so the text around them waits for the next.
         text_waits = bool(keys) and not dirty
@@ -117,15 +119,18 @@ class Painter:
         dirty = self._clear()
         language = self._overlay.language
         self.bars.paint(scene, self._overlay)
-        canvas = (self._surface, self.bars.body, self._theme)
+        surface = self._surface
+        theme = self._theme
+        area = self.bars.below_title
         if isinstance(scene, Keyboard):
             self._paint_banner(scene)
         elif isinstance(scene, Notice):
-            caregiver.paint_notice(*canvas, scene, language)
+            caregiver.paint_notice(surface, self.bars.body, theme, scene, language)
         elif isinstance(scene, Electrodes):
-            caregiver.paint_electrodes(*canvas, scene, language)
+            caregiver.paint_electrodes(surface, area, theme, scene, language)
         else:
-            menus.paint_menu(*canvas, scene, language, partial(_picture_of, language))
+            picture_of = partial(_picture_of, language)
+            menus.MenuPainter(surface, area, theme, language, picture_of).paint(scene)
             if self._pointer:
                 self._paint_pointer(*self._pointer)
         return dirty
@@ -140,9 +145,9 @@ class Painter:
             surface.fill(theme.grey, body)
             ink = theme.ink
         text = self._overlay.language.of(scene.banner)
-        write_paragraph(
-            surface, text, room, room.height * (0.4 if scene.for_the_room else 0.25), ink
-        )
+        size = room.height * (0.4 if scene.for_the_room else 0.25)
+        is_prose = scene.for_the_room and len(text) > _LONGEST_CENTRED
+        write_paragraph(surface, text, room, size, ink, left=is_prose)
 
     def _paint_pointer(self, x: int, y: int) -> None:
         size = self._surface.get_height() / 16

@@ -22,9 +22,17 @@ class Theme:
     background: Colour = (10, 14, 22)
     panel: Colour = (22, 30, 44)
     key: Colour = (27, 35, 50)
-    control_key: Colour = (20, 44, 60)
-    word_key: Colour = (40, 34, 62)
-    help_key: Colour = (74, 24, 30)
+    # The keys' grounds are all nearly black, so that a flash has the same contrast on each.
+    control_key: Colour = (28, 44, 74)
+    word_key: Colour = (46, 38, 74)
+    talking_key: Colour = (14, 52, 56)
+    writing_key: Colour = (56, 44, 26)
+    care_key: Colour = (66, 34, 52)
+    help_key: Colour = (92, 22, 28)
+    control_symbol: Colour = (112, 160, 232)
+    talking_symbol: Colour = (96, 192, 192)
+    writing_symbol: Colour = (208, 168, 100)
+    care_symbol: Colour = (232, 140, 156)
     label: Colour = (176, 187, 204)
     text: Colour = (245, 247, 250)
     quiet: Colour = (150, 162, 182)
@@ -53,7 +61,7 @@ class Theme:
 
 
 _NIGHT_LIGHT = 0.5  # of a screen that is dim already. The patient must still see HELP!
-_TEXT_SCALES = {"small": 0.8, "normal": 1.0, "large": 1.25}
+_TEXT_SCALES = {"small": 0.8, "normal": 1.0, "large": 1.4}
 _CONTRASTS: dict[str, dict[str, Any]] = {
     "soft": {"label": (140, 150, 166), "text": (205, 208, 214), "lit": (190, 186, 168)},
     "normal": {},

@@ -1,13 +1,21 @@
-"""Text in any script, as runs that one font can draw in one direction."""
+"""Text in any script, as runs that one font can draw in one direction.
+
+The typeface is Source Sans Pro, in which I, l and 1 differ. It has the Latin, Greek and Cyrillic
+letters. A character that it lacks comes from another font, and its neighbours do not.
+"""
 
 import unicodedata
 from contextlib import suppress
 from functools import cache, lru_cache
+from importlib.util import find_spec
 from itertools import groupby
 from pathlib import Path
 
 import pygame
 
+CAPITAL_HEIGHT = 0.73  # of a size, in every font
+_OWN_CAPITAL_HEIGHT = 0.66  # of the typeface's em. The other fonts' is about `CAPITAL_HEIGHT`
+_NO_CHARACTER = "\uffff"
 _BUNDLED = Path(pygame.__file__).with_name(pygame.font.get_default_font())
 _FONT_FOLDERS = ("/usr/share/fonts", "C:/Windows/Fonts", "/System/Library/Fonts")
 _BROAD_FONTS = ("DejaVuSans-Bold.ttf", "NotoSans-Bold.ttf", "arialbd.ttf", "Arial Bold.ttf")
@@ -39,7 +47,7 @@ def runs(text: str, size: int) -> list[tuple[pygame.font.Font, str]]:
     """Split `text` into (font, text) runs, ordered from left to right on the screen."""
     if not text.isprintable():  # a file's name or content can hold what no font accepts
         text = text.replace("\0", "").encode(errors="replace").decode()
-    if all(character <= "ÿ" or character in "…–‘’„“”" for character in text):
+    if text.isascii() or all(map(is_in_typeface, text)):
         return [(font(size), text)]
     pieces = [(script, "".join(part)) for script, part in groupby(text, _script_of)]
     # Merge runs of one script that only spaces separate.
@@ -54,9 +62,11 @@ def runs(text: str, size: int) -> list[tuple[pygame.font.Font, str]]:
     return [(font(size, script), part) for script, part in pieces]
 
 
-@lru_cache(maxsize=32)
+@lru_cache(maxsize=48)
 def font(size: int, script: str = _PLAIN) -> pygame.font.Font:
     pygame.font.init()
+    if script in (_PLAIN, _SPACE):
+        return pygame.font.Font(typeface_file(), round(size * CAPITAL_HEIGHT / _OWN_CAPITAL_HEIGHT))
     face = pygame.font.Font(str(_font_file(script)), size)
     if script in _SHAPED:
         with suppress(AttributeError, pygame.error):  # only pygame-ce can write right to left
@@ -66,9 +76,27 @@ def font(size: int, script: str = _PLAIN) -> pygame.font.Font:
     return face
 
 
+@cache
+def typeface_file() -> Path:
+    """The typeface's file, or pygame's own font if its package is missing."""
+    package = find_spec("font_source_sans_pro")
+    if package is None or package.origin is None:
+        return _BUNDLED
+    return Path(package.origin).parent / "files" / "SourceSansPro-Semibold.otf"
+
+
+@lru_cache(maxsize=1024)
+def is_in_typeface(character: str) -> bool:
+    """SDL does not say which characters a font lacks, but measures them all as the same box."""
+    face = font(200)
+    return face.metrics(character) != face.metrics(_NO_CHARACTER)
+
+
 def _script_of(character: str) -> str:
     if character == " ":
         return _SPACE
+    if is_in_typeface(character):
+        return _PLAIN
     word = unicodedata.name(character, "").replace("-", " ").partition(" ")[0]
     if word in _EAST_ASIAN:
         return "CJK"
@@ -77,8 +105,6 @@ def _script_of(character: str) -> str:
 
 @cache
 def _font_file(script: str) -> Path:
-    if script in (_PLAIN, _SPACE):
-        return _BUNDLED
     own = ("NotoSansCJK-Bold.ttc",) if script == "CJK" else (f"NotoSans{script.title()}-Bold.ttf",)
     installed = _installed_fonts()
     return next((installed[name] for name in (*own, *_BROAD_FONTS) if name in installed), _BUNDLED)

@@ -107,7 +107,13 @@ class TextField(NamedTuple):
     text: str
 
 
-Detail = str | Swatch | Cap | Quote | TextField
+class CapFitting(NamedTuple):
+    """A drawing of how the cap goes on, beside its steps: the cap, the clips and the gel."""
+
+    steps: tuple[str, str, str]
+
+
+Detail = str | Swatch | Cap | CapFitting | Quote | TextField
 
 
 class Menu(NamedTuple):
