@@ -16,10 +16,11 @@ class CompileWords(BuildHookInterface):
         from word_counts.others import compile_language
         from word_counts.sources import licences
 
-        for path in Path(self.root).glob("runtime/speller_runtime/locales/*/language.toml"):
+        locales = Path(self.root, "runtime/speller_runtime/locales")
+        for path in locales.glob("*/language.toml"):
             if vocabulary := compile_language(path.parent):
                 save_vocabulary(vocabulary, built_in_words(path.parent.name))
-        save_vocabulary(compile_english(), ENGLISH)
+        save_vocabulary(compile_english(locales), ENGLISH)
         for path in ENGLISH.parent.glob("*.words"):
             path.chmod(0o644)
         ENGLISH.with_suffix(".licences").write_text(licences(), "utf-8")

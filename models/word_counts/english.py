@@ -1,7 +1,7 @@
 """English, from two sources that are close to speech.
 
 The spellings and their counts are pyspellchecker's (MIT; counted in OpenSubtitles). The pairs and
-triples are from the US English model of CMU PocketSphinx (BSD).
+triples are from the US English model of CMU PocketSphinx (BSD). For the capitals, see dictionary.py.
 """
 
 import re
@@ -11,9 +11,13 @@ from pathlib import Path
 import numpy as np
 
 from speller_models.arrays import Floats, Integers
+from speller_models.language.letter_case import USUAL_CASE
 from speller_models.language.successors import NgramSuccessors
 from speller_models.language.vocabulary import Vocabulary, compile_counts
-from word_counts.sources import file_of, spellchecker_counts
+from speller_models.language.written_case import WrittenCase
+from word_counts.corrections import Corrections
+from word_counts.dictionary import written_forms
+from word_counts.sources import file_of, spellchecker_counts, wordfreq_shares
 from word_counts.sphinx_trie import Ngrams, read_trie
 
 # Never offered, so that a wrong selection cannot say one. Once typed they are learnt like any word.
@@ -25,6 +29,7 @@ _OFFENSIVE = re.compile(
 )
 _HESITATIONS = {"ah", "eh", "er", "hm", "hmm", "huh", "mm", "uh", "um"}  # nobody types these
 _N_WORDS = 25_000
+_N_WITH_CAPITALS = 100_000  # the commonest words, of which the names get their capitals
 # These take 7 MB. Twice as many save only 1% more selections.
 _N_PAIRS = 300_000
 _N_TRIPLES = 1_100_000
@@ -36,8 +41,11 @@ def sphinx_model() -> Path:
     return file_of("pocketsphinx", "pocketsphinx/model/en-us/en-us.lm.bin")
 
 
-def compile_english() -> Vocabulary:
-    """The English vocabulary, with Sphinx's most useful bigrams and trigrams."""
+def compile_english(folder: Path) -> Vocabulary:
+    """The English vocabulary, with Sphinx's most useful bigrams and trigrams.
+
+    `folder` holds its `words.toml`.
+    """
     spellings, singles, pairs, triples = read_trie(sphinx_model())
     counts = _counts(dict(zip(spellings, singles.chances, strict=True)))
     vocabulary = compile_counts(counts, {}, _N_WORDS)
@@ -66,7 +74,14 @@ def compile_english() -> Vocabulary:
         vocabulary,
         pairs=pruned(pairs, pair_extra, how_often[first], _N_PAIRS),
         triples=pruned(triples, triple_extra, (how_often[first] * pairs.chances)[head], _N_TRIPLES),
+        written=_capitals(Corrections.read(folder)),
     )
+
+
+def _capitals(corrections: Corrections) -> WrittenCase:
+    frequencies = wordfreq_shares("en", _N_WITH_CAPITALS)
+    forms = written_forms("en", frequencies, {}, corrections.spellings)
+    return WrittenCase.of(forms.values(), USUAL_CASE)
 
 
 def _counts(heard: dict[str, float]) -> dict[str, float]:

@@ -1,0 +1,44 @@
+"""Which German words are nouns, among those that are also a verb or an adjective."""
+
+from collections.abc import Mapping
+
+from speller_models.language.written_case import HowOften
+
+# pyspellchecker counted a German word only where it was written small, and wordfreq counted it in
+# either case. So the ratio of their frequencies is near 1 for a verb, and near 0 for a noun.
+_NOUN_RATIO = 0.06
+_USUAL_NOUN_RATIO = 0.25
+_OCCASIONAL_NOUN_RATIO = 0.6
+_LEAST_FREQUENCY = 1e-5  # below it, a formal verb is as rare in the subtitles as a noun
+
+
+def how_often_a_noun(
+    word: str,
+    lemmas: Mapping[str, str],
+    frequency: float,
+    small_frequency: float,
+    spellings: Mapping[str, int],
+) -> HowOften | None:
+    """How often a word has a capital, or None if hardly ever.
+
+    `spellings` counts how the language's sentences write words, and has the last word.
+    """
+    ratio = small_frequency / frequency if frequency else 1.0
+    n_small = spellings.get(word, 0)
+    n_capital = spellings.get(word.capitalize(), 0)
+    if n_capital > n_small:
+        return HowOften.ALWAYS if ratio < _NOUN_RATIO and not n_small else HowOften.USUALLY
+    if n_small:
+        return HowOften.SOMETIMES if n_capital else None
+    lemma = lemmas.get(word, word)
+    is_adjective = lemmas.get(f"{lemma}em") == lemma
+    is_infinitive = lemma == word and lemmas.get(word.capitalize()) == word.capitalize()
+    is_infinitive &= word.endswith(("en", "ern", "eln"))
+    if ratio >= _OCCASIONAL_NOUN_RATIO:
+        return None
+    if is_adjective or (is_infinitive and frequency < _LEAST_FREQUENCY):
+        return HowOften.SOMETIMES
+    if ratio < _NOUN_RATIO:
+        return HowOften.ALWAYS
+    is_usual = ratio < _USUAL_NOUN_RATIO and not is_infinitive
+    return HowOften.USUALLY if is_usual else HowOften.SOMETIMES
