@@ -5,6 +5,7 @@ from contextlib import closing
 
 import pytest
 
+from speller_models.decoding import tuning
 from speller_runtime.errors import InputError
 from speller_runtime.recordings.presses import presses_path, read_presses
 from speller_runtime.settings.file import change_setting
@@ -52,7 +53,8 @@ def test_replay_selects_from_the_presses_and_not_from_the_record_of_the_key(spel
     assert {"J", "Q", "X"} <= set(live)
 
 
-def test_presses_beside_eeg_replay_exactly(speller, data, model_file):
+def test_presses_beside_eeg_replay_exactly(speller, data, model_file, monkeypatch):
+    monkeypatch.setattr(tuning, "WORTHWHILE_PRESS_SHARES", (0, 0))  # they are always asked for
     with recording_ward(data, "with-eeg", cap=True) as ward:
         practises(ward)
         ward.passes_the_check()
