@@ -10,23 +10,27 @@ import pytest
 
 from speller_models import load_model, save_model
 from speller_models.language.language_file import load_vocabulary
+from speller_runtime.language.phrases import sentences_in
 from speller_runtime.recordings.opening import read_recording
 from speller_runtime.recordings.plain_reader import conditions_path, events_path, read_plain
 from speller_runtime.recordings.trend_file import read_trend
 from speller_runtime.settings.file import load_settings
 from speller_runtime.settings.sections import Settings
 from speller_runtime.simulation.replay_source import ReplaySource
+from speller_runtime.sound.waveforms import read_wav
 from speller_runtime.spelling.call import Call
 from speller_runtime.spelling.clock import Timestamp
 from speller_runtime.spelling.message import Draft, Utterance
 from speller_runtime.storage.data_folder import DataFolder
 from speller_runtime.storage.patient_file import read_packed
 from speller_runtime.storage.patients import PatientFolder, Patients
+from speller_runtime.storage.phrase_files import hash_of
 from speller_runtime.storage.sticks import Sticks
 from speller_runtime.training.dataset import collect
 from speller_runtime.training.fitting import fit_model
 from speller_tools.analysis.responses import mean_responses, microvolts_of
 from tests.bridge.cyton_on_a_head import spell
+from tests.rigs.phone import pitch_of
 
 NEW_IN_MESSAGE_5 = "notes", "open_note", "own_phrases", "format"
 FIRST = Path(__file__).with_name("released") / "1"
@@ -271,6 +275,26 @@ def test_a_patients_file_opens_whole(tmp_path):
         ("screen", "brightness", 40),
         ("sound", "echo", "letters"),
     ]
+
+
+def test_a_patients_file_with_phrases_and_a_recording_opens_whole(tmp_path):
+    packed = read_packed(FIRST.with_name("9") / "zoe.patient")
+    (folder := PatientFolder(tmp_path, packed.name)).fill(packed.files)
+    files = folder.phrase_files()
+    assert files.read() == {"Urgent": ["De l'air"], "Maison": ["Ça va ?", "#1 au jardin :"]}
+    assert folder.load().editor_state.own_phrases == ("Ouvre la fenêtre",)
+    assert pitch_of(read_wav(files.recordings()[hash_of("Ça va ?")])) == 300
+
+
+@pytest.mark.parametrize(
+    "path", sorted(FIRST.with_name("8").glob("phrases/*")), ids=lambda p: p.stem
+)
+def test_built_in_phrases_that_nobody_changed_give_way_to_todays(tmp_path, path):
+    files = PatientFolder(tmp_path, "").phrase_files()
+    shared = Path(shutil.copy(path, tmp_path / "phrases.txt"))
+    assert files.read() is None
+    shared.write_bytes(path.read_bytes() + b"Feed Rex")
+    assert "Feed Rex" in sentences_in(files.read())
 
 
 def test_settings_with_a_language_a_voice_and_an_echo_open_whole():

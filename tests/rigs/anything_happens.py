@@ -16,6 +16,7 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, precondition, rule
 
 from speller_models import save_model
+from speller_runtime.caregiving.dialogs import NIGHT_SECONDS
 from speller_runtime.paradigms.presets import preset
 from speller_runtime.settings.file import change_setting
 from speller_runtime.spelling import routes
@@ -27,11 +28,12 @@ from speller_runtime.storage.patients import PatientFolder
 from speller_runtime.training.simulated import simulated_model
 from tests.rigs.call_invariants import MINUTE, CallInvariants, describe
 from tests.rigs.observed_ward import ObservedWard, Selected
+from tests.rigs.phone import save_voice_memo
 from tests.rigs.text_invariants import TextInvariants
 from tests.rigs.troubled_ward import PARTS
 
 STRENGTH = 2.0  # of the simulated patient's response. It is strong, so that much gets done
-OLD_TEXT = "Qzx from an earlier release"
+OLD_TEXT = "Qzx from an earlier release" + ", and so on" * 8  # long enough to offer a silence
 OTHER_PATIENT = "Cy"
 _FIRST_DATE = 2e9  # seconds since 1970
 _OFF_SECONDS = 600.0  # between switching off and on
@@ -106,6 +108,7 @@ class AnythingHappens(RuleBasedStateMachine):
         self.stick = self.folder / "media/sda1"
         self.ward = None
         self.had_a_night = False
+        self.night_was_silenced = False  # at the last switching off
         self.next_start = _FIRST_DATE
 
     @initialize(
@@ -166,8 +169,37 @@ class AnythingHappens(RuleBasedStateMachine):
     @rule(n_pages=st.integers(1, 5))
     def caregiver_reads_the_messages(self, n_pages):
         self._open_menu()
-        if self._touch("Messages", *["Next"] * (n_pages - 1), "Back", "Back to spelling"):
+        for label in ("Messages", *["Next"] * (n_pages - 1)):
+            self._touch(label)
+            if self._touch("15 minutes"):
+                self.counts["messages read in silence"] += 1
+        if self._touch("Back", "Back to spelling"):
             self.counts["messages read"] += 1
+
+    @rule(
+        topic=st.sampled_from(["my phrases", "Urgent", "Talk", "New topic"]),
+        edit=st.sampled_from(["New phrase", "Reword", "Delete", "Hear it", "Remove recording"]),
+        finishes=st.booleans(),
+    )
+    def caregiver_edits_a_phrase(self, topic, edit, finishes):
+        """It is the topic's first. Unless they finish, they walk away before the last question."""
+        self._open_menu()
+        if not self._touch("Patient", "Phrases", topic):
+            return
+        if topic == "New topic":
+            self._type("Mine")
+        elif edit == "New phrase":
+            self._touch(edit)
+        elif len(getattr(self.ward.scene, "buttons", ())) > 2:
+            self._press(2)
+            self._touch(edit)
+        if finishes:
+            self._type(" and tea")
+            for label in ("Add it", "Reword", "Delete"):
+                if len(getattr(self.ward.scene, "buttons", ())) == 2:
+                    self._touch(label)
+            self._touch("Back", "Back", "Back", "Back")
+            self.counts["phrases edited"] += 1
 
     @rule(full_disk=st.booleans(), restart=st.booleans())
     def caregiver_changes_the_patient(self, full_disk, restart):
@@ -202,12 +234,15 @@ class AnythingHappens(RuleBasedStateMachine):
         self._wait(share * self.longest_absence * 10)
         self.ward.headset.plugged = True
 
-    @rule(kind=st.sampled_from(["model", "another's model", "phrases", "rubbish"]))
+    @rule(kind=st.sampled_from(["model", "another's model", "phrases", "voice", "rubbish"]))
     def stick_goes_in(self, kind):
         shutil.rmtree(self.stick, ignore_errors=True)
         self.stick.mkdir(parents=True)
         if kind == "phrases":
             (self.stick / "phrases.txt").write_text("[Urgent]\nSuction\n[Talk]\nHello")
+        elif kind == "voice":
+            save_voice_memo(self.stick / "Thank you.m4a")
+            save_voice_memo(self.stick / "Memo 1.m4a", hertz=500)
         elif kind == "rubbish":
             (self.stick / "\udcff.speller").write_bytes(b"\xff")
         elif not self.ward.disk_full:
@@ -350,12 +385,15 @@ class AnythingHappens(RuleBasedStateMachine):
         ward.watchers.append(self._check_frame)
         self.disk_worked_since = ward.now
         self.calls = CallInvariants(ward, self.call_level)
+        if self.night_was_silenced:  # it goes on, for the device cannot tell how long it was off
+            self.calls.allow_silence(NIGHT_SECONDS)
         self.texts.follow(ward)
         self._wait(1)
 
     def _switch_off(self):
         ward = self.ward
         self.ward = None
+        self.night_was_silenced = ward.overlay.night and ward.overlay.silenced_minutes > 0
         self.next_start = ward.true_time + _OFF_SECONDS
         self.counts["seconds"] += ward.now - ward.started
         self.counts["reminders"] += len(ward.ears.chimes)
@@ -403,10 +441,10 @@ class AnythingHappens(RuleBasedStateMachine):
 
     def _open_menu(self):
         self.caregiver_answers_any_call()
-        for _ in range(4):
+        for _ in range(6):
             scene = self.ward.scene
             if getattr(scene, "title", "") != "Menu":
-                self._press(0 if isinstance(scene, Menu) else Control.OTHER)
+                self._press(Control.BACK if isinstance(scene, Menu) else Control.OTHER)
 
     def _touch(self, *labels):
         """Touch the buttons that begin so. Return False at the first that is not on the screen."""
@@ -418,6 +456,12 @@ class AnythingHappens(RuleBasedStateMachine):
                 return False
             self._press(places[0])
         return True
+
+    def _type(self, text):
+        """Type on a real keyboard and touch Done, if the screen asks for a text."""
+        if getattr(self.ward.scene, "takes_text", False):
+            self.ward.loop.virtual.presses.extend(text)
+            self._touch("Done")
 
     def _press(self, press):
         ward = self.ward

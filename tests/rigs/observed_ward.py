@@ -33,6 +33,12 @@ class Voiced(NamedTuple):
     text: str
 
 
+class PhrasesEdited(NamedTuple):
+    """A caregiver changed the phrases that the patient has kept."""
+
+    own_phrases: tuple[str, ...]
+
+
 class PatientChosen(NamedTuple):
     """A patient was put in use, or the same one was given another model."""
 
@@ -66,6 +72,7 @@ class ObservedWard(TroubledWard):
         self._switched_on_at = switched_on_at
         for owner, name, log in (
             (Editor, "press", self._logging_selections),
+            (Editor, "keep_phrases", self._logging_edits),
             (self.edges.voice, "say", self._logging_speech),
             (self.edges.alarm, "remind", self._logging_speech),
             (self.state, "switch_to", self._logging_choices),
@@ -92,6 +99,13 @@ class ObservedWard(TroubledWard):
             after = editor.message
             self.events.append(Selected(key, before, after, starts_call, stops_call, editor.state))
             return effects
+
+        return logged
+
+    def _logging_edits(self, keep_phrases):
+        def logged(editor, own_phrases):
+            self.events.append(PhrasesEdited(own_phrases))
+            return keep_phrases(editor, own_phrases)
 
         return logged
 

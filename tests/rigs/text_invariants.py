@@ -16,7 +16,7 @@ from speller_runtime.spelling.history_keys import UNSURE_MARK
 from speller_runtime.spelling.message import Draft, in_screenfuls, span_in
 from speller_runtime.spelling.notebook import Notebook
 from speller_runtime.spelling.scene import Keyboard, Menu, Quote
-from tests.rigs.observed_ward import PatientChosen, PatientDeleted, Selected, Voiced
+from tests.rigs.observed_ward import PatientChosen, PatientDeleted, PhrasesEdited, Selected, Voiced
 
 _SLACK_SECONDS = 2.0  # the product reads the time a frame or two before the test does
 _BANNER_SECONDS = 20.0  # after speech, within which its banner may appear
@@ -92,6 +92,8 @@ class TextInvariants:
         match event:
             case Selected():
                 self._take_selection(event, {e.text for e in events if isinstance(e, Voiced)})
+            case PhrasesEdited(own_phrases):
+                self._record.kept = set(own_phrases)
             case PatientDeleted(name):
                 self._records.pop(name, None)
             case PatientChosen(name, has_model):

@@ -2,7 +2,6 @@
 
 from concurrent.futures import Future
 from contextlib import suppress
-from functools import partial
 from itertools import count
 from pathlib import Path
 
@@ -47,6 +46,7 @@ class DiskPatientStore:
         self._language = language
         self._phrases = phrases
         self._settings_file = settings_file
+        self._named_as: Path | None = None  # the folder that has taken the unnamed patient over
         self.had_a_model = patients.any_has_a_model()
 
     def names(self) -> Future[list[str]]:
@@ -67,8 +67,16 @@ class DiskPatientStore:
         return self._saver.worker.submit(open_folder)
 
     def use(self, name: str) -> None:
+        former = self._current.folder
         self._current.folder = self._patients.folder_as_spelt(name)
-        choose = partial(self._patients.choose, name, self._settings_file)
+        was_taken_over = not former.name and self._current.folder.path == self._named_as
+        self._named_as = None
+
+        def choose() -> None:
+            self._patients.choose(name, self._settings_file)
+            if was_taken_over:  # only now, or a power cut would leave the one in use without them
+                former.phrase_files().clear()
+
         self._saver.save(self._settings_file, choose, _CHOICE)
 
     def rename(self, name: str) -> Future[None]:
@@ -144,7 +152,8 @@ class DiskPatientStore:
         folder.take_over(self._cache.load(in_use))
         if not folder.phrase_files().hold_anything:
             folder.create()
-            phrases.move_to(folder.path)
+            phrases.copy_to(folder.path)
+            self._named_as = folder.path
 
     def _drop_shared_phrases(self, leaving: PatientFolder) -> None:
         """Reset the data folder's phrases if nobody else uses them, or the next patient would."""

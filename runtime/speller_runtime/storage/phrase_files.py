@@ -97,14 +97,17 @@ class PhraseFiles:
                 path.unlink(missing_ok=True)
         sync_folder(self._folders[0])
 
-    def move_to(self, folder: Path) -> None:
-        """Give the phrases and the recordings to another patient's folder, and keep none."""
+    def copy_to(self, folder: Path) -> None:
+        """Give another patient's folder these phrases and recordings."""
         for path in self.recordings().values():
             write_atomically(folder / path.name, path.read_bytes())
         if self.are_shared:
             (folder / PHRASES_FILE).unlink(missing_ok=True)
         else:
             write_atomically(folder / PHRASES_FILE, self.content())
+
+    def clear(self) -> None:
+        """Leave the patient with the built-in phrases, and no recording."""
         if self._folders[0].is_dir():
             write_atomically(self._folders[0] / PHRASES_FILE, UNCHANGED)
             self.remove_recordings()

@@ -40,6 +40,29 @@ def test_the_screen_gives_only_the_patients_own_words(paradigm_model):
     assert state.counts["patient changed on a full disk"]
 
 
+def test_phrases_are_edited_and_a_long_message_is_read_with_nobody_cut_off(model):
+    with scripted(model) as state:
+        state.stick_goes_in("voice")
+        state.caregiver_presses_anything([(1, 2), (0, 2), (0, 2)])
+        for topic, edit in (
+            ("my phrases", "New phrase"),
+            ("my phrases", "Reword"),
+            ("Talk", "Hear it"),
+            ("Talk", "Delete"),
+            ("Talk", "New phrase"),
+        ):
+            state.caregiver_edits_a_phrase(topic, edit, finishes=True)
+        state.caregiver_edits_a_phrase("Urgent", "Reword", finishes=False)
+        state.patient_wants_help(after=0, mended=False)
+        state.everybody_walks_away(share=0.3)
+        state.patient_speaks("own-phrases phrase1")
+        state.caregiver_reads_the_messages(n_pages=3)
+        state.power_is_cut(headset_on=True)
+        assert state.ward.message.said == "and tea and tea"
+        assert state.ward.edges.stores.phrases.in_use["Talk"][::7] == ["I love you", "and tea"]
+    assert state.counts["messages read in silence"] == state.counts["power cuts"] == 1
+
+
 def test_a_patient_in_trouble_calls_or_the_room_is_told(paradigm_model):
     with scripted(paradigm_model) as state:
         for trouble in (

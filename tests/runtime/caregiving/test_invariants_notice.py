@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import pytest
 
-from speller_runtime.caregiving.menu import CaregiverMenu
+from speller_runtime.caregiving import messages
 from speller_runtime.caregiving.response_check import ResponseCheck
 from speller_runtime.caregiving.signal_watch import SignalWatch
 from speller_runtime.paradigms.layout import Action
-from speller_runtime.spelling import editor
+from speller_runtime.spelling import editor, shown_text
 from speller_runtime.spelling.after_speech import AfterSpeech
 from speller_runtime.spelling.call import Call
 from speller_runtime.spelling.clock import Clock
@@ -137,7 +137,7 @@ def test_a_banner_that_waits_for_the_headset(state, monkeypatch):
 
 
 def test_a_hidden_draft_that_shows(state, monkeypatch):
-    monkeypatch.setattr(editor, "_masked", lambda text: text)
+    monkeypatch.setattr(shown_text, "masked", lambda text: text)
     state.patient_hides_or_shows_the_draft()
     with fails("The line shows 'A' in place of '•'"):
         state.patient_types("AT")
@@ -200,7 +200,17 @@ def test_old_text_on_a_key_with_no_mark(state, monkeypatch):
         state.patient_speaks("earlier")
 
 
+def test_a_reading_that_silences_without_being_asked_to(state, monkeypatch):
+    def always(dialogs):
+        yield from ()
+        return True
+
+    monkeypatch.setattr(messages, "_wants_silence", always)
+    with fails("Silenced for longer than anybody chose"):
+        state.caregiver_reads_the_messages(n_pages=1)
+
+
 def test_old_text_that_is_titled_as_said(state, monkeypatch):
-    monkeypatch.setattr(CaregiverMenu, "_title_of", lambda self, entry: "Said some time ago")
+    monkeypatch.setattr(messages, "_title_of", lambda entry, state: "Said some time ago")
     with fails("Wrongly titled"):
         state.caregiver_reads_the_messages(n_pages=1)

@@ -1,10 +1,12 @@
 """The family's phrases, as people save them."""
 
 import pytest
+from hypothesis import example, given
+from hypothesis import strategies as st
 
 from speller_runtime.errors import InputError
 from speller_runtime.language import phrases as phrases_module
-from speller_runtime.language.phrases import read_phrases, text_of, urgent_phrases
+from speller_runtime.language.phrases import as_phrase, read_phrases, text_of, urgent_phrases
 from speller_runtime.paradigms.layout import Action
 from speller_runtime.paradigms.presets import preset
 from speller_runtime.spelling.pages import Pages
@@ -76,6 +78,19 @@ def test_a_phrase_that_looks_like_a_heading_stays_a_phrase(tmp_path):
 def test_a_list_with_bullets_has_no_headings(tmp_path):
     lines = ["- Tea (hot)", "(Mum) come here (now)", "* Thanks *", "- Water"]
     assert read(tmp_path, "\n".join(lines)) == {"Phrases": lines}
+
+
+TYPED = st.text('aя #[]():*-`";,!{\\\u2028\ufeff\x85', min_size=1, max_size=8) | st.text(min_size=1)
+
+
+@given(heading=TYPED, typed=st.lists(TYPED, min_size=1, max_size=4))
+@example(heading="A]", typed=["[Urgent]", "Urgent:", "Tea", "# 1", '"Hi"', "so,", "`x`", "sep=;"])
+def test_whatever_a_caregiver_types_is_read_back_as_typed(tmp_path_factory, heading, typed):
+    topic = list(dict.fromkeys(filter(None, map(as_phrase, [*typed, "Last"]))))
+    phrases = {as_phrase(heading) or "Mine": topic, "Talk": ["Hello"]}
+    path = tmp_path_factory.mktemp("phrases") / "phrases.txt"
+    path.write_text(text_of(phrases), encoding="utf-8")
+    assert read_phrases(path) == phrases
 
 
 def test_too_many_phrases_are_refused_without_comparing_each_with_all(tmp_path, monkeypatch):

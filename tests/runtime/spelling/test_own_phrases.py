@@ -2,8 +2,11 @@
 
 import pytest
 
+from speller_runtime.language.phrases import DEFAULT_PHRASES, built_in_file, read_phrases
 from speller_runtime.spelling.effects import Chime
 from speller_runtime.spelling.kept_texts import MOST_OWN_PHRASES
+from speller_runtime.spelling.pages import N_URGENT_CELLS
+from speller_runtime.text.languages import built_in_languages
 from tests.rigs.desk import PHRASES, Desk
 from tests.rigs.tour import reachable
 
@@ -17,7 +20,12 @@ def places(desk):
         layout = editor.layout(page)
         for key, (row, column) in zip(layout.keys, layout.cells, strict=True):
             if not key.name.startswith("pick"):
-                found[page, key.name, key.label] = row, column, len(layout.rows[row])
+                found[page, key.name, key.label] = (
+                    row,
+                    column,
+                    len(layout.rows),
+                    len(layout.rows[row]),
+                )
     return found
 
 
@@ -60,9 +68,11 @@ def test_a_deleted_phrase_is_gone_from_the_history_too():
     assert "Quokka" not in str(desk.kept[-1])
 
 
-@pytest.mark.parametrize("paradigm", ["matrix", "keypad-rowcol", "keyboard-18"])
-def test_no_key_moves_because_phrases_or_topics_are_added_or_said_often(paradigm):
-    phrases = {heading: list(topic) for heading, topic in PHRASES.items()}
+@pytest.mark.parametrize("paradigm", ["matrix", "flip", "rsvp", "keypad-rowcol", "keyboard-18"])
+@pytest.mark.parametrize("first", [PHRASES, read_phrases(DEFAULT_PHRASES)], ids=["few", "built in"])
+def test_no_key_moves_because_phrases_or_topics_are_added_or_said_often(paradigm, first):
+    """Each list grows to three pages."""
+    phrases = {heading: list(topic) for heading, topic in first.items()}
     before = {}
     for number in range(20):
         desk = Desk(paradigm=paradigm, phrases=phrases)
@@ -73,8 +83,20 @@ def test_no_key_moves_because_phrases_or_topics_are_added_or_said_often(paradigm
         assert {name for _, name, _ in moved} <= {"speak"}  # which may read "say it again"
         before = now
         phrases["Talk"].append(f"More {number}")
-        phrases["Urgent"] += [f"Quick {number}"] * (number < 8)
-        phrases[f"Topic {number}"] = ["Hello"]
+        phrases["Urgent"] += [f"Quick {number}"] * (len(phrases["Urgent"]) < N_URGENT_CELLS)
+        phrases[f"Topic {number}"] = ["I cannot breathe"]  # which is an urgent one as well
+        phrases[f"Topic {number // 2}"].append(f"Hello {number}")
+    assert {"phrases++", "own-phrases++"} <= {page for page, _, _ in before}
+
+
+@pytest.mark.parametrize("language", built_in_languages(), ids=lambda language: language.code)
+def test_the_built_in_phrases_call_for_help_if_urgent_and_each_topic_is_one_page(language):
+    phrases = read_phrases(built_in_file(language))
+    for number, topic in enumerate(phrases.values(), start=1):
+        for place, phrase in enumerate(topic, start=1):
+            desk = Desk(paradigm="matrix", phrases=phrases, language=language)
+            desk.press(f"more phrases topic{number} phrase{place}")
+            assert (desk.said, desk.editor.calling) == ([phrase], number == 1)
 
 
 def test_a_gap_among_the_keys_is_never_flashed_or_given_a_chance():

@@ -5,7 +5,6 @@ import os
 import sys
 import wave
 
-import av
 import numpy as np
 import pytest
 
@@ -14,8 +13,8 @@ from speller_runtime.errors import InputError
 from speller_runtime.sound.waveforms import RATE, speech
 from speller_runtime.storage import phrase_audio
 from speller_runtime.storage.phrase_audio import SUFFIXES, read_audio
+from tests.rigs.phone import HERTZ, hum, save
 
-HERTZ = 300
 # A file's name, then its container, codec and rate.
 FORMATS = {
     "aac.m4a": ("ipod", "aac", 44_100),
@@ -29,20 +28,6 @@ FORMATS = {
     "a.caf": ("caf", "alac", 44_100),
     "really-aac.mp3": ("ipod", "aac", 32_000),
 }
-
-
-def save(path, sound, container="wav", codec="pcm_s16le", rate=RATE):
-    """In stereo, with nothing on the left."""
-    with av.open(str(path), "w", format=container) as file:
-        stream = file.add_stream(codec, rate, layout="stereo")
-        frame = av.AudioFrame.from_ndarray(np.float32([0 * sound, sound]), "fltp", "stereo")
-        frame.rate = rate
-        file.mux([*stream.encode(frame), *stream.encode(None)])
-    return path
-
-
-def hum(seconds, rate=RATE):
-    return 0.2 * np.sin(2 * np.pi * HERTZ * np.arange(round(seconds * rate)) / rate)
 
 
 def noise(n_samples, level):
