@@ -5,9 +5,11 @@ from collections.abc import Callable
 from random import Random
 from typing import NamedTuple, Protocol
 
+from speller_runtime.paradigms.layout import Layout
 from speller_runtime.simulation.hand import SimulatedHand
 from speller_runtime.spelling import routes
 from speller_runtime.spelling.editor import Editor
+from speller_runtime.spelling.pace import seconds_to_read_words
 from speller_runtime.spelling.scene import Keyboard, Scene
 
 _PRESS = ("Press", "To go on, press")  # how the instructions to press begin,
@@ -25,7 +27,7 @@ class Brain(Protocol):
 class Habits(NamedTuple):
     """How quickly and how carefully the simulated person reads the keyboard."""
 
-    reading: float = 0.8  # seconds from seeing new keys to attending to one; this is never late
+    reading: float = 0.8  # seconds to find a key, besides reading any suggestions; never late
     overlooking: float = 0.0  # the chance, at each selection, of not seeing the suggested words
 
 
@@ -70,7 +72,7 @@ class SimulatedPerson:
             self._was_running = False
             return
         if scene.chosen is None and not self._has_read:
-            self._read(shown)
+            self._read(scene.layout, shown)
         self._has_read = scene.chosen is None
         if scene.cue is not None and self._follows_cue(scene):
             self._wanted = scene.cue
@@ -118,9 +120,9 @@ class SimulatedPerson:
         is_lesson = bool(scene.line.marked) or scene.tone == "pressing"
         return is_lesson or not (self.errands or (self.text and self.choose() is not None))
 
-    def _read(self, now: float) -> None:
+    def _read(self, layout: Layout, now: float) -> None:
         share = self._rng.uniform(1 - _READING_SPREAD, 1 + _READING_SPREAD)
-        self._ready_at = now + share * self.habits.reading
+        self._ready_at = now + share * self.habits.reading + seconds_to_read_words(layout)
         self._overlooks = self._rng.random() < self.habits.overlooking
 
     def _tick_off(self, name: str) -> None:

@@ -36,7 +36,7 @@ from speller_runtime.spelling.spoken_pages import pages_for
 from speller_runtime.spelling.switch_input import SwitchInput
 from speller_runtime.spelling.switch_learner import SwitchLearner
 from speller_runtime.spelling.switch_practice import practise
-from speller_runtime.text.languages import ENGLISH, Language, in_capitals
+from speller_runtime.text.languages import ENGLISH, Language
 
 _PATIENCE_SECONDS = 180  # for each character
 
@@ -167,6 +167,7 @@ class SimulatedTypist:
         )
         if self.person.finished:
             return result
+        in_capitals = self.editor.case.upper
         typed = in_capitals(result.typed)
         correct = next(
             n for n in range(len(text), -1, -1) if typed.startswith(in_capitals(text[:n]))

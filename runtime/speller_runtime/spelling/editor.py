@@ -4,8 +4,9 @@ from dataclasses import replace
 from itertools import islice
 from typing import NamedTuple
 
-from speller_models.background import at_once
+from speller_models.background import Background, at_once
 from speller_models.decoding.trial_kinds import Outcome
+from speller_models.language.letter_case import USUAL_CASE
 from speller_models.language.vocabulary import Vocabulary
 from speller_models.wording import Text
 from speller_runtime.language.ordinary_case import OrdinaryCase
@@ -31,7 +32,6 @@ from speller_runtime.spelling.effects import (
 )
 from speller_runtime.spelling.gentle_request import GentleRequest
 from speller_runtime.spelling.message import Draft, Message, Utterance, span_in
-from speller_runtime.spelling.next_words import Forecaster
 from speller_runtime.spelling.note_pages import READING, page_number
 from speller_runtime.spelling.pages import BRANCH, MORE, OFFERING, RESTING, SILENT, WAKING, Pages
 from speller_runtime.spelling.remarks import Remarks
@@ -79,7 +79,7 @@ class Editor:
         pages: Pages,
         state: EditorState,
         vocabulary: Vocabulary | None = None,
-        background: Forecaster = at_once,
+        background: Background = at_once,
         clock: Clock | None = None,
         name: str = "",
     ) -> None:
@@ -111,12 +111,13 @@ class Editor:
         self._is_reading_aloud = False  # the voice reads a note, which is not kept as said
         case = OrdinaryCase(pages.language, vocabulary, pages.sentences, name.split())
         self._shown = ShownText(case, in_capitals=not pages.has_cases)
-        self._rejected = ""  # the letter or word that the last key deleted
+        self._rejected = ""  # the letter or suggestion that the last key deleted
+        self.case = vocabulary.case if vocabulary else USUAL_CASE
         self._suggestions: Suggestions | None = None
         if vocabulary:
-            own_texts = (*pages.sentences, *kept_texts.to_learn_from(state))
-            elides = pages.language.elides
-            self._suggestions = Suggestions(vocabulary, own_texts, background, elides)
+            trusted = (*pages.sentences, name)
+            self._suggestions = Suggestions(vocabulary, trusted, background, pages.language.elides)
+            self._suggestions.relearn((), kept_texts.to_learn_from(state), _said_aloud(state))
             self._suggestions.follow(self.message.draft)
         pages.follow(state, self._shown.of, 0)
 
@@ -183,8 +184,9 @@ class Editor:
             layout = self._shown.with_words_in_case(layout, draft)
         if not self.pages.has_cases or self.shift != self.caps:
             return layout
+        lower = self.case.lower
         lower_case = {
-            key.name: replace(key, label=key.label.lower(), argument=key.argument.lower())
+            key.name: replace(key, label=lower(key.label), argument=lower(key.argument))
             for key in layout.keys
             if key.action is Action.TYPE and key.argument.isupper()
         }
@@ -239,7 +241,7 @@ class Editor:
             self._after_speech.begin(speech, message.said if offers else "")
         else:
             self._after_speech.end()
-        self._update_modifiers(key, before.writing.draft)
+        self._update_modifiers(key, before.writing.draft, message.draft)
         if message.draft != before.writing.draft:
             self._edited_at = self._clock.running_seconds
         if key.action is Action.PICK:
@@ -433,17 +435,19 @@ class Editor:
             or state.notebook.open_number != before.notebook.open_number
             or state.own_phrases != before.own_phrases
         ):
-            self._suggestions.relearn(*map(kept_texts.to_learn_from, (before, state)))
+            old, new = map(kept_texts.to_learn_from, (before, state))
+            self._suggestions.relearn(old, new, _said_aloud(state))
         self._suggestions.follow(self.message.draft)
 
-    def _update_modifiers(self, key: Key, draft: Draft) -> None:
-        """Set what bears on the next key: caps, shift, and what was just deleted from `draft`."""
+    def _update_modifiers(self, key: Key, before: Draft, after: Draft) -> None:
+        """Set what bears on the next key: caps, shift, and what was just deleted."""
         if key.action is Action.PAGE:
             return
         if key.action is Action.CAPS:
             self.caps = not self.caps
         self.shift = key.action is Action.SHIFT and not self.shift
-        removed = "".join(draft.before.split()[-1:]) if draft.completed else draft.before[-1:]
+        start_of_word = len(after.before) - len(after.partial_word)
+        removed = before.before[start_of_word:].strip() if before.completed else before.before[-1:]
         self._rejected = removed if key.action is Action.DELETE else ""
 
     def _page_after(self, key: Key) -> str:
@@ -492,6 +496,11 @@ def outcome_of(key: Key | None) -> Outcome:
 def can_be_taken_back(key: Key) -> bool:
     """Whether the key changes only the draft or the page, and nothing that is heard or saved."""
     return key.action in _REVERSIBLE
+
+
+def _said_aloud(state: EditorState) -> list[str]:
+    """The history, without an earlier release's entries, which may have been erased unspoken."""
+    return [entry.text for entry in state.message.entries if entry.time]
 
 
 def _feedback_on(key: Key, before: EditorState) -> list[Effect]:

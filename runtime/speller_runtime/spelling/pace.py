@@ -6,6 +6,8 @@ from speller_models.decoding import tuning
 from speller_runtime.paradigms.layout import Action, Layout
 
 SLOWEST = 5.0  # seconds. A longer wait would hold up a call for help
+_SECONDS_A_SUGGESTION = 0.15  # to search a list of predicted words (Koester and Levine 1996)
+_SECONDS_A_FURTHER_WORD = 0.25  # silent reading, at 238 words a minute (Brysbaert 2019)
 
 
 def p_attending_by(seconds: float) -> float:
@@ -26,5 +28,6 @@ def adjusted(reading_seconds: float, p_began_late: float) -> float:
 
 
 def seconds_to_read_words(layout: Layout) -> float:
-    """What the pause before a trial gains for the suggested words on these keys."""
-    return 0.5 if any(key.action is Action.WORD for key in layout.keys) else 0.0
+    """The time that it takes to read the suggestions on these keys, which the pause gains."""
+    texts = [key.argument for key in layout.keys if key.action is Action.WORD]
+    return sum(_SECONDS_A_SUGGESTION + _SECONDS_A_FURTHER_WORD * t.count(" ") for t in texts)

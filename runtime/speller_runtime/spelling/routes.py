@@ -6,8 +6,7 @@ from collections.abc import Callable
 from speller_runtime.paradigms.keys import MAIN_PAGE
 from speller_runtime.paradigms.layout import Action, Key
 from speller_runtime.spelling.editor import Editor
-from speller_runtime.spelling.message import CLINGING, Draft
-from speller_runtime.text.languages import in_capitals
+from speller_runtime.spelling.message import CLINGING, JOINING, Draft
 
 
 def towards_key(editor: Editor, name: str) -> int | None:
@@ -45,9 +44,9 @@ def progress(editor: Editor, text: str, draft: Draft | None = None) -> int:
     wanted = text + " "
     written = draft.text
     if not editor.pages.has_cases:
-        wanted = in_capitals(wanted)
-        written = in_capitals(written)
-    if draft.completed and wanted[len(written) - 1 : len(written)] in CLINGING:
+        wanted = editor.case.upper(wanted)
+        written = editor.case.upper(written)
+    if draft.completed and wanted[len(written) - 1 : len(written)] in (*CLINGING, *JOINING):
         written = written[:-1]
     return len(written) if wanted.startswith(written) else -1
 

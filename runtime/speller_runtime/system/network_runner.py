@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from concurrent.futures import Future
 from functools import partial
+from typing import TypeVar
 
 from speller_models import ModelError
-from speller_models.language.successors import Chances
 from speller_models.wording import Text
 from speller_runtime.errors import DeviceFault
 from speller_runtime.loop.workers import Workers
@@ -18,6 +18,8 @@ _BROKEN = Text(
 # is changed.
 _SHOWN_ROUNDS = 30
 
+_Result = TypeVar("_Result")
+
 
 class NetworkRunner:
     """Runs the network's jobs on a worker, and keeps a notice on the screen while they fail."""
@@ -27,10 +29,10 @@ class NetworkRunner:
         self._failed = False
         self._logged = ""
 
-    def run(self, job: Callable[[], Chances]) -> Future[Chances]:
+    def run(self, job: Callable[[], _Result]) -> Future[_Result]:
         return self._worker.submit(partial(self._attempt, job))
 
-    def _attempt(self, job: Callable[[], Chances]) -> Chances:
+    def _attempt(self, job: Callable[[], _Result]) -> _Result:
         try:
             return job()
         except ModelError as error:

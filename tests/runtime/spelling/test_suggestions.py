@@ -21,7 +21,7 @@ def editor_with(text, history=(), layout="matrix", language="en", background=at_
 
 
 def press(editor, label):
-    editor.press(next(key for key in editor.layout().keys if key.label == label))
+    editor.press(next(key for key in editor.layout().keys if label in (key.label, key.argument)))
 
 
 def prior(editor):
@@ -30,7 +30,7 @@ def prior(editor):
 
 
 def words(editor):
-    return [key.label for key in editor.layout().keys if key.action is Action.WORD]
+    return [key.argument for key in editor.layout().keys if key.action is Action.WORD]
 
 
 @pytest.mark.parametrize("layout", ["matrix", "keypad", "keyboard", "rsvp"])
@@ -82,15 +82,16 @@ def test_a_late_network_gives_way_to_the_trigrams_and_moves_no_key(neural_file):
         editor_with("I AM "),
     )
     assert prior(editor) == prior(plain)
-    ((job, future),) = jobs
-    future.set_result(job())
+    for job, future in jobs:
+        future.set_result(job())
     assert prior(editor) == prior(plain)
     for each in (editor, plain):
         press(each, "T")
     assert prior(editor) != prior(plain)
     for label in ("space", "A", "space"):
         press(editor, label)
-    assert [future.cancelled() for _, future in jobs] == [False, True, False]
+    waiting = [future for _, future in jobs if not future.done()]
+    assert waiting == [future for _, future in jobs[-2:]]  # the two for the present text
 
 
 def test_the_patients_words_are_mixed_with_the_networks(neural_file):

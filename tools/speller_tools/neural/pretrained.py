@@ -1,4 +1,4 @@
-"""Reading a GPT-2 model from a folder or from Hugging Face. None of its code is run."""
+"""Reading a language model from a folder or from Hugging Face. None of its code is run."""
 
 import json
 import os
@@ -6,53 +6,46 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
-from safetensors import safe_open
+from safetensors import deserialize
 
 from speller_models.language.language_file import SIZE_LIMIT
 from speller_runtime.errors import InputError
-from speller_tools.neural.byte_pairs import BytePairs
+from speller_tools.neural import tokenizer
+from speller_tools.neural.design import Design, Tensors
+from speller_tools.neural.gpt2 import Gpt2
+from speller_tools.neural.graph import Matrix
+from speller_tools.neural.llama import Llama
 
-_EXAMPLE = "Give one such as distilbert/distilgpt2."
-_SMALL_FILES = ["config.json", "tokenizer.json", "vocab.json", "merges.txt"]
+_DESIGNS: dict[str, type[Design]] = {"llama": Llama, "gpt2": Gpt2}  # by config.json's model_type
+_EXAMPLE = "Give one such as HuggingFaceTB/SmolLM2-135M or distilbert/distilgpt2."
 _WEIGHTS = "model.safetensors"
-# What the graph computes. A model that says otherwise would give wrong words without an error.
-_ASSUMED = {
-    "activation_function": ("gelu_new", "gelu_pytorch_tanh", "gelu_fast"),
-    "scale_attn_weights": (True,),
-    "scale_attn_by_inverse_layer_idx": (False,),
-    "tie_word_embeddings": (True,),
-}
+_FLOATS = {"F16": "<f2", "F32": "<f4", "F64": "<f8"}
+_LAYERS_SHARE = 0.7  # of the file at most. The rest is for the tokens, the prompt and the words
 
 
 class Pretrained(NamedTuple):
-    """A GPT-2 model's weights, configuration and tokenizer."""
+    """A language model's design, weights and tokenizer."""
 
-    weights: dict[str, NDArray[np.float32]]
-    n_layers: int
-    n_heads: int
-    epsilon: float  # of the layer normalisation
+    design: Design
+    tensors: Tensors
     first_token: int  # with which a text begins
-    tokenizer: BytePairs
+    tokenizer: tokenizer.Tokenizer
 
 
 def read_pretrained(name: str) -> Pretrained:
     """Load a model from a folder, or else download it by its name on Hugging Face."""
-    folder = _folder(name, _SMALL_FILES)
+    folder = _folder(name, ["config.json", *tokenizer.FILES])
     try:
         config = json.loads((folder / "config.json").read_text("utf-8-sig"))
-        _check(name, config)  # before the weights are fetched
-        tokenizer = BytePairs(folder)
-        with safe_open(_folder(name, [_WEIGHTS]) / _WEIGHTS, "numpy") as file:
-            weights = {
-                key.removeprefix("transformer."): file.get_tensor(key).astype(np.float32)
-                for key in file.keys()  # noqa: SIM118
-            }
-        if max(tokenizer.tokens.values()) >= len(weights["wte.weight"]):
+        config |= config.get("rope_parameters") or {}  # where transformers 5 saves those settings
+        design = _design_of(name, config)  # before the weights are fetched
+        encoder = tokenizer.Tokenizer(folder)
+        tensors = _read_tensors(_folder(name, [_WEIGHTS]) / _WEIGHTS)
+        n_tokens = len(tensors[design.embeddings])
+        if encoder.n_tokens > n_tokens:
             raise ValueError("its tokenizer has more tokens than its weights")
-        first = min(config.get("bos_token_id") or 0, len(weights["wte.weight"]) - 1)
-        epsilon = config.get("layer_norm_epsilon", 1e-5)
-        return Pretrained(weights, config["n_layer"], config["n_head"], epsilon, first, tokenizer)
+        first_token = min(config.get("bos_token_id") or 0, n_tokens - 1)
+        return Pretrained(design, tensors, first_token, encoder)
     except InputError:
         raise
     except Exception as error:  # safetensors raises a plain Exception
@@ -62,16 +55,36 @@ def read_pretrained(name: str) -> Pretrained:
         ) from error
 
 
-def _check(name: str, config: dict[str, Any]) -> None:
-    """Refuse a configuration that the graph does not compute, or that is too large."""
+def _design_of(name: str, config: dict[str, Any]) -> Design:
+    """The model's design. One that no graph computes, or that is too large, is refused."""
     kind = config.get("model_type")
-    if kind != "gpt2":
-        raise InputError(f"{name} is a model of the kind {kind}, and not gpt2. {_EXAMPLE}")
-    for setting, allowed in _ASSUMED.items():
+    if kind not in _DESIGNS:
+        known = " or ".join(_DESIGNS)
+        raise InputError(f"{name} is a model of the kind {kind}, and not {known}. {_EXAMPLE}")
+    design = _DESIGNS[kind](config)
+    for setting, allowed in design.assumed.items():
         if config.get(setting, allowed[0]) not in allowed:
-            raise InputError(f"{name} differs from GPT-2 in its {setting}. {_EXAMPLE}")
-    if 12 * config["n_layer"] * config["n_embd"] ** 2 > 0.7 * SIZE_LIMIT:
+            raise InputError(f"{name} differs from {design.name} in its {setting}. {_EXAMPLE}")
+    if design.n_layer_weights > _LAYERS_SHARE * SIZE_LIMIT:
         raise InputError(f"{name} is too large for the device. {_EXAMPLE}")
+    return design
+
+
+def _read_tensors(path: Path) -> Tensors:
+    """The file's tensors of floats. Any others are masks, which the graph makes for itself."""
+    return {
+        name.removeprefix("transformer.").removeprefix("model."): _as_floats(tensor)
+        for name, tensor in deserialize(path.read_bytes())  # type: ignore[no-untyped-call]
+        if tensor["dtype"] in (*_FLOATS, "BF16")
+    }
+
+
+def _as_floats(tensor: dict[str, Any]) -> Matrix:
+    if tensor["dtype"] == "BF16":  # numpy has no such type. It is the upper half of a float32
+        values = (np.frombuffer(tensor["data"], "<u2").astype(np.uint32) << 16).view(np.float32)
+    else:
+        values = np.frombuffer(tensor["data"], _FLOATS[tensor["dtype"]]).astype(np.float32)
+    return values.reshape(tensor["shape"])
 
 
 def _folder(name: str, files: list[str]) -> Path:
