@@ -20,6 +20,12 @@ def switch_on(data, model):
 
 
 @pytest.fixture
+def stick(data):
+    (folder := data.parent / "media" / "sda1").mkdir(parents=True)
+    return folder
+
+
+@pytest.fixture
 def ward(switch_on):
     ward = switch_on()
     ward.passes_the_check()

@@ -5,19 +5,12 @@ import threading
 from dataclasses import replace
 
 import pygame
-import pytest
 from PIL import Image
 
 from speller_models.language.language_file import ENGLISH, load_vocabulary, save_vocabulary
 from speller_models.language.network import Network
 from speller_runtime.screens.painter import Painter
 from speller_runtime.spelling.scene import Menu
-
-
-@pytest.fixture
-def stick(data):
-    (folder := data.parent / "media" / "sda1").mkdir(parents=True)
-    return folder
 
 
 def is_never_asked(ward):

@@ -20,12 +20,6 @@ LOVE = "topic4", "phrase2"  # the keys of "I love you"
 
 
 @pytest.fixture
-def stick(data):
-    (folder := data.parent / "media" / "sda1").mkdir(parents=True)
-    return folder
-
-
-@pytest.fixture
 def recorded(ward, stick):
     """The ward, once "I love you" has been given a recording."""
     save_voice_memo(stick / "i love you.M4A")

@@ -19,12 +19,6 @@ MINE = {"Urgent": ["Air"], "Mine": ["Tea"]}
 
 
 @pytest.fixture
-def stick(data):
-    (folder := data.parent / "media" / "sda1").mkdir(parents=True)
-    return folder
-
-
-@pytest.fixture
 def upgraded(switch_on, data, model):
     """A device on which an earlier release left two patients, and one phrases.txt for both."""
     (bo := PatientFolder(data, "Bo")).fill({})

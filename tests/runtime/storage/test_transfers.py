@@ -8,12 +8,6 @@ import pytest
 TEXT = "Liebe Zoë, всё хорошо."
 
 
-@pytest.fixture
-def stick(data):
-    (folder := data.parent / "media" / "sda1").mkdir(parents=True)
-    return folder
-
-
 @pytest.mark.parametrize(
     ("name", "file_name"),
     [
