@@ -34,7 +34,7 @@ class Dismissed(Exception):
 
 
 def patients_name(state: DeviceState) -> str:
-    """What to call the patient. Use it only as a sentence's subject, since it is never inflected."""
+    """What to call the patient. It is never inflected, so use it only as a subject."""
     # Translators: it stands for {name} until that is known, as the subject, and never comes first.
     return state.patient.name or Text("the patient")
 
@@ -77,7 +77,8 @@ class Dialogs:
         """
         senses = self._senses
         n_buttons = len(menu.buttons)
-        menu = menu._replace(line=self._state.line)
+        if not menu.takes_text:  # or there would be two cursors
+            menu = menu._replace(line=self._state.line)
         moved = touched = senses.now  # when the highlight last moved, and the last press came
         while True:
             hint = Text("Press the switch when its button is lit.") if self.scanning else ""

@@ -103,7 +103,7 @@ class Bars:
             inset, top, self._message.width - 2 * inset, self.below_title.top - top - 2
         )
         size = self._message.height * (0.42 if has_message else 0.56)
-        write_paragraph(self._surface, title, box, size, self._theme.cue, left=True)
+        write_paragraph(self._surface, title, box, size, self._theme.title, left=True)
         return box
 
     def _paint_status(self, status: str, tone: str, overlay: Overlay) -> pygame.Rect:
@@ -147,7 +147,7 @@ class Bars:
         surface = self._surface
         surface.fill(self._theme.alarm, panel)
         surface.set_clip(panel)
-        room = panel.inflate(-2 * self._margin, -self._margin)
+        room = panel.inflate(-2 * self._margin, -self._margin * 3 // 2).move(0, self._margin // 2)
         paint_call(surface, room, self._theme, overlay.remarks, overlay.language)
         surface.set_clip(None)
         return panel
@@ -159,7 +159,7 @@ class Bars:
         theme = self._theme
         panel = self._message
         is_request = any(_is_gentle_request(remark, language) for remark in remarks)
-        surface.fill(theme.typing if is_request else theme.panel, panel)
+        surface.fill(theme.care_key if is_request else theme.panel, panel)
         said = language.of(remarks_in_words(remarks, whole_bar=not (line.before or line.after)))
         surface.set_clip(panel)
         room = panel.inflate(-5 * self._margin, 0)
@@ -167,7 +167,7 @@ class Bars:
         if line.heading:
             left = self._paint_heading(language.of(line.heading)).right + 2 * self._margin
         if is_request:
-            bell = symbol_picture("bell", panel.height * 2 // 3, theme.cue)
+            bell = symbol_picture("bell", panel.height * 2 // 3, theme.care_symbol)
             surface.blit(bell, bell.get_rect(midleft=(left, panel.centery)).topleft)
             left += bell.get_width() + 2 * self._margin
         room.update(left, room.top, room.right - left, room.height)

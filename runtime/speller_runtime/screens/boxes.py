@@ -18,7 +18,7 @@ def boxes_in(
     top = area.top
     for length, share in zip(row_lengths, heights, strict=True):
         width, height = (area.width + gap) // length, (area.height + gap) * share // sum(heights)
-        lefts = range(area.left, area.left + length * width, width)
+        lefts = [area.left + n * (area.width + gap) // length for n in range(length)]
         boxes += [pygame.Rect(left, top, width - gap, height - gap) for left in lefts]
         top += height
     return boxes

@@ -11,6 +11,8 @@ from speller_runtime.screens.symbols import symbol_picture
 from speller_runtime.screens.theme import Theme
 
 _SHARE_OF_LONG_LABELS = 0.2  # so many may be smaller than the rest, rather than shrink them all
+_NEARLY = 0.8  # but if they are nearly as large, all take their size
+_LEAST_COMMON = 0.5  # of the largest size. Long sentences do not shrink "back" beyond this
 _LEAST_BESIDE_A_SYMBOL = 1 / 30  # of the screen. A label that would be smaller drops its symbol
 _TALL = 0.2  # of the screen. A key as tall as this has its symbol above its label
 _GAP = 0.3  # between a symbol and its label, in sides of the symbol
@@ -26,9 +28,13 @@ class Label(NamedTuple):
 
 
 class Labeller:
-    """Sizes and draws the labels of one screen. Large text comes before any symbol."""
+    """Sizes and draws the labels of one screen. Large text comes before any symbol.
 
-    def __init__(self, surface: pygame.Surface, theme: Theme) -> None:
+    With `as_list`, symbols stand at the left, one below another. Otherwise all is centred.
+    """
+
+    def __init__(self, surface: pygame.Surface, theme: Theme, as_list: bool = False) -> None:
+        self._as_list = as_list
         self._surface = surface
         self._screen_side = short_side(surface)
         self._is_large = theme.text_scale > 1
@@ -36,7 +42,11 @@ class Labeller:
     def common_size(self, labels: Sequence[Label], room: _Size, largest: float) -> int:
         """The size, up to `largest`, at which all but the longest of these labels fit the room."""
         sizes = sorted(self._arranged(label, room, largest)[0].size for label in labels)
-        return sizes[int(_SHARE_OF_LONG_LABELS * len(sizes))] if sizes else round(largest)
+        if not sizes:
+            return round(largest)
+        usual = sizes[int(_SHARE_OF_LONG_LABELS * len(sizes))]
+        common = sizes[0] if sizes[0] >= _NEARLY * usual else usual
+        return max(common, round(_LEAST_COMMON * largest))
 
     def paint(
         self, label: Label, room: pygame.Rect, size: int, ink: Colour, symbol_ink: Colour
@@ -57,6 +67,8 @@ class Labeller:
             whole.top += offset
             whole.height -= offset
         else:
+            if self._as_list:
+                whole.left = room.left + min(side // 4, room.width - whole.width)
             place = picture.get_rect(midleft=whole.midleft)
             whole.left += offset
         self._surface.blit(picture, place.topleft)

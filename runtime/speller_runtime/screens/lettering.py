@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -18,6 +19,7 @@ _LEGIBLE_LINES = 38  # text is legible at up to this many lines a screen
 _LONGEST_WORD = 24
 _LEADING = 1.18
 _LINE_INK = 1.08  # from the top of an l to the foot of a p, in sizes
+_ACCENT = 0.18
 _LONGEST = 2000  # characters. More fit on no screen, and would take seconds to lay out
 
 
@@ -26,19 +28,27 @@ class Paragraph(NamedTuple):
 
     lines: tuple[str, ...]
     size: int
+    leading: float = _LEADING
 
     @property
     def step(self) -> int:
         """From one line's baseline to the next."""
-        return round(self.size * _LEADING)
+        return round(self.size * self.leading)
 
     @property
     def width(self) -> int:
         return max((width_of(line, self.size) for line in self.lines), default=0)
 
     @property
+    def headroom(self) -> int:
+        """What an accent on a capital of the first line adds to the height."""
+        first = "".join(self.lines[:1])
+        has_one = any(each.isupper() and unicodedata.decomposition(each) for each in first)
+        return round(self.size * _ACCENT) if has_one else 0
+
+    @property
     def height(self) -> int:
-        return (len(self.lines) - 1) * self.step + round(self.size * _LINE_INK)
+        return self.headroom + (len(self.lines) - 1) * self.step + round(self.size * _LINE_INK)
 
 
 def short_side(surface: pygame.Surface) -> int:
@@ -47,7 +57,9 @@ def short_side(surface: pygame.Surface) -> int:
 
 def sizes_from(largest: float, screen_side: int) -> list[int]:
     """The sizes of the scale, from about `largest` down, for a screen with this short side."""
-    sizes = [max(_SCALE[0], round(size * screen_side / _SCALE_SIDE)) for size in reversed(_SCALE)]
+    sizes = [
+        max(_SCALE[0], math.ceil(size * screen_side / _SCALE_SIDE)) for size in reversed(_SCALE)
+    ]
     return [size for size in sizes if size <= largest * _ROUNDING_UP] or sizes[-1:]
 
 
@@ -123,9 +135,8 @@ def write_lines(
 ) -> None:
     size = paragraph.size
     # Small letters hang lower than capitals do, so a paragraph is lifted a little.
-    baseline = (
-        baseline_in(box, size) - (len(paragraph.lines) - 1) * paragraph.step // 2 - size // 16
-    )
+    baseline = baseline_in(box, size) - size // 16
+    baseline += (paragraph.headroom - (len(paragraph.lines) - 1) * paragraph.step) // 2
     for line in paragraph.lines:
         x = box.left if left else box.centerx - width_of(line, size) // 2
         write_at(surface, line, x, baseline, size, colour)
@@ -134,12 +145,16 @@ def write_lines(
 
 @lru_cache(maxsize=512)
 def fitted(text: str, room: tuple[int, int], largest: float, screen_side: int) -> Paragraph:
-    """The text at the largest size that fits `room`. A word is broken only to stay legible."""
+    """The text at the largest size that fits `room`.
+
+    A word is broken, and the lines close up, only to stay legible.
+    """
     width, height = room
     for size in sizes_from(min(largest, height), screen_side):
-        breaks_words = size <= screen_side // _LEGIBLE_LINES
-        lines = wrapped(text[:_LONGEST], size, width, breaks_words)
-        paragraph = Paragraph(tuple(line.strip() for line in lines), size)
+        is_small = size <= screen_side // _LEGIBLE_LINES
+        lines = wrapped(text[:_LONGEST], size, width, breaks_words=is_small)
+        leading = _LINE_INK if is_small else _LEADING
+        paragraph = Paragraph(tuple(line.strip() for line in lines), size, leading)
         if paragraph.height <= height and paragraph.width <= width:
             break
     return paragraph
@@ -182,7 +197,7 @@ def _cut(line: str, size: int, width: int) -> int:
 
 @lru_cache(maxsize=256)
 def _character_fitted(character: str, room: tuple[int, int], size: int) -> tuple[int, int, int]:
-    """The size at which it fits `room`, and how far it then reaches above and below the baseline."""
+    """The size at which it fits `room`, and its reach then above and below the baseline."""
     while True:
         extents = [each for face, part in runs(character, size) for each in face.metrics(part)]
         above = max((each[3] for each in extents if each), default=0)

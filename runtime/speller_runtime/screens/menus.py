@@ -152,7 +152,8 @@ class MenuPainter:
     def _paint_labels(self, labelled: list[tuple[Label, pygame.Rect, bool]]) -> None:
         """Draw each label in its room, lit or not. Rooms of one size share a size of text."""
         theme = self._theme
-        labeller = Labeller(self._surface, theme)
+        are_listed = len(labelled) > 1 and all(label.symbol for label, _, _ in labelled)
+        labeller = Labeller(self._surface, theme, are_listed)
         for size in {room.size for _, room, _ in labelled}:
             alike = [each for each in labelled if each[1].size == size]
             labels = [label for label, _, _ in alike]

@@ -88,10 +88,11 @@ def _paint_cursors_row(
     if not row.n_picked:
         write_at(surface, (row.before + row.after).rstrip(), box.left, baseline, size, theme.text)
         surface.fill(
-            theme.cue, (min(x, box.right), box.centery - size // 2, max(2, size // 14), size)
+            theme.cue, (min(x - 1, box.right), box.centery - size // 2, max(2, size // 14), size)
         )
         return
     picked = row.after[: row.n_picked]
+    x += size // 8
     ground = pygame.Rect(x, 0, width_of(picked, size), min(box.height, size * 1.25))
     ground.centery = box.centery + size // 16
     pygame.draw.rect(surface, theme.cue, ground.inflate(size // 4, 0), border_radius=size // 6)
@@ -104,7 +105,10 @@ def _paint_cursors_row(
 def _last_part(before: str) -> str:
     """Enough of a long text to fill the bar. Its start seldom moves, so neither do the lines."""
     start = max(0, len(before) // _NEAR_CURSOR - 1) * _NEAR_CURSOR
-    return before[start:]
+    if not start:
+        return before
+    rest = before[start:]
+    return _ELLIPSIS + rest[max(0, rest.find(" ", 0, _NEAR_CURSOR // 4)) :]
 
 
 def _paint_copying(surface: pygame.Surface, room: pygame.Rect, theme: Theme, line: Line) -> None:

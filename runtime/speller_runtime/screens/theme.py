@@ -35,6 +35,7 @@ class Theme:
     care_symbol: Colour = (232, 140, 156)
     label: Colour = (176, 187, 204)
     text: Colour = (245, 247, 250)
+    title: Colour = (168, 200, 250)
     quiet: Colour = (150, 162, 182)
     dim: Colour = (92, 102, 120)
     lit: Colour = (255, 250, 225)

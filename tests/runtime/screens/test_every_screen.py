@@ -7,14 +7,15 @@ import pygame
 import pytest
 
 from speller_models.wording import Text
-from speller_runtime.screens import lettering
+from speller_runtime.paradigms.layout import Action
+from speller_runtime.screens import labels, lettering, message_bar
 from speller_runtime.screens.painter import Painter
+from speller_runtime.screens.symbols import symbol_picture
 from speller_runtime.screens.theme import Theme
-from speller_runtime.screens.typefaces import runs
 from speller_runtime.settings.sections import ScreenSettings
 from speller_runtime.spelling.clock import Age
 from speller_runtime.spelling.scene import Line, Menu, Notice, Overlay, Remark
-from speller_runtime.text.languages import LOCALES, built_in_languages, language_called
+from speller_runtime.text.languages import ENGLISH, LOCALES, built_in_languages, language_called
 from tests.rigs import tour
 
 _SMALL_ONLY = ("switch-", "listening-")  # these are checked at one size, to save time
@@ -28,10 +29,15 @@ class Proof(pygame.Surface):
 
     def __init__(self, size):
         super().__init__(size)
-        self.lines, self.faults, self.last_runs = [], [], None
+        self.lines, self.symbols, self.sizes, self.faults = [], [], {}, []
+        self.last_runs = self.last_symbol = None
 
     def blit(self, source, place):
-        if not source.get_flags() & pygame.SRCALPHA:  # a picture
+        if source is self.last_symbol:
+            self.symbols.append(source.get_bounding_rect().move(place))
+            if not self.get_clip().contains(self.symbols[-1]):
+                self.faults.append("a symbol is cut off")
+        if source is self.last_symbol or self.last_runs is None:  # a picture
             return
         (text, points), ink = self.last_runs, source.get_bounding_rect().move(place)
         if ink and not self.get_clip().contains(ink):
@@ -42,25 +48,39 @@ class Proof(pygame.Surface):
         self.faults += [
             f"{text} overlaps {t}" for t, at in self.lines if t != text and at.colliderect(core)
         ]
+        self.faults += [f"{text} overlaps a symbol"] * (core.collidelist(self.symbols) >= 0)
         self.lines.append((text, core))
+        self.sizes[text] = points
 
 
 @pytest.fixture
 def proof(monkeypatch):
     surfaces = {size: Proof(size) for size in SIZES}
 
-    def noting(text, points):
+    write_at = lettering.write_at
+
+    def noting(surface, text, x, baseline, size, colour):
+        if isinstance(surface, Proof):
+            surface.last_runs = text.strip(), size
+        write_at(surface, text, x, baseline, size, colour)
+        if isinstance(surface, Proof):
+            surface.last_runs = None
+
+    def noting_symbol(*arguments):
+        picture = symbol_picture(*arguments)
         for each in surfaces.values():
-            each.last_runs = text, points
-        return runs(text, points)
+            each.last_symbol = picture
+        return picture
 
     def proof(scene, overlay, size):
         surface = surfaces[size]
-        surface.lines, surface.faults = [], []
+        surface.lines, surface.symbols, surface.sizes, surface.faults = [], [], {}, []
         Painter(surface).paint(scene, overlay)
         return surface
 
-    monkeypatch.setattr(lettering, "runs", noting)
+    for module in (lettering, message_bar):
+        monkeypatch.setattr(module, "write_at", noting)
+    monkeypatch.setattr(labels, "symbol_picture", noting_symbol)
     return proof
 
 
@@ -95,6 +115,67 @@ def test_the_caregivers_screens_fit_and_leave_nothing_in_english(proof, caregive
     assert not re.findall(r"\b(?:the|is|it|a|to|of|and|for|on|not)\b", " ".join(drawn))
 
 
+def test_large_text_fits_too(proof, caregivers):
+    russian = language_called("ru")
+    screens = caregivers | tour.patients_screens(russian, "matrix")
+    screens |= tour.writing_screens(russian, "matrix") | tour.writing_screens(russian, "flip")
+    large = {
+        name: (scene, overlay._replace(screen=ScreenSettings("large")))
+        for name, (scene, overlay) in screens.items()
+    }
+    assert faults_of(proof, large, russian, SIZES[:1]) == []
+
+
+def test_large_text_is_a_sixth_larger_on_the_keys_and_more_elsewhere(proof):
+    scene, _ = tour.patients_screens(ENGLISH, "matrix", ["main"])["matrix-main"]
+    long = scene._replace(line=Line("I do not want the window open " * 5))
+    menu = Menu("Menu", "A word", ("Back", "Next"))
+
+    def growth(scene, text):
+        normal, large = (
+            next(size for line, size in drawn.sizes.items() if text in line.split())
+            for name in ("normal", "large")
+            for drawn in [proof(scene, Overlay(screen=ScreenSettings(name)), SIZES[0])]
+        )
+        return large / normal
+
+    assert min(growth(scene, "A"), growth(scene, "delete")) >= 7 / 6
+    assert min(growth(long, "window"), growth(menu, "word"), growth(menu, "Next")) > 1.3
+
+
+@pytest.mark.parametrize("page", ["main", "more", "pain", "settings"])
+def test_the_words_on_a_page_of_keys_have_at_most_two_sizes(proof, page):
+    scene, overlay = tour.patients_screens(ENGLISH, "matrix", [page])[f"matrix-{page}"]
+    sizes = proof(scene._replace(line=Line(), status=""), overlay, SIZES[0]).sizes
+    assert 1 <= len({size for text, size in sizes.items() if len(text) > 1}) <= 2
+
+
+def test_a_picked_word_is_marked_in_view_wherever_it_is_in_a_long_note(proof):
+    text = " ".join(f"word{number}" for number in range(400))
+    for word in ("word0", "word7", "word150", "word399"):
+        start = f"{text} ".index(f"{word} ")
+        line = Line(text[:start], "", text[start:], Text("Note {number}", number=2), len(word))
+        surface = proof(Notice("", "", line), Overlay(), SIZES[0])
+        places = dict(surface.lines)
+        assert surface.faults == [] and "Note 2" in places
+        assert surface.get_at(places[word].center)[:3] == Theme.cue
+
+
+def test_the_lines_of_a_long_note_stay_put_as_it_grows(proof):
+    text = " ".join(f"word{number}" for number in range(70))
+    firsts = {
+        proof(Notice("", "", Line(text + "x" * n, heading="N")), Overlay(), SIZES[0]).lines[1][0]
+        for n in range(12)
+    }
+    assert len(firsts) <= 2  # it may scroll once
+
+
+def test_the_gentle_request_marks_the_message_bar_without_the_red_of_a_call(proof, caregivers):
+    surface = proof(*caregivers["gentle-request"], SIZES[0])
+    assert surface.get_at((2, 2))[:3] == Theme.care_key
+    assert proof(*caregivers["offer-of-a-call"], SIZES[0]).get_at((2, 2))[:3] == Theme.panel
+
+
 def test_the_tours_call_has_the_words_that_led_to_its_offer(proof, caregivers):
     scene, overlay = caregivers["offer-taken"]
     (said,) = (each for each in caregivers["offer-of-a-call"][1].remarks if each.kind == "said")
@@ -108,6 +189,7 @@ def test_the_patients_screens_and_every_warning_fit(proof, language):
     screens = tour.call_screens(language)
     for paradigm in ("matrix", "flip", "rsvp"):
         screens |= tour.patients_screens(language, paradigm)
+        screens |= tour.writing_screens(language, paradigm)
     for paradigm in ("keypad-rowcol", "keyboard-18", "yes-no"):
         screens |= tour.patients_screens(language, paradigm, ["main", "more"])
     assert faults_of(proof, screens, language) == []
@@ -125,7 +207,7 @@ def test_the_patients_screens_and_every_warning_fit(proof, language):
     assert faults_of(proof, in_the_bar, language, SIZES[:1]) == []
 
 
-@pytest.mark.parametrize("size", ["small", "normal", "large"])
+@pytest.mark.parametrize("size", ["small", "normal"])
 def test_a_message_is_shown_whole_or_from_a_whole_word_on(proof, size):
     overlay, text = Overlay(screen=ScreenSettings(size)), "I DO NOT WANT THE WINDOW OPEN " * 20
     said = (Remark("said", text[:150], Age(0)),)
@@ -172,10 +254,10 @@ def test_with_a_switch_the_rest_page_is_dark_and_still_at_night(with_switch):
 def test_a_calls_reason_is_large_and_the_keys_stay_as_they_were(proof, paradigm, size):
     scene, overlay = tour.call_screens(built_in_languages()[0])[f"{paradigm}-call-reason"]
     scene = scene._replace(line=Line(), running=True, lit=frozenset({7}), preview=None)
-    labels = {key.label for key in scene.layout.keys}
-    usual = [line for line in proof(scene, Overlay(), size).lines if line[0] in labels]
+    names = {key.label for key in scene.layout.keys if key.action is not Action.WORD}
+    usual = [line for line in proof(scene, Overlay(), size).lines if line[0] in names]
     surface = proof(scene, overlay, size)
-    keys = [line for line in surface.lines if line[0] in labels]
+    keys = [line for line in surface.lines if line[0] in names]
     assert [text for text, _ in keys] == [text for text, _ in usual] != []
     assert keys == usual or paradigm != "rsvp"  # the patient cannot look elsewhere
     assert dict(surface.lines)["I cannot breathe well"].width > 0.8 * size[0]
