@@ -238,4 +238,5 @@ class Routine:
             state.editor.remarks.on_show(),
             notice_is_good=notice == PASSED,
             switch_input=state.input_on_trial or state.settings.switch.input,
+            requesting=state.editor.request.is_waiting,
         )

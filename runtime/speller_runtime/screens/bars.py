@@ -6,7 +6,6 @@ import pygame
 
 from speller_models.wording import Text
 from speller_runtime.paradigms.isoluminance import Colour
-from speller_runtime.paradigms.keys import NAMED
 from speller_runtime.screens.labels import Label, Labeller
 from speller_runtime.screens.lettering import write_paragraph
 from speller_runtime.screens.message_bar import paint_message
@@ -14,7 +13,6 @@ from speller_runtime.screens.remarks import paint_call, remarks_in_words
 from speller_runtime.screens.symbols import symbol_picture
 from speller_runtime.screens.theme import Theme
 from speller_runtime.spelling.scene import Electrodes, Keyboard, Line, Menu, Overlay, Remark, Scene
-from speller_runtime.text.languages import Language
 
 _TO_ANSWER = Text("Touch the screen or press a key to answer.")
 # Translators: a small badge. The patient is unable to call for help.
@@ -80,10 +78,11 @@ class Bars:
         remarks = () if self._call else overlay.remarks
         line = scene.line
         # Only the patient's keys need a cursor to show where the text will go.
-        has_message = isinstance(scene, Keyboard) or any(line[:3]) or bool(remarks)
-        if has_message and (line, remarks) != self._drawn_message:
-            self._drawn_message = line, remarks
-            dirty.append(self._paint_message(line, remarks, overlay.language))
+        has_news = bool(line.before or line.marked or line.after or remarks or overlay.requesting)
+        has_message = has_news or isinstance(scene, Keyboard)
+        if has_message and (line, remarks, overlay.requesting) != self._drawn_message:
+            self._drawn_message = line, remarks, overlay.requesting
+            dirty.append(self._paint_message(line, remarks, overlay))
         if isinstance(scene, Menu | Electrodes) and not self._call:
             title = scene.title if isinstance(scene, Menu) else _ELECTRODES
             dirty.append(self._paint_title(overlay.language.of(title), has_message))
@@ -153,20 +152,20 @@ class Bars:
         return panel
 
     def _paint_message(
-        self, line: Line, remarks: Sequence[Remark], language: Language
+        self, line: Line, remarks: Sequence[Remark], overlay: Overlay
     ) -> pygame.Rect:
         surface = self._surface
         theme = self._theme
         panel = self._message
-        is_request = any(_is_gentle_request(remark, language) for remark in remarks)
-        surface.fill(theme.care_key if is_request else theme.panel, panel)
+        language = overlay.language
+        surface.fill(theme.care_key if overlay.requesting else theme.panel, panel)
         said = language.of(remarks_in_words(remarks, whole_bar=not (line.before or line.after)))
         surface.set_clip(panel)
         room = panel.inflate(-5 * self._margin, 0)
         left = room.left
         if line.heading:
             left = self._paint_heading(language.of(line.heading)).right + 2 * self._margin
-        if is_request:
+        if overlay.requesting:
             bell = symbol_picture("bell", panel.height * 2 // 3, theme.care_symbol)
             surface.blit(bell, bell.get_rect(midleft=(left, panel.centery)).topleft)
             left += bell.get_width() + 2 * self._margin
@@ -185,10 +184,6 @@ class Bars:
         size = self._surface.get_height() // 24
         Labeller(self._surface, theme).paint(label, room, size, theme.text, theme.writing_symbol)
         return tab
-
-
-def _is_gentle_request(remark: Remark, language: Language) -> bool:
-    return remark.kind == "said" and remark.words == language.of(NAMED["come"].argument)
 
 
 def _silenced(minutes: int) -> str:

@@ -34,6 +34,7 @@ def paint_notice(
 ) -> None:
     area = body.inflate(-body.width // 8, -body.height // 6)
     title, detail = boxes_in(area, [1, 1], [1, 2])
+    title = title if scene.detail else area
     size = short_side(surface) * theme.text_scale
     write_paragraph(surface, language.of(scene.title), title, size * 0.115, theme.title)
     write_paragraph(surface, language.of(scene.detail), detail, size * 0.069, theme.text)

@@ -99,7 +99,7 @@ class GridPainter:
     def _label_sizes(self, scene: Keyboard) -> list[int]:
         """The size of each key's label. Keys of one shape share a size for their words.
 
-        Suggestions have no say in it, or every label would change with them.
+        Beside suggestions they keep the largest, or every label would change as the patient types.
         """
         keys = list(zip(scene.layout.keys, self._boxes, strict=True))
         scale = self._theme.text_scale
@@ -107,16 +107,18 @@ class GridPainter:
         labels: dict[tuple[int, int], list[Label]] = {box.size: [] for box in self._boxes}
         rooms = {box.size: box.size for box in self._boxes}
         for key, box in keys:
-            if not _is_character(key):
+            if not (_is_character(key) or scene.layout.word_slots):
                 rooms[box.size] = _room_in(box, key, scene).size
-                labels[box.size] += [_label_of(key, scene)] * (key.action is not Action.WORD)
+                labels[box.size].append(_label_of(key, scene))
         word_sizes = {}
         for shape, alike in labels.items():
             largest = min(min(shape) * share * _WORD_SIZE, self._surface.get_height() / 6) * scale
             word_sizes[shape] = self._labeller.common_size(alike, rooms[shape], largest)
         letter_share = min(_LARGEST_LETTER, share * _LETTER_SIZE * scale)
         return [
-            int(min(box.size) * letter_share) if _is_character(key) else word_sizes[box.size]
+            int(min(min(box.size) * letter_share, _room_in(box, key, scene).height))
+            if _is_character(key)
+            else word_sizes[box.size]
             for key, box in keys
         ]
 
@@ -217,6 +219,10 @@ def _room_in(box: pygame.Rect, key: Key, scene: Keyboard) -> pygame.Rect:
     side = min(box.size)
     if _is_character(key):
         return box.inflate(-2, -2)
+    if scene.stimulus == "motion":  # within the ring, which is at most twice as wide as high
+        ring = pygame.Rect(0, 0, min(box.width, 2 * side), side)
+        ring.center = box.center
+        return ring.scale_by(0.76, 0.6)
     return box.inflate(-side // 5, -side // 12)
 
 

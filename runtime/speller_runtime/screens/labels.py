@@ -14,7 +14,7 @@ _SHARE_OF_LONG_LABELS = 0.2  # so many may be smaller than the rest, rather than
 _NEARLY = 0.8  # but if they are nearly as large, all take their size
 _LEAST_COMMON = 0.5  # of the largest size. Long sentences do not shrink "back" beyond this
 _LEAST_BESIDE_A_SYMBOL = 1 / 30  # of the screen. A label that would be smaller drops its symbol
-_TALL = 0.2  # of the screen. A key as tall as this has its symbol above its label
+_TALL = 0.2  # of the screen. A squarish key as tall as this has its symbol above its label
 _GAP = 0.3  # between a symbol and its label, in sides of the symbol
 
 _Size = tuple[int, int]
@@ -84,11 +84,12 @@ class Labeller:
             side = round(min(height * 0.32, width * 0.4, self._screen_side * 0.18))
             height -= round(side * (1 + _GAP))
         else:
-            side = round(min(height * 0.5, width * 0.19, self._screen_side * 0.07))
+            side = round(min(height * 0.5, width * 0.19, self._screen_side * 0.08))
             width -= round(side * (1 + _GAP))
         beside = fitted(label.text, (width, height), largest, self._screen_side)
         least = alone.size if self._is_large else _LEAST_BESIDE_A_SYMBOL * self._screen_side
         return (beside, side) if beside.size >= least else (alone, 0)
 
     def _is_tall(self, room: _Size) -> bool:
-        return room[1] >= _TALL * self._screen_side
+        width, height = room
+        return height >= _TALL * self._screen_side and width < 2.2 * height

@@ -76,6 +76,7 @@ _NAMES = {
     (Group.CONTROLS, "moon"): "rest sleep",
     (Group.CONTROLS, "sun"): "wake awake",
     (Group.CONTROLS, "minus"): "slower quieter dimmer",
+    (Group.CONTROLS, "quiet"): "silence silent",
     (Group.CONTROLS, "plus"): "faster louder brighter",
     (Group.CONTROLS, "speak"): "echo",
     (Group.CONTROLS, "keys"): "ways",

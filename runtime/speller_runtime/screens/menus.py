@@ -36,7 +36,7 @@ def _parts(area: pygame.Rect, scene: Menu) -> list[pygame.Rect]:
         return boxes_in(area, [2])
     if scene.takes_text:
         return boxes_in(area, [1, 1], [2, 9])
-    return boxes_in(area, [1, 1], [10, 3]) if scene.detail else [area, area]
+    return boxes_in(area, [1, 1], [10, 3]) if scene.is_dialog else [area, area]
 
 
 def button_boxes(area: pygame.Rect, scene: Menu) -> list[pygame.Rect]:
@@ -48,7 +48,7 @@ def button_boxes(area: pygame.Rect, scene: Menu) -> list[pygame.Rect]:
         area = boxes_in(area, [1, 1], [10, 3])[1] if scene.detail.words else area
     n_others = len(scene.buttons) - len(on_head)
     n_rows = math.ceil(n_others / scene.n_columns)
-    rows = [scene.n_columns] * (n_rows if scene.detail or scene.pictures else max(3, n_rows))
+    rows = [scene.n_columns] * (n_rows if scene.is_dialog or scene.pictures else max(3, n_rows))
     if scene.takes_text:  # its last row has fewer keys, which are wider
         rows[-1] = n_others - sum(rows[:-1])
     others = iter(boxes_in(area, rows))

@@ -17,6 +17,11 @@ class GentleRequest:
         self._words = ""
         self._due: list[float] = []
 
+    @property
+    def is_waiting(self) -> bool:
+        """Whether it will chime again, because nobody has come."""
+        return bool(self._due)
+
     def begin(self, words: str) -> list[Effect]:
         now = self._clock.running_seconds
         self._words = words

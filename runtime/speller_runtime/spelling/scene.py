@@ -129,8 +129,13 @@ class Menu(NamedTuple):
     columns: int = 0  # 0 for the default
 
     @property
+    def is_dialog(self) -> bool:
+        """Whether it tells or asks something above its buttons, rather than listing choices."""
+        return bool(self.detail) or len(self.buttons) == 1
+
+    @property
     def n_columns(self) -> int:
-        if self.columns or self.detail:
+        if self.columns or self.is_dialog:
             return self.columns or len(self.buttons)
         return 4 if len(self.buttons) > 15 else 3
 
@@ -154,6 +159,7 @@ class Overlay(NamedTuple):
     remarks: tuple[Remark, ...] = ()
     notice_is_good: bool = False  # it is no warning
     switch_input: str = ""  # the name of the patient's switch, for the window to read it by
+    requesting: bool = False  # the patient's "come when you can" is waiting for somebody
 
 
 Scene = Keyboard | Notice | Electrodes | Menu

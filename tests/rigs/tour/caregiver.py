@@ -196,7 +196,6 @@ def _phrases(ward, stick, language, keep_when):
     ward.loop.virtual.presses.extend([Control.ERASE] * (len(phrase) + 2))
     ward.touch("Done", "Back")
     ward.touch(next(iter(ward.edges.stores.phrases.in_use)))
-    keep_when("phrases-of-a-topic", lambda: "New phrase" in ward.scene.buttons)
     ward.touch("Back", "Back", "Back", "Back to spelling")
     save_voice_memo(stick / f"{phrase}.m4a")
     save_voice_memo(stick / "Recording 12.m4a")

@@ -173,7 +173,8 @@ def test_the_lines_of_a_long_note_stay_put_as_it_grows(proof):
 def test_the_gentle_request_marks_the_message_bar_without_the_red_of_a_call(proof, caregivers):
     surface = proof(*caregivers["gentle-request"], SIZES[0])
     assert surface.get_at((2, 2))[:3] == Theme.care_key
-    assert proof(*caregivers["offer-of-a-call"], SIZES[0]).get_at((2, 2))[:3] == Theme.panel
+    scene, overlay = caregivers["accuracy-check-notice"]  # somebody has come since
+    assert proof(scene, overlay, SIZES[0]).get_at((2, 2))[:3] == Theme.panel
 
 
 def test_the_tours_call_has_the_words_that_led_to_its_offer(proof, caregivers):
