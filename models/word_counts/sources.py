@@ -6,7 +6,7 @@ import re
 from functools import cache
 from importlib import import_module
 from importlib.metadata import distribution
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 
 import wordfreq
@@ -64,13 +64,13 @@ def lemmas_of(code: str) -> dict[str, str]:
 def names_in(code: str) -> frozenset[str]:
     """Faker's one-word names of people and places, for every country that speaks a language."""
     locales = [locale for locale in AVAILABLE_LOCALES if locale.partition("_")[0] == code]
-    names = (
-        name
+    lists = (
+        getattr(_provider(kind, locale), name, ())
         for locale in locales
-        for kind, lists in _NAME_LISTS.items()
-        for listed in lists
-        for name in getattr(_provider(kind, locale), listed, ())
+        for kind, list_names in _NAME_LISTS.items()
+        for name in list_names
     )
+    names = chain.from_iterable(each for each in lists if not isinstance(each, property))
     return frozenset(n for n in names if isinstance(n, str) and n.isalpha() and n.istitle())
 
 
