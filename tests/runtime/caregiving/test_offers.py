@@ -57,7 +57,7 @@ def test_spelling_goes_on_without_a_network_that_fails(switch_on, data, stick, n
     save_vocabulary(broken, data / "broken.words")
     ward = switch_on('[spelling]\nlanguage = "broken.words"')
     ward.types("THANK YOU")
-    assert "simpler words are offered" in ward.overlay.notice
+    ward.until(lambda: "simpler words are offered" in ward.overlay.notice, 30)
     shutil.copy(ENGLISH, stick)
     ward.touch("Use it")
     ward.until(lambda: ward.spelling and not ward.overlay.notice, 150)
