@@ -28,6 +28,7 @@ from speller_runtime.paradigms.presets import preset
 from speller_runtime.recordings.plain_reader import read_plain
 from speller_runtime.simulation.brain import SimulatedBrain
 from speller_runtime.simulation.typist import record_calibration
+from speller_runtime.spelling.next_words import MOST_BRANCHES
 from speller_runtime.spelling.trial import Flash, Trial
 from speller_runtime.text.console import tabulate
 from speller_runtime.training.dataset import collect
@@ -39,6 +40,7 @@ from tests.bridge.emulators import BOARDS
 
 FRAME = 1 / 60
 NEURAL = Path(".venv/neural.words").absolute()
+DISTILGPT2 = NEURAL.with_stem("distilgpt2")
 SECONDS = int(sys.argv[1]) if sys.argv[1:] else 120
 TEXT = " ".join(Path(__file__).with_name("simulated-sentences.txt").read_text().splitlines())
 # As installed, where modules are compiled ahead and the service allows numpy one thread.
@@ -73,10 +75,22 @@ def cost_of(run):
     return f"{run['megabytes']:.0f} MB; {run['core']:.1%}; {slowest:.0%} at the 99.9th percentile"
 
 
-def prediction():
-    network = load_vocabulary(NEURAL).network
-    seconds = fastest(lambda: network.next_tokens([list(range(MOST_TOKENS))]))
-    return f"{1000 * seconds:.0f} ms ({seconds / preset('matrix').timing.pause:.3f}×)"
+def prediction(path):
+    """Seconds for the network's two jobs, with the longest context and the most branches."""
+    vocabulary = load_vocabulary(path)
+    network = vocabulary.network
+    words = list(map(vocabulary.place_of, vocabulary.commonest(MOST_TOKENS)))
+    next_word = fastest(lambda: network.next_tokens([words]))
+    return next_word + fastest(lambda: network.tokens_after_each([words], words[:MOST_BRANCHES]))
+
+
+def predictions():
+    ours, theirs, pause = prediction(NEURAL), prediction(DISTILGPT2), preset("matrix").timing.pause
+    return (
+        "The network's longest prediction",
+        f"{1000 * ours:.0f} ms ({ours / pause:.3f}×; {ours / theirs:.1f}×)",
+        f"the pause: {pause:g} s; distilgpt2: {1000 * theirs:.0f} ms",
+    )
 
 
 def running(folder):
@@ -115,7 +129,7 @@ def running(folder):
         ("Share of a core, simulated person included", f"{linear['core']:.1%}", "one core"),
         ("With adaptive", cost_of(adaptive), "one core; a frame"),
         ("And with the neural file", cost_of(neural), "one core; a frame"),
-        ("The network's longest prediction", prediction(), "the pause: 2 s"),
+        predictions(),
         (
             "Processor time in a frame, 99.9th percentile",
             f"{1000 * work:.2f} ms ({work / FRAME:.1%})",

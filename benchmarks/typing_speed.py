@@ -4,7 +4,9 @@ from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from functools import cache
 from statistics import mean
+from unittest.mock import patch
 
+from speller_models.language import runs
 from speller_runtime.language.word_lists import open_language
 from speller_runtime.paradigms.presets import preset
 from speller_runtime.replay.replaying import score_flashes
@@ -18,7 +20,8 @@ from speller_tools import train_model
 from tests.rigs.people import people
 from tests.rigs.sentences import characters_a_selection, for_measuring
 
-NEURAL = ".venv/neural.words"
+NEURAL, DISTILGPT2 = ".venv/neural.words", ".venv/distilgpt2.words"
+SINGLE_WORDS = "adaptive, distilgpt2, single words"  # the baseline of the networks
 N_SENTENCES, N_IDLE = 30, 200  # for each person
 N_JOINED = 5  # sentences in one message, where there is a pace to learn
 # The label, the paradigm, the language, and the person's habits. Gains are against the first run.
@@ -26,7 +29,8 @@ RUNS = [
     ("matrix", "matrix", "en"),
     ("matrix, no word prediction", "matrix", "none"),
     ("adaptive", "adaptive", "en"),
-    ("adaptive, neural", "adaptive", NEURAL),
+    (SINGLE_WORDS, "adaptive", DISTILGPT2),
+    ("adaptive, SmolLM2", "adaptive", NEURAL),
     ("rsvp", "rsvp", "en"),
     ("rsvp-adaptive", "rsvp-adaptive", "en"),
     *(
@@ -78,7 +82,12 @@ def everyone():
 
 
 def measure(run):
-    _, paradigm, language, *habits = run
+    label, *conditions = run
+    with patch.object(runs, "LONGEST_RUN", 0 if label == SINGLE_WORDS else runs.LONGEST_RUN):
+        return measure_in(*conditions)
+
+
+def measure_in(paradigm, language, *habits):
     vocabulary, every, results = open_language(language), for_measuring(), {}
     for number, (name, (model, bank)) in enumerate(everyone().items()):
         sentences = (2 * every)[13 * number :][:N_SENTENCES]
@@ -111,9 +120,14 @@ def main():
     rows = [("", "A minute", "Gain", "Least gain", "Wrong", "Idle starts", "A selection")]
     rows += [row(run[0], result, results[0]) for run, result in zip(RUNS, results, strict=True)]
     print("Characters, on real scores resampled:", tabulate(rows), sep="\n")
-    rows = [("Person", *(run[0] for run in RUNS[:4]))]
+    old, new = results[3:5]
+    _, _, speed, least, *_ = row("", new, old)
+    print(f"\nSmolLM2 with runs of words, against {SINGLE_WORDS}, reading included:")
+    print(f"{speed} a minute, at least {least} for each person;", end=" ")
+    print(f"{new['a_selection'] / old['a_selection']:.2f}× a selection.")
+    rows = [("Person", *(run[0] for run in RUNS[:5]))]
     for name in results[0]["people"]:
-        rows.append((name, *(f"{each['people'][name]['speed']:.1f}" for each in results[:4])))
+        rows.append((name, *(f"{each['people'][name]['speed']:.1f}" for each in results[:5])))
     print("", tabulate(rows), sep="\n")
 
 

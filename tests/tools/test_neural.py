@@ -133,6 +133,14 @@ def test_a_llama_that_the_graph_would_miscompute_is_refused(speller, tmp_path, c
     assert cause in speller.refusal(*command, "--neural", tmp_path)
 
 
+def test_no_file_is_written_that_the_device_would_find_too_large(speller, tmp_path, monkeypatch):
+    monkeypatch.setattr("speller_tools.neural.export.SIZE_LIMIT", 5000)
+    small_llama.save_model_in(tmp_path)
+    (tmp_path / "few.txt").write_text("a few words")
+    command = "language", tmp_path / "few.txt", "-o", tmp_path / "x.words"
+    assert "too large" in speller.refusal(*command, "--neural", tmp_path)
+
+
 def test_another_kind_of_file_is_not_overwritten(speller, tmp_path):
     save_model_in(tmp_path)
     (notes := tmp_path / "notes.txt").write_text("Mine")

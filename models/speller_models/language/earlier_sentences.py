@@ -9,7 +9,7 @@ from speller_models.language.completions import LAST_CHARACTER
 from speller_models.language.vocabulary import WORD, Vocabulary
 
 # These three are guesses, since no patient's history was at hand to fit them on.
-_REPEATED_SHARE = 0.2  # of sentences, once the history is long
+_REPEATED_SHARE = 0.1  # of sentences, once the history is long
 _HALF_TRUSTED_AT = 50  # sentences
 _FAITHFULNESS = 0.85  # that a repeat keeps to the earlier sentence for one more word
 _UNLISTED_WORD = 1e-6  # its probability in a new sentence

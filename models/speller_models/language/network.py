@@ -20,7 +20,7 @@ _WEIGHT = 0.8  # of the network against the trigrams
 N_BRANCHES = (
     "n_branches"  # the graph's input that says how many of the last tokens are alternatives
 )
-_TOKENS_BEFORE_BRANCHES = 10
+_TOKENS_BEFORE_BRANCHES = 8  # fewer, so that both runs together are soon done
 
 Sentences = Sequence[Sequence[int | None]]  # each word's index in the vocabulary; None if unlisted
 

@@ -14,8 +14,8 @@ from speller_models.language.slips import looks_like_a_slip
 from speller_models.language.successors import Chances
 from speller_models.language.vocabulary import Vocabulary, count_text
 
-_OWN_WORD_SHARE = 0.2
-_OWN_PAIR_SHARE = 0.7
+_OWN_WORD_SHARE = 0.1
+_OWN_PAIR_SHARE = 0.25
 _GOES_ON = 0.85  # the probability that a new sentence does not end after a word
 _UNKNOWN_WORD = 2e-7  # the probability of going on with an unlisted word
 

@@ -7,7 +7,8 @@ LONGEST_RUN = 20  # characters. More cannot be read on a key of the matrix at 80
 _LEAST_CHANCE_TO_GO_ON = 0.03  # no run is sought after words that are less likely
 N_FOLLOWERS = 4  # that are tried after each word of a run
 PASSED_OVER = 0.05  # scales the probability of a suggestion that was offered and not taken
-# The time to read a key, and each further word on it, in selections of some 6 s.
+# The selections that a key, and each further word on it, must be expected to save to be worth
+# reading. Chosen on model-written sentences.
 _COST_OF_A_KEY = 0.01
 _COST_OF_A_FURTHER_WORD = 0.03
 

@@ -11,6 +11,7 @@ from typing import Literal, NamedTuple, Protocol, TypeVar
 
 from speller_bridge import StreamInfo
 from speller_models import Model
+from speller_models.background import Background
 from speller_models.decoding.adaptation.state import AdaptationState
 from speller_models.decoding.decoder import Decoder
 from speller_models.decoding.stopping import Stopping
@@ -23,7 +24,6 @@ from speller_runtime.caregiving.stores import Stores
 from speller_runtime.paradigms.paradigm import Paradigm
 from speller_runtime.recordings.presses import PressTrial
 from speller_runtime.settings.sections import Settings
-from speller_runtime.spelling.next_words import Forecaster
 from speller_runtime.spelling.sounds import Headphones
 from speller_runtime.text.languages import ENGLISH, Language
 
@@ -164,7 +164,7 @@ class Edges(NamedTuple):
     trainer: Trainer
     transfers: Transfers
     upkeep: Upkeep
-    background: Forecaster  # for a language's network
+    background: Background  # for a language's network
     reconnect: Callable[[Settings], None] | None  # to the amplifier; None in practice
     today: Callable[[], str]  # the date, as ISO 8601 has it
     unix_seconds: Callable[[], float | None]  # None while the computer's date may be wrong

@@ -13,10 +13,9 @@ from speller_models.language.runs import N_FOLLOWERS
 from speller_models.language.successors import Chances
 from speller_models.language.vocabulary import Vocabulary, clauses
 
-_MOST_BRANCHES = 5  # words that the network looks beyond at one time
+MOST_BRANCHES = 4  # words that the network looks beyond at one time
 _LEAST_BRANCH = 0.08  # the probability that such a word must have
 
-Forecaster = Background  # runs the network's jobs off the frame loop
 _Followers = dict[str, dict[str, float]]
 _Answer = TypeVar("_Answer")
 
@@ -77,7 +76,7 @@ class NextWords:
         chances[[n for n in map(vocabulary.place_of, passed_over) if n is not None]] = 0
         span = span_of(vocabulary, prefix)
         least = _LEAST_BRANCH * chances[span.start : span.stop].sum()
-        words = likeliest(vocabulary, chances, _MOST_BRANCHES, prefix)
+        words = likeliest(vocabulary, chances, MOST_BRANCHES, prefix)
         places = [vocabulary.words.index(w, span.start) for w, p in words.items() if p > least]
         followers = {}
         for place, tokens in network.tokens_after_each(self._places_of(sentences), places).items():

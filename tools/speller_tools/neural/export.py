@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from speller_models.language.language_file import SIZE_LIMIT
 from speller_models.language.network import MOST_TOKENS, NO_TOKEN, Network
 from speller_models.language.vocabulary import Vocabulary
 from speller_models.onnx_session import open_session
@@ -18,6 +19,7 @@ _ENGLISH_PROMPT = Path(__file__).with_name("english-prompt.txt")
 _BULLET = "-"
 _UNLISTED_WORD = " Sam"  # most words that the vocabulary lacks are names
 _LONGEST_SPELLING = 6  # tokens
+_WEIGHTS_SHARE = 0.95  # of the largest language file. The rest is for the words
 
 _Spelling = tuple[list[int], list[int]]  # a word's tokens: in its usual case, and with a capital
 
@@ -36,6 +38,8 @@ def network_for(vocabulary: Vocabulary, name: str) -> Network:
         raise InputError(
             f"{name} is not a whole {model.design.name} model ({cause}). Fetch or save it again."
         ) from error
+    if sum(array.nbytes for array in network.weights.values()) > _WEIGHTS_SHARE * SIZE_LIMIT:
+        raise InputError(f"{name} is too large for the device. Give a smaller model.")
     return network
 
 
