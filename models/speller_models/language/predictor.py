@@ -2,7 +2,6 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -57,11 +56,10 @@ class Predictor:
         self._own_pairs: defaultdict[str, Counter[str]] = defaultdict(Counter)
         self._n_own = 0
         self._earlier = EarlierSentences(vocabulary)
-        self.learn("\n".join(trusted_texts))
-        trusted = set(self._own_unlisted)
-        self._looks_like_a_slip = cache(
-            lambda word: word not in trusted and looks_like_a_slip(word, vocabulary)
-        )
+        trusted = "\n".join(trusted_texts)
+        # For each unlisted word met so far. It is slow to tell, so it is told once.
+        self._looks_like_a_slip = dict.fromkeys(count_text(trusted, vocabulary.case)[0], False)
+        self.learn(trusted)
 
     def learn(self, text: str, times: int = 1) -> None:
         """Count the words and word pairs of `text`. A negative `times` takes them away again."""
@@ -70,6 +68,8 @@ class Predictor:
         for word, count in words.items():
             if (index := self.vocabulary.place_of(word)) is None:
                 self._own_unlisted[word] += times * count
+                if word not in self._looks_like_a_slip:
+                    self._looks_like_a_slip[word] = looks_like_a_slip(word, self.vocabulary)
             else:
                 self._own[index] += times * count
         for (first, second), count in pairs.items():
@@ -150,7 +150,7 @@ class Predictor:
 
     def _is_slip(self, word: str) -> bool:
         """Whether it is unlisted, was written only once, and is very like a listed word."""
-        return self._own_unlisted[word] == 1 and self._looks_like_a_slip(word)
+        return self._own_unlisted[word] == 1 and self._looks_like_a_slip[word]
 
     def _next_letters(self, chances: _WordWeights, prefix: str) -> dict[str, float]:
         letters: defaultdict[str, float] = defaultdict(float)

@@ -21,7 +21,7 @@ class _Candidate(NamedTuple):
     saving: float  # selections, if it does and their key is taken
 
 
-def saving_of(word: str, prefix: str) -> float:
+def _saving_of(word: str, prefix: str) -> float:
     """About how many selections a word's key saves. A longer word would soon be offered anyway."""
     return float(0.77 * (len(word) - len(prefix)) ** 0.25)
 
@@ -39,6 +39,7 @@ def best_suggestions(
     with the probability that its key is the one to take: that it is right, and no longer one is.
     """
     candidates = _candidates(words, prefix, followers, passed_over)
+    promising = [run for run, each in candidates.items() if each.chance * each.saving > _cost(run)]
     chosen: list[Run] = []
 
     def own_chance(run: Run) -> float:
@@ -49,11 +50,10 @@ def best_suggestions(
     def gain(run: Run) -> float:
         shorter = (candidates[each].saving for each in chosen if _extends(run, each))
         saving = candidates[run].saving - max(shorter, default=0.0)
-        cost = _COST_OF_A_KEY + _COST_OF_A_FURTHER_WORD * (len(run) - 1)
-        return own_chance(run) * saving - cost
+        return own_chance(run) * saving - _cost(run)
 
     for _ in range(n_keys):
-        best = max((run for run in candidates if run not in chosen), key=gain, default=None)
+        best = max((run for run in promising if run not in chosen), key=gain, default=None)
         if best is None or gain(best) <= 0:
             break
         chosen.append(best)
@@ -64,7 +64,7 @@ def _candidates(
     words: Mapping[str, float], prefix: str, followers: Followers, passed_over: Collection[str]
 ) -> dict[Run, _Candidate]:
     found: dict[Run, _Candidate] = {
-        (word,): _Candidate(chance, saving_of(word, prefix)) for word, chance in words.items()
+        (word,): _Candidate(chance, _saving_of(word, prefix)) for word, chance in words.items()
     }
     runs = list(found)  # grows as longer ones are found
     for run in runs:
@@ -79,6 +79,10 @@ def _candidates(
                 found[longer] = _Candidate(chance * share, saving + 1)
                 runs.append(longer)
     return found
+
+
+def _cost(run: Run) -> float:
+    return _COST_OF_A_KEY + _COST_OF_A_FURTHER_WORD * (len(run) - 1)
 
 
 def _extends(run: Run, start: Run) -> bool:
