@@ -16,7 +16,7 @@ from speller_models.language.successors import NgramSuccessors
 from speller_models.language.vocabulary import Vocabulary, compile_counts
 from speller_models.language.written_case import WrittenCase
 from word_counts.corrections import Corrections
-from word_counts.dictionary import written_forms
+from word_counts.dictionary import Usage, written_forms
 from word_counts.sources import file_of, spellchecker_counts, wordfreq_shares
 from word_counts.sphinx_trie import Ngrams, read_trie
 
@@ -80,7 +80,7 @@ def compile_english(folder: Path) -> Vocabulary:
 
 def _capitals(corrections: Corrections) -> WrittenCase:
     frequencies = wordfreq_shares("en", _N_WITH_CAPITALS)
-    forms = written_forms("en", frequencies, {}, corrections.spellings)
+    forms = written_forms("en", Usage(frequencies, {}, frozenset(), corrections.spellings))
     return WrittenCase.of(forms.values(), USUAL_CASE)
 
 

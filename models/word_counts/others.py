@@ -9,18 +9,20 @@ from speller_models.language.letter_case import USUAL_CASE
 from speller_models.language.vocabulary import Vocabulary, compile_counts
 from speller_models.language.written_case import WrittenCase, WrittenForm
 from word_counts.corrections import Corrections
-from word_counts.dictionary import Shares, written_forms
-from word_counts.sentences import SentenceCounts, count_lines, read_lines, with_ngrams
+from word_counts.dictionary import Shares, Usage, written_forms
+from word_counts.sentences import count_lines, read_lines, with_ngrams
 from word_counts.sources import spellchecker_counts, wordfreq_shares
 
-_N_FREQUENCIES = 100_000  # of wordfreq's. Those too rare to be offered still get their capitals.
+_N_FREQUENCIES = 70_000  # of wordfreq's. Those too rare to be offered still get their capitals.
 _UNCOUNTED = 50  # pyspellchecker's count for a word of its dictionary that the subtitles lack
-# The mixture's weights. The first three were chosen as the n-grams' were.
-_WORDFREQ_WEIGHT = 0.35
-_SUBTITLES_WEIGHT = 0.25
+# The mixture's weights, which were chosen by cross-validation on the sentences.
+_WORDFREQ_WEIGHT = 0.2
+_SUBTITLES_WEIGHT = 0.4
 _SENTENCES_WEIGHT = 0.35
-_ADDED_WEIGHT = 0.05
-_FIRST_ADDED_RANK = 50  # by Zipf's law, from this rank on
+# An added word gains the share that Zipf's law gives its rank.
+_ZIPF_CONSTANT = 0.02
+_FIRST_ADDED_RANK = 50
+_LEAST_SHORT_WORD_SHARE = 1e-5
 
 
 def compile_language(folder: Path) -> Vocabulary | None:
@@ -28,22 +30,27 @@ def compile_language(folder: Path) -> Vocabulary | None:
     corrections = Corrections.read(folder)
     sentences = count_lines(read_lines(folder / "sentences.txt"))
     counts = spellchecker_counts(folder.name)
-    subtitles = _normalised({word: n for word, n in counts.items() if n > _UNCOUNTED})
     frequencies = wordfreq_shares(folder.name, _N_FREQUENCIES)
-    if not (subtitles or frequencies):
+    if not (counts or frequencies):
         return None
-    spellings = sentences.spellings + corrections.spellings
-    forms = written_forms(folder.name, frequencies, subtitles, spellings)
-    known = {word: WrittenForm(word) for word in counts if word.casefold() in frequencies}
-    forms = forms if folder.name == "ru" else known | forms
+    subtitles = _normalised({word: n if n > _UNCOUNTED else 0 for word, n in counts.items()})
+    own_words = frozenset([*sentences.words, *corrections.added])
+    usage = Usage(frequencies, subtitles, own_words, sentences.spellings + corrections.spellings)
+    forms = written_forms(folder.name, usage)
+    spoken = _respelled(subtitles, forms)
     shares = _mixture(
         (_WORDFREQ_WEIGHT, _respelled(_unfolded(frequencies, forms, counts), forms)),
-        (_SUBTITLES_WEIGHT, _respelled(subtitles, forms)),
+        (_SUBTITLES_WEIGHT, spoken),
         (_SENTENCES_WEIGHT, sentences.words),
-        (_ADDED_WEIGHT, {w: 1 / n for n, w in enumerate(corrections.added, _FIRST_ADDED_RANK)}),
     )
+    for rank, word in enumerate(corrections.added, _FIRST_ADDED_RANK):
+        shares[word] += _ZIPF_CONSTANT / rank
     coarse = corrections.coarse
-    offered = {w: shares[w] for w in shares if _is_word(w, sentences) and not coarse.fullmatch(w)}
+    offered = {
+        word: share
+        for word, share in shares.items()
+        if (word in own_words or _stands_alone(word, spoken)) and not coarse.fullmatch(word)
+    }
     vocabulary = with_ngrams(compile_counts(offered, {}), sentences.ngrams)
     return replace(vocabulary, written=WrittenCase.of(forms.values(), USUAL_CASE))
 
@@ -73,12 +80,12 @@ def _respelled(shares: Shares, forms: Mapping[str, WrittenForm]) -> Shares:
     return respelled
 
 
-def _is_word(word: str, sentences: SentenceCounts) -> bool:
-    """Whether a word can stand alone. The sources also count the l of l'eau, and initials."""
-    return len(word) > 2 or word in sentences.words or not sentences.words
+def _stands_alone(word: str, spoken: Shares) -> bool:
+    """Whether it is a whole word. The sources also count the l of l'eau, and abbreviations."""
+    return len(word) > 2 or (len(word) == 2 and spoken.get(word, 0) > _LEAST_SHORT_WORD_SHARE)
 
 
-def _mixture(*sources: tuple[float, Shares]) -> Shares:
+def _mixture(*sources: tuple[float, Shares]) -> Counter[str]:
     mixed: Counter[str] = Counter()
     for weight, counts in sources:
         for word, share in _normalised(counts).items():

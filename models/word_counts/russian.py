@@ -21,7 +21,9 @@ def russian_spellings(words: Iterable[str], as_they_are: Container[str]) -> dict
     spellings = {}
     for word in words:
         chances: Counter[str] = Counter()
-        for parse in analyser.parse(word):
+        parses = analyser.parse(word)
+        # Nearly any adjective is somebody's surname.
+        for parse in [each for each in parses if "Surn" not in each.tag.grammemes] or parses:
             if parse.word == word or word not in as_they_are:
                 chances[_spelling_of(parse)] += parse.score
         chances.pop("", None)

@@ -18,9 +18,10 @@ from speller_models.language.vocabulary import Vocabulary, clauses, spellings_in
 _START = "<s>"
 _ALTERNATIVES = re.compile(r"\(([^()]*)\)")
 # A context that was seen n times gets the weight MOST * n / (n + HALF), and the next shorter one
-# gets the rest. They were chosen by cross-validation over the lines of the sentences.
-_MOST_WEIGHT = {2: 0.8, 3: 0.6}
-_HALF_WEIGHT_COUNT = {2: 3.0, 3: 3.0}
+# gets the rest. MOST is 0.1 above the best in cross-validation over the lines, which understates it
+# because the lines were written so as not to repeat each other.
+_MOST_WEIGHT = {2: 0.6, 3: 0.5}  # by order
+_HALF_WEIGHT_COUNT = 3
 
 
 class SentenceCounts(NamedTuple):
@@ -76,7 +77,7 @@ def with_ngrams(vocabulary: Vocabulary, ngrams: Counter[tuple[str, ...]]) -> Voc
         contexts = words[:, 0] if order == 2 else words[:, 0] * len(places) + words[:, 1]
         _, which = np.unique(contexts, return_inverse=True)
         totals = np.bincount(which, counts)[which]
-        shares = _MOST_WEIGHT[order] * counts / (totals + _HALF_WEIGHT_COUNT[order])
+        shares = _MOST_WEIGHT[order] * counts / (totals + _HALF_WEIGHT_COUNT)
         return NgramSuccessors.of(contexts, words[:, -1], shares)
 
     return replace(vocabulary, pairs=successors(2), triples=successors(3))

@@ -3,6 +3,7 @@
 import gzip
 import json
 import re
+from collections.abc import Mapping, Sized
 from functools import cache
 from importlib import import_module
 from importlib.metadata import distribution
@@ -16,9 +17,10 @@ from simplemma.strategies.dictionaries import DefaultDictionaryFactory
 from speller_models.language.vocabulary import WORD
 
 _NAME_LISTS = {
-    "person": ("first_names", "first_names_female", "first_names_male", "last_names"),
+    "person": ("first_names", "first_names_female", "first_names_male"),
     "address": ("cities", "countries", "counties", "provinces", "regions", "states"),
 }
+_LONGEST_LIST = 5000  # a longer one has every village, and many are named by everyday words
 _CREDITS = """\
 The built-in .words files are derived from the packages below. They may be shared under the Creative
 Commons Attribution-ShareAlike 4.0 licence (https://creativecommons.org/licenses/by-sa/4.0/).
@@ -52,10 +54,10 @@ def wordfreq_shares(code: str, n_words: int) -> dict[str, float]:
     return dict(islice((each for each in shares if WORD.fullmatch(each[0])), n_words))
 
 
-def lemmas_of(code: str) -> dict[str, str]:
+def lemmas_of(code: str) -> Mapping[str, str]:
     """simplemma's inflected forms with their lemmas, or none if it lacks that language."""
     try:
-        return dict(DefaultDictionaryFactory(cache_max_size=0).get_dictionary(code))
+        return DefaultDictionaryFactory(cache_max_size=0).get_dictionary(code)
     except ValueError:
         return {}
 
@@ -70,7 +72,8 @@ def names_in(code: str) -> frozenset[str]:
         for kind, list_names in _NAME_LISTS.items()
         for name in list_names
     )
-    names = chain.from_iterable(each for each in lists if not isinstance(each, property))
+    usable = (each for each in lists if isinstance(each, Sized) and len(each) <= _LONGEST_LIST)
+    names = chain.from_iterable(usable)
     return frozenset(n for n in names if isinstance(n, str) and n.isalpha() and n.istitle())
 
 

@@ -36,6 +36,9 @@ class WrittenCase(NamedTuple):
         in_order = (by_word[word] for word in sorted(by_word))
         return cls("".join(f"{form.how_often.value}{form.text}\n" for form in in_order).encode())
 
+    def forms(self) -> list[WrittenForm]:
+        return [WrittenForm(line[1:], HowOften(line[0])) for line in self.lines.decode().split()]
+
     def find(self, word: str, case: LetterCase) -> WrittenForm | None:
         """The form of a lower-case word, or None if it has no capitals."""
         places = range(len(self.lines))

@@ -18,7 +18,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     about = "a text, or a word list with or without counts (default with --neural: en)"
     add("file", nargs="?", metavar="FILE", help=about)
-    add("--neural", metavar="NAME", help="add a GPT-2 model, from Hugging Face or a folder")
+    about = "add a model of Llama's or GPT-2's design, from Hugging Face or a folder"
+    add("--neural", metavar="NAME", help=about)
     add("-o", "--output", type=Path, required=True, metavar="NAME.words")
 
 

@@ -5,13 +5,17 @@ import tomllib
 from dataclasses import dataclass
 from functools import cache
 
+from speller_models.language.vocabulary import Vocabulary
 from speller_runtime.text.languages import LOCALES, Language
+
+_TELLTALE_SHARE = 0.02  # of the commonest word's. Any large corpus quotes a little English.
 
 
 @dataclass(frozen=True)
 class CaseRules:
     """The rules that a word list cannot hold. The file gives each as one text of words."""
 
+    telltale: frozenset[str] = frozenset()  # common in this language, and in no other: the
     words: frozenset[str] = frozenset()  # always written so: I, Monday
     pairs: frozenset[str] = frozenset()  # written so when side by side: New_York, in_May
     abbreviations: frozenset[str] = frozenset()  # whose full stops end no sentence: z.B.
@@ -23,6 +27,11 @@ class CaseRules:
     beside_verbs: frozenset[str] = frozenset()  # ich
     before_verbs: frozenset[str] = frozenset()  # zu
     before_initials: frozenset[str] = frozenset()  # for initials that are also a word: habe ALS
+
+    def are_for(self, vocabulary: Vocabulary) -> bool:
+        """Whether the words are of the language that these rules are for."""
+        least_share = _TELLTALE_SHARE * vocabulary.shares.max()
+        return any(vocabulary.share_of(word) > least_share for word in self.telltale)
 
     @property
     def abbreviation_pattern(self) -> str:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from speller_models.language.letter_case import USUAL_CASE, with_final_sigma
 from speller_models.language.vocabulary import (
+    MOST_LETTERS,
     WORD,
     Vocabulary,
     spellings_in_mid_sentence,
@@ -23,6 +24,10 @@ _SENTENCE_END = re.compile(r'(?:[.?!…\n]|:\s*["“„«])[^,;]*\Z')
 _CLAUSE_END = re.compile(r"\s*[-.?!,;:]")
 _COMMON_SHARE = 2e-4  # a word that is used more often, such as "will", is seldom meant as a name
 _LONGEST_ELISION = len("quell")
+_SHORTEST_COMPOUND_HEAD = 3  # letters
+_SHORTEST_COMPOUND_NOUN = 5  # shorter ones end verbs and adjectives too, as Ende does
+_FEWEST_WORDS_OF_A_LANGUAGE = 500  # a shorter list may lack any word
+_NO_LANGUAGE = Language("none")
 
 
 class _Token(NamedTuple):
@@ -47,6 +52,8 @@ class OrdinaryCase:
         own_texts: Iterable[str] = (),
         names: Iterable[str] = (),
     ) -> None:
+        if vocabulary and _is_of_another_language(vocabulary, language):
+            language = _NO_LANGUAGE
         self._language = language
         self._vocabulary = vocabulary
         self._case = vocabulary.case if vocabulary else USUAL_CASE
@@ -164,7 +171,7 @@ class OrdinaryCase:
         return form.how_often is HowOften.USUALLY and not is_verb
 
     def _look_up(self, word: str) -> WrittenForm | None:
-        """A word's form, or one made from that of a part: Anna's, l'Italie, z. B."""
+        """A word's form, or one made from that of a part: Anna's, l'Italie, z. B., Absaugpumpe."""
         if form := self._listed(word):
             return form
         if " " in word and (form := self._listed(word.replace(" ", ""))):
@@ -172,12 +179,21 @@ class OrdinaryCase:
             return WrittenForm("".join(each if each == " " else next(letters) for each in word))
         head, apostrophe, tail = word.partition("'")
         if not apostrophe:
-            return None
+            return WrittenForm(self._capitalised(word)) if self._is_compound_noun(word) else None
         if self._language.elides:
             form = self._listed(tail) if len(head) <= _LONGEST_ELISION else None
             return form and form._replace(text=f"{head}'{form.text}")
         form = self._listed(head) if tail != "t" else None  # don't is not Don's
         return form and form._replace(text=f"{form.text}'{tail}")
+
+    def _is_compound_noun(self, word: str) -> bool:
+        """Whether an unlisted word ends in a noun, in a language that gives nouns a capital."""
+        vocabulary = self._vocabulary
+        if not (self._rules.before_nouns and vocabulary) or vocabulary.share_of(word):
+            return False
+        last_start = min(len(word), MOST_LETTERS) - _SHORTEST_COMPOUND_NOUN
+        ends = (self._listed(word[n:]) for n in range(_SHORTEST_COMPOUND_HEAD, last_start + 1))
+        return any(end and end.how_often is HowOften.ALWAYS for end in ends)
 
     def _listed(self, word: str) -> WrittenForm | None:
         if word in self._forms or not self._vocabulary:
@@ -191,3 +207,9 @@ class OrdinaryCase:
         if word[:2] in self._rules.digraphs:
             return self._case.upper(word[:2]) + word[2:]
         return self._case.capitalised(word)
+
+
+def _is_of_another_language(vocabulary: Vocabulary, language: Language) -> bool:
+    """As Polish words are under English screens, where the word i must not become I."""
+    is_long = len(vocabulary.words) >= _FEWEST_WORDS_OF_A_LANGUAGE
+    return is_long and not case_rules(language).are_for(vocabulary)

@@ -1,7 +1,7 @@
 """From a language's name, or a file of its words, to a vocabulary."""
 
-import re
-import unicodedata
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 
@@ -11,14 +11,19 @@ from speller_models.language.language_file import (
     load_vocabulary,
     looks_like_language,
 )
-from speller_models.language.vocabulary import WORD, Vocabulary, compile_counts, count_text
+from speller_models.language.vocabulary import (
+    MOST_LETTERS,
+    MOST_WORDS,
+    Vocabulary,
+    compile_counts,
+    usual_capitals,
+)
+from speller_models.language.written_case import WrittenCase, WrittenForm
 from speller_runtime.errors import InputError
-from speller_runtime.text.files import read_text
+from speller_runtime.language.case_rules import case_rules
+from speller_runtime.language.word_files import left_out, read_counts
+from speller_runtime.text.console import tell
 from speller_runtime.text.languages import built_in_languages, language_called
-
-_SIZE_LIMIT = 64 << 20
-_NUMBER = re.compile(r"(?<!\w)\d+(?:[.,' ]\d+)*(?:e[-+]?\d+)?")
-_GROUPED = re.compile(r"[1-9]\d{0,2}([.,' ]\d{3})+")
 
 
 def open_language(name: str, folder: Path = Path()) -> Vocabulary | None:
@@ -52,44 +57,39 @@ def open_language(name: str, folder: Path = Path()) -> Vocabulary | None:
 
 @lru_cache(maxsize=1)  # a replay asks again for each recording
 def _compile(path: Path, version: object) -> Vocabulary:
-    """Compile a word list or a text. `version` only keys the cache."""
-    text = unicodedata.normalize("NFC", read_text(path, _SIZE_LIMIT)).lower().replace("’", "'")
-    if "\0" in text:
-        raise InputError(f"{path} is not plain text. Save it as plain text, in UTF-8.")
-    lines = [line for line in text.splitlines() if line.strip(" \t,;")]
-    entries = list(filter(None, map(_entry, lines)))
-    is_word_list = len(entries) > 0.6 * len(lines)
-    words, pairs = (_counts_of_list(entries), {}) if is_word_list else count_text(text)
-    vocabulary = compile_counts(words, pairs)
+    """Compile a word list or a text, and tell what was left out. `version` only keys the cache."""
+    counts = read_counts(path)
+    vocabulary = compile_counts(counts.words, counts.pairs)
     if not vocabulary.words:
         raise InputError(f"{path} holds no words. Give a text, or a list with a word on each line.")
-    return vocabulary
+    for notice in (*counts.notices, *_notices_of_loss(path, counts.words, vocabulary)):
+        tell(notice)
+    own_forms = usual_capitals(counts.spellings, vocabulary.case).values()
+    forms = [*own_forms, *_built_in_forms(vocabulary)]
+    return replace(vocabulary, written=WrittenCase.of(forms, vocabulary.case))
 
 
-def _entry(line: str) -> tuple[str, float | None] | None:
-    """A line of a word list: a word, and perhaps its count, in either order."""
-    if len(line) > 100:
-        return None
-    words = WORD.findall(_NUMBER.sub(" ", line))
-    number = _NUMBER.search(line)
-    if not number:
-        return (words[0], None) if len(words) == 1 else None
-    digits = re.sub(r"\D", "", number[0]) if _GROUPED.fullmatch(number[0]) else number[0]
-    count = re.match(r"\d+(\.\d+)?(e[-+]?\d\d?)?", digits.replace(",", "."))
-    return (words[0], float(count[0])) if count and 0 < len(words) < 3 else None
+def _built_in_forms(vocabulary: Vocabulary) -> list[WrittenForm]:
+    """The capitals of the built-in language that these words are of, if there is one."""
+    for language in built_in_languages():
+        path = built_in_words(language.code)
+        if case_rules(language).are_for(vocabulary) and path.is_file():
+            return load_vocabulary(path).written.forms()
+    return []
 
 
-def _counts_of_list(entries: list[tuple[str, float | None]]) -> dict[str, float]:
-    """The counts of a word list's entries.
-
-    A list without counts is taken to be commonest first (1 / rank), unless it is alphabetical.
-    """
-    counted = [(word, count) for word, count in entries if count is not None]
-    if 2 * len(counted) <= len(entries):
-        initials = [word[0] for word, _ in entries]
-        in_order = sum(map(str.__le__, initials, initials[1:])) > 0.9 * len(initials)
-        counted = [(word, 1 if in_order else 1 / n) for n, (word, _) in enumerate(entries, start=1)]
-    counts: dict[str, float] = {}
-    for word, count in counted:
-        counts[word] = counts.get(word, 0) + count
-    return counts
+def _notices_of_loss(path: Path, counts: Mapping[str, float], kept: Vocabulary) -> Iterator[str]:
+    """A sentence for each reason why words of the file are not in its vocabulary."""
+    listed = set(kept.words)
+    lost = [word for word, count in counts.items() if count > 0 and word not in listed]
+    if too_long := [word for word in lost if len(word) > MOST_LETTERS]:
+        yield left_out(path, f"words of over {MOST_LETTERS} letters", too_long)
+    if rare := [word for word in lost if len(word) <= MOST_LETTERS]:
+        notice = f"{left_out(path, 'words', rare)} There is room for {MOST_WORDS:,}"
+        if len(set(counts.values())) > 1:
+            yield f"{notice}, so the commonest were kept."
+        else:
+            yield (
+                f"{notice}, and the file does not say which are common, so chance decided. "
+                "A text or a list with counts would predict much better."
+            )
