@@ -135,6 +135,7 @@ def test_reading_page_by_page_shows_every_word_and_keeps_help_near(switch_on, da
     PatientFolder(data, "").save_editor_state(with_notes(text))
     ward = switch_on(f'[spelling]\nparadigm = "{paradigm}"')
     ward.person.text = text
+    ward.headset.strength = 4.0  # after a wrong selection, their errands would lead nowhere
     ward.loop.virtual.frame_seconds = 1 / 30
     ward.passes_the_check()
     ward.selects("note")
