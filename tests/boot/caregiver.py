@@ -25,8 +25,10 @@ class Word(NamedTuple):
 
 def read(pixels, layout="11"):
     """The words in a picture, light on dark or dark on light. `layout` is tesseract's psm."""
-    grey = pixels.max(axis=2)
-    bright = grey > 130
+    bright = pixels.max(axis=2) > 130
+    is_symbol = bright & (pixels[:, :, 0] < 0.56 * pixels[:, :, 2])  # those on buttons are blue
+    is_lit = ndimage.binary_fill_holes(pixels.min(axis=2) > 200)
+    bright &= is_lit | ~is_symbol
     ground = ndimage.binary_opening(ndimage.binary_fill_holes(bright), np.ones((30, 90)))
     ink = np.where(ground, ~bright & ndimage.binary_erosion(ground, np.ones((3, 3))), bright)
     ink &= ~(ndimage.binary_dilation(ground, np.ones((13, 13))) & ~ground)
@@ -45,6 +47,15 @@ def read(pixels, layout="11"):
             x, y = int(left) + int(wide) / 2, int(top) + int(high) / 2
             words.append(Word(text, x / page.width, y / page.height))
     return words
+
+
+def _closed_up(text):
+    """Tesseract may lose the space before a short word."""
+    return text.replace(" ", "")
+
+
+def _as_typed(shown):
+    return shown.replace("|", "I").upper()
 
 
 class Caregiver:
@@ -66,11 +77,12 @@ class Caregiver:
 
         def is_there():
             time.sleep(0.4)  # reading takes a core from the machine
-            return phrase in self.text()
+            return _closed_up(phrase) in _closed_up(self.text())
 
         soon(is_there, seconds, f"{phrase!r} on the screen")
         texts = [word.text for word in self._words]
-        starts = [n for n in range(len(texts)) if " ".join(texts[n:]).startswith(phrase)]
+        start = _closed_up(phrase)
+        starts = [n for n in range(len(texts)) if "".join(texts[n:]).startswith(start)]
         return self._words[starts[-1]] if starts else None  # a button lies below its title
 
     def taps(self, *labels, n_fingers=1):
@@ -86,13 +98,13 @@ class Caregiver:
         self.taps(label)
 
     def types(self, name):
-        """Tesseract misses lone letters, so go by the alphabet, which follows the Back button."""
+        """Tesseract misses lone letters, so go by the alphabet, with which the keys begin."""
         picture = self.picture()
-        grounds = [(picture == colour).all(axis=2) for colour in (Theme.control_key, Theme.lit)]
+        grounds = [(picture == colour).all(axis=2) for colour in (Theme.key, Theme.lit)]
         buttons, _ = ndimage.label(ndimage.binary_fill_holes(np.any(grounds, axis=0)))
         height, width, _ = picture.shape
         for letter in name.upper():
-            down, across = np.argwhere(buttons == 2 + ascii_uppercase.index(letter)).mean(axis=0)
+            down, across = np.argwhere(buttons == 1 + ascii_uppercase.index(letter)).mean(axis=0)
             self.taps_at(across / width, down / height)
 
     def taps_at(self, across, down, n_fingers=1):
@@ -122,18 +134,18 @@ class Caregiver:
         self._machine.within(seconds, is_lit, f"the light on {label!r}")
 
     def message(self):
-        """The top line, without the cursor."""
+        """The top line in capitals, as it was typed, and without the cursor."""
         line = self.picture()[8:68]
         letters = np.where(line[:, :, 2:] > 128, line, 0)
         words = read(letters, "7") if letters.any() else []  # tesseract finds words in nothing
-        return "".join(word.text for word in words)
+        return _as_typed("".join(word.text for word in words))
 
     def said(self):
-        """The word that the top line gives as spoken. Its capital I looks just like an l."""
+        """The word that the top line gives as spoken, in capitals."""
         label = self.sees("Said")
         line = self._words[self._words.index(label) :]
         colon = next(place for place, word in enumerate(line) if word.text.endswith(":"))
-        return line[colon + 1].text.replace("l", "I")
+        return _as_typed(line[colon + 1].text)
 
     def sees_the_reminders_off(self):
         """By the colour of the badge, whose words are too small to read here."""

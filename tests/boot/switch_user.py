@@ -1,7 +1,8 @@
 """A patient with no headset, who watches the screen and presses a switch."""
 
-from speller_runtime.screens.boxes import boxes_in
+from speller_runtime.screens.grid import key_boxes
 from speller_runtime.screens.theme import Theme
+from speller_runtime.spelling import switch_practice
 from speller_runtime.spelling.patient_switch import HOLD_SECONDS
 from tests.boot.patient import BODY, LAYOUT, keys_in
 
@@ -11,7 +12,7 @@ _PRESS_SECONDS = 0.1
 # over a second to spare, however late a busy host shows them the screen.
 _PRACTISING_REACTION, _SCANNING_REACTION = 1.5, 0.3
 _N_PRACTICE_PRESSES = 6
-_PRACTICE_KEY = boxes_in(BODY, [3, 3, 3], ())[4]
+_PRACTICE_KEY = key_boxes(switch_practice._LAYOUT, BODY)[switch_practice._PLACE]
 
 
 class SwitchUser:

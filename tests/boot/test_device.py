@@ -376,9 +376,9 @@ def set_up_by_touch(room, name):
         heard = machine.within(15, usb.sentence_after_the_chime, "a chime and a voice")
         assert heard == "Hello. This is my voice."
         caregiver.answers("Sound check", "hear it")
-    caregiver.reads("name:")
+    caregiver.reads("name")
     caregiver.types(name)
-    caregiver.answers(f"name: {name}", "Done")
-    caregiver.answers("What can the patient do?", "Can move")
+    caregiver.answers(name, "Done")
+    caregiver.answers(f"What can {name} do?", "Can move")
     caregiver.answers("Seizure warning", "understand")
     caregiver.answers("Fit the cap", "Next")

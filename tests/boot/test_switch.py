@@ -70,7 +70,7 @@ def test_a_blank_device_with_no_amplifier_gets_to_a_spoken_word_and_a_call(blank
     caregiver.answers("Language", "English")
     caregiver.answers("Plug in the headset", "Later")
     caregiver.answers("Sound check", "hear it")
-    caregiver.answers("name:", "Done")
+    caregiver.answers("name", "Done")
     sets_the_switch_up(room, user, "right on")
     caregiver.answers("half a minute", "Start")
     user.practises()
@@ -102,7 +102,7 @@ def test_a_blank_device_with_no_amplifier_gets_to_a_spoken_word_and_a_call(blank
 def sets_the_switch_up(room, user, use):
     """From the question of what the patient can do, up to the practice."""
     caregiver = room.caregiver
-    caregiver.answers("What can the patient do?", "switch")
+    caregiver.answers("What can", "switch")
     caregiver.sees("Press the switch now")
     user.plugs_in()
     user.presses()

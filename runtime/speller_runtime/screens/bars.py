@@ -38,13 +38,12 @@ class Bars:
         self._theme = theme
         width, height = surface.get_size()
         self._margin = margin = height // 60
-        growth = (1 + theme.text_scale) / 2  # less than the text's, so that the keys keep room
-        line_height = round(height * _MESSAGE_HEIGHT * growth)
+        line_height = round(height * _MESSAGE_HEIGHT)
         self._message = pygame.Rect(0, 0, width, line_height)
         self.patch = pygame.Rect(width - height // 8, 0, height // 8, min(height // 8, line_height))
         if theme.patch:
             self._message.width -= self.patch.width
-        self._status = pygame.Rect(0, 0, width, round(height * _STATUS_HEIGHT * growth))
+        self._status = pygame.Rect(0, 0, width, round(height * _STATUS_HEIGHT))
         self._status.bottom = height
         top = self._message.bottom + margin * 2 // 3
         bottom = self._status.top - margin
@@ -101,7 +100,7 @@ class Bars:
         box = pygame.Rect(
             inset, top, self._message.width - 2 * inset, self.below_title.top - top - 2
         )
-        size = self._message.height * (0.42 if has_message else 0.56)
+        size = self._message.height * (0.42 if has_message else 0.56) * self._theme.text_scale
         write_paragraph(self._surface, title, box, size, self._theme.title, left=True)
         return box
 
@@ -139,7 +138,7 @@ class Bars:
         self._surface.fill(ground, box)
         self._surface.set_clip(box)
         room = box.inflate(-2 * self._margin, -2)
-        write_paragraph(self._surface, text, room, box.height * 0.54, ink)
+        write_paragraph(self._surface, text, room, box.height * 0.54 * self._theme.text_scale, ink)
         self._surface.set_clip(None)
 
     def _paint_call(self, panel: pygame.Rect, overlay: Overlay) -> pygame.Rect:

@@ -1,5 +1,6 @@
 """The drawing that shows how the cap goes on: a head from the side, with the steps numbered."""
 
+from collections.abc import Sequence
 from functools import lru_cache
 
 import pygame
@@ -29,7 +30,7 @@ _RIM = [(73, 63), (62, 61), (56, 52), (50, 47), (43, 47), (36, 42), (18, 35)]
 _ELECTRODES = [(29, 25), (48, 17.5), (66, 25), (74, 43), (60, 39), (71, 55)]
 _STEP_PLACES = [(37, 6), (57, 71), (87, 19)]  # for the cap, the clips and the gel
 
-_Points = list[tuple[float, float]]
+_Points = Sequence[tuple[float, float]]
 
 
 def paint_cap_drawing(surface: pygame.Surface, box: pygame.Rect, theme: Theme) -> None:

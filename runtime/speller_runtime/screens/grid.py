@@ -116,7 +116,7 @@ class GridPainter:
             word_sizes[shape] = self._labeller.common_size(alike, rooms[shape], largest)
         letter_share = min(_LARGEST_LETTER, share * _LETTER_SIZE * scale)
         return [
-            int(min(min(box.size) * letter_share, _room_in(box, key, scene).height))
+            int(min(min(box.size) * letter_share, _room_in(box, key, scene).height * scale))
             if _is_character(key)
             else word_sizes[box.size]
             for key, box in keys

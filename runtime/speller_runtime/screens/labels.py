@@ -44,6 +44,8 @@ class Labeller:
         sizes = sorted(self._arranged(label, room, largest)[0].size for label in labels)
         if not sizes:
             return round(largest)
+        if self._is_large:
+            return sizes[len(sizes) // 2]
         usual = sizes[int(_SHARE_OF_LONG_LABELS * len(sizes))]
         common = sizes[0] if sizes[0] >= _NEARLY * usual else usual
         return max(common, round(_LEAST_COMMON * largest))

@@ -17,8 +17,9 @@ from speller_runtime.screens.theme import Theme
 from speller_runtime.spelling.scene import Line
 
 _Fits = tuple[tuple[int, float], ...]  # each a number of lines, and a size as a share of the height
-_ONE_LINE: _Fits = ((1, 0.68), (1, 0.56))
-_TWO_LINES: _Fits = (*_ONE_LINE, (2, 0.39))
+_LARGE: _Fits = ((1, 0.78), (1, 0.66))
+_ONE_LINE: _Fits = ((1, 0.66), (1, 0.56))
+_TWO_LINES: _Fits = (*_ONE_LINE, (1, 0.46), (2, 0.39))
 _THREE_LINES: _Fits = (*_TWO_LINES, (2, 0.33), (3, 0.27))
 _NEAR_CURSOR = 200  # characters each way: more than can be shown
 _SEVERAL_LINES = 0.1  # of the screen's height. A lower bar holds only one line legibly
@@ -39,25 +40,31 @@ def paint_message(
         _paint_draft(surface, upper.move(0, upper.height), theme, line, _ONE_LINE[:1])
     elif room.height < surface.get_height() * _SEVERAL_LINES:
         _paint_draft(surface, room, theme, line, _ONE_LINE)
-    else:
-        # A note soon outgrows any bar, and large text must stay large, so both scroll early.
-        scrolls = line.heading or theme.text_scale > 1
-        _paint_draft(surface, room, theme, line, _TWO_LINES if scrolls else _THREE_LINES)
+    elif theme.text_scale > 1:  # it scrolls rather than shrink
+        _paint_draft(surface, room, theme, line, _LARGE)
+    else:  # a note soon outgrows any bar, so small print would not help
+        _paint_draft(surface, room, theme, line, _TWO_LINES if line.heading else _THREE_LINES)
 
 
 def _paint_draft(
     surface: pygame.Surface, room: pygame.Rect, theme: Theme, line: Line, fits: _Fits
 ) -> None:
     """Draw the message and its cursor at the first of `fits` that holds it, or else scrolled."""
-    before = _last_part(line.before)
-    text = (before + line.after[:_NEAR_CURSOR]).replace("\n", " ")
+    before = _last_part(line.before).replace("\n", " ")
+    after = line.after[:_NEAR_CURSOR].replace("\n", " ")
+    text = before + after
     for n_rows, share in fits if len(text) < _NEAR_CURSOR else fits[-1:]:
         size = sizes_from(room.height * share, short_side(surface))[0]
         rows = wrapped(text, size, room.width - size // 2) or [""]
         if len(rows) <= n_rows:
             break
     else:
-        rows = wrapped(text, size, room.width - 2 * width_of(f"{_ELLIPSIS} ", size))
+        mark = width_of(f"{_ELLIPSIS} ", size)
+        width = room.width - 2 * mark
+        if n_rows == 1:  # or each new row would begin with nothing before the cursor
+            before = _last_words(before, after.partition(" ")[0], size, width)
+            width += mark + 1  # the opening ellipsis is now part of the text
+        rows = wrapped(before + after, size, width)
     starts = [0, *accumulate(map(len, rows))][:-1]
     at_cursor = max(number for number, start in enumerate(starts) if start <= len(before))
     first = max(0, at_cursor + 1 - n_rows)
@@ -109,6 +116,15 @@ def _last_part(before: str) -> str:
         return before
     rest = before[start:]
     return _ELLIPSIS + rest[max(0, rest.find(" ", 0, _NEAR_CURSOR // 4)) :]
+
+
+def _last_words(before: str, next_word: str, size: int, width: int) -> str:
+    """As many of the words before the cursor as share one row with the word after it."""
+    words = before.split(" ")
+    first = len(words) - 1
+    while first and width_of(" ".join(words[first - 1 :]) + next_word, size) <= width:
+        first -= 1
+    return " ".join([_ELLIPSIS] * bool(first) + words[first:])
 
 
 def _paint_copying(surface: pygame.Surface, room: pygame.Rect, theme: Theme, line: Line) -> None:

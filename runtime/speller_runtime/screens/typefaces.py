@@ -48,7 +48,7 @@ def runs(text: str, size: int) -> list[tuple[pygame.font.Font, str]]:
     if not text.isprintable():  # a file's name or content can hold what no font accepts
         text = text.replace("\0", "").encode(errors="replace").decode()
     if text.isascii() or all(map(is_in_typeface, text)):
-        return [(font(size), text)]
+        return [(font(size, _PLAIN), text)]
     pieces = [(script, "".join(part)) for script, part in groupby(text, _script_of)]
     # Merge runs of one script that only spaces separate.
     for index in range(len(pieces) - 2, 0, -1):
@@ -63,7 +63,7 @@ def runs(text: str, size: int) -> list[tuple[pygame.font.Font, str]]:
 
 
 @lru_cache(maxsize=48)
-def font(size: int, script: str = _PLAIN) -> pygame.font.Font:
+def font(size: int, script: str) -> pygame.font.Font:
     pygame.font.init()
     if script in (_PLAIN, _SPACE):
         return pygame.font.Font(typeface_file(), round(size * CAPITAL_HEIGHT / _OWN_CAPITAL_HEIGHT))
@@ -88,7 +88,7 @@ def typeface_file() -> Path:
 @lru_cache(maxsize=1024)
 def is_in_typeface(character: str) -> bool:
     """SDL does not say which characters a font lacks, but measures them all as the same box."""
-    face = font(200)
+    face = font(200, _PLAIN)
     return face.metrics(character) != face.metrics(_NO_CHARACTER)
 
 

@@ -28,11 +28,13 @@ def test_it_goes_to_a_spoken_word_in_german_and_remembers_each_answer(blank):
     assert (len(blank.ears.chimes), blank.said) == (1, ["Hallo. Das ist meine Stimme."])
     blank.touch("I hear it")
     blank.names("Jörg")
+    blank.sees("What can Jörg do?", 1)
     blank.touch("Can move the eyes")
     blank.sees("Seizure warning", 1)
+    assert "If Jörg has" in blank.scene.detail
     blank.touch("I understand", "Next", "Calibrate")
     blank.sees("Well done", 900)
-    assert "HALLO" in blank.said
+    assert "Hallo" in blank.said
     saved = blank.data.settings()
     assert (saved.language.code, saved.patient.name) == ("de", "Jörg")
     assert saved.amplifier.channels == standard_cap(8) == CHANNELS

@@ -9,7 +9,8 @@ import pytest
 from speller_runtime.screens.theme import Theme
 from speller_runtime.screens.window import Window
 from speller_runtime.settings.sections import ROTATIONS, ScreenSettings
-from speller_runtime.spelling.scene import Menu, Overlay
+from speller_runtime.spelling.scene import Menu, Overlay, TextField
+from speller_runtime.spelling.senses import Control
 
 MENU = Menu("Menu", "", tuple("ABCDEFGHI"), highlighted=5)
 
@@ -44,6 +45,33 @@ def test_the_picture_turns_clockwise_and_touches_turn_with_it(window, rotation):
     assert np.array_equal(screen(), np.rot90(upright, -rotation // 90))
     post(pygame.FINGERDOWN, **lit_spot())
     assert window.wait() == [5]
+
+
+def type_key(key, text=""):
+    post(pygame.KEYDOWN, key=key, unicode=text)
+    if text:
+        post(pygame.TEXTINPUT, text=text)
+
+
+def test_keys_are_characters_only_while_a_text_field_is_shown(window):
+    def typed():
+        for key, text in ((pygame.K_e, "é"), (pygame.K_SPACE, " "), (pygame.K_BACKSPACE, "")):
+            type_key(key, text)
+        post(pygame.TEXTINPUT, text=" ")  # as a switch that is held down repeats
+        type_key(pygame.K_ESCAPE)
+        return [press for press in window.wait() if press is not Control.OTHER]
+
+    window.show(MENU._replace(detail=TextField("")), Overlay())
+    assert typed() == ["é", " ", Control.ERASE, Control.BACK]
+    window.show(MENU, Overlay())
+    assert typed() == [Control.SWITCH, Control.BACK, Control.BACK]
+
+
+def test_the_patients_switch_types_nothing_into_a_text_field(window):
+    window.show(MENU._replace(detail=TextField("")), Overlay(switch_input="key a"))
+    type_key(pygame.K_a, "a")
+    type_key(pygame.K_b, "b")
+    assert [press for press in window.wait() if isinstance(press, str)] == ["b"]
 
 
 def test_a_second_finger_and_the_click_that_follows_a_touch_are_no_presses(window):

@@ -126,7 +126,7 @@ def test_large_text_fits_too(proof, caregivers):
     assert faults_of(proof, large, russian, SIZES[:1]) == []
 
 
-def test_large_text_is_a_sixth_larger_on_the_keys_and_more_elsewhere(proof):
+def test_large_text_is_a_quarter_larger_at_least(proof):
     scene, _ = tour.patients_screens(ENGLISH, "matrix", ["main"])["matrix-main"]
     long = scene._replace(line=Line("I do not want the window open " * 5))
     menu = Menu("Menu", "A word", ("Back", "Next"))
@@ -139,7 +139,7 @@ def test_large_text_is_a_sixth_larger_on_the_keys_and_more_elsewhere(proof):
         )
         return large / normal
 
-    assert min(growth(scene, "A"), growth(scene, "delete")) >= 7 / 6
+    assert min(growth(scene, "A"), growth(scene, "delete")) > 1.25
     assert min(growth(long, "window"), growth(menu, "word"), growth(menu, "Next")) > 1.3
 
 
@@ -159,6 +159,16 @@ def test_a_picked_word_is_marked_in_view_wherever_it_is_in_a_long_note(proof):
         places = dict(surface.lines)
         assert surface.faults == [] and "Note 2" in places
         assert surface.get_at(places[word].center)[:3] == Theme.cue
+
+
+def test_large_text_scrolls_and_keeps_the_words_before_the_cursor_in_view(proof):
+    overlay = Overlay(screen=ScreenSettings("large"))
+    text = "I do not want the window open " * 3
+    for end in range(40, len(text)):
+        surface = proof(Notice("", "", Line(text[:end])), overlay, SIZES[0])
+        ((row, _),) = surface.lines
+        assert surface.faults == [] and surface.sizes[row] >= 46
+        assert len(row) > 20 and f" {text[:end]}".rstrip().endswith(row.removeprefix("…"))
 
 
 def test_the_lines_of_a_long_note_stay_put_as_it_grows(proof):

@@ -5,6 +5,7 @@ import pytest
 from speller_bridge.quality import Verdict
 from speller_runtime.paradigms.presets import PRESETS
 from speller_runtime.screens.painter import Painter
+from speller_runtime.screens.theme import Theme
 from speller_runtime.screens.typefaces import runs
 from speller_runtime.settings.sections import ScreenSettings
 from speller_runtime.spelling.clock import Age
@@ -22,6 +23,7 @@ def test_drawing_only_changes_gives_the_same_picture_as_drawing_afresh(name):
         (rest._replace(running=True), Overlay("A notice", calling=True)),
         (rest._replace(running=True), Overlay(calling=True, remarks=call)),
         (rest._replace(running=True), Overlay(remarks=call)),
+        (rest._replace(running=True), Overlay(remarks=call, requesting=True)),
         (rest._replace(chosen=1, line=Line("A")), plain),
         (rest._replace(calm=True), Overlay("", False, ScreenSettings("large", "high", True))),
         (Notice("Waiting", "No signal. " * 30), plain),
@@ -72,3 +74,11 @@ def test_a_notice_and_a_call_are_repeated_beside_a_central_stimulus():
     assert not np.array_equal(picture_of(scene, Overlay("A notice"))[above], plain[above])
     red, green, _ = picture_of(scene, Overlay(calling=True))[beneath].mean(axis=(0, 1))
     assert red > 2 * green
+
+
+def test_a_menu_has_no_empty_message_bar_and_a_message_moves_no_button():
+    menu = Menu("Menu", "", ("Back", "Next"))
+    bare, with_message = (picture_of(menu._replace(line=Line(t)), Overlay()) for t in ("", "Hi"))
+    assert tuple(bare[400, 2]) == Theme.background
+    assert tuple(with_message[400, 2]) == Theme.panel
+    assert np.array_equal(bare[:, 112:], with_message[:, 112:])
