@@ -17,10 +17,10 @@ class CompileWords(BuildHookInterface):
         from word_counts.sources import licences
 
         locales = Path(self.root, "runtime/speller_runtime/locales")
+        save_vocabulary(compile_english(locales), ENGLISH)
         for path in locales.glob("*/language.toml"):
             if vocabulary := compile_language(path.parent):
                 save_vocabulary(vocabulary, built_in_words(path.parent.name))
-        save_vocabulary(compile_english(locales), ENGLISH)
         for path in ENGLISH.parent.glob("*.words"):
             path.chmod(0o644)
         ENGLISH.with_suffix(".licences").write_text(licences(), "utf-8")

@@ -1,7 +1,7 @@
 """English, from two sources that are close to speech.
 
 The spellings and their counts are pyspellchecker's (MIT; counted in OpenSubtitles). The pairs and
-triples are from the US English model of CMU PocketSphinx (BSD). For the capitals, see dictionary.py.
+triples are from the US English model of CMU PocketSphinx (BSD).
 """
 
 import re

@@ -28,8 +28,8 @@ Commons Attribution-ShareAlike 4.0 licence (https://creativecommons.org/licenses
 Word frequencies are from wordfreq, by Robyn Speer, and from pyspellchecker. Both counted
 OpenSubtitles (https://www.opensubtitles.org/), among others. wordfreq includes the SUBTLEX lists of
 Marc Brysbaert and colleagues, which are freely available data. English pairs and triples are from
-CMU PocketSphinx. Spellings are from simplemma, by Adrien Barbaresi, and for Russian from OpenCorpora
-(https://opencorpora.org/, CC BY-SA 3.0) through pymorphy3. Names and places are from Faker."""
+CMU PocketSphinx. Spellings are from simplemma, by Adrien Barbaresi, and for Russian from
+OpenCorpora (https://opencorpora.org/, CC BY-SA 3.0) through pymorphy3. Names are from Faker."""
 _LICENCE_FILES = ("faker", "pocketsphinx", "pyspellchecker", "simplemma")
 # These state the terms of their data in their descriptions, from these words on.
 _LICENCE_PASSAGES = {
@@ -49,7 +49,8 @@ def wordfreq_shares(code: str, n_words: int) -> dict[str, float]:
     """wordfreq's commonest words with their frequencies. They are case-folded, so ß is ss."""
     if code not in wordfreq.available_languages():
         return {}
-    bins = wordfreq.get_frequency_list(code)  # each is a hundredth of a decade below the last
+    # Each bin is a hundredth of a decade below the last. This reader keeps no copy in memory.
+    bins = wordfreq.read_cBpack(wordfreq.available_languages()[code])
     shares = ((word, 10 ** (-n / 100)) for n, words in enumerate(bins) for word in words)
     return dict(islice((each for each in shares if WORD.fullmatch(each[0])), n_words))
 

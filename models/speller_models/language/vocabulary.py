@@ -130,8 +130,8 @@ def compile_counts(
 ) -> Vocabulary:
     """A bigram vocabulary of the commonest words and pairs, from their counts."""
     usable = (w for w in words if words[w] > 0 and len(w) <= MOST_LETTERS and WORD.fullmatch(w))
-    # The checksum breaks ties without favouring any length or any part of the alphabet.
-    by_count = sorted(usable, key=lambda word: (-words[word], zlib.crc32(word.encode())))
+    # Shorter words tend to be commoner. The checksum favours no part of the alphabet.
+    by_count = sorted(usable, key=lambda w: (-words[w], len(w), zlib.crc32(w.encode())))
     kept = sorted(by_count[:most_words])
     index = {word: number for number, word in enumerate(kept)}
     known = [pair for pair in pairs if pair[0] in index and pair[1] in index]

@@ -12,11 +12,14 @@ from speller_runtime.caregiving.voices import is_missing, speech_options_for
 from speller_runtime.commands import Outcome, options
 from speller_runtime.errors import DeviceFault, InputError, writing_to
 from speller_runtime.language.ordinary_case import OrdinaryCase
+from speller_runtime.language.phrases import sentences_in
 from speller_runtime.language.word_lists import open_language
+from speller_runtime.settings.sections import Settings
 from speller_runtime.sound.natural_voice import NaturalVoice
 from speller_runtime.sound.voice import pieces_for
 from speller_runtime.sound.waveforms import RATE, phonemes
 from speller_runtime.storage.data_folder import DataFolder
+from speller_runtime.storage.patients import Patients
 from speller_runtime.text.console import tabulate, tell
 
 _LONGEST_TEXT = 20_000  # characters, as of a note
@@ -39,7 +42,7 @@ def main(arguments: argparse.Namespace) -> Outcome:
         raise InputError(f"The speech is saved as WAV, so give {output} a name that ends in .wav.")
     data = DataFolder(arguments.data)
     settings = options.settings_from(arguments)
-    case = OrdinaryCase(settings.language, open_language(settings.spelling.language, data.path))
+    case = _ordinary_case(data, settings)
     shown = case.of(text, in_capitals=not any(map(str.islower, text)))
     speech = speech_options_for(settings, voices_in(data.voices_folder))
     if is_missing(settings, speech):
@@ -52,6 +55,14 @@ def main(arguments: argparse.Namespace) -> Outcome:
         raise InputError(str(error)) from error
     rows = [("Shown", shown), ("Phonemes", spoken)]
     return Outcome({"shown": shown, "phonemes": spoken}, tabulate(rows))
+
+
+def _ordinary_case(data: DataFolder, settings: Settings) -> OrdinaryCase:
+    """The device's rules of case, which know the present patient's name and phrases."""
+    vocabulary = open_language(settings.spelling.language, data.path)
+    patient = Patients(data.path).chosen(settings.patient.name)
+    phrases = data.phrases(patient.phrase_files(), settings.language) or {}
+    return OrdinaryCase(settings.language, vocabulary, sentences_in(phrases), patient.name.split())
 
 
 def _save_speech(text: str, speech: SpeechOptions, path: Path) -> None:

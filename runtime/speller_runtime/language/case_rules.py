@@ -22,6 +22,7 @@ class CaseRules:
     titles: frozenset[str] = frozenset()  # that a name follows: dr
     digraphs: frozenset[str] = frozenset()  # two letters that take a capital together: ij
     clipped: frozenset[str] = frozenset()  # that pass a sentence's capital on: the s of 's Avonds
+    noun_endings: frozenset[str] = frozenset()  # where every noun has a capital: ung
     # For words that are nouns only at times, such as essen:
     before_nouns: frozenset[str] = frozenset()  # das. A number's full stop after one is an ordinal.
     beside_verbs: frozenset[str] = frozenset()  # ich

@@ -8,9 +8,10 @@ from typing import NamedTuple
 from speller_runtime.text.files import read_text
 
 _AFFIX_SIZE_LIMIT = 32 << 20
-_FLAGGED = re.compile(r"[^\s/]+/[^\s/]+(?:\t|\s\w\w:|\s*$)")
+_TYPICAL_ENTRY = re.compile(r"[^\s/]+(?P<flags>/[^\s/]+)?(?:\t|\s\w\w:|\s*$)")
 _ENTRY = re.compile(r"([^\t/]*?)(?:/(\S*)|\t|\s+\w\w:|\s*$)")
-_LEAST_FLAGGED = 0.3  # of the lines, in a file that lacks the first line's count of words
+_LEAST_TYPICAL = 0.6  # of the lines. The rest are comments, or entries of several words.
+_LEAST_FLAGGED = 0.3  # of the lines, in a file with neither the name nor the first line's count
 # The directives whose flag marks a misspelling, or a stem that is no word by itself.
 _NO_WORD_DIRECTIVES = "FORBIDDENWORD", "NEEDAFFIX", "NOSUGGEST", "ONLYINCOMPOUND"
 _FLAG_PATTERNS = {"long": "..", "num": r"\d+"}  # by the FLAG directive. Else it is one character.
@@ -40,11 +41,12 @@ def affix_file_of(dictionary: Path) -> AffixFile:
 
 def is_hunspell(path: Path, lines: Sequence[str]) -> bool:
     """Whether these are a Hunspell dictionary's lines, under whatever name it was saved."""
-    n_flagged = sum(1 for line in lines if _FLAGGED.match(line))
-    starts_with_count = bool(lines) and lines[0].strip().isdecimal()
-    if n_flagged and (starts_with_count or _is_named_dic(path)):
-        return True
-    return n_flagged > _LEAST_FLAGGED * len(lines)
+    entries = list(filter(None, map(_TYPICAL_ENTRY.match, lines)))
+    if len(entries) <= _LEAST_TYPICAL * len(lines):
+        return False
+    is_declared = _is_named_dic(path) or lines[0].strip().isdecimal()
+    n_flagged = sum(bool(entry["flags"]) for entry in entries)
+    return n_flagged > (0 if is_declared else _LEAST_FLAGGED * len(lines))
 
 
 def stems_in(lines: Sequence[str], affixes: AffixFile) -> Iterator[str]:

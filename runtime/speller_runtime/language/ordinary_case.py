@@ -26,6 +26,7 @@ _COMMON_SHARE = 2e-4  # a word that is used more often, such as "will", is seldo
 _LONGEST_ELISION = len("quell")
 _SHORTEST_COMPOUND_HEAD = 3  # letters
 _SHORTEST_COMPOUND_NOUN = 5  # shorter ones end verbs and adjectives too, as Ende does
+_RARE_SHARE = 1e-6  # a rarer noun at the end of a word is likely to be there by chance
 _FEWEST_WORDS_OF_A_LANGUAGE = 500  # a shorter list may lack any word
 _NO_LANGUAGE = Language("none")
 
@@ -179,21 +180,25 @@ class OrdinaryCase:
             return WrittenForm("".join(each if each == " " else next(letters) for each in word))
         head, apostrophe, tail = word.partition("'")
         if not apostrophe:
-            return WrittenForm(self._capitalised(word)) if self._is_compound_noun(word) else None
+            return self._as_compound_noun(word)
         if self._language.elides:
             form = self._listed(tail) if len(head) <= _LONGEST_ELISION else None
             return form and form._replace(text=f"{head}'{form.text}")
         form = self._listed(head) if tail != "t" else None  # don't is not Don's
         return form and form._replace(text=f"{form.text}'{tail}")
 
-    def _is_compound_noun(self, word: str) -> bool:
-        """Whether an unlisted word ends in a noun, in a language that gives nouns a capital."""
+    def _as_compound_noun(self, word: str) -> WrittenForm | None:
+        """An unlisted word with a capital, if it ends as a noun does and all nouns have one."""
         vocabulary = self._vocabulary
-        if not (self._rules.before_nouns and vocabulary) or vocabulary.share_of(word):
-            return False
-        last_start = min(len(word), MOST_LETTERS) - _SHORTEST_COMPOUND_NOUN
-        ends = (self._listed(word[n:]) for n in range(_SHORTEST_COMPOUND_HEAD, last_start + 1))
-        return any(end and end.how_often is HowOften.ALWAYS for end in ends)
+        if not (self._rules.noun_endings and vocabulary) or vocabulary.share_of(word):
+            return None
+        ends = [word[n:] for n in range(_SHORTEST_COMPOUND_HEAD, min(len(word), MOST_LETTERS))]
+        if not self._rules.noun_endings.isdisjoint(ends):
+            return WrittenForm(self._capitalised(word))
+        long_ends = (end for end in ends if len(end) >= _SHORTEST_COMPOUND_NOUN)
+        nouns = (self._listed(end) for end in long_ends if vocabulary.share_of(end) > _RARE_SHARE)
+        noun = next(filter(None, nouns), None)
+        return noun and noun._replace(text=self._capitalised(word))
 
     def _listed(self, word: str) -> WrittenForm | None:
         if word in self._forms or not self._vocabulary:

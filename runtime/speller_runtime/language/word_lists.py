@@ -90,6 +90,6 @@ def _notices_of_loss(path: Path, counts: Mapping[str, float], kept: Vocabulary) 
             yield f"{notice}, so the commonest were kept."
         else:
             yield (
-                f"{notice}, and the file does not say which are common, so chance decided. "
+                f"{notice}, and the file does not say which are common, so the shortest were kept. "
                 "A text or a list with counts would predict much better."
             )
