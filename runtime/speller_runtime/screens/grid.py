@@ -21,6 +21,7 @@ _LARGE_KEY = 0.04  # of the screen. A larger key lights only its rim and label, 
 _LETTER_SIZE = 0.74  # of a key's short side, as are the next two
 _LARGEST_LETTER = 0.97
 _WORD_SIZE = 0.44
+_CALM_SIZE = 0.069  # of the screen's height
 # These keys have colours and symbols. Those that turn or move look as their papers have them.
 _PLAIN_KEYS = ("flash", "face", SPOKEN)
 _WORD_BOX = 0.74  # the short side of a word's turning box, as a share of its cell
@@ -111,12 +112,16 @@ class GridPainter:
                 rooms[box.size] = _room_in(box, key, scene).size
                 labels[box.size].append(_label_of(key, scene))
         word_sizes = {}
+        screen_height = self._surface.get_height()
         for shape, alike in labels.items():
-            largest = min(min(shape) * share * _WORD_SIZE, self._surface.get_height() / 6) * scale
-            word_sizes[shape] = self._labeller.common_size(alike, rooms[shape], largest)
+            largest = min(min(shape) * share * _WORD_SIZE, screen_height / 6)
+            if not scene.layout.word_slots:  # a page of many words is calmer if they are smaller
+                largest = min(largest, max(screen_height * _CALM_SIZE, min(shape) * 0.3))
+            word_sizes[shape] = self._labeller.common_size(alike, rooms[shape], largest * scale)
+        overhang = min(scale, 1.12)  # capitals are lower than their size, so they still fit
         letter_share = min(_LARGEST_LETTER, share * _LETTER_SIZE * scale)
         return [
-            int(min(min(box.size) * letter_share, _room_in(box, key, scene).height * scale))
+            int(min(min(box.size) * letter_share, _room_in(box, key, scene).height * overhang))
             if _is_character(key)
             else word_sizes[box.size]
             for key, box in keys

@@ -12,8 +12,8 @@ from speller_runtime.screens.theme import Theme
 
 _SHARE_OF_LONG_LABELS = 0.2  # so many may be smaller than the rest, rather than shrink them all
 _NEARLY = 0.8  # but if they are nearly as large, all take their size
-_LEAST_COMMON = 0.5  # of the largest size. Long sentences do not shrink "back" beyond this
-_LEAST_BESIDE_A_SYMBOL = 1 / 30  # of the screen. A label that would be smaller drops its symbol
+_LEAST_COMMON = 0.7  # of the largest size. Long sentences do not shrink HELP! beyond this
+_LEAST_BESIDE_A_SYMBOL = 1 / 30  # of the screen. If either would be smaller, the symbol goes
 _TALL = 0.2  # of the screen. A squarish key as tall as this has its symbol above its label
 _GAP = 0.3  # between a symbol and its label, in sides of the symbol
 
@@ -28,7 +28,7 @@ class Label(NamedTuple):
 
 
 class Labeller:
-    """Sizes and draws the labels of one screen. Large text comes before any symbol.
+    """Sizes and draws the labels of one screen. Large text leaves no room for a symbol beside it.
 
     With `as_list`, symbols stand at the left, one below another. Otherwise all is centred.
     """
@@ -79,7 +79,7 @@ class Labeller:
     def _arranged(self, label: Label, room: _Size, largest: float) -> tuple[Paragraph, int]:
         """The label's lines, and the side of its symbol, which is 0 if that is left out."""
         alone = fitted(label.text, room, largest, self._screen_side)
-        if not label.symbol:
+        if not label.symbol or (self._is_large and not self._is_tall(room)):
             return alone, 0
         width, height = room
         if self._is_tall(room):
@@ -90,7 +90,8 @@ class Labeller:
             width -= round(side * (1 + _GAP))
         beside = fitted(label.text, (width, height), largest, self._screen_side)
         least = alone.size if self._is_large else _LEAST_BESIDE_A_SYMBOL * self._screen_side
-        return (beside, side) if beside.size >= least else (alone, 0)
+        is_legible = beside.size >= least and side >= _LEAST_BESIDE_A_SYMBOL * self._screen_side
+        return (beside, side) if is_legible else (alone, 0)
 
     def _is_tall(self, room: _Size) -> bool:
         width, height = room

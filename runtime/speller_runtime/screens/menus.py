@@ -92,7 +92,7 @@ class MenuPainter:
                 pygame.draw.rect(surface, theme.panel, detail, border_radius=margin)
                 write_paragraph(surface, text, room, room.height * 0.4, theme.text)
             case TextField(text):
-                pygame.draw.rect(surface, theme.box, detail, 2, border_radius=margin)
+                pygame.draw.rect(surface, theme.box, detail, margin // 6 or 1, margin)
                 paint_message(surface, detail.inflate(-2 * margin, -4), theme, Line(text), "")
             case CapFitting(steps):
                 self._paint_fitting(room, steps)

@@ -23,7 +23,7 @@ def patients_screens(language, name, pages=None, way_keys=()):
     """Each page of that paradigm. One that shows a key at a time gives each key that is a word."""
     paradigm, vocabulary = PRESETS[name], open_language(language.code)
     central, sentences = paradigm.stimulus in CENTRAL, everyday(language)
-    history = (" ".join(sentences[:4]), *sentences[4:12])
+    history = (". ".join(sentences[:4]), *sentences[4:12])
     draft = Draft(sentences[0].upper().rpartition(" ")[0] + " ")
     entries = (*spoken(*history[:-2]), Utterance(history[-2]), *spoken(history[-1]))
     message = Message(draft, (), entries, entries[-1])

@@ -29,7 +29,7 @@ def check_response(ward, keep_when):
     ward.person.text = ward.message.draft.text  # or they would delete it, as a mistake
     ward.menu("Reminders back on")
     _refit_cap(ward)
-    keep_when("check-first-key", is_cued)
+    keep_when("check-first-key", lambda: is_cued() and ward.overlay.notice.startswith("Stay"))
     keep_when("check-no-selection", says(ward, response_check.NO_SELECTION))
     ward.person.attending = True
     keep_when("check-second-key", lambda: is_cued() and ward.state.editor.page == MORE)

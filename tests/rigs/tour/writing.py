@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from speller_models.language.letter_case import USUAL_CASE
 from speller_runtime.language.word_lists import open_language
 from speller_runtime.paradigms.layout import Action
 from speller_runtime.paradigms.paradigm import CENTRAL
@@ -51,7 +52,7 @@ def writing_screens(language, name):
 
 def _state_in(language):
     """A message, a long note and a short one. The note between them has been deleted."""
-    sentences = [sentence.upper() for sentence in everyday(language)]
+    sentences = [USUAL_CASE.upper(sentence) for sentence in everyday(language)]
     letter = Note(1, Draft(". ".join([*sentences[2:14], ""])))
     notebook = Notebook((letter, Note(3, Draft(sentences[1]))))
     return EditorState(Message(Draft(f"{sentences[0]}? {sentences[1]} ")), notebook=notebook)
