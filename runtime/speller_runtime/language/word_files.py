@@ -1,9 +1,10 @@
 """Counting the words in a file that somebody saved: a text, a word list or a dictionary."""
 
+import math
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,8 +17,11 @@ from speller_runtime.text.files import read_text
 _SIZE_LIMIT = 64 << 20
 _NUMBER = re.compile(r"(?<!\w)\d+(?:[.,' ]\d+)*(?:e[-+]?\d+)?", re.IGNORECASE)
 _GROUPED = re.compile(r"[1-9]\d{0,2}([.,' ]\d{3})+")
+_UNBREAKABLE_SPACE = re.compile("[\u00a0\u2009\u202f]")  # as between a number's thousands
+_HYPHENATED = re.compile(r"[^\W\d]-[^\W\d]")
 _LONGEST_LINE = 100  # characters, in a word list
 _LEAST_SHARE_OF_ENTRIES = 0.6  # among a word list's lines
+_LEAST_IN_ORDER = 0.9  # of an alphabetical list's lines. Each language sorts its accents otherwise.
 _MOST_CAPITALISED = 0.9  # of a list's words. Beyond that, its capitals are only a style.
 _N_EXAMPLES = 3
 _LONGEST_EXAMPLE = 40  # characters
@@ -44,6 +48,7 @@ def read_counts(path: Path) -> WordCounts:
     affixes = affix_file_of(path)
     text = read_text(path, _SIZE_LIMIT, affixes.encoding)
     text = unicodedata.normalize("NFC", text).replace("’", "'")
+    text = _UNBREAKABLE_SPACE.sub(" ", text)
     if "\0" in text:
         raise InputError(f"{path} is not plain text. Save it as plain text, in UTF-8.")
     lines = [line for line in text.splitlines() if line.strip(" \t,;")]
@@ -60,10 +65,15 @@ def read_counts(path: Path) -> WordCounts:
     if len(usable) <= _LEAST_SHARE_OF_ENTRIES * len(lines):
         words, pairs = count_text(text, LetterCase.of_text(text))
         return WordCounts(words, pairs, spellings_in_mid_sentence(text))
-    # The first line may well be a title, or the names of the columns.
-    unread = [line for line, entry in zip(lines[1:], entries[1:], strict=True) if not entry]
-    notices = [left_out(path, "lines that do not hold one word", unread)] if unread else []
-    return _from_spellings(_counts_of_list(usable), notices)
+    has_counts = 2 * sum(entry.uses is not None for entry in usable) > len(usable)
+    unread = [
+        line
+        for line, entry in zip(lines[1:], entries[1:], strict=True)  # the first may be a title
+        if not entry or (has_counts and entry.uses is None)
+    ]
+    what = "lines that are not one word" + (" and its count" if has_counts else "")
+    notices = [left_out(path, what, unread)] if unread else []
+    return _from_spellings(_stated_counts(usable) if has_counts else _by_rank(usable), notices)
 
 
 def left_out(path: Path, what: str, examples: Sequence[str]) -> str:
@@ -74,9 +84,7 @@ def left_out(path: Path, what: str, examples: Sequence[str]) -> str:
 
 def _from_spellings(spellings: Mapping[str, float], notices: Sequence[str]) -> WordCounts:
     case = LetterCase.of_text("".join(spellings))
-    words: defaultdict[str, float] = defaultdict(float)
-    for spelling, count in spellings.items():
-        words[case.lower(spelling)] += count
+    words = _summed((case.lower(spelling), count) for spelling, count in spellings.items())
     n_capitalised = sum(spelling[0].isupper() for spelling in spellings)
     case_tells = n_capitalised <= _MOST_CAPITALISED * len(spellings)
     return WordCounts(words, {}, spellings if case_tells else {}, notices)
@@ -84,7 +92,7 @@ def _from_spellings(spellings: Mapping[str, float], notices: Sequence[str]) -> W
 
 def _entry(line: str) -> _Entry | None:
     """A line of a word list: a word, and perhaps its count, in either order."""
-    if len(line) > _LONGEST_LINE:
+    if len(line) > _LONGEST_LINE or _HYPHENATED.search(line):
         return None
     words = WORD.findall(_NUMBER.sub(" ", line))
     number = _NUMBER.search(line)
@@ -95,17 +103,23 @@ def _entry(line: str) -> _Entry | None:
     return _Entry(words[0], float(count[0])) if count and 0 < len(words) < 3 else None
 
 
-def _counts_of_list(entries: list[_Entry]) -> dict[str, float]:
-    """The counts of a word list's entries.
-
-    A list without counts is taken to be commonest first (1 / rank), unless it is alphabetical.
-    """
+def _stated_counts(entries: list[_Entry]) -> dict[str, float]:
+    """The counts that a list gives, less a spreadsheet's last row of their total."""
     counted = [(word, uses) for word, uses in entries if uses is not None]
-    if 2 * len(counted) <= len(entries):
-        initials = [word[0].lower() for word, _ in entries]
-        in_order = sum(map(str.__le__, initials, initials[1:])) > 0.9 * len(initials)
-        counted = [(word, 1 if in_order else 1 / n) for n, (word, _) in enumerate(entries, start=1)]
-    counts: dict[str, float] = {}
-    for word, count in counted:
-        counts[word] = counts.get(word, 0) + count
-    return counts
+    *others, last = (uses for _, uses in counted)
+    has_total = len(others) > 1 and math.isclose(last, sum(others))
+    return _summed(counted[:-1] if has_total else counted)
+
+
+def _by_rank(entries: list[_Entry]) -> dict[str, float]:
+    """Counts for a list that has none: 1 / rank, unless it is alphabetical."""
+    initials = [word[0].lower() for word, _ in entries]
+    in_order = sum(map(str.__le__, initials, initials[1:])) > _LEAST_IN_ORDER * len(initials)
+    return _summed((word, 1 if in_order else 1 / n) for n, (word, _) in enumerate(entries, start=1))
+
+
+def _summed(counts: Iterable[tuple[str, float]]) -> dict[str, float]:
+    sums: defaultdict[str, float] = defaultdict(float)
+    for word, count in counts:
+        sums[word] += count
+    return sums

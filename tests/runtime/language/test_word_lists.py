@@ -66,6 +66,14 @@ def test_long_words_and_odd_lines_are_named_when_they_are_left_out(compiled, spe
     assert "over 30 letters (1), such as 'ooo" in speller.notices
 
 
+def test_a_spreadsheets_counts_are_read_without_its_total_or_half_of_a_word(compiled, speller):
+    rows = "mot;n", "eau;9\u202f000", "lit;700", "mal;300", "oui;", "peut-être;5", "Total;10\xa0000"
+    vocabulary = compiled("\n".join(rows))
+    assert vocabulary.words == ["eau", "lit", "mal"]
+    assert vocabulary.shares == pytest.approx([0.9, 0.07, 0.03])
+    assert "(2), such as 'oui;', 'peut-être;5'" in speller.notices
+
+
 @pytest.mark.parametrize(
     ("text", "words"),
     [
