@@ -28,9 +28,9 @@ def speed_of(language):
     matrix, rsvp = (pages_in(language, paradigm, words) for paradigm in ("matrix", "rsvp"))
     sentences = everyday(language)
     unseen = not_in_the_source(language, sentences)
+    letter = [" ".join(WORD.findall(each)) for each in letter_in(language)]  # no punctuation either
     on_matrix, on_unseen, on_letter = (
-        f"{characters_a_selection(words, each, matrix):.2f}"
-        for each in (sentences, unseen, letter_in(language))
+        f"{characters_a_selection(words, each, matrix):.2f}" for each in (sentences, unseen, letter)
     )
     on_rsvp = f"{characters_a_selection(words, sentences, rsvp):.2f}"
     return language.name, on_matrix, on_rsvp, str(len(unseen)), on_unseen, on_letter
