@@ -58,5 +58,5 @@ def _spelled_out(word: str, initials: frozenset[str], language: Language) -> str
         return ""
     if language.elides:  # there 's would be another word, and a plural's s is not heard
         return ".".join(stem.upper())
-    *first, last = stem.upper()
+    *first, last = list(stem.upper())
     return f"{'.'.join(first)}-{last}'s"  # after a dot, the ending would have the dot read out

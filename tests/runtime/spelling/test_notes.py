@@ -8,10 +8,10 @@ import pytest
 from speller_runtime.language.word_lists import open_language
 from speller_runtime.spelling.editor import Editor
 from speller_runtime.spelling.editor_state import EditorState
-from speller_runtime.spelling.effects import ExportNote
+from speller_runtime.spelling.effects import EchoKey, ExportNote, StopVoice
 from speller_runtime.spelling.message import Draft
 from speller_runtime.spelling.notebook import LONGEST_NOTE, MOST_NOTES, Note, Notebook
-from speller_runtime.spelling.scene import Keyboard
+from speller_runtime.spelling.scene import Keyboard, Line
 from speller_runtime.storage.patients import PatientFolder
 from tests.rigs.desk import Desk
 from tests.rigs.letter import LETTER, write_letter
@@ -69,12 +69,77 @@ def test_what_is_typed_during_a_call_is_for_the_room_and_not_for_the_note(by_swi
 def test_a_note_that_is_read_aloud_is_not_kept_as_said_and_stopping_it_takes_nothing_back():
     desk = desk_with("HELP. " + TEXT)
     desk.finds("topic2 phrase1 read-aloud")
+    assert desk.said == ["Thank you"]
+    desk.press("confirm")
     assert desk.said[-1].startswith("Help. Dear")
     assert not desk.editor.offers_call
     said = desk.editor.message.entries, desk.editor.message.said
     desk.press("stop-voice")
     assert (desk.editor.message.entries, desk.editor.message.said) == said
     assert desk.editor.message.history == (said[1],)
+
+
+@pytest.mark.parametrize("key", ["back", "more", "help"])
+def test_leaving_the_page_that_can_stop_a_notes_reading_stops_it(key):
+    desk = desk_with(TEXT)
+    desk.finds("read-aloud confirm")
+    assert StopVoice() not in desk.effects
+    desk.press(key)
+    assert StopVoice() in desk.effects
+
+
+def test_a_key_that_a_held_switch_selected_is_taken_back_from_the_note_and_not_the_message():
+    desk = Desk("WAT", paradigm="matrix")
+    desk.finds("new-note H I")
+    editor = desk.editor
+    before = editor.snapshot()
+    desk.press("X")
+    editor.call()
+    editor.take_back(before)
+    assert (editor.calling, editor.line, desk.text) == (True, Line("Wat"), "WAT")
+    assert editor.state.notebook == with_notes("HI", open_number=0).notebook
+
+
+def test_a_note_is_not_echoed_suggested_in_conversation_or_kept_as_a_phrase():
+    desk = desk_with("I WANT A DIVORCE. " * 2, vocabulary=open_language("en"))
+    desk.finds("A _ keep-phrase")
+    assert not [effect for effect in desk.effects if isinstance(effect, EchoKey)]
+    assert desk.editor.state.own_phrases == ()
+    desk.finds("put-aside")
+    desk.types("I WANT A ")
+    assert "divorce" not in " ".join(desk.labels())
+    assert [effect for effect in desk.effects if isinstance(effect, EchoKey)]
+
+
+def test_at_rest_and_on_the_caregivers_screens_an_open_note_is_only_named(switch_on, data):
+    desk = desk_with("MY WILL")
+    desk.finds("rest")
+    assert desk.editor.line == Line(heading="Note 1")
+    PatientFolder(data, "").save_editor_state(with_notes("MY WILL"))
+    ward = switch_on()
+    ward.menu()
+    ward.sees("Menu")
+    assert ward.scene.line == Line(heading="Note 1")
+
+
+def test_no_key_removes_a_long_note_that_has_no_full_stops():
+    desk = desk_with("AND SO ON " * 9)
+    desk.finds("edit pick1")
+    assert "remove" in desk.editor.layout().names
+    assert "remove-sentence" not in desk.editor.layout().names
+
+
+def test_by_ear_a_sentence_can_be_ended():
+    desk = Desk("HI", paradigm="listening")
+    desk.finds("period _ B O question speak")
+    assert desk.said == ["Hi. Bo?"]
+
+
+def test_where_notes_come_one_at_a_time_none_changes_its_page_when_another_is_deleted():
+    desk = desk_with(*[TEXT] * 8, paradigm="rsvp")
+    second_page = desk.editor.layout("notes+").names
+    desk.finds("delete-note confirm")
+    assert desk.editor.layout("notes+").names == second_page
 
 
 def test_the_pages_of_a_note_hold_all_of_it_and_lead_to_correcting_where_they_are():
@@ -99,7 +164,7 @@ def test_a_note_leaves_only_after_a_question():
 
 
 def test_a_deleted_note_leaves_no_trace_and_moves_no_other_notes_key():
-    desk = desk_with("QUOKKA QUOKKA QUOKKA", "TEA", open_number=0, vocabulary=open_language("en"))
+    desk = desk_with("QUOKKA QUOKKA QUOKKA", "TEA ", open_number=2, vocabulary=open_language("en"))
 
     def cell_of_the_second():
         layout = desk.editor.layout("notes")
@@ -108,7 +173,7 @@ def test_a_deleted_note_leaves_no_trace_and_moves_no_other_notes_key():
     cell = cell_of_the_second()
     desk.press("Q U O")
     assert "QUOKKA" in " ".join(desk.labels()).upper()
-    desk.finds("note1 A delete-note confirm")
+    desk.finds("note1 A delete-note confirm note2")
     assert "QUOKKA" not in f"{desk.kept[-1]} {desk.labels()} {desk.labels('notes')}".upper()
     assert cell_of_the_second() == cell
 
