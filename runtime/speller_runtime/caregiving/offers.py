@@ -89,7 +89,7 @@ class Offers:
         n_lost = len({*sentences_in(self._stores.phrases.in_use)} - {*phrases})
         name = state.patient.name or UNNAMED
         detail = joined(
-            Text("{n} phrases for {name}, such as:", n=len(phrases), name=name),
+            Text("Phrases for {name} ({n}), such as:", n=len(phrases), name=name),
             example,
             Text("Urgent ones, which call for help: {n}", n=n_urgent) if n_urgent else _NONE_URGENT,
             Text("Phrases that this deletes, with any recordings: {n}", n=n_lost) if n_lost else "",

@@ -15,7 +15,7 @@ from speller_runtime.language.phrases import (
     urgent_phrases,
 )
 from speller_runtime.paradigms.keys import NAMED
-from speller_runtime.spelling.kept_texts import MOST_OWN_PHRASES
+from speller_runtime.spelling.kept_texts import MOST_OWN_PHRASES, TOO_MANY_PHRASES
 from speller_runtime.spelling.pages import N_URGENT_CELLS
 from speller_runtime.spelling.scene import Flow
 from speller_runtime.text.names import name_key
@@ -35,7 +35,6 @@ _CALLS = Text("This phrase calls for help.")
 _RECORDED = Text("It has a recording of the patient's voice.")
 _RECORDING_GOES = Text("Its recording is deleted for good.")
 _LAST_URGENT = Text("After that, no phrase calls for help.")
-_FULL = Text("There is no room for more phrases. Delete one first.")
 
 
 def edit_phrases(state: DeviceState, dialogs: Dialogs) -> Flow[None]:
@@ -115,7 +114,7 @@ class PhraseEditing:
     def _add_phrase(self, topic: _Topic) -> Flow[str | None]:
         """Return the typed phrase, which the topic then has, or None if there is none."""
         if self._is_full(topic):
-            yield from self._dialogs.tell(_NEW_PHRASE, _FULL)
+            yield from self._dialogs.tell(_NEW_PHRASE, TOO_MANY_PHRASES)
             return None
         phrase = yield from self._type(_NEW_PHRASE, "", LONGEST_PHRASE)
         if phrase and phrase not in self._in(topic):

@@ -86,7 +86,7 @@ class DeviceState:
 
     @property
     def line(self) -> Line:
-        return self.editor.line
+        return self.editor.line_for_the_room
 
     @property
     def night(self) -> Night | None:
@@ -168,7 +168,7 @@ class DeviceState:
                     self.edges.alarm.call(call is not None, call.reason if call else "")
                 case Save(state):
                     self.edges.stores.current_patient.keep_editor_state(state)
-                    self._follow_own_phrases(state.own_phrases)
+                    self._delete_unused_recordings(state.own_phrases)
                 case EchoKey(key, draft_before):
                     # By ear, each key is told privately instead.
                     echo = "off" if self.senses.by_ear else self.settings.sound.echo
@@ -253,6 +253,7 @@ class DeviceState:
                 # Their undo would otherwise stay on the disk for as long as they are away.
                 self.carry_out(self.editor.end_undo())
                 stores.current_patient.keep_preferences(self.settings)
+            self.edges.voice.stop()  # it may be reading the last patient's note
             self.clock = Clock(patient.editor_state.timestamps, self.edges.unix_seconds)
             self.reminders.silence(0)
             self.adaptation = AdaptationKeeper(self.edges, patient.adaptation)
@@ -278,7 +279,9 @@ class DeviceState:
     def rebuild(self) -> None:
         """Make a new editor, after the paradigm, the language or the phrases have changed."""
         model = self.patient.model
+        request = self.editor.request
         self._set_up_for(self.patient._replace(editor_state=self.editor.state))
+        self.editor.request = request
         if self.patient.model is not model:
             self.reminders.forget_evidence()
 
@@ -315,7 +318,7 @@ class DeviceState:
         phrases = stores.phrases
         return stores.language.vocabulary, phrases.in_use, phrases.held, stores.voices.installed
 
-    def _follow_own_phrases(self, own_phrases: tuple[str, ...]) -> None:
+    def _delete_unused_recordings(self, own_phrases: tuple[str, ...]) -> None:
         """Delete the recording of any that has gone from the patient's own phrases."""
         if own_phrases != self._own_phrases:
             self.edges.stores.phrases.remove_recordings(self._own_phrases, but=self.sentences)

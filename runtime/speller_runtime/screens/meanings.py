@@ -54,6 +54,7 @@ _NAMES = {
     (Group.TALKING, "cross"): "no",
     (Group.TALKING, "question"): "yes-no",
     (Group.TALKING, "again"): "again",
+    (Group.TALKING, "speak"): "read-aloud",
     (Group.TALKING, "clock"): "earlier",
     (Group.TALKING, "phrases"): "phrases",
     (Group.TALKING, "star"): "own-phrases",

@@ -122,7 +122,9 @@ class Painter:
         surface = self._surface
         theme = self._theme
         area = self.bars.below_title
-        if isinstance(scene, Keyboard):
+        if isinstance(scene, Keyboard) and scene.is_page_of_note:
+            self._paint_page_of_note(scene.banner)
+        elif isinstance(scene, Keyboard):
             self._paint_banner(scene)
         elif isinstance(scene, Notice):
             caregiver.paint_notice(surface, self.bars.body, theme, scene, language)
@@ -148,6 +150,15 @@ class Painter:
         size = room.height * (0.4 if scene.for_the_room else 0.25)
         is_prose = scene.for_the_room and len(text) > _LONGEST_CENTRED
         write_paragraph(surface, text, room, size, ink, left=is_prose)
+
+    def _paint_page_of_note(self, text: str) -> None:
+        """Draw it as a sheet in the notes' colour, and in a size for reading from the bed."""
+        theme = self._theme
+        sheet = self.bars.body.scale_by(0.8, 0.94)
+        pygame.draw.rect(self._surface, theme.writing_key, sheet, border_radius=sheet.height // 30)
+        room = sheet.scale_by(0.92)
+        size = room.height * 0.12 * theme.text_scale
+        write_paragraph(self._surface, text, room, size, theme.text, left=True)
 
     def _paint_pointer(self, x: int, y: int) -> None:
         size = self._surface.get_height() / 16

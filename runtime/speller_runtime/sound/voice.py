@@ -148,11 +148,11 @@ def pieces_for(text: str, options: SpeechOptions, natural: NaturalVoice | None) 
 
 
 def _recording_of(text: str, recorded: Mapping[str, Path]) -> Path | None:
-    """The recording of that phrase, whatever its case and its final punctuation.
+    """The recording of that phrase, whatever its case and its final marks, but for a question's.
 
-    If there are several, as of "Yes" and "Yes?", the one with the same punctuation comes first.
+    If there are several, as of "Yes" and "Yes!", the one with the same punctuation comes first.
     """
-    for ignored in (" ", " .,!?…¡¿"):
+    for ignored in (" ", " .,!…¡"):
         wanted = _folded(text).strip(ignored)
         for phrase, path in recorded.items():
             if _folded(phrase).strip(ignored) == wanted:

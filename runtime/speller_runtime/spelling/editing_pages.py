@@ -21,6 +21,7 @@ N_PICKING_CONTROLS = 3
 # Translators: a key that takes the cursor back to the end of the text, after a correction.
 TO_THE_END = Key("end", Text("to the end"), Action.MOVE, "end", MAIN_PAGE)
 _LONGEST_LABEL = 24
+_MOST_REMOVED = 25  # words, by one key. A note without full stops is all one sentence
 
 
 def picking_keys(text: str, cursor: int, most_words: int, one_at_a_time: bool) -> list[Key]:
@@ -64,6 +65,10 @@ def changing_keys(text: str, cursor: int) -> list[Key]:
     words = list(chain(*sentences))
     index = words.index(word)
     span = f"{word.start}:{word.end}"
+    # Without a word just before it, its marks would be left standing alone.
+    follows_word = index > 0 and words[index - 1].end == words[index - 1].end_of_marks
+    removed = span if follows_word else span_of([word])
+    whole = Key("remove-sentence", Text("remove the sentence"), Action.CUT, span_of(sentence))
 
     def to_word(name: str, label: Text, other: int) -> Key:
         if not 0 <= other < len(words):
@@ -71,12 +76,12 @@ def changing_keys(text: str, cursor: int) -> list[Key]:
         return Key(name, label, Action.MOVE, str(words[other].start), CHANGING)
 
     return [
-        # Translators: this key and the next seven act on a word that has been picked in the text.
+        # Translators: this key and the next six act on a word that has been picked in the text.
         Key("replace", Text("replace it"), Action.CUT, span, MAIN_PAGE),
         Key("insert", Text("type before it"), Action.CUT, f"{cursor}:{cursor}", MAIN_PAGE),
         Key("append", Text("type after it"), Action.MOVE, str(word.end_of_marks), MAIN_PAGE),
-        Key("remove", Text("remove it"), Action.CUT, span, PICKING),
-        Key("remove-sentence", Text("remove the sentence"), Action.CUT, span_of(sentence), PICKING),
+        Key("remove", Text("remove it"), Action.CUT, removed, PICKING),
+        replace(whole, leads_to=PICKING) if len(sentence) <= _MOST_REMOVED else GAP,
         page_key(PICKING, Text("pick another")),
         to_word("word-before", Text("word before"), index - 1),
         to_word("word-after", Text("next word"), index + 1),

@@ -65,6 +65,7 @@ class Snapshot(NamedTuple):
     message: Message
     shift: bool
     caps: bool
+    note_number: int  # of the open note, or 0
 
 
 class Editor:
@@ -119,7 +120,7 @@ class Editor:
             self._suggestions = Suggestions(vocabulary, trusted, background, pages.language.elides)
             self._suggestions.relearn((), kept_texts.to_learn_from(state), _said_aloud(state))
             self._suggestions.follow(self.message.draft)
-        pages.follow(state, self._shown.of, 0)
+        pages.renew_for(state, self._shown.of, 0)
 
     @property
     def message(self) -> Message:
@@ -139,7 +140,15 @@ class Editor:
     @property
     def line(self) -> Line:
         """The text that is being typed, as it may be shown."""
+        if self.page in _RESTING_PAGES:
+            return self.line_for_the_room
         return self._shown.line(self.state, picking=self.page == CHANGING)
+
+    @property
+    def line_for_the_room(self) -> Line:
+        """The line while the patient is not writing. It names an open note, without its text."""
+        note = self.state.notebook.open_note
+        return Line(heading=note.title) if note else self._shown.line(self.state, picking=False)
 
     @property
     def unspoken(self) -> str:
@@ -233,11 +242,14 @@ class Editor:
 
         self._entries_before_speech = before.message.entries if speech else message.entries
         self._update_text_on_show(key, speech, after)
+        # Only the page that follows has a key to stop a note's reading, so leaving it must too.
+        ends_reading = self._is_reading_aloud and key.action is not Action.STOP_VOICE
         self._is_reading_aloud = key.action is Action.READ_ALOUD
         if self._is_reading_aloud:
             self._after_speech.begin(message.draft.text)
-        elif speech and key.action not in (Action.STOP_CALL, Action.CHIME):
-            offers = not after.call and self.pages.may_be_urgent(message.said)
+        elif speech and key.action is not Action.STOP_CALL:
+            may_offer = not after.call and key.action is not Action.CHIME
+            offers = may_offer and self.pages.may_be_urgent(message.said)
             self._after_speech.begin(speech, message.said if offers else "")
         else:
             self._after_speech.end()
@@ -245,11 +257,12 @@ class Editor:
         if message.draft != before.writing.draft:
             self._edited_at = self._clock.running_seconds
         if key.action is Action.PICK:
-            self.pages.ask_to_forget(key)
+            self.pages.ask_to_forget(key, self.page)
         if key.action is Action.READ_PAGE:
             self._turn_to_page(*span_in(key))
 
-        effects = self._effects_of(key, speech)
+        effects: list[Effect] = [StopVoice()] if ends_reading else []
+        effects += self._effects_of(key, speech)
         effects += self._change(self._page_after(key), after)
         return effects + _feedback_on(key, before)
 
@@ -279,13 +292,16 @@ class Editor:
     def snapshot(self) -> Snapshot:
         # The pages after speech end at any key, and cannot come back.
         page = MAIN_PAGE if self.page == self._after_speech.page else self.position
-        return Snapshot(page, self.message, self.shift, self.caps)
+        return Snapshot(page, self.message, self.shift, self.caps, self.state.notebook.open_number)
 
     def take_back(self, before: Snapshot) -> list[Effect]:
         """Undo the one key that was pressed since this snapshot."""
         self.shift = before.shift
         self.caps = before.caps
-        return self._change(before.page, self.state.with_writing(before.message))
+        open_now = self.state.notebook.open_number  # a call may have put the note aside since
+        state = self.state.with_open_note(before.note_number).with_writing(before.message)
+        page = before.page if open_now == before.note_number else self.position
+        return self._change(page, state.with_open_note(open_now))
 
     def call(self) -> list[Effect]:
         """Call for help, though no key was selected. Words that offered a call are its reason."""
@@ -324,7 +340,7 @@ class Editor:
         self.pending_page = text[start:end]
         self._place_read = start
         self._page_number = page_number(text, start)
-        self.pages.follow(self.state, self._shown.of, start)
+        self.pages.renew_for(self.state, self._shown.of, start)
 
     def _whole_text(self) -> str:
         return self._shown.of(self.message.draft.text).strip()
@@ -481,7 +497,7 @@ class Editor:
             return []
         before = self.state
         self.state = state
-        self.pages.follow(state, self._shown.of, self._place_read)
+        self.pages.renew_for(state, self._shown.of, self._place_read)
         self._update_suggestions(before)
         return [SetAlarm(state.call), Save(state)]
 
@@ -509,4 +525,5 @@ def _feedback_on(key: Key, before: EditorState) -> list[Effect]:
     if key.action is Action.ADJUST:
         name = key.argument.rstrip("+-")
         return [AdjustSetting(name, direction=key.argument.removeprefix(name))]
-    return [] if before.hides_draft else [EchoKey(key, before.writing.draft)]
+    is_private = before.hides_draft or before.notebook.open_note
+    return [] if is_private else [EchoKey(key, before.message.draft)]

@@ -12,6 +12,7 @@ FORGETTING = "forgetting"  # the same entries, to choose one to delete
 OWN_PHRASES = "own-phrases"
 FORGETTING_PHRASE = "forgetting-phrase"
 FORGET_IT = "forget-it"  # asks whether to
+FORGET_PHRASE = "forget-phrase"  # the key there, if it deletes one of their own phrases
 UNSURE_MARK = "(?)"
 CROSS = "\u00d7 "  # tells a key that deletes a text from the key that would say it aloud
 _LONGEST_LABEL = 70

@@ -135,6 +135,8 @@ class Message:
         whole = key.action is Action.DELETE and (self.draft.completed or just_spoken)
         if (whole or key.action is Action.UNDO) and self.undo:
             return replace(self, draft=self.undo[-1], undo=self.undo[:-1])
+        if key.action is Action.MOVE:  # it changes no text, so there is nothing to undo
+            return replace(self, draft=self.draft.pressed(key))
         return self.edited(self.draft.pressed(key))
 
     def edited(self, draft: Draft) -> "Message":

@@ -12,12 +12,14 @@ from speller_runtime.spelling.text_spans import Word, index_at, passages_of, spa
 NOTES = "notes"
 NOTE = "note"  # what can be done with the open one
 READING = "reading"
-EXPORTING = "export"  # this page and the next ask whether to
+READING_ALOUD = "read-aloud"  # this page and the next two ask whether to
+EXPORTING = "export"
 DELETING_NOTE = "delete-note"
 # Translators: a key that leads to what can be done with the note that is being written.
 TO_THE_NOTE = page_key(NOTE, Text("this note"))
 # Translators: a key that puts the note on a USB stick, after a question.
 EXPORT = Key("confirm", Text("copy it"), Action.EXPORT_NOTE)
+READ_ALOUD = Key("confirm", Text("read aloud"), Action.READ_ALOUD)
 DELETE_NOTE = Key("confirm", Text("delete it"), Action.DELETE_NOTE)
 _WORDS_A_PAGE = 25  # some 10 s of reading, in which the patient cannot call
 _OPENING_CHARACTERS = 32
@@ -45,7 +47,7 @@ def note_keys(text: str) -> list[Key]:
         return [put_aside, GAP, GAP, GAP, GAP, others]
     return [
         put_aside,
-        Key("read-aloud", Text("read aloud"), Action.READ_ALOUD),
+        page_key(READING_ALOUD, READ_ALOUD.label),
         # Translators: a key that shows the note in silence, one page after another.
         _to_read("read-pages", Text("read through"), pages[0]),
         page_key(EXPORTING, Text("to a stick")),

@@ -27,6 +27,7 @@ from speller_runtime.spelling.history_keys import (
     CROSS,
     EARLIER,
     FORGET_IT,
+    FORGET_PHRASE,
     FORGETTING,
     FORGETTING_PHRASE,
     OWN_PHRASES,
@@ -35,7 +36,14 @@ from speller_runtime.spelling.history_keys import (
     UNSURE_MARK,
     HistoryKeys,
 )
-from speller_runtime.spelling.note_pages import DELETING_NOTE, EXPORTING, NOTE, NOTES, READING
+from speller_runtime.spelling.note_pages import (
+    DELETING_NOTE,
+    EXPORTING,
+    NOTE,
+    NOTES,
+    READING,
+    READING_ALOUD,
+)
 from speller_runtime.spelling.page_grids import (
     SMALL_PAGE,
     STANDARD_KEYS,
@@ -66,6 +74,7 @@ N_URGENT_CELLS = SMALL_PAGE - len(STANDARD_KEYS)  # more urgent phrases get smal
 _MOST_KEYS = 36  # a page holds as many as the main one, within this and `SMALL_PAGE`
 _LARGE_PAGE = 25  # keys
 _MOST_IN_TURN = 20  # keys of single words, where each is read out before the trial
+_NOTES_IN_TURN = 4  # on a page, where each is read out before the trial
 _N_TOPICS = 3  # so many are listed on a large "more" page itself, which saves a selection
 _PROMPTS = {
     "clear": Text("Clear the whole message?"),
@@ -76,9 +85,10 @@ _PROMPTS = {
     OFFERING: Text("Call for help?"),
     SPEAKING: Text("Speaking"),
     FORGETTING: Text("Delete which message?"),
-    FORGETTING_PHRASE: Text("Delete which phrase?"),
+    FORGETTING_PHRASE: Text("Delete which phrase? Any recording of it goes too."),
     FORGET_IT: Text("Delete it for good?"),
     PICKING: Text("Correct which word?"),
+    READING_ALOUD: Text("Read this note aloud in the room?"),
     EXPORTING: Text("Copy this note to the USB stick?"),
     DELETING_NOTE: Text("Delete this note for good?"),
 }
@@ -135,7 +145,7 @@ class Pages:
         self._add(care_keys.TO_WAYS.name, ways, SMALL_PAGE)
         self._add_more()
         self._renew_history()
-        self.follow(self._state, str, 0)
+        self.renew_for(self._state, str, 0)
 
     def __getitem__(self, name: str) -> Layout:
         first = name.rstrip("+")
@@ -193,7 +203,7 @@ class Pages:
                     names.append(key.argument)
         return False
 
-    def follow(self, state: EditorState, in_case: Callable[[str], str], place_read: int) -> None:
+    def renew_for(self, state: EditorState, in_case: Callable[[str], str], place_read: int) -> None:
         """Renew the pages that hold the patient's own texts.
 
         `in_case` puts a draft into ordinary case. The page of a note that was read last begins at
@@ -217,21 +227,26 @@ class Pages:
             keys = editing_pages.numbered(keys) if state.hides_draft else keys
             self._arrange(PICKING, [*keys, *STANDARD_KEYS], n_controls if keys else 0)
 
+        def add_notes() -> None:
+            # Their labels change, so how many are read in turn must not go by those.
+            self._list(NOTES, note_pages.listing_keys(notebook, as_shown), most=_NOTES_IN_TURN)
+
         self._renew(PICKING, add_picking)
         self._renew(
             CHANGING,
             lambda: self._add(CHANGING, editing_pages.changing_keys(draft.text, draft.cursor)),
         )
-        self._renew(NOTES, lambda: self._list(NOTES, note_pages.listing_keys(notebook, as_shown)))
+        self._renew(NOTES, add_notes)
         self._renew(NOTE, lambda: self._add(NOTE, note_pages.note_keys(draft.text)))
         self._renew(
             READING, lambda: self._add(READING, note_pages.reading_keys(draft.text, place_read))
         )
 
-    def ask_to_forget(self, picked: Key) -> None:
-        """Build the page that asks whether to delete the picked entry of the history."""
+    def ask_to_forget(self, picked: Key, page: str) -> None:
+        """Build the page that asks whether to delete the message or phrase picked on `page`."""
         label = Text("delete: {words}", words=picked.label.removeprefix(CROSS))
-        forget = Key("forget", label, Action.FORGET, picked.argument)
+        name = FORGET_PHRASE if page.rstrip("+") == FORGETTING_PHRASE else "forget"
+        forget = Key(name, label, Action.FORGET, picked.argument)
         layout = Layout(FORGET_IT, ((_KEEP, forget), STANDARD_KEYS), heights=(2, 1))
         self._pages[FORGET_IT] = labelled(layout, self.language)
 
@@ -323,6 +338,7 @@ class Pages:
         for layout in (
             Layout("yes-no", (keys_named("yes no"), STANDARD_KEYS), heights=(3, 1)),
             Layout("clear", ((confirm, _KEEP), STANDARD_KEYS), heights=(2, 1)),
+            Layout(READING_ALOUD, ((note_pages.READ_ALOUD, not_now), STANDARD_KEYS), (2, 1)),
             Layout(EXPORTING, ((note_pages.EXPORT, not_now), STANDARD_KEYS), heights=(2, 1)),
             Layout(DELETING_NOTE, ((note_pages.DELETE_NOTE, _KEEP), STANDARD_KEYS), heights=(2, 1)),
             Layout(OFFERING, (keys_named("back help"), keys_named("more")), heights=(3, 1)),
@@ -377,13 +393,18 @@ class Pages:
             keys = [*keys[: room - 1], to_next_page(name)]
         self._arrange(name, [*keys, *STANDARD_KEYS])
 
-    def _list(self, name: str, keys: Sequence[Key], fixed: Sequence[Key] = ()) -> None:
-        """Add pages for a list that may grow. Each key has its cell, however many follow it."""
+    def _list(
+        self, name: str, keys: Sequence[Key], fixed: Sequence[Key] = (), most: int = 0
+    ) -> None:
+        """Add pages for a list that may grow. Each key has its cell, however many follow it.
+
+        Where keys come one at a time, a page has the `most`, or else as many as can be read.
+        """
         room = self._MOST_SENTENCES - len(fixed)
-        n_shown = min(room, n_readable(keys)) if self._one_at_a_time else room
+        n_shown = min(room, most or n_readable(keys)) if self._one_at_a_time else room
         onward = GAP
         if len(keys) > n_shown:
-            self._unbuilt[f"{name}+"] = partial(self._list, f"{name}+", keys[n_shown:])
+            self._unbuilt[f"{name}+"] = partial(self._list, f"{name}+", keys[n_shown:], most=most)
             onward = to_next_page(name)
         self._arrange(name, [*padded(keys[:n_shown], room), *fixed, onward, *STANDARD_KEYS])
 

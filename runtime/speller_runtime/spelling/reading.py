@@ -9,6 +9,7 @@ from dataclasses import replace
 from speller_runtime.paradigms.keys import MAIN_PAGE
 from speller_runtime.paradigms.layout import Action, Layout
 from speller_runtime.paradigms.paradigm import CENTRAL, SPOKEN
+from speller_runtime.spelling.history_keys import OWN_PHRASES
 from speller_runtime.spelling.presenter import Presenter
 from speller_runtime.spelling.scene import Flow, Keyboard
 from speller_runtime.spelling.sounds import Sound
@@ -42,11 +43,15 @@ def with_short_labels(layout: Layout, phrases: Sequence[str]) -> Layout:
     def worth(word: str) -> tuple[bool, int]:
         return n_phrases_with[word.casefold()] < _COMMON, len(word)
 
+    has_own_phrases = layout.name.rstrip("+") == OWN_PHRASES
     shortened = {}
     for number, key in enumerate(layout.keys, start=1):
-        if key.action is Action.CHANGE_WAY:  # one word of "yes or no" would pass for an answer
+        is_long = len(key.label) > _AT_A_GLANCE
+        # One word of an own phrase could stand for its opposite, and one of "yes or no" for yes.
+        is_own_phrase = has_own_phrases and key.action is Action.SAY
+        if key.action is Action.CHANGE_WAY or (is_own_phrase and is_long):
             shortened[key.name] = replace(key, short=str(number))
-        elif len(key.label) > _AT_A_GLANCE and key.action is not Action.WORD:
+        elif is_long and key.action is not Action.WORD:
             words = reversed(_WORD.findall(key.label))
             own = (w for w in words if n_keys_with[w.casefold()] == 1 and len(w) < 2 * _AT_A_GLANCE)
             otherwise = "" if len(key.label) < 1.5 * _AT_A_GLANCE else str(number)
@@ -88,7 +93,7 @@ class Reader:
         parts = textwrap.wrap(text, 2 * _AT_A_GLANCE) if at_the_centre else [text]
         speed_up = max(1.0, sum(map(reading_seconds, parts)) / _LONGEST_PREVIEW_SECONDS)
         for part in parts:
-            scene = rest._replace(banner=part, for_the_room=not at_the_centre)
+            scene = rest._replace(banner=part, is_page_of_note=not at_the_centre)
             yield from self._presenter.hold(scene, reading_seconds(part) / speed_up)
 
     def forget_prompt(self) -> None:

@@ -53,6 +53,7 @@ class Keyboard(NamedTuple):
     tone: Literal["plain", "typing", "pressing"] = "plain"  # of the status
     banner: str = ""  # in the keys' place: what was spoken, or a prompt at the centre
     for_the_room: bool = False  # the banner is as large as the screen allows
+    is_page_of_note: bool = False  # the banner must not pass for something said
     preview: int | None = None  # a key that stands still at the centre, to be read
 
     def onset_time(self, shown: float) -> float:

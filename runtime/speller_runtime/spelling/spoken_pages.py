@@ -36,7 +36,11 @@ _NUMBERS = "numbers"
 _LONGEST_WORD = 7  # characters. A longer label would have to be spoken too fast
 _N_WORDS = 4
 _WAYS_OUT = keys_named("back help")
-_APOSTROPHE = replace(NAMED["apostrophe"], label=Text("apostrophe"))
+_MARKS = (
+    replace(typing_key("'"), label=Text("apostrophe")),
+    replace(typing_key("."), label=Text("full stop")),
+    replace(typing_key("?"), label=Text("question mark")),
+)
 
 
 class SpokenPages(Pages):
@@ -95,12 +99,12 @@ class SpokenPages(Pages):
         self._pages[_LETTERS] = labelled(layout, self.language)
 
     def _add_numbers(self) -> None:
-        """Build the page of digits and accented letters. Punctuation cannot be heard."""
+        """Build the page of digits, accented letters, and the few marks that a sentence needs."""
         every = self.language.letters + self.language.further
         accented = [each for each in every if each.isalpha() and each not in self._alphabet()]
         groups = (tuple(map(typing_key, group)) for group in (accented, digits))
         writing = (*keys_named("clear edit notes"), KEEP_PHRASE)
-        rows = (writing, (_APOSTROPHE,), *groups, _WAYS_OUT)
+        rows = (writing, _MARKS, *groups, _WAYS_OUT)
         self._pages[_NUMBERS] = labelled(Layout(_NUMBERS, rows), self.language)
 
     def _alphabet(self) -> str:

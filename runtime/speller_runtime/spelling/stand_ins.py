@@ -22,7 +22,7 @@ _STOP_CALL = Key(
 
 
 def for_the_text(layout: Layout, state: EditorState, pages: Pages) -> dict[str, Key]:
-    """Those that follow from what is being typed and what was said."""
+    """The keys that depend on the open note, the cursor, or the last thing said."""
     message = state.writing
     keys = {"again": Key("again", AGAIN, Action.SAY, message.said)}
     if state.hides_draft:

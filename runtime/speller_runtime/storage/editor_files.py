@@ -88,14 +88,14 @@ class EditorWriter:
         return None
 
 
-class Reading(NamedTuple):
+class FilesRead(NamedTuple):
     """What could be read of a folder's editor files, and the names of those that were lost."""
 
     state: EditorState | None
     unreadable: list[str]
 
 
-def read_editor_files(content_of: Callable[[str], bytes]) -> Reading:
+def read_editor_files(content_of: Callable[[str], bytes]) -> FilesRead:
     """Read the files by their names. `content_of` raises FileNotFoundError for an absent one."""
     unreadable = []
     for name in _WHOLE_FILES:
@@ -109,21 +109,25 @@ def read_editor_files(content_of: Callable[[str], bytes]) -> Reading:
         except _UNREADABLE:
             pass
         unreadable.append(name)
-    return Reading(None, unreadable)
+    return FilesRead(None, unreadable)
 
 
-def _with_changes(state: EditorState, checksum: int, content_of: Callable[[str], bytes]) -> Reading:
+def _with_changes(
+    state: EditorState, checksum: int, content_of: Callable[[str], bytes]
+) -> FilesRead:
     unreadable = []
     for name in _CHANGES_FILES:
         try:
             changes = from_plain(Changes, json.loads(content_of(name)))
             # Those for another message.json are older than this one, which holds all of them.
-            return Reading(changes.applied_to(state) if changes.checksum == checksum else state, [])
+            return FilesRead(
+                changes.applied_to(state) if changes.checksum == checksum else state, []
+            )
         except FileNotFoundError:
             continue
         except _UNREADABLE:
             unreadable.append(name)
-    return Reading(state, unreadable)
+    return FilesRead(state, unreadable)
 
 
 def _is_short(state: EditorState) -> bool:

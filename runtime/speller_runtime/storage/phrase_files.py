@@ -20,7 +20,7 @@ PHRASES_FILE = "phrases.txt"
 UNCHANGED = b"# This patient has the built-in phrases. Any that are written here replace them.\n"
 _HASH = "[0-9a-f]" * 16
 _RECORDINGS = f"phrase-{_HASH}-{_HASH}.wav"  # the hashes of the phrase and of the original file
-_OUTER_MARKS = " .,!?…¡¿"
+_OUTER_MARKS = " .,!…¡"  # a question sounds different
 
 
 def is_phrase_file(name: str) -> bool:

@@ -64,7 +64,7 @@ def reachable(editor):
     for name in names:
         for key in editor.layout(name).keys:
             if key.action is Action.PICK:
-                editor.pages.ask_to_forget(key)
+                editor.pages.ask_to_forget(key, name)
             target = key.argument if key.action is Action.PAGE else key.leads_to
             if target and target not in names:
                 names.append(target)

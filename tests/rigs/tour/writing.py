@@ -27,7 +27,8 @@ _STEPS = {
     "note-reading": "read-pages page-after",
     "note-correcting": "edit-here",
     "note-picked": "pick2",
-    "note-export": "end export",
+    "note-aloud": "end read-aloud",
+    "note-export": "keep export",
     "note-delete": "keep delete-note",
     "note-new": "keep notes new-note",
 }
@@ -44,7 +45,7 @@ def writing_screens(language, name):
             _select(editor, key)
         scenes[step] = scene = _scene_of(editor, stimulus)
         if editor.pending_page and stimulus == "flash":
-            scenes["note-page"] = scene._replace(banner=editor.pending_page, for_the_room=True)
+            scenes["note-page"] = scene._replace(banner=editor.pending_page, is_page_of_note=True)
         editor.pending_page = ""
     overlay = Overlay(language=language)
     return {f"{name}-writing-{step}": (scene, overlay) for step, scene in scenes.items()}

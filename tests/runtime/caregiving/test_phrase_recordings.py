@@ -70,7 +70,7 @@ def test_a_file_with_any_name_is_heard_and_given_a_phrase(ward, stick, data):
     ward.touch("Done")
     assert is_in_own_voice(ward, "yes")
     assert len(files_in(data)) == 1
-    ward.selects("own-phrases", "forgetting-phrase", "entry1", "forget")
+    ward.selects("own-phrases", "forgetting-phrase", "entry1", "forget-phrase")
     assert not is_in_own_voice(ward, "yes")
     assert not files_in(data)
 

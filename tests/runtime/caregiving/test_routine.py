@@ -47,7 +47,7 @@ def test_a_whole_day(xvfb, needs, data):
     ward.types("HI MUM")
     ward.person.text = ""
     ward.selects("speak")
-    assert ward.message.history == ("HI MUM",)
+    assert ward.message.history == ("Hi mum",)
     assert soon(lambda: pygame.mixer.get_init() and pygame.mixer.Channel(0).get_busy())
 
     ward.selects("help")
@@ -86,7 +86,7 @@ def test_a_whole_day(xvfb, needs, data):
     with closing(Ward(after_cut, window=window)) as morning:
         morning.until(lambda: morning.spelling)
         assert morning.scene.line.before.strip() == "OK"
-        assert morning.message.history == ("HI MUM",)
+        assert morning.message.history == ("Hi mum",)
 
 
 @pytest.mark.parametrize("name", ["matrix", "flip", "rsvp"])

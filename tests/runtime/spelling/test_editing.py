@@ -128,3 +128,21 @@ def test_every_character_of_any_text_is_in_one_passage():
         assert all(0 < len(words) <= most_words for words in passages)
         parts = [text[words[0].start : words[-1].end_of_marks] for words in passages]
         assert "".join(parts).replace(" ", "") == text.replace(" ", "")
+
+
+def test_undo_takes_back_the_last_change_wherever_the_cursor_has_been_since():
+    desk = Desk("GO. STAY.", paradigm="matrix")
+    desk.picks(0)
+    desk.finds("remove-sentence end undo")
+    assert desk.text == "GO. STAY."
+
+
+@pytest.mark.parametrize(
+    ("text", "index", "left"),
+    [("NO, I DO", 0, "I DO"), ("I AM, SO, ILL", 2, "I AM, ILL"), ("GO NOW. OK", 1, "GO. OK")],
+)
+def test_a_removed_word_leaves_no_mark_standing_alone(text, index, left):
+    desk = Desk(text, paradigm="matrix")
+    desk.picks(index)
+    desk.finds("remove")
+    assert desk.text == left

@@ -6,6 +6,7 @@ from speller_runtime.language.phrases import DEFAULT_PHRASES, built_in_file, rea
 from speller_runtime.spelling.effects import Chime
 from speller_runtime.spelling.kept_texts import MOST_OWN_PHRASES
 from speller_runtime.spelling.pages import N_URGENT_CELLS
+from speller_runtime.spelling.reading import with_short_labels
 from speller_runtime.text.languages import built_in_languages
 from tests.rigs.desk import PHRASES, Desk
 from tests.rigs.tour import reachable
@@ -40,10 +41,22 @@ def test_a_sentence_is_kept_in_two_selections(paradigm, is_spoken_first):
     assert desk.said[-1] == "Open the window"
 
 
-def test_in_a_note_the_sentence_at_the_cursor_is_kept():
-    desk = Desk(paradigm="matrix")
-    desk.finds("new-note H I period _ G O period keep-phrase")
-    assert desk.kept[-1].own_phrases == ("Go.",)
+def test_while_a_note_is_open_the_last_thing_said_is_kept():
+    desk = Desk("WAT", paradigm="matrix")
+    desk.finds("new-note H I topic2 phrase1 keep-phrase")
+    assert desk.kept[-1].own_phrases == ("Thank you",)
+
+
+def test_deleting_a_message_leaves_the_phrase_that_was_kept_from_it():
+    desk = Desk("Quokka")
+    desk.finds("speak keep-phrase earlier forgetting entry1 forget")
+    assert (desk.kept[-1].message.history, desk.kept[-1].own_phrases) == ((), ("Quokka",))
+
+
+def test_in_rsvp_an_own_phrase_flashes_as_its_number_and_never_as_one_of_its_words():
+    desk = Desk("I DO NOT WANT MORPHINE", paradigm="rsvp")
+    desk.finds("keep-phrase")
+    assert with_short_labels(desk.editor.layout("own-phrases"), ()).keys[0].short == "1"
 
 
 @pytest.mark.parametrize(
@@ -64,7 +77,7 @@ def test_what_cannot_be_kept_is_refused_in_words(text, n_kept, response):
 
 def test_a_deleted_phrase_is_gone_from_the_history_too():
     desk = Desk("Quokka")
-    desk.finds("speak keep-phrase own-phrases forgetting-phrase entry1 forget")
+    desk.finds("speak keep-phrase own-phrases forgetting-phrase entry1 forget-phrase")
     assert "Quokka" not in str(desk.kept[-1])
 
 
@@ -135,6 +148,8 @@ def test_on_the_device_it_chimes_without_the_alarm_until_somebody_touches_the_sc
     ward.passes_the_check()
     resting_level = ward.pin
     ward.selects("come")
+    ward.until(lambda: getattr(ward.scene, "banner", "") == "Come when you can", 10)
+    ward.state.rebuild()  # as when the patient changes their way of spelling
     ward.wait(200)
     assert (len(ward.ears.chimes), ward.ears.alarm, ward.pin) == (2, False, resting_level)
     assert ward.said.count("Come when you can") == 2
