@@ -242,7 +242,7 @@ def test_a_letter_is_written_across_a_power_cut_and_three_requests_and_opens_fro
     (stick := data.parent / "media/sda1").mkdir(parents=True)
     ward = write_letter(switch_on(settings), cut_power)
     (file,) = stick.glob("*.txt")
-    assert file.read_text("utf-8").strip() == LETTER
+    assert file.read_text("utf-8-sig").strip() == LETTER
     assert len(LETTER.split()) >= 150
     assert {"Open the window", "I need suction"} <= set(ward.message.history)
     assert not any("Dear" in text for text in ward.message.history)
