@@ -26,7 +26,6 @@ from speller_runtime.caregiving.stick_offers import (
 from speller_runtime.caregiving.stores import INSTALLING_SECONDS
 from speller_runtime.language.phrases import Phrases, is_built_in, sentences_in, urgent_phrases
 from speller_runtime.spelling.scene import Flow
-from speller_runtime.text.languages import in_capitals
 
 _USE = Text("Use it")
 _INSTALLING = Text("Installing")
@@ -104,7 +103,7 @@ class Offers:
         dialogs = self._dialogs
         detail = joined(
             Text("It suggests {n} words, such as:", n=len(vocabulary.words)),
-            in_capitals(", ".join(vocabulary.commonest(6))),
+            vocabulary.case.upper(", ".join(vocabulary.commonest(6))),
             Text("It also follows the sense of the sentence.") if vocabulary.network else "",
             between="\n",
         )

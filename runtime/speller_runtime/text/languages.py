@@ -4,12 +4,11 @@ import gettext
 import io
 import tomllib
 from dataclasses import dataclass
-from datetime import date
 from functools import cache, cached_property
 from pathlib import Path
 from string import ascii_uppercase
 
-from speller_models.wording import Text, translated
+from speller_models.wording import translated
 
 LOCALES = Path(__file__).parents[1] / "locales"
 _EMERGENCY_FILE = "emergency.txt"
@@ -124,13 +123,6 @@ def code_page_for(code: str) -> str:
 def in_capitals(text: str) -> str:
     """Upper case that keeps ß as one letter, where `str.upper` makes it SS."""
     return text.replace("ß", "ẞ").upper()
-
-
-def day_and_month(iso_date: str) -> Text:
-    day = date.fromisoformat(iso_date)
-    # Translators: a date. The name is English, so use {month}, its number, as in {day}/{month}.
-    # xgettext:no-python-brace-format
-    return Text("{day} {name}", day=day.day, name=f"{day:%B}", month=f"{day:%m}")
 
 
 def _lines_of(path: Path) -> tuple[str, ...]:
