@@ -167,7 +167,7 @@ class SimulatedTypist:
         )
         if self.person.finished:
             return result
-        in_capitals = self.editor.case.upper
+        in_capitals = self.editor.aids.case.upper
         typed = in_capitals(result.typed)
         correct = next(
             n for n in range(len(text), -1, -1) if typed.startswith(in_capitals(text[:n]))

@@ -1,12 +1,10 @@
 """The message editor: what selecting each key does to the text, the page and the call for help."""
 
 from dataclasses import replace
-from itertools import islice
 from typing import NamedTuple
 
 from speller_models.background import Background, at_once
 from speller_models.decoding.trial_kinds import Outcome
-from speller_models.language.letter_case import USUAL_CASE
 from speller_models.language.vocabulary import Vocabulary
 from speller_models.wording import Text
 from speller_runtime.language.ordinary_case import OrdinaryCase
@@ -37,7 +35,7 @@ from speller_runtime.spelling.pages import BRANCH, MORE, OFFERING, RESTING, SILE
 from speller_runtime.spelling.remarks import Remarks
 from speller_runtime.spelling.scene import Line
 from speller_runtime.spelling.shown_text import ShownText
-from speller_runtime.spelling.suggestions import Suggestions
+from speller_runtime.spelling.typing_aids import TypingAids
 
 _CORRECTING = (Action.DELETE, Action.DELETE_WORD, Action.UNDO)
 _REPEATING = (*_CORRECTING, Action.ADJUST, Action.HIDE_DRAFT)
@@ -94,8 +92,6 @@ class Editor:
         self.page = RESTING if state.pacing.resting else MAIN_PAGE
         self._position = self.page
         self._silence_ends = 0.0
-        self.shift = False
-        self.caps = False
         self.may_stop_call = True  # whether "more" has a key for that during a call
         self.response = ""  # what the patient is told of their last key, such as a new volume
         self.pending_response = ""  # one that came late, and waits for the next selection's pause
@@ -112,14 +108,7 @@ class Editor:
         self._is_reading_aloud = False  # the voice reads a note, which is not kept as said
         case = OrdinaryCase(pages.language, vocabulary, pages.sentences, name.split())
         self._shown = ShownText(case, in_capitals=not pages.has_cases)
-        self._rejected = ""  # the letter or suggestion that the last key deleted
-        self.case = vocabulary.case if vocabulary else USUAL_CASE
-        self._suggestions: Suggestions | None = None
-        if vocabulary:
-            trusted = (*pages.sentences, name)
-            self._suggestions = Suggestions(vocabulary, trusted, background, pages.language.elides)
-            self._suggestions.relearn((), kept_texts.to_learn_from(state), _said_aloud(state))
-            self._suggestions.follow(self.message.draft)
+        self.aids = TypingAids(pages, state, vocabulary, background, name)
         pages.renew_for(state, self._shown.of, 0)
 
     @property
@@ -186,31 +175,12 @@ class Editor:
             keys |= stand_ins.to_stop_the_call(self.pages.language)
         if layout.name == self._after_speech.page:
             keys |= stand_ins.to_call_with(self._after_speech.offered_reason, self.pages.language)
-        layout = layout.with_keys(keys)
-        if self._suggestions and layout.word_slots:
-            upper_case = not self.pages.has_cases or self.caps
-            layout = self._suggestions.on(layout, draft, upper_case)
-            layout = self._shown.with_words_in_case(layout, draft)
-        if not self.pages.has_cases or self.shift != self.caps:
-            return layout
-        lower = self.case.lower
-        lower_case = {
-            key.name: replace(key, label=lower(key.label), argument=lower(key.argument))
-            for key in layout.keys
-            if key.action is Action.TYPE and key.argument.isupper()
-        }
-        return layout.with_keys(lower_case)
+        layout = self.aids.on(layout.with_keys(keys), draft)
+        return self._shown.with_words_in_case(layout, draft) if layout.word_slots else layout
 
     def prior(self, layout: Layout) -> list[float]:
         """The prior probability of each key of the layout."""
-        if self._suggestions is None:
-            return [1 / len(layout.keys)] * len(layout.keys)
-        draft = self.message.draft
-        n_slots = len(layout.word_slots)
-        groups = [key.members or (key,) for key in layout.keys]
-        keys = [key for group in groups for key in group]
-        shares = iter(self._suggestions.prior(keys, n_slots, draft, self._rejected))
-        return [sum(islice(shares, len(group))) for group in groups]
+        return self.aids.prior(layout, self.message.draft)
 
     def changes_call(self, key: Key) -> bool:
         """Whether the key would start a call for help, or take one back."""
@@ -253,7 +223,7 @@ class Editor:
             self._after_speech.begin(speech, message.said if offers else "")
         else:
             self._after_speech.end()
-        self._update_modifiers(key, before.writing.draft, message.draft)
+        self.aids.note_key(key, before.writing.draft, message.draft)
         if message.draft != before.writing.draft:
             self._edited_at = self._clock.running_seconds
         if key.action is Action.PICK:
@@ -292,12 +262,13 @@ class Editor:
     def snapshot(self) -> Snapshot:
         # The pages after speech end at any key, and cannot come back.
         page = MAIN_PAGE if self.page == self._after_speech.page else self.position
-        return Snapshot(page, self.message, self.shift, self.caps, self.state.notebook.open_number)
+        aids = self.aids
+        return Snapshot(page, self.message, aids.shift, aids.caps, self.state.notebook.open_number)
 
     def take_back(self, before: Snapshot) -> list[Effect]:
         """Undo the one key that was pressed since this snapshot."""
-        self.shift = before.shift
-        self.caps = before.caps
+        self.aids.shift = before.shift
+        self.aids.caps = before.caps
         open_now = self.state.notebook.open_number  # a call may have put the note aside since
         state = self.state.with_open_note(before.note_number).with_writing(before.message)
         page = before.page if open_now == before.note_number else self.position
@@ -442,30 +413,6 @@ class Editor:
         remarks.forget(self._withdrawn_by(key))
         self.request.forget(self._withdrawn_by(key))
 
-    def _update_suggestions(self, before: EditorState) -> None:
-        if self._suggestions is None:
-            return
-        state = self.state
-        if (
-            state.message.entries is not before.message.entries
-            or state.notebook.open_number != before.notebook.open_number
-            or state.own_phrases != before.own_phrases
-        ):
-            old, new = map(kept_texts.to_learn_from, (before, state))
-            self._suggestions.relearn(old, new, _said_aloud(state))
-        self._suggestions.follow(self.message.draft)
-
-    def _update_modifiers(self, key: Key, before: Draft, after: Draft) -> None:
-        """Set what bears on the next key: caps, shift, and what was just deleted."""
-        if key.action is Action.PAGE:
-            return
-        if key.action is Action.CAPS:
-            self.caps = not self.caps
-        self.shift = key.action is Action.SHIFT and not self.shift
-        start_of_word = len(after.before) - len(after.partial_word)
-        removed = before.before[start_of_word:].strip() if before.completed else before.before[-1:]
-        self._rejected = removed if key.action is Action.DELETE else ""
-
     def _page_after(self, key: Key) -> str:
         if key.action is Action.PAGE:
             return key.argument
@@ -498,7 +445,7 @@ class Editor:
         before = self.state
         self.state = state
         self.pages.renew_for(state, self._shown.of, self._place_read)
-        self._update_suggestions(before)
+        self.aids.note_change(before, state)
         return [SetAlarm(state.call), Save(state)]
 
 
@@ -512,11 +459,6 @@ def outcome_of(key: Key | None) -> Outcome:
 def can_be_taken_back(key: Key) -> bool:
     """Whether the key changes only the draft or the page, and nothing that is heard or saved."""
     return key.action in _REVERSIBLE
-
-
-def _said_aloud(state: EditorState) -> list[str]:
-    """The history, without an earlier release's entries, which may have been erased unspoken."""
-    return [entry.text for entry in state.message.entries if entry.time]
 
 
 def _feedback_on(key: Key, before: EditorState) -> list[Effect]:

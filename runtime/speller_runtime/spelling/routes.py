@@ -34,7 +34,7 @@ def towards_text(editor: Editor, text: str, by_words: bool = True) -> int | None
     if step is not None:
         return step
     coming = text[done : done + 3]  # the letter is there, but in the other case
-    locks = editor.caps or (len(coming) == 3 and coming.isupper() and not editor.shift)
+    locks = editor.aids.caps or (len(coming) == 3 and coming.isupper() and not editor.aids.shift)
     return towards_key(editor, "caps" if locks else "shift")
 
 
@@ -44,8 +44,8 @@ def progress(editor: Editor, text: str, draft: Draft | None = None) -> int:
     wanted = text + " "
     written = draft.text
     if not editor.pages.has_cases:
-        wanted = editor.case.upper(wanted)
-        written = editor.case.upper(written)
+        wanted = editor.aids.case.upper(wanted)
+        written = editor.aids.case.upper(written)
     if draft.completed and wanted[len(written) - 1 : len(written)] in (*CLINGING, *JOINING):
         written = written[:-1]
     return len(written) if wanted.startswith(written) else -1
