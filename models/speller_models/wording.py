@@ -33,6 +33,11 @@ def joined(*parts: str, between: str = " ") -> Text:
     return Text(between.join(f"{{{name}}}" for name in values), **values)
 
 
+def with_label(label: str, value: str) -> Text:
+    # Translators: as in "Volume: 80%". Space the colon as your language does.
+    return Text("{label}: {value}", label=label, value=value)
+
+
 def decimal(value: float, n_places: int) -> str:
     """A number with `n_places` after the language's decimal mark."""
     whole, _, fraction = f"{value:.{n_places}f}".partition(".")

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from speller_models.wording import Text, joined
+from speller_models.wording import Text, joined, with_label
 from speller_runtime.caregiving import (
     headphone_tasks,
     messages,
@@ -169,7 +169,7 @@ class CaregiverMenu:
         model = self._state.patient.model
         switch = state.settings.switch
         if switch.is_set_up:
-            title = joined(Text("Day by day"), switch_tasks.TITLE, between=": ")
+            title = with_label(Text("Day by day"), switch_tasks.TITLE)
             yield from self._dialogs.tell(title, state.switch.in_words(switch.use))
         if model or not switch.is_set_up:
             detail = state.adaptation.in_words(model) if model else Text("There is no model yet.")
@@ -246,4 +246,4 @@ class CaregiverMenu:
 
 
 def _label_with_value(title: str, value: str) -> str:
-    return joined(title, value, between=":\n")
+    return Text("{label}:\n{value}", label=title, value=value) if value else title

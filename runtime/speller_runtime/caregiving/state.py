@@ -9,7 +9,7 @@ from speller_bridge import StreamInfo
 from speller_models import Model
 from speller_models.decoding.decoder import Decoder
 from speller_models.decoding.stopping import Stopping
-from speller_models.wording import Text, joined
+from speller_models.wording import Text, with_label
 from speller_runtime.caregiving.adaptation_keeper import AdaptationKeeper
 from speller_runtime.caregiving.adjusting import DIALS
 from speller_runtime.caregiving.edges import Edges, SessionKind, SpeechOptions
@@ -352,7 +352,7 @@ class DeviceState:
         """Move a setting by a step for the patient, and tell them its new value."""
         dial = DIALS[name]
         self.change(dial.section, name, dial.stepped(self.settings, direction))
-        words = joined(dial.title, dial.in_words(self.settings), between=": ")
+        words = with_label(dial.title, dial.in_words(self.settings))
         if name == "volume":
             self.edges.voice.say(words)
         self.editor.response = words

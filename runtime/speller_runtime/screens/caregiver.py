@@ -6,7 +6,7 @@ from itertools import zip_longest
 import pygame
 
 from speller_bridge.quality import Verdict
-from speller_models.wording import Text
+from speller_models.wording import Text, with_label
 from speller_runtime.paradigms.isoluminance import Colour
 from speller_runtime.screens.boxes import boxes_in
 from speller_runtime.screens.head import Head, paint_spot
@@ -65,7 +65,7 @@ def paint_electrodes(
         states = sorted(states, key=lambda state: state[1] is Verdict.GOOD)[:_MOST_LISTED]
     cells = boxes_in(table, [2] * max(4, math.ceil(len(states) / 2)))
     for (name, verdict, impedance), cell in zip(states, cells, strict=False):
-        text = f"{name}: {language.of(_WORDS[verdict])}"
+        text = language.of(with_label(name, _WORDS[verdict]))
         box = cell.inflate(-cell.width // 10, 0)
         size = min(cell.height * 0.8, 0.075 * body.height * theme.text_scale)
         if impedance and len(cells) > 8:  # there is no room for a second line

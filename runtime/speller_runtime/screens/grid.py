@@ -212,8 +212,11 @@ def _is_character(key: Key) -> bool:
 
 def _label_of(key: Key, scene: Keyboard) -> Label:
     text = f"{key.short}\n{key.label}" if key.short else key.label
-    _, symbol = meaning_of(key, scene.layout.name)
-    return Label(text, symbol if scene.stimulus in _PLAIN_KEYS else "")
+    if scene.stimulus in _PLAIN_KEYS:
+        _, symbol = meaning_of(key, scene.layout.name)
+        return Label(text, symbol)
+    # With no colour or symbol, the suggested word "more" would look just like that key.
+    return Label(f"“{text}”" if key.action is Action.WORD else text)
 
 
 def _room_in(box: pygame.Rect, key: Key, scene: Keyboard) -> pygame.Rect:

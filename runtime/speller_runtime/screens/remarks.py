@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import pygame
 
-from speller_models.wording import Text, joined
+from speller_models.wording import Text, joined, with_label
 from speller_runtime.screens.boxes import boxes_in
 from speller_runtime.screens.lettering import write_paragraph
 from speller_runtime.screens.theme import Theme
@@ -60,4 +60,4 @@ def _in_words(remark: Remark, most_characters: int) -> Text:
     else:
         label = Text("Said {when}", when=when)
     words = remark.words if len(remark.words) <= most_characters else _TOO_LONG
-    return joined(label, words, between=": ")
+    return with_label(label, words) if words else label

@@ -7,7 +7,7 @@ from speller_models.wording import Text
 
 def day_and_month(iso_date: str) -> Text:
     day = date.fromisoformat(iso_date)
-    # Translators: a date. The name is English, so use {month}, its number, as in {day}/{month}.
+    # Translators: a date. The name is English, so use {month}, its number, as in {day:02}/{month}.
     # xgettext:no-python-brace-format
     return Text("{day} {name}", day=day.day, name=f"{day:%B}", month=f"{day:%m}")
 

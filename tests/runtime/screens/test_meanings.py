@@ -10,6 +10,7 @@ import pytest
 from speller_models.wording import Text, joined
 from speller_runtime import caregiving
 from speller_runtime.paradigms.keys import NAMED
+from speller_runtime.paradigms.layout import Action, Key, Layout
 from speller_runtime.screens.meanings import (
     BUTTON_SYMBOLS,
     Group,
@@ -17,9 +18,11 @@ from speller_runtime.screens.meanings import (
     meaning_of,
     symbol_of_button,
 )
+from speller_runtime.screens.painter import Painter
 from speller_runtime.screens.symbols import SHAPES, symbol_picture
 from speller_runtime.screens.theme import Theme, theme_for
 from speller_runtime.settings.sections import ScreenSettings
+from speller_runtime.spelling.scene import Keyboard, Overlay
 from speller_runtime.text.languages import ENGLISH
 from tests.rigs import tour
 
@@ -67,3 +70,13 @@ def test_no_two_symbols_look_alike(side):
     inks = [pygame.surfarray.array_alpha(picture) > 127 for picture in pictures]
     assert all(0.03 < ink.mean() < 0.6 for ink in inks)
     assert len({ink.tobytes() for ink in inks}) == len(SHAPES)
+
+
+@pytest.mark.parametrize("stimulus", ["flash", "flip", "turn", "motion"])
+def test_a_suggested_word_never_looks_like_the_key_of_that_name(stimulus):
+    def picture_of(key):
+        surface = pygame.Surface((800, 480))
+        Painter(surface).paint(Keyboard(Layout("main", ((key,),)), stimulus), Overlay())
+        return pygame.image.tobytes(surface, "RGB")
+
+    assert picture_of(NAMED["more"]) != picture_of(Key("word1", "more", Action.WORD, "MORE"))

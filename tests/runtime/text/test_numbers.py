@@ -12,8 +12,8 @@ from speller_runtime.text.languages import language_called
     ("code", "expected"),
     [
         ("en", ["2.5", "-0.05", "3", "7%", "2 January 2030"]),
-        ("de", ["2,5", "-0,05", "3", "7\u00a0%", "2.01.2030"]),
-        ("it", ["2,5", "-0,05", "3", "7%", "2/01/2030"]),
+        ("de", ["2,5", "-0,05", "3", "7\u00a0%", "02.01.2030"]),
+        ("it", ["2,5", "-0,05", "3", "7%", "02/01/2030"]),
     ],
 )
 def test_each_language_has_its_own_marks(code, expected):
