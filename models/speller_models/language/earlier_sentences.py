@@ -14,7 +14,7 @@ _HALF_TRUSTED_AT = 50  # sentences
 _FAITHFULNESS = 0.85  # that a repeat keeps to the earlier sentence for one more word
 _UNLISTED_WORD = 1e-6  # its probability in a new sentence
 # A sentence's words, up to any number or mark, which a suggestion could not type.
-_SENTENCE = re.compile(rf"(?:^|[.?!:;\n])[ ¿¡]*({WORD.pattern}(?: {WORD.pattern})*)")
+_SENTENCE = re.compile(rf"(?:^|[.?!:;\n])[ ¿¡]*({WORD.pattern}(?: {WORD.pattern})*)(?![\w'-])")
 
 
 class EarlierSentences:

@@ -17,9 +17,8 @@ MOST_TOKENS = 24  # of context. Each takes time, and older ones add little
 NO_TOKEN = 0xFFFF
 UNLISTED, FULL_STOP = -2, -1  # the rows of `spellings` that follow the vocabulary's words
 _WEIGHT = 0.8  # of the network against the trigrams
-N_BRANCHES = (
-    "n_branches"  # the graph's input that says how many of the last tokens are alternatives
-)
+# The graph's input that says how many of the last tokens are alternatives.
+N_BRANCHES = "n_branches"
 _TOKENS_BEFORE_BRANCHES = 8  # fewer, so that both runs together are soon done
 
 Sentences = Sequence[Sequence[int | None]]  # each word's index in the vocabulary; None if unlisted

@@ -1,5 +1,6 @@
 """Predicting the next words and letter, from a language model mixed with the patient's own text."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple
@@ -15,8 +16,12 @@ from speller_models.language.vocabulary import Vocabulary, count_text
 
 _OWN_WORD_SHARE = 0.1
 _OWN_PAIR_SHARE = 0.25
+_EVERYDAY_SHARE = 2e-3
 _GOES_ON = 0.85  # the probability that a new sentence does not end after a word
 _UNKNOWN_WORD = 2e-7  # the probability of going on with an unlisted word
+# The English models learnt from the web and from television, and would offer "kill you" for all
+# the room to read. These words are offered alone, or in a sentence that the patient has said.
+_ALARMING = re.compile(r"(kill|murder|suicid|shoot)\w*|rap(e|ed|ist)|hate[sd]?|die[sd]?|dead")
 
 
 class Forecast(NamedTuple):
@@ -140,6 +145,7 @@ class Predictor:
             usual = likeliest(self.vocabulary, self.vocabulary.chances_after(words), N_FOLLOWERS)
         # A word that is merely common does not belong to the run.
         usual = {word: p for word, p in usual.items() if p > self.vocabulary.share_of(word)}
+        usual = {w: p for w, p in usual.items() if not self._is_alarming((*run, w))}
         repeats = self._earlier.next_words(words)
         as_new = _GOES_ON * (1 - sum(repeats.values()))
         return {
@@ -147,6 +153,11 @@ class Predictor:
             for word in (*usual, *repeats)
             if not self._is_slip(word)
         }
+
+    def _is_alarming(self, run: Run) -> bool:
+        # "Die" is an everyday word in other languages, and such a word alarms nobody.
+        rare = (word for word in run if self.vocabulary.share_of(word) < _EVERYDAY_SHARE)
+        return any(map(_ALARMING.fullmatch, rare))
 
     def _is_slip(self, word: str) -> bool:
         """Whether it is unlisted, was written only once, and is very like a listed word."""

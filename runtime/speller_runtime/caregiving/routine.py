@@ -27,6 +27,7 @@ from speller_runtime.spelling.switch_input import TO_PRESS
 _NOTICE_SECONDS = 6.0
 # Someone who runs in to answer a call taps again and again. A tap this soon after the last is part
 # of the answer, and does not open the menu.
+_NOTICING_SECONDS = 3.0
 _ANSWERING_SECONDS = 4.0
 _TRY_AGAIN = Text("Try again. If it stays so, switch the speller off and on.")
 _NO_VOICE = Text("The natural voice is missing, so the simple one speaks. Install it again.")
@@ -54,6 +55,7 @@ class Routine:
         self._stops = StopAnnouncer(state)
         self._spelling: PatientSpelling | None = None  # while the patient has the screen
         self._answering_until = -math.inf
+        self._last_press_before_a_call = -math.inf
 
     def flow(self) -> Flow[None]:
         """Ends only when the caregiver shuts down."""
@@ -86,9 +88,12 @@ class Routine:
         editor = self._state.editor
         if senses.presses:  # somebody has come
             editor.request.end()
+        if senses.presses and not editor.calling:
+            self._last_press_before_a_call = senses.now
         if editor.calling or (senses.presses and senses.now < self._answering_until):
             self._answering_until = senses.now + _ANSWERING_SECONDS
-            if senses.presses:
+            # Somebody who was typing when the call began has not noticed it yet.
+            if senses.presses and senses.now > self._last_press_before_a_call + _NOTICING_SECONDS:
                 self._state.carry_out(editor.answer_call())
             senses.presses = ()
 

@@ -280,6 +280,8 @@ class DeviceState:
         """Make a new editor, after the paradigm, the language or the phrases have changed."""
         model = self.patient.model
         request = self.editor.request
+        if self.editor.is_reading_aloud:  # the new one would have no key to stop that
+            self.edges.voice.stop()
         self._set_up_for(self.patient._replace(editor_state=self.editor.state))
         self.editor.request = request
         if self.patient.model is not model:

@@ -162,7 +162,8 @@ class Bars:
         surface.set_clip(panel)
         room = panel.inflate(-5 * self._margin, 0)
         left = room.left
-        if line.heading:
+        # With none of its text in view, a note's name would seem to belong to what was said.
+        if line.heading and (line.before or line.after or not said):
             left = self._paint_heading(language.of(line.heading)).right + 2 * self._margin
         if overlay.requesting:
             bell = symbol_picture("bell", panel.height * 2 // 3, theme.care_symbol)

@@ -17,10 +17,10 @@ from speller_runtime.screens.theme import Theme
 from speller_runtime.spelling.scene import Line
 
 _Fits = tuple[tuple[int, float], ...]  # each a number of lines, and a size as a share of the height
-_LARGE: _Fits = ((1, 0.78), (1, 0.66))
 _ONE_LINE: _Fits = ((1, 0.66), (1, 0.56))
 _TWO_LINES: _Fits = (*_ONE_LINE, (1, 0.46), (2, 0.39))
 _THREE_LINES: _Fits = (*_TWO_LINES, (2, 0.33), (3, 0.27))
+_LARGE: _Fits = ((1, 0.78), *_TWO_LINES)
 _NEAR_CURSOR = 200  # characters each way: more than can be shown
 _SEVERAL_LINES = 0.1  # of the screen's height. A lower bar holds only one line legibly
 _ELLIPSIS = "…"
@@ -40,7 +40,7 @@ def paint_message(
         _paint_draft(surface, upper.move(0, upper.height), theme, line, _ONE_LINE[:1])
     elif room.height < surface.get_height() * _SEVERAL_LINES:
         _paint_draft(surface, room, theme, line, _ONE_LINE)
-    elif theme.text_scale > 1:  # it scrolls rather than shrink
+    elif theme.text_scale > 1:  # a sentence without its start can say the opposite, so it shrinks
         _paint_draft(surface, room, theme, line, _LARGE)
     else:  # a note soon outgrows any bar, so small print would not help
         _paint_draft(surface, room, theme, line, _TWO_LINES if line.heading else _THREE_LINES)

@@ -105,7 +105,7 @@ class Editor:
         self.request = GentleRequest(self._clock)
         self._edited_at = self._clock.running_seconds
         self._entries_before_speech = message.entries
-        self._is_reading_aloud = False  # the voice reads a note, which is not kept as said
+        self.is_reading_aloud = False  # the voice reads a note, which is not kept as said
         case = OrdinaryCase(pages.language, vocabulary, pages.sentences, name.split())
         self._shown = ShownText(case, in_capitals=not pages.has_cases)
         self.aids = TypingAids(pages, state, vocabulary, background, name)
@@ -213,9 +213,9 @@ class Editor:
         self._entries_before_speech = before.message.entries if speech else message.entries
         self._update_text_on_show(key, speech, after)
         # Only the page that follows has a key to stop a note's reading, so leaving it must too.
-        ends_reading = self._is_reading_aloud and key.action is not Action.STOP_VOICE
-        self._is_reading_aloud = key.action is Action.READ_ALOUD
-        if self._is_reading_aloud:
+        ends_reading = self.is_reading_aloud and key.action is not Action.STOP_VOICE
+        self.is_reading_aloud = key.action is Action.READ_ALOUD
+        if self.is_reading_aloud:
             self._after_speech.begin(message.draft.text)
         elif speech and key.action is not Action.STOP_CALL:
             may_offer = not after.call and key.action is not Action.CHIME
@@ -348,14 +348,14 @@ class Editor:
 
     def _withdrawn_by(self, key: Key) -> set[str]:
         """The texts that must leave the screen: those deleted, or one whose voice is stopped."""
-        withdraws = key.action is Action.STOP_VOICE and not self._is_reading_aloud
+        withdraws = key.action is Action.STOP_VOICE and not self.is_reading_aloud
         return {self.message.said} if withdraws else self._forgotten_by(key)
 
     def _message_after(self, key: Key, speech: str) -> Message:
         match key.action:
             case Action.CLEAR:
                 return self.message.edited(Draft())
-            case Action.STOP_VOICE if not self._is_reading_aloud:
+            case Action.STOP_VOICE if not self.is_reading_aloud:
                 # The rest was never said, so none of it is kept as said.
                 return replace(self.message, entries=self._entries_before_speech, last_said=None)
             case Action.FORGET:

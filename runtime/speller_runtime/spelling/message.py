@@ -6,6 +6,7 @@ from collections.abc import Collection
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from speller_models.language.letter_case import USUAL_CASE, LetterCase
 from speller_runtime.paradigms.layout import Action, Key
 from speller_runtime.spelling.clock import Timestamp
 
@@ -131,7 +132,7 @@ class Message:
         """
         last = self.undo[-1].text.strip() if self.undo else ""
         was_stopped = self.last_said is None and len(self.undo) == 1
-        just_spoken = not self.draft.text and last and (last == self.said or was_stopped)
+        just_spoken = not self.draft.text and last and (_is_same(last, self.said) or was_stopped)
         whole = key.action is Action.DELETE and (self.draft.completed or just_spoken)
         if (whole or key.action is Action.UNDO) and self.undo:
             return replace(self, draft=self.undo[-1], undo=self.undo[:-1])
@@ -162,6 +163,12 @@ class Message:
         """The message with no trace of these texts. Undo ends, since its steps may spell them."""
         entries = tuple(entry for entry in self.entries if entry.text not in texts)
         return Message(self.draft, (), entries, None if self.said in texts else self.last_said)
+
+
+def _is_same(typed: str, said: str) -> bool:
+    """Whether they differ only in case, by the rules of any alphabet."""
+    rules = USUAL_CASE, LetterCase(has_dotless_i=True)
+    return any(case.lower(typed) == case.lower(said) for case in rules)
 
 
 def in_screenfuls(text: str) -> list[str]:

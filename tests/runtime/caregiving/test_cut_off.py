@@ -158,8 +158,7 @@ def test_an_electrode_that_nobody_mends_holds_the_keys_back_only_once(ward):
     ward.headset.dead = [2]
     for seconds in (35, 8):
         ward.wait(5)
-        ward.press()
-        ward.touch("Back to spelling")
+        ward.menu("Back to spelling")
         ward.until(lambda: ward.spelling, seconds)
 
 

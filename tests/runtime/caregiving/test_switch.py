@@ -66,6 +66,27 @@ def test_a_blank_device_with_no_amplifier_gets_to_a_spoken_word_and_a_call(tmp_p
         assert ward.calls_by_switch() < 15
 
 
+def test_a_caregiver_who_is_typing_does_not_answer_a_call_before_noticing_it(switch_on):
+    ward = switch_on("scanning")
+    ward.person.attending = False
+    ward.menu("Patient", "Phrases", "Talk", "New phrase")
+
+    def types_on():
+        ward.press("a")
+        ward.wait(0.25)
+
+    ward.hand.try_to_hold()
+    for _ in range(60):
+        if not ward.calling:
+            types_on()
+    for _ in range(3):
+        types_on()
+    assert ward.calling and ward.ears.alarm
+    ward.wait(3)
+    ward.press()
+    assert not ward.calling
+
+
 def test_a_caregiver_who_gives_their_only_control_away_gets_it_back(tmp_path):
     with blank_ward(tmp_path) as ward:
         ward.touch("Can press a switch")

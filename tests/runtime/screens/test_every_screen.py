@@ -161,14 +161,14 @@ def test_a_picked_word_is_marked_in_view_wherever_it_is_in_a_long_note(proof):
         assert surface.get_at(places[word].center)[:3] == Theme.cue
 
 
-def test_large_text_scrolls_and_keeps_the_words_before_the_cursor_in_view(proof):
+@pytest.mark.parametrize("size", SIZES)
+def test_large_text_shrinks_rather_than_lose_the_start_of_a_sentence(proof, size):
     overlay = Overlay(screen=ScreenSettings("large"))
-    text = "I do not want the window open " * 3
-    for end in range(40, len(text)):
-        surface = proof(Notice("", "", Line(text[:end])), overlay, SIZES[0])
-        ((row, _),) = surface.lines
-        assert surface.faults == [] and surface.sizes[row] >= 46
-        assert len(row) > 20 and f" {text[:end]}".rstrip().endswith(row.removeprefix("…"))
+    text = "I do not want you to stop the ventilator before my daughter has come from London"
+    for end in range(20, len(text)):
+        surface = proof(Notice("", "", Line(text[:end])), overlay, size)
+        assert surface.faults == []
+        assert " ".join(row for row, _ in surface.lines) == text[:end].rstrip()
 
 
 def test_the_lines_of_a_long_note_stay_put_as_it_grows(proof):

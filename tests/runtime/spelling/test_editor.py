@@ -70,9 +70,10 @@ def test_speaking_starts_afresh_and_the_same_key_says_it_again():
     assert (desk.kept[-1].message.draft.text, desk.kept[-1].message.history) == ("", ("WATER",))
 
 
-@pytest.mark.parametrize("text", ["I DO NO", "NO"])
-def test_delete_brings_back_what_was_spoken_too_soon(text):
-    desk = Desk(text)
+@pytest.mark.parametrize("text", ["I DO NO", "NO", "GROẞ"])
+@pytest.mark.parametrize("paradigm", ["keyboard-18", "matrix"])
+def test_delete_brings_back_what_was_spoken_too_soon(text, paradigm):
+    desk = Desk(text, paradigm=paradigm)
     desk.press("speak delete")
     assert desk.kept[-1].message.draft.text == text
 

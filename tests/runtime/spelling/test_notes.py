@@ -10,6 +10,7 @@ from speller_runtime.spelling.editor import Editor
 from speller_runtime.spelling.editor_state import EditorState
 from speller_runtime.spelling.effects import EchoKey, ExportNote, StopVoice
 from speller_runtime.spelling.message import Draft
+from speller_runtime.spelling.note_pages import READ_ALOUD
 from speller_runtime.spelling.notebook import LONGEST_NOTE, MOST_NOTES, Note, Notebook
 from speller_runtime.spelling.scene import Keyboard, Line
 from speller_runtime.storage.patients import PatientFolder
@@ -86,6 +87,23 @@ def test_leaving_the_page_that_can_stop_a_notes_reading_stops_it(key):
     assert StopVoice() not in desk.effects
     desk.press(key)
     assert StopVoice() in desk.effects
+
+
+@pytest.mark.parametrize("is_another_patient", [False, True])
+def test_a_notes_reading_ends_with_the_editor_that_could_stop_it(
+    switch_on, data, is_another_patient
+):
+    PatientFolder(data, "").save_editor_state(with_notes(TEXT * 9))
+    ward = switch_on()
+    ward.seconds_a_character = 0.07
+    ward.person.attending = False
+    state = ward.state
+    state.carry_out(state.editor.press(READ_ALOUD))
+    ward.wait(2)
+    assert ward.edges.voice.reading
+    state.switch_to(PatientFolder(data, "Bo").load()) if is_another_patient else state.rebuild()
+    ward.wait(2)
+    assert not ward.edges.voice.reading
 
 
 def test_a_key_that_a_held_switch_selected_is_taken_back_from_the_note_and_not_the_message():

@@ -80,6 +80,19 @@ def test_a_sentence_that_was_said_is_finished_by_one_key(paradigm):
     assert keys[-1].label.upper() == keys[-1].argument
 
 
+@pytest.mark.parametrize("said", ["I NEED MY B12 NOW", "I NEED MY X-RAY"])
+def test_an_earlier_sentence_is_never_cut_within_a_word(said):
+    seen = all_offered_while_spelling(editor_with("", spoken(said)), "I NEED M")
+    assert not [run for run in seen if run.endswith((" B", " X"))]
+
+
+def test_an_alarming_word_is_offered_alone_unless_the_patient_has_said_the_sentence():
+    seen = all_offered_while_spelling(editor_with("I WILL "), "KIL")
+    assert {run for run in seen if "KILL" in run.split()} == {"KILL"}
+    said = spoken("I WILL KILL FOR TEA")
+    assert "KILL FOR TEA" in all_offered_while_spelling(editor_with("I WILL ", said), "KIL")
+
+
 def test_a_sentence_that_is_said_often_is_offered_whole_at_its_first_letter():
     assert SENTENCE in offered(editor_with("F", spoken(*[SENTENCE, "TEA"] * 20)))
 

@@ -170,7 +170,9 @@ def test_no_file_in_the_data_folder_keeps_the_speller_from_starting(speller, tmp
         speller.text("run", "--source", "simulated", "--data", data, "--seconds", 0)
 
 
-@pytest.mark.parametrize("text", [ODD, "x" * 500_000], ids=["odd", "long"])
+@pytest.mark.parametrize(
+    "text", [ODD, pytest.param("x" * 500_000, marks=pytest.mark.long)], ids=["odd", "long"]
+)
 def test_any_text_in_a_model_or_a_message_is_shown(data, model_file, tmp_path, text):
     (stick := tmp_path / "media/sda1").mkdir(parents=True)
     (stick / "a.speller").write_bytes(with_text(model_file, person=text, created=text))
