@@ -33,7 +33,7 @@ from tests.rigs.text_invariants import TextInvariants
 from tests.rigs.troubled_ward import PARTS
 
 STRENGTH = 2.0  # of the simulated patient's response. It is strong, so that much gets done
-OLD_TEXT = "Qzx from an earlier release" + ", and so on" * 8  # long enough to offer a silence
+OLD_TEXT = "Qzx from an earlier release" + ", Qzx and so on" * 7  # to be learnt, and slow to read
 OTHER_PATIENT = "Cy"
 _FIRST_DATE = 2e9  # seconds since 1970
 _OFF_SECONDS = 600.0  # between switching off and on

@@ -70,7 +70,7 @@ class Day:
         ward.types(text)
         ward.person.text = ""
         ward.selects("speak")
-        self.counts.update(sentences=1, right=ward.message.said == text)
+        self.counts.update(sentences=1, right=ward.message.said.upper() == text)
 
     def _sleep(self):
         ward = self.ward

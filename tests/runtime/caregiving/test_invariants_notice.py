@@ -187,8 +187,8 @@ def test_a_deleted_entry_that_stays_on_show(state, monkeypatch):
 
 
 def test_a_deleted_entry_that_is_still_suggested(model, monkeypatch):
-    monkeypatch.setattr(Suggestions, "relearn", do_nothing)
     with scripted(model, spelling={"language": "en"}) as state:
+        monkeypatch.setattr(Suggestions, "relearn", do_nothing)
         state.patient_deletes_an_entry("unsure")
         with fails("Learnt from unspoken or deleted text"):
             state.patient_types("QZ")
