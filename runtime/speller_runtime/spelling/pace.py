@@ -6,8 +6,9 @@ from speller_models.decoding import tuning
 from speller_runtime.paradigms.layout import Action, Layout
 
 SLOWEST = 5.0  # seconds. A longer wait would hold up a call for help
-_SECONDS_A_SUGGESTION = 0.15  # to search a list of predicted words (Koester and Levine 1996)
-_SECONDS_A_FURTHER_WORD = 0.25  # silent reading, at 238 words a minute (Brysbaert 2019)
+# These two are estimates. Neither was measured on people who use a P300 speller.
+_SECONDS_A_SUGGESTION = 0.15  # to search a list of predicted words
+_SECONDS_A_FURTHER_WORD = 0.25  # silent reading, at 240 words a minute
 
 
 def p_attending_by(seconds: float) -> float:
