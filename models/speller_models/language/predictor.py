@@ -21,7 +21,9 @@ _GOES_ON = 0.85  # the probability that a new sentence does not end after a word
 _UNKNOWN_WORD = 2e-7  # the probability of going on with an unlisted word
 # The English models learnt from the web and from television, and would offer "kill you" for all
 # the room to read. These words are offered alone, or in a sentence that the patient has said.
-_ALARMING = re.compile(r"(kill|murder|suicid|shoot)\w*|rap(e|ed|ist)|hate[sd]?|die[sd]?|dead")
+_ALARMING = re.compile(
+    r"(kill|murder|suicid|shoot)\w*|rap(e|ed|ist)|hate[sd]?|die[sd]?|dying|dead|hurt"
+)
 
 
 class Forecast(NamedTuple):

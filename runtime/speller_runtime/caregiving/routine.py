@@ -27,8 +27,9 @@ from speller_runtime.spelling.switch_input import TO_PRESS
 _NOTICE_SECONDS = 6.0
 # Someone who runs in to answer a call taps again and again. A tap this soon after the last is part
 # of the answer, and does not open the menu.
-_NOTICING_SECONDS = 3.0
 _ANSWERING_SECONDS = 4.0
+_TYPING_GAP_SECONDS = 1.5
+_LONGEST_UNNOTICED_SECONDS = 10.0  # so that a stuck key or frantic tapping does answer
 _TRY_AGAIN = Text("Try again. If it stays so, switch the speller off and on.")
 _NO_VOICE = Text("The natural voice is missing, so the simple one speaks. Install it again.")
 _UNCALIBRATED = Text(
@@ -55,7 +56,7 @@ class Routine:
         self._stops = StopAnnouncer(state)
         self._spelling: PatientSpelling | None = None  # while the patient has the screen
         self._answering_until = -math.inf
-        self._last_press_before_a_call = -math.inf
+        self._last_press = self._last_press_before_a_call = -math.inf
 
     def flow(self) -> Flow[None]:
         """Ends only when the caregiver shuts down."""
@@ -88,14 +89,24 @@ class Routine:
         editor = self._state.editor
         if senses.presses:  # somebody has come
             editor.request.end()
-        if senses.presses and not editor.calling:
-            self._last_press_before_a_call = senses.now
+        is_answer = bool(senses.presses) and not self._continues_typing()
         if editor.calling or (senses.presses and senses.now < self._answering_until):
             self._answering_until = senses.now + _ANSWERING_SECONDS
-            # Somebody who was typing when the call began has not noticed it yet.
-            if senses.presses and senses.now > self._last_press_before_a_call + _NOTICING_SECONDS:
+            if is_answer:
                 self._state.carry_out(editor.answer_call())
             senses.presses = ()
+
+    def _continues_typing(self) -> bool:
+        """Note a press, and tell whether it is of a series that began before any call did.
+
+        Whoever makes it has not yet noticed the call, so it is no answer.
+        """
+        now = self._senses.now
+        follows_on = now - self._last_press < _TYPING_GAP_SECONDS
+        self._last_press = now
+        if not self._state.editor.calling:
+            self._last_press_before_a_call = now
+        return follows_on and now - self._last_press_before_a_call < _LONGEST_UNNOTICED_SECONDS
 
     def _activities(self) -> Flow[None]:
         state = self._state

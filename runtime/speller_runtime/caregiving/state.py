@@ -253,7 +253,7 @@ class DeviceState:
                 # Their undo would otherwise stay on the disk for as long as they are away.
                 self.carry_out(self.editor.end_undo())
                 stores.current_patient.keep_preferences(self.settings)
-            self.edges.voice.stop()  # it may be reading the last patient's note
+            self.edges.voice.stop()  # what it is saying is the last patient's
             self.clock = Clock(patient.editor_state.timestamps, self.edges.unix_seconds)
             self.reminders.silence(0)
             self.adaptation = AdaptationKeeper(self.edges, patient.adaptation)
@@ -261,6 +261,7 @@ class DeviceState:
             self.reminders.switch.forget()
             self._unconfirmed_way = None
             self._note_export = NoteExport(self.edges.transfers)  # its news names the last patient
+        self._end_reading_aloud()
         self.reminders.forget_evidence()  # the model is another, if not the patient
         stores.patients.use(patient.name)
         stores.phrases.use(patient.phrases)
@@ -280,12 +281,16 @@ class DeviceState:
         """Make a new editor, after the paradigm, the language or the phrases have changed."""
         model = self.patient.model
         request = self.editor.request
-        if self.editor.is_reading_aloud:  # the new one would have no key to stop that
-            self.edges.voice.stop()
+        self._end_reading_aloud()
         self._set_up_for(self.patient._replace(editor_state=self.editor.state))
         self.editor.request = request
         if self.patient.model is not model:
             self.reminders.forget_evidence()
+
+    def _end_reading_aloud(self) -> None:
+        """Stop any reading of a note, since a new editor would have no key for that."""
+        if self.editor.is_reading_aloud and not self.editor.calling:
+            self.edges.voice.stop()
 
     def _set_up_for(self, patient: Patient) -> None:
         """Choose the paradigm, and build the editor and the voice, for this patient."""

@@ -76,6 +76,9 @@ class Bars:
         status = scene.status, tone
         remarks = () if self._call else overlay.remarks
         line = scene.line
+        is_writing = isinstance(scene, Keyboard) and not scene.calm
+        if remarks and not is_writing:  # a note's name would seem to belong to what was said
+            line = line._replace(heading="")
         # Only the patient's keys need a cursor to show where the text will go.
         has_news = bool(line.before or line.marked or line.after or remarks or overlay.requesting)
         has_message = has_news or isinstance(scene, Keyboard)
@@ -162,8 +165,7 @@ class Bars:
         surface.set_clip(panel)
         room = panel.inflate(-5 * self._margin, 0)
         left = room.left
-        # With none of its text in view, a note's name would seem to belong to what was said.
-        if line.heading and (line.before or line.after or not said):
+        if line.heading:
             left = self._paint_heading(language.of(line.heading)).right + 2 * self._margin
         if overlay.requesting:
             bell = symbol_picture("bell", panel.height * 2 // 3, theme.care_symbol)

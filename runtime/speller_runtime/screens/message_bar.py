@@ -20,7 +20,7 @@ _Fits = tuple[tuple[int, float], ...]  # each a number of lines, and a size as a
 _ONE_LINE: _Fits = ((1, 0.66), (1, 0.56))
 _TWO_LINES: _Fits = (*_ONE_LINE, (1, 0.46), (2, 0.39))
 _THREE_LINES: _Fits = (*_TWO_LINES, (2, 0.33), (3, 0.27))
-_LARGE: _Fits = ((1, 0.78), *_TWO_LINES)
+_LARGE: _Fits = ((1, 0.78),)
 _NEAR_CURSOR = 200  # characters each way: more than can be shown
 _SEVERAL_LINES = 0.1  # of the screen's height. A lower bar holds only one line legibly
 _ELLIPSIS = "…"
@@ -40,10 +40,12 @@ def paint_message(
         _paint_draft(surface, upper.move(0, upper.height), theme, line, _ONE_LINE[:1])
     elif room.height < surface.get_height() * _SEVERAL_LINES:
         _paint_draft(surface, room, theme, line, _ONE_LINE)
-    elif theme.text_scale > 1:  # a sentence without its start can say the opposite, so it shrinks
-        _paint_draft(surface, room, theme, line, _LARGE)
-    else:  # a note soon outgrows any bar, so small print would not help
-        _paint_draft(surface, room, theme, line, _TWO_LINES if line.heading else _THREE_LINES)
+    else:
+        # Even large text shrinks, since a sentence without its start can say the opposite.
+        largest = _LARGE if theme.text_scale > 1 else ()
+        # A note soon outgrows any bar, so small print would not help.
+        smaller = _TWO_LINES if line.heading else _THREE_LINES
+        _paint_draft(surface, room, theme, line, (*largest, *smaller))
 
 
 def _paint_draft(

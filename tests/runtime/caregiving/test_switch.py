@@ -66,7 +66,8 @@ def test_a_blank_device_with_no_amplifier_gets_to_a_spoken_word_and_a_call(tmp_p
         assert ward.calls_by_switch() < 15
 
 
-def test_a_caregiver_who_is_typing_does_not_answer_a_call_before_noticing_it(switch_on):
+@pytest.mark.parametrize("pauses", [True, False])
+def test_a_caregiver_who_is_typing_does_not_answer_a_call_before_noticing_it(switch_on, pauses):
     ward = switch_on("scanning")
     ward.person.attending = False
     ward.menu("Patient", "Phrases", "Talk", "New phrase")
@@ -79,11 +80,13 @@ def test_a_caregiver_who_is_typing_does_not_answer_a_call_before_noticing_it(swi
     for _ in range(60):
         if not ward.calling:
             types_on()
-    for _ in range(3):
+    for _ in range(12):
         types_on()
     assert ward.calling and ward.ears.alarm
-    ward.wait(3)
-    ward.press()
+    if pauses:
+        ward.wait(2)
+    for _ in range(1 if pauses else 12):
+        types_on()
     assert not ward.calling
 
 

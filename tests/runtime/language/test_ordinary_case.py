@@ -36,7 +36,7 @@ def case_in(code, own_texts=(), names=()):
         ("de", "Es fühlt sich an als ob ich ersticke. Ich weiss es"),
         ("de", "Ich vermache ihnen das Haus. Ruf sie bitte an. Kommen sie morgen?"),
         ("nl", "Het voelt aan als een kramp. Ga door als ik slaap"),
-        ("de", "Ich möchte sterben. Sag Bescheid"),
+        ("de", "Ich möchte sterben. Ich will Ruhe. Sag Bescheid"),
         ("es", "Dile a María que venga el lunes a Madrid. ¿Puedes verla?"),
         ("fr", "Marie vient d'Espagne lundi, à travers la France"),
         ("it", "Ho cento amici a Roma, dillo a Giuseppe"),

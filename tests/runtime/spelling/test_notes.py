@@ -89,10 +89,8 @@ def test_leaving_the_page_that_can_stop_a_notes_reading_stops_it(key):
     assert StopVoice() in desk.effects
 
 
-@pytest.mark.parametrize("is_another_patient", [False, True])
-def test_a_notes_reading_ends_with_the_editor_that_could_stop_it(
-    switch_on, data, is_another_patient
-):
+@pytest.mark.parametrize("patient", [None, "", "Bo"])
+def test_a_notes_reading_ends_with_the_editor_that_could_stop_it(switch_on, data, patient):
     PatientFolder(data, "").save_editor_state(with_notes(TEXT * 9))
     ward = switch_on()
     ward.seconds_a_character = 0.07
@@ -101,7 +99,7 @@ def test_a_notes_reading_ends_with_the_editor_that_could_stop_it(
     state.carry_out(state.editor.press(READ_ALOUD))
     ward.wait(2)
     assert ward.edges.voice.reading
-    state.switch_to(PatientFolder(data, "Bo").load()) if is_another_patient else state.rebuild()
+    state.rebuild() if patient is None else state.switch_to(PatientFolder(data, patient).load())
     ward.wait(2)
     assert not ward.edges.voice.reading
 
