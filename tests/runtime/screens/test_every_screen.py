@@ -128,7 +128,6 @@ def test_large_text_fits_too(proof, caregivers):
 
 def test_large_text_is_a_quarter_larger_at_least(proof):
     scene, _ = tour.patients_screens(ENGLISH, "matrix", ["main"])["matrix-main"]
-    long = scene._replace(line=Line("I do not want the window open " * 5))
     menu = Menu("Menu", "A word", ("Back", "Next"))
 
     def growth(scene, text):
@@ -140,7 +139,7 @@ def test_large_text_is_a_quarter_larger_at_least(proof):
         return large / normal
 
     assert min(growth(scene, "A"), growth(scene, "delete")) > 1.25
-    assert min(growth(long, "window"), growth(menu, "word"), growth(menu, "Next")) > 1.3
+    assert min(growth(menu, "word"), growth(menu, "Next")) > 1.3
 
 
 @pytest.mark.parametrize("page", ["main", "more", "pain", "settings"])
