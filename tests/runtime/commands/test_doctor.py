@@ -20,6 +20,7 @@ def test_doctor_names_a_remedy_for_each_fault(speller, tmp_path):
     assert all(". " in detail for detail in faults.values())
 
 
+@pytest.mark.long
 def test_doctor_notices_loss_that_is_too_heavy_to_bridge(tmp_path, monkeypatch):
     (headset := Headset()).losing = 0.7
     monkeypatch.setattr(checkup, "make_source", lambda settings: headset)

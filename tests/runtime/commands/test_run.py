@@ -29,6 +29,7 @@ def test_calibrate_train_run_and_replay(speller, tmp_path, until_typed, paradigm
     assert [trial["selected"] for trial in replayed["trials"] if trial["selected"]] == until_typed
 
 
+@pytest.mark.long
 def test_a_recording_plays_as_a_source(speller, calibration_file, model_file, monkeypatch):
     take = Trial.take
 

@@ -47,6 +47,7 @@ def test_it_is_not_started_when_memory_is_short(voice, tmp_path, monkeypatch):
     assert voice.sound_of("Tea") is None
 
 
+@pytest.mark.long
 def test_a_voice_from_a_stick_speaks_and_espeak_takes_over(ward, tmp_path, monkeypatch, needs):
     needs("espeak-ng")
     heard = []

@@ -105,6 +105,7 @@ def test_the_frame_loop_feeds_the_watchdog_and_sigterm_ends_it_cleanly(data):
     assert device.returncode == 0
 
 
+@pytest.mark.long
 def test_the_device_is_private(needs, model, data, tmp_path, monkeypatch):
     needs("strace")
     monkeypatch.delenv("ORT_DISABLE_TELEMETRY")  # the device must see to that itself

@@ -30,6 +30,7 @@ def test_it_imports_nothing_from_the_tools(later_file, tmp_path, monkeypatch):
 
 
 @pytest.mark.usefixtures("full_forecast")
+@pytest.mark.long
 def test_it_makes_the_same_model_as_speller_train(speller, later_file, tmp_path):
     laptop, device = tmp_path / "laptop.speller", tmp_path / "device.speller"
     speller.text("train", later_file, "-o", laptop, "--person=Anna", "--no-report")
