@@ -7,12 +7,12 @@ from pathlib import Path
 from speller_models.language.vocabulary import WORD, clauses
 from speller_runtime.language.ordinary_case import OrdinaryCase
 from speller_runtime.language.word_lists import open_language
+from speller_runtime.spelling.notebook import LONGEST_NOTE
 from speller_runtime.text.console import tabulate
 from speller_runtime.text.languages import Language, built_in_languages
 from tests.rigs.sentences import characters_a_selection, everyday, pages_in
 
 ROOT = Path(__file__).parents[1]
-LONGEST_NOTE = 20_000  # characters
 N_KEYS = 200
 
 

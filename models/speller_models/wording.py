@@ -34,6 +34,7 @@ def joined(*parts: str, between: str = " ") -> Text:
 
 
 def with_label(label: str, value: str) -> Text:
+    """A value after its label and a colon."""
     # Translators: as in "Volume: 80%". Space the colon as your language does.
     return Text("{label}: {value}", label=label, value=value)
 

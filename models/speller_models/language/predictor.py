@@ -16,7 +16,7 @@ from speller_models.language.vocabulary import Vocabulary, count_text
 
 _OWN_WORD_SHARE = 0.1
 _OWN_PAIR_SHARE = 0.25
-_EVERYDAY_SHARE = 2e-3
+_EVERYDAY_SHARE = 2e-3  # a word with this unigram probability is never taken as alarming
 _GOES_ON = 0.85  # the probability that a new sentence does not end after a word
 _UNKNOWN_WORD = 2e-7  # the probability of going on with an unlisted word
 # The English models learnt from the web and from television, and would offer "kill you" for all
@@ -133,8 +133,9 @@ class Predictor:
         for word, count in successors.most_common(50):
             self._add(chances, word, _OWN_PAIR_SHARE * count / (successors.total() + 3))
         repeats = self._earlier.next_words(sentence)
+        as_new = 1 - sum(repeats.values())
         for word, chance in repeats.items():
-            self._add(chances, word, chance / (1 - sum(repeats.values())))
+            self._add(chances, word, chance / as_new)
         return chances
 
     def _followers(

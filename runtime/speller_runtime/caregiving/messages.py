@@ -45,7 +45,7 @@ def show_messages(state: DeviceState, dialogs: Dialogs) -> Flow[None]:
 
 
 def _wants_silence(dialogs: Dialogs) -> Flow[bool]:
-    """It is guarded, so that a tap that was meant for Next silences nothing."""
+    """Ask whether to silence the reminders. A tap that was meant for Next silences nothing."""
     title = Text("Silence the reminders while you read?")
     warning = Text("For that long, nobody is told if the patient cannot call for help.")
     buttons = [Text("Not now"), Text("15 minutes")]

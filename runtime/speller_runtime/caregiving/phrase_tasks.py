@@ -194,7 +194,7 @@ class PhraseEditing:
         return recording is not None and recording not in self._store.recorded(remaining).values()
 
     def _confirm(self, title: str, detail: str, yes: str) -> Flow[bool]:
-        """It is guarded, so that a repeated tap deletes nothing."""
+        """Ask before something is lost. A repeated tap does not count as a yes."""
         return (yield from self._dialogs.ask(title, [Text("Keep"), yes], detail, guarded=True)) == 1
 
     def _type(self, title: str, text: str, longest: int) -> Flow[str]:

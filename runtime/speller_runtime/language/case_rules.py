@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cache
 
 from speller_models.language.vocabulary import Vocabulary
-from speller_runtime.text.languages import LOCALES, Language
+from speller_runtime.text.languages import Language
 
 _TELLTALE_SHARE = 0.02  # of the commonest word's. Any large corpus quotes a little English.
 
@@ -45,6 +45,6 @@ class CaseRules:
 @cache
 def case_rules(language: Language) -> CaseRules:
     """A language's rules. The English ones are no fallback: "i" is a word in many languages."""
-    path = (LOCALES if language.code == "en" else language.folder) / "case.toml"
+    path = language.own_file("case.toml")
     entries = tomllib.loads(path.read_text("utf-8")) if path.is_file() else {}
     return CaseRules(**{name: frozenset(text.split()) for name, text in entries.items()})

@@ -17,6 +17,8 @@ Phrases = Mapping[str, Sequence[str]]  # by heading
 DEFAULT_PHRASES = Path(__file__).with_name("phrases.txt")
 LONGEST_PHRASE = 200
 MOST_PHRASES = 500
+# A phrase has the same recording with or without these at its ends. A question sounds different.
+OUTER_MARKS = " .,!…¡"
 _COMMENTS = "#", "sep="
 _RICH_TEXT = "{\\rtf"
 _VERBATIM = "`"  # a line between two of these is a phrase, whatever it looks like

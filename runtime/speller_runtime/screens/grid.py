@@ -22,8 +22,8 @@ _LETTER_SIZE = 0.74  # of a key's short side, as are the next two
 _LARGEST_LETTER = 0.97
 _WORD_SIZE = 0.44
 _CALM_SIZE = 0.069  # of the screen's height
-# These keys have colours and symbols. Those that turn or move look as their papers have them.
-_PLAIN_KEYS = ("flash", "face", SPOKEN)
+# The stimuli whose keys have colours and symbols. The others look as their papers have them.
+_WITH_COLOURS = ("flash", "face", SPOKEN)
 _WORD_BOX = 0.74  # the short side of a word's turning box, as a share of its cell
 
 
@@ -56,7 +56,7 @@ class GridPainter:
         self._sized: Layout | None = None
         self._sizes: list[int] = []  # of each key's label in that layout
         self.unfinished = False  # some changed keys were left for the next frame
-        if scene.stimulus in _PLAIN_KEYS and not scene.calm:
+        if scene.stimulus in _WITH_COLOURS and not scene.calm:
             self._paint_gaps(scene.layout, area)
 
     def paint(self, scene: Keyboard) -> list[pygame.Rect]:
@@ -104,7 +104,7 @@ class GridPainter:
         """
         keys = list(zip(scene.layout.keys, self._boxes, strict=True))
         scale = self._theme.text_scale
-        share = 1.0 if scene.stimulus in (*_PLAIN_KEYS, "flip") else 0.7
+        share = 1.0 if scene.stimulus in (*_WITH_COLOURS, "flip") else 0.7
         labels: dict[tuple[int, int], list[Label]] = {box.size: [] for box in self._boxes}
         rooms = {box.size: box.size for box in self._boxes}
         for key, box in keys:
@@ -212,7 +212,7 @@ def _is_character(key: Key) -> bool:
 
 def _label_of(key: Key, scene: Keyboard) -> Label:
     text = f"{key.short}\n{key.label}" if key.short else key.label
-    if scene.stimulus in _PLAIN_KEYS:
+    if scene.stimulus in _WITH_COLOURS:
         _, symbol = meaning_of(key, scene.layout.name)
         return Label(text, symbol)
     # With no colour or symbol, the suggested word "more" would look just like that key.

@@ -13,6 +13,7 @@ import numpy as np
 
 from speller_models.wording import Text
 from speller_runtime.caregiving.edges import SpeechOptions
+from speller_runtime.language.phrases import OUTER_MARKS
 from speller_runtime.loop.workers import Workers
 from speller_runtime.sound.loudspeaker import Loudspeaker
 from speller_runtime.sound.natural_voice import NOT_WORKING, NaturalVoice
@@ -152,7 +153,7 @@ def _recording_of(text: str, recorded: Mapping[str, Path]) -> Path | None:
 
     If there are several, as of "Yes" and "Yes!", the one with the same punctuation comes first.
     """
-    for ignored in (" ", " .,!…¡"):
+    for ignored in (" ", OUTER_MARKS):
         wanted = _folded(text).strip(ignored)
         for phrase, path in recorded.items():
             if _folded(phrase).strip(ignored) == wanted:

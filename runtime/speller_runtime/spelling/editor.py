@@ -223,7 +223,7 @@ class Editor:
             self._after_speech.begin(speech, message.said if offers else "")
         else:
             self._after_speech.end()
-        self.aids.note_key(key, before.writing.draft, message.draft)
+        self.aids.after_key(key, before.writing.draft, message.draft)
         if message.draft != before.writing.draft:
             self._edited_at = self._clock.running_seconds
         if key.action is Action.PICK:
@@ -445,7 +445,7 @@ class Editor:
         before = self.state
         self.state = state
         self.pages.renew_for(state, self._shown.of, self._place_read)
-        self.aids.note_change(before, state)
+        self.aids.after_change(before, state)
         return [SetAlarm(state.call), Save(state)]
 
 

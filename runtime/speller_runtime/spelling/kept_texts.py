@@ -31,7 +31,7 @@ def after_key(
         case Action.EXPORT_NOTE:
             return state, Text("Copying the note. Leave the stick in.")
         case Action.KEEP:
-            return _with_phrase(state, _present_sentence(state, in_case))
+            return _with_phrase(state, _text_to_keep(state, in_case))
         case Action.FORGET if key.name == FORGET_PHRASE:
             kept = tuple(text for text in state.own_phrases if text != key.argument)
             return replace(state, own_phrases=kept), ""
@@ -67,7 +67,7 @@ def _with_phrase(state: EditorState, text: str) -> tuple[EditorState, str]:
     return state, Text("Kept under “my phrases”: {words}", words=words)
 
 
-def _present_sentence(state: EditorState, in_case: Callable[[str], str]) -> str:
+def _text_to_keep(state: EditorState, in_case: Callable[[str], str]) -> str:
     """The message, or else the last thing said. A note's words never go onto a key that speaks."""
     typed = "" if state.notebook.open_note else state.message.draft.text
     return in_case(typed).strip() or state.message.said

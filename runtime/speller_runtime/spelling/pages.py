@@ -15,7 +15,7 @@ from speller_models.language.letter_case import USUAL_CASE
 from speller_models.language.vocabulary import Vocabulary
 from speller_models.wording import Text
 from speller_runtime.language.headings import is_urgent
-from speller_runtime.language.phrases import Phrases, urgent_phrases
+from speller_runtime.language.phrases import Phrases, sentences_in, urgent_phrases
 from speller_runtime.paradigms.keys import MAIN_PAGE, NAMED, keys_named, page_key, typing_key
 from speller_runtime.paradigms.layout import GAP, Action, Key, Layout
 from speller_runtime.paradigms.localising import labelled, letter_groups
@@ -125,7 +125,7 @@ class Pages:
         self._history = HistoryKeys(())
         self._state = EditorState()
         self._case = vocabulary.case if vocabulary else USUAL_CASE
-        self.sentences = [sentence for topic in phrases.values() for sentence in topic]
+        self.sentences = sentences_in(phrases)
         urgent = list(dict.fromkeys(urgent_phrases(phrases)))
         self._urgent = set(map(_words_of, (*urgent, language.of(care_keys.UNBEARABLE))))
         self._emergency = EmergencyWords(language.emergency_words, urgent)

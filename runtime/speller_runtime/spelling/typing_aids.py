@@ -62,7 +62,7 @@ class TypingAids:
         shares = iter(self._suggestions.prior(keys, n_slots, draft, self._rejected))
         return [sum(islice(shares, len(group))) for group in groups]
 
-    def note_key(self, key: Key, before: Draft, after: Draft) -> None:
+    def after_key(self, key: Key, before: Draft, after: Draft) -> None:
         """Set what bears on the next key: caps, shift, and what was just deleted."""
         if key.action is Action.PAGE:
             return
@@ -73,7 +73,7 @@ class TypingAids:
         removed = before.before[start_of_word:].strip() if before.completed else before.before[-1:]
         self._rejected = removed if key.action is Action.DELETE else ""
 
-    def note_change(self, before: EditorState, after: EditorState) -> None:
+    def after_change(self, before: EditorState, after: EditorState) -> None:
         """Keep the suggestions in step with the patient's texts."""
         if self._suggestions is None:
             return

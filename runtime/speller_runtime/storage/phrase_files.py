@@ -12,7 +12,13 @@ from pathlib import Path
 
 from speller_models.atomic import sync_folder, write_atomically
 from speller_runtime.errors import InputError
-from speller_runtime.language.phrases import Phrases, is_built_in, read_phrases, text_of
+from speller_runtime.language.phrases import (
+    OUTER_MARKS,
+    Phrases,
+    is_built_in,
+    read_phrases,
+    text_of,
+)
 from speller_runtime.text.languages import ENGLISH, Language
 from speller_runtime.text.names import name_key
 
@@ -20,7 +26,6 @@ PHRASES_FILE = "phrases.txt"
 UNCHANGED = b"# This patient has the built-in phrases. Any that are written here replace them.\n"
 _HASH = "[0-9a-f]" * 16
 _RECORDINGS = f"phrase-{_HASH}-{_HASH}.wav"  # the hashes of the phrase and of the original file
-_OUTER_MARKS = " .,!…¡"  # a question sounds different
 
 
 def is_phrase_file(name: str) -> bool:
@@ -29,7 +34,7 @@ def is_phrase_file(name: str) -> bool:
 
 def hash_of(phrase: str) -> str:
     """What a recording is filed under. Other words have another, but not another case or end."""
-    words = name_key(phrase).replace("’", "'").strip(_OUTER_MARKS) or phrase
+    words = name_key(phrase).replace("’", "'").strip(OUTER_MARKS) or phrase
     return hashlib.sha256(words.encode(errors="replace")).hexdigest()[:16]
 
 

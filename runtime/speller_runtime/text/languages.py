@@ -75,6 +75,10 @@ class Language:
         """The initials that are also a common word, such as ALS in German."""
         return frozenset(each[:-1] for each in self._listed_initials if each.endswith("?"))
 
+    def own_file(self, name: str) -> Path:
+        """Where the language has its file of this name. English has no folder of its own."""
+        return (LOCALES if self.code == "en" else self.folder) / name
+
     def of(self, text: str) -> str:
         """Translate a Text. What has no translation stays English."""
         return translated(text, self._catalogue.gettext)
@@ -82,7 +86,7 @@ class Language:
     @property
     def _listed_initials(self) -> list[str]:
         """Those of its initials.txt. The English ones are no fallback: ER is a Danish word."""
-        path = (LOCALES if self.code == "en" else self.folder) / "initials.txt"
+        path = self.own_file("initials.txt")
         return " ".join(_lines_of(path)).split() if path.is_file() else []
 
     @cached_property
