@@ -29,6 +29,7 @@ from speller_runtime.training.dataset import collect
 from speller_runtime.training.fitting import fit_model
 from tests.bridge.emulators import BOARDS
 from tests.rigs import small_gpt2
+from tests.rigs.loopback import NoNamespace, only_loopback
 
 _BESIDE_THE_PROJECT = Path(__file__).parents[2] / "shared" / "recordings"
 RECORDINGS = Path(os.environ.get("SPELLER_RECORDINGS", _BESIDE_THE_PROJECT))
@@ -118,6 +119,17 @@ def needs():
             pytest.skip(f"{', '.join(missing)} not installed; .ci/run lists the packages")
 
     return check
+
+
+@pytest.fixture(scope="module")
+def loopback(needs):
+    """Puts the module's tests, and whatever they start, in a network with only loopback."""
+    needs("ip")
+    try:
+        with only_loopback():
+            yield
+    except NoNamespace as error:
+        pytest.skip(str(error))
 
 
 @pytest.fixture(scope="session")
