@@ -22,6 +22,7 @@ from speller_runtime.caregiving.patient import (
 )
 from speller_runtime.caregiving.stick_offers import SoundFile
 from speller_runtime.language.phrases import Phrases
+from speller_runtime.settings.outside import OutsideSettings
 from speller_runtime.settings.sections import Settings
 from speller_runtime.spelling.editor_state import EditorState
 from speller_runtime.text.languages import Language
@@ -135,6 +136,18 @@ class FaceStore(Protocol):
     def install(self, png: bytes) -> None: ...
 
 
+class OutsideStore(Protocol):
+    """Holds what the family has set up beyond the room."""
+
+    settings: OutsideSettings  # it is replaced at every change
+
+    @property
+    def is_unreadable(self) -> bool:
+        """Whether the file is faulty. Nothing is then set up, and `keep` needs asking first."""
+
+    def keep(self, settings: OutsideSettings) -> None: ...
+
+
 class Stores(Protocol):
     """All the stores of one data folder."""
 
@@ -160,3 +173,6 @@ class Stores(Protocol):
 
     @property
     def face(self) -> FaceStore: ...
+
+    @property
+    def outside(self) -> OutsideStore: ...

@@ -28,7 +28,7 @@ def load_settings(path: Path) -> Settings:
     if not path.exists():
         return Settings()
     try:
-        return parse(_repaired_text(path))
+        return parse(repaired_text(path))
     except (ValueError, OverflowError, RecursionError) as error:
         cause = str(error).rstrip(".")
         raise InputError(f"{path}: {cause}. Correct that, or delete the line.") from error
@@ -56,7 +56,7 @@ def change_setting(path: Path, section: str, name: str, value: object) -> None:
     """
     import tomlkit
 
-    entries = entries_of(_repaired_text(path if path.exists() else DEFAULT_SETTINGS))
+    entries = entries_of(repaired_text(path if path.exists() else DEFAULT_SETTINGS))
     if not all(entry.usable for entry in entries):
         write_atomically(path.with_name(f"{path.name}.faulty"), path.read_bytes())
     kept = [each for each in entries if each.usable or (each.section, each.key) != (section, name)]
@@ -91,12 +91,13 @@ def _key_as_written(table: dict[str, object], name: str) -> str:
 def _entries_in(path: Path) -> list[Entry]:
     """The file's entries, or none if it cannot be read."""
     try:
-        return entries_of(_repaired_text(path))
+        return entries_of(repaired_text(path))
     except (InputError, OSError):
         return []
 
 
-def _repaired_text(path: Path) -> str:
+def repaired_text(path: Path) -> str:
+    """A TOML file's text, without what a word processor has done to it."""
     text = read_text(path)
     if not is_toml(text):
         for pattern, replacement in _REPAIRS:

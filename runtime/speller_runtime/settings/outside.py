@@ -1,8 +1,20 @@
 """What a family has set up beyond the room. The fields' names are those of outside.toml."""
 
-from dataclasses import dataclass, field
+import re
+from dataclasses import dataclass, field, replace
+from typing import Self, TypeVar
 
 from speller_companion.protocol import Command
+from speller_runtime.text.names import name_key
+
+MOST_CONTACTS = 20  # of any one patient
+MOST_ACTIONS = 24
+LONGEST_NAME = 30  # characters, of a contact or an appliance
+
+
+def is_server(address: str) -> bool:
+    """Whether this is a web server's address, with no path, user or password."""
+    return bool(re.fullmatch(r"(?ai)https?://(\w[\w.-]*|\[[0-9a-f:]+\])(:\d{1,5})?/?", address))
 
 
 @dataclass(frozen=True)
@@ -14,6 +26,19 @@ class Contact:
     calls: bool = False  # they are told of calls for help, reminders and "come when you can"
     replies: bool = False  # what they type on an ntfy phone reaches the patient
     patient: str = ""  # whose contact this is; empty for anybody who uses the device
+
+    @property
+    def is_phone(self) -> bool:
+        """Whether the address is ntfy's, which alone can answer."""
+        return self.address.lower().startswith(("ntfy://", "ntfys://"))
+
+    def is_for(self, patient: str) -> bool:
+        return not self.patient or name_key(self.patient) == name_key(patient)
+
+    def clashes_with(self, other: Self) -> bool:
+        """Whether some patient would have both, under one name."""
+        share_a_patient = self.is_for(other.patient) or other.is_for(self.patient)
+        return share_a_patient and name_key(self.name) == name_key(other.name)
 
 
 @dataclass(frozen=True)
@@ -31,6 +56,9 @@ class RoomAction:
     name: str  # of the appliance, as the patient sees it
     entity: str
     command: Command
+
+    def clashes_with(self, other: Self) -> bool:
+        return (self.entity, self.command) == (other.entity, other.command)
 
 
 @dataclass(frozen=True)
@@ -52,5 +80,42 @@ class OutsideSettings:
     computer: ComputerSettings = ComputerSettings()
 
     def contacts_of(self, patient: str) -> tuple[Contact, ...]:
-        names = ("", patient.casefold())
-        return tuple(each for each in self.contact if each.patient.casefold() in names)
+        return tuple(each for each in self.contact if each.is_for(patient))
+
+    @property
+    def is_within_limits(self) -> bool:
+        n_contacts = max((len(self.contacts_of(each.patient)) for each in self.contact), default=0)
+        return n_contacts <= MOST_CONTACTS and len(self.action) <= MOST_ACTIONS
+
+    def with_contacts(self, *contacts: Contact) -> Self:
+        """These settings with more contacts. Each takes the place of any that has its name."""
+        return replace(self, contact=_merged(self.contact, contacts))
+
+    def without_contacts(self, *contacts: Contact) -> Self:
+        return replace(self, contact=tuple(each for each in self.contact if each not in contacts))
+
+    def updated_by(self, other: Self) -> Self:
+        """These settings with all that `other` sets. What it does not mention stays."""
+        return replace(
+            self.with_contacts(*other.contact),
+            ntfy_server=other.ntfy_server or self.ntfy_server,
+            home=other.home if other.home.address else self.home,
+            action=_merged(self.action, other.action),
+            computer=ComputerSettings(
+                other.computer.port or self.computer.port,
+                other.computer.layout or self.computer.layout,
+            ),
+        )
+
+
+_Entry = TypeVar("_Entry", Contact, RoomAction)
+
+
+def _merged(present: tuple[_Entry, ...], added: tuple[_Entry, ...]) -> tuple[_Entry, ...]:
+    """Both lists as one. An entry that is replaced keeps its place, so that no key moves."""
+    merged = list(present)
+    for new in added:
+        place = next((i for i, old in enumerate(merged) if new.clashes_with(old)), len(merged))
+        merged = [old for old in merged if not new.clashes_with(old)]
+        merged.insert(place, new)
+    return tuple(merged)

@@ -15,6 +15,7 @@ from speller_runtime.errors import InputError
 from speller_runtime.language.phrases import DEFAULT_PHRASES, Phrases
 from speller_runtime.language.word_lists import open_language
 from speller_runtime.settings import file as settings_file
+from speller_runtime.settings.outside import OutsideSettings
 from speller_runtime.settings.preferences import OWN_WORDS
 from speller_runtime.settings.sections import Settings
 from speller_runtime.storage.display_timing import load_timing
@@ -24,6 +25,10 @@ from speller_runtime.text.console import tell
 from speller_runtime.text.languages import ENGLISH, Language
 
 SERVICE_DATA = Path("/var/lib/bedside-speller")
+OUTSIDE_FILE = "outside.toml"
+OUTSIDE_UNREADABLE = Text(
+    "outside.toml is faulty, so no phone will ring. Ask for it to be corrected."
+)
 _PRIVATE_FOLDERS = "patients", "practice", "recordings"
 
 
@@ -96,8 +101,10 @@ class DataFolder:
         return None
 
     def is_private(self, path: Path) -> bool:
-        """Whether a path leads into the patients' folders or recordings, even by a link."""
+        """Whether a path leads to the patients' files or the passwords, even by a link."""
         real = Path(os.path.realpath(path))
+        if real.name.startswith(OUTSIDE_FILE):
+            return True
         folders = (os.path.realpath(self.path / name) for name in _PRIVATE_FOLDERS)
         return any(map(real.is_relative_to, folders))
 
@@ -107,6 +114,21 @@ class DataFolder:
             if self.face_file.exists():
                 return read_face(self.face_file)
         return b""
+
+    def outside_file(self, practice: bool = False) -> Path:
+        """Where outside.toml is. Practice has its own, so that it rings nobody's real phone."""
+        path = (self.path / "practice" if practice else self.path) / OUTSIDE_FILE
+        from_notepad = path.with_name(f"{path.name}.txt")
+        return from_notepad if os.path.lexists(from_notepad) and not os.path.lexists(path) else path
+
+    def outside(self, path: Path) -> OutsideSettings:
+        """What an outside.toml sets up. A faulty one sets up nothing."""
+        if os.path.lexists(path):
+            with self._or_notice(OUTSIDE_UNREADABLE):
+                from speller_runtime.storage.outside_file import read_outside
+
+                return read_outside(path)
+        return OutsideSettings()
 
     def display_delay(self) -> float | None:
         """The display's delay in seconds, or None if it was never measured."""

@@ -14,6 +14,7 @@ from speller_runtime.storage.current_patient_store import DiskCurrentPatientStor
 from speller_runtime.storage.data_folder import DataFolder
 from speller_runtime.storage.face_store import DiskFaceStore
 from speller_runtime.storage.language_store import DiskLanguageStore
+from speller_runtime.storage.outside_store import DiskOutsideStore
 from speller_runtime.storage.patient_cache import PatientCache
 from speller_runtime.storage.patient_store import DiskPatientStore
 from speller_runtime.storage.patients import Patients
@@ -45,6 +46,7 @@ class DiskStores:
         )
         self.settings = DiskSettingsStore(saver, data.settings_file)
         self.face = DiskFaceStore(saver, data)
+        self.outside = DiskOutsideStore(saver, data, patients.is_practice)
         self.voices = DiskVoiceStore(saver, data.voices_folder)
         self.language = DiskLanguageStore(saver, data, patients, cache, current, settings)
         self.phrases = DiskPhraseStore(saver, data, cache, current, settings.language)
@@ -56,6 +58,7 @@ class DiskStores:
             recordings,
             self.language,
             self.phrases,
+            self.outside,
             data.settings_file,
         )
 

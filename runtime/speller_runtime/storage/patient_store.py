@@ -9,6 +9,7 @@ from speller_models import Model
 from speller_runtime.caregiving.patient import PackedPatient, Patient
 from speller_runtime.storage.current_patient_store import DiskCurrentPatientStore
 from speller_runtime.storage.language_store import DiskLanguageStore
+from speller_runtime.storage.outside_store import DiskOutsideStore
 from speller_runtime.storage.patient_cache import PatientCache
 from speller_runtime.storage.patients import PatientFolder, Patients, history_in
 from speller_runtime.storage.phrase_files import PHRASES_FILE, UNCHANGED
@@ -23,8 +24,8 @@ _CHOICE = "patient.name"  # the part of the settings that says who is in use
 class DiskPatientStore:
     """The `PatientStore` of a data folder.
 
-    It needs the recordings and the other stores because a deleted patient's recordings, own words
-    and phrases go with them.
+    It needs the recordings and the other stores because a deleted patient's recordings, own words,
+    phrases and contacts go with them.
     """
 
     def __init__(
@@ -36,6 +37,7 @@ class DiskPatientStore:
         recordings: RecordingsFolder,
         language: DiskLanguageStore,
         phrases: DiskPhraseStore,
+        outside: DiskOutsideStore,
         settings_file: Path,
     ) -> None:
         self._saver = saver
@@ -45,6 +47,7 @@ class DiskPatientStore:
         self._recordings = recordings
         self._language = language
         self._phrases = phrases
+        self._outside = outside
         self._settings_file = settings_file
         self._named_as: Path | None = None  # the folder that has taken the unnamed patient over
         self.had_a_model = patients.any_has_a_model()
@@ -85,7 +88,7 @@ class DiskPatientStore:
             old = self._current.folder
             new = self._patients.folder_as_spelt(composed(name))
             old.check_not_borrowed()
-            with explaining_disk_errors():
+            with explaining_disk_errors(), self._outside.renaming(old.name, new.name):
                 self._saver.flush(old.path)
                 files = old.files()
                 own = {} if old.phrase_files().are_shared else {PHRASES_FILE: UNCHANGED}
@@ -113,6 +116,7 @@ class DiskPatientStore:
                 self._drop_shared_phrases(folder)
                 self._cache.forget(folder)
                 folder.delete()
+                self._outside.forget(folder.name)
                 if is_in_use or words != self._language.words:
                     self._language.drop_own_words(words, folder)
             return self._patients.any_has_a_model()

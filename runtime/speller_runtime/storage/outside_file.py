@@ -1,0 +1,257 @@
+"""Reading and writing outside.toml.
+
+It holds passwords, so no error quotes a value from it. That is why it is not read by `from_plain`,
+and why the parser's own messages are dropped.
+"""
+
+import difflib
+import re
+import tomllib
+from collections.abc import Iterator, MutableMapping, MutableSequence
+from contextlib import suppress
+from dataclasses import MISSING, asdict, fields
+from itertools import combinations
+from pathlib import Path
+from typing import Any, TypeVar, get_args
+
+from speller_companion.protocol import Command
+from speller_models.atomic import make_private_folder, write_atomically
+from speller_runtime.errors import InputError
+from speller_runtime.settings.file import repaired_text
+from speller_runtime.settings.outside import (
+    LONGEST_NAME,
+    MOST_ACTIONS,
+    MOST_CONTACTS,
+    ComputerSettings,
+    Contact,
+    HomeSettings,
+    OutsideSettings,
+    RoomAction,
+    is_server,
+)
+from speller_runtime.text.names import composed
+
+_Table = TypeVar("_Table", Contact, HomeSettings, RoomAction, ComputerSettings)
+_URL = re.compile(r"[a-zA-Z][a-zA-Z0-9+]*://\S.*")
+_ENTITY = re.compile(r"(light|media_player|fan)\.[a-z0-9_]+")
+_LONGEST_VALUE = 1000
+_MOST_TABLES = 200  # of one kind, for all the patients together
+
+
+class _Fault(Exception):
+    """What is wrong in the file and how to mend it, in words that hold no secret."""
+
+
+def read_outside(path: Path) -> OutsideSettings:
+    """The settings in a file, or the default if there is none. Raises InputError for any fault."""
+    try:
+        path.lstat()
+    except FileNotFoundError:
+        return OutsideSettings()
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}. Check its folder.") from error
+    try:
+        return _parse(repaired_text(path))
+    except _Fault as fault:
+        raise InputError(f"{path}: {fault}") from None
+
+
+def write_outside(path: Path, settings: OutsideSettings, expected: OutsideSettings) -> None:
+    """Save the settings, keeping the file's comments.
+
+    A file that does not hold what is `expected` is faulty, or somebody has edited it meanwhile. It
+    is kept as NAME.old.
+    """
+    import tomlkit
+
+    text = ""
+    if _holds(path, expected):
+        text = repaired_text(path) if path.exists() else ""
+    elif path.exists():
+        path.replace(path.with_name(f"{path.name}.old"))
+    # An unusual layout may not survive editing, and then only its comments are lost.
+    for start in (text, ""):
+        with suppress(_Fault, ValueError, tomlkit.exceptions.TOMLKitError):
+            document = tomlkit.parse(start)
+            _update(document, asdict(settings))
+            written = tomlkit.dumps(document)
+            if _parse(written) == settings or not start:
+                make_private_folder(path.parent)
+                write_atomically(path, written.encode())
+                return
+    raise InputError(f"{path} was not changed, since it could not have been read back.")
+
+
+def _holds(path: Path, expected: OutsideSettings) -> bool:
+    try:
+        return read_outside(path) == expected
+    except InputError:
+        return False
+
+
+def _update(table: MutableMapping[str, Any], wanted: dict[str, Any]) -> None:
+    """Edit a TOML table until it holds what is wanted. An empty or false entry is not added."""
+    import tomlkit
+
+    for name, value in wanted.items():
+        key = next((each for each in table if each.lower() == name), name)
+        is_empty = not any(value.values()) if isinstance(value, dict) else not value
+        if is_empty and key not in table:
+            continue
+        if isinstance(value, dict):
+            _update(table.setdefault(key, tomlkit.table()), value)
+        elif isinstance(value, tuple):
+            _update_list(table.setdefault(key, tomlkit.aot()), value)
+        elif table.get(key) != value:
+            table[key] = value
+
+
+def _update_list(tables: MutableSequence[Any], wanted: tuple[dict[str, Any], ...]) -> None:
+    """Edit an array of tables. One that goes takes its comments with it."""
+    import tomlkit
+
+    for index, entry in enumerate(wanted):
+        while index < len(tables) and _is_another(tables[index], entry):
+            del tables[index]
+        if index == len(tables):
+            tables.append(tomlkit.table())
+        _update(tables[index], entry)
+    while len(tables) > len(wanted):
+        del tables[-1]
+
+
+def _is_another(table: MutableMapping[str, Any], entry: dict[str, Any]) -> bool:
+    written = {key.lower(): composed(str(value)) for key, value in table.items()}
+    return any(written.get(key) != entry.get(key) for key in ("name", "command"))
+
+
+def _parse(text: str) -> OutsideSettings:
+    try:
+        document = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        line = re.search(r"\(at line (\d+), column \d+\)$", str(error))
+        place = f"Line {line[1]}" if line else "The last line"
+        raise _Fault(
+            f"{place} cannot be read. Put text in quotes, give each entry once, and begin each "
+            "contact with [[contact]]."
+        ) from None
+    entries = _known_entries(OutsideSettings, document, "The file")
+    settings = OutsideSettings(
+        _value(str, entries.get("ntfy_server", ""), "ntfy_server"),
+        tuple(_tables(Contact, entries, "contact")),
+        _table(HomeSettings, entries.get("home", {}), "[home]"),
+        tuple(_tables(RoomAction, entries, "action")),
+        _table(ComputerSettings, entries.get("computer", {}), "[computer]"),
+    )
+    _check_servers(settings)
+    _check_contacts(settings.contact)
+    _check_actions(settings.action)
+    if not settings.is_within_limits:
+        raise _Fault(
+            f"A patient can have {MOST_CONTACTS} contacts and {MOST_ACTIONS} actions at most. "
+            "Remove some."
+        )
+    return settings
+
+
+def _known_entries(kind: Any, table: dict[str, object], where: str) -> dict[str, object]:
+    """A table with its keys in lower case, all of which are fields of the dataclass `kind`."""
+    names = [each.name for each in fields(kind)]
+    entries = {key.lower(): value for key, value in table.items()}
+    if len(entries) < len(table):
+        raise _Fault(f"{where} has an entry twice, once with capitals. Remove one.")
+    for key in entries:
+        if key in names:
+            continue
+        # A key that is like none of ours may be a password that has gone astray.
+        if alike := difflib.get_close_matches(key, names, 1, 0.7):
+            raise _Fault(f"{where} has an unknown entry, {key!r}. Did you mean {alike[0]}?")
+        raise _Fault(f"{where} has an unknown entry. It may have only: {', '.join(names)}.")
+    return entries
+
+
+def _tables(kind: type[_Table], entries: dict[str, object], name: str) -> Iterator[_Table]:
+    tables = entries.get(name, [])
+    if not isinstance(tables, list):
+        raise _Fault(f"Begin each {name} with [[{name}]], in two pairs of brackets.")
+    if len(tables) > _MOST_TABLES:
+        raise _Fault(f"It has more than {_MOST_TABLES} of [[{name}]]. Remove some.")
+    for number, table in enumerate(tables, start=1):
+        yield _table(kind, table, f"{name.capitalize()} {number}")
+
+
+def _table(kind: type[_Table], table: object, where: str) -> _Table:
+    if not isinstance(table, dict):
+        raise _Fault(f"{where} must be a heading in brackets, with its entries on the lines below.")
+    entries = _known_entries(kind, table, where)
+    values: dict[str, Any] = {}
+    for field in fields(kind):
+        name = field.name
+        if name in entries:
+            values[name] = _value(field.type, entries[name], f"{where}: {name}")
+        if field.default is MISSING and not values.get(name):
+            raise _Fault(f'{where} has no {name}. Add the line {name} = "..." to it.')
+    for name in values.keys() & {"name", "patient"}:
+        values[name] = composed(values[name])
+    if len(values.get("name", "")) > LONGEST_NAME or "://" in values.get("name", ""):
+        raise _Fault(f"{where}: name must be a name of up to {LONGEST_NAME} characters.")
+    return kind(**values)
+
+
+def _value(kind: object, value: object, where: str) -> Any:
+    """A value of a field's type: true or false, one of some words, or any line of text."""
+    if kind is bool:
+        if not isinstance(value, bool):
+            raise _Fault(f"{where} must be true or false, without quotes.")
+        return value
+    if not isinstance(value, str):
+        raise _Fault(f"{where} must be text in quotes.")
+    text = value.strip()
+    if len(text) > _LONGEST_VALUE or re.search(r"[\0-\x1f\ufffd]", text):
+        raise _Fault(f"{where} is damaged, or is not one short line. Type it again.")
+    if kind != Command:
+        return text
+    if text.lower() not in get_args(Command):
+        raise _Fault(f"{where} must be one of: {', '.join(get_args(Command))}.")
+    return text.lower()
+
+
+def _check_servers(settings: OutsideSettings) -> None:
+    home = settings.home
+    if settings.ntfy_server and not is_server(settings.ntfy_server):
+        raise _Fault(
+            "ntfy_server must be an address such as https://ntfy.example.org, and no more."
+        )
+    if bool(home.address) != bool(home.token):
+        raise _Fault("[home] needs both an address and a token. Add the one that is missing.")
+    if home.address and not is_server(home.address):
+        raise _Fault(
+            "[home]: address must be such as http://homeassistant.local:8123, and no more."
+        )
+    if not re.fullmatch(r"[!-~]*", home.token):
+        raise _Fault("[home]: token has a space or an accent in it. Copy it again, in one piece.")
+
+
+def _check_contacts(contacts: tuple[Contact, ...]) -> None:
+    for number, contact in enumerate(contacts, start=1):
+        if not _URL.fullmatch(contact.address):
+            raise _Fault(
+                f"Contact {number}: address must be an Apprise URL, such as ntfys://SERVER/TOPIC "
+                "or mailtos://USER:PASSWORD@SERVER?to=ADDRESS."
+            )
+        if contact.replies and not contact.is_phone:
+            raise _Fault(f"Contact {number}: replies come only from ntfy. Remove that line.")
+    for first, second in combinations(contacts, 2):
+        if first.clashes_with(second):
+            raise _Fault(f"Two contacts are called {second.name}. Give one another name.")
+
+
+def _check_actions(actions: tuple[RoomAction, ...]) -> None:
+    for number, action in enumerate(actions, start=1):
+        if not _ENTITY.fullmatch(action.entity):
+            raise _Fault(
+                f"Action {number}: entity must be a light, a media_player or a fan, such as "
+                "light.bedside. Nothing that life depends on may be worked from here."
+            )
+        if any(map(action.clashes_with, actions[: number - 1])):
+            raise _Fault(f"Action {number} repeats an earlier one. Remove it.")
