@@ -2,9 +2,8 @@
 
 from collections.abc import Callable, Sequence
 
-from serial.tools import list_ports
-
 from speller_bridge.drivers.cyton import DONGLE
+from speller_bridge.drivers.usb_ports import amplifier_ports
 from speller_bridge.source import Chunk, Source, SourceError, StreamInfo
 
 NOT_FOUND = "No headset was found. Plug in its cable or dongle, and switch it on."
@@ -13,7 +12,10 @@ _CYTONS = ("daisy", "cyton")  # Daisy first, or it would be taken for a plain Cy
 
 
 class AnyAmplifier:
-    """A `Source` that probes the USB serial ports, and keeps to the first kind that answers."""
+    """A `Source` that probes the USB serial ports, and keeps to the first kind that answers.
+
+    It leaves the keyboard cable's port alone.
+    """
 
     def __init__(self, driver: Callable[[str, str], Source]) -> None:
         """`driver` makes the source of a kind, for a port."""
@@ -23,7 +25,7 @@ class AnyAmplifier:
     def open(self) -> StreamInfo:
         tries = [
             (kind, port.device)
-            for port in sorted(list_ports.comports(), key=lambda port: port.device)
+            for port in amplifier_ports()
             for kind in _kinds_on(port.vid, port.pid)
         ]
         if self._found:  # try only the kind in use: that is quick, and no other is mistaken for it
@@ -59,4 +61,4 @@ def _kinds_on(vendor: int | None, product: int | None) -> Sequence[str]:
         return (*_CYTONS, *_PASSIVE_KINDS)
     if vendor == DONGLE[0]:
         return (*_PASSIVE_KINDS, *_CYTONS)
-    return _PASSIVE_KINDS if vendor is not None else ()
+    return _PASSIVE_KINDS

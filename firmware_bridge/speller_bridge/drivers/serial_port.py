@@ -6,8 +6,8 @@ from collections.abc import Callable
 from contextlib import suppress
 
 import serial
-from serial.tools import list_ports
 
+from speller_bridge.drivers.usb_ports import amplifier_ports, is_keyboard_cable
 from speller_bridge.source import SourceError
 
 UsbId = tuple[int, int]  # vendor, product
@@ -16,8 +16,7 @@ _READ_SIZE = 1 << 16
 
 def find_port(amplifier: str, usb_id: UsbId | None = None) -> str:
     """The one USB serial port that could be this amplifier."""
-    ports = [port for port in list_ports.comports() if port.vid is not None]
-    names = sorted(port.device for port in ports if usb_id in (None, (port.vid, port.pid)))
+    names = [port.device for port in amplifier_ports() if usb_id in (None, (port.vid, port.pid))]
     if not names:
         raise SourceError(f"The {amplifier} is not plugged in. Check its USB cable or dongle.")
     if len(names) > 1:
@@ -33,6 +32,11 @@ class SerialPort:
 
     def __init__(self, name: str, baud: int) -> None:
         self.name = name
+        if is_keyboard_cable(name):
+            raise SourceError(
+                f"{name} is set up as the keyboard cable. "
+                "Plug the amplifier into another socket, or correct the port's name."
+            )
         try:
             self._port = serial.Serial(name, baud, timeout=0, write_timeout=1, exclusive=True)
         except (OSError, ValueError) as error:
@@ -73,7 +77,7 @@ class SerialPort:
 def _explain(name: str, error: Exception) -> str:
     code, text = getattr(error, "errno", None), str(error)  # Windows gives only the text
     if code in (errno.ENOENT, errno.ENODEV, errno.ENXIO) or "FileNotFoundError" in text:
-        others = ", ".join(port.device for port in list_ports.comports() if port.vid is not None)
+        others = ", ".join(port.device for port in amplifier_ports())
         found = f" Ports found: {others}." if others else ""
         return f"There is no port {name}. Plug the amplifier in, or correct the port's name.{found}"
     if code in (errno.EBUSY, errno.EAGAIN) or "PermissionError" in text:

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from concurrent.futures import Future
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from speller_companion.protocol import (
     Appliance,
@@ -39,6 +39,14 @@ class Companion(Protocol):
     def join(self, name: str, password: str) -> Future[None]: ...
 
 
+class LayoutChoice(NamedTuple):
+    """A keyboard layout that a computer may be set to."""
+
+    code: str  # as in ComputerSettings
+    name: str  # in its own language
+    test_line: str  # it comes out wrong if the computer is set to another
+
+
 class ComputerKeyboard(Protocol):
     """Types on a computer, as a USB keyboard. A future fails with an InputError that says why."""
 
@@ -55,3 +63,18 @@ class ComputerKeyboard(Protocol):
         up, down, left, right, print-screen, menu, gui and f1 to f12. The modifiers are ctrl, alt,
         shift and gui.
         """
+
+    @property
+    def is_typing(self) -> bool: ...
+
+    def stop(self) -> None:
+        """End the typing after the current character. Each unfinished request fails."""
+
+    def ports(self) -> Future[Sequence[str]]:
+        """The USB serial ports, named as in ComputerSettings. None of them is opened."""
+
+    def check(self) -> Future[None]:
+        """Succeeds if the cable and its computer answer. Nothing is typed."""
+
+    def layouts(self, language: str) -> Sequence[LayoutChoice]:
+        """The language's usual one comes first."""
