@@ -14,9 +14,15 @@ from speller_runtime.errors import InputError
 
 UNIT = "bedside-speller.service"
 UNIT_FILE = f"etc/systemd/system/{UNIT}"
+COMPANION_UNIT = "bedside-speller-companion.service"
+COMPANION_SOCKET_UNIT = "bedside-speller-companion.socket"
 _TEMPLATES = Path(__file__).with_name("templates")
 _FILES = (
     UNIT_FILE,
+    f"etc/systemd/system/{COMPANION_UNIT}",
+    f"etc/systemd/system/{COMPANION_SOCKET_UNIT}",
+    "etc/systemd/system/bedside-speller-wifi@.service",
+    "etc/polkit-1/rules.d/50-bedside-speller.rules",
     "etc/systemd/system/media-speller.mount",
     "etc/systemd/system.conf.d/bedside-speller-watchdog.conf",
     "etc/sysusers.d/bedside-speller.conf",
@@ -25,6 +31,9 @@ _FILES = (
 _BLUETOOTH = f"{UNIT_FILE}.d/bluetooth.conf"
 _LINKS = {
     f"etc/systemd/system/multi-user.target.wants/{UNIT}": f"../{UNIT}",
+    f"etc/systemd/system/sockets.target.wants/{COMPANION_SOCKET_UNIT}": (
+        f"../{COMPANION_SOCKET_UNIT}"
+    ),
     # Either would take the screen: a login prompt, and Raspberry Pi OS asking for a user's name.
     "etc/systemd/system/getty@tty1.service": "/dev/null",
     "etc/systemd/system/userconfig.service": "/dev/null",
@@ -104,16 +113,18 @@ def starting_steps(root: Path) -> Iterator[Step]:
     if is_running_system(root):
         yield _command("udevadm", "control", "--reload")
         yield _command("systemctl", "daemon-reload")
-        yield _command("systemctl", "try-restart", "--no-block", UNIT)
+        yield _command("systemctl", "try-restart", "--no-block", UNIT, COMPANION_UNIT)
+        yield _command("systemctl", "start", "--no-block", COMPANION_SOCKET_UNIT)
 
 
 def uninstall_steps(root: Path) -> Iterator[Step]:
-    """The steps that remove the service.
+    """The steps that remove the services.
 
-    The patient's data stays, and so does its owner's account.
+    The patient's data stays, and so do the services' accounts and a Wi-Fi network that was joined.
     """
-    if is_running_system(root) and (root / UNIT_FILE).exists():
-        yield _command("systemctl", "stop", UNIT)
+    for unit in (UNIT, COMPANION_SOCKET_UNIT, COMPANION_UNIT):
+        if is_running_system(root) and (root / "etc/systemd/system" / unit).exists():
+            yield _command("systemctl", "stop", unit)
     for path in (root / name for name in (*_LINKS, *_FILES, _BLUETOOTH)):
         if path.is_symlink() or path.exists():
             yield Step(f"remove {path}", path.unlink)
