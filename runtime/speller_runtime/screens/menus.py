@@ -19,6 +19,7 @@ from speller_runtime.spelling.scene import (
     Keyboard,
     Line,
     Menu,
+    QrCode,
     Quote,
     Swatch,
     TextField,
@@ -94,6 +95,10 @@ class MenuPainter:
             case TextField(text):
                 pygame.draw.rect(surface, theme.box, detail, margin // 6 or 1, margin)
                 paint_message(surface, detail.inflate(-2 * margin, -4), theme, Line(text), "")
+            case QrCode():
+                from speller_runtime.screens.qr_code import paint_qr_code
+
+                paint_qr_code(surface, detail, theme, scene.detail, self._language)
             case CapFitting(steps):
                 self._paint_fitting(room, steps)
             case Cap(spots, words):

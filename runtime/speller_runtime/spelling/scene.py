@@ -114,7 +114,15 @@ class CapFitting(NamedTuple):
     steps: tuple[str, str, str]
 
 
-Detail = str | Swatch | Cap | CapFitting | Quote | TextField
+class QrCode(NamedTuple):
+    """A link for a phone's camera. Beside it are what to do, and the lines to type instead."""
+
+    link: str
+    words: str
+    lines: tuple[str, ...]
+
+
+Detail = str | Swatch | Cap | CapFitting | Quote | TextField | QrCode
 
 
 class Menu(NamedTuple):
