@@ -15,6 +15,8 @@ from speller_companion.protocol import (
 )
 from speller_runtime.settings.outside import ComputerSettings
 
+REQUEST_SECONDS = 65.0  # by then, every future of the companion has ended
+
 
 class Companion(Protocol):
     """The service that has the network. It is not started until something is asked of it.
