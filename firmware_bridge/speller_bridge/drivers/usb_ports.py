@@ -21,17 +21,18 @@ def reserve_for_keyboard(name: str) -> None:
 
 
 def is_keyboard_cable(device: str) -> bool:
-    cable = device_of(_keyboard_cable)
-    return bool(cable) and os.path.realpath(cable) == os.path.realpath(device)
+    return _is_same(device_of(_keyboard_cable), device)
 
 
 def amplifier_ports() -> list["ListPortInfo"]:
     """The USB serial ports that may have an amplifier."""
-    return [port for port in _usb_ports() if not is_keyboard_cable(port.device)]
+    cable = device_of(_keyboard_cable)
+    return [port for port in _usb_ports() if not _is_same(cable, port.device)]
 
 
-def usb_port_names() -> list[str]:
-    return [_lasting_name(port) for port in _usb_ports()]
+def usb_port_names(except_for: tuple[int, int]) -> list[str]:
+    """The names of the USB serial ports, but for those of one vendor and product."""
+    return [_lasting_name(port) for port in _usb_ports() if (port.vid, port.pid) != except_for]
 
 
 def device_of(name: str) -> str:
@@ -42,6 +43,10 @@ def device_of(name: str) -> str:
     if "@" not in name:
         return name
     return next((port.device for port in _usb_ports() if _lasting_name(port) == name), "")
+
+
+def _is_same(cable: str, device: str) -> bool:
+    return bool(cable) and os.path.realpath(cable) == os.path.realpath(device)
 
 
 def _usb_ports() -> list["ListPortInfo"]:

@@ -40,6 +40,8 @@ def find_headset(state: DeviceState, dialogs: Dialogs) -> Flow[bool]:
                 "Plug in the headset's cable or dongle, and switch it on. The speller finds it by "
                 "itself, which can take half a minute."
             )
+            if state.edges.stores.outside.settings.computer.port:
+                detail = joined(detail, Text("Do not use the keyboard cable's socket."))
             detail = joined(detail, Text("A patient who can press a switch needs no headset."))
             onward = Text("Later")
         is_set = amplifier.source or amplifier.channels or senses.signal.info

@@ -6,7 +6,7 @@ from contextlib import ExitStack, closing
 from functools import partial
 
 from speller_runtime.commands import Outcome, options
-from speller_runtime.commands.sources import is_practice, make_source
+from speller_runtime.commands.sources import is_practice, keep_off_keyboard_cable, make_source
 from speller_runtime.commands.wiring import open_headphones
 from speller_runtime.errors import InputError
 from speller_runtime.loop.frame_loop import FrameLoop
@@ -64,6 +64,7 @@ def _calibrate(arguments: argparse.Namespace) -> Outcome:
     language = settings.language
     names = settings.spelling.paradigm.split(",")
     paradigms = [localised(catalogue.to_show(name), language) for name in names]
+    keep_off_keyboard_cable(arguments.data)
     source = make_source(settings, arguments.seed or 0, arguments.strength)
     by_ear = any(each.stimulus == SPOKEN for each in paradigms)
     if by_ear and len(paradigms) > 1:

@@ -15,7 +15,7 @@ from speller_models import Model, ModelError, load_model
 from speller_models.atomic import write_atomically
 from speller_models.voice_file import voices_in
 from speller_runtime.caregiving.voices import is_missing, speech_options_for
-from speller_runtime.commands.sources import make_source
+from speller_runtime.commands.sources import keep_off_keyboard_cable, make_source
 from speller_runtime.errors import DeviceFault, InputError, writing_to
 from speller_runtime.language.word_lists import open_language
 from speller_runtime.loop.pipeline import POLL_SECONDS
@@ -149,6 +149,7 @@ class Checkup:
         return f"They play on {output}. Listen to them, to be sure that their jack is in."
 
     def amplifier(self) -> str:
+        keep_off_keyboard_cable(self._data.path)
         with closing(Acquisition(make_source(self._settings))) as acquisition:
             try:
                 self._info = info = acquisition.connect()

@@ -17,7 +17,7 @@ from speller_bridge.quality import impedance_in_words
 from speller_bridge.source import SourceEnded
 from speller_models.arrays import Floats
 from speller_runtime.commands import Outcome, options
-from speller_runtime.commands.sources import make_source
+from speller_runtime.commands.sources import keep_off_keyboard_cable, make_source
 from speller_runtime.errors import InputError
 from speller_runtime.loop.pipeline import POLL_SECONDS
 from speller_runtime.recordings.plain_reader import events_path
@@ -41,6 +41,7 @@ def main(arguments: argparse.Namespace) -> Outcome:
     path: Path = arguments.output
     if path.is_file() and path.stat().st_size and not arguments.force:
         raise InputError(f"{path} exists already. Choose another name, or give --force.")
+    keep_off_keyboard_cable(arguments.data)
     source = make_source(options.settings_from(arguments))
     with closing(Acquisition(source)) as acquisition:
         info = acquisition.connect()

@@ -14,6 +14,7 @@ from speller_runtime.caregiving.state import DeviceState
 from speller_runtime.commands import Outcome, options
 from speller_runtime.commands.sources import (
     is_practice,
+    keep_off_keyboard_cable,
     make_source,
     source_or_absent,
 )
@@ -76,6 +77,7 @@ def _run(arguments: argparse.Namespace) -> Outcome:
         catalogue.to_show(arguments.paradigm)
     if arguments.language:
         open_language(settings.spelling.language, data.path)
+    keep_off_keyboard_cable(data.path)
     make = make_source if arguments.source else source_or_absent
     source = make(settings, arguments.seed or 0, arguments.strength)
     watchers: list[Watcher] = [MarkerOutlet().watch] if arguments.lsl_markers else []

@@ -1,14 +1,18 @@
 """From a source's name to the source. Each driver is imported only if it is the one in use."""
 
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
 from speller_bridge import Chunk, Source, SourceError, StreamInfo
+from speller_bridge.drivers.usb_ports import reserve_for_keyboard
 from speller_bridge.naming import NamedSource, unused_inputs
 from speller_models.errors import unknown_name
 from speller_models.wording import Text
 from speller_runtime.errors import EXPLAINED, InputError
+from speller_runtime.settings.outside import ComputerSettings
 from speller_runtime.settings.sections import Settings
+from speller_runtime.storage.data_folder import DataFolder
 from speller_runtime.system.watchdog import is_service
 from speller_runtime.text.console import tell
 
@@ -39,6 +43,21 @@ class AbsentSource:
 
     def close(self) -> None:
         pass
+
+
+def keyboard_cable_of(data: Path) -> ComputerSettings:
+    """The keyboard cable that a data folder has set up. A faulty outside.toml sets up none."""
+    with suppress(InputError, OSError):
+        if (path := DataFolder(data).outside_file()).exists():
+            from speller_runtime.storage.outside_file import read_outside
+
+            return read_outside(path).computer
+    return ComputerSettings()
+
+
+def keep_off_keyboard_cable(data: Path) -> None:
+    """Keep every amplifier's driver off the cable's port. Call it before a source is opened."""
+    reserve_for_keyboard(keyboard_cable_of(data).port)
 
 
 def make_source(settings: Settings, seed: int = 0, strength: float = 1.0) -> Source:

@@ -8,7 +8,7 @@ from statistics import median, pstdev
 
 from speller_bridge import SourceError
 from speller_runtime.commands import Outcome, options
-from speller_runtime.commands.sources import make_source
+from speller_runtime.commands.sources import keep_off_keyboard_cable, make_source
 from speller_runtime.errors import InputError
 from speller_runtime.loop.frame_loop import FrameLoop
 from speller_runtime.loop.onsets import Alignment
@@ -48,6 +48,7 @@ def main(arguments: argparse.Namespace) -> Outcome:
     has_input = name.lower().partition(":")[0] in _WITH_LIGHT_INPUT
     amplifier = settings.amplifier if has_input else replace(settings.amplifier, source="simulated")
     screen = replace(settings.screen, photodiode=True)
+    keep_off_keyboard_cable(arguments.data)
     source = make_source(replace(settings, amplifier=amplifier, screen=screen))
     trial = Trial(1, _WORD.name, _WORD)
     with closing(FrameLoop(source)) as loop:

@@ -174,7 +174,9 @@ def _open(device: str) -> serial.Serial:
                 device, _BAUD, timeout=_READ_SECONDS, write_timeout=_REPLY_SECONDS, exclusive=True
             )
         except (OSError, ValueError) as error:
-            is_busy = getattr(error, "errno", None) in (errno.EAGAIN, errno.EBUSY)
-            if not is_busy or time.perf_counter() > deadline:
+            code = getattr(error, "errno", None)
+            if code == errno.EACCES:
+                raise PermissionError(device) from error
+            if code not in (errno.EAGAIN, errno.EBUSY) or time.perf_counter() > deadline:
                 raise NoChip from error
         time.sleep(0.1)

@@ -9,7 +9,7 @@ from contextlib import suppress
 from functools import cached_property, partial
 from threading import Event
 
-from speller_bridge.drivers.usb_ports import reserve_for_keyboard, usb_port_names
+from speller_bridge.drivers.usb_ports import reserve_for_keyboard
 from speller_models.wording import Text
 from speller_runtime.caregiving.outside.edges import LayoutChoice
 from speller_runtime.errors import InputError
@@ -70,7 +70,7 @@ class KeyboardCable:
         self._stopping.set()
 
     def ports(self) -> Future[Sequence[str]]:
-        return self._worker.submit(usb_port_names)
+        return self._worker.submit(_ports)
 
     def check(self) -> Future[None]:
         return self._worker.submit(partial(_check, self._settings.port))
@@ -83,7 +83,7 @@ class KeyboardCable:
 
     def close(self) -> None:
         """End the typing. Call it before closing the workers, which wait for the key's release."""
-        self.use(ComputerSettings(), self._language)
+        self.stop()
 
     @cached_property
     def _worker(self) -> Worker:
@@ -104,6 +104,12 @@ class KeyboardCable:
         request = self._worker.submit(job, _OPENING_SECONDS + n_characters * _CHARACTER_SECONDS)
         self._requests = [*(each for each in self._requests if not each.done()), request]
         return request
+
+
+def _ports() -> Sequence[str]:
+    from speller_runtime.outside import typist
+
+    return typist.possible_ports()
 
 
 def _check(port: str) -> None:

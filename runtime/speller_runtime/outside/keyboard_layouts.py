@@ -4,6 +4,8 @@ They hold only what Windows and Linux type by the same keys. So Spanish lacks ~,
 is a dead key on one and not on the other.
 """
 
+# ruff: noqa: RUF001 (the acute accent is meant)
+
 from dataclasses import dataclass
 
 NO_CHARACTER = "∅"

@@ -59,7 +59,7 @@ NAMED_KEYS = {
 _ACUTE = "\N{COMBINING ACUTE ACCENT}", "aeiouyAEIOUY"
 _DIAERESIS = "\N{COMBINING DIAERESIS}", "aeiouyAEIOU"
 _ACCENTS = {
-    "´": _ACUTE,
+    "\N{ACUTE ACCENT}": _ACUTE,
     "'": _ACUTE,
     "¨": _DIAERESIS,
     '"': _DIAERESIS,
@@ -70,9 +70,9 @@ _ACCENTS = {
 
 # What is typed in place of a character that the layout lacks.
 _PLAIN_FORMS = {
-    **dict.fromkeys("‘’‚", "'"),
+    **dict.fromkeys("‘’\N{SINGLE LOW-9 QUOTATION MARK}", "'"),
     **dict.fromkeys("“”„«»", '"'),
-    **dict.fromkeys("‐‑–—−", "-"),
+    **dict.fromkeys("–—−\N{HYPHEN}\N{NON-BREAKING HYPHEN}", "-"),
     **dict.fromkeys("\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{THIN SPACE}", " "),
     "…": "...",
     "œ": "oe",
@@ -152,7 +152,7 @@ def _characters(layout: KeyboardLayout) -> dict[str, tuple[Keystroke, ...]]:
         character: (key,) for character, key in keys.items() if character not in layout.dead
     }
     for dead in layout.dead:
-        if dead.isascii():  # before a space, ´ and ¨ give ' and " on Linux but not on Windows
+        if dead.isascii():  # Windows and Linux disagree on what the others give before a space
             table[dead] = keys[dead], _SPACE
         accent, letters = _ACCENTS[dead]
         for letter in letters:

@@ -8,8 +8,9 @@ from collections.abc import Collection, Iterator, Sequence
 from contextlib import closing, contextmanager
 from threading import Event
 
-from speller_bridge.drivers.usb_ports import device_of
-from speller_models.wording import Text, joined
+from speller_bridge.drivers.cyton import DONGLE
+from speller_bridge.drivers.usb_ports import device_of, usb_port_names
+from speller_models.wording import Text, joined, or_else
 from speller_runtime.errors import InputError
 from speller_runtime.outside.ch9329 import Ch9329, KeyMayBeHeld, NoAnswer, NoChip
 from speller_runtime.outside.keyboard_layouts import LAYOUTS, KeyboardLayout, usual_layout
@@ -24,7 +25,7 @@ from speller_runtime.settings.outside import ComputerSettings
 NO_CABLE = Text("The keyboard cable is not in its socket on the speller.")
 NO_COMPUTER = Text("The computer does not answer. It may be asleep, or its cable may be out.")
 CAPS_LOCK_ON = Text("Caps Lock must be switched off on the computer.")
-UNKNOWN_LAYOUT = Text("The keyboard cable must be set up again.")
+SET_UP_AGAIN = Text("The keyboard cable must be set up again.")
 NOT_BEGUN = Text("Nothing was typed.")
 PART_WAY = Text("The typing stopped part-way.")
 KEY_MAY_BE_HELD = joined(PART_WAY, Text("If a key repeats, unplug the cable from the computer."))
@@ -45,6 +46,11 @@ def press_key(
     _type(settings.port, [keystrokes], stopping)
 
 
+def possible_ports() -> list[str]:
+    """The ports that could be the cable. A Cyton would take any byte for a command."""
+    return usb_port_names(except_for=DONGLE)
+
+
 def check_cable(port: str) -> None:
     """Release every key. Raises InputError unless the cable and its computer answer."""
     with _connected(port):
@@ -54,7 +60,7 @@ def check_cable(port: str) -> None:
 def _layout(settings: ComputerSettings, language: str) -> KeyboardLayout:
     code = settings.layout.strip().lower() or usual_layout(language)
     if code not in LAYOUTS:
-        raise InputError(UNKNOWN_LAYOUT)
+        raise InputError(SET_UP_AGAIN)
     return LAYOUTS[code]
 
 
@@ -68,6 +74,9 @@ def _connected(port: str) -> Iterator[Ch9329]:
             if not chip.status().connected:
                 raise InputError(NO_COMPUTER)
             yield chip
+    except PermissionError as error:
+        remedy = f"This user may not open {device}. Add the user to the group dialout."
+        raise InputError(or_else(remedy, SET_UP_AGAIN)) from error
     except NoChip as error:
         raise InputError(NO_CABLE) from error
     except NoAnswer as error:  # a chip that the computer powers is silent without it
