@@ -24,6 +24,7 @@ from speller_companion.protocol import Fault, HomeAssistant, OutsideError
 Message = dict[str, Any]
 _Result = TypeVar("_Result")
 
+_SCHEMES = ("http", "https")
 _USUAL_PORT = 8123
 _LOCAL_SUFFIXES = (".local", ".lan", ".home", ".home.arpa", ".internal", ".fritz.box")
 _HOST_NAME = re.compile(r"([\w-]{1,63}\.)*[\w-]{1,63}\.?")
@@ -75,7 +76,7 @@ async def connected(home: HomeAssistant) -> AsyncIterator[Connection]:
         proxy=None,
         compression=None,
         max_size=_MAX_MESSAGE_BYTES,
-        max_queue=1,
+        max_queue=4,
         ping_interval=None,
         close_timeout=_CLOSE_SECONDS,
         logger=_NO_LOG,
@@ -121,7 +122,8 @@ def websocket_url(address: str) -> str:
     host = parts.hostname or ""
     is_ipv6 = parts.netloc.startswith("[")
     is_host = is_ipv6 or _HOST_NAME.fullmatch(host)
-    is_web = not has_scheme or parts.scheme in ("http", "https")
+    # A mistyped scheme, as in http:/hass, would pass for a host.
+    is_web = parts.scheme in _SCHEMES if has_scheme else host not in _SCHEMES
     if not (is_host and is_web and address.isprintable()) or "@" in parts.netloc or port == 0:
         raise OutsideError("invalid")
 
