@@ -1,0 +1,1 @@
+"""The kinds of address that a notification can go to. `addresses.py` chooses among them."""
