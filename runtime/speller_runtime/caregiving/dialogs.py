@@ -1,9 +1,10 @@
 """Asking the caregiver, by touch, mouse, keyboard or a single switch."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future
-from typing import TypeVar
+from contextlib import closing, contextmanager
+from typing import TypeVar, cast
 
 from speller_models.wording import Text
 from speller_runtime.caregiving.state import DeviceState
@@ -15,6 +16,7 @@ _Result = TypeVar("_Result")
 _SCAN_SECONDS = 1.5
 _AIMING_SECONDS = 0.8  # a tap sooner than this cannot have been aimed at a new screen
 PATIENCE_SECONDS = 60.0  # the patient cannot close a screen that was left open
+ERRAND_SECONDS = 300.0  # for a screen that sends the caregiver to a phone or a router
 NIGHT_SECONDS = 36_000.0
 BACK = Text("Back")
 _MOST_BUTTONS = 20
@@ -39,6 +41,11 @@ def patients_name(state: DeviceState) -> str:
     return state.patient.name or Text("the patient")
 
 
+def label_with_value(title: str, value: str) -> str:
+    """A button's label, with any value on a line of its own."""
+    return Text("{label}:\n{value}", label=title, value=value) if value else title
+
+
 class Dialogs:
     """The caregiver's questions, messages and waiting screens, each as a flow.
 
@@ -50,6 +57,18 @@ class Dialogs:
         self._state = state
         self._senses = state.senses
         self.scanning = False  # the highlight moves by itself, for a single switch
+        self._patience = PATIENCE_SECONDS
+
+    @contextmanager
+    def allowing_an_errand(self) -> Iterator[None]:
+        """Inside a `with` block, wait `ERRAND_SECONDS` for each answer, and give no reminder."""
+        before = self._patience
+        self._patience = ERRAND_SECONDS
+        try:
+            with self._state.reminders.silenced(ERRAND_SECONDS):
+                yield
+        finally:
+            self._patience = before
 
     def ask(
         self,
@@ -112,17 +131,22 @@ class Dialogs:
             if place != menu.highlighted:
                 menu = menu._replace(highlighted=place)
             round_seconds = (n_buttons + 2) * _SCAN_SECONDS if self.scanning else 0.0
-            if self._state.in_use and senses.now - touched > max(PATIENCE_SECONDS, round_seconds):
+            if self._state.in_use and senses.now - touched > max(self._patience, round_seconds):
                 raise Dismissed
 
-    def pick(self, title: str, choices: Sequence[str]) -> Flow[int | None]:
-        """Return the index of one of any number of choices, shown in pages, or None for Back."""
+    def pick(self, title: str, choices: Sequence[str], last: int | None = None) -> Flow[int | None]:
+        """Return the index of one of any number of choices, shown in pages, or None for Back.
+
+        If the `last` choice is given, it begins there.
+        """
         room = len(choices) if len(choices) < _MOST_BUTTONS else _MOST_BUTTONS - 2
-        first = 0
+        first = last // room * room if last else 0
+        start = 0 if last is None else last - first + 1
         while True:
             shown = choices[first : first + room]
             more = [Text("More")] if room < len(choices) else []
-            chosen = yield from self.ask(title, [BACK, *shown, *more])
+            chosen = yield from self.ask(title, [BACK, *shown, *more], start=start)
+            start = 0
             if chosen <= len(shown):
                 return first + chosen - 1 if chosen else None
             first = first + room if first + room < len(choices) else 0
@@ -139,6 +163,12 @@ class Dialogs:
 
     def tell(self, title: str, detail: str) -> Flow[None]:
         yield from self.ask(title, [Text("OK")], detail)
+
+    def follow(self, title: str, button: str, detail: Callable[[], str]) -> Flow[None]:
+        """Like `tell`, with a detail that may change at any frame."""
+        with closing(self.ask(title, [button], detail(), guarded=True)) as asking:
+            for menu in asking:
+                yield cast(Menu, menu)._replace(detail=detail())
 
     def choose_silence(
         self,

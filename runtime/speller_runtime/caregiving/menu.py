@@ -22,6 +22,7 @@ from speller_runtime.caregiving.dialogs import (
     PATIENCE_SECONDS,
     Dialogs,
     Dismissed,
+    label_with_value,
 )
 from speller_runtime.caregiving.electrodes import ElectrodeCheck
 from speller_runtime.caregiving.first_start import choose_language, language_label
@@ -76,9 +77,9 @@ class CaregiverMenu:
             Text("Electrodes"): leave_after(self._show_electrodes),
             Text("Calibrate"): leave_after(self._calibrate),
             Text("Check accuracy"): leave_after(AccuracyCheck(state, self._dialogs).flow),
-            _label_with_value(
-                Text("Patient"), state.patient.name or patient_tasks.UNNAMED
-            ): partial(self._show, Text("Patient"), self._patient),
+            label_with_value(Text("Patient"), state.patient.name or patient_tasks.UNNAMED): partial(
+                self._show, Text("Patient"), self._patient
+            ),
             # This button is at the left, so that a repeated tap lands on the next screen's Not now.
             Text("Shut down"): self._shut_down,
             language_label(state): self._task(choose_language),
@@ -111,7 +112,7 @@ class CaregiverMenu:
         task = self._task
         voice = state.options.natural.name if state.options.natural else sound_tasks.SIMPLE_VOICE
         dials = {
-            _label_with_value(dial.title, dial.in_words(state.settings)): partial(
+            label_with_value(dial.title, dial.in_words(state.settings)): partial(
                 self._step_setting, dial
             )
             for dial in DIALS.values()
@@ -119,14 +120,21 @@ class CaregiverMenu:
         headphones: _Entries = {headphone_tasks.TITLE: task(headphone_tasks.choose_headphones)}
         return {
             **dials,
-            _label_with_value(Text("Voice"), voice): task(sound_tasks.choose_voice),
+            label_with_value(Text("Voice"), voice): task(sound_tasks.choose_voice),
             Text("Sound check"): task(sound_tasks.check_sound),
             **(headphones if state.senses.by_ear else {}),
             Text("Headset"): task(find_headset),
             # Translators: the wires from the amplifier to the electrodes.
             Text("Leads"): self._map_leads,
             Text("Seizure warning"): task(needs.warn_of_seizures),
+            # Translators: the menu of Wi-Fi, phones, the lights and a computer.
+            Text("Beyond the room"): self._set_up_outside,
         }
+
+    def _set_up_outside(self) -> Flow[None]:
+        from speller_runtime.caregiving.outside.menu_tasks import set_up_outside
+
+        return set_up_outside(self._state, self._dialogs)
 
     def _task(self, step: Callable[[DeviceState, Dialogs], Flow[object]]) -> _Task:
         return partial(step, self._state, self._dialogs)
@@ -243,7 +251,3 @@ class CaregiverMenu:
             self._state.carry_out(self._state.editor.end_undo())
             self._state.shutting_down = True
             raise Dismissed
-
-
-def _label_with_value(title: str, value: str) -> str:
-    return Text("{label}:\n{value}", label=title, value=value) if value else title

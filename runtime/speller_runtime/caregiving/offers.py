@@ -17,6 +17,7 @@ from speller_runtime.caregiving.stick_offers import (
     LanguageOffer,
     ModelOffer,
     Offer,
+    OutsideOffer,
     PatientOffer,
     PhrasesOffer,
     RecordingsOffer,
@@ -66,6 +67,10 @@ class Offers:
                 yield from self._voice(voice)
             case FaceOffer(face):
                 yield from self._face(face)
+            case OutsideOffer(settings):
+                from speller_runtime.caregiving.outside.file_tasks import offer_file
+
+                yield from offer_file(self._state, self._dialogs, settings)
             case UnusableOffer(fault):
                 yield from self._dialogs.tell(_UNUSABLE, fault)
             case _:

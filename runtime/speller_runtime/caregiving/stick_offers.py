@@ -8,6 +8,7 @@ from speller_models.language.language_file import LanguageFile
 from speller_models.voice_file import VoiceFile
 from speller_runtime.caregiving.patient import PackedPatient
 from speller_runtime.language.phrases import Phrases
+from speller_runtime.settings.outside import OutsideSettings
 
 
 @dataclass(frozen=True)
@@ -70,6 +71,13 @@ class FaceOffer:
 
 
 @dataclass(frozen=True)
+class OutsideOffer:
+    """Contacts, and whatever else an outside.toml sets up, to add to the device's own."""
+
+    settings: OutsideSettings
+
+
+@dataclass(frozen=True)
 class UnusableOffer:
     """A file, or a whole stick, that cannot be used."""
 
@@ -84,5 +92,6 @@ Offer = (
     | LanguageOffer
     | VoiceOffer
     | FaceOffer
+    | OutsideOffer
     | UnusableOffer
 )

@@ -14,7 +14,18 @@ LONGEST_NAME = 30  # characters, of a contact or an appliance
 
 def is_server(address: str) -> bool:
     """Whether this is a web server's address, with no path, user or password."""
-    return bool(re.fullmatch(r"(?ai)https?://(\w[\w.-]*|\[[0-9a-f:]+\])(:\d{1,5})?/?", address))
+    return bool(
+        re.fullmatch(r"(?ai)https?://(\w[\w.-]{,99}|\[[0-9a-f:]{2,39}\])(:\d{1,5})?/?", address)
+    )
+
+
+def is_appliance(entity: str) -> bool:
+    """Whether a Home Assistant entity is of a kind that the patient may work."""
+    return bool(re.fullmatch(r"(light|media_player|fan)\.[a-z0-9_]{1,255}", entity))
+
+
+def is_country(code: str) -> bool:
+    return bool(re.fullmatch("[A-Z]{2}", code))
 
 
 @dataclass(frozen=True)
@@ -78,6 +89,7 @@ class OutsideSettings:
     home: HomeSettings = HomeSettings()
     action: tuple[RoomAction, ...] = ()
     computer: ComputerSettings = ComputerSettings()
+    wifi_country: str = ""  # such as DE. It decides which channels the radio may use
 
     def contacts_of(self, patient: str) -> tuple[Contact, ...]:
         return tuple(each for each in self.contact if each.is_for(patient))
@@ -99,6 +111,7 @@ class OutsideSettings:
         return replace(
             self.with_contacts(*other.contact),
             ntfy_server=other.ntfy_server or self.ntfy_server,
+            wifi_country=other.wifi_country or self.wifi_country,
             home=other.home if other.home.address else self.home,
             action=_merged(self.action, other.action),
             computer=ComputerSettings(

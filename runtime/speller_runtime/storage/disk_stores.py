@@ -4,6 +4,7 @@ from speller_runtime.caregiving.stick_offers import (
     FaceOffer,
     LanguageOffer,
     Offer,
+    OutsideOffer,
     PatientOffer,
     RecordingsOffer,
     VoiceOffer,
@@ -78,6 +79,8 @@ class DiskStores:
                 return self.language.has(language)
             case FaceOffer(face):
                 return face == self.face.png
+            case OutsideOffer(settings):
+                return self.outside.settings.updated_by(settings) == self.outside.settings
         return False
 
     def close(self) -> None:

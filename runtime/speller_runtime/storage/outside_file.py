@@ -27,13 +27,14 @@ from speller_runtime.settings.outside import (
     HomeSettings,
     OutsideSettings,
     RoomAction,
+    is_appliance,
+    is_country,
     is_server,
 )
 from speller_runtime.text.names import composed
 
 _Table = TypeVar("_Table", Contact, HomeSettings, RoomAction, ComputerSettings)
-_URL = re.compile(r"[a-zA-Z][a-zA-Z0-9+]*://\S.*")
-_ENTITY = re.compile(r"(light|media_player|fan)\.[a-z0-9_]+")
+_URL = re.compile(r"[a-zA-Z][a-zA-Z0-9+]*://(?! )[^\ufffd]+")  # U+FFFD stands for a damaged byte
 _LONGEST_VALUE = 1000
 _MOST_TABLES = 200  # of one kind, for all the patients together
 
@@ -102,6 +103,8 @@ def _update(table: MutableMapping[str, Any], wanted: dict[str, Any]) -> None:
             _update(table.setdefault(key, tomlkit.table()), value)
         elif isinstance(value, tuple):
             _update_list(table.setdefault(key, tomlkit.aot()), value)
+            if not value:  # it would be written as `key = []`, which no table may follow
+                del table[key]
         elif table.get(key) != value:
             table[key] = value
 
@@ -115,6 +118,7 @@ def _update_list(tables: MutableSequence[Any], wanted: tuple[dict[str, Any], ...
             del tables[index]
         if index == len(tables):
             tables.append(tomlkit.table())
+            tables[index].trivia.indent = "\n"
         _update(tables[index], entry)
     while len(tables) > len(wanted):
         del tables[-1]
@@ -142,7 +146,10 @@ def _parse(text: str) -> OutsideSettings:
         _table(HomeSettings, entries.get("home", {}), "[home]"),
         tuple(_tables(RoomAction, entries, "action")),
         _table(ComputerSettings, entries.get("computer", {}), "[computer]"),
+        _value(str, entries.get("wifi_country", ""), "wifi_country").upper(),
     )
+    if settings.wifi_country and not is_country(settings.wifi_country):
+        raise _Fault("wifi_country must be two letters, such as GB or US.")
     _check_servers(settings)
     _check_contacts(settings.contact)
     _check_actions(settings.action)
@@ -193,8 +200,8 @@ def _table(kind: type[_Table], table: object, where: str) -> _Table:
             raise _Fault(f'{where} has no {name}. Add the line {name} = "..." to it.')
     for name in values.keys() & {"name", "patient"}:
         values[name] = composed(values[name])
-    if len(values.get("name", "")) > LONGEST_NAME or "://" in values.get("name", ""):
-        raise _Fault(f"{where}: name must be a name of up to {LONGEST_NAME} characters.")
+    if len(values.get("name", "")) > LONGEST_NAME:
+        raise _Fault(f"{where}: name has more than {LONGEST_NAME} characters. Shorten it.")
     return kind(**values)
 
 
@@ -207,7 +214,7 @@ def _value(kind: object, value: object, where: str) -> Any:
     if not isinstance(value, str):
         raise _Fault(f"{where} must be text in quotes.")
     text = value.strip()
-    if len(text) > _LONGEST_VALUE or re.search(r"[\0-\x1f\ufffd]", text):
+    if len(text) > _LONGEST_VALUE or re.search(r"[\0-\x1f]", text):
         raise _Fault(f"{where} is damaged, or is not one short line. Type it again.")
     if kind != Command:
         return text
@@ -248,7 +255,7 @@ def _check_contacts(contacts: tuple[Contact, ...]) -> None:
 
 def _check_actions(actions: tuple[RoomAction, ...]) -> None:
     for number, action in enumerate(actions, start=1):
-        if not _ENTITY.fullmatch(action.entity):
+        if not is_appliance(action.entity):
             raise _Fault(
                 f"Action {number}: entity must be a light, a media_player or a fan, such as "
                 "light.bedside. Nothing that life depends on may be worked from here."

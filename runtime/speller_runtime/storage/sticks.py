@@ -18,6 +18,7 @@ from speller_runtime.caregiving.stick_offers import (
     LanguageOffer,
     ModelOffer,
     Offer,
+    OutsideOffer,
     PatientOffer,
     PhrasesOffer,
     RecordingsOffer,
@@ -27,6 +28,7 @@ from speller_runtime.caregiving.stick_offers import (
 from speller_runtime.errors import InputError
 from speller_runtime.language.phrases import Phrases, is_built_in
 from speller_runtime.storage import patient_file
+from speller_runtime.storage.data_folder import OUTSIDE_FILE
 from speller_runtime.storage.patients import Patients
 from speller_runtime.storage.photographs import names_a_face, read_face
 from speller_runtime.storage.phrase_copy import read_from_stick
@@ -40,6 +42,7 @@ _APPLE_STICKS = Path("/dev/speller-apple")
 _APPLE_FORMAT = Text("This stick is in a format that only a Mac reads. Erase it there as ExFAT.")
 _UNREADABLE = Text("The stick cannot be read. Take it out and put it in again.")
 _PHRASES = "phrases.txt", "phrases.txt.txt"
+_OUTSIDE = OUTSIDE_FILE, f"{OUTSIDE_FILE}.txt"
 _SUFFIXES = ".speller", ".words", patient_file.SUFFIX, voice_file.SUFFIX
 _LONGEST_UNMOUNT_SECONDS = 20.0
 
@@ -137,6 +140,10 @@ class Sticks:
         self, path: Path, patient: str, phrases: Phrases, language: Language
     ) -> Offer | None:
         name = path.name.lower()
+        if name in _OUTSIDE:
+            from speller_runtime.storage.outside_file import read_outside
+
+            return OutsideOffer(read_outside(path))
         if name.endswith(".txt"):
             offered, owner_id, is_untouched_copy = read_from_stick(path, language)
             # Another language's template, which was copied out before the language was changed.
@@ -176,7 +183,7 @@ def _files_in(folder: Path) -> list[_Version]:
     files = []
     for path in folder.iterdir():
         name = path.name.lower()
-        wanted = name.endswith(_SUFFIXES) or names_a_face(name) or name in _PHRASES
+        wanted = name.endswith(_SUFFIXES) or names_a_face(name) or name in (*_PHRASES, *_OUTSIDE)
         is_hidden = name.startswith(".")  # macOS adds ._ files
         if (wanted or is_sound(path)) and not is_hidden and path.is_file():
             files.append((path, path.stat().st_size, path.stat().st_mtime_ns))
