@@ -28,6 +28,7 @@ from speller_runtime.spelling.scene import Keyboard, Menu
 from speller_runtime.spelling.senses import Control
 from speller_runtime.storage.data_folder import DataFolder
 from speller_runtime.storage.patients import PatientFolder
+from tests.rigs.outside_stand_ins import CompanionStandIn, ComputerStandIn
 
 _PACKET = 12  # samples
 SWITCH = "key f5"
@@ -168,9 +169,12 @@ class Ward:
             edges = wiring.open_edges(self.workers, data, settings, loop.pipeline, patient.name)
             self.edges, self.stop_edges = stack.enter_context(edges), stack.close
         self.headphones = self.make_headphones()
+        self.companion, self.computer = self.make_outside()
         self.edges = self.edges._replace(
             reconnect=lambda new: loop.pipeline.exchange(self._named(new)),
             headphones=self.headphones,
+            companion=self.companion,
+            computer=self.computer,
         )
         self.state = DeviceState(
             loop.presenter, self.edges, settings, settings.catalogue(folder), patient
@@ -178,6 +182,9 @@ class Ward:
         self.person = SimulatedPerson(self.headset, "", lambda: self.state.editor)
         self.watchers = [self._watch, self.person.watch]
         self._flow = Routine(self.state, self.faults.append).flow()
+
+    def make_outside(self):
+        return CompanionStandIn(), ComputerStandIn()
 
     def make_headphones(self):
         return self.loop.senses.headphones

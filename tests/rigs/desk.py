@@ -9,6 +9,7 @@ from speller_runtime.spelling.editor import Editor
 from speller_runtime.spelling.editor_state import EditorState, Pacing
 from speller_runtime.spelling.effects import Save, Speak
 from speller_runtime.spelling.message import Draft, Message
+from speller_runtime.spelling.outside.outside_keys import NOTHING_OUTSIDE
 from speller_runtime.spelling.spoken_pages import pages_for
 from speller_runtime.text.languages import ENGLISH
 
@@ -28,6 +29,7 @@ class Desk:
         paradigm="keyboard-18",
         phrases=PHRASES,
         language=ENGLISH,
+        outside=NOTHING_OUTSIDE,
     ):
         self.effects, self.said, self.kept = [], [], []
         self.n_selections = 0
@@ -36,7 +38,7 @@ class Desk:
         self.clock, self._now = Clock(), 100.0
         self.clock.advance(self._now)
         pages = pages_for(localised(preset(paradigm), language), phrases, vocabulary, language)
-        self.editor = Editor(pages, state, vocabulary, clock=self.clock)
+        self.editor = Editor(pages, state, vocabulary, clock=self.clock, outside=outside)
 
     @property
     def shown(self):

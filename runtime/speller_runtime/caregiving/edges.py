@@ -18,6 +18,7 @@ from speller_models.decoding.stopping import Stopping
 from speller_models.fitting.progress import Labelled
 from speller_models.voice_file import VoiceFile
 from speller_models.wording import Text
+from speller_runtime.caregiving.outside.edges import Companion, ComputerKeyboard
 from speller_runtime.caregiving.patient import Patient
 from speller_runtime.caregiving.stick_offers import Offer
 from speller_runtime.caregiving.stores import Stores
@@ -163,6 +164,8 @@ class Edges(NamedTuple):
     sessions: Sessions
     trainer: Trainer
     transfers: Transfers
+    companion: Companion
+    computer: ComputerKeyboard
     upkeep: Upkeep
     background: Background  # for a language's network
     reconnect: Callable[[Settings], None] | None  # to the amplifier; None in practice

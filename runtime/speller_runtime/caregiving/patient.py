@@ -13,7 +13,9 @@ from speller_runtime.language.phrases import Phrases
 from speller_runtime.recordings.switch_trend import SwitchDay
 from speller_runtime.recordings.trend import Day
 from speller_runtime.settings.preferences import Preferences
+from speller_runtime.spelling.clock import Timestamp
 from speller_runtime.spelling.editor_state import EditorState
+from speller_runtime.spelling.outside.mailbox import Mailbox
 
 
 @dataclass(frozen=True)
@@ -86,6 +88,11 @@ class Patient(NamedTuple):
     preferences: Preferences | None = None  # as they were when the patient was last in use
     models: tuple[Model, ...] = ()  # the two newest of each paradigm, newest first
     phrases: PatientPhrases = PatientPhrases()  # as `PatientStore` read them
+    mailbox: Mailbox = Mailbox()
+
+    @property
+    def timestamps(self) -> list[Timestamp]:
+        return [*self.editor_state.timestamps, *(mail.time for mail in self.mailbox.mail)]
 
 
 class PackedPatient(NamedTuple):

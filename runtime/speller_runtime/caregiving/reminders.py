@@ -85,6 +85,11 @@ class Reminders:
         return self._obstacle if self.reminding and unseen else ""
 
     @property
+    def obstacle(self) -> str:
+        """What last kept the patient from calling."""
+        return self._obstacle
+
+    @property
     def silenced_minutes(self) -> int:
         return math.ceil(max(0.0, self._silent_until - self._senses.now) / 60)
 

@@ -232,9 +232,11 @@ class Routine:
         advice = self._spelling.advice if self._spelling else ""
         advice = advice or (misfit.advice if misfit else reminders.advice)
         faults = [*self._edges.stores.notices, *self._edges.upkeep.troubles]
+        faults += filter(None, [state.phones.notice])
         faults += [_NO_VOICE] if is_missing(state.settings, state.options) else []
         notices = [*faults, *state.notices]
         notices += filter(None, [advice or state.adaptation.advice, reminders.response.notice])
+        notices += filter(None, [state.phones.line])
         if self._spelling or reminders.reminding:  # it would only distract from setting it up
             is_needed = not self._relies_on_eeg() or state.night is not None or reminders.reminding
             notices += filter(None, [reminders.switch.notice(is_needed)])
@@ -252,7 +254,10 @@ class Routine:
             state.language,
             state.night is not None,
             state.editor.remarks.on_show(),
-            notice_is_good=notice == PASSED,
+            notice_is_good=bool(notice) and notice in (PASSED, state.phones.line),
             switch_input=state.input_on_trial or state.settings.switch.input,
             requesting=state.editor.request.is_waiting,
+            phone_line=state.phones.line,
+            is_somebody_coming=state.phones.is_answered,
+            has_unread=state.outside.mailbox.has_unread,
         )

@@ -3,7 +3,6 @@
 import operator
 from collections.abc import Sequence
 from pathlib import Path
-from typing import assert_never
 
 from speller_bridge import StreamInfo
 from speller_models import Model
@@ -13,9 +12,11 @@ from speller_models.wording import Text, with_label
 from speller_runtime.caregiving.adaptation_keeper import AdaptationKeeper
 from speller_runtime.caregiving.adjusting import DIALS
 from speller_runtime.caregiving.edges import Edges, SessionKind, SpeechOptions
-from speller_runtime.caregiving.note_export import NoteExport
+from speller_runtime.caregiving.outside.keeper import OutsideKeeper
+from speller_runtime.caregiving.outside.phones import Phones
 from speller_runtime.caregiving.patient import Patient, UnfinishedCalibration
 from speller_runtime.caregiving.reminders import Reminders
+from speller_runtime.caregiving.results import Results, of_copying_note
 from speller_runtime.caregiving.switch_keeper import SwitchKeeper
 from speller_runtime.caregiving.voices import speech_options_for
 from speller_runtime.caregiving.ways import UnconfirmedWay, ways_of, with_model_for
@@ -73,13 +74,14 @@ class DeviceState:
         self.shutting_down = False
         self.accepted_advice = ""  # the advice on a poor electrode that was accepted unmended
         self.input_on_trial = ""  # it stands in for the switch's, while that is being set up
-        self._note_export = NoteExport(edges.transfers)
+        self._results = Results()
         self._unconfirmed_way: UnconfirmedWay | None = None
         # Until it has had a model or a switch, a device is being set up, and nobody relies on it.
         self.in_use = edges.stores.patients.had_a_model
         self.adaptation = AdaptationKeeper(edges, patient.adaptation)
         self.switch = SwitchKeeper(edges.sessions, self.adaptation, self.reminders)
-        self.clock = Clock(patient.editor_state.timestamps, edges.unix_seconds)
+        self.clock = Clock(patient.timestamps, edges.unix_seconds)
+        self.outside = self._outside_for(patient)
         self._set_up_for(patient)
         self.reminders.response.ask()
         self._tend_switch()
@@ -87,6 +89,10 @@ class DeviceState:
     @property
     def line(self) -> Line:
         return self.editor.line_for_the_room
+
+    @property
+    def phones(self) -> Phones:
+        return self.outside.phones
 
     @property
     def night(self) -> Night | None:
@@ -134,7 +140,10 @@ class DeviceState:
         """Let time pass for the editor and the switch. Call it every frame."""
         self.clock.advance(self.senses.now)
         self.carry_out(self.editor.tend(self.edges.voice.speaking))
-        self.editor.pending_response = self._note_export.news() or self.editor.pending_response
+        for words in self._results.news():
+            self.editor.tell_later(words)
+        is_relied_on = self.in_use and not self.shutting_down
+        self.carry_out(self.outside.tend(self.editor, self.patient.name, is_relied_on))
         self._tend_switch()
 
     def note_selections(self, n_selections: int) -> None:
@@ -161,11 +170,14 @@ class DeviceState:
                 case Chime(text):
                     self.edges.alarm.remind(text)
                 case ExportNote(number, text):
-                    self._note_export.begin(number, text)
+                    self._results.follow(
+                        self.edges.transfers.copy_note(number, text), of_copying_note
+                    )
                 case StopVoice():
                     self.edges.voice.stop()
                 case SetAlarm(call):
-                    self.edges.alarm.call(call is not None, call.reason if call else "")
+                    words = (self.outside.announcement or call.reason) if call else ""
+                    self.edges.alarm.call(call is not None, words)
                 case Save(state):
                     self.edges.stores.current_patient.keep_editor_state(state)
                     self._delete_unused_recordings(state.own_phrases)
@@ -178,7 +190,7 @@ class DeviceState:
                 case ChangeWay(name):
                     self._change_way(name)
                 case _:
-                    assert_never(effect)
+                    self.outside.carry_out(effect, self.editor)
 
     def change(self, section: str, name: str, value: object, saves: bool = True) -> None:
         """Change one setting, save it, and apply it."""
@@ -254,16 +266,20 @@ class DeviceState:
                 self.carry_out(self.editor.end_undo())
                 stores.current_patient.keep_preferences(self.settings)
             self.edges.voice.stop()  # what it is saying is the last patient's
-            self.clock = Clock(patient.editor_state.timestamps, self.edges.unix_seconds)
+            self.clock = Clock(patient.timestamps, self.edges.unix_seconds)
             self.reminders.silence(0)
             self.adaptation = AdaptationKeeper(self.edges, patient.adaptation)
             self.switch = SwitchKeeper(self.edges.sessions, self.adaptation, self.reminders)
             self.reminders.switch.forget()
             self._unconfirmed_way = None
-            self._note_export = NoteExport(self.edges.transfers)  # its news names the last patient
+            self._results = Results()  # their news is for the last patient
         self._end_reading_aloud()
         self.reminders.forget_evidence()  # the model is another, if not the patient
         stores.patients.use(patient.name)
+        if afresh or not is_same:  # only now, since it may save to the new patient's folder
+            former = self.outside
+            self.outside = self._outside_for(patient)
+            self.outside.take_over_from(former)
         stores.phrases.use(patient.phrases)
         self._set_up_for(patient)
         if afresh or not is_same:
@@ -312,9 +328,11 @@ class DeviceState:
         pages = pages_for(paradigm, stores.phrases.in_use, vocabulary, language, way_keys)
         saved = patient.editor_state
         self._own_phrases = saved.own_phrases
+        outside = self.outside.offer_for(patient.name)
         self.editor = Editor(
-            pages, saved, vocabulary, self.edges.background, self.clock, patient.name
+            pages, saved, vocabulary, self.edges.background, self.clock, patient.name, outside
         )
+        self.editor.outside.show(self.outside.mailbox)
         self._configure_voice()
         if saved.call:  # a call outlasts a power cut
             self.carry_out([SetAlarm(saved.call), Save(saved)])
@@ -323,7 +341,11 @@ class DeviceState:
         """What the editor and the voice are built from. A store replaces each when it changes."""
         stores = self.edges.stores
         phrases = stores.phrases
-        return stores.language.vocabulary, phrases.in_use, phrases.held, stores.voices.installed
+        words = stores.language.vocabulary
+        return words, phrases.in_use, phrases.held, stores.voices.installed, stores.outside.settings
+
+    def _outside_for(self, patient: Patient) -> OutsideKeeper:
+        return OutsideKeeper(self.edges, self.senses, self.reminders, self.clock, patient.mailbox)
 
     def _delete_unused_recordings(self, own_phrases: tuple[str, ...]) -> None:
         """Delete the recording of any that has gone from the patient's own phrases."""

@@ -25,6 +25,7 @@ from speller_runtime.language.phrases import Phrases
 from speller_runtime.settings.outside import OutsideSettings
 from speller_runtime.settings.sections import Settings
 from speller_runtime.spelling.editor_state import EditorState
+from speller_runtime.spelling.outside.mailbox import Mailbox
 from speller_runtime.text.languages import Language
 
 INSTALLING_SECONDS = 120.0  # the longest that installing a voice or a language may take
@@ -34,6 +35,8 @@ class CurrentPatientStore(Protocol):
     """Saves what belongs to the patient in use, as it changes."""
 
     def keep_editor_state(self, state: EditorState) -> None: ...
+
+    def keep_mailbox(self, mailbox: Mailbox) -> None: ...
 
     def keep_adaptation(self, adaptation: AdaptationRecord) -> None: ...
 

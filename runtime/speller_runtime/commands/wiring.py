@@ -11,6 +11,8 @@ from speller_runtime.commands.sources import is_practice, source_or_absent
 from speller_runtime.loop.onsets import Alignment
 from speller_runtime.loop.pipeline import Pipeline
 from speller_runtime.loop.workers import Workers
+from speller_runtime.outside.companion_link import CompanionLink
+from speller_runtime.outside.keyboard_cable import KeyboardCable
 from speller_runtime.screens.video_driver import has_desktop
 from speller_runtime.settings.sections import Settings
 from speller_runtime.sound.alarm import RoomAlarm
@@ -28,6 +30,7 @@ from speller_runtime.storage.transfers import StickTransfers
 from speller_runtime.system.calendar_time import trusted_unix_seconds
 from speller_runtime.system.network_runner import NetworkRunner
 from speller_runtime.system.trainer import DeviceTrainer
+from speller_runtime.system.watchdog import is_service
 from speller_runtime.text.console import log_fault
 
 
@@ -53,6 +56,8 @@ def open_edges(
     trainer = DeviceTrainer(workers, sessions.worker, folder.folder)
     transfers = StickTransfers(workers, Sticks(Path(storage.sticks), patients), stores, sessions)
     background = NetworkRunner(workers).run
+    companion = CompanionLink(data.path, is_service())
+    computer = KeyboardCable(workers)
     reconnect = None if practice else partial(_reconnect, pipeline)
     with (
         closing(loudspeaker),
@@ -61,6 +66,8 @@ def open_edges(
         closing(alarm),
         closing(stores),
         closing(headphones),
+        closing(companion),
+        closing(computer),
     ):
         try:
             yield Edges(
@@ -71,6 +78,8 @@ def open_edges(
                 sessions=sessions,
                 trainer=trainer,
                 transfers=transfers,
+                companion=companion,
+                computer=computer,
                 upkeep=workers,
                 background=background,
                 reconnect=reconnect,

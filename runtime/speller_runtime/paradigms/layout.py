@@ -36,6 +36,14 @@ class Action(Enum):
     FORGET = auto()  # delete that entry
     ADJUST = auto()  # the setting that the argument names, a step up or down
     CHANGE_WAY = auto()  # to the way of spelling that the argument names
+    SEND = auto()  # the text, to the contact that the argument names
+    SEND_AGAIN = auto()  # the message that has failed, whose id the argument is
+    READ_MAIL = auto()  # the page of it that the argument gives as id:page
+    DELETE_MAIL = auto()  # the one that was read last
+    OPERATE = auto()  # an appliance, by the room's action that the argument numbers
+    TYPE_OUT = auto()  # the text, on a computer
+    PRESS = auto()  # the computer's key that the argument names
+    STOP_TYPING = auto()
 
 
 @dataclass(frozen=True)

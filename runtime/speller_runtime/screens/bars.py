@@ -80,10 +80,11 @@ class Bars:
         if remarks and not is_writing:  # a note's name would seem to belong to what was said
             line = line._replace(heading="")
         # Only the patient's keys need a cursor to show where the text will go.
+        signs = overlay.requesting, overlay.has_unread
         has_news = bool(line.before or line.marked or line.after or remarks or overlay.requesting)
         has_message = has_news or isinstance(scene, Keyboard)
-        if has_message and (line, remarks, overlay.requesting) != self._drawn_message:
-            self._drawn_message = line, remarks, overlay.requesting
+        if has_message and (line, remarks, signs) != self._drawn_message:
+            self._drawn_message = line, remarks, signs
             dirty.append(self._paint_message(line, remarks, overlay))
         if isinstance(scene, Menu | Electrodes) and not self._call:
             title = scene.title if isinstance(scene, Menu) else _ELECTRODES
@@ -134,6 +135,11 @@ class Bars:
             else:
                 silenced = words(_silenced(overlay.silenced_minutes))
                 self._fill_with(badge, silenced, theme.text, theme.box)
+        elif overlay.calling and overlay.phone_line and tone != "pressing":
+            half = pygame.Rect(strip.topleft, (strip.width // 2, strip.height))
+            rest.update(half.topright, (strip.width - half.width, strip.height))
+            colour = theme.chosen if overlay.is_somebody_coming else theme.cue
+            self._fill_with(half, words(overlay.phone_line), theme.ink, colour)
         self._fill_with(rest, words(text), ink, ground)
         return strip
 
@@ -171,7 +177,12 @@ class Bars:
             bell = symbol_picture("bell", panel.height * 2 // 3, theme.care_symbol)
             surface.blit(bell, bell.get_rect(midleft=(left, panel.centery)).topleft)
             left += bell.get_width() + 2 * self._margin
-        room.update(left, room.top, room.right - left, room.height)
+        right = room.right
+        if overlay.has_unread:
+            envelope = symbol_picture("envelope", panel.height // 2, theme.talking_symbol)
+            surface.blit(envelope, envelope.get_rect(midright=(right, panel.centery)).topleft)
+            right -= envelope.get_width() + self._margin
+        room.update(left, room.top, right - left, room.height)
         paint_message(surface, room, theme, line, said)
         surface.set_clip(None)
         return panel

@@ -207,7 +207,7 @@ def _cells(layout: Layout, area: pygame.Rect) -> list[pygame.Rect]:
 
 def _is_character(key: Key) -> bool:
     """Whether the key is a letter, a digit or a mark, and not a word of one letter such as I."""
-    return key.action is Action.TYPE and len(key.label) == 1 and not key.short
+    return key.action in (Action.TYPE, Action.PRESS) and len(key.label) == 1 and not key.short
 
 
 def _label_of(key: Key, scene: Keyboard) -> Label:

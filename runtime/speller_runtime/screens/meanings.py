@@ -44,11 +44,17 @@ _BY_ACTION = {
     Action.CHIME: (Group.CARE, "bell"),
     Action.STOP_CALL: (Group.CARE, "quiet"),
     Action.HELP: (Group.HELP, "warning"),
+    Action.SEND: (Group.TALKING, "paper-plane"),
+    Action.SEND_AGAIN: (Group.TALKING, "paper-plane"),
+    Action.READ_MAIL: (Group.TALKING, ""),
+    Action.DELETE_MAIL: (Group.WRITING, "bin"),
+    Action.TYPE_OUT: (Group.TALKING, "laptop"),
+    Action.STOP_TYPING: (Group.CONTROLS, "pause"),
     Action.HIDE_DRAFT: (Group.CONTROLS, "eye"),
 }
 # For each group and symbol, the names of the keys of which their action does not tell enough.
 _NAMES = {
-    (Group.LETTERS, "space"): "_",
+    (Group.LETTERS, "space"): "_ press-space",
     (Group.LETTERS, ""): "numbers letters",
     (Group.TALKING, "tick"): "yes",
     (Group.TALKING, "cross"): "no",
@@ -58,9 +64,11 @@ _NAMES = {
     (Group.TALKING, "clock"): "earlier",
     (Group.TALKING, "phrases"): "phrases",
     (Group.TALKING, "star"): "own-phrases",
+    (Group.TALKING, "paper-plane"): "send",
+    (Group.TALKING, "envelope"): "mailbox",
     (Group.WRITING, "pencil"): "edit edit-here replace",
     (Group.WRITING, "insert"): "insert append",
-    (Group.WRITING, "bin"): "clear delete-note forgetting forgetting-phrase",
+    (Group.WRITING, "bin"): "clear delete-note delete-mail forgetting forgetting-phrase",
     (Group.WRITING, "note"): "notes note other-notes",
     (Group.WRITING, "plus"): "new-note",
     (Group.WRITING, "stick"): "export",
@@ -68,8 +76,11 @@ _NAMES = {
     (Group.WRITING, "again"): "page-again",
     (Group.CARE, "warning"): "urgent",
     (Group.CARE, "lightning"): "pain",
-    (Group.CONTROLS, "left"): "back keep left text-before word-before page-before",
-    (Group.CONTROLS, "right"): "next right text-after word-after page-after",
+    (Group.CONTROLS, "left"): "back keep left text-before word-before page-before press-left",
+    (Group.CONTROLS, "right"): "next right text-after word-after page-after press-right",
+    (Group.CONTROLS, "up"): "press-up",
+    (Group.CONTROLS, "down"): "press-down",
+    (Group.WRITING, "backspace"): "press-backspace",
     (Group.CONTROLS, "to-start"): "home",
     (Group.CONTROLS, "to-end"): "end",
     (Group.CONTROLS, "more"): "more other",
@@ -80,7 +91,9 @@ _NAMES = {
     (Group.CONTROLS, "quiet"): "silence silent",
     (Group.CONTROLS, "plus"): "faster louder brighter",
     (Group.CONTROLS, "speak"): "echo",
-    (Group.CONTROLS, "keys"): "ways",
+    (Group.CONTROLS, "keys"): "ways computer-keys",
+    (Group.CONTROLS, "bulb"): "room",
+    (Group.CONTROLS, "laptop"): "computer",
 }
 _CARE_PAGES = ("urgent", WHERE, HOW_MUCH)
 _BY_NAME = {name: meaning for meaning, names in _NAMES.items() for name in names.split()}
@@ -144,7 +157,7 @@ def meaning_of(key: Key, page: str) -> tuple[Group, str]:
         return _BY_NAME[key.name]
     if key.action is Action.SAY and page.rstrip("+") in _CARE_PAGES:
         return Group.CARE, ""
-    if key.letters:
+    if key.letters or (key.action is Action.PRESS and len(key.argument) == 1):
         return Group.LETTERS, ""
     if key.leads_to == CHANGING:
         return Group.WORDS, ""

@@ -12,6 +12,7 @@ from speller_runtime.screens.grid import GridPainter
 from speller_runtime.screens.lettering import write_paragraph
 from speller_runtime.screens.picture import Point
 from speller_runtime.screens.theme import Theme, theme_for
+from speller_runtime.spelling.outside.mail_pages import MAIL
 from speller_runtime.spelling.scene import Electrodes, Keyboard, Menu, Notice, Overlay, Scene
 from speller_runtime.text.languages import Language
 
@@ -122,8 +123,8 @@ class Painter:
         surface = self._surface
         theme = self._theme
         area = self.bars.below_title
-        if isinstance(scene, Keyboard) and scene.is_page_of_note:
-            self._paint_page_of_note(scene.banner)
+        if isinstance(scene, Keyboard) and scene.is_page_to_read:
+            self._paint_page(scene)
         elif isinstance(scene, Keyboard):
             self._paint_banner(scene)
         elif isinstance(scene, Notice):
@@ -151,14 +152,15 @@ class Painter:
         is_prose = scene.for_the_room and len(text) > _LONGEST_CENTRED
         write_paragraph(surface, text, room, size, ink, left=is_prose)
 
-    def _paint_page_of_note(self, text: str) -> None:
-        """Draw it as a sheet in the notes' colour, and in a size for reading from the bed."""
+    def _paint_page(self, scene: Keyboard) -> None:
+        """Draw a page of a note or of mail as a sheet, in a size for reading from the bed."""
         theme = self._theme
+        colour = theme.control_key if scene.layout.name == MAIL else theme.writing_key
         sheet = self.bars.body.scale_by(0.8, 0.94)
-        pygame.draw.rect(self._surface, theme.writing_key, sheet, border_radius=sheet.height // 30)
+        pygame.draw.rect(self._surface, colour, sheet, border_radius=sheet.height // 30)
         room = sheet.scale_by(0.92)
         size = room.height * 0.12 * theme.text_scale
-        write_paragraph(self._surface, text, room, size, theme.text, left=True)
+        write_paragraph(self._surface, scene.banner, room, size, theme.text, left=True)
 
     def _paint_pointer(self, x: int, y: int) -> None:
         size = self._surface.get_height() / 16

@@ -24,6 +24,11 @@ class Call:
         kept = [sentence for sentence in _sentences(self.reason) if sentence not in gone]
         return Call(_BETWEEN.join(kept), self.time)
 
+    def reason_among(self, texts: Collection[str]) -> str:
+        """Those sentences of the reason that are in these texts."""
+        known = {sentence for text in texts for sentence in _sentences(text)}
+        return _BETWEEN.join(each for each in _sentences(self.reason) if each in known)
+
     def adding(self, words: str) -> "Call":
         """The call with further urgent words. The earlier ones always stay, so these must fit."""
         earlier = _sentences(self.without([words]).reason)

@@ -1,4 +1,4 @@
-"""Confirming a key that starts or stops a call for help.
+"""Confirming a key that starts or stops a call for help, or sends the patient's words away.
 
 A selection is wrong far too often to fetch a nurse on. So such a key stays where it is and flashes
 on among three others, in a trial of its own, until fresh evidence confirms it or rules it out.

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from speller_models.background import Background, at_once
 from speller_models.decoding.trial_kinds import Outcome
 from speller_models.language.vocabulary import Vocabulary
-from speller_models.wording import Text
+from speller_models.wording import Text, joined
 from speller_runtime.language.ordinary_case import OrdinaryCase
 from speller_runtime.paradigms.keys import MAIN_PAGE
 from speller_runtime.paradigms.layout import Action, Key, Layout
@@ -31,6 +31,8 @@ from speller_runtime.spelling.effects import (
 from speller_runtime.spelling.gentle_request import GentleRequest
 from speller_runtime.spelling.message import Draft, Message, Utterance, span_in
 from speller_runtime.spelling.note_pages import READING, page_number
+from speller_runtime.spelling.outside.computer_pages import COMPUTER
+from speller_runtime.spelling.outside.outside_keys import NOTHING_OUTSIDE, OutsideKeys, OutsideOffer
 from speller_runtime.spelling.pages import BRANCH, MORE, OFFERING, RESTING, SILENT, WAKING, Pages
 from speller_runtime.spelling.remarks import Remarks
 from speller_runtime.spelling.scene import Line
@@ -38,7 +40,7 @@ from speller_runtime.spelling.shown_text import ShownText
 from speller_runtime.spelling.typing_aids import TypingAids
 
 _CORRECTING = (Action.DELETE, Action.DELETE_WORD, Action.UNDO)
-_REPEATING = (*_CORRECTING, Action.ADJUST, Action.HIDE_DRAFT)
+_REPEATING = (*_CORRECTING, Action.ADJUST, Action.HIDE_DRAFT, Action.OPERATE, Action.PRESS)
 _REVERSIBLE = (
     *_CORRECTING,
     Action.TYPE,
@@ -53,6 +55,8 @@ _UNDO_SECONDS = 600.0  # after the last edit. Then what was erased is gone
 SILENT_MINUTES = 30
 _RESTING_PAGES = (RESTING, WAKING, SILENT)
 _FOLLOW_UP_MINUTES = 5  # within which how much it hurts belongs with where
+_SENDING = (Action.SEND, Action.SEND_AGAIN, Action.TYPE_OUT)
+_MOST_NEWS = 2  # that fit under the keys together
 _SAYING = (Action.SPEAK, Action.SAY, Action.CHIME)
 
 
@@ -81,6 +85,7 @@ class Editor:
         background: Background = at_once,
         clock: Clock | None = None,
         name: str = "",
+        outside: OutsideOffer = NOTHING_OUTSIDE,
     ) -> None:
         """`background` runs the language's network, and must not block.
 
@@ -94,9 +99,9 @@ class Editor:
         self._silence_ends = 0.0
         self.may_stop_call = True  # whether "more" has a key for that during a call
         self.response = ""  # what the patient is told of their last key, such as a new volume
-        self.pending_response = ""  # one that came late, and waits for the next selection's pause
+        self._news: list[str] = []  # responses that came late, and wait for a selection's pause
         self.pending_banner = ""  # spoken, and still to be shown to the room
-        self.pending_page = ""  # of a note, still to be shown to the patient
+        self.pending_page = ""  # of a note or of mail, still to be shown to the patient
         self._place_read = 0  # where the latest such page begins
         self._page_number = ""
         self._clock = clock or Clock(state.timestamps)
@@ -109,6 +114,7 @@ class Editor:
         case = OrdinaryCase(pages.language, vocabulary, pages.sentences, name.split())
         self._shown = ShownText(case, in_capitals=not pages.has_cases)
         self.aids = TypingAids(pages, state, vocabulary, background, name)
+        self.outside = OutsideKeys(outside, pages, self._clock, self._shown.of)
         pages.renew_for(state, self._shown.of, 0)
 
     @property
@@ -154,7 +160,8 @@ class Editor:
             return Text("You picked: {word}", word=line.after[: line.n_picked])
         if self.page == READING:
             return self._page_number
-        return self.pages.prompt(OFFERING if self.offers_call else self.page)
+        page = OFFERING if self.offers_call else self.page
+        return self.pages.prompt(page) or self.outside.prompt(page, self.state)
 
     @property
     def offers_call(self) -> bool:
@@ -190,6 +197,22 @@ class Editor:
             return self.pages.is_urgent(self._words_of(key))
         return key.action is Action.HELP
 
+    def needs_confirming(self, key: Key) -> bool:
+        """Whether the key would change the call, or let the patient's words leave the speller."""
+        sends = key.action in _SENDING and not self.outside.refusal(key, self.state)
+        return sends or self.changes_call(key)
+
+    def tell_later(self, words: str) -> None:
+        """Have the patient told this before a selection, once it would hide no question."""
+        self._news = [*self._news, words][-_MOST_NEWS:]
+
+    def show_news(self) -> None:
+        """Call it before each selection."""
+        is_asking = self.pages.prompt(self.page) or self.outside.is_asking(self.page)
+        if self._news and not (is_asking or self.page == SILENT):
+            self.response = joined(*self._news) if self._news[1:] else self._news[0]
+            self._news = []
+
     def press(self, key: Key, pace: float | None = None) -> list[Effect]:
         """Act on a selected key, and return what should happen because of it.
 
@@ -199,6 +222,9 @@ class Editor:
         before = self.state
         if kept_texts.overfills(key, self.message.draft):
             self.response = kept_texts.TEXT_IS_FULL
+            return []
+        if refusal := self.outside.refusal(key, before):
+            self.response = refusal
             return []
         speech = self._speech_of(key)
         message = self._message_after(key, speech)
@@ -233,6 +259,9 @@ class Editor:
 
         effects: list[Effect] = [StopVoice()] if ends_reading else []
         effects += self._effects_of(key, speech)
+        effects += self.outside.press(key, before)
+        if key.action is Action.READ_MAIL:
+            self.pending_page = self.outside.passage(before)
         effects += self._change(self._page_after(key), after)
         return effects + _feedback_on(key, before)
 
@@ -283,12 +312,15 @@ class Editor:
         self.pending_banner = ""
         self.response = ""
         leaves_page = self.page in (*_RESTING_PAGES, self._after_speech.page)
+        leaves_page = leaves_page or self.page.startswith(COMPUTER)  # its keys type nothing here
         return self._change(MAIN_PAGE if leaves_page else self.page, replace(self.state, call=call))
 
     def answer_call(self) -> list[Effect]:
         """End the call for help, because somebody has come."""
         if self.calling:
             self.remarks.note_answer()
+            self.response = ""  # it may say that somebody is coming
+            self._news = []
         return self._change(self.position, replace(self.state, call=None))
 
     def keep_night(self, night: Night | None) -> list[Effect]:
@@ -300,6 +332,13 @@ class Editor:
         """Drop the undo steps, and with them all that the patient has erased."""
         message = replace(self.state.message, undo=())
         return self._change(self.position, replace(self.state, message=message))
+
+    def clear_if_it_is(self, text: str) -> list[Effect]:
+        """Clear the message, now that a computer has this text, unless it has changed since."""
+        if self.state.notebook.open_note or self._whole_text() != text:
+            return []
+        self._edited_at = self._clock.running_seconds
+        return self._change(self.position, replace(self.state, message=self.message.sent()))
 
     def keep_phrases(self, own_phrases: tuple[str, ...]) -> list[Effect]:
         """Replace the patient's own phrases, which a caregiver has edited."""
@@ -360,6 +399,8 @@ class Editor:
                 return replace(self.message, entries=self._entries_before_speech, last_said=None)
             case Action.FORGET:
                 return self.message.forgetting(self._forgotten_by(key))
+            case Action.SEND if self.message.draft.text and not self.state.notebook.open_note:
+                return self.message.sent()
             case Action.SPEAK if speech:
                 return self._message_after_saying(speech).sent()
             case Action.SPEAK:
@@ -436,6 +477,7 @@ class Editor:
             self._silence_ends = self._clock.running_seconds + 60 * SILENT_MINUTES
         self.page = page
         self._position = position
+        self.outside.note_page(page)
         if page != self._after_speech.page:
             self._after_speech.end()
         resting = page in _RESTING_PAGES

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from speller_runtime.paradigms.layout import Key
+from speller_runtime.settings.outside import RoomAction
 from speller_runtime.spelling.call import Call
 from speller_runtime.spelling.editor_state import EditorState
 from speller_runtime.spelling.message import Draft
@@ -80,9 +81,62 @@ class ChangeWay:
     name: str
 
 
+@dataclass(frozen=True)
+class Send:
+    """Put a message for a contact into the mailbox, from where it is delivered."""
+
+    contact: str
+    text: str
+    in_place_of: str = ""  # the id of one that has failed
+
+
+@dataclass(frozen=True)
+class MarkRead:
+    """Note that the patient has opened this mail."""
+
+    id: str
+
+
+@dataclass(frozen=True)
+class DeleteMail:
+    """Delete this mail. One that is waiting is then not delivered."""
+
+    id: str
+
+
+@dataclass(frozen=True)
+class Operate:
+    """Work an appliance, and tell the patient whether that happened."""
+
+    action: RoomAction
+
+
+@dataclass(frozen=True)
+class TypeOnComputer:
+    """Type a whole text on the computer."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class PressOnComputer:
+    """Press and release one of the computer's keys, with these others held."""
+
+    key: str
+    modifiers: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class StopTyping:
+    """Stop typing a text on the computer."""
+
+
+OutsideEffect = (
+    Send | MarkRead | DeleteMail | Operate | TypeOnComputer | PressOnComputer | StopTyping
+)
 Effect = (
     Speak | Chime | ExportNote | StopVoice | SetAlarm | Save | EchoKey | AdjustSetting | ChangeWay
-)
+) | OutsideEffect
 
 
 def ignore_effects(effects: Sequence[Effect]) -> None:

@@ -19,6 +19,7 @@ from speller_runtime.spelling.editor import Editor, outcome_of
 from speller_runtime.spelling.effects import Effect
 from speller_runtime.spelling.message import in_screenfuls
 from speller_runtime.spelling.note_pages import READING
+from speller_runtime.spelling.outside.mail_pages import MAIL
 from speller_runtime.spelling.pace import seconds_to_read_words
 from speller_runtime.spelling.pages import RESTING, SILENT, SPEAKING, WAKING
 from speller_runtime.spelling.presenter import Presenter
@@ -37,6 +38,7 @@ _STEADYING_SECONDS = 0.6  # between reading at the centre and the first flash
 _CUE_SECONDS = 3.0
 _N_ANSWERING_TRIALS = 2  # the first may be given up while they are still thinking
 _SHOWN_SECONDS = (1.5, 8.0)  # what was spoken fills the screen for so long, by its length
+_AT_ONCE = (Action.SAY, Action.OPERATE, Action.PRESS)  # no delete can take these back
 _SILENT = Text("The patient has asked for silence.")
 
 
@@ -100,9 +102,8 @@ class FreeSpelling:
         switch = self._switch
         yield from self._presenter.await_headphones(editor.line)
         yield from self.show_the_room()
-        yield from self._show_page_of_note()
-        editor.response = editor.pending_response or editor.response
-        editor.pending_response = ""
+        yield from self._show_passage()
+        editor.show_news()
         layout = editor.layout()
         self._laid_out_for = editor.page, editor.calling
         if self._paradigm.stimulus in CENTRAL:
@@ -183,13 +184,16 @@ class FreeSpelling:
             seconds = max(least, min(reading_seconds(part), most / len(parts)))
             yield from self._presenter.hold(unlit._replace(banner=part, for_the_room=True), seconds)
 
-    def _show_page_of_note(self) -> Flow[None]:
+    def _show_passage(self) -> Flow[None]:
         editor = self._editor
         text = editor.pending_page
         editor.pending_page = ""
-        if text and editor.page == READING:
+        if text and editor.page in (READING, MAIL):
             self._laid_out_for = editor.page, editor.calling
-            reading = self._reader.passage(self._scene(editor.layout()), text)
+            scene = self._scene(editor.layout())
+            # A reply's page says all the while whose words they are, and no notice may hide that.
+            scene = scene._replace(tone="pressing") if editor.page == MAIL else scene
+            reading = self._reader.passage(scene, text)
             yield from only_while(self._keys_are_current, reading)
 
     def _keys_are_current(self) -> bool:
@@ -279,7 +283,8 @@ class FreeSpelling:
         presenter = self._presenter
         editor = self._editor
         start = presenter.senses.now
-        places = [place for place, key in enumerate(trial.layout.keys) if editor.changes_call(key)]
+        keys = trial.layout.keys
+        places = [place for place, key in enumerate(keys) if editor.needs_confirming(key)]
 
         def goes_on() -> bool:
             return self._keys_are_current() and confirmation.suspect(trial, places) is None
@@ -370,8 +375,8 @@ class FreeSpelling:
             return "resting"
         if self._is_cued:
             return "cued"
-        speaks_at_once = any(key.action is Action.SAY for key in editor.pages[editor.page].keys)
-        return "answering" if speaks_at_once else "choosing"
+        acts_at_once = any(key.action in _AT_ONCE for key in editor.pages[editor.page].keys)
+        return "answering" if acts_at_once else "choosing"
 
     def _idle_prior(self) -> float:
         """The prior of not attending. Each trial that selects nothing raises it."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from speller_runtime.spelling.clock import Clock
+from speller_runtime.spelling.clock import Clock, Timestamp
 from speller_runtime.spelling.effects import Chime, Effect
 
 _SECONDS_APART = 180.0
@@ -16,6 +16,7 @@ class GentleRequest:
         self._clock = clock
         self._words = ""
         self._due: list[float] = []
+        self.time: Timestamp | None = None  # of the latest request
 
     @property
     def is_waiting(self) -> bool:
@@ -25,6 +26,7 @@ class GentleRequest:
     def begin(self, words: str) -> list[Effect]:
         now = self._clock.running_seconds
         self._words = words
+        self.time = self._clock.now()
         self._due = [now + number * _SECONDS_APART for number in range(1, _N_CHIMES)]
         return [Chime(words)]
 

@@ -1,6 +1,6 @@
 """The keys of the pages that list the patient's notes, act on one, and read it page by page."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from speller_models.wording import Text
 from speller_runtime.paradigms.keys import page_key
@@ -21,7 +21,7 @@ TO_THE_NOTE = page_key(NOTE, Text("this note"))
 EXPORT = Key("confirm", Text("copy it"), Action.EXPORT_NOTE)
 READ_ALOUD = Key("confirm", Text("read aloud"), Action.READ_ALOUD)
 DELETE_NOTE = Key("confirm", Text("delete it"), Action.DELETE_NOTE)
-_WORDS_A_PAGE = 25  # some 10 s of reading, in which the patient cannot call
+WORDS_A_PAGE = 25  # some 10 s of reading, in which the patient cannot call
 _OPENING_CHARACTERS = 32
 
 
@@ -32,19 +32,19 @@ def listing_keys(notebook: Notebook, as_shown: Callable[[str], str]) -> list[Key
     keys = [new if free <= MOST_NOTES else GAP]
     for note in notebook.notes:
         keys += [GAP] * (note.number - len(keys))
-        label = f"{note.number}: {_opening_of(as_shown(note.draft.text[:200]))}"
+        label = f"{note.number}: {opening_of(as_shown(note.draft.text[:200]))}"
         keys.append(Key(f"note{note.number}", label, Action.OPEN_NOTE, str(note.number)))
     return keys
 
 
-def note_keys(text: str) -> list[Key]:
-    """The keys for the open note. An empty one can only be left."""
+def note_keys(text: str, further: Sequence[Key] = ()) -> list[Key]:
+    """The keys for the open note, and any `further` ones. An empty one can only be left."""
     # Translators: a key that leaves the note as it is, and goes back to the conversation.
     put_aside = Key("put-aside", Text("put it aside"), Action.OPEN_NOTE, "0")
     others = page_key("other-notes", Text("other notes"), NOTES)
-    pages = passages_of(text, _WORDS_A_PAGE)
+    pages = passages_of(text, WORDS_A_PAGE)
     if not pages:
-        return [put_aside, GAP, GAP, GAP, GAP, others]
+        return [put_aside, GAP, GAP, GAP, GAP, others, *[GAP] * len(further)]
     return [
         put_aside,
         page_key(READING_ALOUD, READ_ALOUD.label),
@@ -53,12 +53,13 @@ def note_keys(text: str) -> list[Key]:
         page_key(EXPORTING, Text("to a stick")),
         page_key(DELETING_NOTE, Text("delete note")),
         others,
+        *further,
     ]
 
 
 def reading_keys(text: str, place: int) -> list[Key]:
     """The keys that follow the page of a note that begins at this place."""
-    pages = passages_of(text, _WORDS_A_PAGE)
+    pages = passages_of(text, WORDS_A_PAGE)
     if not pages:
         return []
     index = index_at(pages, place)
@@ -74,7 +75,7 @@ def reading_keys(text: str, place: int) -> list[Key]:
 
 
 def page_number(text: str, place: int) -> Text:
-    pages = passages_of(text, _WORDS_A_PAGE)
+    pages = passages_of(text, WORDS_A_PAGE)
     return Text("Page {number} of {all}", number=index_at(pages, place) + 1, all=len(pages))
 
 
@@ -82,7 +83,8 @@ def _to_read(name: str, label: Text, page: list[Word]) -> Key:
     return Key(name, label, Action.READ_PAGE, span_of(page), READING)
 
 
-def _opening_of(text: str) -> str:
+def opening_of(text: str) -> str:
+    """The first few words of a text."""
     if len(text) <= _OPENING_CHARACTERS:
         return text
     opening = text[:_OPENING_CHARACTERS]

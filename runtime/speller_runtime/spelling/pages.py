@@ -136,6 +136,8 @@ class Pages:
         self._answers = {_words_of(language.of(key.argument)) for key in keys_named("yes no")}
         self._capacity = min(_MOST_KEYS, max(SMALL_PAGE, len(main.keys)))
         self._one_at_a_time = one_at_a_time
+        self._outside: Sequence[Key] = ()
+        self.n_main_keys = len(main.keys)
         self.has_cases = any(key.action in (Action.SHIFT, Action.CAPS) for key in main.keys)
         self._add_letters(main, vocabulary.alphabet if vocabulary else "")
         self._add_numbers()
@@ -237,7 +239,8 @@ class Pages:
             lambda: self._add(CHANGING, editing_pages.changing_keys(draft.text, draft.cursor)),
         )
         self._renew(NOTES, add_notes)
-        self._renew(NOTE, lambda: self._add(NOTE, note_pages.note_keys(draft.text)))
+        for_notes = [key for key in self._outside if key.name in ("send", "computer")]
+        self._renew(NOTE, lambda: self._add(NOTE, note_pages.note_keys(draft.text, for_notes)))
         self._renew(
             READING, lambda: self._add(READING, note_pages.reading_keys(draft.text, place_read))
         )
@@ -247,8 +250,27 @@ class Pages:
         label = Text("delete: {words}", words=picked.label.removeprefix(CROSS))
         name = FORGET_PHRASE if page.rstrip("+") == FORGETTING_PHRASE else "forget"
         forget = Key(name, label, Action.FORGET, picked.argument)
-        layout = Layout(FORGET_IT, ((_KEEP, forget), STANDARD_KEYS), heights=(2, 1))
-        self._pages[FORGET_IT] = labelled(layout, self.language)
+        self.put(Layout(FORGET_IT, ((_KEEP, forget), STANDARD_KEYS), heights=(2, 1)))
+
+    def lead_outside(self, keys: Sequence[Key]) -> None:
+        """Add these keys to the "more" page, or to the one behind it. A gap keeps a key's place."""
+        self._outside = keys
+        self._add_more()
+
+    def define(self, name: str, keys: Callable[[], list[Key]], of_letters: bool = False) -> None:
+        """Add or replace a page, which is built when it is next asked for."""
+        # Letters need no reading beforehand, so many can come one at a time.
+        capacity = _MOST_KEYS if of_letters and self._one_at_a_time else 0
+        self._renew(name, lambda: self._add(name, keys(), capacity, len(STANDARD_KEYS)))
+
+    def define_list(self, name: str, keys: Callable[[], list[Key]]) -> None:
+        """The same, for keys that hold a sentence or a name."""
+        self._renew(name, lambda: self._list(name, keys()))
+
+    def put(self, layout: Layout) -> None:
+        """Add or replace a page that is laid out already."""
+        self._unbuilt.pop(layout.name, None)
+        self._pages[layout.name] = labelled(layout, self.language)
 
     def _adjustments(self) -> Sequence[Key]:
         return care_keys.ADJUSTMENTS
@@ -299,9 +321,10 @@ class Pages:
             (*padded(self._topics[:_N_TOPICS], _N_TOPICS), *keys_named("phrases own-phrases")),
             (*keys_named("edit delete-word undo clear"), KEEP_PHRASE),
             (again, *keys_named("earlier notes numbers"), *padded(lacking, 1)),
+            *([tuple(padded(self._outside, 5))] if self._outside else []),
             keys_named("back yes-no settings rest help"),
         )
-        self._pages[MORE] = labelled(Layout(MORE, rows), self.language)
+        self.put(Layout(MORE, rows))
 
     def _add_small_more(self, talking: Sequence[Key]) -> None:
         """What a conversation needs comes first, and the rest goes to a page called "other"."""
@@ -312,7 +335,9 @@ class Pages:
         )
         n_spare = SMALL_PAGE - len(first) - len(last)
         self._arrange(MORE, [*first, *others[:n_spare], *last])
-        self._add(OTHER.name, others[n_spare:])
+        self._add(
+            OTHER.name, [*others[n_spare:], *(key for key in self._outside if key is not GAP)]
+        )
 
     def _add_phrases(self, phrases: Phrases, urgent: Sequence[str]) -> None:
         headings = [page_key(f"topic{n}", heading) for n, heading in enumerate(phrases, start=1)]
@@ -348,7 +373,7 @@ class Pages:
                 WAKING, (keys_named("yes no"), (sleep, awake), keys_named("urgent help")), (1, 2, 1)
             ),
         ):
-            self._pages[layout.name] = labelled(layout, self.language)
+            self.put(layout)
 
     def _add_letters(self, main: Layout, alphabet: str) -> None:
         """Build the keypad's pages of letters, and the page called "letters".
@@ -385,13 +410,14 @@ class Pages:
             for n, text in enumerate(sentences, start=1)
         ]
 
-    def _add(self, name: str, keys: Sequence[Key], capacity: int = 0) -> None:
+    def _add(self, name: str, keys: Sequence[Key], capacity: int = 0, n_last: int = 0) -> None:
         """Add a page with these keys and the standard ones. Any beyond its capacity go further."""
         room = (capacity or self._capacity) - len(STANDARD_KEYS)
         if len(keys) > room:
-            self._unbuilt[f"{name}+"] = partial(self._add, f"{name}+", keys[room - 1 :], capacity)
+            further = keys[room - 1 :]
+            self._unbuilt[f"{name}+"] = partial(self._add, f"{name}+", further, capacity, n_last)
             keys = [*keys[: room - 1], to_next_page(name)]
-        self._arrange(name, [*keys, *STANDARD_KEYS])
+        self._arrange(name, [*keys, *STANDARD_KEYS], n_last)
 
     def _list(
         self, name: str, keys: Sequence[Key], fixed: Sequence[Key] = (), most: int = 0

@@ -93,7 +93,7 @@ class Reader:
         parts = textwrap.wrap(text, 2 * _AT_A_GLANCE) if at_the_centre else [text]
         speed_up = max(1.0, sum(map(reading_seconds, parts)) / _LONGEST_PREVIEW_SECONDS)
         for part in parts:
-            scene = rest._replace(banner=part, is_page_of_note=not at_the_centre)
+            scene = rest._replace(banner=part, is_page_to_read=not at_the_centre)
             yield from self._presenter.hold(scene, reading_seconds(part) / speed_up)
 
     def forget_prompt(self) -> None:

@@ -53,7 +53,7 @@ class Keyboard(NamedTuple):
     tone: Literal["plain", "typing", "pressing"] = "plain"  # of the status
     banner: str = ""  # in the keys' place: what was spoken, or a prompt at the centre
     for_the_room: bool = False  # the banner is as large as the screen allows
-    is_page_of_note: bool = False  # the banner must not pass for something said
+    is_page_to_read: bool = False  # the banner is of a note or of mail, and was not said
     preview: int | None = None  # a key that stands still at the centre, to be read
 
     def onset_time(self, shown: float) -> float:
@@ -169,6 +169,9 @@ class Overlay(NamedTuple):
     notice_is_good: bool = False  # it is no warning
     switch_input: str = ""  # the name of the patient's switch, for the window to read it by
     requesting: bool = False  # the patient's "come when you can" is waiting for somebody
+    phone_line: str = ""  # who is coming, or else how a call stands on the phones
+    is_somebody_coming: bool = False
+    has_unread: bool = False  # a reply waits in the mailbox
 
 
 Scene = Keyboard | Notice | Electrodes | Menu

@@ -121,7 +121,7 @@ class SpokenPages(Pages):
         silence = page_key(SILENCING, Text("silence"))
         again = Key("again", AGAIN, Action.SAY)
         seldom = keys_named("come own-phrases earlier settings")
-        self._arrange(OTHER.name, [silence, again, *seldom, *_WAYS_OUT])
+        self._arrange(OTHER.name, [silence, again, *seldom, *self._outside, *_WAYS_OUT])
         self._arrange(SILENCING, [page_key(SILENT, Text("silence")), *_WAYS_OUT])
         self._arrange(SILENT, [NAMED["back"]])
 

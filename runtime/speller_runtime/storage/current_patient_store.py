@@ -7,6 +7,7 @@ from speller_runtime.recordings.trend import Trend
 from speller_runtime.settings.preferences import Preferences, personal_part
 from speller_runtime.settings.sections import Settings
 from speller_runtime.spelling.editor_state import EditorState
+from speller_runtime.spelling.outside.mailbox import Mailbox
 from speller_runtime.storage.patient_cache import PatientCache
 from speller_runtime.storage.patient_file import pack
 from speller_runtime.storage.patients import PatientFolder
@@ -24,6 +25,10 @@ class DiskCurrentPatientStore:
     def keep_editor_state(self, state: EditorState) -> None:
         folder = self.folder
         self._cache.keep(folder, "editor_state", state, folder.save_editor_state)
+
+    def keep_mailbox(self, mailbox: Mailbox) -> None:
+        folder = self.folder
+        self._cache.keep(folder, "mailbox", mailbox, folder.save_mailbox)
 
     def keep_adaptation(self, adaptation: AdaptationRecord) -> None:
         folder = self.folder

@@ -10,7 +10,9 @@ from speller_runtime.storage.patients import PatientFolder
 from speller_runtime.storage.saving import Saver
 
 # All but the last are fields of a `Patient`.
-_Field = Literal["editor_state", "adaptation", "unfinished", "preferences", "changed_phrases"]
+_Field = Literal[
+    "editor_state", "mailbox", "adaptation", "unfinished", "preferences", "changed_phrases"
+]
 _Value = TypeVar("_Value")
 
 

@@ -13,6 +13,7 @@ from speller_runtime.recordings.zips import ZIP_ERRORS, open_zip, read_entry
 from speller_runtime.settings.preferences import Preferences, is_portable_words
 from speller_runtime.settings.sections import Settings
 from speller_runtime.storage.patients import (
+    MAILBOX_FILES,
     NAME_FILE,
     PREFERENCES_FILE,
     PatientFolder,
@@ -33,7 +34,7 @@ def pack(folder: PatientFolder) -> bytes:
     """The content of a .patient file for this folder."""
     files = {
         _FORMAT_FILE: _FORMAT,
-        **folder.files(),
+        **{name: each for name, each in folder.files().items() if _is_portable(name)},
         PHRASES_FILE: folder.phrase_files().content(),
         NAME_FILE: folder.name.encode(errors="replace"),
     }
@@ -53,7 +54,7 @@ def read_packed(path: Path) -> PackedPatient:
         with open_zip(path, _MOST_FILES, _LARGEST) as archive:
             if read_entry(archive, _FORMAT_FILE) not in (_FORMAT, _FORMER_FORMAT):
                 raise ValueError
-            names = filter(is_patients_file, archive.namelist())
+            names = filter(_is_portable, archive.namelist())
             files = {name: read_entry(archive, name) for name in names}
         name = " ".join(files[NAME_FILE][:1000].decode(errors="replace").split())
     except (*ZIP_ERRORS, KeyError) as error:
@@ -66,6 +67,11 @@ def read_packed(path: Path) -> PackedPatient:
     if PREFERENCES_FILE in files:
         files[PREFERENCES_FILE] = _without_local_words(files[PREFERENCES_FILE], path)
     return PackedPatient(name, files)
+
+
+def _is_portable(name: str) -> bool:
+    """The mailbox stays behind, or a second device would send what is waiting once more."""
+    return is_patients_file(name) and name not in MAILBOX_FILES
 
 
 def _without_local_words(content: bytes, path: Path) -> bytes:

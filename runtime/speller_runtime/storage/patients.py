@@ -26,6 +26,7 @@ from speller_runtime.paradigms.presets import calibrated_as
 from speller_runtime.settings.file import change_setting
 from speller_runtime.settings.preferences import Preferences
 from speller_runtime.spelling.editor_state import EditorState
+from speller_runtime.spelling.outside.mailbox import Mailbox
 from speller_runtime.storage.editor_files import EDITOR_FILES, EditorWriter, read_editor_files
 from speller_runtime.storage.phrase_files import (
     PHRASES_FILE,
@@ -45,8 +46,10 @@ _ADAPTATION_FILE = "following.json"
 _UNFINISHED_FILE = "calibration.json"
 PREFERENCES_FILE = "preferences.json"
 NAME_FILE = "name.txt"
-_Saved = TypeVar("_Saved", AdaptationRecord, UnfinishedCalibration, Preferences)
+MAILBOX_FILES = ("mailbox.json", "mailbox.copy.json")  # so that a card may damage one
+_Saved = TypeVar("_Saved", AdaptationRecord, UnfinishedCalibration, Preferences, Mailbox)
 _MESSAGE_LOST = Text("The saved message could not be read. Ask the patient to repeat it.")
+_MAILBOX_LOST = Text("The mailbox could not be read. Messages that were waiting have not gone.")
 
 
 def slug(name: str) -> str:
@@ -126,6 +129,7 @@ class PatientFolder:
         models = self._newest_models(notices)
         model, earlier = [*models, None, None][:2]
         editor_state = self._read_editor_state(notices)
+        mailbox = self._read_mailbox(notices)
         return Patient(
             name=self.name,
             editor_state=editor_state,
@@ -136,6 +140,7 @@ class PatientFolder:
             unfinished=self._read(UnfinishedCalibration, _UNFINISHED_FILE),
             preferences=self.preferences(),
             models=tuple(models),
+            mailbox=mailbox,
         )
 
     def preferences(self) -> Preferences | None:
@@ -203,6 +208,10 @@ class PatientFolder:
         self.create()
         self._editor_writer.save(state)
 
+    def save_mailbox(self, mailbox: Mailbox) -> None:
+        for name in MAILBOX_FILES:
+            self._write(mailbox, name)
+
     def install(self, model: Model) -> None:
         """Save a model, and delete the oldest beyond the limit, but never a paradigm's last.
 
@@ -234,6 +243,8 @@ class PatientFolder:
         for model in reversed(patient.models):
             self.install(model)
         self.save_adaptation(patient.adaptation)
+        if patient.mailbox != Mailbox():
+            self.save_mailbox(patient.mailbox)
 
     def has(self, model: Model) -> bool:
         """Whether this is one of the patient's two newest models for its paradigm.
@@ -305,9 +316,26 @@ class PatientFolder:
                 return state
         return EditorState()
 
+    def _read_mailbox(self, notices: list[str]) -> Mailbox:
+        present = [name for name in MAILBOX_FILES if _files(self.path, name)]
+        for name in present:
+            if mailbox := self._read(Mailbox, name):
+                return mailbox
+        for name in present:
+            _set_aside(self.path / name)
+        notices += [_MAILBOX_LOST] * bool(present)
+        return Mailbox()
+
 
 def is_patients_file(name: str) -> bool:
-    own = (NAME_FILE, _ADAPTATION_FILE, _UNFINISHED_FILE, PREFERENCES_FILE, *EDITOR_FILES)
+    own: tuple[str, ...] = (
+        NAME_FILE,
+        _ADAPTATION_FILE,
+        _UNFINISHED_FILE,
+        PREFERENCES_FILE,
+        *EDITOR_FILES,
+    )
+    own += MAILBOX_FILES
     return name in own or is_phrase_file(name) or fnmatchcase(name, _MODEL_FILES)
 
 

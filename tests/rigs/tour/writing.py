@@ -39,13 +39,13 @@ def writing_screens(language, name):
     vocabulary = open_language(language.code)
     editor = Editor(pages_in(language, name, vocabulary), _state_in(language), vocabulary)
     stimulus = PRESETS[name].stimulus
-    scenes = {"suggestions": _with_long_suggestions(_scene_of(editor, stimulus), language)}
+    scenes = {"suggestions": _with_long_suggestions(scene_of(editor, stimulus), language)}
     for step, keys in _STEPS.items():
         for key in keys.split():
-            _select(editor, key)
-        scenes[step] = scene = _scene_of(editor, stimulus)
+            select(editor, key)
+        scenes[step] = scene = scene_of(editor, stimulus)
         if editor.pending_page and stimulus == "flash":
-            scenes["note-page"] = scene._replace(banner=editor.pending_page, is_page_of_note=True)
+            scenes["note-page"] = scene._replace(banner=editor.pending_page, is_page_to_read=True)
         editor.pending_page = ""
     overlay = Overlay(language=language)
     return {f"{name}-writing-{step}": (scene, overlay) for step, scene in scenes.items()}
@@ -59,7 +59,7 @@ def _state_in(language):
     return EditorState(Message(Draft(f"{sentences[0]}? {sentences[1]} ")), notebook=notebook)
 
 
-def _select(editor, name):
+def select(editor, name):
     while True:
         key = editor.layout().keys[routes.towards_key(editor, name)]
         editor.press(key)
@@ -67,7 +67,7 @@ def _select(editor, name):
             return
 
 
-def _scene_of(editor, stimulus):
+def scene_of(editor, stimulus):
     preview = 0 if stimulus in CENTRAL else None
     return Keyboard(editor.layout(), stimulus, editor.line, editor.prompt or USUAL, preview=preview)
 

@@ -200,6 +200,7 @@ def test_the_patients_screens_and_every_warning_fit(proof, language):
     for paradigm in ("matrix", "flip", "rsvp"):
         screens |= tour.patients_screens(language, paradigm)
         screens |= tour.writing_screens(language, paradigm)
+        screens |= tour.outside_screens(language, paradigm)
     for paradigm in ("keypad-rowcol", "keyboard-18", "yes-no"):
         screens |= tour.patients_screens(language, paradigm, ["main", "more"])
     assert faults_of(proof, screens, language) == []

@@ -1,0 +1,190 @@
+"""What the phones are told, and what the room is told of them. The companion is a stand-in."""
+
+from dataclasses import replace
+
+import pytest
+
+from speller_companion.protocol import Orders
+from speller_runtime.paradigms.keys import NAMED
+from speller_runtime.settings.outside import OutsideSettings
+from speller_runtime.spelling.message import Draft
+from tests.rigs.outside_ward import ANNA, presses, set_up
+from tests.rigs.switch_ward import ward_with_switch, without_strays
+
+
+@pytest.fixture
+def ward(data):
+    data.mkdir(exist_ok=True)
+    ward = ward_with_switch(data)
+    without_strays(ward)
+    ward.loop.virtual.frame_seconds = 1 / 4
+    ward.person.attending = False
+    ward.state.reminders.silence(1e6)
+    yield set_up(ward)
+    ward.close()
+
+
+def rung(ward, *urgencies):
+    return [each for each in ward.companion.delivered if each.urgency in urgencies]
+
+
+def calls(ward):
+    ward.state.carry_out(ward.state.editor.call())
+    ward.wait(0.3)
+
+
+def spoken_in_alarm(ward):
+    return ward.edges.alarm._words
+
+
+def test_with_nothing_set_up_the_companion_is_asked_for_nothing(switch_on):
+    ward = switch_on()
+    ward.wait(2)
+    calls(ward)
+    assert (ward.companion.orders, ward.overlay.phone_line) == (Orders(), "")
+
+
+def test_a_call_rings_the_chosen_phones_at_once_and_again_until_it_is_answered(ward):
+    calls(ward)
+    (first,) = ward.companion.delivered
+    assert (first.address, first.urgency, first.title) == (ANNA.address, "call", "CALLING FOR HELP")
+    ward.wait(190)
+    assert [each.body for each in rung(ward, "call")[1:]] == [
+        f"This has gone on for {minutes} min." for minutes in (1, 2, 3)
+    ]
+    ward.press()
+    ward.wait(200)
+    assert len(rung(ward, "call")) == 4
+    last = ward.companion.delivered[-1]
+    assert (last.urgency, last.series, last.button) == ("notice", first.series, None)
+
+
+def test_i_am_coming_is_shown_and_spoken_and_ends_nothing(ward):
+    calls(ward)
+    assert ward.overlay.phone_line == "No answer from the phone yet."
+    ward.companion.presses_button(ward.companion.delivered[0])
+    ward.wait(1)
+    assert ward.overlay.phone_line == "Anna answered just now: I am coming"
+    assert spoken_in_alarm(ward) == "Anna is coming."
+    ward.wait(125)
+    assert ward.overlay.phone_line == "Anna answered 2 min ago: I am coming"
+    assert spoken_in_alarm(ward) == "I need help"
+    assert ward.calling and ward.ears.alarm and len(rung(ward, "call")) == 3
+    assert [remark.kind for remark in ward.overlay.remarks] == ["call"]
+
+
+def test_an_answer_to_an_earlier_call_or_to_a_request_is_no_answer_to_this_call(ward):
+    calls(ward)
+    ward.wait(2)
+    ward.press()
+    ward.wait(5)
+    ward.go_to("more")
+    presses(ward, "come")
+    earlier = rung(ward, "call", "request")
+    assert [each.urgency for each in earlier] == ["call", "request"]
+    ward.companion.presses_button(earlier[1])
+    ward.wait(1)
+    assert ward.state.phones.is_answered
+    calls(ward)
+    for notification in earlier:
+        ward.companion.presses_button(notification)
+    ward.wait(2)
+    assert not ward.overlay.is_somebody_coming
+
+
+def test_a_call_that_was_answered_while_the_link_was_down_never_rings(ward):
+    ward.companion.fault = "unreachable"
+    calls(ward)
+    ward.wait(10)
+    assert ward.overlay.phone_line == "The phone will not ring for Anna."
+    assert spoken_in_alarm(ward) == ward.overlay.phone_line
+    ward.press()
+    ward.wait(5)
+    ward.companion.fault = None
+    ward.wait(5)
+    assert [each.urgency for each in ward.companion.delivered] == ["notice"]
+
+
+def test_a_call_that_still_stands_when_the_link_returns_rings_once_with_its_age(ward):
+    ward.companion.is_dead = True
+    calls(ward)
+    ward.wait(130)
+    ward.companion.is_dead = False
+    ward.wait(2)
+    assert [each.body for each in ward.companion.delivered] == ["This has gone on for 2 min."]
+    assert ward.overlay.phone_line == "No answer from the phone yet."
+
+
+def test_only_the_fixed_phrases_of_a_calls_reason_leave_the_room(ward):
+    editor = ward.state.editor
+    editor.state = editor.state.with_writing(
+        editor.message.edited(Draft("MY SECRET. I NEED SUCTION"))
+    )
+    ward.state.carry_out(editor.press(NAMED["speak"]))
+    ward.wait(1)
+    assert "secret" in editor.state.call.reason
+    assert rung(ward, "call")[0].body == "I need suction"
+    assert "secret" not in repr(ward.companion.orders).replace(ANNA.address, "")
+
+
+@pytest.mark.parametrize("way", ["fault", "is_dead"])
+def test_the_patient_and_the_room_are_told_that_the_phone_will_not_ring(switch_on, way):
+    ward = set_up(switch_on())
+    ward.passes_the_check()
+    ward.wait(90)
+    n_chimes = len(ward.ears.chimes)
+    setattr(ward.companion, way, "unreachable")
+    ward.wait(15)
+    assert ward.state.phones.notice == ""
+    ward.until(lambda: ward.overlay.notice.startswith("The phone will not ring for Anna."), 20)
+    ward.go_to("main")
+    ward.until(lambda: ward.scene.status == "The phone will not ring for Anna.", 90)
+    assert len(ward.ears.chimes) == n_chimes + 1
+    setattr(ward.companion, way, None)
+    ward.until(lambda: not ward.state.phones.notice, 2)
+
+
+def test_reminders_reach_the_phone_seldom_and_their_end_does_too(ward):
+    ward.state.reminders.silence(0)
+    ward.switch_does("lost")
+    ward.until(lambda: rung(ward, "warning"), 60)
+    (first,) = ward.companion.delivered
+    assert first.title == "The patient cannot call for help." and "switch" in first.body
+    ward.wait(620)
+    assert len(rung(ward, "warning")) == 2 < len(ward.ears.chimes)
+    ward.state.reminders.silence(600)
+    ward.wait(15)
+    assert ward.companion.delivered[-1].title == "The reminders have been silenced in the room."
+
+
+def test_a_caregiver_in_the_menu_rings_no_phone(switch_on):
+    ward = set_up(switch_on())
+    ward.passes_the_check()
+    ward.menu("Settings")
+    ward.until(lambda: ward.state.reminders.reminding, 40)
+    ward.wait(5)
+    assert ward.companion.delivered == []
+
+
+def test_the_companion_is_to_tell_of_a_dead_speller_but_not_of_one_that_was_shut_down(ward):
+    assert [each.urgency for each in ward.companion.orders.last_will] == ["warning"]
+    ward.menu("Shut down", "Shut down")
+    assert ward.companion.orders.last_will == ()
+
+
+def test_a_phone_that_is_removed_is_no_longer_listened_to(ward):
+    set_up(ward, OutsideSettings())
+    assert ward.companion.orders == Orders()
+
+
+def test_a_phone_under_test_rings_as_a_call_and_only_its_button_answers(ward):
+    new = replace(ANNA, name="Ben", address="ntfy://127.0.0.1:8080/ben")
+    with ward.state.phones.testing(new) as test:
+        ward.companion.writes(new.address, "It rang")
+        ward.wait(1)
+        assert (test.delivery.state, test.was_answered) == ("sent", False)
+        ward.companion.presses_button(*rung(ward, "call"))
+        ward.wait(1)
+        assert test.was_answered
+    ward.wait(1)
+    assert new.address not in repr(ward.companion.orders)
