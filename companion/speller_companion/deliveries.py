@@ -99,9 +99,7 @@ class Deliveries:
 
     def _attempt(self, job: _Job) -> None:
         try:
-            destination = destination_of(job.notification.address)
-            for part in destination.parts(well_formed(job.notification)):
-                self._send_once(job, destination, part)
+            self._send_parts(job)
             job.delivery = Delivery("sent")
         except _Withdrawn:
             pass
@@ -114,8 +112,19 @@ class Deliveries:
             del self._under_way[job.notification]
             self._wake()
 
+    def _send_parts(self, job: _Job) -> None:
+        whole = job.notification
+        if self._journal.get(_key(whole)) == "sent":
+            return
+        destination = destination_of(whole.address)
+        parts = destination.parts(well_formed(whole))
+        for part in parts:
+            self._send_once(job, destination, part)
+        if len(parts) > 1:
+            self._journal.set(_key(whole), "sent")
+
     def _send_once(self, job: _Job, destination: Destination, part: Notification) -> None:
-        key = f"delivery {part.id} {part.address}"
+        key = _key(part)
         patience = 0.1 if job.is_call else 5.0  # seconds that the disk may take
 
         def before_sending() -> None:
@@ -133,6 +142,10 @@ class Deliveries:
                 self._journal.set(key, "unsent")  # a look-up would use up a rationed request
                 raise
         self._journal.set(key, "sent", patience)
+
+
+def _key(notification: Notification) -> str:
+    return f"delivery {notification.id} {notification.address}"
 
 
 def _has_arrived(job: _Job, destination: Destination, part: Notification) -> bool:

@@ -2,6 +2,7 @@
 
 import json
 import unicodedata
+import zlib
 
 from speller_companion.protocol import Notification, OutsideError
 
@@ -36,7 +37,9 @@ def in_parts(notification: Notification, most_bytes: int) -> list[Notification]:
     parts = []
     for number, body in enumerate(bodies, start=1):
         title = f"{notification.title} ({number}/{len(bodies)})".strip()
-        part = notification._replace(id=f"{notification.id}/{number}", title=title, body=body)
+        # If the text is reworded half-way, a part that has changed has not been sent.
+        part_id = f"{notification.id}/{number}/{zlib.crc32(body.encode())}"
+        part = notification._replace(id=part_id, title=title, body=body)
         parts.append(part._replace(urgency="notice", button=None, series="") if parts else part)
     return parts
 

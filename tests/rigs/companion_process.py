@@ -1,6 +1,7 @@
 """The companion as the service runs: a process behind a socket that outlives it."""
 
 import os
+import secrets
 import signal
 import socket
 import subprocess
@@ -9,8 +10,10 @@ import tempfile
 from pathlib import Path
 from unittest.mock import patch
 
+from speller_companion.protocol import Delivery, Notification, Orders
 from speller_runtime.outside import companion_link
 from tests.rigs.loopback import require_only_loopback
+from tests.rigs.servers import until
 
 # Does what systemd's socket activation does, and then changes any constants that a test names.
 _LAUNCH = """
@@ -70,3 +73,27 @@ class CompanionProcess:
         self.kill()
         self._listener.close()
         self._sockets.cleanup()
+
+
+def notification(address, body="Water, please", urgency="message", title="From Ida", **more):
+    return Notification(secrets.token_hex(8), address, title, body, urgency, **more)
+
+
+def delivery(link, notification):
+    report = link.report
+    return report.deliveries.get(notification.id, Delivery()) if report else Delivery()
+
+
+def first_result(link, notification):
+    """Order one notification, and wait until it has been tried."""
+    link.order(Orders((notification,)))
+    until(lambda: delivery(link, notification) != Delivery())
+    return delivery(link, notification)
+
+
+def until_sent(link, *notifications):
+    until(lambda: all(delivery(link, each).state == "sent" for each in notifications))
+
+
+def until_fault(link, address, fault):
+    until(lambda: (report := link.report) and report.faults.get(address, "untried") == fault)

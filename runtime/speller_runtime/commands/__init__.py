@@ -36,5 +36,6 @@ COMMANDS = commands_in(
     language="Compile a text or a word list for word prediction",
     voice="Install a natural voice, or fetch one onto a stick",
     say="Show how the device writes and speaks a typed text",
+    send="Send one message to a contact, by the device's own route",
     sequence="Print the flashes of one trial",
 )

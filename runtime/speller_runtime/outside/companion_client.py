@@ -36,6 +36,7 @@ _TICK_SECONDS = 0.25
 _LONGEST_PAUSE = 2.0  # between attempts to connect
 _READING_PAUSE = 0.005  # after each message, so that a flood cannot take the frames' time
 _LONGEST_LINE = 1024 * 1024
+_LATEST_UNIX_SECONDS = 2.0**33  # a later time could not be made a date
 _MOST_NOTIFICATIONS = 2000
 _MOST_CHARACTERS = 1_000_000  # in the notifications that the companion is given at once
 
@@ -239,7 +240,13 @@ def _within_limits(orders: Orders) -> Orders:
 
 def _with_plain_replies(report: Report) -> Report:
     """The companion faces the network, so its word is not taken for it."""
-    replies = (reply._replace(text=plain_reply(reply.text)) for reply in report.replies)
+    replies = (
+        reply._replace(
+            text=plain_reply(reply.text),
+            unix_seconds=min(max(reply.unix_seconds, 0.0), _LATEST_UNIX_SECONDS),
+        )
+        for reply in report.replies
+    )
     return report._replace(replies=tuple(replies))
 
 
