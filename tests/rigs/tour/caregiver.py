@@ -16,6 +16,7 @@ from tests.rigs import small_voice
 from tests.rigs.phone import save_voice_memo
 from tests.rigs.sentences import everyday
 from tests.rigs.tour import troubles
+from tests.rigs.tour.computer_setup import computer_setup_screens
 from tests.rigs.tour.listening import listening_screens
 from tests.rigs.tour.switch import switch_screens
 from tests.rigs.troubled_ward import TroubledWard
@@ -57,6 +58,7 @@ def caregivers_screens(folder, language):
         troubles.have_unseen_troubles(ward, keep_when)
         _gentle_request(ward, keep_when)
         _rare_ones(ward)
+    screens |= computer_setup_screens(folder / "computer", language)
     screens |= switch_screens(folder / "switch", language)
     return screens | listening_screens(folder / "listening", language)
 

@@ -97,8 +97,12 @@ def test_a_character_that_is_lacking_is_named(text, named):
 
 def test_the_named_keys_are_those_keys():
     names = {
-        **{"enter": "Return", "backspace": "BackSpace", "print-screen": "Print"},
-        **{"page-up": "Prior", "page-down": "Next", "gui": "Super_L"},
+        "enter": "Return",
+        "backspace": "BackSpace",
+        "print-screen": "Print",
+        "page-up": "Prior",
+        "page-down": "Next",
+        "gui": "Super_L",
     }
     assert len(NAMED_KEYS) == 29
     for key in NAMED_KEYS:

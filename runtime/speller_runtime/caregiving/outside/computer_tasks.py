@@ -19,8 +19,8 @@ _DANGER = Text(
     "headset on its battery is not joined."
 )
 _PLUG_IN = Text(
-    "Plug the CH9329 cable into the computer, and then its serial end into the speller. If it is "
-    "in already, pull it out first. Always use the same socket."
+    "Pull the CH9329 cable out, if it is in. Plug it into the computer, and then into the speller. "
+    "If nothing happens, swap its ends. Always use the same socket."
 )
 _LOOK_SECONDS = 0.3
 _SETTLING_SECONDS = 2.0  # for the computer to accept a new keyboard
