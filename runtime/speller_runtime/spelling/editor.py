@@ -13,7 +13,6 @@ from speller_runtime.paradigms.layout import Action, Key, Layout
 from speller_runtime.spelling import kept_texts, stand_ins
 from speller_runtime.spelling.after_speech import AfterSpeech
 from speller_runtime.spelling.call import Call
-from speller_runtime.spelling.care_keys import HOW_MUCH
 from speller_runtime.spelling.clock import Clock
 from speller_runtime.spelling.editing_pages import CHANGING
 from speller_runtime.spelling.editor_state import EditorState, Night
@@ -29,7 +28,8 @@ from speller_runtime.spelling.effects import (
     StopVoice,
 )
 from speller_runtime.spelling.gentle_request import GentleRequest
-from speller_runtime.spelling.message import Draft, Message, Utterance, span_in
+from speller_runtime.spelling.history_keeper import HistoryKeeper
+from speller_runtime.spelling.message import Message, Utterance, span_in
 from speller_runtime.spelling.note_pages import READING, page_number
 from speller_runtime.spelling.outside.computer_pages import COMPUTER
 from speller_runtime.spelling.outside.outside_keys import NOTHING_OUTSIDE, OutsideKeys, OutsideOffer
@@ -54,7 +54,6 @@ _REVERSIBLE = (
 _UNDO_SECONDS = 600.0  # after the last edit. Then what was erased is gone
 SILENT_MINUTES = 30
 _RESTING_PAGES = (RESTING, WAKING, SILENT)
-_FOLLOW_UP_MINUTES = 5  # within which how much it hurts belongs with where
 _SENDING = (Action.SEND, Action.SEND_AGAIN, Action.TYPE_OUT)
 _MOST_NEWS = 2  # that fit under the keys together
 _SAYING = (Action.SPEAK, Action.SAY, Action.CHIME)
@@ -91,7 +90,6 @@ class Editor:
 
         Its owner advances the `clock`. Without one, no time passes. `name` is the patient's.
         """
-        message = state.message
         self.pages = pages
         self.state = state
         self.page = RESTING if state.pacing.resting else MAIN_PAGE
@@ -109,7 +107,7 @@ class Editor:
         self._after_speech = AfterSpeech(self._clock)
         self.request = GentleRequest(self._clock)
         self._edited_at = self._clock.running_seconds
-        self._entries_before_speech = message.entries
+        self._history = HistoryKeeper(pages, self._clock, state.message)
         self.is_reading_aloud = False  # the voice reads a note, which is not kept as said
         case = OrdinaryCase(pages.language, vocabulary, pages.sentences, name.split())
         self._shown = ShownText(case, in_capitals=not pages.has_cases)
@@ -194,7 +192,7 @@ class Editor:
         if self.calling:
             return key.action is Action.STOP_CALL
         if key.action in (Action.SPEAK, Action.SAY):
-            return self.pages.is_urgent(self._words_of(key))
+            return self.pages.urgency.is_urgent(self._words_of(key))
         return key.action is Action.HELP
 
     def needs_confirming(self, key: Key) -> bool:
@@ -227,17 +225,19 @@ class Editor:
             self.response = refusal
             return []
         speech = self._speech_of(key)
-        message = self._message_after(key, speech)
+        withdrawn = self._history.withdrawn_by(key, self.message, self.is_reading_aloud)
+        message = self._history.message_after(key, speech, before, self.page, self.is_reading_aloud)
         after = replace(
             before.with_writing(message),
-            call=self._call_after(key, speech, message),
+            call=self._call_after(key, speech, message, withdrawn),
             pacing=before.pacing if pace is None else replace(before.pacing, reading_seconds=pace),
             hides_draft=before.hides_draft != (key.action is Action.HIDE_DRAFT),
         )
         after, self.response = kept_texts.after_key(key, after, self._shown.of)
 
-        self._entries_before_speech = before.message.entries if speech else message.entries
         self._update_text_on_show(key, speech, after)
+        self.remarks.forget(withdrawn)
+        self.request.forget(withdrawn)
         # Only the page that follows has a key to stop a note's reading, so leaving it must too.
         ends_reading = self.is_reading_aloud and key.action is not Action.STOP_VOICE
         self.is_reading_aloud = key.action is Action.READ_ALOUD
@@ -245,7 +245,7 @@ class Editor:
             self._after_speech.begin(message.draft.text)
         elif speech and key.action is not Action.STOP_CALL:
             may_offer = not after.call and key.action is not Action.CHIME
-            offers = may_offer and self.pages.may_be_urgent(message.said)
+            offers = may_offer and self.pages.urgency.may_be_urgent(message.said)
             self._after_speech.begin(speech, message.said if offers else "")
         else:
             self._after_speech.end()
@@ -379,58 +379,20 @@ class Editor:
             return key.argument
         return ""
 
-    def _forgotten_by(self, key: Key) -> set[str]:
-        """The texts that the key deletes from the history."""
-        if key.action is not Action.FORGET:
-            return set()
-        return {key.argument} if key.argument else self.pages.unsure
-
-    def _withdrawn_by(self, key: Key) -> set[str]:
-        """The texts that must leave the screen: those deleted, or one whose voice is stopped."""
-        withdraws = key.action is Action.STOP_VOICE and not self.is_reading_aloud
-        return {self.message.said} if withdraws else self._forgotten_by(key)
-
-    def _message_after(self, key: Key, speech: str) -> Message:
-        match key.action:
-            case Action.CLEAR:
-                return self.message.edited(Draft())
-            case Action.STOP_VOICE if not self.is_reading_aloud:
-                # The rest was never said, so none of it is kept as said.
-                return replace(self.message, entries=self._entries_before_speech, last_said=None)
-            case Action.FORGET:
-                return self.message.forgetting(self._forgotten_by(key))
-            case Action.SEND if self.message.draft.text and not self.state.notebook.open_note:
-                return self.message.sent()
-            case Action.SPEAK if speech:
-                return self._message_after_saying(speech).sent()
-            case Action.SPEAK:
-                return self.message.edited(Draft())
-            case Action.SAY | Action.CHIME if speech:
-                return self._message_after_saying(speech)
-        return self.message.pressed(key)
-
-    def _message_after_saying(self, text: str) -> Message:
-        message = self.message
-        where = message.last_said
-        follows_on = self.page == HOW_MUCH and message.entries[-1:] == (where,)
-        if follows_on and where and self._clock.age_of(where.time).minutes < _FOLLOW_UP_MINUTES:
-            text = f"{where.text}. {text}"  # where and how much belong together
-            message = replace(message, entries=message.entries[:-1])
-        utterance = Utterance(text, self._clock.now())
-        if not self.pages.is_answer(text):
-            message = message.remembering(utterance)
-        return replace(message, last_said=utterance)
-
-    def _call_after(self, key: Key, speech: str, message: Message) -> Call | None:
+    def _call_after(
+        self, key: Key, speech: str, message: Message, withdrawn: set[str]
+    ) -> Call | None:
         call = self.state.call
         if self.changes_call(key):
             reason = key.argument if key.action is Action.HELP else message.said
             return None if call else Call(reason, self._clock.now())
         if call is None:
             return None
-        if speech and (self.pages.is_urgent(speech) or self.pages.may_be_urgent(message.said)):
+        if speech and (
+            self.pages.urgency.is_urgent(speech) or self.pages.urgency.may_be_urgent(message.said)
+        ):
             return call.adding(message.said)
-        return call.without(self._withdrawn_by(key))
+        return call.without(withdrawn)
 
     def _update_text_on_show(self, key: Key, speech: str, after: EditorState) -> None:
         """Show a new call, or else what was spoken until the patient types again outside a call."""
@@ -451,8 +413,6 @@ class Editor:
         # A banner may still be waiting. It would show what was stopped, or pass for a reason.
         if key.action in (Action.STOP_VOICE, Action.HELP):
             self.pending_banner = ""
-        remarks.forget(self._withdrawn_by(key))
-        self.request.forget(self._withdrawn_by(key))
 
     def _page_after(self, key: Key) -> str:
         if key.action is Action.PAGE:

@@ -5,10 +5,8 @@ yes and no, and leads to the urgent phrases. So from anywhere, yes or no takes t
 an urgent phrase three. No key moves because a phrase or a note is added, or is used often.
 """
 
-import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial
 from string import digits
 
 from speller_models.language.letter_case import USUAL_CASE
@@ -18,11 +16,10 @@ from speller_runtime.language.headings import is_urgent
 from speller_runtime.language.phrases import Phrases, sentences_in, urgent_phrases
 from speller_runtime.paradigms.keys import MAIN_PAGE, NAMED, keys_named, page_key, typing_key
 from speller_runtime.paradigms.layout import GAP, Action, Key, Layout
-from speller_runtime.paradigms.localising import labelled, letter_groups
+from speller_runtime.paradigms.localising import letter_groups
 from speller_runtime.spelling import care_keys, editing_pages, note_pages
 from speller_runtime.spelling.editing_pages import CHANGING, PICKING
 from speller_runtime.spelling.editor_state import EditorState
-from speller_runtime.spelling.emergency import EmergencyWords
 from speller_runtime.spelling.history_keys import (
     CROSS,
     EARLIER,
@@ -47,12 +44,11 @@ from speller_runtime.spelling.note_pages import (
 from speller_runtime.spelling.page_grids import (
     SMALL_PAGE,
     STANDARD_KEYS,
-    in_grid,
-    n_readable,
     padded,
-    to_next_page,
 )
+from speller_runtime.spelling.page_set import MOST_KEYS, PageSet
 from speller_runtime.spelling.shown_text import masked
+from speller_runtime.spelling.urgency import Urgency, words_of
 from speller_runtime.text.languages import ENGLISH, Language
 
 RESTING = "rest"
@@ -71,7 +67,6 @@ _KEEP = page_key("keep", Text("keep it"), MAIN_PAGE)
 # Translators: a key that leads to the keys that are seldom needed.
 OTHER = page_key("other", Text("other"))
 N_URGENT_CELLS = SMALL_PAGE - len(STANDARD_KEYS)  # more urgent phrases get smaller keys
-_MOST_KEYS = 36  # a page holds as many as the main one, within this and `SMALL_PAGE`
 _LARGE_PAGE = 25  # keys
 _MOST_IN_TURN = 20  # keys of single words, where each is read out before the trial
 _NOTES_IN_TURN = 4  # on a page, where each is read out before the trial
@@ -95,14 +90,9 @@ _PROMPTS = {
 _UNSURE = Text("{mark} may have been erased, and never said.", mark=UNSURE_MARK)
 
 
-def _words_of(text: str) -> tuple[str, ...]:
-    return tuple(re.findall(r"\w+", text.casefold())) or (text,)
-
-
-class Pages:
+class Pages(PageSet):
     """The layouts of all the editor's pages, by name, for one main layout and language."""
 
-    _MOST_SENTENCES = 8  # on a page, beside the key to the next
     _BEFORE_THE_TOPICS = keys_named("own-phrases come")
 
     def __init__(
@@ -118,26 +108,14 @@ class Pages:
 
         `ways` are keys that change the way of spelling.
         """
-        self.language = language
-        self._pages = {MAIN_PAGE: main}
-        # A long history has hundreds of pages, so they are built only when they are asked for.
-        self._unbuilt: dict[str, Callable[[], None]] = {}
+        super().__init__(main, language, one_at_a_time)
         self._history = HistoryKeys(())
         self._state = EditorState()
         self._case = vocabulary.case if vocabulary else USUAL_CASE
         self.sentences = sentences_in(phrases)
         urgent = list(dict.fromkeys(urgent_phrases(phrases)))
-        self._urgent = set(map(_words_of, (*urgent, language.of(care_keys.UNBEARABLE))))
-        self._emergency = EmergencyWords(language.emergency_words, urgent)
-        self._is_alarming = {  # for each sentence of the pages for pain
-            language.of(key.argument): key.name in care_keys.ALARMING
-            for key in (*care_keys.PLACES, *care_keys.STRENGTHS)
-        }
-        self._answers = {_words_of(language.of(key.argument)) for key in keys_named("yes no")}
-        self._capacity = min(_MOST_KEYS, max(SMALL_PAGE, len(main.keys)))
-        self._one_at_a_time = one_at_a_time
+        self.urgency = Urgency(urgent, language)
         self._outside: Sequence[Key] = ()
-        self.n_main_keys = len(main.keys)
         self.has_cases = any(key.action in (Action.SHIFT, Action.CAPS) for key in main.keys)
         self._add_letters(main, vocabulary.alphabet if vocabulary else "")
         self._add_numbers()
@@ -148,13 +126,6 @@ class Pages:
         self._add_more()
         self._renew_history()
         self.renew_for(self._state, str, 0)
-
-    def __getitem__(self, name: str) -> Layout:
-        first = name.rstrip("+")
-        for end in range(len(first), len(name) + 1):  # each page of a series defines the next
-            if build := self._unbuilt.pop(name[:end], None):
-                build()
-        return self._pages[name]
 
     def branch(self, whole: Layout, path: str) -> Layout:
         """The keys of a page that are offered at one time. On a screen that is all of them."""
@@ -176,22 +147,6 @@ class Pages:
         """The sentences that single keys say, which do not depend on what has been typed."""
         keys = (*keys_named("yes no"), *care_keys.PLACES, *care_keys.STRENGTHS)
         return [*(self.language.of(key.argument) for key in keys), *self.sentences]
-
-    def is_urgent(self, text: str) -> bool:
-        """Whether the text ends with an urgent phrase. What precedes that may be an old draft."""
-        words = _words_of(text)
-        return any(words[-len(phrase) :] == phrase for phrase in self._urgent)
-
-    def may_be_urgent(self, text: str) -> bool:
-        """Whether the text tells of very bad pain or one in the chest, or has emergency words."""
-        sentences = text.split(". ")
-        if all(sentence in self._is_alarming for sentence in sentences):
-            return any(self._is_alarming[sentence] for sentence in sentences)
-        return self._emergency.are_in(text)
-
-    def is_answer(self, text: str) -> bool:
-        """Whether the text is a bare yes or no."""
-        return _words_of(text) in self._answers
 
     def can_type(self, character: str) -> bool:
         """Whether a key on any page reachable from the main one types this character."""
@@ -257,33 +212,11 @@ class Pages:
         self._outside = keys
         self._add_more()
 
-    def define(self, name: str, keys: Callable[[], list[Key]], of_letters: bool = False) -> None:
-        """Add or replace a page, which is built when it is next asked for."""
-        # Letters need no reading beforehand, so many can come one at a time.
-        capacity = _MOST_KEYS if of_letters and self._one_at_a_time else 0
-        self._renew(name, lambda: self._add(name, keys(), capacity, len(STANDARD_KEYS)))
-
-    def define_list(self, name: str, keys: Callable[[], list[Key]]) -> None:
-        """The same, for keys that hold a sentence or a name."""
-        self._renew(name, lambda: self._list(name, keys()))
-
-    def put(self, layout: Layout) -> None:
-        """Add or replace a page that is laid out already."""
-        self._unbuilt.pop(layout.name, None)
-        self._pages[layout.name] = labelled(layout, self.language)
-
     def _adjustments(self) -> Sequence[Key]:
         return care_keys.ADJUSTMENTS
 
     def _add_numbers(self) -> None:
         self._add("numbers", [*map(typing_key, digits + _PUNCTUATION), *keys_named("_ delete")])
-
-    def _renew(self, first: str, build: Callable[[], None]) -> None:
-        """Drop a page and those that continue it, and build it again when it is next asked for."""
-        for pages in (self._pages, self._unbuilt):
-            for name in [name for name in pages if name.rstrip("+") == first]:
-                del pages[name]
-        self._unbuilt[first] = build
 
     def _renew_history(self) -> None:
         """Renew the pages that say or delete an earlier message, or one of their own phrases."""
@@ -291,7 +224,7 @@ class Pages:
         own = self._state.own_phrases
 
         def add_earlier() -> None:
-            texts = [text for text in history.texts if not self.is_answer(text)]
+            texts = [text for text in history.texts if not self.urgency.is_answer(text)]
             to_delete = [TO_FORGETTING] if history.texts else []
             self._list(EARLIER, self._sentence_keys(texts), to_delete)
 
@@ -346,7 +279,7 @@ class Pages:
         for heading, sentences in zip(headings, phrases.values(), strict=True):
             self._list(heading.name, self._sentence_keys(sentences))
         # All on one page if they can be, since a second would hold up a call.
-        self._add("urgent", padded(self._sentence_keys(urgent), N_URGENT_CELLS), _MOST_KEYS)
+        self._add("urgent", padded(self._sentence_keys(urgent), N_URGENT_CELLS), MOST_KEYS)
         self._add(care_keys.WHERE, care_keys.PLACES)
         self._add(care_keys.HOW_MUCH, care_keys.STRENGTHS)
 
@@ -383,7 +316,7 @@ class Pages:
         own = {key.name: key for key in main.keys}
         for group in letter_groups(self.language):
             letters = own.get(group.name, group).letters
-            self._add(group.name, list(map(typing_key, letters)), _MOST_KEYS)
+            self._add(group.name, list(map(typing_key, letters)), MOST_KEYS)
         fixed = [key for key in main.keys if key.name not in main.word_slots]
         typed = "".join(key.argument if key.action is Action.TYPE else key.letters for key in fixed)
         self.spells_on_letters_page = not typed
@@ -398,41 +331,14 @@ class Pages:
         self._pages["letters"] = replace(self._pages["letters"], word_slots=names)
 
     def _sentence_keys(self, sentences: Sequence[str]) -> list[Key]:
-        pain = _words_of(self.language.of(care_keys.IN_PAIN))
+        pain = words_of(self.language.of(care_keys.IN_PAIN))
         return [
             Key(
                 f"phrase{n}",
                 self._history.label_of(text),
                 Action.SAY,
                 text,
-                care_keys.WHERE if _words_of(text) == pain else "",
+                care_keys.WHERE if words_of(text) == pain else "",
             )
             for n, text in enumerate(sentences, start=1)
         ]
-
-    def _add(self, name: str, keys: Sequence[Key], capacity: int = 0, n_last: int = 0) -> None:
-        """Add a page with these keys and the standard ones. Any beyond its capacity go further."""
-        room = (capacity or self._capacity) - len(STANDARD_KEYS)
-        if len(keys) > room:
-            further = keys[room - 1 :]
-            self._unbuilt[f"{name}+"] = partial(self._add, f"{name}+", further, capacity, n_last)
-            keys = [*keys[: room - 1], to_next_page(name)]
-        self._arrange(name, [*keys, *STANDARD_KEYS], n_last)
-
-    def _list(
-        self, name: str, keys: Sequence[Key], fixed: Sequence[Key] = (), most: int = 0
-    ) -> None:
-        """Add pages for a list that may grow. Each key has its cell, however many follow it.
-
-        Where keys come one at a time, a page has the `most`, or else as many as can be read.
-        """
-        room = self._MOST_SENTENCES - len(fixed)
-        n_shown = min(room, most or n_readable(keys)) if self._one_at_a_time else room
-        onward = GAP
-        if len(keys) > n_shown:
-            self._unbuilt[f"{name}+"] = partial(self._list, f"{name}+", keys[n_shown:], most=most)
-            onward = to_next_page(name)
-        self._arrange(name, [*padded(keys[:n_shown], room), *fixed, onward, *STANDARD_KEYS])
-
-    def _arrange(self, name: str, keys: Sequence[Key], n_last: int = 0) -> None:
-        self._pages[name] = labelled(in_grid(name, keys, n_last), self.language)

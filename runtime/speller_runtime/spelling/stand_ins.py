@@ -32,7 +32,7 @@ def for_the_text(layout: Layout, state: EditorState, pages: Pages) -> dict[str, 
         keys["notes"] = replace(TO_THE_NOTE, name="notes", argument=NOTE)
         keys["clear"] = replace(NAMED["clear"], argument=DELETING_NOTE)
     # One slip must not repeat a yes or a no, which would answer the next question.
-    elif message.said and not (message.draft.text or pages.is_answer(message.said)):
+    elif message.said and not (message.draft.text or pages.urgency.is_answer(message.said)):
         keys |= {} if layout.name == MORE else {"speak": replace(keys["again"], name="speak")}
     if message.draft.after.strip() and "end" not in layout.names:
         keys["speak"] = TO_THE_END

@@ -328,15 +328,9 @@ class PatientFolder:
 
 
 def is_patients_file(name: str) -> bool:
-    own: tuple[str, ...] = (
-        NAME_FILE,
-        _ADAPTATION_FILE,
-        _UNFINISHED_FILE,
-        PREFERENCES_FILE,
-        *EDITOR_FILES,
-    )
-    own += MAILBOX_FILES
-    return name in own or is_phrase_file(name) or fnmatchcase(name, _MODEL_FILES)
+    own = (NAME_FILE, _ADAPTATION_FILE, _UNFINISHED_FILE, PREFERENCES_FILE)
+    own_with_copies = (*EDITOR_FILES, *MAILBOX_FILES)
+    return name in own + own_with_copies or is_phrase_file(name) or fnmatchcase(name, _MODEL_FILES)
 
 
 def history_in(files: dict[str, bytes]) -> tuple[str, ...]:

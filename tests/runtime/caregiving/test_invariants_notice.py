@@ -14,6 +14,7 @@ from speller_runtime.spelling.call import Call
 from speller_runtime.spelling.clock import Clock
 from speller_runtime.spelling.editor import Editor
 from speller_runtime.spelling.free_spelling import FreeSpelling
+from speller_runtime.spelling.history_keeper import HistoryKeeper
 from speller_runtime.spelling.history_keys import HistoryKeys
 from speller_runtime.spelling.message import Message
 from speller_runtime.spelling.remarks import Remarks
@@ -153,15 +154,15 @@ def test_a_draft_that_a_power_cut_loses(state, monkeypatch):
 @pytest.fixture
 def erased_text_is_kept(state, monkeypatch):
     """The patient has cleared QT, and the product has put that into the history."""
-    message_after = Editor._message_after
+    message_after = HistoryKeeper.message_after
 
-    def keeping(self, key, speech):
+    def keeping(self, key, speech, before, *rest):
         if key.action is Action.CLEAR:
-            kept = editor.Utterance(self.message.draft.text, self._clock.now())
+            kept = editor.Utterance(before.writing.draft.text, self._clock.now())
             return replace(Message(), entries=(kept,))
-        return message_after(self, key, speech)
+        return message_after(self, key, speech, before, *rest)
 
-    monkeypatch.setattr(Editor, "_message_after", keeping)
+    monkeypatch.setattr(HistoryKeeper, "message_after", keeping)
     state.patient_types("QT")
     state.patient_erases("confirm")
 

@@ -26,7 +26,7 @@ def test_each_language_knows_its_emergencies(language):
     pages = pages_in(language, "matrix", None)
     chest = next(key for key in PLACES if key.name == "chest")
     texts = [*URGENT[language.code].split("|"), language.of(chest.argument).upper()]
-    assert [text for text in texts if not pages.may_be_urgent(text)] == []
+    assert [text for text in texts if not pages.urgency.may_be_urgent(text)] == []
 
 
 @LANGUAGES
@@ -35,14 +35,20 @@ def test_pain_leads_to_an_offer_if_it_is_very_bad_or_in_the_chest(language):
     for place in PLACES:
         for strength in STRENGTHS[:3]:
             text = f"{language.of(place.argument)}. {language.of(strength.argument)}"
-            assert pages.may_be_urgent(text) == (place.name == "chest" or strength.name == "severe")
+            assert pages.urgency.may_be_urgent(text) == (
+                place.name == "chest" or strength.name == "severe"
+            )
 
 
 @LANGUAGES
 def test_everyday_talk_is_seldom_held_up_by_an_offer(language):
     pages = pages_in(language, "matrix", None)
-    assert sum(map(pages.may_be_urgent, everyday(language))) <= 3
-    assert all(pages.is_urgent(text) for text in pages.sentences if pages.may_be_urgent(text))
+    assert sum(map(pages.urgency.may_be_urgent, everyday(language))) <= 3
+    assert all(
+        pages.urgency.is_urgent(text)
+        for text in pages.sentences
+        if pages.urgency.may_be_urgent(text)
+    )
 
 
 @pytest.mark.parametrize(

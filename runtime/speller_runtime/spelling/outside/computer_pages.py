@@ -23,7 +23,7 @@ _SIGNS = ".,?@'/-:!+=_;()\"#&%*$<>\\"
 _N_COLUMNS = 12
 _LABELS = {
     " ": Text("space"),
-    # Translators: this and others with a capital are a computer's keys. Use their usual short names.
+    # Translators: from here to Alt, these are a computer's keys. Use their usual short names.
     "enter": Text("Enter"),
     "tab": Text("Tab"),
     "escape": Text("Esc"),

@@ -33,7 +33,8 @@ def sending_keys(contacts: Sequence[str]) -> list[Key]:
 
 def listing_keys(mailbox: Mailbox) -> list[Key]:
     """The unread replies, and then the rest, the newest first. No label gives any text away."""
-    in_order = sorted(reversed(mailbox.mail), key=lambda mail: mail.state != "unread")
+    rest = mailbox.that_is("waiting", "sent", "failed", "read")
+    in_order = reversed([*rest, *mailbox.that_is("unread")])
     return [
         _to_read(f"mail{number}", _label_of(mail), mail, 0)
         for number, mail in enumerate(in_order, start=1)

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from speller_models.wording import Text, joined, with_label
+from speller_runtime.paradigms.keys import MAIN_PAGE
 from speller_runtime.paradigms.layout import GAP, Action, Key
 from speller_runtime.settings.outside import RoomAction
 from speller_runtime.spelling.clock import Clock
@@ -176,7 +177,7 @@ class OutsideKeys:
         every = letters + "".join(filter(str.isalpha, pages.language.further))
         for name, keys in computer_pages.small_pages(every).items():
             pages.define(name, keys.copy, of_letters=name == computer_pages.LETTERS)
-        if pages.n_main_keys >= computer_pages.N_KEYS_OF_WHOLE_KEYBOARD:
+        if len(pages[MAIN_PAGE].keys) >= computer_pages.N_KEYS_OF_WHOLE_KEYBOARD:
             pages.put(computer_pages.whole_keyboard(letters))
 
     def _text(self, state: EditorState) -> str:
