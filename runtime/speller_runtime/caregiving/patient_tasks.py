@@ -1,5 +1,8 @@
 """Choosing, naming, renaming and deleting patients."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from speller_models.wording import Text
 from speller_runtime.caregiving.dialogs import Dialogs
 from speller_runtime.caregiving.patient import Patient
@@ -61,13 +64,34 @@ def rename_patient(state: DeviceState, dialogs: Dialogs) -> Flow[bool]:
     if name is None:
         return False
     if name and name != state.patient.name:
-        job = state.edges.stores.patients.rename(name)
-        try:
-            yield from dialogs.wait(_WAIT, job)
-        finally:  # the rename may go through even if the wait was cut short
-            if not job.cancelled() and not (job.done() and job.exception()):
-                state.patient = state.patient._replace(name=name)
+        with _moving_contacts(state, name):
+            job = state.edges.stores.patients.rename(name)
+            try:
+                yield from dialogs.wait(_WAIT, job)
+            finally:  # the rename may go through even if the wait was cut short
+                if not job.cancelled() and not (job.done() and job.exception()):
+                    state.patient = state.patient._replace(name=name)
     return True
+
+
+@contextmanager
+def _moving_contacts(state: DeviceState, new_name: str) -> Iterator[None]:
+    """Keep the patient's own contacts under both names while a block renames the patient.
+
+    So their phones ring at every moment, and after a power cut too.
+    """
+    store = state.edges.stores.outside
+    before = store.settings
+    old_name = state.patient.name
+    if before.without_patient(old_name) == before or name_key(old_name) == name_key(new_name):
+        yield
+        return
+    both = before.with_second_name(old_name, new_name)
+    store.keep(both)
+    try:
+        yield
+    finally:
+        store.keep(both.without_patient(old_name) if state.patient.name == new_name else before)
 
 
 def delete_patient(state: DeviceState, dialogs: Dialogs) -> Flow[None]:

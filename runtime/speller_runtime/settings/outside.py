@@ -106,6 +106,18 @@ class OutsideSettings:
     def without_contacts(self, *contacts: Contact) -> Self:
         return replace(self, contact=tuple(each for each in self.contact if each not in contacts))
 
+    def without_patient(self, patient: str) -> Self:
+        """These settings without the contacts that are this patient's alone."""
+        return self.without_contacts(*(each for each in self.contacts_of(patient) if each.patient))
+
+    def with_second_name(self, patient: str, name: str) -> Self:
+        """These settings with a copy, for `name`, beside each of a patient's own contacts."""
+        contacts: list[Contact] = []
+        for each in self.without_patient(name).contact:
+            is_own = each.patient and each.is_for(patient)
+            contacts += [each, replace(each, patient=name)] if is_own else [each]
+        return replace(self, contact=tuple(contacts))
+
     def updated_by(self, other: Self) -> Self:
         """These settings with all that `other` sets. What it does not mention stays."""
         return replace(

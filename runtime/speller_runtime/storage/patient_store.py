@@ -88,7 +88,7 @@ class DiskPatientStore:
             old = self._current.folder
             new = self._patients.folder_as_spelt(composed(name))
             old.check_not_borrowed()
-            with explaining_disk_errors(), self._outside.renaming(old.name, new.name):
+            with explaining_disk_errors():
                 self._saver.flush(old.path)
                 files = old.files()
                 own = {} if old.phrase_files().are_shared else {PHRASES_FILE: UNCHANGED}

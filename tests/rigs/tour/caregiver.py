@@ -18,6 +18,7 @@ from tests.rigs.sentences import everyday
 from tests.rigs.tour import troubles
 from tests.rigs.tour.computer_setup import computer_setup_screens
 from tests.rigs.tour.listening import listening_screens
+from tests.rigs.tour.outside_setup import outside_setup_screens
 from tests.rigs.tour.switch import switch_screens
 from tests.rigs.troubled_ward import TroubledWard
 
@@ -60,6 +61,7 @@ def caregivers_screens(folder, language):
         _rare_ones(ward)
     screens |= computer_setup_screens(folder / "computer", language)
     screens |= switch_screens(folder / "switch", language)
+    screens |= outside_setup_screens(folder / "outside", language)
     return screens | listening_screens(folder / "listening", language)
 
 

@@ -2,13 +2,15 @@
 
 from contextlib import closing
 from pathlib import Path
+from unittest.mock import patch
 
 from speller_companion.protocol import Appliance, Network
 from speller_models import load_model
+from speller_runtime.caregiving.outside import phone_tasks
 from speller_runtime.spelling.senses import Control
 from speller_runtime.storage.data_folder import OUTSIDE_UNREADABLE
 from speller_runtime.storage.patients import PatientFolder
-from tests.rigs.tour.conditions import titled
+from tests.rigs.tour.conditions import says, titled
 from tests.rigs.troubled_ward import TroubledWard
 
 _MODEL = Path(__file__).parents[2] / "released/4/linear.speller"
@@ -53,7 +55,7 @@ def outside_setup_screens(folder, language):
     with closing(TroubledWard(folder / "data")) as ward:
         ward.loop.virtual.frame_seconds = 1 / 4
         ward.person.attending = False
-        keep("unreadable", lambda: ward.overlay.notice == OUTSIDE_UNREADABLE)
+        keep("unreadable", says(ward, OUTSIDE_UNREADABLE))
         ward.menu("Settings", "Beyond the room")
         keep("faulty-file")
         ward.touch("Replace it")
@@ -99,7 +101,8 @@ def _phone(ward, keep):
     keep("server")
     ward.touch("Our own")
     keep("own-server")
-    ward.touch("Back", "ntfy.sh")
+    with patch.object(phone_tasks, "_new_topic", lambda: "xxxx-xxxx-xxxx-xxxx"):  # for the guide
+        ward.touch("Back", "ntfy.sh")
     keep("code")
     ward.companion.fault = "unreachable"
     ward.touch("Test")
@@ -112,9 +115,11 @@ def _phone(ward, keep):
     keep("contacts")
     ward.touch("Anna")
     keep("contact")
-    ward.touch("Remove")
-    keep("remove")
-    ward.touch("Keep", "Back", "Back")
+    ward.touch("Told of calls")
+    keep("untold")
+    ward.touch("Back", "Delete")
+    keep("delete")
+    ward.touch("Back", "Back", "Back")
 
 
 def _room(ward, keep, stick):

@@ -9,9 +9,7 @@ from speller_runtime.errors import InputError
 from speller_runtime.settings.outside import Contact, OutsideSettings
 from speller_runtime.spelling.scene import Flow
 
-FAULTY_FILE = Text(
-    "The speller's own outside.toml is faulty. To replace it loses all its contacts."
-)
+FAULTY_FILE = Text("The speller's own outside.toml is faulty. Replacing it loses its contacts.")
 TOO_MANY = Text("There is no room for so many. Remove some first.")
 TOLD_OF_CALLS = Text("Told of calls")
 

@@ -21,7 +21,7 @@ def set_up_outside(state: DeviceState, dialogs: Dialogs) -> Flow[None]:
     title = Text("Beyond the room")
     store = state.edges.stores.outside
     if store.is_unreadable:
-        if not (yield from dialogs.confirm(title, FAULTY_FILE, Text("Replace it"))):
+        if not (yield from dialogs.step(title, FAULTY_FILE, Text("Replace it"), invites=False)):
             return
         store.keep(OutsideSettings())
     chosen = None

@@ -26,8 +26,10 @@ _PUBLIC_SERVER = "https://ntfy.sh"
 _LONGEST_SERVER = 100
 # A topic is its own password, and an iPhone's owner types it. So no two of these look alike.
 _TOPIC_CHARACTERS = "abcdefghjkmnpqrstuvwxyz23456789"
+_UNTOLD = Text("They will no longer be told when the patient calls.")
+_UNREACHED = Text("No call or message will reach them any more.")
 _NO_MEDICAL_ALARM = Text(
-    "This is no medical alarm: the power, the Wi-Fi, the server or the phone can fail. "
+    "This is no medical alarm: the power, the Wi-Fi, the server or the phone can fail.\n"
     "First install the app ntfy on the phone."
 )
 _WHO_SEES_WHAT = Text(
@@ -62,11 +64,10 @@ def _contacts(state: DeviceState) -> tuple[Contact, ...]:
 
 def _change(state: DeviceState, dialogs: Dialogs, contact: Contact) -> Flow[None]:
     store = state.edges.stores.outside
-    remove = Text("Remove it")
     chosen = None
     while True:
         told = label_with_value(TOLD_OF_CALLS, Text("Yes") if contact.calls else Text("No"))
-        tasks = [_TEST, told, remove]
+        tasks = [_TEST, told, Text("Delete")]
         chosen = yield from dialogs.pick(contact.name, tasks, chosen)
         if chosen is None:
             return
@@ -74,18 +75,17 @@ def _change(state: DeviceState, dialogs: Dialogs, contact: Contact) -> Flow[None
             if (yield from _passes_test(state, dialogs, contact)):
                 yield from _tell_of_success(dialogs, contact)
         elif tasks[chosen] == told:
-            contact = replace(contact, calls=not contact.calls)
-            store.keep(store.settings.with_contacts(contact))
-        elif (yield from _agrees_to_remove(dialogs, contact)):
+            if not contact.calls or (yield from _agrees(dialogs, contact, _UNTOLD, Text("Change"))):
+                contact = replace(contact, calls=not contact.calls)
+                store.keep(store.settings.with_contacts(contact))
+        elif (yield from _agrees(dialogs, contact, _UNREACHED, Text("Delete"))):
             store.keep(store.settings.without_contacts(contact))
             return
 
 
-def _agrees_to_remove(dialogs: Dialogs, contact: Contact) -> Flow[bool]:
-    title = Text("Delete {name}?", name=contact.name)
-    detail = Text("No call or message will reach them any more.")
-    # Keep is on the right, where a repeated tap would land.
-    return (yield from dialogs.step(title, detail, Text("Delete"), Text("Keep"))) == 1
+def _agrees(dialogs: Dialogs, contact: Contact, loss: str, yes: str) -> Flow[bool]:
+    """Ask before a phone is silenced, so that no stray tap can do it."""
+    return (yield from dialogs.step(contact.name, loss, yes, invites=False)) == 1
 
 
 def _add_phone(state: DeviceState, dialogs: Dialogs) -> Flow[None]:
@@ -194,7 +194,9 @@ def _passes_test(state: DeviceState, dialogs: Dialogs, contact: Contact) -> Flow
 
 def _progress(delivery: Delivery) -> str:
     if delivery.state == "sent":
-        return Text("The phone should ring now. Press the button on its notification.")
+        return Text(
+            "The phone should ring now. Press the button in the notification, or in the app."
+        )
     fault = in_words(delivery.fault) if delivery.fault else ""
     if delivery.state == "failed":
         return joined(_FAILED, fault, between="\n")
@@ -202,8 +204,9 @@ def _progress(delivery: Delivery) -> str:
 
 
 def _tell_of_success(dialogs: Dialogs, contact: Contact) -> Flow[None]:
-    answered = Text("The phone has answered. Let ntfy ring through Do Not Disturb, if it can.")
-    taken = Text("The server has taken it. Ask whether it has arrived.")
-    yield from dialogs.tell(
-        with_label(_TEST, contact.name), answered if contact.is_phone else taken
-    )
+    if contact.is_phone:
+        advice = Text("Let ntfy ring through Do Not Disturb. A muted phone may stay silent.")
+        yield from dialogs.tell(Text("The phone has answered"), advice)
+    else:
+        advice = Text("The server has taken it. Ask whether it has arrived.")
+        yield from dialogs.tell(with_label(_TEST, contact.name), advice)
