@@ -132,7 +132,7 @@ class CaregiverMenu:
         }
 
     def _set_up_outside(self) -> Flow[None]:
-        from speller_runtime.caregiving.outside.menu_tasks import set_up_outside
+        from speller_runtime.caregiving.outside_setup.menu_tasks import set_up_outside
 
         return set_up_outside(self._state, self._dialogs)
 

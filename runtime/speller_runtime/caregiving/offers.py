@@ -68,7 +68,7 @@ class Offers:
             case FaceOffer(face):
                 yield from self._face(face)
             case OutsideOffer(settings):
-                from speller_runtime.caregiving.outside.file_tasks import offer_file
+                from speller_runtime.caregiving.outside_setup.file_tasks import offer_file
 
                 yield from offer_file(self._state, self._dialogs, settings)
             case UnusableOffer(fault):

@@ -6,7 +6,7 @@ from unittest.mock import patch
 
 from speller_companion.protocol import Appliance, Network
 from speller_models import load_model
-from speller_runtime.caregiving.outside import phone_tasks
+from speller_runtime.caregiving.outside_setup import phone_tasks
 from speller_runtime.spelling.senses import Control
 from speller_runtime.storage.data_folder import OUTSIDE_UNREADABLE
 from speller_runtime.storage.patients import PatientFolder

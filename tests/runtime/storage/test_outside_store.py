@@ -125,5 +125,5 @@ def test_the_device_starts_without_what_only_setting_up_needs():
     code += ", speller_runtime.screens.painter; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert "speller_runtime.storage.outside_store" in loaded
-    needless = "segno", "outside_file", "outside.menu_tasks", "outside.file_tasks"
+    needless = "segno", "outside_file", "outside_setup.menu_tasks", "outside_setup.file_tasks"
     assert [name for name in loaded if name.endswith(needless)] == []

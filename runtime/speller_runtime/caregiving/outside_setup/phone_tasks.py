@@ -8,7 +8,7 @@ from speller_companion.protocol import Delivery
 from speller_models.wording import Text, joined, with_label
 from speller_runtime.caregiving.dialogs import BACK, Dialogs, label_with_value
 from speller_runtime.caregiving.outside.faults import in_words
-from speller_runtime.caregiving.outside.file_tasks import TOLD_OF_CALLS, TOO_MANY
+from speller_runtime.caregiving.outside_setup.file_tasks import TOLD_OF_CALLS, TOO_MANY
 from speller_runtime.caregiving.patient_tasks import rename_patient
 from speller_runtime.caregiving.state import DeviceState
 from speller_runtime.caregiving.text_entry import type_exactly, type_text
