@@ -75,18 +75,37 @@ def call_delays(ntfy, folder):
             bare.append(time_to_subscriber(lambda: ntfy.type("calls", "Help")))
             warm.append(time_call(link))
         status = Path(f"/proc/{companion.process.pid}/status").read_text()
+        companion.freeze()
+        hung = frame_costs(link, address)
+        companion.close()
+        dead = frame_costs(link, address)
     for _ in range(N_COLD):
         with closing(companion_link.CompanionLink(folder, is_service=False)) as link:
             cold.append(time_call(link))
-    rows = [("To the subscriber", "Median", "Longest")]
+    rows = [("", "Median", "Longest")]
     for name, times in (
-        ("A bare HTTP post", bare),
-        ("A call", warm),
+        ("A bare HTTP post, to the subscriber", bare),
+        ("A call, to the subscriber", warm),
         ("A call that has to start the companion", cold),
+        ("A frame's order and report, with the companion hung", hung),
+        ("The same, with the companion dead", dead),
     ):
-        rows.append((name, *(f"{1000 * of(times):.1f} ms" for of in (statistics.median, max))))
+        rows.append((name, *(f"{1000 * of(times):.2f} ms" for of in (statistics.median, max))))
     peak = int(re.search(r"VmHWM:\s*(\d+)", status)[1]) / 1024
     return [*rows, ("The companion's memory (peak resident)", "", f"{peak:.0f} MB")]
+
+
+def frame_costs(link, address):
+    """The time that each frame of ten seconds spends in the link, if it gives new orders."""
+    costs = []
+    for _ in range(600):
+        orders = Orders((notification(address, urgency="call"),))
+        began = time.perf_counter()
+        link.order(orders)
+        _ = link.report
+        costs.append(time.perf_counter() - began)
+        time.sleep(1 / 60)
+    return costs
 
 
 def speller(socket_path, address, sent_file):

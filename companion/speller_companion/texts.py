@@ -34,7 +34,7 @@ def in_parts(notification: Notification, most_bytes: int) -> list[Notification]:
     bodies = _split(notification.body, most_bytes)
     if len(bodies) == 1:
         return [notification]
-    parts = []
+    parts: list[Notification] = []
     for number, body in enumerate(bodies, start=1):
         title = f"{notification.title} ({number}/{len(bodies)})".strip()
         # If the text is reworded half-way, a part that has changed has not been sent.

@@ -88,6 +88,13 @@ def test_another_service_gets_a_long_note_whole(link, kept):
     assert " ".join(json.loads(body)["message"] for body in server.requests).split() == note.split()
 
 
+def test_text_is_escaped_for_a_service_that_takes_html(link, kept):
+    server = kept(ScriptedServer(http_answer(200)))
+    address = f"json://127.0.0.1:{server.port}/?format=html&emojis=yes"
+    assert first_result(link, notification(address, "<b>:smile:</b>")) == SENT
+    assert json.loads(server.requests[0])["message"] == "&lt;b&gt;:smile:&lt;/b&gt;"
+
+
 def test_a_server_with_accounts_takes_a_password_or_a_token(link, own_ntfy, topic, tmp_path):
     server = own_ntfy(
         *("--auth-file", tmp_path / "users.db", "--auth-default-access", "deny-all"),
@@ -109,6 +116,21 @@ def test_a_server_with_accounts_takes_a_password_or_a_token(link, own_ntfy, topi
     link.order(Orders(subscriptions=(Subscription(right), Subscription(wrong))))
     until_fault(link, right, None)  # although the buttons' topic is closed to her
     until_fault(link, wrong, "refused")
+
+
+def test_a_button_works_with_accounts_once_its_topic_is_opened(link, own_ntfy, topic, tmp_path):
+    server = own_ntfy(
+        *("--auth-file", tmp_path / "users.db", "--auth-default-access", "deny-all"),
+        *("--auth-users", ANNA, "--auth-tokens", f"anna:{TOKEN}"),
+        *("--auth-access", f"anna:{topic}:rw", "--auth-access", "anna:speller-buttons-*:ro"),
+        *("--auth-access", "everyone:speller-buttons-*:wo"),
+    )
+    address = server.address(topic, TOKEN)
+    call = notification(address, button=Button("Coming", "coming-1"))
+    link.order(Orders((call,), (Subscription(address),)))
+    until_sent(link, call)
+    server.press(server.messages(topic, {"Authorization": f"Bearer {TOKEN}"})[0])
+    assert until(lambda: link.report.replies)[0].token == "coming-1"
 
 
 @pytest.mark.parametrize("is_trusted", [True, False])

@@ -41,6 +41,7 @@ def test_a_button_and_a_typed_text_come_back_but_no_spellers_notification(link, 
     assert len(ntfy.messages(topic)) == 1  # so the phones did not ring again
     ntfy.type(topic, "Another bed calls", {"Tags": "speller-0123456789ab"})
     ntfy.type(topic, "A picture", {"Attach": "http://127.0.0.1:1/cat.png"})
+    ntfy.type(topic, "A huge title", {"Title": "x" * 200_000})
     ntfy.type(topic, "Буду в шесть")
     assert said_until(link, "Буду в шесть") == ["coming-1", "Буду в шесть"]
     assert [bool(reply.token) for reply in link.report.replies] == [True, False]

@@ -3,11 +3,10 @@
 import sys
 import threading
 from functools import lru_cache
+from typing import Any
 
 import apprise
 from apprise.plugins import N_MGR, url_to_dict
-from apprise.plugins.email import NotifyEmail
-from apprise.plugins.ntfy import NotifyNtfy
 
 from speller_companion.destinations.base import Destination
 from speller_companion.destinations.mail import Mail
@@ -30,17 +29,17 @@ def destination_of(address: str) -> Destination:
 
 
 def _parse(address: str) -> Destination:
-    options = url_to_dict(address)
+    options = url_to_dict(address)  # type: ignore[no-untyped-call]
     if not options["verify"] or _FORBIDDEN_OPTIONS & set(options.get("qsd", ())):
         raise ValueError
-    plugin = N_MGR[options["schema"]]
+    plugin: Any = N_MGR[options["schema"]]
     asset = apprise.AppriseAsset(image_url_mask="", image_url_logo="", image_path_mask=False)
-    if plugin is NotifyNtfy:
+    if plugin.__name__ == "NotifyNtfy":
         # Apprise takes a host that it dislikes, or one with no topic, for a topic on ntfy.sh.
         if options["mode"] == "cloud" and (len(options["targets"]) != 1 or options["port"]):
             raise ValueError
         return Ntfy(plugin(**options, asset=asset))
-    if plugin is NotifyEmail:
+    if plugin.__name__ == "NotifyEmail":
         return Mail(plugin(**options, asset=asset))
     # The rest act on this computer, or speak a protocol whose failures cannot be seen from here.
     if not plugin.enabled or not hasattr(sys.modules[plugin.__module__], "requests"):

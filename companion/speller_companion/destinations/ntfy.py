@@ -202,10 +202,21 @@ def _accepted(connection: http.client.HTTPConnection) -> http.client.HTTPRespons
 
 def _next_object(response: http.client.HTTPResponse) -> dict[str, Any]:
     """The next line's JSON object, or an empty one at the end."""
-    fields = json.loads(response.readline(_LONGEST_LINE) or b"{}")
+    fields = json.loads(_next_line(response) or b"{}")
     if not isinstance(fields, dict):
         raise OutsideError("nonsense")
     return fields
+
+
+def _next_line(response: http.client.HTTPResponse) -> bytes:
+    """An overlong line is skipped, or one huge message would hide all the replies after it."""
+    is_overlong = False
+    while line := response.readline(_LONGEST_LINE):
+        is_cut = len(line) == _LONGEST_LINE and not line.endswith(b"\n")
+        if not (is_overlong or is_cut):
+            break
+        is_overlong = is_cut
+    return line
 
 
 def _tag(part: Notification) -> str:

@@ -18,6 +18,7 @@ from speller_companion.texts import in_parts
 _TYPES = {"call": NotifyType.FAILURE, "warning": NotifyType.WARNING}
 _NUMBER_BYTES = 16  # for " (12/40)" and a line break, where the title goes into the body
 _SMALLEST_PART = 40  # bytes
+_TAKING_SECONDS = 30.0  # with Apprise's 4 s, a slow service would get every text again and again
 
 
 class _LastRequest(threading.local):
@@ -34,6 +35,7 @@ def _send_and_note_fault(
     adapter: HTTPAdapter, request: requests.PreparedRequest, **options: Any
 ) -> requests.Response:
     options["verify"] = options.get("verify") or True  # whatever a plugin asks
+    options["timeout"] = (base.CONNECT_SECONDS, _TAKING_SECONDS)
     try:
         response = _send_request(adapter, request, **options)
     except OSError as error:
