@@ -212,7 +212,7 @@ def _next_line(response: http.client.HTTPResponse) -> bytes:
     """An overlong line is skipped, or one huge message would hide all the replies after it."""
     is_overlong = False
     while line := response.readline(_LONGEST_LINE):
-        is_cut = len(line) == _LONGEST_LINE and not line.endswith(b"\n")
+        is_cut = len(line) >= _LONGEST_LINE and not line.endswith(b"\n")
         if not (is_overlong or is_cut):
             break
         is_overlong = is_cut
