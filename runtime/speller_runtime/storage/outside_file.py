@@ -247,7 +247,10 @@ def _check_contacts(contacts: tuple[Contact, ...]) -> None:
                 "or mailtos://USER:PASSWORD@SERVER?to=ADDRESS."
             )
         if contact.replies and not contact.is_phone:
-            raise _Fault(f"Contact {number}: replies come only from ntfy. Remove that line.")
+            raise _Fault(
+                f"Contact {number}: replies come only from ntfy, whose address begins ntfy:// or "
+                "ntfys://. Change the address, or remove that line."
+            )
     for first, second in combinations(contacts, 2):
         if first.clashes_with(second):
             raise _Fault(f"Two contacts are called {second.name}. Give one another name.")
