@@ -53,7 +53,7 @@ def outside_setup_screens(folder, language):
     (folder / "data/settings.toml").write_text('[patient]\nname = "Tom"')
     (folder / "data/outside.toml").write_text("[contact")
     with closing(TroubledWard(folder / "data")) as ward:
-        ward.loop.virtual.frame_seconds = 1 / 4
+        ward.loop.virtual.frame_seconds = 1 / 6
         ward.person.attending = False
         keep("unreadable", says(ward, OUTSIDE_UNREADABLE))
         ward.menu("Settings", "Beyond the room")
