@@ -1,11 +1,11 @@
 """Which of Home Assistant's entities are offered to a patient, and with which commands."""
 
 import re
-import unicodedata
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 from typing import Any, NamedTuple
 
 from speller_companion.protocol import Command
+from speller_companion.texts import plain_reply
 
 
 class Service(NamedTuple):
@@ -62,7 +62,7 @@ class Entity(NamedTuple):
     id: str
     state: State
     integration: str
-    device_domains: frozenset[str]  # of all the entities of its device
+    device_domains: Set[str]  # of all the entities of its device
 
 
 def domain_of(entity_id: str) -> str:
@@ -105,6 +105,5 @@ def plain_name(entity: Entity) -> str:
 
 def _plain(text: str) -> str:
     # It is cut first, since normalising a long run of accents takes quadratic time.
-    text = unicodedata.normalize("NFC", text[: 10 * _MAX_NAME_LENGTH])
-    kept = "".join(letter for letter in text if letter.isprintable() or letter.isspace())
-    return " ".join(kept.split())[:_MAX_NAME_LENGTH].rstrip()
+    line = plain_reply(text[: 10 * _MAX_NAME_LENGTH])
+    return line[:_MAX_NAME_LENGTH].rstrip()

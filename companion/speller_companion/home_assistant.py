@@ -93,25 +93,35 @@ async def _operate(home: HomeAssistant, entity_id: str, command: Command) -> Ope
 
 async def _read_entities(connection: Connection) -> dict[str, Entity]:
     """Every entity that a running integration provides, by its id."""
-    sources = await connection.ask("entity/source")
-    registry = await connection.ask("config/entity_registry/list_for_display")
+    integrations = await _read_integrations(connection)
+    device_domains = await _read_device_domains(connection)
     # The states come last, so that every event that follows is newer than they are.
-    states = await connection.ask("get_states")
-
-    devices = {entry["ei"]: entry["di"] for entry in registry["entities"] if entry.get("di")}
-    domains_by_device: defaultdict[str | None, set[str]] = defaultdict(set)
-    for entity_id, device in devices.items():
-        domains_by_device[device].add(entity_id.partition(".")[0])
     return {
         entity_id: Entity(
             entity_id,
             State(state["state"], state["attributes"]),
-            integration=sources[entity_id]["domain"],
-            device_domains=frozenset(domains_by_device[devices.get(entity_id)]),
+            integrations[entity_id],
+            device_domains.get(entity_id, set()),
         )
-        for state in states
-        if (entity_id := state["entity_id"]) in sources
+        for state in await connection.ask("get_states")
+        if (entity_id := state["entity_id"]) in integrations
     }
+
+
+async def _read_integrations(connection: Connection) -> dict[str, str]:
+    """The integration that provides each entity."""
+    sources = await connection.ask("entity/source")
+    return {entity_id: str(source["domain"]) for entity_id, source in sources.items()}
+
+
+async def _read_device_domains(connection: Connection) -> dict[str, set[str]]:
+    """For each entity that is part of a device, the domains of all that device's entities."""
+    registry = await connection.ask("config/entity_registry/list_for_display")
+    devices = {entry["ei"]: entry["di"] for entry in registry["entities"] if entry.get("di")}
+    domains: defaultdict[str, set[str]] = defaultdict(set)
+    for entity_id, device in devices.items():
+        domains[device].add(entity_id.partition(".")[0])
+    return {entity_id: domains[device] for entity_id, device in devices.items()}
 
 
 async def _send_and_watch(connection: Connection, entity: Entity, command: Command) -> Operated:

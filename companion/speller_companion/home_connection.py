@@ -28,8 +28,9 @@ _SCHEMES = ("http", "https")
 _USUAL_PORT = 8123
 _LOCAL_SUFFIXES = (".local", ".lan", ".home", ".home.arpa", ".internal", ".fritz.box")
 _HOST_NAME = re.compile(r"([\w-]{1,63}\.)*[\w-]{1,63}\.?")
-# Parsed, the worst JSON takes over 20 times its size, and must fit in the service's memory.
 _MAX_MESSAGE_BYTES = 4_000_000
+# A parsed value takes up to 90 bytes, however short its text, and the service's memory is limited.
+_MAX_MESSAGE_VALUES = 250_000
 _CLOSE_SECONDS = 0.5
 # The library's debugging log quotes what is sent. This logger is attached to no other.
 _NO_LOG = logging.Logger(__name__, level=logging.CRITICAL + 1)
@@ -155,7 +156,10 @@ class _ConnectWithoutRedirects(connect):
 
 
 async def _receive(socket: ClientConnection) -> Message:
-    message: Message = json.loads(await socket.recv())
+    text = await socket.recv(decode=True)
+    if sum(text.count(mark) for mark in "[{,:") > _MAX_MESSAGE_VALUES:
+        raise OutsideError("too long")
+    message: Message = json.loads(text)
     return message
 
 

@@ -1,12 +1,14 @@
 """The room's appliances, against a real Home Assistant. `make test-home` installs one."""
 
 import signal
+from contextlib import closing
 
 import pytest
 
 from speller_companion import home_assistant
 from speller_companion.home_assistant import appliances, operate
 from speller_companion.protocol import OutsideError
+from tests.rigs.companion_process import CompanionProcess
 from tests.rigs.home_assistant_server import HomeAssistantServer
 
 pytestmark = pytest.mark.usefixtures("loopback")
@@ -132,6 +134,20 @@ def test_addresses_as_people_type_them(home, address):
 
 def test_https_to_a_server_that_has_none(home):
     assert fault_of(appliances, home._replace(address="https://127.0.0.1:8123")) == "nonsense"
+
+
+def test_from_the_speller_through_the_companion(server, home, tmp_path):
+    light = "light.living_room_rgbww_lights"
+    with closing(CompanionProcess(tmp_path)) as companion, closing(companion.link()) as link:
+        assert list(link.appliances(home).result(60)) == appliances(home)
+        assert link.operate(home, light, "off").result(60) == "done"
+        assert link.operate(home, "lock.front_door", "off").exception(60).fault == "invalid"
+        assert link.appliances(home._replace(token="wrong")).exception(60).fault == "refused"
+    assert server.states(home)[light]["state"] == "off"
+    assert server.take_calls() == ["light.turn_off"]
+    written = [path.read_bytes() for path in tmp_path.rglob("*") if path.is_file()]
+    assert written
+    assert not any(home.token.encode() in content for content in written)
 
 
 def test_a_hung_server_is_not_left_a_command_for_later(server, home):

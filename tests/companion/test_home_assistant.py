@@ -324,8 +324,9 @@ def test_other_servers(answer, fault):
         ("get_states", '{"id": 3, "success": true, "result": [1]}', "nonsense"),
         ("get_states", "[" * 100_000, "nonsense"),
         ("get_states", " " * 4_000_001, "too long"),
+        ("get_states", json.dumps([[]] * 200_000), "too long"),
     ],
-    ids=["log-in", "no object", "no states", "nested", "huge"],
+    ids=["log-in", "no object", "no states", "nested", "huge", "many values"],
 )
 def test_answers_of_the_wrong_form(server, home, request_type, answer, fault):
     server.replacements[request_type] = answer
