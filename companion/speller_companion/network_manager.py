@@ -47,7 +47,10 @@ class NetworkManager:
         return {name: value for name, (_, value) in variants.items()}
 
     def state_changes(self, device: str) -> Iterator[tuple[int, int]]:
-        """Each new state of a device from now on, with its reason."""
+        """Each new state of a device, with its reason.
+
+        They begin at the answer to the last call that is made before the first one is read.
+        """
         rule = MatchRule(
             type="signal", path=device, interface=f"{_NAME}.Device", member="StateChanged"
         )
@@ -56,6 +59,7 @@ class NetworkManager:
         self._ask(message_bus, "AddMatch", "s", rule.serialise())
 
         def changes() -> Iterator[tuple[int, int]]:
+            signals.clear()
             while True:
                 signal = self._connection.recv_until_filtered(signals, timeout=self._seconds_left())
                 state, _, reason = signal.body

@@ -1,8 +1,9 @@
-"""Listing and joining Wi-Fi networks. NetworkManager keeps the password, and rejoins by itself."""
+"""Listing and joining Wi-Fi networks. NetworkManager keeps their passwords."""
 
 import re
+import time
 from contextlib import suppress
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, NoReturn
 
 from jeepney import DBusErrorResponse
 
@@ -13,13 +14,13 @@ _LONGEST_SECONDS = 45.0
 _TIDYING_SECONDS = 4.0
 _WAKING_SECONDS = 10.0  # for an adapter whose radio has just been switched on
 _SCANNING_SECONDS = 15.0
+_REJOINING_SECONDS = 60.0
 _PROFILE_PREFIX = "Bedside Speller: "
 _SAME_COUNTRY = "00"
 
 _WIFI = 2  # NMDeviceType
 _UNMANAGED, _DISCONNECTED, _ACTIVATED, _FAILED = 10, 30, 100, 120  # NMDeviceState
-# By NMDeviceStateReason: no secrets, the supplicant disconnected, and the SSID was not found.
-_FAULTS: dict[int, Fault] = {7: "refused", 8: "refused", 53: "missing"}
+_NO_SECRETS, _SUPPLICANT_DISCONNECT, _SSID_NOT_FOUND = 7, 8, 53  # NMDeviceStateReason
 _PRIVACY = 0x1  # NM80211ApFlags
 # By NM80211ApSecurityFlags. WPA2 comes before WPA3, which not every adapter can do.
 _KEY_MANAGEMENT = {0x100: "wpa-psk", 0x400: "sae", 0x800: "owe"}
@@ -82,6 +83,21 @@ def join(name: str, password: str) -> None:
         profile = _activate(manager, point, password)
         manager.call(profile, "Settings.Connection.Update2", "a{sa{sv}}ua{sv}", {}, _TO_DISK, {})
         _delete_earlier_profiles(manager, point, profile)
+
+
+def keep_joined() -> NoReturn:
+    """Every minute, have each idle adapter try its best saved network.
+
+    NetworkManager takes one failed handshake for a changed password, though a weak signal can cause
+    one too. With nobody to ask for another, it would leave that network until the next boot.
+    """
+    while True:
+        time.sleep(_REJOINING_SECONDS)
+        with suppress(OutsideError), connect(_LONGEST_SECONDS) as manager:
+            for adapter, state in _adapters(manager).items():
+                if state == _DISCONNECTED:
+                    with suppress(DBusErrorResponse):  # none is within reach
+                        manager.call(ROOT, "ActivateConnection", "ooo", "/", adapter, "/")
 
 
 def _adapters(manager: NetworkManager) -> dict[str, int]:
@@ -158,6 +174,7 @@ def _could_be_right(password: str, key_management: str) -> bool:
 
 def _activate(manager: NetworkManager, point: _AccessPoint, password: str) -> str:
     """Connect by a new profile, which vanishes on failure. Returns its path."""
+    state_changes = manager.state_changes(point.adapter)
     profile, _, _ = manager.call(
         ROOT,
         "AddAndActivateConnection2",
@@ -168,17 +185,24 @@ def _activate(manager: NetworkManager, point: _AccessPoint, password: str) -> st
         {"persist": ("s", "volatile")},
     )
     try:
-        for state, reason in manager.state_changes(point.adapter):
+        for state, reason in state_changes:
             if state == _ACTIVATED:
                 break
             if state == _FAILED:
-                raise OutsideError(_FAULTS.get(reason, "unreachable"))
+                raise OutsideError(_fault_of(reason, point))
     except TimeoutError:
         # Or it might connect after all, in place of a saved network, and be lost at the next boot.
         with suppress(OutsideError), connect(_TIDYING_SECONDS) as later:
             later.call(profile, "Settings.Connection.Delete")
         raise
     return str(profile)
+
+
+def _fault_of(reason: int, point: _AccessPoint) -> Fault:
+    if reason == _SSID_NOT_FOUND:
+        # WPA3 checks the password before it associates, so a wrong one ends in this way too.
+        return "refused" if point.key_management == "sae" else "missing"
+    return "refused" if reason in (_NO_SECRETS, _SUPPLICANT_DISCONNECT) else "unreachable"
 
 
 def _settings(point: _AccessPoint, password: str) -> _Settings:

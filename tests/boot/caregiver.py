@@ -97,14 +97,14 @@ class Caregiver:
         self.reads(question)
         self.taps(label)
 
-    def types(self, name):
-        """Tesseract misses lone letters, so go by the alphabet, with which the keys begin."""
+    def types(self, text, keys=ascii_uppercase):
+        """Tesseract misses lone letters, so go by the order in which the `keys` begin."""
         picture = self.picture()
         grounds = [(picture == colour).all(axis=2) for colour in (Theme.key, Theme.lit)]
         buttons, _ = ndimage.label(ndimage.binary_fill_holes(np.any(grounds, axis=0)))
         height, width, _ = picture.shape
-        for letter in name.upper():
-            down, across = np.argwhere(buttons == 1 + ascii_uppercase.index(letter)).mean(axis=0)
+        for letter in text.upper():
+            down, across = np.argwhere(buttons == 1 + keys.index(letter)).mean(axis=0)
             self.taps_at(across / width, down / height)
 
     def taps_at(self, across, down, n_fingers=1):

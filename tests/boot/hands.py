@@ -1,5 +1,6 @@
-"""Runs inside the booted system, to do what qemu cannot: be a touch screen or a switch, and be the
-technician at a root shell. It takes a line of JSON for each request, and answers with one."""
+"""Runs inside the booted system, to do what qemu cannot: be a touch screen, a switch or a phone,
+and be the technician at a root shell. It takes a line of JSON for each request, and answers with
+one."""
 
 import fcntl
 import json
@@ -7,7 +8,9 @@ import os
 import socket
 import struct
 import subprocess
+import threading
 import time
+import urllib.request
 from pathlib import Path
 
 PORT = Path("/dev/virtio-ports/hands")
@@ -24,6 +27,7 @@ KINDS = {
     "pin": ([BUTTON_0], {}),  # as Linux presents a switch on a GPIO pin
 }
 devices = {}
+streams = {}
 
 
 def plug(kind):
@@ -74,6 +78,28 @@ def press_switch():
 def shell(command):
     done = subprocess.run(command, shell=True, capture_output=True, text=True, errors="replace")
     return done.returncode, done.stdout, done.stderr
+
+
+def subscribe(url):
+    """Keep each line that a server inside the system streams. Returns whether it answered."""
+    try:
+        response = urllib.request.urlopen(url)
+    except OSError:
+        return False
+    lines = streams[url] = []
+    threading.Thread(target=lines.extend, args=(response,), daemon=True).start()
+    return True
+
+
+def streamed(url):
+    return [json.loads(line) for line in streams[url]]
+
+
+def request(method, url, body, headers):
+    with urllib.request.urlopen(
+        urllib.request.Request(url, body.encode(), headers, method=method)
+    ) as response:
+        return response.status
 
 
 def serve():

@@ -3,12 +3,14 @@
 import io
 import subprocess
 import wave
+from itertools import pairwise
 
 import numpy as np
 from scipy import signal
 
 _RATE, _HEADER_BYTES, _FRAME_BYTES = 48_000, 44, 4
 _ALARM_NOTES, _CHIME_NOTES = (660, 880, 1100), (784, 587)
+_FRAME = _RATE // 20  # samples
 _AUDIBLE = 300  # of 32,767
 _WORDS = ("hello", "yes", "no", "help", "water", "h", "hi", "a", "i")
 _SENTENCES = (
@@ -73,6 +75,16 @@ class Listener:
             axis=0
         )
         return _nearest(samples[round((times[ringing].max() + 0.1) * _RATE) :], sentences)
+
+    def sentences_between_alarms(self, sentences):
+        """Which of a few sentences was said in each pause that the alarm has since ended."""
+        samples = self.samples()
+        frames = samples[: len(samples) // _FRAME * _FRAME].reshape(-1, _FRAME)
+        levels = frames.std(axis=1)
+        alarms = np.flatnonzero(levels > 0.8 * levels.max(initial=0))  # speech is far less dense
+        pauses = [frames[end + 2 : start - 1].ravel() for end, start in pairwise(alarms)]
+        heard = [_nearest(np.pad(pause, (0, _RATE)), sentences) for pause in pauses]
+        return [sentence for sentence in heard if sentence]
 
 
 def _nearest(samples, texts):

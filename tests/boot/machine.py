@@ -7,6 +7,7 @@ world alike, and to the speller it is always the same small computer.
 import json
 import os
 import re
+import shlex
 import socket
 import struct
 import subprocess
@@ -207,6 +208,9 @@ class Machine:
         returned, out, errors = self.hands("shell", command)
         assert status in (None, returned), f"{command} gave {returned}: {out}{errors}"
         return out
+
+    def write(self, path, text):
+        self.shell(f"mkdir -p $(dirname {path}) && printf %s {shlex.quote(text)} > {path}")
 
     def _ask(self, command, **arguments):
         request = json.dumps({"execute": command, "arguments": arguments}).encode()

@@ -3,6 +3,7 @@
 import fcntl
 import hashlib
 import os
+import re
 import shutil
 import subprocess
 import tomllib
@@ -10,9 +11,12 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
+from tests.rigs.servers import ntfy_program
+
 PROJECT = Path(__file__).parents[2]
 CACHE = Path(os.environ.get("SPELLER_BOOT_CACHE", "~/.cache/bedside-speller/boot")).expanduser()
 DATA = "var/lib/bedside-speller"
+SERVERS = Path("/opt/servers")  # in the system, which has no network to reach any other by
 # The ARM system is never booted, and emulation takes a quarter of an hour to install a kernel.
 _STOCK_PACKAGES = {
     "amd64": "systemd-sysv,udev,dbus,linux-image-amd64",
@@ -64,7 +68,29 @@ def stock_debian(architecture):
     return root
 
 
+def _lend_servers(root):
+    """Copy those that this computer has, each with its libraries, which may be newer than there."""
+    folder = root / SERVERS.relative_to("/")
+    shutil.rmtree(folder, ignore_errors=True)
+    (folder / "lib").mkdir(parents=True)
+    for name in ("ntfy", "hostapd", "dnsmasq"):
+        if program := find_server(name):
+            linked = subprocess.run(["ldd", program], capture_output=True, text=True).stdout
+            for library in re.findall(r"(/\S+) \(0x", linked):
+                shutil.copy(library, folder / "lib")
+            shutil.copy(program, folder / "lib" / name)
+            loader = f"{SERVERS}/lib/ld-linux-x86-64.so.2 --library-path {SERVERS}/lib"
+            start = f'exec {loader if "=>" in linked else ""} {SERVERS}/lib/{name} "$@"'
+            (folder / name).write_text(f"#!/bin/sh\n{start}\n")
+            (folder / name).chmod(0o755)
+
+
+def find_server(name):
+    return ntfy_program() if name == "ntfy" else shutil.which(name)
+
+
 def pack(root, folder):
+    _lend_servers(root)
     shutil.copy(Path(__file__).with_name("hands.py"), root / "usr/local/lib")
     (root / "etc/systemd/system/hands.service").write_text(_HANDS_UNIT)
     run("systemctl", "--quiet", f"--root={root}", "add-wants", "multi-user.target", "hands.service")

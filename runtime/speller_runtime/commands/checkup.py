@@ -20,12 +20,14 @@ from speller_runtime.errors import DeviceFault, InputError, writing_to
 from speller_runtime.language.word_lists import open_language
 from speller_runtime.loop.pipeline import POLL_SECONDS
 from speller_runtime.loop.workers import Workers
+from speller_runtime.outside.companion_link import SERVICE_SOCKET
 from speller_runtime.screens.console_switch import SwitchName
 from speller_runtime.screens.event_devices import device_infos
 from speller_runtime.screens.input_devices import input_devices
 from speller_runtime.screens.video_driver import NO_SCREEN, has_desktop, has_display
 from speller_runtime.screens.window import Window
 from speller_runtime.settings.file import load_settings
+from speller_runtime.settings.outside import OutsideSettings
 from speller_runtime.settings.sections import Settings
 from speller_runtime.sound.headphones import make_headphones
 from speller_runtime.sound.loudspeaker import make_loudspeaker
@@ -35,11 +37,13 @@ from speller_runtime.sound.waveforms import synthesise
 from speller_runtime.spelling.scene import Notice, Overlay
 from speller_runtime.spelling.sounds import HeadphoneOptions
 from speller_runtime.spelling.switch_input import WITHOUT_EEG
-from speller_runtime.storage.data_folder import DataFolder
+from speller_runtime.storage.data_folder import SERVICE_DATA, DataFolder
 from speller_runtime.storage.display_timing import load_timing
+from speller_runtime.storage.outside_file import read_outside
 from speller_runtime.storage.patients import PatientFolder, Patients
 from speller_runtime.storage.recordings_folder import RecordingsFolder
 from speller_runtime.storage.sticks import Sticks
+from speller_runtime.system import service_check
 from speller_runtime.text.console import log_fault
 
 _LISTENING_SECONDS = 10.0
@@ -213,6 +217,25 @@ class Checkup:
                 "Set it with sudo date -s, or fit a clock battery."
             )
         return f"It is {now:%Y-%m-%d %H:%M}."
+
+    def has_outside(self) -> bool:
+        """Whether outside.toml sets something up, or is faulty and so may be meant to."""
+        path = self._data.outside_file()
+        try:
+            return os.path.lexists(path) and read_outside(path) != OutsideSettings()
+        except InputError:
+            return True
+
+    def outside(self) -> str:
+        path = self._data.outside_file()
+        outside = read_outside(path)
+        n_contacts, n_actions = len(outside.contact), len(outside.action)
+        found = f"{path.name} can be read (contacts: {n_contacts}, actions: {n_actions})."
+        # Anywhere else the speller starts a companion of its own.
+        is_the_device = self._data.path == SERVICE_DATA and service_check.is_installed()
+        if is_the_device and (outside.contact or outside.home.address):
+            return f"{found} {service_check.check_companion(SERVICE_SOCKET)}"
+        return found
 
     def _types_without_eeg(self) -> bool:
         switch = self._settings.switch

@@ -47,6 +47,8 @@ def main(arguments: argparse.Namespace) -> Outcome:
     else:
         checkup = Checkup(data, options.with_flags(settings, arguments), arguments.model)
         results += [_try(name, getattr(checkup, name)) for name in _CHECKS.split()]
+        if checkup.has_outside():
+            results.append(_try("outside", checkup.outside))
     healthy = all(result["ok"] for result in results)
     rows = [(each["name"], "ok" if each["ok"] else "FAULT", each["detail"]) for each in results]
     return Outcome({"ok": healthy, "checks": results}, tabulate(rows), 0 if healthy else 1)

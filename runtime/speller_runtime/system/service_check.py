@@ -1,13 +1,21 @@
-"""Checking the installed service, and running a command exactly as the service is run."""
+"""Checking the installed services, and running a command exactly as the speller's is run."""
 
 import os
+import socket
 import subprocess
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from speller_runtime.errors import InputError
-from speller_runtime.system.installation import UNIT, UNIT_FILE, file_steps, is_running_system
+from speller_runtime.system.installation import (
+    COMPANION_UNIT,
+    UNIT,
+    UNIT_FILE,
+    file_steps,
+    is_running_system,
+)
 
 _ROOT = Path("/")
 _STAND_IN = "bedside-speller-doctor"
@@ -15,6 +23,7 @@ _STAND_IN = "bedside-speller-doctor"
 # user, environment and sandbox, and are copied.
 _NOT_COPIED = ("Exec", "Type", "Restart", "Success", "Watchdog", "Timeout", "TTY", "Standard")
 _LONGEST_SECONDS = 180
+_COMPANION_SECONDS = 30.0  # to start, and to send its first heartbeat
 
 
 def is_installed() -> bool:
@@ -43,6 +52,29 @@ def check_service(bluetooth: bool) -> str:
     if _systemctl("show", "--value", "--property=WatchdogUSec", UNIT) in ("0", "infinity"):
         raise InputError(f"A frozen speller would stay frozen. Undo systemctl edit {UNIT}.")
     return "It is running, starts at boot, and is restarted if it freezes."
+
+
+def check_companion(path: Path) -> str:
+    """Wait for the companion's heartbeat at its socket, or raise InputError with a remedy.
+
+    It is given no orders, since they would replace the speller's.
+    """
+    with socket.socket(socket.AF_UNIX) as connection:
+        connection.settimeout(_COMPANION_SECONDS)
+        try:
+            connection.connect(str(path))
+        except OSError as error:
+            raise InputError(
+                "The companion service is not in place, so no phone will ring. "
+                "Run sudo speller install."
+            ) from error
+        with suppress(OSError):
+            if connection.recv(1):
+                return "The companion answers. Try each phone with Test in the menu."
+    raise InputError(
+        "The companion service does not answer, so no phone will ring. "
+        f"See why with journalctl -u {COMPANION_UNIT}."
+    )
 
 
 def run_in_its_place(words: Sequence[str]) -> "subprocess.CompletedProcess[str]":

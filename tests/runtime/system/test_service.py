@@ -12,11 +12,13 @@ from pathlib import Path
 
 import pytest
 
+from speller_runtime.outside.companion_link import SERVICE_SOCKET
 from speller_runtime.settings.file import load_settings
 from speller_runtime.storage.patients import PatientFolder
 from speller_tools.exporting import as_onnx
 
 UNIT = "etc/systemd/system/bedside-speller.service"
+COMPANION = "etc/systemd/system/bedside-speller-companion"
 SPELLER = [sys.executable, "-m", "speller_runtime"]
 
 
@@ -83,13 +85,23 @@ def test_the_scripts_refuse_before_they_change_anything(needs, tmp_path, words, 
     assert contents(tmp_path) == {tmp_path / "old.img": b"kept"}
 
 
-def test_systemd_accepts_the_unit_and_the_user(speller, root, needs):
+def test_systemd_accepts_the_units_and_the_users(speller, root, needs):
     needs("systemd-analyze", "systemd-sysusers")
     speller.text("install", "--root", root)
-    verify = ["systemd-analyze", "verify", "--recursive-errors=yes", "--man=no", root / UNIT]
-    subprocess.run(verify, check=True)
+    verify = ["systemd-analyze", "verify", "--recursive-errors=yes", "--man=no"]
+    units = [root / UNIT, root / f"{COMPANION}.service", root / f"{COMPANION}.socket"]
+    subprocess.run([*verify, *units], check=True)
     users = ["systemd-sysusers", f"--root={root}", "--dry-run"]
-    assert "'speller'" in subprocess.run(users, check=True, capture_output=True, text=True).stderr
+    made = subprocess.run(users, check=True, capture_output=True, text=True).stderr
+    assert "'speller'" in made and "'speller-companion'" in made
+
+
+def test_only_its_socket_starts_the_companion_and_the_speller_needs_neither(speller, root):
+    speller.text("install", "--root", root)
+    at_boot = {link.name for link in root.glob("etc/systemd/system/*.wants/*")}
+    assert at_boot == {"bedside-speller.service", "bedside-speller-companion.socket"}
+    assert "companion" not in (root / UNIT).read_text()
+    assert f"ListenStream={SERVICE_SOCKET}\n" in (root / f"{COMPANION}.socket").read_text()
 
 
 def test_the_frame_loop_feeds_the_watchdog_and_sigterm_ends_it_cleanly(data):
