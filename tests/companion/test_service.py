@@ -12,7 +12,7 @@ import pytest
 from speller_companion import journal, wire
 from speller_companion.journal import Journal
 from speller_companion.protocol import Delivery, HomeAssistant, Orders
-from speller_companion.wire import Answer, NumberedOrders, Request
+from speller_companion.wire import Answer, NumberedOrders, NumberedReport, Request
 from tests.rigs.companion_process import first_result, notification, until_sent
 from tests.rigs.servers import MailServer, ScriptedServer, until
 
@@ -122,12 +122,15 @@ def test_the_last_will_goes_once_and_then_the_companion_leaves(own_companion, nt
 def test_no_last_will_after_a_freeze_or_a_proper_shutdown(own_companion, ntfy, topic):
     companion = own_companion(SOON | {"__main__._IDLE_SECONDS": 1.0})
     link, address = companion.link(), ntfy.address(topic)
-    link.order(Orders(last_will=(notification(address, "stopped", "warning"),)))
-    until(lambda: link.report)
-    companion.freeze()
-    time.sleep(4)
-    companion.thaw()
-    time.sleep(3.5)
+    will = Orders(last_will=(notification(address, "stopped", "warning"),))
+    with bare_speller(companion.socket, NumberedOrders(1, time.perf_counter(), will)) as heard:
+        next(message for message in heard if isinstance(message, NumberedReport))
+        companion.freeze()
+        time.sleep(4)
+        companion.thaw()
+        time.sleep(1.5)
+    link.order(will)
+    time.sleep(4)  # with nothing but heartbeats
     link.order(Orders((notification(address, "switched off", "notice"),)))
     link.close()
     assert [sent["message"] for sent in ntfy.messages(topic)] == ["switched off"]
