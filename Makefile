@@ -4,10 +4,10 @@ LOCALES := runtime/speller_runtime/locales
 export ORT_DISABLE_TELEMETRY := 1
 
 BENCHMARKS := $(addprefix benchmark-,ablation accuracy anything calibration calls conversation cut_off \
-  endurance estimator false_calls following footprint forecasts languages listening lost_samples \
-  oddballs switch_calls switch_typing typing_speed week writing)
+  endurance estimator false_calls following footprint forecasts keyboard_cable languages listening \
+  lost_samples oddballs outside outside_cost switch_calls switch_typing typing_speed week writing)
 
-.PHONY: install demo test test-boot test-boot-short test-image test-moabb test-neural lint
+.PHONY: install demo test test-boot test-boot-short test-home test-image test-moabb test-neural lint
 .PHONY: test-long test-fuzz test-voice messages $(BENCHMARKS)
 
 install: .venv/installed
@@ -29,7 +29,8 @@ test-long: install
 	$(BIN)/pytest --numprocesses 3 --dist worksteal -m long
 
 # These boot a whole system in qemu, and need root. See docs/boot-test.md.
-BOOT_TESTS = tests/boot/test_device.py tests/boot/test_switch.py tests/boot/test_listening.py
+BOOT_TESTS = tests/boot/test_device.py tests/boot/test_switch.py tests/boot/test_listening.py \
+  tests/boot/test_outside.py
 test-boot: install
 	$(BIN)/pytest --verbose --durations 0 $(BOOT_TESTS) $(FLAGS)
 
@@ -41,6 +42,9 @@ test-image: install
 
 test-moabb: .venv/moabb
 	MNE_DATA=$(CURDIR)/$< _MNE_FAKE_HOME_DIR=$(CURDIR)/$< $</bin/pytest tests/moabb_evaluation.py
+
+test-home: .venv/home
+	$(BIN)/pytest tests/companion/real_home_assistant.py
 
 test-neural: install
 	$(BIN)/pytest tests/downloaded_network.py
@@ -54,6 +58,16 @@ test-voice: install
 .venv/moabb: | install
 	$(PYTHON) -m venv $@
 	$@/bin/pip install --quiet --editable '.[tools]' moabb pytest hypothesis
+
+# Home Assistant would fetch its integrations' libraries as it starts, but it runs with no network.
+# It names their versions itself, but for josepy, whose second version it cannot import.
+.venv/home: | install
+	$(PYTHON) -m venv $@
+	$@/bin/pip install --quiet homeassistant==2024.3.3 'josepy<2'
+	$@/bin/pip install --quiet --constraint $@/lib/*/site-packages/homeassistant/package_constraints.txt \
+	  aiohttp-cors aiohttp-fast-url-dispatcher aiohttp-zlib-ng fnv-hash-fast ha-ffmpeg hassil \
+	  home-assistant-frontend home-assistant-intents janus mutagen pillow psutil-home-assistant \
+	  pyturbojpeg securetar sqlalchemy
 
 lint: install
 	$(BIN)/ruff check .

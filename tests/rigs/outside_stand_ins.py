@@ -3,7 +3,7 @@
 from concurrent.futures import Future
 
 from speller_companion.protocol import Delivery, Orders, OutsideError, Reply, Report
-from speller_runtime.caregiving.outside.edges import LayoutChoice
+from speller_runtime.caregiving.outside_edges import LayoutChoice
 
 
 def ended(result):

@@ -18,7 +18,7 @@ from speller_models.decoding.stopping import Stopping
 from speller_models.fitting.progress import Labelled
 from speller_models.voice_file import VoiceFile
 from speller_models.wording import Text
-from speller_runtime.caregiving.outside.edges import Companion, ComputerKeyboard
+from speller_runtime.caregiving.outside_edges import Companion, ComputerKeyboard
 from speller_runtime.caregiving.patient import Patient
 from speller_runtime.caregiving.stick_offers import Offer
 from speller_runtime.caregiving.stores import Stores

@@ -16,7 +16,7 @@ _OPERATED: dict[Operated, Text] = {
     "done": Text("done."),
     "already": Text("it was so already."),
     "unchanged": Text("it did not happen."),
-    "unknown": Text("sent, but it does not say whether it happened."),
+    "unknown": Text("sent, but there is no telling whether it happened."),
 }
 _MISSING = Text("it cannot be reached.")
 _NO_ANSWER = Text("Home Assistant did not confirm it.")
@@ -50,8 +50,8 @@ def of_operating(label: str, job: Future[Operated]) -> str:
     error = job.exception()
     if error is None:
         return with_label(label, _OPERATED[job.result()])
-    is_missing = isinstance(error, OutsideError) and error.fault == "missing"
-    return with_label(label, _MISSING if is_missing else _NO_ANSWER)
+    fault = error.fault if isinstance(error, OutsideError) else None
+    return with_label(label, _MISSING if fault in ("missing", "invalid") else _NO_ANSWER)
 
 
 def of_typing(job: Future[None]) -> str:

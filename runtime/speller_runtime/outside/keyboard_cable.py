@@ -11,7 +11,7 @@ from threading import Event
 
 from speller_bridge.drivers.usb_ports import reserve_for_keyboard
 from speller_models.wording import Text
-from speller_runtime.caregiving.outside.edges import LayoutChoice
+from speller_runtime.caregiving.outside_edges import LayoutChoice
 from speller_runtime.errors import InputError
 from speller_runtime.loop.workers import Worker, Workers
 from speller_runtime.settings.outside import ComputerSettings

@@ -9,11 +9,11 @@ from typing import NamedTuple
 from speller_companion.protocol import Notification, Orders, Reply, Report, Urgency
 from speller_models.wording import Text, joined
 from speller_runtime.caregiving.outside.alerts import Alert, AlertKind, short_hash
-from speller_runtime.caregiving.outside.edges import Companion
 from speller_runtime.caregiving.outside.link_watch import LinkWatch
 from speller_runtime.caregiving.outside.mail_keeper import MailKeeper
 from speller_runtime.caregiving.outside.phone_test import PhoneTest
 from speller_runtime.caregiving.outside.situations import Situations, titled
+from speller_runtime.caregiving.outside_edges import Companion
 from speller_runtime.settings.outside import Contact
 from speller_runtime.spelling.clock import Clock, Timestamp
 from speller_runtime.spelling.editor import Editor

@@ -2,8 +2,12 @@
 
 from speller_models.wording import Text
 from speller_runtime.caregiving.dialogs import Dialogs
-from speller_runtime.caregiving.outside import computer_tasks
-from speller_runtime.caregiving.outside_setup import phone_tasks, room_tasks, wifi_tasks
+from speller_runtime.caregiving.outside_setup import (
+    computer_tasks,
+    phone_tasks,
+    room_tasks,
+    wifi_tasks,
+)
 from speller_runtime.caregiving.outside_setup.file_tasks import FAULTY_FILE
 from speller_runtime.caregiving.state import DeviceState
 from speller_runtime.settings.outside import OutsideSettings

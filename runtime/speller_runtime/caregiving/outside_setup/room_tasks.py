@@ -7,8 +7,8 @@ from itertools import count
 from speller_companion.protocol import Appliance, Fault, HomeAssistant, OutsideError
 from speller_models.wording import Text
 from speller_runtime.caregiving.dialogs import Dialogs, label_with_value
-from speller_runtime.caregiving.outside.edges import REQUEST_SECONDS
 from speller_runtime.caregiving.outside.faults import in_words
+from speller_runtime.caregiving.outside_edges import REQUEST_SECONDS
 from speller_runtime.caregiving.outside_setup.file_tasks import TOO_MANY
 from speller_runtime.caregiving.state import DeviceState
 from speller_runtime.settings.outside import LONGEST_NAME, RoomAction, is_appliance

@@ -6,8 +6,8 @@ from dataclasses import replace
 from speller_companion.protocol import Fault, Network, OutsideError
 from speller_models.wording import Text, with_label
 from speller_runtime.caregiving.dialogs import Dialogs, label_with_value
-from speller_runtime.caregiving.outside.edges import REQUEST_SECONDS
 from speller_runtime.caregiving.outside.faults import in_words
+from speller_runtime.caregiving.outside_edges import REQUEST_SECONDS
 from speller_runtime.caregiving.state import DeviceState
 from speller_runtime.caregiving.text_entry import type_exactly
 from speller_runtime.settings.outside import is_country

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from speller_models.wording import Text, joined
 from speller_runtime.caregiving.dialogs import BACK, Dialogs
-from speller_runtime.caregiving.outside.edges import LayoutChoice
+from speller_runtime.caregiving.outside_edges import LayoutChoice
 from speller_runtime.caregiving.state import DeviceState
 from speller_runtime.errors import InputError
 from speller_runtime.settings.outside import ComputerSettings
