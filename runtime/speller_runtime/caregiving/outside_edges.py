@@ -27,7 +27,7 @@ class Companion(Protocol):
 
     @property
     def report(self) -> Report | None:
-        """The latest, or None while the companion does not answer."""
+        """The latest, without any reply that the last orders have passed. None means no answer."""
 
     def order(self, orders: Orders) -> None: ...
 

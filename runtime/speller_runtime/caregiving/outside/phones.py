@@ -117,11 +117,7 @@ class Phones:
         report = report or Report()
         news = [*map(News, self.mail.take_deliveries(report.deliveries, self._contacts))]
         for contact in self._listened_to():
-            replies = [reply for reply in report.replies if reply.address == contact.address]
-            # The report may be from before the companion learnt how far it had been read.
-            ids = [reply.id for reply in replies]
-            since = self.mail.subscription(contact).since
-            for reply in replies[ids.index(since) + 1 if since in ids else 0 :]:
+            for reply in (each for each in report.replies if each.address == contact.address):
                 news += map(News, self.mail.take_reply(reply, contact))
                 news += self._take_button(reply, contact)
         return news
