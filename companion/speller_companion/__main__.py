@@ -29,6 +29,8 @@ def main() -> None:
         listener = _listen_at(arguments.socket) if arguments.socket else _activated_socket()
         threading.Thread(target=_accept, args=(listener, service.connect), daemon=True).start()
     _notify_systemd(b"READY=1")
+    if arguments.keep_wifi:
+        threading.Thread(target=_keep_wifi, daemon=True).start()
     service.run(0.0 if arguments.stdio else _IDLE_SECONDS, lambda: _notify_systemd(b"WATCHDOG=1"))
 
 
@@ -37,6 +39,7 @@ def _arguments() -> argparse.Namespace:
     route = parser.add_mutually_exclusive_group()
     route.add_argument("--socket", type=Path, metavar="PATH", help="listen on this Unix socket")
     route.add_argument("--stdio", action="store_true", help="serve the parent process")
+    parser.add_argument("--keep-wifi", action="store_true", help="rejoin a lost Wi-Fi network")
     default = os.environ.get("STATE_DIRECTORY")
     about = "the journal's folder (default: $STATE_DIRECTORY)"
     parser.add_argument("--state", type=Path, metavar="DIR", default=default, help=about)
@@ -81,6 +84,12 @@ def _accept(listener: socket.socket, connect: Callable[[Channel], None]) -> None
             connect(Channel.over(listener.accept()[0]))
         except OSError:  # out of descriptors, for now
             time.sleep(0.5)
+
+
+def _keep_wifi() -> None:
+    from speller_companion import wifi  # on this thread, so that it delays no call
+
+    wifi.keep_joined()
 
 
 def _notify_systemd(state: bytes) -> None:
