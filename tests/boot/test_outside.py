@@ -43,9 +43,9 @@ def phone(room, request):
     phone, n_failed = Phone(machine), request.session.testsfailed
     yield phone
     if machine.is_on and request.session.testsfailed == n_failed:
-        machine.shell(f"systemctl stop {SPELLER} {COMPANION}")
+        machine.shell(f"systemctl stop {SPELLER} && systemctl stop {COMPANION}")
         phone.close()
-        machine.shell(f"rm -f {OUTSIDE} /{DATA}/patients/*/mailbox.json")
+        machine.shell(f"rm -f {OUTSIDE} /{DATA}/patients/*/mailbox*.json")
         machine.shell(f"cp /run/settings.toml {SETTINGS} && systemctl start {SPELLER}")
 
 
