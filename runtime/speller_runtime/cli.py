@@ -1,12 +1,14 @@
 """The `speller` command. Only the chosen subcommand's module is imported."""
 
 import argparse
+import gc
 import importlib
 import io
 import json
 import os
 import sys
 from collections.abc import Sequence
+from types import ModuleType
 from typing import NoReturn
 
 from speller_models.errors import unknown_name
@@ -60,7 +62,7 @@ def _run(name: str, words: list[str]) -> int:
 
 
 def _run_command(name: str, command: Command, words: list[str]) -> int:
-    module = importlib.import_module(command.module)
+    module = _imported(command.module)
     parser = _Parser(prog=f"speller {name}", description=command.summary)
     module.add_arguments(parser)
     parser.add_argument("--json", action="store_true", help="print one JSON object")
@@ -71,6 +73,21 @@ def _run_command(name: str, command: Command, words: list[str]) -> int:
     elif outcome.text:
         print(printable(outcome.text), flush=True)
     return outcome.status
+
+
+def _imported(name: str) -> ModuleType:
+    """Import a command, whose objects last for good, without looking for garbage among them.
+
+    That would slow the start, and later make every full collection long enough to cost a frame.
+    """
+    if name not in sys.modules:
+        gc.disable()
+        try:
+            importlib.import_module(name)
+            gc.freeze()
+        finally:
+            gc.enable()
+    return sys.modules[name]
 
 
 def _all_commands() -> dict[str, Command]:

@@ -19,7 +19,8 @@ from speller_companion.journal import digest
 from speller_companion.protocol import Notification, OutsideError, Urgency
 from speller_companion.texts import in_parts
 
-_PRIORITIES: dict[Urgency, int] = {"call": 5, "warning": 4, "request": 3, "message": 2, "notice": 1}
+# Below 3 a phone makes no sound.
+_PRIORITIES: dict[Urgency, int] = {"call": 5, "warning": 4, "request": 3, "message": 3, "notice": 2}
 _OUR_TAG = "speller-"  # begins a tag on all that any speller publishes
 _PART_BYTES = 3000  # of ntfy's 4,096, which leaves room in a push message for the other fields
 _LONGEST_TITLE = 200  # characters; ntfy takes 1 kB
