@@ -4,6 +4,7 @@ The names and numbers are those of NetworkManager's D-Bus reference. Unlike `nmc
 an SSID as bytes, and shows a password to no other process.
 """
 
+import sys
 import time
 from collections import deque
 from collections.abc import Callable, Iterator
@@ -98,6 +99,8 @@ class NetworkManager:
 @contextmanager
 def connect(seconds: float) -> Iterator[NetworkManager]:
     """A connection for at most that long. Whatever fails on it is raised as an OutsideError."""
+    if sys.platform != "linux":
+        raise OutsideError("missing")
     deadline = time.perf_counter() + seconds
     # The causes are dropped, since an error's text may quote what was sent.
     try:
