@@ -23,13 +23,13 @@ ANNA = "anna:$2a$10$YLiO8U21sX1uhZamTLJXHuxgVC0Z/GKISibrKCLohPgtG7yIxSk4C:user" 
 TOKEN = "tk_" + "a" * 29
 
 
-def test_each_urgency_has_its_own_priority(link, ntfy, topic):
+def test_the_more_urgent_has_the_higher_priority_and_only_a_notice_is_silent(link, ntfy, topic):
     urgencies = ["call", "warning", "request", "message", "notice"]
     each = tuple(notification(ntfy.address(topic), name, name) for name in urgencies)
     link.order(Orders(each))
     until_sent(link, *each)
     priorities = {sent["message"]: sent.get("priority", 3) for sent in ntfy.messages(topic)}
-    assert [priorities[name] for name in urgencies] == [5, 4, 3, 2, 1]
+    assert [priorities[name] for name in urgencies] == [5, 4, 3, 3, 2]
 
 
 def test_text_stays_text_on_a_phone(link, ntfy, topic):
