@@ -183,11 +183,15 @@ def test_doctor_tries_the_companion_and_an_update_restarts_it(room, phone):
     machine.shell(f"systemctl stop {COMPANION}.socket && systemctl restart {SPELLER}")
     room.caregiver.sees(WAITING)
     assert "speller install" in room.doctor()["outside"]
-    for _ in range(2):
-        before = main_process(machine, COMPANION)
-        machine.shell("speller install")
-        is_new = lambda old=before: main_process(machine, COMPANION) not in (0, old)  # noqa: E731
-        machine.within(120, is_new, "a new companion")
+    install_brings_a_new_companion(room)
+    install_brings_a_new_companion(room)  # and now there is one to replace
+
+
+def install_brings_a_new_companion(room):
+    machine = room.machine
+    old = main_process(machine, COMPANION)
+    machine.shell("speller install")
+    machine.within(120, lambda: main_process(machine, COMPANION) not in (0, old), "a new companion")
     room.await_service()
 
 
@@ -237,6 +241,7 @@ def test_wifi_is_joined_by_touch_sets_the_clock_and_is_joined_again(room, phone)
     restarts_with(room, BEN)
     speller = main_process(machine, SPELLER)
     home = Router(machine)
+    leaves_alone_a_radio_that_is_in_use(machine)
     machine.shell("ip link add cable type veth peer name far-end")
     # The radio is blocked as on a new Raspberry Pi OS. That would block the router's too.
     machine.write("/var/lib/NetworkManager/NetworkManager.state", "[main]\nWirelessEnabled=false\n")
@@ -273,6 +278,16 @@ def test_wifi_is_joined_by_touch_sets_the_clock_and_is_joined_again(room, phone)
     machine.within(180, lambda: joined_network(machine) == router.NAME, "the network again")
     assert "country GB" in machine.shell("iw reg get")
     machine.pull_the_plug()  # so that the next test gets a device without Wi-Fi
+
+
+def leaves_alone_a_radio_that_is_in_use(machine):
+    machine.shell("iw wlan0 set type ibss && ip link set wlan0 up && iw wlan0 ibss join Own 2412")
+    machine.within(60, lambda: "ssid Own" in machine.shell("iw dev"), "a network of its own")
+    machine.shell("systemctl start bedside-speller-wifi@DE")
+    assert (
+        machine.shell(f"systemctl is-active {NETWORK_SERVICES}", None).split() == ["inactive"] * 3
+    )
+    machine.shell("ip link set wlan0 down && iw wlan0 set type managed")
 
 
 def gives_password(room, password):
