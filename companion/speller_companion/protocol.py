@@ -65,7 +65,7 @@ class Orders(NamedTuple):
     notifications: tuple[Notification, ...] = ()
     subscriptions: tuple[Subscription, ...] = ()
     # To be delivered if the speller falls silent for a minute without having withdrawn them.
-    last_will: tuple[Notification, ...] = ()
+    if_speller_stops: tuple[Notification, ...] = ()
 
 
 class Delivery(NamedTuple):
@@ -82,7 +82,8 @@ class Reply(NamedTuple):
     id: str
     text: str = ""
     token: str = ""
-    unix_seconds: float = 0.0  # when the server got it
+    # How old it was when it was first reported. It is by the server's clock: ours may be unset.
+    age_seconds: float = 0.0
 
 
 class Report(NamedTuple):

@@ -73,10 +73,13 @@ class Replies:
         # more loosely by our own clock, since a server can claim any time.
         self._by_writing = _TokenBucket(_BURST)
         self._by_arrival = _TokenBucket(_MOST_TEXTS)
+        self._server_clock_offset: float | None = None  # its Unix time, less time.perf_counter
         self.resume_at = start.time  # the second from which a new subscription should read
         self.waiting: tuple[Reply, ...] = ()
 
     def add(self, event: Event) -> None:
+        if event.is_clock:
+            self._server_clock_offset = event.time - time.perf_counter()
         if not (event.text or event.token) or event.id in self._seen:
             return
         self._seen.append(event.id)
@@ -91,7 +94,7 @@ class Replies:
             elif not (text and self._has_room_for_text(event)):
                 return
             self._position = self._position.after(event)
-            reply = Reply(self._address, str(self._position), text, event.token, event.time)
+            reply = Reply(self._address, str(self._position), text, event.token, self._age(event))
             self.waiting += (reply,)
 
     def forget_through(self, since: str) -> None:
@@ -99,6 +102,11 @@ class Replies:
             ids = [reply.id for reply in self.waiting]
             if since in ids:
                 self.waiting = self.waiting[ids.index(since) + 1 :]
+
+    def _age(self, event: Event) -> float:
+        if self._server_clock_offset is None:
+            return 0.0
+        return max(time.perf_counter() + self._server_clock_offset - event.time, 0.0)
 
     def _has_room_for_text(self, event: Event) -> bool:
         return (

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
-from speller_companion import one_shots
+from speller_companion import immediate_requests
 from speller_companion.channel import Channel
 from speller_companion.deliveries import Deliveries
 from speller_companion.journal import Journal
@@ -27,7 +27,7 @@ from speller_companion.wire import (
     Request,
 )
 
-_WILL_SECONDS = 60.0
+_STOPPED_SECONDS = 60.0  # of silence, after which the speller counts as stopped
 _TICK_SECONDS = 0.25
 _LONGEST_LINE = 16 * 1024 * 1024
 _MOST_CHANNELS = 8
@@ -67,8 +67,8 @@ class Service:
             # If we were frozen ourselves, the speller's silence meanwhile proves nothing.
             self._silence += min(now - ticked, 2 * _TICK_SECONDS)
             ticked = now
-            if self._silence > _WILL_SECONDS:
-                self._carry_out_will()
+            if self._silence > _STOPPED_SECONDS:
+                self._tell_that_speller_stopped()
             self._deliveries.start_due()
             self._report()
             if now - beaten >= HEARTBEAT_SECONDS:
@@ -76,7 +76,7 @@ class Service:
                 on_heartbeat()
                 for channel in self._channels:
                     channel.send(Heartbeat(now))
-            if self._channels or self._latest.orders.last_will or self._deliveries.is_busy:
+            if self._channels or self._latest.orders.if_speller_stops or self._deliveries.is_busy:
                 needed = now
             elif now - needed >= idle_seconds:
                 return
@@ -109,7 +109,7 @@ class Service:
             self._channels.discard(channel)
             channel.close()
         if channel is self._speller and isinstance(message, NumberedOrders | Heartbeat):
-            if self._silence > _WILL_SECONDS or isinstance(message, NumberedOrders):
+            if self._silence > _STOPPED_SECONDS or isinstance(message, NumberedOrders):
                 self._follow(self._latest.orders)
             self._silence = 0.0
             # By when it was sent, so that what has lain in the socket's buffer counts for nothing.
@@ -142,17 +142,17 @@ class Service:
                 self._watchers[key] = Watcher(subscription, self._journal, self._wake)
             self._watchers[key].dealt_with(since)
 
-    def _carry_out_will(self) -> None:
+    def _tell_that_speller_stopped(self) -> None:
         orders = self._latest.orders
-        if not orders.last_will:
+        if not orders.if_speller_stops:
             return
-        self._latest = self._latest._replace(orders=orders._replace(last_will=()))
-        if not self._has_successor():
-            log("The speller has fallen silent, so its last will is delivered")
-            self._follow(Orders(orders.last_will))
+        self._latest = self._latest._replace(orders=orders._replace(if_speller_stops=()))
+        if not self._has_newer_companion():
+            log("The speller has fallen silent, so the phones are told that it has stopped")
+            self._follow(Orders(orders.if_speller_stops))
             self._deliveries.wanted_until = math.inf  # it stays true until the speller is back
 
-    def _has_successor(self) -> bool:
+    def _has_newer_companion(self) -> bool:
         """On a laptop, a speller that starts again starts another companion."""
         try:
             return self._has_pid_file and int(self._pid_file.read_text()) != os.getpid()
@@ -165,7 +165,7 @@ class Service:
             channel.send(Answer(request.number, "busy"))
             return
         thread = threading.Thread(
-            target=lambda: channel.send(one_shots.answer(request)), daemon=True
+            target=lambda: channel.send(immediate_requests.answer(request)), daemon=True
         )
         self._requests.append(thread)
         thread.start()

@@ -98,6 +98,7 @@ class Watcher:
                 self._journal.set(self._journal_key, str(start))
                 address, _, takes_text = self._subscription
                 self._replies = Replies(address, takes_text, start)
+            self._replies.add(greeting)
             self._was_subscribed = True
             self._note(None)
             for event in events:

@@ -93,12 +93,12 @@ def test_the_companions_replies_are_cleaned_again(scripted):
     link, accept = scripted
     link.order(WATCH)
     replies = (
-        Reply("address", "1", "\u202ea\nb", unix_seconds=1e300),
+        Reply("address", "1", "\u202ea\nb", age_seconds=1e300),
         Reply("a stranger", "2", "Hello"),
     )
     accept()[0].sendall(wire.encode(NumberedReport(1, Report(replies=replies))))
     (reply,) = until(lambda: link.report).replies
-    assert reply.text == "a b" and reply.unix_seconds < 1e10
+    assert reply.text == "a b" and reply.age_seconds == 365 * 86400
 
 
 def test_each_request_gets_its_own_answer(scripted):

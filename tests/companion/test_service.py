@@ -18,7 +18,7 @@ from tests.rigs.servers import MailServer, ScriptedServer, until
 
 pytestmark = pytest.mark.usefixtures("loopback")
 
-SOON = {"service._WILL_SECONDS": 3.0}
+SOON = {"service._STOPPED_SECONDS": 3.0}
 
 
 @contextmanager
@@ -108,10 +108,10 @@ def test_what_lay_in_the_buffer_for_an_hour_is_not_done(shared_companion, link, 
 
 
 @pytest.mark.long
-def test_the_last_will_goes_once_and_then_the_companion_leaves(own_companion, ntfy, topic):
+def test_phones_are_told_once_of_a_stop_and_then_the_companion_leaves(own_companion, ntfy, topic):
     companion = own_companion(SOON | {"__main__._IDLE_SECONDS": 1.0})
-    will = Orders(last_will=(notification(ntfy.address(topic), "stopped", "warning"),))
-    with bare_speller(companion.socket, NumberedOrders(1, time.perf_counter(), will)) as heard:
+    orders = Orders(if_speller_stops=(notification(ntfy.address(topic), "stopped", "warning"),))
+    with bare_speller(companion.socket, NumberedOrders(1, time.perf_counter(), orders)) as heard:
         next(heard)
     assert ntfy.messages(topic) == []
     assert companion.process.wait(20) == 0
@@ -119,17 +119,17 @@ def test_the_last_will_goes_once_and_then_the_companion_leaves(own_companion, nt
 
 
 @pytest.mark.long
-def test_no_last_will_after_a_freeze_or_a_proper_shutdown(own_companion, ntfy, topic):
+def test_no_stop_is_told_after_a_freeze_or_a_proper_shutdown(own_companion, ntfy, topic):
     companion = own_companion(SOON | {"__main__._IDLE_SECONDS": 1.0})
     link, address = companion.link(), ntfy.address(topic)
-    will = Orders(last_will=(notification(address, "stopped", "warning"),))
-    with bare_speller(companion.socket, NumberedOrders(1, time.perf_counter(), will)) as heard:
+    orders = Orders(if_speller_stops=(notification(address, "stopped", "warning"),))
+    with bare_speller(companion.socket, NumberedOrders(1, time.perf_counter(), orders)) as heard:
         next(message for message in heard if isinstance(message, NumberedReport))
         companion.freeze()
         time.sleep(4)
         companion.thaw()
         time.sleep(1.5)
-    link.order(will)
+    link.order(orders)
     time.sleep(4)  # with nothing but heartbeats
     link.order(Orders((notification(address, "switched off", "notice"),)))
     link.close()
@@ -139,10 +139,10 @@ def test_no_last_will_after_a_freeze_or_a_proper_shutdown(own_companion, ntfy, t
 
 
 @pytest.mark.long
-def test_on_a_laptop_a_restarted_speller_stops_the_last_will(own_companion, ntfy, topic):
+def test_on_a_laptop_a_restarted_speller_is_not_called_stopped(own_companion, ntfy, topic):
     companion = own_companion(SOON | {"__main__._IDLE_SECONDS": 1.0})
-    will = Orders(last_will=(notification(ntfy.address(topic), "stopped", "warning"),))
-    with bare_speller(companion.socket, NumberedOrders(1, time.perf_counter(), will)) as heard:
+    orders = Orders(if_speller_stops=(notification(ntfy.address(topic), "stopped", "warning"),))
+    with bare_speller(companion.socket, NumberedOrders(1, time.perf_counter(), orders)) as heard:
         next(heard)
     successor = [sys.executable, "-m", "speller_companion", "--stdio", "--state", companion.state]
     subprocess.run(successor, input=b"", capture_output=True, check=True, timeout=20)

@@ -29,7 +29,7 @@ main()
 
 
 class CompanionProcess:
-    """`constants` shortens its waits, as in {"service._WILL_SECONDS": 2}."""
+    """`constants` shortens its waits, as in {"service._STOPPED_SECONDS": 2}."""
 
     def __init__(self, folder, constants=None, **environment):
         self.state = folder / "state"

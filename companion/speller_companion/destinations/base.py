@@ -35,9 +35,12 @@ class Destination(ABC):
         """Whether an earlier attempt is known to have arrived."""
         return False
 
-    @abstractmethod
     def check(self) -> None:
-        """Find out as much as can be, without sending anything, of whether sending would work."""
+        """Find out what can be, without sending, of whether sending would work.
+
+        An ntfy topic needs no check, since it is subscribed to.
+        """
+        return
 
 
 @cache

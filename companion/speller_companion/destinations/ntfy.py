@@ -36,6 +36,7 @@ class Event(NamedTuple):
     time: int  # Unix seconds, on the server's clock
     text: str = ""
     token: str = ""
+    is_clock: bool = False  # a greeting or a keepalive, whose time is the server's present
 
 
 class Ntfy(Destination):
@@ -79,10 +80,6 @@ class Ntfy(Destination):
         time.sleep(_PROMPT_SECONDS)
         return self._is_cached(part)
 
-    def check(self) -> None:
-        with closing(self.events("none")) as events:
-            next(events)
-
     def events(self, since: str) -> Generator[Event, None, None]:
         """Subscribe. The first event is the server's greeting, and the stream ends by raising."""
         try:
@@ -111,7 +108,8 @@ class Ntfy(Destination):
     def _event(self, fields: dict[str, Any]) -> Event:
         match fields:
             case {"id": str(name), "time": int(seconds)} if _is_id(name) and 0 <= seconds < 2**33:
-                event = Event(name, int(seconds))
+                is_clock = fields.get("event") in ("open", "keepalive")
+                event = Event(name, int(seconds), is_clock=is_clock)
             case _:
                 raise OutsideError("nonsense")
         text = fields.get("message")

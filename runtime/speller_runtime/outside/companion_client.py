@@ -36,7 +36,7 @@ _TICK_SECONDS = 0.25
 _LONGEST_PAUSE = 2.0  # between attempts to connect
 _READING_PAUSE = 0.005  # after each message, so that a flood cannot take the frames' time
 _LONGEST_LINE = 1024 * 1024
-_LATEST_UNIX_SECONDS = 2.0**33  # a later time could not be made a date
+_OLDEST_SECONDS = 365 * 86400.0  # a reply of any age could not be given a date
 _MOST_NOTIFICATIONS = 2000
 _MOST_CHARACTERS = 1_000_000  # in the notifications that the companion is given at once
 
@@ -143,7 +143,7 @@ class CompanionClient:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
-            start_new_session=True,  # it has to outlive us, to deliver the last will
+            start_new_session=True,  # it has to outlive us, to say that we have stopped
         )
         assert child.stdout and child.stdin
         return Channel(child.stdout, child.stdin, child.kill)
@@ -171,7 +171,7 @@ class CompanionClient:
         if number != self._sent_number:
             channel.send(NumberedOrders(number, now, _within_limits(orders)))
             self._sent_number = number
-        # Unanswered heartbeats would fill the buffer, and leave no room to withdraw the last will.
+        # Unanswered heartbeats would fill the buffer, and leave no room for the final orders.
         elif now - self._beaten >= HEARTBEAT_SECONDS and self._heard > self._beaten:
             channel.send(Heartbeat(now))
             self._beaten = now
@@ -184,7 +184,7 @@ class CompanionClient:
             child, self._child = self._child, None
             self._received = self._report = None
         self._fail_requests(older_than=-math.inf)
-        if channel and child and self._is_closed and self._orders.last_will:
+        if channel and child and self._is_closed and self._orders.if_speller_stops:
             channel.finish()
         elif channel:
             channel.close()
@@ -243,7 +243,7 @@ def _with_plain_replies(report: Report) -> Report:
     replies = (
         reply._replace(
             text=plain_reply(reply.text),
-            unix_seconds=min(max(reply.unix_seconds, 0.0), _LATEST_UNIX_SECONDS),
+            age_seconds=min(max(reply.age_seconds, 0.0), _OLDEST_SECONDS),
         )
         for reply in report.replies
     )

@@ -167,9 +167,9 @@ def test_a_caregiver_in_the_menu_rings_no_phone(switch_on):
 
 
 def test_the_companion_is_to_tell_of_a_dead_speller_but_not_of_one_that_was_shut_down(ward):
-    assert [each.urgency for each in ward.companion.orders.last_will] == ["warning"]
+    assert [each.urgency for each in ward.companion.orders.if_speller_stops] == ["warning"]
     ward.menu("Shut down", "Shut down")
-    assert ward.companion.orders.last_will == ()
+    assert ward.companion.orders.if_speller_stops == ()
 
 
 def test_a_phone_that_is_removed_is_no_longer_listened_to(ward):

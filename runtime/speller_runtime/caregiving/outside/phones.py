@@ -57,7 +57,7 @@ class Phones:
         self._link = LinkWatch()
         self._answers: list[_Answer] = []
         self._test: PhoneTest | None = None
-        self._will_id = ""
+        self._stopped_id = ""
         self._orders: Orders | None = None
         self._due_at = -math.inf
         self._acted_on: object = None
@@ -178,19 +178,19 @@ class Phones:
         return Orders(
             tuple(notifications),
             tuple(map(self.mail.subscription, listened_to.values())),
-            self._last_will(calling) if is_relied_on else (),
+            self._if_speller_stops(calling) if is_relied_on else (),
         )
 
-    def _last_will(self, calling: bool) -> tuple[Notification, ...]:
+    def _if_speller_stops(self, calling: bool) -> tuple[Notification, ...]:
         """What the companion tells the phones by itself, if the speller dies and stays dead."""
-        self._will_id = self._will_id or secrets.token_hex(8)
+        self._stopped_id = self._stopped_id or secrets.token_hex(8)
         cut_off = Text("The patient cannot call for help.")
         body = joined(Text("The patient was calling for help.") if calling else "", cut_off)
         title = self._translate(titled(self._name, _STOPPED))
         urgency: Urgency = "call" if calling else "warning"
         return tuple(
             Notification(
-                short_hash(self._will_id + contact.address),
+                short_hash(self._stopped_id + contact.address),
                 contact.address,
                 title,
                 self._translate(body),
