@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from speller_companion.destinations.addresses import destination_of
-from speller_companion.destinations.base import Destination, NotTaken
+from speller_companion.destinations.base import Destination, NotTaken, NotToBeRepeated
 from speller_companion.journal import Journal
 from speller_companion.log import log, log_bug
 from speller_companion.protocol import Delivery, Fault, Notification, OutsideError
@@ -56,13 +56,18 @@ class Deliveries:
     def __init__(self, journal: Journal, wake: Callable[[], None]) -> None:
         self._journal = journal
         self._wake = wake
-        self._jobs: dict[Notification, _Job] = {}
-        self._under_way: dict[Notification, _Job] = {}
+        self._jobs: dict[str, _Job] = {}
+        self._under_way: dict[str, _Job] = {}
         self.wanted_until = -math.inf  # nothing is sent after this time
 
     def want(self, notifications: Sequence[Notification]) -> None:
         known = self._under_way | self._jobs
-        self._jobs = {each: known.get(each) or _Job(each) for each in notifications}
+        jobs = {}
+        for notification in notifications:
+            key = _key(notification)
+            jobs[key] = known.get(key) or _Job(notification)
+            jobs[key].notification = notification  # it may have a newer title
+        self._jobs = jobs
 
     @property
     def is_busy(self) -> bool:
@@ -94,7 +99,7 @@ class Deliveries:
             is_due = job.delivery.state == "waiting" and now >= job.due
             has_room = sum(other.is_call == job.is_call for other in others) < _MOST_AT_ONCE
             if is_due and has_room and not any(map(job.follows, others)):
-                self._under_way[job.notification] = job
+                self._under_way[_key(job.notification)] = job
                 threading.Thread(target=self._attempt, args=(job,), daemon=True).start()
 
     def _attempt(self, job: _Job) -> None:
@@ -104,12 +109,12 @@ class Deliveries:
         except _Withdrawn:
             pass
         except OutsideError as error:
-            _note_failure(job, error.fault)
+            _note_failure(job, error)
         except Exception as error:
             log_bug(error)
-            _note_failure(job, "nonsense")
+            _note_failure(job, OutsideError("nonsense"))
         finally:
-            del self._under_way[job.notification]
+            del self._under_way[_key(job.notification)]
             self._wake()
 
     def _send_parts(self, job: _Job) -> None:
@@ -129,7 +134,8 @@ class Deliveries:
 
         def before_sending() -> None:
             self._journal.set(key, "begun", patience)
-            if job.notification not in self._jobs or time.perf_counter() >= self.wanted_until:
+            is_wanted = _key(job.notification) in self._jobs
+            if not is_wanted or time.perf_counter() >= self.wanted_until:
                 raise _Withdrawn
 
         state = self._journal.get(key)
@@ -145,6 +151,7 @@ class Deliveries:
 
 
 def _key(notification: Notification) -> str:
+    """What makes it the same notification, whatever its words."""
     return f"delivery {notification.id} {notification.address}"
 
 
@@ -158,17 +165,28 @@ def _has_arrived(job: _Job, destination: Destination, part: Notification) -> boo
         raise
 
 
-def _note_failure(job: _Job, fault: Fault) -> None:
+def _note_failure(job: _Job, error: OutsideError) -> None:
+    fault = error.fault
     if fault != job.delivery.fault:
         log(f"A delivery ({job.notification.urgency}) did not go: {fault}")
     job.due = time.perf_counter() + _pause(job, fault)
     job.n_failures += 1
-    job.delivery = Delivery("failed" if fault in _LASTING_FAULTS else "waiting", fault)
+    job.delivery = Delivery("waiting" if _is_worth_retrying(job, error) else "failed", fault)
+
+
+def _is_worth_retrying(job: _Job, error: OutsideError) -> bool:
+    if isinstance(error, NotToBeRepeated):
+        return False
+    if error.fault == "refused":  # a proxy or a server that is starting may refuse just once
+        return job.notification.urgency in ("call", "warning")
+    return error.fault not in _LASTING_FAULTS
 
 
 def _pause(job: _Job, fault: Fault) -> float:
     """Seconds until the next attempt. A busy server's next free request is left to the calls."""
-    if job.is_call:
+    if fault == "refused":
+        shortest, longest = 5.0, 10.0
+    elif job.is_call:
         shortest, longest = (1.0, 5.0) if fault == "busy" else (0.25, 2.0)
     else:
         shortest, longest = (10.0, 300.0) if fault == "busy" else (1.0, 30.0)

@@ -40,7 +40,10 @@ class Button(NamedTuple):
 
 
 class Notification(NamedTuple):
-    """One text for one address, in its final words. It is delivered once for each `id`."""
+    """One text for one address, in its final words. It is delivered once for each `id`.
+
+    Its title may change while it waits. The newest is used for whatever is still to go.
+    """
 
     id: str
     address: str  # an Apprise URL

@@ -23,7 +23,8 @@ class _Parser(argparse.ArgumentParser):
     """An argument parser that raises InputError instead of exiting."""
 
     def error(self, message: str) -> NoReturn:
-        raise InputError(f"{self.prog}: {message}. See `{self.prog} --help`.")
+        hint = f"{self.epilog} " if self.epilog else ""
+        raise InputError(f"{self.prog}: {message}. {hint}See `{self.prog} --help`.")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -66,7 +67,8 @@ def _run_command(name: str, command: Command, words: list[str]) -> int:
     parser = _Parser(prog=f"speller {name}", description=command.summary)
     module.add_arguments(parser)
     parser.add_argument("--json", action="store_true", help="print one JSON object")
-    arguments = parser.parse_intermixed_args(words)
+    # Python 3.11's parse_intermixed_args may take what follows -- for an option.
+    arguments = parser.parse_args(words) if "--" in words else parser.parse_intermixed_args(words)
     outcome: Outcome = module.main(arguments)
     if arguments.json:
         print(json.dumps(outcome.data, allow_nan=False), flush=True)

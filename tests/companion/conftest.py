@@ -51,8 +51,9 @@ def certificates(needs, tmp_path_factory):
 @pytest.fixture(scope="module")
 def shared_companion(loopback, certificates, tmp_path_factory):
     folder = tmp_path_factory.mktemp("companion")
-    trusted = str(certificates[0][0])
-    trust = {"SSL_CERT_FILE": trusted, "REQUESTS_CA_BUNDLE": trusted}
+    # Were Apprise to heed the second, it would trust just the opposite of what the check trusts.
+    trusted, unknown = (str(certificate) for certificate, _ in certificates)
+    trust = {"SSL_CERT_FILE": trusted, "REQUESTS_CA_BUNDLE": unknown}
     with closing(CompanionProcess(folder, **trust)) as companion:
         yield companion
 

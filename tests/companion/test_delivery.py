@@ -166,6 +166,7 @@ def test_mail_is_not_sent_in_the_clear_when_starttls_is_missing(link, kept):
         "ntfy://127.0.0.1:99999/topic",
         "ntfy://bad_host!/topic",
         "ntfy://myserver:8080",
+        "ntfy://localhost",
         "mailtos://127.0.0.1:1?from=a@example.org&verify=no",
         "mailto://127.0.0.1:1?from=a@example.org&to=anna",
         "mailto://127.0.0.1:1?from=a@example.org&pgp=encrypt",
@@ -181,7 +182,7 @@ def test_an_address_that_cannot_be_used_fails(link, address):
 @pytest.mark.parametrize(
     ("address", "server"),
     [
-        ("ntfy://bedside", "https://ntfy.sh"),
+        ("ntfy://bedside-0123456789", "https://ntfy.sh"),
         ("ntfys://ntfy.sh/bedside?mode=private", "https://ntfy.sh"),
         ("ntfy://127.0.0.1:8080/bedside", "http://127.0.0.1:8080"),
         ("ntfys://a:b@[::1]:8443/bedside", "https://[::1]:8443"),
@@ -197,7 +198,9 @@ def test_an_ntfy_address_means_what_apprise_means(address, server):
 @pytest.mark.parametrize(
     ("answer", "expected"),
     [
+        (http_answer(400), ("failed", "refused")),
         (http_answer(403), ("failed", "refused")),
+        (b"garbage\r\n", ("waiting", "nonsense")),
         (http_answer(413), ("failed", "too long")),
         (http_answer(429), ("waiting", "busy")),
         (http_answer(502), ("waiting", "busy")),

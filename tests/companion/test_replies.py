@@ -147,3 +147,19 @@ def test_of_a_flood_of_tokens_the_latest_are_kept():
         replies.add(Event(f"id{number}", 5, token=f"t{number}"))
     assert [reply.token for reply in replies.waiting] == [f"t{n}" for n in range(480, 500)]
     assert len(replies.waiting[-1].id) < 300
+
+
+def test_a_replys_age_is_by_the_servers_clock_alone():
+    replies = Replies("address", True, Position(0))
+    replies.add(Event("open", 10_000, is_clock=True))
+    replies.add(Event("old", 2800, "Two hours ago"))
+    replies.add(Event("keepalive", 20_000, is_clock=True))
+    replies.add(Event("new", 20_000, token="coming"))
+    assert [round(reply.age_seconds / 3600) for reply in replies.waiting] == [2, 0]
+
+
+def test_a_reply_from_before_the_subscription_has_an_age(link, ntfy, topic):
+    ntfy.type(topic, "Earlier")
+    time.sleep(1.1)  # ntfy's clock counts whole seconds
+    subscribe(link, ntfy.address(topic), since="1000")
+    assert until(lambda: link.report.replies)[0].age_seconds >= 1

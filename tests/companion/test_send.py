@@ -2,7 +2,8 @@
 
 import pytest
 
-from tests.rigs.servers import MailServer, ScriptedServer, free_port
+from speller_runtime.cli import main
+from tests.rigs.servers import MailServer, ScriptedServer, free_port, http_answer, http_redirect
 
 pytestmark = pytest.mark.usefixtures("loopback")
 
@@ -43,6 +44,37 @@ def test_it_fails_when_no_server_took_it(speller, anna_at):
 def test_it_gives_up_on_a_hung_server(speller, anna_at, kept):
     anna_at(f"ntfy://127.0.0.1:{kept(ScriptedServer(None)).port}/topic")
     assert speller.json("send", "--to", "Anna", "Hello", status=1)["sent"] is False
+    assert "may still deliver" in speller.notices and "was not sent" not in speller.notices
+
+
+@pytest.mark.parametrize(
+    ("kind", "answer", "words"),
+    [
+        ("ntfy", http_answer(400), "A port that expects HTTPS needs ntfys://"),
+        ("ntfy", http_redirect(308), "redirects to HTTPS needs ntfys://"),
+        ("jsons", http_answer(400), "a port without HTTPS needs"),
+    ],
+    ids=["400", "308", "no TLS"],
+)
+def test_it_names_the_usual_cause(speller, anna_at, kept, kind, answer, words):
+    server = kept(ScriptedServer(answer, speaks_first=kind == "jsons"))
+    anna_at(f"{kind}://127.0.0.1:{server.port}/topic")
+    speller.json("send", "--to", "Anna", "Hello", status=1)
+    assert words in speller.notices and "at its start" not in speller.notices
+
+
+def test_a_text_may_begin_with_a_dash(speller, anna_at, ntfy, topic, tmp_path):
+    anna_at(ntfy.address(topic))
+    assert "after --" in speller.refusal("send", "--to", "Anna", "-help")
+    assert main(["send", "--data", str(tmp_path / "data"), "--to", "Anna", "--", "-help"]) == 0
+    assert [sent["message"] for sent in ntfy.messages(topic)] == ["-help"]
+
+
+def test_on_a_device_it_says_what_it_has_not_tried(speller, anna_at, ntfy, topic, monkeypatch):
+    monkeypatch.setattr("speller_runtime.commands.send.is_installed", lambda: True)
+    anna_at(ntfy.address(topic))
+    speller.text("send", "--to", "Anna", "Hello")
+    assert "only at its start" in speller.notices
 
 
 def test_bad_input_is_explained_without_a_secret(speller, anna_at):

@@ -119,6 +119,8 @@ class MailServer:
         self.port = free_port()
         self.mails = []
         self.answers = []
+        self.refusals = {}  # the answer to each recipient who is not taken
+        self.recipients = []  # of each mail
         self.on_mail = lambda: None  # called between keeping a mail and saying so
         self._mode = mode
         self._options = {}
@@ -149,16 +151,23 @@ class MailServer:
         options = f"mode={self._mode}&from=bed@example.org&to=anna@example.org"
         return f"mailto://{login}{'@' * bool(login)}127.0.0.1:{self.port}?{options}"
 
+    async def handle_RCPT(self, _server, _session, envelope, address, _options):
+        if address in self.refusals:
+            return self.refusals[address]
+        envelope.rcpt_tos.append(address)
+        return "250 OK"
+
     async def handle_DATA(self, _server, _session, envelope):
         if self.answers:
             return self.answers.pop(0)
         self.mails.append(message_from_bytes(envelope.content, policy=policy.default))
+        self.recipients.append(envelope.rcpt_tos)
         self.on_mail()
         return "250 OK"
 
 
 class ScriptedServer:
-    """Sends the same bytes to everybody, and keeps what they sent. With None, it hangs."""
+    """Keeps each request's body, and answers with bytes or a function of it. None hangs."""
 
     def __init__(self, answer, speaks_first=False):
         require_only_loopback()
@@ -182,15 +191,20 @@ class ScriptedServer:
     def _serve(self, connection):
         with suppress(OSError), connection, connection.makefile("rb") as stream:
             if not self._speaks_first:
-                self.requests.append(_read_request(stream))
-            if self.answer is not None:
-                connection.sendall(self.answer)
+                body = _read_request(stream)
+                self.requests.append(body)
+            if (answer := self.answer) is not None:
+                connection.sendall(answer(body) if callable(answer) else answer)
                 connection.shutdown(socket.SHUT_WR)
             stream.read()
 
 
 def http_answer(status, body=b""):
     return b"HTTP/1.1 %d X\r\nContent-Length: %d\r\n\r\n%s" % (status, len(body), body)
+
+
+def http_redirect(status):
+    return b"HTTP/1.1 %d X\r\nLocation: /elsewhere\r\nContent-Length: 0\r\n\r\n" % status
 
 
 def _read_request(stream):

@@ -8,6 +8,7 @@ from typing import Any
 import apprise
 from apprise.plugins import N_MGR, url_to_dict
 
+from speller_companion.address_mistakes import has_unescaped_login, lacks_ntfy_topic
 from speller_companion.destinations.base import Destination
 from speller_companion.destinations.mail import Mail
 from speller_companion.destinations.ntfy import Ntfy
@@ -29,6 +30,8 @@ def destination_of(address: str) -> Destination:
 
 
 def _parse(address: str) -> Destination:
+    if has_unescaped_login(address) or lacks_ntfy_topic(address):
+        raise ValueError
     options = url_to_dict(address)  # type: ignore[no-untyped-call]
     if not options["verify"] or _FORBIDDEN_OPTIONS & set(options.get("qsd", ())):
         raise ValueError

@@ -20,11 +20,15 @@ class NotTaken(OutsideError):
     """The server has said that it did not take the notification, so its end is not in doubt."""
 
 
+class NotToBeRepeated(OutsideError):
+    """Another attempt could lock an account, or give somebody one copy after another."""
+
+
 class Destination(ABC):
     """A parsed address. Its methods block, and raise OutsideError."""
 
     def parts(self, notification: Notification) -> list[Notification]:
-        """The notification in pieces that the service takes whole."""
+        """The notification in pieces that the service takes whole. Its title moves no cut."""
         return [notification]
 
     @abstractmethod
@@ -43,12 +47,14 @@ class Destination(ABC):
         return
 
 
+def authorities_file() -> str:
+    """The certificate authorities that are trusted: the system's file, or else certifi's."""
+    return ssl.get_default_verify_paths().cafile or requests.certs.where()  # type: ignore[attr-defined]
+
+
 @cache
 def tls_context() -> ssl.SSLContext:
-    """Checks certificates against the system's authorities, and those that requests brings."""
-    context = ssl.create_default_context()
-    context.load_verify_locations(requests.certs.where())  # type: ignore[attr-defined]
-    return context
+    return ssl.create_default_context(cafile=authorities_file())
 
 
 def fault_of_connection(error: OSError) -> Fault:
@@ -63,7 +69,7 @@ def fault_of_status(status: int) -> Fault:
     """What an HTTP status means, when it came in place of success."""
     if status in (408, 429) or status >= 500:
         return "busy"
-    known: dict[int, Fault] = {400: "invalid", 401: "refused", 403: "refused", 413: "too long"}
+    known: dict[int, Fault] = {400: "refused", 401: "refused", 403: "refused", 413: "too long"}
     return known.get(status, "nonsense")
 
 

@@ -14,8 +14,9 @@ from email.utils import formataddr, formatdate
 from typing import Any
 
 from speller_companion.destinations import base
-from speller_companion.destinations.base import Destination
+from speller_companion.destinations.base import Destination, NotToBeRepeated
 from speller_companion.journal import digest
+from speller_companion.log import log
 from speller_companion.protocol import Fault, Notification, OutsideError
 
 _SESSION_SECONDS = 120.0
@@ -29,8 +30,9 @@ class Mail(Destination):
     def __init__(self, parsed: Any) -> None:
         self._parsed = parsed
         self._sender: str = parsed.from_addr[1]
-        self._recipients = [address for _, address in parsed.targets] + [*parsed.cc, *parsed.bcc]
-        is_ascii = "".join([self._sender, *self._recipients]).isascii()
+        self._recipients = [address for _, address in parsed.targets]
+        self._copied_to = [*parsed.cc, *parsed.bcc]
+        is_ascii = "".join([self._sender, *self._recipients, *self._copied_to]).isascii()
         has_typo = parsed.invalid_targets or not parsed.targets
         if has_typo or not is_ascii or not parsed.smtp_host:
             raise ValueError
@@ -41,12 +43,20 @@ class Mail(Destination):
         with self._session() as smtp:
             self._log_in(smtp)
             _expect_success(smtp.mail(self._sender))
-            for recipient in self._recipients:
-                _expect_success(smtp.rcpt(recipient))
-            before_sending()
-            if smtp.sock:
-                smtp.sock.settimeout(_TAKING_SECONDS)
-            _expect_success(smtp.data(self._mail(part).as_string()))
+            answers = [smtp.rcpt(address) for address in self._recipients]
+            copy_answers = [smtp.rcpt(address) for address in self._copied_to]
+            refusals = [answer for answer in answers if not _is_success(answer)]
+            # A recipient who may be taken later is waited for, or the rest would get it twice.
+            is_put_off = any(code < 500 for code, _ in refusals)
+            if not is_put_off and any(map(_is_success, answers + copy_answers)):
+                before_sending()
+                if smtp.sock:
+                    smtp.sock.settimeout(_TAKING_SECONDS)
+                _expect_success(smtp.data(self._mail(part).as_string()))
+            if refusals:
+                raise smtplib.SMTPResponseException(*min(refusals))  # any 4xx comes first
+            if not all(map(_is_success, copy_answers)):
+                log("A mail went without one of its copies, whose recipient was refused")
 
     def check(self) -> None:
         with self._session() as smtp:
@@ -96,7 +106,9 @@ class Mail(Destination):
                 with suppress(OSError):
                     smtp.putcmd("quit")  # the mail is taken, so its answer is not waited for
         except OSError as error:
-            raise OutsideError(_fault_of(error)) from None
+            fault = _fault_of(error)
+            # Providers lock an account that is refused again and again.
+            raise (NotToBeRepeated if fault == "refused" else OutsideError)(fault) from None
         except UnicodeError:  # smtplib takes only ASCII passwords
             raise OutsideError("invalid") from None
 
@@ -108,8 +120,12 @@ class Mail(Destination):
         return smtplib.SMTP(*where, timeout=base.ANSWER_SECONDS)
 
 
+def _is_success(answer: tuple[int, bytes]) -> bool:
+    return 200 <= answer[0] < 300
+
+
 def _expect_success(answer: tuple[int, bytes]) -> None:
-    if not 200 <= answer[0] < 300:
+    if not _is_success(answer):
         raise smtplib.SMTPResponseException(*answer)
 
 

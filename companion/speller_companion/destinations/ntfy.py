@@ -57,8 +57,7 @@ class Ntfy(Destination):
 
     def parts(self, notification: Notification) -> list[Notification]:
         if len(notification.title) > _LONGEST_TITLE:
-            body = f"{notification.title}\n{notification.body}"
-            notification = notification._replace(title="", body=body)
+            notification = notification._replace(title=notification.title[:_LONGEST_TITLE] + "…")
         return in_parts(notification, _PART_BYTES)
 
     def send(self, part: Notification, before_sending: Callable[[], None]) -> None:

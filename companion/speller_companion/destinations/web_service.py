@@ -1,53 +1,23 @@
 """Any other service that Apprise reaches by HTTP, such as Telegram, Signal or Matrix."""
 
 import socket
-import threading
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any
 from urllib.parse import urlsplit
 
-import requests
+import apprise.plugins.base
 from apprise import NotifyFormat, NotifyType, OverflowMode
-from requests.adapters import HTTPAdapter
 
 from speller_companion.destinations import base
-from speller_companion.destinations.base import Destination
-from speller_companion.protocol import Fault, Notification, OutsideError
+from speller_companion.destinations.apprise_requests import request_log
+from speller_companion.destinations.base import Destination, NotToBeRepeated
+from speller_companion.protocol import Notification, OutsideError
 from speller_companion.texts import in_parts
 
 _TYPES = {"call": NotifyType.FAILURE, "warning": NotifyType.WARNING}
-_NUMBER_BYTES = 16  # for " (12/40)" and a line break, where the title goes into the body
+_TITLE_BYTES = 250  # left free in each part, but at most a third of it
 _SMALLEST_PART = 40  # bytes
-_TAKING_SECONDS = 30.0  # with Apprise's 4 s, a slow service would get every text again and again
-
-
-class _LastRequest(threading.local):
-    """How this thread's last HTTP request went. Apprise itself says only that it failed."""
-
-    fault: Fault | None = None
-
-
-_last_request = _LastRequest()
-_send_request = HTTPAdapter.send
-
-
-def _send_and_note_fault(
-    adapter: HTTPAdapter, request: requests.PreparedRequest, **options: Any
-) -> requests.Response:
-    options["verify"] = options.get("verify") or True  # whatever a plugin asks
-    options["timeout"] = (base.CONNECT_SECONDS, _TAKING_SECONDS)
-    try:
-        response = _send_request(adapter, request, **options)
-    except OSError as error:
-        is_certificate = isinstance(error, requests.exceptions.SSLError)
-        _last_request.fault = "certificate" if is_certificate else "unreachable"
-        raise
-    is_unknown = response.status_code in (404, 410)  # most services have the token in the path
-    _last_request.fault = "refused" if is_unknown else base.fault_of_status(response.status_code)
-    return response
-
-
-HTTPAdapter.send = _send_and_note_fault  # type: ignore[method-assign, assignment]
 
 
 class WebService(Destination):
@@ -57,27 +27,38 @@ class WebService(Destination):
         self._plugin = plugin
 
     def parts(self, notification: Notification) -> list[Notification]:
+        most_bytes = self._plugin.body_maxlen
+        room = most_bytes - min(_TITLE_BYTES, most_bytes // 3)
+        return [self._fitted(part) for part in in_parts(notification, max(room, _SMALLEST_PART))]
+
+    def _fitted(self, part: Notification) -> Notification:
         """Apprise would drop the end of a long title, and lines beyond the service's count."""
-        title, body = notification.title, notification.body
-        if len(title.encode()) + _NUMBER_BYTES > self._plugin.title_maxlen:
-            title, body = "", f"{title}\n{body}".strip()
+        title, body = part.title, part.body
+        if len(title.encode()) > self._plugin.title_maxlen:
+            title, body = "", f"{title}\n{body}"
         if 0 < self._plugin.body_max_line_count <= body.count("\n") + 1:
             body = " ".join(body.split())
-        room = self._plugin.body_maxlen - len(title.encode()) - _NUMBER_BYTES
-        return in_parts(notification._replace(title=title, body=body), max(room, _SMALLEST_PART))
+        return part._replace(title=title, body=body)
 
     def send(self, part: Notification, before_sending: Callable[[], None]) -> None:
         before_sending()
-        _last_request.fault = None
+        request_log.clear()
+        # As in Apprise's own retries, a plugin adds each recipient to this set, and skips those in
+        # it. It is a context variable, and so is this thread's alone.
+        apprise.plugins.base._delivery_tracker.set(_recipients_reached(part.id, part.address))
         is_taken = self._plugin.notify(
             title=part.title,
             body=part.body,
             notify_type=_TYPES.get(part.urgency, NotifyType.INFO),
             body_format=NotifyFormat.TEXT,
-            overflow=OverflowMode.SPLIT,  # escaping may have made it longer
+            overflow=OverflowMode.SPLIT,  # escaping, or a long title, may have made it longer
         )
-        if not is_taken:
-            raise OutsideError(_last_request.fault or "invalid")
+        if is_taken:
+            return
+        if request_log.first_failure:
+            raise request_log.first_failure
+        # The plugin did not like an answer of 2xx, so the text may have arrived all the same.
+        raise NotToBeRepeated("refused" if request_log.has_success else "invalid")
 
     def check(self) -> None:
         """Connect to the server, if the plugin reveals it. That says nothing of the token."""
@@ -103,3 +84,9 @@ class WebService(Destination):
         if url.scheme == "https" and url.hostname and "{" not in url.netloc:
             return url.hostname, url.port or 443, True
         return None
+
+
+@lru_cache(maxsize=1024)
+def _recipients_reached(_id: str, _address: str) -> set[Any]:
+    """A set that is the same in every attempt at one part."""
+    return set()

@@ -14,6 +14,7 @@ from itertools import combinations
 from pathlib import Path
 from typing import Any, TypeVar, get_args
 
+from speller_companion.address_mistakes import has_unescaped_login, lacks_ntfy_topic
 from speller_companion.protocol import Command
 from speller_models.atomic import make_private_folder, write_atomically
 from speller_runtime.errors import InputError
@@ -245,6 +246,16 @@ def _check_contacts(contacts: tuple[Contact, ...]) -> None:
             raise _Fault(
                 f"Contact {number}: address must be an Apprise URL, such as ntfys://SERVER/TOPIC "
                 "or mailtos://USER:PASSWORD@SERVER?to=ADDRESS."
+            )
+        if has_unescaped_login(contact.address):
+            raise _Fault(
+                f"Contact {number}: address would be misread. In a user, a password or a path, "
+                "write @ as %40, : as %3A, / as %2F, # as %23 and ? as %3F."
+            )
+        if lacks_ntfy_topic(contact.address):
+            raise _Fault(
+                f"Contact {number}: address needs both a server and a topic. Write "
+                "ntfys://ntfy.sh/TOPIC for the public server, or ntfy://HOST/TOPIC for your own."
             )
         if contact.replies and not contact.is_phone:
             raise _Fault(

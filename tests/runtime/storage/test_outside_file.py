@@ -86,6 +86,8 @@ def test_without_a_file_nothing_is_set_up(tmp_path):
     [
         ('"Bo"', '" ZOË "', "Two contacts are called ZOË"),
         ('"ntfy://', '"', "Contact 1: address must be an Apprise URL"),
+        ("//us:", "//us:p@", "Contact 2: address would be misread"),
+        ("phone.invalid/", "", "Write ntfys://ntfy.sh/TOPIC"),
         ("calls =", "cals =", "Did you mean calls?"),
         ("calls = true", f'calls = "{SECRET}"', "calls must be true or false"),
         ("calls = true", 'calls = "no"', "calls must be true or false"),
