@@ -38,8 +38,8 @@ class CompanionStandIn:
             tuple(reply for each in orders.subscriptions for reply in self._replies_to(each)),
         )
 
-    def writes(self, address, text):
-        self.replies.append(Reply(address, f"reply{len(self.replies)}", text))
+    def writes(self, address, text, age_seconds=0):
+        self.replies.append(Reply(address, f"reply{len(self.replies)}", text, "", age_seconds))
 
     def presses_button(self, notification):
         id = f"reply{len(self.replies)}"

@@ -90,6 +90,11 @@ class Reminders:
         return self._obstacle
 
     @property
+    def seconds_able_to_call(self) -> float:
+        """For how long nothing has kept the patient from calling."""
+        return 0.0 if self._could_call_at is None else self._senses.now - self._blocked_at
+
+    @property
     def silenced_minutes(self) -> int:
         return math.ceil(max(0.0, self._silent_until - self._senses.now) / 60)
 

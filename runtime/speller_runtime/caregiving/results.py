@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 from speller_companion.protocol import Operated, OutsideError
 from speller_models.wording import Text, joined, with_label
 from speller_runtime.errors import InputError
+from speller_runtime.spelling.news import PASSING_SECONDS, News, NewsQueue
 
 _Result = TypeVar("_Result")
 _NOT_COPIED = Text("The note was not copied.")
@@ -25,18 +26,24 @@ _NO_ANSWER = Text("Home Assistant did not confirm it.")
 class Results:
     """Follows jobs until they end. None waits for a stick or a cable that comes later."""
 
-    def __init__(self) -> None:
-        self._jobs: list[tuple[Future[Any], Callable[[Future[Any]], str]]] = []
+    def __init__(self, news: NewsQueue) -> None:
+        self.news = news
+        self._jobs: dict[Future[Any], tuple[str, Callable[[Future[Any]], str]]] = {}
 
-    def follow(self, job: Future[_Result], in_words: Callable[[Future[_Result]], str]) -> None:
-        self._jobs.append((job, in_words))
+    def follow(
+        self, job: Future[_Result], topic: str, in_words: Callable[[Future[_Result]], str]
+    ) -> None:
+        self._jobs[job] = topic, in_words
 
-    def news(self) -> list[str]:
-        """What to tell the patient, once, of each job that has ended."""
-        ended = [each for each in self._jobs if each[0].done()]
-        for each in ended:
-            self._jobs.remove(each)
-        return [words for job, in_words in ended if (words := in_words(job))]
+    def tend(self) -> None:
+        """Call it every frame."""
+        for job in [job for job in self._jobs if job.done()]:
+            topic, in_words = self._jobs.pop(job)
+            if words := in_words(job):
+                self.tell(words, topic)
+
+    def tell(self, words: str, topic: str) -> None:
+        self.news.add(News(words, topic, PASSING_SECONDS))
 
 
 def of_copying_note(job: Future[str]) -> str:

@@ -20,6 +20,7 @@ from speller_runtime.caregiving.state import DeviceState
 from speller_runtime.caregiving.stop_announcer import StopAnnouncer
 from speller_runtime.caregiving.voices import is_missing
 from speller_runtime.errors import EXPLAINED
+from speller_runtime.paradigms.keys import MAIN_PAGE
 from speller_runtime.spelling.scene import Flow, Keyboard, Menu, Notice, Overlay, Scene, only_while
 from speller_runtime.spelling.senses import Control
 from speller_runtime.spelling.switch_input import TO_PRESS
@@ -117,14 +118,23 @@ class Routine:
                 pass
             except Exception as error:  # whatever went wrong, the patient must be able to go on
                 self._log_fault(error)
+                self._leave_page()
                 restarting = Notice(
                     Text("Something went wrong"), Text("Starting again by itself."), state.line
                 )
                 yield from state.presenter.hold(restarting, 3.0)
             self._stop_scoring()
             self._senses.presses = ()
+        state.phones.shut_down()
         state.keep_night(None)  # the next start is no power cut, and somebody will be there
         yield from state.presenter.hold(Notice(Text("Shutting down"), "", state.line), 1.0)
+
+    def _leave_page(self) -> None:
+        """The page itself may be what failed, and would then fail again."""
+        editor = self._state.editor
+        with suppress(Exception):
+            if not editor.state.pacing.resting:
+                self._state.carry_out(editor.go_to(MAIN_PAGE))
 
     def _explaining_faults(self, activity: Flow[None]) -> Flow[None]:
         try:
@@ -232,11 +242,11 @@ class Routine:
         advice = self._spelling.advice if self._spelling else ""
         advice = advice or (misfit.advice if misfit else reminders.advice)
         faults = [*self._edges.stores.notices, *self._edges.upkeep.troubles]
-        faults += filter(None, [state.phones.notice])
+        faults += filter(None, [state.phones.link.warning_with_remedy])
         faults += [_NO_VOICE] if is_missing(state.settings, state.options) else []
         notices = [*faults, *state.notices]
         notices += filter(None, [advice or state.adaptation.advice, reminders.response.notice])
-        notices += filter(None, [state.phones.line])
+        notices += filter(None, [state.phones.status])
         if self._spelling or reminders.reminding:  # it would only distract from setting it up
             is_needed = not self._relies_on_eeg() or state.night is not None or reminders.reminding
             notices += filter(None, [reminders.switch.notice(is_needed)])
@@ -254,10 +264,10 @@ class Routine:
             state.language,
             state.night is not None,
             state.editor.remarks.on_show(),
-            notice_is_good=bool(notice) and notice in (PASSED, state.phones.line),
+            notice_is_good=bool(notice) and notice in (PASSED, state.phones.status),
             switch_input=state.input_on_trial or state.settings.switch.input,
             requesting=state.editor.request.is_waiting,
-            phone_line=state.phones.line,
-            is_somebody_coming=state.phones.is_answered,
-            has_unread=state.outside.mailbox.has_unread,
+            phone_line=state.phones.status,
+            is_somebody_coming=state.phones.answer is not None,
+            has_mail=state.outside.mailbox.needs_attention,
         )

@@ -45,6 +45,7 @@ from speller_runtime.spelling.effects import (
     Speak,
     StopVoice,
 )
+from speller_runtime.spelling.news import NewsQueue
 from speller_runtime.spelling.presenter import Presenter
 from speller_runtime.spelling.scene import Line
 from speller_runtime.spelling.sounds import HeadphoneOptions
@@ -74,14 +75,13 @@ class DeviceState:
         self.shutting_down = False
         self.accepted_advice = ""  # the advice on a poor electrode that was accepted unmended
         self.input_on_trial = ""  # it stands in for the switch's, while that is being set up
-        self._results = Results()
         self._unconfirmed_way: UnconfirmedWay | None = None
         # Until it has had a model or a switch, a device is being set up, and nobody relies on it.
         self.in_use = edges.stores.patients.had_a_model
         self.adaptation = AdaptationKeeper(edges, patient.adaptation)
         self.switch = SwitchKeeper(edges.sessions, self.adaptation, self.reminders)
         self.clock = Clock(patient.timestamps, edges.unix_seconds)
-        self.outside = self._outside_for(patient)
+        self._keep_outside_for(patient)
         self._set_up_for(patient)
         self.reminders.response.ask()
         self._tend_switch()
@@ -140,10 +140,8 @@ class DeviceState:
         """Let time pass for the editor and the switch. Call it every frame."""
         self.clock.advance(self.senses.now)
         self.carry_out(self.editor.tend(self.edges.voice.speaking))
-        for words in self._results.news():
-            self.editor.tell_later(words)
-        is_relied_on = self.in_use and not self.shutting_down
-        self.carry_out(self.outside.tend(self.editor, self.patient.name, is_relied_on))
+        self._results.tend()
+        self.carry_out(self.outside.tend(self.editor, self.patient.name, self.in_use))
         self._tend_switch()
 
     def note_selections(self, n_selections: int) -> None:
@@ -170,13 +168,12 @@ class DeviceState:
                 case Chime(text):
                     self.edges.alarm.remind(text)
                 case ExportNote(number, text):
-                    self._results.follow(
-                        self.edges.transfers.copy_note(number, text), of_copying_note
-                    )
+                    copying = self.edges.transfers.copy_note(number, text)
+                    self._results.follow(copying, "note", of_copying_note)
                 case StopVoice():
                     self.edges.voice.stop()
                 case SetAlarm(call):
-                    words = (self.outside.announcement or call.reason) if call else ""
+                    words = (self.outside.announcer.in_alarm or call.reason) if call else ""
                     self.edges.alarm.call(call is not None, words)
                 case Save(state):
                     self.edges.stores.current_patient.keep_editor_state(state)
@@ -272,13 +269,12 @@ class DeviceState:
             self.switch = SwitchKeeper(self.edges.sessions, self.adaptation, self.reminders)
             self.reminders.switch.forget()
             self._unconfirmed_way = None
-            self._results = Results()  # their news is for the last patient
         self._end_reading_aloud()
         self.reminders.forget_evidence()  # the model is another, if not the patient
         stores.patients.use(patient.name)
         if afresh or not is_same:  # only now, since it may save to the new patient's folder
             former = self.outside
-            self.outside = self._outside_for(patient)
+            self._keep_outside_for(patient)
             self.outside.take_over_from(former)
         stores.phrases.use(patient.phrases)
         self._set_up_for(patient)
@@ -332,6 +328,7 @@ class DeviceState:
         self.editor = Editor(
             pages, saved, vocabulary, self.edges.background, self.clock, patient.name, outside
         )
+        self.editor.news = self._results.news
         self.editor.outside.show(self.outside.mailbox)
         self._configure_voice()
         if saved.call:  # a call outlasts a power cut
@@ -344,8 +341,12 @@ class DeviceState:
         words = stores.language.vocabulary
         return words, phrases.in_use, phrases.held, stores.voices.installed, stores.outside.settings
 
-    def _outside_for(self, patient: Patient) -> OutsideKeeper:
-        return OutsideKeeper(self.edges, self.senses, self.reminders, self.clock, patient.mailbox)
+    def _keep_outside_for(self, patient: Patient) -> None:
+        """Begin afresh with the jobs, the news and the phones, which are each one patient's."""
+        self._results = Results(NewsQueue(self.clock))
+        self.outside = OutsideKeeper(
+            self.edges, self.senses, self.reminders, self.clock, self._results, patient.mailbox
+        )
 
     def _delete_unused_recordings(self, own_phrases: tuple[str, ...]) -> None:
         """Delete the recording of any that has gone from the patient's own phrases."""

@@ -80,7 +80,7 @@ class Bars:
         if remarks and not is_writing:  # a note's name would seem to belong to what was said
             line = line._replace(heading="")
         # Only the patient's keys need a cursor to show where the text will go.
-        signs = overlay.requesting, overlay.has_unread
+        signs = overlay.requesting, overlay.has_mail
         has_news = bool(line.before or line.marked or line.after or remarks or overlay.requesting)
         has_message = has_news or isinstance(scene, Keyboard)
         if has_message and (line, remarks, signs) != self._drawn_message:
@@ -178,7 +178,7 @@ class Bars:
             surface.blit(bell, bell.get_rect(midleft=(left, panel.centery)).topleft)
             left += bell.get_width() + 2 * self._margin
         right = room.right
-        if overlay.has_unread:
+        if overlay.has_mail:
             envelope = symbol_picture("envelope", panel.height // 2, theme.talking_symbol)
             surface.blit(envelope, envelope.get_rect(midright=(right, panel.centery)).topleft)
             right -= envelope.get_width() + self._margin

@@ -82,6 +82,11 @@ class Clock:
     def now(self) -> Timestamp:
         return Timestamp(self.running_seconds, self._unix_seconds())
 
+    def earlier_by(self, seconds: float) -> Timestamp:
+        now = self.now()
+        unix_seconds = now.unix_seconds and now.unix_seconds - seconds
+        return Timestamp(now.running_seconds - seconds, unix_seconds)
+
     def age_of(self, time: Timestamp | None) -> Age:
         """The age of a timestamp. None stands for one that an earlier release did not record."""
         if time is None:

@@ -1,12 +1,13 @@
 """The message editor: what selecting each key does to the text, the page and the call for help."""
 
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 from speller_models.background import Background, at_once
 from speller_models.decoding.trial_kinds import Outcome
 from speller_models.language.vocabulary import Vocabulary
-from speller_models.wording import Text, joined
+from speller_models.wording import Text
 from speller_runtime.language.ordinary_case import OrdinaryCase
 from speller_runtime.paradigms.keys import MAIN_PAGE
 from speller_runtime.paradigms.layout import Action, Key, Layout
@@ -30,6 +31,7 @@ from speller_runtime.spelling.effects import (
 from speller_runtime.spelling.gentle_request import GentleRequest
 from speller_runtime.spelling.history_keeper import HistoryKeeper
 from speller_runtime.spelling.message import Message, Utterance, span_in
+from speller_runtime.spelling.news import COMING, NewsQueue
 from speller_runtime.spelling.note_pages import READING, page_number
 from speller_runtime.spelling.outside.computer_pages import COMPUTER
 from speller_runtime.spelling.outside.outside_keys import NOTHING_OUTSIDE, OutsideKeys, OutsideOffer
@@ -55,7 +57,7 @@ _UNDO_SECONDS = 600.0  # after the last edit. Then what was erased is gone
 SILENT_MINUTES = 30
 _RESTING_PAGES = (RESTING, WAKING, SILENT)
 _SENDING = (Action.SEND, Action.SEND_AGAIN, Action.TYPE_OUT)
-_MOST_NEWS = 2  # that fit under the keys together
+_NEED_HELP = Text("I need help")
 _SAYING = (Action.SPEAK, Action.SAY, Action.CHIME)
 
 
@@ -97,13 +99,13 @@ class Editor:
         self._silence_ends = 0.0
         self.may_stop_call = True  # whether "more" has a key for that during a call
         self.response = ""  # what the patient is told of their last key, such as a new volume
-        self._news: list[str] = []  # responses that came late, and wait for a selection's pause
         self.pending_banner = ""  # spoken, and still to be shown to the room
         self.pending_page = ""  # of a note or of mail, still to be shown to the patient
         self._place_read = 0  # where the latest such page begins
         self._page_number = ""
         self._clock = clock or Clock(state.timestamps)
         self.remarks = Remarks(state, self._clock)
+        self.news = NewsQueue(self._clock)
         self._after_speech = AfterSpeech(self._clock)
         self.request = GentleRequest(self._clock)
         self._edited_at = self._clock.running_seconds
@@ -112,7 +114,7 @@ class Editor:
         case = OrdinaryCase(pages.language, vocabulary, pages.sentences, name.split())
         self._shown = ShownText(case, in_capitals=not pages.has_cases)
         self.aids = TypingAids(pages, state, vocabulary, background, name)
-        self.outside = OutsideKeys(outside, pages, self._clock, self._shown.of)
+        self.outside = OutsideKeys(outside, pages, self._clock, self._shown.of, self.remarks)
         pages.renew_for(state, self._shown.of, 0)
 
     @property
@@ -152,8 +154,8 @@ class Editor:
     def prompt(self) -> str:
         """What the patient is told or asked on this page, if anything."""
         line = self.line
-        if self.response:
-            return self.response
+        if response := self.response or self.news.on_show:
+            return response
         if line.n_picked:
             return Text("You picked: {word}", word=line.after[: line.n_picked])
         if self.page == READING:
@@ -200,16 +202,13 @@ class Editor:
         sends = key.action in _SENDING and not self.outside.refusal(key, self.state)
         return sends or self.changes_call(key)
 
-    def tell_later(self, words: str) -> None:
-        """Have the patient told this before a selection, once it would hide no question."""
-        self._news = [*self._news, words][-_MOST_NEWS:]
-
-    def show_news(self) -> None:
-        """Call it before each selection."""
-        is_asking = self.pages.prompt(self.page) or self.outside.is_asking(self.page)
-        if self._news and not (is_asking or self.page == SILENT):
-            self.response = joined(*self._news) if self._news[1:] else self._news[0]
-            self._news = []
+    def show_news(self) -> bool:
+        """Show any news that would hide no question, and return whether there was some."""
+        if self.pages.prompt(self.page) or self.page == SILENT:
+            return False
+        has_news = self.news.show_next(partial(self.outside.has_room_for, self.page))
+        self.response = "" if has_news else self.response
+        return has_news
 
     def press(self, key: Key, pace: float | None = None) -> list[Effect]:
         """Act on a selected key, and return what should happen because of it.
@@ -218,12 +217,14 @@ class Editor:
         saved along with the text.
         """
         before = self.state
+        self.news.end_showing()
         if kept_texts.overfills(key, self.message.draft):
             self.response = kept_texts.TEXT_IS_FULL
             return []
         if refusal := self.outside.refusal(key, before):
             self.response = refusal
             return []
+        outward = self.outside.press(key, before)
         speech = self._speech_of(key)
         withdrawn = self._history.withdrawn_by(key, self.message, self.is_reading_aloud)
         message = self._history.message_after(key, speech, before, self.page, self.is_reading_aloud)
@@ -247,6 +248,9 @@ class Editor:
             may_offer = not after.call and key.action is not Action.CHIME
             offers = may_offer and self.pages.urgency.may_be_urgent(message.said)
             self._after_speech.begin(speech, message.said if offers else "")
+        elif key.action is Action.SEND and self._may_need_help(before):
+            # The message itself is private, so it cannot be the call's reason.
+            self._after_speech.begin("", self.pages.language.of(_NEED_HELP))
         else:
             self._after_speech.end()
         self.aids.after_key(key, before.writing.draft, message.draft)
@@ -256,12 +260,12 @@ class Editor:
             self.pages.ask_to_forget(key, self.page)
         if key.action is Action.READ_PAGE:
             self._turn_to_page(*span_in(key))
+        if key.action is Action.READ_MAIL:
+            self.pending_page = self.outside.passage
 
         effects: list[Effect] = [StopVoice()] if ends_reading else []
         effects += self._effects_of(key, speech)
-        effects += self.outside.press(key, before)
-        if key.action is Action.READ_MAIL:
-            self.pending_page = self.outside.passage(before)
+        effects += outward
         effects += self._change(self._page_after(key), after)
         return effects + _feedback_on(key, before)
 
@@ -284,6 +288,7 @@ class Editor:
     def go_to(self, page: str) -> list[Effect]:
         """Show another page, though no key was selected."""
         self.response = ""
+        self.news.end_showing()
         if page == RESTING:  # a banner that waited for a voice which hangs is no longer news
             self.pending_banner = ""
         return self._change(page, self.state)
@@ -319,8 +324,6 @@ class Editor:
         """End the call for help, because somebody has come."""
         if self.calling:
             self.remarks.note_answer()
-            self.response = ""  # it may say that somebody is coming
-            self._news = []
         return self._change(self.position, replace(self.state, call=None))
 
     def keep_night(self, night: Night | None) -> list[Effect]:
@@ -333,7 +336,7 @@ class Editor:
         message = replace(self.state.message, undo=())
         return self._change(self.position, replace(self.state, message=message))
 
-    def clear_if_it_is(self, text: str) -> list[Effect]:
+    def clear_message_if_still(self, text: str) -> list[Effect]:
         """Clear the message, now that a computer has this text, unless it has changed since."""
         if self.state.notebook.open_note or self._whole_text() != text:
             return []
@@ -351,6 +354,12 @@ class Editor:
         self._place_read = start
         self._page_number = page_number(text, start)
         self.pages.renew_for(self.state, self._shown.of, start)
+
+    def _may_need_help(self, state: EditorState) -> bool:
+        """Whether a message that is being sent has words that would call or offer to, if spoken."""
+        text = "" if state.call or state.notebook.open_note else self._whole_text()
+        urgency = self.pages.urgency
+        return bool(text) and (urgency.is_urgent(text) or urgency.may_be_urgent(text))
 
     def _whole_text(self) -> str:
         return self._shown.of(self.message.draft.text).strip()
@@ -427,6 +436,8 @@ class Editor:
 
     def _change(self, position: str, state: EditorState) -> list[Effect]:
         """Take on a page and a state. A state that is no different needs no saving."""
+        if (state.call is None) != (self.state.call is None):
+            self.news.withdraw(COMING)  # it was an answer to something else
         if state.call and not self.state.call:
             # What they type next is for whoever comes, and must not land in a letter.
             position = MAIN_PAGE if state.notebook.open_note else position

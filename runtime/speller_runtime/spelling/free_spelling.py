@@ -103,7 +103,8 @@ class FreeSpelling:
         yield from self._presenter.await_headphones(editor.line)
         yield from self.show_the_room()
         yield from self._show_passage()
-        editor.show_news()
+        if editor.show_news():
+            self._reader.forget_prompt()  # it may be the same as the last, and is news all the same
         layout = editor.layout()
         self._laid_out_for = editor.page, editor.calling
         if self._paradigm.stimulus in CENTRAL:
@@ -191,9 +192,11 @@ class FreeSpelling:
         if text and editor.page in (READING, MAIL):
             self._laid_out_for = editor.page, editor.calling
             scene = self._scene(editor.layout())
-            # A reply's page says all the while whose words they are, and no notice may hide that.
-            scene = scene._replace(tone="pressing") if editor.page == MAIL else scene
-            reading = self._reader.passage(scene, text)
+            author = ""
+            if editor.page == MAIL:  # no notice may hide whose words these are
+                scene = scene._replace(tone="pressing")
+                author = editor.outside.author
+            reading = self._reader.passage(scene, text, author)
             yield from only_while(self._keys_are_current, reading)
 
     def _keys_are_current(self) -> bool:

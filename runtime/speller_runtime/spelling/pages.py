@@ -207,7 +207,7 @@ class Pages(PageSet):
         forget = Key(name, label, Action.FORGET, picked.argument)
         self.put(Layout(FORGET_IT, ((_KEEP, forget), STANDARD_KEYS), heights=(2, 1)))
 
-    def lead_outside(self, keys: Sequence[Key]) -> None:
+    def add_to_more(self, keys: Sequence[Key]) -> None:
         """Add these keys to the "more" page, or to the one behind it. A gap keeps a key's place."""
         self._outside = keys
         self._add_more()

@@ -84,16 +84,20 @@ class Reader:
         if text and is_new and rest.stimulus in _GAZE_FREE:
             yield from self._presenter.hold(rest._replace(banner=text), reading_seconds(text))
 
-    def passage(self, rest: Keyboard, text: str) -> Flow[None]:
-        """Give the patient a page of text: spoken, in the keys' place, or in bits at the centre."""
+    def passage(self, rest: Keyboard, text: str, author: str = "") -> Flow[None]:
+        """Give the patient a page of text: spoken, in the keys' place, or in bits at the centre.
+
+        The name of an `author` stands before each bit, so that none passes for the patient's.
+        """
+        before = f"{author}: " if author else ""
         if rest.stimulus == SPOKEN:
-            yield from self._presenter.tell(rest, Sound(text))
+            yield from self._presenter.tell(rest, Sound(before + text))
             return
         at_the_centre = rest.stimulus in _GAZE_FREE
         parts = textwrap.wrap(text, 2 * _AT_A_GLANCE) if at_the_centre else [text]
         speed_up = max(1.0, sum(map(reading_seconds, parts)) / _LONGEST_PREVIEW_SECONDS)
         for part in parts:
-            scene = rest._replace(banner=part, is_page_to_read=not at_the_centre)
+            scene = rest._replace(banner=before + part, is_page_to_read=not at_the_centre)
             yield from self._presenter.hold(scene, reading_seconds(part) / speed_up)
 
     def forget_prompt(self) -> None:

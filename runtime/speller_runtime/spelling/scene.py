@@ -171,7 +171,7 @@ class Overlay(NamedTuple):
     requesting: bool = False  # the patient's "come when you can" is waiting for somebody
     phone_line: str = ""  # who is coming, or else how a call stands on the phones
     is_somebody_coming: bool = False
-    has_unread: bool = False  # a reply waits in the mailbox
+    has_mail: bool = False  # a reply waits in the mailbox, or a message has failed
 
 
 Scene = Keyboard | Notice | Electrodes | Menu

@@ -25,7 +25,7 @@ _STEPS = {
     "computer": "computer",
     "keys": "computer-keys",
     "other-keys": "press-ctrl",
-    "letters": "press-c",
+    "letters": "press-space",
     "signs": "computer-signs",
 }
 
@@ -40,7 +40,7 @@ def outside_screens(language, name):
     mail = (Mail(each, "Anna", text, Timestamp(1.0), each) for each in states)
     editor.outside.show(Mailbox(tuple(mail)))
     stimulus = PRESETS[name].stimulus
-    overlay = Overlay(language=language, has_unread=True)
+    overlay = Overlay(language=language, has_mail=True)
     first = scene_of(editor, stimulus)
     screens = {}
     for step, keys in _STEPS.items():
@@ -49,7 +49,9 @@ def outside_screens(language, name):
         scene = scene_of(editor, stimulus)
         screens[step] = scene, overlay
         if step == "reply" and stimulus == "flash":
-            page = scene._replace(banner=editor.pending_page, is_page_to_read=True, tone="pressing")
+            page = scene._replace(
+                banner=f"Anna: {editor.pending_page}", is_page_to_read=True, tone="pressing"
+            )
             screens["reply-page"] = page, overlay
     calling = overlay._replace(calling=True, remarks=(Remark("call", "", Age(2)),))
     coming = Text("{name} answered {when}: I am coming", name="Anna", when=Age(1).in_words())

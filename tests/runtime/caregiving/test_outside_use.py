@@ -1,6 +1,7 @@
 """Messages, the room and the computer on the whole device. The companion is a stand-in."""
 
 import zipfile
+from concurrent.futures import Future
 from dataclasses import replace
 from io import BytesIO
 from unittest.mock import patch
@@ -103,7 +104,8 @@ def test_what_is_waiting_outlasts_a_power_cut_and_goes_once_with_its_age(ward, s
     restarted = switch_on()
     assert (ward.data.path / "outside.toml").read_text() == kept
     restarted.wait(3)
-    assert messages(restarted) == [(ANNA.address, "(Written some time ago)\nHello")]
+    assert messages(restarted) == [(ANNA.address, "Hello")]
+    assert restarted.companion.delivered[0].title == "A message (Written some time ago)"
     assert restarted.companion.delivered[0].id == ordered.id  # by which the companion knows it
     assert mailbox(restarted) == [("Anna", "Hello", "sent")]
 
@@ -139,10 +141,10 @@ def test_a_message_for_a_contact_who_is_removed_fails(ward):
 def test_a_reply_waits_unseen_and_once_deleted_does_not_come_back(ward, switch_on):
     ward.companion.writes(ANNA.address, "Back at six")
     is_told(ward, "A reply from Anna is in the mailbox.")
-    assert ward.overlay.has_unread and "six" not in repr((ward.scene, ward.overlay))
+    assert ward.overlay.has_mail and "six" not in repr((ward.scene, ward.overlay))
     presses(ward, "more mailbox mail1")
     ward.until(lambda: getattr(ward.scene, "banner", "").endswith(": Back at six"), 120)
-    assert ward.scene.status.startswith("Anna wrote") and not ward.overlay.has_unread
+    assert ward.scene.status.startswith("Anna wrote") and not ward.overlay.has_mail
     presses(ward, "delete-mail confirm")
     restarted = switch_on()
     restarted.companion.replies = ward.companion.replies
@@ -155,6 +157,7 @@ def test_one_patients_mail_never_reaches_another(ward):
     ward.wait(2)
     ward.companion.fault = "unreachable"
     sends(ward, "HELLO")
+    set_up(ward, replace(EVERYTHING, contact=(replace(ANNA, replies=False),)))
     first = mailbox(ward)
     ward.state.switch_to(PatientFolder(ward.data.path, "Bob").load())
     ward.wait(1)
@@ -209,3 +212,47 @@ def test_a_text_is_cleared_only_once_the_computer_has_it(ward):
     presses(ward, "type-out press-enter")
     assert (ward.computer.typed, ward.computer.pressed) == (["Hello. "], ["enter"])
     assert ward.message.draft.text == ""
+
+
+def test_a_text_that_is_being_typed_is_not_typed_twice(ward):
+    typed = []
+    ward.computer.type = lambda text: typed.append(text) or Future()
+    has_typed(ward, "HELLO")
+    presses(ward, "computer type-out type-out")
+    assert typed == ["Hello"]
+
+
+def test_an_old_reply_is_not_shown_as_new_though_the_clock_is_unset(ward):
+    ward.companion.writes(ANNA.address, "Back at six", age_seconds=7200)
+    ward.wait(1)
+    ward.go_to("mailbox")
+    presses(ward, "mail1")
+    assert ward.state.editor.prompt == "Anna wrote at least 2 h 0 min ago"
+
+
+def test_each_bit_of_a_reply_at_the_centre_names_its_author(switch_on):
+    ward = set_up(switch_on("[spelling]\nparadigm = 'rsvp'"))
+    bits = set()
+    ward.watchers.append(lambda scene, _: bits.add(getattr(scene, "banner", "")))
+    ward.companion.writes(ANNA.address, "They will stop the morphine and try another")
+    ward.wait(1)
+    ward.go_to("mailbox")
+    presses(ward, "mail1")
+    ward.until(lambda: any("another" in bit for bit in bits), 60)
+    assert {"Anna: They will stop the", "Anna: morphine and try another"} <= bits
+
+
+def test_waiting_messages_outlast_a_fault_in_outside_toml(ward, switch_on):
+    ward.companion.fault = "unreachable"
+    sends(ward, "HELLO")
+    (ward.data.path / "outside.toml").write_text("[[contact")
+    restarted = switch_on()
+    restarted.wait(3)
+    assert mailbox(restarted) == [("Anna", "Hello", "waiting")]
+
+
+def test_a_page_that_fails_is_left(ward):
+    ward.go_to("mailbox+")
+    ward.until(lambda: ward.state.editor.page == "main" and ward.spelling, 30)
+    assert [type(each) for each in ward.faults] == [KeyError]
+    ward.faults.clear()

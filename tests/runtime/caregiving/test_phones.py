@@ -8,6 +8,7 @@ from speller_companion.protocol import Orders
 from speller_runtime.paradigms.keys import NAMED
 from speller_runtime.settings.outside import OutsideSettings
 from speller_runtime.spelling.message import Draft
+from speller_runtime.storage.patients import PatientFolder
 from tests.rigs.outside_ward import ANNA, presses, set_up
 from tests.rigs.switch_ward import ward_with_switch, without_strays
 
@@ -69,7 +70,11 @@ def test_i_am_coming_is_shown_and_spoken_and_ends_nothing(ward):
     ward.wait(125)
     assert ward.overlay.phone_line == "Anna answered 2 min ago: I am coming"
     assert spoken_in_alarm(ward) == "I need help"
-    assert ward.calling and ward.ears.alarm and len(rung(ward, "call")) == 3
+    assert ward.calling and ward.ears.alarm
+    assert [(each.urgency, each.body) for each in ward.companion.delivered[1:3]] == [
+        ("notice", "Anna is coming."),
+        ("call", "This has gone on for 1 min.\nAnna is coming."),
+    ]
     assert [remark.kind for remark in ward.overlay.remarks] == ["call"]
 
 
@@ -84,7 +89,7 @@ def test_an_answer_to_an_earlier_call_or_to_a_request_is_no_answer_to_this_call(
     assert [each.urgency for each in earlier] == ["call", "request"]
     ward.companion.presses_button(earlier[1])
     ward.wait(1)
-    assert ward.state.phones.is_answered
+    assert ward.state.phones.answer
     calls(ward)
     for notification in earlier:
         ward.companion.presses_button(notification)
@@ -135,20 +140,20 @@ def test_the_patient_and_the_room_are_told_that_the_phone_will_not_ring(switch_o
     n_chimes = len(ward.ears.chimes)
     setattr(ward.companion, way, "unreachable")
     ward.wait(15)
-    assert ward.state.phones.notice == ""
+    assert ward.state.phones.link.warning == ""
     ward.until(lambda: ward.overlay.notice.startswith("The phone will not ring for Anna."), 20)
     ward.go_to("main")
     ward.until(lambda: ward.scene.status == "The phone will not ring for Anna.", 90)
     assert len(ward.ears.chimes) == n_chimes + 1
     setattr(ward.companion, way, None)
-    ward.until(lambda: not ward.state.phones.notice, 2)
+    ward.until(lambda: not ward.state.phones.link.warning, 2)
 
 
 def test_reminders_reach_the_phone_seldom_and_their_end_does_too(ward):
     ward.state.reminders.silence(0)
     ward.switch_does("lost")
     ward.until(lambda: rung(ward, "warning"), 60)
-    (first,) = ward.companion.delivered
+    (first,) = rung(ward, "warning")
     assert first.title == "The patient cannot call for help." and "switch" in first.body
     ward.wait(620)
     assert len(rung(ward, "warning")) == 2 < len(ward.ears.chimes)
@@ -163,13 +168,14 @@ def test_a_caregiver_in_the_menu_rings_no_phone(switch_on):
     ward.menu("Settings")
     ward.until(lambda: ward.state.reminders.reminding, 40)
     ward.wait(5)
-    assert ward.companion.delivered == []
+    assert rung(ward, "warning") == []
 
 
 def test_the_companion_is_to_tell_of_a_dead_speller_but_not_of_one_that_was_shut_down(ward):
     assert [each.urgency for each in ward.companion.orders.if_speller_stops] == ["warning"]
     ward.menu("Shut down", "Shut down")
     assert ward.companion.orders.if_speller_stops == ()
+    assert rung(ward, "message")[0].title.startswith("The speller has been shut down.")
 
 
 def test_a_phone_that_is_removed_is_no_longer_listened_to(ward):
@@ -188,3 +194,64 @@ def test_a_phone_under_test_rings_as_a_call_and_only_its_button_answers(ward):
         assert test.was_answered
     ward.wait(1)
     assert new.address not in repr(ward.companion.orders)
+
+
+def test_word_that_somebody_is_coming_is_not_kept_for_a_later_call(ward):
+    ward.go_to("more")
+    presses(ward, "come")
+    ward.go_to("rest")
+    ward.companion.presses_button(*rung(ward, "request"))
+    ward.wait(2)
+    statuses = set()
+    ward.watchers.append(lambda scene, _: statuses.add(scene.status))
+    calls(ward)
+    ward.wait(30)
+    assert "Anna is coming." not in statuses
+
+
+def test_a_server_that_answers_but_takes_nothing_is_warned_of_until_it_takes_something(ward):
+    ward.companion.refused_addresses = {ANNA.address}
+    calls(ward)
+    ward.wait(10)
+    ward.press()
+    ward.wait(900)
+    assert ward.state.phones.link.warning == "The phone will not ring for Anna."
+    ward.companion.refused_addresses = set()
+    ward.until(lambda: not ward.state.phones.link.warning, 125)
+    assert "The call for help has been ended in the room." in [
+        each.title for each in ward.companion.delivered
+    ]
+
+
+def test_a_warning_waits_for_the_end_of_a_silence_and_comes_again_with_a_call(switch_on):
+    ward = set_up(switch_on())
+    ward.passes_the_check()
+    ward.state.reminders.silence(150)
+    ward.companion.fault = "unreachable"
+    n_chimes = len(ward.ears.chimes)
+    ward.wait(140)
+    assert ward.state.phones.link.warning and len(ward.ears.chimes) == n_chimes
+    ward.wait(15)
+    assert len(ward.ears.chimes) == n_chimes + 1
+    calls(ward)
+    assert spoken_in_alarm(ward) == "The phone will not ring for Anna."
+
+
+def test_a_fault_that_comes_and_goes_is_one_alert(switch_on):
+    ward = set_up(switch_on())
+    ward.passes_the_check()
+    ward.person.attending = False
+    ward.wait(60)
+    assert [each.title for each in ward.companion.delivered] == ["The patient can call for help."]
+    for _ in range(3):
+        ward.headset.plugged = False
+        ward.wait(30)
+        ward.headset.plugged = True
+        ward.wait(120)
+    assert [each.urgency for each in ward.companion.delivered[1:]] == ["warning"]
+
+
+def test_the_last_patients_phone_is_told_of_a_change_of_patient(ward):
+    ward.state.switch_to(PatientFolder(ward.data.path, "Bob").load())
+    ward.wait(2)
+    assert ward.companion.delivered[-1].title == "Another patient is using the speller."

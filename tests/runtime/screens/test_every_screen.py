@@ -112,7 +112,8 @@ def test_the_caregivers_screens_fit_and_leave_nothing_in_english(proof, caregive
         assert faults_of(proof, with_switch, language, SIZES[:1]) == [], language.name
     after_choosing = list(caregivers.values())[1:]
     drawn = [text for each in after_choosing for text, _ in proof(*each, SIZES[0]).lines]
-    assert not re.findall(r"\b(?:the|is|it|a|to|of|and|for|on|not)\b", " ".join(drawn))
+    words = " ".join(text for text in drawn if len(text) > 1)  # a keyboard has the key "a"
+    assert not re.findall(r"\b(?:the|is|it|a|to|of|and|for|on|not)\b", words)
 
 
 def test_large_text_fits_too(proof, caregivers):

@@ -3,6 +3,7 @@ import pytest
 from speller_runtime.paradigms.layout import Action
 from speller_runtime.spelling import effects
 from speller_runtime.spelling.clock import Timestamp
+from speller_runtime.spelling.news import News
 from speller_runtime.spelling.outside.mailbox import MOST_WAITING, Mail, Mailbox
 from speller_runtime.spelling.outside.outside_keys import OutsideOffer
 from speller_runtime.text.languages import language_called
@@ -121,7 +122,7 @@ def test_a_reply_is_read_only_when_opened_and_never_becomes_the_patients_words()
     first = desk.editor.pending_page
     desk.press("page-after")
     pages = first, desk.editor.pending_page
-    assert all(page.startswith("Anna wrote some time ago: I cannot") for page in pages)
+    assert (desk.editor.prompt, desk.editor.outside.author) == ("Anna wrote some time ago", "Anna")
     assert sum(page.count("breathe") for page in pages) == 16
     assert (desk.text, desk.said, desk.shown, desk.editor.calling) == ("", [], [], False)
 
@@ -145,12 +146,12 @@ def test_a_call_takes_the_patient_back_to_the_spellers_own_letters():
     assert desk.editor.page == "main"
 
 
-@pytest.mark.parametrize("key", ["send", "clear", "rest"])
+@pytest.mark.parametrize("key", ["send", "clear", "rest", "press-ctrl"])
 def test_news_never_takes_the_place_of_a_question(key):
     desk = Desk("Hello", outside=OFFER)
     desk.finds(key)
     question = desk.editor.prompt
-    desk.editor.tell_later("Sent to Anna.")
+    desk.editor.news.add(News("Sent to Anna.", "id0"))
     desk.editor.show_news()
     assert desk.editor.prompt == question
     desk.editor.go_to("main")
@@ -163,3 +164,42 @@ def test_the_mailbox_drops_only_the_oldest_of_what_is_done_with():
     for number, state in enumerate(["waiting", "failed", "unread", *["sent"] * 40]):
         mailbox = mailbox.adding(Mail(str(number), "Anna", "Hello", Timestamp(0), state))
     assert [int(each.id) for each in mailbox.mail] == [0, 1, 2, *range(13, 43)]
+
+
+def test_what_was_said_before_another_text_was_sent_is_not_sent_in_its_place():
+    desk = Desk("Private", outside=OFFER)
+    desk.finds("speak")
+    desk.types("HI")
+    desk.finds("contact1 contact2")
+    assert outward(desk) == [effects.Send("Anna", "Hi")]
+
+
+def test_urgent_words_that_are_sent_offer_a_call_without_being_shown():
+    desk = Desk("I cannot breathe", outside=OFFER)
+    desk.finds("contact1")
+    assert desk.editor.prompt == "Call for help?"
+    desk.press("help")
+    assert desk.shown == [("call", "I need help")]
+
+
+@pytest.mark.parametrize("paradigm", ["matrix", "rsvp", "listening"])
+def test_no_page_of_the_mailbox_goes_while_the_patient_is_choosing_on_it(paradigm):
+    desk = with_mail(Desk(paradigm=paradigm, outside=OFFER), *["read"] * 12)
+    desk.finds("mailbox")
+    keys = desk.editor.layout().keys
+    with_mail(desk)
+    assert desk.editor.layout().keys == keys
+    assert "mailbox+" in reachable(desk.editor)
+    desk.finds("mail12 back")
+    with_mail(desk)
+    assert "mailbox+" not in reachable(desk.editor)
+
+
+def test_news_is_shown_in_turn_and_only_a_passing_result_is_ever_dropped():
+    desk = Desk(outside=OFFER)
+    for news in ("failed", "a", 1e9), ("done", "b", 120), ("old", "c", 1e9), ("new", "c", 1e9):
+        desk.editor.news.add(News(*news))
+    desk.editor.news.add(News("last", "d"))
+    desk.wait(121)
+    told = [desk.editor.prompt for _ in range(3) if desk.editor.show_news()]
+    assert told == ["failed new", "last"]

@@ -12,18 +12,17 @@ from typing import Literal, NamedTuple
 from speller_companion.protocol import Button, Notification, Urgency
 from speller_models.wording import Text
 from speller_runtime.settings.outside import Contact
+from speller_runtime.spelling.clock import Timestamp
 
 AlertKind = Literal["call", "warning", "request"]
 _COMING = Text("I am coming")
-# For each kind, the seconds between the first few notifications, and between the later ones. The
-# public ntfy server allows 250 a day, which a night's reminders must not use up.
-_SECONDS_APART: dict[AlertKind, tuple[float, float]] = {
-    "call": (60.0, 300.0),
-    "warning": (600.0, 3600.0),
-    "request": (600.0, 600.0),
+# The seconds after each of the first notifications, and last after any later one. The public ntfy
+# server allows 250 a day, which a night's reminders must not use up.
+_SECONDS_APART: dict[AlertKind, tuple[float, ...]] = {
+    "call": (*[60.0] * 15, 300.0),
+    "warning": (600.0, 600.0, 3600.0),
+    "request": (600.0,),
 }
-_N_EARLY = {"call": 15, "warning": 3, "request": 1}
-_ENDING_SECONDS = 600.0  # after which word that an alert is over is no longer worth delivering
 
 
 class Situation(NamedTuple):
@@ -31,8 +30,20 @@ class Situation(NamedTuple):
 
     identity: str  # the same after a restart, if the situation outlasts that
     title: str
-    detail: str = ""  # a change of it is told at once
+    detail: str = ""
     duration: str = ""
+    may_repeat: bool = True  # False while a fault that comes and goes is away
+
+
+class Answer(NamedTuple):
+    """That a contact has pressed "I am coming", and when."""
+
+    name: str
+    time: Timestamp
+
+    @property
+    def in_words(self) -> Text:
+        return Text("{name} is coming.", name=self.name)
 
 
 class Alert:
@@ -42,57 +53,59 @@ class Alert:
         self.kind = kind
         self._translate = translate
         self.situation: Situation | None = None
-        self._id = ""  # of the notification that is on order, if there is one
-        self._ending = ""
-        self._n_told = 0
+        self.answers: list[Answer] = []
+        self._id = ""  # of the notification that is on order
+        self._rings = True  # whether that one does
+        self._n_rung = 0
         self._due_at = 0.0
 
     @property
     def token(self) -> str:
         """What a phone's button sends back. One from an earlier alert does not match it."""
-        identity = self.situation.identity if self.situation else secrets.token_hex()
-        return short_hash(f"{self.kind} {identity}")
+        return short_hash(f"{self.kind} {self.situation.identity}") if self.situation else ""
 
-    def tend(self, now: float, situation: Situation | None, ending: str) -> None:
-        """Follow the situation. `ending` is what to tell the phones if it is now over."""
+    def follow(self, now: float, situation: Situation | None) -> None:
+        """Ring for a new situation, for a call's new reason, and again when that is due."""
         before = self.situation
         self.situation = situation
+        is_same = bool(before and situation and before.identity == situation.identity)
+        if not is_same:
+            self.answers = []
+            self._n_rung = 0
         if situation is None:
-            if before:
-                self._renew(now, _ENDING_SECONDS)
-                self._ending = ending
-            elif now >= self._due_at:
-                self._id = ""
             return
-        is_new = before is None or before.identity != situation.identity
-        self._n_told = 0 if is_new else self._n_told
         is_worse = self.kind == "call" and before and before.detail != situation.detail
-        if is_new or is_worse or now >= self._due_at:
-            self._n_told += 1
-            early, later = _SECONDS_APART[self.kind]
-            self._renew(now, early if self._n_told < _N_EARLY[self.kind] else later)
+        if not is_same or is_worse or (now >= self._due_at and situation.may_repeat):
+            intervals = _SECONDS_APART[self.kind]
+            self._due_at = now + intervals[min(self._n_rung, len(intervals) - 1)]
+            self._n_rung += 1
+            self._id = secrets.token_hex(8)
+            self._rings = True
+
+    def take(self, answer: Answer, has_rung_all: bool) -> None:
+        """Let the phones show who is coming: in silence, unless one has yet to ring."""
+        self.answers.append(answer)
+        if has_rung_all:
+            self._id = secrets.token_hex(8)
+            self._rings = False
 
     def id_for(self, contact: Contact) -> str:
         return short_hash(self._id + contact.address)
 
     def notifications(self, contacts: Sequence[Contact]) -> list[Notification]:
-        if not self._id:
+        situation = self.situation
+        if situation is None:
             return []
         words = self._translate
-        situation = self.situation
-        urgency: Urgency = self.kind if situation else "notice"
-        title = words(situation.title if situation else self._ending)
-        lines = (situation.detail, situation.duration) if situation else ()
+        urgency: Urgency = self.kind if self._rings else "notice"
+        title = words(situation.title)
+        lines = (situation.detail, situation.duration, *(each.in_words for each in self.answers))
         body = "\n".join(words(line) for line in lines if line) or title
-        button = Button(words(_COMING), self.token) if situation else None
+        button = Button(words(_COMING), self.token)
         return [
             Notification(self.id_for(each), each.address, title, body, urgency, button, self.kind)
             for each in contacts
         ]
-
-    def _renew(self, now: float, seconds: float) -> None:
-        self._id = secrets.token_hex(8)
-        self._due_at = now + seconds
 
 
 def short_hash(text: str) -> str:

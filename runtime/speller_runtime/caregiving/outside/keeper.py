@@ -1,18 +1,19 @@
 """Carrying out what the patient asks of the world beyond the room, and bringing back its news."""
 
-import math
 from concurrent.futures import Future
 from functools import partial
 from typing import assert_never
 
 from speller_companion.protocol import HomeAssistant
 from speller_models.wording import Text
-from speller_runtime.caregiving import results
 from speller_runtime.caregiving.edges import Edges
+from speller_runtime.caregiving.outside.announcer import PhoneAnnouncer
 from speller_runtime.caregiving.outside.mail_keeper import MailKeeper
 from speller_runtime.caregiving.outside.phones import Phones
 from speller_runtime.caregiving.outside.situations import Situations
 from speller_runtime.caregiving.reminders import Reminders
+from speller_runtime.caregiving.results import Results, of_operating, of_typing
+from speller_runtime.settings.outside import OutsideSettings
 from speller_runtime.spelling.clock import Clock
 from speller_runtime.spelling.editor import Editor
 from speller_runtime.spelling.effects import (
@@ -27,34 +28,37 @@ from speller_runtime.spelling.effects import (
     StopTyping,
     TypeOnComputer,
 )
+from speller_runtime.spelling.news import News
+from speller_runtime.spelling.outside.computer_pages import COMPUTER
 from speller_runtime.spelling.outside.mailbox import Mailbox
 from speller_runtime.spelling.outside.outside_keys import OutsideOffer
-from speller_runtime.spelling.outside.room_page import label_of
+from speller_runtime.spelling.outside.room_page import ROOM, label_of
 from speller_runtime.spelling.senses import Senses
-
-_ANNOUNCING_SECONDS = 20.0  # for which news takes the place of a call's words: a few rounds
 
 
 class OutsideKeeper:
-    """One patient's phones, mailbox, appliances and computer.
-
-    `announcement` is what the alarm should say for the moment, if not the call's reason.
-    """
+    """One patient's phones, mailbox, appliances and computer."""
 
     def __init__(
-        self, edges: Edges, senses: Senses, reminders: Reminders, clock: Clock, mailbox: Mailbox
+        self,
+        edges: Edges,
+        senses: Senses,
+        reminders: Reminders,
+        clock: Clock,
+        results: Results,
+        mailbox: Mailbox,
     ) -> None:
         self._edges = edges
         self._senses = senses
         self._reminders = reminders
-        self._mail = MailKeeper(mailbox, clock, edges.stores.current_patient.keep_mailbox)
+        self._results = results
+        save = edges.stores.current_patient.keep_mailbox
+        self._mail = MailKeeper(mailbox, clock, save, results.news)
         situations = Situations(senses, reminders, clock)
         self.phones = Phones(edges.companion, situations, self._mail, clock)
-        self._results = results.Results()
+        self.announcer = PhoneAnnouncer(edges.alarm)
         self._typing: tuple[Future[None], str] | None = None  # a whole text
-        self._in_use: object = None
-        self._announced_at = -math.inf
-        self.announcement = ""
+        self._set_up_for: tuple[OutsideSettings, str, str] | None = None  # and a name and language
 
     @property
     def mailbox(self) -> Mailbox:
@@ -70,16 +74,15 @@ class OutsideKeeper:
         )
 
     def take_over_from(self, former: "OutsideKeeper") -> None:
-        """End what the last patient began, and keep the replies that were theirs from this one."""
+        """End what the last patient began."""
         self._edges.computer.stop()
-        shared = self._edges.stores.outside.settings.contacts_of("")
-        self._mail.read_on_from(former.mailbox, shared)
+        self.phones.take_over_from(former.phones)
 
     def carry_out(self, effect: OutsideEffect, editor: Editor) -> None:
         edges = self._edges
         match effect:
             case Send():
-                editor.response = self._mail.send(effect)
+                self._mail.send(effect)
             case MarkRead(id):
                 self._mail.mark_read(id)
             case DeleteMail(id):
@@ -89,52 +92,49 @@ class OutsideKeeper:
                 job = edges.companion.operate(
                     HomeAssistant(home.address, home.token), action.entity, action.command
                 )
-                self._results.follow(job, partial(results.of_operating, label_of(action)))
+                topic = f"{ROOM} {action.entity}"
+                self._results.follow(job, topic, partial(of_operating, label_of(action)))
             case TypeOnComputer(text):
-                # The space keeps one sentence from running into the next.
-                typing = edges.computer.type(text + " " * text.endswith((".", "?", "!")))
-                self._typing = typing, text
-                editor.response = Text("Typing on the computer.")
+                self._type(text)
             case PressOnComputer(key, modifiers):
-                self._results.follow(edges.computer.press(key, modifiers), results.of_typing)
+                self._results.follow(edges.computer.press(key, modifiers), COMPUTER, of_typing)
             case StopTyping():
                 edges.computer.stop()
             case _:
                 assert_never(effect)
-        editor.outside.show(self.mailbox)
+        editor.outside.show(self.mailbox, after_a_key=True)
 
-    def tend(self, editor: Editor, name: str, is_relied_on: bool) -> list[Effect]:
+    def tend(self, editor: Editor, name: str, is_in_use: bool) -> list[Effect]:
         """Call it every frame. `name` is the patient's."""
-        self._follow_settings(name, editor.pages.language.code)
-        announcement = self.announcement
-        if not editor.calling or self._senses.now - self._announced_at > _ANNOUNCING_SECONDS:
-            self.announcement = ""
-        for news in self.phones.tend(self._senses.now, editor, is_relied_on):
-            editor.tell_later(news.words)
-            if news.is_for_the_room:
-                self._tell_the_room(news.words, editor)
-        for words in self._results.news():
-            editor.tell_later(words)
+        now = self._senses.now
+        if self._edges.stores.outside.is_unreadable:  # or the waiting messages would all fail
+            return []
+        self._follow_settings(editor, name)
+        phones = self.phones
+        phones.tend(now, editor, is_in_use)
         editor.outside.show(self.mailbox)
+        in_alarm = self.announcer.in_alarm
+        is_silenced = self._reminders.silenced_minutes > 0
+        self.announcer.tend(now, editor, phones.answer, phones.link.warning, is_silenced)
         effects = self._after_typing(editor)
-        is_changed = self.announcement != announcement
+        is_changed = self.announcer.in_alarm != in_alarm
         return [*effects, SetAlarm(editor.state.call)] if is_changed else effects
 
-    def _follow_settings(self, name: str, language: str) -> None:
+    def _follow_settings(self, editor: Editor, name: str) -> None:
+        language = editor.pages.language.code
         settings = self._edges.stores.outside.settings
-        if (settings, name, language) != self._in_use:
-            self._in_use = settings, name, language
-            self.phones.use(settings.contacts_of(name), name)
+        if (settings, name, language) != self._set_up_for:
+            self._set_up_for = settings, name, language
+            self.phones.use(settings.contacts_of(name), name, settings.contact)
+            self.announcer.forget_warning(editor)
             self._edges.computer.use(settings.computer, language)
 
-    def _tell_the_room(self, words: str, editor: Editor) -> None:
-        """In a call the words go between the alarm's rounds, which would drown them otherwise."""
-        is_quiet = editor.state.pacing.night or self._reminders.silenced_minutes
-        if editor.calling:
-            self.announcement = words
-            self._announced_at = self._senses.now
-        elif editor.request.is_waiting or not is_quiet:
-            self._edges.alarm.remind(words)
+    def _type(self, text: str) -> None:
+        """Selecting the key again while the text is being typed does not type it twice."""
+        if self._typing is None:
+            space = " " * text.endswith((".", "?", "!"))  # or the next sentence would run into it
+            self._typing = self._edges.computer.type(text + space), text
+        self._results.news.add(News(Text("Typing on the computer."), COMPUTER))
 
     def _after_typing(self, editor: Editor) -> list[Effect]:
         """A message is cleared only once the computer has all of it."""
@@ -142,6 +142,6 @@ class OutsideKeeper:
             return []
         job, text = self._typing
         self._typing = None
-        fault = results.of_typing(job)
-        editor.tell_later(fault or Text("The computer has the text."))
-        return [] if fault else editor.clear_if_it_is(text)
+        fault = of_typing(job)
+        self._results.tell(fault or Text("The computer has the text."), COMPUTER)
+        return [] if fault else editor.clear_message_if_still(text)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from speller_companion.protocol import Fault, Report
+from speller_companion.protocol import Delivery, Fault, Notification, Report
 from speller_models.wording import Text, joined
 from speller_runtime.caregiving.outside.faults import in_words
 from speller_runtime.settings.outside import Contact
@@ -19,52 +19,46 @@ class LinkWatch:
         self._started_at: float | None = None
         self._failing_since: dict[Contact, float] = {}
         self._faults: dict[Contact, Fault] = {}
-
-    @property
-    def warning(self) -> str:
-        """Which phones will not ring, or an empty string if all will."""
-        names = ", ".join(contact.name for contact in self._faults)
-        return names and Text("The phone will not ring for {names}.", names=names)
-
-    @property
-    def notice(self) -> str:
-        """The warning, with the remedy for its first fault."""
-        return self.warning and joined(self.warning, in_words(next(iter(self._faults.values()))))
+        self.warning = ""  # which phones will not ring
+        self.warning_with_remedy = ""
 
     def watch(
         self,
         now: float,
         contacts: Sequence[Contact],
         report: Report | None,
-        call_ids: Sequence[str],
+        ordered: Sequence[Notification],
     ) -> None:
-        """`call_ids` are those of each contact's notification while there is a call, or empty."""
+        """`ordered` are the notifications of the alerts and their endings."""
         self._started_at = now if self._started_at is None else self._started_at
-        ids = call_ids or [""] * len(contacts)
-        faults = {
-            contact: fault
-            for contact, id in zip(contacts, ids, strict=True)
-            if (fault := _fault_of(contact, report, id))
-        }
-        self._failing_since = {contact: self._failing_since.get(contact, now) for contact in faults}
-        is_starting = now - self._started_at < _STARTING_SECONDS
-        patience = _STARTING_SECONDS if is_starting else _PATIENCE_SECONDS
-        patience = _PATIENCE_IN_A_CALL if call_ids else patience
+        faults = {each: fault for each in contacts if (fault := _fault_of(each, report, ordered))}
+        self._failing_since = {each: self._failing_since.get(each, now) for each in faults}
+        if any(each.series == "call" and each.button for each in ordered):
+            patience = _PATIENCE_IN_A_CALL
+        elif now - self._started_at < _STARTING_SECONDS:
+            patience = _STARTING_SECONDS
+        else:
+            patience = _PATIENCE_SECONDS
         self._faults = {
             contact: fault
             for contact, fault in faults.items()
             if contact in self._faults or now - self._failing_since[contact] >= patience
         }
+        names = ", ".join(contact.name for contact in self._faults)
+        self.warning = names and Text("The phone will not ring for {names}.", names=names)
+        remedies = map(in_words, self._faults.values())
+        self.warning_with_remedy = names and joined(self.warning, next(remedies))
 
 
-def _fault_of(contact: Contact, report: Report | None, call_id: str) -> Fault | None:
-    """A call that has not gone out is a fault, whatever is known of the server."""
+def _fault_of(
+    contact: Contact, report: Report | None, ordered: Sequence[Notification]
+) -> Fault | None:
+    """A notification that has not gone is a fault, even if the server can be reached."""
     if report is None:
         return "no companion"
     fault = report.faults.get(contact.address, "unreachable")
-    if not call_id:
-        return fault
-    delivery = report.deliveries.get(call_id)
-    if delivery and delivery.state == "sent":
-        return None
-    return (delivery and delivery.fault) or fault or "unreachable"
+    for notification in ordered:
+        delivery = report.deliveries.get(notification.id, Delivery())
+        if notification.address == contact.address and delivery.state != "sent":
+            return delivery.fault or fault or "unreachable"
+    return fault

@@ -10,34 +10,41 @@ from speller_runtime.caregiving.outside.alerts import short_hash
 from speller_runtime.settings.outside import Contact
 from speller_runtime.spelling.clock import Clock
 from speller_runtime.spelling.effects import Send
+from speller_runtime.spelling.news import PASSING_SECONDS, News, NewsQueue
 from speller_runtime.spelling.outside.mailbox import Mail, Mailbox
 
 _LATE_MINUTES = 5  # from then on a message says when it was written
 
 
 class MailKeeper:
-    """Holds the `mailbox`, and gives each new one to `save`. Its methods return any news."""
+    """Holds the `mailbox`, gives each new one to `save`, and has the patient told of changes."""
 
-    def __init__(self, mailbox: Mailbox, clock: Clock, save: Callable[[Mailbox], None]) -> None:
+    def __init__(
+        self, mailbox: Mailbox, clock: Clock, save: Callable[[Mailbox], None], news: NewsQueue
+    ) -> None:
         self.mailbox = mailbox
         self._clock = clock
         self._save = save
+        self._news = news
 
-    def send(self, send: Send) -> str:
+    def send(self, send: Send) -> None:
         """A message that is sent again keeps its time, so that it cannot pass for new."""
         earlier = self.mailbox.find(send.in_place_of)
         time = earlier.time if earlier else self._clock.now()
         mail = Mail(secrets.token_hex(8), send.contact, send.text, time, "waiting")
         self._keep(self.mailbox.without(send.in_place_of).adding(mail))
-        return Text("Waiting to go to {name}.", name=send.contact)
+        self._news.withdraw(send.in_place_of)
+        self._news.add(News(Text("Waiting to go to {name}.", name=send.contact), mail.id))
 
     def mark_read(self, id: str) -> None:
         mail = self.mailbox.find(id)
         if mail and mail.state == "unread":
             self._keep(self.mailbox.marking(id, "read"))
+            self._news.withdraw(_topic_of_reply(mail.contact))
 
     def delete(self, id: str) -> None:
         self._keep(self.mailbox.without(id))
+        self._news.withdraw(id)
 
     def notifications(
         self, contacts: Sequence[Contact], title: str, translate: Callable[[str], str]
@@ -45,8 +52,10 @@ class MailKeeper:
         """The waiting messages, in the order in which they were sent."""
         addresses = _addresses_of(contacts)
         return [
-            Notification(mail.id, address, translate(title), translate(self._body(mail)), "message")
-            for mail in self.mailbox.that_is("waiting")
+            Notification(
+                mail.id, address, translate(self._dated(title, mail)), mail.text, "message"
+            )
+            for mail in self.mailbox.in_state("waiting")
             if (address := addresses.get(mail.contact.casefold()))
         ]
 
@@ -56,44 +65,38 @@ class MailKeeper:
 
     def take_deliveries(
         self, deliveries: Mapping[str, Delivery], contacts: Sequence[Contact]
-    ) -> list[str]:
+    ) -> None:
         """Mark what has gone or failed. A message fails too if its contact has been removed."""
         addresses = _addresses_of(contacts)
-        news: list[str] = []
-        for mail in self.mailbox.that_is("waiting"):
+        for mail in self.mailbox.in_state("waiting"):
             state = deliveries.get(mail.id, Delivery()).state
             if state == "sent":
                 self._keep(self.mailbox.marking(mail.id, "sent"))
-                news.append(Text("Sent to {name}.", name=mail.contact))
+                words = Text("Sent to {name}.", name=mail.contact)
+                self._news.add(News(words, mail.id, PASSING_SECONDS))
             elif state == "failed" or mail.contact.casefold() not in addresses:
                 self._keep(self.mailbox.marking(mail.id, "failed"))
-                news.append(Text("Not sent to {name}. It is in the mailbox.", name=mail.contact))
-        return news
+                words = Text("Not sent to {name}. It is in the mailbox.", name=mail.contact)
+                self._news.add(News(words, mail.id))
 
-    def take_reply(self, reply: Reply, contact: Contact) -> list[str]:
+    def take_reply(self, reply: Reply, contact: Contact) -> None:
         """Keep its text, if it has any. One write notes that and how far the phone was read."""
         last_replies = {**self.mailbox.last_replies, short_hash(contact.address): reply.id}
         mailbox = replace(self.mailbox, last_replies=last_replies)
         id = short_hash(contact.address + reply.id)
-        if not (reply.text and contact.replies) or mailbox.find(id):
-            self._keep(mailbox)
-            return []
-        time = self._clock.now()
-        time = replace(time, unix_seconds=reply.unix_seconds or time.unix_seconds)
-        self._keep(mailbox.adding(Mail(id, contact.name, reply.text, time, "unread")))
-        return [Text("A reply from {name} is in the mailbox.", name=contact.name)]
+        if reply.text and contact.replies and not mailbox.find(id):
+            time = self._clock.earlier_by(reply.age_seconds)
+            mailbox = mailbox.adding(Mail(id, contact.name, reply.text, time, "unread"))
+            words = Text("A reply from {name} is in the mailbox.", name=contact.name)
+            self._news.add(News(words, _topic_of_reply(contact.name)))
+        self._keep(mailbox)
 
-    def read_on_from(self, other: Mailbox, contacts: Sequence[Contact]) -> None:
-        """Skip what these phones wrote while the patient with the `other` mailbox was in use."""
-        shared = {short_hash(contact.address) for contact in contacts}
-        read = {phone: id for phone, id in other.last_replies.items() if phone in shared}
-        self._keep(replace(self.mailbox, last_replies=self.mailbox.last_replies | read))
-
-    def _body(self, mail: Mail) -> str:
+    def _dated(self, title: str, mail: Mail) -> str:
+        """The age goes in the title, since a body that changed could not be sent in parts."""
         age = self._clock.age_of(mail.time)
         if age.exact and age.minutes < _LATE_MINUTES:
-            return mail.text
-        return joined(Text("(Written {when})", when=age.in_words()), mail.text, between="\n")
+            return title
+        return joined(title, Text("(Written {when})", when=age.in_words()))
 
     def _keep(self, mailbox: Mailbox) -> None:
         if mailbox != self.mailbox:
@@ -103,3 +106,7 @@ class MailKeeper:
 
 def _addresses_of(contacts: Sequence[Contact]) -> dict[str, str]:
     return {contact.name.casefold(): contact.address for contact in contacts}
+
+
+def _topic_of_reply(name: str) -> str:
+    return f"reply from {name}"

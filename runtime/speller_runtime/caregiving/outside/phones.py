@@ -2,42 +2,28 @@
 
 import math
 import secrets
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from typing import NamedTuple
 
-from speller_companion.protocol import Notification, Orders, Reply, Report, Urgency
+from speller_companion.protocol import Delivery, Notification, Orders, Reply, Report, Urgency
 from speller_models.wording import Text, joined
-from speller_runtime.caregiving.outside.alerts import Alert, AlertKind, short_hash
+from speller_runtime.caregiving.outside.alerts import Alert, Answer, short_hash
+from speller_runtime.caregiving.outside.endings import Endings
 from speller_runtime.caregiving.outside.link_watch import LinkWatch
 from speller_runtime.caregiving.outside.mail_keeper import MailKeeper
 from speller_runtime.caregiving.outside.phone_test import PhoneTest
-from speller_runtime.caregiving.outside.situations import Situations, titled
+from speller_runtime.caregiving.outside.situations import CAN_CALL, CANNOT_CALL, Situations, titled
 from speller_runtime.caregiving.outside_edges import Companion
 from speller_runtime.settings.outside import Contact
-from speller_runtime.spelling.clock import Clock, Timestamp
+from speller_runtime.spelling.call import Call
+from speller_runtime.spelling.clock import Clock
 from speller_runtime.spelling.editor import Editor
 from speller_runtime.text.languages import ENGLISH
 
-_KINDS: tuple[AlertKind, ...] = ("call", "warning", "request")
 _ROUND_SECONDS = 0.5
 _STOPPED = Text("The speller has stopped.")
-_RINGS_AGAIN = Text("The phone will ring again.")
-
-
-class News(NamedTuple):
-    """Something to tell the patient, and perhaps to say aloud in the room as well."""
-
-    words: str
-    is_for_the_room: bool = False
-
-
-class _Answer(NamedTuple):
-    """That a contact has pressed "I am coming" for the alert with this token."""
-
-    name: str
-    token: str
-    time: Timestamp
+_SHUT_DOWN = Text("The speller has been shut down.")
+_OTHER_PATIENT = Text("Another patient is using the speller.")
 
 
 class Phones:
@@ -46,155 +32,182 @@ class Phones:
     def __init__(
         self, companion: Companion, situations: Situations, mail: MailKeeper, clock: Clock
     ) -> None:
-        self.mail = mail
+        self._mail = mail
         self._companion = companion
         self._situations = situations
         self._clock = clock
         self._language = ENGLISH
         self._name = ""
         self._contacts: tuple[Contact, ...] = ()
-        self._alerts = [Alert(kind, self._translate) for kind in _KINDS]
-        self._link = LinkWatch()
-        self._answers: list[_Answer] = []
+        self._addresses_on_device: set[str] = set()
+        self._call_alert = Alert("call", self._translate)
+        self._alerts = (
+            self._call_alert,
+            Alert("warning", self._translate),
+            Alert("request", self._translate),
+        )
+        self._endings = Endings()
         self._test: PhoneTest | None = None
-        self._stopped_id = ""
+        self._run_id = secrets.token_hex(8)
         self._orders: Orders | None = None
         self._due_at = -math.inf
-        self._acted_on: object = None
-        self.notice = ""  # a lasting warning, while a phone would not ring
-        self.line = ""  # who is coming, or else how a call stands on the phones
-        self.is_answered = False  # `line` says who is coming
+        self._last_call: Call | None = None
+        self._is_shut_down = False
+        # A phone may still say that they cannot, from before a restart or a change of patient.
+        self._has_told_that_they_can_call = False
+        self.link = LinkWatch()
+        self.answer: Answer | None = None  # the latest, to the most urgent alert that lasts
+        self.status = ""  # who is coming, or else how a call stands on the phones
 
-    def use(self, contacts: tuple[Contact, ...], name: str) -> None:
-        """`name` is the patient's."""
+    def use(self, contacts: tuple[Contact, ...], name: str, on_device: Iterable[Contact]) -> None:
+        """`contacts` are those of the patient called `name`."""
         self._contacts = contacts
         self._name = name
+        self._addresses_on_device = {contact.address for contact in on_device}
+        self._due_at = -math.inf
+
+    def take_over_from(self, former: "Phones") -> None:
+        """Tell the last patient's phones that they will hear no more of them."""
+        former._end("warning", _OTHER_PATIENT)
+        self._endings = former._endings
+
+    def shut_down(self) -> None:
+        """Tell the phones, since whoever holds one may be out of the house."""
+        self._end("warning", joined(_SHUT_DOWN, CANNOT_CALL), "message")
+        self._is_shut_down = True
         self._due_at = -math.inf
 
     @contextmanager
     def testing(self, contact: Contact) -> Iterator[PhoneTest]:
         """Ring a phone, which need not be a contact yet, and follow that inside a `with` block."""
         self._test = PhoneTest(contact, self._translate)
+        self._due_at = -math.inf
         try:
             yield self._test
         finally:
             self._test = None
 
-    def tend(self, now: float, editor: Editor, is_relied_on: bool) -> list[News]:
-        """Call it every frame. `is_relied_on` says that a speller which stops should be told of."""
+    def tend(self, now: float, editor: Editor, is_in_use: bool) -> None:
+        """Call it every frame. `is_in_use` is false while a device is only being set up."""
+        is_relied_on = is_in_use and not self._is_shut_down
         self._language = editor.pages.language
-        self._situations.watch()
-        urgent = editor.state.call, self._test, is_relied_on
-        if now < self._due_at and urgent == self._acted_on:
-            return []
+        self._situations.watch(is_relied_on, editor.calling)
+        if now < self._due_at and editor.state.call is self._last_call:
+            return
         self._due_at = now + _ROUND_SECONDS
-        self._acted_on = urgent
-        if not (self._contacts or self._test or self._orders != Orders()):
-            return [*map(News, self.mail.take_deliveries({}, ()))]
-        for alert in self._alerts:
-            situation = self._situations.of(alert.kind, editor, self._name)
-            alert.tend(now, situation, self._situations.ending_of(alert.kind, editor))
+        self._last_call = editor.state.call
         report = self._companion.report
-        news = self._take(report) + self._watch_link(now, report, editor.calling)
-        self._renew_line(report, editor.calling)
-        orders = self._present_orders(is_relied_on, editor.calling)
+        self._follow_situations(now, editor, is_relied_on)
+        self._take(now, report)
+        alerting = [each for alert in self._alerts for each in alert.notifications(self._alerted)]
+        alerting += self._endings.notifications
+        self.link.watch(now, self._alerted, report, alerting)
+        self._renew_status(editor.calling)
+        orders = self._orders_with(alerting, is_relied_on, editor.calling)
         if orders != self._orders:
             self._orders = orders
             self._companion.order(orders)
-        return news
 
     @property
-    def _called(self) -> list[Contact]:
-        """Those who are told of calls. Two contacts with one address get one notification."""
-        return list({each.address: each for each in self._contacts if each.calls}.values())
+    def _alerted(self) -> list[Contact]:
+        """The contacts who are told of calls."""
+        return _one_for_each_address(each for each in self._contacts if each.calls)
+
+    @property
+    def _listened_to(self) -> list[Contact]:
+        return _one_for_each_address(each for each in self._contacts if each.calls or each.replies)
 
     def _translate(self, text: str) -> str:
         return self._language.of(text)
 
-    def _take(self, report: Report | None) -> list[News]:
+    def _end(self, series: str, words: str, urgency: Urgency = "notice") -> None:
+        addresses = (contact.address for contact in self._alerted)
+        self._endings.add(addresses, series, self._translate(titled(self._name, words)), urgency)
+
+    def _follow_situations(self, now: float, editor: Editor, is_relied_on: bool) -> None:
+        situations = self._situations
+        for alert in self._alerts:
+            situation = situations.of(alert.kind, editor, self._name)
+            if situation:
+                self._endings.drop(alert.kind)
+            elif alert.situation and is_relied_on:
+                ending = situations.ending_of(alert.kind, editor)
+                if ending:
+                    self._end(alert.kind, ending)
+                if alert.kind == "warning":
+                    self._has_told_that_they_can_call = ending == CAN_CALL
+            alert.follow(now, situation)
+        is_alerting = any(alert.situation for alert in self._alerts)
+        is_owed = is_relied_on and not (self._has_told_that_they_can_call or is_alerting)
+        if is_owed and situations.can_call:
+            self._has_told_that_they_can_call = True
+            phones = (contact.address for contact in self._alerted if contact.is_phone)
+            self._endings.add(phones, "warning", self._translate(titled(self._name, CAN_CALL)))
+
+    def _take(self, now: float, report: Report | None) -> None:
         if self._test:
             self._test.take(report)
         report = report or Report()
-        news = [*map(News, self.mail.take_deliveries(report.deliveries, self._contacts))]
-        for contact in self._listened_to():
+        self._endings.take(now, report.deliveries, self._addresses_on_device)
+        self._mail.take_deliveries(report.deliveries, self._contacts)
+        for contact in self._listened_to:
             for reply in (each for each in report.replies if each.address == contact.address):
-                news += map(News, self.mail.take_reply(reply, contact))
-                news += self._take_button(reply, contact)
-        return news
+                self._mail.take_reply(reply, contact)
+                self._take_button(reply, contact, report)
 
-    def _listened_to(self) -> list[Contact]:
-        contacts = [each for each in self._contacts if each.calls or each.replies]
-        return list({each.address: each for each in contacts}.values())
+    def _take_button(self, reply: Reply, contact: Contact, report: Report) -> None:
+        """Only a contact's first press for an alert that still lasts counts."""
+        for alert in self._alerts:
+            is_first = all(answer.name != contact.name for answer in alert.answers)
+            if reply.token and reply.token == alert.token and is_first:
+                ids = map(alert.id_for, self._alerted)
+                states = {report.deliveries.get(id, Delivery()).state for id in ids}
+                answer = Answer(contact.name, self._clock.earlier_by(reply.age_seconds))
+                alert.take(answer, has_rung_all=states == {"sent"})
 
-    def _take_button(self, reply: Reply, contact: Contact) -> list[News]:
-        """Only the first press for an alert that still lasts is news."""
-        is_current = any(alert.token == reply.token for alert in self._alerts)
-        is_known = any(answer[:2] == (contact.name, reply.token) for answer in self._answers)
-        if is_known or not is_current:
-            return []
-        time = self._clock.now()
-        time = Timestamp(time.running_seconds, reply.unix_seconds or time.unix_seconds)
-        self._answers.append(_Answer(contact.name, reply.token, time))
-        return [News(Text("{name} is coming.", name=contact.name), is_for_the_room=True)]
-
-    def _watch_link(self, now: float, report: Report | None, calling: bool) -> list[News]:
-        before = self._link.warning
-        called = self._called
-        ids = [self._alerts[0].id_for(contact) for contact in called] if calling else []
-        self._link.watch(now, called, report, ids)
-        self.notice = self._link.notice
-        warning = self._link.warning
-        if warning == before:
-            return []
-        if warning:
-            return [News(warning, is_for_the_room=True)]
-        return [News(_RINGS_AGAIN)] if called else []
-
-    def _renew_line(self, report: Report | None, calling: bool) -> None:
-        tokens = [alert.token for alert in self._alerts if alert.situation]
-        self._answers = [answer for answer in self._answers if answer.token in tokens]
-        # An answer to a gentle request is no answer to the call that has followed it.
-        answers = [answer for answer in self._answers if answer.token == tokens[0]]
-        self.is_answered = bool(answers)
-        if answers:
-            when = self._clock.age_of(answers[-1].time).in_words()
-            name = answers[-1].name
-            self.line = Text("{name} answered {when}: I am coming", name=name, when=when)
-        elif calling and self._link.warning:
-            self.line = self._link.warning
-        elif calling and self._called:
-            self.line = Text("No answer from the phone yet.")
+    def _renew_status(self, calling: bool) -> None:
+        """An answer to a gentle request is no answer to the call that has followed it."""
+        most_urgent = next((alert for alert in self._alerts if alert.situation), self._call_alert)
+        self.answer = most_urgent.answers[-1] if most_urgent.answers else None
+        if self.answer:
+            name = self.answer.name
+            when = self._clock.age_of(self.answer.time).in_words()
+            self.status = Text("{name} answered {when}: I am coming", name=name, when=when)
+        elif calling and self.link.warning:
+            self.status = self.link.warning
+        elif calling and any(contact.is_phone for contact in self._alerted):
+            self.status = Text("No answer from the phone yet.")
         else:
-            self.line = ""
+            self.status = ""
 
-    def _present_orders(self, is_relied_on: bool, calling: bool) -> Orders:
-        notifications = [each for a in self._alerts for each in a.notifications(self._called)]
+    def _orders_with(
+        self, alerting: list[Notification], is_relied_on: bool, calling: bool
+    ) -> Orders:
         title = Text("A message from {name}", name=self._name) if self._name else Text("A message")
-        notifications += self.mail.notifications(self._contacts, title, self._translate)
-        listened_to = {contact.address: contact for contact in self._listened_to()}
-        if self._test:
-            notifications.append(self._test.notification)
-            listened_to.setdefault(self._test.contact.address, self._test.contact)
+        messages = self._mail.notifications(self._contacts, title, self._translate)
+        test = self._test
+        listened_to = _one_for_each_address([*([test.contact] if test else []), *self._listened_to])
         return Orders(
-            tuple(notifications),
-            tuple(map(self.mail.subscription, listened_to.values())),
+            (*alerting, *messages, *([test.notification] if test else [])),
+            tuple(map(self._mail.subscription, listened_to)),
             self._if_speller_stops(calling) if is_relied_on else (),
         )
 
     def _if_speller_stops(self, calling: bool) -> tuple[Notification, ...]:
         """What the companion tells the phones by itself, if the speller dies and stays dead."""
-        self._stopped_id = self._stopped_id or secrets.token_hex(8)
-        cut_off = Text("The patient cannot call for help.")
-        body = joined(Text("The patient was calling for help.") if calling else "", cut_off)
-        title = self._translate(titled(self._name, _STOPPED))
-        urgency: Urgency = "call" if calling else "warning"
+        body = joined(Text("The patient was calling for help.") if calling else "", CANNOT_CALL)
         return tuple(
             Notification(
-                short_hash(self._stopped_id + contact.address),
-                contact.address,
-                title,
-                self._translate(body),
-                urgency,
+                id=short_hash(self._run_id + contact.address),
+                address=contact.address,
+                title=self._translate(titled(self._name, _STOPPED)),
+                body=self._translate(body),
+                urgency="call" if calling else "warning",
+                series="warning",
             )
-            for contact in self._called
+            for contact in self._alerted
         )
+
+
+def _one_for_each_address(contacts: Iterable[Contact]) -> list[Contact]:
+    return list({contact.address: contact for contact in contacts}.values())

@@ -9,8 +9,11 @@ from speller_runtime.spelling.clock import Clock, Timestamp
 from speller_runtime.spelling.editor import Editor
 from speller_runtime.spelling.senses import Senses
 
+CANNOT_CALL = Text("The patient cannot call for help.")
+CAN_CALL = Text("The patient can call for help.")
 _PRESENT_SECONDS = 60.0  # whoever touched the speller so lately hears the reminders for themselves
-_MENDED_SECONDS = 60.0  # so that a signal which comes and goes does not ring a phone each time
+_WORKING_SECONDS = 30.0  # of being able to call, before the phones are told so
+_MENDED_SECONDS = 300.0  # the same with nobody there. A fault that comes and goes is then one alert
 
 
 class Situations:
@@ -21,20 +24,23 @@ class Situations:
         self._reminders = reminders
         self._clock = clock
         self._touched_at = -math.inf
-        self._reminded_at = -math.inf
         self._cut_off_since: Timestamp | None = None
 
-    def watch(self) -> None:
+    @property
+    def can_call(self) -> bool:
+        return self._reminders.seconds_able_to_call > _WORKING_SECONDS
+
+    def watch(self, is_relied_on: bool, calling: bool) -> None:
         """Call it every frame."""
-        now = self._senses.now
+        reminders = self._reminders
         if self._senses.presses:
-            self._touched_at = now
-        if self._reminders.reminding:
-            self._reminded_at = now
-            if self._cut_off_since is None and now - self._touched_at > _PRESENT_SECONDS:
-                self._cut_off_since = self._clock.now()
-        elif self._reminders.silenced_minutes or now - self._reminded_at > _MENDED_SECONDS:
+            self._touched_at = self._senses.now
+        is_mended = reminders.seconds_able_to_call > _MENDED_SECONDS
+        is_mended = is_mended or (self.can_call and self._is_somebody_there())
+        if is_mended or calling or reminders.silenced_minutes or not is_relied_on:
             self._cut_off_since = None
+        elif reminders.reminding and not (self._cut_off_since or self._is_somebody_there()):
+            self._cut_off_since = self._clock.now()
 
     def of(self, kind: AlertKind, editor: Editor, name: str) -> Situation | None:
         """The present situation of this kind, if there is one. `name` is the patient's."""
@@ -45,23 +51,26 @@ class Situations:
             return self._since(call.time, name, Text("CALLING FOR HELP"), reason)
         if kind == "request" and editor.request.is_waiting:
             return self._since(editor.request.time, name, Text("Come when you can"), "")
-        if kind == "warning" and self._cut_off_since and not call:
-            title = Text("The patient cannot call for help.")
-            return self._since(self._cut_off_since, name, title, self._reminders.obstacle)
+        if kind == "warning" and self._cut_off_since:
+            reminders = self._reminders
+            situation = self._since(self._cut_off_since, name, CANNOT_CALL, reminders.obstacle)
+            return situation._replace(may_repeat=reminders.reminding)
         return None
 
     def ending_of(self, kind: AlertKind, editor: Editor) -> str:
-        """What to tell the phones when a situation of this kind has just ended."""
+        """What to tell the phones when a situation of this kind has just ended, if anything."""
         if kind == "call":
             return Text("The call for help has been ended in the room.")
         if editor.calling:
-            return Text("The patient is now calling for help.")
-        if kind == "request":
-            has_come = self._senses.now - self._touched_at < _PRESENT_SECONDS
-            return Text("Somebody has come.") if has_come else Text("Nobody has come yet.")
+            return ""
+        if kind == "request":  # one that has merely stopped chiming still holds
+            return Text("Somebody has come.") if self._is_somebody_there() else ""
         if self._reminders.silenced_minutes:
             return Text("The reminders have been silenced in the room.")
-        return Text("The patient can call for help again.")
+        return CAN_CALL if self.can_call else ""
+
+    def _is_somebody_there(self) -> bool:
+        return self._senses.now - self._touched_at < _PRESENT_SECONDS
 
     def _since(self, time: Timestamp | None, name: str, title: str, detail: str) -> Situation:
         duration = self._clock.age_of(time).as_duration()

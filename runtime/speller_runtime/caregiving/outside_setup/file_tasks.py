@@ -21,9 +21,15 @@ def offer_file(state: DeviceState, dialogs: Dialogs, offered: OutsideSettings) -
     if not merged.is_within_limits:
         raise InputError(TOO_MANY)
     called = [each.name for each in merged.contacts_of(state.patient.name) if each.calls]
+    kept = {each.address for each in merged.contact}
+    replaced = [each for each in store.settings.contact if each.address not in kept]
     lines = {
         Text("Contacts"): _listed(_name_of(each, state.patient.name) for each in offered.contact),
         TOLD_OF_CALLS: _listed(called) or Text("nobody"),
+        # Translators: before the names of contacts, whose phone or e-mail the file changes.
+        Text("Replaces the address of"): _listed(
+            _name_of(each, state.patient.name) for each in replaced
+        ),
         "ntfy": offered.ntfy_server,
         "Home Assistant": offered.home.address,
         Text("The room"): _listed(each.name for each in offered.action),

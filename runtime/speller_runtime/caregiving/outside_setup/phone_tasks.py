@@ -206,6 +206,9 @@ def _progress(delivery: Delivery) -> str:
 def _tell_of_success(dialogs: Dialogs, contact: Contact) -> Flow[None]:
     if contact.is_phone:
         advice = Text("Let ntfy ring through Do Not Disturb. A muted phone may stay silent.")
+        advice = joined(
+            advice, Text("Test it again while it is locked, and as far away as you go.")
+        )
         yield from dialogs.tell(Text("The phone has answered"), advice)
     else:
         advice = Text("The server has taken it. Ask whether it has arrived.")

@@ -19,7 +19,7 @@ MODIFIERS = ("shift", "ctrl", "alt", "gui")
 N_KEYS_OF_WHOLE_KEYBOARD = 84
 # Translators: a key that leads to typing on a computer, tablet or phone.
 TO_COMPUTER = page_key(COMPUTER, Text("computer"))
-_SIGNS = ".,?@'/-:!+=_;()\"#&%*$<>\\"
+_SIGNS = ".,?@'/-:!+=_;()\"#&%*$<>\\[]{}|~^`"
 _N_COLUMNS = 12
 _LABELS = {
     " ": Text("space"),

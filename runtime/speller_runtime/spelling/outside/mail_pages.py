@@ -33,8 +33,8 @@ def sending_keys(contacts: Sequence[str]) -> list[Key]:
 
 def listing_keys(mailbox: Mailbox) -> list[Key]:
     """The unread replies, and then the rest, the newest first. No label gives any text away."""
-    rest = mailbox.that_is("waiting", "sent", "failed", "read")
-    in_order = reversed([*rest, *mailbox.that_is("unread")])
+    rest = mailbox.in_state("waiting", "sent", "failed", "read")
+    in_order = reversed([*rest, *mailbox.in_state("unread")])
     return [
         _to_read(f"mail{number}", _label_of(mail), mail, 0)
         for number, mail in enumerate(in_order, start=1)
@@ -49,7 +49,7 @@ def mail_keys(mail: Mail, page: int) -> list[Key]:
         _to_read("page-again", Text("show it again"), mail, page),
         _to_read("page-after", Text("next page"), mail, page + 1) if has_more else GAP,
         again if mail.state == "failed" else GAP,
-        page_key(DELETING_MAIL, Text("delete it")),
+        page_key(DELETING_MAIL, Text("delete message")),
         GAP,
         TO_MAILBOX,
     ]

@@ -37,20 +37,20 @@ class Mailbox:
     format: int = 1
 
     @cached_property
-    def has_unread(self) -> bool:
-        return bool(self.that_is("unread"))
+    def needs_attention(self) -> bool:
+        return bool(self.in_state("unread", "failed"))
 
     def find(self, id: str) -> Mail | None:
         return next((each for each in self.mail if each.id == id), None)
 
-    def that_is(self, *states: MailState) -> list[Mail]:
+    def in_state(self, *states: MailState) -> list[Mail]:
         return [each for each in self.mail if each.state in states]
 
     def adding(self, new: Mail) -> "Mailbox":
         """The mailbox with one more. Nothing that is waiting or has failed ever makes room."""
         grown = replace(self, mail=(*self.mail, new))
-        oldest = grown.that_is("sent", "read")[:-_MOST_DONE]
-        oldest += grown.that_is("unread")[:-_MOST_UNREAD]
+        oldest = grown.in_state("sent", "read")[:-_MOST_DONE]
+        oldest += grown.in_state("unread")[:-_MOST_UNREAD]
         return grown.without(*(each.id for each in oldest))
 
     def without(self, *ids: str) -> "Mailbox":

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from speller_models.wording import Text, joined, with_label
+from speller_models.wording import Text, joined
 from speller_runtime.paradigms.keys import MAIN_PAGE
 from speller_runtime.paradigms.layout import GAP, Action, Key
 from speller_runtime.settings.outside import RoomAction
@@ -19,12 +19,14 @@ from speller_runtime.spelling.effects import (
     StopTyping,
     TypeOnComputer,
 )
+from speller_runtime.spelling.news import COMING
 from speller_runtime.spelling.note_pages import opening_of
 from speller_runtime.spelling.outside import computer_pages, mail_pages, room_page
 from speller_runtime.spelling.outside.computer_pages import COMPUTER, MODIFIERS
 from speller_runtime.spelling.outside.mail_pages import MAIL, MAILBOX, SENDING
 from speller_runtime.spelling.outside.mailbox import MOST_WAITING, Mailbox
 from speller_runtime.spelling.pages import Pages
+from speller_runtime.spelling.remarks import Remarks
 from speller_runtime.spelling.shown_text import masked
 
 _RECENT_MINUTES = 5  # what was said longer ago is no longer offered for sending
@@ -57,18 +59,26 @@ class OutsideKeys:
     """The editor's part for these pages. `in_case` puts a draft into ordinary case."""
 
     def __init__(
-        self, offer: OutsideOffer, pages: Pages, clock: Clock, in_case: Callable[[str], str]
+        self,
+        offer: OutsideOffer,
+        pages: Pages,
+        clock: Clock,
+        in_case: Callable[[str], str],
+        remarks: Remarks,
     ) -> None:
         self._offer = offer
         self._pages = pages
         self._clock = clock
         self._in_case = in_case
+        self._remarks = remarks
+        self._page = MAIN_PAGE
         self._mailbox = Mailbox()
+        self._listed = self._mailbox  # as the pages have it
         self._opened = ""  # the id of the mail that was read last
         self._page_read = 0
         self._modifiers: tuple[str, ...] = ()  # they go with the next key
         if any(offer.keys):
-            pages.lead_outside([key or GAP for key in offer.keys])
+            pages.add_to_more([key or GAP for key in offer.keys])
         if offer.contacts:
             pages.define_list(SENDING, lambda: mail_pages.sending_keys(offer.contacts))
             pages.put(mail_pages.QUESTION_TO_DELETE)
@@ -78,14 +88,19 @@ class OutsideKeys:
         if offer.has_computer:
             self._define_computers_keys()
 
-    def show(self, mailbox: Mailbox) -> None:
-        """Keep the pages in step with this mailbox."""
-        if mailbox is not self._mailbox:
-            self._mailbox = mailbox
+    def show(self, mailbox: Mailbox, after_a_key: bool = False) -> None:
+        """Keep the pages in step with this mailbox, but for one that the patient is choosing on.
+
+        A key of that page could otherwise lead to one that has gone.
+        """
+        self._mailbox = mailbox
+        is_choosing = self._page.rstrip("+") in (MAILBOX, MAIL) and not after_a_key
+        if mailbox is not self._listed and not is_choosing:
             self._define_mail()
 
     def note_page(self, page: str) -> None:
         """Let go of any modifier once the patient has left the computer's keys."""
+        self._page = page
         if not page.startswith(f"{COMPUTER}-"):
             self._modifiers = ()
 
@@ -108,23 +123,29 @@ class OutsideKeys:
         mail = self._mailbox.find(self._opened) if first == MAIL else None
         return mail_pages.heading_of(mail, self._clock.age_of(mail.time)) if mail else ""
 
-    def is_asking(self, page: str) -> bool:
-        """Whether the page's prompt must be read, so that no news may take its place."""
-        return page.rstrip("+") in (SENDING, MAIL, mail_pages.DELETING_MAIL)
+    def has_room_for(self, page: str, topic: str) -> bool:
+        """Whether news of this topic may take the place of the page's prompt."""
+        if page.startswith(COMPUTER):
+            return topic in (COMPUTER, COMING)
+        return page.rstrip("+") not in (SENDING, MAIL, mail_pages.DELETING_MAIL)
 
-    def passage(self, state: EditorState) -> str:
-        """The page of mail that the patient has just asked to read, headed by whose it is."""
+    @property
+    def passage(self) -> str:
+        """The page of mail that the patient has just asked to read."""
         mail = self._mailbox.find(self._opened)
-        if mail is None:
-            return ""
-        words = mail_pages.pages_of(mail)[self._page_read]
-        return self._pages.language.of(with_label(self.prompt(MAIL, state), words))
+        return mail_pages.pages_of(mail)[self._page_read] if mail else ""
+
+    @property
+    def author(self) -> str:
+        """Who wrote that, unless the patient did."""
+        mail = self._mailbox.find(self._opened)
+        return mail.contact if mail and mail.is_reply else ""
 
     def refusal(self, key: Key, state: EditorState) -> str:
         """Why the key can do nothing now, or else an empty string."""
         if key.action in (Action.SEND, Action.TYPE_OUT) and not self._text(state):
             return _NO_TEXT
-        is_full = len(self._mailbox.that_is("waiting", "failed")) >= MOST_WAITING
+        is_full = len(self._mailbox.in_state("waiting", "failed")) >= MOST_WAITING
         return _TOO_MANY if key.action is Action.SEND and is_full else ""
 
     def press(self, key: Key, state: EditorState) -> list[OutsideEffect]:
@@ -164,7 +185,7 @@ class OutsideKeys:
         return [PressOnComputer(name, ())] if modifiers == ("gui",) else []
 
     def _define_mail(self) -> None:
-        mailbox = self._mailbox
+        self._listed = mailbox = self._mailbox
         self._pages.define_list(MAILBOX, lambda: mail_pages.listing_keys(mailbox))
         mail = mailbox.find(self._opened)
         keys = mail_pages.mail_keys(mail, self._page_read) if mail else [mail_pages.TO_MAILBOX]
@@ -181,12 +202,13 @@ class OutsideKeys:
             pages.put(computer_pages.whole_keyboard(letters))
 
     def _text(self, state: EditorState) -> str:
-        """The open note or the message, or else what the patient has just said."""
+        """The open note or the message, or else what was just said and is still on show."""
         if state.notebook.open_note or state.writing.draft.text.strip():
             return self._in_case(state.writing.draft.text).strip()
-        said = state.message.last_said
-        age = self._clock.age_of(said.time if said else None)
-        return said.text if said and age.exact and age.minutes < _RECENT_MINUTES else ""
+        for kind, words, age in self._remarks.on_show():
+            if kind == "said" and age.exact and age.minutes < _RECENT_MINUTES:
+                return words
+        return ""
 
     def _text_as_shown(self, state: EditorState) -> str:
         text = self._text(state)

@@ -32,6 +32,7 @@ def test_it_adds_to_what_is_there_and_is_offered_once(ward, switch_on, stick, na
     assert ward.scene.detail.splitlines() == [
         "Contacts: Dr Weber",
         "Told of calls: Anna",
+        "Replaces the address of: dr weber",
         "Home Assistant: http://home.invalid:8123",
     ]
     ward.touch("Use it")
