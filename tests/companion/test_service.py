@@ -92,14 +92,16 @@ def test_a_call_goes_although_nothing_can_be_written(own_companion, kept, ntfy, 
     assert first_result(link, notification(ntfy.address(topic), urgency="call")).state == "sent"
 
 
-def test_what_lay_in_the_buffer_for_an_hour_is_not_done(shared_companion, link, kept, ntfy, topic):
+def test_what_lay_in_the_buffer_for_an_hour_is_not_done(own_companion, kept, ntfy, topic):
+    companion = own_companion()  # one that has had newer orders would just hang up
+    link = kept(companion.link())
     home = kept(ScriptedServer(None))
     then = time.perf_counter() - 3600
     old_call = notification(ntfy.address(topic), "old", "call")
     where = HomeAssistant(f"http://127.0.0.1:{home.port}", "token")
     light = Request("operate", 2, then, where, "light.bed", "on")
     orders = NumberedOrders(1, then, Orders((old_call,)))
-    with bare_speller(shared_companion.socket, orders, light) as heard:
+    with bare_speller(companion.socket, orders, light) as heard:
         assert next(each for each in heard if isinstance(each, Answer)) == Answer(2, "busy")
         time.sleep(0.3)
     first_result(link, notification(ntfy.address(topic), "new", "call"))
