@@ -21,7 +21,9 @@ from speller_runtime.sound.waveforms import read_wav
 from speller_runtime.spelling.call import Call
 from speller_runtime.spelling.clock import Timestamp
 from speller_runtime.spelling.message import Draft, Utterance
+from speller_runtime.spelling.outside.mailbox import Mail
 from speller_runtime.storage.data_folder import DataFolder
+from speller_runtime.storage.outside_file import read_outside
 from speller_runtime.storage.patient_file import read_packed
 from speller_runtime.storage.patients import PatientFolder, Patients
 from speller_runtime.storage.phrase_files import hash_of
@@ -344,3 +346,20 @@ def test_a_switchs_presses_profile_and_preferences_open_whole(speller, tmp_path)
     patient = folder.load()
     assert patient.adaptation.switch.profile.flashes.reaction == pytest.approx(0.505, abs=0.001)
     assert (len(patient.adaptation.switch.days), patient.preferences.switch_use) == (1, "scanning")
+
+
+def test_a_mailbox_and_what_is_set_up_beyond_the_room_open_whole(tmp_path):
+    tenth = FIRST.with_name("10")
+    (folder := PatientFolder(tmp_path, "Tom")).create()
+    shutil.copy(tenth / "mailbox.json", folder.path)
+    mailbox = folder.load().mailbox
+    assert [each.state for each in mailbox.mail] == ["sent", "read", "failed", "waiting", "unread"]
+    assert mailbox.mail[4] == Mail(
+        f"{5:016x}", "Zoë", "Ça va unread", Timestamp(50, 1.8e9), "unread"
+    )
+    assert mailbox.last_replies == {"0123456789abcdef": "last"}
+    outside = read_outside(tenth / "outside.toml")
+    (zoe,) = outside.contacts_of("Tom")
+    assert (zoe.name, zoe.calls, zoe.replies, zoe.is_phone) == ("Zoë", True, True, True)
+    assert (outside.home.token, outside.action[0].entity) == ("example", "light.lit")
+    assert (outside.computer.layout, outside.wifi_country) == ("fr", "FR")

@@ -14,7 +14,7 @@ from speller_companion.channel import Channel
 from speller_companion.deliveries import Deliveries
 from speller_companion.journal import Journal
 from speller_companion.log import log
-from speller_companion.protocol import Orders, Report, Subscription
+from speller_companion.protocol import Notification, Orders, Report, Subscription
 from speller_companion.watching import Watcher
 from speller_companion.wire import (
     FRESH_SECONDS,
@@ -28,6 +28,7 @@ from speller_companion.wire import (
 )
 
 _STOPPED_SECONDS = 60.0  # of silence, after which the speller counts as stopped
+_MOST_SHORT_RUNS = 3  # in a row, after which a speller that keeps restarting counts as stopped too
 _TICK_SECONDS = 0.25
 _LONGEST_LINE = 16 * 1024 * 1024
 _MOST_CHANNELS = 8
@@ -52,6 +53,10 @@ class Service:
         self._latest = NumberedOrders(0, -math.inf, Orders())
         self._reported: NumberedReport | None = None
         self._silence = 0.0  # seconds since the speller last spoke, while we were running
+        self._connected_at = -math.inf  # of the present speller
+        self._heard_at = 0.0
+        self._n_short_runs = 0
+        self._of_restarting: tuple[Notification, ...] = ()  # wanted besides the orders
 
     def connect(self, channel: Channel) -> None:
         """Take a new connection. Any thread may call this."""
@@ -109,6 +114,7 @@ class Service:
             self._channels.discard(channel)
             channel.close()
         if channel is self._speller and isinstance(message, NumberedOrders | Heartbeat):
+            self._heard_at = message.sent_at
             if self._silence > _STOPPED_SECONDS or isinstance(message, NumberedOrders):
                 self._follow(self._latest.orders)
             self._silence = 0.0
@@ -124,10 +130,22 @@ class Service:
                 return
             self._speller.close()
             self._reported = None
+        if self._speller is not channel:
+            self._note_start(orders)
         self._speller, self._latest = channel, orders
 
+    def _note_start(self, orders: NumberedOrders) -> None:
+        """A speller that crashes soon after each start is never silent for long, and of no use."""
+        was_short = self._heard_at - self._connected_at < _STOPPED_SECONDS
+        self._connected_at = orders.sent_at
+        self._n_short_runs = self._n_short_runs + 1 if was_short else 0
+        if self._n_short_runs == _MOST_SHORT_RUNS:
+            self._of_restarting = orders.orders.if_speller_stops
+
     def _follow(self, orders: Orders) -> None:
-        self._deliveries.want(orders.notifications)
+        if self._heard_at - self._connected_at >= _STOPPED_SECONDS:
+            self._of_restarting = ()
+        self._deliveries.want((*orders.notifications, *self._of_restarting))
         self._watch(orders.subscriptions)
 
     def _watch(self, subscriptions: tuple[Subscription, ...]) -> None:

@@ -20,6 +20,7 @@ name = "Ben"
 address = "ntfy://{HOST}/{TOPIC}?mode=private"
 calls = true
 replies = true
+patient = "Anna"
 """
 WITH_A_SWITCH = r'/^\[switch/,/^$/{s/^input = .*/input = "256 of 0001:0001 pin"/;'
 WITH_A_SWITCH += 's/^use = .*/use = "call"/}'

@@ -152,6 +152,19 @@ def test_on_a_laptop_a_restarted_speller_is_not_called_stopped(own_companion, nt
     assert ntfy.messages(topic) == []
 
 
+def test_phones_are_told_once_of_a_speller_that_keeps_restarting(own_companion, ntfy, topic):
+    companion = own_companion({})
+    address = ntfy.address(topic)
+    for run in range(6):
+        started = notification(address, f"run {run}", "notice")
+        orders = Orders((started,), if_speller_stops=(notification(address, "stopped", "warning"),))
+        with bare_speller(companion.socket, NumberedOrders(1, time.perf_counter(), orders)):
+            until(lambda body=started.body: body in str(ntfy.messages(topic)))
+        texts = [sent["message"] for sent in ntfy.messages(topic)]
+        assert run >= 3 or "stopped" not in texts
+    assert texts.count("stopped") == 1
+
+
 def test_a_malformed_line_ends_only_its_own_connection(shared_companion, link, ntfy, topic):
     with socket.socket(socket.AF_UNIX) as connection:
         connection.settimeout(20)

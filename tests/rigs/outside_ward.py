@@ -1,5 +1,7 @@
 """What a family might set up beyond the room, for the device and for an editor by itself."""
 
+from dataclasses import replace
+
 from speller_runtime.settings.outside import (
     ComputerSettings,
     Contact,
@@ -9,7 +11,7 @@ from speller_runtime.settings.outside import (
 )
 from speller_runtime.spelling.outside.outside_keys import OutsideOffer
 
-ANNA = Contact("Anna", "ntfy://127.0.0.1:8080/anna-secret", calls=True, replies=True)
+ANNA = Contact("Anna", "ntfy://127.0.0.1:8080/anna-secret", calls=True)
 DOCTOR = Contact("Dr Okafor", "mailto://me:hunter2@127.0.0.1:8025?to=doctor@example.org")
 ACTIONS = (
     RoomAction("Lamp", "light.lamp", "on"),
@@ -25,6 +27,8 @@ EVERYTHING = OutsideSettings(
     action=ACTIONS,
     computer=ComputerSettings("usb-port-1"),
 )
+# Only in memory, since the file would need the name that the rigs' patient does not have.
+WITH_REPLIES = replace(EVERYTHING, contact=(replace(ANNA, replies=True), DOCTOR))
 OFFER = OutsideOffer((ANNA.name, DOCTOR.name), ACTIONS, has_computer=True)
 
 

@@ -262,6 +262,11 @@ def _check_contacts(contacts: tuple[Contact, ...]) -> None:
                 f"Contact {number}: replies come only from ntfy, whose address begins ntfy:// or "
                 "ntfys://. Change the address, or remove that line."
             )
+        if contact.replies and not contact.patient:
+            raise _Fault(
+                f'Contact {number}: replies must be for one patient. Add patient = "their name", '
+                "so that nobody else who uses the speller can get them."
+            )
     for first, second in combinations(contacts, 2):
         if first.clashes_with(second):
             raise _Fault(f"Two contacts are called {second.name}. Give one another name.")

@@ -16,7 +16,7 @@ from speller_runtime.spelling.message import Draft
 from speller_runtime.storage.patients import PatientFolder
 from speller_runtime.training.simulated import simulated_model
 from tests.rigs.listening_ward import ListeningWard
-from tests.rigs.outside_ward import ANNA, DOCTOR, EVERYTHING, presses, set_up
+from tests.rigs.outside_ward import ANNA, DOCTOR, EVERYTHING, WITH_REPLIES, presses, set_up
 from tests.rigs.switch_ward import practises, ward_with_switch
 
 
@@ -87,7 +87,7 @@ def test_by_ear_a_message_is_sent_and_a_reply_is_heard_only_in_the_headphones(da
     ward = set_up(ListeningWard(data, model, strength=3))
     ward.passes_the_check()
     sends_by_selecting(ward)
-    ward.companion.writes(ANNA.address, "Back at six")
+    set_up(ward, WITH_REPLIES).companion.writes(ANNA.address, "Back at six")
     ward.until(lambda: any("A reply from Anna" in each for each in ward.headphones.told))
     ward.selects("mail1")
     ward.until(lambda: any(each.endswith(": Back at six") for each in ward.headphones.told), 30)
@@ -139,7 +139,7 @@ def test_a_message_for_a_contact_who_is_removed_fails(ward):
 
 
 def test_a_reply_waits_unseen_and_once_deleted_does_not_come_back(ward, switch_on):
-    ward.companion.writes(ANNA.address, "Back at six")
+    set_up(ward, WITH_REPLIES).companion.writes(ANNA.address, "Back at six")
     is_told(ward, "A reply from Anna is in the mailbox.")
     assert ward.overlay.has_mail and "six" not in repr((ward.scene, ward.overlay))
     presses(ward, "more mailbox mail1")
@@ -148,16 +148,17 @@ def test_a_reply_waits_unseen_and_once_deleted_does_not_come_back(ward, switch_o
     presses(ward, "delete-mail confirm")
     restarted = switch_on()
     restarted.companion.replies = ward.companion.replies
-    restarted.wait(3)
+    set_up(restarted, WITH_REPLIES).wait(3)
+    assert restarted.companion.orders.subscriptions[0].takes_text
     assert mailbox(restarted) == []
 
 
 def test_one_patients_mail_never_reaches_another(ward):
-    ward.companion.writes(ANNA.address, "Back at six")
+    set_up(ward, WITH_REPLIES).companion.writes(ANNA.address, "Back at six")
     ward.wait(2)
     ward.companion.fault = "unreachable"
     sends(ward, "HELLO")
-    set_up(ward, replace(EVERYTHING, contact=(replace(ANNA, replies=False),)))
+    set_up(ward)
     first = mailbox(ward)
     ward.state.switch_to(PatientFolder(ward.data.path, "Bob").load())
     ward.wait(1)
@@ -223,7 +224,7 @@ def test_a_text_that_is_being_typed_is_not_typed_twice(ward):
 
 
 def test_an_old_reply_is_not_shown_as_new_though_the_clock_is_unset(ward):
-    ward.companion.writes(ANNA.address, "Back at six", age_seconds=7200)
+    set_up(ward, WITH_REPLIES).companion.writes(ANNA.address, "Back at six", age_seconds=7200)
     ward.wait(1)
     ward.go_to("mailbox")
     presses(ward, "mail1")
@@ -234,7 +235,9 @@ def test_each_bit_of_a_reply_at_the_centre_names_its_author(switch_on):
     ward = set_up(switch_on("[spelling]\nparadigm = 'rsvp'"))
     bits = set()
     ward.watchers.append(lambda scene, _: bits.add(getattr(scene, "banner", "")))
-    ward.companion.writes(ANNA.address, "They will stop the morphine and try another")
+    set_up(ward, WITH_REPLIES).companion.writes(
+        ANNA.address, "They will stop the morphine and try another"
+    )
     ward.wait(1)
     ward.go_to("mailbox")
     presses(ward, "mail1")

@@ -105,6 +105,7 @@ def test_without_a_file_nothing_is_set_up(tmp_path):
         ('name = "Bo"', "", "Contact 2 has no name"),
         ('"Bo"', f'"{SECRET * 5}"', "more than 30 characters"),
         ('patient = "Tom"', "replies = true", "replies come only from ntfy"),
+        ("calls = true", "replies = true", "replies must be for one patient"),
         ("# Our family", 'ntfy_server = "ntfy.invalid"', "ntfy_server must be an address"),
         ("# Our family", 'wifi_country = "Wales"', "must be two letters"),
         ("# Our family", TEXT[TEXT.index("[[action]]") :], "Action 2 repeats"),
