@@ -115,7 +115,10 @@ class Service:
             channel.close()
         if channel is self._speller and isinstance(message, NumberedOrders | Heartbeat):
             self._heard_at = message.sent_at
-            if self._silence > _STOPPED_SECONDS or isinstance(message, NumberedOrders):
+            is_steady = self._heard_at - self._connected_at >= _STOPPED_SECONDS
+            has_recovered = self._silence > _STOPPED_SECONDS or (is_steady and self._of_restarting)
+            self._of_restarting = () if is_steady else self._of_restarting
+            if has_recovered or isinstance(message, NumberedOrders):
                 self._follow(self._latest.orders)
             self._silence = 0.0
             # By when it was sent, so that what has lain in the socket's buffer counts for nothing.
@@ -143,8 +146,6 @@ class Service:
             self._of_restarting = orders.orders.if_speller_stops
 
     def _follow(self, orders: Orders) -> None:
-        if self._heard_at - self._connected_at >= _STOPPED_SECONDS:
-            self._of_restarting = ()
         self._deliveries.want((*orders.notifications, *self._of_restarting))
         self._watch(orders.subscriptions)
 

@@ -5,11 +5,12 @@ from dataclasses import replace
 import pytest
 
 from speller_companion.protocol import Orders
+from speller_runtime.caregiving.outside.alerts import Alert, Situation
 from speller_runtime.paradigms.keys import NAMED
 from speller_runtime.settings.outside import OutsideSettings
 from speller_runtime.spelling.message import Draft
 from speller_runtime.storage.patients import PatientFolder
-from tests.rigs.outside_ward import ANNA, presses, set_up
+from tests.rigs.outside_ward import ANNA, DOCTOR, presses, set_up
 from tests.rigs.switch_ward import ward_with_switch, without_strays
 
 
@@ -237,12 +238,15 @@ def test_a_warning_waits_for_the_end_of_a_silence_and_comes_again_with_a_call(sw
     assert spoken_in_alarm(ward) == "The phone will not ring for Anna."
 
 
+@pytest.mark.long
 def test_a_fault_that_comes_and_goes_is_one_alert(switch_on):
     ward = set_up(switch_on())
     ward.passes_the_check()
     ward.person.attending = False
-    ward.wait(60)
-    assert [each.title for each in ward.companion.delivered] == ["The patient can call for help."]
+    ward.wait(200)
+    assert ward.companion.delivered == []
+    ward.wait(110)
+    assert [each.title for each in ward.companion.delivered] == ["The speller is working again."]
     for _ in range(3):
         ward.headset.plugged = False
         ward.wait(30)
@@ -254,4 +258,43 @@ def test_a_fault_that_comes_and_goes_is_one_alert(switch_on):
 def test_the_last_patients_phone_is_told_of_a_change_of_patient(ward):
     ward.state.switch_to(PatientFolder(ward.data.path, "Bob").load())
     ward.wait(2)
-    assert ward.companion.delivered[-1].title == "Another patient is using the speller."
+    assert ward.companion.delivered[-1].title == "The speller is no longer in use for this patient."
+
+
+def test_a_fault_that_is_back_does_not_wait_for_the_hourly_repeat():
+    alert, fault = Alert("warning", str), Situation("one", "Cannot call")
+    rung_at = {}
+    for minute in range(40):
+        alert.follow(60 * minute, fault._replace(is_present=not 21 <= minute < 25))
+        rung_at.setdefault(alert.id_for(ANNA), minute)
+    assert list(rung_at.values()) == [0, 10, 20, 30]
+
+
+def test_a_warning_that_is_past_hides_no_answer_and_ends_though_the_patient_talks(switch_on):
+    ward = set_up(switch_on())
+    ward.passes_the_check()
+    ward.person.attending = False
+    ward.headset.plugged = False
+    ward.until(lambda: rung(ward, "warning"), 40)
+    ward.headset.plugged = True
+    ward.wait(40)
+    ward.go_to("more")
+    presses(ward, "come")
+    ward.companion.presses_button(*rung(ward, "request"))
+    ward.wait(1)
+    assert ward.state.phones.answer.name == "Anna"
+    for _ in range(2):
+        ward.go_to("more")
+        presses(ward, "yes")
+        ward.wait(150)
+    assert ward.companion.delivered[-1].title == "The speller is working again."
+
+
+def test_an_ending_that_a_mail_server_has_failed_is_not_sent_again(ward):
+    set_up(ward, OutsideSettings(contact=(replace(DOCTOR, calls=True),)))
+    calls(ward)
+    ward.companion.refused_addresses = {DOCTOR.address}
+    ward.wait(2)
+    ward.press()
+    ward.wait(5)
+    assert ward.companion.orders.notifications == ()

@@ -195,7 +195,13 @@ def test_the_tours_call_has_the_words_that_led_to_its_offer(proof, caregivers):
     assert overlay.language.of(Age(1).as_duration()) in drawn
 
 
-@pytest.mark.parametrize("language", built_in_languages(), ids=lambda each: each.code)
+@pytest.mark.parametrize(
+    "language",
+    [
+        pytest.param(each, id=each.code, marks=[pytest.mark.long] * (each.code not in ("en", "de")))
+        for each in built_in_languages()
+    ],
+)
 def test_the_patients_screens_and_every_warning_fit(proof, language):
     screens = tour.call_screens(language)
     for paradigm in ("matrix", "flip", "rsvp"):

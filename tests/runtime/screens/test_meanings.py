@@ -53,7 +53,7 @@ def test_every_key_that_acts_on_the_text_or_turns_the_page_has_a_symbol():
 
 
 def test_every_button_with_a_symbol_is_still_worded_so():
-    sources = "".join(path.read_text() for path in Path(caregiving.__file__).parent.glob("*.py"))
+    sources = "".join(path.read_text() for path in Path(caregiving.__file__).parent.rglob("*.py"))
     worded = {*re.findall(r'Text\("([^"]+)"\)', sources), *(key.label for key in NAMED.values())}
     assert BUTTON_SYMBOLS.keys() - worded == set()
     assert set(BUTTON_SYMBOLS.values()) <= SHAPES.keys()

@@ -60,6 +60,7 @@ def test_the_installed_voice_is_not_offered_again(switch_on, stick):
     assert not isinstance(ward.scene, Menu)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("change", [retrain, slow_down])
 def test_a_new_voice_of_the_same_size_replaces_it(switch_on, voices, stick, change):
     change(stick)

@@ -32,7 +32,7 @@ class Situation(NamedTuple):
     title: str
     detail: str = ""
     duration: str = ""
-    may_repeat: bool = True  # False while a fault that comes and goes is away
+    is_present: bool = True  # False while a fault that comes and goes is away
 
 
 class Answer(NamedTuple):
@@ -57,7 +57,7 @@ class Alert:
         self._id = ""  # of the notification that is on order
         self._rings = True  # whether that one does
         self._n_rung = 0
-        self._due_at = 0.0
+        self._rung_at = self._due_at = 0.0
 
     @property
     def token(self) -> str:
@@ -74,9 +74,12 @@ class Alert:
             self._n_rung = 0
         if situation is None:
             return
+        intervals = _SECONDS_APART[self.kind]
+        if not situation.is_present:  # when the fault is back, it must not wait for an hour
+            self._due_at = min(self._due_at, self._rung_at + intervals[0])
         is_worse = self.kind == "call" and before and before.detail != situation.detail
-        if not is_same or is_worse or (now >= self._due_at and situation.may_repeat):
-            intervals = _SECONDS_APART[self.kind]
+        if not is_same or is_worse or (now >= self._due_at and situation.is_present):
+            self._rung_at = now
             self._due_at = now + intervals[min(self._n_rung, len(intervals) - 1)]
             self._n_rung += 1
             self._id = secrets.token_hex(8)

@@ -4,6 +4,7 @@ import secrets
 from collections.abc import Iterable, Mapping
 
 from speller_companion.protocol import Delivery, Notification, Urgency
+from speller_runtime.settings.outside import Contact
 
 _RETRY_SECONDS = 120.0
 
@@ -31,16 +32,24 @@ class Endings:
                 id, address, words, words, urgency, series=series
             )
 
-    def drop(self, series: str) -> None:
+    def drop(self, addresses: Iterable[str], series: str) -> None:
         """A new alert of this series replaces the old one by itself."""
-        self._owed = {key: each for key, each in self._owed.items() if each.series != series}
+        for address in addresses:
+            self._owed.pop((address, series), None)
 
-    def take(self, now: float, deliveries: Mapping[str, Delivery], addresses: set[str]) -> None:
-        """Forget those that have gone or whose contact has, and now and then retry any failure."""
+    def take(
+        self, now: float, deliveries: Mapping[str, Delivery], contacts: Iterable[Contact]
+    ) -> None:
+        """Forget those that have gone or whose contact has, and now and then retry a phone's.
+
+        Any other service may have delivered what it failed, or may lock its account.
+        """
+        is_phone = {contact.address: contact.is_phone for contact in contacts}
         may_retry = now >= self._retry_at
         for key, each in list(self._owed.items()):
             state = deliveries.get(each.id, Delivery()).state
-            if state == "sent" or each.address not in addresses:
+            has_ended = state == "sent" or (state == "failed" and not is_phone.get(each.address))
+            if has_ended or each.address not in is_phone:
                 del self._owed[key]
             elif state == "failed" and may_retry:
                 self._owed[key] = each._replace(id=secrets.token_hex(8))

@@ -31,9 +31,11 @@ class LinkWatch:
     ) -> None:
         """`ordered` are the notifications of the alerts and their endings."""
         self._started_at = now if self._started_at is None else self._started_at
+        calls = [each for each in ordered if each.series == "call" and each.button]
+        ordered = calls or ordered  # once a call has gone, an older notice says nothing of it
         faults = {each: fault for each in contacts if (fault := _fault_of(each, report, ordered))}
         self._failing_since = {each: self._failing_since.get(each, now) for each in faults}
-        if any(each.series == "call" and each.button for each in ordered):
+        if calls:
             patience = _PATIENCE_IN_A_CALL
         elif now - self._started_at < _STARTING_SECONDS:
             patience = _STARTING_SECONDS

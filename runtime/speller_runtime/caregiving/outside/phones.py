@@ -12,7 +12,12 @@ from speller_runtime.caregiving.outside.endings import Endings
 from speller_runtime.caregiving.outside.link_watch import LinkWatch
 from speller_runtime.caregiving.outside.mail_keeper import MailKeeper
 from speller_runtime.caregiving.outside.phone_test import PhoneTest
-from speller_runtime.caregiving.outside.situations import CAN_CALL, CANNOT_CALL, Situations, titled
+from speller_runtime.caregiving.outside.situations import (
+    CANNOT_CALL,
+    WORKS_AGAIN,
+    Situations,
+    titled,
+)
 from speller_runtime.caregiving.outside_edges import Companion
 from speller_runtime.settings.outside import Contact
 from speller_runtime.spelling.call import Call
@@ -21,9 +26,12 @@ from speller_runtime.spelling.editor import Editor
 from speller_runtime.text.languages import ENGLISH
 
 _ROUND_SECONDS = 0.5
+_STEADY_SECONDS = (
+    300.0  # of running, so that a speller which keeps crashing never says that it works
+)
 _STOPPED = Text("The speller has stopped.")
 _SHUT_DOWN = Text("The speller has been shut down.")
-_OTHER_PATIENT = Text("Another patient is using the speller.")
+_OTHER_PATIENT = Text("The speller is no longer in use for this patient.")
 
 
 class Phones:
@@ -36,10 +44,11 @@ class Phones:
         self._companion = companion
         self._situations = situations
         self._clock = clock
+        self._began_at = clock.running_seconds
         self._language = ENGLISH
         self._name = ""
         self._contacts: tuple[Contact, ...] = ()
-        self._addresses_on_device: set[str] = set()
+        self._on_device: tuple[Contact, ...] = ()
         self._call_alert = Alert("call", self._translate)
         self._alerts = (
             self._call_alert,
@@ -53,8 +62,8 @@ class Phones:
         self._due_at = -math.inf
         self._last_call: Call | None = None
         self._is_shut_down = False
-        # A phone may still say that they cannot, from before a restart or a change of patient.
-        self._has_told_that_they_can_call = False
+        # A phone may still show a warning from before a restart or a change of patient.
+        self._has_told_that_it_works = False
         self.link = LinkWatch()
         self.answer: Answer | None = None  # the latest, to the most urgent alert that lasts
         self.status = ""  # who is coming, or else how a call stands on the phones
@@ -63,12 +72,13 @@ class Phones:
         """`contacts` are those of the patient called `name`."""
         self._contacts = contacts
         self._name = name
-        self._addresses_on_device = {contact.address for contact in on_device}
+        self._on_device = tuple(on_device)
         self._due_at = -math.inf
 
     def take_over_from(self, former: "Phones") -> None:
         """Tell the last patient's phones that they will hear no more of them."""
-        former._end("warning", _OTHER_PATIENT)
+        for series in {"warning", *(alert.kind for alert in former._alerts if alert.situation)}:
+            former._end(series, _OTHER_PATIENT)
         self._endings = former._endings
 
     def shut_down(self) -> None:
@@ -129,26 +139,27 @@ class Phones:
         for alert in self._alerts:
             situation = situations.of(alert.kind, editor, self._name)
             if situation:
-                self._endings.drop(alert.kind)
+                self._endings.drop((each.address for each in self._alerted), alert.kind)
             elif alert.situation and is_relied_on:
                 ending = situations.ending_of(alert.kind, editor)
                 if ending:
                     self._end(alert.kind, ending)
                 if alert.kind == "warning":
-                    self._has_told_that_they_can_call = ending == CAN_CALL
+                    self._has_told_that_it_works = ending == WORKS_AGAIN
             alert.follow(now, situation)
         is_alerting = any(alert.situation for alert in self._alerts)
-        is_owed = is_relied_on and not (self._has_told_that_they_can_call or is_alerting)
-        if is_owed and situations.can_call:
-            self._has_told_that_they_can_call = True
+        is_owed = is_relied_on and not (self._has_told_that_it_works or is_alerting)
+        is_steady = self._clock.running_seconds - self._began_at > _STEADY_SECONDS
+        if is_owed and is_steady and situations.can_call:
+            self._has_told_that_it_works = True
             phones = (contact.address for contact in self._alerted if contact.is_phone)
-            self._endings.add(phones, "warning", self._translate(titled(self._name, CAN_CALL)))
+            self._endings.add(phones, "warning", self._translate(titled(self._name, WORKS_AGAIN)))
 
     def _take(self, now: float, report: Report | None) -> None:
         if self._test:
             self._test.take(report)
         report = report or Report()
-        self._endings.take(now, report.deliveries, self._addresses_on_device)
+        self._endings.take(now, report.deliveries, self._on_device)
         self._mail.take_deliveries(report.deliveries, self._contacts)
         for contact in self._listened_to:
             for reply in (each for each in report.replies if each.address == contact.address):
@@ -167,7 +178,8 @@ class Phones:
 
     def _renew_status(self, calling: bool) -> None:
         """An answer to a gentle request is no answer to the call that has followed it."""
-        most_urgent = next((alert for alert in self._alerts if alert.situation), self._call_alert)
+        present = (each for each in self._alerts if each.situation and each.situation.is_present)
+        most_urgent = next(present, self._call_alert)
         self.answer = most_urgent.answers[-1] if most_urgent.answers else None
         if self.answer:
             name = self.answer.name

@@ -10,10 +10,11 @@ from speller_runtime.spelling.editor import Editor
 from speller_runtime.spelling.senses import Senses
 
 CANNOT_CALL = Text("The patient cannot call for help.")
-CAN_CALL = Text("The patient can call for help.")
+# Not "the patient can call", which would stay on the phone after it had ceased to be true.
+WORKS_AGAIN = Text("The speller is working again.")
 _PRESENT_SECONDS = 60.0  # whoever touched the speller so lately hears the reminders for themselves
 _WORKING_SECONDS = 30.0  # of being able to call, before the phones are told so
-_MENDED_SECONDS = 300.0  # the same with nobody there. A fault that comes and goes is then one alert
+_MENDED_SECONDS = 300.0  # without a reminder. A fault that comes and goes is then one alert
 
 
 class Situations:
@@ -23,7 +24,7 @@ class Situations:
         self._senses = senses
         self._reminders = reminders
         self._clock = clock
-        self._touched_at = -math.inf
+        self._touched_at = self._reminded_at = -math.inf
         self._cut_off_since: Timestamp | None = None
 
     @property
@@ -35,8 +36,10 @@ class Situations:
         reminders = self._reminders
         if self._senses.presses:
             self._touched_at = self._senses.now
-        is_mended = reminders.seconds_able_to_call > _MENDED_SECONDS
-        is_mended = is_mended or (self.can_call and self._is_somebody_there())
+        if reminders.reminding:
+            self._reminded_at = self._senses.now
+        is_long_ago = self._senses.now - self._reminded_at > _MENDED_SECONDS
+        is_mended = self.can_call and (is_long_ago or self._is_somebody_there())
         if is_mended or calling or reminders.silenced_minutes or not is_relied_on:
             self._cut_off_since = None
         elif reminders.reminding and not (self._cut_off_since or self._is_somebody_there()):
@@ -54,7 +57,7 @@ class Situations:
         if kind == "warning" and self._cut_off_since:
             reminders = self._reminders
             situation = self._since(self._cut_off_since, name, CANNOT_CALL, reminders.obstacle)
-            return situation._replace(may_repeat=reminders.reminding)
+            return situation._replace(is_present=reminders.reminding)
         return None
 
     def ending_of(self, kind: AlertKind, editor: Editor) -> str:
@@ -67,7 +70,7 @@ class Situations:
             return Text("Somebody has come.") if self._is_somebody_there() else ""
         if self._reminders.silenced_minutes:
             return Text("The reminders have been silenced in the room.")
-        return CAN_CALL if self.can_call else ""
+        return WORKS_AGAIN if self.can_call else ""
 
     def _is_somebody_there(self) -> bool:
         return self._senses.now - self._touched_at < _PRESENT_SECONDS
