@@ -15,6 +15,7 @@ from speller_models.errors import unknown_name
 from speller_runtime.commands import COMMANDS, Command, Outcome
 from speller_runtime.errors import EXPLAINED, InputError
 from speller_runtime.text.console import printable, tabulate, tell
+from speller_runtime.version import full_version
 
 _ENTRY_POINTS = "speller.commands"
 
@@ -33,7 +34,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a Windows console lacks some letters
     if not words or words[0] in ("-h", "--help", "help", "--version"):
-        print(_version() if words == ["--version"] else _overview())
+        print(f"bedside-speller {full_version()}" if words == ["--version"] else _overview())
         return 0
     try:
         return _run(words[0], words[1:])
@@ -99,12 +100,6 @@ def _all_commands() -> dict[str, Command]:
     for entry_point in entry_points(group=_ENTRY_POINTS):
         commands |= entry_point.load()
     return commands
-
-
-def _version() -> str:
-    from importlib.metadata import version
-
-    return f"bedside-speller {version('bedside-speller')}"
 
 
 def _overview() -> str:
