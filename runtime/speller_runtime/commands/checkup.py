@@ -44,6 +44,7 @@ from speller_runtime.storage.patients import PatientFolder, Patients
 from speller_runtime.storage.recordings_folder import RecordingsFolder
 from speller_runtime.storage.sticks import Sticks
 from speller_runtime.system import service_check
+from speller_runtime.system.power import read_power
 from speller_runtime.text.console import log_fault
 
 _LISTENING_SECONDS = 10.0
@@ -217,6 +218,12 @@ class Checkup:
                 "Set it with sudo date -s, or fit a clock battery."
             )
         return f"It is {now:%Y-%m-%d %H:%M}."
+
+    def power(self) -> str:
+        state = read_power()
+        if state.faults:
+            raise DeviceFault(" ".join([state.in_words(), *state.faults]))
+        return state.in_words()
 
     def has_outside(self) -> bool:
         """Whether outside.toml sets something up, or is faulty and so may be meant to."""

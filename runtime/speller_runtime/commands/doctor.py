@@ -15,7 +15,7 @@ from speller_runtime.storage.data_folder import SERVICE_DATA, DataFolder
 from speller_runtime.system import service_check
 from speller_runtime.text.console import tabulate, tell
 
-_CHECKS = "settings display controls switch sound headphones amplifier model disk stick clock"
+_CHECKS = "settings display controls switch sound headphones amplifier model disk stick clock power"
 _FAULTS = (*EXPLAINED, DeviceFault)
 
 

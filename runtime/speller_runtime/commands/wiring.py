@@ -29,6 +29,7 @@ from speller_runtime.storage.sticks import Sticks
 from speller_runtime.storage.transfers import StickTransfers
 from speller_runtime.system.calendar_time import trusted_unix_seconds
 from speller_runtime.system.network_runner import NetworkRunner
+from speller_runtime.system.power import watch_power
 from speller_runtime.system.trainer import DeviceTrainer
 from speller_runtime.system.watchdog import is_service
 from speller_runtime.text.console import log_fault
@@ -58,6 +59,7 @@ def open_edges(
     background = NetworkRunner(workers).run
     companion = CompanionLink(data.path, is_service())
     computer = KeyboardCable(workers)
+    watch_power(workers)
     reconnect = None if practice else partial(_reconnect, pipeline)
     with (
         closing(loudspeaker),
