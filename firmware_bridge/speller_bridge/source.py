@@ -44,6 +44,8 @@ class StreamInfo:
     # Ohms, measured before streaming began. NaN for an input that was railed or gave no reading.
     impedance: tuple[float, ...] | None = None
     turned_upright: bool = False  # the amplifier's wiring inverts the EEG, and the driver undid it
+    # Set if a search has just found the board on this radio channel. It could be a neighbour's.
+    found_on_channel: int | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,6 +13,8 @@ import numpy as np
 
 ADS_SCALE = 4.5e6 / 24 / (2**23 - 1)
 NOISE = np.random.default_rng(0).integers(-400, 400, (9973, 16))
+SYSTEM_UP, SYSTEM_DOWN = b"Success: System is Up$$$", b"Failure: System is Down$$$"
+NO_BOARD = b"Failure: Communications timeout - Device failed to poll Host$$$"
 
 
 def int24s(values):
@@ -88,7 +90,10 @@ class Board:
 
 
 class CytonBoard(Board):
-    """`counts` are what is on the scalp. As a real Cyton does, it sends them upside down."""
+    """`counts` are what is on the scalp. As a real Cyton does, it sends them upside down.
+
+    Its dongle is always on its radio channel. `Dongle` is one that need not be.
+    """
 
     greeting = b"OpenBCI V3 8-16 channel\nOn Board ADS1299 Device ID: 0x3E\nFirmware: v3.1.2\n$$$"
 
@@ -106,12 +111,14 @@ class CytonBoard(Board):
 
     def hear(self, byte):
         command = self._command + byte
-        waiting = command == b"/" or (command[:1] == b"z" and len(command) < 5)
+        waiting = command in (b"/", b"\xf0") or (command[:1] == b"z" and len(command) < 5)
         self._command = command if waiting else b""
         if waiting:
             return b""
+        if command == b"\xf0\x07":
+            return SYSTEM_UP if self.switched_on else SYSTEM_DOWN
         if not self.switched_on:
-            return b"Failure: Communications timeout - Device failed to poll Host$$$"
+            return NO_BOARD
         if command[:1] == b"z":
             channel = b"12345678QWERTYUI".index(command[1:2])
             (self._testing.add if b"1" in command[2:4] else self._testing.discard)(channel)
@@ -145,6 +152,53 @@ class DaisyBoard(CytonBoard):
     def packet(self, number):
         counts = self._with_test_current(number)
         return self._half(2 * number + 1, counts[:8]) + self._half(2 * number + 2, counts[8:])
+
+
+class Dongle(Board):
+    """A Cyton's dongle, which answers as version 2 of OpenBCI's radio firmware does.
+
+    `boards` are the Cytons that are switched on within its reach, by their radio channels.
+    """
+
+    def __init__(self, channel, boards):
+        super().__init__()
+        self.channel, self.boards = channel, boards
+        self.at_gpio_6 = True
+        self.n_flash_writes = 0
+        self.reached = set()  # the channels of the boards that were sent anything
+        self._command = b""
+
+    def packet(self, number):
+        board = self.boards.get(self.channel)
+        return board.packet(number) if board and board.streaming else b""
+
+    def hear(self, byte):
+        if not self.at_gpio_6:
+            return b""
+        board = self.boards.get(self.channel)
+        command = self._command + byte
+        self._command = command if command in (b"\xf0", b"\xf0\x02") else b""
+        if self._command:
+            return b""
+        if command == b"\xf0\x07":
+            return SYSTEM_UP if board else SYSTEM_DOWN
+        if command == b"\xf0\x00":
+            return self._with_channel(
+                b"Success: Host and Device on" if board else b"Failure: Host on"
+            )
+        if command[:2] == b"\xf0\x02":
+            if command[2] > 25:
+                return b"Failure: Verify channel number is less than 25$$$"
+            self.channel = command[2]
+            self.n_flash_writes += 1
+            return self._with_channel(b"Success: Host override -")
+        if not board:
+            return NO_BOARD
+        self.reached.add(self.channel)
+        return board.hear(byte)
+
+    def _with_channel(self, words):
+        return b"%s Channel number: %d%c$$$" % (words, self.channel, self.channel)
 
 
 class ModularBoard(Board):

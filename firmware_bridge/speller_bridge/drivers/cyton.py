@@ -7,7 +7,9 @@ from contextlib import suppress
 
 import numpy as np
 
+from speller_bridge.dongle_faults import BOARD_SILENT, NoBoard
 from speller_bridge.drivers.counting import SampleCounter
+from speller_bridge.drivers.dongle import ChannelSearch, reach_board
 from speller_bridge.drivers.framing import ChainFramer, PacketShape
 from speller_bridge.drivers.serial_port import SerialPort
 from speller_bridge.drivers.serial_source import SerialSource, int24_columns
@@ -26,6 +28,7 @@ _TEST_AMPS = 6e-9
 _TEST_HERTZ = 31.25
 _SERIES_OHMS = 2200
 _TEST_SECONDS = 0.6
+_GREETING_SECONDS = 3.0
 
 
 def power_down_command(inputs: Collection[int]) -> bytes:
@@ -40,7 +43,8 @@ class Cyton(SerialSource):
     """The driver for the 8-channel Cyton.
 
     `photodiode` also reads the analogue input. `impedance` measures each electrode once, before
-    streaming. `unused` lists the inputs, from 0, to power down.
+    streaming. `unused` lists the inputs, from 0, to power down. With `search`, a board that does
+    not answer is looked for on the other radio channels.
     """
 
     title = "Cyton"
@@ -55,11 +59,13 @@ class Cyton(SerialSource):
         photodiode: bool = False,
         impedance: bool = False,
         unused: Collection[int] = (),
+        search: ChannelSearch | None = None,
     ) -> None:
         super().__init__(port)
         self._photodiode = photodiode
         self._wants_impedance = impedance
         self._unused = unused
+        self._search = search
         self._impedance: tuple[float, ...] | None = None
         self._reset_parser()
 
@@ -82,13 +88,14 @@ class Cyton(SerialSource):
         self._counter = SampleCounter(256 * self.rate // 250)
 
     def _start(self, port: SerialPort) -> None:
-        _stop(port)  # its last user may have left it streaming
-        greeting = _ask(port, b"v", 3.0)
-        if b"Failure" in greeting or not greeting:
-            raise SourceError(
-                f"The Cyton on {port.name} does not answer. "
-                "Check that it is charged, and that its switch is at PC."
-            )
+        greeting = _greet(port)
+        if not greeting:
+            reach_board(port, self._search)
+            greeting = _greet(port)
+        if self._search:  # or it could yet run, and find a neighbour, when this battery dies
+            self._search.cancel()
+        if not greeting:
+            raise NoBoard(BOARD_SILENT)
         self._choose_channels(port, has_daisy=b"daisy" in greeting.lower())
         _ask(port, b"d")
         if self._unused:
@@ -111,7 +118,14 @@ class Cyton(SerialSource):
         channels = numbered_channels(self.n_channels)
         period = 256 * self.rate // 250
         return StreamInfo(
-            name, channels, self.rate, RAIL, period, self._impedance, turned_upright=True
+            name,
+            channels,
+            self.rate,
+            RAIL,
+            period,
+            self._impedance,
+            turned_upright=True,
+            found_on_channel=self._search.found if self._search else None,
         )
 
     def _light(self, packets: list[bytes]) -> Floats | None:
@@ -193,6 +207,13 @@ def _ohms(microvolts: Floats, rate: float) -> float:
     clipped = (np.abs(microvolts[present]) >= NEAR_RAIL * RAIL).any()
     # Even a short circuit shows the board's own resistor.
     return math.nan if clipped or total < _SERIES_OHMS / 2 else max(0.0, total - _SERIES_OHMS)
+
+
+def _greet(port: SerialPort) -> bytes:
+    """Reset the board, and return its greeting. Empty if only the dongle answers, or nothing."""
+    _stop(port)  # its last user may have left it streaming
+    reply = _ask(port, b"v", _GREETING_SECONDS)
+    return b"" if b"Failure" in reply else reply
 
 
 def _stop(port: SerialPort) -> None:

@@ -42,9 +42,16 @@ def main(arguments: argparse.Namespace) -> Outcome:
     if path.is_file() and path.stat().st_size and not arguments.force:
         raise InputError(f"{path} exists already. Choose another name, or give --force.")
     keep_off_keyboard_cable(arguments.data)
-    source = make_source(options.settings_from(arguments))
+    settings = options.settings_from(arguments)
+    # Once the leads are named, a headset has worked here, and a silent one is merely off.
+    source = make_source(settings, search_radio=not settings.amplifier.channels)
     with closing(Acquisition(source)) as acquisition:
         info = acquisition.connect()
+        if info.found_on_channel is not None:
+            tell(
+                f"A Cyton was found on radio channel {info.found_on_channel}, and the dongle now "
+                "stays there. If another is switched on nearby, make sure that this one is yours."
+            )
         if arguments.force:
             events_path(path).unlink(missing_ok=True)  # they belong to the replaced EEG
         started = datetime.now().astimezone().isoformat(timespec="seconds")

@@ -3,6 +3,7 @@
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from speller_bridge import Chunk, Source, SourceError, StreamInfo
 from speller_bridge.drivers.usb_ports import reserve_for_keyboard
@@ -15,6 +16,9 @@ from speller_runtime.settings.sections import Settings
 from speller_runtime.storage.data_folder import DataFolder
 from speller_runtime.system.watchdog import is_service
 from speller_runtime.text.console import tell
+
+if TYPE_CHECKING:
+    from speller_bridge.drivers.dongle import ChannelSearch
 
 KINDS = [
     "simulated",
@@ -60,10 +64,14 @@ def keep_off_keyboard_cable(data: Path) -> None:
     reserve_for_keyboard(keyboard_cable_of(data).port)
 
 
-def make_source(settings: Settings, seed: int = 0, strength: float = 1.0) -> Source:
+def make_source(
+    settings: Settings, seed: int = 0, strength: float = 1.0, search_radio: bool = False
+) -> Source:
     """The source that the settings name, not yet opened. With no name, any serial amplifier.
 
-    `seed` and `strength` apply only to the simulated one.
+    `seed` and `strength` apply only to the simulated one. With `search_radio`, a Cyton that is
+    silent is looked for once on the other radio channels. Ask for that only while a person is there
+    to be told, since the board that is found could be a neighbour's.
     """
     amplifier = settings.amplifier
     kind, _, detail = amplifier.source.strip().partition(":")
@@ -76,11 +84,16 @@ def make_source(settings: Settings, seed: int = 0, strength: float = 1.0) -> Sou
         from speller_runtime.simulation.replay_source import ReplaySource
 
         return ReplaySource(Path(detail))
+    search = None
+    if search_radio:
+        from speller_bridge.drivers.dongle import ChannelSearch
+
+        search = ChannelSearch()
     if not amplifier.source.strip():
         from speller_bridge.drivers.finder import AnyAmplifier
 
-        return AnyAmplifier(partial(_named, settings))
-    return _named(settings, kind, detail)
+        return AnyAmplifier(partial(_named, settings, search))
+    return _named(settings, search, kind, detail)
 
 
 def source_or_absent(settings: Settings, seed: int = 0, strength: float = 1.0) -> Source:
@@ -94,8 +107,8 @@ def source_or_absent(settings: Settings, seed: int = 0, strength: float = 1.0) -
         )
 
 
-def _named(settings: Settings, kind: str, detail: str) -> Source:
-    source = _amplifier(kind, detail, settings)
+def _named(settings: Settings, search: "ChannelSearch | None", kind: str, detail: str) -> Source:
+    source = _amplifier(kind, detail, settings, search)
     channels = settings.amplifier.channels
     return NamedSource(source, channels) if channels else source
 
@@ -122,7 +135,9 @@ def needs_bluetooth(source: str) -> bool:
         return False
 
 
-def _amplifier(kind: str, detail: str, settings: Settings) -> Source:
+def _amplifier(
+    kind: str, detail: str, settings: Settings, search: "ChannelSearch | None"
+) -> Source:
     amplifier = settings.amplifier
     port = detail or None
     unused = unused_inputs(amplifier.channels)
@@ -135,7 +150,7 @@ def _amplifier(kind: str, detail: str, settings: Settings) -> Source:
         from speller_bridge.drivers.cyton import Cyton, Daisy
 
         driver = Cyton if kind == "cyton" else Daisy
-        return driver(port, settings.screen.photodiode, amplifier.impedance, unused)
+        return driver(port, settings.screen.photodiode, amplifier.impedance, unused, search)
     if kind == "modulareeg":
         from speller_bridge.drivers.modulareeg import ModularEEG
 
