@@ -21,6 +21,7 @@ from speller_runtime.caregiving.stop_announcer import StopAnnouncer
 from speller_runtime.caregiving.voices import is_missing
 from speller_runtime.errors import EXPLAINED
 from speller_runtime.paradigms.keys import MAIN_PAGE
+from speller_runtime.spelling.late_flashes import TOO_SLOW
 from speller_runtime.spelling.scene import Flow, Keyboard, Menu, Notice, Overlay, Scene, only_while
 from speller_runtime.spelling.senses import Control
 from speller_runtime.spelling.switch_input import TO_PRESS
@@ -252,6 +253,9 @@ class Routine:
             notices += filter(None, [reminders.switch.notice(is_needed)])
         if reminders.reminding and not isinstance(scene, Menu):
             notices.append(Text("To silence the reminders, touch the screen or press a key."))
+        is_flashing = isinstance(scene, Keyboard) and not (scene.calm or self._senses.by_ear)
+        if is_flashing and self._spelling and self._senses.late_flashes.are_too_many:
+            notices = notices or [TOO_SLOW]  # the others are more urgent
         notice = notices[int(now / _NOTICE_SECONDS) % len(notices)] if notices else ""
         notice = _ANSWERED if now < self._answering_until else notice
         state.presenter.overlay = Overlay(

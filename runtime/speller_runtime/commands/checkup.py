@@ -15,6 +15,7 @@ from speller_models import Model, ModelError, load_model
 from speller_models.atomic import write_atomically
 from speller_models.voice_file import voices_in
 from speller_runtime.caregiving.voices import is_missing, speech_options_for
+from speller_runtime.commands.screen_check import count_frames
 from speller_runtime.commands.sources import keep_off_keyboard_cable, make_source
 from speller_runtime.errors import DeviceFault, InputError, writing_to
 from speller_runtime.language.word_lists import open_language
@@ -34,7 +35,6 @@ from speller_runtime.sound.loudspeaker import make_loudspeaker
 from speller_runtime.sound.natural_voice import NOT_WORKING, NaturalVoice
 from speller_runtime.sound.relay import check_relay
 from speller_runtime.sound.waveforms import synthesise
-from speller_runtime.spelling.scene import Notice, Overlay
 from speller_runtime.spelling.sounds import HeadphoneOptions
 from speller_runtime.spelling.switch_input import WITHOUT_EEG
 from speller_runtime.storage.data_folder import SERVICE_DATA, DataFolder
@@ -73,21 +73,20 @@ class Checkup:
     def display(self) -> str:
         if not has_display():
             raise InputError(NO_SCREEN)
-        with closing(Window()) as window:
-            while window.frame_seconds is None:
-                window.show(Notice("Checking the screen"), Overlay(screen=self._settings.screen))
-            (width, height) = window.surface.get_size()
-            hertz = 1 / window.frame_seconds
         catalogue = self._settings.catalogue(self._data.path)
-        if hertz * catalogue.to_show(self._settings.spelling.paradigm).timing.soa < 1.9:
+        paradigm = catalogue.to_show(self._settings.spelling.paradigm)
+        with closing(Window()) as window:
+            frames = count_frames(window, paradigm, self._settings.screen)
+            (width, height) = window.surface.get_size()
+        hertz = 1 / frames.frame_seconds
+        if hertz * paradigm.timing.soa < 1.9:
             raise InputError(
                 f"The screen shows only {hertz:.0f} frames a second, too few to part the flashes. "
                 "Turn the graphics driver on (dtoverlay=vc4-kms-v3d in config.txt on a Pi)."
             )
         timing = load_timing(self._data.timing_file)
         delay = f"{timing.delay * 1000:.0f} ms" if timing else "not measured (speller timing)"
-        vsync = "with" if window.pacer.synced else "without"
-        return f"{width}×{height} at {hertz:.0f} Hz, {vsync} vsync; its delay is {delay}."
+        return f"{width}×{height} at {frames.in_words()} Its delay is {delay}."
 
     def controls(self) -> str:
         if has_desktop():

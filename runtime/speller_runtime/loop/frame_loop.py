@@ -28,7 +28,7 @@ class Display(Protocol):
         """How many frames have come late so far."""
 
     def show(self, scene: Scene, overlay: Overlay) -> float:
-        """Present one frame, and return `time.perf_counter` just after."""
+        """Present one frame, and return when that was, by `time.perf_counter`."""
 
     def wait(self) -> Sequence[Input] | None:
         """Wait for the next frame's turn. Return what was pressed, or None to leave."""
@@ -52,6 +52,8 @@ def run_loop(
             start = start or shown
             if isinstance(scene, Keyboard) and scene.flash:
                 pipeline.submit(scene.flash, scene.flash.heard_at or shown, display.n_late)
+                if not senses.by_ear:
+                    senses.late_flashes.add(display.n_late)
             for watch in watchers:
                 watch(scene, shown)
             if until(shown - start) or pipeline.ended or (inputs := display.wait()) is None:

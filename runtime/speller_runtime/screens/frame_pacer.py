@@ -1,5 +1,11 @@
-"""Measuring the frame period and keeping to it. Drivers misreport vsync and the refresh rate."""
+"""Measuring the frame period, keeping to it, and counting the frames that miss their refresh.
 
+A flip with vsync waits either for its own refresh or, on Linux's console, only for the flip before.
+The second kind does not wait at all after a slow frame, so the time between two flips does not tell
+whether a refresh was repeated. The pacer adds up how far the flips have fallen behind the refreshes.
+"""
+
+import math
 from itertools import pairwise
 from statistics import mean, median
 
@@ -7,14 +13,17 @@ _WARM_UP_FRAMES = 6
 _MEASURED_FRAMES = 24
 _FASTEST_REFRESH = 1 / 250
 _SLOWEST_REFRESH = 1 / 23
-_UNSYNCED_FRAME = 1 / 60
-_HEAD_START = 0.55  # of a frame, left for drawing before the screen's next refresh
+USUAL_REFRESH = 1 / 60
+_FLIP_MARGIN = 0.12  # of a refresh. A flip that comes closer than this to a refresh misses it
+_PERIOD_ERROR = 0.01  # drivers give the rate in whole hertz
+_WAITING_SECONDS = 0.002  # a flip that takes longer has waited for the screen
 
 
 class FramePacer:
     """Measures the frame period, counts late frames, and says when to start the next one.
 
-    `frame_seconds` is None until the measurement is done.
+    A frame is late if the screen showed the one before it more than once. `frame_seconds` is None
+    until the measurement is done.
     """
 
     def __init__(self) -> None:
@@ -22,40 +31,76 @@ class FramePacer:
         self.n_late = 0
         self.measure_again()
 
-    def measure_again(self) -> None:
-        self.frame_seconds: float | None = None
+    def measure_again(self, reported_refresh: float | None = None) -> None:
+        """Start a measurement. `reported_refresh` is the driver's figure, in seconds."""
+        self._reported_refresh = reported_refresh
+        self.refresh_seconds = reported_refresh or USUAL_REFRESH
+        self.frame_seconds: float | None = None  # longer than a refresh on a slow computer
         self.synced = False  # presenting a frame waits for the screen's refresh
+        self.next_start = 0.0  # when to begin preparing the next frame
         self._times: list[float] = []
         self._last = 0.0
-        self.next_start = 0.0  # when to begin preparing the next frame
+        self._lag = 0.0  # seconds from the last frame's refresh to the return of its flip
 
-    def presented(self, time: float) -> None:
-        """Record that a frame was shown at `time`, and set `next_start`."""
-        previous = self._last
-        self._last = time
-        if self.frame_seconds is None:
-            self._measure(time)
-            return
+    def presented(self, time: float, flip_seconds: float = 0.0) -> float:
+        """Record a flip that returned at `time` and took `flip_seconds`, and set `next_start`.
+
+        Return when it would have returned had it waited for the screen. Unlike `time`, that is
+        always equally long before the light.
+        """
         frame = self.frame_seconds
+        if frame is None:
+            self._measure(time)
+            return time
+        self._count(time, frame)
+        if not self.synced:
+            # Count from the schedule, so that errors do not add up.
+            self.next_start = max(self.next_start + frame, time)
+            return time
+        if flip_seconds > _WAITING_SECONDS:  # so any lag that lasts is an error in the period
+            self._lag = max(0.0, self._lag - _PERIOD_ERROR * frame)
+        # The flip does the waiting, which leaves the whole frame for work. This start is in the
+        # past unless flips stop waiting, as those of a hidden window do.
+        self.next_start = max(self.next_start + (1 - _PERIOD_ERROR) * frame, time - frame)
+        return time - max(0.0, self._lag)
+
+    def _count(self, time: float, frame: float) -> None:
+        refresh = self.refresh_seconds
+        interval = time - self._last
+        self._last = time
+        lag = max(0.0, self._lag + interval - refresh)
+        n_repeated = math.floor(lag / refresh + _FLIP_MARGIN)
+        self._lag = lag - n_repeated * refresh
         self.n_frames += 1
-        late = time - previous > 1.5 * frame
-        self.n_late += late
-        if self.synced:
-            self.next_start = time + (1 - _HEAD_START) * frame
-        else:
-            # Count from the schedule so that errors do not add up, but never rush to catch up.
-            self.next_start = max(self.next_start + frame, time + frame / 2)
+        # Without vsync, nothing is queued to hide a slow frame.
+        self.n_late += n_repeated > 0 or (not self.synced and interval > 1.5 * frame)
 
     def _measure(self, time: float) -> None:
         self._times.append(time)
         if len(self._times) <= _WARM_UP_FRAMES + _MEASURED_FRAMES:
             return
         intervals = [later - earlier for earlier, later in pairwise(self._times[_WARM_UP_FRAMES:])]
+        refresh = self._refresh_shown_by(intervals)
+        self.synced = refresh is not None
+        self.refresh_seconds = refresh or self.refresh_seconds
+        self.frame_seconds = refresh or max(self.refresh_seconds, median(intervals))
+        self._last = self._times[0]
+        for each in self._times[1:]:
+            self._count(each, self.frame_seconds)
+        self.next_start = time - self.frame_seconds if self.synced else time
+
+    def _refresh_shown_by(self, intervals: list[float]) -> float | None:
+        """The screen's period, or None if the flips did not keep time with it."""
         typical = median(intervals)
-        steady = [interval for interval in intervals if abs(interval - typical) < 0.15 * typical]
-        in_range = _FASTEST_REFRESH < typical < _SLOWEST_REFRESH
-        self.synced = in_range and len(steady) > 0.7 * len(intervals)
-        # Slow drawing without vsync can pass for a fast screen; stimuli then still last whole
-        # frames of the length that was measured, because `next_start` holds them to it.
-        self.frame_seconds = mean(steady) if self.synced else max(_UNSYNCED_FRAME, typical)
-        self.next_start = time
+        expected = self.refresh_seconds
+        is_slower = typical > (1 + 2 * _PERIOD_ERROR) * expected
+        if is_slower and self._reported_refresh:
+            return None
+        # Slow drawing must not pass for a slow screen, which is far more regular.
+        tolerance = (0.015 if is_slower else 0.15) * typical
+        steady = [interval for interval in intervals if abs(interval - typical) < tolerance]
+        if len(steady) <= 0.7 * len(intervals) or not _FASTEST_REFRESH < typical < _SLOWEST_REFRESH:
+            return None
+        measured = mean(steady)
+        # Flips that are catching up after a slow start come a little faster than the refreshes.
+        return expected if 0.95 < measured / expected < 1 + _PERIOD_ERROR else measured

@@ -10,9 +10,10 @@ import pygame
 from speller_runtime.errors import InputError
 from speller_runtime.screens import video_driver
 from speller_runtime.screens.controls import Controls
-from speller_runtime.screens.frame_pacer import FramePacer
+from speller_runtime.screens.frame_pacer import USUAL_REFRESH, FramePacer
 from speller_runtime.screens.painter import Painter
 from speller_runtime.screens.picture import Picture
+from speller_runtime.screens.screen_texture import ScreenTexture, texture_of
 from speller_runtime.screens.switch_reader import SwitchReader
 from speller_runtime.screens.video_driver import has_display, plugged_screens
 from speller_runtime.spelling.patient_switch import SwitchEvent
@@ -40,6 +41,7 @@ class Window:
         self._unattended = unattended
         self._follows_screens = unattended and video_driver.wants_console()
         self._menu: Menu | None = None  # the one on the screen
+        self._texture: ScreenTexture | None = None
         self._dark = False
         self._fault = ""
         self._next_poll = 0.0
@@ -78,13 +80,17 @@ class Window:
         self._menu = scene if isinstance(scene, Menu) else None
         pointer = self._controls.pointer if self._menu else None
         dirty = self._picture.put_on_screen(self.painter.paint(scene, overlay, pointer))
+        if self._texture:
+            self._texture.upload(dirty)
+        ready = time.perf_counter()
         if self._seen and (dirty or self._must_flip()):
-            pygame.display.flip()
+            self._flip()
         elif dirty:
             pygame.display.update(dirty)
-        shown = time.perf_counter()
-        self.pacer.presented(shown)
-        return shown
+        returned = time.perf_counter()
+        at_refresh = self.pacer.presented(returned, returned - ready)
+        # Only the console's flips are known to return early, and its vsync to be real.
+        return at_refresh if video_driver.is_on_console() else returned
 
     def wait(self) -> Sequence[Input] | None:
         """Sleep until the next frame is due, and return the presses, or None if the speller is to
@@ -98,7 +104,17 @@ class Window:
 
     def close(self) -> None:
         self._switch.close()
+        self._close_display()
+
+    def _close_display(self) -> None:
+        self._texture = None  # SDL frees it with the display
         pygame.display.quit()
+
+    def _flip(self) -> None:
+        if self._texture:
+            self._texture.flip()
+        else:
+            pygame.display.flip()
 
     def _must_flip(self) -> bool:
         """Whether to flip an unchanged frame: to wait for vsync, or redraw an exposed window."""
@@ -128,7 +144,7 @@ class Window:
     def _open_or_stay_dark(self) -> None:
         self._switch.forget_joysticks()
         pygame.joystick.quit()  # so that it announces the switches again
-        pygame.display.quit()
+        self._close_display()
         try:
             self._open(has_display())
             self._dark = False
@@ -148,10 +164,11 @@ class Window:
         pygame.display.set_caption("Bedside Speller")
         if seen:
             self._screen = _open_visible(self._size)
+            self._texture = texture_of(self._screen)
         else:
             self._screen = pygame.display.set_mode(self._size or _UNSEEN_SIZE)
         pygame.mouse.set_visible(False)  # SDL's pointer would not turn with the picture
-        self.pacer.measure_again()
+        self.pacer.measure_again(_reported_refresh() if seen else None)
         self._set_rotation(0)
 
     def _set_rotation(self, rotation: int) -> None:
@@ -160,6 +177,15 @@ class Window:
         self._controls = Controls(
             self._picture, self.painter.button_at, not self._unattended, self._switch
         )
+
+
+def _reported_refresh() -> float | None:
+    """The screen's period as its driver gives it, in seconds. Plain pygame cannot ask."""
+    hertz = getattr(pygame.display, "get_current_refresh_rate", lambda: 0)()
+    if hertz <= 0:
+        return None
+    # A desktop may give a window only 60 of a faster screen's refreshes.
+    return 1 / hertz if video_driver.is_on_console() else max(1 / hertz, USUAL_REFRESH)
 
 
 def _open_visible(size: tuple[int, int] | None) -> pygame.Surface:

@@ -11,11 +11,13 @@ from speller_bridge.acquisition import Link
 from speller_bridge.quality import Verdict
 from speller_models.misfit import Misfit, Resemblance
 from speller_models.wording import Text, or_else
+from speller_runtime.spelling.late_flashes import LateFlashes
 from speller_runtime.spelling.patient_switch import PatientSwitch, SwitchEvent
 from speller_runtime.spelling.sounds import Headphones
 from speller_runtime.spelling.virtual_headphones import VirtualHeadphones
 
 _NO_SCREEN = Text("The speller has no screen. Plug it in, and switch it on.")
+_SLOWEST_REFRESH_HERTZ = 23
 
 
 class Signal(NamedTuple):
@@ -74,6 +76,7 @@ class Senses:
     switch: PatientSwitch = field(default_factory=PatientSwitch)
     by_ear: bool = False  # the stimuli are spoken, so the patient needs no screen
     dropout_at: float = -math.inf  # when one of those last failed to be played whole
+    late_flashes: LateFlashes = field(default_factory=LateFlashes)
 
     def __post_init__(self) -> None:
         self.headphones: Headphones = VirtualHeadphones(lambda: self.now)
@@ -97,5 +100,12 @@ class Senses:
         return _NO_SCREEN if self.frame_seconds is None else ""
 
     def frames(self, seconds: float) -> int:
-        """The nearest whole number of frames, and at least one."""
-        return max(1, round(seconds / (self.frame_seconds or 1 / 60)))
+        """The nearest whole number of frames, and at least one.
+
+        A screen's rate is taken in whole hertz. Otherwise a time that lies on a half frame would go
+        up or down as the screen measured 59.99 or 60.01 Hz.
+        """
+        frame = self.frame_seconds or 1 / 60
+        if frame < 1 / _SLOWEST_REFRESH_HERTZ:
+            frame = 1 / round(1 / frame)
+        return max(1, round(seconds / frame))

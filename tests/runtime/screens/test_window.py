@@ -1,6 +1,8 @@
 import subprocess
+import time
 from contextlib import closing
 
+import numpy as np
 import pygame
 import pytest
 
@@ -8,9 +10,10 @@ from speller_runtime.paradigms.presets import preset
 from speller_runtime.screens.grid import key_boxes
 from speller_runtime.screens.menus import button_boxes
 from speller_runtime.screens.window import Window
+from speller_runtime.settings.sections import ROTATIONS, ScreenSettings
 from speller_runtime.simulation.brain import SimulatedBrain
 from speller_runtime.simulation.typist import SimulatedTypist
-from speller_runtime.spelling.scene import Menu, Overlay
+from speller_runtime.spelling.scene import Keyboard, Line, Menu, Overlay
 from speller_runtime.spelling.senses import Control
 from tests.rigs.framebuffer import pixels_of
 
@@ -52,3 +55,37 @@ def test_touches_and_keys_reach_the_menu(xvfb, needs):
             presses += window.wait()
             pygame.time.wait(0 if len(presses) == 5 else 20)
     assert presses == [3, Control.NEXT, Control.SWITCH, Control.ENTER, Control.BACK]
+
+
+def is_soon_on_the_screen(pixels):
+    """Whether the X server comes to show exactly what has been drawn."""
+    drawn = pygame.surfarray.array3d(pygame.display.get_surface()).swapaxes(0, 1)
+    for _ in range(200):
+        if np.array_equal(pixels, drawn):
+            return True
+        time.sleep(0.01)
+    return False
+
+
+@pytest.mark.parametrize("rotation", ROTATIONS)
+def test_uploading_only_what_changed_leaves_the_whole_picture_right(xvfb, monkeypatch, rotation):
+    monkeypatch.setenv("SDL_RENDER_DRIVER", "opengles2" if rotation % 180 else "opengl")
+    pixels = pixels_of(xvfb)
+    overlay = Overlay(screen=ScreenSettings(rotation=rotation, photodiode=True))
+    keys = Keyboard(preset("matrix").layout, "flash")
+    lit = keys._replace(lit=frozenset({0, 7, 35}), patch=True, running=True)
+    typed = keys._replace(line=Line("HI"), status="Ready")
+    with closing(Window()) as window:
+        assert window._texture
+        for scene in (keys, lit, lit, keys, typed, Menu("Menu", "", ("Back", "Pause")), lit):
+            window.show(scene, overlay)
+            assert is_soon_on_the_screen(pixels)
+
+
+def test_without_opengl_the_whole_picture_is_flipped(xvfb, monkeypatch):
+    monkeypatch.setenv("SDL_RENDER_DRIVER", "software")
+    monkeypatch.setenv("SDL_FRAMEBUFFER_ACCELERATION", "0")
+    with closing(Window()) as window:
+        assert window._texture is None
+        window.show(Menu("Menu", "", ("Back", "Pause")), Overlay())
+        assert is_soon_on_the_screen(pixels_of(xvfb))
