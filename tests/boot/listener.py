@@ -57,6 +57,10 @@ class Listener:
         """Which of a few words was said, or None until one has been."""
         return _nearest(self.samples(), _WORDS)
 
+    def nearest_of(self, sounds):
+        """The same, as a key of `sounds`, which holds the samples and the rate of each."""
+        return _nearest(self.samples(), sounds, sounds.get)
+
     def opening_word(self):
         """The same, of what comes before the first second of silence."""
         samples = self.samples()
@@ -87,13 +91,14 @@ class Listener:
         return [sentence for sentence in heard if sentence]
 
 
-def _nearest(samples, texts):
+def _nearest(samples, texts, sound_of=None):
     """None until something has been said, and a second of silence has followed."""
     audible = np.abs(samples) > _AUDIBLE
     if not audible.any() or audible[-_RATE:].any():
         return None
     heard = _spectra(samples, _RATE)
-    return min(texts, key=lambda text: _distance(heard, _spectra(*_spoken(text))))
+    sound_of = sound_of or _spoken
+    return min(texts, key=lambda text: _distance(heard, _spectra(*sound_of(text))))
 
 
 def _spoken(word):

@@ -34,6 +34,12 @@ def soon(condition, seconds, what, clock=time.monotonic):
 
 
 class Machine:
+    computer = (
+        "qemu-system-x86_64 -accel tcg -machine q35,i8042=off,vmport=off,sata=off "
+        "-cpu Nehalem -m 1024 -icount shift=2"
+    )
+    command_line = "root=/dev/vda ro console=ttyS0 quiet mitigations=off no_timer_check"
+
     def __init__(self, system, folder):
         self._system, self.folder = system, folder
         self._card = folder / "card.qcow2"
@@ -47,12 +53,11 @@ class Machine:
         folder, self._speakers = self.folder, iter(range(_MOST_SPEAKERS))
         for leftover in (*folder.glob("*.socket"), *folder.glob("*.wav")):
             leftover.unlink()
-        words = "root=/dev/vda ro console=ttyS0 quiet mitigations=off no_timer_check"
+        words = self.command_line
         words += "".join(f" hands.plug={kind}" for kind in plugged if kind in UINPUT_KINDS)
         width, height = screen or SIZE
         options = [
-            "-accel tcg -machine q35,i8042=off,vmport=off,sata=off -cpu Nehalem -m 1024",
-            "-icount shift=2",
+            self.computer,
             "-nodefaults -nic none -S -display none -vnc unix:screen.socket",
             f"-drive file={self._card.name},if=virtio,readonly={'on' if read_only else 'off'}",
             "-serial file:console.txt -qmp unix:monitor.socket,server=on,wait=off",
@@ -69,7 +74,7 @@ class Machine:
             ),
         ]
         boot = ["-kernel", self._system.kernel, "-initrd", self._system.initrd, "-append", words]
-        command = ["qemu-system-x86_64", *" ".join(options).split(), *boot]
+        command = [*" ".join(options).split(), *boot]
         with (folder / "qemu.txt").open("w") as log:
             self._qemu = subprocess.Popen(command, cwd=folder, stdin=subprocess.DEVNULL, stderr=log)
         self._monitor, self._hands = self._connect("monitor"), self._connect("hands")
