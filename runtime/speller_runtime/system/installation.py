@@ -16,12 +16,17 @@ UNIT = "bedside-speller.service"
 UNIT_FILE = f"etc/systemd/system/{UNIT}"
 COMPANION_UNIT = "bedside-speller-companion.service"
 COMPANION_SOCKET_UNIT = "bedside-speller-companion.socket"
+# Each starts a small step as root, for the speller: setting the date, and reading the log.
+_ROOT_STEP_SOCKETS = ("bedside-speller-clock.socket", "bedside-speller-log.socket")
 _TEMPLATES = Path(__file__).with_name("templates")
 _FILES = (
     UNIT_FILE,
     f"etc/systemd/system/{COMPANION_UNIT}",
     f"etc/systemd/system/{COMPANION_SOCKET_UNIT}",
     "etc/systemd/system/bedside-speller-wifi@.service",
+    "etc/systemd/system/bedside-speller-clock@.service",
+    "etc/systemd/system/bedside-speller-log@.service",
+    *(f"etc/systemd/system/{unit}" for unit in _ROOT_STEP_SOCKETS),
     "etc/polkit-1/rules.d/50-bedside-speller.rules",
     "etc/systemd/system/media-speller.mount",
     "etc/systemd/system.conf.d/bedside-speller-watchdog.conf",
@@ -31,9 +36,10 @@ _FILES = (
 _BLUETOOTH = f"{UNIT_FILE}.d/bluetooth.conf"
 _LINKS = {
     f"etc/systemd/system/multi-user.target.wants/{UNIT}": f"../{UNIT}",
-    f"etc/systemd/system/sockets.target.wants/{COMPANION_SOCKET_UNIT}": (
-        f"../{COMPANION_SOCKET_UNIT}"
-    ),
+    **{
+        f"etc/systemd/system/sockets.target.wants/{unit}": f"../{unit}"
+        for unit in (COMPANION_SOCKET_UNIT, *_ROOT_STEP_SOCKETS)
+    },
     # Either would take the screen: a login prompt, and Raspberry Pi OS asking for a user's name.
     "etc/systemd/system/getty@tty1.service": "/dev/null",
     "etc/systemd/system/userconfig.service": "/dev/null",
@@ -114,7 +120,9 @@ def starting_steps(root: Path) -> Iterator[Step]:
         yield _command("udevadm", "control", "--reload")
         yield _command("systemctl", "daemon-reload")
         yield _command("systemctl", "try-restart", "--no-block", UNIT, COMPANION_UNIT)
-        yield _command("systemctl", "start", "--no-block", COMPANION_SOCKET_UNIT)
+        yield _command(
+            "systemctl", "start", "--no-block", COMPANION_SOCKET_UNIT, *_ROOT_STEP_SOCKETS
+        )
 
 
 def uninstall_steps(root: Path) -> Iterator[Step]:
@@ -122,7 +130,7 @@ def uninstall_steps(root: Path) -> Iterator[Step]:
 
     The patient's data stays, and so do the services' accounts and a Wi-Fi network that was joined.
     """
-    for unit in (UNIT, COMPANION_SOCKET_UNIT, COMPANION_UNIT):
+    for unit in (UNIT, COMPANION_SOCKET_UNIT, COMPANION_UNIT, *_ROOT_STEP_SOCKETS):
         if is_running_system(root) and (root / "etc/systemd/system" / unit).exists():
             yield _command("systemctl", "stop", unit)
     for path in (root / name for name in (*_LINKS, *_FILES, _BLUETOOTH)):

@@ -99,7 +99,12 @@ def test_systemd_accepts_the_units_and_the_users(speller, root, needs):
 def test_only_its_socket_starts_the_companion_and_the_speller_needs_neither(speller, root):
     speller.text("install", "--root", root)
     at_boot = {link.name for link in root.glob("etc/systemd/system/*.wants/*")}
-    assert at_boot == {"bedside-speller.service", "bedside-speller-companion.socket"}
+    assert at_boot == {
+        "bedside-speller.service",
+        "bedside-speller-companion.socket",
+        "bedside-speller-clock.socket",
+        "bedside-speller-log.socket",
+    }
     assert "companion" not in (root / UNIT).read_text()
     assert f"ListenStream={SERVICE_SOCKET}\n" in (root / f"{COMPANION}.socket").read_text()
 
