@@ -13,6 +13,7 @@ SEVERAL_BOARDS = (
     "Several Cytons answer, on different radio channels. "
     "Switch off the others that are not in use, and search again."
 )
+DONGLE_FAULTS = (DONGLE_SILENT, BOARD_SILENT, SEVERAL_BOARDS)
 
 
 class DongleSilent(SourceError):

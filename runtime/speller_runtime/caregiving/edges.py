@@ -169,5 +169,6 @@ class Edges(NamedTuple):
     upkeep: Upkeep
     background: Background  # for a language's network
     reconnect: Callable[[Settings], None] | None  # to the amplifier; None in practice
+    search_radio: Callable[[Settings], None]  # reconnect, and look for a Cyton on other channels
     today: Callable[[], str]  # the date, as ISO 8601 has it
     unix_seconds: Callable[[], float | None]  # None while the computer's date may be wrong

@@ -9,7 +9,7 @@ from speller_runtime.caregiving.needs import choose_need, warn_of_seizures
 from speller_runtime.caregiving.patient_tasks import rename_patient
 from speller_runtime.caregiving.sound_tasks import check_sound
 from speller_runtime.caregiving.state import DeviceState
-from speller_runtime.spelling.scene import CapFitting, Flow
+from speller_runtime.spelling.scene import Flow, Instructions
 from speller_runtime.text.languages import ENGLISH, built_in_languages
 
 # A step returns True to go on, False to go back, and None if it had nothing to ask.
@@ -44,12 +44,13 @@ def _welcome(state: DeviceState, dialogs: Dialogs) -> Flow[bool]:
 def _fit_the_cap(state: DeviceState, dialogs: Dialogs) -> Flow[bool | None]:
     if state.settings.switch.is_set_up:  # they can spell at once, and calibrate on another day
         return None
-    detail = CapFitting(
+    detail = Instructions(
+        "cap",
         (
             Text("Put the cap on, with its middle on the top of the head."),
             Text("Put any clips on the earlobes."),
             Text("Part the hair under each electrode, and fill it with gel."),
-        )
+        ),
     )
     return bool((yield from dialogs.step(Text("Fit the cap"), detail, Text("Next"))))
 

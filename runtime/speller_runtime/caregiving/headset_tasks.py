@@ -2,12 +2,20 @@
 
 import re
 
+from speller_bridge import StreamInfo
+from speller_bridge.dongle_faults import DONGLE_FAULTS
 from speller_bridge.naming import UNUSED
 from speller_models.montage import position
 from speller_models.wording import Text, joined
+from speller_runtime.caregiving.cyton_setup import (
+    MAY_BE_A_NEIGHBOURS,
+    RadioSearches,
+    dongle_instructions,
+    pin_instructions,
+)
 from speller_runtime.caregiving.dialogs import BACK, Dialogs
 from speller_runtime.caregiving.state import DeviceState
-from speller_runtime.spelling.scene import Cap, Flow, Menu, only_while
+from speller_runtime.spelling.scene import Cap, Detail, Flow, Menu, only_while
 from speller_runtime.spelling.senses import Senses
 
 # Default positions, by the number of leads. The first eight are those of Krusienski et al. 2008.
@@ -16,7 +24,9 @@ _FURTHER = ("F3", "F4", "C3", "C4", "P7", "P8", "O1", "O2")
 _BEST_FIRST = ("Pz", "Cz", "PO7", "PO8", "Fz", "Oz", "P3", "P4")
 _SPOTS = ("Fp1", "Fp2", "F7", "F8", "T7", "T8", *_EIGHT, *_FURTHER)
 _TITLE = Text("Which lead is where?")
-_SEARCH = Text("Look for another")
+_HEADSET = Text("The headset")
+_ANOTHER = Text("Look for another")
+_SEARCH = Text("Search")
 _HOW = Text(
     "Each lead has a number on the amplifier. Put it on the spot with that number. The two clips "
     "go on the earlobes."
@@ -26,33 +36,32 @@ _HOW = Text(
 def find_headset(state: DeviceState, dialogs: Dialogs) -> Flow[bool]:
     """Show whether a headset is connected, and offer to look for another. False for Back."""
     senses = state.senses
-    title = Text("The headset")
+    searches = RadioSearches(state)
+    is_vouched_for = False
     while True:
         info = senses.signal.info if senses.streaming else None
+        is_doubtful = info is not None and info.found_on_channel is not None and not is_vouched_for
+        detail = _connected(info) if info else _not_connected(state)
         amplifier = state.settings.amplifier
-        if info:
-            found = Text("It is connected, and has {n} leads.", n=len(info.channels))
-            short_name = re.sub(r"^The | on \S+$", "", info.name)
-            detail = joined(found, short_name, between="\n")
-            onward = Text("Next")
-        else:
-            detail = Text(
-                "Plug in the headset's cable or dongle, and switch it on. The speller finds it by "
-                "itself, which can take half a minute."
-            )
-            if state.edges.stores.outside.settings.computer.port:
-                detail = joined(detail, Text("Do not use the keyboard cable's socket."))
-            detail = joined(detail, Text("A patient who can press a switch needs no headset."))
-            onward = Text("Later")
         is_set = amplifier.source or amplifier.channels or senses.signal.info
-        buttons = (_SEARCH, onward) if is_set and state.edges.reconnect else (onward,)
-        asking = dialogs.step(title, detail, *buttons, invites=bool(info))
-        chosen = yield from _until_it_changes(senses, asking)
-        if chosen is not None and (chosen == 0 or buttons[chosen - 1] != _SEARCH):
+        buttons = [_SEARCH] if searches.can_help else []
+        buttons += [_ANOTHER] if is_set and state.edges.reconnect and not is_doubtful else []
+        buttons += [Text("Next") if info else Text("Later")]
+        shown = MAY_BE_A_NEIGHBOURS if is_doubtful else detail
+        asking = dialogs.step(_HEADSET, shown, *buttons, invites=bool(info) and not is_doubtful)
+        chosen = yield from _until_it_changes(senses, searches, asking)
+        button = None if chosen is None else [BACK, *buttons][chosen]
+        if button == _SEARCH or (button is None and searches.is_due()):
+            yield from searches.search(_HEADSET)
+            is_vouched_for = False
+        elif button == _ANOTHER:
+            if (yield from _may_change(state, dialogs)):
+                state.change("amplifier", "source", "")
+                _connect(state, ())
+        elif chosen and is_doubtful:
+            is_vouched_for = True
+        elif chosen is not None:
             return bool(chosen)
-        if chosen and (yield from _may_change(state, dialogs)):
-            state.change("amplifier", "source", "")
-            _connect(state, ())
 
 
 def map_leads(state: DeviceState, dialogs: Dialogs) -> Flow[bool | None]:
@@ -87,9 +96,37 @@ def standard_cap(n_leads: int) -> tuple[str, ...]:
     return (*_EIGHT, *_FURTHER, *[UNUSED] * n_leads)[:n_leads]
 
 
-def _until_it_changes(senses: Senses, asking: Flow[int]) -> Flow[int | None]:
-    was_streaming = senses.streaming
-    return only_while(lambda: senses.streaming == was_streaming, asking)
+def _connected(info: StreamInfo) -> Detail:
+    found = Text("It is connected, and has {n} leads.", n=len(info.channels))
+    short_name = re.sub(r"^The | on \S+$", "", info.name)
+    words = joined(found, short_name, between="\n")
+    return pin_instructions(short_name, words) or words
+
+
+def _not_connected(state: DeviceState) -> Detail:
+    signal = state.senses.signal
+    if instructions := dongle_instructions(signal.fault, signal.trouble):
+        return instructions
+    detail = Text(
+        "Plug in the headset's cable or dongle, and switch it on. The speller finds it by "
+        "itself, which can take half a minute."
+    )
+    if state.edges.stores.outside.settings.computer.port:
+        detail = joined(detail, Text("Do not use the keyboard cable's socket."))
+    return joined(detail, Text("A patient who can press a switch needs no headset."))
+
+
+def _until_it_changes(
+    senses: Senses, searches: RadioSearches, asking: Flow[int]
+) -> Flow[int | None]:
+    """Ask until the screen must show something else, or a search is due. Then return None."""
+
+    def situation() -> tuple[bool, str | None]:
+        fault = senses.signal.fault
+        return senses.streaming, fault if fault in DONGLE_FAULTS else None
+
+    before = situation()
+    return only_while(lambda: not searches.is_due() and situation() == before, asking)
 
 
 def _change(dialogs: Dialogs, spots: list[str]) -> Flow[None]:

@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from speller_runtime.caregiving.edges import Edges
-from speller_runtime.commands.sources import is_practice, source_or_absent
+from speller_runtime.commands.sources import is_practice, make_source, source_or_absent
 from speller_runtime.loop.onsets import Alignment
 from speller_runtime.loop.pipeline import Pipeline
 from speller_runtime.loop.workers import Workers
@@ -85,6 +85,7 @@ def open_edges(
                 upkeep=workers,
                 background=background,
                 reconnect=reconnect,
+                search_radio=partial(_search_radio, pipeline),
                 today=_today,
                 unix_seconds=trusted_unix_seconds,
             )
@@ -111,3 +112,7 @@ def _today() -> str:
 
 def _reconnect(pipeline: Pipeline, settings: Settings) -> None:
     pipeline.exchange(source_or_absent(settings))
+
+
+def _search_radio(pipeline: Pipeline, settings: Settings) -> None:
+    pipeline.exchange(make_source(settings, search_radio=True))

@@ -1,17 +1,8 @@
 """The drawing that shows how the cap goes on: a head from the side, with the steps numbered."""
 
-from collections.abc import Sequence
-from functools import lru_cache
+from speller_runtime.screens.sketch import Drawing, Sketch
+from speller_runtime.screens.symbols import arc
 
-import pygame
-
-from speller_runtime.paradigms.isoluminance import Colour
-from speller_runtime.screens.head import paint_spot
-from speller_runtime.screens.symbols import arc, draw_stroke
-from speller_runtime.screens.theme import Theme
-
-_GRID = 100  # all places are on a square of this side, with y downwards
-_OVERSAMPLING = 2
 _SKIN = (222, 186, 156)
 _SHADE = (180, 140, 112)
 _CLOTH = (58, 116, 176)
@@ -30,50 +21,29 @@ _RIM = [(73, 63), (62, 61), (56, 52), (50, 47), (43, 47), (36, 42), (18, 35)]
 _ELECTRODES = [(29, 25), (48, 17.5), (66, 25), (74, 43), (60, 39), (71, 55)]
 _STEP_PLACES = [(37, 6), (57, 71), (87, 19)]  # for the cap, the clips and the gel
 
-_Points = Sequence[tuple[float, float]]
 
-
-def paint_cap_drawing(surface: pygame.Surface, box: pygame.Rect, theme: Theme) -> None:
-    square = pygame.Rect(0, 0, 1, 1).fit(box)
-    surface.blit(theme.dimmed_picture(_drawing(square.width)), square.topleft)
-    unit = square.width / _GRID
-    for number, (x, y) in enumerate(_STEP_PLACES, start=1):
-        spot = pygame.Rect(0, 0, 11 * unit, 11 * unit)
-        spot.center = round(square.left + x * unit), round(square.top + y * unit)
-        paint_spot(surface, spot, str(number), (theme.cue, theme.ink))
-
-
-@lru_cache(maxsize=2)
-def _drawing(side: int) -> pygame.Surface:
-    large = pygame.Surface((side * _OVERSAMPLING,) * 2, pygame.SRCALPHA)
-    unit = large.get_width() / _GRID
-
-    def scaled(points: _Points) -> list[pygame.Vector2]:
-        return [pygame.Vector2(point) * unit for point in points]
-
-    def area(colour: Colour, points: _Points) -> None:
-        pygame.draw.polygon(large, colour, scaled(points))
-
-    def line(colour: Colour, points: _Points, width: float) -> None:
-        draw_stroke(large, colour, scaled(points), width * unit)
-
-    area(_SKIN, [*arc(*_CENTRE, _RADIUS, -35, 170), *_FACE])
-    line(_DARK, arc(27, 49.5, 3.5, 210, 330), 1.1)  # a closed eye
-    line(_SHADE, [(19, 70), (24, 70)], 1)
-    line(_SEAM, [(41, 45), (38, 62), (31, 81)], 3)  # the strap
-    area(_CLOTH, [*arc(*_CENTRE, _RADIUS + 1.5, -36, 163), *reversed(_RIM)])
-    line(_SEAM, _RIM, 1.8)
-    line(_SHADE, [*arc(48.5, 55, 4, 170, -30), (50, 62), (47.5, 63), (46, 61)], 1.4)  # the ear
-    line(_WHITE, [(48.5, 66), (48, 76), (52, 88), (58, 97)], 0.8)  # the clip's wire
-    line(_DARK, [(48.5, 62), (48.5, 66)], 3.4)
+def _draw(sketch: Sketch) -> None:
+    sketch.area(_SKIN, [*arc(*_CENTRE, _RADIUS, -35, 170), *_FACE])
+    sketch.line(_DARK, arc(27, 49.5, 3.5, 210, 330), 1.1)  # a closed eye
+    sketch.line(_SHADE, [(19, 70), (24, 70)], 1)
+    sketch.line(_SEAM, [(41, 45), (38, 62), (31, 81)], 3)  # the strap
+    sketch.area(_CLOTH, [*arc(*_CENTRE, _RADIUS + 1.5, -36, 163), *reversed(_RIM)])
+    sketch.line(_SEAM, _RIM, 1.8)
+    sketch.line(
+        _SHADE, [*arc(48.5, 55, 4, 170, -30), (50, 62), (47.5, 63), (46, 61)], 1.4
+    )  # the ear
+    sketch.line(_WHITE, [(48.5, 66), (48, 76), (52, 88), (58, 97)], 0.8)  # the clip's wire
+    sketch.line(_DARK, [(48.5, 62), (48.5, 66)], 3.4)
     for place in _ELECTRODES:
-        line(_WHITE, [place], 6.4)
-        line(_SEAM, [place], 2.2)
-    line(_WHITE, [(66, 25), (73, 18)], 1)  # the syringe: its tip, barrel, gel and plunger
-    line(_WHITE, [(74, 17), (83, 8)], 5.2)
-    line(_GEL, [(74, 17), (79, 12)], 3.2)
-    line(_WHITE, [(83, 8), (87.5, 3.5)], 1.4)
-    line(_WHITE, [(85.5, 1.5), (89.5, 5.5)], 1.4)
-    line(_WHITE, [(48, 1.5), (48, 10)], 1.2)  # an arrow to the top of the head
-    line(_WHITE, [(45, 7), (48, 10), (51, 7)], 1.2)
-    return pygame.transform.smoothscale(large, (side, side))
+        sketch.line(_WHITE, [place], 6.4)
+        sketch.line(_SEAM, [place], 2.2)
+    sketch.line(_WHITE, [(66, 25), (73, 18)], 1)  # the syringe: its tip, barrel, gel and plunger
+    sketch.line(_WHITE, [(74, 17), (83, 8)], 5.2)
+    sketch.line(_GEL, [(74, 17), (79, 12)], 3.2)
+    sketch.line(_WHITE, [(83, 8), (87.5, 3.5)], 1.4)
+    sketch.line(_WHITE, [(85.5, 1.5), (89.5, 5.5)], 1.4)
+    sketch.line(_WHITE, [(48, 1.5), (48, 10)], 1.2)  # an arrow to the top of the head
+    sketch.line(_WHITE, [(45, 7), (48, 10), (51, 7)], 1.2)
+
+
+CAP = Drawing(_draw, _STEP_PLACES)

@@ -6,8 +6,8 @@ from collections.abc import Callable
 import pygame
 
 from speller_runtime.screens.boxes import boxes_in
-from speller_runtime.screens.cap_drawing import paint_cap_drawing
 from speller_runtime.screens.head import Head, paint_spot
+from speller_runtime.screens.instructions import paint_instructions
 from speller_runtime.screens.labels import Label, Labeller
 from speller_runtime.screens.lettering import fitted, short_side, write_lines, write_paragraph
 from speller_runtime.screens.meanings import symbol_of_button
@@ -15,7 +15,7 @@ from speller_runtime.screens.message_bar import paint_message
 from speller_runtime.screens.theme import Theme
 from speller_runtime.spelling.scene import (
     Cap,
-    CapFitting,
+    Instructions,
     Keyboard,
     Line,
     Menu,
@@ -99,8 +99,8 @@ class MenuPainter:
                 from speller_runtime.screens.qr_code import paint_qr_code
 
                 paint_qr_code(surface, detail, theme, scene.detail, self._language)
-            case CapFitting(steps):
-                self._paint_fitting(room, steps)
+            case Instructions():
+                paint_instructions(surface, room, theme, scene.detail, self._language)
             case Cap(spots, words):
                 head = Head(detail)
                 head.paint(surface, theme, self._language)
@@ -112,25 +112,6 @@ class MenuPainter:
                 paragraph = fitted(self._language.of(text), room.size, size, short_side(surface))
                 room.height = min(room.height, paragraph.height + 2 * margin)
                 write_lines(surface, paragraph, room, theme.text, left=True)
-
-    def _paint_fitting(self, room: pygame.Rect, steps: tuple[str, ...]) -> None:
-        """Draw the head in its cap, and beside it each step with the number that it has there."""
-        surface = self._surface
-        theme = self._theme
-        picture = pygame.Rect(room.topleft, (min(room.height, room.width // 3), room.height))
-        paint_cap_drawing(surface, picture, theme)
-        side = 3 * self._margin
-        left = picture.right + 2 * side
-        rows = boxes_in(
-            pygame.Rect(left, room.top, room.right - left, room.height), [1] * len(steps)
-        )
-        texts = [self._language.of(step) for step in steps]
-        largest = _BUTTON_SIZE * self._text_unit
-        size = min(fitted(text, rows[0].size, largest, short_side(surface)).size for text in texts)
-        for number, (text, row) in enumerate(zip(texts, rows, strict=True), start=1):
-            spot = pygame.Rect(row.left - side - self._margin, row.centery - side // 2, side, side)
-            paint_spot(surface, spot, str(number), (theme.cue, theme.ink))
-            write_paragraph(surface, text, row, size, theme.text, left=True)
 
     def _paint_buttons(self, scene: Menu) -> None:
         surface = self._surface

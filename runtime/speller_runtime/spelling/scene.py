@@ -108,10 +108,12 @@ class TextField(NamedTuple):
     text: str
 
 
-class CapFitting(NamedTuple):
-    """A drawing of how the cap goes on, beside its steps: the cap, the clips and the gel."""
+class Instructions(NamedTuple):
+    """A drawing, beside its numbered steps. Any `words` stand above the steps."""
 
-    steps: tuple[str, str, str]
+    drawing: Literal["cap", "dongle", "cyton", "daisy"]
+    steps: tuple[str, ...]
+    words: str = ""
 
 
 class QrCode(NamedTuple):
@@ -122,7 +124,7 @@ class QrCode(NamedTuple):
     lines: tuple[str, ...]
 
 
-Detail = str | Swatch | Cap | CapFitting | Quote | TextField | QrCode
+Detail = str | Swatch | Cap | Instructions | Quote | TextField | QrCode
 
 
 class Menu(NamedTuple):

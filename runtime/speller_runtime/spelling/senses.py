@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from speller_bridge import StreamInfo
 from speller_bridge.acquisition import Link
+from speller_bridge.dongle_faults import BOARD_SILENT, DONGLE_SILENT, SEVERAL_BOARDS
 from speller_bridge.quality import Verdict
 from speller_models.misfit import Misfit, Resemblance
 from speller_models.wording import Text, or_else
@@ -17,6 +18,18 @@ from speller_runtime.spelling.sounds import Headphones
 from speller_runtime.spelling.virtual_headphones import VirtualHeadphones
 
 _NO_SCREEN = Text("The speller has no screen. Plug it in, and switch it on.")
+_DONGLE_REMEDIES = {
+    DONGLE_SILENT: Text(
+        "The dongle does not answer: set its switch to GPIO 6, and plug it in again."
+    ),
+    BOARD_SILENT: Text(
+        "The headset does not answer: charge it and switch it to PC, or if it is new, choose "
+        "Settings and then Headset."
+    ),
+    SEVERAL_BOARDS: Text(
+        "Several headsets answer: switch off the others that are not in use, and search again."
+    ),
+}
 _SLOWEST_REFRESH_HERTZ = 23
 
 
@@ -35,6 +48,8 @@ class Signal(NamedTuple):
         """Why no signal is streaming and what to do, in words for a caregiver."""
         if self.link is Link.STALE:
             return Text("The headset's signal is frozen. Switch the headset off and on again.")
+        if self.fault in _DONGLE_REMEDIES:
+            return _DONGLE_REMEDIES[self.fault]
         if self.fault:
             return or_else(
                 self.fault,

@@ -15,11 +15,13 @@ from speller_runtime.loop.workers import Workers
 from speller_runtime.text.console import tell
 
 SYSFS = Path("/sys")
-UNDER_VOLTAGE = Text("The speller gets too little power. Use the Raspberry Pi's own power supply.")
+UNDER_VOLTAGE = Text("The power is too weak. Use the official Raspberry Pi supply.")
 OVERHEATING = Text("The speller is too hot. Uncover it, and give it air or a fan.")
 # A Pi's firmware throttles from here. It has no trip point for that: a Pi's trip points are only
 # the fan's steps, and the shutdown at 110 °C.
 _PI_THROTTLES_CELSIUS = 80.0
+# A 32-bit flag, which the bootloader of a Pi 5 leaves in the device tree.
+_USB_AT_FULL_CURRENT = "firmware/devicetree/base/chosen/power/usb_max_current_enable"
 _EPISODE_GAP_SECONDS = 300.0  # a weak supply dips now and then, and its notice must not flicker
 
 
@@ -30,6 +32,7 @@ class PowerState(NamedTuple):
     under_voltage: bool | None = None
     celsius: float | None = None
     throttles_at: float = _PI_THROTTLES_CELSIUS
+    usb_is_limited: bool = False  # as on a Pi 5 whose supply cannot give 5 A
 
     @property
     def has_sensors(self) -> bool:
@@ -50,6 +53,8 @@ class PowerState(NamedTuple):
         parts = []
         if self.under_voltage is not None:
             parts.append(f"The supply's voltage is {'too low' if self.under_voltage else 'good'}.")
+        if self.usb_is_limited:
+            parts.append("The USB ports share only 600 mA, since the supply is not the 27 W one.")
         if self.celsius is not None:
             parts.append(
                 f"The processor is at {self.celsius:.0f} °C, "
@@ -65,15 +70,18 @@ def read_power() -> PowerState:
     under_voltage = None if alarm is None else bool(alarm)
     # A laptop names its zones otherwise, and runs hot by design.
     zone = _find("class/thermal/*/type", "cpu-thermal")
-    if zone is None:
-        return PowerState(under_voltage)
-    return PowerState(under_voltage, _celsius(zone / "temp"), _throttling_point(zone))
+    return PowerState(
+        under_voltage,
+        celsius=_celsius(zone / "temp") if zone else None,
+        throttles_at=_throttling_point(zone) if zone else _PI_THROTTLES_CELSIUS,
+        usb_is_limited=_text(SYSFS / _USB_AT_FULL_CURRENT) == 4 * "\0",
+    )
 
 
 class PowerWatch:
     """Turns readings into episodes, each of which is one lasting notice and is logged."""
 
-    def __init__(self, clock: Callable[[], float] = time.monotonic) -> None:
+    def __init__(self, clock: Callable[[], float] = time.perf_counter) -> None:
         self._clock = clock
         self._episodes: dict[str, tuple[float, float]] = {}  # when each was first and last seen
 

@@ -17,6 +17,7 @@ from tests.rigs.phone import save_voice_memo
 from tests.rigs.sentences import everyday
 from tests.rigs.tour import troubles
 from tests.rigs.tour.computer_setup import computer_setup_screens
+from tests.rigs.tour.cyton import cyton_screens
 from tests.rigs.tour.listening import listening_screens
 from tests.rigs.tour.outside_setup import outside_setup_screens
 from tests.rigs.tour.switch import switch_screens
@@ -60,6 +61,7 @@ def caregivers_screens(folder, language):
         _gentle_request(ward, keep_when)
         _rare_ones(ward)
     screens |= computer_setup_screens(folder / "computer", language)
+    screens |= cyton_screens(folder / "cyton", language)
     screens |= switch_screens(folder / "switch", language)
     screens |= outside_setup_screens(folder / "outside", language)
     return screens | listening_screens(folder / "listening", language)

@@ -86,5 +86,13 @@ def test_doctor_gives_the_reading_and_the_remedy(pi, tmp_path):
     checkup = Checkup(DataFolder(tmp_path), Settings(), None)
     assert "55 °C" in checkup.power()
     pi.set(under_voltage=True)
-    with pytest.raises(DeviceFault, match="own power supply"):
+    with pytest.raises(DeviceFault, match="official Raspberry Pi supply"):
         checkup.power()
+
+
+@pytest.mark.parametrize("is_enabled", [False, True])
+def test_a_pi_5_on_a_3_amp_supply_is_told_of_but_is_no_fault(pi, is_enabled):
+    (folder := pi.root / "firmware/devicetree/base/chosen/power").mkdir(parents=True)
+    (folder / "usb_max_current_enable").write_bytes(is_enabled.to_bytes(4, "big"))
+    assert ("600 mA" in read_power().in_words()) != is_enabled
+    assert read_power().faults == []
