@@ -13,6 +13,8 @@ from speller_runtime.storage.data_folder import DataFolder
 
 _COLLECTION = "rhasspy/piper-voices"
 _NAME = re.compile(r"(([a-z]{2,3})_[A-Z]{2})-(\w+)-(x_low|low|medium|high)")
+# No patient waits for this trial, and while a card image is made it runs under emulation.
+_LOADING_SECONDS = 1800.0
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -33,7 +35,7 @@ def main(arguments: argparse.Namespace) -> Outcome:
     folder = arguments.output or DataFolder(arguments.data).voices_folder
     if not arguments.output:  # a laptop that only fetches it need not be able to speak
         try:
-            with closing(NaturalVoice(voice)) as natural:
+            with closing(NaturalVoice(voice, loading_seconds=_LOADING_SECONDS)) as natural:
                 natural.tend()
         except DeviceFault as error:
             raise InputError(

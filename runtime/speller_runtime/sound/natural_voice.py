@@ -37,9 +37,12 @@ class NaturalVoice:
     `tend` is for one thread, and `sound_of` for any others.
     """
 
-    def __init__(self, voice: VoiceFile, fixed: Sequence[str] = ()) -> None:
+    def __init__(
+        self, voice: VoiceFile, fixed: Sequence[str] = (), loading_seconds: float | None = None
+    ) -> None:
         self.voice = voice
         self.fixed = fixed
+        self._loading_seconds = loading_seconds or _LOADING_SECONDS
         self._folder = voice.path.with_suffix(".ready")
         self._process: subprocess.Popen[bytes] | None = None
         self._asking = threading.Lock()
@@ -105,7 +108,7 @@ class NaturalVoice:
                 self._process = subprocess.Popen(
                     command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL
                 )
-            self._loaded = self._ask("a", _LOADING_SECONDS) is not None
+            self._loaded = self._ask("a", self._loading_seconds) is not None
         if self._closed or not self._loaded:
             self._stop()
             raise DeviceFault(self._trouble)
