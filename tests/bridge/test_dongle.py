@@ -20,8 +20,7 @@ HOME = 1
 @pytest.fixture
 def radio(tmp_path, monkeypatch):
     """A dongle on channel HOME, which is the only USB serial port. A search tries few channels."""
-    monkeypatch.setattr(dongle, "CHANNELS", (0, HOME, 7, 20))
-    monkeypatch.setattr(dongle, "_LISTENING_SECONDS", 0.15)
+    monkeypatch.setattr(dongle, "CHANNELS", (HOME, 7, 20))
     radio = Dongle(HOME, {}).plug_in(tmp_path / "tty")
     radio.port = SimpleNamespace(device=str(radio.link), vid=cyton.DONGLE[0], pid=cyton.DONGLE[1])
     monkeypatch.setattr(list_ports, "comports", lambda: [radio.port])

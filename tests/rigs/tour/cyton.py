@@ -15,7 +15,7 @@ def cyton_screens(folder, language):
     def keep(name):
         screens[f"cyton-{name}"] = ward.scene, ward.overlay._replace(language=ward.state.language)
 
-    with closing(CytonWard(folder)) as ward:
+    with closing(CytonWard(folder / "data")) as ward:
         ward.touch(language.name)
         for name, fault in _FAULTS.items():
             ward.headset.fault = fault
