@@ -25,6 +25,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--dry-run", action="store_true", help="list the steps, and change nothing")
     parser.add_argument("--uninstall", action="store_true", help="undo it, keeping patients' data")
+    about = "write the units here, and restart nothing, as scripts/set-up-pi does for an update"
+    parser.add_argument("--stage", type=Path, metavar="DIR", help=about)
     options.add_source(parser)
     about = f"the electrode on each input, with {UNUSED} for one that is not used"
     parser.add_argument("--channels", type=listed, metavar="Fz,...", help=about)
@@ -93,5 +95,6 @@ def _plan(root: Path, arguments: argparse.Namespace) -> tuple[list[Step], str]:
         ending += " Restart the Pi, and then set the switch up in the speller's menu."
     if not source:
         ending += " It looks for a serial amplifier by itself; any other needs --source."
-    files = installation.file_steps(root, needs_bluetooth(source))
-    return [*files, *steps, *installation.starting_steps(root)], ending
+    stage = arguments.stage and arguments.stage.resolve()
+    files = installation.file_steps(root, needs_bluetooth(source), stage)
+    return [*files, *steps, *installation.starting_steps(root, stage)], ending

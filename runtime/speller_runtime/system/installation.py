@@ -19,6 +19,7 @@ COMPANION_SOCKET_UNIT = "bedside-speller-companion.socket"
 # Each starts a small step as root, for the speller: setting the date, and reading the log.
 _ROOT_STEP_SOCKETS = ("bedside-speller-clock.socket", "bedside-speller-log.socket")
 _TEMPLATES = Path(__file__).with_name("templates")
+_USERS = "etc/sysusers.d/bedside-speller.conf"
 _FILES = (
     UNIT_FILE,
     f"etc/systemd/system/{COMPANION_UNIT}",
@@ -29,8 +30,10 @@ _FILES = (
     *(f"etc/systemd/system/{unit}" for unit in _ROOT_STEP_SOCKETS),
     "etc/polkit-1/rules.d/50-bedside-speller.rules",
     "etc/systemd/system/media-speller.mount",
+    # Drop-ins are read in order of name, so these two win over Raspberry Pi OS's 40-rpi-*.conf.
     "etc/systemd/system.conf.d/bedside-speller-watchdog.conf",
-    "etc/sysusers.d/bedside-speller.conf",
+    "etc/systemd/journald.conf.d/bedside-speller-journal.conf",
+    _USERS,
     "etc/udev/rules.d/90-bedside-speller.rules",
 )
 _BLUETOOTH = f"{UNIT_FILE}.d/bluetooth.conf"
@@ -44,6 +47,15 @@ _LINKS = {
     "etc/systemd/system/getty@tty1.service": "/dev/null",
     "etc/systemd/system/userconfig.service": "/dev/null",
 }
+_TRIAL_UNIT = "bedside-speller-trial.service"
+_HELD_BACK = ("NetworkManager", "NetworkManager-wait-online", "wpa_supplicant", "systemd-timesyncd")
+# scripts/set-up-pi writes these, and an uninstall removes them with the rest.
+_SET_UP_FILES = (
+    f"etc/systemd/system/multi-user.target.wants/{_TRIAL_UNIT}",
+    f"{UNIT_FILE}.wants/{_TRIAL_UNIT}",
+    f"etc/systemd/system/{_TRIAL_UNIT}",
+    *(f"etc/systemd/system/{name}.service.d/bedside-speller.conf" for name in _HELD_BACK),
+)
 _COMMAND_LINES = ("boot/firmware/cmdline.txt", "boot/cmdline.txt")
 # The kernel ignores the second word. It tells an uninstall that the first is ours to remove.
 _NO_BLANKING = " consoleblank=0 speller.installed=1"
@@ -62,14 +74,17 @@ class Step(NamedTuple):
     do: Callable[[], object]
 
 
-def file_steps(root: Path, bluetooth: bool) -> Iterator[Step]:
+def file_steps(root: Path, bluetooth: bool, stage: Path | None = None) -> Iterator[Step]:
     """The steps that install the files under `root`.
 
-    Only those still to do are given, so installing again is harmless.
+    Only those still to do are given, so installing again is harmless. With `stage`, the files that
+    belong to this release go there instead, for scripts/speller-releases to switch to.
     """
-    python = '"' + sys.executable.replace("%", "%%") + '"'
+    # By the release's own folder, and not by /opt/speller, which an update points elsewhere.
+    executable = Path(sys.executable).parent.resolve() / Path(sys.executable).name
+    python = '"' + str(executable).replace("%", "%%") + '"'
     for name in (*_FILES, _BLUETOOTH) if bluetooth else _FILES:
-        path = root / name
+        path = (stage or root) / name
         text = (_TEMPLATES / path.name).read_text().replace("@PYTHON@", python)
         if not path.exists() or path.read_text() != text:
             yield Step(f"write {path}", partial(_write, path, text))
@@ -112,11 +127,12 @@ def switch_pin(root: Path) -> int:
     return int(match[1]) if match else 0
 
 
-def starting_steps(root: Path) -> Iterator[Step]:
-    """The steps that bring the installed files into effect."""
+def starting_steps(root: Path, stage: Path | None = None) -> Iterator[Step]:
+    """The steps that bring the installed files into effect. Staged ones only get their users."""
     if (root / "etc/passwd").exists():  # at boot, systemd makes users only after an update of /usr
-        yield _command("systemd-sysusers", f"--root={root}")
-    if is_running_system(root):
+        staged = [str(stage / _USERS)] if stage else []
+        yield _command("systemd-sysusers", f"--root={root}", *staged)
+    if is_running_system(root) and not stage:
         yield _command("udevadm", "control", "--reload")
         yield _command("systemctl", "daemon-reload")
         yield _command("systemctl", "try-restart", "--no-block", UNIT, COMPANION_UNIT)
@@ -130,10 +146,10 @@ def uninstall_steps(root: Path) -> Iterator[Step]:
 
     The patient's data stays, and so do the services' accounts and a Wi-Fi network that was joined.
     """
-    for unit in (UNIT, COMPANION_SOCKET_UNIT, COMPANION_UNIT, *_ROOT_STEP_SOCKETS):
+    for unit in (_TRIAL_UNIT, UNIT, COMPANION_SOCKET_UNIT, COMPANION_UNIT, *_ROOT_STEP_SOCKETS):
         if is_running_system(root) and (root / "etc/systemd/system" / unit).exists():
             yield _command("systemctl", "stop", unit)
-    for path in (root / name for name in (*_LINKS, *_FILES, _BLUETOOTH)):
+    for path in (root / name for name in (*_LINKS, *_FILES, _BLUETOOTH, *_SET_UP_FILES)):
         if path.is_symlink() or path.exists():
             yield Step(f"remove {path}", path.unlink)
     path = _first_of(root, _COMMAND_LINES)

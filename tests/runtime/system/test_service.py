@@ -47,6 +47,44 @@ def test_install_is_repeatable_and_can_be_undone(speller, root):
     assert contents(root) == before
 
 
+def test_a_staged_release_leaves_the_running_ones_files_alone(speller, root, tmp_path):
+    speller.text("install", "--root", root)
+    installed = contents(root)
+    (root / UNIT).write_text("an earlier release's")
+    before = contents(root)
+    speller.text("install", "--root", root, "--stage", tmp_path / "stage")
+    assert contents(root) == before
+    assert (tmp_path / "stage" / UNIT).read_bytes() == installed[root / UNIT]
+
+
+def test_an_uninstall_releases_the_services_that_the_set_up_held_back(speller, root):
+    for name in ("NetworkManager", "wpa_supplicant", "systemd-timesyncd"):
+        folder = root / f"etc/systemd/system/{name}.service.d"
+        folder.mkdir(parents=True)
+        (folder / "bedside-speller.conf").touch()
+        (folder / "own.conf").touch()
+    speller.text("install", "--root", root, "--uninstall")
+    assert [path.name for path in contents(root / "etc")] == ["own.conf"] * 3
+
+
+@pytest.mark.parametrize(
+    ("kind", "theirs", "ours"),
+    [
+        ("journald", "[Journal]\nStorage=volatile", "Storage=persistent"),
+        ("system", "[Manager]\nRuntimeWatchdogSec=1m", "RuntimeWatchdogSec=60"),
+    ],
+)
+def test_our_drop_ins_win_over_raspberry_pi_oss(speller, root, needs, kind, theirs, ours):
+    needs("systemd-analyze")
+    folder = root / f"usr/lib/systemd/{kind}.conf.d"
+    folder.mkdir(parents=True)
+    (folder / "40-rpi.conf").write_text(f"{theirs}\n")
+    speller.text("install", "--root", root)
+    command = ["systemd-analyze", f"--root={root}", "cat-config", f"systemd/{kind}.conf"]
+    in_order = subprocess.run(command, check=True, capture_output=True, text=True).stdout
+    assert in_order.index(theirs) < in_order.index(ours)
+
+
 def test_install_takes_the_choices_of_a_new_device(speller, root):
     speller.text("install", "--root", root, "--channels", "Fz, Cz,-,-", "--rotation", "270")
     settings = load_settings(root / "var/lib/bedside-speller/settings.toml")
