@@ -11,13 +11,17 @@ from pathlib import Path
 from speller_models.atomic import write_atomically
 from speller_models.errors import ModelError
 from speller_models.model import Model
-from speller_models.schema import from_plain, to_plain
+from speller_models.schema import from_plain, known_part, to_plain
 
 FORMAT_VERSION = 3
 _SIZE_LIMIT = 64 << 20
 _MAGIC = b"SPELLER-MODEL"
 _FIRST_LINE = re.compile(_MAGIC + rb" (\d{1,6}) (\S+)\r?\n")
 _REMEDY = "Copy it again from the laptop, or train it again."
+
+
+class NewerModelError(ModelError):
+    """A model's file is sound, as far as can be told, but its format is a newer release's."""
 
 
 def save_model(model: Model, path: Path | str) -> None:
@@ -52,7 +56,7 @@ def load_model(path: Path | str) -> Model:
             "Use a .speller file made by `speller train`."
         )
     if int(first_line[1]) > FORMAT_VERSION:
-        raise ModelError(
+        raise NewerModelError(
             f"{path} was made by a newer version of the speller (model format "
             f"{int(first_line[1])}; this one reads {FORMAT_VERSION}). Update the speller here."
         )
@@ -60,7 +64,8 @@ def load_model(path: Path | str) -> Model:
     if hashlib.sha256(body).hexdigest().encode("ascii") != first_line[2]:
         raise ModelError(f"{path} is damaged: its checksum does not match. {_REMEDY}")
     try:
-        return from_plain(Model, json.loads(body))
+        # A release that adds a field without which the scores would be wrong raises the version.
+        return from_plain(Model, known_part(Model, json.loads(body)))
     except (ValueError, OverflowError, RecursionError) as error:
         raise ModelError(f"{path} is damaged: {error} {_REMEDY}") from error
 

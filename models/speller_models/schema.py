@@ -7,6 +7,7 @@ import base64
 import dataclasses
 import math
 import types
+from functools import cache
 from typing import Any, Literal, TypeVar, Union, cast, get_args, get_origin, get_type_hints
 
 import numpy as np
@@ -37,6 +38,28 @@ def to_plain(value: Any) -> Any:
 def from_plain(kind: type[T], value: object, where: str = "") -> T:
     """Build a `kind`, or raise a ValueError that names the field at fault."""
     return cast(T, _build(kind, value, where))
+
+
+def known_part(kind: Any, value: Any) -> Any:
+    """Plain values without the fields, at any depth, that `kind` does not have."""
+    origin, arguments = get_origin(kind), get_args(kind)
+    if origin in (Union, types.UnionType):
+        return known_part(arguments[0], value)
+    if origin is tuple and isinstance(value, list):
+        return [known_part(arguments[0], item) for item in value]
+    if origin is dict and isinstance(value, dict):
+        return {key: known_part(arguments[1], item) for key, item in value.items()}
+    if dataclasses.is_dataclass(kind) and isinstance(value, dict):
+        known = field_types(kind) | dict.fromkeys(getattr(kind, "NO_LONGER_SAVED", ()))
+        return {key: known_part(known[key], item) for key, item in value.items() if key in known}
+    return value
+
+
+@cache
+def field_types(kind: Any) -> dict[str, Any]:
+    """The types of a dataclass's fields, by their names in a file."""
+    hints = get_type_hints(kind)
+    return {saved: hints[name] for saved, name in _saved_names(kind).items()}
 
 
 def _saved_names(kind: Any) -> dict[str, str]:
@@ -86,7 +109,7 @@ def _build_array(kind: Any, value: object, where: str) -> Any:
 
 
 def _build_dataclass(kind: Any, table: dict[str, object], where: str) -> Any:
-    hints = get_type_hints(kind)
+    hints = field_types(kind)
     names = _saved_names(kind)
     # Entries that an earlier release wrote, and that nothing needs now.
     dropped = getattr(kind, "NO_LONGER_SAVED", ())
@@ -96,8 +119,7 @@ def _build_dataclass(kind: Any, table: dict[str, object], where: str) -> Any:
         if saved not in names:
             raise ValueError(unknown_name("entry", prefix + saved, [prefix + n for n in names]))
     fields = {
-        names[saved]: _build(hints[names[saved]], item, prefix + saved)
-        for saved, item in table.items()
+        names[saved]: _build(hints[saved], item, prefix + saved) for saved, item in table.items()
     }
     try:
         return kind(**fields)

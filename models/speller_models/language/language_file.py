@@ -59,6 +59,16 @@ def save_vocabulary(vocabulary: Vocabulary, path: Path) -> None:
     write_atomically(path, max(_FIRST_LINES) + zlib.crc32(body).to_bytes(4) + body)
 
 
+def is_newer_language(path: Path) -> bool:
+    """Whether this is a `.words` file in a newer release's format."""
+    try:
+        with path.open("rb") as file:
+            version = int(file.readline(HEAD).removeprefix(_MAGIC + b" "))
+    except (OSError, ValueError):
+        return False
+    return looks_like_language(path) and version > max(_FIRST_LINES.values())
+
+
 def load_vocabulary(path: Path) -> Vocabulary:
     return load_language(path).vocabulary
 

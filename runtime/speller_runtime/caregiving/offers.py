@@ -5,6 +5,7 @@ from typing import assert_never
 from speller_models.language.language_file import LanguageFile
 from speller_models.voice_file import VoiceFile
 from speller_models.wording import Text, joined
+from speller_runtime.caregiving.device_copy_tasks import offer_device
 from speller_runtime.caregiving.dialogs import Dialogs
 from speller_runtime.caregiving.model_tasks import ModelTasks
 from speller_runtime.caregiving.patient import PackedPatient
@@ -13,6 +14,7 @@ from speller_runtime.caregiving.phrase_recordings import offer_recordings
 from speller_runtime.caregiving.sound_tasks import try_voice
 from speller_runtime.caregiving.state import DeviceState
 from speller_runtime.caregiving.stick_offers import (
+    DeviceOffer,
     FaceOffer,
     LanguageOffer,
     ModelOffer,
@@ -54,6 +56,8 @@ class Offers:
                 yield from self._models.offer_model(Text("A model is on the stick"), model)
             case PatientOffer(patient):
                 yield from self._patient(patient)
+            case DeviceOffer():
+                yield from offer_device(self._state, self._dialogs, offer)
             case PhrasesOffer(phrases, owner_id):
                 if owner_id in ("", *self._stores.phrases.held.owner_ids):
                     yield from self._phrases(phrases)

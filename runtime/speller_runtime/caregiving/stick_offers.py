@@ -26,6 +26,15 @@ class PatientOffer:
 
 
 @dataclass(frozen=True)
+class DeviceOffer:
+    """A copy of a whole device, for a new card. Only its list of contents has been read."""
+
+    path: Path
+    patients: tuple[str, ...]
+    date: str
+
+
+@dataclass(frozen=True)
 class PhrasesOffer:
     """Phrases to replace those of the patient in use."""
 
@@ -87,6 +96,7 @@ class UnusableOffer:
 Offer = (
     ModelOffer
     | PatientOffer
+    | DeviceOffer
     | PhrasesOffer
     | RecordingsOffer
     | LanguageOffer

@@ -105,7 +105,7 @@ def _contact(data: DataFolder, name: str) -> Contact:
     """One of the present patient's contacts."""
     path = data.outside_file()
     patient = Patients(data.path).chosen(data.settings().patient.name)
-    contacts = read_outside(path).contacts_of(patient.name)
+    contacts = read_outside(path, passed_over=[]).contacts_of(patient.name)
     if not contacts:
         cause = "has no contact for this patient" if path.exists() else "does not exist"
         raise InputError(

@@ -1,7 +1,7 @@
 """The settings that belong to a patient, and go with them to another device."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from speller_models.schema import from_plain, to_plain
 from speller_runtime.settings.sections import Settings
@@ -22,7 +22,7 @@ _PERSONAL = {
 class Preferences:
     """A patient's own settings and former names, as saved in their folder."""
 
-    sections: dict[str, dict[str, str | int]]  # as in the settings file
+    sections: dict[str, dict[str, str | int]] = field(default_factory=dict)  # as in the settings
     former_names: tuple[str, ...] = ()  # by which their older recordings know them
     format: int = 2
 
@@ -61,6 +61,11 @@ def personal_part(settings: Settings) -> dict[str, dict[str, str | int]]:
     """The entries of the settings that belong to the patient, by section."""
     plain = to_plain(settings)
     return {part: {name: plain[part][name] for name in names} for part, names in _PERSONAL.items()}
+
+
+def is_personal(section: object, name: object) -> bool:
+    """Whether this is one of the settings that belong to the patient."""
+    return name in _PERSONAL.get(str(section), ())
 
 
 def is_portable_words(language: str) -> bool:

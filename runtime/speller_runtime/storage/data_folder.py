@@ -29,6 +29,7 @@ OUTSIDE_FILE = "outside.toml"
 OUTSIDE_UNREADABLE = Text(
     "outside.toml is faulty, so no phone will ring. Ask for it to be corrected."
 )
+_OUTSIDE_PARTLY_READ = Text("Part of outside.toml is not understood. Ask for it to be checked.")
 _PRIVATE_FOLDERS = "patients", "practice", "recordings"
 
 
@@ -122,12 +123,20 @@ class DataFolder:
         return from_notepad if os.path.lexists(from_notepad) and not os.path.lexists(path) else path
 
     def outside(self, path: Path) -> OutsideSettings:
-        """What an outside.toml sets up. A faulty one sets up nothing."""
+        """What an outside.toml sets up. A faulty one sets up nothing.
+
+        An entry that is merely unknown may be a newer release's, and costs only a notice.
+        """
         if os.path.lexists(path):
             with self._or_notice(OUTSIDE_UNREADABLE):
                 from speller_runtime.storage.outside_file import read_outside
 
-                return read_outside(path)
+                passed_over: list[str] = []
+                settings = read_outside(path, passed_over)
+                with self._or_notice(_OUTSIDE_PARTLY_READ):
+                    if passed_over:
+                        raise InputError(f"{path}: {passed_over[0]}")
+                return settings
         return OutsideSettings()
 
     def display_delay(self) -> float | None:

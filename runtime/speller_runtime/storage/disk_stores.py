@@ -1,5 +1,7 @@
 """The stores of one data folder, put together around one saving worker."""
 
+from concurrent.futures import Future
+
 from speller_runtime.caregiving.stick_offers import (
     FaceOffer,
     LanguageOffer,
@@ -82,6 +84,10 @@ class DiskStores:
             case OutsideOffer(settings):
                 return self.outside.settings.updated_by(settings) == self.outside.settings
         return False
+
+    def save_all(self) -> Future[None]:
+        """Do every pending write."""
+        return self._saver.worker.submit(self._saver.flush)
 
     def close(self) -> None:
         """Queue a last attempt at whatever is unsaved."""

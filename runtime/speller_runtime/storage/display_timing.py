@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from speller_models.atomic import make_private_folder, write_atomically
-from speller_models.schema import from_plain, to_plain
+from speller_models.schema import to_plain
 from speller_runtime.errors import InputError, writing_to
+from speller_runtime.storage.newer_files import read_json
 from speller_runtime.text.files import read_text
 
 
@@ -22,15 +23,15 @@ class DisplayTiming:
     format: int = 1
 
     def __post_init__(self) -> None:
-        if self.format != 1 or abs(self.delay) > 1:
-            raise ValueError("Its format or its delay is out of range.")
+        if abs(self.delay) > 1:
+            raise ValueError("Its delay is out of range.")
 
 
 def load_timing(path: Path) -> DisplayTiming | None:
     if not path.exists():
         return None
     try:
-        return from_plain(DisplayTiming, json.loads(read_text(path)))
+        return read_json(DisplayTiming, read_text(path)).record
     except ValueError as error:
         raise InputError(f"{path} is damaged. Run `speller timing` again.") from error
 

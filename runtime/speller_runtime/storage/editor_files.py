@@ -10,22 +10,23 @@ import zlib
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from speller_models.atomic import sync_folder, write_atomically
-from speller_models.schema import from_plain, to_plain
+from speller_models.schema import to_plain
 from speller_runtime.spelling.editor_state import EditorState
 from speller_runtime.storage.message_changes import Changes
 from speller_runtime.storage.message_file import MessageRecord
+from speller_runtime.storage.newer_files import Reading, content_in, read_either, understand
 
 _WHOLE_FILES = ("message.json", "message.copy.json")
 _CHANGES_FILES = ("message.changes.json", "message.changes.copy.json")
-EDITOR_FILES = (*_WHOLE_FILES, *_CHANGES_FILES)
 _BLOCK_BYTES = 4096  # a card writes no less, so a state of about this size is written whole
 _MOST_CHANGED_CHARACTERS = 2000
 _FIELD_CHARACTERS = 60  # that each draft or entry takes besides its text
-_UNREADABLE = (OSError, ValueError, OverflowError, RecursionError)
+_NOT_IN_REST = ("draft", "undo", "history", "notes", "own_phrases")  # the changes hold them apart
 
 
 class _Written(NamedTuple):
@@ -42,6 +43,7 @@ class EditorWriter:
     def __init__(self, folder: Path) -> None:
         self._folder = folder
         self._written: _Written | None = None
+        self._has_only_known = False  # nothing in the files is a newer release's
 
     def save(self, state: EditorState) -> None:
         if _is_short(state):
@@ -69,11 +71,24 @@ class EditorWriter:
 
     def _write_whole(self, state: EditorState) -> _Written:
         self._written = None  # a write that fails leaves the file's content unknown
-        content = json.dumps(to_plain(MessageRecord.from_state(state))).encode()
+        content = json.dumps(self._plain_for(state)).encode()
         for name in _WHOLE_FILES:
             write_atomically(self._folder / name, content)
         self._written = _Written(state, zlib.crc32(content), self._identity())
         return self._written
+
+    def _plain_for(self, state: EditorState) -> Any:
+        """The content of message.json, with whatever a newer release left in the files."""
+        record = MessageRecord.from_state(state)
+        if not self._has_only_known:
+            old, _, reading = read_editor_files(partial(content_in, self._folder))
+            if old and reading and not reading.is_whole:
+                held = _texts_of(state)
+                gone = (_texts_of(old) | _texts_of(reading.record.to_state())) - held
+                erased = [text for text in gone if not any(text in each for each in held)]
+                return reading.carried_into(record, erased)
+        self._has_only_known = True
+        return to_plain(record)
 
     def _remove_changes(self) -> None:
         for name in reversed(_CHANGES_FILES):
@@ -93,41 +108,43 @@ class FilesRead(NamedTuple):
 
     state: EditorState | None
     unreadable: list[str]
+    reading: Reading[MessageRecord] | None = None  # with all that was not understood
 
 
 def read_editor_files(content_of: Callable[[str], bytes]) -> FilesRead:
     """Read the files by their names. `content_of` raises FileNotFoundError for an absent one."""
-    unreadable = []
-    for name in _WHOLE_FILES:
-        try:
-            content = content_of(name)
-            record = from_plain(MessageRecord, json.loads(content))
-            if record.has_known_format:
-                return _with_changes(record.to_state(), zlib.crc32(content), content_of)
-        except (FileNotFoundError, NotADirectoryError):
-            continue
-        except _UNREADABLE:
-            pass
-        unreadable.append(name)
-    return FilesRead(None, unreadable)
+    whole, content, unreadable = read_either(MessageRecord, _WHOLE_FILES, content_of)
+    if whole is None:
+        return FilesRead(None, unreadable)
+    state = whole.record.to_state()
+    changes, _, unreadable = read_either(Changes, _CHANGES_FILES, content_of)
+    # Those for another message.json are older than this one, which holds all of them.
+    if changes is None or changes.record.checksum != zlib.crc32(content):
+        return FilesRead(state, unreadable, whole)
+    if not (whole.is_whole and changes.is_whole):
+        whole = _with_rest(whole, changes.saved["rest"])
+    return FilesRead(changes.record.applied_to(state), [], whole)
 
 
-def _with_changes(
-    state: EditorState, checksum: int, content_of: Callable[[str], bytes]
-) -> FilesRead:
-    unreadable = []
-    for name in _CHANGES_FILES:
-        try:
-            changes = from_plain(Changes, json.loads(content_of(name)))
-            # Those for another message.json are older than this one, which holds all of them.
-            return FilesRead(
-                changes.applied_to(state) if changes.checksum == checksum else state, []
-            )
-        except FileNotFoundError:
-            continue
-        except _UNREADABLE:
-            unreadable.append(name)
-    return FilesRead(state, unreadable)
+def _with_rest(whole: Reading[MessageRecord], rest: dict[str, Any]) -> Reading[MessageRecord]:
+    """The reading of message.json, with the later fields and entries from the file of changes."""
+    understood = to_plain(whole.record)
+    later = {
+        name: value
+        for name, value in rest.items()
+        if name not in _NOT_IN_REST and (name not in understood or value != understood[name])
+    }
+    history = whole.saved.get("history", [])
+    if isinstance(history, list):
+        later["history"] = history + rest.get("history", [])
+    return understand(MessageRecord, whole.saved | later)
+
+
+def _texts_of(state: EditorState) -> set[str]:
+    message = state.message
+    drafts = (message.draft, *message.undo, *(note.draft for note in state.notebook.notes))
+    typed = [draft.before + draft.after for draft in drafts]
+    return {text.strip() for text in (*typed, *message.history, *state.own_phrases)}
 
 
 def _is_short(state: EditorState) -> bool:

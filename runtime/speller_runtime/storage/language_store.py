@@ -5,8 +5,9 @@ from contextlib import suppress
 from functools import partial
 
 from speller_models.atomic import write_atomically
-from speller_models.language.language_file import HEAD, LanguageFile
+from speller_models.language.language_file import HEAD, LanguageFile, is_newer_language
 from speller_models.language.vocabulary import Vocabulary
+from speller_models.wording import Text
 from speller_runtime.caregiving.stores import INSTALLING_SECONDS
 from speller_runtime.settings.preferences import is_own_words
 from speller_runtime.settings.sections import Settings
@@ -15,6 +16,8 @@ from speller_runtime.storage.data_folder import DataFolder
 from speller_runtime.storage.patient_cache import PatientCache
 from speller_runtime.storage.patients import PatientFolder, Patients
 from speller_runtime.storage.saving import Saver, explaining_disk_errors
+
+_NEWER_WORDS = Text("The word list is from a newer speller, so the built-in one is in use.")
 
 
 class DiskLanguageStore:
@@ -77,5 +80,8 @@ class DiskLanguageStore:
         self.in_use = settings.language
         words = settings.spelling.language
         if words != self.words:
-            self.vocabulary = self._data.vocabulary(words)
+            is_newer = is_own_words(words) and is_newer_language(self._data.path / words)
+            if is_newer and _NEWER_WORDS not in self._data.notices:
+                self._data.notices.append(_NEWER_WORDS)
+            self.vocabulary = self._data.vocabulary(settings.language.code if is_newer else words)
             self.words = words

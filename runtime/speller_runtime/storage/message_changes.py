@@ -87,7 +87,6 @@ class Changes:
         return n_typed + sum(len(text) + _TIME_CHARACTERS for text in added)
 
     def applied_to(self, old: EditorState) -> EditorState:
-        """Raises ValueError if the pace is out of range."""
         drafts = {
             number: self.drafts[number].applied_to(draft) if number in self.drafts else draft
             for number, draft in _drafts_of(old).items()

@@ -38,6 +38,9 @@ class MessageRecord:
     own_phrases: tuple[str, ...] = ()
     format: int = _FORMAT
 
+    def __post_init__(self) -> None:
+        Pacing(self.pace)  # which checks its range
+
     @classmethod
     def from_state(cls, state: EditorState) -> "MessageRecord":
         message = state.message
@@ -59,12 +62,7 @@ class MessageRecord:
             own_phrases=state.own_phrases,
         )
 
-    @property
-    def has_known_format(self) -> bool:
-        return 1 <= self.format <= _FORMAT
-
     def to_state(self) -> EditorState:
-        """Raises ValueError if the pace is out of range."""
         entries = tuple(map(_as_utterance, self.history))
         last_said = _as_utterance(self.said) if self.said else None
         return EditorState(

@@ -7,12 +7,12 @@ and why the parser's own messages are dropped.
 import difflib
 import re
 import tomllib
-from collections.abc import Iterator, MutableMapping, MutableSequence
+from collections.abc import Iterator, Mapping, MutableMapping, MutableSequence
 from contextlib import suppress
-from dataclasses import MISSING, asdict, fields
+from dataclasses import MISSING, asdict, fields, is_dataclass
 from itertools import combinations
 from pathlib import Path
-from typing import Any, TypeVar, get_args
+from typing import Any, TypeVar, get_args, get_origin
 
 from speller_companion.address_mistakes import has_unescaped_login, lacks_ntfy_topic
 from speller_companion.protocol import Command
@@ -37,6 +37,7 @@ from speller_runtime.text.names import composed
 _Table = TypeVar("_Table", Contact, HomeSettings, RoomAction, ComputerSettings)
 _URL = re.compile(r"[a-zA-Z][a-zA-Z0-9+]*://(?! )[^\ufffd]+")  # U+FFFD stands for a damaged byte
 _LONGEST_VALUE = 1000
+_LIKENESS = 0.7  # difflib's ratio, from which a name is taken for a misspelling of ours
 _MOST_TABLES = 200  # of one kind, for all the patients together
 
 
@@ -44,8 +45,11 @@ class _Fault(Exception):
     """What is wrong in the file and how to mend it, in words that hold no secret."""
 
 
-def read_outside(path: Path) -> OutsideSettings:
-    """The settings in a file, or the default if there is none. Raises InputError for any fault."""
+def read_outside(path: Path, passed_over: list[str] | None = None) -> OutsideSettings:
+    """The settings in a file, or the default if there is none. Raises InputError for any fault.
+
+    With `passed_over`, what a newer release may have added is no fault, but is described there.
+    """
     try:
         path.lstat()
     except FileNotFoundError:
@@ -53,7 +57,7 @@ def read_outside(path: Path) -> OutsideSettings:
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}. Check its folder.") from error
     try:
-        return _parse(repaired_text(path))
+        return _parse(repaired_text(path), passed_over)
     except _Fault as fault:
         raise InputError(f"{path}: {fault}") from None
 
@@ -77,7 +81,7 @@ def write_outside(path: Path, settings: OutsideSettings, expected: OutsideSettin
             document = tomlkit.parse(start)
             _update(document, asdict(settings))
             written = tomlkit.dumps(document)
-            if _parse(written) == settings or not start:
+            if _parse(written, []) == settings or not start:
                 make_private_folder(path.parent)
                 write_atomically(path, written.encode())
                 return
@@ -86,7 +90,7 @@ def write_outside(path: Path, settings: OutsideSettings, expected: OutsideSettin
 
 def _holds(path: Path, expected: OutsideSettings) -> bool:
     try:
-        return read_outside(path) == expected
+        return read_outside(path, []) == expected
     except InputError:
         return False
 
@@ -104,25 +108,31 @@ def _update(table: MutableMapping[str, Any], wanted: dict[str, Any]) -> None:
             _update(table.setdefault(key, tomlkit.table()), value)
         elif isinstance(value, tuple):
             _update_list(table.setdefault(key, tomlkit.aot()), value)
-            if not value:  # it would be written as `key = []`, which no table may follow
+            if not table[key]:  # it would be written as `key = []`, which no table may follow
                 del table[key]
         elif table.get(key) != value:
             table[key] = value
 
 
 def _update_list(tables: MutableSequence[Any], wanted: tuple[dict[str, Any], ...]) -> None:
-    """Edit an array of tables. One that goes takes its comments with it."""
+    """Edit an array of tables. One that goes takes its comments; a newer release's stays."""
     import tomlkit
 
-    for index, entry in enumerate(wanted):
+    index = 0
+    for entry in wanted:
         while index < len(tables) and _is_another(tables[index], entry):
-            del tables[index]
+            if _is_newer_action(tables[index]):
+                index += 1
+            else:
+                del tables[index]
         if index == len(tables):
             tables.append(tomlkit.table())
             tables[index].trivia.indent = "\n"
         _update(tables[index], entry)
-    while len(tables) > len(wanted):
-        del tables[-1]
+        index += 1
+    for surplus in reversed(range(index, len(tables))):
+        if not _is_newer_action(tables[surplus]):
+            del tables[surplus]
 
 
 def _is_another(table: MutableMapping[str, Any], entry: dict[str, Any]) -> bool:
@@ -130,7 +140,7 @@ def _is_another(table: MutableMapping[str, Any], entry: dict[str, Any]) -> bool:
     return any(written.get(key) != entry.get(key) for key in ("name", "command"))
 
 
-def _parse(text: str) -> OutsideSettings:
+def _parse(text: str, passed_over: list[str] | None) -> OutsideSettings:
     try:
         document = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
@@ -140,6 +150,8 @@ def _parse(text: str) -> OutsideSettings:
             f"{place} cannot be read. Put text in quotes, give each entry once, and begin each "
             "contact with [[contact]]."
         ) from None
+    if passed_over is not None:
+        document = _without_newer(OutsideSettings, document, "The file", passed_over)
     entries = _known_entries(OutsideSettings, document, "The file")
     settings = OutsideSettings(
         _value(str, entries.get("ntfy_server", ""), "ntfy_server"),
@@ -162,6 +174,45 @@ def _parse(text: str) -> OutsideSettings:
     return settings
 
 
+def _without_newer(
+    kind: Any, table: dict[str, Any], where: str, passed_over: list[str]
+) -> dict[str, Any]:
+    """A table without the entries and actions that this release does not know.
+
+    An entry that resembles one of ours stays, to be refused: a contact whose `patient` is misspelt
+    would otherwise be everybody's.
+    """
+    types = {each.name: each.type for each in fields(kind)}
+    known = {}
+    for key, value in table.items():
+        name = key.lower()
+        if not difflib.get_close_matches(name, types, 1, _LIKENESS):
+            passed_over.append(f"{where} has an unknown entry. It may have: {', '.join(types)}.")
+            continue
+        inner = types.get(name)
+        if isinstance(value, dict) and is_dataclass(inner):
+            value = _without_newer(inner, value, f"[{name}]", passed_over)
+        elif get_origin(inner) is tuple and _are_tables(value):
+            if any(map(_is_newer_action, value)):
+                passed_over.append("An action has an unknown command.")
+            value = [
+                _without_newer(get_args(inner)[0], each, f"A [[{name}]]", passed_over)
+                for each in value
+                if not _is_newer_action(each)
+            ]
+        known[key] = value
+    return known
+
+
+def _are_tables(value: object) -> bool:
+    return isinstance(value, list) and all(isinstance(each, dict) for each in value)
+
+
+def _is_newer_action(table: Mapping[str, Any]) -> bool:
+    entries = {key.lower(): str(value).strip().lower() for key, value in table.items()}
+    return entries.keys() >= {"entity", "command"} and entries["command"] not in get_args(Command)
+
+
 def _known_entries(kind: Any, table: dict[str, object], where: str) -> dict[str, object]:
     """A table with its keys in lower case, all of which are fields of the dataclass `kind`."""
     names = [each.name for each in fields(kind)]
@@ -172,7 +223,7 @@ def _known_entries(kind: Any, table: dict[str, object], where: str) -> dict[str,
         if key in names:
             continue
         # A key that is like none of ours may be a password that has gone astray.
-        if alike := difflib.get_close_matches(key, names, 1, 0.7):
+        if alike := difflib.get_close_matches(key, names, 1, _LIKENESS):
             raise _Fault(f"{where} has an unknown entry, {key!r}. Did you mean {alike[0]}?")
         raise _Fault(f"{where} has an unknown entry. It may have only: {', '.join(names)}.")
     return entries

@@ -2,18 +2,19 @@
 
 import io
 import json
+import re
 import zipfile
 from pathlib import Path, PureWindowsPath
 
-from speller_models.schema import from_plain, to_plain
+from speller_models.schema import from_plain
 from speller_models.wording import Text
 from speller_runtime.caregiving.patient import PackedPatient
 from speller_runtime.errors import InputError
 from speller_runtime.recordings.zips import ZIP_ERRORS, open_zip, read_entry
 from speller_runtime.settings.preferences import Preferences, is_portable_words
 from speller_runtime.settings.sections import Settings
+from speller_runtime.storage.newer_files import UNREADABLE, read_json
 from speller_runtime.storage.patients import (
-    MAILBOX_FILES,
     NAME_FILE,
     PREFERENCES_FILE,
     PatientFolder,
@@ -25,7 +26,7 @@ SUFFIX = ".patient"
 _FORMAT_FILE = "format.txt"
 # Version 2 holds the phrases and their recordings, which an older speller would drop in silence.
 _FORMAT = b"SPELLER-PATIENT 2\n"
-_FORMER_FORMAT = b"SPELLER-PATIENT 1\n"
+_ANY_FORMAT = re.compile(rb"SPELLER-PATIENT [1-9][0-9]{,5}\n")
 _LARGEST = 128 << 20  # bytes, once unpacked
 _MOST_FILES = 400  # most of them recordings of phrases
 
@@ -52,7 +53,7 @@ def read_packed(path: Path) -> PackedPatient:
     """
     try:
         with open_zip(path, _MOST_FILES, _LARGEST) as archive:
-            if read_entry(archive, _FORMAT_FILE) not in (_FORMAT, _FORMER_FORMAT):
+            if not _ANY_FORMAT.fullmatch(read_entry(archive, _FORMAT_FILE)):
                 raise ValueError
             names = filter(_is_portable, archive.namelist())
             files = {name: read_entry(archive, name) for name in names}
@@ -71,7 +72,7 @@ def read_packed(path: Path) -> PackedPatient:
 
 def _is_portable(name: str) -> bool:
     """The mailbox stays behind, or a second device would send what is waiting once more."""
-    return is_patients_file(name) and name not in MAILBOX_FILES
+    return is_patients_file(name) and not name.startswith("mailbox.")
 
 
 def _without_local_words(content: bytes, path: Path) -> bytes:
@@ -80,9 +81,10 @@ def _without_local_words(content: bytes, path: Path) -> bytes:
     On this device that path would lead to another file, which may be somebody else's writing.
     """
     try:
-        preferences = from_plain(Preferences, json.loads(content))
-    except (ValueError, OverflowError, RecursionError):
+        reading = read_json(Preferences, content)
+    except UNREADABLE:
         return content  # the patient's folder will pass over it too
+    preferences = reading.record
     if is_portable_words(preferences.words):
         return content
     name = PureWindowsPath(preferences.words).name.lower()  # either kind of slash
@@ -94,4 +96,4 @@ def _without_local_words(content: bytes, path: Path) -> bytes:
             )
         )
     language = from_plain(Settings, preferences.sections).language
-    return json.dumps(to_plain(preferences.with_words(language.code))).encode()
+    return json.dumps(reading.carried_into(preferences.with_words(language.code))).encode()

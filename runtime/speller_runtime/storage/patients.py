@@ -6,28 +6,30 @@ import os
 import re
 import shutil
 from collections import Counter
+from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import replace
 from fnmatch import fnmatchcase
 from functools import partial
 from itertools import chain
 from pathlib import Path
-from stat import S_ISREG
 from typing import TypeVar
 
 from speller_models import Model, ModelError, load_model, save_model
 from speller_models.atomic import make_private_folder, sync_folder, write_atomically
-from speller_models.schema import from_plain, to_plain
+from speller_models.model_file import NewerModelError
+from speller_models.schema import to_plain
 from speller_models.wording import Text
 from speller_runtime.caregiving.patient import AdaptationRecord, Patient, UnfinishedCalibration
 from speller_runtime.errors import InputError
 from speller_runtime.language.phrases import Phrases
 from speller_runtime.paradigms.presets import calibrated_as
 from speller_runtime.settings.file import change_setting
-from speller_runtime.settings.preferences import Preferences
+from speller_runtime.settings.preferences import Preferences, is_personal
 from speller_runtime.spelling.editor_state import EditorState
 from speller_runtime.spelling.outside.mailbox import Mailbox
-from speller_runtime.storage.editor_files import EDITOR_FILES, EditorWriter, read_editor_files
+from speller_runtime.storage.editor_files import EditorWriter, read_editor_files
+from speller_runtime.storage.newer_files import Reading, content_in, read_either
 from speller_runtime.storage.phrase_files import (
     PHRASES_FILE,
     UNCHANGED,
@@ -41,7 +43,6 @@ _KEPT_MODELS = 10
 _MODEL_FILES = f"model-{'[0-9]' * 6}.speller"
 _PRACTICE = "practice"
 _LONGEST_NAME = 1000  # bytes
-_LARGEST_FILE = 64 << 20
 _ADAPTATION_FILE = "following.json"
 _UNFINISHED_FILE = "calibration.json"
 PREFERENCES_FILE = "preferences.json"
@@ -50,6 +51,8 @@ MAILBOX_FILES = ("mailbox.json", "mailbox.copy.json")  # so that a card may dama
 _Saved = TypeVar("_Saved", AdaptationRecord, UnfinishedCalibration, Preferences, Mailbox)
 _MESSAGE_LOST = Text("The saved message could not be read. Ask the patient to repeat it.")
 _MAILBOX_LOST = Text("The mailbox could not be read. Messages that were waiting have not gone.")
+_PARTLY_READ = Text("Some saved data cannot be read, and is kept. It may be from a newer speller.")
+_JSON_FILE = re.compile(r"[a-z][a-z0-9_.-]{,60}\.json")
 
 
 def slug(name: str) -> str:
@@ -70,25 +73,25 @@ class Patients:
     """
 
     def __init__(self, data: Path, practice: bool = False) -> None:
-        self._data = data
+        self.data = data
         self.is_practice = practice
         self._practised_name = data / _PRACTICE / "name.txt"
 
     def folder(self, name: str) -> "PatientFolder":
-        return PatientFolder(self._data, name, self.is_practice)
+        return PatientFolder(self.data, name, self.is_practice)
 
     def folder_as_spelt(self, name: str) -> "PatientFolder":
         """The folder of a name that a `Patient` bears. Finding it takes no look at the disk."""
-        return PatientFolder(self._data, name, self.is_practice, as_spelt=True)
+        return PatientFolder(self.data, name, self.is_practice, as_spelt=True)
 
     def names(self) -> list[str]:
-        return _names_in(_roots(self._data, self.is_practice))
+        return _names_in(_roots(self.data, self.is_practice))
 
     def folders(self) -> list["PatientFolder"]:
         return [self.folder(name) for name in self.names()]
 
     def any_has_a_model(self) -> bool:
-        roots = _roots(self._data, self.is_practice)
+        roots = _roots(self.data, self.is_practice)
         return any(_files(root, f"*/{_MODEL_FILES}") for root in roots)
 
     def chosen(self, in_settings: str) -> "PatientFolder":
@@ -130,15 +133,18 @@ class PatientFolder:
         model, earlier = [*models, None, None][:2]
         editor_state = self._read_editor_state(notices)
         mailbox = self._read_mailbox(notices)
+        adaptation = self._read(AdaptationRecord, _ADAPTATION_FILE, notices)
+        unfinished = self._read(UnfinishedCalibration, _UNFINISHED_FILE, notices)
+        preferences = self._read(Preferences, PREFERENCES_FILE, notices)
         return Patient(
             name=self.name,
             editor_state=editor_state,
             model=model,
             earlier_model=earlier,
-            notices=tuple(notices),
-            adaptation=self.adaptation(),
-            unfinished=self._read(UnfinishedCalibration, _UNFINISHED_FILE),
-            preferences=self.preferences(),
+            notices=tuple(dict.fromkeys(notices)),
+            adaptation=adaptation or AdaptationRecord(),
+            unfinished=unfinished,
+            preferences=preferences,
             models=tuple(models),
             mailbox=mailbox,
         )
@@ -202,20 +208,25 @@ class PatientFolder:
         self._write(adaptation, _ADAPTATION_FILE)
 
     def save_unfinished(self, unfinished: UnfinishedCalibration | None) -> None:
-        self._write(unfinished, _UNFINISHED_FILE)
+        """What a newer release noted of its own calibration is not carried into another."""
+        self.create()
+        write_atomically(self.path / _UNFINISHED_FILE, json.dumps(to_plain(unfinished)).encode())
 
     def save_editor_state(self, state: EditorState) -> None:
         self.create()
         self._editor_writer.save(state)
 
     def save_mailbox(self, mailbox: Mailbox) -> None:
-        for name in MAILBOX_FILES:
-            self._write(mailbox, name)
+        old = self._reading(Mailbox, *MAILBOX_FILES)
+        deleted = {mail.text for mail in old.record.mail} if old else set()
+        deleted -= {mail.text for mail in mailbox.mail}
+        self._write(mailbox, *MAILBOX_FILES, erased=deleted)
 
     def install(self, model: Model) -> None:
         """Save a model, and delete the oldest beyond the limit, but never a paradigm's last.
 
         A paradigm's newest file is its model in use, so one atomic write installs or restores.
+        A newer release's models are left for it.
         """
         self.create()
         files = _model_files(self.path)
@@ -225,7 +236,12 @@ class PatientFolder:
             return
         newer = {None, calibrated_as(model.paradigm)}
         for rank, path in enumerate(files, start=2):
-            paradigm = _paradigm_in(path)
+            try:
+                paradigm = calibrated_as(load_model(path).paradigm)
+            except NewerModelError:
+                continue
+            except ModelError:
+                paradigm = None
             if rank > _KEPT_MODELS and paradigm in newer:
                 path.unlink()
             newer.add(paradigm)
@@ -253,17 +269,23 @@ class PatientFolder:
         """
         return to_plain(model) in map(to_plain, self._newest_models([]))
 
-    def _write(self, value: object, name: str) -> None:
+    def _write(self, value: _Saved, *names: str, erased: Collection[str] = ()) -> None:
+        """Write a JSON file and any copy of it, with whatever a newer release left there."""
         self.create()
-        write_atomically(self.path / name, json.dumps(to_plain(value)).encode())
+        old = self._reading(type(value), *names)
+        content = json.dumps(old.carried_into(value, erased) if old else to_plain(value)).encode()
+        for name in names:
+            write_atomically(self.path / name, content)
 
-    def _read(self, kind: type[_Saved], name: str) -> _Saved | None:
-        """Read a JSON file, or return None. Practice does not fall back on the real patient's."""
-        with suppress(OSError, ValueError, OverflowError, RecursionError):
-            saved = from_plain(kind, json.loads(_content_of(self.path, name)))
-            is_known = 1 <= saved.format <= kind.format
-            return replace(saved, format=kind.format) if is_known else None
-        return None
+    def _reading(self, kind: type[_Saved], *names: str) -> Reading[_Saved] | None:
+        """Read a JSON file or its copy. Practice does not fall back on the real patient's."""
+        return read_either(kind, names, partial(content_in, self.path))[0]
+
+    def _read(
+        self, kind: type[_Saved], name: str, notices: list[str] | None = None
+    ) -> _Saved | None:
+        """What is understood of a JSON file, or None."""
+        return _record_of(self._reading(kind, name), [] if notices is None else notices)
 
     def create(self) -> None:
         """Make the folder, unless it is there."""
@@ -283,32 +305,27 @@ class PatientFolder:
         """The two newest of each paradigm, newest first."""
         models: list[Model] = []
         n_by_paradigm: Counter[str | None] = Counter()
-        damaged = False
+        faults: list[ModelError] = []  # of the files that are newer than any that can be read
         for path in chain.from_iterable(map(_model_files, self._read_from)):
             try:
                 model = load_model(path)
-            except ModelError:
-                damaged = damaged or not models
+            except ModelError as error:
+                faults += [] if models else [error]
                 continue
             n_by_paradigm[calibrated_as(model.paradigm)] += 1
             if n_by_paradigm[calibrated_as(model.paradigm)] <= 2:
                 models.append(model)
-        if damaged and models:
-            notices.append(
-                Text(
-                    "The model is damaged, so an earlier one is in use. Install it again from a "
-                    "stick."
-                )
-            )
-        elif damaged:
-            notices.append(Text("The model is damaged. Install it again from a stick."))
+        if faults:
+            notices.append(_notice_of(faults[0], has_earlier=bool(models)))
         return models
 
     def _read_editor_state(self, notices: list[str]) -> EditorState:
         for folder in self._read_from:
-            state, unreadable = read_editor_files(partial(_content_of, folder))
-            if unreadable and _MESSAGE_LOST not in notices:
+            state, unreadable, reading = read_editor_files(partial(content_in, folder))
+            if unreadable:
                 notices.append(_MESSAGE_LOST)
+            if reading and reading.unread:
+                notices.append(_PARTLY_READ)
             if folder == self.path:
                 for name in unreadable:
                     _set_aside(folder / name)
@@ -317,20 +334,45 @@ class PatientFolder:
         return EditorState()
 
     def _read_mailbox(self, notices: list[str]) -> Mailbox:
-        present = [name for name in MAILBOX_FILES if _files(self.path, name)]
-        for name in present:
-            if mailbox := self._read(Mailbox, name):
-                return mailbox
-        for name in present:
+        reading, _, unreadable = read_either(Mailbox, MAILBOX_FILES, partial(content_in, self.path))
+        for name in unreadable:
             _set_aside(self.path / name)
-        notices += [_MAILBOX_LOST] * bool(present)
-        return Mailbox()
+        notices += [_MAILBOX_LOST] * bool(unreadable)
+        return _record_of(reading, notices) or Mailbox()
 
 
 def is_patients_file(name: str) -> bool:
-    own = (NAME_FILE, _ADAPTATION_FILE, _UNFINISHED_FILE, PREFERENCES_FILE)
-    own_with_copies = (*EDITOR_FILES, *MAILBOX_FILES)
-    return name in own + own_with_copies or is_phrase_file(name) or fnmatchcase(name, _MODEL_FILES)
+    """Whether a file goes with its patient. Any JSON file does, as it may be a newer release's."""
+    is_json = bool(_JSON_FILE.fullmatch(name))
+    return name == NAME_FILE or is_json or is_phrase_file(name) or fnmatchcase(name, _MODEL_FILES)
+
+
+def _record_of(reading: Reading[_Saved] | None, notices: list[str]) -> _Saved | None:
+    """The record in today's format. A value that was not understood adds a notice."""
+    if reading is None:
+        return None
+    record = reading.record
+    # A preference that this release does not have is an unknown field, and so no loss.
+    if any(place[0] != "sections" or _is_own_setting(place[1:]) for place in reading.unread):
+        notices.append(_PARTLY_READ)
+    return replace(record, format=type(record).format)
+
+
+def _is_own_setting(place: tuple[str | int, ...]) -> bool:
+    return len(place) == 2 and is_personal(*place)
+
+
+def _notice_of(fault: ModelError, has_earlier: bool) -> Text:
+    """What to tell the caregiver when the newest model cannot be read."""
+    if isinstance(fault, NewerModelError) and has_earlier:
+        return Text("The model is from a newer speller, so an earlier one is in use.")
+    if isinstance(fault, NewerModelError):
+        return Text("The model is from a newer speller. Update this one, or calibrate again.")
+    if has_earlier:
+        return Text(
+            "The model is damaged, so an earlier one is in use. Install it again from a stick."
+        )
+    return Text("The model is damaged. Install it again from a stick.")
 
 
 def history_in(files: dict[str, bytes]) -> tuple[str, ...]:
@@ -341,14 +383,6 @@ def history_in(files: dict[str, bytes]) -> tuple[str, ...]:
 
     state = read_editor_files(content_of).state
     return state.message.history if state else ()
-
-
-def _content_of(folder: Path, name: str) -> bytes:
-    path = folder / name
-    status = path.stat()
-    if not S_ISREG(status.st_mode) or status.st_size > _LARGEST_FILE:
-        raise ValueError
-    return path.read_bytes()
 
 
 def _set_aside(path: Path) -> None:
@@ -398,14 +432,6 @@ def _files(folder: Path, pattern: str) -> list[Path]:
 def _model_files(folder: Path) -> list[Path]:
     """The folder's model files, newest first."""
     return _files(folder, _MODEL_FILES)[::-1]
-
-
-def _paradigm_in(path: Path) -> str | None:
-    """The paradigm whose calibration made this model file, or None if that cannot be told."""
-    try:
-        return calibrated_as(load_model(path).paradigm)
-    except ModelError:
-        return None
 
 
 def _read_name(path: Path) -> str | None:

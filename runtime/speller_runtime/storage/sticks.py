@@ -14,6 +14,7 @@ from speller_models import ModelError, load_model, voice_file
 from speller_models.language.language_file import load_language
 from speller_models.wording import Text, or_else
 from speller_runtime.caregiving.stick_offers import (
+    DeviceOffer,
     FaceOffer,
     LanguageOffer,
     ModelOffer,
@@ -27,7 +28,7 @@ from speller_runtime.caregiving.stick_offers import (
 )
 from speller_runtime.errors import InputError
 from speller_runtime.language.phrases import Phrases, is_built_in
-from speller_runtime.storage import patient_file
+from speller_runtime.storage import device_copy, patient_file, restoring
 from speller_runtime.storage.data_folder import OUTSIDE_FILE
 from speller_runtime.storage.patients import Patients
 from speller_runtime.storage.photographs import names_a_face, read_face
@@ -43,7 +44,7 @@ _APPLE_FORMAT = Text("This stick is in a format that only a Mac reads. Erase it 
 _UNREADABLE = Text("The stick cannot be read. Take it out and put it in again.")
 _PHRASES = "phrases.txt", "phrases.txt.txt"
 _OUTSIDE = OUTSIDE_FILE, f"{OUTSIDE_FILE}.txt"
-_SUFFIXES = ".speller", ".words", patient_file.SUFFIX, voice_file.SUFFIX
+_SUFFIXES = ".speller", ".words", patient_file.SUFFIX, voice_file.SUFFIX, device_copy.SUFFIX
 _LONGEST_UNMOUNT_SECONDS = 20.0
 
 
@@ -116,6 +117,9 @@ class Sticks:
         fresh = sorted(
             present - self._seen, key=lambda file: (file[0].suffix != patient_file.SUFFIX, file)
         )
+        # Before all come the copies of whole devices, newest first, since they replace everything.
+        devices = [file for file in fresh[::-1] if file[0].suffix == device_copy.SUFFIX]
+        fresh = list(dict.fromkeys(devices + fresh))
         self._seen = present
         for path in (path for path, _, _ in fresh if not is_sound(path)):
             try:
@@ -152,6 +156,8 @@ class Sticks:
             return PhrasesOffer(offered, owner_id) if is_new else None
         if name.endswith(patient_file.SUFFIX):
             return PatientOffer(patient_file.read_packed(path))
+        if name.endswith(device_copy.SUFFIX):
+            return self._device_offer(path)
         if name.endswith(voice_file.SUFFIX):
             return VoiceOffer(voice_file.read_voice(path))
         if name.endswith(".words"):
@@ -161,6 +167,17 @@ class Sticks:
         model = load_model(path)
         owners = map(self._patients.folder, {model.person or patient, patient})
         return None if any(owner.has(model) for owner in owners) else ModelOffer(model)
+
+    def _device_offer(self, path: Path) -> Offer | None:
+        """A copy is for a new card. A device in use passes over its own, and refuses any other."""
+        data = self._patients.data
+        if self._patients.is_practice:
+            return None
+        if restoring.is_blank(data):
+            contents = device_copy.read_contents(path)
+            return DeviceOffer(path, contents.patients, contents.date)
+        is_own = device_copy.device_of(path) in device_copy.identifiers_of(data)
+        return None if is_own else UnusableOffer(restoring.IN_USE)
 
     def _folders(self) -> list[Path]:
         try:

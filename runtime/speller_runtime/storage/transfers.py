@@ -17,7 +17,7 @@ from speller_runtime.caregiving.voices import speech_options_for
 from speller_runtime.loop.workers import Workers
 from speller_runtime.recordings.trend_file import TREND_SUFFIX, write_trend
 from speller_runtime.settings.sections import Settings
-from speller_runtime.storage import patient_file, phrase_audio
+from speller_runtime.storage import device_copy, patient_file, phrase_audio, restoring
 from speller_runtime.storage.disk_stores import DiskStores
 from speller_runtime.storage.patients import id_of
 from speller_runtime.storage.phrase_copy import copy_phrases
@@ -50,14 +50,35 @@ class StickTransfers:
 
     def copy_note(self, number: int, text: str) -> Future[str]:
         name = _in_a_file_name(self._stores.current_patient.folder.name)
-        stem = f"{name}-note-{number}".lstrip("-")
+        return self.copy_text(f"{name}-note-{number}".lstrip("-"), text)
+
+    def copy_text(self, stem: str, text: str) -> Future[str]:
         # Without the byte order mark, Word and older Notepads guess at a code page.
         content = f"{text}\r\n".encode("utf-8-sig", errors="replace")
-        return self._worker.submit(partial(self._copy_note, stem, content), COPYING_SECONDS)
+        return self._worker.submit(partial(self._copy_text, stem, content), COPYING_SECONDS)
 
     def copy_patient(self, settings: Settings) -> Future[None]:
         packed = self._stores.current_patient.packed(settings)
         return self._worker.submit(partial(self._copy_patient, packed, settings), COPYING_SECONDS)
+
+    def copy_device(self, settings: Settings, date: str, recordings: bool) -> Future[bool]:
+        self._stores.current_patient.keep_preferences(settings)
+        saved = self._stores.save_all()
+
+        def copy() -> bool:
+            is_saved = saved.exception(COPYING_SECONDS) is None
+            self._sessions.await_last_rows()
+            device_copy.write_copy(self._stores.data.path, self._sticks.writing, date, recordings)
+            return is_saved
+
+        return self._worker.submit(copy, COPYING_SECONDS)
+
+    def unpack_device(self, path: Path) -> Future[bool]:
+        unpack = partial(restoring.unpack, path, self._stores.data.path)
+        return self._worker.submit(unpack, COPYING_SECONDS)
+
+    def commit_device(self) -> Future[None]:
+        return self._worker.submit(partial(restoring.commit, self._stores.data.path))
 
     def _look(self) -> None:
         stores = self._stores
@@ -82,7 +103,7 @@ class StickTransfers:
             folder.verify(recordings, stick / "speller-recordings")
         return recordings
 
-    def _copy_note(self, stem: str, content: bytes) -> str:
+    def _copy_text(self, stem: str, content: bytes) -> str:
         """An earlier file of that name stays, since somebody may have worked on it."""
         with self._sticks.writing() as stick:
             names = (f"{stem}.txt" if n == 1 else f"{stem} ({n}).txt" for n in count(1))

@@ -121,4 +121,4 @@ def test_the_rest_of_a_stick_is_offered_whatever_one_file_raises(tmp_path, monke
 
 def test_a_message_with_a_huge_number_is_told_as_unreadable(tmp_path):
     (folder := PatientFolder(tmp_path, "Bo")).fill({"message.json": b'{"pace": 1%0400d}' % 0})
-    assert "could not be read" in folder.load().notices[0]
+    assert "cannot be read" in folder.load().notices[0]

@@ -102,9 +102,7 @@ def test_nobody_takes_over_a_named_patients_things_or_loses_their_own(tmp_path, 
     assert (bo.load().editor_state, cy.load().editor_state) == (WATER, EditorState())
 
 
-@pytest.mark.parametrize(
-    "content", [b"", b"[" * 5000, b'{"format": 0}', b'{"format": 99}', b'{"pace": 60}']
-)
+@pytest.mark.parametrize("content", [b"", b"[" * 5000, b'{"format": 0}', b'{"format": "5"}', b"[]"])
 def test_an_unreadable_message_outlasts_the_next_letter(bo, content):
     bo.path.mkdir(parents=True)
     (bo.path / "message.json").write_bytes(content)

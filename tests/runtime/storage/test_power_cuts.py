@@ -70,7 +70,7 @@ def test_a_damaged_message_comes_back_from_its_copy_or_is_set_aside(tmp_path):
     folder.save_editor_state(state := EditorState(Message(Draft("WATER"))))
     (folder.path / "message.json").write_bytes(b"\0\0")
     assert folder.load().editor_state == state
-    (folder.path / "message.copy.json").write_text('{"format": 99}')
+    (folder.path / "message.copy.json").write_text('{"format": 0}')
     assert "could not be read" in folder.load().notices[0]
     assert len(list(folder.path.glob("*.unreadable-*"))) == 2
     assert folder.path.parent == tmp_path / "patients"
