@@ -2,7 +2,7 @@
 
 A flip with vsync waits either for its own refresh or, on Linux's console, only for the flip before.
 The second kind does not wait at all after a slow frame, so the time between two flips does not tell
-whether a refresh was repeated. The pacer adds up how far the flips have fallen behind the refreshes.
+whether a refresh was repeated. The pacer adds up how far the flips have fallen behind the screen.
 """
 
 import math

@@ -108,7 +108,7 @@ def write_at(
     surface: pygame.Surface, text: str, x: int, baseline: int, size: int, colour: Colour
 ) -> None:
     for face, part in runs(text, size):
-        if not part.strip("\u200b\u200c\u200d\ufeff") or not face.size(part)[0]:
+        if not part.strip("\u200b\u200c\u200d\ufeff") or not width_of(part, size):
             continue  # SDL refuses to render text that has no width
         image = face.render(part, True, colour)
         ascent = face.get_ascent()

@@ -58,6 +58,8 @@ class SimulatedPerson:
         self._was_running = self._has_read = self._overlooks = self._cued = False
         self._ready_at = 0.0
         self._is_asked_to_press = True
+        self._planned_for: object = None
+        self._has_a_key = False
         self.n_wrong = 0
 
     @property
@@ -118,7 +120,16 @@ class SimulatedPerson:
 
     def _follows_cue(self, scene: Keyboard) -> bool:
         is_lesson = bool(scene.line.marked) or scene.tone == "pressing"
-        return is_lesson or not (self.errands or (self.text and self.choose() is not None))
+        return is_lesson or not (self.errands or (self.text and self._has_a_key_on(scene)))
+
+    def _has_a_key_on(self, scene: Keyboard) -> bool:
+        """Whether they want a key. It is asked at every frame of a cue, and planning is slow."""
+        state = self._editor().state if self._editor else None
+        situation = (scene.layout, state, self.text, self._overlooks)
+        if situation != self._planned_for:
+            self._planned_for = situation
+            self._has_a_key = self.choose() is not None
+        return self._has_a_key
 
     def _read(self, layout: Layout, now: float) -> None:
         share = self._rng.uniform(1 - _READING_SPREAD, 1 + _READING_SPREAD)

@@ -33,12 +33,17 @@ def test_drawing_only_changes_gives_the_same_picture_as_drawing_afresh(name):
     ]
     kept = pygame.Surface((800, 480))
     painter = Painter(kept)
+    uploaded = pygame.Surface((800, 480))  # gets only the rectangles that are said to have changed
     for frame in frames:
         fresh = pygame.Surface((800, 480))
         Painter(fresh).paint(*frame)
-        assert painter.paint(*frame)
-        painter.paint(*frame)  # text may follow a frame after the keys
-        assert np.array_equal(pygame.surfarray.array3d(kept), pygame.surfarray.array3d(fresh))
+        changed = painter.paint(*frame)
+        assert changed
+        changed += painter.paint(*frame)  # text may follow a frame after the keys
+        for part in changed:
+            uploaded.blit(kept, part, part)
+        for each in (kept, uploaded):
+            assert np.array_equal(pygame.surfarray.pixels3d(each), pygame.surfarray.pixels3d(fresh))
 
 
 def test_right_to_left_text_keeps_its_words_in_order():

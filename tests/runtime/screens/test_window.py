@@ -1,12 +1,15 @@
 import subprocess
 import time
 from contextlib import closing
+from types import SimpleNamespace
 
 import numpy as np
 import pygame
 import pytest
 
 from speller_runtime.paradigms.presets import preset
+from speller_runtime.screens import video_driver
+from speller_runtime.screens import window as window_module
 from speller_runtime.screens.grid import key_boxes
 from speller_runtime.screens.menus import button_boxes
 from speller_runtime.screens.window import Window
@@ -16,6 +19,7 @@ from speller_runtime.simulation.typist import SimulatedTypist
 from speller_runtime.spelling.scene import Keyboard, Line, Menu, Overlay
 from speller_runtime.spelling.senses import Control
 from tests.rigs.framebuffer import pixels_of
+from tests.rigs.modelled_screen import ModelledScreen
 
 
 @pytest.mark.long
@@ -89,3 +93,19 @@ def test_without_opengl_the_whole_picture_is_flipped(xvfb, monkeypatch):
         assert window._texture is None
         window.show(Menu("Menu", "", ("Back", "Pause")), Overlay())
         assert is_soon_on_the_screen(pixels_of(xvfb))
+
+
+def test_on_the_console_a_slow_frame_is_still_timed_a_refresh_before_its_light(monkeypatch):
+    screen = ModelledScreen(queued=True)
+    clock = SimpleNamespace(perf_counter=lambda: screen.now, sleep=screen.sleep)
+    with closing(Window((320, 200))) as window:
+        monkeypatch.setattr(window_module, "time", clock)
+        monkeypatch.setattr(video_driver, "is_on_console", lambda: True)
+        window._seen = True
+        window._flip = screen.flip
+        for work in [0.001] * 40 + [0.025]:
+            window.wait()
+            screen.sleep(work)
+            shown = window.show(Menu("Menu", "", ("Back",)), Overlay())
+    assert screen.lights[-1] - shown == pytest.approx(screen.refresh)
+    assert window.n_late == 0
