@@ -6,6 +6,7 @@ No call blocks: slow work returns a future.
 from collections import deque
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Future
+from datetime import datetime
 from pathlib import Path
 from typing import Literal, NamedTuple, Protocol, TypeVar
 
@@ -25,6 +26,7 @@ from speller_runtime.caregiving.stores import Stores
 from speller_runtime.paradigms.paradigm import Paradigm
 from speller_runtime.recordings.presses import PressTrial
 from speller_runtime.settings.sections import Settings
+from speller_runtime.spelling.senses import Senses
 from speller_runtime.spelling.sounds import Headphones
 from speller_runtime.text.languages import ENGLISH, Language
 
@@ -141,8 +143,57 @@ class Transfers(Protocol):
     def copy_note(self, number: int, text: str) -> Future[str]:
         """Write a note of the patient in use as plain text. The result is the file's name."""
 
+    def copy_text(self, stem: str, text: str) -> Future[str]:
+        """Write a text file, and replace no other. The result is the file's name."""
+
     def copy_patient(self, settings: Settings) -> Future[None]:
         """Copy the patient in use, with the photograph, the words and the voice."""
+
+    def copy_device(self, settings: Settings, date: str, recordings: bool) -> Future[bool]:
+        """Copy the whole device. The result is False if the card lacked the latest changes."""
+
+    def unpack_device(self, path: Path) -> Future[bool]:
+        """Unpack a copy on a new card. The result is False if its recordings did not fit."""
+
+    def commit_device(self) -> Future[None]:
+        """Have the next start put the unpacked copy in place. The speller must then end."""
+
+
+class CheckResult(NamedTuple):
+    """What "Check this device" found."""
+
+    lines: Sequence[tuple[str, str]]  # each part's name and a few words on it, for the screen
+    page: str  # every figure and the log, in English
+
+
+class Measurement(Protocol):
+    """One run of "Check this device"."""
+
+    def note_frame(self, senses: Senses, paradigm: Paradigm) -> None:
+        """Call it at each frame while keys flash. The amplifier is measured meanwhile."""
+
+    def finish(self, is_heard: bool, options: SpeechOptions) -> Future[CheckResult]:
+        """Time the voice and the language model, and then write the page and keep it."""
+
+    def close(self) -> None: ...
+
+
+class DeviceChecker(Protocol):
+    """Measures the running device."""
+
+    def begin(self) -> Measurement: ...
+
+    def last_page(self) -> Future[str]:
+        """The page of the latest check, or an empty string."""
+
+
+class WallClock(Protocol):
+    """The local date and time, on a device where a caregiver may set them."""
+
+    def now(self) -> datetime: ...
+
+    def set(self, local: datetime) -> Future[None]:
+        """The result is an InputError if that cannot be done."""
 
 
 class Upkeep(Protocol):
@@ -172,3 +223,6 @@ class Edges(NamedTuple):
     search_radio: Callable[[Settings], None]  # reconnect, and look for a Cyton on other channels
     today: Callable[[], str]  # the date, as ISO 8601 has it
     unix_seconds: Callable[[], float | None]  # None while the computer's date may be wrong
+    wall_clock: WallClock | None  # None on a laptop, which has its own way to set the date
+    open_checker: Callable[[], DeviceChecker]  # it is loaded at the first call
+    version: str

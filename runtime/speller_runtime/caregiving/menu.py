@@ -5,6 +5,7 @@ from functools import partial
 
 from speller_models.wording import Text, joined, with_label
 from speller_runtime.caregiving import (
+    device_copy_tasks,
     headphone_tasks,
     messages,
     needs,
@@ -117,6 +118,7 @@ class CaregiverMenu:
             )
             for dial in DIALS.values()
         }
+        version = state.edges.version
         headphones: _Entries = {headphone_tasks.TITLE: task(headphone_tasks.choose_headphones)}
         return {
             **dials,
@@ -129,7 +131,22 @@ class CaregiverMenu:
             Text("Seizure warning"): task(needs.warn_of_seizures),
             # Translators: the menu of Wi-Fi, phones, the lights and a computer.
             Text("Beyond the room"): self._set_up_outside,
+            Text("This device"): partial(
+                self._show, Text("Bedside Speller {version}", version=version), self._device
+            ),
         }
+
+    def _device(self) -> _Entries:
+        from speller_runtime.caregiving import date_task, device_check
+
+        entries: _Entries = {
+            device_check.TITLE: self._then_leave(self._task(device_check.check_device)),
+            device_copy_tasks.TITLE: self._then_leave(self._task(device_copy_tasks.copy_device)),
+        }
+        if clock := self._state.edges.wall_clock:
+            label = label_with_value(Text("Date and time"), date_task.in_words(clock.now()))
+            entries[label] = self._task(date_task.set_date)
+        return entries
 
     def _set_up_outside(self) -> Flow[None]:
         from speller_runtime.caregiving.outside_setup.menu_tasks import set_up_outside

@@ -33,6 +33,14 @@ def check_sound(state: DeviceState, dialogs: Dialogs) -> Flow[bool]:
         detail = _SILENT
 
 
+def ask_if_heard(state: DeviceState, dialogs: Dialogs) -> Flow[bool | None]:
+    """Play the chime and a sentence once, and return whether they were heard. None for Back."""
+    state.edges.alarm.remind(_SAMPLE)
+    buttons = Text("I hear nothing"), Text("I hear it")
+    chosen = yield from dialogs.step(Text("Sound check"), _LISTEN, *buttons)
+    return chosen == 2 if chosen else None
+
+
 def choose_voice(state: DeviceState, dialogs: Dialogs) -> Flow[None]:
     state.catch_up()
     voices = state.edges.stores.voices.installed

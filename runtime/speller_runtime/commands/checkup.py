@@ -6,8 +6,6 @@ from contextlib import closing
 from datetime import datetime
 from pathlib import Path
 
-import numpy as np
-
 from speller_bridge import SourceError, StreamInfo
 from speller_bridge.acquisition import Acquisition, Link
 from speller_bridge.quality import Verdict
@@ -19,6 +17,7 @@ from speller_runtime.commands.screen_check import count_frames
 from speller_runtime.commands.sources import keep_off_keyboard_cable, make_source
 from speller_runtime.errors import DeviceFault, InputError, writing_to
 from speller_runtime.language.word_lists import open_language
+from speller_runtime.loop.link_meter import LinkMeter
 from speller_runtime.loop.pipeline import POLL_SECONDS
 from speller_runtime.loop.workers import Workers
 from speller_runtime.outside.companion_link import SERVICE_SOCKET
@@ -165,9 +164,9 @@ class Checkup:
             assert acquisition.stream
             quality = acquisition.stream.quality
             end = time.perf_counter() + _LISTENING_SECONDS
-            lossy = False  # if samples are lost, listen for the whole time to measure how many
-            while (lossy or not quality.verdicts) and (now := time.perf_counter()) < end:
-                lossy |= any(np.isnan(chunk.microvolts).any() for chunk in acquisition.poll(now))
+            link = LinkMeter()  # if samples are lost, listen for the whole time to measure how many
+            while (link.n_lost or not quality.verdicts) and (now := time.perf_counter()) < end:
+                link.add(acquisition.stream, acquisition.poll(now), now)
                 time.sleep(POLL_SECONDS)
             if not quality.verdicts or acquisition.link(time.perf_counter()) is not Link.STREAMING:
                 raise SourceError("No live signal came. Check that it is switched on and charged.")
@@ -214,7 +213,7 @@ class Checkup:
         if now.year < _EARLIEST_YEAR or before_model:
             raise InputError(
                 f"The clock says {now:%Y-%m-%d}. Spelling works, but recordings will be misdated. "
-                "Set it with sudo date -s, or fit a clock battery."
+                "Set it in the menu, with Settings and This device."
             )
         return f"It is {now:%Y-%m-%d %H:%M}."
 

@@ -26,6 +26,7 @@ from speller_runtime.markers.lsl_outlet import MarkerOutlet
 from speller_runtime.screens.window import Window
 from speller_runtime.simulation.brain import SimulatedBrain
 from speller_runtime.simulation.person import SimulatedPerson
+from speller_runtime.storage import restoring
 from speller_runtime.storage.data_folder import DataFolder
 from speller_runtime.storage.folder_lock import holding
 from speller_runtime.storage.patients import Patients
@@ -53,6 +54,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def main(arguments: argparse.Namespace) -> Outcome:
     with holding(arguments.data):
+        restoring.finish(arguments.data)
         return _run(arguments)
 
 
@@ -87,10 +89,10 @@ def _run(arguments: argparse.Namespace) -> Outcome:
             _connect(loop, patient if arguments.model else None)
         workers = Workers(log_fault)
         edges = stack.enter_context(
-            open_edges(workers, data, settings, loop.pipeline, patient.name)
+            open_edges(workers, data, settings, loop.pipeline, patient.name, lambda: window)
         )
         state = DeviceState(loop.presenter, edges, settings, catalogue, patient)
-        window = stack.enter_context(closing(Window(arguments.window, is_service())))
+        window: Window = stack.enter_context(closing(Window(arguments.window, is_service())))
         if isinstance(source, SimulatedBrain):
             watchers.append(SimulatedPerson(source, arguments.text, lambda: state.editor).watch)
         if is_service():
@@ -103,7 +105,9 @@ def _run(arguments: argparse.Namespace) -> Outcome:
         "late_frames": window.pacer.n_late,
         "typed": state.editor.message.draft.as_typed,
     }
-    return Outcome(outcome, "", POWER_OFF_STATUS if state.shutting_down and is_service() else 0)
+    # After a copy has been restored the service starts again, as it does after any other status.
+    powers_off = state.shutting_down and is_service() and not restoring.is_committed(data.path)
+    return Outcome(outcome, "", POWER_OFF_STATUS if powers_off else 0)
 
 
 def _connect(loop: FrameLoop, patient: Patient | None) -> None:

@@ -1,12 +1,12 @@
 """The real sound, disk and sticks, put together for the flows."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from datetime import date
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 
-from speller_runtime.caregiving.edges import Edges
+from speller_runtime.caregiving.edges import DeviceChecker, Edges, WallClock
 from speller_runtime.commands.sources import is_practice, make_source, source_or_absent
 from speller_runtime.loop.onsets import Alignment
 from speller_runtime.loop.pipeline import Pipeline
@@ -14,6 +14,7 @@ from speller_runtime.loop.workers import Workers
 from speller_runtime.outside.companion_link import CompanionLink
 from speller_runtime.outside.keyboard_cable import KeyboardCable
 from speller_runtime.screens.video_driver import has_desktop
+from speller_runtime.screens.window import Window
 from speller_runtime.settings.sections import Settings
 from speller_runtime.sound.alarm import RoomAlarm
 from speller_runtime.sound.headphones import make_headphones
@@ -28,19 +29,29 @@ from speller_runtime.storage.sessions import RecordedSessions
 from speller_runtime.storage.sticks import Sticks
 from speller_runtime.storage.transfers import StickTransfers
 from speller_runtime.system.calendar_time import trusted_unix_seconds
+from speller_runtime.system.failed_update import tell_of_failed_update
 from speller_runtime.system.network_runner import NetworkRunner
 from speller_runtime.system.power import watch_power
+from speller_runtime.system.root_steps import CLOCK_SOCKET
 from speller_runtime.system.trainer import DeviceTrainer
+from speller_runtime.system.wall_clock import DeviceWallClock, use_saved_offset
 from speller_runtime.system.watchdog import is_service
 from speller_runtime.text.console import log_fault
+from speller_runtime.version import full_version
 
 
 @contextmanager
 def open_edges(
-    workers: Workers, data: DataFolder, settings: Settings, pipeline: Pipeline, name: str
+    workers: Workers,
+    data: DataFolder,
+    settings: Settings,
+    pipeline: Pipeline,
+    name: str,
+    window: Callable[[], Window | None] = lambda: None,
 ) -> Iterator[Edges]:
     """Start the flows' sound, storage and training for the patient called `name`.
 
+    `window` gives the window, which is opened later.
     Leaving the `with` block saves what is unsaved, and closes the workers.
     """
     practice = is_practice(settings.amplifier.source)
@@ -60,7 +71,17 @@ def open_edges(
     companion = CompanionLink(data.path, is_service())
     computer = KeyboardCable(workers)
     watch_power(workers)
+    tell_of_failed_update(workers)
     reconnect = None if practice else partial(_reconnect, pipeline)
+    wall_clock = _open_wall_clock(workers, data)
+
+    @cache
+    def open_checker() -> DeviceChecker:
+        from speller_runtime.commands.device_check.checker import DeviceParts, LiveChecker
+
+        parts = DeviceParts(window, pipeline, loudspeaker, voice, stores, background)
+        return LiveChecker(workers, parts)
+
     with (
         closing(loudspeaker),
         closing(voice),
@@ -88,6 +109,9 @@ def open_edges(
                 search_radio=partial(_search_radio, pipeline),
                 today=_today,
                 unix_seconds=trusted_unix_seconds,
+                wall_clock=wall_clock,
+                open_checker=open_checker,
+                version=full_version(),
             )
         finally:
             sessions.end()
@@ -104,6 +128,14 @@ def open_headphones(settings: Settings) -> Iterator[Headphones]:
     ):
         headphones.use(HeadphoneOptions(sound.headphones, settings.language, sound.volume, True))
         yield headphones
+
+
+def _open_wall_clock(workers: Workers, data: DataFolder) -> WallClock | None:
+    """None unless this is the installed service, which alone has a way to set the clock."""
+    if not (is_service() and CLOCK_SOCKET.exists()):
+        return None
+    use_saved_offset(data.path)
+    return DeviceWallClock(workers, data.path)
 
 
 def _today() -> str:

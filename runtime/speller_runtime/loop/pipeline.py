@@ -4,7 +4,7 @@ import sys
 import threading
 import time
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Protocol
 
@@ -126,6 +126,8 @@ class Pipeline:
         self._last_step_at: float | None = None
         self._next_sources: deque[Source] = deque()
         self.ended = False
+        # While it is set, it is given each step's new samples and time, on the signal thread.
+        self.tap: Callable[[Stream, list[Chunk], float], None] | None = None
 
     def exchange(self, source: Source) -> None:
         """End the session, and change to another source at the next step.
@@ -187,6 +189,8 @@ class Pipeline:
         except SourceEnded:
             chunks = []
             self.ended = True
+        if (tap := self.tap) and chunks and (stream := self._acquisition.stream):
+            tap(stream, chunks, now)
         if session := self._session:
             session.record_count()
             for processed in session.advance(chunks) if chunks else ():

@@ -59,6 +59,10 @@ class RoomVoice:
         if old:
             self._natural_worker.post(old.close)
 
+    @property
+    def natural(self) -> NaturalVoice | None:
+        return self._natural
+
     def start_natural(self) -> Future[None]:
         """Start the natural voice now. The future raises DeviceFault if it cannot start."""
         return self._natural_worker.submit(self._tend, 2 * _LONGEST_SPEECH_SECONDS)

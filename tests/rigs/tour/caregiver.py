@@ -18,9 +18,11 @@ from tests.rigs.sentences import everyday
 from tests.rigs.tour import troubles
 from tests.rigs.tour.computer_setup import computer_setup_screens
 from tests.rigs.tour.cyton import cyton_screens
+from tests.rigs.tour.device_copy import device_copy_screens
 from tests.rigs.tour.listening import listening_screens
 from tests.rigs.tour.outside_setup import outside_setup_screens
 from tests.rigs.tour.switch import switch_screens
+from tests.rigs.tour.this_device import this_device_screens
 from tests.rigs.troubled_ward import TroubledWard
 
 _RELEASED = Path(__file__).parents[2] / "released"
@@ -62,6 +64,7 @@ def caregivers_screens(folder, language):
         _rare_ones(ward)
     screens |= computer_setup_screens(folder / "computer", language)
     screens |= cyton_screens(folder / "cyton", language)
+    screens |= device_copy_screens(folder / "copy", language)
     screens |= switch_screens(folder / "switch", language)
     screens |= outside_setup_screens(folder / "outside", language)
     return screens | listening_screens(folder / "listening", language)
@@ -135,6 +138,7 @@ def _daily_tasks(ward, language):
 def _settings(ward):
     ward.menu("Settings", "Voice", "OK", "Headset", "Look for another", "Not now", "Back")
     ward.touch("Back", "Back to spelling")
+    this_device_screens(ward)
 
 
 def _patients(ward):
