@@ -4,10 +4,11 @@ LOCALES := runtime/speller_runtime/locales
 export ORT_DISABLE_TELEMETRY := 1
 
 BENCHMARKS := $(addprefix benchmark-,ablation accuracy anything calibration calls conversation cut_off \
-  endurance estimator false_calls following footprint forecasts keyboard_cable languages listening \
-  lost_samples oddballs outside outside_cost switch_calls switch_typing typing_speed week writing)
+  endurance estimator false_calls following footprint forecasts frames keyboard_cable languages \
+  listening lost_samples oddballs outside outside_cost switch_calls switch_typing typing_speed \
+  week writing)
 
-.PHONY: install demo test test-boot test-boot-short test-home test-image test-moabb test-neural lint
+.PHONY: install demo test test-boot test-boot-arm test-boot-short test-home test-moabb test-neural lint
 .PHONY: test-long test-fuzz test-voice messages $(BENCHMARKS)
 
 install: .venv/installed
@@ -37,8 +38,8 @@ test-boot: install
 test-boot-short: install
 	$(BIN)/pytest --verbose -m short $(BOOT_TESTS)
 
-test-image: install
-	$(BIN)/pytest --verbose tests/boot/test_image.py
+test-boot-arm: install
+	$(BIN)/pytest --verbose --durations 0 tests/boot/test_image.py $(FLAGS)
 
 test-moabb: .venv/moabb
 	MNE_DATA=$(CURDIR)/$< _MNE_FAKE_HOME_DIR=$(CURDIR)/$< $</bin/pytest tests/moabb_evaluation.py
