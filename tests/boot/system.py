@@ -6,7 +6,6 @@ import os
 import re
 import shutil
 import subprocess
-import tomllib
 from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
@@ -89,7 +88,7 @@ def find_server(name):
     return ntfy_program() if name == "ntfy" else shutil.which(name)
 
 
-def pack(root, folder):
+def pack(root, folder, megabytes=2200):
     _lend_servers(root)
     shutil.copy(Path(__file__).with_name("hands.py"), root / "usr/local/lib")
     (root / "etc/systemd/system/hands.service").write_text(_HANDS_UNIT)
@@ -97,22 +96,29 @@ def pack(root, folder):
     (root / "etc/udev/rules.d/50-probe-screen.rules").write_text(_PROBING_RULE)
     (root / "etc/fstab").write_text("/dev/vda / ext4 defaults,noatime 0 0\n")
     disk = folder / "system.img"
-    run("mke2fs", "-q", "-t", "ext4", "-d", root, disk, "2200M")
+    run("mke2fs", "-q", "-t", "ext4", "-d", root, disk, f"{megabytes}M")
     boot = (next(root.glob(f"boot/{name}-*")) for name in ("vmlinuz", "initrd.img"))
     return System(disk, *(shutil.copy(path, folder) for path in boot))
 
 
+def remove_the_speller(root):
+    """Leave only Debian's packages, with the services that the set-up added still held back."""
+    drop_ins = root.glob("etc/systemd/system/*.service.d/bedside-speller.conf")
+    held_back = {path: path.read_bytes() for path in drop_ins}
+    run("chroot", root, "/opt/speller/bin/speller", "install", "--uninstall")
+    for path, content in held_back.items():
+        path.write_bytes(content)
+    run("rm", "-r", root / DATA, *root.glob("opt/speller*"))
+
+
 def set_up(*flags):
-    """The script runs every time. Its downloads are kept until what it asks for changes."""
-    project = tomllib.loads((PROJECT / "pyproject.toml").read_text())["project"]
-    wishes = (PROJECT / "scripts/set-up-pi").read_bytes() + repr(project["dependencies"]).encode()
+    """The script runs every time. Debian's packages are kept until it changes."""
     root, mark = CACHE / "device", CACHE / "device.made-from"
-    digest = hashlib.sha256(wishes).hexdigest()
+    digest = hashlib.sha256((PROJECT / "scripts/set-up-pi").read_bytes()).hexdigest()
     reusable = root.exists() and mark.exists() and mark.read_text() == digest
     mark.unlink(missing_ok=True)
     if reusable:
-        run("chroot", root, "/opt/speller/bin/speller", "install", "--uninstall")
-        shutil.rmtree(root / DATA)
+        remove_the_speller(root)
     else:
         shutil.rmtree(root, ignore_errors=True)
         run("cp", "-a", stock_debian("amd64"), root)

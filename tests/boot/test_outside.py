@@ -44,7 +44,7 @@ def phone(room, request):
     phone, n_failed = Phone(machine), request.session.testsfailed
     yield phone
     if machine.is_on and request.session.testsfailed == n_failed:
-        machine.shell(f"systemctl stop {SPELLER} && systemctl stop {COMPANION}")
+        machine.shell(f"systemctl stop {SPELLER} && systemctl stop {COMPANION} systemd-timesyncd")
         phone.close()
         machine.shell(f"rm -f {OUTSIDE} /{DATA}/patients/*/mailbox*.json")
         machine.shell(f"cp /run/settings.toml {SETTINGS} && systemctl start {SPELLER}")
@@ -110,6 +110,7 @@ def test_a_call_rings_a_phone_that_answers_while_the_speller_has_no_network(room
     user.holds()
     call = phone.is_notified("Anna: CALLING FOR HELP")
     assert call["priority"] == 5
+    assert machine.shell("systemctl is-active systemd-timesyncd") == "active\n"  # with no Wi-Fi
 
     built_in = room.listen("built-in")
     phone.presses(call, "I am coming")
@@ -285,9 +286,8 @@ def leaves_alone_a_radio_that_is_in_use(machine):
     machine.shell("iw wlan0 set type ibss && ip link set wlan0 up && iw wlan0 ibss join Own 2412")
     machine.within(60, lambda: "ssid Own" in machine.shell("iw dev"), "a network of its own")
     machine.shell("systemctl start bedside-speller-wifi@DE")
-    assert (
-        machine.shell(f"systemctl is-active {NETWORK_SERVICES}", None).split() == ["inactive"] * 3
-    )
+    states = machine.shell("systemctl is-active NetworkManager wpa_supplicant", None)
+    assert states.split() == ["inactive"] * 2
     machine.shell("ip link set wlan0 down && iw wlan0 set type managed")
 
 
