@@ -6,7 +6,7 @@ from speller_models.wording import Text, joined, with_label
 from speller_runtime.caregiving import needs, sound_tasks
 from speller_runtime.caregiving.cued_runs import stoppable, warning
 from speller_runtime.caregiving.dialogs import Dialogs
-from speller_runtime.caregiving.edges import COPYING_SECONDS, DeviceChecker, Measurement
+from speller_runtime.caregiving.edges import COPYING_SECONDS, CheckResult, Measurement
 from speller_runtime.caregiving.state import DeviceState
 from speller_runtime.errors import InputError
 from speller_runtime.paradigms.localising import localised
@@ -34,21 +34,29 @@ def check_device(state: DeviceState, dialogs: Dialogs) -> Flow[None]:
     chosen = yield from dialogs.step(TITLE, detail, *again, Text("Start"))
     if chosen and chosen <= len(again):
         yield from _copy(state, dialogs, last_page)
-    elif chosen and (yield from needs.warn_of_seizures(state, dialogs)):
-        yield from _check(state, dialogs, checker)
+    elif chosen:
+        with state.reminders.silenced(60 * _MINUTES), closing(checker.begin()) as measurement:
+            result = yield from _measure(state, dialogs, measurement)
+        if result:
+            yield from _show(state, dialogs, result)
 
 
-def _check(state: DeviceState, dialogs: Dialogs, checker: DeviceChecker) -> Flow[None]:
-    with closing(checker.begin()) as measurement:
-        # The one question comes first, so that the rest needs nobody.
-        is_heard = yield from sound_tasks.ask_if_heard(state, dialogs)
-        if is_heard is None:
-            return
-        with state.reminders.silenced(60 * _MINUTES):
-            yield from stoppable(state, _flash(state, measurement))
-            job = measurement.finish(is_heard, state.options)
-            waiting = dialogs.wait(TITLE, job, Text("One moment"), _LONGEST_WAIT_SECONDS)
-            result = yield from stoppable(state, waiting)
+def _measure(
+    state: DeviceState, dialogs: Dialogs, measurement: Measurement
+) -> Flow[CheckResult | None]:
+    """Return None for Back. The questions come first, so that the rest needs nobody."""
+    if not (yield from needs.warn_of_seizures(state, dialogs)):
+        return None
+    is_heard = yield from sound_tasks.ask_if_heard(state, dialogs)
+    if is_heard is None:
+        return None
+    yield from stoppable(state, _flash(state, measurement))
+    job = measurement.finish(is_heard, state.options)
+    waiting = dialogs.wait(TITLE, job, Text("One moment"), _LONGEST_WAIT_SECONDS)
+    return (yield from stoppable(state, waiting))
+
+
+def _show(state: DeviceState, dialogs: Dialogs, result: CheckResult) -> Flow[None]:
     lines = joined(*(with_label(*line) for line in result.lines), between="\n")
     if (yield from dialogs.confirm(TITLE, lines, Text("Copy to a stick"), Text("Done"))):
         yield from _copy(state, dialogs, result.page)
@@ -62,8 +70,8 @@ def _flash(state: DeviceState, measurement: Measurement) -> Flow[None]:
     if paradigm.stimulus in (SPOKEN, WHOLE_SCREEN):  # one draws nothing, and one risks seizures
         paradigm = localised(PRESETS["matrix"], state.language)
     layout = paradigm.layout
-    # A marked line tells the patient, and the reminders, that these keys press nothing.
-    line = Line(marked=state.language.of(TITLE))
+    # A marked line tells the reminders that these keys press nothing, as in copy-spelling.
+    line = Line(marked=" ", heading=TITLE)
     rest = Keyboard(layout, paradigm.stimulus, line, Text("Touch the screen to stop."))
     steps = coded(paradigm.code(layout, presenter.rng), paradigm.timing.burst)
     trial = Trial(0, paradigm.name, layout, uses_eeg=False)

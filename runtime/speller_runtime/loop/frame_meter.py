@@ -19,6 +19,10 @@ class FrameMeter:
     def n_frames(self) -> int:
         return max(0, len(self._shown) - 1)
 
+    @property
+    def seconds(self) -> float:
+        return self._shown[-1] - self._shown[0] if self._shown else 0.0
+
     def add(self, shown: float, frame_seconds: float | None) -> None:
         if self._shown and frame_seconds:
             self.n_late += shown - self._shown[-1] > _LATE_PERIODS * frame_seconds
@@ -29,9 +33,8 @@ class FrameMeter:
         """The measurements, as English sentences."""
         if not self.n_frames:
             return []
-        seconds = self._shown[-1] - self._shown[0]
         return [
-            f"{self.n_frames} frames took {seconds:.1f} s. {self.n_late} came over "
+            f"{self.n_frames} frames took {self.seconds:.1f} s. {self.n_late} came over "
             f"{_LATE_PERIODS} periods after the one before.",
             f"From frame to frame: {_spread(self._shown)}.",
             f"Processor time of a frame: {_spread(self._processor)}.",

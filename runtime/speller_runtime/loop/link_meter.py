@@ -34,7 +34,7 @@ class LinkMeter:
 
     def add(self, stream: Stream, chunks: list[Chunk], now: float) -> None:
         for chunk in chunks:
-            lost = np.isnan(chunk.microvolts).any(axis=1)
+            lost = np.asarray(np.isnan(chunk.microvolts).any(axis=1))
             follows_loss = np.concatenate(([self._is_in_gap], lost))
             self.n_samples += len(lost)
             self.n_lost += int(lost.sum())

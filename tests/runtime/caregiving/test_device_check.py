@@ -12,8 +12,11 @@ import pytest
 
 from speller_runtime.caregiving import device_check
 from speller_runtime.commands.device_check import checker, findings
+from speller_runtime.screens.window import Window
+from speller_runtime.screens.window_facts import describe_window
 from speller_runtime.settings.file import change_setting
 from speller_runtime.sound.card_names import Card
+from speller_runtime.spelling.late_flashes import TOO_SLOW
 from speller_runtime.spelling.message import Utterance
 from speller_runtime.spelling.scene import Keyboard, Menu
 from speller_runtime.storage.patients import PatientFolder
@@ -48,7 +51,7 @@ def starts(ward, answer="I hear it"):
 
 def result(ward):
     ward.until(lambda: isinstance(ward.scene, Menu))
-    return dict(line.split(": ", 1) for line in ward.scene.detail.splitlines())
+    return dict(re.findall(r"(.+?): (.+)", ward.scene.detail))
 
 
 def copies(ward, tmp_path, button="Copy to a stick"):
@@ -64,7 +67,7 @@ def test_it_finds_late_frames_lost_samples_and_a_dip_in_the_supply(ward, tmp_pat
     flashing = count()
 
     def make_trouble(scene, shown):
-        if ward.spelling and scene.line.marked == device_check.TITLE:
+        if ward.spelling and scene.line.heading == device_check.TITLE:
             frame = next(flashing)
             ward.loop.virtual.now += 0.05 * (frame in (30, 60, 90))
             if frame in (100, 250):
@@ -81,6 +84,17 @@ def test_it_finds_late_frames_lost_samples_and_a_dip_in_the_supply(ward, tmp_pat
         assert fact in page
     assert ward.message.draft.text == ""
     assert ward.loop.pipeline.tap is None
+
+
+def test_a_screen_that_cannot_keep_up_gets_a_remedy(ward):
+    starts(ward)
+
+    def be_slow(scene, shown):
+        ward.loop.virtual.now += 0.02
+
+    ward.watchers.append(be_slow)
+    ward.until(lambda: isinstance(ward.scene, Menu))
+    assert TOO_SLOW in ward.scene.detail
 
 
 def test_missing_parts_are_said_and_the_result_waits_for_a_stick(tmp_path):
@@ -125,7 +139,7 @@ def test_the_reminders_are_silenced_only_until_a_touch_stops_it(ward):
     assert not ward.state.reminders.seconds_able_to_call
     ward.press()
     assert ward.overlay.silenced_minutes == 0
-    assert not (isinstance(ward.scene, Keyboard) and ward.scene.line.marked == device_check.TITLE)
+    assert not (isinstance(ward.scene, Keyboard) and ward.scene.line.heading == device_check.TITLE)
     assert ward.loop.pipeline.tap is None
 
 
@@ -133,7 +147,9 @@ def test_nothing_flashes_before_the_seizure_warning_is_accepted(ward):
     ward.menu(*TO_THE_CHECK, "Start")
     ward.sees("Seizure warning", 1)
     ward.touch("Back")
+    ward.wait(3)
     assert not ward.overlay.silenced_minutes
+    assert ward.scene.line.heading != device_check.TITLE
 
 
 def test_the_page_holds_none_of_the_words_planted_everywhere(
@@ -173,6 +189,24 @@ def test_the_page_holds_none_of_the_words_planted_everywhere(
     assert re.search(r"The natural voice: [\d.]+ s for", page)
     for fact in ("The network takes", "Its kind is LSL", "USB (0d8c:0014)", "KeyError"):
         assert fact in page
+
+
+@pytest.mark.parametrize(
+    ("paradigm", "stimulus"),
+    [("rsvp", "rsvp"), ("listening", "flash"), ("change-blindness", "flash")],
+)
+def test_it_flashes_as_the_patient_spells_but_never_the_whole_screen(tmp_path, paradigm, stimulus):
+    change_setting(tmp_path / "data/settings.toml", "screen", "allow_full_screen_flashing", True)
+    with closing(ward_with_switch(tmp_path / "data")) as ward:
+        ward.state.change("spelling", "paradigm", paradigm)
+        starts(ward)
+        assert (ward.state.paradigm.name, ward.scene.stimulus) == (paradigm, stimulus)
+        assert re.fullmatch(r"\d of [78]\d frames late", result(ward)["Screen"])
+
+
+def test_a_real_window_is_described():
+    with closing(Window((800, 480))) as window:
+        assert describe_window(window)[0].startswith("800×480 at ")
 
 
 def test_the_menu_shows_the_version_and_a_laptops_has_no_date(ward):

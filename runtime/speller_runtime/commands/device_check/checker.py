@@ -19,6 +19,7 @@ from speller_runtime.loop.pipeline import Pipeline
 from speller_runtime.loop.workers import Worker, Workers
 from speller_runtime.paradigms.paradigm import Paradigm
 from speller_runtime.screens.window import Window
+from speller_runtime.screens.window_facts import describe_window
 from speller_runtime.sound.loudspeaker import Loudspeaker
 from speller_runtime.sound.voice import RoomVoice
 from speller_runtime.spelling.senses import Senses, Signal
@@ -101,7 +102,7 @@ class LiveMeasurement:
         parts = self._parts
         assert self._paradigm, "there has been no frame"
         parts.pipeline.tap = None
-        description = findings.describe_window(self._window) if self._window else []
+        description = describe_window(self._window) if self._window else []
         n_late = self._n_late - self._n_late_before
         screen = findings.of_screen(self._frames, n_late, self._paradigm, description)
         started = parts.voice.start_natural()

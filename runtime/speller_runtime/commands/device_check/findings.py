@@ -4,8 +4,6 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
-import pygame
-
 from speller_models.wording import Text, decimal, joined
 from speller_runtime.commands.device_check.page import Finding
 from speller_runtime.commands.device_check.speeds import NOT_WORKING
@@ -13,9 +11,9 @@ from speller_runtime.errors import DeviceFault
 from speller_runtime.loop.frame_meter import FrameMeter
 from speller_runtime.loop.link_meter import LinkMeter
 from speller_runtime.paradigms.paradigm import Paradigm
-from speller_runtime.screens.window import Window
 from speller_runtime.sound.card_names import Card, plugged_cards
 from speller_runtime.sound.loudspeaker import Loudspeaker
+from speller_runtime.spelling.late_flashes import TOO_MANY, TOO_SLOW
 from speller_runtime.spelling.senses import Signal
 from speller_runtime.system.power import PowerState
 
@@ -23,23 +21,14 @@ from speller_runtime.system.power import PowerState
 _AMPLIFIER_KINDS = re.compile("LSL|Daisy|Cyton|ModularEEG|bridge|brainflow|simulated")
 
 
-def describe_window(window: Window) -> list[str]:
-    """Call it on the frame thread."""
-    width, height = window.surface.get_size()
-    pacer = window.pacer
-    sdl = ".".join(map(str, pygame.get_sdl_version()))
-    return [
-        f"{width}×{height} at {1 / pacer.refresh_seconds:.2f} Hz, "
-        f"{'with' if pacer.synced else 'without'} vsync.",
-        f"pygame {pygame.version.ver} and SDL {sdl}, on {pygame.display.get_driver()}.",
-    ]
-
-
 def of_screen(
     frames: FrameMeter, n_late: int, paradigm: Paradigm, description: Sequence[str]
 ) -> Finding:
     """`n_late` is the window's own count, which also knows of refreshes that were repeated."""
-    summary = Text("{late} of {n} frames late", late=max(n_late, frames.n_late), n=frames.n_frames)
+    late = max(n_late, frames.n_late)
+    summary = Text("{late} of {n} frames late", late=late, n=frames.n_frames)
+    if late > TOO_MANY * frames.seconds / paradigm.timing.soa:
+        summary = joined(summary, TOO_SLOW, between="\n")
     load = (
         f"The stimulus was {paradigm.stimulus}, on {len(paradigm.layout.keys)} keys, "
         f"every {1000 * paradigm.timing.soa:.0f} ms. No flash was scored."

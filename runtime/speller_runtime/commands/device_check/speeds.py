@@ -7,6 +7,7 @@ from functools import partial
 from statistics import median
 
 from speller_models import ModelError
+from speller_models.language.completions import likeliest
 from speller_models.language.vocabulary import Vocabulary
 from speller_models.wording import Text, decimal
 from speller_runtime.commands.device_check.page import Finding
@@ -17,7 +18,7 @@ from speller_runtime.sound.waveforms import RATE, Samples, speech
 NOT_WORKING = Text("not working")
 _SENTENCE = "This sentence shows how quickly the voice can speak."
 _N_SENTENCES = 3
-_N_CONTEXTS = 8  # of one word, two words, and so on
+_N_WORDS = 8
 _LOADING_SECONDS = 120.0
 
 
@@ -41,11 +42,15 @@ def time_words(vocabulary: Vocabulary | None) -> Finding:
     part = Text("Word suggestions")
     if vocabulary is None:
         return Finding(part, Text("none"))
-    places = range(min(_N_CONTEXTS, len(vocabulary.words)))
-    contexts = [list(places[: n + 1]) for n in places]
-    sentences = [[vocabulary.words[place] for place in context] for context in contexts]
-    seconds = median(_seconds_for(partial(vocabulary.chances_after, each)) for each in sentences)
-    figures = [f"The trigrams take {1000 * seconds:.1f} ms a word (median of {len(places)})."]
+    sentence: list[str] = []  # the trigrams write it themselves, so it suits any language
+
+    def add_a_word() -> None:
+        sentence.extend(likeliest(vocabulary, vocabulary.chances_after(sentence), 1))
+
+    seconds = median(_seconds_for(add_a_word) for _ in range(_N_WORDS))
+    figures = [f"The trigrams take {1000 * seconds:.2f} ms a word (median of {_N_WORDS})."]
+    places = [vocabulary.place_of(word) for word in sentence]
+    contexts = [places[:n] for n in range(_N_WORDS)]
     if network := vocabulary.network:
         try:
             times = [_seconds_for(partial(network.next_tokens, [each])) for each in contexts]
@@ -58,7 +63,7 @@ def time_words(vocabulary: Vocabulary | None) -> Finding:
         )
     else:
         figures.append("The language has no network.")
-    return Finding(part, Text("{seconds} s a word", seconds=decimal(seconds, 3)), figures)
+    return Finding(part, Text("{n} ms a word", n=decimal(1000 * seconds, 1)), figures)
 
 
 def _natural_speech(natural: NaturalVoice, started: Future[None]) -> Samples:
