@@ -22,6 +22,7 @@ from speller_runtime.spelling.call import Call
 from speller_runtime.spelling.clock import Timestamp
 from speller_runtime.spelling.message import Draft, Utterance
 from speller_runtime.spelling.outside.mailbox import Mail
+from speller_runtime.storage import restoring
 from speller_runtime.storage.data_folder import DataFolder
 from speller_runtime.storage.outside_file import read_outside
 from speller_runtime.storage.patient_file import read_packed
@@ -363,3 +364,12 @@ def test_a_mailbox_and_what_is_set_up_beyond_the_room_open_whole(tmp_path):
     assert (zoe.name, zoe.calls, zoe.replies, zoe.is_phone) == ("Zoë", True, True, True)
     assert (outside.home.token, outside.action[0].entity) == ("example", "light.lit")
     assert (outside.computer.layout, outside.wifi_country) == ("fr", "FR")
+
+
+def test_a_copy_of_a_whole_device_goes_onto_a_new_card(tmp_path):
+    restoring.unpack(next(FIRST.with_name("11").glob("*.device")), tmp_path)
+    restoring.commit(tmp_path)
+    restoring.finish(tmp_path)
+    settings = DataFolder(tmp_path).settings()
+    state = PatientFolder(tmp_path, settings.patient.name).load().editor_state
+    assert (settings.screen.rotation, state.message.draft.text, state.call) == (90, "JO", None)

@@ -55,7 +55,7 @@ def keyboard_cable_of(data: Path) -> ComputerSettings:
         if (path := DataFolder(data).outside_file()).exists():
             from speller_runtime.storage.outside_file import read_outside
 
-            return read_outside(path).computer
+            return read_outside(path, passed_over=[]).computer
     return ComputerSettings()
 
 

@@ -209,6 +209,10 @@ class PatientFolder:
 
     def save_unfinished(self, unfinished: UnfinishedCalibration | None) -> None:
         """What a newer release noted of its own calibration is not carried into another."""
+        old = self._read(UnfinishedCalibration, _UNFINISHED_FILE)
+        if old and unfinished and set(old.recordings) & set(unfinished.recordings):
+            self._write(unfinished, _UNFINISHED_FILE)
+            return
         self.create()
         write_atomically(self.path / _UNFINISHED_FILE, json.dumps(to_plain(unfinished)).encode())
 

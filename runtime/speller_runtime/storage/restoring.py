@@ -4,7 +4,6 @@ The copy is first unpacked beside the card's own files. One rename then commits 
 start moves it into place. So a power cut leaves either the new card as it was, or all of the copy.
 """
 
-import os
 import shutil
 from contextlib import suppress
 from dataclasses import replace
@@ -78,7 +77,9 @@ def commit(data: Path) -> None:
 
 
 def is_committed(data: Path) -> bool:
-    return os.path.isdir(data / _COMMITTED)
+    with suppress(OSError):
+        return (data / _COMMITTED).is_dir()
+    return False
 
 
 def finish(data: Path) -> None:

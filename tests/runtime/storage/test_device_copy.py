@@ -147,7 +147,8 @@ def test_a_copy_that_fails_at_any_point_leaves_a_good_one(old, stick, monkeypatc
             copy(old, stick)
         except (OSError, PowerCut):
             assert raised
-        assert (paths := list(stick.glob("*.device")))
+        paths = list(stick.glob("*.device"))
+        assert paths
         for path in paths:
             for index, file in enumerate(device_copy.read_contents(path).files):
                 device_copy.read_checked(path.with_suffix(""), index, file)

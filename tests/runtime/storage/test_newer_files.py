@@ -103,8 +103,9 @@ def test_unknown_fields_anywhere_cost_nothing_and_are_not_lost(value, random, sh
     with tempfile.TemporaryDirectory() as data:
         folder = lived_in(Path(data))
         before = folder.load()
-        names = [f"{n}.json" for n in ("message", "mailbox", "following", "preferences")]
-        for name in (*names, "calibration.json"):
+        stems = "message", "mailbox", "following", "preferences", "calibration"
+        names = [f"{stem}.json" for stem in stems]
+        for name in names:
             rewrite(folder, name, add_fields)
         added = list(map(newer_fields, names))
         patient = folder.load()
@@ -115,6 +116,7 @@ def test_unknown_fields_anywhere_cost_nothing_and_are_not_lost(value, random, sh
         folder.save_mailbox(patient.mailbox.marking(patient.mailbox.mail[4].id, "read"))
         folder.save_adaptation(patient.adaptation)
         folder.save_preferences(patient.preferences)
+        folder.save_unfinished(patient.unfinished)
         assert list(map(newer_fields, names)) == added
         assert folder.load().editor_state == state
 
