@@ -22,6 +22,7 @@ _LONGEST_WAIT_SECONDS = 240.0  # a natural voice may take 90 s to load
 _MINUTES = 4
 _PAGE_NAME = "speller-check"
 _PURPOSE = Text("It writes a page of measurements for a stick, with none of the patient's words.")
+_COPY = Text("Copy to a stick")
 _KEPT = Text("The result is kept. You can copy it later.")
 
 
@@ -58,7 +59,7 @@ def _measure(
 
 def _show(state: DeviceState, dialogs: Dialogs, result: CheckResult) -> Flow[None]:
     lines = joined(*(with_label(*line) for line in result.lines), between="\n")
-    if (yield from dialogs.confirm(TITLE, lines, Text("Copy to a stick"), Text("Done"))):
+    if (yield from dialogs.confirm(Text("Result of the check"), lines, _COPY, Text("Done"))):
         yield from _copy(state, dialogs, result.page)
 
 
@@ -101,5 +102,5 @@ def _copy(state: DeviceState, dialogs: Dialogs, page: str) -> Flow[None]:
             detail = joined(name, Text("You may take the stick out."), between="\n")
             yield from dialogs.tell(Text("The result was copied"), detail)
             return
-        if not (yield from dialogs.confirm(TITLE, joined(fault, _KEPT), Text("Copy to a stick"))):
+        if not (yield from dialogs.confirm(_COPY, joined(fault, _KEPT), _COPY)):
             return
