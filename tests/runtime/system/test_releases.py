@@ -180,7 +180,7 @@ def test_a_verdict_is_final(script, tmp_path, monkeypatch, activity, outcome):
     releases = plain_device(script, tmp_path)
     update(releases, "new")
     restarts, names = [], script.watch.__globals__
-    monkeypatch.setitem(names, "restart", lambda: restarts.append(in_use(tmp_path)))
+    monkeypatch.setitem(names, "take_effect", lambda restart: restarts.append(in_use(tmp_path)))
     for state in (activity, "activating"):
         monkeypatch.setitem(names, "service_states", lambda state=state: states((2, state, 0)))
         script.watch(releases)
