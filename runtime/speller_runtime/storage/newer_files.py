@@ -6,11 +6,11 @@ docs/formats.md has the rules that a new format must follow for this to be safe.
 """
 
 import json
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from stat import S_ISREG
-from typing import Any, Generic, TypeVar, get_args, get_origin
+from typing import Any, Generic, TypeVar, cast, get_args, get_origin
 
 from speller_models.schema import field_types, from_plain, known_part, to_plain
 
@@ -106,7 +106,8 @@ def understand(kind: type[_Record], saved: Any) -> Reading[_Record]:
             return False
         return True
 
-    readable = _readable_entries(field_types(kind), known, is_readable, (), unread)
+    types = field_types(cast(Hashable, kind))
+    readable = _readable_entries(types, known, is_readable, (), unread)
     return Reading(from_plain(kind, readable), saved, is_whole=False, unread=frozenset(unread))
 
 
