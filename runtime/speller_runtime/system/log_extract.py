@@ -34,6 +34,7 @@ _KNOWN = {
         rf"^(This is over, after \d+ s: )?{_POWER}",
         r"^Training failed: (status -?\d+|no result after \d+ s)",
         r"^(There is no display|The language file's network does not work)",
+        r"^A Cyton was found on radio channel \d+",
         r"^The speller has fallen silent",
         rf"^A contact's server: {_FAULT}",
         rf"^A delivery \(({'|'.join(get_args(Urgency))})\) did not go: {_FAULT}",

@@ -53,6 +53,7 @@ def caregivers_screens(folder, language):
         _first_start(ward, language)
         _daily_tasks(ward, language)
         _settings(ward)
+        this_device_screens(ward, keep_when)
         _patients(ward)
         _phrases(ward, stick, language, keep_when)
         _sticks(ward, stick, model, language)
@@ -138,7 +139,6 @@ def _daily_tasks(ward, language):
 def _settings(ward):
     ward.menu("Settings", "Voice", "OK", "Headset", "Look for another", "Not now", "Back")
     ward.touch("Back", "Back to spelling")
-    this_device_screens(ward)
 
 
 def _patients(ward):
