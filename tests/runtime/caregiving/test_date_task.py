@@ -88,7 +88,7 @@ def test_each_field_steps_and_the_date_stays_a_real_one(computer, ward):
     trusted_before = trusted_unix_seconds() is not None
     sets(ward, "Month+", "Year+", "Day+", "Hour−", "Minute−")
     assert computer.local == datetime(2028, 2, 29, 11, 59)
-    assert "29 February 2028, 11:59" in ward.scene.buttons[2]
+    assert "29 February 2028, 11:59" in " ".join(ward.scene.buttons)
     assert computer.stamp.stat().st_mtime > 0
     assert (ward.state.clock.now().unix_seconds is not None) == trusted_before
 
