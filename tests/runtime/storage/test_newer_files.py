@@ -126,12 +126,12 @@ def test_what_is_erased_does_not_live_on_in_a_newer_field(tmp_path, state):
     def add_fields(content):
         content["history"][0]["mood"] = "calm"
         content["history"][1]["in_french"] = "Un mystère"
-        content["draft"]["guess"] = "WATERMELON"
+        content["draft"]["guess"] = "Wasser"
         content["pinned"] = ["I am cold", "A secret"]
 
     rewrite(bo := lived_in(tmp_path, state), "message.json", add_fields)
     bo.save_editor_state(with_message(state, draft=Draft(), undo=(), entries=SAID[:1]))
-    assert not any(text in everything_in(bo) for text in (b"secret", b"myst", b"WAT"))
+    assert not any(text in everything_in(bo) for text in (b"secret", b"myst", b"Wass"))
     saved = plain(bo, "message.json")
     assert (saved["history"][0]["mood"], saved["pinned"]) == ("calm", ["I am cold"])
 
