@@ -135,7 +135,7 @@ class Bars:
             else:
                 silenced = words(_silenced(overlay.silenced_minutes))
                 self._fill_with(badge, silenced, theme.text, theme.box)
-        elif overlay.calling and overlay.phone_line and tone != "pressing":
+        elif overlay.calling and overlay.phone_line:
             half = pygame.Rect(strip.topleft, (strip.width // 2, strip.height))
             rest.update(half.topright, (strip.width - half.width, strip.height))
             colour = theme.chosen if overlay.is_somebody_coming else theme.cue

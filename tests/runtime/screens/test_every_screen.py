@@ -294,3 +294,10 @@ def test_a_call_leaves_the_caregivers_screens_legible(proof, caregivers):
         if not isinstance(scene, Menu)
     }
     assert faults_of(proof, screens, russian) == []
+
+
+def test_who_is_coming_stays_on_the_screen_beside_a_question(proof):
+    scene, overlay = tour.outside_screens(ENGLISH, "matrix")["matrix-outside-coming"]
+    asking = scene._replace(status="Keep attending", tone="pressing")
+    drawn = [text for text, _ in proof(asking, overlay, SIZES[0]).lines]
+    assert {"Keep attending", overlay.phone_line} <= set(drawn)
