@@ -24,6 +24,7 @@ from tests.rigs import small_voice
 
 SCRIPT = PROJECT / "scripts/make-pi-image"
 VOICE = "en_US-ljspeech-medium"
+OTHER_VOICE = "de_DE-our own-low"
 WORDS = ("Hello", "Yes", "No", "Help", "Water", "Hi", "Thank you", "Goodbye", "Later")
 BOOT_SECONDS = 2400
 SOURCES = "pyproject.toml scripts companion firmware_bridge models runtime tools"
@@ -39,15 +40,15 @@ def lite(workplace):
 
 @pytest.fixture(scope="module")
 def voice():
-    folder = CACHE / "natural voices"  # with a space, as a family's folder may have
+    folder = CACHE / "voices"
     path = folder / f"{VOICE}.onnx"
     assert path.exists() or main(["voice", VOICE, "--output", str(folder)]) == 0
     return path
 
 
 @pytest.fixture(scope="module")
-def image(lite, voice):
-    """It is slow to make, so it is kept until the speller's sources change."""
+def image(lite, workplace):
+    """With one voice by its name, and one from a file. It is kept until its sources change."""
     listing = ["git", "ls-files", "--cached", "--others", "--exclude-standard", *SOURCES.split()]
     names = run(*listing, cwd=PROJECT, capture_output=True, text=True).stdout.splitlines()
     files = [lite, *(PROJECT / name for name in sorted(names))]
@@ -55,7 +56,9 @@ def image(lite, voice):
     image, mark = CACHE / "speller.img", CACHE / "speller.made-from"
     if not (image.exists() and mark.exists() and mark.read_text() == digest.hexdigest()):
         image.unlink(missing_ok=True)
-        run(SCRIPT, lite, image, "--voice", voice, stdin=subprocess.DEVNULL)
+        (folder := workplace / "our voices").mkdir()
+        voices = "--voice", VOICE, "--voice", small_voice.save_in(folder, OTHER_VOICE)
+        run(SCRIPT, lite, image, "--source", "cyton", *voices, stdin=subprocess.DEVNULL)
         mark.write_text(digest.hexdigest())
     return image
 
@@ -135,7 +138,7 @@ def test_a_set_up_that_stops_is_taken_up_again_whatever_e2fsck_this_computer_has
         assert shutil.disk_usage(root).free > 1500 * MEGABYTE
 
 
-def test_the_image_is_whole_and_holds_the_voice(image, voice, tmp_path):
+def test_the_image_is_whole_and_holds_the_voices(image, voice, tmp_path):
     table = json.loads(run("sfdisk", "--json", image, capture_output=True).stdout)["partitiontable"]
     assert table["id"] == f"0x{DISK_ID}"  # which is how the Pi finds its root
     last = table["partitions"][-1]
@@ -144,6 +147,8 @@ def test_the_image_is_whole_and_holds_the_voice(image, voice, tmp_path):
     assert from_boot_partition(image, "cmdline.txt").startswith(f"{COMMAND_LINE} consoleblank=0")
     with mounted(image, tmp_path / "root") as root:
         assert (root / DATA / "voices" / voice.name).read_bytes() == voice.read_bytes()
+        assert read_voice(root / DATA / "voices" / f"{OTHER_VOICE}.onnx").graph()
+        assert 'source = "cyton"' in (root / DATA / "settings.toml").read_text()
         assert not (root / "usr/sbin/policy-rc.d").exists()
 
 
@@ -186,3 +191,5 @@ def test_the_image_boots_to_a_picture_a_touch_and_the_natural_voice(known_words,
     machine.within(300, hears_the_natural_voice, "the natural voice")
     assert machine.shell("systemctl show --value -p NRestarts bedside-speller") == "0\n"
     assert machine.shell("systemctl --failed --no-legend") == ""
+    # The system's own drop-in would keep the log in memory.
+    assert "bedside-speller" in machine.shell("journalctl --directory /var/log/journal")
