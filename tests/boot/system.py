@@ -16,11 +16,7 @@ PROJECT = Path(__file__).parents[2]
 CACHE = Path(os.environ.get("SPELLER_BOOT_CACHE", "~/.cache/bedside-speller/boot")).expanduser()
 DATA = "var/lib/bedside-speller"
 SERVERS = Path("/opt/servers")  # in the system, which has no network to reach any other by
-# The ARM system is never booted, and emulation takes a quarter of an hour to install a kernel.
-_STOCK_PACKAGES = {
-    "amd64": "systemd-sysv,udev,dbus,linux-image-amd64",
-    "arm64": "systemd-sysv,udev",
-}
+_STOCK_PACKAGES = "systemd-sysv,udev,dbus,linux-image-amd64"
 _HANDS_UNIT = """[Unit]
 DefaultDependencies=no
 Before=bedside-speller.service
@@ -54,14 +50,13 @@ def holding_the_cache():
         yield
 
 
-def stock_debian(architecture):
+def stock_debian():
     """Made once, and then kept."""
-    root = CACHE / f"stock-{architecture}"
+    root = CACHE / "stock-amd64"
     if not root.exists():
         shutil.rmtree(partial := root.with_suffix(".partial"), ignore_errors=True)
         CACHE.mkdir(parents=True, exist_ok=True)
-        packages = f"--include={_STOCK_PACKAGES[architecture]}"
-        shape = ["--variant=important", f"--architectures={architecture}", packages]
+        shape = ["--variant=important", "--architectures=amd64", f"--include={_STOCK_PACKAGES}"]
         run("mmdebstrap", "--quiet", *shape, "bookworm", partial)
         partial.rename(root)
     return root
@@ -121,7 +116,7 @@ def set_up(*flags):
         remove_the_speller(root)
     else:
         shutil.rmtree(root, ignore_errors=True)
-        run("cp", "-a", stock_debian("amd64"), root)
+        run("cp", "-a", stock_debian(), root)
     run(PROJECT / "scripts/set-up-root", root, *flags, stdin=subprocess.DEVNULL)
     mark.write_text(digest)
     return root
