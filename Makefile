@@ -31,7 +31,7 @@ test-long: install
 
 # These boot a whole system in qemu, and need root. See docs/boot-test.md.
 BOOT_TESTS = tests/boot/test_device.py tests/boot/test_switch.py tests/boot/test_listening.py \
-  tests/boot/test_outside.py
+  tests/boot/test_outside.py tests/boot/test_update.py tests/boot/test_upkeep.py
 test-boot: install
 	$(BIN)/pytest --verbose --durations 0 $(BOOT_TESTS) $(FLAGS)
 
