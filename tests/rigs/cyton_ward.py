@@ -29,10 +29,17 @@ class CytonWard(TroubledWard):
         super().__init__(folder, headset=PosingHeadset())
         self.loop.virtual.frame_seconds = 1 / 12
         self.searches, self.board_channel = [], None
-        self.state.edges = self.state.edges._replace(search_radio=self._search)
+        self.state.edges = self.state.edges._replace(
+            search_radio=self._search, end_radio_search=self._end_search
+        )
 
     def _search(self, settings):
         self.searches.append(self.now)
         if self.board_channel is not None:
             self.headset.fault, self.headset.found_on_channel = None, self.board_channel
         self.edges.reconnect(settings)
+
+    def _end_search(self, settings, keep):
+        if not keep and self.headset.found_on_channel is not None:
+            self.headset.fault, self.headset.found_on_channel = BOARD_SILENT, None
+            self.edges.reconnect(settings)

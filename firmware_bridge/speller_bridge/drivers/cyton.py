@@ -88,6 +88,8 @@ class Cyton(SerialSource):
         self._counter = SampleCounter(256 * self.rate // 250)
 
     def _start(self, port: SerialPort) -> None:
+        if self._search:
+            self._search.tune_back_if_undone(port)
         greeting = _greet(port)
         if not greeting:
             reach_board(port, self._search)

@@ -43,16 +43,33 @@ class ChannelSearch:
 
     A Cyton has no serial number to tell it from a neighbour's, and each change of channel wears the
     dongle's flash. So a driver never searches of its own accord, however long its board is silent.
-    The dongle itself remembers the channel that was found.
+    The dongle itself remembers the channel that was found, unless the search is undone.
     """
 
     def __init__(self) -> None:
-        self._expires = time.perf_counter() + _SEARCH_EXPIRES_SECONDS
         self.found: int | None = None  # the channel to which the dongle was moved
+        self._home = 0  # the one that it was moved from
+        self.renew()
+
+    def renew(self) -> None:
+        """Ask for another search, which starts from the dongle's own channel again."""
+        self.undo()
+        self._expires = time.perf_counter() + _SEARCH_EXPIRES_SECONDS
         self.fault = BOARD_SILENT  # what to report while there is no board
 
     def cancel(self) -> None:
         self._expires = -float("inf")
+
+    def undo(self) -> None:
+        """Have the dongle put back on its own channel when a driver next opens it."""
+        self.cancel()
+        self._is_undone = True
+
+    def tune_back_if_undone(self, port: SerialPort) -> None:
+        if self._is_undone and self.found is not None:
+            _tune(port, self._home)
+            self.found = None
+        self._is_undone = False
 
     def run(self, port: SerialPort) -> bool:
         """Tune the dongle to the only idle board, or leave it as it was. True if it has a board."""
@@ -75,6 +92,7 @@ class ChannelSearch:
         if len(idle) != 1:
             self.fault = SEVERAL_BOARDS if idle else BOARD_SILENT
             return False
+        self._home = home
         self.found = idle[0]
         return _listen(port, self.found) is not _Heard.NOTHING
 

@@ -10,7 +10,7 @@ _DONGLE_FIRST = Text("Plug the dongle in first, with its switch at GPIO 6.")
 _THEN_THE_BOARD = Text("Then set the charged headset's switch to PC.")
 _BIAS = Text("Put the other ear clip on the lower BIAS pin.")
 _LEADS = Text("Put the leads on the lower pins, N1P to N8P.")
-_SEARCH_AFTER_SECONDS = (5.0, 20.0, 60.0)  # few, since each search wears the dongle's flash
+_SEARCH_AFTER_SECONDS = (30.0, 20.0, 60.0)  # few, since each search wears the dongle's flash
 _LONGEST_HANDOVER_SECONDS = 5.0
 _LONGEST_SEARCH_SECONDS = 45.0
 MAY_BE_A_NEIGHBOURS = Text(
@@ -56,6 +56,26 @@ class RadioSearches:
         is_new = not (state.in_use or state.settings.amplifier.channels)
         self._waits = list(_SEARCH_AFTER_SECONDS) if is_new else []
         self._silent_since = state.senses.now
+        self._is_open = False  # there has been a search, and it is neither kept nor undone
+
+    @property
+    def needs_confirming(self) -> bool:
+        """Whether the dongle is on a channel that a search found, and nobody has confirmed."""
+        info = self._state.senses.signal.info
+        return self._is_open and info is not None and info.found_on_channel is not None
+
+    def confirm(self) -> None:
+        """Keep the channel that was found."""
+        self._end(keep=True)
+
+    def close(self) -> None:
+        """Undo any search that is unconfirmed, or still running, since it may find a neighbour."""
+        self._end(keep=self._state.senses.streaming and not self.needs_confirming)
+
+    def _end(self, keep: bool) -> None:
+        if self._is_open:
+            self._is_open = False
+            self._state.edges.end_radio_search(self._state.settings, keep)
 
     @property
     def can_help(self) -> bool:
@@ -78,6 +98,7 @@ class RadioSearches:
         scene = Notice(title, Text("Searching the radio channels…"), state.line)
         old_fault = senses.signal.fault
         start = senses.now
+        self._is_open = True
         state.edges.search_radio(state.settings)
         # The old fault stands until the signal thread has taken up the search.
         while senses.signal.fault == old_fault and senses.now - start < _LONGEST_HANDOVER_SECONDS:

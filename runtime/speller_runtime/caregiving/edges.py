@@ -221,6 +221,7 @@ class Edges(NamedTuple):
     background: Background  # for a language's network
     reconnect: Callable[[Settings], None] | None  # to the amplifier; None in practice
     search_radio: Callable[[Settings], None]  # reconnect, and look for a Cyton on other channels
+    end_radio_search: Callable[[Settings, bool], None]  # keep the channel found, or else tune back
     today: Callable[[], str]  # the date, as ISO 8601 has it
     unix_seconds: Callable[[], float | None]  # None while the computer's date may be wrong
     wall_clock: WallClock | None  # None on a laptop, which has its own way to set the date

@@ -1,6 +1,7 @@
 """Finding the headset, and mapping its leads to electrode positions."""
 
 import re
+from contextlib import closing
 
 from speller_bridge import StreamInfo
 from speller_bridge.dongle_faults import DONGLE_FAULTS
@@ -35,17 +36,21 @@ _HOW = Text(
 
 def find_headset(state: DeviceState, dialogs: Dialogs) -> Flow[bool]:
     """Show whether a headset is connected, and offer to look for another. False for Back."""
+    with closing(RadioSearches(state)) as searches:
+        return (yield from _find(state, dialogs, searches))
+
+
+def _find(state: DeviceState, dialogs: Dialogs, searches: RadioSearches) -> Flow[bool]:
     senses = state.senses
-    searches = RadioSearches(state)
-    is_vouched_for = False
     while True:
         info = senses.signal.info if senses.streaming else None
-        is_doubtful = info is not None and info.found_on_channel is not None and not is_vouched_for
+        is_doubtful = info is not None and searches.needs_confirming
         detail = _connected(info) if info else _not_connected(state)
         amplifier = state.settings.amplifier
         is_set = amplifier.source or amplifier.channels or senses.signal.info
         buttons = [_SEARCH] if searches.can_help else []
-        buttons += [_ANOTHER] if is_set and state.edges.reconnect and not is_doubtful else []
+        if is_set and state.edges.reconnect and not searches.needs_confirming:
+            buttons.append(_ANOTHER)
         buttons += [Text("Next") if info else Text("Later")]
         shown = MAY_BE_A_NEIGHBOURS if is_doubtful else detail
         asking = dialogs.step(_HEADSET, shown, *buttons, invites=bool(info) and not is_doubtful)
@@ -53,13 +58,12 @@ def find_headset(state: DeviceState, dialogs: Dialogs) -> Flow[bool]:
         button = None if chosen is None else [BACK, *buttons][chosen]
         if button == _SEARCH or (button is None and searches.is_due()):
             yield from searches.search(_HEADSET)
-            is_vouched_for = False
         elif button == _ANOTHER:
             if (yield from _may_change(state, dialogs)):
                 state.change("amplifier", "source", "")
                 _connect(state, ())
         elif chosen and is_doubtful:
-            is_vouched_for = True
+            searches.confirm()
         elif chosen is not None:
             return bool(chosen)
 

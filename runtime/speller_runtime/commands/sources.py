@@ -65,13 +65,17 @@ def keep_off_keyboard_cable(data: Path) -> None:
 
 
 def make_source(
-    settings: Settings, seed: int = 0, strength: float = 1.0, search_radio: bool = False
+    settings: Settings,
+    seed: int = 0,
+    strength: float = 1.0,
+    search_radio: "bool | ChannelSearch" = False,
 ) -> Source:
     """The source that the settings name, not yet opened. With no name, any serial amplifier.
 
     `seed` and `strength` apply only to the simulated one. With `search_radio`, a Cyton that is
     silent is looked for once on the other radio channels. Ask for that only while a person is there
-    to be told, since the board that is found could be a neighbour's.
+    to be told, since the board that is found could be a neighbour's. To be able to undo the
+    search, pass your own.
     """
     amplifier = settings.amplifier
     kind, _, detail = amplifier.source.strip().partition(":")
@@ -84,8 +88,8 @@ def make_source(
         from speller_runtime.simulation.replay_source import ReplaySource
 
         return ReplaySource(Path(detail))
-    search = None
-    if search_radio:
+    search = None if isinstance(search_radio, bool) else search_radio
+    if search_radio is True:
         from speller_bridge.drivers.dongle import ChannelSearch
 
         search = ChannelSearch()

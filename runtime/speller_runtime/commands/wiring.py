@@ -7,7 +7,8 @@ from functools import cache, partial
 from pathlib import Path
 
 from speller_runtime.caregiving.edges import DeviceChecker, Edges, WallClock
-from speller_runtime.commands.sources import is_practice, make_source, source_or_absent
+from speller_runtime.commands.radio_search import RadioSearch
+from speller_runtime.commands.sources import is_practice, source_or_absent
 from speller_runtime.loop.onsets import Alignment
 from speller_runtime.loop.pipeline import Pipeline
 from speller_runtime.loop.workers import Workers
@@ -93,6 +94,7 @@ def open_edges(
         closing(computer),
     ):
         try:
+            radio_search = RadioSearch(pipeline)
             yield Edges(
                 voice=voice,
                 alarm=alarm,
@@ -106,7 +108,8 @@ def open_edges(
                 upkeep=workers,
                 background=background,
                 reconnect=reconnect,
-                search_radio=partial(_search_radio, pipeline),
+                search_radio=radio_search.start,
+                end_radio_search=radio_search.end,
                 today=_today,
                 unix_seconds=trusted_unix_seconds,
                 wall_clock=wall_clock,
@@ -144,7 +147,3 @@ def _today() -> str:
 
 def _reconnect(pipeline: Pipeline, settings: Settings) -> None:
     pipeline.exchange(source_or_absent(settings))
-
-
-def _search_radio(pipeline: Pipeline, settings: Settings) -> None:
-    pipeline.exchange(make_source(settings, search_radio=True))

@@ -9,6 +9,7 @@ from serial.tools import list_ports
 from speller_bridge.dongle_faults import BOARD_SILENT, DONGLE_FAULTS, DONGLE_SILENT
 from speller_bridge.drivers import cyton, dongle
 from speller_runtime.caregiving.cyton_setup import MAY_BE_A_NEIGHBOURS
+from speller_runtime.settings.file import change_setting
 from speller_runtime.spelling.senses import Signal
 from tests.bridge.emulators import CytonBoard, Dongle
 from tests.rigs.bedside import Ward
@@ -24,13 +25,31 @@ def new(tmp_path):
 
 def test_a_new_device_finds_the_channel_by_itself_and_says_so_until_that_is_answered(new):
     new.board_channel = 20
-    new.wait(100)
+    new.wait(25)
+    assert new.searches == []  # the family is still reading
+    new.wait(75)
     assert (len(new.searches), new.scene.detail) == (1, MAY_BE_A_NEIGHBOURS)
     assert new.scene.buttons == ("Back", "Next")  # reconnecting would pass the warning by
     new.touch("Next")
     assert new.scene.detail.drawing == "cyton"
     new.touch("Next")
     assert new.scene.title == "Which lead is where?"
+
+
+@pytest.mark.parametrize("button", ["Back", None, "Next"], ids=["back", "time-out", "confirmed"])
+def test_a_headset_that_was_found_is_kept_only_if_somebody_confirms_it(data, button):
+    channels = ["Fz", "Cz", "P3", "Pz", "P4", "PO7", "Oz", "PO8"]
+    change_setting(data / "settings.toml", "amplifier", "channels", channels)
+    with closing(CytonWard(data)) as ward:
+        ward.wait(5)
+        ward.menu("Settings", "Headset")
+        ward.board_channel = 20
+        ward.touch("Search")
+        ward.until(lambda: ward.scene.detail == MAY_BE_A_NEIGHBOURS, 10)
+        if button:
+            ward.touch(button)
+        ward.wait(70)
+        assert ward.state.senses.streaming == (button == "Next")
 
 
 def test_a_screen_that_is_left_open_stops_searching_until_it_is_asked(new):
@@ -44,7 +63,7 @@ def test_a_headset_that_has_worked_is_not_searched_for_when_it_is_switched_off(n
     new.headset.fault = None
     new.until(lambda: "Next" in new.scene.buttons)
     new.headset.fault = BOARD_SILENT
-    new.wait(30)
+    new.wait(40)
     assert new.searches == [] and "Search" in new.scene.buttons
 
 
@@ -52,13 +71,13 @@ def test_nor_is_it_after_a_restart(tmp_path):
     (tmp_path / "settings.toml").write_text(f"[amplifier]\nchannels = {list('ABCDEFGH')}")
     with closing(CytonWard(tmp_path)) as ward:
         ward.touch("English")
-        ward.wait(30)
+        ward.wait(40)
         assert ward.searches == [] and "Search" in ward.scene.buttons
 
 
 def test_a_silent_dongle_gets_its_own_remedy_and_no_search(new):
     new.headset.fault = DONGLE_SILENT
-    new.wait(30)
+    new.wait(40)
     assert new.scene.detail.steps[0].startswith("The dongle does not answer")
     assert new.searches == [] and "Search" not in new.scene.buttons
 
@@ -84,7 +103,8 @@ def test_only_a_cyton_is_shown_its_pins_and_on_no_screen_of_their_own(new, name,
     assert new.scene.title == "Which lead is where?"
 
 
-def test_the_screens_search_reaches_the_real_driver(tmp_path, monkeypatch):
+@pytest.mark.parametrize(("keep", "channel"), [(True, 20), (False, 1)])
+def test_the_screens_search_reaches_the_real_driver(tmp_path, monkeypatch, keep, channel):
     (board := CytonBoard()).streaming = False
     radio = Dongle(1, {20: board}).plug_in(tmp_path / "tty")
     port = SimpleNamespace(device=str(radio.link), vid=cyton.DONGLE[0], pid=cyton.DONGLE[1])
@@ -94,4 +114,7 @@ def test_the_screens_search_reaches_the_real_driver(tmp_path, monkeypatch):
         ward.edges.search_radio(ward.state.settings)
         ward.loop.pipeline.step(ward.now)
         assert ward.loop.acquisition.stream.info.found_on_channel == 20
+        ward.edges.end_radio_search(ward.state.settings, keep)
+        ward.loop.pipeline.step(ward.now)
+        assert (radio.channel, ward.loop.acquisition.stream is not None) == (channel, keep)
     radio.unplug()
