@@ -16,6 +16,7 @@ _XRGB8888 = 0x16161804  # SDL_PIXELFORMAT_XRGB8888
 _XRGB_MASKS = (0xFF0000, 0xFF00, 0xFF)
 _BYTES_A_PIXEL = 4
 _STATIC = 0  # SDL_TEXTUREACCESS_STATIC, for which SDL keeps no copy of its own
+_FRAMES_BETWEEN_REPAIRS = 600  # a GPU that is reset can lose a texture without any error
 _SdlRect = c_int * 4
 _SIGNATURES = {
     "SDL_GL_GetCurrentWindow": (c_void_p, []),
@@ -36,7 +37,21 @@ class ScreenTexture:
         self._renderer = renderer
         self._texture = texture
         self._screen = screen
+        self._has_failed = False
+        self._n_frames = 0  # since the last repair
         self.upload([screen.get_rect()])
+
+    def with_repairs(self, changed: list[pygame.Rect], at_rest: bool) -> list[pygame.Rect]:
+        """What to upload in this frame: `changed`, or else the whole picture.
+
+        That is after a failed call, and now and then while no trial is running.
+        """
+        self._n_frames += 1
+        if self._has_failed or (at_rest and self._n_frames >= _FRAMES_BETWEEN_REPAIRS):
+            self._has_failed = False
+            self._n_frames = 0
+            return [self._screen.get_rect()]
+        return changed
 
     def upload(self, changed: Sequence[pygame.Rect]) -> None:
         """Copy those parts of the display surface to the texture."""
@@ -46,12 +61,14 @@ class ScreenTexture:
             if inside := part.clip(whole):
                 offset = inside.top * pitch + inside.left * _BYTES_A_PIXEL
                 pixels = self._screen._pixels_address + offset
-                self._sdl.SDL_UpdateTexture(self._texture, _SdlRect(*inside), pixels, pitch)
+                if self._sdl.SDL_UpdateTexture(self._texture, _SdlRect(*inside), pixels, pitch):
+                    self._has_failed = True
 
     def flip(self) -> None:
         """Present the texture. It waits for the screen just as `pygame.display.flip` does."""
         self._sdl.SDL_RenderClear(self._renderer)
-        self._sdl.SDL_RenderCopy(self._renderer, self._texture, None, None)
+        if self._sdl.SDL_RenderCopy(self._renderer, self._texture, None, None):
+            self._has_failed = True
         self._sdl.SDL_RenderPresent(self._renderer)
 
 

@@ -17,7 +17,7 @@ from speller_runtime.screens.screen_texture import ScreenTexture, texture_of
 from speller_runtime.screens.switch_reader import SwitchReader
 from speller_runtime.screens.video_driver import has_display, plugged_screens
 from speller_runtime.spelling.patient_switch import SwitchEvent
-from speller_runtime.spelling.scene import Menu, Overlay, Scene
+from speller_runtime.spelling.scene import Keyboard, Menu, Overlay, Scene
 from speller_runtime.spelling.senses import Control, Input
 from speller_runtime.text.console import tell
 
@@ -80,7 +80,9 @@ class Window:
         self._menu = scene if isinstance(scene, Menu) else None
         pointer = self._controls.pointer if self._menu else None
         dirty = self._picture.put_on_screen(self.painter.paint(scene, overlay, pointer))
+        at_rest = not (isinstance(scene, Keyboard) and scene.running)
         if self._texture:
+            dirty = self._texture.with_repairs(dirty, at_rest)
             self._texture.upload(dirty)
         ready = time.perf_counter()
         if self._seen and (dirty or self._must_flip()):
@@ -88,7 +90,7 @@ class Window:
         elif dirty:
             pygame.display.update(dirty)
         returned = time.perf_counter()
-        at_refresh = self.pacer.presented(returned, returned - ready)
+        at_refresh = self.pacer.presented(returned, returned - ready, at_rest and self._seen)
         # Only the console's flips are known to return early, and its vsync to be real.
         return at_refresh if video_driver.is_on_console() else returned
 
@@ -119,7 +121,7 @@ class Window:
     def _must_flip(self) -> bool:
         """Whether to flip an unchanged frame: to wait for vsync, or redraw an exposed window."""
         pacer = self.pacer
-        return pacer.synced or pacer.frame_seconds is None or not video_driver.is_on_console()
+        return pacer.synced or pacer.is_measuring or not video_driver.is_on_console()
 
     def _sleep(self) -> None:
         seconds = self.pacer.next_start - time.perf_counter()

@@ -50,7 +50,7 @@ def jittered(milliseconds, n_frames=1500):
     return [milliseconds * rng.uniform(0.95, 1.05) for _ in range(n_frames)]
 
 
-def play(screen, work, reported=1 / 60):
+def play(screen, work, reported=1 / 60, at_rest=False):
     """Return the pacer, and the onset that it gave for each frame."""
     pacer = FramePacer()
     pacer.measure_again(reported)
@@ -58,7 +58,7 @@ def play(screen, work, reported=1 / 60):
     for milliseconds in work:
         ready = screen.now = max(screen.now, pacer.next_start) + milliseconds / 1000
         screen.flip()
-        onsets.append(pacer.presented(screen.now, screen.now - ready))
+        onsets.append(pacer.presented(screen.now, screen.now - ready, at_rest))
     return pacer, onsets
 
 
@@ -132,3 +132,52 @@ def test_without_vsync_work_that_fits_keeps_60_hz():
     times = drive(pacer, lambda now: now + 0.011, 601, start + 0.004)
     assert times[-1] - times[0] == pytest.approx(10, abs=0.01)
     assert pacer.n_late <= 1
+
+
+def scatter(screen, onsets):
+    """The range of the delay from onset to light over the last 1,000 frames, in seconds."""
+    return np.ptp(np.subtract(screen.lights, onsets)[-1000:])
+
+
+@either_flip
+@pytest.mark.parametrize("hertz", [50, 57, 58.5, 59, 61, 62.5])
+def test_flips_that_wait_overrule_a_driver_that_reports_60_hz(queued, hertz):
+    screen = ModelledScreen(queued, hertz, wake_jitter=0.0003)
+    pacer, onsets = play(screen, IDLE + jittered(2))
+    assert (pacer.synced, pacer.n_late) == (True, 0)
+    assert pacer.frame_seconds == pytest.approx(1 / hertz, rel=0.003)
+    assert scatter(screen, onsets) < 0.001
+
+
+@pytest.mark.parametrize("hertz", [59.6, 59.94, 60.3])
+def test_onsets_do_not_drift_when_the_work_only_just_fits(hertz):
+    screen = ModelledScreen(True, hertz, wake_jitter=0.0003)
+    pacer, onsets = play(screen, IDLE + [15.5] * 3000)
+    assert pacer.n_late == 0
+    assert scatter(screen, onsets) < 0.001
+
+
+@either_flip
+@pytest.mark.parametrize("milliseconds", [18, 25, 40, 300])
+@pytest.mark.parametrize("at_rest", [True, False])
+def test_a_busy_start_is_measured_again_but_not_in_a_trial(queued, milliseconds, at_rest):
+    screen = ModelledScreen(queued, wake_jitter=0.0003)
+    pacer, onsets = play(screen, [milliseconds] * 40 + jittered(2, 2000), at_rest=at_rest)
+    assert pacer.synced == at_rest
+    if at_rest:
+        assert pacer.frame_seconds == 1 / 60
+        assert scatter(screen, onsets) < 0.001
+
+
+@pytest.mark.parametrize("flip_seconds", [0.0, 0.3], ids=["no vsync", "slow flips"])
+def test_a_screen_that_never_keeps_time_is_measured_only_a_few_times(flip_seconds):
+    pacer = FramePacer()
+    pacer.measure_again(1 / 60)
+    now = 0.0
+    n_measured = 0
+    while now < 1000:
+        now = max(now, pacer.next_start) + 0.001 + flip_seconds
+        n_measured += pacer.is_measuring
+        pacer.presented(now, flip_seconds, at_rest=True)
+    assert (n_measured, pacer.synced) == (6 * 31, False)
+    assert pacer.frame_seconds == pytest.approx(max(1 / 60, flip_seconds), rel=0.01)
