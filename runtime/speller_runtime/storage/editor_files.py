@@ -19,7 +19,7 @@ from speller_models.schema import to_plain
 from speller_runtime.spelling.editor_state import EditorState
 from speller_runtime.storage.message_changes import Changes
 from speller_runtime.storage.message_file import MessageRecord
-from speller_runtime.storage.newer_files import Reading, content_in, read_either, understand
+from speller_runtime.storage.newer_files import ParsedFile, content_in, read_either, understand
 
 _WHOLE_FILES = ("message.json", "message.copy.json")
 _CHANGES_FILES = ("message.changes.json", "message.changes.copy.json")
@@ -81,12 +81,12 @@ class EditorWriter:
         """The content of message.json, with whatever a newer release left in the files."""
         record = MessageRecord.from_state(state)
         if not self._has_only_known:
-            old, _, reading = read_editor_files(partial(content_in, self._folder))
-            if old and reading and not reading.is_whole:
+            old, _, parsed = read_editor_files(partial(content_in, self._folder))
+            if old and parsed and not parsed.is_fully_understood:
                 held = _texts_of(state)
-                gone = (_texts_of(old) | _texts_of(reading.record.to_state())) - held
+                gone = (_texts_of(old) | _texts_of(parsed.record.to_state())) - held
                 erased = [text for text in gone if not any(text in each for each in held)]
-                return reading.carried_into(record, erased)
+                return parsed.merged_with(record, erased)
         self._has_only_known = True
         return to_plain(record)
 
@@ -108,7 +108,7 @@ class FilesRead(NamedTuple):
 
     state: EditorState | None
     unreadable: list[str]
-    reading: Reading[MessageRecord] | None = None  # with all that was not understood
+    parsed: ParsedFile[MessageRecord] | None = None  # with all that was not understood
 
 
 def read_editor_files(content_of: Callable[[str], bytes]) -> FilesRead:
@@ -121,13 +121,15 @@ def read_editor_files(content_of: Callable[[str], bytes]) -> FilesRead:
     # Those for another message.json are older than this one, which holds all of them.
     if changes is None or changes.record.checksum != zlib.crc32(content):
         return FilesRead(state, unreadable, whole)
-    if not (whole.is_whole and changes.is_whole):
-        whole = _with_rest(whole, changes.saved["rest"])
+    if not (whole.is_fully_understood and changes.is_fully_understood):
+        whole = _with_later_fields(whole, changes.saved["rest"])
     return FilesRead(changes.record.applied_to(state), [], whole)
 
 
-def _with_rest(whole: Reading[MessageRecord], rest: dict[str, Any]) -> Reading[MessageRecord]:
-    """The reading of message.json, with the later fields and entries from the file of changes."""
+def _with_later_fields(
+    whole: ParsedFile[MessageRecord], rest: dict[str, Any]
+) -> ParsedFile[MessageRecord]:
+    """What message.json holds, with the later fields and entries from the file of changes."""
     understood = to_plain(whole.record)
     later = {
         name: value
@@ -135,8 +137,9 @@ def _with_rest(whole: Reading[MessageRecord], rest: dict[str, Any]) -> Reading[M
         if name not in _NOT_IN_REST and (name not in understood or value != understood[name])
     }
     history = whole.saved.get("history", [])
+    added = rest.get("history", [])
     if isinstance(history, list):
-        later["history"] = history + rest.get("history", [])
+        later["history"] = history + (added if isinstance(added, list) else [added])
     return understand(MessageRecord, whole.saved | later)
 
 

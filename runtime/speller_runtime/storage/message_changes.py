@@ -34,7 +34,13 @@ class Splice:
         return cls(head, tail, now[head : len(now) - tail], len(new.before), new.completed)
 
     def applied_to(self, old: Draft) -> Draft:
+        """The new draft. It is empty if `old` lacks the ends to keep, as when it could not be read.
+
+        The middle of a text, without its ends, may say the opposite.
+        """
         was = old.before + old.after
+        if self.head + self.tail > len(was):
+            return Draft()
         now = was[: self.head] + self.text + was[len(was) - self.tail :]
         return Draft(now[: self.cursor], now[self.cursor :], self.completed)
 
@@ -92,7 +98,7 @@ class Changes:
             for number, draft in _drafts_of(old).items()
         }
         new = self.rest.to_state()
-        steps = [drafts.get(str(new.notebook.open_number), drafts["0"])]
+        steps = [drafts.get(str(new.notebook.open_number), Draft())]
         for splice in self.undo:
             steps.append(splice.applied_to(steps[-1]))
         kept = old.message.entries[self.first_kept :][: self.n_kept]

@@ -7,10 +7,11 @@ docs/formats.md has the rules that a new format must follow for this to be safe.
 
 import json
 from collections.abc import Callable, Collection, Hashable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, is_dataclass
 from pathlib import Path
 from stat import S_ISREG
-from typing import Any, Generic, TypeVar, cast, get_args, get_origin
+from types import UnionType
+from typing import Any, Generic, TypeVar, Union, cast, get_args, get_origin
 
 from speller_models.schema import field_types, from_plain, known_part, to_plain
 
@@ -21,42 +22,73 @@ UNREADABLE = (OSError, RecursionError, *_NOT_UNDERSTOOD)
 _LARGEST_FILE = 64 << 20
 _IDENTIFIERS = ("id", "number", "date")  # a record in a list stays the same one while this does
 _TEXT_FIELDS = ("text", "before", "after")  # of the records that hold a patient's words
-_SHORTEST_ERASED = 3  # characters. A shorter text would be found in anything
+_SHORTEST_ERASED = 3  # characters. A shorter text may equal another by chance
 
 
 @dataclass(frozen=True)
-class Reading(Generic[_Record]):
+class ParsedFile(Generic[_Record]):
     """A file's content, and the record that was understood of it."""
 
     record: _Record
     saved: Any  # plain values, as the file has them
-    is_whole: bool = True  # all of it was understood
-    unread: frozenset[_Place] = frozenset()  # known fields or items whose value was not
+    is_fully_understood: bool = True  # all of it was understood
+    skipped: frozenset[_Place] = frozenset()  # known fields or items whose value was not
 
-    def carried_into(self, record: object, erased: Collection[str] = ()) -> Any:
+    @property
+    def is_newer(self) -> bool:
+        """Whether the file states a later format than this release writes."""
+        return getattr(self.record, "format", 1) > getattr(type(self.record), "format", 1)
+
+    def merged_with(self, record: object, erased: Collection[str] = ()) -> Any:
         """A record's plain values, with all that was not understood here and still has a place.
 
-        Nothing is carried over that holds one of the `erased` texts.
+        No unknown field is carried over that is one of the `erased` texts.
         """
         new = to_plain(record)
-        if self.is_whole or new is None:
+        if self.is_fully_understood or new is None:
             return new
-        merge = _Merge(self.unread, [text for text in erased if len(text) >= _SHORTEST_ERASED])
-        return merge.tables(self.saved, to_plain(self.record), new, ())
+        merge = _Merge(self.skipped, {text for text in erased if len(text) >= _SHORTEST_ERASED})
+        merged = merge.tables(self.saved, to_plain(self.record), new, ())
+        if self.skipped and self.is_newer:  # or those values would next be taken for damage
+            merged["format"] = self.saved["format"]
+        return merged
 
 
-def read_json(kind: type[_Record], content: bytes | str) -> Reading[_Record]:
+def read_json(kind: type[_Record], content: bytes | str) -> ParsedFile[_Record]:
     """Read a file of any format from 1 on. Raises ValueError, OverflowError or RecursionError."""
-    reading = understand(kind, json.loads(content))
-    if getattr(reading.record, "format", 1) < 1 or ("format",) in reading.unread:
+    parsed = understand(kind, json.loads(content))
+    if not parsed.is_fully_understood and _has_a_damaged_name(kind, parsed.saved):
+        raise ValueError("The name of a field is damaged.")
+    if getattr(parsed.record, "format", 1) < 1 or ("format",) in parsed.skipped:
         raise ValueError("Its format is out of range.")
-    return reading
+    return parsed
+
+
+def _has_a_damaged_name(kind: Any, value: Any) -> bool:
+    """Whether a record, at any depth, has an unknown field and lacks a known one.
+
+    An earlier release writes no unknown field, and a newer one leaves out no known field.
+    """
+    origin, arguments = get_origin(kind), get_args(kind)
+    if origin in (Union, UnionType):
+        return _has_a_damaged_name(arguments[0], value)
+    if origin is tuple and isinstance(value, list):
+        return any(_has_a_damaged_name(arguments[0], item) for item in value)
+    if origin is dict and isinstance(value, dict):
+        return any(_has_a_damaged_name(arguments[1], item) for item in value.values())
+    if not (is_dataclass(kind) and isinstance(value, dict)):
+        return False
+    types = field_types(cast(Hashable, kind))
+    unknown = value.keys() - types.keys() - set(getattr(kind, "NO_LONGER_SAVED", ()))
+    if unknown and types.keys() - value.keys():
+        return True
+    return any(_has_a_damaged_name(types.get(name), item) for name, item in value.items())
 
 
 def read_either(
     kind: type[_Record], names: Sequence[str], content_of: Callable[[str], bytes]
-) -> tuple[Reading[_Record] | None, bytes, list[str]]:
-    """Read a file or its copy. Return the reading and the content, or else the names of the lost.
+) -> tuple[ParsedFile[_Record] | None, bytes, list[str]]:
+    """Read a file or its copy. Return it parsed and as bytes, or else the names of the lost.
 
     One that is wholly understood is preferred, since damage can look like a newer field.
     """
@@ -65,15 +97,15 @@ def read_either(
     for name in names:
         try:
             content = content_of(name)
-            reading = read_json(kind, content)
+            parsed = read_json(kind, content)
         except (FileNotFoundError, NotADirectoryError):
             continue
         except UNREADABLE:
             unreadable.append(name)
             continue
-        if reading.is_whole:
-            return reading, content, []
-        in_part.append((reading, content))
+        if parsed.is_fully_understood:
+            return parsed, content, []
+        in_part.append((parsed, content))
     return (*in_part[0], []) if in_part else (None, b"", unreadable)
 
 
@@ -86,18 +118,19 @@ def content_in(folder: Path, name: str) -> bytes:
     return path.read_bytes()
 
 
-def understand(kind: type[_Record], saved: Any) -> Reading[_Record]:
+def understand(kind: type[_Record], saved: Any) -> ParsedFile[_Record]:
     """Build a `kind` without the fields that are unknown, and the values that cannot be read.
 
-    A record within it is taken whole or not at all, since half of one could be misread.
+    A record within it is taken whole or not at all, since half of one could be misread. The
+    exception is one with a `format` of its own, which is read as a file is.
     """
     known = known_part(kind, saved)
     try:
-        return Reading(from_plain(kind, known), saved, is_whole=known == saved)
+        return ParsedFile(from_plain(kind, known), saved, is_fully_understood=known == saved)
     except _NOT_UNDERSTOOD:
         if not isinstance(known, dict):
             raise
-    unread: set[_Place] = set()
+    skipped: set[_Place] = set()
 
     def is_readable(table: object) -> bool:
         try:
@@ -107,8 +140,17 @@ def understand(kind: type[_Record], saved: Any) -> Reading[_Record]:
         return True
 
     types = field_types(cast(Hashable, kind))
-    readable = _readable_entries(types, known, is_readable, (), unread)
-    return Reading(from_plain(kind, readable), saved, is_whole=False, unread=frozenset(unread))
+    for name, inner in types.items():
+        if is_dataclass(inner) and hasattr(inner, "format") and name in known:
+            part: ParsedFile[Any] = understand(cast(type, inner), known[name])
+            known[name] = to_plain(part.record)
+            skipped.update((name, *place) for place in part.skipped)
+    readable = known
+    if not is_readable(known):
+        readable = _readable_entries(types, known, is_readable, (), skipped)
+    return ParsedFile(
+        from_plain(kind, readable), saved, is_fully_understood=False, skipped=frozenset(skipped)
+    )
 
 
 def _readable_entries(
@@ -116,9 +158,9 @@ def _readable_entries(
     table: dict[str, Any],
     is_readable: Callable[[object], bool],
     place: _Place,
-    unread: set[_Place],
+    skipped: set[_Place],
 ) -> dict[str, Any]:
-    """A table without the values and items that cannot be read. Their places go into `unread`."""
+    """A table without the values and items that cannot be read. Their places go into `skipped`."""
     readable = {}
     for name, value in table.items():
         here = (*place, name)
@@ -131,13 +173,13 @@ def _readable_entries(
             readable[name] = value
         elif container is tuple and isinstance(value, list):
             bad = {index for index, item in enumerate(value) if not is_readable_here([item])}
-            unread.update((*here, index) for index in bad)
+            skipped.update((*here, index) for index in bad)
             readable[name] = [item for index, item in enumerate(value) if index not in bad]
         elif container is dict and isinstance(value, dict) and is_readable_here({}):
             inner = dict.fromkeys(value, get_args(types[name])[1])
-            readable[name] = _readable_entries(inner, value, is_readable_here, here, unread)
+            readable[name] = _readable_entries(inner, value, is_readable_here, here, skipped)
         else:
-            unread.add(here)
+            skipped.add(here)
     return readable
 
 
@@ -145,8 +187,8 @@ def _readable_entries(
 class _Merge:
     """The three-way merge. Each method takes the saved value, the understood one and the new."""
 
-    unread: frozenset[_Place]
-    erased: list[str]
+    skipped: frozenset[_Place]
+    erased: set[str]
 
     def tables(
         self, saved: dict[str, Any], old: dict[str, Any], new: dict[str, Any], place: _Place
@@ -154,9 +196,9 @@ class _Merge:
         merged = dict(new)
         for name, value in saved.items():
             here = (*place, name)
-            if here in self.unread and new.get(name) != old.get(name):
+            if here in self.skipped and new.get(name) != old.get(name):
                 merged |= self._unless_erased(f"{name}.replaced", value)
-            elif here in self.unread or not (name in old or name in merged):
+            elif here in self.skipped or not (name in old or name in merged):
                 merged |= self._unless_erased(name, value)
             elif name in old and name in new:
                 merged[name] = self._values(value, old[name], new[name], here)
@@ -172,8 +214,8 @@ class _Merge:
         return new if has_another_text else self.tables(saved, old, new, place)
 
     def _lists(self, saved: list[Any], old: list[Any], new: list[Any], place: _Place) -> list[Any]:
-        unread = [index for index in range(len(saved)) if (*place, index) in self.unread]
-        read = [item for index, item in enumerate(saved) if index not in unread]
+        skipped = [index for index in range(len(saved)) if (*place, index) in self.skipped]
+        read = [item for index, item in enumerate(saved) if index not in skipped]
         versions: dict[str, list[tuple[Any, Any]]] = {}
         for saved_item, old_item in zip(read, old, strict=False):
             if isinstance(old_item, dict):
@@ -186,18 +228,20 @@ class _Merge:
                 merged.append(self._values(saved_item, old_item, item, (*place, "")))
             else:
                 merged.append(item)
-        for index in unread:
-            if not self._holds_erased(saved[index]):
-                merged.insert(index, saved[index])
+        for index in skipped:
+            merged.insert(index, saved[index])
         return merged
 
     def _unless_erased(self, name: str, value: Any) -> dict[str, Any]:
         if isinstance(value, list):
             return {name: [item for item in value if not self._holds_erased(item)]}
+        if isinstance(value, dict):
+            entries = (self._unless_erased(key, item) for key, item in value.items())
+            return {name: {key: item for entry in entries for key, item in entry.items()}}
         return {} if self._holds_erased(value) else {name: value}
 
     def _holds_erased(self, value: Any) -> bool:
-        return any(erased in text for text in _texts_in(value) for erased in self.erased)
+        return any(text.strip() in self.erased for text in _texts_in(value))
 
 
 def _identity_of(record: dict[str, Any]) -> str:

@@ -120,8 +120,12 @@ def _update_list(tables: MutableSequence[Any], wanted: tuple[dict[str, Any], ...
 
     index = 0
     for entry in wanted:
-        while index < len(tables) and _is_another(tables[index], entry):
-            if _is_newer_action(tables[index]):
+        # Two patients may each have a "Mum". If neither is this one, its patient was renamed.
+        keys: tuple[str, ...] = ("name", "command", "patient")
+        if all(_is_another(table, entry, keys) for table in tables[index:]):
+            keys = ("name", "command")
+        while index < len(tables) and _is_another(tables[index], entry, keys):
+            if _is_unusable(tables[index]):
                 index += 1
             else:
                 del tables[index]
@@ -131,13 +135,13 @@ def _update_list(tables: MutableSequence[Any], wanted: tuple[dict[str, Any], ...
         _update(tables[index], entry)
         index += 1
     for surplus in reversed(range(index, len(tables))):
-        if not _is_newer_action(tables[surplus]):
+        if not _is_unusable(tables[surplus]):
             del tables[surplus]
 
 
-def _is_another(table: MutableMapping[str, Any], entry: dict[str, Any]) -> bool:
+def _is_another(table: Mapping[str, Any], entry: dict[str, Any], keys: tuple[str, ...]) -> bool:
     written = {key.lower(): composed(str(value)) for key, value in table.items()}
-    return any(written.get(key) != entry.get(key) for key in ("name", "command"))
+    return _is_unusable(table) or any(written.get(key, "") != entry.get(key, "") for key in keys)
 
 
 def _parse(text: str, passed_over: list[str] | None) -> OutsideSettings:
@@ -193,12 +197,15 @@ def _without_newer(
         if isinstance(value, dict) and is_dataclass(inner):
             value = _without_newer(inner, value, f"[{name}]", passed_over)
         elif get_origin(inner) is tuple and _are_tables(value):
-            if any(map(_is_newer_action, value)):
-                passed_over.append("An action has an unknown command.")
+            if any(map(_is_unusable, value)):
+                passed_over.append(
+                    f"A [[{name}]] is not used. It has an unknown command, or an unknown entry "
+                    "and no patient."
+                )
             value = [
                 _without_newer(get_args(inner)[0], each, f"A [[{name}]]", passed_over)
                 for each in value
-                if not _is_newer_action(each)
+                if not _is_unusable(each)
             ]
         known[key] = value
     return known
@@ -208,9 +215,17 @@ def _are_tables(value: object) -> bool:
     return isinstance(value, list) and all(isinstance(each, dict) for each in value)
 
 
-def _is_newer_action(table: Mapping[str, Any]) -> bool:
+def _is_unusable(table: Mapping[str, Any]) -> bool:
+    """Whether a contact or an action would be misread without the part that is unknown.
+
+    An unknown entry may say whose a contact is, so one with no `patient` is not made everybody's.
+    """
     entries = {key.lower(): str(value).strip().lower() for key, value in table.items()}
-    return entries.keys() >= {"entity", "command"} and entries["command"] not in get_args(Command)
+    if entries.keys() >= {"entity", "command"}:
+        return entries["command"] not in get_args(Command)
+    names = [each.name for each in fields(Contact)]
+    has_unknown = not all(difflib.get_close_matches(key, names, 1, _LIKENESS) for key in entries)
+    return "address" in entries and has_unknown and not entries.get("patient")
 
 
 def _known_entries(kind: Any, table: dict[str, object], where: str) -> dict[str, object]:

@@ -81,10 +81,10 @@ def _without_local_words(content: bytes, path: Path) -> bytes:
     On this device that path would lead to another file, which may be somebody else's writing.
     """
     try:
-        reading = read_json(Preferences, content)
+        parsed = read_json(Preferences, content)
     except UNREADABLE:
         return content  # the patient's folder will pass over it too
-    preferences = reading.record
+    preferences = parsed.record
     if is_portable_words(preferences.words):
         return content
     name = PureWindowsPath(preferences.words).name.lower()  # either kind of slash
@@ -96,4 +96,4 @@ def _without_local_words(content: bytes, path: Path) -> bytes:
             )
         )
     language = from_plain(Settings, preferences.sections).language
-    return json.dumps(reading.carried_into(preferences.with_words(language.code))).encode()
+    return json.dumps(parsed.merged_with(preferences.with_words(language.code))).encode()

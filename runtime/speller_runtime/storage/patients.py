@@ -29,7 +29,7 @@ from speller_runtime.settings.preferences import Preferences, is_personal
 from speller_runtime.spelling.editor_state import EditorState
 from speller_runtime.spelling.outside.mailbox import Mailbox
 from speller_runtime.storage.editor_files import EditorWriter, read_editor_files
-from speller_runtime.storage.newer_files import Reading, content_in, read_either
+from speller_runtime.storage.newer_files import ParsedFile, content_in, read_either
 from speller_runtime.storage.phrase_files import (
     PHRASES_FILE,
     UNCHANGED,
@@ -221,7 +221,7 @@ class PatientFolder:
         self._editor_writer.save(state)
 
     def save_mailbox(self, mailbox: Mailbox) -> None:
-        old = self._reading(Mailbox, *MAILBOX_FILES)
+        old = self._parse(Mailbox, *MAILBOX_FILES)
         deleted = {mail.text for mail in old.record.mail} if old else set()
         deleted -= {mail.text for mail in mailbox.mail}
         self._write(mailbox, *MAILBOX_FILES, erased=deleted)
@@ -276,12 +276,15 @@ class PatientFolder:
     def _write(self, value: _Saved, *names: str, erased: Collection[str] = ()) -> None:
         """Write a JSON file and any copy of it, with whatever a newer release left there."""
         self.create()
-        old = self._reading(type(value), *names)
-        content = json.dumps(old.carried_into(value, erased) if old else to_plain(value)).encode()
+        old = self._parse(type(value), *names)
+        # In a format that this release knows, a bad value is damage. Only mail is worth keeping so.
+        if old and _lacks_values(old) and not (old.is_newer or isinstance(value, Mailbox)):
+            old = None
+        content = json.dumps(old.merged_with(value, erased) if old else to_plain(value)).encode()
         for name in names:
             write_atomically(self.path / name, content)
 
-    def _reading(self, kind: type[_Saved], *names: str) -> Reading[_Saved] | None:
+    def _parse(self, kind: type[_Saved], *names: str) -> ParsedFile[_Saved] | None:
         """Read a JSON file or its copy. Practice does not fall back on the real patient's."""
         return read_either(kind, names, partial(content_in, self.path))[0]
 
@@ -289,7 +292,7 @@ class PatientFolder:
         self, kind: type[_Saved], name: str, notices: list[str] | None = None
     ) -> _Saved | None:
         """What is understood of a JSON file, or None."""
-        return _record_of(self._reading(kind, name), [] if notices is None else notices)
+        return _record_or_notice(self._parse(kind, name), [] if notices is None else notices)
 
     def create(self) -> None:
         """Make the folder, unless it is there."""
@@ -304,6 +307,10 @@ class PatientFolder:
     def exists(self) -> bool:
         """Whether there is a model or a message. A full disk can leave a folder with neither."""
         return any(map(_holds_a_patient, self._read_from))
+
+    def shows_damage(self) -> bool:
+        """Whether some file cannot be read, or has been set aside for that."""
+        return bool(self.load().notices or _files(self.path, "*.unreadable-*"))
 
     def _newest_models(self, notices: list[str]) -> list[Model]:
         """The two newest of each paradigm, newest first."""
@@ -325,10 +332,10 @@ class PatientFolder:
 
     def _read_editor_state(self, notices: list[str]) -> EditorState:
         for folder in self._read_from:
-            state, unreadable, reading = read_editor_files(partial(content_in, folder))
+            state, unreadable, parsed = read_editor_files(partial(content_in, folder))
             if unreadable:
                 notices.append(_MESSAGE_LOST)
-            if reading and reading.unread:
+            if parsed and parsed.skipped:
                 notices.append(_PARTLY_READ)
             if folder == self.path:
                 for name in unreadable:
@@ -338,11 +345,11 @@ class PatientFolder:
         return EditorState()
 
     def _read_mailbox(self, notices: list[str]) -> Mailbox:
-        reading, _, unreadable = read_either(Mailbox, MAILBOX_FILES, partial(content_in, self.path))
+        parsed, _, unreadable = read_either(Mailbox, MAILBOX_FILES, partial(content_in, self.path))
         for name in unreadable:
             _set_aside(self.path / name)
         notices += [_MAILBOX_LOST] * bool(unreadable)
-        return _record_of(reading, notices) or Mailbox()
+        return _record_or_notice(parsed, notices) or Mailbox()
 
 
 def is_patients_file(name: str) -> bool:
@@ -351,15 +358,19 @@ def is_patients_file(name: str) -> bool:
     return name == NAME_FILE or is_json or is_phrase_file(name) or fnmatchcase(name, _MODEL_FILES)
 
 
-def _record_of(reading: Reading[_Saved] | None, notices: list[str]) -> _Saved | None:
+def _record_or_notice(parsed: ParsedFile[_Saved] | None, notices: list[str]) -> _Saved | None:
     """The record in today's format. A value that was not understood adds a notice."""
-    if reading is None:
+    if parsed is None:
         return None
-    record = reading.record
-    # A preference that this release does not have is an unknown field, and so no loss.
-    if any(place[0] != "sections" or _is_own_setting(place[1:]) for place in reading.unread):
+    record = parsed.record
+    if _lacks_values(parsed):
         notices.append(_PARTLY_READ)
     return replace(record, format=type(record).format)
+
+
+def _lacks_values(parsed: ParsedFile[_Saved]) -> bool:
+    """Whether a known field was skipped. A preference that this release does not have is none."""
+    return any(place[0] != "sections" or _is_own_setting(place[1:]) for place in parsed.skipped)
 
 
 def _is_own_setting(place: tuple[str | int, ...]) -> bool:

@@ -4,6 +4,7 @@ import json
 import shutil
 import tempfile
 import zipfile
+import zlib
 from dataclasses import replace
 from pathlib import Path
 
@@ -102,6 +103,7 @@ def test_unknown_fields_anywhere_cost_nothing_and_are_not_lost(value, random, sh
 
     with tempfile.TemporaryDirectory() as data:
         folder = lived_in(Path(data))
+        folder.save_adaptation(folder.adaptation())  # a newer release writes all today's fields
         before = folder.load()
         stems = "message", "mailbox", "following", "preferences", "calibration"
         names = [f"{stem}.json" for stem in stems]
@@ -248,7 +250,7 @@ def test_phones_ring_on_under_a_newer_outside_file_which_loses_nothing(tmp_path)
     dim = '[[action]]\nname = "Lamp"\nentity = "light.lamp"\ncommand = "fade"\n'
     added = "quiet_hours = 3\n", dim, "[pager]\nnumber = 7\n"
     text = (RELEASED / "10/outside.toml").read_text()
-    text = text.replace("[[contact]]\n", f"[[contact]]\n{added[0]}")
+    text = text.replace("\npatient =", f"\n{added[0]}patient =", 1)
     text = text.replace("[[action]]", f"{dim}[[action]]", 1)
     (path := tmp_path / "outside.toml").write_text(f"{text}\n{added[2]}")
     data = DataFolder(tmp_path)
@@ -266,3 +268,81 @@ def test_a_contact_whose_patient_is_misspelt_does_not_become_everybodys(tmp_path
     path = tmp_path / "outside.toml"
     path.write_text('[[contact]]\nname = "Al"\naddress = "ntfy://host/al"\npatinet = "Bo"')
     assert DataFolder(tmp_path).outside(path).contact == ()
+
+
+def test_a_contact_with_an_unknown_entry_and_no_patient_is_kept_but_not_used(tmp_path):
+    text = '[[contact]]\nname = "Al"\naddress = "ntfy://host/al"\nfor = "Bo"\n'
+    (path := tmp_path / "outside.toml").write_text(text)
+    data = DataFolder(tmp_path)
+    before = data.outside(path)
+    assert before.contact == () and "not understood" in data.notices[0]
+    write_outside(path, changed := before.with_contacts(Contact("Al", "ntfy://host/cy")), before)
+    assert data.outside(path) == changed and text in path.read_text()
+
+
+def test_an_unknown_entry_stays_with_its_own_patients_contact(tmp_path):
+    table = '[[contact]]\nname = "Mum"\naddress = "ntfy://host/m"\npatient = "{0}"\nsms = "{0}s"\n'
+    (path := tmp_path / "outside.toml").write_text(table.format("Tom") + table.format("Bo"))
+    before = DataFolder(tmp_path).outside(path)
+    write_outside(path, before.without_patient("Tom"), before)
+    assert path.read_text().strip() == table.format("Bo").strip()
+
+
+@pytest.mark.parametrize(
+    ("stem", "name"),
+    [("message", "history"), ("message", "calling"), ("message", "before"), ("mailbox", "mail")],
+)
+def test_a_damaged_name_with_no_sound_copy_is_told_of_and_set_aside(bo, stem, name):
+    (bo.path / f"{stem}.copy.json").unlink(missing_ok=True)
+    path = bo.path / f"{stem}.json"
+    path.write_text(path.read_text().replace(f'"{name}"', f'"{name[:-1]}x"', 1))
+    assert "could not be read" in bo.load().notices[0]
+    assert not path.exists() and list(bo.path.glob(f"{stem}.unreadable-*"))
+
+
+def test_changes_are_not_applied_to_a_draft_that_was_not_read(tmp_path):
+    bo = PatientFolder(tmp_path, "Bo")
+    for text in ("DO NOT ", "DO NOT RESUSCITATE"):
+        bo.save_editor_state(with_message(LONG, draft=Draft(text), undo=()))
+    rewrite(bo, "message.json", lambda content: content["draft"].update(completed="word"))
+    checksum = zlib.crc32((bo.path / "message.json").read_bytes())
+    rewrite(bo, "message.changes.json", lambda changes: changes.update(checksum=checksum))
+    patient = bo.load()
+    assert patient.notices and patient.editor_state.message.draft == Draft()
+
+
+def test_one_bad_value_among_the_changes_costs_neither_the_call_nor_the_draft(tmp_path):
+    bo = PatientFolder(tmp_path, "Bo")
+    bo.save_editor_state(replace(LONG, call=None))
+    bo.save_editor_state(state := with_message(LONG, draft=Draft("WATER PLEASE")))
+    rewrite(bo, "message.changes.json", lambda changes: changes["rest"].update(pace=60))
+    patient = bo.load()
+    assert (patient.editor_state.call, patient.editor_state.message) == (state.call, state.message)
+    assert "is kept" in patient.notices[0]
+
+
+def test_erasing_one_text_takes_no_other_with_it(tmp_path):
+    bo = lived_in(tmp_path, with_message(STATE, draft=Draft("YES"), undo=()))
+    diary = {"mon": "MY EYES HURT", "tue": "YES"}
+    rewrite(bo, "message.json", lambda content: content.update(diary=diary))
+    bo.save_editor_state(with_message(STATE, draft=Draft(), undo=()))
+    assert plain(bo, "message.json")["diary"] == {"mon": "MY EYES HURT"}
+    first = bo.load().mailbox.mail[0]
+    later = {"state": "at noon", "text": first.text}
+    rewrite(bo, "mailbox.json", lambda content: content["mail"][3].update(later))
+    bo.save_mailbox(bo.load().mailbox.without(first.id))
+    assert "at noon" in [mail["state"] for mail in plain(bo, "mailbox.json")["mail"]]
+
+
+@pytest.mark.parametrize("is_newer", [False, True])
+def test_a_bad_preference_or_day_is_kept_only_if_its_format_is_newer(bo, is_newer):
+    rewrite(bo, "preferences.json", lambda saved: saved["sections"]["sound"].update(echo="songs"))
+    rewrite(bo, "following.json", lambda saved: saved["days"][0].update(date=5))
+    for name in ("preferences.json", "following.json") * is_newer:
+        rewrite(bo, name, lambda saved: saved.update(format=9))
+    for _ in range(2):
+        patient = bo.load()
+        bo.save_preferences(patient.preferences)
+        bo.save_adaptation(patient.adaptation)
+    assert bool(bo.load().notices) == (b"songs" in everything_in(bo)) == is_newer
+    assert (5 in [day["date"] for day in plain(bo, "following.json")["days"]]) == is_newer
