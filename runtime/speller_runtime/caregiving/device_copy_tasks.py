@@ -11,6 +11,7 @@ from speller_runtime.caregiving.stick_offers import DeviceOffer
 from speller_runtime.caregiving.stick_tasks import TAKE_OUT, copying
 from speller_runtime.errors import InputError
 from speller_runtime.spelling.scene import Flow
+from speller_runtime.text.dates import with_year
 
 TITLE = Text("Copy everything to a stick")
 _PRIVATE = Text("It holds every patient's messages, and any passwords, so keep it safe.")
@@ -18,27 +19,38 @@ _UNSAVED = Text("The latest changes could not be saved, and are not in it.")
 _TO_DO = Text(
     "Set Wi-Fi up again. With another screen or wiring, ask for the settings to be checked."
 )
-_NO_RECORDINGS = Text("There was no room for the recordings.")
+_NO_RECORDINGS = Text("Some recordings were damaged or did not fit.")
+_ONLY_EEG = Text("The recordings are those of EEG.")
+_MAY_BE_WORSE = Text("Its card was failing. Any earlier copy is offered next, and may be better.")
 _LONGEST_NAMES = 60  # characters
 
 
 def copy_device(state: DeviceState, dialogs: Dialogs) -> Flow[None]:
     buttons = [Text("Not now"), Text("Without recordings"), Text("With recordings")]
-    chosen = yield from dialogs.ask(TITLE, buttons, _PRIVATE)
+    chosen = yield from dialogs.ask(TITLE, buttons, joined(_PRIVATE, _ONLY_EEG))
     if not chosen:
         return
     state.carry_out(state.editor.end_undo())  # erased text would stay on the stick for ever
     state.end_scoring()
     job = state.edges.transfers.copy_device(state.settings, state.edges.today(), chosen == 2)
-    is_up_to_date = yield from copying(dialogs, job)
-    detail = joined(TAKE_OUT, _PRIVATE if is_up_to_date else _UNSAVED)
+    result = yield from copying(dialogs, job)
+    detail = joined(TAKE_OUT, _PRIVATE if result.is_up_to_date else _UNSAVED)
+    if result.from_failing_card:
+        warning = Text(
+            "The card may be failing, so earlier copies were kept. Files left out: {n}.",
+            n=result.n_unreadable,
+        )
+        detail = joined(warning, TAKE_OUT if result.is_up_to_date else _UNSAVED)
     yield from dialogs.tell(Text("The speller was copied"), detail)
 
 
 def offer_device(state: DeviceState, dialogs: Dialogs, offer: DeviceOffer) -> Flow[None]:
     """Ask whether to restore a copy, and if so end the speller, whose next start does the rest."""
+    made = Text(
+        "It was made on {date}, and replaces this one's settings.", date=with_year(offer.date)
+    )
     detail = joined(
-        Text("It was made on {date}, and replaces this one's settings.", date=offer.date),
+        joined(made, _MAY_BE_WORSE if offer.from_failing_card else ""),
         _names_in(offer),
         between="\n",
     )

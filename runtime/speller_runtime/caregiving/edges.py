@@ -21,7 +21,7 @@ from speller_models.voice_file import VoiceFile
 from speller_models.wording import Text
 from speller_runtime.caregiving.outside_edges import Companion, ComputerKeyboard
 from speller_runtime.caregiving.patient import Patient
-from speller_runtime.caregiving.stick_offers import Offer
+from speller_runtime.caregiving.stick_offers import CopyResult, Offer
 from speller_runtime.caregiving.stores import Stores
 from speller_runtime.paradigms.paradigm import Paradigm
 from speller_runtime.recordings.presses import PressTrial
@@ -149,11 +149,11 @@ class Transfers(Protocol):
     def copy_patient(self, settings: Settings) -> Future[None]:
         """Copy the patient in use, with the photograph, the words and the voice."""
 
-    def copy_device(self, settings: Settings, date: str, recordings: bool) -> Future[bool]:
-        """Copy the whole device. The result is False if the card lacked the latest changes."""
+    def copy_device(self, settings: Settings, date: str, recordings: bool) -> Future[CopyResult]:
+        """Copy the whole device, or as much of it as can be read."""
 
     def unpack_device(self, path: Path) -> Future[bool]:
-        """Unpack a copy on a new card. The result is False if its recordings did not fit."""
+        """Unpack a copy on a new card. The result is False if recordings were left out."""
 
     def commit_device(self) -> Future[None]:
         """Have the next start put the unpacked copy in place. The speller must then end."""

@@ -32,6 +32,16 @@ class DeviceOffer:
     path: Path
     patients: tuple[str, ...]
     date: str
+    from_failing_card: bool = False
+
+
+@dataclass(frozen=True)
+class CopyResult:
+    """How a copy of the whole device went."""
+
+    is_up_to_date: bool  # the card had the latest changes
+    from_failing_card: bool
+    n_unreadable: int  # files that were left out
 
 
 @dataclass(frozen=True)

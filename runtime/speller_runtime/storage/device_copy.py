@@ -4,23 +4,24 @@ One archive would outgrow the 4 GB that FAT allows a file, and numbers suit any 
 list is written last, once the files have been read back, so a copy that has one is whole.
 """
 
+import errno
 import hashlib
 import json
 import os
 import re
 import secrets
 import shutil
-from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, suppress
+from collections.abc import Callable, Collection, Iterator
+from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
+from stat import S_ISREG
 from typing import BinaryIO
 
 from speller_models.atomic import open_privately, sync_folder, write_atomically
 from speller_models.schema import from_plain, known_part, to_plain
-from speller_models.wording import Text
 from speller_runtime.errors import InputError
-from speller_runtime.storage.newer_files import content_in
+from speller_runtime.storage.newer_files import content_in, damaged
 from speller_runtime.storage.patients import Patients
 
 SUFFIX = ".device"
@@ -62,31 +63,43 @@ class Contents:
     date: str  # of the copy, as the device's clock had it
     files: tuple[CopiedFile, ...]
     format: int = _FORMAT
+    n_unreadable: int = 0  # files and folders of the card, which were left out
+    from_failing_card: bool = False  # some could not be read, or a patient's were damaged
 
     def __post_init__(self) -> None:
         paths = {file.path for file in self.files}
         if self.format != _FORMAT or not len(self.files) == len(paths) <= _MOST_FILES:
             raise ValueError("Its format is unknown, or its files are too many or repeated.")
-        if "settings.toml" not in paths or not re.fullmatch("[0-9-]{10}", self.date):
+        if not paths or not re.fullmatch("[0-9-]{10}", self.date):
             raise ValueError("It is incomplete.")
+
+
+class ReadError(OSError):
+    """The file that is being copied cannot be read, which is no fault of where it is going."""
+
+
+class CopyDiffers(ReadError):
+    """A file on the stick is absent, or is not what the list says."""
 
 
 def write_copy(
     data: Path, writing: Callable[[], AbstractContextManager[Path]], date: str, recordings: bool
-) -> None:
-    """Copy a data folder to a stick, and then delete this device's earlier copies there.
+) -> Contents:
+    """Copy a data folder to a stick, and then delete the earlier copies that it makes needless.
 
     `writing` mounts the stick afresh each time, so that the stick itself is read back. Raises
     OSError or InputError, and then the earlier copies are as they were.
     """
     device = _own_identifier(data)
     with writing() as stick:
-        _delete_copies(stick, device, lambda copy: not copy.with_suffix(SUFFIX).exists())
+        _delete_copies(stick, [device], lambda copy: not copy.with_suffix(SUFFIX).exists())
         serials = (int(match["serial"]) for match in _copies_on(stick))
         name = f"speller-{max(serials, default=0) % 999_999 + 1:06}-{device}"
-        files = _copy_files(data, stick / name, recordings)
-    names = tuple(Patients(data).names())
-    content = json.dumps(to_plain(Contents(names, date, files)), indent=1).encode()
+        files, n_unreadable = _copy_files(data, stick / name, recordings)
+    patients = Patients(data)
+    is_failing = n_unreadable > 0 or any(each.shows_damage() for each in patients.folders())
+    contents = Contents(tuple(patients.names()), date, files, _FORMAT, n_unreadable, is_failing)
+    content = json.dumps(to_plain(contents), indent=1).encode()
     with writing() as stick:
         for index, file in enumerate(files):
             read_checked(stick / name, index, file)
@@ -94,7 +107,28 @@ def write_copy(
     with writing() as stick:
         if (stick / f"{name}{SUFFIX}").read_bytes() != content:
             raise OSError(f"{name}{SUFFIX} differs from its original")
-        _delete_copies(stick, device, lambda copy: copy.name != name)
+        if not is_failing:
+            _delete_replaced(stick / name, identifiers_of(data)[1:], recordings)
+    return contents
+
+
+def _delete_replaced(new: Path, former_cards: list[str], recordings: bool) -> None:
+    """Delete the earlier copies of this card, and of the one that it was restored from.
+
+    Those of a former card that was failing stay, since one may hold what this card never got.
+    Unless the `recordings` were copied, so do those that have some.
+    """
+    failing, with_recordings = set(), set()
+    for path in new.parent.glob(f"*{SUFFIX}"):
+        with suppress(InputError):
+            contents = read_contents(path)
+            if contents.from_failing_card:
+                failing.add(device_of(path))
+            if any(file.is_recording for file in contents.files):
+                with_recordings.add(path.with_suffix(""))
+    kept = {new} if recordings else {new, *with_recordings}
+    devices = {device_of(new), *(set(former_cards) - failing)}
+    _delete_copies(new.parent, devices, lambda copy: copy not in kept)
 
 
 def read_contents(path: Path) -> Contents:
@@ -105,25 +139,21 @@ def read_contents(path: Path) -> Contents:
         saved = json.loads(content_in(path.parent, path.name))
         return from_plain(Contents, known_part(Contents, saved))
     except (ValueError, OverflowError, RecursionError) as error:
-        raise damaged(path) from error
-
-
-def damaged(path: Path) -> InputError:
-    return InputError(
-        Text("{file} is damaged, or from a newer speller. Copy it again.", file=path.name)
-    )
-
-
-class CopyDiffers(OSError):
-    """A file on the stick is absent, or is not what the list says."""
+        raise InputError(damaged(path)) from error
 
 
 def read_checked(folder: Path, index: int, file: CopiedFile, into: Path | None = None) -> None:
-    """Read one file of a copy, and write it to any new path `into`. Raises OSError."""
+    """Read one file of a copy, and write it to any new path `into`.
+
+    Raises ReadError for a fault of the stick, and any other OSError for one of `into`.
+    """
     source = folder / str(index)
-    if source.is_symlink() or not source.is_file() or source.stat().st_size != file.size:
+    with _reading():
+        is_there = not source.is_symlink() and source.is_file()
+        has_its_size = is_there and source.stat().st_size == file.size
+    if not has_its_size:
         raise CopyDiffers(f"{source} is absent or has another size")
-    with source.open("rb") as opened:
+    with _open(source) as opened:
         if hasattr(os, "posix_fadvise"):  # read the stick itself, not the page cache
             os.posix_fadvise(opened.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
         digest = (
@@ -150,51 +180,96 @@ def new_identifier() -> str:
     return secrets.token_hex(4)
 
 
+def is_own(path: Path, data: Path) -> bool:
+    """Whether a copy was made by this card, or by the one that it was restored from."""
+    return device_of(path) in (*identifiers_of(data), _unsaved_identifier(data))
+
+
 def _own_identifier(data: Path) -> str:
     if known := identifiers_of(data):
         return known[0]
     identifier = new_identifier()
-    with suppress(OSError):  # a failing card is the one that most needs copying
+    try:
         write_atomically(data / IDENTITY_FILE, identifier.encode())
+    except OSError:  # a failing card is the one that most needs copying
+        return _unsaved_identifier(data)
     return identifier
 
 
-def _paths_in(data: Path, recordings: bool) -> Iterator[str]:
-    """The files to copy. A folder that cannot be listed raises OSError, and is not passed over."""
+def _unsaved_identifier(data: Path) -> str:
+    """The identifier of a card that cannot be written to, from when its patients last changed."""
+    with suppress(OSError):
+        changed = (data / "patients").stat().st_mtime_ns
+        return hashlib.sha256(str(changed).encode()).hexdigest()[:8]
+    return new_identifier()
+
+
+@contextmanager
+def _reading() -> Iterator[None]:
+    """Turn any OSError in the block into a ReadError."""
+    try:
+        yield
+    except OSError as error:
+        raise ReadError(*error.args) from error
+
+
+def _open(path: Path) -> BinaryIO:
+    with _reading():
+        return path.open("rb")
+
+
+def _paths_in(data: Path, recordings: bool) -> tuple[list[str], int]:
+    """The paths to copy, and the number of folders that cannot be listed."""
+    unlisted = []
+
+    def entries_of(folder: Path) -> list[Path]:
+        try:
+            return sorted(folder.iterdir())
+        except (FileNotFoundError, NotADirectoryError):
+            return []
+        except OSError:
+            unlisted.append(folder)
+            return []
+
     folders = [data, data / "voices", *([data / "recordings"] if recordings else [])]
-    if (data / "patients").exists():
-        folders += sorted((data / "patients").iterdir())
-    for folder in filter(Path.is_dir, folders):
-        for path in sorted(folder.iterdir()):
-            name = path.relative_to(data).as_posix()
-            if _CARRIED.fullmatch(name) and path.is_file() and ".unreadable-" not in name:
-                yield name
+    folders += entries_of(data / "patients")
+    names = [path.relative_to(data).as_posix() for each in folders for path in entries_of(each)]
+    carried = [name for name in names if _CARRIED.fullmatch(name) and ".unreadable-" not in name]
+    return carried, len(unlisted)
 
 
-def _copy_files(data: Path, folder: Path, recordings: bool) -> tuple[CopiedFile, ...]:
+def _copy_files(data: Path, folder: Path, recordings: bool) -> tuple[tuple[CopiedFile, ...], int]:
+    """Copy all that can be read. Return those files, and the number that could not be."""
     files: list[CopiedFile] = []
+    names, n_unreadable = _paths_in(data, recordings)
     try:
         folder.mkdir()
-        for name in _paths_in(data, recordings):
+        for name in names:
+            target = folder / str(len(files))
             try:
-                original = (data / name).open("rb")
-            except FileNotFoundError:  # deleted since it was listed
-                continue
-            with original:
-                files.append(CopiedFile(name, *_copy(original, folder / str(len(files)))))
+                with _reading():
+                    if not S_ISREG((data / name).stat().st_mode):
+                        continue
+                with _open(data / name) as original:
+                    files.append(CopiedFile(name, *_copy(original, target)))
+            except ReadError as error:
+                target.unlink(missing_ok=True)
+                n_unreadable += error.errno != errno.ENOENT  # deleted since it was listed
+        if not files:
+            raise ReadError(f"Nothing in {data} can be read")
     except OSError:
         shutil.rmtree(folder, ignore_errors=True)
         raise
     sync_folder(folder)
     sync_folder(folder.parent)
-    return tuple(files)
+    return tuple(files), n_unreadable
 
 
 def _copy(source: BinaryIO, target: Path) -> tuple[int, str]:
     """Copy into a new file, and sync it. Return its size and its SHA-256."""
     digest = hashlib.sha256()
     with open(target, "xb", opener=open_privately) as copy:
-        while piece := source.read(_PIECE):
+        while piece := _next_piece(source):
             digest.update(piece)
             copy.write(piece)
         copy.flush()
@@ -202,13 +277,20 @@ def _copy(source: BinaryIO, target: Path) -> tuple[int, str]:
         return copy.tell(), digest.hexdigest()
 
 
+def _next_piece(source: BinaryIO) -> bytes:
+    with _reading():
+        return source.read(_PIECE)
+
+
 def _copies_on(stick: Path) -> list[re.Match[str]]:
     return [match for path in stick.iterdir() if (match := _COPY.fullmatch(path.name))]
 
 
-def _delete_copies(stick: Path, device: str, should_go: Callable[[Path], bool]) -> None:
-    """Delete some of one device's copies. The list goes first, so that no half is offered."""
-    own = {(stick / each[0]).with_suffix("") for each in _copies_on(stick) if each[2] == device}
+def _delete_copies(
+    stick: Path, devices: Collection[str], should_go: Callable[[Path], bool]
+) -> None:
+    """Delete some of these devices' copies. The list goes first, so that no half is offered."""
+    own = {(stick / each[0]).with_suffix("") for each in _copies_on(stick) if each[2] in devices}
     for copy in filter(should_go, own):
         copy.with_suffix(SUFFIX).unlink(missing_ok=True)
         shutil.rmtree(copy, ignore_errors=True)

@@ -14,6 +14,7 @@ from types import UnionType
 from typing import Any, Generic, TypeVar, Union, cast, get_args, get_origin
 
 from speller_models.schema import field_types, from_plain, known_part, to_plain
+from speller_models.wording import Text
 
 _Record = TypeVar("_Record")
 _Place = tuple[str | int, ...]  # the names and indices that lead to a value in a file
@@ -107,6 +108,11 @@ def read_either(
             return parsed, content, []
         in_part.append((parsed, content))
     return (*in_part[0], []) if in_part else (None, b"", unreadable)
+
+
+def damaged(path: Path) -> Text:
+    """What to say of a file on a stick that cannot be understood."""
+    return Text("{file} is damaged, or from a newer speller. Copy it again.", file=path.name)
 
 
 def content_in(folder: Path, name: str) -> bytes:

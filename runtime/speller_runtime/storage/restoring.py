@@ -13,13 +13,15 @@ from speller_models.atomic import make_private_folder, sync_folder, write_atomic
 from speller_models.wording import Text
 from speller_runtime.errors import InputError
 from speller_runtime.storage import device_copy
+from speller_runtime.storage.data_folder import OUTSIDE_FILE
+from speller_runtime.storage.newer_files import damaged
 from speller_runtime.storage.patients import PatientFolder, Patients
-from speller_runtime.storage.saving import explaining_disk_errors
 
 IN_USE = Text(
     "It is a copy of another speller, which can only go onto a new card. This one has patients."
 )
 _NO_ROOM = Text("The card is too small for this copy. Use a larger one.")
+_UNWRITABLE = Text("The card cannot be written to. Use another one.")
 _UNPACKING = ".unpacking"
 _COMMITTED = ".restored"
 _RESERVE = 200 << 20  # bytes left free, for a calibration and the messages
@@ -37,8 +39,8 @@ def is_blank(data: Path) -> bool:
 def unpack(path: Path, data: Path) -> bool:
     """Unpack and check the copy whose .device file is at `path`. Nothing of the card's changes.
 
-    The recordings are left out if there is no room for them, and then the result is False.
-    Raises InputError, or OSError for a fault of the stick or the card.
+    Recordings are left out if they are damaged or there is no room, and then the result is False.
+    Raises InputError, or OSError for a fault of the stick.
     """
     contents = device_copy.read_contents(path)
     if not is_blank(data):
@@ -54,9 +56,15 @@ def unpack(path: Path, data: Path) -> bool:
         make_private_folder(folder / "patients")
         for index, file in taken.items():
             make_private_folder((folder / file.path).parent)
-            device_copy.read_checked(path.with_suffix(""), index, file, into=folder / file.path)
+            try:
+                device_copy.read_checked(path.with_suffix(""), index, file, folder / file.path)
+            except device_copy.ReadError:
+                if not (file.is_recording and path.exists()):  # the stick may have been pulled
+                    raise
+                (folder / file.path).unlink(missing_ok=True)
+                takes_all = False
         for patient in Patients(folder).folders():
-            _end_what_was_going_on(patient)
+            _end_call_night_and_sending(patient)
         identifiers = f"{device_copy.new_identifier()} {device_copy.device_of(path)}"
         write_atomically(folder / device_copy.IDENTITY_FILE, identifiers.encode())
         for parent in {(folder / file.path).parent for file in taken.values()}:
@@ -64,15 +72,19 @@ def unpack(path: Path, data: Path) -> bool:
     except OSError as error:
         shutil.rmtree(folder, ignore_errors=True)
         if isinstance(error, device_copy.CopyDiffers) and path.exists():
-            raise device_copy.damaged(path) from error
-        raise
+            raise InputError(damaged(path)) from error
+        if isinstance(error, device_copy.ReadError):
+            raise
+        raise InputError(_UNWRITABLE) from error
     return takes_all
 
 
 def commit(data: Path) -> None:
     """Decide that the next start puts the unpacked copy in place."""
-    with explaining_disk_errors():
+    try:
         (data / _UNPACKING).replace(data / _COMMITTED)
+    except OSError as error:
+        raise InputError(_UNWRITABLE) from error
     sync_folder(data)
 
 
@@ -96,6 +108,9 @@ def finish(data: Path) -> None:
         if (copy / "patients").exists() and not is_blank(data):
             copy.replace(data / _UNPACKING)  # somebody has used the card since, and keeps it
             return
+        if (copy / "patients").exists():  # the new card's contacts are not these patients'
+            for name in (OUTSIDE_FILE, f"{OUTSIDE_FILE}.txt"):
+                (data / name).unlink(missing_ok=True)
         for entry in sorted(copy.iterdir(), key=lambda entry: entry.name != "patients"):
             if (data / entry.name).is_dir():
                 shutil.rmtree(data / entry.name)
@@ -112,7 +127,7 @@ def _has_words(folder: PatientFolder) -> bool:
     return any(texts) or bool(patient.mailbox.mail) or folder.phrase_files().hold_anything
 
 
-def _end_what_was_going_on(folder: PatientFolder) -> None:
+def _end_call_night_and_sending(folder: PatientFolder) -> None:
     """End a call and a night, and hold back the waiting messages, which the old card may have sent.
 
     Those stay in the mailbox, from where the patient can send them, with the time of writing.

@@ -30,6 +30,7 @@ from speller_runtime.errors import InputError
 from speller_runtime.language.phrases import Phrases, is_built_in
 from speller_runtime.storage import device_copy, patient_file, restoring
 from speller_runtime.storage.data_folder import OUTSIDE_FILE
+from speller_runtime.storage.newer_files import damaged
 from speller_runtime.storage.patients import Patients
 from speller_runtime.storage.photographs import names_a_face, read_face
 from speller_runtime.storage.phrase_copy import read_from_stick
@@ -132,7 +133,7 @@ class Sticks:
                 yield UnusableOffer(_UNREADABLE)
             except Exception as error:  # whatever one file does, the others must be offered
                 log_fault(error)
-                yield UnusableOffer(_damaged(path))
+                yield UnusableOffer(damaged(path))
         try:
             sounds = possible_recordings({path: size for path, size, _ in fresh if is_sound(path)})
             if new := tuple(file for file in sounds if not has(RecordingsOffer((file,)))):
@@ -175,9 +176,8 @@ class Sticks:
             return None
         if restoring.is_blank(data):
             contents = device_copy.read_contents(path)
-            return DeviceOffer(path, contents.patients, contents.date)
-        is_own = device_copy.device_of(path) in device_copy.identifiers_of(data)
-        return None if is_own else UnusableOffer(restoring.IN_USE)
+            return DeviceOffer(path, contents.patients, contents.date, contents.from_failing_card)
+        return None if device_copy.is_own(path, data) else UnusableOffer(restoring.IN_USE)
 
     def _folders(self) -> list[Path]:
         try:
@@ -189,11 +189,7 @@ class Sticks:
 def _in_brief(fault: str, path: Path) -> Text:
     """A file's fault in words for the screen, without the file's full path."""
     brief = fault if isinstance(fault, Text) else fault.replace(str(path), path.name)
-    return or_else(brief, _damaged(path))
-
-
-def _damaged(path: Path) -> Text:
-    return Text("{file} is damaged, or from a newer speller. Copy it again.", file=path.name)
+    return or_else(brief, damaged(path))
 
 
 def _files_in(folder: Path) -> list[_Version]:

@@ -12,7 +12,7 @@ from speller_models.atomic import write_atomically
 from speller_models.voice_file import copy_voice
 from speller_models.wording import Text
 from speller_runtime.caregiving.edges import COPYING_SECONDS
-from speller_runtime.caregiving.stick_offers import Offer
+from speller_runtime.caregiving.stick_offers import CopyResult, Offer
 from speller_runtime.caregiving.voices import speech_options_for
 from speller_runtime.loop.workers import Workers
 from speller_runtime.recordings.trend_file import TREND_SUFFIX, write_trend
@@ -61,15 +61,16 @@ class StickTransfers:
         packed = self._stores.current_patient.packed(settings)
         return self._worker.submit(partial(self._copy_patient, packed, settings), COPYING_SECONDS)
 
-    def copy_device(self, settings: Settings, date: str, recordings: bool) -> Future[bool]:
+    def copy_device(self, settings: Settings, date: str, recordings: bool) -> Future[CopyResult]:
         self._stores.current_patient.keep_preferences(settings)
         saved = self._stores.save_all()
 
-        def copy() -> bool:
+        def copy() -> CopyResult:
             is_saved = saved.exception(COPYING_SECONDS) is None
             self._sessions.await_last_rows()
-            device_copy.write_copy(self._stores.data.path, self._sticks.writing, date, recordings)
-            return is_saved
+            data = self._stores.data.path
+            contents = device_copy.write_copy(data, self._sticks.writing, date, recordings)
+            return CopyResult(is_saved, contents.from_failing_card, contents.n_unreadable)
 
         return self._worker.submit(copy, COPYING_SECONDS)
 

@@ -33,4 +33,11 @@ def device_copy_screens(folder, language):
         keep("offer", "A whole speller")
         ward.touch("Install")
         keep("restart", "The speller will now restart")
+    (PatientFolder(folder / "old", "Bo").path / "message.unreadable-1").touch()
+    with closing(TroubledWard(folder / "old")) as ward:
+        ward.menu(*TO_THE_BUTTON, "With recordings")
+        keep("failing", "The speller was copied")
+    DataFolder(folder / "third").prepare()
+    with closing(TroubledWard(folder / "third")) as ward:
+        keep("failing-offer", "A whole speller")
     return screens

@@ -226,10 +226,94 @@ def test_another_devices_copy_stays_and_the_newest_is_offered_first(old, stick, 
     ids=ascii,
 )
 def test_a_hostile_or_damaged_copy_changes_nothing(old, stick, new, change):
-    contents = json.loads((path := copy(old, stick)).read_bytes())
+    contents = json.loads((path := copy(old, stick, recordings=False)).read_bytes())
     contents["files"][-1] |= change
     path.write_text(json.dumps(contents))
     before = files_in(new.parent)
     with pytest.raises(InputError, match="is damaged"):
         restoring.unpack(path, new)
     assert files_in(new.parent) == before
+
+
+def test_a_file_that_cannot_be_read_is_left_out_and_told_of(old, stick, model, monkeypatch):
+    good, real_open = copy(old, stick), Path.open
+
+    def failing_open(path, *arguments, **options):
+        if path.name == "a.onnx":
+            raise OSError(errno.EIO, "Input/output error")
+        return real_open(path, *arguments, **options)
+
+    with closing(TroubledWard(old, model)) as ward:
+        monkeypatch.setattr(Path, "open", failing_open)
+        ward.menu(*TO_THE_BUTTON, "With recordings")
+        ward.sees("The speller was copied", 10)
+        assert "may be failing" in ward.scene.detail and "left out: 1" in ward.scene.detail
+    earlier, later = sorted(stick.glob("*.device"))
+    paths = {file.path for file in device_copy.read_contents(later).files}
+    assert earlier == good and "voices/a.onnx" not in paths and "voices/a.onnx.json" in paths
+
+
+def test_a_damaged_card_does_not_replace_the_good_copy(old, stick, new):
+    good = copy(old, stick)
+    for path in PatientFolder(old, "Tom").path.glob("message*"):
+        path.write_bytes(bytes(400))
+    PatientFolder(old, "Tom").load()  # which sets them aside
+    worse = copy(old, stick)
+    offers = [(offer.path, offer.from_failing_card) for offer in offers_to(new, stick)]
+    assert offers == [(worse, True), (good, False)]
+    with closing(TroubledWard(new)) as ward:
+        ward.sees("A whole speller", 10)
+        assert "was failing" in ward.scene.detail and "2031-05-06" not in ward.scene.detail
+    restore(worse, new)
+    copy(new, stick)
+    assert good.exists()
+
+
+def test_a_copy_without_recordings_leaves_the_one_that_has_them(old, stick):
+    first, _, last = (copy(old, stick, recordings) for recordings in (True, False, False))
+    assert sorted(stick.glob("*.device")) == [first, last]
+
+
+def test_a_damaged_recording_does_not_stop_a_restore(old, stick, new):
+    path = copy(old, stick)
+    files = device_copy.read_contents(path).files
+    index = next(index for index, file in enumerate(files) if file.is_recording)
+    (path.with_suffix("") / str(index)).write_bytes(bytes(files[index].size))
+    assert not restore(path, new)
+    assert files_in(new).keys() == files_in(old).keys() - {files[index].path}
+
+
+def test_the_new_cards_contacts_do_not_become_the_restored_patients(old, stick, new):
+    (old / "outside.toml").rename(new / "outside.toml")
+    restore(copy(old, stick), new)
+    assert files_in(new) == files_in(old)
+
+
+def test_the_new_cards_first_copy_replaces_the_old_cards(old, stick, new):
+    restore(copy(old, stick), new)
+    latest = copy(new, stick)
+    assert sorted(stick.iterdir()) == [latest.with_suffix(""), latest]
+
+
+def test_a_new_card_that_cannot_be_written_does_not_blame_the_stick(old, stick, new, monkeypatch):
+    path = copy(old, stick)
+    fail_at_sync(monkeypatch, 3, OSError(errno.EIO, "Input/output error"))
+    with pytest.raises(InputError, match="card cannot be written"):
+        restoring.unpack(path, new)
+
+
+def test_a_card_that_cannot_save_its_name_still_knows_its_copy(old, stick):
+    (old / device_copy.IDENTITY_FILE).mkdir()
+    copy(old, stick)
+    assert offers_to(old, stick) == []
+
+
+def test_a_touch_during_a_slow_copy_does_not_lose_the_result(old, stick, model):
+    with closing(TroubledWard(old, model)) as ward:
+        ward.menu(*TO_THE_BUTTON)
+        ward.workers.delay = 120
+        ward.touch("With recordings")
+        ward.wait(100)
+        ward.press()
+        ward.wait(2)
+        assert ward.scene.title == "Copying"
