@@ -1,7 +1,7 @@
 """What the headset's screen shows and does only for an OpenBCI Cyton: its dongle, and its pins."""
 
 from speller_bridge.dongle_faults import BOARD_SILENT, DONGLE_SILENT, SEVERAL_BOARDS
-from speller_models.wording import Text
+from speller_models.wording import Text, joined
 from speller_runtime.caregiving.state import DeviceState
 from speller_runtime.spelling.scene import Flow, Instructions, Notice
 
@@ -21,19 +21,19 @@ MAY_BE_A_NEIGHBOURS = Text(
 
 
 def dongle_instructions(fault: str | None, remedy: str) -> Instructions | None:
-    """How to mend this fault, if it is one of a dongle's. `remedy` is its sentence."""
+    """How to mend this fault, if a switch can be its cause. `remedy` is its sentence."""
     if fault == DONGLE_SILENT:
         return Instructions("dongle", (remedy, _THEN_THE_BOARD))
-    if fault in (BOARD_SILENT, SEVERAL_BOARDS):
+    if fault == BOARD_SILENT:
         cause = Text("The headset does not answer. If all this is done, choose Search.")
-        words = remedy if fault == SEVERAL_BOARDS else cause
-        return Instructions("dongle", (_DONGLE_FIRST, _THEN_THE_BOARD), words)
+        return Instructions("dongle", (_DONGLE_FIRST, _THEN_THE_BOARD), cause)
     return None
 
 
 def pin_instructions(amplifier: str, words: str) -> Instructions | None:
     """Where the wires go, if the amplifier of this name is a Cyton. `words` go above."""
     name = amplifier.lower().removeprefix("brainflow:")
+    words = joined(words, Text("Go by the names printed on the board."), between="\n")
     if name in ("cyton with daisy", "cyton_daisy"):
         reference = Text("Join both lower SRB pins with the Y-cable, and put an ear clip on it.")
         leads = Text("Put the leads on the lower pins: 1 to 8 on the Cyton, the rest on the Daisy.")

@@ -9,12 +9,8 @@ from speller_runtime.caregiving.dialogs import Dialogs
 from speller_runtime.caregiving.edges import COPYING_SECONDS, CheckResult, Measurement
 from speller_runtime.caregiving.state import DeviceState
 from speller_runtime.errors import InputError
-from speller_runtime.paradigms.localising import localised
-from speller_runtime.paradigms.paradigm import SPOKEN, WHOLE_SCREEN
-from speller_runtime.paradigms.presets import PRESETS
-from speller_runtime.spelling.flash_plans import coded
-from speller_runtime.spelling.scene import Flow, Keyboard, Line, only_while
-from speller_runtime.spelling.trial import Trial
+from speller_runtime.spelling.scene import Flow, Keyboard, Line, Notice, only_while
+from speller_runtime.spelling.unscored_flashes import flash_unscored, paradigm_to_measure
 
 TITLE = Text("Check this device")
 FLASHING_SECONDS = 60.0
@@ -22,6 +18,9 @@ _LONGEST_WAIT_SECONDS = 240.0  # a natural voice may take 90 s to load
 _MINUTES = 4
 _PAGE_NAME = "speller-check"
 _PURPOSE = Text("It writes a page of measurements for a stick, with none of the patient's words.")
+_ONLY_A_TEST = Text("This is a test. For a minute, the keys do nothing.")
+_TO_STOP = Text("Touch the screen to stop.")
+_READING_SECONDS = 6.0
 _COPY = Text("Copy to a stick")
 _KEPT = Text("The result is kept. You can copy it later.")
 
@@ -67,15 +66,12 @@ def _flash(state: DeviceState, measurement: Measurement) -> Flow[None]:
     """Flash the patient's own keys as in spelling, but score nothing and select nothing."""
     senses = state.senses
     presenter = state.presenter
-    paradigm = state.paradigm
-    if paradigm.stimulus in (SPOKEN, WHOLE_SCREEN):  # one draws nothing, and one risks seizures
-        paradigm = localised(PRESETS["matrix"], state.language)
-    layout = paradigm.layout
+    state.edges.voice.say(_ONLY_A_TEST)  # they may not be able to read it from where they look
+    yield from presenter.hold(Notice(TITLE, _ONLY_A_TEST, status=_TO_STOP), _READING_SECONDS)
+    paradigm = paradigm_to_measure(state.paradigm, state.language)
     # A marked line tells the reminders that these keys press nothing, as in copy-spelling.
-    line = Line(marked=" ", heading=TITLE)
-    rest = Keyboard(layout, paradigm.stimulus, line, Text("Touch the screen to stop."))
-    steps = coded(paradigm.code(layout, presenter.rng), paradigm.timing.burst)
-    trial = Trial(0, paradigm.name, layout, uses_eeg=False)
+    line = Line(marked=" ", instruction=state.language.of(_TO_STOP))
+    rest = Keyboard(paradigm.layout, paradigm.stimulus, line, _ONLY_A_TEST)
     yield from presenter.hold(rest, 1.0)  # drawing a new page is no part of flashing
     end = senses.now + FLASHING_SECONDS
 
@@ -83,7 +79,7 @@ def _flash(state: DeviceState, measurement: Measurement) -> Flow[None]:
         measurement.note_frame(senses, paradigm)
         return senses.now < end
 
-    yield from only_while(goes_on, presenter.run(trial, steps, paradigm.timing, rest))
+    yield from only_while(goes_on, flash_unscored(presenter, paradigm, rest))
 
 
 def _copy(state: DeviceState, dialogs: Dialogs, page: str) -> Flow[None]:

@@ -111,6 +111,8 @@ def _not_connected(state: DeviceState) -> Detail:
     signal = state.senses.signal
     if instructions := dongle_instructions(signal.fault, signal.trouble):
         return instructions
+    if signal.fault in DONGLE_FAULTS:
+        return signal.trouble
     detail = Text(
         "Plug in the headset's cable or dongle, and switch it on. The speller finds it by "
         "itself, which can take half a minute."

@@ -5,16 +5,14 @@ from random import Random
 from typing import NamedTuple
 
 from speller_bridge.acquisition import Link
-from speller_runtime.paradigms.paradigm import SPOKEN, WHOLE_SCREEN, Paradigm
-from speller_runtime.paradigms.presets import preset
+from speller_runtime.paradigms.paradigm import Paradigm
 from speller_runtime.screens.window import Window
 from speller_runtime.settings.sections import ScreenSettings
-from speller_runtime.spelling.flash_plans import coded
 from speller_runtime.spelling.late_flashes import TOO_MANY, TOO_SLOW
 from speller_runtime.spelling.presenter import Presenter
 from speller_runtime.spelling.scene import Keyboard, Notice, Overlay
 from speller_runtime.spelling.senses import Senses, Signal
-from speller_runtime.spelling.trial import Trial
+from speller_runtime.spelling.unscored_flashes import flash_unscored, paradigm_to_measure
 
 _SECONDS = 3.0
 _SETTLING_SECONDS = 0.3  # for the page to be drawn whole
@@ -40,8 +38,7 @@ class FrameCount(NamedTuple):
 
 def count_frames(window: Window, paradigm: Paradigm, screen: ScreenSettings) -> FrameCount:
     """Measure the window's frame period, and then count its late frames in this paradigm."""
-    if paradigm.stimulus in (SPOKEN, WHOLE_SCREEN):  # one draws nothing, and one risks seizures
-        paradigm = preset("matrix")
+    paradigm = paradigm_to_measure(paradigm)
     overlay = Overlay(screen=screen)
     while (frame_seconds := window.frame_seconds) is None:
         window.show(Notice("Checking the screen"), overlay)
@@ -56,9 +53,7 @@ def count_frames(window: Window, paradigm: Paradigm, screen: ScreenSettings) -> 
     frames_before = pacer.n_frames
     late_before = pacer.n_late
     n_flashes = 0
-    trial = Trial(1, paradigm.name, paradigm.layout, uses_eeg=False)
-    steps = coded(paradigm.code(paradigm.layout, presenter.rng), paradigm.timing.burst)
-    for scene in presenter.run(trial, steps, paradigm.timing, rest):
+    for scene in flash_unscored(presenter, paradigm, rest):
         n_flashes += isinstance(scene, Keyboard) and scene.onset
         if window.show(scene, overlay) > start + _SECONDS or window.wait() is None:
             break

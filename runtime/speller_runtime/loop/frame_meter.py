@@ -4,14 +4,11 @@ import time
 
 import numpy as np
 
-_LATE_PERIODS = 1.5
-
 
 class FrameMeter:
     """Collects the times of consecutive frames. Call `add` on the frame thread."""
 
     def __init__(self) -> None:
-        self.n_late = 0
         self._shown: list[float] = []
         self._processor: list[float] = []  # the frame thread's own seconds
 
@@ -23,9 +20,7 @@ class FrameMeter:
     def seconds(self) -> float:
         return self._shown[-1] - self._shown[0] if self._shown else 0.0
 
-    def add(self, shown: float, frame_seconds: float | None) -> None:
-        if self._shown and frame_seconds:
-            self.n_late += shown - self._shown[-1] > _LATE_PERIODS * frame_seconds
+    def add(self, shown: float) -> None:
         self._shown.append(shown)
         self._processor.append(time.thread_time())
 
@@ -34,8 +29,7 @@ class FrameMeter:
         if not self.n_frames:
             return []
         return [
-            f"{self.n_frames} frames took {self.seconds:.1f} s. {self.n_late} came over "
-            f"{_LATE_PERIODS} periods after the one before.",
+            f"{self.n_frames} frames took {self.seconds:.1f} s.",
             f"From frame to frame: {_spread(self._shown)}.",
             f"Processor time of a frame: {_spread(self._processor)}.",
         ]

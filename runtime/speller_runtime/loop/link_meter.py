@@ -18,7 +18,7 @@ class LinkMeter:
         self.n_samples = 0  # the lost ones included
         self.n_lost = 0
         self.n_gaps = 0
-        self.longest_stall = 0.0  # seconds between two polls that brought samples
+        self.longest_stall = 0.0  # seconds without samples, even if none have come since
         self._is_in_gap = False
         self._delivered_at: float | None = None
         self._delays: list[float] = []
@@ -33,6 +33,7 @@ class LinkMeter:
         return self.n_lost / max(1, self.n_samples)
 
     def add(self, stream: Stream, chunks: list[Chunk], now: float) -> None:
+        self.longest_stall = max(self.longest_stall, now - (self._delivered_at or now))
         for chunk in chunks:
             lost = np.asarray(np.isnan(chunk.microvolts).any(axis=1))
             follows_loss = np.concatenate(([self._is_in_gap], lost))
@@ -41,7 +42,6 @@ class LinkMeter:
             self.n_gaps += int((lost & ~follows_loss[:-1]).sum())
             self._is_in_gap = bool(follows_loss[-1])
             if not lost.all():
-                self.longest_stall = max(self.longest_stall, now - (self._delivered_at or now))
                 self._delivered_at = now
         clock = stream.timeline.clock
         self._delays = clock.delays()[-_CLOCK_SECONDS:]
@@ -51,7 +51,7 @@ class LinkMeter:
         """The measurements, as English sentences."""
         figures = [
             f"{self.n_lost} of {self.n_samples} samples were lost ({self.share_lost:.2%}), "
-            f"in {self.n_gaps} gaps.",
+            f"in {self.n_gaps} {'gap' if self.n_gaps == 1 else 'gaps'}.",
             f"The longest wait for samples was {1000 * self.longest_stall:.0f} ms, "
             "polling included.",
         ]

@@ -9,8 +9,9 @@ _WHITE = (240, 243, 248)
 _GOLD = (214, 178, 96)
 _LEAD = (120, 214, 226)
 _SRB_X = 16
-_LEAD_XS = range(27, 77, 7)
-_BIAS_X = 87
+_LEAD_XS = range(26, 76, 7)
+_BIAS_X = 84
+_AGND_X = 92  # the outermost pins, which stay empty
 _ROW_GAP = 8  # between the upper pins and the lower
 
 
@@ -57,8 +58,8 @@ def _daisy(sketch: Sketch) -> None:
 def _header(sketch: Sketch, y: float) -> None:
     """A board's edge with its two rows of pins. `y` is that of the lower row."""
     sketch.box(_BOARD, 6, y - 23, 99, y + 6)
-    sketch.box(_PLASTIC, _SRB_X - 5, y - _ROW_GAP - 4, _BIAS_X + 5, y + 4)
-    for x in (_SRB_X, *_LEAD_XS, _BIAS_X):
+    sketch.box(_PLASTIC, _SRB_X - 5, y - _ROW_GAP - 4, _AGND_X + 4, y + 4)
+    for x in (_SRB_X, *_LEAD_XS, _BIAS_X, _AGND_X):
         sketch.line(_GOLD, [(x, y - _ROW_GAP)], 3)
         sketch.line(_GOLD, [(x, y)], 3)
 
@@ -92,9 +93,9 @@ DONGLE = Drawing(
         ("BLE", (80, 66)),
     ],
 )
-CYTON = Drawing(_cyton, [(27, 86), (76, 86), (51, 76)], _pin_labels(42, "N1P–N8P"))
+CYTON = Drawing(_cyton, [(27, 86), (73, 88), (51, 76)], _pin_labels(42, "N1P–N8P"))
 DAISY = Drawing(
     _daisy,
-    [(21, 92), (76, 92), (51, 82)],
+    [(21, 92), (73, 93), (51, 82)],
     [*_pin_labels(23, "Daisy"), *_pin_labels(63, "Cyton")],
 )

@@ -30,7 +30,10 @@ def paint_message(
     surface: pygame.Surface, room: pygame.Rect, theme: Theme, line: Line, said: str
 ) -> None:
     """Draw the text to copy, or else what was `said` and the message being typed."""
-    if line.marked:
+    if line.instruction:
+        size = room.height * 0.5
+        write_paragraph(surface, line.instruction, room.inflate(0, -4), size, theme.text, left=True)
+    elif line.marked:
         _paint_copying(surface, room, theme, line)
     elif said and not (line.before or line.after):
         write_paragraph(surface, said, room.inflate(0, -4), room.height * 0.6, theme.cue, left=True)

@@ -22,6 +22,7 @@ class Line(NamedTuple):
     after: str = ""
     heading: str = ""  # what the text is, if it is not meant for the room: "Note 2"
     n_picked: int = 0  # characters at the start of `after`: a word that is about to be changed
+    instruction: str = ""  # drawn in place of all the text, since no notice can cover it there
 
 
 class Remark(NamedTuple):

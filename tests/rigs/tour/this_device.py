@@ -5,6 +5,7 @@ from types import SimpleNamespace
 from unittest.mock import patch
 
 from speller_runtime.caregiving import device_check
+from speller_runtime.spelling.scene import Notice
 from speller_runtime.storage.sticks import Sticks
 
 
@@ -16,6 +17,7 @@ def this_device_screens(ward, keep_when):
         ward.touch("Back", "This device", "Check this device", "Start", "I understand")
         keep_when("check-of-sound", lambda: "I hear nothing" in ward.scene.buttons)
         ward.touch("I hear it")
+        keep_when("check-is-a-test", lambda: isinstance(ward.scene, Notice))
         keep_when("check-of-flashing", lambda: ward.spelling)
         with patch.object(Sticks, "writable", lambda sticks: None):
             ward.touch("Copy to a stick")

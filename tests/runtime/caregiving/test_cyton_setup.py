@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import pytest
 from serial.tools import list_ports
 
-from speller_bridge.dongle_faults import BOARD_SILENT, DONGLE_FAULTS, DONGLE_SILENT
+from speller_bridge.dongle_faults import BOARD_SILENT, DONGLE_FAULTS, DONGLE_SILENT, SEVERAL_BOARDS
 from speller_bridge.drivers import cyton, dongle
 from speller_runtime.caregiving.cyton_setup import MAY_BE_A_NEIGHBOURS
 from speller_runtime.settings.file import change_setting
@@ -32,6 +32,7 @@ def test_a_new_device_finds_the_channel_by_itself_and_says_so_until_that_is_answ
     assert new.scene.buttons == ("Back", "Next")  # reconnecting would pass the warning by
     new.touch("Next")
     assert new.scene.detail.drawing == "cyton"
+    assert "Go by the names printed on the board." in new.scene.detail.words
     new.touch("Next")
     assert new.scene.title == "Which lead is where?"
 
@@ -80,6 +81,12 @@ def test_a_silent_dongle_gets_its_own_remedy_and_no_search(new):
     new.wait(40)
     assert new.scene.detail.steps[0].startswith("The dongle does not answer")
     assert new.searches == [] and "Search" not in new.scene.buttons
+
+
+def test_several_headsets_get_their_remedy_and_no_other_steps(new):
+    new.headset.fault = SEVERAL_BOARDS
+    new.wait(3)
+    assert new.scene.detail == Signal(fault=SEVERAL_BOARDS).trouble
 
 
 def test_each_fault_has_its_own_sentence_in_translation_too():

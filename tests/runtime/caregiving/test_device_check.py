@@ -7,6 +7,7 @@ import sys
 from contextlib import closing
 from dataclasses import replace
 from itertools import count
+from types import SimpleNamespace
 
 import pytest
 
@@ -21,7 +22,7 @@ from speller_runtime.spelling.message import Utterance
 from speller_runtime.spelling.scene import Keyboard, Menu
 from speller_runtime.storage.patients import PatientFolder
 from speller_runtime.system import root_steps
-from speller_runtime.system.power import UNDER_VOLTAGE
+from speller_runtime.system.power import UNDER_VOLTAGE, PowerState
 from speller_runtime.version import VERSION
 from tests.rigs import small_voice
 from tests.rigs.bedside import Headset, Ward
@@ -44,6 +45,14 @@ def ward(data):
         yield ward
 
 
+@pytest.fixture
+def window(monkeypatch):
+    """Stands in for the window, which is what counts late frames."""
+    window = SimpleNamespace(n_late=0)
+    monkeypatch.setattr(checker.LiveMeasurement, "_n_late", property(lambda _: window.n_late))
+    return window
+
+
 def starts(ward, answer="I hear it"):
     ward.menu(*TO_THE_CHECK, "Start", "I understand", answer)
     ward.until(lambda: ward.spelling)
@@ -61,15 +70,18 @@ def copies(ward, tmp_path, button="Copy to a stick"):
     return (stick / "speller-check.txt").read_text("utf-8-sig")
 
 
-def test_it_finds_late_frames_lost_samples_and_a_dip_in_the_supply(ward, tmp_path, monkeypatch):
+def test_it_finds_late_frames_lost_samples_and_a_dip_in_the_supply(
+    ward, window, tmp_path, monkeypatch
+):
     sysfs = FakeSysfs(tmp_path, monkeypatch)
     ward.headset.losing = 0.2
     flashing = count()
 
     def make_trouble(scene, shown):
-        if ward.spelling and scene.line.heading == device_check.TITLE:
+        if ward.spelling and scene.line.instruction:
             frame = next(flashing)
-            ward.loop.virtual.now += 0.05 * (frame in (30, 60, 90))
+            ward.loop.virtual.now += 0.05 * (frame in (70, 80, 90))
+            window.n_late += frame in (70, 80, 90)
             if frame in (100, 250):
                 sysfs.set(under_voltage=frame == 100, celsius=71 if frame == 100 else 55)
 
@@ -86,15 +98,58 @@ def test_it_finds_late_frames_lost_samples_and_a_dip_in_the_supply(ward, tmp_pat
     assert ward.loop.pipeline.tap is None
 
 
-def test_a_screen_that_cannot_keep_up_gets_a_remedy(ward):
+@pytest.mark.parametrize("is_weak", [False, True])
+def test_a_slow_screen_gets_a_remedy_unless_the_power_is_weak(ward, window, monkeypatch, is_weak):
+    monkeypatch.setattr(checker, "read_power", lambda: PowerState(under_voltage=is_weak))
     starts(ward)
 
     def be_slow(scene, shown):
         ward.loop.virtual.now += 0.02
+        window.n_late += 1
 
     ward.watchers.append(be_slow)
     ward.until(lambda: isinstance(ward.scene, Menu))
-    assert TOO_SLOW in ward.scene.detail
+    assert (TOO_SLOW in ward.scene.detail) != is_weak
+    assert (UNDER_VOLTAGE in ward.scene.detail) == is_weak
+
+
+def test_the_patient_is_told_first_that_the_keys_do_nothing(ward, monkeypatch):
+    said = []
+    ward.menu(*TO_THE_CHECK, "Start", "I understand")
+    ward.until(lambda: "I hear it" in getattr(ward.scene, "buttons", ()))
+    monkeypatch.setattr(ward.state.edges.voice, "say", said.append)
+    ward.touch("I hear it")
+    assert said == [ward.scene.detail] == ["This is a test. For a minute, the keys do nothing."]
+    ward.until(lambda: ward.spelling)
+    assert ward.scene.line.instruction == "Touch the screen to stop."
+
+
+def test_flat_channels_are_in_the_summary(ward):
+    starts(ward)
+    ward.headset.dead = list(range(7))
+    assert result(ward)["Headset"].startswith("good electrodes: 1 of 8")
+
+
+def test_a_signal_that_stops_is_in_the_summary_and_its_stall_is_counted(ward, tmp_path):
+    starts(ward)
+    ward.wait(3)
+    ward.headset.plugged = False
+    assert result(ward)["Headset"].startswith("the signal stopped")
+    assert re.search(
+        r"in 1 gap\.\s+The longest wait for samples was \d{4} ms", copies(ward, tmp_path)
+    )
+
+
+@pytest.mark.parametrize(
+    ("reading", "summary"),
+    [
+        (PowerState(False, 50), "good"),
+        (PowerState(None, 50), "no sensor"),
+        (PowerState(False, 50, usb_is_limited=True), "USB gets only 600 mA. Use the 27 W supply."),
+    ],
+)
+def test_the_power_is_good_only_if_that_is_known(reading, summary):
+    assert findings.of_power([reading]).summary == summary
 
 
 def test_missing_parts_are_said_and_the_result_waits_for_a_stick(tmp_path):
@@ -139,7 +194,7 @@ def test_the_reminders_are_silenced_only_until_a_touch_stops_it(ward):
     assert not ward.state.reminders.seconds_able_to_call
     ward.press()
     assert ward.overlay.silenced_minutes == 0
-    assert not (isinstance(ward.scene, Keyboard) and ward.scene.line.heading == device_check.TITLE)
+    assert not (isinstance(ward.scene, Keyboard) and ward.scene.line.instruction)
     assert ward.loop.pipeline.tap is None
 
 
@@ -149,7 +204,7 @@ def test_nothing_flashes_before_the_seizure_warning_is_accepted(ward):
     ward.touch("Back")
     ward.wait(3)
     assert not ward.overlay.silenced_minutes
-    assert ward.scene.line.heading != device_check.TITLE
+    assert not ward.scene.line.instruction
 
 
 def test_the_page_holds_none_of_the_words_planted_everywhere(

@@ -96,7 +96,7 @@ class LiveMeasurement:
             self._parts.pipeline.tap = self._link.add
         self._paradigm = paradigm
         self._signal = senses.signal
-        self._frames.add(senses.now, senses.frame_seconds)
+        self._frames.add(senses.now)
 
     def finish(self, is_heard: bool, options: SpeechOptions) -> Future[CheckResult]:
         parts = self._parts
@@ -104,7 +104,7 @@ class LiveMeasurement:
         parts.pipeline.tap = None
         description = describe_window(self._window) if self._window else []
         n_late = self._n_late - self._n_late_before
-        screen = findings.of_screen(self._frames, n_late, self._paradigm, description)
+        screen = partial(findings.of_screen, self._frames, n_late, self._paradigm, description)
         started = parts.voice.start_natural()
         words = parts.background(partial(time_words, parts.stores.language.vocabulary))
 
@@ -112,11 +112,12 @@ class LiveMeasurement:
             # The words are awaited first, or they and the voice would slow each other.
             suggestions = words.result(_LONGEST_SECONDS)
             voice = time_voice(options.simple, parts.voice.natural, started)
+            power = [*self.power, read_power()]
             return self._result_of(
-                screen,
+                screen(has_power_fault=any(each.faults for each in power)),
                 findings.of_sound(parts.loudspeaker, is_heard),
                 findings.of_amplifier(self._link, self._signal),
-                findings.of_power([*self.power, read_power()]),
+                findings.of_power(power),
                 voice,
                 suggestions,
             )

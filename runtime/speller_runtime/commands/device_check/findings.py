@@ -4,6 +4,8 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
+from speller_bridge.acquisition import Link
+from speller_bridge.quality import Verdict
 from speller_models.wording import Text, decimal, joined
 from speller_runtime.commands.device_check.page import Finding
 from speller_runtime.commands.device_check.speeds import NOT_WORKING
@@ -22,19 +24,22 @@ _AMPLIFIER_KINDS = re.compile("LSL|Daisy|Cyton|ModularEEG|bridge|brainflow|simul
 
 
 def of_screen(
-    frames: FrameMeter, n_late: int, paradigm: Paradigm, description: Sequence[str]
+    frames: FrameMeter,
+    n_late: int,
+    paradigm: Paradigm,
+    description: Sequence[str],
+    has_power_fault: bool,
 ) -> Finding:
-    """`n_late` is the window's own count, which also knows of refreshes that were repeated."""
-    late = max(n_late, frames.n_late)
-    summary = Text("{late} of {n} frames late", late=late, n=frames.n_frames)
-    if late > TOO_MANY * frames.seconds / paradigm.timing.soa:
+    """`n_late` is the window's count. A power fault slows a Pi, so its remedy is the only one."""
+    summary = Text("{late} of {n} frames late", late=n_late, n=frames.n_frames)
+    if n_late > TOO_MANY * frames.seconds / paradigm.timing.soa and not has_power_fault:
         summary = joined(summary, TOO_SLOW, between="\n")
     load = (
         f"The stimulus was {paradigm.stimulus}, on {len(paradigm.layout.keys)} keys, "
         f"every {1000 * paradigm.timing.soa:.0f} ms. No flash was scored."
     )
-    counted = f"The window counted {n_late} late frames."
-    return Finding(Text("Screen"), summary, [*description, load, *frames.figures(), counted])
+    meaning = "A frame is late if the screen showed the one before it more than once."
+    return Finding(Text("Screen"), summary, [*description, load, *frames.figures(), meaning])
 
 
 def of_sound(loudspeaker: Loudspeaker, is_heard: bool) -> Finding:
@@ -61,7 +66,15 @@ def of_amplifier(link: LinkMeter, signal: Signal) -> Finding:
         f"At the end the link was {signal.link.name.lower()}. Channels: {verdicts or 'unjudged'}.",
     ]
     share = Text("{n}%", n=decimal(100 * link.share_lost, 1))
-    return Finding(Text("Headset"), Text("{share} of samples lost", share=share), figures)
+    summary = [Text("{share} of samples lost", share=share)]
+    n_good = signal.verdicts.count(Verdict.GOOD)
+    if signal.link is not Link.STREAMING:
+        summary.insert(0, Text("the signal stopped"))
+    elif n_good < len(signal.verdicts):
+        summary.insert(
+            0, Text("good electrodes: {good} of {n}", good=n_good, n=len(signal.verdicts))
+        )
+    return Finding(Text("Headset"), joined(*summary, between="; "), figures)
 
 
 def of_power(readings: Sequence[PowerState]) -> Finding:
@@ -73,7 +86,12 @@ def of_power(readings: Sequence[PowerState]) -> Finding:
     if not worst.has_sensors:
         return Finding(Text("Power"), Text("no sensor"), [worst.in_words()])
     figures = [f"The worst of {len(readings)} readings: {worst.in_words()}"]
-    return Finding(Text("Power"), joined(*worst.faults) or Text("good"), figures)
+    if worst.faults:
+        return Finding(Text("Power"), joined(*worst.faults), figures)
+    if worst.usb_is_limited:
+        return Finding(Text("Power"), Text("USB gets only 600 mA. Use the 27 W supply."), figures)
+    is_known = worst.under_voltage is not None
+    return Finding(Text("Power"), Text("good") if is_known else Text("no sensor"), figures)
 
 
 def _kind_of(card: Card) -> str:
