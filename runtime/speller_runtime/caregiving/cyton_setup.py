@@ -33,7 +33,7 @@ def dongle_instructions(fault: str | None, remedy: str) -> Instructions | None:
 def pin_instructions(amplifier: str, words: str) -> Instructions | None:
     """Where the wires go, if the amplifier of this name is a Cyton. `words` go above."""
     name = amplifier.lower().removeprefix("brainflow:")
-    words = joined(words, Text("Go by the names printed on the board."), between="\n")
+    words = joined(words, Text("Go by the names printed on the board."), between=". ")
     if name in ("cyton with daisy", "cyton_daisy"):
         reference = Text("Join both lower SRB pins with the Y-cable, and put an ear clip on it.")
         leads = Text("Put the leads on the lower pins: 1 to 8 on the Cyton, the rest on the Daisy.")
