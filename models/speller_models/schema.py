@@ -7,6 +7,7 @@ import base64
 import dataclasses
 import math
 import types
+from collections.abc import Hashable
 from functools import cache
 from typing import Any, Literal, TypeVar, Union, cast, get_args, get_origin, get_type_hints
 
@@ -50,7 +51,8 @@ def known_part(kind: Any, value: Any) -> Any:
     if origin is dict and isinstance(value, dict):
         return {key: known_part(arguments[1], item) for key, item in value.items()}
     if dataclasses.is_dataclass(kind) and isinstance(value, dict):
-        known = field_types(kind) | dict.fromkeys(getattr(kind, "NO_LONGER_SAVED", ()))
+        dropped = dict.fromkeys(getattr(kind, "NO_LONGER_SAVED", ()))
+        known = field_types(cast(Hashable, kind)) | dropped
         return {key: known_part(known[key], item) for key, item in value.items() if key in known}
     return value
 
