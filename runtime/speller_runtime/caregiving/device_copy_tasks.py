@@ -33,7 +33,9 @@ def copy_device(state: DeviceState, dialogs: Dialogs) -> Flow[None]:
     state.carry_out(state.editor.end_undo())  # erased text would stay on the stick for ever
     state.end_scoring()
     job = state.edges.transfers.copy_device(state.settings, state.edges.today(), chosen == 2)
-    result = yield from copying(dialogs, job)
+    # A touch to stop a reminder would leave this long copy without its result.
+    with dialogs.allowing_an_errand():
+        result = yield from copying(dialogs, job)
     detail = joined(TAKE_OUT, _PRIVATE if result.is_up_to_date else _UNSAVED)
     if result.from_failing_card:
         warning = Text(

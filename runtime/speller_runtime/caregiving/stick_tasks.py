@@ -43,13 +43,9 @@ def copy_patient(state: DeviceState, dialogs: Dialogs) -> Flow[None]:
 
 
 def copying(dialogs: Dialogs, job: Future[_Result]) -> Flow[_Result]:
-    """Wait for a copy to a stick, and explain its failure.
-
-    Reminders are held back for a while, since a touch to stop them would leave without the result.
-    """
+    """Wait for a copy to a stick, and explain its failure."""
     try:
-        with dialogs.allowing_an_errand():
-            detail = Text("Leave the stick in.")
-            return (yield from dialogs.wait(Text("Copying"), job, detail, COPYING_SECONDS))
+        detail = Text("Leave the stick in.")
+        return (yield from dialogs.wait(Text("Copying"), job, detail, COPYING_SECONDS))
     except OSError as error:
         raise InputError(Text("The copy failed. Try a stick with more room on it.")) from error

@@ -363,7 +363,8 @@ def _record_or_notice(parsed: ParsedFile[_Saved] | None, notices: list[str]) -> 
     if parsed is None:
         return None
     record = parsed.record
-    if _lacks_values(parsed):
+    is_soon_regained = isinstance(record, AdaptationRecord) and not parsed.is_newer
+    if _lacks_values(parsed) and not is_soon_regained:
         notices.append(_PARTLY_READ)
     return replace(record, format=type(record).format)
 
