@@ -32,7 +32,7 @@ _CALL_SECONDS = 30.0  # help must be on offer this long unbroken, to count as a 
 _LEAST_SEPARATION = 1.0  # d′. With less, a call takes over a minute even on the matrix
 _LEAST_SEPARATION_BY_EAR = 1.15  # the same for spoken words, in simulation
 
-_CANNOT_CALL = Text("The patient cannot call for help.")
+CANNOT_CALL = Text("The patient cannot call for help.")
 _SILENCE = Text("The patient has asked for silence in their headphones.")
 _DROPOUTS = Text("The sound in the headphones keeps breaking up. Try another USB socket.")
 _NOT_HEARD = Text(
@@ -153,7 +153,7 @@ class Reminders:
         mended = not obstacle and self._reminded_at > self._could_call_at
         if cut_off and not mended and now - self._reminded_at > _REPEAT_SECONDS:
             self._reminded_at = now
-            self._remind(joined(_CANNOT_CALL, self._obstacle))
+            self._remind(joined(CANNOT_CALL, self._obstacle))
         recent = (
             now - self._blocked_at < _STEADY_SECONDS or now - self._reminded_at < _SHOWN_SECONDS
         )

@@ -269,13 +269,12 @@ class DeviceState:
             self.switch = SwitchKeeper(self.edges.sessions, self.adaptation, self.reminders)
             self.reminders.switch.forget()
             self._unconfirmed_way = None
-        self._end_reading_aloud()
-        self.reminders.forget_evidence()  # the model is another, if not the patient
-        stores.patients.use(patient.name)
-        if afresh or not is_same:  # only now, since it may save to the new patient's folder
             former = self.outside
             self._keep_outside_for(patient)
             self.outside.take_over_from(former)
+        self._end_reading_aloud()
+        self.reminders.forget_evidence()  # the model is another, if not the patient
+        stores.patients.use(patient.name)
         stores.phrases.use(patient.phrases)
         self._set_up_for(patient)
         if afresh or not is_same:

@@ -12,11 +12,11 @@ from speller_runtime.sound.loudspeaker import Loudspeaker
 from speller_runtime.sound.relay import release_relay, set_relay
 from speller_runtime.sound.voice import RoomVoice
 from speller_runtime.sound.waveforms import NO_SOUND, NO_WORDS, Samples, chime
+from speller_runtime.spelling.call import NEED_HELP
 
 _LEAST_VOLUME = 60  # of a reminder, however quiet the patient has made their own voice
 _CALL_VOLUME = 100
 _LONGEST_REASON = 150  # characters. A longer one would hold back the alarm for over ten seconds
-_NEED_HELP = Text("I need help")
 _ALARM_BROKEN = Text("The alarm is not working. Stay with the patient.")
 
 
@@ -47,7 +47,7 @@ class RoomAlarm:
     def call(self, calling: bool, reason: str = "") -> None:
         """Start or stop the alarm and the nurse call. The reason is spoken between alarms."""
         changed = calling != self._calling
-        self._words = reason if 0 < len(reason) <= _LONGEST_REASON else _NEED_HELP
+        self._words = reason if 0 < len(reason) <= _LONGEST_REASON else NEED_HELP
         self._calling = calling
         if changed and calling and self._voice.reading:  # the call's words would wait for its end
             self._voice.stop()

@@ -3,8 +3,10 @@
 from collections.abc import Collection
 from dataclasses import dataclass
 
+from speller_models.wording import Text
 from speller_runtime.spelling.clock import Timestamp
 
+NEED_HELP = Text("I need help")  # the words of a call that has no others
 _BETWEEN = ". "  # the sentences of a reason
 _MOST_JOINED = 80  # characters. More could not be read from the door
 

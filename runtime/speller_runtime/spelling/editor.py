@@ -13,7 +13,7 @@ from speller_runtime.paradigms.keys import MAIN_PAGE
 from speller_runtime.paradigms.layout import Action, Key, Layout
 from speller_runtime.spelling import kept_texts, stand_ins
 from speller_runtime.spelling.after_speech import AfterSpeech
-from speller_runtime.spelling.call import Call
+from speller_runtime.spelling.call import NEED_HELP, Call
 from speller_runtime.spelling.clock import Clock
 from speller_runtime.spelling.editing_pages import CHANGING
 from speller_runtime.spelling.editor_state import EditorState, Night
@@ -57,7 +57,6 @@ _UNDO_SECONDS = 600.0  # after the last edit. Then what was erased is gone
 SILENT_MINUTES = 30
 _RESTING_PAGES = (RESTING, WAKING, SILENT)
 _SENDING = (Action.SEND, Action.SEND_AGAIN, Action.TYPE_OUT)
-_NEED_HELP = Text("I need help")
 _SAYING = (Action.SPEAK, Action.SAY, Action.CHIME)
 
 
@@ -250,7 +249,7 @@ class Editor:
             self._after_speech.begin(speech, message.said if offers else "")
         elif key.action is Action.SEND and self._may_need_help(before):
             # The message itself is private, so it cannot be the call's reason.
-            self._after_speech.begin("", self.pages.language.of(_NEED_HELP))
+            self._after_speech.begin("", self.pages.language.of(NEED_HELP))
         else:
             self._after_speech.end()
         self.aids.after_key(key, before.writing.draft, message.draft)

@@ -13,12 +13,12 @@ from speller_runtime.caregiving.outside.link_watch import LinkWatch
 from speller_runtime.caregiving.outside.mail_keeper import MailKeeper
 from speller_runtime.caregiving.outside.phone_test import PhoneTest
 from speller_runtime.caregiving.outside.situations import (
-    CANNOT_CALL,
     WORKS_AGAIN,
     Situations,
     titled,
 )
 from speller_runtime.caregiving.outside_edges import Companion
+from speller_runtime.caregiving.reminders import CANNOT_CALL
 from speller_runtime.settings.outside import Contact
 from speller_runtime.spelling.call import Call
 from speller_runtime.spelling.clock import Clock

@@ -4,12 +4,11 @@ import math
 
 from speller_models.wording import Text, with_label
 from speller_runtime.caregiving.outside.alerts import AlertKind, Situation
-from speller_runtime.caregiving.reminders import Reminders
+from speller_runtime.caregiving.reminders import CANNOT_CALL, Reminders
 from speller_runtime.spelling.clock import Clock, Timestamp
 from speller_runtime.spelling.editor import Editor
 from speller_runtime.spelling.senses import Senses
 
-CANNOT_CALL = Text("The patient cannot call for help.")
 # Not "the patient can call", which would stay on the phone after it had ceased to be true.
 WORKS_AGAIN = Text("The speller is working again.")
 _PRESENT_SECONDS = 60.0  # whoever touched the speller so lately hears the reminders for themselves
