@@ -199,12 +199,14 @@ class ScriptedServer:
             stream.read()
 
 
-def http_answer(status, body=b""):
-    return b"HTTP/1.1 %d X\r\nContent-Length: %d\r\n\r\n%s" % (status, len(body), body)
+def http_answer(status, body=b"", headers=b""):
+    # ScriptedServer answers once. Unless told, a client may send its next request the same way.
+    headers += b"Connection: close\r\nContent-Length: %d\r\n" % len(body)
+    return b"HTTP/1.1 %d X\r\n%s\r\n%s" % (status, headers, body)
 
 
 def http_redirect(status):
-    return b"HTTP/1.1 %d X\r\nLocation: /elsewhere\r\nContent-Length: 0\r\n\r\n" % status
+    return http_answer(status, headers=b"Location: /elsewhere\r\n")
 
 
 def _read_request(stream):
