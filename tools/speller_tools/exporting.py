@@ -3,7 +3,10 @@
 import re
 import shutil
 import sys
+import unicodedata
+from contextlib import suppress
 from dataclasses import replace
+from itertools import count
 from pathlib import Path
 from string import ascii_uppercase
 
@@ -33,6 +36,33 @@ def write_verified(model: Model, path: Path) -> None:
     save_model(model, path)
     if to_plain(load_model(path)) != to_plain(model):
         raise ModelError(f"{path} did not read back as it was written. Try another stick.")
+
+
+def write_beside_others(model: Model, stick: Path) -> Path:
+    """Write a model to a stick without replacing any file, and return its path.
+
+    The name is numbered if another file has it. A model that is there already is left as it is.
+    """
+    taken = {folded(path.name): path for path in stick.iterdir()}
+    path = plain = stick / file_name(model)
+    numbers = count(2)
+    while other := taken.get(folded(path.name)):
+        with suppress(ModelError):
+            if model.expected.usable and to_plain(load_model(other)) == to_plain(model):
+                return other
+        path = plain.with_stem(f"{plain.stem}-{next(numbers)}")
+    try:
+        write_verified(model, path)
+    except ModelError:
+        with suppress(OSError):
+            path.unlink()
+        raise
+    return path
+
+
+def folded(name: str) -> str:
+    """A name without differences of case or Unicode form, which Windows or macOS ignore."""
+    return unicodedata.normalize("NFC", name).casefold()
 
 
 def find_sticks() -> list[Path]:

@@ -7,7 +7,6 @@ a BrainVision header holds the names of its companions.
 import hashlib
 import re
 import shutil
-import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -17,6 +16,7 @@ from tempfile import TemporaryDirectory
 from speller_runtime.errors import InputError
 from speller_runtime.recordings.folders import stem_and_role
 from speller_runtime.recordings.plain_reader import FILE_SIZE_LIMIT
+from speller_tools.exporting import folded
 from speller_tools.formats import MAIN_FILES
 
 Listing = Sequence[tuple[str, int]]  # each file's name and size
@@ -244,8 +244,3 @@ def _main_files(recording: _FileGroup) -> list[UploadedFile]:
 
 def _stem_of(recording: _FileGroup) -> str:
     return folded(next(iter(recording.values())).stem)
-
-
-def folded(name: str) -> str:
-    """A name without differences of case or Unicode form, which Windows or macOS ignore."""
-    return unicodedata.normalize("NFC", name).casefold()

@@ -5,20 +5,17 @@ import re
 import threading
 from collections import Counter
 from collections.abc import Mapping
-from contextlib import suppress
-from itertools import count
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from speller_models import Model, ModelError, load_model, save_model
-from speller_models.schema import to_plain
+from speller_models import Model, load_model, save_model
 from speller_runtime.errors import EXPLAINED, InputError
 from speller_runtime.recordings.folders import without_companions
 from speller_runtime.recordings.trend_file import TREND_SUFFIX
 from speller_tools import Recording, read_recording, train
-from speller_tools.exporting import file_name, write_verified
+from speller_tools.exporting import file_name, write_beside_others
 from speller_tools.studio.summary import summary_of
-from speller_tools.studio.uploads import Listing, Read, Uploads, folded
+from speller_tools.studio.uploads import Listing, Read, Uploads
 
 _BUSY = "Training is still going on. Wait for it to end."
 _WHICH_MARKERS = (
@@ -186,28 +183,6 @@ class Workbench:
         for flag, label in _LABELS_BY_OPTION.items():
             text = text.replace(flag, f"“{label}”")
         return self._uploads.without_folders(text)
-
-
-def write_beside_others(model: Model, stick: Path) -> Path:
-    """Write a model to a stick without replacing any file, and return its path.
-
-    The name is numbered if another file has it. A model that is there already is left as it is.
-    """
-    taken = {folded(path.name): path for path in stick.iterdir()}
-    path = plain = stick / file_name(model)
-    numbers = count(2)
-    while other := taken.get(folded(path.name)):
-        with suppress(ModelError):
-            if model.expected.usable and to_plain(load_model(other)) == to_plain(model):
-                return other
-        path = plain.with_stem(f"{plain.stem}-{next(numbers)}")
-    try:
-        write_verified(model, path)
-    except ModelError:
-        with suppress(OSError):
-            path.unlink()
-        raise
-    return path
 
 
 def _roles_in(form: Mapping[str, str], markers: list[str]) -> _Roles:
