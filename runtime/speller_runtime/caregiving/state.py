@@ -19,13 +19,12 @@ from speller_runtime.caregiving.reminders import Reminders
 from speller_runtime.caregiving.results import Results, of_copying_note
 from speller_runtime.caregiving.switch_keeper import SwitchKeeper
 from speller_runtime.caregiving.voices import speech_options_for
-from speller_runtime.caregiving.ways import UnconfirmedWay, ways_of, with_model_for
-from speller_runtime.errors import InputError
+from speller_runtime.caregiving.ways import UnconfirmedWay, paradigm_for, ways_of, with_model_for
 from speller_runtime.language.phrases import Phrases, sentences_in
 from speller_runtime.paradigms.catalogue import Catalogue
 from speller_runtime.paradigms.custom import CUSTOM
 from speller_runtime.paradigms.localising import localised
-from speller_runtime.paradigms.paradigm import SPOKEN, Paradigm
+from speller_runtime.paradigms.paradigm import SPOKEN
 from speller_runtime.paradigms.presets import calibrated_as
 from speller_runtime.settings.preferences import is_own_words
 from speller_runtime.settings.sections import Settings
@@ -313,7 +312,9 @@ class DeviceState:
         if patient.model and not patient.model.expected.usable:
             self.notices.append(Text("The model holds no usable response. Calibrate again."))
         self.language = language = self.settings.language
-        self.paradigm = paradigm = localised(self._choose_paradigm(), language)
+        paradigm, notices = paradigm_for(patient.model, self.settings, self.catalogue)
+        self.notices += notices
+        self.paradigm = paradigm = localised(paradigm, language)
         stores = self.edges.stores
         self._built_from = self._in_the_stores()
         vocabulary = stores.language.vocabulary
@@ -385,23 +386,3 @@ class DeviceState:
         if name == "volume":
             self.edges.voice.say(words)
         self.editor.response = words
-
-    def _choose_paradigm(self) -> Paradigm:
-        """The paradigm that the settings name, or else the model's. A mismatch adds a notice."""
-        catalogue = self.catalogue
-        model = self.patient.model
-        known = model.paradigm if model and model.paradigm in catalogue.names() else None
-        trained = catalogue.find(known) if known else None
-        usual = trained.name if trained and catalogue.usual != CUSTOM else catalogue.usual
-        try:
-            paradigm = catalogue.to_show(self.settings.spelling.paradigm or usual)
-        except InputError:
-            self.notices.append(
-                Text("The way of spelling in the settings cannot work. Choose one in the menu.")
-            )
-            return trained or catalogue.find("matrix")
-        if model and model.paradigm and (not trained or trained.stimulus != paradigm.stimulus):
-            self.notices.append(
-                Text("The model was made with another way of spelling. Calibrate again.")
-            )
-        return paradigm

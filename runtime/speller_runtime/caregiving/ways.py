@@ -7,7 +7,9 @@ from speller_models.wording import Text
 from speller_runtime.caregiving.patient import Patient
 from speller_runtime.errors import InputError
 from speller_runtime.paradigms.catalogue import Catalogue
+from speller_runtime.paradigms.custom import CUSTOM
 from speller_runtime.paradigms.layout import Action, Key
+from speller_runtime.paradigms.paradigm import Paradigm
 from speller_runtime.paradigms.presets import calibrated_as
 from speller_runtime.settings.sections import Settings, SwitchUse
 from speller_runtime.spelling.switch_input import TYPING_USES
@@ -71,6 +73,23 @@ def with_model_for(patient: Patient, paradigm: str, catalogue: Catalogue) -> Pat
     model, *earlier = (own or alike or patient.models) if stimulus else patient.models
     earlier = earlier or [each for each in patient.models if each is not model]
     return patient._replace(model=model, earlier_model=next(iter(earlier), None))
+
+
+def paradigm_for(
+    model: Model | None, settings: Settings, catalogue: Catalogue
+) -> tuple[Paradigm, list[Text]]:
+    """The paradigm that the settings name, or else the model's, and a notice of any mismatch."""
+    known = model.paradigm if model and model.paradigm in catalogue.names() else None
+    trained = catalogue.find(known) if known else None
+    usual = trained.name if trained and catalogue.usual != CUSTOM else catalogue.usual
+    try:
+        paradigm = catalogue.to_show(settings.spelling.paradigm or usual)
+    except InputError:
+        notice = Text("The way of spelling in the settings cannot work. Choose one in the menu.")
+        return trained or catalogue.find("matrix"), [notice]
+    if model and model.paradigm and (not trained or trained.stimulus != paradigm.stimulus):
+        return paradigm, [Text("The model was made with another way of spelling. Calibrate again.")]
+    return paradigm, []
 
 
 def has_model_for(patient: Patient, paradigm: str, catalogue: Catalogue) -> bool:

@@ -10,7 +10,7 @@ from speller_runtime.spelling.editor_state import EditorState
 from speller_runtime.spelling.outside.mailbox import Mailbox
 from speller_runtime.storage.patient_cache import PatientCache
 from speller_runtime.storage.patient_file import pack
-from speller_runtime.storage.patients import PatientFolder
+from speller_runtime.storage.patient_folder import PatientFolder
 from speller_runtime.storage.saving import Saver, explaining_disk_errors
 
 

@@ -14,7 +14,8 @@ from speller_runtime.settings.sections import Settings
 from speller_runtime.storage.current_patient_store import DiskCurrentPatientStore
 from speller_runtime.storage.data_folder import DataFolder
 from speller_runtime.storage.patient_cache import PatientCache
-from speller_runtime.storage.patients import PatientFolder, Patients
+from speller_runtime.storage.patient_folder import PatientFolder
+from speller_runtime.storage.patients import Patients
 from speller_runtime.storage.saving import Saver, explaining_disk_errors
 
 _NEWER_WORDS = Text("The word list is from a newer speller, so the built-in one is in use.")

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, Literal, TypeVar
 
 from speller_runtime.caregiving.patient import Patient
-from speller_runtime.storage.patients import PatientFolder
+from speller_runtime.storage.patient_folder import PatientFolder
 from speller_runtime.storage.saving import Saver
 
 # All but the last are fields of a `Patient`.

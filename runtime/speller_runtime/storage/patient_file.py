@@ -14,12 +14,8 @@ from speller_runtime.recordings.zips import ZIP_ERRORS, open_zip, read_entry
 from speller_runtime.settings.preferences import Preferences, is_portable_words
 from speller_runtime.settings.sections import Settings
 from speller_runtime.storage.newer_files import UNREADABLE, read_json
-from speller_runtime.storage.patients import (
-    NAME_FILE,
-    PREFERENCES_FILE,
-    PatientFolder,
-    is_patients_file,
-)
+from speller_runtime.storage.patient_folder import PREFERENCES_FILE, PatientFolder, is_patients_file
+from speller_runtime.storage.patient_paths import NAME_FILE
 from speller_runtime.storage.phrase_files import PHRASES_FILE
 
 SUFFIX = ".patient"

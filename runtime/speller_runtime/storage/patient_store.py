@@ -11,7 +11,8 @@ from speller_runtime.storage.current_patient_store import DiskCurrentPatientStor
 from speller_runtime.storage.language_store import DiskLanguageStore
 from speller_runtime.storage.outside_store import DiskOutsideStore
 from speller_runtime.storage.patient_cache import PatientCache
-from speller_runtime.storage.patients import PatientFolder, Patients, history_in
+from speller_runtime.storage.patient_folder import PatientFolder, history_in
+from speller_runtime.storage.patients import Patients
 from speller_runtime.storage.phrase_files import PHRASES_FILE, UNCHANGED
 from speller_runtime.storage.phrase_store import DiskPhraseStore
 from speller_runtime.storage.recordings_folder import RecordingsFolder

@@ -17,7 +17,8 @@ from speller_runtime.language.phrases import DEFAULT_PHRASES, Phrases, built_in_
 from speller_runtime.storage.current_patient_store import DiskCurrentPatientStore
 from speller_runtime.storage.data_folder import DataFolder
 from speller_runtime.storage.patient_cache import PatientCache
-from speller_runtime.storage.patients import PatientFolder, id_of
+from speller_runtime.storage.patient_folder import PatientFolder
+from speller_runtime.storage.patient_paths import id_of
 from speller_runtime.storage.phrase_files import fingerprint_in, hash_of, recording_name
 from speller_runtime.storage.saving import Saver, explaining_disk_errors
 from speller_runtime.text.languages import Language

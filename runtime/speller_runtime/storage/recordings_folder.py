@@ -25,7 +25,7 @@ from speller_runtime.recordings.presses import (
 from speller_runtime.recordings.recorder import Recorder
 from speller_runtime.recordings.recording import Conditions, CustomFacts
 from speller_runtime.storage.comparing import is_copy
-from speller_runtime.storage.patients import slug
+from speller_runtime.storage.patient_paths import slug
 from speller_runtime.text.names import name_key
 
 _RESERVE = 50 << 20  # bytes left free, so that the message can always be saved

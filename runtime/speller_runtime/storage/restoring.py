@@ -15,7 +15,8 @@ from speller_runtime.errors import InputError
 from speller_runtime.storage import device_copy
 from speller_runtime.storage.data_folder import OUTSIDE_FILE
 from speller_runtime.storage.newer_files import damaged
-from speller_runtime.storage.patients import PatientFolder, Patients
+from speller_runtime.storage.patient_folder import PatientFolder
+from speller_runtime.storage.patients import Patients
 
 IN_USE = Text(
     "It is a copy of another speller, which can only go onto a new card. This one has patients."

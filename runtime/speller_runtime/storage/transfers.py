@@ -19,7 +19,7 @@ from speller_runtime.recordings.trend_file import TREND_SUFFIX, write_trend
 from speller_runtime.settings.sections import Settings
 from speller_runtime.storage import device_copy, patient_file, phrase_audio, restoring
 from speller_runtime.storage.disk_stores import DiskStores
-from speller_runtime.storage.patients import id_of
+from speller_runtime.storage.patient_paths import id_of
 from speller_runtime.storage.phrase_copy import copy_phrases
 from speller_runtime.storage.sessions import RecordedSessions
 from speller_runtime.storage.sticks import Sticks

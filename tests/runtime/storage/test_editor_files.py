@@ -11,7 +11,7 @@ from speller_runtime.spelling.editor import Editor
 from speller_runtime.spelling.editor_state import EditorState
 from speller_runtime.spelling.message import HISTORY_LENGTH, Draft, Message
 from speller_runtime.storage import editor_files
-from speller_runtime.storage.patients import PatientFolder, history_in
+from speller_runtime.storage.patient_folder import PatientFolder, history_in
 from tests.rigs.desk import Desk
 from tests.rigs.saving_cost import bytes_a_key, long_state
 from tests.rigs.sentences import spoken

@@ -9,7 +9,9 @@ import pytest
 from speller_models import save_model
 from speller_runtime.spelling.editor_state import EditorState
 from speller_runtime.spelling.message import Draft, Message
-from speller_runtime.storage.patients import PatientFolder, Patients, slug
+from speller_runtime.storage.patient_folder import PatientFolder
+from speller_runtime.storage.patient_paths import slug
+from speller_runtime.storage.patients import Patients
 from speller_runtime.storage.recordings_folder import RecordingsFolder
 
 COMPOSED, DECOMPOSED = "Jos\u00e9", "Jose\u0301"
