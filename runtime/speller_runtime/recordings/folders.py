@@ -105,14 +105,7 @@ def _recordings_in(path: Path) -> list[Path]:
     is_zip = path.suffix.lower() == ".zip" and path.is_file()
     if not (is_zip or path.is_dir()):
         return [path]
-    folder = archives.unzipped(path) if is_zip else path
-    files = sorted(each for each in folder.rglob("*") if each.is_file())
-    wanted = (f for f in files if not any(map(_IGNORED.fullmatch, f.relative_to(folder).parts)))
-    found = list(filter(_is_recording, wanted))
-    found = [each for each in found if not _is_a_log(each)] or found
-    # BciPy keeps other tables beside its EEG.
-    sessions = {each.parent for each in found if each.name == "raw_data.csv"}
-    recordings = [f for f in found if f.parent not in sessions or f.stem == "raw_data"]
+    recordings = recordings_under(archives.unzipped(path) if is_zip else path)
     if not recordings:
         raise InputError(
             f"{path} holds no recording. Give the folder or the file that has the EEG."
@@ -126,6 +119,17 @@ def _recordings_in(path: Path) -> list[Path]:
             f"{people[0]}."
         )
     return recordings
+
+
+def recordings_under(folder: Path) -> list[Path]:
+    """The recordings in a folder and in those below it, whoever they are of."""
+    files = sorted(each for each in folder.rglob("*") if each.is_file())
+    wanted = (f for f in files if not any(map(_IGNORED.fullmatch, f.relative_to(folder).parts)))
+    found = list(filter(_is_recording, wanted))
+    found = [each for each in found if not _is_a_log(each)] or found
+    # BciPy keeps other tables beside its EEG.
+    sessions = {each.parent for each in found if each.name == "raw_data.csv"}
+    return [f for f in found if f.parent not in sessions or f.stem == "raw_data"]
 
 
 def _is_recording(path: Path) -> bool:
