@@ -91,6 +91,8 @@ class Model:
     expected: Expectation
     # The polarity of its training EEG. Format 1 took it as wired, and so a Cyton's inverted.
     polarity: Literal["upright", "as-wired"] = "as-wired"
+    # Of the EEG of each of `trained_on`. A model of an earlier release has none.
+    fingerprints: tuple[str, ...] = field(default=(), repr=False)
 
     def __post_init__(self) -> None:
         if len(self.guard.clip) != len(self.channels):

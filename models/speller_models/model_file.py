@@ -6,6 +6,7 @@ Nothing in it is compressed or executable, so its size on disk bounds the work o
 import hashlib
 import json
 import re
+from dataclasses import replace
 from pathlib import Path
 
 from speller_models.atomic import write_atomically
@@ -17,6 +18,9 @@ FORMAT_VERSION = 3
 _SIZE_LIMIT = 64 << 20
 _MAGIC = b"SPELLER-MODEL"
 _FIRST_LINE = re.compile(_MAGIC + rb" (\d{1,6}) (\S+)\r?\n")
+# Earlier releases refuse a field that they do not know. So fingerprints are saved among the names
+# of the training recordings, after this mark, with which no file's name can begin.
+_FINGERPRINT_MARK = "/eeg/"
 _REMEDY = "Copy it again from the laptop, or train it again."
 
 
@@ -28,7 +32,9 @@ def save_model(model: Model, path: Path | str) -> None:
     """Write a `.speller` file, whole or not at all."""
     if not isinstance(model, Model):
         raise ModelError("Give save_model the model first, and then the name of its file.")
-    body = json.dumps(to_plain(model), separators=(",", ":"), allow_nan=False).encode("ascii")
+    plain = to_plain(model)
+    plain["trained_on"] += [_FINGERPRINT_MARK + each for each in plain.pop("fingerprints")]
+    body = json.dumps(plain, separators=(",", ":"), allow_nan=False).encode("ascii")
     digest = hashlib.sha256(body).hexdigest().encode("ascii")
     try:
         write_atomically(Path(path), b"%s %d %s\n%s" % (_MAGIC, FORMAT_VERSION, digest, body))
@@ -65,9 +71,21 @@ def load_model(path: Path | str) -> Model:
         raise ModelError(f"{path} is damaged: its checksum does not match. {_REMEDY}")
     try:
         # A release that adds a field without which the scores would be wrong raises the version.
-        return from_plain(Model, known_part(Model, json.loads(body)))
+        return _with_fingerprints(from_plain(Model, known_part(Model, json.loads(body))))
     except (ValueError, OverflowError, RecursionError) as error:
         raise ModelError(f"{path} is damaged: {error} {_REMEDY}") from error
+
+
+def _with_fingerprints(saved: Model) -> Model:
+    """The model with its fingerprints parted from the names of its recordings."""
+    marked = [each for each in saved.trained_on if each.startswith(_FINGERPRINT_MARK)]
+    if not marked:
+        return saved
+    return replace(
+        saved,
+        trained_on=tuple(each for each in saved.trained_on if each not in marked),
+        fingerprints=tuple(each.removeprefix(_FINGERPRINT_MARK) for each in marked),
+    )
 
 
 def _read(path: Path) -> bytes:

@@ -14,6 +14,7 @@ from speller_runtime.recordings.recording import RecordedFlash, Recording
 from speller_runtime.replay.replaying import FlashResult, Replay, Sitting, replay
 from speller_runtime.replay.trials import TrialResult
 from speller_runtime.simulation.typist import Simulation
+from speller_runtime.training.fingerprints import was_trained_on
 
 __all__ = [
     "FlashResult",
@@ -41,6 +42,7 @@ __all__ = [
     "to_raw",
     "train",
     "train_model",
+    "was_trained_on",
 ]
 
 # These load when first used: they are slow, and `speller train` must run without the extra.

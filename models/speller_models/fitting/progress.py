@@ -25,7 +25,7 @@ _LEAST_TARGETS = 40
 # The weights' precision grows with the number of targets times d′², and this much is enough. On the
 # public training recordings, adapting over the next twenty selections makes up most of the rest.
 _ENOUGH = 200.0
-_TARGETS_TO_GIVE_UP = 100  # the verdict "no response" needs at least this many
+TARGETS_TO_GIVE_UP = 100  # the verdict "no response" needs at least this many
 _WEAKEST = 0.4  # d′. A response whose upper bound is below this is too weak to spell with
 _MARGIN = 1.5  # standard errors
 
@@ -60,10 +60,14 @@ def judge(trials: Sequence[Labelled]) -> Progress:
     share = min(1.0, *shares, n_targets * separation**2 / _ENOUGH)
     if share == 1:
         return Progress("enough", share)
-    upper_bound = separation + _MARGIN * math.sqrt(1 / n_targets + 1 / n_others)
-    tried_enough = n_targets >= _TARGETS_TO_GIVE_UP and n_attended >= _LEAST_TRIALS
-    hopeless = tried_enough and upper_bound < _WEAKEST
+    hopeless = n_attended >= _LEAST_TRIALS and rules_out_response(separation, n_targets, n_others)
     return Progress("no response" if hopeless else "more", share)
+
+
+def rules_out_response(separation: float, n_targets: int, n_others: int) -> bool:
+    """Whether a held-out d′, from so many epochs, shows that there is no response to spell with."""
+    upper_bound = separation + _MARGIN * math.sqrt(1 / n_targets + 1 / n_others)
+    return n_targets >= TARGETS_TO_GIVE_UP and upper_bound < _WEAKEST
 
 
 def _quick_fit(examples: Examples) -> Iterator[Fitted]:

@@ -27,10 +27,11 @@ from speller_runtime.errors import InputError
 from speller_runtime.paradigms.presets import calibrated_as
 from speller_runtime.recordings.recording import Recording
 from speller_runtime.replay.replaying import score_flashes
-from speller_runtime.text.names import composed
 from speller_runtime.training.dataset import Dataset, collect
+from speller_runtime.training.fingerprints import fingerprint_of
 from speller_runtime.training.forecast import expect
 from speller_runtime.training.likelihood_fit import HistoryWeighting, fit_likelihood
+from speller_runtime.training.people import one_person
 
 _UNSCORED_NOISE = 1e6  # so large that a flash which the model rejected is no evidence
 
@@ -101,6 +102,7 @@ def fit_model(data: Dataset, person: str = "", recipe: Recipe = Recipe()) -> Tra
         likelihood=likelihood if expected.usable else flat,
         expected=expected,
         polarity="upright",
+        fingerprints=tuple(fingerprint_of(each, data.channels) for each in data.recordings),
     )
     return Trained(data, model, held_out, likelihood, refit)
 
@@ -138,14 +140,7 @@ def fit_each_paradigm(
 
     The one for `wanted` comes first, then the others by their forecast speed, fastest first.
     """
-    people = {
-        composed(each.conditions.person) for each in data.recordings if each.conditions.person
-    }
-    if len(people) > 1 and not person:
-        raise InputError(
-            f"The recordings are of {' and '.join(sorted(people))}. Give one person's recordings, "
-            "or say with --person that they are the same."
-        )
+    person = one_person(data.recordings, person)
     parts = [
         replace(part, meant_for=wanted)
         if calibrated_as(part.paradigm) == calibrated_as(wanted)
@@ -154,7 +149,7 @@ def fit_each_paradigm(
     ]
     if wanted and wanted not in (names := [part.paradigm or "none recorded" for part in parts]):
         raise InputError(unknown_name("recorded paradigm", wanted, names))
-    results = [fit_model(part, person or "".join(people), recipe) for part in parts]
+    results = [fit_model(part, person, recipe) for part in parts]
     return sorted(
         results, key=lambda r: (r.model.paradigm != wanted, -r.model.expected.letters_a_minute)
     )
