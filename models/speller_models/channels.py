@@ -2,8 +2,9 @@
 
 import re
 
+# POL is Nihon Kohden's prefix for any input outside the 10-20 system, and G2 Micromed's reference.
 _DECORATED = re.compile(
-    r"(?:eeg[\s_:.-]+)?(.+?)(?:[\s_-]+(?:ref|le|avg|a1a2|a1|a2|m1|m2))?\.*", re.I
+    r"(?:(?:eeg|pol)[\s_:.-]+)?(.+?)(?:[\s_-]+(?:ref|le|avg|av|g2|a1a2|a1|a2|m1|m2))?\.*", re.I
 )
 _RENAMED = {"t3": "t7", "t4": "t8", "t5": "p7", "t6": "p8"}  # the 10-20 system's older names
 

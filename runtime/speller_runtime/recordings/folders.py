@@ -17,11 +17,12 @@ from speller_runtime.text.files import open_text
 
 _COMPANION = re.compile(
     r"(_events\.(tsv|csv|txt|json)|_conditions\.json|_presses\.jsonl|_channels\.tsv|_eeg\.json"
-    r"|_triggers\.txt|(_eeg)?\.(eeg|vmrk|fdt))\Z",
+    r"|_triggers\.txt|(_eeg)?\.(eeg|[va]mrk|fdt))\Z",
     re.I,
 )
 _BCIPY = {"triggers.txt": "raw_data"}  # this companion does not share its recording's stem
-_BINARY_SUFFIXES = (".edf", ".bdf", ".gdf", ".fif", ".vhdr", ".xdf", ".set", ".mat", ".ov", ".dat")
+BRAINVISION_HEADERS = (".vhdr", ".ahdr")  # the second is a V-Amp's
+_BINARY_SUFFIXES = (".edf", ".bdf", ".gdf", ".fif", ".xdf", ".set", ".mat", ".ov", ".dat")
 _IGNORED = re.compile(r"\..*|__MACOSX|derivatives|sourcedata|code|stimuli|.*eyetracker.*", re.I)
 _FEWEST_ROWS = 200
 _CHANNEL = re.compile(r"(?i)(eeg|exg|ch|chan|channel)\d*")
@@ -43,7 +44,8 @@ def _role_of(path: Path) -> tuple[str, bool]:
     A .dat is BCI2000's recording, unless it holds the samples of a BrainVision header.
     """
     stem, is_companion = stem_and_role(path.name)
-    is_samples = path.suffix.lower() == ".dat" and path.with_suffix(".vhdr").exists()
+    headers = (path.with_suffix(suffix) for suffix in BRAINVISION_HEADERS)
+    is_samples = path.suffix.lower() == ".dat" and any(map(Path.exists, headers))
     return stem.casefold(), is_companion or is_samples
 
 
@@ -137,7 +139,8 @@ def _is_recording(path: Path) -> bool:
     if _role_of(path)[1]:
         return False
     rows = (line for line in _first_lines(path) if re.search(r'\d"? *[,;\t|] *"?-?\d', line[:200]))
-    return _suffix_of(path) in _BINARY_SUFFIXES or len(list(rows)) > _FEWEST_ROWS
+    has_known_suffix = _suffix_of(path) in (*_BINARY_SUFFIXES, *BRAINVISION_HEADERS)
+    return has_known_suffix or len(list(rows)) > _FEWEST_ROWS
 
 
 def _is_a_log(path: Path) -> bool:

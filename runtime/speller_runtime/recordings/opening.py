@@ -11,6 +11,7 @@ from speller_runtime.recordings.archives import with_original_paths
 from speller_runtime.recordings.folders import only_recording_in
 from speller_runtime.recordings.plain_reader import read_plain
 from speller_runtime.recordings.recording import Recording
+from speller_runtime.recordings.refusals import MissingHint
 from speller_runtime.recordings.units import implausible_scale
 from speller_runtime.text.arguments import Names, check_number, check_type, listed
 from speller_runtime.text.console import tell
@@ -47,9 +48,11 @@ def read_recording(
 
     For files that do not explain themselves, `targets` and `nontargets` name the flashes' markers,
     `names` names the channels in order, or each column of a table with no header row. `rate` is in
-    Hz, and `board` is BrainFlow's, or an XDF stream's name. `channels` keeps only those, and
-    `scale` multiplies the EEG.
+    Hz, and `board` is BrainFlow's, or an XDF stream's name. `channels` keeps only those, even
+    if they would be left out as spare inputs, and `scale` multiplies the EEG.
     Whatever had to be assumed is printed, and kept in the result's `notices`.
+
+    Raises `MissingHint` if one of these is needed, and `NotARecording` for another kind of file.
     """
     check_type("path", path, str | os.PathLike, "a file's name")
     check_number("--rate", rate, float, 50, 20_000)
@@ -119,9 +122,12 @@ def _with_channels(recording: Recording, hints: Hints) -> Recording:
         channels = recording.channels
     present = [electrode(name) for name in channels]
     if len(channels) != len(recording.channels) or len(set(present)) < len(present):
-        raise InputError(
+        raise MissingHint(
             f"{recording.name} has {len(recording.channels)} channels: "
-            f"{', '.join(recording.channels)}. Give each a name of its own with --names."
+            f"{', '.join(recording.channels)}. Give each a name of its own with --names.",
+            "names",
+            "Which electrode is each channel? Each needs a name of its own.",
+            suggested=recording.channels,
         )
     if missing := [name for name in hints.channels if electrode(name) not in present]:
         raise InputError(

@@ -77,6 +77,7 @@ def read_plain(path: Path) -> Recording:
     notices = (
         [f"{path} was cut short; its last, partial row is left out."] if table.cut_short else []
     )
+    notices += table.notices()
     notices += _convert_to_microvolts(table, columns, microvolts, rate, guess=not from_device)
     if conditions.polarity == "inverted":
         microvolts *= -1

@@ -4,6 +4,7 @@ import csv
 import math
 import re
 import sys
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from itertools import chain, islice
 from pathlib import Path
@@ -13,10 +14,12 @@ import numpy as np
 
 from speller_models.arrays import Floats
 from speller_runtime.errors import InputError
+from speller_runtime.recordings.refusals import RowTooWide
 
 _DELIMITERS = ("\t", ",", ";", "|")
 _HEAD_LINES = 400
 _BLOCK_LINES = 4096
+_SETTLED_ROWS = 50  # after so many rows of one width, a narrower row has lost cells
 _LONGEST_LINE = 1 << 16
 _BLANK = frozenset({"", "n/a", "na", "nan", "#n/a", "null", "none"})
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
@@ -65,6 +68,9 @@ class Table:
         self.path = path
         self.cut_short = False  # the last row was incomplete, and was left out
         self.unterminated = False  # the last row has no line end
+        self._narrow_lines: list[int] = []  # the rows that have lost cells
+        self._settled_width = 0
+        self._last_widths: deque[int] = deque(maxlen=_SETTLED_ROWS)
         lines = iter(lambda: file.readline(_LONGEST_LINE), "")
         head = list(islice(lines, _HEAD_LINES))
         self._line, self._delimiter, self.headings = self._find_header(head, is_header, needs)
@@ -75,6 +81,20 @@ class Table:
         self._lines = chain(head[self._line :], lines)
         self._first_rows = [_split(line, self._delimiter) for line in head[self._line :]]
         self._decimal_comma = self._uses_decimal_comma()
+
+    def first_rows(self) -> list[list[str]]:
+        """The cells of the first few hundred rows, without the blank rows."""
+        return [row for row in self._first_rows if any(row)]
+
+    def notices(self) -> list[str]:
+        """What the user should know about the rows that have been read."""
+        if not self._narrow_lines:
+            return []
+        return [
+            f"{self.path}: {len(self._narrow_lines):,} rows, the first on line "
+            f"{self._narrow_lines[0]}, have fewer cells than those before. Their last columns are "
+            "taken as empty. If it is another column that they lack, correct the file."
+        ]
 
     def first_cells(self, column: int) -> list[str]:
         """A column's cells in the first few hundred rows, without the blank ones."""
@@ -144,14 +164,17 @@ class Table:
         value = float(text)
         return value if math.isfinite(value) else None
 
-    def _too_wide(self, n_cells: int) -> InputError:
+    def _too_wide(self, n_cells: int) -> RowTooWide:
         width = len(self.headings)
         if _are_most([any(row[width:]) for row in self._first_rows]):
-            return InputError(
+            return RowTooWide(
                 f"{self.path} has {n_cells} cells in a row, under {width} headings. Give every "
-                "column a heading; or, if its numbers have decimal commas, save it with semicolons."
+                "column a heading; or, if its numbers have decimal commas, save it with "
+                "semicolons.",
+                n_cells,
             )
-        return self.fault(self._line, f"it has {n_cells} cells under {width} headings")
+        fault = self.fault(self._line, f"it has {n_cells} cells under {width} headings")
+        return RowTooWide(str(fault), n_cells)
 
     def _find_header(
         self, head: list[str], is_header: Callable[[list[str]], bool], needs: str
@@ -192,6 +215,7 @@ class Table:
         if np.isinf(block).any() or not text.endswith("\n"):
             return None
         self._line += len(lines)
+        self._settled_width = len(self.headings)
         return block
 
     def _parse(self, lines: Iterator[str]) -> Iterator[tuple[int, list[str]]]:
@@ -211,7 +235,15 @@ class Table:
                 self.cut_short = True
                 self.unterminated = False
                 continue
+            self._note_width(min(width, len(cells)))
             yield self._line, cells[:width] + [""] * (width - len(cells))
+
+    def _note_width(self, n_cells: int) -> None:
+        if n_cells < self._settled_width:
+            self._narrow_lines.append(self._line)
+        elif n_cells > self._settled_width and self._last_widths.count(n_cells) == _SETTLED_ROWS:
+            self._settled_width = n_cells
+        self._last_widths.append(n_cells)
 
 
 def _are_most(flags: list[bool]) -> bool:

@@ -20,7 +20,13 @@ from speller_runtime.recordings.plain_reader import check_has_flashes
 from speller_runtime.recordings.recording import RecordedFlash, Recording
 from speller_runtime.training.copies import check_no_copies
 from speller_runtime.training.histories import histories
-from speller_runtime.training.leaks import change_at_onset, check_no_leak, holds_codes, is_simulated
+from speller_runtime.training.leaks import (
+    change_at_onset,
+    check_no_leak,
+    holds_codes,
+    is_railed,
+    is_simulated,
+)
 
 # The columns of the table of labels, which has a row for each epoch.
 _RECORDING, _ROW, _TRIAL, _IS_TARGET, _HISTORY = range(5)
@@ -156,9 +162,11 @@ def _notices(
     n_used: int,
 ) -> tuple[str, ...]:
     notices = []
+    first = recordings[0]
+    coded = [name for name in coded if not is_railed(first, first.channels.index(name))]
     if coded:
         notices.append(f"Left out as holding codes, not EEG: {', '.join(coded)}.")
-    if dropped := [name for name in recordings[0].channels if name not in (*kept, *coded)]:
+    if dropped := [name for name in first.channels if name not in (*kept, *coded)]:
         notices.append(f"Left out as flat, railed or empty: {', '.join(dropped)}.")
     if n_lost := n_labelled - n_used:
         notices.append(f"{n_lost} of {n_labelled} flashes had missing or bad signal.")

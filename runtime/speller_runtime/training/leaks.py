@@ -15,6 +15,7 @@ _ONSET_WINDOWS = (-0.02, -0.004, 0.008, 0.02, 0.04)
 _MOST_AT_ONSET = 1.0
 _MOST_ON_ONE_CHANNEL = 8.0
 _FEWEST_LEVELS = 20  # EEG takes at least this many distinct values
+_LOWEST_RAIL = 1000  # microvolts; no amplifier has a narrower range
 
 
 def is_simulated(recording: Recording) -> bool:
@@ -37,6 +38,14 @@ def holds_codes(recording: Recording, column: int) -> bool:
     values = values[:: max(1, len(values) // 200_000)]
     levels = np.unique(values[np.isfinite(values)])
     return 1 < len(levels) < _FEWEST_LEVELS and (np.diff(values) == 0).mean() > 0.7
+
+
+def is_railed(recording: Recording, column: int) -> bool:
+    """Whether a channel mostly rests at an end of the amplifier's range, as a loose one does."""
+    values = recording.microvolts[:, column]
+    values = values[np.isfinite(values)]
+    at_an_end = np.isin(values, (values.min(initial=0), values.max(initial=0)))
+    return bool(2 * (at_an_end & (np.abs(values) >= _LOWEST_RAIL)).sum() > len(values))
 
 
 def change_at_onset(samples: Floats, onset: int, rate: float) -> Floats:

@@ -7,14 +7,16 @@ import importlib
 import re
 from pathlib import Path
 
-from speller_models.model_file import looks_like_model
 from speller_runtime.errors import EXPLAINED, InputError
+from speller_runtime.recordings.folders import BRAINVISION_HEADERS
 from speller_runtime.recordings.opening import Hints
 from speller_runtime.recordings.plain_reader import FILE_SIZE_LIMIT, conditions_path
 from speller_runtime.recordings.recording import Recording
+from speller_runtime.recordings.refusals import NotARecording
 from speller_runtime.recordings.table import column_key
 from speller_runtime.text.files import open_text
 from speller_tools.formats.channel_kinds import is_device_channel
+from speller_tools.formats.other_files import refuse_other_file
 from speller_tools.formats.table_columns import is_header
 
 # What a file starts with, its format, and the module and function that read it.
@@ -41,18 +43,14 @@ _TEXT_SIGNATURES = (
     (r"(?m)^\S+ nontarget \d+\.\d+$", "BciPy", "sidecars.refuse_bcipy_triggers"),
 )
 _ROW_OF_NUMBERS = re.compile(r'(?im)^ *("?[-+]?[\d.,]+(e[-+]?\d+)?"? ?[\t,;|] ?){2}"?[-+]?\d')
+_FEWEST_ROWS = 20
 # The suffix of the file to open, by the suffix of a file that holds only part of a recording.
-MAIN_FILES = {".eeg": ".vhdr", ".vmrk": ".vhdr", ".fdt": ".set"}
+MAIN_FILES = {".eeg": ".vhdr", ".vmrk": ".vhdr", ".amrk": ".ahdr", ".fdt": ".set"}
 
 
 def read_foreign(path: Path, hints: Hints) -> Recording | None:
     """Read another program's recording, or return None if the file may be in the plain format."""
-    suffix = MAIN_FILES.get(path.suffix.lower())
-    if suffix and path.is_file():
-        if path.with_suffix(suffix).exists():
-            path = path.with_suffix(suffix)
-        elif _format_of(path)[1] is None:
-            raise InputError(f"{path} is part of a recording. Put {path.stem}{suffix} beside it.")
+    path = _main_file_of(path)
     name, reader = _format_of(path, is_named=bool(hints.names))
     if reader is None:
         return None
@@ -70,6 +68,21 @@ def read_foreign(path: Path, hints: Hints) -> Recording | None:
     return recording
 
 
+def _main_file_of(path: Path) -> Path:
+    """The header or the set that this file's samples or markers belong to; or else the file."""
+    suffix = MAIN_FILES.get(path.suffix.lower())
+    if not path.is_file() or not (suffix or path.suffix.lower() == ".dat"):
+        return path
+    suffixes = (suffix,) if suffix == ".set" else (suffix or ".vhdr", *BRAINVISION_HEADERS)
+    beside = {each.name.casefold(): each for each in path.parent.iterdir()}
+    for name in (f"{path.stem}{each}".casefold() for each in suffixes):
+        if name in beside:
+            return beside[name]
+    if suffix and _format_of(path)[1] is None:
+        raise InputError(f"{path} is part of a recording. Put {path.stem}{suffix} beside it.")
+    return path
+
+
 def _format_of(path: Path, is_named: bool = False) -> tuple[str, str | None]:
     """The format's name, and its reader as `module.function`, or None if no reader applies.
 
@@ -79,15 +92,6 @@ def _format_of(path: Path, is_named: bool = False) -> tuple[str, str | None]:
         text = file.read(65_536)
     with path.open("rb") as binary:
         head = binary.read(512)
-    if (
-        looks_like_model(path)
-        or head.startswith((b"PK\3\4", b"SPELLER-"))
-        or head[257:262] == b"ustar"
-    ):
-        raise InputError(
-            f"{path} is a model, an archive or a workbook, not a recording. Unpack an archive, "
-            "and save a workbook as CSV."
-        )
     known = [
         (name, reader)
         for start, name, reader in _BINARY_SIGNATURES
@@ -96,14 +100,25 @@ def _format_of(path: Path, is_named: bool = False) -> tuple[str, str | None]:
     known += [(name, reader) for mark, name, reader in _TEXT_SIGNATURES if re.search(mark, text)]
     if known:
         return known[0]
+    refuse_other_file(path)
+    if head.startswith(b"PK\3\4"):
+        raise NotARecording(f"{path} is an archive, not a recording. Unpack it.", "an archive")
     rows = (
         [column_key(c.strip('" ')) for c in re.split(r"[\t,;|]", line)]
         for line in text.splitlines()
     )
     keys = next(filter(is_header, rows), None)
     if not keys:
-        # Rows above the numbers may be a header that is not known, unless the user gives another.
-        numbers = _ROW_OF_NUMBERS.search(text) if is_named else _ROW_OF_NUMBERS.match(text.lstrip())
-        return "CSV", "headerless.read" if numbers else None
+        # Any rows above the numbers are a header that is not known, so the user has to give one.
+        n_rows = len(_ROW_OF_NUMBERS.findall(text))
+        if n_rows >= (1 if is_named else _FEWEST_ROWS) or _ROW_OF_NUMBERS.match(text.lstrip()):
+            return "CSV", "headerless.read"
+        if "\0" in text.strip("\0") and path.suffix.lower() not in MAIN_FILES:
+            raise NotARecording(
+                f"{path} is not a recording in any format that the speller knows. If it holds "
+                "EEG, export that from its own program as EDF+.",
+                "an unknown file",
+            )
+        return "CSV", None
     is_plain = "time" in keys and not any(is_device_channel(key) for key in keys if key != "time")
     return "CSV", None if is_plain or conditions_path(path).exists() else "tables.read"

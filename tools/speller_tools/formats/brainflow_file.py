@@ -9,8 +9,8 @@ from speller_bridge.drivers.brainflow_board import board_descriptions
 from speller_bridge.drivers.brainflow_families import family_of
 from speller_bridge.source import numbered_channels
 from speller_models.arrays import Floats
-from speller_runtime.errors import InputError
 from speller_runtime.recordings.opening import Hints
+from speller_runtime.recordings.refusals import MissingHint
 from speller_runtime.recordings.timestamps import axis_of, rows_from_times
 from speller_tools.formats.assembly import ParsedRecording
 from speller_tools.formats.lost_samples import rows_from_counter
@@ -72,8 +72,11 @@ def _columns_of(path: Path, values: Floats, board: str | None) -> _Columns | Non
     if not candidates:
         return None
     if len({columns._replace(names=()) for columns in candidates}) > 1:
-        raise InputError(
-            f"{path} could be from: {', '.join(candidates.values())}. Name the board with --board."
+        raise MissingHint(
+            f"{path} could be from: {', '.join(candidates.values())}. Name the board with --board.",
+            "board",
+            "Which board recorded it?",
+            choices=list(candidates.values()),
         )
     first = next(iter(candidates))
     if len(candidates) == 1:

@@ -12,9 +12,9 @@ from scipy import ndimage, signal
 
 from speller_bridge.source import numbered_channels
 from speller_models.arrays import Floats
-from speller_runtime.errors import InputError
 from speller_runtime.recordings.opening import Hints
 from speller_runtime.recordings.recording import IDLE, RecordedFlash
+from speller_runtime.recordings.refusals import MissingHint
 from speller_tools.formats.assembly import ParsedRecording
 from speller_tools.formats.states import Symbols, flashes_in, line_symbols, with_consistent_keys
 
@@ -89,4 +89,4 @@ def rate_by_mains(path: Path, blocks: Floats) -> float:
         miss = min(abs(line_frequency * rate - mains) for mains in (50, 60))
         if sharpness.max() > 1.5 and miss < rate / 1000:
             return float(rate)
-    raise InputError(f"{path} does not state its sampling rate. Give it with --rate.")
+    raise MissingHint(f"{path} does not state its sampling rate. Give it with --rate.")

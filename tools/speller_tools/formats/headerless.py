@@ -1,24 +1,29 @@
 """Reader for tables of numbers with no header row: BrainFlow's, or any that the user explains."""
 
 import re
+from itertools import count
 from pathlib import Path
 from typing import TextIO
 
 import numpy as np
 
 from speller_models.arrays import Floats
-from speller_runtime.errors import InputError
+from speller_models.channels import electrode
 from speller_runtime.recordings.opening import Hints
 from speller_runtime.recordings.plain_reader import FILE_SIZE_LIMIT
 from speller_runtime.recordings.recording import Recording
+from speller_runtime.recordings.refusals import MissingHint
 from speller_runtime.recordings.table import Table, is_blank
 from speller_runtime.text.files import open_text
+from speller_runtime.training.leaks import is_a_counter
 from speller_tools.formats.assembly import ParsedRecording
 from speller_tools.formats.brainflow_file import parse_brainflow
-from speller_tools.formats.channel_kinds import triggers_among
+from speller_tools.formats.channel_kinds import is_eeg, triggers_among
 from speller_tools.formats.tables import parse_table
 
 _NUMBER_KEY = re.compile(r"[_−+]?[\d.,]+(e[_+]?\d+)?")  # `column_key` turns a minus into _
+_PREVIEW_ROWS = 5
+_CLOCK_ROWS = 100  # over so many rows, even timestamps that come in bunches advance evenly
 
 
 def read(path: Path, hints: Hints) -> Recording:
@@ -54,16 +59,55 @@ def _parse_by_names(table: Table, values: Floats, hints: Hints) -> ParsedRecordi
     if len(names) != n_columns:
         given = f", but --names gives {len(names)}" if names else ", which fit no BrainFlow board"
         last = " The last looks like a trigger." if ends_with_markers else ""
-        raise InputError(
+        raise _layout_question(
+            table,
+            values,
             f"{table.path} has no header row and {n_columns} columns{given}.{last} Name each "
             "column in order with --names: an electrode such as Cz, or time, trigger or other. "
-            "If none is the time, give --rate too."
+            "If none is the time, give --rate too.",
         )
+    electrodes = [electrode(name) for name in names if is_eeg(name)]
+    if not electrodes or len(set(electrodes)) < len(electrodes):
+        message = f"{table.path}: --names must name some electrodes, and none of them twice."
+        raise _layout_question(table, values, message)
     table.headings = names
     parsed = parse_table(table, "", hints)
     if adds_trigger:
         parsed.notices.append(f"{table.path}: its last column has no name, and is read as markers.")
     return parsed
+
+
+def _layout_question(table: Table, values: Floats, message: str) -> MissingHint:
+    n_columns = values.shape[1]
+    rows = [(row + [""] * n_columns)[:n_columns] for row in table.first_rows()[:_PREVIEW_ROWS]]
+    return MissingHint(
+        message,
+        "names",
+        "This table does not say what its columns hold. Is each one an electrode, the time, the "
+        "trigger or something else? Each electrode needs a name of its own, such as Cz.",
+        preview=rows,
+        suggested=_likely_headings(values),
+    )
+
+
+def _likely_headings(values: Floats) -> list[str]:
+    """A guess at each column's role, for the user to correct. Electrodes are numbered."""
+    headings: list[str] = []
+    numbers = count(1)
+    for column in values.T:
+        known = column[np.isfinite(column)]
+        later_by = known[_CLOCK_ROWS:] - known[:-_CLOCK_ROWS]
+        # Drift can rise as steadily as a clock, but not along so straight a line.
+        is_clock = len(later_by) > 0 and later_by.std() < 0.2 * later_by.mean()
+        if _holds_markers(column):
+            headings.append("other" if "trigger" in headings else "trigger")
+        elif is_clock and "time" not in headings and not (np.diff(known) == 1).all():
+            headings.append("time")
+        elif is_clock or is_a_counter(column) or len(np.unique(known)) < 2:
+            headings.append("other")
+        else:
+            headings.append(f"ch{next(numbers)}")
+    return headings
 
 
 def _holds_markers(column: Floats) -> bool:

@@ -14,6 +14,7 @@ from speller_runtime.errors import InputError
 from speller_runtime.recordings.opening import Hints
 from speller_runtime.recordings.plain_reader import FILE_SIZE_LIMIT
 from speller_runtime.recordings.recording import Conditions, Recording
+from speller_runtime.recordings.refusals import MissingHint
 from speller_runtime.recordings.table import Table, name_and_unit
 from speller_runtime.recordings.time_axis import TimeAxis
 from speller_runtime.recordings.timestamps import axis_of, rows_from_times
@@ -124,7 +125,7 @@ class _TableParser:
             rows, measured = rows_from_times(self._path, times, stated)
             rate = stated or measured
             if not given and abs(measured / rate - 1) > 0.1:
-                raise InputError(
+                raise MissingHint(
                     f"{self._path} states {rate:g} Hz, but its times give {measured:g} Hz. Give "
                     "the true one with --rate."
                 )
@@ -132,7 +133,7 @@ class _TableParser:
             rows = np.arange(len(self._eeg))
             rate = stated
         else:
-            raise InputError(f"{self._path} has no column of times. Give its rate with --rate.")
+            raise MissingHint(f"{self._path} has no column of times. Give its rate with --rate.")
         rows = rows if counter is None else rows_from_counter(counter, rows)
         axis = TimeAxis(0.0, rate, rows) if times is None else axis_of(times, rows, rate)
         return rows, rate, axis

@@ -14,6 +14,7 @@ from speller_runtime.errors import InputError
 from speller_runtime.recordings.flash_markers import flash_in, in_part
 from speller_runtime.recordings.opening import Hints
 from speller_runtime.recordings.recording import RecordedFlash, Recording
+from speller_runtime.recordings.refusals import MissingHint
 from speller_runtime.recordings.timestamps import LONGEST_GAP_SECONDS, axis_of, rows_from_times
 from speller_tools.formats.channel_kinds import is_eeg, likely_names, triggers_among
 from speller_tools.formats.markers import annotations_or_pulses
@@ -82,7 +83,12 @@ def _eeg_streams(path: Path, streams: list[Any], wanted: str | None) -> list[Any
     if not eeg:
         raise InputError(f"{path} has no EEG stream. Record again, with that stream ticked.")
     if len(set(names)) > 1 and wanted not in names:
-        raise InputError(f"{path} has the EEG streams {', '.join(names)}. Name one with --board.")
+        raise MissingHint(
+            f"{path} has the EEG streams {', '.join(names)}. Name one with --board.",
+            "board",
+            "It holds more than one stream of EEG. Which is the patient's?",
+            choices=list(dict.fromkeys(names)),
+        )
     return [
         each for each, name in zip(eeg, names, strict=True) if wanted not in names or name == wanted
     ]
