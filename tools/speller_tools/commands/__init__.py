@@ -9,6 +9,7 @@ COMMANDS = commands_in(
     compare="Compare the paradigms' accuracy and bit rate, in simulation",
     export="Put a model on a USB stick, or turn it into ONNX",
     studio="Train and export in a browser",
+    launcher="Put an icon on the desktop that starts the studio",
     report="Write the clinician's report on recordings",
     convert="Write a recording as plain CSV, BDF or EDF+",
     train="Fit a model to calibration recordings",
