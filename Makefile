@@ -9,7 +9,7 @@ BENCHMARKS := $(addprefix benchmark-,ablation accuracy anything calibration call
   week writing)
 
 .PHONY: install demo test test-boot test-boot-arm test-boot-short test-home test-moabb test-neural lint
-.PHONY: test-long test-fuzz test-voice messages $(BENCHMARKS)
+.PHONY: test-long test-fuzz test-voice test-wine messages $(BENCHMARKS)
 
 install: .venv/installed
 
@@ -40,6 +40,10 @@ test-boot-short: install
 
 test-boot-arm: install
 	$(BIN)/pytest --verbose --durations 0 tests/boot/test_image.py $(FLAGS)
+
+# Windows' Python under Wine, which needs root too. See docs/wine-test.md.
+test-wine: install
+	$(BIN)/pytest --verbose --durations 5 tests/wine $(FLAGS)
 
 test-moabb: .venv/moabb
 	MNE_DATA=$(CURDIR)/$< _MNE_FAKE_HOME_DIR=$(CURDIR)/$< $</bin/pytest tests/moabb_evaluation.py

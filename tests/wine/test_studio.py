@@ -1,0 +1,110 @@
+"""The studio under Wine, started from its shortcut and driven by the routes that its page uses."""
+
+import json
+import os
+import signal
+from pathlib import Path
+from urllib.error import HTTPError
+from urllib.request import urlopen
+
+import pytest
+
+from speller_models import load_model
+from speller_runtime.recordings.plain_reader import events_path
+from tests.wine.windows import PATIENCE, wait_for, windows_path
+
+PATIENT = "Пётр Łukasiewicz"
+
+
+class Studio:
+    """A studio that was opened as by a double click, with the address that its browser got."""
+
+    def __init__(self, windows):
+        self._windows = windows
+        windows.opened_address.unlink(missing_ok=True)
+        self.window = open_shortcut(windows)
+        self.url = wait_for(self._address, "the studio to open a browser")
+
+    def _address(self):
+        assert self.window.poll() is None, self.window.communicate()
+        file = self._windows.opened_address
+        return file.exists() and file.read_text().strip()
+
+    def ask(self, route, body=None):
+        try:
+            with urlopen(self.url + route, body, PATIENCE) as reply:
+                return reply.read()
+        except HTTPError as error:
+            pytest.fail(f"{route}: {error.read().decode()}")
+
+    def post(self, route, **form):
+        return json.loads(self.ask(route, json.dumps(form).encode()))
+
+    def status(self):
+        return json.loads(self.ask("status"))
+
+    def add(self, recording):
+        files = (recording, events_path(recording))
+        listing = json.dumps([(file.name, file.stat().st_size) for file in files])
+        self.ask("files", f"{listing}\n".encode() + b"".join(map(Path.read_bytes, files)))
+
+    def train(self, person):
+        self.post("train", person=person)
+        wait_for(lambda: not self.status()["working"], "the training to end")
+        status = self.status()
+        assert status.get("usable"), status
+
+    def kill(self):
+        """End its Python with no chance to tidy up, as the Task Manager does."""
+        os.kill(self._windows.python_process("studio"), signal.SIGKILL)
+
+
+def open_shortcut(windows, **options):
+    # /b gives the shortcut these pipes in place of a console, which would need a screen.
+    shortcut = windows.desktop / "Speller Studio.lnk"
+    return windows.start("start", "/b", "/wait", windows_path(shortcut), **options)
+
+
+@pytest.fixture
+def shortcuts(windows):
+    return windows.speller("launcher")["files"]
+
+
+def traces(windows, recording):
+    """The files on drive C: that hold the patient's name or a piece of their EEG."""
+    eeg = recording.read_bytes().splitlines()[1000]
+    marks = (eeg, PATIENT.encode(), json.dumps(PATIENT).strip('"').encode())
+    return [
+        path
+        for path in windows.writable_files()
+        if path.suffix == ".speller" or any(map(path.read_bytes().__contains__, marks))
+    ]
+
+
+def test_from_the_desktop_to_a_stick(windows, shortcuts, calibration_file):
+    start_menu, desktop = shortcuts
+    assert start_menu.endswith("\\Start Menu\\Programs\\Speller Studio.lnk")
+    assert desktop.endswith("\\OneDrive - Hôpital\\Bureau\\Speller Studio.lnk")
+
+    studio = Studio(windows)
+    assert b"<script" in studio.ask("")
+    studio.add(calibration_file)
+    studio.train(PATIENT)
+    assert PATIENT in studio.ask("report").decode()
+
+    assert studio.status()["sticks"] == ["E:\\"]
+    assert studio.post("export", stick="E:\\")["file"].startswith("E:\\")
+    (on_stick,) = windows.stick.glob("*.speller")
+    assert load_model(on_stick).person == PATIENT
+
+    studio.kill()
+    assert traces(windows, calibration_file) == []
+
+
+def test_a_studio_that_cannot_start_says_why_and_waits(windows, shortcuts, tmp_path):
+    (tmp_path / "numpy.py").write_text("raise ImportError('numpy is damaged')")
+    window = open_shortcut(windows, environment={"PYTHONPATH": windows_path(tmp_path)})
+    shown, errors = window.communicate(b"\r\n", PATIENCE)
+    assert b"numpy is damaged" in errors
+    assert b"The studio has stopped" in shown
+    assert b"Press any key" in shown
