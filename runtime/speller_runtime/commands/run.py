@@ -96,7 +96,8 @@ def _run(arguments: argparse.Namespace) -> Outcome:
         if isinstance(source, SimulatedBrain):
             watchers.append(SimulatedPerson(source, arguments.text, lambda: state.editor).watch)
         if is_service():
-            watchers.append(stack.enter_context(closing(Watchdog(loop.pipeline.is_alive))))
+            watchdog = Watchdog(loop.pipeline.is_alive, window.cannot_open_screen)
+            watchers.append(stack.enter_context(closing(watchdog)))
         flow = Routine(state, log_fault).flow()
         loop.run(flow, window, watchers, lambda seconds: seconds >= arguments.seconds)
     outcome: dict[str, object] = {

@@ -68,6 +68,10 @@ class Window:
     def n_late(self) -> int:
         return self.pacer.n_late
 
+    def cannot_open_screen(self) -> bool:
+        """Whether it is dark although a screen is plugged in."""
+        return self._dark and bool(self._plugged)
+
     def show(self, scene: Scene, overlay: Overlay) -> float:
         """Present a frame, and return when it was shown, by `time.perf_counter`."""
         self._switch.name = overlay.switch_input

@@ -10,6 +10,8 @@ from types import SimpleNamespace
 
 import pytest
 
+from speller_runtime.system.watchdog import DARK_STATUS
+
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only a device has releases")
 
 UNITS = "etc/systemd/system"
@@ -31,9 +33,16 @@ def put(path, text):
     path.write_text(text)
 
 
+def give_python(release, status=0):
+    """A stand-in, which ends any import with this status."""
+    put(release / "bin/python", f"#!/bin/sh\nexit {status}\n")
+    (release / "bin/python").chmod(0o755)
+
+
 def plain_device(script, root):
     """As the set-up made it before there were releases."""
     put(root / "opt/speller/bin/speller", "old")
+    give_python(root / "opt/speller")
     put(root / UNIT, "old")
     (root / "opt/speller-releases").mkdir()
     return script.Releases(root)
@@ -50,8 +59,9 @@ def update(releases, name, units=(UNIT, NEW_UNIT)):
     """The steps of scripts/set-up-pi."""
     releases.prune()
     release = releases.new()
-    for path in ("bin/speller", *(f"system/{unit}" for unit in units)):
+    for path in ("bin/speller", "speller-build", *(f"system/{unit}" for unit in units)):
         put(release / path, name)
+    give_python(release)
     releases.switch(release)
     releases.prune()
 
@@ -142,10 +152,74 @@ def test_a_first_release_is_not_on_trial_and_has_no_way_back(script, tmp_path):
         releases.go_back(failed=False)
 
 
+def test_a_release_that_cannot_be_imported_is_not_gone_back_to(script, tmp_path, monkeypatch):
+    releases = plain_device(script, tmp_path)
+    update(releases, "new")
+    give_python(releases.link / "previous", status=1)
+    with pytest.raises(script.Refusal, match=r"another Python.*0\.2\.0 or later"):
+        releases.go_back(failed=False)
+    names = script.watch.__globals__
+    monkeypatch.setitem(names, "take_effect", lambda restart: pytest.fail("it went back"))
+    monkeypatch.setitem(names, "service_states", lambda: states((2, "activating", 0)))
+    script.watch(releases)
+    assert in_use(tmp_path) == NEW
+
+
+def test_an_update_keeps_the_latest_release_that_can_be_imported(script, tmp_path):
+    releases = plain_device(script, tmp_path)
+    update(releases, "damaged")
+    (releases.link / "on-trial").unlink()
+    (releases.link / "bin/python").unlink()
+    update(releases, "new")
+    releases.go_back(failed=False)
+    assert in_use(tmp_path) == OLD
+    give_python(releases.link, status=1)
+    update(releases, "new")
+    assert not (releases.link / "on-trial").exists()
+
+
+def test_rebuilding_a_version_keeps_the_one_before_it(script, tmp_path):
+    releases = plain_device(script, tmp_path)
+    for _ in range(2):
+        update(releases, "new")
+        (releases.link / "on-trial").unlink()
+    releases.go_back(failed=False)
+    assert in_use(tmp_path) == OLD
+
+
+def test_going_back_leaves_bluetooth_open_to_the_amplifier_that_was_chosen(script, tmp_path):
+    releases = plain_device(script, tmp_path)
+    update(releases, "new", units=[UNIT, f"{UNIT}.d/bluetooth.conf"])
+    releases.go_back(failed=True)
+    releases.prune()
+    assert in_use(tmp_path) == OLD
+    assert (tmp_path / f"{UNIT}.d/bluetooth.conf").read_text() == "new"
+
+
+@pytest.mark.parametrize("version", [3, 5])
+def test_files_are_converted_only_for_a_release_that_needs_it(script, tmp_path, version):
+    releases = plain_device(script, tmp_path)
+    source = releases.link / "lib/python3.11/site-packages/speller_runtime/spelling/message.py"
+    put(source, f"import re\nSTATE_VERSION = {version}\n")
+    drop_in = tmp_path / f"{UNIT}.d/convert.conf"
+    for _ in range(2):
+        update(releases, "new")
+        assert not drop_in.is_symlink()
+        releases.go_back(failed=True)
+        assert drop_in.exists() == (version == 3)
+
+
 def states(*stretches):
-    """Each stretch is (seconds, ActiveState, NRestarts). The last goes on for ever."""
+    """Each stretch is (seconds, ActiveState, NRestarts). The last goes on for ever.
+
+    "dark" stands for active, with a screen that cannot be opened.
+    """
+    meanings = {"dark": {"ActiveState": "active", "StatusText": DARK_STATUS}}
     polls = [
-        [{"LoadState": "loaded", "ActiveState": state, "NRestarts": n, "InvocationID": place}]
+        [
+            {"LoadState": "loaded", "NRestarts": n, "InvocationID": place}
+            | meanings.get(state, {"ActiveState": state, "StatusText": ""})
+        ]
         * (seconds // 2)
         for place, (seconds, state, n) in enumerate(stretches)
     ]
@@ -163,6 +237,9 @@ def states(*stretches):
         ([(50, "active", n) for n in range(5)], False),  # it starts, but never lasts
         ([(2, "activating", 0)], False),  # it hangs
         ([(2, "inactive", 0)], False),
+        ([(2, "dark", 0)], False),
+        ([(20, "active", 0), (2, "dark", 0)], False),  # a screen is plugged in, and stays dark
+        ([(20, "active", 0), (20, "dark", 0), (2, "active", 0)], True),  # it opens at a later try
         ([(20, "active", 0), (2, "failed", 0)], False),
     ],
 )

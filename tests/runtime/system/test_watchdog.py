@@ -7,12 +7,15 @@ import threading
 from contextlib import closing
 from importlib.resources import files
 
+import pygame
 import pytest
 
 from speller_runtime.loop.frame_loop import FrameLoop
+from speller_runtime.screens import video_driver
+from speller_runtime.screens import window as window_module
 from speller_runtime.simulation.brain import SimulatedBrain
-from speller_runtime.spelling.scene import Notice
-from speller_runtime.system.watchdog import POWER_OFF_STATUS, Watchdog
+from speller_runtime.spelling.scene import Notice, Overlay
+from speller_runtime.system.watchdog import DARK_STATUS, POWER_OFF_STATUS, Watchdog
 
 
 def test_the_watchdog_starves_when_the_signal_thread_hangs(tmp_path, monkeypatch):
@@ -52,6 +55,44 @@ def test_a_watchdog_that_nobody_reads_does_not_hold_up_the_frames(monkeypatch):
             frames.start()
             frames.join(10)
             assert not frames.is_alive()
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux has systemd")
+def test_systemd_is_told_while_a_screen_is_plugged_in_and_cannot_be_opened(monkeypatch):
+    plugged, is_broken = set(), True
+
+    def has_display():
+        if is_broken:
+            raise video_driver.cannot_draw(pygame.error("No EGL"), "dummy")
+        pygame.display.init()
+        return False
+
+    name = f"speller-dark-{os.getpid()}"
+    monkeypatch.setenv("NOTIFY_SOCKET", f"@{name}")
+    monkeypatch.setenv("SDL_VIDEODRIVER", "dummy")
+    monkeypatch.setattr(video_driver, "wants_console", lambda: True)
+    monkeypatch.setattr(window_module, "has_display", has_display)
+    monkeypatch.setattr(window_module, "plugged_screens", plugged.copy)
+    monkeypatch.setattr(window_module, "_POLL_SECONDS", 0)
+    monkeypatch.setattr(window_module, "_RETRY_SECONDS", -1)
+    with (
+        socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as systemd,
+        closing(window_module.Window((320, 200), unattended=True)) as window,
+        closing(Watchdog(lambda now: True, window.cannot_open_screen)) as watchdog,
+    ):
+        systemd.bind(f"\0{name}")
+
+        def heard_at(now):
+            window.show(Notice(""), Overlay())
+            watchdog(Notice(""), now)
+            return systemd.recv(99, socket.MSG_DONTWAIT).decode()
+
+        assert heard_at(1000) == "READY=1"
+        plugged.add("card0-HDMI-A-1")
+        assert heard_at(1002) == f"WATCHDOG=1\nSTATUS={DARK_STATUS}"
+        assert heard_at(1004) == "WATCHDOG=1"
+        is_broken = False
+        assert heard_at(1006) == "WATCHDOG=1\nSTATUS="
 
 
 def test_the_unit_powers_off_on_the_status_that_shutting_down_gives():
