@@ -35,6 +35,7 @@ class _Written(NamedTuple):
     state: EditorState
     checksum: int
     identity: tuple[int, int, int] | None  # of the file, which tells if another has replaced it
+    n_unread: int  # entries of the file's history that are a newer release's, and not in `state`
 
 
 class EditorWriter:
@@ -55,6 +56,9 @@ class EditorWriter:
             # Fifty versions of a long note would be too much, so undo is kept among the changes.
             written = self._write_whole(replace(state, message=replace(state.message, undo=())))
             changes = Changes.between(written.state, state, written.checksum)
+        assert changes and self._written
+        # The release that can read every entry must find the same ones kept.
+        changes = replace(changes, n_kept=changes.n_kept + self._written.n_unread)
         content = json.dumps(to_plain(changes), separators=(",", ":")).encode()
         for name in _CHANGES_FILES:
             write_atomically(self._folder / name, content)
@@ -67,14 +71,19 @@ class EditorWriter:
         changes = Changes.between(written.state, state, written.checksum)
         if changes is None or changes.n_characters > _MOST_CHANGED_CHARACTERS:
             return None
+        if written.n_unread and changes.n_kept < len(written.state.message.entries):
+            return None  # one range could not keep the unread entries and drop their neighbours
         return None if changes.erases_from(written.state, state) else changes
 
     def _write_whole(self, state: EditorState) -> _Written:
         self._written = None  # a write that fails leaves the file's content unknown
-        content = json.dumps(self._plain_for(state)).encode()
+        plain = self._plain_for(state)
+        content = json.dumps(plain).encode()
+        history = plain["history"]
+        n_unread = len(history) - len(state.message.entries) if isinstance(history, list) else 0
         for name in _WHOLE_FILES:
             write_atomically(self._folder / name, content)
-        self._written = _Written(state, zlib.crc32(content), self._identity())
+        self._written = _Written(state, zlib.crc32(content), self._identity(), n_unread)
         return self._written
 
     def _plain_for(self, state: EditorState) -> Any:
@@ -121,15 +130,22 @@ def read_editor_files(content_of: Callable[[str], bytes]) -> FilesRead:
     # Those for another message.json are older than this one, which holds all of them.
     if changes is None or changes.record.checksum != zlib.crc32(content):
         return FilesRead(state, unreadable, whole)
+    state = changes.record.applied_to(state)
+    skipped = whole.skipped
     if not (whole.is_fully_understood and changes.is_fully_understood):
-        whole = _with_later_fields(whole, changes.saved["rest"])
-    return FilesRead(changes.record.applied_to(state), [], whole)
+        whole = _with_later_fields(whole, changes)
+    if any(place[0] == "history" and len(place) > 1 for place in skipped):
+        # The changes count the file's entries, and not only those that were read.
+        entries = whole.record.to_state().message.entries
+        state = replace(state, message=replace(state.message, entries=entries))
+    return FilesRead(state, [], whole)
 
 
 def _with_later_fields(
-    whole: ParsedFile[MessageRecord], rest: dict[str, Any]
+    whole: ParsedFile[MessageRecord], changes: ParsedFile[Changes]
 ) -> ParsedFile[MessageRecord]:
-    """What message.json holds, with the later fields and entries from the file of changes."""
+    """What message.json holds, with the fields and the history as the file of changes has them."""
+    rest = changes.saved["rest"]
     understood = to_plain(whole.record)
     later = {
         name: value
@@ -139,7 +155,8 @@ def _with_later_fields(
     history = whole.saved.get("history", [])
     added = rest.get("history", [])
     if isinstance(history, list):
-        later["history"] = history + (added if isinstance(added, list) else [added])
+        kept = history[changes.record.first_kept :][: changes.record.n_kept]
+        later["history"] = kept + (added if isinstance(added, list) else [added])
     return understand(MessageRecord, whole.saved | later)
 
 

@@ -6,6 +6,7 @@ docs/formats.md has the rules that a new format must follow for this to be safe.
 """
 
 import json
+from collections import Counter
 from collections.abc import Callable, Collection, Hashable, Iterator, Sequence
 from dataclasses import dataclass, is_dataclass
 from pathlib import Path
@@ -234,8 +235,11 @@ class _Merge:
                 merged.append(self._values(saved_item, old_item, item, (*place, "")))
             else:
                 merged.append(item)
-        for index in skipped:
-            merged.insert(index, saved[index])
+        staying = Counter(map(_identity_of, new))
+        for n_skipped, index in enumerate(skipped):
+            # It keeps its place among its neighbours, whichever of those before it have gone.
+            before = Counter(map(_identity_of, old[: index - n_skipped]))
+            merged.insert((before & staying).total() + n_skipped, saved[index])
         return merged
 
     def _unless_erased(self, name: str, value: Any) -> dict[str, Any]:
@@ -250,8 +254,9 @@ class _Merge:
         return any(text.strip() in self.erased for text in _texts_in(value))
 
 
-def _identity_of(record: dict[str, Any]) -> str:
-    return repr(next((record[name] for name in _IDENTIFIERS if name in record), record))
+def _identity_of(item: Any) -> str:
+    names = [name for name in _IDENTIFIERS if name in item] if isinstance(item, dict) else []
+    return repr(item[names[0]] if names else item)
 
 
 def _texts_in(value: Any) -> Iterator[str]:

@@ -346,3 +346,59 @@ def test_a_bad_preference_or_day_is_kept_only_if_its_format_is_newer(bo, is_newe
         bo.save_adaptation(patient.adaptation)
     assert bool(bo.load().notices) == (b"songs" in everything_in(bo)) == is_newer
     assert (5 in [day["date"] for day in plain(bo, "following.json")["days"]]) == is_newer
+
+
+def history_for_a_newer_release(folder):
+    """The history as a release that can read every entry finds it in the two files."""
+    changes = plain(folder, "message.changes.json")
+    kept = plain(folder, "message.json")["history"][changes["first_kept"] :][: changes["n_kept"]]
+    return kept + changes["rest"]["history"]
+
+
+def with_history(*texts):
+    return with_message(LONG, entries=tuple(map(Utterance, texts)), undo=())
+
+
+def with_an_unread_entry(data, history, first_kept, n_kept):
+    """A folder in which 7 stands for an entry of a new kind, and "E" was said since."""
+    (folder := PatientFolder(data, "Bo")).save_editor_state(with_history())
+    rewrite(folder, "message.json", lambda content: content.update(history=history))
+    checksum = zlib.crc32((folder.path / "message.json").read_bytes())
+
+    def say(changes):
+        changes.update(checksum=checksum, first_kept=first_kept, n_kept=n_kept)
+        changes["rest"]["history"] = ["E"]
+
+    rewrite(folder, "message.changes.json", say)
+    return PatientFolder(data, "Bo")
+
+
+@pytest.mark.parametrize(
+    ("history", "first_kept", "n_kept", "expected"),
+    [
+        ([7, "A", "B", "C"], 1, 3, ["A", "B", "C", "E"]),
+        (["A", 7, "B", "C"], 0, 3, ["A", 7, "B", "E"]),
+        (["A", "B", 7, "C"], 1, 3, ["B", 7, "C", "E"]),
+    ],
+)
+def test_changes_count_an_entry_that_cannot_be_read(
+    tmp_path, history, first_kept, n_kept, expected
+):
+    bo = with_an_unread_entry(tmp_path, history, first_kept, n_kept)
+    state = bo.load().editor_state
+    assert list(state.message.history) == [each for each in expected if each != 7]
+    bo.save_editor_state(state)
+    assert history_for_a_newer_release(bo) == expected
+
+
+def test_an_entry_that_cannot_be_read_keeps_its_place_as_the_history_changes(tmp_path):
+    bo = with_an_unread_entry(tmp_path, ["A", "B", 7, "C"], 0, 4)
+    for expected in (
+        ["A", "B", 7, "C", "E"],
+        ["A", "B", 7, "C", "E", "F"],
+        ["B", 7, "C"],
+        [7, "C"],
+    ):
+        bo.save_editor_state(state := with_history(*(each for each in expected if each != 7)))
+        assert history_for_a_newer_release(bo) == expected
+        assert bo.load().editor_state == state
