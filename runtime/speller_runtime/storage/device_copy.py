@@ -66,6 +66,7 @@ class Contents:
     format: int = _FORMAT
     n_unreadable: int = 0  # files and folders of the card, which were left out
     from_failing_card: bool = False  # some could not be read, or a patient's were damaged
+    damage: tuple[str, ...] | None = None  # each a patient's folder, a space and a sign of it
 
     def __post_init__(self) -> None:
         paths = {file.path for file in self.files}
@@ -98,8 +99,14 @@ def write_copy(
         name = f"speller-{max(serials, default=0) % 999_999 + 1:06}-{device}"
         files, n_unreadable = _copy_files(data, stick / name, recordings)
     patients = Patients(data)
-    is_failing = n_unreadable > 0 or any(each.shows_damage() for each in patients.folders())
-    contents = Contents(tuple(patients.names()), date, files, _FORMAT, n_unreadable, is_failing)
+    damage = tuple(
+        f"{folder.path.relative_to(data).as_posix()} {sign}"
+        for folder in patients.folders()
+        for sign in folder.signs_of_damage()
+    )
+    is_failing = bool(n_unreadable or damage)
+    names = tuple(patients.names())
+    contents = Contents(names, date, files, _FORMAT, n_unreadable, is_failing, damage)
     content = json.dumps(to_plain(contents), indent=1).encode()
     with writing() as stick:
         for index, file in enumerate(files):
@@ -108,28 +115,70 @@ def write_copy(
     with writing() as stick:
         if (stick / f"{name}{SUFFIX}").read_bytes() != content:
             raise OSError(f"{name}{SUFFIX} differs from its original")
-        if not is_failing:
-            _delete_replaced(stick / name, identifiers_of(data)[1:], recordings)
+        if is_failing:
+            _delete_needless_from_failing_card(stick / name, contents)
+        else:
+            _delete_replaced(stick / name, contents, identifiers_of(data)[1:], recordings)
     return contents
 
 
-def _delete_replaced(new: Path, former_cards: list[str], recordings: bool) -> None:
+def _delete_replaced(
+    new: Path, contents: Contents, former_cards: list[str], recordings: bool
+) -> None:
     """Delete the earlier copies of this card, and of the one that it was restored from.
 
     Those of a former card that was failing stay, since one may hold what this card never got.
-    Unless the `recordings` were copied, so do those that have some.
+    So does a former card's with recordings that this one lacks, and any with recordings unless
+    the `recordings` were copied.
     """
-    failing, with_recordings = set(), set()
-    for path in new.parent.glob(f"*{SUFFIX}"):
-        with suppress(InputError):
-            contents = read_contents(path)
-            if contents.from_failing_card:
-                failing.add(device_of(path))
-            if any(file.is_recording for file in contents.files):
-                with_recordings.add(path.with_suffix(""))
-    kept = {new} if recordings else {new, *with_recordings}
+    failing = set()
+    kept = {new}
+    paths = {file.path for file in contents.files}
+    for copy, earlier in _others_beside(new):
+        if earlier.from_failing_card:
+            failing.add(device_of(copy))
+        has_more = any(file.is_recording and file.path not in paths for file in earlier.files)
+        if has_more and not (recordings and device_of(copy) == device_of(new)):
+            kept.add(copy)
     devices = {device_of(new), *(set(former_cards) - failing)}
     _delete_copies(new.parent, devices, lambda copy: copy not in kept)
+
+
+def _delete_needless_from_failing_card(new: Path, contents: Contents) -> None:
+    """Delete those of a failing card's earlier copies that add nothing to the later ones.
+
+    One adds something if it is the newest to hold some file, or the newest to hold a patient's file
+    from before some damage to their folder. Those from before the card began to fail all stay.
+    """
+    damage = set(contents.damage or ())
+
+    def versions_in(copy: Contents) -> set[tuple[str, str]]:
+        """Each file's path with an empty string, and with each damage that it comes before."""
+        later = damage - set(copy.damage or ())
+        return {
+            (file.path, sign)
+            for file in copy.files
+            for sign in ("", *later)
+            if not sign or file.path.startswith(f"{sign.partition(' ')[0]}/")
+        }
+
+    held = versions_in(contents)
+    needless = set()
+    for copy, earlier in _others_beside(new):
+        if device_of(copy) == device_of(new) and earlier.damage is not None:
+            versions = versions_in(earlier)
+            if earlier.from_failing_card and versions <= held:
+                needless.add(copy)
+            held |= versions
+    _delete_copies(new.parent, [device_of(new)], lambda copy: copy in needless)
+
+
+def _others_beside(new: Path) -> Iterator[tuple[Path, Contents]]:
+    """The folder and the list of each other copy whose list can be understood, newest first."""
+    for path in sorted(new.parent.glob(f"*{SUFFIX}"), reverse=True):
+        if path.with_suffix("") != new:
+            with suppress(InputError):
+                yield path.with_suffix(""), read_contents(path)
 
 
 def read_contents(path: Path) -> Contents:

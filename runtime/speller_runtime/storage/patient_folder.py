@@ -26,7 +26,7 @@ from speller_runtime.settings.preferences import Preferences, is_personal
 from speller_runtime.spelling.editor_state import EditorState
 from speller_runtime.spelling.outside.mailbox import Mailbox
 from speller_runtime.storage.editor_files import EditorWriter, read_editor_files
-from speller_runtime.storage.newer_files import ParsedFile, content_in, read_either
+from speller_runtime.storage.newer_files import UNREADABLE, ParsedFile, content_in, read_either
 from speller_runtime.storage.patient_paths import (
     MODEL_FILES,
     NAME_FILE,
@@ -258,9 +258,11 @@ class PatientFolder:
         """Whether there is a model or a message. A full disk can leave a folder with neither."""
         return any(map(holds_a_patient, self._read_from))
 
-    def shows_damage(self) -> bool:
-        """Whether some file cannot be read, or has been set aside for that."""
-        return bool(self.load().notices or files_in(self.path, "*.unreadable-*"))
+    def signs_of_damage(self) -> list[str]:
+        """The notices of saved data that cannot be read, and the names of the damaged files."""
+        losses = _MESSAGE_LOST, _MAILBOX_LOST, _PARTLY_READ
+        notices = [notice for notice in self.load().notices if notice in losses]
+        return [*notices, *(path.name for path in files_in(self.path, "*") if _is_damaged(path))]
 
     def _newest_models(self, notices: list[str]) -> list[Model]:
         """The two newest of each paradigm, newest first."""
@@ -349,6 +351,20 @@ def history_in(files: dict[str, bytes]) -> tuple[str, ...]:
 
     state = read_editor_files(content_of).state
     return state.message.history if state else ()
+
+
+def _is_damaged(path: Path) -> bool:
+    """Whether a file was set aside, or is a model or a JSON file that no release could read."""
+    try:
+        if fnmatchcase(path.name, MODEL_FILES):
+            load_model(path)
+        elif _JSON_FILE.fullmatch(path.name):
+            json.loads(content_in(path.parent, path.name))
+    except (NewerModelError, FileNotFoundError):  # it may have been deleted since it was listed
+        return False
+    except (ModelError, *UNREADABLE):
+        return True
+    return ".unreadable-" in path.name
 
 
 def _set_aside(path: Path) -> None:

@@ -317,3 +317,65 @@ def test_a_touch_during_a_slow_copy_does_not_lose_the_result(old, stick, model):
         ward.press()
         ward.wait(2)
         assert ward.scene.title == "Copying"
+
+
+def damage_message(folder):
+    for path in folder.path.glob("message*.json"):
+        path.write_bytes(bytes(400))
+    folder.load()  # which sets them aside
+
+
+def test_a_failing_card_keeps_only_its_newest_copy_and_the_last_before_each_damage(old, stick):
+    tom = PatientFolder(old, "Tom")
+    kept = []
+    for _ in range(2):
+        tom.save_editor_state(WATER)
+        copy(old, stick)
+        kept.append(copy(old, stick))
+        damage_message(tom)
+        tom.save_editor_state(EditorState())
+    *_, newest = (copy(old, stick) for _ in range(3))
+    assert sorted(stick.glob("*.device")) == [*kept, newest]
+    assert len(list(stick.iterdir())) == 6
+
+
+def test_a_failing_cards_only_copy_of_a_file_stays(old, stick):
+    damage_message(PatientFolder(old, "Tom"))
+    copy(old, stick)
+    with_voice = copy(old, stick, recordings=False)
+    with_recordings = min(stick.glob("*.device"))
+    (old / "voices/a.onnx").unlink()
+    *_, newest = (copy(old, stick, recordings=False) for _ in range(3))
+    assert sorted(stick.glob("*.device")) == [with_recordings, with_voice, newest]
+
+
+def test_the_last_copy_of_a_sound_model_stays_when_a_second_is_damaged(old, stick, model):
+    tom = PatientFolder(old, "Tom")
+    tom.install(model)
+    tom.install(model)
+    copies = []
+    for path in sorted(tom.path.glob("*.speller"))[:0:-1]:
+        path.write_bytes(bytes(400))
+        copies.append(copy(old, stick))
+    assert sorted(stick.glob("*.device")) == copies
+
+
+def test_recordings_that_did_not_reach_the_new_card_stay_on_the_stick(old, stick, new):
+    restore(path := copy(old, stick), new)
+    shutil.rmtree(new / "recordings")
+    *_, newest = (copy(new, stick) for _ in range(2))
+    assert sorted(stick.glob("*.device")) == [path, newest]
+
+
+@pytest.mark.parametrize("name", ["preferences.json", "following.json", "model-000001.speller"])
+def test_damage_that_gives_no_notice_does_not_replace_the_good_copy(old, stick, model, name):
+    (tom := PatientFolder(old, "Tom")).install(model)
+    good = copy(old, stick)
+    (tom.path / name).write_bytes(bytes(400))
+    assert tom.load().notices == ()
+    assert device_copy.read_contents(copy(old, stick)).from_failing_card and good.exists()
+
+
+def test_a_newer_model_is_no_sign_of_a_failing_card(old, stick):
+    (PatientFolder(old, "Tom").path / "model-000002.speller").write_bytes(b"SPELLER-MODEL 4 0\n")
+    assert not device_copy.read_contents(copy(old, stick)).from_failing_card
