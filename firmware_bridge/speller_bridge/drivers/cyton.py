@@ -81,6 +81,9 @@ class Cyton(SerialSource):
         if self._port:
             with suppress(SourceError):
                 self._port.write(b"s")
+                if self._search and self._search.is_find_rejected:
+                    _stop(self._port)
+                    self._search.tune_back_if_undone(self._port)
         super().close()
 
     def _reset_parser(self) -> None:

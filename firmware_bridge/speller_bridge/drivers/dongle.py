@@ -6,6 +6,7 @@ one that changes a board's channel, F0 01, is never sent.
 
 import re
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from enum import Enum, auto
 
@@ -44,11 +45,17 @@ class ChannelSearch:
     A Cyton has no serial number to tell it from a neighbour's, and each change of channel wears the
     dongle's flash. So a driver never searches of its own accord, however long its board is silent.
     The dongle itself remembers the channel that was found, unless the search is undone.
+
+    `save_home` is given the dongle's own channel before the dongle leaves it, and None once it is
+    back. After a power cut between the two, pass that channel as `home`, and it is tuned back.
     """
 
-    def __init__(self) -> None:
+    def __init__(
+        self, home: int | None = None, save_home: Callable[[int | None], None] = lambda home: None
+    ) -> None:
         self.found: int | None = None  # the channel to which the dongle was moved
-        self._home = 0  # the one that it was moved from
+        self._home = home  # the one that it was moved from, until it is back or the move is kept
+        self._save_home = save_home
         self.renew()
 
     def renew(self) -> None:
@@ -60,15 +67,23 @@ class ChannelSearch:
     def cancel(self) -> None:
         self._expires = -float("inf")
 
+    def keep(self) -> None:
+        """Make the channel that the dongle is on its own. The caller forgets any saved one."""
+        self._home = None
+
+    @property
+    def is_find_rejected(self) -> bool:
+        """Whether the dongle is still on a found channel that it is to leave."""
+        return self._is_undone and self.found is not None and self._home is not None
+
     def undo(self) -> None:
-        """Have the dongle put back on its own channel when a driver next opens it."""
+        """Have the dongle put back on its own channel when a driver next opens or closes it."""
         self.cancel()
         self._is_undone = True
 
     def tune_back_if_undone(self, port: SerialPort) -> None:
-        if self._is_undone and self.found is not None:
-            _tune(port, self._home)
-            self.found = None
+        if self._is_undone:
+            self._tune_back(port)
         self._is_undone = False
 
     def run(self, port: SerialPort) -> bool:
@@ -77,24 +92,36 @@ class ChannelSearch:
             return False
         self.cancel()
         home = _channel(port)
+        self._set_home(home)
         try:
             heard = {channel: _listen(port, channel) for channel in CHANNELS if channel != home}
         except BaseException:
-            if home is not None:
-                with suppress(SourceError):
-                    _tune(port, home)
+            with suppress(SourceError):
+                self._tune_back(port)
             raise
         if home is None:  # it must not be left on a neighbour's channel
             home = next((channel for channel in heard if heard[channel] is _Heard.NOTHING), 0)
-        if _listen(port, home) is not _Heard.NOTHING:  # its own was switched on meanwhile
+        is_own_on = _listen(port, home) is not _Heard.NOTHING  # it was switched on meanwhile
+        self._set_home(None)
+        if is_own_on:
             return True
         idle = [channel for channel in heard if heard[channel] is _Heard.IDLE_BOARD]
         if len(idle) != 1:
             self.fault = SEVERAL_BOARDS if idle else BOARD_SILENT
             return False
-        self._home = home
+        self._set_home(home)
         self.found = idle[0]
         return _listen(port, self.found) is not _Heard.NOTHING
+
+    def _tune_back(self, port: SerialPort) -> None:
+        if (home := self._home) is not None:
+            _tune(port, home)
+            self._set_home(None)
+        self.found = None
+
+    def _set_home(self, home: int | None) -> None:
+        self._home = home
+        self._save_home(home)
 
 
 def reach_board(port: SerialPort, search: ChannelSearch | None) -> None:

@@ -28,6 +28,8 @@ _TITLE = Text("Which lead is where?")
 _HEADSET = Text("The headset")
 _ANOTHER = Text("Look for another")
 _SEARCH = Text("Search")
+# Translators: Cyton and Daisy are the names of two boards.
+_DAISY = Text("Cyton with Daisy")
 _HOW = Text(
     "Each lead has a number on the amplifier. Put it on the spot with that number. The two clips "
     "go on the earlobes."
@@ -103,7 +105,7 @@ def standard_cap(n_leads: int) -> tuple[str, ...]:
 def _connected(info: StreamInfo) -> Detail:
     found = Text("It is connected, and has {n} leads.", n=len(info.channels))
     short_name = re.sub(r"^The | on \S+$", "", info.name)
-    words = joined(found, short_name, between="\n")
+    words = joined(found, _DAISY if short_name == _DAISY else short_name, between="\n")
     return pin_instructions(short_name, words) or words
 
 

@@ -94,7 +94,8 @@ def open_edges(
         closing(computer),
     ):
         try:
-            radio_search = RadioSearch(pipeline)
+            radio_search = RadioSearch(workers, pipeline, data.path)
+            radio_search.undo_unfinished(settings)
             yield Edges(
                 voice=voice,
                 alarm=alarm,

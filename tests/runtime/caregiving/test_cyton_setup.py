@@ -8,7 +8,9 @@ from serial.tools import list_ports
 
 from speller_bridge.dongle_faults import BOARD_SILENT, DONGLE_FAULTS, DONGLE_SILENT, SEVERAL_BOARDS
 from speller_bridge.drivers import cyton, dongle
+from speller_models.wording import Text
 from speller_runtime.caregiving.cyton_setup import MAY_BE_A_NEIGHBOURS
+from speller_runtime.commands.radio_search import HOME_FILE
 from speller_runtime.settings.file import change_setting
 from speller_runtime.spelling.senses import Signal
 from tests.bridge.emulators import CytonBoard, Dongle
@@ -110,13 +112,32 @@ def test_only_a_cyton_is_shown_its_pins_and_on_no_screen_of_their_own(new, name,
     assert new.scene.title == "Which lead is where?"
 
 
-@pytest.mark.parametrize(("keep", "channel"), [(True, 20), (False, 1)])
-def test_the_screens_search_reaches_the_real_driver(tmp_path, monkeypatch, keep, channel):
+def test_the_daisy_is_named_in_the_devices_language(new):
+    new.headset.name, new.headset.fault = "The Cyton with Daisy on COM3", None
+    new.until(lambda: "Next" in new.scene.buttons)
+    assert "Cyton with Daisy" in templates_in(new.scene.detail.words)
+
+
+def templates_in(text):
+    inner = (templates_in(value) for value in text.values.values() if isinstance(value, Text))
+    return {text.template}.union(*inner)
+
+
+@pytest.fixture
+def radio(tmp_path, monkeypatch):
+    """A dongle on channel 1, and an idle board on channel 20."""
     (board := CytonBoard()).streaming = False
     radio = Dongle(1, {20: board}).plug_in(tmp_path / "tty")
     port = SimpleNamespace(device=str(radio.link), vid=cyton.DONGLE[0], pid=cyton.DONGLE[1])
     monkeypatch.setattr(list_ports, "comports", lambda: [port])
     monkeypatch.setattr(dongle, "CHANNELS", (1, 20))
+    (tmp_path / "data").mkdir()
+    yield radio
+    radio.unplug()
+
+
+@pytest.mark.parametrize(("keep", "channel"), [(True, 20), (False, 1)])
+def test_the_screens_search_reaches_the_real_driver(tmp_path, radio, keep, channel):
     with closing(Ward(tmp_path / "data")) as ward, closing(ward.loop.acquisition):
         ward.edges.search_radio(ward.state.settings)
         ward.loop.pipeline.step(ward.now)
@@ -124,4 +145,34 @@ def test_the_screens_search_reaches_the_real_driver(tmp_path, monkeypatch, keep,
         ward.edges.end_radio_search(ward.state.settings, keep)
         ward.loop.pipeline.step(ward.now)
         assert (radio.channel, ward.loop.acquisition.stream is not None) == (channel, keep)
-    radio.unplug()
+    assert radio.channel == channel and not (tmp_path / "data" / HOME_FILE).exists()
+
+
+def test_stopping_on_the_unconfirmed_screen_undoes_the_search(tmp_path):
+    with closing(CytonWard(tmp_path)) as ward:
+        ward.touch("English")
+        ward.board_channel = 20
+        ward.touch("Search")
+        ward.until(lambda: ward.scene.detail == MAY_BE_A_NEIGHBOURS, 10)
+    assert ward.headset.found_on_channel is None
+
+
+def test_the_dongle_goes_back_though_the_signal_thread_takes_no_further_step(tmp_path, radio):
+    with closing(Ward(tmp_path / "data")) as ward, closing(ward.loop):
+        ward.edges.search_radio(ward.state.settings)
+        ward.loop.pipeline.step(ward.now)
+        assert radio.channel == 20
+        ward.edges.end_radio_search(ward.state.settings, False)
+    assert radio.channel == 1
+
+
+@pytest.mark.long
+def test_after_a_power_cut_the_next_start_tunes_the_dongle_back(tmp_path, radio):
+    with closing(Ward(tmp_path / "data")) as ward, closing(ward.loop):
+        ward.edges.search_radio(ward.state.settings)
+        ward.loop.pipeline.step(ward.now)
+    assert radio.channel == 20
+    with closing(Ward(tmp_path / "data")) as ward, closing(ward.loop):
+        ward.loop.pipeline.step(ward.now)
+        assert (radio.channel, ward.loop.acquisition.stream) == (1, None)
+    assert not (tmp_path / "data" / HOME_FILE).exists()
