@@ -136,6 +136,8 @@ class Editor:
         """The text that is being typed, as it may be shown."""
         if self.page in _RESTING_PAGES:
             return self.line_for_the_room
+        if self.outside.is_about_one_mail(self.page):  # the draft would pass for that mail's text
+            return Line()
         return self._shown.line(self.state, picking=self.page == CHANGING)
 
     @property

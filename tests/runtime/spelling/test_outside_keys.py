@@ -127,6 +127,16 @@ def test_a_reply_is_read_only_when_opened_and_never_becomes_the_patients_words()
     assert (desk.text, desk.said, desk.shown, desk.editor.calling) == ("", [], [], False)
 
 
+@pytest.mark.parametrize("state", ["unread", "failed"])
+def test_the_draft_is_not_shown_where_it_would_pass_for_a_mails_text(state):
+    desk = with_mail(Desk("Hello", outside=OFFER), state)
+    shown = []
+    for key in ("mail1", "delete-mail", "keep"):
+        desk.finds(key)
+        shown.append(desk.editor.line.before)
+    assert shown == ["", "", "Hello"]
+
+
 def test_a_modifier_is_let_go_by_a_second_selection_or_by_leaving():
     desk = Desk(outside=OFFER)
     desk.finds("press-ctrl")

@@ -123,11 +123,15 @@ class OutsideKeys:
         mail = self._mailbox.find(self._opened) if first == MAIL else None
         return mail_pages.heading_of(mail, self._clock.age_of(mail.time)) if mail else ""
 
+    def is_about_one_mail(self, page: str) -> bool:
+        """Whether the page's prompt and keys refer to the mail that was opened."""
+        return page.rstrip("+") in (MAIL, mail_pages.DELETING_MAIL)
+
     def has_room_for(self, page: str, topic: str) -> bool:
         """Whether news of this topic may take the place of the page's prompt."""
         if page.startswith(COMPUTER):
             return topic in (COMPUTER, COMING)
-        return page.rstrip("+") not in (SENDING, MAIL, mail_pages.DELETING_MAIL)
+        return page.rstrip("+") != SENDING and not self.is_about_one_mail(page)
 
     @property
     def passage(self) -> str:
