@@ -23,7 +23,7 @@ CHECKOUT = Path(__file__).parents[1]
 NOT_KEPT = ".format", ".borne_out", ".trust"
 
 
-def live_in_the_release(code, data):
+def live_in_the_release(code, data, rig="life_in_8ad98d4.py"):
     """Return what the release reads back. It borrows our words, which are slow to build."""
     archive = subprocess.run(["git", "-C", CHECKOUT, "archive", "8ad98d4"], capture_output=True)
     if archive.returncode:
@@ -31,7 +31,7 @@ def live_in_the_release(code, data):
     code.mkdir()
     subprocess.run(["tar", "-x", "-C", code], input=archive.stdout, check=True)
     shutil.copy(ENGLISH, code / "models/speller_models/language")
-    script = shutil.copy(CHECKOUT / "tests/rigs/life_in_8ad98d4.py", code)
+    script = shutil.copy(CHECKOUT / "tests/rigs" / rig, code)
     packages = (str(code / name) for name in ("firmware_bridge", "models", "runtime", "tools"))
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(packages)}
     printed = subprocess.check_output([sys.executable, script, data], env=environment, cwd=code)
