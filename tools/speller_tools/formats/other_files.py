@@ -25,22 +25,26 @@ _SIGNATURES = (
     (rb"(<\?xml.{,400})?<svg\b", "a picture", _GIVE_THE_EEG),
     (rb"%PDF-", "a PDF document", "A printout of EEG cannot be read. " + _GIVE_THE_EEG),
     (
-        rb"RIFF.{4}WAVE|ID3[\2-\4]|fLaC|OggS\0|FORM.{4}AIF|#!AMR|.{4}ftypM4[AB]",
+        rb"RIFF.{4}WAVE|ID3[\x02-\x04]|fLaC|OggS\0|FORM.{4}AIF|#!AMR|.{4}ftypM4[AB]",
         "a sound file",
         _GIVE_THE_EEG,
     ),
-    (rb"RIFF.{4}AVI |.{4}(ftyp|moov)|FLV\1|0&\xb2u\x8ef|\0\0\1\xba[!D]", "a video", _GIVE_THE_EEG),
+    (
+        rb"RIFF.{4}AVI |.{4}(ftyp|moov)|FLV\x01|0&\xb2u\x8ef|\0\0\x01\xba[!D]",
+        "a video",
+        _GIVE_THE_EEG,
+    ),
     (rb"\x1aE\xdf\xa3.{,60}(webm|matroska)", "a video", _GIVE_THE_EEG),
-    (rb"PK\3\4.{26}mimetypeapplication/[\w.]+spreadsheet", "a workbook", _SAVE_AS_CSV),
+    (rb"PK\x03\x04.{26}mimetypeapplication/[\w.]+spreadsheet", "a workbook", _SAVE_AS_CSV),
     (_OLE + rb".*W\0o\0r\0k\0b\0o\0o\0k", "a workbook", _SAVE_AS_CSV),
-    (_OLE + rb"|\{\\rtf|%!PS|PK\3\4.{26}mimetype", "an office document", _GIVE_THE_EEG),
+    (_OLE + rb"|\{\\rtf|%!PS|PK\x03\x04.{26}mimetype", "an office document", _GIVE_THE_EEG),
     (
         rb"(?i)(\xef\xbb\xbf)?\s*<(!doctype html|html)",
         "a web page",
         "Download the recording itself.",
     ),
     (rb"version https://git-lfs", "a placeholder from Git LFS", "Download the recording itself."),
-    (rb"L\0\0\0\1\x14\2\0|book\0{4}mark", "a shortcut", "Give the file that it points to."),
+    (rb"L\0\0\0\x01\x14\x02\0|book\0{4}mark", "a shortcut", "Give the file that it points to."),
     (rb"MZ.{,1024}PE\0\0|\x7fELF|\xcf\xfa\xed\xfe", "a program", _GIVE_THE_EEG),
     (rb"SQLite format 3", "a database", _GIVE_THE_EEG),
     (
@@ -93,7 +97,9 @@ def _kind_of(path: Path, text: str) -> tuple[str, str] | None:
     for start, kind, remedy in _SIGNATURES:
         if re.match(start, head, re.DOTALL):
             return kind, remedy
-    if head.startswith(b"PK\3\4") and b"[Content_Types].xml" in head:  # whatever it is now called
+    if (
+        head.startswith(b"PK\x03\x04") and b"[Content_Types].xml" in head
+    ):  # whatever it is now called
         is_workbook = b"xl/" in head
         return (
             ("a workbook", _SAVE_AS_CSV) if is_workbook else ("an office document", _GIVE_THE_EEG)
