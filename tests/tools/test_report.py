@@ -12,8 +12,9 @@ from speller_runtime.simulation.typist import record_calibration
 from speller_runtime.training.dataset import collect
 from speller_runtime.training.fitting import fit_model
 from speller_tools.analysis import responses
+from speller_tools.reporting.bedside import Bedside
 from speller_tools.reporting.findings import Findings
-from speller_tools.reporting.page import render
+from speller_tools.reporting.page import Heading, render
 from speller_tools.reporting.tables import make_tables
 
 
@@ -44,7 +45,7 @@ def test_faults_are_named_and_names_stay_text(calibration, later):
     findings = Findings.of(
         [fit_model(collect([spoilt(calibration), spoilt(later)]), "<script>Zoë")]
     )
-    page = render(findings)
+    page = render(Heading("</style><script>Zoë", "2030-01-02", ""), findings, Bedside(""))
     assert findings.verdict == "The speller should work for this person."
     assert "Refit Fz (flat)" in page
     assert "2 of 6 answers were right, and they were off by 3.7 on average" in page

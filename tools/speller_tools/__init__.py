@@ -18,6 +18,7 @@ from speller_runtime.training.fingerprints import was_trained_on
 
 __all__ = [
     "FlashResult",
+    "FollowUp",
     "Footing",
     "InputError",
     "Model",
@@ -51,6 +52,7 @@ _MODULES = {
     "from_raw": "mne_objects",
     "to_epochs": "mne_objects",
     "to_raw": "mne_objects",
+    "FollowUp": "reporting",
     "Report": "reporting",
     "report": "reporting",
     "simulate": "simulating",
@@ -60,6 +62,7 @@ _MODULES = {
 }
 
 if TYPE_CHECKING:
+    from speller_tools.analysis.follow_up import FollowUp
     from speller_tools.interface.estimator import P300Classifier
     from speller_tools.interface.mne_objects import from_raw, to_epochs, to_raw
     from speller_tools.interface.reporting import Report, report

@@ -117,16 +117,27 @@ def held_out_auc(data: Dataset, recipe: Recipe) -> float:
     return area_under_curve(np.array([score.reported for score in scores]), data.is_target)
 
 
-def evaluate(model: Model, recordings: Sequence[Recording]) -> Trained:
-    """Score a finished model on recordings that it has not seen, and forecast from those."""
-    scores = [score_flashes(model, each) for each in recordings]
+def evaluate(
+    model: Model,
+    recordings: Sequence[Recording],
+    scores: Sequence[Sequence[Score | None]] = (),
+) -> Trained:
+    """Forecast from a finished model's scores on recordings that it has not seen.
+
+    `scores` has each recording's, by flash. By default they are those of the model alone. Of
+    several paradigms in the recordings, only the model's own is used.
+    """
+    scores = scores or [score_flashes(model, each) for each in recordings]
     narrowed = []
     for each in recordings:
         columns = model.columns_in(each.name, each.channels, each.rate)
         narrowed.append(
             replace(each, channels=model.channels, microvolts=each.microvolts[:, columns])
         )
-    data = collect(narrowed)
+    parts = collect(narrowed).by_paradigm()
+    data = max(
+        parts, key=lambda part: calibrated_as(part.paradigm) == calibrated_as(model.paradigm)
+    )
     found = [scores[index][row] for index, row in data.origins.tolist()]
     held_out = [score or Score(0.0, _UNSCORED_NOISE, 0.0) for score in found]
     evaluated = replace(model, expected=expect(data, model.likelihood, held_out))

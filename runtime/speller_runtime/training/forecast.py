@@ -43,6 +43,13 @@ def paradigm_of(data: Dataset) -> Paradigm:
     return recorded_paradigm(data.recordings, data.paradigm, data.soa)
 
 
+def selections_a_letter(paradigm: Paradigm) -> int:
+    """The selections that it takes to type one letter."""
+    if paradigm.stimulus == SPOKEN:
+        return 3
+    return 2 if any(name in LETTER_GROUPS for name in paradigm.layout.names) else 1
+
+
 class _Day(NamedTuple):
     """The result of simulated copy-spelling at one strength of response."""
 
@@ -111,14 +118,11 @@ def _spell(brain: ResampledBrain, paradigm: Paradigm, likelihood: Likelihood) ->
     trials = copy_resampled(brain, paradigm, likelihood, rule, _N_TRIALS, _MOST_FLASHES)
     result = tally(trials, paradigm)
     n_selected = max(1, result.n_selected)
-    selections_a_letter = 2 if any(name in LETTER_GROUPS for name in names) else 1
-    if paradigm.stimulus == SPOKEN:
-        selections_a_letter = 3
     return _Day(
         result.n_right / len(trials),
         wilson_interval(result.n_right, len(trials))[0],
         1 - result.n_selected / len(trials),
-        result.net_a_minute / selections_a_letter,
+        result.net_a_minute / selections_a_letter(paradigm),
         practical_bits_a_minute(
             len(names), result.n_right / n_selected, result.seconds / n_selected
         ),

@@ -150,6 +150,6 @@ def test_a_recording_is_known_again_after_the_way_through_mne(later, capsys):
     back = from_raw(to_raw(later))
     model = train_model(back)
     assert report(later, model=model).auc == model.expected.auc
-    assert "was trained on a recording called later.csv" in capsys.readouterr().err
+    assert "was trained on the EEG in later.csv" in capsys.readouterr().err
     with pytest.raises(InputError, match="holds the same EEG"):
         train_model([later, from_raw(to_raw(later), name="copy")])

@@ -6,8 +6,11 @@ from speller_runtime.commands import Outcome, options
 from speller_runtime.commands.inspect import describe_model
 from speller_runtime.errors import InputError
 from speller_tools import train
+from speller_tools.analysis.terms import Terms
 from speller_tools.training.classifiers import CLASSIFIERS
 from speller_tools.training.preprocessing import STEPS
+
+_TOO_SHORT = "The recordings are too short to tell how well the speller would work."
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -41,11 +44,12 @@ def main(arguments: argparse.Namespace) -> Outcome:
     load_model(arguments.output)
     lines = [
         f"Saved {arguments.output} ({model.classifier}; flash AUC {model.expected.auc:.3f}).",
-        model.expected.in_words(),
+        *training.notices,
+        _TOO_SHORT if training.too_short else Terms.of(model.paradigm).forecast(model.expected),
     ]
     if not model.expected.usable:
         lines.append("This model will select nothing. Check the cap, and calibrate again.")
-    facts = describe_model(model)
+    facts = describe_model(model) | {"notices": training.notices, "too_short": training.too_short}
     if len(ranked) > 1:
         facts["paradigms"] = list(map(describe_model, ranked))
         facts["best_paradigm"] = ranked[0].paradigm

@@ -3,19 +3,25 @@
 import os
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from datetime import date
 from pathlib import Path
 
 from speller_models import Model
 from speller_models.atomic import write_atomically
-from speller_runtime.errors import writing_to
+from speller_runtime.errors import InputError, writing_to
 from speller_runtime.recordings.recording import Recording
 from speller_runtime.text.arguments import check_type
 from speller_runtime.text.console import tell
+from speller_runtime.text.names import name_key
 from speller_runtime.training.dataset import collect
-from speller_runtime.training.fitting import Recipe, Trained, evaluate, fit_each_paradigm
+from speller_runtime.training.fingerprints import was_trained_on
+from speller_runtime.training.fitting import Recipe, Trained, fit_each_paradigm
+from speller_runtime.training.people import day_of, file_names, one_person, whose_notice
+from speller_tools.analysis.follow_up import FollowUp, Visit, judge_visit
+from speller_tools.analysis.pressing import pressing_verdict
 from speller_tools.interface.arguments import recordings_in
+from speller_tools.reporting.bedside import Files, bedside_of
 from speller_tools.reporting.findings import Findings
-from speller_tools.reporting.trends import Files, trend_for
 
 
 @dataclass(frozen=True)
@@ -30,6 +36,13 @@ class Report:
     characters_a_minute: float
     near_duplicates: tuple[str, ...]  # channels
     html: str = field(repr=False)  # the whole page, with its charts inside it
+    person: str = ""
+    subject: str = ""  # which model is judged, and on what, in a sentence
+    model: Model | None = field(default=None, repr=False)  # that one; None without EEG
+    notices: tuple[str, ...] = ()  # whose recordings were joined, and which were left out
+    too_short: bool = False  # for a verdict on the person
+    follow_up: FollowUp | None = None  # if an existing model is judged
+    file_name: str = "report.html"  # one that names the person and the day
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the report as one HTML file."""
@@ -45,42 +58,149 @@ def report(
     person: str = "",
     trend: Files = (),
 ) -> Report:
-    """Judge `model` on labelled recordings that it has not seen.
+    """Judge `model` on labelled recordings, beside a new one, and say which to use.
 
-    With no model, or with one that was trained on any of them, which would flatter it, the default
-    classifier is cross-validated on them afresh. `trend` is the file of the days' figures that the
-    device put on a stick, or several, of which this person's is used; by default, those beside the
-    recordings.
+    Recordings that it was trained on would flatter it, and are left out. If that leaves none, or
+    there is no model, the report is of the default classifier, cross-validated on them all.
+
+    `trend` is the device's files of daily use: the days' figures and the switch's presses. Only
+    this person's are used; by default, those beside the recordings. With no recordings, the report
+    is of these alone.
     """
     check_type("model", model, Model | None, "from train_model or load_model")
     check_type("person", person, str, "a name")
+    if trend and not model and recordings in ([], ()):
+        return _report_without_eeg(person, trend)
     given = recordings_in(recordings)
-    if model:
-        names = (Path(each.name).name for each in given)
-        seen = [name for name in names if name in model.trained_on]
-        if not seen:
-            return report_on([evaluate(model, given)], trend)
-        tell(
-            f"The model was trained on a recording called {seen[0]}, so the report is of a new "
-            "one, cross-validated. If this is another recording, give it another name."
-        )
-    person = person or (model.person if model else "")
-    return report_on(fit_each_paradigm(collect(given), person, Recipe()), trend)
+    person = one_person(given, person) or (model.person if model else "")
+    given, notices = _labelled(given)
+    unseen, about_training = _unseen_by(model, given) if model else ([], [])
+    notices += about_training
+    notices += filter(None, [whose_notice(unseen or given, person)])
+    visit = None
+    if model and unseen:
+        is_anothers = bool(model.person) and name_key(model.person) != name_key(person)
+        if is_anothers:
+            notices.append(
+                f"The model was made for {model.person}, but the recordings are of {person}."
+            )
+        visit = judge_visit(model, unseen, person, is_anothers)
+        notices += visit.notices
+    results = [visit.existing] if visit else fit_each_paradigm(collect(given), person, Recipe())
+    for notice in notices:
+        tell(notice)
+    return report_on(results, person, notices, trend, visit)
 
 
-def report_on(results: Sequence[Trained], trend: Files = ()) -> Report:
+def report_on(
+    results: Sequence[Trained],
+    person: str,
+    notices: Sequence[str],
+    trend: Files,
+    visit: Visit | None = None,
+) -> Report:
     """The report on the first of `results`, which the others are compared with."""
-    from speller_tools.reporting.page import render  # matplotlib is slow to load
+    from speller_tools.reporting.page import Heading, render  # matplotlib is slow to load
 
-    findings = Findings.of(results, trend_for(results[0], trend))
+    recordings = results[0].data.recordings
+    bedside = bedside_of(person, recordings, trend)
+    findings = Findings.of(results, visit)
+    model = visit.model if visit else results[0].model
+    day = max(filter(None, map(day_of, recordings)), default=date.today().isoformat())
+    heading = Heading(bedside.person, day, _subject(model, recordings, visit), notices)
     expected = results[0].model.expected
     return Report(
         verdict=findings.verdict,
-        forecast=expected.in_words(),
+        forecast=findings.forecast,
         advice=tuple(findings.advice()),
         usable=expected.usable,
         auc=expected.auc,
         characters_a_minute=expected.letters_a_minute,
         near_duplicates=tuple(findings.twins),
-        html=render(findings),
+        html=render(heading, findings, bedside, visit),
+        person=heading.person,
+        subject=heading.subject,
+        model=model,
+        notices=tuple(notices),
+        too_short=findings.grade == "short",
+        follow_up=visit.follow_up() if visit else None,
+        file_name=heading.file_name,
+    )
+
+
+def _report_without_eeg(person: str, trend: Files) -> Report:
+    from speller_tools.reporting.page import Heading, render
+
+    bedside = bedside_of(person, [], trend)
+    days = [*bedside.pressing, *(bedside.trend.days if bedside.trend else ())]
+    if not days:
+        raise InputError("These files hold no use of the speller yet. Give a recording as well.")
+    subject = "This report is of daily use alone. It has no EEG, and judges no model."
+    heading = Heading(bedside.person, max(day.date for day in days), subject)
+    by_eeg = bedside.trend.verdict if bedside.trend else ""
+    return Report(
+        verdict=pressing_verdict(bedside.pressing) if bedside.pressing else str(by_eeg),
+        forecast="",
+        advice=(),
+        usable=False,
+        auc=0.5,
+        characters_a_minute=0.0,
+        near_duplicates=(),
+        html=render(heading, None, bedside),
+        person=heading.person,
+        subject=subject,
+        file_name=heading.file_name,
+    )
+
+
+def _labelled(recordings: list[Recording]) -> tuple[list[Recording], list[str]]:
+    """The recordings without the device's own of free spelling, and a notice about those."""
+    spelling = [
+        each
+        for each in recordings
+        if each.conditions.source and all(flash.is_target is None for flash in each.flashes)
+    ]
+    rest = [each for each in recordings if each not in spelling]
+    if not (spelling and rest):
+        return recordings, []
+    return rest, [f"Left out as having no known targets: {file_names(spelling)}."]
+
+
+def _unseen_by(model: Model, recordings: Sequence[Recording]) -> tuple[list[Recording], list[str]]:
+    """The recordings on which a model can be judged, and notices about the rest."""
+    answers = [was_trained_on(model, each) for each in recordings]
+    unseen, seen, doubtful = (
+        [each for each, answer in zip(recordings, answers, strict=True) if answer is kind]
+        for kind in (False, True, None)
+    )
+    notices = []
+    if seen:
+        notices.append(f"The model was trained on the EEG in {file_names(seen)}.")
+    if doubtful:
+        notices.append(
+            f"The model was trained on a recording called {file_names(doubtful)}, and knows it "
+            "only by name. If this is another recording, give its files another name."
+        )
+    if notices:
+        notices[-1] += (
+            " That would flatter the model, so it is judged on the rest."
+            if unseen
+            else " No recording is left to judge it on, so this report is of a new model."
+        )
+    if unseen and not model.fingerprints:
+        notices.append(
+            "This model is from an earlier version, which kept only the names of its training "
+            "recordings. If one of them is here under another name, the model is flattered."
+        )
+    return unseen, notices
+
+
+def _subject(model: Model, recordings: Sequence[Recording], visit: Visit | None) -> str:
+    if not visit:
+        return f"This report judges a new model, cross-validated on {file_names(recordings)}."
+    owner = f" for {model.person}" if model.person else ""
+    made = model.created[:16].replace("T", " at ")
+    return (
+        f"This report judges the existing model, made{owner} on {made}, on "
+        f"{file_names(recordings)}."
     )

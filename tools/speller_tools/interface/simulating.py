@@ -23,6 +23,7 @@ from speller_runtime.simulation.typist import SimulatedTypist, Simulation
 from speller_runtime.spelling.switch_input import TYPING_USES, WITHOUT_EEG
 from speller_runtime.text.arguments import check_choice, check_number, check_type
 from speller_runtime.text.console import tell
+from speller_runtime.training.fingerprints import was_trained_on
 from speller_runtime.training.simulated import simulated_model
 from speller_tools.interface.arguments import recordings_in
 
@@ -100,8 +101,12 @@ def simulate(
 
 
 def _bank_of(model: Model, recordings: list[Recording]) -> ScoreBank:
-    if seen := [name for each in recordings if (name := Path(each.name).name) in model.trained_on]:
-        tell(f"The model was trained on a recording called {seen[0]}, which flatters the result.")
+    for recording in recordings:
+        if (seen := was_trained_on(model, recording)) is not False:
+            what = "the EEG in" if seen else "a recording called"
+            name = Path(recording.name).name
+            tell(f"The model was trained on {what} {name}, which flatters the result.")
+            break
     return ScoreBank(recordings, [score_flashes(model, each) for each in recordings])
 
 

@@ -18,8 +18,10 @@ from speller_runtime.text.arguments import Names, check_choice, check_number, ch
 from speller_runtime.text.console import tell
 from speller_runtime.training.dataset import Dataset, collect
 from speller_runtime.training.fitting import Recipe, Trained, fit_each_paradigm
+from speller_runtime.training.people import whose_notice
+from speller_tools.analysis.sufficiency import is_too_short
 from speller_tools.interface.arguments import recordings_in
-from speller_tools.reporting.trends import Files
+from speller_tools.reporting.bedside import Files
 from speller_tools.training.adaptation import self_labelled
 from speller_tools.training.classifiers import CLASSIFIERS
 from speller_tools.training.preprocessing import STEPS
@@ -37,6 +39,11 @@ class Training:
     def __init__(self, results: list[Trained]) -> None:
         self._results = results
         self.model: Model = results[0].model
+        data = results[0].data
+        self._whose = tuple(filter(None, [whose_notice(data.recordings, self.model.person)]))
+        # Whose recordings were joined, and what was left out.
+        self.notices: tuple[str, ...] = (*self._whose, *data.notices)
+        self.too_short: bool = is_too_short(results[0])  # for a verdict on the person
         # One for each paradigm in the recordings, the fastest first.
         self.models: tuple[Model, ...] = tuple(
             sorted((r.model for r in results), key=lambda model: -model.expected.letters_a_minute)
@@ -46,7 +53,7 @@ class Training:
         """The clinician's report, from this training's own cross-validation."""
         from speller_tools.interface.reporting import report_on  # training needs no extra
 
-        return report_on(self._results, trend)
+        return report_on(self._results, self.model.person, self._whose, trend)
 
 
 def train_model(
@@ -106,9 +113,10 @@ def train(
         data = collect([*labelled, *spelling], edges)
         results = fit_each_paradigm(data, person, recipe, first.paradigm)
         tell("Trials that the model labelled itself flatter the forecast. Check it at the bedside.")
-    for notice in data.notices:
+    training = Training(results)
+    for notice in training.notices:
         tell(notice)
-    return Training(results)
+    return training
 
 
 def _recipe(classifier: Any, steps: tuple[str, ...] | None, history: History) -> Recipe:

@@ -78,7 +78,7 @@ def _responses(figure: Any, findings: Findings) -> None:
     for axes in grid.flat[len(best) :]:
         axes.set_visible(False)
     figure.legend(*grid.flat[0].get_legend_handles_labels(), loc="outside upper right", ncols=2)
-    figure.supxlabel("ms after the flash", size=9)
+    figure.supxlabel(_time_label(findings), size=9)
     figure.supylabel("µV", size=9)
 
 
@@ -91,7 +91,7 @@ def _signed_r2(figure: Any, findings: Findings) -> None:
     colours = {"cmap": "RdBu_r", "vmin": -limit, "vmax": limit, "interpolation": "none"}
     image = axes.imshow(responses.signed_r2.T, aspect="auto", extent=extent, **colours)
     axes.set_yticks(range(len(names)), _labels(names))
-    axes.set_xlabel("ms after the flash")
+    axes.set_xlabel(_time_label(findings))
     figure.colorbar(image, label="signed r²")
 
 
@@ -145,7 +145,7 @@ def _components(figure: Any, findings: Findings) -> None:
         for (mean, spread), line, colour, label in classes:
             axes.plot(times, mean, line, color=colour, label=label)
             axes.fill_between(times, mean - spread, mean + spread, color=colour, alpha=0.15, lw=0)
-        axes.set(title=f"Component {rank}", xlabel="ms after the flash")
+        axes.set(title=f"Component {rank}", xlabel=_time_label(findings))
     figure.legend(*grid[0, 0].get_legend_handles_labels(), loc="outside upper right", ncols=2)
     if mapped:
         _draw_heads(grid[1], np.array([each.pattern for each in best]), names)
@@ -173,7 +173,7 @@ def _intervals(figure: Any, findings: Findings) -> None:
         label = f"{1000 * each.seconds:.0f} ms"
         label, colour = (f"≥ {label}", "black") if each.snr_db is None else (label, None)
         left.plot(1000 * findings.responses.times, each.response, label=label, color=colour)
-    left.set(xlabel="ms after the flash", ylabel="Target less non-target, µV")
+    left.set(xlabel=_time_label(findings), ylabel="Target less non-target, µV")
     left.legend(fontsize=7)
     gaps = [1000 * each.seconds for each in findings.intervals]
     alphas = [each.alpha for each in findings.intervals]
@@ -207,8 +207,12 @@ def _trend(figure: Any, findings: Findings) -> None:
     aucs = [session.auc for session in findings.sessions]
     axes.plot(range(1, len(aucs) + 1), aucs, "o-", color=_TARGET)
     axes.axhline(0.5, color=_GREY, linestyle=":")
-    axes.set(xlabel="Recording", ylabel="Flash AUC", ylim=(min(0.45, *aucs), 1.02))
+    axes.set(xlabel="Recording", ylabel=findings.terms.auc, ylim=(min(0.45, *aucs), 1.02))
     axes.locator_params("x", integer=True)
+
+
+def _time_label(findings: Findings) -> str:
+    return f"ms after the {findings.terms.stimulus}"
 
 
 def _positions(names: Sequence[str]) -> dict[int, tuple[float, float]]:

@@ -8,7 +8,6 @@ import numpy as np
 from speller_bridge.quality import Verdict
 from speller_models import Model
 from speller_runtime.paradigms.presets import ADAPTIVE_TWINS
-from speller_runtime.recordings.trend import Trend
 from speller_runtime.training.fitting import Trained
 from speller_tools.analysis import (
     components,
@@ -18,7 +17,10 @@ from speller_tools.analysis import (
     responses,
     signal_quality,
 )
+from speller_tools.analysis.follow_up import Visit
 from speller_tools.analysis.responses import DetectionRate, IntervalResponse, Responses
+from speller_tools.analysis.sufficiency import is_too_short
+from speller_tools.analysis.terms import Terms
 
 _GOOD_SPEED = 3.0  # characters a minute
 _ENOUGH_TARGETS = 200
@@ -44,10 +46,10 @@ class Findings:
     history: performance.HistoryEffect | None
     montages: list[performance.MontageScore]
     sessions: list[performance.SessionScore]
-    trend: Trend | None  # of the spelling at the bedside
+    visit: Visit | None  # if the model is an existing one
 
     @classmethod
-    def of(cls, results: Sequence[Trained], trend: Trend | None = None) -> "Findings":
+    def of(cls, results: Sequence[Trained], visit: Visit | None = None) -> "Findings":
         """Analyse the first of `results`. The others, of other paradigms, are only compared.
 
         Analyses that need a response are skipped if the model found none.
@@ -55,6 +57,7 @@ class Findings:
         trained = results[0]
         usable = results[0].model.expected.usable
         data = trained.data
+        by_ear = Terms.of(data.paradigm).by_ear  # Citi's model is of a screen's flashes
         epochs = responses.microvolts_of(trained)
         scores = np.array([score.reported for score in trained.held_out])
         return cls(
@@ -69,29 +72,53 @@ class Findings:
             curve=performance.accuracy_curve(trained),
             letters=letters.leave_one_out(trained) if usable else None,
             counts=counting.counts_in(data.recordings),
-            history=performance.score_by_history(trained) if usable else None,
+            history=performance.score_by_history(trained) if usable and not by_ear else None,
             montages=performance.smaller_montages(trained) if usable else [],
             sessions=performance.sessions(trained),
-            trend=trend,
+            visit=visit,
         )
 
     @property
+    def terms(self) -> Terms:
+        return Terms.of(self.trained.data.paradigm)
+
+    @property
     def grade(self) -> str:
-        expected = self.trained.model.expected
-        if not expected.usable:
-            return "none"
-        if expected.too_weak:
-            return "poor"
-        return "good" if expected.letters_a_minute >= _GOOD_SPEED else "slow"
+        """One of good, slow, poor and none; or short, or unfit, which say nothing of the person."""
+        expected = self.terms.in_selections(self.trained.model.expected)
+        if expected.usable and not expected.too_weak:
+            return "good" if expected.letters_a_minute >= _GOOD_SPEED else "slow"
+        if self.visit and self.visit.follow_up().use == "new":
+            return "unfit"
+        is_undecided = self.visit and self.visit.follow_up().use == "undecided"
+        if is_undecided or is_too_short(self.trained):
+            return "short"
+        return "poor" if expected.usable else "none"
 
     @property
     def verdict(self) -> str:
+        terms = self.terms
+        works = "The speller should work for this person"
+        weak = "The response is too weak for everyday spelling."
+        if terms.answers_only:
+            weak = "The response is too weak to rely on: on a poor day, few answers will come."
+            works = f"This person should be able to answer{' by ear' if terms.by_ear else ''}"
+        n_targets = int(self.trained.data.is_target.sum())
         return {
-            "good": "The speller should work for this person.",
-            "slow": "The speller should work for this person, but slowly.",
-            "poor": "The response is too weak for everyday spelling.",
+            "good": f"{works}.",
+            "slow": f"{works}, but slowly.",
+            "poor": weak,
             "none": "There is no usable response: the speller will not work from this calibration.",
+            "short": f"With {n_targets} targets, the recordings are too short to tell.",
+            "unfit": "The existing model does not suit these recordings.",
         }[self.grade]
+
+    @property
+    def forecast(self) -> str:
+        """The accuracy and speed to expect, or else the verdict."""
+        if self.grade in ("short", "unfit"):
+            return self.verdict
+        return self.terms.forecast(self.trained.model.expected)
 
     @property
     def twins(self) -> list[str]:
@@ -99,7 +126,8 @@ class Findings:
         return [each.name for each in self.electrodes if each.twins]
 
     def advice(self) -> list[str]:
-        """What to fix in the set-up, and what else to try unless the grade is good."""
+        """What to fix in the set-up, and what else to try if the result is not good."""
+        terms = self.terms
         lines = []
         poor = [f"{e.name} ({e.verdict})" for e in self.electrodes if e.verdict != Verdict.GOOD]
         if poor:
@@ -112,37 +140,47 @@ class Findings:
         n_flashes = sum(timing.flashes for timing in self.timings)
         if sum(timing.unusable_flashes for timing in self.timings) > 0.05 * n_flashes:
             lines.append(
-                "Many flashes had no good signal. Charge the amplifier, and move it closer."
+                f"Many {terms.stimuli} had no good signal. "
+                "Charge the amplifier, and move it closer."
             )
         if max(timing.jitter for timing in self.timings) > _WORST_JITTER:
-            lines.append("The flashes came unevenly. If that was not planned, run speller timing.")
+            lines.append(
+                f"The {terms.stimuli} came unevenly. If that was not planned, restart the computer "
+                "that presented them, let it run nothing else, and record again."
+            )
         if self.counts.far_off:
             lines.append(
                 "The counts were far from the truth. Check that the person can see the letters "
                 "and knows to count, or try a slower paradigm."
             )
-        return lines if self.grade == "good" else lines + self._remedies()
+        if self.grade == "short":
+            lines.append(self._longer_calibration())
+        return lines + self._remedies() if self.grade in ("slow", "poor", "none") else lines
+
+    def _longer_calibration(self) -> str:
+        n_targets = int(self.trained.data.is_target.sum())
+        return f"Calibrate for longer: there are only {n_targets} target {self.terms.stimuli}."
 
     def _remedies(self) -> list[str]:
+        by_ear = self.terms.by_ear
         lines = []
         if self.grade == "none":
+            perceive = "hear the words" if by_ear else "see the keys"
             lines.append(
-                "Check that the person was awake, could see or hear the keys and knew to count; "
-                "that the target markers are the right ones; and that events and EEG share one "
-                "clock."
+                f"Check that the person was awake, could {perceive} and knew to count; that the "
+                "target markers are the right ones; and that events and EEG share one clock."
             )
-        if (n_targets := int(self.trained.data.is_target.sum())) < _ENOUGH_TARGETS:
-            lines.append(f"Calibrate for longer: there are only {n_targets} target flashes.")
-        paradigm = self.trained.model.paradigm or "matrix"
-        if self.grade != "none" and paradigm in ADAPTIVE_TWINS:
+        if self.trained.data.is_target.sum() < _ENOUGH_TARGETS:
+            lines.append(self._longer_calibration())
+        if by_ear:
+            others = "Check the headphones. Choosing by ear can take several sittings to learn."
+            return [*lines, f"Calibrate again when the person is rested. {others}"]
+        if self.grade != "none" and (self.trained.model.paradigm or "matrix") in ADAPTIVE_TWINS:
             lines.append("Try adaptive flashes, with Compare speeds under Check accuracy.")
         if self.intervals and self.intervals[0].alpha < _WEAK_ALPHA:
             lines.append("The response recovers slowly after a target. Try flip or checkerboard.")
-        others = (
-            "For poor sight try keypad-single; without eye movement, rsvp; without sight, "
-            "listening; and for answering questions, yes-no."
+        lines.append(
+            "Calibrate again when the person is rested. For poor sight try keypad-single; without "
+            "eye movement, rsvp; without sight, listening; and for answering questions, yes-no."
         )
-        if paradigm == "listening":
-            others = "Check the headphones. Choosing by ear can take several sittings to learn."
-        lines.append(f"Calibrate again when the person is rested. {others}")
         return lines

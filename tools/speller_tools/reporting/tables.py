@@ -1,26 +1,34 @@
 """The report's tables, which are shown in the page and can be saved from it."""
 
 import codecs
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from speller_models.model import Expectation
 from speller_runtime.recordings.plain_writer import table_line
+from speller_tools.analysis.follow_up import Visit
+from speller_tools.analysis.pressing import PressingDay
+from speller_tools.analysis.terms import Terms
+from speller_tools.reporting.bedside import Bedside
 from speller_tools.reporting.findings import Findings
 
 _HEADINGS = {
-    "paradigms": "Paradigm|Flash AUC|Right|Characters a minute",
+    "models": "Model|{terms.auc}|Right|{terms.speed_unit}",
+    "paradigms": "Paradigm|AUC|Right|Characters a minute",
     "electrodes": "Electrode|State|Good|Size (µV)|Near-duplicate of",
-    "timing": "Recording|Seconds|Lost samples|Flashes|Unusable|"
+    "timing": "Recording|Seconds|Lost samples|{terms.stimuli}|Unusable|"
     "Interval (ms)|Jitter (ms)|Late frames",
     "components": "Rank|Largest at|Best AUC|At (ms)|Largest SVM weight",
     "accuracy": "Sequences|Trials|Right|95% interval|Bits a minute|Practical",
-    "letters": "Sequences|Letters|Right|Mistakes",
+    "letters": "Sequences|{terms.trial}s|Right|Mistakes",
     "counts": "Recording|Trial|Key|Shown|Counted|Error",
     "intervals": "Interval (ms)|Targets|α|Fit (dB)",
     "detections": "Interval (ms)|Targets|Targets right|Non-targets|Non-targets right",
-    "montages": "Electrodes|Flash AUC|Keep",
-    "trend": "Number|Recording|Started|Flash AUC",
+    "montages": "Electrodes|{terms.auc}|Keep",
+    "trend": "Number|Recording|Started|{terms.auc}",
     "days": "Day|Model|Selections|Keys a minute|Taken back|Response|Without learning",
+    "switch": "Day|Use|Selections|Presses|Taken back|Reaction (s)|Missed|Strays a minute",
 }
 _MOST_COMPONENTS = 8
 _MOST_MISTAKES = 5
@@ -44,12 +52,11 @@ def _number(value: float | None, form: str) -> str:
 
 
 def make_tables(findings: Findings) -> dict[str, Table]:
-    """Every table, by name. One with nothing to show has no rows."""
-    rows: dict[str, list[Sequence[object]]] = {name: [] for name in _HEADINGS}
+    """The tables about the EEG, by name."""
+    rows: dict[str, list[Sequence[object]]] = defaultdict(list)
+    terms = findings.terms
     for model in [findings.trained.model, *findings.rivals] if findings.rivals else []:
-        expected = model.expected
-        figures = f"{expected.auc:.3f}", f"{expected.right:.0%}", f"{expected.letters_a_minute:.1f}"
-        rows["paradigms"].append((model.paradigm, *figures))
+        rows["paradigms"].append((model.paradigm, *_forecast_cells(model.expected, Terms())))
     for name, verdict, good_share, microvolts, twins in findings.electrodes:
         size = _number(microvolts, ".1f")
         rows["electrodes"].append((name, verdict, f"{good_share:.0%}", size, ", ".join(twins)))
@@ -64,14 +71,55 @@ def make_tables(findings: Findings) -> dict[str, Table]:
         rows["montages"].append((len(channels), f"{auc:.3f}", ", ".join(channels)))
     for number, (name, started, auc) in enumerate(findings.sessions, 1):
         rows["trend"].append((number, name, started or "–", f"{auc:.3f}"))
-    days = findings.trend.days if findings.trend else ()
+    return {name: _table(name, rows[name], terms) for name in rows}
+
+
+def visit_table(visit: Visit, terms: Terms) -> Table:
+    """The existing model as it was promised and as it does now, and the new one."""
+    models = {
+        "Existing, as its calibration promised": visit.model,
+        "Existing, on these recordings": visit.fixed.model,
+        "Existing, while the device adapts it": visit.followed.model,
+    }
+    if visit.new:
+        models["New, cross-validated on these recordings"] = visit.new.model
+    rows = [(label, *_forecast_cells(model.expected, terms)) for label, model in models.items()]
+    return _table("models", rows, terms)
+
+
+def bedside_tables(bedside: Bedside) -> dict[str, Table]:
+    """The tables of daily use: by EEG, and with the switch."""
+    days = bedside.trend.days if bedside.trend else ()
     models = list(dict.fromkeys(day.model for day in days))
+    rows = []
     for day in days:
         shares = (day.share_taken_back, day.response, day.response_unlearnt)
         counts = [models.index(day.model) + 1, day.selections]
         speed = f"{day.keys_a_minute:.1f}"
-        rows["days"].append((day.date, *counts, speed, *(f"{share:.0%}" for share in shares)))
-    return {name: Table(headings.split("|"), rows[name]) for name, headings in _HEADINGS.items()}
+        rows.append((day.date, *counts, speed, *(f"{share:.0%}" for share in shares)))
+    pressing = list(map(_pressing_row, bedside.pressing))
+    return {"days": _table("days", rows, Terms()), "switch": _table("switch", pressing, Terms())}
+
+
+def _table(name: str, rows: Sequence[Sequence[object]], terms: Terms) -> Table:
+    headings = _HEADINGS[name].format(terms=terms).split("|")
+    return Table(
+        [each[0].upper() + each[1:] if each.isascii() else each for each in headings], rows
+    )
+
+
+def _forecast_cells(expected: Expectation, terms: Terms) -> tuple[str, str, str]:
+    if not expected.usable:
+        return f"{expected.auc:.3f}", "–", "–"
+    return f"{expected.auc:.3f}", f"{expected.right:.0%}", f"{terms.speed(expected):.1f}"
+
+
+def _pressing_row(day: PressingDay) -> Sequence[object]:
+    estimates = ["–"] * 3
+    if found := day.statistics:
+        estimates = [f"{found.reaction:.2f}", f"{found.p_miss:.0%}", f"{60 * found.stray_rate:.1f}"]
+    counts = day.n_selections, day.n_presses, day.n_cancelled
+    return day.date, ", ".join(day.ways), *counts, *estimates
 
 
 def _rows_from_the_papers(findings: Findings) -> dict[str, list[Sequence[object]]]:

@@ -1,0 +1,182 @@
+"""What a report says of whose recordings and which model it is about. All EEG is simulated."""
+
+import re
+import shutil
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from speller_models.decoding.presses.statistics import PressStatistics
+from speller_runtime.paradigms.presets import preset
+from speller_runtime.recordings.plain_reader import read_plain
+from speller_runtime.recordings.presses import PressesHeading, PressTrial, append_trial
+from speller_runtime.recordings.trend import Day, Trend
+from speller_runtime.recordings.trend_file import write_trend
+from speller_runtime.simulation.brain import SimulatedBrain
+from speller_runtime.simulation.typist import record_calibration
+from speller_runtime.training.dataset import collect
+from speller_runtime.training.fitting import evaluate, fit_model
+from speller_runtime.training.people import by_person, day_of
+from speller_tools import InputError, report, train
+from speller_tools.analysis.comparison import auc_gain
+from speller_tools.analysis.follow_up import judge_visit
+from speller_tools.analysis.sufficiency import is_too_short
+from speller_tools.reporting import page
+from speller_tools.reporting.bedside import bedside_of
+
+
+@pytest.fixture(autouse=True)
+def no_charts(monkeypatch):
+    monkeypatch.setattr(page, "draw_charts", lambda findings: {})
+
+
+def of(person, recording, folder=Path("nowhere")):
+    conditions = replace(recording.conditions, person=person, started="2030-01-02T09:00:00")
+    return replace(recording, name=str(folder / f"{person}.csv"), conditions=conditions)
+
+
+def first_targets(recording, n_targets):
+    rows = np.flatnonzero([flash.is_target for flash in recording.flashes])
+    return replace(recording, flashes=recording.flashes[: rows[n_targets]])
+
+
+def without_response(recording):
+    return replace(recording, microvolts=recording.microvolts[::-1])
+
+
+def text_of(html):
+    return re.sub(r"<[^>]*>", " ", html.partition("<body>")[2])
+
+
+def press(path, person, day, n_answered):
+    statistics = PressStatistics(50, n_answered, 0.5 * n_answered, 0.3 * n_answered, 0, 100)
+    trial = PressTrial(1, "scanning", ("A",), statistics=statistics, selected="A")
+    append_trial(path, PressesHeading(person, f"2030-01-0{day}T09:00:00"), trial)
+
+
+def test_spellings_of_one_name_are_one_person(later):
+    recordings = [of(name, later) for name in ("Zoë", "ZOE\u0308 ", "Bob", None)]
+    assert {name: len(own) for name, own in by_person(recordings).items()} == {
+        "Zoë": 2,
+        "Bob": 1,
+        "": 1,
+    }
+    assert day_of(recordings[0]) == "2030-01-02"
+
+
+def test_only_the_named_persons_trend_and_presses_are_taken(later, tmp_path):
+    write_trend(Trend("Anna", (Day("2030-01-02", "m", 9),)), tmp_path / "a_trend.json")
+    press(tmp_path / "a_presses.jsonl", "Anna", 1, 50)
+    press(tmp_path / "b_presses.jsonl", "bob", 2, 50)
+    both = [of("Anna", later, tmp_path), of("Bob", later, tmp_path)]
+    bobs = bedside_of("Bob", both, ())
+    assert (bobs.trend, [day.date for day in bobs.pressing]) == (None, ["2030-01-02"])
+    assert bedside_of("Anna", both, ()).trend.person == "Anna"
+    with pytest.raises(InputError, match="The trend is of Anna"):
+        bedside_of("Bob", both, tmp_path / "a_trend.json")
+
+
+def test_somebody_who_uses_only_the_switch_gets_a_report(speller, tmp_path):
+    for day, n_answered in enumerate((49, 48, 30, 28), 1):
+        press(tmp_path / f"{day}_presses.jsonl", "Anna", day, n_answered)
+    facts = speller.json("report", tmp_path, "-o", tmp_path / "r.html")
+    assert (facts["person"], facts["verdict"][:26]) == ("Anna", "Pressing is getting weaker")
+    assert "<td>2030-01-04</td><td>scanning</td><td>1</td>" in (tmp_path / "r.html").read_text()
+
+
+def test_a_files_name_holds_the_persons_and_nothing_unsafe():
+    heading = page.Heading('../Zoë  "O:Neil"', "2030-01-02", "")
+    assert heading.file_name == "speller-report-Zoë-O-Neil-2030-01-02.html"
+
+
+def test_a_gain_within_sampling_noise_is_not_clear(model, later):
+    given = evaluate(model, [later])
+    rng = np.random.default_rng(0)
+
+    def noisier():
+        scores = [s._replace(reported=s.reported + 2 * rng.normal()) for s in given.held_out]
+        return given._replace(held_out=scores)
+
+    assert auc_gain(given, noisier()).is_clear
+    assert sum(auc_gain(noisier(), noisier()).is_clear for _ in range(20)) <= 2
+
+
+@pytest.mark.long
+def test_joining_two_people_is_said_everywhere(calibration, later):
+    both = [of("Anna", first_targets(calibration, 60)), of("Bob", later)]
+    training = train(both, person="Bob")
+    result = training.report()
+    joins = "This joins the recordings of Anna (Anna.csv) and Bob (Bob.csv)"
+    assert all(joins in text for text in (training.notices[0], result.notices[0], result.html))
+    with pytest.raises(InputError, match="are of Anna and Bob"):
+        report(both, model=training.model)
+
+
+@pytest.mark.long
+def test_sixteen_targets_are_too_short_to_tell(calibration):
+    silent = without_response(calibration)
+    result = report(first_targets(silent, 16))
+    assert result.too_short
+    assert result.verdict == "With 16 targets, the recordings are too short to tell."
+    assert "usable response" not in result.html + result.forecast
+    assert not is_too_short(fit_model(collect([silent])))
+
+
+@pytest.mark.long
+def test_the_model_is_judged_on_new_eeg_whatever_the_files_are_called(
+    speller, model, model_file, calibration_file, later_file, tmp_path
+):
+    for source, stem in ((calibration_file, "renamed"), (later_file, "simulated")):
+        for file in source.parent.glob(f"{source.stem}*"):
+            shutil.copy(file, tmp_path / file.name.replace(source.stem, stem))
+    recordings = tmp_path / "renamed.csv", tmp_path / "simulated.csv"
+    facts = speller.json("report", *recordings, "--model", model_file, "-o", tmp_path / "r.html")
+    assert "trained on the EEG in renamed.csv" in facts["notices"][0]
+    assert re.search("the existing model, .* on simulated.csv", facts["subject"])
+    assert facts["follow_up"]["use"] == "existing"
+    assert facts["follow_up"]["promised_auc"] == model.expected.auc != facts["auc"]
+
+
+@pytest.mark.long
+def test_a_report_on_another_model_says_so(model, later):
+    result = report(replace(later, name="simulated.csv"), model=replace(model, fingerprints=()))
+    assert result.follow_up is None
+    assert "knows it only by name" in result.notices[0]
+    assert "this report is of a new model" in result.html
+
+
+@pytest.mark.long
+def test_another_persons_model_is_never_recommended(model, later):
+    result = report(of("Bob", later), model=replace(model, person="Anna"))
+    assert "made for Anna, but the recordings are of Bob" in result.html
+    assert (result.follow_up.use, result.follow_up.new_model.person) == ("new", "Bob")
+    assert result.file_name == "speller-report-Bob-2030-01-02.html"
+
+
+@pytest.mark.long
+def test_a_delay_that_the_device_follows_needs_no_new_model(model, later):
+    late = replace(later, microvolts=np.roll(later.microvolts, round(0.1 * later.rate), axis=0))
+    visit = judge_visit(model, [late], "", False)
+    assert auc_gain(visit.new, visit.fixed).is_clear
+    assert visit.follow_up().use == "existing"
+
+
+@pytest.mark.long
+def test_each_other_outcome_of_a_visit(model, calibration, later):
+    def use(recording):
+        return judge_visit(model, [recording], "", False).follow_up().use
+
+    assert use(replace(later, microvolts=np.roll(later.microvolts, 3, axis=1))) == "new"
+    assert use(first_targets(without_response(later), 16)) == "undecided"
+    assert use(without_response(calibration)) == "neither"
+
+
+@pytest.mark.long
+def test_listening_is_reported_in_its_own_terms(tmp_path):
+    record_calibration(tmp_path / "a.csv", preset("listening"), SimulatedBrain(3, 2), 3)
+    result = report(read_plain(tmp_path / "a.csv"))
+    assert "answer by ear" in result.verdict
+    assert "answers a minute" in result.forecast
+    assert not re.findall(r"(?i)flash|character|display|gaze|sight", text_of(result.html))
