@@ -9,6 +9,7 @@ import numpy as np
 from speller_models.arrays import Floats, Integers
 from speller_models.epochs import Epoch
 from speller_models.linear import CLIP_LIMIT
+from speller_models.median import median
 
 CLIP_SIGMAS = 4.0
 WHITENING_BITS = 24  # fractional bits of the whitening matrix
@@ -98,7 +99,7 @@ def robust_sigma(samples: Integers) -> Floats:
 
     `samples` is `(n_samples, n_channels)`. Blinks and electrode pops hardly affect it.
     """
-    return np.asarray(1.4826 * np.median(np.abs(samples), axis=0))
+    return np.asarray(1.4826 * median(np.abs(samples)))
 
 
 def background_of(samples: Integers, limit: Integers | Floats) -> Floats:

@@ -10,6 +10,7 @@ import numpy as np
 from speller_models.arrays import Floats, Integers
 from speller_models.artefacts import CLIP_SIGMAS, background_of, robust_sigma
 from speller_models.epochs import Epoch
+from speller_models.median import median
 from speller_models.model import Model
 from speller_models.wording import Text, joined
 
@@ -118,7 +119,7 @@ def _scale_and_correlations(counts: Integers, clip: Integers) -> tuple[float, Fl
     """The amplitude against that which gave these clipping levels, and the correlations."""
     samples = counts[:, ::3].reshape(-1, counts.shape[2])
     limit = CLIP_SIGMAS * robust_sigma(samples)
-    return float(np.median(limit / clip)), _correlations(background_of(samples, limit))
+    return float(median(limit / clip)), _correlations(background_of(samples, limit))
 
 
 def _misfit_of_leads(then: Floats, now: Floats, names: Sequence[str]) -> Misfit | None:

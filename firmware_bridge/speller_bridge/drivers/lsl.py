@@ -3,7 +3,6 @@
 import re
 import time
 from typing import Any
-from xml.etree import ElementTree
 
 import numpy as np
 
@@ -91,6 +90,8 @@ class LslStream:
 
     def _eeg_channels(self, described: Any) -> tuple[list[int], tuple[str, ...], list[float]]:
         """The EEG channels' columns, their names, and their factors to microvolts."""
+        from xml.etree import ElementTree  # 0.5 MB, which other amplifiers need not load
+
         numbered = numbered_channels(described.channel_count())
         channels = ElementTree.fromstring(described.as_xml()).findall("desc/channels/channel")
         if len(channels) != len(numbered):

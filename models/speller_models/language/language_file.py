@@ -1,15 +1,18 @@
 """The `.words` file: the line `SPELLER-WORDS <version>`, a CRC-32 of the rest, and arrays.
 
 A line of JSON gives each array's name, type and shape. The arrays are views of the file's bytes, so
-it loads in milliseconds and takes no more memory than its size.
+it loads in milliseconds. A built-in file is memory-mapped, so only the parts in use are resident.
 """
 
 import io
 import json
 import math
+import mmap
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,6 +31,7 @@ _MAGIC = b"SPELLER-WORDS"
 _FIRST_LINES = {_MAGIC + b" %d\n" % version: version for version in (1, 2)}
 HEAD = len(_MAGIC) + 3 + 4  # bytes, with the checksum: enough to identify a file
 _ALIGNMENT = 64
+_CHUNK = 1 << 16  # bytes
 
 _Arrays = dict[str, NDArray[Any]]
 
@@ -70,26 +74,55 @@ def is_newer_language(path: Path) -> bool:
 
 
 def load_vocabulary(path: Path) -> Vocabulary:
-    return load_language(path).vocabulary
+    """Read a `.words` file of this version or any earlier one. Raises ModelError."""
+    if not _is_built_in(path):  # a mapped file that is overwritten or unplugged kills the process
+        return load_language(path).vocabulary
+    with _opened(path) as file:
+        version = _checked_version(file)
+        return _vocabulary_in(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ), version)
 
 
 def load_language(path: Path) -> LanguageFile:
-    """Read a `.words` file of this version or any earlier one. Raises ModelError."""
+    """Read the whole of a `.words` file into memory. Raises ModelError."""
+    with _opened(path) as file:
+        content = file.read()
+        version = _checked_version(io.BytesIO(content))
+        return LanguageFile(content, _vocabulary_in(content, version))
+
+
+def _is_built_in(path: Path) -> bool:
+    return path.parent == ENGLISH.parent
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[BinaryIO]:
+    """The open file. Any fault in reading or parsing it becomes a ModelError."""
     try:
         if path.stat().st_size > SIZE_LIMIT:
             raise ValueError(f"it is over {SIZE_LIMIT >> 20} MB")
-        content = path.read_bytes()
-        version = _FIRST_LINES.get(content[: HEAD - 4])
-        checksum = content[HEAD - 4 : HEAD]
-        if version is None or zlib.crc32(memoryview(content)[HEAD:]).to_bytes(4) != checksum:
-            raise ValueError("it is damaged, or from a newer version")
-        if version == 1:
-            return LanguageFile(content, _from_first_version(content[HEAD:]))
-        return LanguageFile(content, _from_arrays(_arrays_in(content)))
+        with path.open("rb") as file:
+            yield file
     except (OSError, ValueError, KeyError, TypeError) as error:
-        built_in = path.parent == ENGLISH.parent
-        remedy = "Install the speller again." if built_in else "Copy or compile it again."
+        remedy = "Install the speller again." if _is_built_in(path) else "Copy or compile it again."
         raise ModelError(f"{path} cannot be read: {error}. {remedy}") from error
+
+
+def _checked_version(file: BinaryIO) -> int:
+    """The format's version. Raises ValueError if that is unknown, or the checksum is wrong."""
+    head = file.read(HEAD)
+    version = _FIRST_LINES.get(head[: HEAD - 4])
+    checksum = 0
+    while chunk := file.read(_CHUNK):
+        checksum = zlib.crc32(chunk, checksum)
+    if version is None or checksum.to_bytes(4) != head[HEAD - 4 :]:
+        raise ValueError("it is damaged, or from a newer version")
+    return version
+
+
+def _vocabulary_in(content: bytes | mmap.mmap, version: int) -> Vocabulary:
+    if version == 1:
+        return _from_first_version(content[HEAD:])
+    return _from_arrays(_arrays_in(content))
 
 
 def _arrays_of(vocabulary: Vocabulary) -> _Arrays:
@@ -107,8 +140,8 @@ def _arrays_of(vocabulary: Vocabulary) -> _Arrays:
     return arrays
 
 
-def _arrays_in(content: bytes) -> _Arrays:
-    place = content.index(b"\n", HEAD) + 1
+def _arrays_in(content: bytes | mmap.mmap) -> _Arrays:
+    place = content.find(b"\n", HEAD) + 1
     arrays = {}
     for name, (kind, shape) in json.loads(content[HEAD:place]).items():
         place += -place % _ALIGNMENT

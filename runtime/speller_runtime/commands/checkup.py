@@ -83,9 +83,12 @@ class Checkup:
                 f"The screen shows only {hertz:.0f} frames a second, too few to part the flashes. "
                 "Turn the graphics driver on (dtoverlay=vc4-kms-v3d in config.txt on a Pi)."
             )
+        found = f"{width}×{height} at {frames.in_words()}"
+        if frames.is_too_slow:
+            raise InputError(found)
         timing = load_timing(self._data.timing_file)
         delay = f"{timing.delay * 1000:.0f} ms" if timing else "not measured (speller timing)"
-        return f"{width}×{height} at {frames.in_words()} Its delay is {delay}."
+        return f"{found} Its delay is {delay}."
 
     def controls(self) -> str:
         if has_desktop():

@@ -28,12 +28,17 @@ class FrameCount(NamedTuple):
     n_frames: int
     n_late: int
 
+    @property
+    def is_too_slow(self) -> bool:
+        """Whether so many frames were late that the running speller would warn of it."""
+        return self.n_late > 0 and self.n_late >= TOO_MANY * self.n_flashes
+
     def in_words(self) -> str:
         hertz = f"{1 / self.refresh_seconds:.0f} Hz"
         if not self.n_late:
             return f"{hertz}, {'with' if self.synced else 'without'} vsync."
         found = f"{hertz}, but {self.n_late} of {self.n_frames} frames were late as keys flashed."
-        return f"{found} {TOO_SLOW}" if self.n_late >= TOO_MANY * self.n_flashes else found
+        return f"{found} {TOO_SLOW}" if self.is_too_slow else found
 
 
 def count_frames(window: Window, paradigm: Paradigm, screen: ScreenSettings) -> FrameCount:

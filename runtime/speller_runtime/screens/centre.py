@@ -1,5 +1,7 @@
 """RSVP: everything that matters appears at the centre, so that the eyes need not move."""
 
+from functools import partial
+
 import pygame
 
 from speller_runtime.paradigms.codes import colour_of
@@ -9,6 +11,7 @@ from speller_runtime.screens.bars import CUT_OFF
 from speller_runtime.screens.boxes import boxes_in
 from speller_runtime.screens.lettering import write, write_character, write_paragraph
 from speller_runtime.screens.remarks import CALLING
+from speller_runtime.screens.snapshot import Snapshots
 from speller_runtime.screens.symbols import symbol_picture
 from speller_runtime.screens.theme import Theme
 from speller_runtime.spelling.scene import Keyboard, Line, Overlay
@@ -43,6 +46,8 @@ class CentrePainter:
         self._above.height = round(surface.get_height() * 0.13)
         self._above.bottom = self._spot.top
         self._drawn: object = None
+        self._inked = self._spot  # the part of the spot that may differ from the ground
+        self._snapshots = Snapshots(surface)
         self._drawn_notice = ""
         self._body = body
         self._drawn_line: Line | None = None
@@ -94,7 +99,8 @@ class CentrePainter:
         surface = self._surface
         theme = self._theme
         spot = self._spot
-        surface.fill(self._ground, spot)
+        erased = surface.fill(self._ground, self._inked)
+        self._inked = spot
         surface.set_clip(spot)
         marked = scene.cue if scene.chosen is None else scene.chosen
         if marked is not None:
@@ -110,13 +116,22 @@ class CentrePainter:
             key = min(scene.lit)
             coloured = scene.stimulus == "rsvp-color" and not scene.calm
             ink = theme.rsvp_inks[colour_of(key, len(scene.layout.keys))] if coloured else self._ink
-            self._write_key(scene, key, ink)
+            draw = partial(self._paint_stimulus, scene, key, ink)
+            self._inked = self._snapshots.paint(key, (scene.layout.keys[key], ink), draw)
         else:
-            self._paint_cross()
+            self._inked = self._paint_cross()
         surface.set_clip(None)
-        return [spot]
+        return [erased.union(self._inked)]
 
-    def _write_key(self, scene: Keyboard, index: int, ink: Colour) -> None:
+    def _paint_stimulus(self, scene: Keyboard, index: int, ink: Colour) -> pygame.Rect:
+        """Draw a flashing key, and return the smallest rectangle that holds its ink."""
+        drawn = self._write_key(scene, index, ink).clip(self._spot)
+        picture = self._surface.subsurface(drawn)
+        picture.set_colorkey(self._ground)
+        return picture.get_bounding_rect().move(drawn.topleft)
+
+    def _write_key(self, scene: Keyboard, index: int, ink: Colour) -> pygame.Rect:
+        """Draw a key's label, and return a rectangle that holds all that was drawn."""
         key = scene.layout.keys[index]
         box = self._spot.inflate(-self._spot.width // 10, 0)
         size = box.height * self._theme.text_scale
@@ -126,22 +141,22 @@ class CentrePainter:
             upper, lower = boxes_in(box.inflate(0, -box.height // 10), [1, 1], [2, 3])
             write(self._surface, label, upper, size * 0.3, ink)
             write_paragraph(self._surface, key.label, lower, size * 0.2, ink)
-        elif key.action is Action.WORD:  # underlined, to tell the word "more" from that key
+            return self._spot
+        if key.action is Action.WORD:  # underlined, to tell the word "more" from that key
             rule = pygame.Rect(box.left, box.bottom - box.height // 7, box.width, box.height // 40)
             self._surface.fill(ink, rule)
             room = box.inflate(0, -2 * (box.bottom - rule.top))
-            write_paragraph(self._surface, label, room, size * 0.4, ink)
-        elif len(label) == 1:
-            write_character(self._surface, label, box, size * 0.8, ink)
-        else:
-            write_paragraph(self._surface, label, box, size * 0.4, ink)
+            return rule.union(write_paragraph(self._surface, label, room, size * 0.4, ink))
+        if len(label) == 1:
+            return write_character(self._surface, label, box, size * 0.8, ink)
+        return write_paragraph(self._surface, label, box, size * 0.4, ink)
 
-    def _paint_cross(self) -> None:
+    def _paint_cross(self) -> pygame.Rect:
         spot = self._spot
         ink = self._ink
         arm = spot.height // 4
         stroke = max(2, spot.height // 36)
-        for size in ((arm, stroke), (stroke, arm)):
-            bar = pygame.Rect((0, 0), size)
-            bar.center = spot.center
-            self._surface.fill(ink, bar)
+        lying = pygame.Rect(0, 0, arm, stroke)
+        upright = pygame.Rect(0, 0, stroke, arm)
+        lying.center = upright.center = spot.center
+        return self._surface.fill(ink, lying).union(self._surface.fill(ink, upright))

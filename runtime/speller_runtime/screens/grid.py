@@ -1,6 +1,7 @@
 """Drawing the keys as a grid. Only keys whose appearance has changed are drawn again."""
 
 from enum import Enum, auto
+from functools import partial
 from itertools import chain
 
 import pygame
@@ -14,6 +15,7 @@ from speller_runtime.screens.labels import Label, Labeller
 from speller_runtime.screens.lettering import write_character
 from speller_runtime.screens.meanings import colours_of, meaning_of
 from speller_runtime.screens.ring import paint_ring
+from speller_runtime.screens.snapshot import Snapshots
 from speller_runtime.screens.theme import Theme
 from speller_runtime.spelling.scene import Keyboard
 
@@ -24,6 +26,7 @@ _WORD_SIZE = 0.44
 _CALM_SIZE = 0.069  # of the screen's height
 # The stimuli whose keys have colours and symbols. The others look as their papers have them.
 _WITH_COLOURS = ("flash", "face", SPOKEN)
+_WITH_SNAPSHOTS = ("flash", "face")  # whose keys have two looks, each mostly of one colour
 _WORD_BOX = 0.74  # the short side of a word's turning box, as a share of its cell
 
 
@@ -53,6 +56,8 @@ class GridPainter:
         self._labeller = Labeller(surface, theme)
         self._boxes = key_boxes(scene.layout, area)
         self._drawn: list[tuple[Key, int, _KeyState, float] | None] = [None] * len(self._boxes)
+        self._marked: frozenset[int] = frozenset()  # the keys that were not at rest
+        self._snapshots = Snapshots(surface)
         self._sized: Layout | None = None
         self._sizes: list[int] = []  # of each key's label in that layout
         self.unfinished = False  # some changed keys were left for the next frame
@@ -64,12 +69,19 @@ class GridPainter:
         active = scene.turned if scene.stimulus in TURNING else scene.lit
         if scene.stimulus == SPOKEN:  # a model must not learn a response that goes with the sight
             active = frozenset()
-        if scene.layout is not self._sized:
+        keys = scene.layout.keys
+        marked = active | {index for index in (scene.cue, scene.chosen) if index is not None}
+        is_new_layout = scene.layout is not self._sized
+        if is_new_layout:
             self._sized = scene.layout
             self._sizes = self._label_sizes(scene)
+        may_differ = set(range(len(keys)))
+        if not (is_new_layout or self.unfinished):
+            may_differ &= marked | self._marked
+        self._marked = marked
         dirty: list[pygame.Rect] = []
         self.unfinished = False
-        for index, key in enumerate(scene.layout.keys):
+        for index in sorted(may_differ):
             if index == scene.chosen:
                 key_state = _KeyState.CHOSEN
             elif index == scene.cue:
@@ -77,7 +89,7 @@ class GridPainter:
             else:
                 key_state = _KeyState.ACTIVE if index in active else _KeyState.REST
             elapsed = scene.elapsed if key_state is _KeyState.ACTIVE else 0.0
-            state = key, self._sizes[index], key_state, elapsed
+            state = keys[index], self._sizes[index], key_state, elapsed
             drawn = self._drawn[index]
             if drawn != state:
                 # New labels are slow to draw, so between trials they are drawn one a frame.
@@ -85,10 +97,11 @@ class GridPainter:
                     self.unfinished = True
                     continue
                 self._drawn[index] = state
-                self._surface.set_clip(self._boxes[index])
-                self._paint_key(scene, index, key_state)
-                self._surface.set_clip(None)
-                dirty.append(self._boxes[index])
+                draw = partial(self._paint_key, scene, index, key_state)
+                if scene.running and scene.stimulus in _WITH_SNAPSHOTS:
+                    dirty.append(self._snapshots.paint((index, key_state), state, draw))
+                else:
+                    dirty.append(draw())
         return dirty
 
     def _paint_gaps(self, layout: Layout, area: pygame.Rect) -> None:
@@ -127,7 +140,14 @@ class GridPainter:
             for key, box in keys
         ]
 
-    def _paint_key(self, scene: Keyboard, index: int, key_state: _KeyState) -> None:
+    def _paint_key(self, scene: Keyboard, index: int, key_state: _KeyState) -> pygame.Rect:
+        """Draw a key within its rectangle, and return that."""
+        self._surface.set_clip(self._boxes[index])
+        self._paint_ground_and_label(scene, index, key_state)
+        self._surface.set_clip(None)
+        return self._boxes[index]
+
+    def _paint_ground_and_label(self, scene: Keyboard, index: int, key_state: _KeyState) -> None:
         surface = self._surface
         theme = self._theme
         key = scene.layout.keys[index]

@@ -91,12 +91,15 @@ def write(
 
 def write_character(
     surface: pygame.Surface, character: str, box: pygame.Rect, size: float, colour: Colour
-) -> None:
-    """Draw a key's one character. It is a stimulus, so its size is not rounded to the scale."""
+) -> pygame.Rect:
+    """Draw a key's one character, and return the rectangle drawn on.
+
+    It is a stimulus, so its size is not rounded to the scale.
+    """
     fitting, above, below = _character_fitted(character, box.size, int(size))
     baseline = min(max(baseline_in(box, fitting), box.top + above), box.bottom - below)
     x = box.centerx - width_of(character, fitting) // 2
-    write_at(surface, character, x, baseline, fitting, colour)
+    return write_at(surface, character, x, baseline, fitting, colour)
 
 
 def baseline_in(box: pygame.Rect, size: int) -> int:
@@ -106,7 +109,9 @@ def baseline_in(box: pygame.Rect, size: int) -> int:
 
 def write_at(
     surface: pygame.Surface, text: str, x: int, baseline: int, size: int, colour: Colour
-) -> None:
+) -> pygame.Rect:
+    """Draw one line from `x` on, and return the rectangle drawn on."""
+    drawn = pygame.Rect(x, baseline, 0, 0)
     for face, part in runs(text, size):
         if not part.strip("\u200b\u200c\u200d\ufeff") or not width_of(part, size):
             continue  # SDL refuses to render text that has no width
@@ -114,8 +119,9 @@ def write_at(
         ascent = face.get_ascent()
         if image.get_height() > face.get_height():  # an accent on a capital makes it taller
             ascent = max([ascent, *(each[3] for each in face.metrics(part) if each)])
-        surface.blit(image, (x, baseline - ascent))
+        drawn.union_ip(surface.blit(image, (x, baseline - ascent)))
         x += image.get_width()
+    return drawn
 
 
 def write_paragraph(
@@ -125,22 +131,26 @@ def write_paragraph(
     size: float,
     colour: Colour,
     left: bool = False,
-) -> None:
+) -> pygame.Rect:
     """Draw lines, centred or at the left, made smaller until they all fit."""
-    write_lines(surface, fitted(text, box.size, size, short_side(surface)), box, colour, left)
+    paragraph = fitted(text, box.size, size, short_side(surface))
+    return write_lines(surface, paragraph, box, colour, left)
 
 
 def write_lines(
     surface: pygame.Surface, paragraph: Paragraph, box: pygame.Rect, colour: Colour, left: bool
-) -> None:
+) -> pygame.Rect:
+    """Draw a paragraph in the middle of `box`, and return the rectangle drawn on."""
+    drawn = pygame.Rect(box.center, (0, 0))
     size = paragraph.size
     # Small letters hang lower than capitals do, so a paragraph is lifted a little.
     baseline = baseline_in(box, size) - size // 16
     baseline += (paragraph.headroom - (len(paragraph.lines) - 1) * paragraph.step) // 2
     for line in paragraph.lines:
         x = box.left if left else box.centerx - width_of(line, size) // 2
-        write_at(surface, line, x, baseline, size, colour)
+        drawn.union_ip(write_at(surface, line, x, baseline, size, colour))
         baseline += paragraph.step
+    return drawn
 
 
 @lru_cache(maxsize=512)

@@ -1,6 +1,5 @@
 """The words that the headphones speak, made by espeak-ng in voices that are easy to tell apart."""
 
-import html
 import math
 import re
 from typing import NamedTuple
@@ -47,7 +46,7 @@ def script_for(sound: Sound, language: Language) -> Script:
     ssml = " ".join(
         _named(word)
         if _SINGLE.fullmatch(word) and (is_list or (is_range and word.isupper()))
-        else html.escape(word.lower() if text.isupper() else word, quote=False)
+        else _escaped(word.lower() if text.isupper() else word)
         for word in words
     )
     return Script(ssml, language.code, sound.voice, sound.is_stimulus)
@@ -70,7 +69,12 @@ def gains_for(side: float, volume: int) -> tuple[float, float]:
 
 def _named(word: str) -> str:
     """A character, to be called by its name, and any punctuation that follows it."""
-    return f'<say-as interpret-as="characters">{html.escape(word[0].lower())}</say-as>{word[1:]}'
+    return f'<say-as interpret-as="characters">{_escaped(word[0].lower())}</say-as>{word[1:]}'
+
+
+def _escaped(text: str) -> str:
+    """Text that is safe within SSML. Importing `html` for this would take 0.5 MB."""
+    return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
 
 
 def _stimulus(script: Script) -> NDArray[np.float64]:

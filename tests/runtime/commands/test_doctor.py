@@ -7,6 +7,7 @@ import pytest
 
 from speller_bridge import SourceError
 from speller_runtime.commands import checkup
+from speller_runtime.commands.screen_check import FrameCount
 from speller_runtime.errors import DeviceFault, InputError
 from speller_runtime.settings.sections import Settings, SoundSettings
 from speller_runtime.storage.data_folder import DataFolder
@@ -35,8 +36,9 @@ def test_doctor_notices_loss_that_is_too_heavy_to_bridge(tmp_path, monkeypatch):
         checkup.Checkup(DataFolder(tmp_path), Settings(), None).amplifier()
 
 
-def test_doctor_passes_a_healthy_device(speller, xvfb, needs, data):
+def test_doctor_passes_a_healthy_device(speller, xvfb, needs, data, monkeypatch):
     needs("espeak-ng")
+    monkeypatch.setattr(FrameCount, "is_too_slow", False)  # this computer may be busy
     assert speller.json("doctor", "--source", "simulated", "--data", data)["ok"]
 
 

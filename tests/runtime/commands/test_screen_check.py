@@ -5,7 +5,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from speller_runtime.commands.screen_check import count_frames
+from speller_runtime.commands import checkup, doctor
+from speller_runtime.commands.screen_check import FrameCount, count_frames
 from speller_runtime.paradigms.presets import preset
 from speller_runtime.screens import window as window_module
 from speller_runtime.screens.painter import Painter
@@ -50,3 +51,14 @@ def test_a_screen_that_is_slow_only_while_keys_flash_is_found_out(check):
     assert frames.n_late >= frames.n_flashes
     assert "with vsync" not in frames.in_words()
     assert TOO_SLOW in frames.in_words()
+
+
+@pytest.mark.parametrize(("n_late", "is_ok"), [(0, True), (4, True), (5, False), (150, False)])
+def test_doctor_fails_a_display_with_many_late_frames(speller, monkeypatch, n_late, is_ok):
+    frames = FrameCount(1 / 60, 1 / 60, True, n_flashes=20, n_frames=180, n_late=n_late)
+    monkeypatch.setattr(checkup, "has_display", lambda: True)
+    monkeypatch.setattr(checkup, "count_frames", lambda *arguments: frames)
+    monkeypatch.setattr(doctor, "_CHECKS", "display")
+    [display] = speller.json("doctor", status=int(not is_ok))["checks"]
+    assert display["ok"] == is_ok
+    assert (TOO_SLOW in display["detail"]) != is_ok

@@ -17,6 +17,7 @@ from speller_models.decoding.adaptation.drift import DriftPosterior
 from speller_models.decoding.adaptation.hypotheses import ScoresByHypothesis
 from speller_models.decoding.adaptation.offset import contrast_log_ratio
 from speller_models.decoding.adaptation.shifts import N_LATENCIES, N_SHIFTS, STEPS_A_SIDE
+from speller_models.median import median
 
 _P_POLARITIES = np.array([1 - tuning.P_INVERTED, tuning.P_INVERTED])
 _MEDIAN_NORMAL_SQUARE = 0.455
@@ -162,7 +163,7 @@ class DelaySearch:
         centred = scores - (precisions * scores).sum(axis=0) / weight
         # In a restless trial the scores vary more than was foreseen, and must count for less.
         squares = (precisions * scores[:, :1] ** 2)[precisions > 0]
-        excess = max(1.0, float(np.median(squares)) / _MEDIAN_NORMAL_SQUARE)
+        excess = max(1.0, float(median(squares)) / _MEDIAN_NORMAL_SQUARE)
         lit_sum = np.tensordot(lit, precisions * centred, 1)
         lit_weight = np.tensordot(lit, precisions, 1)
         return contrast_log_ratio(mean, lit_sum, lit_weight, weight) / excess
