@@ -11,6 +11,7 @@ import pytest
 
 from speller_models import load_model
 from speller_runtime.recordings.plain_reader import events_path
+from speller_tools.launcher.contents import FAILURE
 from tests.wine.windows import PATIENCE, wait_for, windows_path
 
 PATIENT = "Пётр Łukasiewicz"
@@ -19,14 +20,15 @@ PATIENT = "Пётр Łukasiewicz"
 class Studio:
     """A studio that was opened as by a double click, with the address that its browser got."""
 
-    def __init__(self, windows):
+    def __init__(self, windows, shortcut):
         self._windows = windows
         windows.opened_address.unlink(missing_ok=True)
-        self.window = open_shortcut(windows)
+        windows.double_click(shortcut)
         self.url = wait_for(self._address, "the studio to open a browser")
 
     def _address(self):
-        assert self.window.poll() is None, self.window.communicate()
+        shown = self._windows.console_text()
+        assert FAILURE not in shown, shown
         file = self._windows.opened_address
         return file.exists() and file.read_text().strip()
 
@@ -56,13 +58,9 @@ class Studio:
 
     def kill(self):
         """End its Python with no chance to tidy up, as the Task Manager does."""
-        os.kill(self._windows.python_process("studio"), signal.SIGKILL)
-
-
-def open_shortcut(windows, **options):
-    # /b gives the shortcut these pipes in place of a console, which would need a screen.
-    shortcut = windows.desktop / "Speller Studio.lnk"
-    return windows.start("start", "/b", "/wait", windows_path(shortcut), **options)
+        for process in self._windows.processes("python.exe"):
+            os.kill(process, signal.SIGKILL)
+        wait_for(lambda: not self._windows.processes("python.exe"), "the studio to die")
 
 
 @pytest.fixture
@@ -86,7 +84,7 @@ def test_from_the_desktop_to_a_stick(windows, shortcuts, calibration_file):
     assert start_menu.endswith("\\Start Menu\\Programs\\Speller Studio.lnk")
     assert desktop.endswith("\\OneDrive - Hôpital\\Bureau\\Speller Studio.lnk")
 
-    studio = Studio(windows)
+    studio = Studio(windows, desktop)
     assert b"<script" in studio.ask("")
     studio.add(calibration_file)
     studio.train(PATIENT)
@@ -103,8 +101,6 @@ def test_from_the_desktop_to_a_stick(windows, shortcuts, calibration_file):
 
 def test_a_studio_that_cannot_start_says_why_and_waits(windows, shortcuts, tmp_path):
     (tmp_path / "numpy.py").write_text("raise ImportError('numpy is damaged')")
-    window = open_shortcut(windows, environment={"PYTHONPATH": windows_path(tmp_path)})
-    shown, errors = window.communicate(b"\r\n", PATIENCE)
-    assert b"numpy is damaged" in errors
-    assert b"The studio has stopped" in shown
-    assert b"Press any key" in shown
+    windows.double_click(shortcuts[0], environment={"PYTHONPATH": windows_path(tmp_path)})
+    wait_for(lambda: "Press any key" in windows.console_text(), "the window to pause")
+    assert f"numpy is damaged {FAILURE}" in windows.console_text()

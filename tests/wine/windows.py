@@ -12,7 +12,7 @@ import subprocess
 import sys
 import time
 import tomllib
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from tests.rigs.loopback import require_only_loopback
@@ -20,12 +20,13 @@ from tests.rigs.loopback import require_only_loopback
 PROJECT = Path(__file__).parents[2]
 CACHE = Path(os.environ.get("SPELLER_WINE_CACHE", "~/.cache/bedside-speller/wine")).expanduser()
 PYTHON_VERSION = "3.11"
-PATIENCE = 900  # seconds
+PATIENCE = 600  # seconds
 
 # Every path has a space and letters outside ASCII, and some are outside Windows' code page too.
 USER = "Zoë Müller"
 _PYTHON_FOLDER = CACHE / "Outils (é & я)"
 _TOOLS = CACHE / "tools" / "bin"
+_NO_STREAMS = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
 
 
 def settings():
@@ -86,7 +87,7 @@ def wait_for(condition, what):
     deadline = time.monotonic() + PATIENCE
     while not (result := condition()):
         assert time.monotonic() < deadline, f"waited in vain for {what}"
-        time.sleep(0.2)
+        time.sleep(1)
     return result
 
 
@@ -121,14 +122,21 @@ class Windows:
         require_only_loopback()
         for folder in (self.prefix, self.stick, self.home):
             folder.mkdir(exist_ok=True)
-        command = ["wineserver", "--foreground", "--persistent"]
-        with subprocess.Popen(command, env=self.environment) as server:
-            try:
-                self._set_up()
-                self._forget_earlier_runs()
-                yield self
-            finally:
-                server.send_signal(signal.SIGINT)
+        with ExitStack() as stack:
+
+            def serve(*command, **options):
+                server = subprocess.Popen(command, env=self.environment, **options)
+                stack.enter_context(server)
+                stack.callback(server.send_signal, signal.SIGINT)
+                return server
+
+            # Consoles need a screen. Without its socket file, it is seen only in this namespace.
+            screen = serve("Xvfb", "-displayfd", "1", "-nolisten", "unix", stdout=subprocess.PIPE)
+            self.environment["DISPLAY"] = f":{int(screen.stdout.readline())}"
+            serve("wineserver", "--foreground", "--persistent")
+            self._set_up()
+            self._forget_earlier_runs()
+            yield self
 
     def start(self, *words, environment=None, **options):
         require_only_loopback()
@@ -152,16 +160,25 @@ class Windows:
             self.run(self.python, "-m", "speller_runtime", *words, "--json", **options)
         )
 
-    def python_process(self, command):
-        """The id of the one Python in this prefix that runs this command of ours."""
+    def double_click(self, path, **options):
+        self.start("start", path, **_NO_STREAMS, **options).wait(PATIENCE)
+
+    def console_text(self):
+        """What the open console windows show."""
+        script = Path(__file__).with_name("read_consoles.py")
+        return json.loads(self.run(self.python, "-P", windows_path(script)))
+
+    def processes(self, program):
+        """Linux's ids of the processes of this prefix that run a program, such as cmd.exe."""
         found = []
         for process in Path("/proc").glob("[0-9]*"):
             with suppress(OSError):  # it has just ended, or is another user's
-                words = (process / "cmdline").read_bytes().split(b"\0")
-                if words[0] == self.python.encode() and command.encode() in words:
-                    found.append(int(process.name))
-        (only,) = found
-        return only
+                name = (process / "cmdline").read_bytes().partition(b"\0")[0]
+                if name.endswith(f"\\{program}".encode()):
+                    variables = (process / "environ").read_bytes().split(b"\0")
+                    if f"WINEPREFIX={self.prefix}".encode() in variables:
+                        found.append(int(process.name))
+        return found
 
     def writable_files(self):
         """The files in the folders that a user's programs can write to."""
@@ -178,8 +195,7 @@ class Windows:
 
     def _set_up(self):
         # This starts Wine's services, which would hold a pipe open for as long as they run.
-        nowhere = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
-        assert self.start("wineboot", **nowhere).wait(PATIENCE) == 0
+        assert self.start("wineboot", **_NO_STREAMS).wait(PATIENCE) == 0
         finished = self.prefix / "set-up"
         if finished.exists():
             return

@@ -44,7 +44,7 @@ def make_desktop_entries(python: Path) -> list[Path]:
 
 
 def _shell_command(python: Path) -> str:
-    wait = f"echo; echo {FAILURE} Press Enter to close this window.; read -r answer; exit 1"
+    wait = f"echo; echo {FAILURE}; echo Press Enter to close this window.; read -r answer; exit 1"
     return f"{shlex.quote(str(python))} {PYTHON_ARGUMENTS} || {{ {wait}; }}"
 
 
