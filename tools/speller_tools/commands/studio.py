@@ -6,14 +6,12 @@ import signal
 import webbrowser
 from contextlib import suppress
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from threading import Thread
 
 from speller_runtime.commands import Outcome, options
-from speller_runtime.errors import InputError
 from speller_tools.exporting import find_sticks
-from speller_tools.studio.server import Studio
-from speller_tools.studio.workbench import Workbench
+from speller_tools.studio.starting import address_of_running, opened
+from speller_tools.studio.store import FOLDER_VARIABLE, usual_folder
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -22,23 +20,25 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--no-browser", action="store_true", help="only print the address")
     about = "offer this folder too"
     add("--stick", type=Path, action="append", default=[], metavar="DIR", help=about)
+    about = f"where patients are kept (default: ${FOLDER_VARIABLE}, or this user's data folder)"
+    add("--patients", type=Path, metavar="DIR", help=about)
 
 
 def main(arguments: argparse.Namespace) -> Outcome:
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that the copies are deleted
-    with TemporaryDirectory(prefix="speller-", ignore_cleanup_errors=True) as folder:
-        try:
-            studio = Studio(
-                arguments.port, Workbench(Path(folder)), lambda: arguments.stick + find_sticks()
-            )
-        except OSError as error:
-            raise InputError(
-                f"The port cannot be used: {error.strerror}. Leave out --port."
-            ) from error
-        with studio, suppress(KeyboardInterrupt):
-            greeting = f"The studio is at {studio.url}\nCtrl+C ends it."
-            print(json.dumps({"url": studio.url}) if arguments.json else greeting, flush=True)
-            if not arguments.no_browser:
-                Thread(target=webbrowser.open, args=[studio.url], daemon=True).start()
-            studio.serve_forever()
+    patients = (arguments.patients or usual_folder()).absolute()
+    # Whoever closes the page and starts the studio again wants to be back in the same one.
+    wants_its_own = arguments.no_browser or arguments.json or arguments.port or arguments.stick
+    if not wants_its_own and (url := address_of_running(patients)):
+        webbrowser.open(url)
+        return Outcome({"url": url}, f"The studio is already open at {url}")
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # to end as Ctrl+C does
+    with (
+        opened(arguments.port, patients, lambda: arguments.stick + find_sticks()) as studio,
+        suppress(KeyboardInterrupt),
+    ):
+        greeting = f"The studio is at {studio.url}\nEnd it on its page, or with Ctrl+C."
+        print(json.dumps({"url": studio.url}) if arguments.json else greeting, flush=True)
+        if not arguments.no_browser:
+            Thread(target=webbrowser.open, args=[studio.url], daemon=True).start()
+        studio.serve_forever()
     raise SystemExit(0)  # its one JSON object has been printed

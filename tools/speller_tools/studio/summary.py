@@ -8,8 +8,8 @@ _MOST_NAMED = 16
 def summary_of(recording: Recording) -> str:
     """One sentence on a recording's length, rate, channels and flashes."""
     seconds = len(recording.microvolts) / recording.rate
-    lost = f", {_counted(recording.n_lost, 'sample')} lost" if recording.n_lost else ""
-    channels = f"{_counted(len(recording.channels), 'channel')} ({_abridged(recording.channels)})"
+    lost = f", {counted(recording.n_lost, 'sample')} lost" if recording.n_lost else ""
+    channels = f"{counted(len(recording.channels), 'channel')} ({_abridged(recording.channels)})"
     return f"{seconds:,.0f} s at {recording.rate:g} Hz{lost}; {channels}; {_flashes(recording)}."
 
 
@@ -17,16 +17,16 @@ def _flashes(recording: Recording) -> str:
     flashes = recording.flashes
     trials = recording.trials()
     if recording.markers:
-        return _counted(len(flashes), "marker")
+        return counted(len(flashes), "marker")
     if not flashes:
         return "no flashes"
-    targets = _counted(sum(bool(flash.is_target) for flash in flashes), "target")
+    targets = counted(sum(bool(flash.is_target) for flash in flashes), "target")
     keys = tuple(trial.target for trial in trials if trial.target)
     attended = f" ({_abridged(keys)})" if keys else ""
-    return f"{len(flashes):,} flashes with {targets}, in {_counted(len(trials), 'trial')}{attended}"
+    return f"{len(flashes):,} flashes with {targets}, in {counted(len(trials), 'trial')}{attended}"
 
 
-def _counted(count: int, noun: str) -> str:
+def counted(count: int, noun: str) -> str:
     return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 

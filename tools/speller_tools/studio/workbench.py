@@ -1,210 +1,163 @@
-"""The studio's state: its files, the training that runs on them, and the models made."""
+"""The studio's state: its patients, and the work that is going on for them."""
 
 import logging
-import re
 import threading
-from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from speller_models import Model, load_model, save_model
 from speller_runtime.errors import EXPLAINED, InputError
-from speller_runtime.recordings.folders import without_companions
-from speller_runtime.recordings.trend_file import TREND_SUFFIX
-from speller_tools import Recording, read_recording, train
-from speller_tools.exporting import file_name, write_beside_others
-from speller_tools.studio.summary import summary_of
-from speller_tools.studio.uploads import Listing, Read, Uploads
+from speller_tools.exporting import write_beside_others
+from speller_tools.studio.assessing import assess, model_for
+from speller_tools.studio.content import Content
+from speller_tools.studio.intake import Intake, take_in
+from speller_tools.studio.patients import Item, Patient
+from speller_tools.studio.roster import CHANGED, Roster, items_of
+from speller_tools.studio.store import PatientStore
+from speller_tools.studio.uploads import Listing, Read, receive
 
-_BUSY = "Training is still going on. Wait for it to end."
-_WHICH_MARKERS = (
-    "The recording does not say which of its markers are targets. Choose them in the list, and "
-    "press Train again."
-)
-_MOST_MARKERS = 60
-_Roles = dict[str, list[str]]  # markers, under "targets" and "nontargets"
-_LABELS_BY_OPTION = {
-    "--targets": "Target markers",
-    "--nontargets": "Non-target markers",
-    "--names": "Channel names",
-    "--rate": "Rate",
-    "--board": "Board or stream",
-    "--channels": "Only these channels",
-    "--scale": "Scale",
-}
+_ONE_AT_A_TIME = threading.Lock()  # matplotlib cannot draw on two threads
 
 
-class Result(NamedTuple):
-    """A trained model, the file that holds it, and its report as HTML."""
+@dataclass
+class Job:
+    """A piece of work, for as long as it runs. One that fails stays, with its error."""
 
-    model: Model
-    file: Path
-    report: str
+    basis: str = ""  # the patient's, when it began
+    judged: str = ""  # the id of the model that is being judged, if any
+    stage: str = "Waiting for other work to end"
+    share: float = 0.0
+    error: str = ""
 
-    @property
-    def name(self) -> str:
-        return file_name(self.model)
+    def advance(self, stage: str, share: float) -> None:
+        self.stage = stage
+        self.share = share
+
+
+class Writing(NamedTuple):
+    """The outcome of the last attempt to write a patient's model to a stick."""
+
+    basis: str  # the patient's, at the time
+    file: Path | None = None
+    error: str = ""
 
 
 class Workbench:
-    """Holds the uploads and the results, and runs one training at a time on its own thread."""
+    """Adds files, trains and judges in the background, and writes to sticks.
 
-    def __init__(self, folder: Path) -> None:
-        self._folder = folder
-        self._uploads = Uploads(folder / "recordings")
-        self._working = threading.Lock()  # held for as long as a training runs
-        self._changing = threading.Lock()  # guards the state: each request has a thread of its own
-        self._earlier: list[Result] = []
-        self._current: Result | None = None
-        self._progress: dict[str, object] = {}
-        self._markers: dict[str, int] = {}  # that the files do not explain, with their counts
-        self._summaries: list[dict[str, object]] = []  # what the files were last read as
+    Whatever it says of a patient is tied to their `basis`, so it lapses when they are changed.
+    """
 
-    def status(self) -> dict[str, object]:
-        """The state that the page polls for, ready for JSON."""
-        return {
-            "files": self._uploads.names(),
-            "working": self._working.locked(),
-            "earlier": [
-                {"name": each.name, "usable": each.model.expected.usable} for each in self._earlier
-            ],
-            "markers": [{"name": name, "count": n} for name, n in self._markers.items()],
-            "read": self._summaries,
-            **self._progress,
-        }
+    def __init__(self, content: Content, store: PatientStore | None = None) -> None:
+        self.content = content
+        self.roster = Roster(content, store)
+        self.adding: Job | None = None
+        self.last_intake = Intake()  # only for what it says of refusals and the like
+        self._jobs: dict[str, Job] = {}  # by patient, as is the next
+        self._writings: dict[str, Writing] = {}
 
-    def add_files(self, listing: Listing, read: Read) -> None:
-        self._check_idle()
-        with self._uploads.received(listing, read) as files, self._changing:
-            self._check_idle()
-            if self._uploads.add(files):
-                self._markers = {}
-                self._archive_result()
+    def add_files(
+        self, listing: Listing, read: Read, admit: Callable[[Intake], None] | None = None
+    ) -> None:
+        """Receive and read files, and have `admit` give them out, or else sort them by name."""
+        self.last_intake = Intake()
+        upload = receive(listing, read, self.content)
+        with self.roster.changing():
+            self.adding = job = Job(stage="Reading")
+            try:
+                intake = take_in(upload, self.roster.items, self.content, job.advance)
+                (admit or self.roster.admit)(intake)
+                self.last_intake = intake
+            finally:
+                self.adding = None
 
-    def clear(self) -> None:
-        with self._changing:
-            self._check_idle()
-            self._uploads.clear()
-            self._markers = {}
-            self._archive_result()
+    def job_of(self, patient: Patient) -> Job | None:
+        job = self._jobs.get(patient.id)
+        return job if job and job.basis == patient.basis else None
 
-    def start_training(self, form: Mapping[str, str]) -> None:
-        """Check the page's form, and start training in the background."""
-        with self._changing:
-            paths = self._uploads.recordings()
-            if not paths:
-                raise InputError("There are no recordings yet. Drop some in first.")
-            hints = _hints_in(form)
-            roles = _roles_in(form, list(self._markers))
-            if not self._working.acquire(blocking=False):
-                raise InputError(_BUSY)
-            self._archive_result()
-        job = (paths, hints, roles, form.get("person", "").strip())
-        threading.Thread(target=self._train, args=job, daemon=True).start()
+    def start(self, patient_id: str, model_id: str = "") -> None:
+        """Start judging this model, or else training one. If work is going on, nothing changes."""
+        with self.roster.changing():
+            patient = self.roster.get(patient_id)
+            if (running := self.job_of(patient)) and not running.error:
+                return
+            if not (patient.chosen or (patient.has_daily_use and not model_id)):
+                raise InputError("There is no recording to use. Add one, or tick one.")
+            judged = _model_of(patient, model_id) if model_id else None
+            self._writings.pop(patient_id, None)
+            self._jobs[patient_id] = job = Job(patient.basis, model_id)
+        threading.Thread(target=self._work, args=(patient, judged, job), daemon=True).start()
 
-    def result(self, earlier: int | None = None) -> Result:
-        """The result for the current files, or else the earlier result with this index."""
-        if earlier is None and (current := self._current):
-            return current
-        if earlier is not None and earlier < len(self._earlier):
-            return self._earlier[earlier]
-        raise InputError("There is no model yet. Train one first.")
+    def rename(self, patient_id: str, name: str) -> None:
+        """Correct a name. The report on the page, which has the old one, is made again."""
+        with self.roster.changing():
+            before = self.roster.get(patient_id)
+            work = self.job_of(before) or before.current_result
+            self.roster.rename(patient_id, name)
+            if work and not self.roster.get(patient_id).current_result:
+                self.start(patient_id, work.judged)
 
-    def has_result(self) -> bool:
-        return self._current is not None
+    def write(self, patient_id: str, basis: str, model_id: str, stick: Path | None) -> None:
+        """Write a model to a stick, which is None if it has gone. `writing_of` tells the outcome.
 
-    def export(self, stick: Path) -> Path:
-        with self._changing:
-            return write_beside_others(self.result().model, stick)
+        `basis` is the patient's as the page showed them.
+        """
+        with self.roster.changing():
+            patient = self.roster.get(patient_id)
+            self._writings.pop(patient_id, None)
+            if basis != patient.basis:
+                raise InputError(CHANGED)
+            model = model_for(patient, _model_of(patient, model_id), self.content)
+            try:
+                if stick is None:
+                    raise InputError("That stick is no longer there. Put it in, and try again.")
+                writing = Writing(basis, write_beside_others(model, stick))
+            except EXPLAINED as error:
+                writing = Writing(basis, error=str(error))
+            except OSError as error:
+                writing = Writing(basis, error=f"The stick cannot be written: {error.strerror}.")
+            self._writings[patient_id] = writing
+            if writing.file:
+                self.roster.put(replace(patient, model_in_use=model_id))
 
-    def _check_idle(self) -> None:
-        if self._working.locked():
-            raise InputError(_BUSY)
+    def writing_of(self, patient: Patient) -> Writing | None:
+        """The last outcome, unless the patient has changed or the stick has been taken out."""
+        writing = self._writings.get(patient.id)
+        if not writing or writing.basis != patient.basis:
+            return None
+        return writing if not writing.file or _exists(writing.file) else None
 
-    def _archive_result(self) -> None:
-        self._progress = {}
-        self._summaries = []
-        if self._current:
-            self._earlier.append(self._current)
-            self._current = None
-
-    def _read(self, paths: list[Path], hints: dict[str, Any], roles: _Roles) -> list[Recording]:
-        """Read the recordings. If the user must choose the targets' markers, raise InputError."""
-        recordings = []
-        files = without_companions(paths)
-        for done, path in enumerate(files):
-            self._progress = {"stage": f"Reading {path.name}", "share": 0.3 * done / len(files)}
-            recording = read_recording(path, **hints)
-            own = {
-                role: [n for n in names if n in recording.markers] for role, names in roles.items()
-            }
-            with_markers: dict[str, Any] = hints | own
-            recordings.append(read_recording(path, **with_markers) if own["targets"] else recording)
-            self._summaries = [*self._summaries, self._summary_entry(recordings[-1])]
-        if unexplained := [each.markers for each in recordings if each.markers]:
-            counts = sum(map(Counter, unexplained), Counter[str]())
-            self._markers = self._markers or dict(sorted(counts.most_common(_MOST_MARKERS)))
-            raise InputError(_WHICH_MARKERS)
-        return recordings
-
-    def _summary_entry(self, recording: Recording) -> dict[str, object]:
-        notices = [each for each in recording.notices if each != recording.marker_advice]
-        return {
-            "summary": self._in_page_terms(recording.name) + f": {summary_of(recording)}",
-            "notices": list(map(self._in_page_terms, notices)),
-        }
-
-    def _train(self, paths: list[Path], hints: dict[str, Any], roles: _Roles, person: str) -> None:
+    def _work(self, patient: Patient, judged: Item | None, job: Job) -> None:
         try:
-            everything = (each for path in paths for each in (path, *path.rglob("*")))
-            trends = [path for path in everything if path.name.endswith(TREND_SUFFIX)]
-            recordings = self._read(paths, hints, roles)
-            self._progress = {"stage": "Training and cross-validating", "share": 0.35}
-            training = train(recordings, person=person)
-            self._progress = {"stage": "Writing the report", "share": 0.65}
-            outcome = training.report(trend=trends)
-            report = self._in_page_terms(outcome.html)
-            file = self._folder / f"{len(self._earlier)}.speller"
-            save_model(training.model, file)
-            model = load_model(file)
-            self._current = Result(model, file, report)
-            self._progress = {"verdict": outcome.verdict, "usable": model.expected.usable}
+            with _ONE_AT_A_TIME:
+                result, models = assess(patient, judged, self.content, job.advance)
+            with self.roster.changing():
+                now = self.roster.find(patient.id)
+                # The patient may have been changed or deleted meanwhile, and the model removed.
+                if now and self.job_of(now) is job and (not judged or now.item(judged.id)):
+                    items = (*now.items, *models)
+                    self.roster.put(replace(now, items=items, results=(*now.results, result)))
+                if self._jobs.get(patient.id) is job:
+                    del self._jobs[patient.id]
         except EXPLAINED as error:
-            self._progress = {"error": self._in_page_terms(str(error))}
+            job.error = str(error)
+        except OSError as error:
+            job.error = f"The work could not be saved on this laptop: {error.strerror}."
         except Exception as error:  # the page must not wait for ever
             logging.exception("Training failed")
-            self._progress = {"error": f"Training failed unexpectedly: {error!r}. Try other files."}
-        finally:
-            self._working.release()
-
-    def _in_page_terms(self, text: str) -> str:
-        """Replace a message's command-line options and paths by the page's labels and names."""
-        for flag, label in _LABELS_BY_OPTION.items():
-            text = text.replace(flag, f"“{label}”")
-        return self._uploads.without_folders(text)
+            job.error = f"Training failed unexpectedly: {error!r}. Try other files."
 
 
-def _roles_in(form: Mapping[str, str], markers: list[str]) -> _Roles:
-    """The markers that the form chooses as targets and as non-targets."""
-    chosen = {name: form.get(f"marker-{place}") for place, name in enumerate(markers)}
-    roles = {role: [n for n in markers if chosen[n] == role] for role in ("targets", "nontargets")}
-    if roles["targets"] and not roles["nontargets"]:
-        raise InputError("Choose the markers of the other flashes too, as Non-target.")
-    return roles
+def _model_of(patient: Patient, model_id: str) -> Item:
+    (item,) = items_of(patient, [model_id])
+    if item.kind != "model":
+        raise InputError(CHANGED)
+    return item
 
 
-def _hints_in(form: Mapping[str, str]) -> dict[str, Any]:
-    """The form's fields, as keyword arguments for `read_recording`."""
-    lists = {key: form.get(key, "") for key in ("targets", "nontargets", "names", "channels")}
-    numbers = {
-        key: _number_in(form, key, like) for key, like in (("rate", "256"), ("scale", "0.1"))
-    }
-    return {**lists, **numbers, "board": form.get("board", "").strip() or None}
-
-
-def _number_in(form: Mapping[str, str], key: str, example: str) -> float | None:
-    text = form.get(key, "").strip().replace(",", ".")
-    if text and not re.fullmatch(r"\d+(\.\d+)?(e[-+]?\d\d?)?", text):
-        raise InputError(f"The {key} {text!r} is not a number. Give one such as {example}.")
-    return float(text) if text else None
+def _exists(path: Path) -> bool:
+    try:
+        return path.exists()
+    except OSError:  # as Windows says of a drive that is not ready
+        return False

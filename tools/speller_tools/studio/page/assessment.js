@@ -1,0 +1,85 @@
+// The patient's next step: training or judging a model, its report, and taking a model to the bedside.
+
+import { button, counted, draw, element, field, form, paragraph, progress, row, submit } from "./elements.js";
+import { modelName } from "./patient.js";
+import { act } from "./requests.js";
+
+export function showAssessment(patient, { sticks }) {
+  const { id, name, basis, job, result, writing, n_chosen, has_daily_use, models = [], to_judge = [], recordings = [] } = patient ?? {};
+  const choices = {
+    id,
+    n_chosen,
+    has_daily_use,
+    n_waiting: recordings.filter((item) => item.problem).length,
+    toJudge: to_judge.map((modelId) => models.find((model) => model.id === modelId)),
+  };
+  const offered = result ? [result.recommended, result.trained, result.judged] : [];
+  const usable = [...new Set(offered)].map((modelId) => models.find((model) => model.id === modelId)).filter(Boolean);
+  draw("next", patient && { job, result, choices: !result && choices }, nextStep);
+  draw("carry", result && { id, basis, result, usable, sticks }, carry);
+  draw("writing", result && writing, written);
+  draw("again", result && choices, (facts) => element("details", { id: `again-${id}` },
+    element("summary", { className: "quiet" }, "Judge or train again"), start(facts)));
+  draw("reading", result && { name, result }, report);
+}
+
+function nextStep({ job, result, choices }) {
+  if (job && !job.error) return progress(job);
+  if (!result) return [job && element("p", { className: "bad", id: "failure" }, job.error), start(choices)];
+  return [
+    element("p", { className: "lead", id: "verdict" }, result.recommendation || result.verdict),
+    result.notices.map((text) => paragraph(text, "note")),
+  ];
+}
+
+function start({ id, n_chosen, has_daily_use, n_waiting, toJudge }) {
+  const waiting = n_waiting > 0 && paragraph(`${counted(n_waiting, "recording")} cannot be used yet. The list below says why.`, "note");
+  const train = (text, className = "") => button(text, () => act("assess", { patient: id }), { id: "train", className });
+  if (!n_chosen) {
+    return [
+      waiting || paragraph("To train a model, add a calibration of this patient, or tick one below."),
+      has_daily_use && row(train("Report on daily use", "plain")),
+    ];
+  }
+  if (!toJudge.length) {
+    return [element("h3", {}, "Next: train a model"), waiting, row(train("Train"), `on ${counted(n_chosen, "recording")}`)];
+  }
+  const choice = element("select", { name: "model" }, toJudge.map((model) => new Option(modelName(model), model.id)));
+  return form(({ model }) => act("assess", { patient: id, model }),
+    element("h3", {}, "Next: see whether the model still fits"),
+    paragraph("The studio tries the model on the recordings that are new to it, trains a new one to compare, and says which to use."),
+    waiting,
+    field("Model on the speller", choice),
+    row(submit("Judge the model", { id: "judge" }), train(`Only train a new one, on ${counted(n_chosen, "recording")}`, "plain")));
+}
+
+function carry({ id, basis, result, usable, sticks }) {
+  if (!usable.length) return null;
+  const stick = element("select", { id: "sticks", ariaLabel: "USB stick", hidden: sticks.length < 2 }, sticks.map((each) => new Option(each, each)));
+  const which = (model) => (!result.judged ? "the model" : model.id === result.judged ? "the existing model" : "the new model");
+  const write = (model) => () => act("write", { patient: id, basis, model: model.id, stick: stick.value });
+  const best = usable.find((model) => model.id === result.recommended);
+  const others = usable.filter((model) => model !== best);
+  const disabled = !sticks.length;
+  return [
+    row(stick,
+      best && button(`Write ${which(best)} to the stick`, write(best), { id: "export", disabled }),
+      best && element("a", { id: "save", className: "button plain", href: best.address, download: "" }, "Save it as a file"),
+      others.map((model) => button(`Write ${which(model)} ${best ? "instead" : "all the same"}`, write(model), { className: "link", disabled }))),
+    sticks.length < 2 && paragraph(disabled ? "Put in a USB stick to write to." : `The stick is ${sticks[0]}`, "quiet"),
+  ];
+}
+
+function written({ file, error }) {
+  if (error) return paragraph(error, "bad");
+  return paragraph(`Wrote and checked ${file}. Eject the stick, and plug it into the speller.`, "good");
+}
+
+function report({ name, result }) {
+  return [
+    element("div", { className: "spread" }, element("h3", {}, "Report"), element("span", { className: "actions" },
+      element("a", { className: "link", href: result.report, target: "_blank" }, "Open it to print"),
+      element("a", { className: "link", id: "save-report", href: result.report, download: result.file_name }, "Save it"))),
+    element("iframe", { id: "report", title: `Report for ${name}`, sandbox: "allow-downloads", src: result.report }),
+  ];
+}

@@ -1,0 +1,91 @@
+// The list of patients, and the open patient's name, recordings, models and earlier reports.
+
+import { ask } from "./dialog.js";
+import { button, dayInWords, draw, element, field, paragraph, tick, timeInWords } from "./elements.js";
+import { byDay, inWords, itemRow, moveButton, removeButton } from "./items.js";
+import { act, request } from "./requests.js";
+
+export function showPatients(patients, open) {
+  const facts = patients.length ? { names: patients.map(({ id, name }) => ({ id, name })), openId: open?.id } : null;
+  draw("patients", facts, ({ names, openId }) => [
+    element("strong", {}, openId ? "Patients" : "Choose a patient"),
+    names.map(({ id, name }) => element("a", { id: `open-${id}`, href: `#${id}`, ariaCurrent: id === openId ? "page" : null }, name)),
+  ]);
+}
+
+export function showPatient(patient, state) {
+  const { id, name, kept, recordings, trends, models, earlier } = patient ?? {};
+  const others = state.patients.filter((each) => each.id !== id).map((each) => ({ id: each.id, name: each.name }));
+  draw("heading", patient && { id, name, kept, store: state.store }, heading);
+  draw("recordings", patient && { id, name, others, recordings, trends }, recordingsByDay);
+  draw("history", patient && { id, name, others, models, earlier }, history);
+}
+
+export const modelName = (model) => (model.trained_here
+  ? `Trained here on ${timeInWords(model.trained_here)}`
+  : `${model.name}, trained on ${dayInWords(model.day)}`);
+
+function heading({ id, name, kept, store }) {
+  const rename = () => ask("Correct the name",
+    ["The reports and the speller's screen show this name.", field("Name", element("input", { name: "name", value: name, required: true, maxLength: 80 }))],
+    "Correct it", (fields) => request("rename", { patient: id, name: fields.name }));
+  const remove = () => ask(`Delete ${name}?`,
+    ["Their recordings, models and reports are deleted from the studio, and cannot be brought back. Your own files and sticks stay as they are."],
+    "Delete", () => request("delete", { patient: id }));
+  const keep = tick("keep", kept, (wanted) => act("keep", { patient: id, kept: wanted }), { disabled: !store });
+  let meaning = kept ? "They will be here at the next visit." : "Otherwise all that is here of them is deleted when the studio ends.";
+  if (!store) meaning = "Another studio is open, and has the kept patients. End both and start one, to keep a patient.";
+  return [
+    element("div", { className: "spread" }, element("h2", {}, name), element("span", { className: "actions" },
+      button("Correct the name", rename, { className: "link", id: "rename" }),
+      button("Delete this patient", remove, { className: "link", id: "delete" }))),
+    element("p", {}, element("label", {}, keep, `Keep ${name} on this laptop.`), " ", element("span", { className: "quiet" }, meaning)),
+  ];
+}
+
+function recordingsByDay(patient) {
+  const { id, others, recordings, trends } = patient;
+  const actions = (item) => [
+    item.answered && button("Answer again", () => act("forget-answers", { patient: id, items: [item.id] }), { className: "link" }),
+    moveButton(patient, [item], others),
+    removeButton(id, [item]),
+  ];
+  function useBox(boxId, items, ariaLabel) {
+    const usable = items.filter((item) => item.usable);
+    const nUsed = usable.filter((item) => item.used).length;
+    const choose = (used) => act("choose", { patient: id, items: usable.map((item) => item.id), used });
+    return tick(boxId, nUsed > 0, choose, { ariaLabel, disabled: !usable.length, indeterminate: nUsed > 0 && nUsed < usable.length });
+  }
+  const title = (item) => element("label", { title: item.files.join(", ") }, item.usable && useBox(`use-${item.id}`, [item], `Use ${item.name}`), item.name);
+  const day = ([heading, items]) => {
+    const nUsed = items.filter((item) => item.used).length;
+    const used = nUsed === items.length ? "" : ` (${nUsed || "none"} to train on)`;
+    return element("details", { id: `${id}-${heading}`, open: items.some((item) => item.problem) || recordings.length < 3 },
+      element("summary", {}, useBox(`use-${id}-${heading}`, items, `Use all of ${heading}`), `${heading}: ${inWords(items)}${used}`),
+      element("ul", { className: "items", id: `list-${id}-${heading}` }, items.map((item) => itemRow(item, title(item), actions(item)))),
+      items.length > 1 && [moveButton(patient, items, others, "Move all of these"), removeButton(id, items, "Remove all of these")]);
+  };
+  const trend = (item) => itemRow(item, `Daily use, up to ${dayInWords(item.day)}`, actions(item));
+  return [
+    element("h3", {}, "Recordings"),
+    paragraph(recordings.length ? "The ticked ones are used. Open a day to check that each was read as you recorded it." : "There are none yet.", "quiet"),
+    byDay(recordings).map(day),
+    trends.length > 0 && element("ul", { className: "items" }, trends.map(trend)),
+  ];
+}
+
+function history(patient) {
+  const { id, others, models, earlier } = patient;
+  const model = (item) => itemRow(item, modelName(item), [
+    element("a", { href: item.address, className: "link", download: "" }, "Save"),
+    !item.trained_here && moveButton(patient, [item], others),
+    removeButton(id, [item]),
+  ]);
+  const report = (result) => element("li", {},
+    element("a", { href: result.report, target: "_blank" }, timeInWords(result.created)),
+    paragraph(result.recommendation || result.verdict, "quiet"));
+  return [
+    models.length > 0 && [element("h3", {}, "Models"), element("ul", { className: "items", id: "models" }, models.map(model))],
+    earlier.length > 0 && [element("h3", {}, "Earlier reports"), element("ul", { className: "items", id: "earlier" }, earlier.map(report))],
+  ];
+}

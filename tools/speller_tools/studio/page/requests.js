@@ -1,0 +1,52 @@
+// Talking to the studio.
+
+import { byId } from "./elements.js";
+
+let onState = () => {};
+let nAsked = 0;
+let nShown = 0;
+
+// Call `show` with the studio's state twice a second, or with null if the studio has ended.
+export function watch(show) {
+  onState = show;
+  const poll = () => refresh().finally(() => setTimeout(poll, 500));
+  poll();
+  document.onvisibilitychange = refresh;  // a browser seldom runs a hidden tab's timers
+}
+
+export async function refresh() {
+  const number = ++nAsked;
+  const response = await fetch("state").catch(() => null);
+  const state = response?.ok ? await response.json().catch(() => null) : null;
+  if (number < nShown) return;  // a later answer has overtaken this one
+  nShown = number;
+  if (response?.status >= 500) showError((await response.json()).error);
+  else onState(state);
+}
+
+export function showError(text) {
+  byId("error").textContent = text;
+  byId("error").hidden = !text;
+}
+
+// Send a request, and show the state that it leaves. Throws the studio's refusal.
+export async function post(route, body) {
+  showError("");
+  try {
+    const response = await fetch(route, { method: "POST", body }).catch(() => {
+      throw new Error("That did not reach the studio. If it was a file, check that its stick is still in, and try again.");
+    });
+    const reply = await response.json();
+    if (!response.ok) throw new Error(reply.error);
+    return reply;
+  } finally {
+    await refresh();
+  }
+}
+
+export const request = (action, details) => post(`do/${action}`, JSON.stringify(details));
+
+// As `request`, but a refusal is shown at the top of the page.
+export function act(action, details = {}) {
+  return request(action, details).catch((error) => showError(error.message));
+}

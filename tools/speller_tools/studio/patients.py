@@ -1,0 +1,165 @@
+"""What the studio knows of a patient. These records are immutable, and are saved as they stand."""
+
+import hashlib
+import secrets
+from dataclasses import dataclass, field
+from typing import Literal
+
+from speller_runtime.recordings.presses import PRESSES_SUFFIX
+from speller_runtime.text.names import name_key
+from speller_tools.studio.spool import StoredFile
+
+Role = Literal["targets", "nontargets"]
+
+
+def new_id() -> str:
+    return secrets.token_hex(8)
+
+
+@dataclass(frozen=True)
+class ReadingSettings:
+    """How to read files that do not explain themselves. `read_recording` describes each."""
+
+    targets: str = ""
+    nontargets: str = ""
+    names: str = ""
+    channels: str = ""
+    rate: float | None = None
+    scale: float | None = None
+    board: str = ""
+    roles: dict[str, Role] = field(default_factory=dict)  # of markers that were chosen from a list
+
+
+@dataclass(frozen=True)
+class Question:
+    """What a file does not say, and has to be told. `MissingHint` describes the fields."""
+
+    hint: str
+    text: str
+    preview: tuple[tuple[str, ...], ...] = ()
+    suggested: tuple[str, ...] = ()
+    choices: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Description:
+    """What an item's files were read as."""
+
+    person: str = ""  # the name in them
+    day: str = ""  # ISO 8601: when it was recorded or trained, or a trend's last day
+    summary: str = ""
+    notices: tuple[str, ...] = ()
+    problem: str = ""  # why it cannot be used yet, and the remedy
+    usable: bool = False  # a recording with known targets, or a model that found a response
+    markers: dict[str, int] = field(default_factory=dict)  # unexplained ones, with their counts
+    question: Question | None = None
+    fingerprint: str = ""  # of a model
+
+
+@dataclass(frozen=True)
+class Item:
+    """A recording, a model, a trend or a switch's presses, with all its files."""
+
+    id: str
+    kind: Literal["recording", "model", "trend", "presses"]
+    files: tuple[StoredFile, ...]  # the one to open comes first
+    folder: str = ""  # that it was added in, ending in a slash
+    description: Description = field(default_factory=Description)
+    answers: ReadingSettings = field(default_factory=ReadingSettings)  # to its own questions
+    left_out: bool = False  # by the clinician
+
+    @property
+    def name(self) -> str:
+        return self.files[0].name
+
+
+@dataclass(frozen=True)
+class Result:
+    """One report, and the models that it is about, which are among the patient's items."""
+
+    id: str
+    basis: str  # the patient's `basis` when it was begun
+    created: str  # ISO 8601
+    recordings: tuple[str, ...]  # ids, as are the next three
+    judged: str  # the model that was there before, at a follow-up visit
+    trained: str
+    recommended: str
+    report: StoredFile
+    verdict: str
+    recommendation: str = ""
+    notices: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Patient:
+    """One person's files, reading settings and reports."""
+
+    id: str
+    name: str
+    items: tuple[Item, ...] = ()
+    settings: ReadingSettings = field(default_factory=ReadingSettings)
+    results: tuple[Result, ...] = ()  # oldest first
+    model_in_use: str = ""  # as far as can be told: the last that was added, or written to a stick
+    format: int = 1
+
+    def of_kind(self, kind: str) -> list[Item]:
+        return [item for item in self.items if item.kind == kind]
+
+    def item(self, item_id: str) -> Item | None:
+        return next((item for item in self.items if item.id == item_id), None)
+
+    def files(self) -> list[StoredFile]:
+        """Every file that is saved with a patient who is kept."""
+        reports = [result.report for result in self.results]
+        return [file for item in self.items for file in item.files] + reports
+
+    def goes_by(self, name: str) -> bool:
+        """Whether that is their name, here or in any of their files."""
+        names = [self.name, *(item.description.person for item in self.items)]
+        return name_key(name) in map(name_key, names)
+
+    @property
+    def chosen(self) -> list[Item]:
+        """The recordings to train on, or to judge a model on."""
+        recordings = self.of_kind("recording")
+        return [item for item in recordings if item.description.usable and not item.left_out]
+
+    @property
+    def trend(self) -> Item | None:
+        """The latest trend, which holds the days of the earlier ones."""
+        trends = [item for item in self.of_kind("trend")[::-1] if not item.left_out]
+        return max(trends, key=lambda item: item.description.day, default=None)
+
+    @property
+    def presses(self) -> list[StoredFile]:
+        """The files of their switch's presses, with EEG or without."""
+        files = (file for item in self.items if not item.left_out for file in item.files)
+        return list(dict.fromkeys(file for file in files if file.name.endswith(PRESSES_SUFFIX)))
+
+    @property
+    def has_daily_use(self) -> bool:
+        return bool(self.trend or self.presses)
+
+    @property
+    def basis(self) -> str:
+        """A digest of all that a report rests on. A report with another one is out of date."""
+        trained_here = {result.trained for result in self.results}
+        added = [item for item in self.of_kind("model") if item.id not in trained_here]
+        items = [*self.chosen, *added, *self.of_kind("trend")]
+        contents = [(item.id, item.files, item.answers) for item in items]
+        facts = self.name, self.settings, contents, self.presses
+        return hashlib.sha256(ascii(facts).encode()).hexdigest()[:16]
+
+    @property
+    def current_result(self) -> Result | None:
+        basis = self.basis
+        return next((each for each in self.results[::-1] if each.basis == basis), None)
+
+    def models_to_judge(self) -> list[Item]:
+        """The models to which some chosen recording may be new, the likeliest in use first."""
+        chosen = {item.id for item in self.chosen}
+        seen = {result.trained: set(result.recordings) for result in self.results}
+        models = [item for item in self.of_kind("model")[::-1] if item.description.usable]
+        in_use = self.model_in_use or "".join(each.recommended for each in self.results[-1:])
+        untried = [item for item in models if chosen - seen.get(item.id, set())]
+        return sorted(untried, key=lambda item: item.id != in_use)

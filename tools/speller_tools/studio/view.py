@@ -1,0 +1,125 @@
+"""The studio's state as JSON. The page shows this, and remembers nothing of its own."""
+
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from speller_models.schema import to_plain
+from speller_runtime.text.names import name_key
+from speller_tools.studio.intake import Intake
+from speller_tools.studio.patients import Item, Patient, Result
+from speller_tools.studio.roster import UNSORTED
+from speller_tools.studio.workbench import Job, Workbench
+
+_MOST_MARKERS = 60
+_MOST_NAMED = 5
+
+
+def state_of(workbench: Workbench, sticks: Sequence[Path]) -> dict[str, Any]:
+    roster = workbench.roster
+    store = roster.store
+    return {
+        "patients": [_patient(workbench, patient.id) for patient in roster.patients],
+        "unsorted": _questions(roster.get(UNSORTED).items, roster.patients),
+        "adding": _job(workbench.adding),
+        "added": _added(workbench.last_intake),
+        "notices": roster.notices,
+        "store": str(store.folder) if store else None,
+        "sticks": list(map(str, sticks)),
+    }
+
+
+def markers_of(patient: Patient) -> dict[str, int]:
+    """The markers that the patient's recordings do not explain, with their counts."""
+    counts = sum((Counter(item.description.markers) for item in patient.items), Counter[str]())
+    return dict(sorted(counts.most_common(_MOST_MARKERS)))
+
+
+def _patient(workbench: Workbench, patient_id: str) -> dict[str, Any]:
+    # The job comes first. One that ends meanwhile is then seen either as running or by its result.
+    job = workbench.job_of(workbench.roster.get(patient_id))
+    patient = workbench.roster.get(patient_id)
+    current = None if job else patient.current_result
+    writing = workbench.writing_of(patient)
+    recordings = [item for item in patient.items if item.kind in ("recording", "presses")]
+    models = [item for item in patient.of_kind("model")[::-1] if item.description.usable]
+    return {
+        "id": patient.id,
+        "name": patient.name,
+        "basis": patient.basis,
+        "kept": patient.id in workbench.roster.kept,
+        "recordings": _items(recordings),
+        "trends": _items(patient.of_kind("trend")),
+        "models": [_model(patient, item) for item in models],
+        "n_chosen": len(patient.chosen),
+        "has_daily_use": patient.has_daily_use,
+        "to_judge": [item.id for item in patient.models_to_judge()],
+        "settings": to_plain(patient.settings),
+        "markers": [{"name": name, "count": n} for name, n in markers_of(patient).items()],
+        "job": _job(job),
+        "result": _result(patient, current) if current else None,
+        "earlier": [_result(patient, r) for r in patient.results[::-1] if r is not current],
+        "writing": writing and {"file": str(writing.file or ""), "error": writing.error},
+    }
+
+
+def _questions(items: Sequence[Item], patients: Sequence[Patient]) -> list[dict[str, Any]]:
+    """The waiting items by the name in them, or where there is none, by their folder."""
+    groups: dict[tuple[str, str], list[Item]] = {}
+    for item in items:
+        name = name_key(item.description.person)
+        groups.setdefault((name, "" if name else item.folder), []).append(item)
+    return [
+        {
+            "person": (person := group[0].description.person),
+            "folder": folder,
+            "items": _items(group),
+            "namesakes": [each.id for each in patients if person and each.goes_by(person)],
+        }
+        for (_, folder), group in sorted(groups.items())
+    ]
+
+
+def _items(items: Sequence[Item]) -> list[dict[str, Any]]:
+    """By day, the latest first, and then by folder and name."""
+    by_name = sorted(items, key=lambda item: (item.folder, item.name))
+    return list(map(_item, sorted(by_name, key=lambda item: item.description.day, reverse=True)))
+
+
+def _item(item: Item) -> dict[str, Any]:
+    return {
+        "id": item.id,
+        "kind": item.kind,
+        "name": item.name,
+        "folder": item.folder,
+        "files": [file.name for file in item.files],
+        "used": item.description.usable and not item.left_out,
+        "answered": bool(item.answers.names or item.answers.rate or item.answers.board),
+        **to_plain(item.description),
+    }
+
+
+def _model(patient: Patient, item: Item) -> dict[str, Any]:
+    made = [result.created for result in patient.results if result.trained == item.id]
+    address = f"patients/{patient.id}/models/{item.id}"
+    return _item(item) | {"address": address, "trained_here": "".join(made)}
+
+
+def _result(patient: Patient, result: Result) -> dict[str, Any]:
+    plain: dict[str, Any] = to_plain(result)
+    address = f"patients/{patient.id}/reports/{result.id}"
+    return plain | {"report": address, "file_name": result.report.name}
+
+
+def _job(job: Job | None) -> dict[str, Any] | None:
+    return {"stage": job.stage, "share": job.share, "error": job.error} if job else None
+
+
+def _added(intake: Intake) -> dict[str, Any]:
+    return {
+        "refusals": [refusal.message for refusal in intake.refusals],
+        "n_known": intake.n_known,
+        "n_passed_over": len(intake.passed_over),
+        "passed_over": intake.passed_over[:_MOST_NAMED],
+    }
