@@ -117,7 +117,8 @@ def test_joining_two_people_is_said_everywhere(calibration, later):
 @pytest.mark.long
 def test_sixteen_targets_are_too_short_to_tell(calibration):
     silent = without_response(calibration)
-    result = report(first_targets(silent, 16))
+    result = report(replace(first_targets(silent, 16), notices=("--rate changes that.",)))
+    assert "“Rate” changes that." in result.html
     assert result.too_short
     assert result.verdict == "With 16 targets, the recordings are too short to tell."
     assert "usable response" not in result.html + result.forecast
@@ -179,4 +180,4 @@ def test_listening_is_reported_in_its_own_terms(tmp_path):
     result = report(read_plain(tmp_path / "a.csv"))
     assert "answer by ear" in result.verdict
     assert "answers a minute" in result.forecast
-    assert not re.findall(r"(?i)flash|character|display|gaze|sight", text_of(result.html))
+    assert not re.findall(r"(?i)flash|character|display|gaze|sight|frames", text_of(result.html))

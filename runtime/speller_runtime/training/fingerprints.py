@@ -59,7 +59,7 @@ def was_trained_on(model: Model, recording: Recording) -> bool | None:
     """
     check_type("model", model, Model, "from train_model or load_model")
     check_type("recording", recording, Recording, "from read_recording or from_raw")
-    probes = []
+    probes: list[_Signs] = []
     known_by_name = set(model.trained_on)
     for name, fingerprint in zip(model.trained_on, model.fingerprints, strict=False):
         labels, _, encoded = fingerprint.partition(":")

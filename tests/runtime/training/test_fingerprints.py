@@ -1,11 +1,13 @@
 import json
 from dataclasses import fields, replace
+from pathlib import Path
 
 import numpy as np
 import pytest
 from scipy.signal import resample_poly
 
 from speller_models import Model, load_model
+from speller_runtime.recordings.plain_reader import read_plain
 from speller_runtime.training.fingerprints import fingerprint_of, was_trained_on
 
 
@@ -69,3 +71,9 @@ def test_the_file_gains_no_field_that_earlier_releases_would_refuse(model_file):
     assert set(saved) == {field.name for field in fields(Model)} - {"fingerprints"}
     assert saved["trained_on"][0] == "simulated.csv"
     assert load_model(model_file).trained_on == ("simulated.csv",)
+
+
+def test_a_released_fingerprint_still_matches():
+    released = Path(__file__).parents[2] / "released"
+    recording = as_real(read_plain(released / "1-cyton" / "cyton.csv"), name="renamed.csv")
+    assert was_trained_on(load_model(released / "3-fingerprints" / "cyton.speller"), recording)

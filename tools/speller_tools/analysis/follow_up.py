@@ -64,15 +64,12 @@ class Visit(NamedTuple):
 
     def _choice(self) -> tuple[Choice, str]:
         """The rule that docs/methods.md states."""
-        works = self.model.expected.usable and self.existing.model.expected.usable
-        if self.new and self.new.model.expected.usable:
+        new_works = self.new is not None and self.new.model.expected.usable
+        if new_works:
             if self.is_anothers:
                 return "new", "Use the new model: the existing one was made for somebody else."
-            if not works:
-                return (
-                    "new",
-                    "Use the new model: it finds a response, and the existing one does not.",
-                )
+            if not self.model.expected.usable:
+                return "new", "Use the new model: the existing one selects nothing."
             if self.gain and self.gain.is_clear:
                 return "new", "Use the new model: it does clearly better on these recordings."
         if self.is_anothers:
@@ -80,12 +77,12 @@ class Visit(NamedTuple):
                 "Use neither model: the existing one was made for somebody else, and these "
                 "recordings give no usable new one. Calibrate for longer."
             )
-        if works:
+        if self.model.expected.usable and self.existing.model.expected.usable:
             return "existing", (
                 "Keep the existing model: it still finds the response, and these recordings do "
                 "not show that a new one would do better."
             )
-        if self.new is None or is_too_short(self.new):
+        if new_works or self.new is None or is_too_short(self.new):
             return "undecided", (
                 "These recordings cannot tell which model to use. Leave the device as it is, and "
                 "calibrate for longer."

@@ -48,7 +48,10 @@ def main(arguments: argparse.Namespace) -> Outcome:
         _TOO_SHORT if training.too_short else Terms.of(model.paradigm).forecast(model.expected),
     ]
     if not model.expected.usable:
-        lines.append("This model will select nothing. Check the cap, and calibrate again.")
+        remedy = (
+            "Calibrate for longer" if training.too_short else "Check the cap, and calibrate again"
+        )
+        lines.append(f"This model will select nothing. {remedy}.")
     facts = describe_model(model) | {"notices": training.notices, "too_short": training.too_short}
     if len(ranked) > 1:
         facts["paradigms"] = list(map(describe_model, ranked))

@@ -132,11 +132,12 @@ def _report_without_eeg(person: str, trend: Files) -> Report:
     from speller_tools.reporting.page import Heading, render
 
     bedside = bedside_of(person, [], trend)
-    days = [*bedside.pressing, *(bedside.trend.days if bedside.trend else ())]
+    days = [day.date for day in bedside.pressing]
+    days += [day.date for day in bedside.trend.days] if bedside.trend else []
     if not days:
         raise InputError("These files hold no use of the speller yet. Give a recording as well.")
     subject = "This report is of daily use alone. It has no EEG, and judges no model."
-    heading = Heading(bedside.person, max(day.date for day in days), subject)
+    heading = Heading(bedside.person, max(days), subject)
     by_eeg = bedside.trend.verdict if bedside.trend else ""
     return Report(
         verdict=pressing_verdict(bedside.pressing) if bedside.pressing else str(by_eeg),

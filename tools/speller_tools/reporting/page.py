@@ -70,7 +70,8 @@ def _about_the_eeg(findings: Findings) -> dict[str, Any]:
     montages = findings.montages
     data = findings.trained.data
     enough = [each for each in montages if each.auc > montages[0].auc - _NEGLIGIBLE_AUC]
-    notices = [*(notice for each in data.recordings for notice in each.notices), *data.notices]
+    notices = [_without_flags(notice) for each in data.recordings for notice in each.notices]
+    notices += [notice.replace("flashes", findings.terms.stimuli) for notice in data.notices]
     return {
         "model": findings.trained.model,
         "data": data,
@@ -82,6 +83,11 @@ def _about_the_eeg(findings: Findings) -> dict[str, Any]:
         "citi_sequences": citi.SEQUENCES,
         "code": _code_of(data),
     }
+
+
+def _without_flags(notice: str) -> str:
+    """The notice with each command-line flag as a setting's name, for a reader with no terminal."""
+    return re.sub(r"(?<!\S)--([a-z]+)", lambda flag: f"“{flag[1].capitalize()}”", notice)
 
 
 def _css_text(text: str) -> str:

@@ -71,7 +71,11 @@ def make_tables(findings: Findings) -> dict[str, Table]:
         rows["montages"].append((len(channels), f"{auc:.3f}", ", ".join(channels)))
     for number, (name, started, auc) in enumerate(findings.sessions, 1):
         rows["trend"].append((number, name, started or "–", f"{auc:.3f}"))
-    return {name: _table(name, rows[name], terms) for name in rows}
+    tables = {name: _table(name, rows[name], terms) for name in rows}
+    if terms.by_ear:  # the last column is of the screen's frames
+        headings, timings = tables["timing"]
+        tables["timing"] = Table(headings[:-1], [row[:-1] for row in timings])
+    return tables
 
 
 def visit_table(visit: Visit, terms: Terms) -> Table:
@@ -111,7 +115,8 @@ def _table(name: str, rows: Sequence[Sequence[object]], terms: Terms) -> Table:
 def _forecast_cells(expected: Expectation, terms: Terms) -> tuple[str, str, str]:
     if not expected.usable:
         return f"{expected.auc:.3f}", "–", "–"
-    return f"{expected.auc:.3f}", f"{expected.right:.0%}", f"{terms.speed(expected):.1f}"
+    right = min(expected.right, 0.99)  # as in the forecast's words
+    return f"{expected.auc:.3f}", f"{right:.0%}", f"{terms.speed(expected):.1f}"
 
 
 def _pressing_row(day: PressingDay) -> Sequence[object]:
