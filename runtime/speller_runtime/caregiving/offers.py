@@ -22,6 +22,7 @@ from speller_runtime.caregiving.stick_offers import (
     OutsideOffer,
     PatientOffer,
     PhrasesOffer,
+    PreparedOffer,
     RecordingsOffer,
     UnusableOffer,
     VoiceOffer,
@@ -75,6 +76,10 @@ class Offers:
                 from speller_runtime.caregiving.outside_setup.file_tasks import offer_file
 
                 yield from offer_file(self._state, self._dialogs, settings)
+            case PreparedOffer(owner_id, prepared):
+                # An earlier offer may have changed the patient. This one returns when they do.
+                if owner_id in self._stores.phrases.held.owner_ids:
+                    yield from self.consider(prepared)
             case UnusableOffer(fault):
                 yield from self._dialogs.tell(_UNUSABLE, fault)
             case _:

@@ -97,6 +97,14 @@ class OutsideOffer:
 
 
 @dataclass(frozen=True)
+class PreparedOffer:
+    """An offer from the folder that was prepared for one patient, and is made to nobody else."""
+
+    owner_id: str
+    offer: "Offer"
+
+
+@dataclass(frozen=True)
 class UnusableOffer:
     """A file, or a whole stick, that cannot be used."""
 
@@ -113,5 +121,6 @@ Offer = (
     | VoiceOffer
     | FaceOffer
     | OutsideOffer
+    | PreparedOffer
     | UnusableOffer
 )

@@ -58,15 +58,22 @@ def open_language(name: str, folder: Path = Path()) -> Vocabulary | None:
 @lru_cache(maxsize=1)  # a replay asks again for each recording
 def _compile(path: Path, version: object) -> Vocabulary:
     """Compile a word list or a text, and tell what was left out. `version` only keys the cache."""
+    vocabulary, notices = compile_file(path)
+    for notice in notices:
+        tell(notice)
+    return vocabulary
+
+
+def compile_file(path: Path) -> tuple[Vocabulary, list[str]]:
+    """The vocabulary of a word list or a text, and notices of what was left out."""
     counts = read_counts(path)
     vocabulary = compile_counts(counts.words, counts.pairs)
     if not vocabulary.words:
         raise InputError(f"{path} holds no words. Give a text, or a list with a word on each line.")
-    for notice in (*counts.notices, *_notices_of_loss(path, counts.words, vocabulary)):
-        tell(notice)
+    notices = [*counts.notices, *_notices_of_loss(path, counts.words, vocabulary)]
     own_forms = usual_capitals(counts.spellings, vocabulary.case).values()
     forms = [*own_forms, *_built_in_forms(vocabulary)]
-    return replace(vocabulary, written=WrittenCase.of(forms, vocabulary.case))
+    return replace(vocabulary, written=WrittenCase.of(forms, vocabulary.case)), notices
 
 
 def _built_in_forms(vocabulary: Vocabulary) -> list[WrittenForm]:

@@ -6,8 +6,9 @@ time. Looking into its folder mounts it, so that is done once for each insertion
 
 import os
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager, suppress
+from itertools import chain
 from pathlib import Path
 
 from speller_models import ModelError, load_model, voice_file
@@ -22,6 +23,7 @@ from speller_runtime.caregiving.stick_offers import (
     OutsideOffer,
     PatientOffer,
     PhrasesOffer,
+    PreparedOffer,
     RecordingsOffer,
     UnusableOffer,
     VoiceOffer,
@@ -31,12 +33,15 @@ from speller_runtime.language.phrases import Phrases, is_built_in
 from speller_runtime.storage import device_copy, patient_file, restoring
 from speller_runtime.storage.data_folder import OUTSIDE_FILE
 from speller_runtime.storage.newer_files import damaged
+from speller_runtime.storage.patient_paths import id_of
 from speller_runtime.storage.patients import Patients
 from speller_runtime.storage.photographs import names_a_face, read_face
 from speller_runtime.storage.phrase_copy import read_from_stick
+from speller_runtime.storage.prepared_folders import owner_id_of, owner_name_of
 from speller_runtime.storage.sound_files import is_sound, possible_recordings
 from speller_runtime.text.console import log_fault
 from speller_runtime.text.languages import ENGLISH, Language
+from speller_runtime.text.names import composed
 
 _Version = tuple[Path, int, int]  # a file's path, size and modification time
 # Our udev rule lists here the sticks in Apple formats, which cannot be mounted.
@@ -47,6 +52,7 @@ _PHRASES = "phrases.txt", "phrases.txt.txt"
 _OUTSIDE = OUTSIDE_FILE, f"{OUTSIDE_FILE}.txt"
 _SUFFIXES = ".speller", ".words", patient_file.SUFFIX, voice_file.SUFFIX, device_copy.SUFFIX
 _LONGEST_UNMOUNT_SECONDS = 20.0
+_MOST_NAMED = 3
 
 
 class Sticks:
@@ -56,6 +62,7 @@ class Sticks:
         self._root = root
         self._patients = patients
         self._seen: set[_Version] = set()
+        self._seen_folders: set[Path] = set()  # those prepared for a patient
         self._listings: dict[tuple[Path, int | None], list[_Version]] = {}
         self._had_apple = False
 
@@ -92,11 +99,13 @@ class Sticks:
         phrases: Phrases,
         language: Language = ENGLISH,
         has: Callable[[Offer], bool] = lambda offer: False,
+        owner_ids: Collection[str] = (),
     ) -> Iterator[Offer]:
         """Yield an offer for each file that has appeared on a stick since the last call.
 
-        Each file is offered once an insertion, unless the device `has` it already. The sound
-        files come last, in one offer, since they may be named after phrases on the same stick.
+        Each file is offered once an insertion, unless the device `has` it already. The files in a
+        folder that was prepared for a patient appear only while that patient is in use, who has
+        one of `owner_ids`.
         """
         had_apple = self._had_apple
         self._had_apple = _APPLE_STICKS.exists()
@@ -113,15 +122,50 @@ class Sticks:
                 if _mounts_on(folder):  # still mounted, so the error is not from pulling it out
                     self._listings[key] = []
                     yield UnusableOffer(_UNREADABLE)
-        present = {file for files in self._listings.values() for file in files}
+        listed = {file for files in self._listings.values() for file in files}
+        present = {file for file in listed if owner_id_of(file[0].parent) in ("", *owner_ids)}
+        by_owner: dict[str, list[_Version]] = {}
+        for file in present - self._seen:
+            by_owner.setdefault(owner_id_of(file[0].parent), []).append(file)
+        self._seen = present
+        served = set(owner_ids)
+        for owner_id, fresh in sorted(by_owner.items()):
+            for offer in self._offers_among(fresh, patient, phrases, language, has):
+                if isinstance(offer, ModelOffer):  # installing it changes to its patient
+                    served.add(id_of(composed(offer.model.person)))
+                yield PreparedOffer(owner_id, offer) if owner_id else offer
+        yield from self._notice_of_others(listed, served)
+
+    def _notice_of_others(self, files: set[_Version], served: set[str]) -> Iterator[Offer]:
+        """Say whom the prepared folders are for, if none is for a patient with an ID in `served`.
+
+        Otherwise a name that is spelt in two ways would look like an empty stick.
+        """
+        folders = {path.parent for path, _, _ in files if owner_id_of(path.parent)}
+        are_new = bool(folders - self._seen_folders)
+        self._seen_folders = folders
+        if are_new and served.isdisjoint(map(owner_id_of, folders)):
+            yield UnusableOffer(
+                Text(
+                    "The stick has files for {name}. Change to that patient, or correct the name.",
+                    name=", ".join(sorted(map(owner_name_of, folders))[:_MOST_NAMED]),
+                )
+            )
+
+    def _offers_among(
+        self,
+        fresh: list[_Version],
+        patient: str,
+        phrases: Phrases,
+        language: Language,
+        has: Callable[[Offer], bool],
+    ) -> Iterator[Offer]:
+        """The sound files come last, in one offer, since they may be named after new phrases."""
         # A patient is offered first, because installing them may change the language.
-        fresh = sorted(
-            present - self._seen, key=lambda file: (file[0].suffix != patient_file.SUFFIX, file)
-        )
+        fresh = sorted(fresh, key=lambda file: (file[0].suffix != patient_file.SUFFIX, file))
         # Before all come the copies of whole devices, newest first, since they replace everything.
         devices = [file for file in fresh[::-1] if file[0].suffix == device_copy.SUFFIX]
         fresh = list(dict.fromkeys(devices + fresh))
-        self._seen = present
         for path in (path for path, _, _ in fresh if not is_sound(path)):
             try:
                 offer = self._offer_of(path, patient, phrases, language)
@@ -193,8 +237,11 @@ def _in_brief(fault: str, path: Path) -> Text:
 
 
 def _files_in(folder: Path) -> list[_Version]:
+    """The files that may be offered: the stick's own, and those of its prepared folders."""
+    entries = list(folder.iterdir())
+    prepared = [path for path in entries if owner_id_of(path) and path.is_dir()]
     files = []
-    for path in folder.iterdir():
+    for path in chain(entries, *(each.iterdir() for each in prepared)):
         name = path.name.lower()
         wanted = name.endswith(_SUFFIXES) or names_a_face(name) or name in (*_PHRASES, *_OUTSIDE)
         is_hidden = name.startswith(".")  # macOS adds ._ files

@@ -1,6 +1,5 @@
 """Looking for sticks, and copying recordings, a note or a patient onto one, off the frame loop."""
 
-import unicodedata
 from collections import deque
 from collections.abc import Sequence
 from concurrent.futures import Future
@@ -23,9 +22,7 @@ from speller_runtime.storage.patient_paths import id_of
 from speller_runtime.storage.phrase_copy import copy_phrases
 from speller_runtime.storage.sessions import RecordedSessions
 from speller_runtime.storage.sticks import Sticks
-from speller_runtime.text.names import composed
-
-_LONGEST_NAME = 40  # characters of a patient's name in a file's
+from speller_runtime.text.names import in_a_file_name
 
 
 class StickTransfers:
@@ -85,8 +82,9 @@ class StickTransfers:
         stores = self._stores
         name = stores.current_patient.folder.name
         phrases = stores.phrases.in_use
+        owner_ids = stores.phrases.held.owner_ids
         self.offers.extend(
-            self._sticks.new_offers(name, phrases, stores.language.in_use, stores.has)
+            self._sticks.new_offers(name, phrases, stores.language.in_use, stores.has, owner_ids)
         )
 
     def _copy(self) -> Sequence[Path]:
@@ -148,9 +146,8 @@ class StickTransfers:
 
 
 def _in_a_file_name(name: str) -> str:
-    """A name in any script, with a hyphen for all that a stick's file system might refuse."""
-    kept = (each if unicodedata.category(each)[0] in "LMN" else " " for each in composed(name))
-    return "-".join("".join(kept).split())[:_LONGEST_NAME] or (id_of(name) if name else "")
+    """A patient's name for a file's, or their ID if it has no letter or digit."""
+    return in_a_file_name(name) or (id_of(name) if name else "")
 
 
 def _is_free_for(path: Path, content: bytes) -> bool:
