@@ -29,7 +29,8 @@ def printed_by(calibration_file, later_file, tmp_path, monkeypatch, capsys):
 
 
 def test_training_replaying_and_reporting(printed_by):
-    typed, verdict = printed_by(FIRST)
+    typed, verdict, recommendation = printed_by(FIRST)
+    assert recommendation.startswith("Keep the existing model")
     assert typed == "WATER"
     assert verdict.startswith("The speller should work for this person. Expect an accuracy")
     assert load_model("anna.speller").person == "Anna"
