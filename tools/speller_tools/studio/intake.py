@@ -92,9 +92,9 @@ def _take_recording(item: Item, known: Sequence[Item], reader: Reader, intake: I
         return
     try:
         item = replace(item, description=reader.describe(item))
-    except NotARecording:
-        raise
     except EXPLAINED as error:
+        if isinstance(error, NotARecording) and error.kind != "text":  # a table is text too
+            raise
         item = reader.described(item)
         if not _can_be_mended(item, error):
             intake.refusals.append(Refusal(item.description.problem, is_unreadable=True))

@@ -3,6 +3,7 @@
 import hashlib
 import secrets
 from dataclasses import dataclass, field
+from datetime import date
 from typing import Literal
 
 from speller_runtime.recordings.presses import PRESSES_SUFFIX
@@ -64,6 +65,7 @@ class Item:
     kind: Literal["recording", "model", "trend", "presses"]
     files: tuple[StoredFile, ...]  # the one to open comes first
     folder: str = ""  # that it was added in, ending in a slash
+    added: str = field(default_factory=lambda: date.today().isoformat())
     description: Description = field(default_factory=Description)
     answers: ReadingSettings = field(default_factory=ReadingSettings)  # to its own questions
     left_out: bool = False  # by the clinician
@@ -71,6 +73,11 @@ class Item:
     @property
     def name(self) -> str:
         return self.files[0].name
+
+    @property
+    def sitting(self) -> str:
+        """What the items of one day share. Those that state no day go by how they were added."""
+        return self.description.day or f"{self.added} {self.folder}"
 
 
 @dataclass(frozen=True)

@@ -196,6 +196,16 @@ def items_of(patient: Patient, ids: Collection[str]) -> list[Item]:
 
 
 def _with(patient: Patient, items: Sequence[Item]) -> Patient:
+    """The patient with more items.
+
+    A new day's recordings begin a follow-up visit, which is to show how the model does now. So
+    the days that earlier reports have covered are then left out, until they are ticked again.
+    """
+    sittings = {i.sitting for i in items if i.kind == "recording" and i.description.usable}
+    if sittings and any(result.recommended for result in patient.results):
+        covered = {each for result in patient.results for each in result.recordings}
+        past = [i for i in patient.items if i.id in covered and i.sitting not in sittings]
+        patient = _updated(patient, [replace(item, left_out=True) for item in past])
     models = [item for item in items if item.kind == "model"]
     newest = max(models[::-1], key=lambda item: item.description.day, default=None)
     in_use = newest.id if newest else patient.model_in_use

@@ -75,10 +75,12 @@ class _Handler(BaseHTTPRequestHandler):
     _unread = 0  # bytes of the request's body
 
     def do_GET(self) -> None:
-        self._serve(self._get)
+        with suppress(ConnectionError):
+            self._serve(self._get)
 
     def do_POST(self) -> None:
-        self._serve(self._post)
+        with suppress(ConnectionError):
+            self._serve(self._post)
         # A browser that is still sending takes a closed connection for a crash, and shows no reply.
         with suppress(OSError):
             while self._read(1 << 20):

@@ -40,7 +40,9 @@ class SinglePatient:
     def status(self) -> dict[str, Any]:
         job = self._workbench.job_of(self._patient)
         patient = self._patient
-        read = patient.of_kind("recording") if self._has_read else []
+        read = (
+            [i for i in self._added() if i.kind in ("recording", "model")] if self._has_read else []
+        )
         markers = markers_of(patient) if self._has_read else {}
         status: dict[str, Any] = {
             "files": self._names(),
@@ -187,4 +189,6 @@ def _of_one_person(patient: Patient, person: str) -> Patient:
 def _summary(item: Item) -> dict[str, object]:
     description = item.description
     summary = f"{item.folder}{item.name}: {description.summary}"
-    return {"summary": summary, "notices": list(description.notices)}
+    unused = ["It is not used: only the page judges a model."] * (item.kind == "model")
+    left_out = ["It is left out, as it is not under this person's name."] * item.left_out
+    return {"summary": summary, "notices": [*description.notices, *unused, *left_out]}

@@ -20,7 +20,7 @@ def state_of(workbench: Workbench, sticks: Sequence[Path]) -> dict[str, Any]:
     roster = workbench.roster
     store = roster.store
     return {
-        "patients": [_patient(workbench, patient.id) for patient in roster.patients],
+        "patients": [_patient(workbench, patient) for patient in roster.patients],
         "unsorted": _questions(roster.get(UNSORTED).items, roster.patients),
         "adding": _job(workbench.adding),
         "added": _added(workbench.last_intake),
@@ -36,10 +36,10 @@ def markers_of(patient: Patient) -> dict[str, int]:
     return dict(sorted(counts.most_common(_MOST_MARKERS)))
 
 
-def _patient(workbench: Workbench, patient_id: str) -> dict[str, Any]:
-    # The job comes first. One that ends meanwhile is then seen either as running or by its result.
-    job = workbench.job_of(workbench.roster.get(patient_id))
-    patient = workbench.roster.get(patient_id)
+def _patient(workbench: Workbench, patient: Patient) -> dict[str, Any]:
+    job = workbench.job_of(patient)
+    if not job:  # it may have ended this moment, and left a result
+        patient = workbench.roster.find(patient.id) or patient
     current = None if job else patient.current_result
     writing = workbench.writing_of(patient)
     recordings = [item for item in patient.items if item.kind in ("recording", "presses")]
@@ -84,7 +84,7 @@ def _questions(items: Sequence[Item], patients: Sequence[Patient]) -> list[dict[
 def _items(items: Sequence[Item]) -> list[dict[str, Any]]:
     """By day, the latest first, and then by folder and name."""
     by_name = sorted(items, key=lambda item: (item.folder, item.name))
-    return list(map(_item, sorted(by_name, key=lambda item: item.description.day, reverse=True)))
+    return list(map(_item, sorted(by_name, key=lambda item: item.sitting[:10], reverse=True)))
 
 
 def _item(item: Item) -> dict[str, Any]:
@@ -93,6 +93,7 @@ def _item(item: Item) -> dict[str, Any]:
         "kind": item.kind,
         "name": item.name,
         "folder": item.folder,
+        "added": item.added,
         "files": [file.name for file in item.files],
         "used": item.description.usable and not item.left_out,
         "answered": bool(item.answers.names or item.answers.rate or item.answers.board),

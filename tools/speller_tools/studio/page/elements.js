@@ -44,7 +44,7 @@ export function progress({ stage, share }) {
 
 export function dayInWords(day) {
   const date = new Date(`${day}T12:00`);
-  return isNaN(date) ? "Day not recorded" : date.toLocaleDateString("en-GB", { dateStyle: "long" });
+  return isNaN(date) ? "an unknown day" : date.toLocaleDateString("en-GB", { dateStyle: "long" });
 }
 
 export const timeInWords = (time) => `${dayInWords(time.slice(0, 10))}, ${time.slice(11, 16)}`;

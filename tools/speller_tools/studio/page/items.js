@@ -11,11 +11,12 @@ export function inWords(items) {
   return counts.filter(([count]) => count).map((each) => counted(...each)).join(", ");
 }
 
-// The items under a heading for each day. Those with no day go by the folder that they came in.
+// The items under a heading for each day. Those with no day go by how they were added.
 export function byDay(items) {
   const days = new Map();
   for (const item of items) {
-    const heading = dayInWords(item.day) + (!item.day && item.folder ? `, from ${item.folder.slice(0, -1)}` : "");
+    const from = item.folder ? ` from ${item.folder.slice(0, -1)}` : "";
+    const heading = item.day ? dayInWords(item.day) : `Undated, added${from} on ${dayInWords(item.added)}`;
     days.set(heading, [...(days.get(heading) ?? []), item]);
   }
   return [...days];

@@ -59,7 +59,7 @@ function recordingsByDay(patient) {
   const title = (item) => element("label", { title: item.files.join(", ") }, item.usable && useBox(`use-${item.id}`, [item], `Use ${item.name}`), item.name);
   const day = ([heading, items]) => {
     const nUsed = items.filter((item) => item.used).length;
-    const used = nUsed === items.length ? "" : ` (${nUsed || "none"} to train on)`;
+    const used = nUsed === items.length ? "" : ` (${nUsed || "none"} ticked)`;
     return element("details", { id: `${id}-${heading}`, open: items.some((item) => item.problem) || recordings.length < 3 },
       element("summary", {}, useBox(`use-${id}-${heading}`, items, `Use all of ${heading}`), `${heading}: ${inWords(items)}${used}`),
       element("ul", { className: "items", id: `list-${id}-${heading}` }, items.map((item) => itemRow(item, title(item), actions(item)))),

@@ -14,13 +14,16 @@ export function watch(show) {
   document.onvisibilitychange = refresh;  // a browser seldom runs a hidden tab's timers
 }
 
+// An address that is refused belongs to a studio that has ended, and whose port another has taken.
+const stateNow = () => fetch("state").then((response) => (response.status === 403 ? null : response.json()));
+
 export async function refresh() {
   const number = ++nAsked;
-  const response = await fetch("state").catch(() => null);
-  const state = response?.ok ? await response.json().catch(() => null) : null;
+  // A change of the laptop's network can break one request, though the studio still runs.
+  const state = await stateNow().catch(stateNow).catch(() => null);
   if (number < nShown) return;  // a later answer has overtaken this one
   nShown = number;
-  if (response?.status >= 500) showError((await response.json()).error);
+  if (state?.error) showError(state.error);
   else onState(state);
 }
 
