@@ -1,4 +1,4 @@
-"""Going back to commit 8ad98d4, for which scripts/speller-releases converts today's files."""
+"""Going back to commit 8ad98d4, for which scripts/convert-patients converts today's files."""
 
 import json
 import os
@@ -40,11 +40,10 @@ def data(tmp_path):
 
 
 @pytest.fixture
-def convert(tmp_path, monkeypatch):
+def convert(data, monkeypatch):
     monkeypatch.setattr(os, "sync", lambda: None)  # of this whole computer, which takes long
-    monkeypatch.setattr(os, "umask", lambda mask: None)
-    main = runpy.run_path(str(CHECKOUT / "scripts/speller-releases"))["main"]
-    return lambda: main(["convert"], tmp_path)
+    script = runpy.run_path(str(CHECKOUT / "scripts/convert-patients"))
+    return lambda: script["convert"](data / "patients")
 
 
 def live_today(data, note, name="Anna"):
@@ -71,7 +70,7 @@ def test_the_message_is_converted_once_and_the_newer_files_are_kept(data, conver
     folder, state = live_today(data, note)
     before = files_in(folder.path)
     assert (b"Thank you" in before[Path("message.json")]) == (note == "TEA")
-    assert convert() == 0
+    convert()
     after = files_in(folder.path)
     for name in ("message.json", "message.copy.json"):
         assert json.loads(after[Path(name)]) == AS_FORMAT_3
@@ -91,7 +90,7 @@ def test_a_damaged_file_stops_neither_its_copy_nor_another_patient(data, convert
     (anna.path / "message.json").write_text('{"format": 5}')
     (bo.path / "message.json").write_text('{"dra')
     before = files_in(anna.path)
-    assert convert() == 0
+    convert()
     assert files_in(anna.path) == before
     assert json.loads((bo.path / "message.json").read_text()) == AS_FORMAT_3
 

@@ -196,17 +196,42 @@ def test_going_back_leaves_bluetooth_open_to_the_amplifier_that_was_chosen(scrip
     assert (tmp_path / f"{UNIT}.d/bluetooth.conf").read_text() == "new"
 
 
-@pytest.mark.parametrize("version", [3, 5])
-def test_files_are_converted_only_for_a_release_that_needs_it(script, tmp_path, version):
-    releases = plain_device(script, tmp_path)
-    source = releases.link / "lib/python3.11/site-packages/speller_runtime/spelling/message.py"
+def give_message_format(release, version):
+    source = release / "lib/python3.11/site-packages/speller_runtime/spelling/message.py"
     put(source, f"import re\nSTATE_VERSION = {version}\n")
+
+
+@pytest.mark.parametrize("version", [3, 5])
+def test_only_version_0_1_0_gets_converted_files_and_a_warning(script, tmp_path, capsys, version):
+    releases = plain_device(script, tmp_path)
+    give_message_format(releases.link, version)
     drop_in = tmp_path / f"{UNIT}.d/convert.conf"
     for _ in range(2):
         update(releases, "new")
         assert not drop_in.is_symlink()
-        releases.go_back(failed=True)
-        assert drop_in.exists() == (version == 3)
+        releases.go_back(failed=False)
+        assert drop_in.exists() == ("headphones" in capsys.readouterr().out) == (version == 3)
+
+
+def test_version_0_1_0_gets_its_converter_though_it_was_adopted_without(script, tmp_path):
+    releases = plain_device(script, tmp_path)
+    update(releases, "new")
+    releases.go_back(failed=True)
+    give_message_format(releases.link, 3)
+    update(releases, "new")
+    releases.go_back(failed=True)
+    program = (tmp_path / f"{UNIT}.d/convert.conf").read_text().split()[-1]
+    assert "def convert_patient" in (tmp_path / program[1:]).read_text()
+
+
+def test_the_set_up_is_told_of_a_failed_trial_with_no_way_back(script, tmp_path, monkeypatch):
+    releases = plain_device(script, tmp_path)
+    update(releases, "new")
+    monkeypatch.setitem(script.wait.__globals__, "is_running", lambda unit: False)
+    script.wait(releases, releases.current())  # as in an image, whose trial is still to come
+    give_python(releases.link / "previous", status=1)
+    with pytest.raises(script.Refusal, match="may have no speller"):
+        script.wait(releases, releases.current())
 
 
 def states(*stretches):
