@@ -26,6 +26,7 @@ from speller_runtime.text.languages import ENGLISH, Language
 
 SERVICE_DATA = Path("/var/lib/bedside-speller")
 OUTSIDE_FILE = "outside.toml"
+LAST_CHECK_FILE = "last-check.txt"
 OUTSIDE_UNREADABLE = Text(
     "outside.toml is faulty, so no phone will ring. Ask for it to be corrected."
 )

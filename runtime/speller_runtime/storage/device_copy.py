@@ -11,9 +11,10 @@ import os
 import re
 import secrets
 import shutil
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import dataclass
+from fnmatch import fnmatchcase
 from io import BufferedReader
 from pathlib import Path
 from stat import S_ISREG
@@ -23,10 +24,17 @@ from speller_models.atomic import open_privately, sync_folder, write_atomically
 from speller_models.schema import from_plain, known_part, to_plain
 from speller_runtime.errors import InputError
 from speller_runtime.storage.newer_files import content_in, damaged
+from speller_runtime.storage.patient_paths import (
+    MODEL_FILES,
+    NAME_FILE,
+    deletion_marks,
+    marks_deletion_of,
+)
 from speller_runtime.storage.patients import Patients
 
 SUFFIX = ".device"
-IDENTITY_FILE = "device.id"  # this card's identifier, and then that of any it was restored from
+# This card's identifier. If it was restored, then the former card's, and the digest of that copy.
+IDENTITY_FILE = "device.id"
 _FORMAT = 1
 _COPY = re.compile(r"speller-(?P<serial>[0-9]{6})-(?P<device>[0-9a-f]{8})(\.device)?")
 _NAME = r'(?!\.)[^\0-\x1f/\\:*?"<>|\ud800-\udfff]{1,120}(?<![. ])'
@@ -67,6 +75,7 @@ class Contents:
     n_unreadable: int = 0  # files and folders of the card, which were left out
     from_failing_card: bool = False  # some could not be read, or a patient's were damaged
     damage: tuple[str, ...] | None = None  # each a patient's folder, a space and a sign of it
+    deletions: tuple[str, ...] = ()  # the marks of the patients who had been deleted by then
 
     def __post_init__(self) -> None:
         paths = {file.path for file in self.files}
@@ -74,6 +83,12 @@ class Contents:
             raise ValueError("Its format is unknown, or its files are too many or repeated.")
         if not paths or not re.fullmatch("[0-9-]{10}", self.date):
             raise ValueError("It is incomplete.")
+
+    @property
+    def digest(self) -> str:
+        """It tells a card's copies apart. Their numbers do not, as each stick counts its own."""
+        listing = [(file.path, file.sha256) for file in self.files]
+        return hashlib.sha256(json.dumps(listing).encode()).hexdigest()[:8]
 
 
 class ReadError(OSError):
@@ -94,19 +109,26 @@ def write_copy(
     """
     device = _own_identifier(data)
     with writing() as stick:
-        _delete_copies(stick, [device], lambda copy: not copy.with_suffix(SUFFIX).exists())
+        names = [match[0] for match in _copies_on(stick) if match["device"] == device]
+        own = {(stick / name).with_suffix("") for name in names}
+        listed = {copy for copy in own if copy.with_suffix(SUFFIX).exists()}
+        _delete_copies(own - listed, stick)
         serials = (int(match["serial"]) for match in _copies_on(stick))
         name = f"speller-{max(serials, default=0) % 999_999 + 1:06}-{device}"
         files, n_unreadable = _copy_files(data, stick / name, recordings)
+        earlier = _own_copies(stick, device, identifiers_of(data)[1:])
     patients = Patients(data)
     damage = tuple(
         f"{folder.path.relative_to(data).as_posix()} {sign}"
         for folder in patients.folders()
         for sign in folder.signs_of_damage()
     )
+    deletions = deletion_marks(data)
+    vanished = {each for copy in earlier.values() for each in _vanished(copy, files, deletions)}
+    damage += tuple(f"{folder} vanished" for folder in sorted(vanished))
     is_failing = bool(n_unreadable or damage)
-    names = tuple(patients.names())
-    contents = Contents(names, date, files, _FORMAT, n_unreadable, is_failing, damage)
+    people = tuple(patients.names())
+    contents = Contents(people, date, files, _FORMAT, n_unreadable, is_failing, damage, deletions)
     content = json.dumps(to_plain(contents), indent=1).encode()
     with writing() as stick:
         for index, file in enumerate(files):
@@ -115,70 +137,81 @@ def write_copy(
     with writing() as stick:
         if (stick / f"{name}{SUFFIX}").read_bytes() != content:
             raise OSError(f"{name}{SUFFIX} differs from its original")
-        if is_failing:
-            _delete_needless_from_failing_card(stick / name, contents)
-        else:
-            _delete_replaced(stick / name, contents, identifiers_of(data)[1:], recordings)
+        needless = list(_needless(earlier, contents, device, recordings))
+        if not is_failing:  # those whose list is damaged
+            needless += listed - earlier.keys()
+        _delete_copies([stick / copy.name for copy in needless], stick)
     return contents
 
 
-def _delete_replaced(
-    new: Path, contents: Contents, former_cards: list[str], recordings: bool
-) -> None:
-    """Delete the earlier copies of this card, and of the one that it was restored from.
+def _own_copies(stick: Path, device: str, origin: list[str]) -> dict[Path, Contents]:
+    """This card's copies and the one that it was restored from, by their folders, newest first.
 
-    Those of a former card that was failing stay, since one may hold what this card never got.
-    So does a former card's with recordings that this one lacks, and any with recordings unless
-    the `recordings` were copied.
+    No other is ever deleted, since it may hold what this card never had. `origin` is the former
+    card's identifier and that copy's digest.
     """
-    failing = set()
-    kept = {new}
-    paths = {file.path for file in contents.files}
-    for copy, earlier in _others_beside(new):
-        if earlier.from_failing_card:
-            failing.add(device_of(copy))
-        has_more = any(file.is_recording and file.path not in paths for file in earlier.files)
-        if has_more and not (recordings and device_of(copy) == device_of(new)):
-            kept.add(copy)
-    devices = {device_of(new), *(set(former_cards) - failing)}
-    _delete_copies(new.parent, devices, lambda copy: copy not in kept)
+    copies = {}
+    for path in sorted(stick.glob(f"*{SUFFIX}"), reverse=True):
+        if device_of(path) not in (device, *origin[:1]):
+            continue
+        with suppress(InputError):
+            contents = read_contents(path)
+            if device_of(path) == device or [device_of(path), contents.digest] == origin:
+                copies[path.with_suffix("")] = contents
+    return copies
 
 
-def _delete_needless_from_failing_card(new: Path, contents: Contents) -> None:
-    """Delete those of a failing card's earlier copies that add nothing to the later ones.
+def _vanished(
+    earlier: Contents, files: tuple[CopiedFile, ...], deletions: tuple[str, ...]
+) -> Iterator[str]:
+    """The patients' folders that have gone since an earlier copy, though nobody deleted them.
 
-    One adds something if it is the newest to hold some file, or the newest to hold a patient's file
-    from before some damage to their folder. Those from before the card began to fail all stay.
+    That of the patient in use is soon made anew, and then its newest model is what has gone.
     """
-    damage = set(contents.damage or ())
-
-    def versions_in(copy: Contents) -> set[tuple[str, str]]:
-        """Each file's path with an empty string, and with each damage that it comes before."""
-        later = damage - set(copy.damage or ())
-        return {
-            (file.path, sign)
-            for file in copy.files
-            for sign in ("", *later)
-            if not sign or file.path.startswith(f"{sign.partition(' ')[0]}/")
-        }
-
-    held = versions_in(contents)
-    needless = set()
-    for copy, earlier in _others_beside(new):
-        if device_of(copy) == device_of(new) and earlier.damage is not None:
-            versions = versions_in(earlier)
-            if earlier.from_failing_card and versions <= held:
-                needless.add(copy)
-            held |= versions
-    _delete_copies(new.parent, [device_of(new)], lambda copy: copy in needless)
+    since = set(deletions) - set(earlier.deletions)
+    now = _newest_models(files)
+    for folder, model in _newest_models(earlier.files).items():
+        has_gone = folder not in now or now[folder] < model
+        if has_gone and not any(marks_deletion_of(mark, folder) for mark in since):
+            yield folder
 
 
-def _others_beside(new: Path) -> Iterator[tuple[Path, Contents]]:
-    """The folder and the list of each other copy whose list can be understood, newest first."""
-    for path in sorted(new.parent.glob(f"*{SUFFIX}"), reverse=True):
-        if path.with_suffix("") != new:
-            with suppress(InputError):
-                yield path.with_suffix(""), read_contents(path)
+def _newest_models(files: tuple[CopiedFile, ...]) -> dict[str, str]:
+    """Each patient's folder, with the name of its newest model or else an empty string."""
+    paths = sorted(file.path.rpartition("/") for file in files if file.path.startswith("patients/"))
+    models = {folder: name for folder, _, name in paths if fnmatchcase(name, MODEL_FILES)}
+    return {folder: models.get(folder, "") for folder, _, name in paths if name == NAME_FILE}
+
+
+def _needless(
+    earlier: dict[Path, Contents], new: Contents, device: str, recordings: bool
+) -> Iterator[Path]:
+    """The earlier copies that can go. One stays if it is the newest to hold something at risk."""
+    held = _at_risk_in(new, new, counts_recordings=True)
+    for copy, contents in earlier.items():
+        # A recording that this card has copied before, and has no longer, was removed on purpose.
+        counts_recordings = not (recordings and device_of(copy) == device)
+        at_risk = _at_risk_in(contents, new, counts_recordings)
+        if at_risk <= held:
+            yield copy
+        held |= at_risk
+
+
+def _at_risk_in(copy: Contents, new: Contents, counts_recordings: bool) -> set[tuple[str, str]]:
+    """What a copy holds that the new one may lack by accident, as pairs of a path and a state.
+
+    On a sound card that can only be recordings. On a failing one it is every file, a patient's
+    files from before each damage to their folder, and the whole card from before it failed.
+    """
+    if not new.from_failing_card:
+        return {(file.path, "") for file in copy.files if file.is_recording and counts_recordings}
+    at_risk = {(file.path, "") for file in copy.files}
+    for sign in set(new.damage or ()) - set(copy.damage or ()):
+        folder = sign.partition(" ")[0]
+        at_risk |= {(file.path, sign) for file in copy.files if file.path.startswith(f"{folder}/")}
+    if not copy.from_failing_card:
+        at_risk.add(("", "sound"))
+    return at_risk
 
 
 def read_contents(path: Path) -> Contents:
@@ -220,7 +253,7 @@ def device_of(path: Path) -> str:
 
 
 def identifiers_of(data: Path) -> list[str]:
-    """This card's identifier, followed by that of any card that it was restored from."""
+    """The words of the card's identity file."""
     with suppress(OSError, ValueError):
         return re.findall("[0-9a-f]{8}", content_in(data, IDENTITY_FILE).decode())
     return []
@@ -232,7 +265,7 @@ def new_identifier() -> str:
 
 def is_own(path: Path, data: Path) -> bool:
     """Whether a copy was made by this card, or by the one that it was restored from."""
-    return device_of(path) in (*identifiers_of(data), _unsaved_identifier(data))
+    return device_of(path) in (*identifiers_of(data)[:2], _unsaved_identifier(data))
 
 
 def _own_identifier(data: Path) -> str:
@@ -336,12 +369,9 @@ def _copies_on(stick: Path) -> list[re.Match[str]]:
     return [match for path in stick.iterdir() if (match := _COPY.fullmatch(path.name))]
 
 
-def _delete_copies(
-    stick: Path, devices: Collection[str], should_go: Callable[[Path], bool]
-) -> None:
-    """Delete some of these devices' copies. The list goes first, so that no half is offered."""
-    own = {(stick / each[0]).with_suffix("") for each in _copies_on(stick) if each[2] in devices}
-    for copy in filter(should_go, own):
-        copy.with_suffix(SUFFIX).unlink(missing_ok=True)
-        shutil.rmtree(copy, ignore_errors=True)
+def _delete_copies(folders: Iterable[Path], stick: Path) -> None:
+    """Delete these copies. The list goes first, so that no half is offered."""
+    for folder in folders:
+        folder.with_suffix(SUFFIX).unlink(missing_ok=True)
+        shutil.rmtree(folder, ignore_errors=True)
     sync_folder(stick)

@@ -11,7 +11,7 @@ from fnmatch import fnmatchcase
 from functools import partial
 from itertools import chain
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from speller_models import Model, ModelError, load_model, save_model
 from speller_models.atomic import make_private_folder, sync_folder, write_atomically
@@ -35,6 +35,7 @@ from speller_runtime.storage.patient_paths import (
     holds_a_patient,
     model_files,
     names_in,
+    new_deletion_mark,
     roots_of,
     spelling_in,
 )
@@ -147,6 +148,10 @@ class PatientFolder:
 
     def delete(self) -> None:
         if self.path.exists():
+            with suppress(OSError):  # a full card must not prevent a deletion
+                mark = new_deletion_mark(self.path)
+                make_private_folder(mark.parent)
+                write_atomically(mark, b"")
             shutil.rmtree(self.path)
             sync_folder(self.path.parent)
 
@@ -260,9 +265,21 @@ class PatientFolder:
 
     def signs_of_damage(self) -> list[str]:
         """The notices of saved data that cannot be read, and the names of the damaged files."""
-        losses = _MESSAGE_LOST, _MAILBOX_LOST, _PARTLY_READ
+        losses = [_MESSAGE_LOST, _MAILBOX_LOST]
+        if self._has_a_damaged_value():
+            losses.append(_PARTLY_READ)
         notices = [notice for notice in self.load().notices if notice in losses]
         return [*notices, *(path.name for path in files_in(self.path, "*") if _is_damaged(path))]
+
+    def _has_a_damaged_value(self) -> bool:
+        """Whether a value cannot be read, in a file whose format is not a newer release's."""
+        files: list[ParsedFile[Any] | None] = [
+            read_editor_files(partial(content_in, self.path)).parsed,
+            self._parse(Mailbox, *MAILBOX_FILES),
+            self._parse(UnfinishedCalibration, _UNFINISHED_FILE),
+            self._parse(Preferences, PREFERENCES_FILE),
+        ]
+        return any(file and _lacks_values(file) and not file.is_newer for file in files)
 
     def _newest_models(self, notices: list[str]) -> list[Model]:
         """The two newest of each paradigm, newest first."""

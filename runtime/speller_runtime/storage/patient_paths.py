@@ -11,6 +11,7 @@ from speller_runtime.text.names import composed, name_key
 NAME_FILE = "name.txt"
 MODEL_FILES = f"model-{'[0-9]' * 6}.speller"
 PRACTICE_FOLDER = "practice"
+_DELETIONS_FOLDER = "deleted"
 _LONGEST_NAME = 1000  # bytes
 
 
@@ -44,6 +45,25 @@ def spelling_in(roots: list[Path], name: str) -> str:
 
 def holds_a_patient(folder: Path) -> bool:
     return bool(files_in(folder, "m*"))  # a model or a message
+
+
+def new_deletion_mark(folder: Path) -> Path:
+    """The path of an empty file, to say that a patient's folder was deleted and not lost.
+
+    Its name has the hash that ends the folder's, and nothing of the patient's name.
+    """
+    name = f"{folder.parent.name}-{folder.name[-8:]}-{os.urandom(4).hex()}"
+    return folder.parent.with_name(_DELETIONS_FOLDER) / name
+
+
+def deletion_marks(data: Path) -> tuple[str, ...]:
+    """The name of the mark of every deletion on this card."""
+    return tuple(path.name for path in files_in(data / _DELETIONS_FOLDER, "*"))
+
+
+def marks_deletion_of(mark: str, folder: str) -> bool:
+    """Whether a mark is that of this real patient's folder."""
+    return mark.startswith(f"patients-{folder[-8:]}-")
 
 
 def names_in(roots: list[Path]) -> list[str]:

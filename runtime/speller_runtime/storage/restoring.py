@@ -13,7 +13,7 @@ from speller_models.atomic import make_private_folder, sync_folder, write_atomic
 from speller_models.wording import Text
 from speller_runtime.errors import InputError
 from speller_runtime.storage import device_copy
-from speller_runtime.storage.data_folder import OUTSIDE_FILE
+from speller_runtime.storage.data_folder import LAST_CHECK_FILE, OUTSIDE_FILE
 from speller_runtime.storage.newer_files import damaged
 from speller_runtime.storage.patient_folder import PatientFolder
 from speller_runtime.storage.patients import Patients
@@ -66,8 +66,9 @@ def unpack(path: Path, data: Path) -> bool:
                 takes_all = False
         for patient in Patients(folder).folders():
             _end_call_night_and_sending(patient)
-        identifiers = f"{device_copy.new_identifier()} {device_copy.device_of(path)}"
-        write_atomically(folder / device_copy.IDENTITY_FILE, identifiers.encode())
+        (folder / LAST_CHECK_FILE).unlink(missing_ok=True)  # it tells of the other device
+        identity = device_copy.new_identifier(), device_copy.device_of(path), contents.digest
+        write_atomically(folder / device_copy.IDENTITY_FILE, " ".join(identity).encode())
         for parent in {(folder / file.path).parent for file in taken.values()}:
             sync_folder(parent)
     except OSError as error:

@@ -379,3 +379,57 @@ def test_damage_that_gives_no_notice_does_not_replace_the_good_copy(old, stick, 
 def test_a_newer_model_is_no_sign_of_a_failing_card(old, stick):
     (PatientFolder(old, "Tom").path / "model-000002.speller").write_bytes(b"SPELLER-MODEL 4 0\n")
     assert not device_copy.read_contents(copy(old, stick)).from_failing_card
+
+
+@pytest.mark.parametrize("is_in_use", [False, True])
+def test_the_last_copy_of_a_patient_who_has_vanished_stays(old, stick, model, is_in_use):
+    (tom := PatientFolder(old, "Tom")).delete()  # which does not explain a later loss
+    tom.install(model)
+    good = copy(old, stick)
+    shutil.rmtree(tom.path)
+    if is_in_use:
+        tom.save_editor_state(WATER)
+    *_, newest = (copy(old, stick) for _ in range(3))
+    assert sorted(stick.glob("*.device")) == [good, newest]
+    assert device_copy.read_contents(newest).from_failing_card
+
+
+def test_a_copy_whose_list_is_damaged_is_replaced(old, stick):
+    copy(old, stick).write_text("{")
+    newest = copy(old, stick)
+    assert sorted(stick.iterdir()) == [newest.with_suffix(""), newest]
+
+
+def test_a_patient_who_was_deleted_leaves_the_stick_with_the_next_copy(old, stick):
+    copy(old, stick)
+    PatientFolder(old, "Tom").delete()
+    newest = copy(old, stick)
+    assert list(stick.glob("*.device")) == [newest]
+    assert not device_copy.read_contents(newest).from_failing_card
+    assert not [path for path in old.rglob("*") if "tom-" in path.name]
+
+
+def test_a_restored_card_leaves_a_later_copy_of_the_old_card(old, stick, new, tmp_path):
+    (other_stick := tmp_path / "other").mkdir()
+    restore(source := copy(old, other_stick), new)
+    PatientFolder(old, "Tom").save_editor_state(EditorState(Message(Draft("TEA"))))
+    later = copy(old, stick)
+    assert later.name == source.name
+    newest = copy(new, stick)
+    assert sorted(stick.glob("*.device")) == [later, newest]
+
+
+@pytest.mark.parametrize("is_newer", [True, False])
+def test_an_unreadable_value_is_damage_only_in_a_known_format(old, stick, is_newer):
+    tom = PatientFolder(old, "Tom")
+    for path in tom.path.glob("message*.json"):
+        saved = json.loads(path.read_bytes())
+        path.write_text(json.dumps(saved | {"pace": "new", "format": saved["format"] + is_newer}))
+    assert "cannot be read" in tom.load().notices[0]
+    assert device_copy.read_contents(copy(old, stick)).from_failing_card != is_newer
+
+
+def test_the_old_devices_last_check_does_not_become_the_new_ones(old, stick, new):
+    (old / "last-check.txt").write_text("The screen is late.")
+    restore(copy(old, stick), new)
+    assert not (new / "last-check.txt").exists()

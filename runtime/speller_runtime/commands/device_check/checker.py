@@ -23,10 +23,10 @@ from speller_runtime.screens.window_facts import describe_window
 from speller_runtime.sound.loudspeaker import Loudspeaker
 from speller_runtime.sound.voice import RoomVoice
 from speller_runtime.spelling.senses import Senses, Signal
+from speller_runtime.storage.data_folder import LAST_CHECK_FILE
 from speller_runtime.storage.disk_stores import DiskStores
 from speller_runtime.system.power import PowerState, read_power
 
-PAGE_FILE = "last-check.txt"  # in the data folder
 _LONGEST_SECONDS = 240.0
 
 
@@ -46,7 +46,7 @@ class LiveChecker:
 
     def __init__(self, workers: Workers, parts: DeviceParts) -> None:
         self._parts = parts
-        self._file = parts.stores.data.path / PAGE_FILE
+        self._file = parts.stores.data.path / LAST_CHECK_FILE
         self._page = ""  # kept here too, since the card may be full
         self._measurement: LiveMeasurement | None = None
         self._worker = workers.start(Text("Something went wrong"))
