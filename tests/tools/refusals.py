@@ -183,6 +183,30 @@ def a_tar_file(path):
     yield path
 
 
+@refusal("is an archive, not a recording. Unpack it")
+def a_zip_by_another_name(path):
+    yield lab.zipped(lab.bcipy(path)).rename(path.with_name("x.bak"))
+    yield path
+
+
+@refusal("not a recording in any format .* export that from its own program as EDF")
+def an_unknown_binary_format(path):
+    yield written(path, b"ACME" + EEG.astype("<i2").tobytes()[::-1] + bytes(range(256)))
+    yield lab.edf(path)
+
+
+@refusal("has no header row with a time column. Check that it is the right file")
+def a_short_table_of_something_else(path):
+    yield written(path, b"day,weight\n1,70\n2,71\n")
+    yield plain(path)
+
+
+@refusal("line 5: it has 6 cells under 5 headings. Correct it")
+def one_row_too_wide(path):
+    yield edit(plain(path), "\n0.012,", "\n0.012,7,")
+    yield edit(path, "\n0.012,7,", "\n0.012,")
+
+
 @refusal("Unpack it, or else copy it again")
 def gzipped_and_cut_short(path):
     packed = gzip.compress(plain(path).read_bytes(), 1)
@@ -222,6 +246,32 @@ def a_header_alone(path):
     yield header
     away.rename(path.with_suffix(".eeg"))
     yield header
+
+
+def brainvision_edit(advice, old, new):
+    """Add a case of a header that is refused until its edit is undone."""
+
+    def case(path):
+        yield edit(lab.brainvision(path.with_suffix(".vhdr"), "x"), old, new)
+        yield lab.brainvision(path.with_suffix(".vhdr"), "x")
+
+    case.__name__ = f"a_header_with_{new.split()[-1]}"
+    refusal(advice)(case)
+
+
+brainvision_edit("does not state its SamplingInterval. Copy", "SamplingInterval", "Interval")
+brainvision_edit("Use the header as it was recorded", "Channels=4", "Channels=5")
+brainvision_edit("Use the header that was recorded with it", "IEEE_FLOAT_32", "INT_32")
+brainvision_edit("cannot be read. Export it as EDF", "IEEE_FLOAT_32", "INT_24")
+brainvision_edit("Give the continuous recording", "=BINARY", "=BINARY\nAveraged=YES")
+brainvision_edit("Give the continuous recording", "=BINARY", "=BINARY\nDataType=FREQUENCYDOMAIN")
+
+
+@refusal("x.eeg is empty: it holds no EEG. Copy it again")
+def samples_that_were_not_copied(path):
+    header = lab.brainvision(path.with_suffix(".vhdr"), "x")
+    yield written(path.with_suffix(".eeg"), b"")
+    yield lab.brainvision(header, "x")
 
 
 @refusal("Put x.vhdr beside it")
@@ -324,7 +374,7 @@ def a_film_in_place_of_the_events(path):
     yield events_beside(path)
 
 
-@refusal("has no header row with a time column. Check that it is the right file")
+@refusal("is text, not a recording. Give the file that holds the EEG")
 def the_notes_in_place_of_the_eeg(path):
     yield written(path.with_name("notes.txt"), b"The cap sat well.\n")
     yield plain(path)

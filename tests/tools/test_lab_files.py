@@ -136,8 +136,17 @@ def test_a_code_that_ends_each_flash_is_none_and_other_guesses_are_told(tmp_path
     def read(codes):
         return read_recording(lab.matlab(tmp_path / "x", y=EEG, trig=codes, fs=RATE), targets="2")
 
-    assert is_right(recording := read(line() + line(9, 9, delay=25))) and not recording.notices
+    assert is_right(recording := read(line() + line(9, 9, delay=25)))
+    assert [each.partition(": ")[2] for each in recording.notices] == [
+        "markers that are not used as flashes: 9 (192×)."
+    ]
     assert "1, 7 are taken as non-targets" in read(line() + 7 * (COUNT // 5 == 9)).notices[0]
+
+
+def test_annotations_that_give_way_to_a_trigger_line_are_told(tmp_path):
+    path = lab.edf(tmp_path / "x", [*named(), ("Trigger", line())], words=["eyes shut"] * 3)
+    assert is_right(recording := read_recording(path, targets="2"))
+    assert recording.notices[-1].endswith("not used as flashes: eyes shut (3×).")
 
 
 def test_markers_that_were_exported_as_comments(tmp_path):

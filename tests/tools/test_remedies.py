@@ -21,6 +21,7 @@ READERS = (
     "tools/speller_tools/formats/*.py",
     *(f"runtime/speller_runtime/training/{name}.py" for name in ("dataset", "leaks", "copies")),
 )
+REFUSALS = ("InputError", "MissingHint", "NotARecording", "RowTooWide")
 # These ask for another computer or release, or are not about reading a recording.
 NOT_FOLLOWED = "computer's memory|newer version|cannot be written|holds no trend|presses"
 
@@ -44,6 +45,8 @@ def test_the_advice_works(tmp_path, advice, case):
 def test_every_refusal_has_its_case(tmp_path, monkeypatch):
     def note_place(self, *_):
         caller = inspect.currentframe().f_back
+        if caller.f_code.co_name == "__init__":  # of a kind of InputError
+            caller = caller.f_back
         met.add((Path(caller.f_code.co_filename).resolve(), caller.f_lineno))
 
     met = set()
@@ -59,7 +62,7 @@ def test_every_refusal_has_its_case(tmp_path, monkeypatch):
         f"{path.name}: {ast.unparse(node)}"
         for path in files
         for node in ast.walk(ast.parse(path.read_text()))
-        if isinstance(node, ast.Call) and ast.unparse(node.func) == "InputError"
+        if isinstance(node, ast.Call) and ast.unparse(node.func) in REFUSALS
         if (path, node.lineno) not in met
     ]
     assert [each for each in unmet if not re.search(NOT_FOLLOWED, each)] == []

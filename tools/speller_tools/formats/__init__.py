@@ -16,6 +16,7 @@ from speller_runtime.recordings.refusals import NotARecording
 from speller_runtime.recordings.table import column_key
 from speller_runtime.text.files import open_text
 from speller_tools.formats.channel_kinds import is_device_channel
+from speller_tools.formats.electrode_names import spare_inputs
 from speller_tools.formats.other_files import refuse_other_file
 from speller_tools.formats.table_columns import is_header
 
@@ -26,7 +27,7 @@ _BINARY_SIGNATURES = (
     (rb"\xffBIOSEMI", "BDF", "edf.read"),
     (rb"GDF \d", "GDF", "through_mne.read_gdf"),
     (rb"\0\0\0d\0\0\0\x1f", "FIF", "through_mne.read_fif"),
-    (rb"(\xef\xbb\xbf)?Brain ?Vision.*Header", "BrainVision", "through_mne.read_brainvision"),
+    (rb"(\xef\xbb\xbf)?Brain ?Vision.*Header", "BrainVision", "brainvision.read"),
     (rb"XDF:", "XDF", "xdf.read"),
     (rb"\x1aE\xdf\xa3.{4}OpenViBE", "OpenViBE", "openvibe_stream.read"),
     # EDF's version and date fields are often malformed, so it is recognised by its four numbers:
@@ -43,6 +44,7 @@ _TEXT_SIGNATURES = (
     (r"(?m)^\S+ nontarget \d+\.\d+$", "BciPy", "sidecars.refuse_bcipy_triggers"),
 )
 _ROW_OF_NUMBERS = re.compile(r'(?im)^ *("?[-+]?[\d.,]+(e[-+]?\d+)?"? ?[\t,;|] ?){2}"?[-+]?\d')
+_HEADBOX_INPUT = re.compile(r"pol_|eeg_|\$|(x|exg|pg|ac|c|)\d+($|_)")
 _FEWEST_ROWS = 20
 # The suffix of the file to open, by the suffix of a file that holds only part of a recording.
 MAIN_FILES = {".eeg": ".vhdr", ".vmrk": ".vhdr", ".amrk": ".ahdr", ".fdt": ".set"}
@@ -120,5 +122,19 @@ def _format_of(path: Path, is_named: bool = False) -> tuple[str, str | None]:
                 "an unknown file",
             )
         return "CSV", None
-    is_plain = "time" in keys and not any(is_device_channel(key) for key in keys if key != "time")
-    return "CSV", None if is_plain or conditions_path(path).exists() else "tables.read"
+    is_plain = conditions_path(path).exists() or _may_be_plain(path, keys)
+    return "CSV", None if is_plain else "tables.read"
+
+
+def _may_be_plain(path: Path, keys: list[str]) -> bool:
+    """Whether a table with these headings has a time column, and nothing of a machine's own."""
+    channels = [key for key in keys if key != "time"]
+    if "time" not in keys or any(map(is_device_channel, channels)):
+        return False
+    if any(map(_HEADBOX_INPUT.match, spare_inputs(channels))):
+        return False
+    with path.open("rb") as file:
+        file.seek(max(0, path.stat().st_size - 4096))
+        last_row = file.read().strip(b"\0\r\n\t ,;|").rpartition(b"\n")[2]
+    delimiter = next((each for each in (b"\t", b";", b"|") if each in last_row), b",")
+    return b'"' in last_row or last_row.count(delimiter) < len(keys)  # or else the rows have grown

@@ -8,7 +8,7 @@ from typing import TypeVar
 import numpy as np
 
 from speller_models.arrays import Floats
-from speller_models.channels import plain_name
+from speller_models.channels import electrode, plain_name
 from speller_runtime.errors import InputError
 from speller_runtime.recordings.events_table import EventsTable
 from speller_runtime.recordings.opening import Hints
@@ -16,7 +16,9 @@ from speller_runtime.recordings.plain_reader import find_events
 from speller_runtime.recordings.recording import Conditions, RecordedFlash, Recording
 from speller_runtime.recordings.time_axis import TimeAxis
 from speller_runtime.recordings.units import guess_unit
-from speller_tools.formats.markers import flashes_from, without_repeats
+from speller_tools.formats.channel_kinds import is_eeg
+from speller_tools.formats.electrode_names import spare_inputs
+from speller_tools.formats.markers import flashes_from, unused_notice, without_repeats
 from speller_tools.formats.sidecars import listed_markers, unwanted_channels
 from speller_tools.formats.states import with_consistent_keys
 from speller_tools.formats.triggers import Marker
@@ -36,6 +38,8 @@ class ParsedRecording:
     flashes: Sequence[RecordedFlash] | None = None  # where the format itself explains them
     axis: TimeAxis | None = None  # the file's own time, if that is not evenly spaced from 0
     left_out: Sequence[str] = ()  # channels that are not EEG
+    may_have_spare_inputs: bool = True  # false if the speller itself chose the channels
+    unused_markers: Sequence[Marker] = ()  # of a second source, which gave way to `markers`
     notices: list[str] = field(default_factory=list)
     conditions: Conditions = field(default_factory=Conditions)
     priors: dict[int, dict[str, float]] = field(default_factory=dict)  # by trial, then by key
@@ -46,18 +50,8 @@ class ParsedRecording:
         With `on_disk`, files beside `path` are read too: a table of events replaces the file's own
         markers, and a BIDS table of channels can exclude some. This object is changed in place.
         """
-        unwanted = unwanted_channels(path) & set(self.channels) if on_disk else set()
-        if unwanted:
-            kept = [n for n, name in enumerate(self.channels) if name not in unwanted]
-            self.channels = [self.channels[n] for n in kept]
-            self.values = self.values[:, kept]
-            self.left_out = [*self.left_out, *sorted(unwanted)]
-        others = [*dict.fromkeys(filter(None, self.left_out))]
-        if others:
-            names = ", ".join(others[:_MOST_NAMED])
-            if len(others) > _MOST_NAMED:
-                names += " and others"
-            self.notices.append(f"{path}: left out as not EEG, or as marked bad: {names}.")
+        self._leave_out_other_channels(path, unwanted_channels(path) if on_disk else set())
+        self._leave_out_spare_inputs(path, hints)
         if len(self.values) < 2 or not self.channels or np.isnan(self.values).all():
             raise InputError(f"{path} is empty: it holds no EEG. Export it with its EEG channels.")
         rate = hints.rate or self.rate
@@ -78,6 +72,40 @@ class ParsedRecording:
         recording = self._with_flashes(recording, hints, find_events(path) if on_disk else None)
         return replace(recording, notices=(*self.notices, *recording.notices))
 
+    def _leave_out_other_channels(self, path: Path, unwanted: set[str]) -> None:
+        """Drop the unwanted channels, and add a notice of them and of those in `left_out`."""
+        dropped = sorted(unwanted & set(self.channels))
+        self._drop(dropped)
+        others = [*dict.fromkeys(filter(None, [*self.left_out, *dropped]))]
+        # However long the list, whatever could be an electrode is named.
+        named = [
+            name
+            for place, name in enumerate(others)
+            if place < _MOST_NAMED or name in dropped or is_eeg(name)
+        ]
+        if named:
+            names = ", ".join(named) + (" and others" if len(named) < len(others) else "")
+            self.notices.append(f"{path}: left out as not EEG, or as marked bad: {names}.")
+
+    def _leave_out_spare_inputs(self, path: Path, hints: Hints) -> None:
+        """Drop the channels that name no electrode, unless the user has named or chosen them."""
+        if not self.may_have_spare_inputs or len(hints.names) >= len(self.channels):
+            return
+        chosen = set(map(electrode, hints.channels))
+        spare = [name for name in spare_inputs(self.channels) if electrode(name) not in chosen]
+        self._drop(spare)
+        if spare:
+            self.notices.append(
+                f"{path}: left out as spare inputs or other sensors: {', '.join(spare)}. If one is "
+                "an electrode on the scalp, list it among the channels to use."
+            )
+
+    def _drop(self, names: Sequence[str]) -> None:
+        if names:
+            kept = [column for column, name in enumerate(self.channels) if name not in names]
+            self.channels = [self.channels[column] for column in kept]
+            self.values = self.values[:, kept]
+
     def _with_flashes(self, recording: Recording, hints: Hints, table: Path | None) -> Recording:
         """Add the flashes, from a table of events, the format's own flashes or the markers."""
         path = Path(recording.name)
@@ -96,6 +124,7 @@ class ParsedRecording:
         raw_codes = {(name, alias) for _, name, alias in markers if alias and name.isdecimal()}
         if not table and len(raw_codes) > len({name for name, _ in raw_codes}):
             self.notices.append(f"{path}: bits of its trigger that follow no flash are ignored.")
+        self.notices += [] if table else unused_notice(path, self.unused_markers)
         distinct = without_repeats(self._inside(path, markers), rate)
         flashes_found, unexplained = flashes_from(path, distinct, rate, hints, self.notices)
         consistent = with_consistent_keys(flashes_found)

@@ -21,8 +21,8 @@ _DEVICE_CHANNEL = re.compile(
     r"trig|^trg|stim|^sti[ _]?\d|status|marker|event|target|label|class|code|flash|epoch|time|sync"
     r"|count|index|packet|^sample|sampling|batt|valid|interpol|quality|(^|[\W_]|raw)[ce]q($|[\W_])"
     r"|^hsi|headband|imped|acc|gyr|^mag|^mot\W|^pow\W|^pm\W|digital|analog|other|not used|photo"
-    r"|^[xyz](_dir)?$|motion|diode|^ttl|^d(in|c) ?\d+$|rssi|buffer|flag|^unnamed"
-    r"|latency|duration|^key$",
+    r"|^[xyz](_dir)?$|motion|diode|^ttl|^((pol|eeg)[ _])?d(in|c) ?\d+($|[-_])"
+    r"|rssi|buffer|flag|^unnamed|latency|duration|^key$|^(eeg[ _])?mkr",
     re.I,
 )
 _OTHER_BIOSIGNAL = re.compile(

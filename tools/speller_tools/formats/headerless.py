@@ -1,6 +1,7 @@
 """Reader for tables of numbers with no header row: BrainFlow's, or any that the user explains."""
 
 import re
+from collections.abc import Sequence
 from itertools import count
 from pathlib import Path
 from typing import TextIO
@@ -12,13 +13,14 @@ from speller_models.channels import electrode
 from speller_runtime.recordings.opening import Hints
 from speller_runtime.recordings.plain_reader import FILE_SIZE_LIMIT
 from speller_runtime.recordings.recording import Recording
-from speller_runtime.recordings.refusals import MissingHint
+from speller_runtime.recordings.refusals import MissingHint, RowTooWide
 from speller_runtime.recordings.table import Table, is_blank
 from speller_runtime.text.files import open_text
 from speller_runtime.training.leaks import is_a_counter
 from speller_tools.formats.assembly import ParsedRecording
 from speller_tools.formats.brainflow_file import parse_brainflow
 from speller_tools.formats.channel_kinds import is_eeg, triggers_among
+from speller_tools.formats.table_columns import added_marker_columns
 from speller_tools.formats.tables import parse_table
 
 _NUMBER_KEY = re.compile(r"[_−+]?[\d.,]+(e[_+]?\d+)?")  # `column_key` turns a minus into _
@@ -29,15 +31,23 @@ _CLOCK_ROWS = 100  # over so many rows, even timestamps that come in bunches adv
 def read(path: Path, hints: Hints) -> Recording:
     with open_text(path, FILE_SIZE_LIMIT) as file:
         table = _open_table(path, file)
-        values = table.numbers(range(len(table.headings)))
+        try:
+            values = table.numbers(range(len(table.headings)))
+            added = []
+        except RowTooWide:
+            if not (added := added_marker_columns(_open_table(path, file))):
+                raise
+            table = _open_table(path, file, added)
+            values = table.numbers(range(len(table.headings)))
         parsed = parse_brainflow(path, values, hints)
         if parsed is None:
-            file.seek(0)
-            parsed = _parse_by_names(_open_table(path, file), values, hints)
+            parsed = _parse_by_names(_open_table(path, file, added), values, hints)
     return parsed.assemble(path, hints)
 
 
-def _open_table(path: Path, file: TextIO) -> Table:
+def _open_table(path: Path, file: TextIO, added: Sequence[str] = ()) -> Table:
+    """Open the table from its start. `added` heads the columns that its first row lacks."""
+
     def is_numbers(keys: list[str]) -> bool:
         filled = [key for key in keys if not is_blank(key)]
         return (
@@ -45,7 +55,10 @@ def _open_table(path: Path, file: TextIO) -> Table:
             and sum(bool(_NUMBER_KEY.fullmatch(key)) for key in filled) > len(filled) / 2
         )
 
-    return Table(path, file, is_numbers, "numbers", headless=True)
+    file.seek(0)
+    table = Table(path, file, is_numbers, "numbers", headless=True)
+    table.headings += added
+    return table
 
 
 def _parse_by_names(table: Table, values: Floats, hints: Hints) -> ParsedRecording:

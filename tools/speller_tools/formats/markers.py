@@ -16,6 +16,7 @@ from speller_tools.formats.triggers import Marker
 _TARGETS = ("target", "deviant", "oddball")
 _NONTARGETS = ("nontarget", "standard")
 _BCI_ESSENTIALS = re.compile(r"p300,[sm],\d+,(-?\d+)((?:,\d+)+)")  # target, then the lit objects
+_MOST_NAMED = 12
 _REPEAT_SECONDS = 0.025  # no screen shows two flashes so close together
 
 
@@ -32,18 +33,20 @@ def without_repeats(markers: Sequence[Marker], rate: float) -> list[Marker]:
 
 def annotations_or_pulses(
     notes: list[Marker], read_line: Callable[[], list[Marker]]
-) -> list[Marker]:
+) -> tuple[list[Marker], list[Marker]]:
     """Choose between a file's annotations and the pulses on its trigger channel.
+
+    Returns the chosen markers, and those that were passed over.
 
     Annotations that name targets and non-targets always win. Otherwise the pulses win if they are
     over twice as many, since the annotations are then only remarks.
     """
     if _flashes_by_name(notes):
-        return notes
+        return notes, []
     pulses = read_line()
     # A line with a single code may be a clock, so it does not displace varied annotations.
     says_more = _n_names(pulses) > 1 or _n_names(notes) < 2
-    return pulses if says_more and len(pulses) > 2 * len(notes) else notes
+    return (pulses, notes) if says_more and len(pulses) > 2 * len(notes) else (notes, pulses)
 
 
 def _n_names(markers: Sequence[Marker]) -> int:
@@ -60,13 +63,28 @@ def flashes_from(
     """
     if hints.targets or hints.nontargets:
         flashes = _flashes_by_hints(path, markers, hints, notices)
+        notices += unused_notice(path, _apart_from(flashes, markers))
         return in_trials(_one_per_sample(flashes), rate), {}
     if flashes := speller_flashes(markers, rate):  # these have their trials already
         return _one_per_sample(flashes), {}
     if flashes := _bci_essentials_flashes(markers) or _flashes_by_name(markers):
+        notices += unused_notice(path, _apart_from(flashes, markers))
         return in_trials(_one_per_sample(flashes), rate), {}
     unexplained = dict(Counter(marker.name for marker in markers))
     return in_trials([RecordedFlash(each.sample, 0) for each in markers], rate), unexplained
+
+
+def unused_notice(path: Path, unused: Sequence[Marker]) -> list[str]:
+    """A notice that counts the markers that were not taken as flashes, if there are any."""
+    counts = Counter(marker.name for marker in unused)
+    found = ", ".join(f"{name[:40]} ({n}×)" for name, n in counts.most_common(_MOST_NAMED))
+    more = " and others" if len(counts) > _MOST_NAMED else ""
+    return [f"{path}: markers that are not used as flashes: {found}{more}."] if counts else []
+
+
+def _apart_from(flashes: Sequence[RecordedFlash], markers: Sequence[Marker]) -> list[Marker]:
+    onsets = {flash.sample for flash in flashes}
+    return [marker for marker in markers if marker.sample not in onsets]
 
 
 def in_trials(flashes: Sequence[RecordedFlash], rate: float) -> list[RecordedFlash]:

@@ -124,6 +124,7 @@ def _bnci(path: Path, run: dict[str, Any], hints: Hints) -> ParsedRecording:
     names = names if len(names) == eeg.shape[1] else list(numbered_channels(eeg.shape[1]))
     kept = [column for column, name in enumerate(names) if is_eeg(name)]
     parsed = ParsedRecording(rate, [names[n] for n in kept], eeg[:, kept], flashes=flashes)
+    parsed.left_out = [name for name in names if not is_eeg(name)]
     if not stated:
         parsed.notices.append(
             f"{path} states no rate; {rate:g} Hz is assumed. --rate changes that."

@@ -67,6 +67,7 @@ def read(path: Path, hints: Hints) -> Recording:
     kept = [column for column, name in enumerate(names) if is_eeg(name)]
     eeg = np.concatenate(blocks)[:, kept]
     parsed = parse_rows(path, eeg, [names[n] for n in kept], rows - rows[0], float(rate))
+    parsed.left_out = [name for name in names if not is_eeg(name)]
     parsed.markers = [
         Marker(round(date * rate / _TICKS_PER_SECOND) - starts[0], str(code))
         for date, code in events

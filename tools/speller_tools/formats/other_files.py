@@ -70,7 +70,9 @@ _SUFFIXES = (
 )
 # Recordings whose header is text with no table in it.
 _TEXT_HEADER = re.compile(r"(?i)Brain ?Vision|BCI2000V=|HeaderLen=|%OpenBCI|XDF:|MATLAB |/eeg,")
-_TWO_NUMBERS = re.compile(r'(?m)\d"? *[\t,;| ] *"?[-−+]?[.,]?\d|^\S+ \w+ \d+\.\d+$')
+_ROW_OF_DATA = re.compile(
+    r'\d"? *[\t,;| ] *"?[-−+]?[.,]?\d|^"?\d+\.\d+"?[\t,;|]|^\S+ \w+ \d+\.\d+$'
+)
 
 
 def refuse_other_file(path: Path, name: str = "") -> None:
@@ -110,7 +112,7 @@ def _kind_of(path: Path, text: str) -> tuple[str, str] | None:
         return next(
             ((k, remedy) for end, k, remedy in _SUFFIXES if re.fullmatch(end, suffix)), None
         )
-    is_companion = stem_and_role(path.name)[1] or path.suffix.lower() == ".json"
+    is_companion = stem_and_role(path.name)[1] or path.suffix.lower() in (".json", ".tsv")
     if not is_companion and _is_prose(text):
         return "text", _GIVE_THE_EEG
     return None
@@ -122,4 +124,4 @@ def _is_prose(text: str) -> bool:
     is_headings = len(lines) == 1 and re.search(r"[\t,;|]\S", lines[0])
     if not lines or is_headings or _TEXT_HEADER.search(text[:200]) or text[:8].strip() == "0":
         return False
-    return 10 * sum(bool(_TWO_NUMBERS.search(line)) for line in lines) < len(lines)
+    return 10 * sum(bool(_ROW_OF_DATA.search(line)) for line in lines) < len(lines)

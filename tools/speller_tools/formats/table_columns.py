@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 from typing import TextIO
 
@@ -16,6 +17,8 @@ _NUMBERED = re.compile(r"(eeg|ch|chan|channel|exg_channel)[_.]?\d+")
 _RATE = re.compile(
     r"(?i)(?:sampl(?:ing|(?:e|ing)[ _]?rate) *[=,;:\t] *(?:eeg_)?|time:(?=[\d.]+hz))(\d+(?:\.\d+)?)"
 )
+_MOST_ADDED = 64
+_FEWEST_WIDE_ROWS = 20
 _UNICORN_RATE = 250.0
 _MUSE = ("TP9", "AF7", "AF8", "TP10")
 
@@ -56,6 +59,7 @@ def is_header(keys: list[str]) -> bool:
 
 def open_table(path: Path, file: TextIO, head: str) -> Table:
     """Open a table, making up headings if its program writes none. `head` is its first text."""
+    file.seek(0)
     labels = re.match(r"title:.*labels:([^,\n]+)", head)  # Emotiv's TestBench
     is_openbci = head.lstrip('"').startswith("%OpenBCI") and "EXG Channel" not in head
     if not (labels or is_openbci):
@@ -64,6 +68,24 @@ def open_table(path: Path, file: TextIO, head: str) -> Table:
     headings = labels[1].split() if labels else _openbci_headings(table, head)
     table.headings = [*headings, *["Other"] * len(table.headings)][: len(table.headings)]
     return table
+
+
+def added_marker_columns(table: Table) -> list[str]:
+    """Headings for the cells beyond a table's header, if those hold markers. This reads the rows.
+
+    Cells that change from row to row are not markers, but a channel or the halves of numbers with
+    decimal commas. A few wide rows are damage.
+    """
+    width = len(table.headings)
+    table.headings = [*table.headings, *[""] * _MOST_ADDED]
+    tails = [tuple(cells[width:]) for _, cells in table.rows()]
+    cells = {cell for tail in set(tails) for cell in tail}
+    n_changes = sum(later != earlier for earlier, later in pairwise(tails))
+    has_fractions = any(re.fullmatch(r"[-+]?\d*[.,]\d*[1-9].*", cell) for cell in cells)
+    if has_fractions or n_changes > len(tails) / 4 or sum(map(any, tails)) < _FEWEST_WIDE_ROWS:
+        return []
+    n_added = max(n + 1 for tail in set(tails) for n, cell in enumerate(tail) if cell)
+    return [f"Marker{n}" for n in range(n_added)]
 
 
 def columns_of(table: Table, head: str) -> Columns:
@@ -119,6 +141,8 @@ def _eeg_columns(table: Table, keys: list[str], is_unicorn: bool) -> dict[int, s
         return dict(zip(in_order, UNICORN, strict=True))
     if "acc_1" in keys and len(raw) >= len(_MUSE):  # Muse Direct
         return dict(zip(in_order, _MUSE, strict=False))
+    if raw:  # Nihon Kohden marks only the electrodes of the 10-20 system as EEG
+        raw = {n: raw.get(n, name) for n, name in names.items() if n in raw or position(name)}
     return {n: f"ch{name}" if name.isdecimal() else name for n, name in raw.items()} or names
 
 

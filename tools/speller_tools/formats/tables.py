@@ -14,7 +14,7 @@ from speller_runtime.errors import InputError
 from speller_runtime.recordings.opening import Hints
 from speller_runtime.recordings.plain_reader import FILE_SIZE_LIMIT
 from speller_runtime.recordings.recording import Conditions, Recording
-from speller_runtime.recordings.refusals import MissingHint
+from speller_runtime.recordings.refusals import MissingHint, RowTooWide
 from speller_runtime.recordings.table import Table, name_and_unit
 from speller_runtime.recordings.time_axis import TimeAxis
 from speller_runtime.recordings.timestamps import axis_of, rows_from_times
@@ -23,7 +23,12 @@ from speller_tools.formats.assembly import ParsedRecording
 from speller_tools.formats.lost_samples import rows_from_counter, with_nan_gaps
 from speller_tools.formats.sidecars import bcipy_flashes
 from speller_tools.formats.states import with_consistent_keys
-from speller_tools.formats.table_columns import Columns, columns_of, open_table
+from speller_tools.formats.table_columns import (
+    Columns,
+    added_marker_columns,
+    columns_of,
+    open_table,
+)
 from speller_tools.formats.triggers import Marker, combine_pins, pulses_in
 
 _SECONDS_IN = {"s": 1.0, "ms": 1e-3, "us": 1e-6}
@@ -33,9 +38,16 @@ _NO_MARKER = re.compile(r"0*\.?0*|n/?an?|/muse/elements/.*|/muse/event/.*", re.I
 def read(path: Path, hints: Hints) -> Recording:
     with open_text(path, FILE_SIZE_LIMIT) as file:
         head = file.read(4000)
-        file.seek(0)
-        table = open_table(path, file, head)
-        parsed = parse_table(table, head, hints)
+        try:
+            parsed = parse_table(open_table(path, file, head), head, hints)
+        except RowTooWide:
+            # muse-lsl writes its header with the first samples, which may precede any marker.
+            if not (added := added_marker_columns(open_table(path, file, head))):
+                raise
+            table = open_table(path, file, head)
+            table.headings += added
+            parsed = parse_table(table, head, hints)
+            parsed.notices.append(f"{path}: the cells beyond its headings are read as markers.")
     return parsed.assemble(path, hints)
 
 
@@ -109,6 +121,7 @@ class _TableParser:
             flashes = bcipy_flashes(self._path, axis)
             parsed.flashes = with_consistent_keys(flashes) if flashes else None
         parsed.left_out = columns.left_out
+        parsed.notices += [] if columns.sparse else self._table.notices()
         return parsed
 
     def _timing(self, given: float | None) -> tuple[Integers, float, TimeAxis]:
@@ -190,7 +203,12 @@ class _TableParser:
         except InputError:  # they are words
             return [Marker(n, cells[n]) for n in changed if not _NO_MARKER.fullmatch(cells[n])]
         line = np.array([codes[cell] for cell in cells])
-        if np.isnan(line).mean() > 0.5:  # among blanks, a 0 is a marker too
+        # Among blanks, a 0 is a marker too; but not in a column that starts late or ends early.
+        filled = np.flatnonzero(np.isfinite(line))
+        is_unbroken = (
+            len(filled) > 1 and np.median(np.diff(filled)) == 1 and np.median(line[filled]) == 0
+        )
+        if np.isnan(line).mean() > 0.5 and not is_unbroken:
             return [Marker(n, f"{line[n]:.10g}") for n in changed if np.isfinite(line[n])]
         return pulses_in(line, rate)
 

@@ -1,4 +1,4 @@
-"""Readers for GDF, FIF and BrainVision by way of MNE, and the parsing of any MNE Raw."""
+"""Readers for GDF and FIF by way of MNE, and the parsing of any MNE Raw."""
 
 import re
 import shutil
@@ -42,7 +42,6 @@ _KEY_CHANNEL = re.compile(r"(.+)_(\d+)_(\d+)")  # bigP3BCI's channel for a key: 
 _STATES = ("StimulusCode", "StimulusType", "StimulusBegin", "PhaseInSequence")
 _GDF_BYTES = {1: 1, 2: 1, 3: 2, 4: 2, 5: 4, 6: 4, 7: 8, 8: 8, 16: 4, 17: 8}  # by type of sample
 HOLDS_EPOCHS = "holds epochs that were cut from a recording. Give the continuous recording."
-_NO_MARKERS = "Brain Vision Data Exchange Marker File, Version 1.0\n[Marker Infos]\n"
 _LATE_EVENT_SAMPLES = 512  # how far past the end of a GDF file an event is still moved onto its end
 
 
@@ -58,28 +57,6 @@ def read_fif(path: Path, hints: Hints) -> Recording:
         if mne.what(named) in ("epochs", "evoked"):
             raise InputError(f"{path} {HOLDS_EPOCHS}")
         return read_with(path, hints, partial(mne.io.read_raw_fif, named))
-
-
-def read_brainvision(path: Path, hints: Hints) -> Recording:
-    """Read a copy of the header and its two companions, under matching names.
-
-    The header names its companions, but a set that was renamed still has the old names there.
-    """
-    header = path.read_bytes()
-    with TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-        for entry, suffix in ((b"DataFile", ".eeg"), (b"MarkerFile", ".vmrk")):
-            line = re.compile(rb"(?m)^%b=([^\r\n]*)" % entry)
-            named = b"".join(line.findall(header)[:1]).decode(errors="replace").strip()
-            if source := find_beside(path, f"{path.stem}{Path(named).suffix or suffix}", named):
-                shutil.copy(source, Path(folder, f"copy{suffix}"))
-            elif suffix == ".eeg":
-                raise InputError(f"{path} lacks its EEG. Put {path.stem}.eeg beside it.")
-            else:
-                Path(folder, "copy.vmrk").write_text(_NO_MARKERS)
-            header = line.sub(entry + b"=copy" + suffix.encode(), header)
-        copy = Path(folder, "copy.vhdr")
-        copy.write_bytes(header)
-        return read_with(path, hints, partial(mne.io.read_raw_brainvision, copy))
 
 
 @contextmanager
@@ -201,14 +178,19 @@ def parse_raw(
             markers.append(Marker(sample, text))
     while len(values) and np.isnan(values[-1, 0]):  # padding to a whole record
         values = values[:-1]
+    unused: list[Marker] = []
     if not has_states:
-        markers = annotations_or_pulses(
+        markers, unused = annotations_or_pulses(
             markers, partial(_trigger_channel_markers, raw, open_channel)
         )
     flashes = _bigp3_flashes(raw) if has_states else flashes_in_annotations(notes)
     parsed = ParsedRecording(rate, names, values, markers, flashes)
-    if not (has_states or saved or in_memory):
-        parsed.left_out = [name for name in kinds if name not in names]
+    parsed.unused_markers = unused
+    parsed.may_have_spare_inputs = not saved
+    if not (has_states or saved):
+        # The user of a Raw in memory knows which channels it marks as bad or as not EEG.
+        offered = [n for n in kinds if not in_memory or (kinds[n] == "eeg" and n not in bads)]
+        parsed.left_out = [name for name in offered if name not in names]
     if saved:
         parsed.conditions = saved.conditions
         parsed.priors = {int(trial): prior for trial, prior in saved.priors.items()}

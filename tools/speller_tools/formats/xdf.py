@@ -62,7 +62,9 @@ def read(path: Path, hints: Hints) -> Recording:
     axis = axis_of(times, rows, rate)
     markers = [Marker(axis.sample_at(time), name) for time, name in events]
     lines = [values[:, column] for column in triggers_among(names)]
-    markers = annotations_or_pulses(markers, partial(_pulses_on, lines, rows, rate))
+    markers, parsed.unused_markers = annotations_or_pulses(
+        markers, partial(_pulses_on, lines, rows, rate)
+    )
     parsed.markers = markers
     parsed.left_out = [name for name in names if name not in parsed.channels]
     parsed.flashes = None if hints.targets else _speller_stream_flashes(markers, len(parsed.values))

@@ -1,0 +1,64 @@
+"""Telling a cap's electrodes from an amplifier's spare inputs, by their names.
+
+A hospital's system exports every input of its headbox, and often types them all as EEG. Each maker
+names the spare ones differently, so it is the electrodes' names that are recognised.
+"""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+
+from speller_models.channels import plain_name
+
+_NUMBER = r"(z|1[0-2]|[1-9])"
+# The rows of the 10-5 system. Those of one letter that caps also use for numbering come second.
+_ROWS = r"n?fp|af[pf]?|f[fc]?c|f[ft]?t|[ct]?[ct]p|[ct]pp|p?po|poo|oi|[inopt]"
+_TEN_FIVE = re.compile(rf"({_ROWS}){_NUMBER}|[fc]z")
+# With ears, mastoids, and cerebellar and sphenoidal electrodes. A reference may be run on.
+_ELECTRODE = re.compile(
+    rf"(eeg)?(({_ROWS}|[fc]){_NUMBER}[hp'′]?|(a|m|cb|sp)[12]|[lr](m|pa)|mastoid)([am][12]|ref)?"
+)
+_UNNAMED = re.compile(r"(eeg|el|ch|chan|channel)?[ _.]?\d+")
+_IN_A_BANK = re.compile(r"([a-h])(\d+)")  # BioSemi's A1 to H32, and EGI's E1 to E256
+_FEWEST_IN_A_BANK = 8
+_FEWEST_IN_A_MONTAGE = 8  # beside fewer named electrodes, a numbered channel may be one more
+
+
+def is_electrode(name: str) -> bool:
+    """Whether it names a place on the head, as in `POL Oz`, `Fp1-F7` or `Ch3 Cz`."""
+    return any(map(_ELECTRODE.fullmatch, _words(name)))
+
+
+def spare_inputs(names: Sequence[str]) -> list[str]:
+    """The channels that are not electrodes, in a file that names its electrodes; or else none."""
+    plain = {name: plain_name(name).casefold() for name in names}
+    banks = _banks(list(plain.values()))
+    electrodes = {name for name in names if is_electrode(name)}
+    n_certain = sum(any(map(_TEN_FIVE.fullmatch, _words(name))) for name in names)
+    is_nihon_kohden = any(name.casefold().startswith(("pol ", "pol_")) for name in names)
+    if not (banks or n_certain > 1 or len(electrodes) > 2 or (electrodes and is_nihon_kohden)):
+        return []
+    may_be_numbered = len(electrodes) < _FEWEST_IN_A_MONTAGE
+
+    def is_on_the_cap(name: str) -> bool:
+        place = _IN_A_BANK.match(plain[name])
+        is_numbered = may_be_numbered and _UNNAMED.fullmatch(plain[name])
+        return bool(name in electrodes or is_numbered or (place and place[1] in banks))
+
+    return [name for name in names if not is_on_the_cap(name)]
+
+
+def _words(name: str) -> list[str]:
+    """The words of a name, without any reference: `LOC-A2` is not the electrode A2."""
+    first, _, second = plain_name(name).casefold().partition("-")
+    is_a_number = re.fullmatch(r"(ch\w*|[a-d])? ?\d+ ?", first) and not re.fullmatch(
+        "[am][12]", second
+    )
+    return re.findall(r"[a-z\d$'′]+", f"{first} {second}" if is_a_number else first)
+
+
+def _banks(names: Sequence[str]) -> set[str]:
+    """The letters under which a cap numbers its electrodes from 1."""
+    places = filter(None, map(_IN_A_BANK.fullmatch, names))
+    counts = Counter(place[1] for place in places if int(place[2]) <= 2 * _FEWEST_IN_A_BANK)
+    return {letter for letter, count in counts.items() if count >= _FEWEST_IN_A_BANK}
