@@ -57,7 +57,7 @@ class Studio:
         assert status.get("usable"), status
 
     def kill(self):
-        """End its Python with no chance to tidy up, as the Task Manager does."""
+        """End it and all that it started, with no chance to tidy up, as the Task Manager can."""
         for process in self._windows.processes("python.exe"):
             os.kill(process, signal.SIGKILL)
         wait_for(lambda: not self._windows.processes("python.exe"), "the studio to die")
@@ -77,6 +77,10 @@ def traces(windows, recording):
         for path in windows.writable_files()
         if path.suffix == ".speller" or any(map(path.read_bytes().__contains__, marks))
     ]
+
+
+def _has_paused(windows):
+    return "Press any key" in windows.console_text()
 
 
 def test_from_the_desktop_to_a_stick(windows, shortcuts, calibration_file):
@@ -99,8 +103,27 @@ def test_from_the_desktop_to_a_stick(windows, shortcuts, calibration_file):
     assert traces(windows, calibration_file) == []
 
 
-def test_a_studio_that_cannot_start_says_why_and_waits(windows, shortcuts, tmp_path):
-    (tmp_path / "numpy.py").write_text("raise ImportError('numpy is damaged')")
+def test_a_second_click_finds_the_same_studio_and_ending_it_closes_its_window(windows, shortcuts):
+    studio = Studio(windows, shortcuts[0])
+    assert Studio(windows, shortcuts[0]).url == studio.url
+
+    studio.post("end")
+    wait_for(lambda: not windows.processes("python.exe"), "the studio to end")
+    assert list((windows.profile / "Temp").glob("speller*")) == []
+    wait_for(lambda: not windows.processes("cmd.exe") or _has_paused(windows), "its window")
+    assert not _has_paused(windows)
+
+
+@pytest.mark.parametrize(
+    "fault",
+    [
+        "raise ImportError('numpy is damaged')",
+        "import os; print('numpy is damaged', flush=True); os._exit(-1073741819)",
+    ],
+    ids=["an exception", "the status of a crash"],
+)
+def test_a_studio_that_cannot_start_says_why_and_waits(windows, shortcuts, tmp_path, fault):
+    (tmp_path / "numpy.py").write_text(fault)
     windows.double_click(shortcuts[0], environment={"PYTHONPATH": windows_path(tmp_path)})
-    wait_for(lambda: "Press any key" in windows.console_text(), "the window to pause")
+    wait_for(lambda: _has_paused(windows), "the window to pause")
     assert f"numpy is damaged {FAILURE}" in windows.console_text()

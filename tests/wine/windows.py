@@ -189,6 +189,8 @@ class Windows:
     def _forget_earlier_runs(self):
         shutil.rmtree(self.stick)
         self.stick.mkdir()
+        for abandoned in (self.profile / "Temp").glob("speller*/"):
+            shutil.rmtree(abandoned)
         for path in self.writable_files():
             if "matplotlib" not in str(path):  # its list of fonts is slow to make
                 path.unlink()

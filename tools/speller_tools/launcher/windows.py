@@ -52,15 +52,27 @@ def _known_folder(folder: UUID) -> Path:
     return path
 
 
+def _shell_command(python: Path) -> str:
+    steps = [
+        f"title {NAME}",
+        f'"{python}" {PYTHON_ARGUMENTS}',
+        # "errorlevel N" means a status of N or more, and that of a crash is negative.
+        # The shorter || is no use under Wine 8, which ignores its condition.
+        "(if errorlevel 0 if not errorlevel 1 exit)",
+        f"echo {FAILURE}",
+        "pause",
+    ]
+    return "& ".join(steps)
+
+
 def _save_shortcut(path: Path, python: Path) -> None:
-    command = f'title {NAME}& "{python}" {PYTHON_ARGUMENTS} || (echo {FAILURE}& pause)'
     link = ctypes.c_void_p()
     ctypes.oledll.ole32.CoCreateInstance(
         _SHELL_LINK_CLASS.bytes_le, None, _IN_PROCESS, _SHELL_LINK.bytes_le, ctypes.byref(link)
     )
     _call(link, _SET_PATH, ctypes.c_wchar_p(os.environ["COMSPEC"]))
     # With /s, cmd removes the outer quotes and leaves the inner ones.
-    _call(link, _SET_ARGUMENTS, ctypes.c_wchar_p(f'/d /s /c "{command}"'))
+    _call(link, _SET_ARGUMENTS, ctypes.c_wchar_p(f'/d /s /c "{_shell_command(python)}"'))
     _call(link, _SET_DESCRIPTION, ctypes.c_wchar_p(DESCRIPTION))
     _call(link, _SET_ICON_LOCATION, ctypes.c_wchar_p(str(python)), ctypes.c_int(0))
     file = ctypes.c_void_p()
