@@ -1,21 +1,31 @@
-"""Writing a model to a USB stick for the device, and converting it to ONNX."""
+"""Writing a model and a patient's prepared files to a USB stick, and converting a model to ONNX."""
 
 import re
-import shutil
-import sys
-import unicodedata
-from contextlib import suppress
+from collections.abc import Mapping
 from dataclasses import replace
-from itertools import count
 from pathlib import Path
-from string import ascii_uppercase
+from tempfile import TemporaryDirectory
+from typing import NamedTuple
 
 from speller_models import Model, ModelError, load_model, save_model
 from speller_models.schema import to_plain
 from speller_runtime.errors import InputError
+from speller_runtime.storage.prepared_folders import folder_name_for, owner_id_of
+from speller_tools.stick_writing import folded, free_path, holds, write_files
+from speller_tools.sticks import Stick, mounted_sticks
 from speller_tools.training.graphs import graph_of
 
-_REMOVABLE = 2  # what Windows' GetDriveType says of a stick
+__all__ = ["folded"]
+
+EARLIER_FOLDER = "earlier"  # in a patient's folder. The device does not look into it.
+
+
+class Exported(NamedTuple):
+    """Where an export's files are on the stick."""
+
+    model: Path | None
+    folder: Path | None  # of the prepared files
+    n_moved: int  # files that were in that folder before, and are now in its EARLIER_FOLDER
 
 
 def as_onnx(model: Model) -> Model:
@@ -30,66 +40,96 @@ def file_name(model: Model) -> str:
 
 
 def write_verified(model: Model, path: Path) -> None:
-    """Save a usable model, and check that it reads back the same."""
-    if not model.expected.usable:
-        raise ModelError("This model found no usable response. Calibrate and train again first.")
-    save_model(model, path)
-    if to_plain(load_model(path)) != to_plain(model):
-        raise ModelError(f"{path} did not read back as it was written. Try another stick.")
+    """Save a usable model, in place of any file at `path`, and check that it reads back."""
+    write_files(Stick(path.parent), {path: _content_of(model)})
 
 
 def write_beside_others(model: Model, stick: Path) -> Path:
-    """Write a model to a stick without replacing any file, and return its path.
-
-    The name is numbered if another file has it. A model that is there already is left as it is.
-    """
-    taken = {folded(path.name): path for path in stick.iterdir()}
-    path = plain = stick / file_name(model)
-    numbers = count(2)
-    while other := taken.get(folded(path.name)):
-        with suppress(ModelError):
-            if model.expected.usable and to_plain(load_model(other)) == to_plain(model):
-                return other
-        path = plain.with_stem(f"{plain.stem}-{next(numbers)}")
-    try:
-        write_verified(model, path)
-    except ModelError:
-        with suppress(OSError):
-            path.unlink()
-        raise
+    """Write a model to a stick without replacing any file, and return its path."""
+    path = export(Stick(stick), model).model
+    assert path
     return path
 
 
-def folded(name: str) -> str:
-    """A name without differences of case or Unicode form, which Windows or macOS ignore."""
-    return unicodedata.normalize("NFC", name).casefold()
+def export(
+    stick: Stick, model: Model | None, person: str = "", prepared: Mapping[str, bytes] = {}
+) -> Exported:
+    """Write a model, and the files that were prepared for `person`, by name. Raises ModelError.
+
+    Nothing on the stick is replaced, and what is there already is not written again. The model's
+    name is numbered if another file has it. The person's folder ends up with just these files.
+    """
+    content = _content_of(model) if model else b""
+    files: dict[Path, bytes] = {}
+    moves = []
+    model_path = None
+    folder = None
+    stick.check(0)
+    with stick.explaining_errors():
+        entries = sorted(stick.path.iterdir())
+        if model:
+            model_path = _path_for(stick.path / file_name(model), content, entries)
+            if model_path not in entries:
+                files[model_path] = content
+        if prepared:
+            folder = _folder_for(stick.path / folder_name_for(person), entries)
+            wanted = {folder / name: each for name, each in prepared.items()}
+            missing = {path: each for path, each in wanted.items() if not holds(path, each)}
+            moves = _moves_to_earlier(folder, but=[path for path in wanted if path not in missing])
+            files |= missing
+    write_files(stick, files, moves)
+    return Exported(model_path, folder, len(moves))
 
 
 def find_sticks() -> list[Path]:
-    """The removable drives, or elsewhere than on Windows the mounted volumes, that have room."""
-    if sys.platform == "win32":
-        import ctypes
-
-        drives = (f"{letter}:\\" for letter in ascii_uppercase)
-        found = [Path(d) for d in drives if ctypes.windll.kernel32.GetDriveTypeW(d) == _REMOVABLE]
-    else:
-        patterns = ("Volumes/*", "media/*", "media/*/*", "run/media/*/*")
-        found = [path for pattern in patterns for path in Path("/").glob(pattern)]
-    return sorted(filter(_has_room, found))
+    """The sticks that are neither locked nor full."""
+    return [path for path in mounted_sticks() if not Stick(path).fault()]
 
 
 def only_stick() -> Path:
-    """The one stick that is plugged in. Raises InputError if there are none or several."""
+    """The one stick that can be written. Raises InputError if there are none or several."""
     sticks = find_sticks()
-    if len(sticks) != 1:
-        seen = f"There are several: {', '.join(map(str, sticks))}" if sticks else "None was found"
-        raise InputError(f"The model needs a USB stick. {seen}. Give the stick's folder.")
-    return sticks[0]
+    if len(sticks) == 1:
+        return sticks[0]
+    if not sticks and (faults := [Stick(path).fault() for path in mounted_sticks()]):
+        raise InputError(" ".join(faults))
+    seen = f"There are several: {', '.join(map(str, sticks))}" if sticks else "None was found"
+    raise InputError(f"The model needs a USB stick. {seen}. Give the stick's folder.")
 
 
-def _has_room(path: Path) -> bool:
-    try:
-        mounted = sys.platform == "win32" or (path.is_mount() and not path.is_symlink())
-        return mounted and shutil.disk_usage(path).free > 0
-    except OSError:
-        return False
+def _content_of(model: Model) -> bytes:
+    """The bytes of a usable model's file, once they have loaded as the same model."""
+    if not model.expected.usable:
+        raise ModelError("This model found no usable response. Calibrate and train again first.")
+    with TemporaryDirectory() as folder:
+        path = Path(folder, "model.speller")
+        save_model(model, path)
+        if to_plain(load_model(path)) != to_plain(model):
+            raise ModelError("The model did not read back as it was written. Train it again.")
+        return path.read_bytes()
+
+
+def _path_for(usual: Path, content: bytes, entries: list[Path]) -> Path:
+    """The entry that has this content under the usual name or a numbered one, or a free path."""
+    alike = (path for path in entries if folded(path.name).startswith(folded(usual.stem)))
+    same = (path for path in alike if path.suffix.lower() == usual.suffix and holds(path, content))
+    return next(same, None) or free_path(usual, entries)
+
+
+def _folder_for(usual: Path, entries: list[Path]) -> Path:
+    """The patient's folder, which may have been made when their name had other capitals."""
+    own = (path for path in entries if owner_id_of(path) == owner_id_of(usual) and path.is_dir())
+    return next(own, usual)
+
+
+def _moves_to_earlier(folder: Path, but: list[Path]) -> list[tuple[Path, Path]]:
+    """The moves that clear a folder of its other files, which a family may have worked on."""
+    earlier = folder / EARLIER_FOLDER
+    staying = {folded(path.name) for path in but}
+    taken = list(earlier.glob("*"))
+    moves = []
+    for path in sorted(folder.glob("[!.]*")):
+        if path.is_file() and folded(path.name) not in staying:
+            taken.append(free_path(earlier / path.name, taken))
+            moves.append((path, taken[-1]))
+    return moves

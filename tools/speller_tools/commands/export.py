@@ -4,10 +4,11 @@ import argparse
 from pathlib import Path
 
 from speller_models import load_model
-from speller_models.atomic import write_atomically
 from speller_runtime.commands import Outcome
-from speller_runtime.errors import InputError, writing_to
-from speller_tools.exporting import as_onnx, file_name, only_stick, write_verified
+from speller_runtime.errors import InputError
+from speller_tools.exporting import as_onnx, only_stick, write_beside_others, write_verified
+from speller_tools.stick_writing import write_files
+from speller_tools.sticks import Stick, is_folder
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -22,16 +23,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def main(arguments: argparse.Namespace) -> Outcome:
     model = load_model(arguments.model)
     path = arguments.to or arguments.output or only_stick()
-    if path.is_dir():
-        path /= file_name(model)
-    if path.suffix.lower() not in (".speller", ".onnx"):
+    copy = as_onnx(model) if arguments.onnx else model
+    if is_folder(path):
+        path = write_beside_others(copy, path)
+    elif path.suffix.lower() == ".speller":
+        write_verified(copy, path)
+    elif path.suffix.lower() == ".onnx":
+        graph = as_onnx(model).graph
+        assert graph
+        write_files(Stick(path.parent), {path: graph.content})
+        return Outcome({"file": str(path)}, f"Wrote the classifier alone to {path}.")
+    else:
         raise InputError(f"There is no folder {path}. Check that the stick is in, or name a file.")
-    if path.suffix.lower() == ".speller":
-        write_verified(as_onnx(model) if arguments.onnx else model, path)
-        text = f"Wrote {path}, and loaded it as the device will. Eject the stick before pulling it."
-        return Outcome({"file": str(path), "verified": True}, text)
-    graph = as_onnx(model).graph
-    assert graph
-    with writing_to(path):
-        write_atomically(path, graph.content)
-    return Outcome({"file": str(path)}, f"Wrote the classifier alone to {path}.")
+    text = f"Wrote and checked {path}. Eject the stick before pulling it."
+    return Outcome({"file": str(path), "verified": True}, text)
