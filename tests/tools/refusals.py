@@ -239,6 +239,20 @@ def a_set_alone(path):
     yield path.with_suffix(".set")
 
 
+@refusal("is larger than x.set describes. Put the .fdt that was saved with it there")
+def a_set_with_another_ones_samples(path):
+    np.c_[EEG, EEG[:, 0]].astype("<f4").tofile(path.with_suffix(".fdt"))
+    yield lab.eeglab(path.with_suffix(".set"), "x.fdt")
+    EEG.astype("<f4").tofile(path.with_suffix(".fdt"))
+    yield path.with_suffix(".set")
+
+
+@refusal("is a table of events. Give the recording that it belongs to")
+def the_events_alone(path):
+    yield events_path(plain(path))
+    yield path
+
+
 @refusal("Put x.eeg beside it")
 def a_header_alone(path):
     header = lab.brainvision(path.with_suffix(".vhdr"), "x")

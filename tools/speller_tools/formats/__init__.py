@@ -8,7 +8,7 @@ import re
 from pathlib import Path
 
 from speller_runtime.errors import EXPLAINED, InputError
-from speller_runtime.recordings.folders import BRAINVISION_HEADERS
+from speller_runtime.recordings.folders import BRAINVISION_HEADERS, stem_and_role
 from speller_runtime.recordings.opening import Hints
 from speller_runtime.recordings.plain_reader import FILE_SIZE_LIMIT, conditions_path
 from speller_runtime.recordings.recording import Recording
@@ -44,7 +44,7 @@ _TEXT_SIGNATURES = (
     (r"(?m)^\S+ nontarget \d+\.\d+$", "BciPy", "sidecars.refuse_bcipy_triggers"),
 )
 _ROW_OF_NUMBERS = re.compile(r'(?im)^ *("?[-+]?[\d.,]+(e[-+]?\d+)?"? ?[\t,;|] ?){2}"?[-+]?\d')
-_HEADBOX_INPUT = re.compile(r"pol_|eeg_|\$|(x|exg|pg|ac|c|)\d+($|_)")
+_HEADBOX_INPUT = re.compile(r"pol_|eeg_|\$|osat|pr$|(x|exg|pg|ac|c|)\d+($|_)")
 _FEWEST_ROWS = 20
 # The suffix of the file to open, by the suffix of a file that holds only part of a recording.
 MAIN_FILES = {".eeg": ".vhdr", ".vmrk": ".vhdr", ".amrk": ".ahdr", ".fdt": ".set"}
@@ -111,6 +111,8 @@ def _format_of(path: Path, is_named: bool = False) -> tuple[str, str | None]:
     )
     keys = next(filter(is_header, rows), None)
     if not keys:
+        if "_events." in path.name.lower() and stem_and_role(path.name)[1]:
+            raise InputError(f"{path} is a table of events. Give the recording that it belongs to.")
         # Any rows above the numbers are a header that is not known, so the user has to give one.
         n_rows = len(_ROW_OF_NUMBERS.findall(text))
         if n_rows >= (1 if is_named else _FEWEST_ROWS) or _ROW_OF_NUMBERS.match(text.lstrip()):

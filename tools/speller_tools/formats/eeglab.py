@@ -26,12 +26,18 @@ def parse(path: Path, fields: dict[str, Any]) -> ParsedRecording:
     with patched_copy(path, ".set") as copy:  # MNE looks for the .fdt of this name too
         named = fields["data"]  # the samples themselves, or the name of their file
         if isinstance(named, str):
+            size = int(4 * fields["pnts"] * fields["nbchan"])
             samples = find_beside(path, f"{path.stem}.fdt", named)
             if not samples:
-                samples = _only_fdt_of_size(path, 4 * fields["pnts"] * fields["nbchan"])
+                samples = _only_fdt_of_size(path, size)
                 guessed.append(
                     f"{path} names {named}, which is absent. Its EEG is taken from {samples.name}, "
                     "which alone has the right size: check that they belong together."
+                )
+            if samples.stat().st_size > size:  # it may hold more channels, and would be scrambled
+                raise InputError(
+                    f"{samples} is larger than {path.name} describes. Put the .fdt that was saved "
+                    "with it there."
                 )
             shutil.copyfile(samples, copy.with_suffix(".fdt"))
         with opened(path, partial(mne.io.read_raw_eeglab, copy)) as (raw, notices):

@@ -18,10 +18,11 @@ _TEN_FIVE = re.compile(rf"({_ROWS}){_NUMBER}|[fc]z")
 _ELECTRODE = re.compile(
     rf"(eeg)?(({_ROWS}|[fc]){_NUMBER}[hp'′]?|(a|m|cb|sp)[12]|[lr](m|pa)|mastoid)([am][12]|ref)?"
 )
-_UNNAMED = re.compile(r"(eeg|el|ch|chan|channel)?[ _.]?\d+")
+# Names that are mere numbers, each with the count of named electrodes that makes a whole montage.
+# Beside fewer, such a channel may be one more electrode, which nobody troubled to name.
+_UNNAMED = ((re.compile(r"(eeg|el)?[ _.]?\d+"), 8), (re.compile(r"ch(an|annel)?[ _.]?\d+"), 16))
 _IN_A_BANK = re.compile(r"([a-h])(\d+)")  # BioSemi's A1 to H32, and EGI's E1 to E256
 _FEWEST_IN_A_BANK = 8
-_FEWEST_IN_A_MONTAGE = 8  # beside fewer named electrodes, a numbered channel may be one more
 
 
 def is_electrode(name: str) -> bool:
@@ -38,11 +39,11 @@ def spare_inputs(names: Sequence[str]) -> list[str]:
     is_nihon_kohden = any(name.casefold().startswith(("pol ", "pol_")) for name in names)
     if not (banks or n_certain > 1 or len(electrodes) > 2 or (electrodes and is_nihon_kohden)):
         return []
-    may_be_numbered = len(electrodes) < _FEWEST_IN_A_MONTAGE
+    unnamed = [pattern for pattern, n_whole in _UNNAMED if len(electrodes) < n_whole]
 
     def is_on_the_cap(name: str) -> bool:
         place = _IN_A_BANK.match(plain[name])
-        is_numbered = may_be_numbered and _UNNAMED.fullmatch(plain[name])
+        is_numbered = any(pattern.fullmatch(plain[name]) for pattern in unnamed)
         return bool(name in electrodes or is_numbered or (place and place[1] in banks))
 
     return [name for name in names if not is_on_the_cap(name)]
