@@ -43,14 +43,22 @@ class Machine:
     def __init__(self, system, folder):
         self._system, self.folder = system, folder
         self._card = folder / "card.qcow2"
-        run("qemu-img", "create", "-q", "-f", "qcow2", "-F", "raw", "-b", system.disk, self._card)
         self._qemu = None
+        self.insert_a_new_card()
+        self.events = []  # the names of those that qemu has told of since the power came on
         self._numbers = count()
         self._monitor_lock = threading.Lock()  # the patient asks the time from another thread
+
+    def insert_a_new_card(self):
+        """Cut the power, and swap the card for one that is as the set-up left it."""
+        self.pull_the_plug()
+        original = "-F", "raw", "-b", self._system.disk
+        run("qemu-img", "create", "-q", "-f", "qcow2", *original, self._card)
 
     def power_on(self, *plugged, screen=SIZE, read_only=False, cyton=None):
         """`plugged` may name touch, switch, mouse, keyboard and speaker."""
         folder, self._speakers = self.folder, iter(range(_MOST_SPEAKERS))
+        self.events.clear()
         for leftover in (*folder.glob("*.socket"), *folder.glob("*.wav")):
             leftover.unlink()
         words = self.command_line
@@ -224,6 +232,8 @@ class Machine:
             self._monitor.flush()
             while "return" not in (reply := json.loads(self._monitor.readline())):
                 assert "error" not in reply, reply
+                if "event" in reply:
+                    self.events.append(reply["event"])
         return reply["return"]
 
     def _connect(self, name):

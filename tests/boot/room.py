@@ -64,6 +64,14 @@ class Room:
         for key in keys:
             self.patient.selects(key)
 
+    def spell(self, letters):
+        """Add them to the message, with the headset on for just that long."""
+        before = self.caregiver.message()
+        with self.wearing_the_headset():
+            self.selects(*letters)
+        self.caregiver.sees(WAITING)
+        assert self.caregiver.message() == before + letters
+
     def silence_the_reminders(self):
         """They come whenever the headset is off, and again after every restart."""
         caregiver = self.caregiver

@@ -11,6 +11,8 @@ CONTROLS = ("touch", "mouse", "keyboard", "switch")
 SPEAKER_SECONDS = 10
 LEARNING_SECONDS = 900
 DROP_INS = "/etc/systemd/system/bedside-speller.service.d"
+WATCHDOG = "/sys/class/watchdog/watchdog0"
+SYSTEMD = "org.freedesktop.systemd1 /org/freedesktop/systemd1 org.freedesktop.systemd1.Manager"
 
 
 @pytest.mark.short
@@ -45,19 +47,11 @@ def test_speech_comes_out_of_a_usb_speaker(room):
 
 @pytest.mark.short
 def test_a_letter_is_spelled_from_eeg(room):
-    spell(room, "H")
-
-
-def spell(room, letters):
-    before = room.caregiver.message()
-    with room.wearing_the_headset():
-        room.selects(*letters)
-    room.caregiver.sees(WAITING)
-    assert room.caregiver.message() == before + letters
+    room.spell("H")
 
 
 def test_a_word_is_spelled_and_spoken(room):
-    spell(room, "HI".removeprefix(room.caregiver.message()))
+    room.spell("HI".removeprefix(room.caregiver.message()))
     with room.using_the_speaker(), room.wearing_the_headset():
         usb = room.listen()
         room.selects("speak")
@@ -290,8 +284,15 @@ def test_a_hung_system_restarts_and_a_full_card_still_spells(room, tmp_path):
     machine.shell("fallocate -l 9G /full; cat /dev/zero > /fuller; sync", None)
     machine.shell("head -c 9000 /dev/zero > /var/lib/bedside-speller/more", status=1)
     room.open_menu()
+    assert machine.shell(f"cat {WATCHDOG}/state {WATCHDOG}/timeout").split() == ["active", "60"]
+    # A panicked kernel spins, and the emulator takes many minutes over one minute of that.
+    machine.shell(f"busctl set-property {SYSTEMD} RuntimeWatchdogUSec t 6000000")
+    assert machine.shell(f"cat {WATCHDOG}/timeout") == "6\n"
+    assert "WATCHDOG" not in machine.events
     machine.hands("shell", "echo c > /proc/sysrq-trigger", answered=False)
     room.caregiver.sees(WAITING, BOOT_SECONDS)
+    assert "Kernel panic" in (machine.folder / "console.txt").read_text()
+    assert machine.events.count("WATCHDOG") == 1
     spell_without_saving(room, tmp_path)
     machine.shell("rm /full /fuller")
 
@@ -306,7 +307,7 @@ def test_a_read_only_card_still_spells(room, tmp_path):
 
 
 def spell_without_saving(room, tmp_path):
-    spell(room, "E")
+    room.spell("E")
     room.caregiver.sees("Nothing can be saved")
     stick = Stick(tmp_path / "stick.img", "fat")
     room.machine.plug_stick(stick.path)

@@ -1,6 +1,10 @@
-"""The date by touch, and "Check this device" onto a stick, in the booted system."""
+"""The menu's "This device" in the booted system: the date, the check, and moving to a new card."""
 
+from speller_runtime.caregiving.device_check import FLASHING_SECONDS
+from tests.boot.room import BOOT_SECONDS, WAITING, WELCOME
 from tests.boot.sticks import Stick
+
+RECORDINGS_CHECKSUMS = "find /var/lib/bedside-speller/recordings -type f | sort | xargs -r cksum"
 
 
 def test_the_date_is_set_by_touch(room):
@@ -12,8 +16,8 @@ def test_the_date_is_set_by_touch(room):
     caregiver.sees("Minute")
     caregiver.taps("Year", "Set")  # the last Year is the one with −
     machine.within(60, lambda: int(machine.shell("date +%Y")) == 2030, "the year before")
-    caregiver.sees("Check this device")
-    assert machine.shell("systemctl --failed --no-legend 'bedside-speller*'").strip() == ""
+    caregiver.sees("15 June 2030")
+    assert machine.shell("systemctl list-units --failed --no-legend 'bedside-speller*'") == ""
     machine.shell(f"date -s @{before}; systemctl restart bedside-speller")
 
 
@@ -23,11 +27,13 @@ def test_the_check_reaches_a_stick_with_the_log_and_without_the_patient(room, tm
     stick = Stick(tmp_path / "stick.img", "fat")
     machine.plug_stick(stick.path)
     machine.wait(6)
+    room.open_menu("Settings", "This device")
     with room.wearing_the_headset():
-        room.open_menu("Settings", "This device", "Check this device")
+        caregiver.taps("Check this")  # the label's first line
         caregiver.answers("measurements", "Start")
-        caregiver.answers("Seizure warning", "I understand")
-        caregiver.answers("Sound check", "I hear it")
+        caregiver.answers("Seizure warning", "understand")
+        caregiver.answers("Sound check", "hear it")
+        machine.wait(FLASHING_SECONDS)
         caregiver.sees("frames late", 600)
     caregiver.taps("Copy to a stick")
     caregiver.sees("You may take the stick out", 120)
@@ -43,3 +49,42 @@ def test_the_check_reaches_a_stick_with_the_log_and_without_the_patient(room, tm
     ):
         assert fact in page
     assert "anna" not in page.lower()
+
+
+def test_everything_goes_onto_a_stick_and_from_there_onto_a_new_card(room, tmp_path):
+    machine, caregiver = room.machine, room.caregiver
+    room.spell("H")
+    message = caregiver.message()
+    stick = Stick(tmp_path / "stick.img", "fat")
+    machine.plug_stick(stick.path)
+    machine.wait(6)
+    room.open_menu("Settings", "Speed")
+    caregiver.sees("steady")  # a new card has "careful"
+    caregiver.taps("This device", "Copy everything")
+    caregiver.answers("keep it safe", "With recordings")
+    caregiver.sees("You may take the stick out", 300)
+    machine.unplug("stick")
+    assert stick.is_whole()
+    recordings = machine.shell(RECORDINGS_CHECKSUMS)
+    assert "spelling-" in recordings
+
+    machine.insert_a_new_card()
+    room.switch_on("touch")
+    caregiver.sees(WELCOME, BOOT_SECONDS)
+    machine.plug_stick(stick.path)
+    caregiver.sees("Anna")
+    caregiver.answers("A whole speller", "Install")
+    caregiver.answers("will now restart", "OK")
+    caregiver.sees(WAITING, BOOT_SECONDS)
+    machine.unplug("stick")
+
+    assert machine.shell(RECORDINGS_CHECKSUMS) == recordings
+    room.open_menu()
+    caregiver.sees("Anna")
+    caregiver.taps("Settings")
+    caregiver.sees("steady")
+    caregiver.taps("Speed", "Speed")
+    caregiver.sees("careful")
+    room.leave_the_settings()
+    assert caregiver.message() == message
+    room.spell("I")  # which takes the model
