@@ -11,6 +11,7 @@ import time
 from contextlib import contextmanager
 from urllib.parse import quote, urlsplit
 
+import numpy as np
 from selenium import webdriver
 from selenium.common import NoSuchElementException, StaleElementReferenceException
 from selenium.webdriver.support.select import Select
@@ -21,7 +22,7 @@ from speller_runtime.recordings.trend import Day, Trend
 from speller_runtime.recordings.trend_file import write_trend
 from speller_tools.studio.starting import opened
 
-PATIENCE = 300  # seconds
+PATIENCE = 600  # seconds
 JPEG = b"\xff\xd8\xff\xe0\0\x10JFIF\0" + bytes(range(256)) * 8
 
 
@@ -35,6 +36,17 @@ def wait_for(condition):
 
 def contents(folder):
     return sorted(path.read_bytes() for path in folder.rglob("*") if path.is_file())
+
+
+def short_recording(folder, seed=0):
+    """Four seconds of noise with labelled flashes: enough to be sorted, and too little to train."""
+    rows = np.column_stack(
+        [np.arange(1000) / 250, np.random.default_rng(seed).normal(0, 9, (1000, 2))]
+    )
+    path = folder / f"short{seed}.csv"
+    np.savetxt(path, rows, "%.3f", ",", header="time,Cz,Pz", comments="")
+    events_path(path).write_text("onset\ttrial\tis_target\n1\t1\t1\n1.5\t1\t0\n2\t1\t0\n")
+    return path
 
 
 def put_on_stick(stick, recording, person, day, serial=1):

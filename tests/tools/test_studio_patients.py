@@ -1,0 +1,212 @@
+"""The studio sorts files by patient, and never says anything of one that is out of date."""
+
+import shutil
+import threading
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from speller_models import load_model, save_model
+from speller_runtime.errors import InputError
+from speller_runtime.recordings.plain_reader import conditions_path, events_path
+from speller_tools.studio import workbench
+from tests.tools import lab_files
+from tests.tools.studio_rig import (
+    JPEG,
+    in_this_process,
+    put_on_stick,
+    put_trend,
+    short_recording,
+    wait_for,
+)
+
+RELEASED = Path(__file__).parents[1] / "released"
+UNSORTED = {"id": "unsorted"}
+
+
+@pytest.fixture
+def studio(tmp_path):
+    with in_this_process(tmp_path) as client:
+        yield client
+
+
+@pytest.fixture
+def stick(tmp_path):
+    """Two days of Anna, with her trend, and one of Bob."""
+    stick = tmp_path / "stick"
+    days = ("Anna", "2030-01-01"), ("Bob", "2030-01-01"), ("ANNA", "2030-02-01")
+    for serial, (person, day) in enumerate(days):
+        put_on_stick(stick, short_recording(tmp_path, serial), person, day, serial)
+    put_trend(stick, "Anna", "2030-01-20")
+    return stick
+
+
+def ids(items):
+    return [item["id"] for item in items]
+
+
+def test_a_stick_is_sorted_by_patient_and_by_day(studio, stick, model, tmp_path):
+    put_on_stick(stick, short_recording(tmp_path, 7), "", "2030-01-01", 7)
+    put_on_stick(stick, short_recording(tmp_path, 8), "Anna B", "2030-01-01", 8)
+    put_on_stick(stick, short_recording(tmp_path, 9), "Bob", "2030-01-01", 9).write_bytes(JPEG)
+    save_model(replace(model, person="Bob"), stick / "bob.speller")
+    (stick / "holiday.jpg").write_bytes(JPEG)
+    state = studio.add(stick)
+    anna, other_anna, bob = state["patients"]
+    assert [each["name"] for each in state["patients"]] == ["Anna", "Anna B", "Bob"]
+    assert [each["day"] for each in anna["recordings"]] == ["2030-02-01", "2030-01-01"]
+    assert [len(each["trends"]) for each in (anna, other_anna, bob)] == [1, 0, 0]
+    assert (anna["to_judge"], bob["to_judge"]) == ([], ids(bob["models"]))
+    assert len(bob["models"]) == len(bob["recordings"]) == 1
+    assert [(each["person"], len(each["items"])) for each in state["unsorted"]] == [("", 1)]
+    assert state["added"]["passed_over"] == ["holiday.jpg"]
+    (refusal,) = state["added"]["refusals"]
+    assert refusal.startswith("stick/speller-recordings/calibration-~000009")
+
+    again = studio.add(stick / "speller-recordings")
+    assert (again["patients"], again["unsorted"]) == (state["patients"], state["unsorted"])
+    assert again["added"]["n_known"] == 6
+
+
+def test_a_known_name_is_asked_about_since_two_may_share_it(studio, stick, tmp_path):
+    anna, bob = studio.add(stick)["patients"]
+    put_on_stick(tmp_path / "other", short_recording(tmp_path, 5), "Anna", "2030-03-01")
+    (asked,) = studio.add(tmp_path / "other")["unsorted"]
+    assert asked["namesakes"] == [anna["id"]]
+    items = ids(asked["items"])
+    assert "Confirm" in studio.do("move", UNSORTED, items=items, to=bob["id"])["error"]
+    assert "Add a surname" in studio.do("move", UNSORTED, items=items, name=" anna")["error"]
+    studio.do("move", UNSORTED, items=items, name="Anna K")
+    assert "changed meanwhile" in studio.do("move", UNSORTED, items=items, name="Anna L")["error"]
+    assert [len(each["recordings"]) for each in studio.state["patients"]] == [2, 1, 1]
+
+
+def test_a_name_that_arrives_after_its_recording_is_heeded(studio, tmp_path):
+    path = put_on_stick(tmp_path, short_recording(tmp_path), "Bob", "2030-01-01")
+    (asked,) = studio.add(path, events_path(path))["unsorted"]
+    studio.do("move", UNSORTED, items=ids(asked["items"]), name="Anna")
+    anna, bob = studio.add(conditions_path(path))["patients"]
+    assert (anna["n_chosen"], bob["n_chosen"]) == (0, 1)
+
+
+def test_wrong_files_are_refused_as_they_are_added(studio, tmp_path):
+    good = short_recording(tmp_path)
+    wrong = {
+        "a.jpg": JPEG,
+        "b.csv": b"time,Cz\n",
+        "c.speller": b"x",
+        "d_trend.json": b"{",
+        "e": b"",
+    }
+    studio.send([*wrong.items(), ("f.zip", b"PK"), (good.name, good.read_bytes())])
+    state = studio.state
+    assert sorted(each[0] for each in state["added"]["refusals"]) == list("abcdef")
+    assert [item["name"] for item in state["unsorted"][0]["items"]] == [good.name]
+
+
+def test_a_set_is_completed_file_by_file(studio, tmp_path):
+    header = lab_files.brainvision(tmp_path / "a.vhdr", "a")
+    for suffix in (".vhdr", ".eeg", ".vmrk"):
+        ((item,),) = (each["items"] for each in studio.add(header.with_suffix(suffix))["unsorted"])
+        assert item["usable"] == (suffix == ".vmrk")
+
+
+def test_settings_stay_with_their_patient_and_a_move_takes_consent(studio, stick):
+    anna, bob = studio.add(stick)["patients"]
+    assert "not a number" in studio.do("settings", anna, scale="x")["error"]
+    studio.do("settings", anna, channels="Pz")
+    assert "(Pz)" in studio.patient("Anna")["recordings"][0]["summary"]
+    assert studio.patient("Bob") == bob
+    first, second = ids(anna["recordings"])
+    assert "Confirm" in studio.do("move", anna, items=[first], to=bob["id"])["error"]
+    studio.do("move", anna, items=[first], to=bob["id"], knowingly=True)
+    assert ["(Cz, Pz)" in each["summary"] for each in studio.patient("Bob")["recordings"]] == [1, 1]
+    studio.do("remove", anna, items=[second])
+    assert studio.patient("Anna")["recordings"] == []
+
+
+def test_a_table_with_no_header_is_asked_about(studio, tmp_path):
+    columns = np.column_stack([lab_files.EEG, lab_files.line()])
+    np.savetxt(tmp_path / "bare.csv", columns, "%.2f", ",")
+    (asked,) = studio.add(tmp_path / "bare.csv")["unsorted"]
+    studio.do("move", UNSORTED, items=(items := ids(asked["items"])), name="Cy")
+    for hint, answer in (("names", "Fz,Cz,Pz,Oz,trigger"), ("rate", "250")):
+        cy = studio.patient("Cy")
+        assert cy["recordings"][0]["question"]["hint"] == hint
+        studio.do("answer", cy, items=items, **{hint: answer})
+    studio.do("settings", cy, **{"marker-0": "nontargets", "marker-1": "targets"})
+    assert "192 flashes with 32 targets" in studio.patient("Cy")["recordings"][0]["summary"]
+    studio.do("forget-answers", cy, items=items)
+    assert studio.patient("Cy")["recordings"][0]["question"]["hint"] == "names"
+
+
+def test_a_patient_who_was_copied_to_a_stick_gives_their_model(studio):
+    (zoe,) = studio.add(RELEASED / "5" / "zoe.patient")["patients"]
+    assert zoe["name"].startswith("Zo") and len(zoe["models"]) == 1
+
+
+def test_a_second_click_hides_no_error_and_a_change_ends_it(studio, stick, monkeypatch):
+    def assess(patient, *_):
+        began.append(patient.name)
+        may_end.wait()
+        raise InputError("The real error.")
+
+    began, may_end = [], threading.Event()
+    monkeypatch.setattr(workbench, "assess", assess)
+    anna, _ = studio.add(stick)["patients"]
+    try:
+        assert [studio.do("assess", anna) for _ in range(2)] == [{}, {}]
+        wait_for(lambda: began)
+    finally:
+        may_end.set()
+    assert studio.settled("Anna")["job"]["error"] == "The real error."
+    assert began == ["Anna"] and studio.patient("Bob")["job"] is None
+    studio.do("choose", anna, items=ids(anna["recordings"])[:1], used=False)
+    assert studio.patient("Anna")["job"] is None
+
+
+@pytest.mark.long
+def test_nothing_is_said_of_a_patient_once_it_is_out_of_date(studio, later_file, tmp_path):
+    def write(patient):
+        model = patient["result"]["recommended"]
+        return studio.do("write", patient, basis=patient["basis"], model=model, stick=str(stick))
+
+    stick = tmp_path / "stick"
+    put_on_stick(stick, later_file, "Ana", "2030-01-01")
+    put_trend(stick, "Ana", "2029-12-24")
+    studio.do("assess", studio.add(stick)["patients"][0])
+    write(ana := studio.settled("Ana"))
+    assert load_model(studio.patient("Ana")["writing"]["file"]).person == "Ana"
+    shutil.rmtree(stick)
+    assert studio.patient("Ana")["writing"] is None
+    write(ana)
+    assert "no longer there" in studio.patient("Ana")["writing"]["error"]
+
+    stick.mkdir()
+    studio.do("rename", ana, name="Anna")
+    assert "changed meanwhile" in write(ana)["error"]
+    anna = studio.settled("Anna")
+    assert anna["writing"] is None and ids(anna["earlier"]) == [ana["result"]["id"]]
+    report = studio.fetch(anna["result"]["report"]).decode()
+    assert "report for Anna" in report and "2029-12-24" in report
+    assert "Anna" in anna["result"]["file_name"]
+    write(anna)
+    assert [load_model(path).person for path in stick.iterdir()] == ["Anna"]
+
+    studio.do("move", anna, items=ids(anna["recordings"]), name="Bob", knowingly=True)
+    anna = studio.patient("Anna")
+    assert (anna["models"], anna["result"], anna["earlier"]) == ([], None, [])
+    assert "error" in studio.ask(ana["result"]["report"])
+
+
+@pytest.mark.long
+def test_a_patient_with_only_a_switch_gets_a_report(studio):
+    state = studio.add(RELEASED / "8" / "switch_presses.jsonl")
+    source = (state["patients"] or [UNSORTED])[0]
+    items = source.get("recordings") or state["unsorted"][0]["items"]
+    studio.do("move", source, items=ids(items), name="Dee", knowingly=True)
+    studio.do("assess", studio.patient("Dee"))
+    result = studio.settled("Dee")["result"]
+    assert not result["recommended"] and b"report for Dee" in studio.fetch(result["report"])
