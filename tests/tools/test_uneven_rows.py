@@ -1,5 +1,7 @@
 """Tables whose rows gain or lose columns, as muse-lsl's do."""
 
+import re
+
 import pytest
 
 from speller_runtime.errors import InputError
@@ -22,9 +24,9 @@ def flashes_of(recording):
     return [(flash.sample, flash.is_target) for flash in recording.flashes]
 
 
-@pytest.mark.parametrize("time", ["timestamps", "time"])
-def test_markers_that_the_header_and_the_first_rows_lack(tmp_path, time):
-    path = muse(tmp_path / "x.csv", range(12), f"{time},Fz,Cz,Pz,Oz\n")
+@pytest.mark.parametrize("header", ["time,Fz,Cz,Pz,Oz", "timestamps,Fz,Cz,Pz,Oz,"])
+def test_markers_that_the_header_and_the_first_rows_lack(tmp_path, header):
+    path = muse(tmp_path / "x.csv", range(12), f"{header}\n")
     assert is_right(recording := read_recording(path, targets="2"))
     assert "beyond its headings are read as markers" in recording.notices[0]
 
@@ -32,6 +34,12 @@ def test_markers_that_the_header_and_the_first_rows_lack(tmp_path, time):
 def test_markers_that_begin_after_most_of_the_rows(tmp_path):
     recording = read_recording(muse(tmp_path / "x.csv", range(9000)), targets="2")
     assert flashes_of(recording) == [flash for flash in FLASHES if flash[0] >= 9000]
+
+
+def test_short_rows_whose_cells_are_quoted(tmp_path):
+    path = muse(tmp_path / "x.csv", range(12))
+    path.write_text(re.sub(r"[^,\n]+", r'"\g<0>"', path.read_text()))
+    assert is_right(read_recording(path, targets="2"))
 
 
 def test_markers_on_their_own_rows_alone(tmp_path):

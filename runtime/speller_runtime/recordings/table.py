@@ -27,6 +27,7 @@ _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([,'’\s]\d{3})+(\.\d*)?")  # with tho
 # The apostrophe that stops a spreadsheet from taking a cell for a formula.
 _FORMULA_ESCAPE = re.compile(r"\A'(?=[=+@-])")
 _COMMENT = re.compile(r"#(?![A-Z/]+[0!?]|N/A)")  # but not a spreadsheet's #DIV/0!
+_WELL_QUOTED = re.compile(r'[^"]*|"[^"]*"')
 _SWAP_MARKS = str.maketrans(",.", ".,")
 _UNIT = re.compile(r"(.*?)\s*[(\[]\s*([^()\[\]]*?)\s*[)\]]")
 
@@ -228,7 +229,8 @@ class Table:
                 continue
             self.unterminated = not line.endswith("\n")
             if len(cells) != width and '"' in line:  # a key may be a quotation mark
-                cells = [cell.strip() for cell in line.split(self._delimiter)]
+                bare = [cell.strip() for cell in line.split(self._delimiter)]
+                cells = cells if all(map(_WELL_QUOTED.fullmatch, bare)) else bare
             if any(cells[width:]):
                 raise self._too_wide(len(cells))
             if self.unterminated and (any(self.headings[len(cells) :]) or cells[-1] == "-"):

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
+from typing import TextIO
 
 import numpy as np
 
@@ -20,6 +21,7 @@ from speller_runtime.recordings.time_axis import TimeAxis
 from speller_runtime.recordings.timestamps import axis_of, rows_from_times
 from speller_runtime.text.files import open_text
 from speller_tools.formats.assembly import ParsedRecording
+from speller_tools.formats.channel_kinds import triggers_among
 from speller_tools.formats.lost_samples import rows_from_counter, with_nan_gaps
 from speller_tools.formats.sidecars import bcipy_flashes
 from speller_tools.formats.states import with_consistent_keys
@@ -38,17 +40,41 @@ _NO_MARKER = re.compile(r"0*\.?0*|n/?an?|/muse/elements/.*|/muse/event/.*", re.I
 def read(path: Path, hints: Hints) -> Recording:
     with open_text(path, FILE_SIZE_LIMIT) as file:
         head = file.read(4000)
+        table = open_table(path, file, head)
+        # muse-lsl writes its header with the first samples, which may precede any marker. A
+        # spreadsheet then saves the markers under an empty heading.
+        has_blank_heading = not (table.headings[-1] or triggers_among(table.headings))
         try:
-            parsed = parse_table(open_table(path, file, head), head, hints)
-        except RowTooWide:
-            # muse-lsl writes its header with the first samples, which may precede any marker.
-            if not (added := added_marker_columns(open_table(path, file, head))):
-                raise
-            table = open_table(path, file, head)
-            table.headings += added
             parsed = parse_table(table, head, hints)
-            parsed.notices.append(f"{path}: the cells beyond its headings are read as markers.")
+        except RowTooWide:
+            if not (with_markers := _parse_with_added_markers(path, file, head, hints)):
+                raise
+            parsed = with_markers
+        else:
+            if has_blank_heading and not parsed.markers:
+                parsed = _parse_with_added_markers(path, file, head, hints) or parsed
     return parsed.assemble(path, hints)
+
+
+def _parse_with_added_markers(
+    path: Path, file: TextIO, head: str, hints: Hints
+) -> ParsedRecording | None:
+    """Parse the table with the cells beyond its last heading as markers, if they can be those."""
+
+    def trimmed_table() -> Table:
+        table = open_table(path, file, head)
+        while not table.headings[-1]:
+            table.headings.pop()
+        return table
+
+    added = added_marker_columns(trimmed_table())
+    if not added:
+        return None
+    table = trimmed_table()
+    table.headings += added
+    parsed = parse_table(table, head, hints)
+    parsed.notices.append(f"{path}: the cells beyond its headings are read as markers.")
+    return parsed
 
 
 def parse_table(table: Table, head: str, hints: Hints) -> ParsedRecording:
