@@ -13,7 +13,7 @@ from urllib.parse import quote, urlsplit
 
 import numpy as np
 from selenium import webdriver
-from selenium.common import NoSuchElementException, StaleElementReferenceException
+from selenium.common import exceptions
 from selenium.webdriver.support.select import Select
 from selenium.webdriver.support.wait import WebDriverWait
 
@@ -24,6 +24,12 @@ from speller_tools.studio.starting import opened
 
 PATIENCE = 600  # seconds
 JPEG = b"\xff\xd8\xff\xe0\0\x10JFIF\0" + bytes(range(256)) * 8
+_BEING_REDRAWN = (
+    exceptions.NoSuchElementException,
+    exceptions.StaleElementReferenceException,
+    exceptions.ElementClickInterceptedException,
+    exceptions.ElementNotInteractableException,
+)
 
 
 def wait_for(condition):
@@ -166,8 +172,9 @@ class Page:
         self.browser = browser
 
     def until(self, condition):
-        redrawn = NoSuchElementException, StaleElementReferenceException
-        return WebDriverWait(self.browser, PATIENCE, 0.05, redrawn).until(lambda _: condition())
+        return WebDriverWait(self.browser, PATIENCE, 0.05, _BEING_REDRAWN).until(
+            lambda _: condition()
+        )
 
     def find(self, selector):
         return self.browser.find_element("css selector", selector)
@@ -204,8 +211,8 @@ class Page:
     def report(self):
         """The text of the report that is on the page."""
         self.until(lambda: not self.browser.switch_to.frame(self.find("#report")))
-        self.until(lambda: self.browser.execute_script("return document.readyState") == "complete")
         self.sees("h1", "report")
+        self.until(lambda: self.browser.execute_script("return document.readyState") == "complete")
         text = self.text("body")
         self.browser.switch_to.default_content()
         return text

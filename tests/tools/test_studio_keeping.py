@@ -111,7 +111,7 @@ def test_a_patient_kept_in_format_1_opens_whole(tmp_path):
 
 def test_what_a_power_cut_left_is_deleted_at_the_next_start(tmp_path, monkeypatch):
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
-    left, in_use = tmp_path / "speller-studio-a", tmp_path / "speller-studio-b"
+    left, in_use = (tmp_path / f"speller-studio-copies-{end}" for end in "ab")
     half_kept = tmp_path / "patients" / f"patient-{'0' * 16}"
     for folder in (left, in_use, half_kept):
         folder.mkdir(parents=True)

@@ -11,6 +11,7 @@ from typing import Any
 from speller_models import Model, load_model
 from speller_models.decoding.adaptation.state import fingerprint
 from speller_runtime.errors import EXPLAINED
+from speller_runtime.recordings.folders import stem_and_role
 from speller_runtime.recordings.presses import read_presses
 from speller_runtime.recordings.refusals import MissingHint
 from speller_runtime.recordings.trend_file import read_trend
@@ -84,7 +85,7 @@ class Reader:
         if recording.markers:
             problem = WHICH_MARKERS
         elif not recording.flashes:
-            events = f"{Path(item.name).stem}_events.tsv"
+            events = f"{stem_and_role(item.name)[0]}_events.tsv"
             problem = f"{item.name} has no flashes. Add its table of flashes, {events}."
         elif not has_targets:
             notices.append(_NO_TARGETS)

@@ -17,7 +17,7 @@ from pathlib import Path
 from speller_runtime.errors import InputError
 from speller_runtime.storage.folder_lock import holding
 
-_PREFIX = "speller-studio-"
+_PREFIX = "speller-studio-copies-"
 _LOCKED_WITHIN_SECONDS = 60  # a younger folder may be that of a studio which is starting
 # The system closes this program's input when the studio ends, however it ends. Windows may take a
 # moment longer to let go of the studio's files.

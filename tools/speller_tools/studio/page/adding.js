@@ -17,7 +17,7 @@ function outcome({ refusals, n_known, n_passed_over, passed_over }) {
   const lines = [
     refusals.map((text) => paragraph(`Not added: ${text}`, "problem")),
     n_known && paragraph(`Already here, and not added again: ${counted(n_known, "item")}.`, "quiet"),
-    n_passed_over && paragraph(`Passed over, as not recordings: ${others}.`, "quiet"),
+    n_passed_over && paragraph(`Passed over: ${others}. If one of these is a recording, add it by itself.`, "quiet"),
   ];
   const dismiss = button("OK", () => act("dismiss"), { className: "plain", id: "dismiss" });
   return element("section", { className: "spread" }, element("div", {}, lines), dismiss);
