@@ -15,10 +15,10 @@ TERMINAL = 'case $1 in -*) shift;; esac; echo unread | { "$@" 2>&1; cat; }'
 
 @pytest.fixture
 def home(tmp_path, monkeypatch):
-    home = tmp_path / "Zoë Müller"
+    home = tmp_path / "Zoë O'Neill"
     (home / ".config").mkdir(parents=True)
     monkeypatch.setenv("HOME", str(home))
-    for name in ("XDG_DATA_HOME", "XDG_CONFIG_HOME", "XDG_DESKTOP_DIR"):
+    for name in ("XDG_DATA_HOME", "XDG_CONFIG_HOME"):
         monkeypatch.delenv(name, raising=False)
     return home
 
@@ -60,8 +60,7 @@ def test_a_failure_is_shown_until_enter_is_pressed(double_click, tmp_path):
     assert shown.endswith("Press Enter to close this window.\n")
 
 
-def test_it_goes_on_a_desktop_that_has_another_name(speller, home, needs):
-    needs("xdg-user-dir")
+def test_it_goes_on_a_desktop_that_has_another_name(speller, home):
     desktop = home / "Рабочий стол"
     desktop.mkdir()
     (home / ".config/user-dirs.dirs").write_text(f'XDG_DESKTOP_DIR="$HOME/{desktop.name}"\n')

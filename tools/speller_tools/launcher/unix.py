@@ -3,13 +3,14 @@
 import os
 import re
 import shlex
-import subprocess
+from contextlib import suppress
 from pathlib import Path
 
 from speller_runtime.errors import writing_to
 from speller_tools.launcher.contents import DESCRIPTION, FAILURE, NAME, PYTHON_ARGUMENTS
 
 _ENTRY_FILE = "speller-studio.desktop"
+_DESKTOP_SETTING = re.compile(r'^XDG_DESKTOP_DIR="(?:\$HOME/?)?(.*)"', re.MULTILINE)
 
 
 def make_command_file(python: Path) -> Path:
@@ -56,13 +57,14 @@ def _exec_argument(text: str) -> str:
 
 def _linux_desktop() -> Path | None:
     """The desktop's folder, whose name is in the user's language, or None if they have none."""
-    try:
-        answer = subprocess.check_output(["xdg-user-dir", "DESKTOP"])
-        folder = Path(os.fsdecode(answer).removesuffix("\n"))
-    except (OSError, subprocess.CalledProcessError):
-        folder = Path.home() / "Desktop"
-    # The home folder is how xdg-user-dir says that the desktop is turned off.
-    return folder if folder.is_dir() and folder != Path.home() else None
+    home = Path.home()
+    settings = Path(os.environ.get("XDG_CONFIG_HOME") or home / ".config", "user-dirs.dirs")
+    folder = home / "Desktop"
+    with suppress(OSError):
+        for escaped in _DESKTOP_SETTING.findall(os.fsdecode(settings.read_bytes())):
+            folder = home / re.sub(r"\\(.)", r"\1", escaped)  # it may be an absolute path
+    # Naming the home folder is how a desktop is turned off.
+    return folder if folder.is_dir() and folder != home else None
 
 
 def _write_executable(path: Path, text: str) -> None:
