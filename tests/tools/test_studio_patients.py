@@ -103,6 +103,7 @@ def test_wrong_files_are_refused_as_they_are_added(studio, tmp_path):
     studio.send([*wrong.items(), ("f.zip", b"PK"), (good.name, good.read_bytes())])
     state = studio.state
     assert sorted(each[0] for each in state["added"]["refusals"]) == list("abcdef")
+    assert "`" not in str(state["added"])
     assert [item["name"] for item in state["unsorted"][0]["items"]] == [good.name]
 
 
@@ -185,6 +186,7 @@ def test_nothing_is_said_of_a_patient_once_it_is_out_of_date(studio, later_file,
     assert "no longer there" in studio.patient("Ana")["writing"]["error"]
 
     stick.mkdir()
+    assert studio.patient("Ana")["writing"] is None
     studio.do("rename", ana, name="Anna")
     assert "changed meanwhile" in write(ana)["error"]
     anna = studio.settled("Anna")
@@ -210,3 +212,21 @@ def test_a_patient_with_only_a_switch_gets_a_report(studio):
     studio.do("assess", studio.patient("Dee"))
     result = studio.settled("Dee")["result"]
     assert not result["recommended"] and b"report for Dee" in studio.fetch(result["report"])
+
+
+@pytest.mark.long
+def test_a_model_that_no_longer_fits_gives_way_to_the_new_one(studio, model, later_file, tmp_path):
+    stick = tmp_path / "stick"
+    own = put_on_stick(stick, later_file, model.person, "2030-01-01")
+    weights = model.linear.weights
+    shuffled = np.random.default_rng(1).permutation(weights.ravel()).reshape(weights.shape)
+    save_model(
+        replace(model, linear=replace(model.linear, weights=shuffled)), stick / "old.speller"
+    )
+    (patient,) = studio.add(stick)["patients"]
+    studio.do("assess", patient, model=patient["to_judge"][0])
+    result = studio.settled(model.person)["result"]
+    assert result["recommended"] == result["trained"] != result["judged"]
+    details = {"basis": patient["basis"], "model": result["recommended"], "stick": str(stick)}
+    studio.do("write", patient, **details)
+    assert load_model(studio.patient(model.person)["writing"]["file"]).trained_on == (own.name,)

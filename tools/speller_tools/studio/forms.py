@@ -17,11 +17,17 @@ _LABELS_BY_OPTION = {
     "--channels": "Only these channels",
     "--scale": "Scale",
 }
+_REMEDIES_WITHOUT_A_TERMINAL = {
+    "Bring them to one rate with `speller convert --resample`.": "Tick those of one rate only.",
+    "Use a .speller file made by `speller train`.": "Copy it again, or train a new one.",
+}
 _LONGEST_NAME = 80
 
 
 def in_page_terms(text: str) -> str:
-    """Replace a message's command-line options by the page's labels."""
+    """Replace a message's command-line options by the page's labels, and its commands too."""
+    for command, remedy in _REMEDIES_WITHOUT_A_TERMINAL.items():
+        text = text.replace(command, remedy)
     for option, label in _LABELS_BY_OPTION.items():
         text = text.replace(option, f"“{label}”")
     return text

@@ -19,6 +19,7 @@ _MOST_NAMED = 5
 def state_of(workbench: Workbench, sticks: Sequence[Path]) -> dict[str, Any]:
     roster = workbench.roster
     store = roster.store
+    workbench.notice_sticks(sticks)
     return {
         "patients": [_patient(workbench, patient) for patient in roster.patients],
         "unsorted": _questions(roster.get(UNSORTED).items, roster.patients),

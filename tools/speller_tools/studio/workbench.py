@@ -2,7 +2,7 @@
 
 import logging
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
@@ -56,6 +56,7 @@ class Workbench:
         self.last_intake = Intake()  # only for what it says of refusals and the like
         self._jobs: dict[str, Job] = {}  # by patient, as is the next
         self._writings: dict[str, Writing] = {}
+        self._sticks: set[Path] = set()  # as last seen
 
     def add_files(
         self, listing: Listing, read: Read, admit: Callable[[Intake], None] | None = None
@@ -120,6 +121,14 @@ class Workbench:
             self._writings[patient_id] = writing
             if writing.file:
                 self.roster.put(replace(patient, model_in_use=model_id))
+
+    def notice_sticks(self, sticks: Sequence[Path]) -> None:
+        """Forget the failed writes when a stick is put in, since they were of another."""
+        if not set(sticks) <= self._sticks:
+            for patient_id, writing in list(self._writings.items()):
+                if writing.error:
+                    self._writings.pop(patient_id, None)
+        self._sticks = set(sticks)
 
     def writing_of(self, patient: Patient) -> Writing | None:
         """The last outcome, unless the patient has changed or the stick has been taken out."""
