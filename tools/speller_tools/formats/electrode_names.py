@@ -14,9 +14,10 @@ _NUMBER = r"(z|1[0-2]|[1-9])"
 # The rows of the 10-5 system. Those of one letter that caps also use for numbering come second.
 _ROWS = r"n?fp|af[pf]?|f[fc]?c|f[ft]?t|[ct]?[ct]p|[ct]pp|p?po|poo|oi|[inopt]"
 _TEN_FIVE = re.compile(rf"({_ROWS}){_NUMBER}|[fc]z")
-# With ears, mastoids, and cerebellar and sphenoidal electrodes. A reference may be run on.
+# With ears, mastoids, cerebellar and sphenoidal electrodes, and the CM of Wearable Sensing's caps.
+# A reference may be run on.
 _ELECTRODE = re.compile(
-    rf"(eeg)?(({_ROWS}|[fc]){_NUMBER}[hp'′]?|(a|m|cb|sp)[12]|[lr](m|pa)|mastoid)([am][12]|ref)?"
+    rf"(eeg)?(({_ROWS}|[fc]){_NUMBER}[hp'′]?|(a|m|cb|sp)[12]|[lr](m|pa)|mastoid|cm)([am][12]|ref)?"
 )
 # Names that are mere numbers, each with the count of named electrodes that makes a whole montage.
 # Beside fewer, such a channel may be one more electrode, which nobody troubled to name.
