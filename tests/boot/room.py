@@ -3,6 +3,7 @@
 import json
 from contextlib import contextmanager
 
+from speller_runtime.spelling.late_flashes import TOO_SLOW
 from tests.boot.caregiver import Caregiver
 from tests.boot.listener import Listener
 from tests.boot.machine import Machine, soon
@@ -111,6 +112,8 @@ class Room:
         assert out, errors
         faults = {c["name"]: c["detail"] for c in json.loads(out)["checks"] if not c["ok"]}
         assert status == bool(faults)
+        if TOO_SLOW in faults.get("display", ""):  # an emulated screen shows few frames a second
+            del faults["display"]
         self.await_service()
         return faults
 
