@@ -11,7 +11,7 @@ from speller_runtime.storage.patient_paths import id_of
 from speller_runtime.storage.phrase_copy import copy_phrases
 from speller_runtime.text.languages import ENGLISH, language_called
 from speller_tools.preparing.phrases import Topic, phrases_file, text_from_file, topics_in
-from speller_tools.preparing.voices import check_room_for, checked_voice, phrases_of
+from speller_tools.preparing.voices import check_room_for, checked_voice, phrases_of, voice_names
 from speller_tools.preparing.words import TypedWords, read_words, with_words, words_in
 from tests.rigs import small_voice
 
@@ -79,6 +79,10 @@ def test_a_voice_must_be_both_its_files_and_whole(tmp_path):
     graph.write_bytes(graph.read_bytes()[:200])
     with pytest.raises(ModelError, match="damaged"):
         checked_voice(both)
+
+
+def test_two_patients_voices_of_one_name_do_not_replace_each_other_on_a_device():
+    assert {*voice_names("model", "en", "Anna")}.isdisjoint(voice_names("model", "en", "Bob"))
 
 
 def test_recordings_are_matched_and_counted_as_on_the_device():

@@ -7,7 +7,9 @@ from speller_models.voice_file import SUFFIX, VoiceFile, read_voice
 from speller_runtime.caregiving.phrase_names import named_as_phrases
 from speller_runtime.caregiving.stick_offers import SoundFile
 from speller_runtime.errors import InputError
+from speller_runtime.storage.patient_paths import id_of
 from speller_runtime.storage.phrase_store import MOST_RECORDED_BYTES, MOST_RECORDINGS
+from speller_runtime.text.names import in_a_file_name
 
 _BOTH_FILES = f"A voice is two files, ending in {SUFFIX} and {SUFFIX}.json. Add both together."
 
@@ -22,6 +24,17 @@ def checked_voice(paths: Sequence[Path]) -> VoiceFile:
     voice = read_voice(graphs[0])
     voice.graph()
     return voice
+
+
+def voice_names(name: str, language: str, person: str) -> tuple[str, str]:
+    """The names for a voice's graph and description, of which the device shows only `name`.
+
+    On the device a voice replaces any of the same file name, and two banked voices may well both
+    be called model.onnx. So the names hold the patient's ID.
+    """
+    parts = (in_a_file_name(part).replace("-", "_") for part in (language, name, id_of(person)))
+    graph = "-".join(parts) + SUFFIX
+    return graph, f"{graph}.json"
 
 
 def phrases_of(names: Sequence[str], sentences: Sequence[str]) -> dict[str, str]:
