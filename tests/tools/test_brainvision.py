@@ -105,6 +105,7 @@ FAULTY = {
 
 
 @pytest.mark.parametrize("case", FAULTY)
+@pytest.mark.long
 def test_a_header_that_its_data_belie_is_refused(tmp_path, case):
     data, edits, cause = FAULTY[case]
     with pytest.raises(InputError, match=cause):

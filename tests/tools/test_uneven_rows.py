@@ -31,22 +31,26 @@ def test_markers_that_the_header_and_the_first_rows_lack(tmp_path, header):
     assert "beyond its headings are read as markers" in recording.notices[0]
 
 
+@pytest.mark.long
 def test_markers_that_begin_after_most_of_the_rows(tmp_path):
     recording = read_recording(muse(tmp_path / "x.csv", range(9000)), targets="2")
     assert flashes_of(recording) == [flash for flash in FLASHES if flash[0] >= 9000]
 
 
+@pytest.mark.long
 def test_short_rows_whose_cells_are_quoted(tmp_path):
     path = muse(tmp_path / "x.csv", range(12))
     path.write_text(re.sub(r"[^,\n]+", r'"\g<0>"', path.read_text()))
     assert is_right(read_recording(path, targets="2"))
 
 
+@pytest.mark.long
 def test_markers_on_their_own_rows_alone(tmp_path):
     path = muse(tmp_path / "x.csv", set(range(N_SAMPLES)) - set(lab.ONSETS.tolist()))
     assert is_right(read_recording(path, targets="2"))
 
 
+@pytest.mark.long
 def test_rows_that_grow_in_a_table_with_no_header(tmp_path):
     path = muse(tmp_path / "x.csv", range(12), "")
     assert is_right(read_recording(path, names=["time", *lab.NAMES, "trigger"], targets="2"))
