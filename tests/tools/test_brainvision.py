@@ -72,6 +72,7 @@ SOUND = {
 
 
 @pytest.mark.parametrize("case", SOUND)
+@pytest.mark.long
 def test_each_layout_is_read(tmp_path, case):
     assert is_right(read_recording(written(tmp_path, *SOUND[case])))
 
@@ -112,6 +113,7 @@ def test_a_header_that_its_data_belie_is_refused(tmp_path, case):
         read_recording(written(tmp_path, data, edits))
 
 
+@pytest.mark.long
 def test_strong_hum_on_every_channel_is_no_disagreement(tmp_path):
     hummed = SMOOTH + 2000 * np.sin(2 * np.pi * 50 * lab.TIMES + 1)[:, None]
     for data, edits in ((hummed, {}), (hummed.T, VECTORIZED)):

@@ -64,6 +64,7 @@ SIGNALS = [
     ],
     ids=["EDF", "CSV"],
 )
+@pytest.mark.long
 def test_every_spare_input_is_named_in_a_notice(tmp_path, write):
     recording = read_recording(write(tmp_path / "x"))
     assert lab.is_right(recording) and list(recording.channels) == lab.NAMES

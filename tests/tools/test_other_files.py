@@ -49,6 +49,7 @@ def test_another_kind_of_file_is_told_what_it_is(tmp_path, name):
         assert caught.value.kind == kind
 
 
+@pytest.mark.long
 def test_no_part_of_a_recording_is_taken_for_another_kind_of_file(tmp_path):
     lab.brainvision(tmp_path / "a.vhdr", "a")
     lab.events_beside(lab.edf(tmp_path / "b.edf"))
@@ -67,6 +68,7 @@ def question_of(path, **hints):
 
 
 @pytest.mark.parametrize("above", ["", "Zeit,links,vorn,Mitte,hinten,Akku,Reiz\n"])
+@pytest.mark.long
 def test_a_table_with_no_known_header_asks_for_its_layout(tmp_path, above):
     columns = [("", TIMES), *named(""), ("", 0 * TIMES), ("", line())]
     asked = question_of(path := table(tmp_path / "x.csv", columns, above))
