@@ -60,7 +60,8 @@ class Studio:
         """End it and all that it started, with no chance to tidy up, as the Task Manager can."""
         for process in self._windows.processes("python.exe"):
             os.kill(process, signal.SIGKILL)
-        wait_for(lambda: not self._windows.processes("python.exe"), "the studio to die")
+        # The window learns of the death only once Wine has closed the studio's files.
+        _wait_for_window(self._windows)
 
 
 @pytest.fixture
@@ -81,6 +82,10 @@ def traces(windows, recording):
 
 def _has_paused(windows):
     return "Press any key" in windows.console_text()
+
+
+def _wait_for_window(windows):
+    wait_for(lambda: not windows.processes("cmd.exe") or _has_paused(windows), "a close or a pause")
 
 
 def test_from_the_desktop_to_a_stick(windows, shortcuts, calibration_file):
@@ -110,7 +115,7 @@ def test_a_second_click_finds_the_same_studio_and_ending_it_closes_its_window(wi
     studio.post("end")
     wait_for(lambda: not windows.processes("python.exe"), "the studio to end")
     assert list((windows.profile / "Temp").glob("speller*")) == []
-    wait_for(lambda: not windows.processes("cmd.exe") or _has_paused(windows), "its window")
+    _wait_for_window(windows)
     assert not _has_paused(windows)
 
 

@@ -118,6 +118,18 @@ class Windows:
 
     @contextmanager
     def running(self):
+        """Wine, with its prefix set up and nothing left of earlier runs."""
+        finished = self.prefix / "set-up"
+        if not finished.exists():
+            with self._booted():  # a boot of its own, since Wine looks for drives as it boots
+                self._set_up()
+            finished.touch()
+        with self._booted():
+            self._forget_earlier_runs()
+            yield self
+
+    @contextmanager
+    def _booted(self):
         """Start Wine's server. Ending it ends every program in the prefix."""
         require_only_loopback()
         for folder in (self.prefix, self.stick, self.home):
@@ -134,9 +146,9 @@ class Windows:
             screen = serve("Xvfb", "-displayfd", "1", "-nolisten", "unix", stdout=subprocess.PIPE)
             self.environment["DISPLAY"] = f":{int(screen.stdout.readline())}"
             serve("wineserver", "--foreground", "--persistent")
-            self._set_up()
-            self._forget_earlier_runs()
-            yield self
+            # This starts Wine's services, which would hold a pipe open for as long as they run.
+            assert self.start("wineboot", **_NO_STREAMS).wait(PATIENCE) == 0
+            yield
 
     def start(self, *words, environment=None, **options):
         require_only_loopback()
@@ -196,11 +208,6 @@ class Windows:
                 path.unlink()
 
     def _set_up(self):
-        # This starts Wine's services, which would hold a pipe open for as long as they run.
-        assert self.start("wineboot", **_NO_STREAMS).wait(PATIENCE) == 0
-        finished = self.prefix / "set-up"
-        if finished.exists():
-            return
         self.run("winecfg", "-v", "win10")
 
         (self.prefix / "dosdevices" / "e:").unlink(missing_ok=True)
@@ -216,7 +223,6 @@ class Windows:
         browser.write_text(f'#!/bin/sh\necho "$1" >{shlex.quote(str(self.opened_address))}\n')
         browser.chmod(0o755)
         self._set_key(r"HKCU\Software\Wine\WineBrowser", "Browsers", browser)
-        finished.touch()
 
     def _set_key(self, key, name, value):
         self.run("reg", "add", key, "/v", name, "/d", value, "/f")
