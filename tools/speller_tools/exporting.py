@@ -1,5 +1,6 @@
 """Writing a model and a patient's prepared files to a USB stick, and converting a model to ONNX."""
 
+import os
 import re
 from collections.abc import Mapping
 from dataclasses import replace
@@ -15,8 +16,6 @@ from speller_tools.stick_writing import folded, free_path, holds, write_files
 from speller_tools.sticks import Stick, mounted_sticks
 from speller_tools.training.graphs import graph_of
 
-__all__ = ["folded"]
-
 EARLIER_FOLDER = "earlier"  # in a patient's folder. The device does not look into it.
 
 
@@ -26,6 +25,11 @@ class Exported(NamedTuple):
     model: Path | None
     folder: Path | None  # of the prepared files
     n_moved: int  # files that were in that folder before, and are now in its EARLIER_FOLDER
+
+    def is_on(self, stick: Stick) -> bool:
+        """Whether the stick is still in, and still has the model and the folder."""
+        paths = filter(None, (self.model, self.folder))
+        return stick.is_there and all(map(os.path.exists, paths))
 
 
 def as_onnx(model: Model) -> Model:

@@ -9,7 +9,7 @@ from pathlib import Path
 from threading import Thread
 
 from speller_runtime.commands import Outcome, options
-from speller_tools.exporting import find_sticks
+from speller_tools.sticks import StickList
 from speller_tools.studio.starting import address_of_running, opened
 from speller_tools.studio.store import FOLDER_VARIABLE, usual_folder
 
@@ -33,7 +33,7 @@ def main(arguments: argparse.Namespace) -> Outcome:
         return Outcome({"url": url}, f"The studio is already open at {url}")
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # to end as Ctrl+C does
     with (
-        opened(arguments.port, patients, lambda: arguments.stick + find_sticks()) as studio,
+        opened(arguments.port, patients, StickList(arguments.stick)) as studio,
         suppress(KeyboardInterrupt),
     ):
         greeting = f"The studio is at {studio.url}\nEnd it on its page, or with Ctrl+C."

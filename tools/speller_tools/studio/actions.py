@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from speller_runtime.errors import InputError
+from speller_tools.sticks import Stick
 from speller_tools.studio.forms import name_in, settings_in
 from speller_tools.studio.intake import Intake
 from speller_tools.studio.roster import CHANGED, UNSORTED, items_of
@@ -25,6 +26,8 @@ def act(
     match action:
         case "move":
             return {"patient": _move(workbench, form, ids, request.get("knowingly") is True)}
+        case "create":
+            return {"patient": roster.create(name_in(form.get("name", ""))).id}
         case "remove":
             roster.remove(patient, ids)
         case "choose":
@@ -48,9 +51,21 @@ def act(
             workbench.last_intake = Intake()  # its file names may hold the patient's
         case "assess":
             workbench.start(patient, form.get("model", ""))
+        case "set-language":
+            workbench.preparation(patient).set_language(form.get("language", ""))
+        case "set-phrases":
+            workbench.preparation(patient).set_phrases(form.get("text", ""), form.get("before", ""))
+        case "set-words":
+            workbench.preparation(patient).set_words(form.get("text", ""), form.get("before", ""))
+        case "built-in-phrases":
+            workbench.preparation(patient).use_built_in_phrases()
+        case "remove-prepared":
+            workbench.preparation(patient).remove(ids)
         case "write":
-            stick = next((each for each in sticks if each == Path(form.get("stick", ""))), None)
-            workbench.write(patient, form.get("basis", ""), form.get("model", ""), stick)
+            path = Path(form.get("stick", ""))
+            stick = Stick(path) if path in sticks else None
+            shown = form.get("basis", ""), form.get("prepared", "")
+            workbench.write(patient, *shown, form.get("model", ""), stick)
         case "dismiss":
             workbench.last_intake = Intake()
         case _:

@@ -9,8 +9,8 @@ from pathlib import Path
 
 from speller_runtime.errors import InputError
 from speller_runtime.recordings.folders import BRAINVISION_HEADERS, stem_and_role
-from speller_tools.exporting import folded
 from speller_tools.formats import MAIN_FILES
+from speller_tools.stick_writing import folded
 from speller_tools.studio.spool import StoredFile
 
 Group = tuple[StoredFile, ...]  # the file to open comes first

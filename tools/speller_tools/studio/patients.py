@@ -8,6 +8,7 @@ from typing import Literal
 
 from speller_runtime.recordings.presses import PRESSES_SUFFIX
 from speller_runtime.text.names import name_key
+from speller_tools.studio.prepared import Prepared
 from speller_tools.studio.spool import StoredFile
 
 Role = Literal["targets", "nontargets"]
@@ -107,6 +108,7 @@ class Patient:
     settings: ReadingSettings = field(default_factory=ReadingSettings)
     results: tuple[Result, ...] = ()  # oldest first
     model_in_use: str = ""  # as far as can be told: the last that was added, or written to a stick
+    prepared: Prepared = field(default_factory=Prepared)
     format: int = 1
 
     def of_kind(self, kind: str) -> list[Item]:
@@ -118,7 +120,9 @@ class Patient:
     def files(self) -> list[StoredFile]:
         """Every file that is saved with a patient who is kept."""
         reports = [result.report for result in self.results]
-        return [file for item in self.items for file in item.files] + reports
+        return (
+            [file for item in self.items for file in item.files] + reports + self.prepared.files()
+        )
 
     def goes_by(self, name: str) -> bool:
         """Whether that is their name, here or in any of their files."""

@@ -17,6 +17,7 @@ from urllib.parse import quote, unquote
 
 from speller_runtime.errors import EXPLAINED, InputError
 from speller_runtime.text.console import log_fault
+from speller_tools.sticks import Stick
 from speller_tools.studio.actions import act
 from speller_tools.studio.assessing import model_for
 from speller_tools.studio.content import Content
@@ -42,7 +43,8 @@ _HEADERS = {
 }
 _LONGEST_FORM = 1 << 18
 _LONGEST_LISTING = 1 << 22
-_OF_A_PATIENT = re.compile(r"patients/(\w+)/(models|reports)/(\w+)")
+_OF_A_PATIENT = re.compile(r"patients/(\w+)/(models|reports|sounds)/(\w+)")
+_TO_PREPARE = re.compile(r"prepare/([0-9a-f]+)/(phrases|words|voice|recordings)")
 _EARLIER = re.compile(r"earlier/([0-9]{1,6})/(model|report)")
 
 
@@ -125,7 +127,8 @@ class _Handler(BaseHTTPRequestHandler):
         elif match := _OF_A_PATIENT.fullmatch(route):
             self._send_patients_file(*match.groups())
         elif route == "status":
-            self._send_json(single.status() | {"sticks": list(map(str, self.server.sticks()))})
+            usable = [str(path) for path in self.server.sticks() if not Stick(path).fault()]
+            self._send_json(single.status() | {"sticks": usable})
         elif route == "model" or (route == "report" and single.has_result()):
             self._send_single_part(None, route)
         elif match := _EARLIER.fullmatch(route):
@@ -140,6 +143,8 @@ class _Handler(BaseHTTPRequestHandler):
         self._unread = int(length) if length.isdecimal() and len(length) < 20 else 0
         if route == "add":
             workbench.add_files(self._listing(), self._read)
+        elif match := _TO_PREPARE.fullmatch(route):
+            workbench.preparation(match[1]).add_files(match[2], self._listing(), self._read)
         elif route.startswith("do/"):
             reply = act(route.removeprefix("do/"), self._form(), workbench, self.server.sticks())
         elif route != "end":
@@ -196,7 +201,10 @@ class _Handler(BaseHTTPRequestHandler):
         patient = self.server.workbench.roster.get(patient_id)
         reports = {result.id: result.report for result in patient.results}
         models = {item.id: item for item in patient.of_kind("model")}
-        if kind == "reports" and own_id in reports:
+        sounds = {each.file.digest: each.file for each in patient.prepared.recordings}
+        if kind == "sounds" and own_id in sounds:
+            self._send(content.read(sounds[own_id]), "audio/wav")
+        elif kind == "reports" and own_id in reports:
             self._send(content.read(reports[own_id]), _HTML)
         elif kind == "models" and own_id in models:
             model = model_for(patient, models[own_id], content)

@@ -77,6 +77,15 @@ def receive(listing: Listing, read: Read, content: Content) -> Upload:
     return upload
 
 
+def receive_into(folder: Path, listing: Listing, read: Read) -> list[Path]:
+    """Take in a few files under their own names. Raises InputError unless all can be."""
+    for name, size in listing:
+        if fault := _fault_of(name, size):
+            raise InputError(fault)
+        _write(folder / name, _chunks(name, size, read))
+    return [folder / name for name, _ in listing]
+
+
 def _fault_of(name: str, size: int) -> str:
     parts = name.split("/")
     if any(_INVALID_NAME.search(part) or not 0 < len(part.encode()) < 240 for part in parts):

@@ -6,11 +6,15 @@ from pathlib import Path
 from typing import Any
 
 from speller_models.schema import to_plain
+from speller_runtime.text.languages import built_in_languages
 from speller_runtime.text.names import name_key
+from speller_tools.exporting import Exported
+from speller_tools.sticks import Stick
 from speller_tools.studio.intake import Intake
 from speller_tools.studio.patients import Item, Patient, Result
+from speller_tools.studio.prepared_view import view_of
 from speller_tools.studio.roster import UNSORTED
-from speller_tools.studio.workbench import Job, Workbench
+from speller_tools.studio.workbench import Job, Workbench, Writing
 
 _MOST_MARKERS = 60
 _MOST_NAMED = 5
@@ -28,6 +32,8 @@ def state_of(workbench: Workbench, sticks: Sequence[Path]) -> dict[str, Any]:
         "notices": roster.notices,
         "store": str(store.folder) if store else None,
         "sticks": list(map(str, sticks)),
+        "stick_faults": {str(path): fault for path in sticks if (fault := Stick(path).fault())},
+        "languages": [(language.code, language.name) for language in built_in_languages()],
     }
 
 
@@ -61,7 +67,8 @@ def _patient(workbench: Workbench, patient: Patient) -> dict[str, Any]:
         "job": _job(job),
         "result": _result(patient, current) if current else None,
         "earlier": [_result(patient, r) for r in patient.results[::-1] if r is not current],
-        "writing": writing and {"file": str(writing.file or ""), "error": writing.error},
+        "writing": _writing(writing) if writing else None,
+        "prepared": view_of(patient.prepared),
     }
 
 
@@ -112,6 +119,18 @@ def _result(patient: Patient, result: Result) -> dict[str, Any]:
     plain: dict[str, Any] = to_plain(result)
     address = f"patients/{patient.id}/reports/{result.id}"
     return plain | {"report": address, "file_name": result.report.name}
+
+
+def _writing(writing: Writing) -> dict[str, Any]:
+    model, folder, n_moved = writing.exported or Exported(None, None, 0)
+    return {
+        "is_going_on": not (writing.exported or writing.error),
+        "has_model": writing.has_model,
+        "file": str(model or ""),
+        "folder": str(folder or ""),
+        "n_moved": n_moved,
+        "error": writing.error,
+    }
 
 
 def _job(job: Job | None) -> dict[str, Any] | None:

@@ -8,11 +8,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 from speller_runtime.errors import EXPLAINED, InputError
-from speller_tools.exporting import write_beside_others
+from speller_tools.exporting import Exported, export
+from speller_tools.sticks import Stick
 from speller_tools.studio.assessing import assess, model_for
 from speller_tools.studio.content import Content
 from speller_tools.studio.intake import Intake, take_in
 from speller_tools.studio.patients import Item, Patient
+from speller_tools.studio.preparation import Preparation, files_for_stick
 from speller_tools.studio.roster import CHANGED, Roster, items_of
 from speller_tools.studio.store import PatientStore
 from speller_tools.studio.uploads import Listing, Read, receive
@@ -36,10 +38,13 @@ class Job:
 
 
 class Writing(NamedTuple):
-    """The outcome of the last attempt to write a patient's model to a stick."""
+    """The last attempt to write to a stick for a patient. It goes on until it has an outcome."""
 
     basis: str  # the patient's, at the time
-    file: Path | None = None
+    prepared: str  # the version of what was prepared for them
+    has_model: bool
+    stick: Stick | None
+    exported: Exported | None = None
     error: str = ""
 
 
@@ -99,28 +104,56 @@ class Workbench:
             if work and not self.roster.get(patient_id).current_result:
                 self.start(patient_id, work.judged)
 
-    def write(self, patient_id: str, basis: str, model_id: str, stick: Path | None) -> None:
-        """Write a model to a stick, which is None if it has gone. `writing_of` tells the outcome.
+    def preparation(self, patient_id: str) -> Preparation:
+        return Preparation(self.roster, self.content, patient_id)
 
-        `basis` is the patient's as the page showed them.
+    def write(
+        self, patient_id: str, basis: str, prepared: str, model_id: str, stick: Stick | None
+    ) -> None:
+        """Write what is prepared, and any model, to a stick. `writing_of` tells the outcome.
+
+        `basis` and `prepared` are the patient's as the page showed them. `stick` is None if it has
+        gone.
         """
         with self.roster.changing():
             patient = self.roster.get(patient_id)
             self._writings.pop(patient_id, None)
-            if basis != patient.basis:
+            if (basis, prepared) != (patient.basis, patient.prepared.version):
                 raise InputError(CHANGED)
-            model = model_for(patient, _model_of(patient, model_id), self.content)
-            try:
-                if stick is None:
-                    raise InputError("That stick is no longer there. Put it in, and try again.")
-                writing = Writing(basis, write_beside_others(model, stick))
-            except EXPLAINED as error:
-                writing = Writing(basis, error=str(error))
-            except OSError as error:
-                writing = Writing(basis, error=f"The stick cannot be written: {error.strerror}.")
+            item = _model_of(patient, model_id) if model_id else None
+            writing = Writing(basis, prepared, item is not None, stick)
             self._writings[patient_id] = writing
-            if writing.file:
-                self.roster.put(replace(patient, model_in_use=model_id))
+            try:
+                writing = writing._replace(exported=self._export(patient, item, stick))
+            except EXPLAINED as error:
+                writing = writing._replace(error=str(error))
+            except BaseException:  # the page must not wait for ever
+                del self._writings[patient_id]
+                raise
+            self._writings[patient_id] = writing
+            if writing.exported and item:
+                self.roster.put(replace(patient, model_in_use=item.id))
+
+    def writing_of(self, patient: Patient) -> Writing | None:
+        """The last attempt, unless the patient has changed or what it wrote has gone."""
+        writing = self._writings.get(patient.id)
+        if not writing or (writing.basis, writing.prepared) != (
+            patient.basis,
+            patient.prepared.version,
+        ):
+            return None
+        if writing.exported and not (writing.stick and writing.exported.is_on(writing.stick)):
+            return None
+        return writing
+
+    def _export(self, patient: Patient, item: Item | None, stick: Stick | None) -> Exported:
+        if stick is None:
+            raise InputError("That stick is no longer there. Put it in, and try again.")
+        model = model_for(patient, item, self.content) if item else None
+        files = files_for_stick(patient.prepared, patient.name, self.content)
+        if not (model or files):
+            raise InputError("There is nothing to write. Add phrases, words or a voice first.")
+        return export(stick, model, patient.name, files)
 
     def notice_sticks(self, sticks: Sequence[Path]) -> None:
         """Forget the failed writes when a stick is put in, since they were of another."""
@@ -129,13 +162,6 @@ class Workbench:
                 if writing.error:
                     self._writings.pop(patient_id, None)
         self._sticks = set(sticks)
-
-    def writing_of(self, patient: Patient) -> Writing | None:
-        """The last outcome, unless the patient has changed or the stick has been taken out."""
-        writing = self._writings.get(patient.id)
-        if not writing or writing.basis != patient.basis:
-            return None
-        return writing if not writing.file or _exists(writing.file) else None
 
     def _work(self, patient: Patient, judged: Item | None, job: Job) -> None:
         try:
@@ -163,10 +189,3 @@ def _model_of(patient: Patient, model_id: str) -> Item:
     if item.kind != "model":
         raise InputError(CHANGED)
     return item
-
-
-def _exists(path: Path) -> bool:
-    try:
-        return path.exists()
-    except OSError:  # as Windows says of a drive that is not ready
-        return False

@@ -2,9 +2,11 @@
 
 import { button, counted, draw, element, field, form, paragraph, progress, row, submit } from "./elements.js";
 import { modelName } from "./patient.js";
+import { inBrief } from "./prepared.js";
 import { act } from "./requests.js";
+import { stickControls, stickFacts, written } from "./sticks.js";
 
-export function showAssessment(patient, { sticks }) {
+export function showAssessment(patient, state) {
   const { id, name, basis, job, result, writing, n_chosen, has_daily_use, models = [], to_judge = [], recordings = [] } = patient ?? {};
   const choices = {
     id,
@@ -16,8 +18,8 @@ export function showAssessment(patient, { sticks }) {
   const offered = result ? [result.recommended, result.trained, result.judged] : [];
   const usable = [...new Set(offered)].map((modelId) => models.find((model) => model.id === modelId)).filter(Boolean);
   draw("next", patient && { job, result, choices: !result && choices }, nextStep);
-  draw("carry", result && { id, basis, result, usable, sticks }, carry);
-  draw("writing", result && writing, written);
+  draw("carry", result && { id, basis, result, usable, prepared: inBrief(patient.prepared), ...stickFacts(patient, state) }, carry);
+  draw("writing", result && writing?.has_model && writing, written);
   draw("again", result && choices, (facts) => element("details", { id: `again-${id}` },
     element("summary", { className: "quiet" }, "Judge or train again"), start(facts)));
   draw("reading", result && { name, result }, report);
@@ -53,26 +55,20 @@ function start({ id, n_chosen, has_daily_use, n_waiting, toJudge }) {
     row(submit("Judge the model", { id: "judge" }), train(`Only train a new one, on ${counted(n_chosen, "recording")}`, "plain")));
 }
 
-function carry({ id, basis, result, usable, sticks }) {
+function carry(facts) {
+  const { result, usable, prepared } = facts;
   if (!usable.length) return null;
-  const stick = element("select", { id: "sticks", ariaLabel: "USB stick", hidden: sticks.length < 2 }, sticks.map((each) => new Option(each, each)));
   const which = (model) => (!result.judged ? "the model" : model.id === result.judged ? "the existing model" : "the new model");
-  const write = (model) => () => act("write", { patient: id, basis, model: model.id, stick: stick.value });
   const best = usable.find((model) => model.id === result.recommended);
   const others = usable.filter((model) => model !== best);
-  const disabled = !sticks.length;
   return [
-    row(stick,
-      best && button(`Write ${which(best)} to the stick`, write(best), { id: "export", disabled }),
+    stickControls(facts, "sticks", (writeButton) => [
+      best && writeButton(`Write ${which(best)} to the stick`, best.id, { id: "export" }),
       best && element("a", { id: "save", className: "button plain", href: best.address, download: "" }, "Save it as a file"),
-      others.map((model) => button(`Write ${which(model)} ${best ? "instead" : "all the same"}`, write(model), { className: "link", disabled }))),
-    sticks.length < 2 && paragraph(disabled ? "Put in a USB stick to write to." : `The stick is ${sticks[0]}`, "quiet"),
+      others.map((model) => writeButton(`Write ${which(model)} ${best ? "instead" : "all the same"}`, model.id, { className: "link" })),
+    ]),
+    prepared && paragraph(`Written with the model: ${prepared}.`, "quiet"),
   ];
-}
-
-function written({ file, error }) {
-  if (error) return paragraph(error, "bad");
-  return paragraph(`Wrote and checked ${file}. Eject the stick, and plug it into the speller.`, "good");
 }
 
 function report({ name, result }) {

@@ -5,6 +5,9 @@ import { byId } from "./elements.js";
 let onState = () => {};
 let nAsked = 0;
 let nShown = 0;
+let shown = null;
+
+export const latestState = () => shown;
 
 // Call `show` with the studio's state twice a second, or with null if the studio has ended.
 export function watch(show) {
@@ -24,7 +27,7 @@ export async function refresh() {
   if (number < nShown) return;  // a later answer has overtaken this one
   nShown = number;
   if (state?.error) showError(state.error);
-  else onState(state);
+  else onState((shown = state));
 }
 
 export function showError(text) {

@@ -3,15 +3,16 @@
 import { showAdding } from "./adding.js";
 import { showAssessment } from "./assessment.js";
 import { ask } from "./dialog.js";
-import { byId } from "./elements.js";
+import { byId, element, field } from "./elements.js";
 import { showPatient, showPatients } from "./patient.js";
-import { post, showError, watch } from "./requests.js";
+import { showPrepared } from "./prepared.js";
+import { post, request, showError, watch } from "./requests.js";
 import { showSettings } from "./settings.js";
 import { showUnsorted } from "./unsorted.js";
 
 const NOTHING = { patients: [], unsorted: [], sticks: [], notices: [], added: { refusals: [] } };
 // Each draws its parts of the open patient's page, or empties them if no patient is open.
-const PATIENT_SECTIONS = [showPatient, showSettings, showAssessment];
+const PATIENT_SECTIONS = [showPatient, showSettings, showAssessment, showPrepared];
 
 let latest = NOTHING;
 
@@ -29,6 +30,10 @@ function show(state) {
   byId("patient").hidden = !open;
   for (const section of PATIENT_SECTIONS) section(open, latest);
 }
+
+byId("create").onclick = () => ask("Add a patient",
+  ["Give the name that they have on the speller.", field("Name", element("input", { name: "name", required: true, maxLength: 80 }))],
+  "Add", async ({ name }) => (location.hash = (await request("create", { name })).patient));
 
 byId("end").onclick = () => {
   const passing = latest.patients.filter((patient) => !patient.kept).map((patient) => patient.name);
