@@ -29,7 +29,7 @@ test: install
 test-long: install
 	$(BIN)/pytest --numprocesses 3 --dist worksteal -m long
 
-# These boot a whole system in qemu, and need root. See docs/boot-test.md.
+# These boot a whole system in qemu, and need root. See docs/developer/boot-test.md.
 BOOT_TESTS = tests/boot/test_device.py tests/boot/test_switch.py tests/boot/test_listening.py \
   tests/boot/test_outside.py tests/boot/test_update.py tests/boot/test_upkeep.py
 test-boot: install
@@ -41,7 +41,7 @@ test-boot-short: install
 test-boot-arm: install
 	$(BIN)/pytest --verbose --durations 0 tests/boot/test_image.py $(FLAGS)
 
-# Windows' Python under Wine, which needs root too. See docs/wine-test.md.
+# Windows' Python under Wine, which needs root too. See docs/developer/wine-test.md.
 test-wine: install
 	$(BIN)/pytest --verbose --durations 5 tests/wine $(FLAGS)
 

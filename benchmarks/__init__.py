@@ -1,1 +1,1 @@
-"""Measurements. Run them through the Makefile; docs/figures.md holds the current results."""
+"""Measurements. Run them through the Makefile; docs/clinician/figures.md holds the results."""

@@ -32,7 +32,7 @@ PASSWORD_KEYS = "1234567890" + ascii_uppercase
 
 def requires(*servers):
     if missing := [name for name in servers if not find_server(name)]:
-        pytest.fail(f"{', '.join(missing)} not installed; docs/boot-test.md says where they are.")
+        pytest.fail(f"{', '.join(missing)} not installed; see docs/developer/boot-test.md.")
 
 
 @pytest.fixture

@@ -9,7 +9,7 @@ from tests.wine import windows as wine
 @pytest.fixture(scope="session")
 def installed():
     missing = [name for name in ("wine", "Xvfb", "micromamba", "ip") if not shutil.which(name)]
-    assert not missing, f"{', '.join(missing)} not installed; docs/wine-test.md lists the packages"
+    assert not missing, f"{', '.join(missing)} not installed; see docs/developer/wine-test.md"
     wine.install()
 
 

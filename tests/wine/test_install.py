@@ -20,7 +20,7 @@ OLDEST_MACOS = "12.0"
 
 
 def test_the_guide_installs_the_python_that_is_tested():
-    guide = (wine.PROJECT / "docs" / "clinician.md").read_text()
+    guide = (wine.PROJECT / "docs/clinician/guide.md").read_text()
     assert f"uv tool install --python {wine.PYTHON_VERSION} --no-build " in guide
 
 

@@ -1,4 +1,4 @@
-"""Windows' Python under Wine, with our wheel installed. Wine is not Windows: see docs/wine-test.md.
+"""Windows' Python under Wine, with our wheel installed. See docs/developer/wine-test.md.
 
 Downloads and the Wine prefix are cached, so a second run only packs and installs our own code.
 """

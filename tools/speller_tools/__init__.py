@@ -1,6 +1,7 @@
 """The speller from Python: read, train, replay, simulate and report, with MNE and scikit-learn.
 
-Only the names in `__all__` are public; docs/python.md describes them. Every submodule is private.
+Only the names in `__all__` are public; docs/clinician/python.md describes them.
+Every submodule is private.
 """
 
 from importlib import import_module

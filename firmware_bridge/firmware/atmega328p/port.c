@@ -1,4 +1,4 @@
-/* port.h on an ATmega328P at 16 MHz. docs/firmware.md has the wiring. */
+/* port.h on an ATmega328P at 16 MHz. docs/developer/firmware.md has the wiring. */
 #include "port.h"
 
 #include <avr/interrupt.h>

@@ -1,4 +1,4 @@
-/* The frames sent to the host, laid out in docs/firmware.md. */
+/* The frames sent to the host, laid out in docs/developer/firmware.md. */
 #ifndef FRAME_H
 #define FRAME_H
 

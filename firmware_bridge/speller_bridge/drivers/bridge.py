@@ -1,4 +1,4 @@
-"""Our own ADS1299 bridge. docs/firmware.md describes its frames."""
+"""Our own ADS1299 bridge. docs/developer/firmware.md describes its frames."""
 
 import struct
 from binascii import crc_hqx

@@ -2,7 +2,7 @@
 
 What is understood is used. The rest is carried over into each new version of the file, by a
 three-way merge of what was saved, what was understood of that, and what is to be saved now.
-docs/formats.md has the rules that a new format must follow for this to be safe.
+docs/developer/formats.md has the rules that a new format must follow for this to be safe.
 """
 
 import json

@@ -1,4 +1,4 @@
-"""What computer and system this is, and what bears on the assumptions in docs/boot-test.md.
+"""What computer and system this is, and the facts assumed in docs/developer/boot-test.md.
 
 Nothing here reads a name that a person may have chosen, such as the computer's or a keyboard's.
 """

@@ -1,4 +1,4 @@
-"""The worked examples of docs/python.md, run as they are printed."""
+"""The worked examples of docs/clinician/python.md, run as they are printed."""
 
 import re
 import shutil
@@ -10,7 +10,7 @@ import speller_tools
 from speller_runtime.recordings.plain_reader import events_path
 from speller_tools import load_model
 
-PAGE = (Path(__file__).parents[3] / "docs/python.md").read_text("utf-8")
+PAGE = (Path(__file__).parents[3] / "docs/clinician/python.md").read_text("utf-8")
 FIRST, SECOND, THIRD = re.findall(r"```python\n(.*?)```", PAGE, re.DOTALL)
 
 

@@ -63,7 +63,7 @@ class Visit(NamedTuple):
         )
 
     def _choice(self) -> tuple[Choice, str]:
-        """The rule that docs/methods.md states."""
+        """The rule that docs/developer/methods.md states."""
         new_works = self.new is not None and self.new.model.expected.usable
         if new_works:
             if self.is_anothers:

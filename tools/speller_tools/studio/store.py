@@ -1,4 +1,4 @@
-"""The patients who are kept on this laptop. docs/formats.md describes the folder."""
+"""The patients who are kept on this laptop. docs/developer/formats.md describes the folder."""
 
 import hashlib
 import json

@@ -1,4 +1,4 @@
-"""The papers' linear classifiers. docs/methods.md says which is whose, and how they differ."""
+"""The papers' linear classifiers. docs/developer/methods.md credits and compares them."""
 
 import warnings
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
 """Unsupervised adaptation to the patient: latency, polarity, gain, score variance and weights.
 
-docs/following.md has the equations and a worked example.
+docs/developer/following.md has the equations and a worked example.
 """
