@@ -4,12 +4,17 @@ import csv
 import json
 import shutil
 from pathlib import Path
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
 
+from speller_bridge.drivers import dongle
+from speller_companion.journal import Journal
 from speller_models import load_model, save_model
 from speller_models.language.language_file import load_vocabulary
+from speller_runtime.caregiving.patient import AnswerRecord
+from speller_runtime.commands import radio_search
 from speller_runtime.language.phrases import sentences_in
 from speller_runtime.recordings.opening import read_recording
 from speller_runtime.recordings.plain_reader import conditions_path, events_path, read_plain
@@ -22,16 +27,26 @@ from speller_runtime.spelling.call import Call
 from speller_runtime.spelling.clock import Timestamp
 from speller_runtime.spelling.message import Draft, Utterance
 from speller_runtime.spelling.outside.mailbox import Mail
-from speller_runtime.storage import restoring
+from speller_runtime.storage import device_copy, restoring
 from speller_runtime.storage.data_folder import DataFolder
 from speller_runtime.storage.outside_file import read_outside
 from speller_runtime.storage.patient_file import read_packed
+from speller_runtime.storage.patient_paths import (
+    deletion_marks,
+    folder_name,
+    id_of,
+    marks_deletion_of,
+)
 from speller_runtime.storage.patients import PatientFolder, Patients
+from speller_runtime.storage.phrase_copy import read_from_stick
 from speller_runtime.storage.phrase_files import hash_of
 from speller_runtime.storage.sticks import Sticks
+from speller_runtime.system import wall_clock
+from speller_runtime.text.languages import ENGLISH
 from speller_runtime.training.dataset import collect
 from speller_runtime.training.fitting import fit_model
 from speller_tools.analysis.responses import mean_responses, microvolts_of
+from speller_tools.studio.store import PatientStore
 from tests.bridge.cyton_on_a_head import spell
 from tests.rigs.phone import pitch_of
 
@@ -48,6 +63,8 @@ SECOND = FIRST.with_name("2") / "cyton.csv"
 THIRD = FIRST.with_name("3")
 # A simulated person who is 80 ms late, as the device followed them.
 FOURTH = FIRST.with_name("4")
+# Version 0.2.0. Its `data` is a card that was restored from a copy, and on which Bob was deleted.
+TWELFTH = FIRST.with_name("12")
 
 
 def live_scores(recording):
@@ -373,3 +390,77 @@ def test_a_copy_of_a_whole_device_goes_onto_a_new_card(tmp_path):
     settings = DataFolder(tmp_path).settings()
     state = PatientFolder(tmp_path, settings.patient.name).load().editor_state
     assert (settings.screen.rotation, state.message.draft.text, state.call) == (90, "JO", None)
+
+
+def test_a_folder_that_was_prepared_for_a_patient_is_offered_whole(tmp_path):
+    sticks = Sticks(tmp_path / "media", Patients(tmp_path))
+    shutil.copytree(TWELFTH / "stick", tmp_path / "media/sda1")
+    offers = sticks.new_offers("Anna Berg", {}, owner_ids=[id_of("Anna Berg")])
+    voice, words, phrases, recordings = (each.offer for each in offers)
+    assert (voice.voice.name, voice.voice.language) == ("Hum", "en")
+    assert {"riluzole", "tea"} <= set(words.language.vocabulary.words)
+    assert sentences_in(phrases.phrases) == ["Suction, please", "How is Zsofika?", "I love you"]
+    assert [file.path.stem for file in recordings.files] == ["I love you"]
+
+
+def test_what_the_studio_kept_of_phrases_words_and_voice_opens_whole(tmp_path):
+    store = PatientStore(shutil.copytree(TWELFTH / "studio", tmp_path / "patients"))
+    (anna,), notices = store.load()
+    prepared = anna.prepared
+    assert (anna.name, prepared.words, notices) == ("Anna Berg", "Riluzole", [])
+    assert prepared.phrases.startswith("[Urgent]\nSuction, please\n")
+    assert [topic.calls_for_help for topic in prepared.topics] == [True, False]
+    assert (prepared.word_list.source, prepared.voice.name) == ("words.txt", "Hum")
+    words, _, _, recording = (b"".join(store.chunks(file)) for file in prepared.files())
+    assert words.startswith(b"SPELLER-WORDS 2") and recording.startswith(b"RIFF")
+
+
+def test_a_copy_of_the_phrases_says_whose_it_is_and_that_nobody_has_edited_it():
+    copy = read_from_stick(TWELFTH / "phrases.txt", ENGLISH)
+    assert copy == ({"Drinks": ["Tea"]}, id_of("Tom"), True)
+
+
+def test_a_switch_headphones_a_photograph_and_the_check_on_answers_open_whole():
+    data = DataFolder(TWELFTH / "data")
+    settings = data.settings()
+    switch = settings.switch
+    assert (switch.input, switch.use, switch.call) == (
+        "256 of 0001:0001 pin",
+        "inferred",
+        "presses",
+    )
+    assert settings.sound.headphones == "Loopback"
+    assert data.face().startswith(b"\x89PNG")
+    answers = PatientFolder(data.path, settings.patient.name).adaptation().answers
+    assert (answers, data.notices) == (AnswerRecord(2, ("listening eeg",), 1), [])
+
+
+def test_a_restored_card_knows_its_own_copy_and_whom_it_has_deleted():
+    data, copy = TWELFTH / "data", next(TWELFTH.glob("copy/*.device"))
+    assert device_copy.is_own(copy, data) and len(device_copy.identifiers_of(data)) == 3
+    (mark,) = deletion_marks(data)
+    assert marks_deletion_of(mark, folder_name("Bob"))
+    contents = device_copy.read_contents(copy)
+    assert (contents.patients, contents.deletions, contents.damage) == (("Tom",), (mark,), ())
+    for index, file in enumerate(contents.files):
+        device_copy.read_checked(copy.with_suffix(""), index, file)
+
+
+def test_a_search_for_a_radio_channel_that_was_left_open_is_undone(monkeypatch):
+    monkeypatch.setattr(dongle, "ChannelSearch", search := Mock())
+    monkeypatch.setattr(radio_search, "make_source", Mock())
+    radio_search.RadioSearch(Mock(), Mock(), TWELFTH / "data").undo_unfinished(Settings())
+    assert search.call_args.args[0] == 7
+    search.return_value.undo.assert_called_once()
+
+
+def test_the_offset_from_utc_is_used(monkeypatch):
+    used = []
+    monkeypatch.setattr(wall_clock, "_use_offset", used.append)
+    wall_clock.use_saved_offset(TWELFTH / "data")
+    assert used == [330]
+
+
+def test_the_companions_journal_opens_whole():
+    journal = Journal(TWELFTH / "companion")
+    assert (journal.get("call"), journal.get("replies")) == ("sent", "1800000000-abc")
