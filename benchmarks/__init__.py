@@ -1,1 +1,1 @@
-"""Measurements. Run them through the Makefile; docs/clinician/figures.md holds the results."""
+"""Measurements. Run them through the Makefile; docs/clinician/figures.md has most results."""

@@ -1,1 +1,1 @@
-"""A switch's presses as evidence for the keys. docs/clinician/switch.md has the model."""
+"""A switch's presses as evidence for the keys. docs/developer/inputs.md has the model."""
