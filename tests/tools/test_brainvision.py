@@ -139,3 +139,8 @@ def test_absent_markers_and_a_choice_of_two_data_files_are_told(tmp_path):
     two_files, no_markers = read_recording(header).notices
     assert "names old.eeg, but new.eeg is read" in two_files
     assert "Put new.vmrk beside it" in no_markers
+
+
+def test_a_v_amps_set_that_fits_either_count_is_refused(tmp_path):
+    with pytest.raises(InputError, match="could hold 4 channels, or a V-Amp's 5"):
+        read_recording(written(tmp_path, floats(lab.NOISE), V_AMP))

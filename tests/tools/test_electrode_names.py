@@ -1,10 +1,15 @@
 """A hospital system's spare inputs are left out, by name and with a notice."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
+from speller_models import save_model
 from speller_runtime.recordings.opening import read_recording
+from speller_runtime.recordings.recording import Recording
 from speller_runtime.training.dataset import collect
+from speller_runtime.training.leaks import is_railed
 from speller_tools.formats.channel_kinds import is_eeg
 from speller_tools.formats.electrode_names import spare_inputs
 from tests.tools import lab_files as lab
@@ -38,6 +43,11 @@ SYSTEMS = {
     "the 10-5 system": ("AFp3h,FFC1h,FCC2h,CCP5h,TPP9h,PPO10h,POO1,OI2h,Iz,Nz,FTT7h,CB1", "VEO"),
     "bipolar": ("FP1-F7,F7-T7,T8-P8-0,FZ-CZ", "VNS,-"),
     "a few named among numbered ones": ("Fz,Cz,Pz,ch4,EEG 5", "Battery"),
+    "equidistant": ("1Z,2Z,3Z,1L,1R,2L,2R,1LA,1RB,M1,M2,Cz", "X1"),
+    "cEEGrid": ("Fz,Cz,Pz,L1,L2,L3,L4a,R1,R2,R3,R04b", "X1"),
+    "with references run on": ("Fz,Cz,Pz,O1LE,PzAvg,Fp1F7,Ref-Oz", "Ref,LOCA2"),
+    "Nihon Kohden, numbered": (each("EEG {}", range(1, 5)), "POL X1,POL E,POL $A1,POL BP1"),
+    "Nihon Kohden, numbered inputs": ("EEG Fz,EEG Cz,EEG Pz,EEG 4", "POL 23,POL 24"),
     "none named": ("left,right,x1,x2", "Counter"),
 }
 
@@ -86,3 +96,42 @@ def test_a_railed_channel_is_not_said_to_hold_codes(tmp_path):
         "Left out as holding codes, not EEG: P4.",
         "Left out as flat, railed or empty: P3.",
     )
+
+
+@pytest.mark.parametrize(
+    ("levels", "is_a_rail"),
+    [((-1000, 999.512, 999.512), True), ((-800, 800), True), ((255, 255, 1), False)],
+)
+def test_a_narrow_range_has_rails_too(levels, is_a_rail):
+    values = np.repeat(np.array(levels, float), 100)[:, None]
+    assert is_railed(Recording("x", 250, ("Cz",), values), 0) == is_a_rail
+
+
+def test_the_plain_format_loses_no_channel(tmp_path):
+    signals = [("time", TIMES), *named(names=["Fz", "Cz", "X1", "X2"])]
+    recording = read_recording(lab.events_beside(lab.table(tmp_path / "x.csv", signals)))
+    assert lab.is_right(recording)
+    assert "not named as electrodes: X1, X2" in recording.notices[-1]
+
+
+def test_a_channel_that_the_file_places_on_the_scalp_is_kept(tmp_path):
+    header = lab.brainvision(tmp_path / "x.vhdr", "x")
+    places = "".join(f"\nCh{n}=1,45,{10 * n}" for n in range(1, 5))
+    header.write_text(header.read_text().replace("Oz", "ParL") + "\n[Coordinates]" + places)
+    assert read_recording(header).channels == ("Fz", "Cz", "Pz", "ParL")
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("command", ["replay", "report", "simulate"])
+def test_a_models_own_channels_are_never_left_out(speller, model, tmp_path, command):
+    names = ["Fz", "Cz", "Pz", "Oz", "X1", "X2", "DC03", "BP1"]
+    save_model(replace(model, channels=tuple(names)), saved := tmp_path / "m.speller")
+    eeg = np.column_stack([EEG, np.roll(NOISE, 999, axis=0)])
+    path = lab.edf(tmp_path / "x.edf", named("POL {}", eeg, names))
+    if command == "report":
+        assert speller.json(command, path, saved, "-o", tmp_path / "r.html")["follow_up"]
+    elif command == "replay":
+        assert speller.json(command, saved, path)["recordings"][0]["flashes"]
+    else:
+        facts = speller.json(command, "--text", "A", "--like", path, "--model", saved)
+        assert facts["seconds"] > 0

@@ -17,14 +17,17 @@ from speller_runtime.recordings.trend_file import write_trend
 from speller_runtime.simulation.brain import SimulatedBrain
 from speller_runtime.simulation.typist import record_calibration
 from speller_runtime.training.dataset import collect
-from speller_runtime.training.fitting import evaluate, fit_model
-from speller_runtime.training.people import by_person, day_of
+from speller_runtime.training.fitting import Trained, evaluate, fit_model
+from speller_runtime.training.people import by_person, day_of, whose_notice
 from speller_tools import InputError, report, train
-from speller_tools.analysis.comparison import auc_gain
-from speller_tools.analysis.follow_up import judge_visit
+from speller_tools.analysis import follow_up
+from speller_tools.analysis.comparison import AucGain, auc_gain
+from speller_tools.analysis.follow_up import Visit, judge_visit
 from speller_tools.analysis.sufficiency import is_too_short
+from speller_tools.analysis.terms import Terms
 from speller_tools.reporting import page
 from speller_tools.reporting.bedside import bedside_of
+from speller_tools.reporting.tables import visit_table
 
 
 @pytest.fixture(autouse=True)
@@ -111,7 +114,7 @@ def test_joining_two_people_is_said_everywhere(calibration, later):
     joins = "This joins the recordings of Anna (Anna.csv) and Bob (Bob.csv)"
     assert all(joins in text for text in (training.notices[0], result.notices[0], result.html))
     with pytest.raises(InputError, match="are of Anna and Bob"):
-        report(both, model=training.model)
+        report(both)
 
 
 @pytest.mark.long
@@ -181,3 +184,84 @@ def test_listening_is_reported_in_its_own_terms(tmp_path):
     assert "answer by ear" in result.verdict
     assert "answers a minute" in result.forecast
     assert not re.findall(r"(?i)flash|character|display|gaze|sight|frames", text_of(result.html))
+
+
+def test_a_devices_unnamed_patient_is_not_joined_to_another_in_silence(later):
+    unnamed = replace(of("", later), name="x.csv")
+    notice = whose_notice([unnamed, of("Bob", later)], "Bob")
+    assert "joins the recordings of Bob (Bob.csv) and an unnamed patient (x.csv)" in notice
+    foreign = replace(unnamed, conditions=type(later.conditions)())
+    assert whose_notice([foreign, of("Bob", later)], "Bob") is None
+    assert whose_notice([unnamed], "Bob") is None
+
+
+def test_a_fuller_name_keeps_the_trend_of_the_one_person_recorded(later, tmp_path):
+    write_trend(Trend("Anna", (Day("2030-01-02", "m", 9),)), path := tmp_path / "a_trend.json")
+    assert bedside_of("Anna Smith", [of("Anna", later)], path).trend.person == "Anna"
+
+
+@pytest.mark.parametrize(("adapted_auc", "is_used"), [(0.7, False), (0.801, True)])
+def test_the_adapted_scoring_is_shown_and_explained_only_if_it_is_the_higher(
+    model, adapted_auc, is_used
+):
+    fixed, followed, new = (
+        Trained(None, replace(model, expected=replace(model.expected, auc=auc)), [], None)
+        for auc in (0.8, adapted_auc, 0.9)
+    )
+    visit = Visit(model, fixed, followed, new, AucGain(0.1, 0.05, 0.15), False, ())
+    assert visit.follow_up().existing_auc == max(0.8, adapted_auc)
+    assert len(visit_table(visit, Terms()).rows) == 3 + is_used
+    assert ("understates" in visit.follow_up().recommendation) == is_used
+
+
+@pytest.mark.long
+def test_a_noisy_adapted_scoring_does_not_set_the_gain(model, later, monkeypatch):
+    fixed = evaluate(model, [later])
+    rng = np.random.default_rng(0)
+
+    def noisier(size):
+        scores = [s._replace(reported=s.reported + size * rng.normal()) for s in fixed.held_out]
+        return fixed._replace(held_out=scores)
+
+    # Its AUC is the lower, but one trial alone is at fault, so its interval is wide.
+    existing, patchy = noisier(3), noisier(0)
+    for row in np.flatnonzero(fixed.data.trials == fixed.data.trials[0]):
+        patchy.held_out[row] = patchy.held_out[row]._replace(reported=-fixed.held_out[row].reported)
+    worse = replace(fixed.model.expected, auc=0.6)
+    scorings = iter([existing, patchy._replace(model=replace(model, expected=worse))])
+    monkeypatch.setattr(follow_up, "evaluate", lambda *arguments: next(scorings))
+    monkeypatch.setattr(follow_up, "_followed_scores", lambda *arguments: [])
+    monkeypatch.setattr(follow_up, "fit_each_paradigm", lambda *arguments: [fixed])
+    visit = judge_visit(model, [later], "", False)
+    assert not auc_gain(fixed, patchy).is_clear
+    assert visit.gain == auc_gain(fixed, existing) and visit.gain.is_clear
+
+
+@pytest.mark.long
+def test_a_missing_electrode_gives_a_report_of_a_new_model(model, later):
+    fewer = replace(later, channels=later.channels[1:], microvolts=later.microvolts[:, 1:])
+    result = report(fewer, model=model)
+    assert result.notices[0].startswith("The existing model could not be judged")
+    assert f"no channel {later.channels[0]}" in result.notices[0]
+    assert (result.follow_up, result.model.channels) == (None, fewer.channels)
+
+
+@pytest.mark.long
+def test_the_forecast_is_of_the_model_to_use(model, later):
+    result = report(of("", later), model=replace(model, person="Anna"), person="Anna Smith")
+    assert "bears another name" in result.follow_up.recommendation
+    expected = result.follow_up.new_model.expected
+    assert result.forecast == f"{expected.in_words()} That is with the new model."
+    assert result.forecast in result.html
+
+
+@pytest.mark.long
+def test_a_model_is_judged_on_two_people_but_none_is_trained_on_them(model, later):
+    half = len(later.flashes) // 2
+    both = [
+        of("Anna", replace(later, flashes=later.flashes[:half])),
+        of("Bob", replace(later, flashes=later.flashes[half:])),
+    ]
+    result = report(both, model=replace(model, person="Anna"))
+    assert "are of Anna and Bob, and the model is judged on them all" in result.notices[0]
+    assert result.follow_up.new_model is None

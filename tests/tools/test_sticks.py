@@ -168,3 +168,12 @@ def test_writing_again_replaces_nothing_and_touches_nobody_else(tmp_path):
         "earlier/phrases-2.txt": b"Milk",
     }
     assert others.items() <= files_on(tmp_path).items()
+
+
+def test_export_names_a_missing_folder_and_the_file_that_it_wrote(speller, model_file, tmp_path):
+    assert "no folder" in speller.refusal("export", model_file, tmp_path / "nodir" / "a.speller")
+    first = tmp_path / speller.json("export", model_file, tmp_path)["file"]
+    content = first.read_bytes()
+    first.write_bytes(b"another model")
+    second = tmp_path / speller.json("export", model_file, tmp_path)["file"]
+    assert (first.read_bytes(), second.read_bytes()) == (b"another model", content)

@@ -8,6 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from speller_models import Model
 from speller_runtime.commands.sources import KINDS
 from speller_runtime.recordings.folders import without_companions
 from speller_runtime.recordings.opening import Hints, read_recording
@@ -64,15 +65,21 @@ def add_hints(parser: argparse.ArgumentParser) -> None:
     add("--scale", type=within(float), metavar="X", help="multiply the EEG by this")
 
 
-def read_with_hints(path: Path, arguments: argparse.Namespace) -> Recording:
-    return read_recording(path, **{hint: getattr(arguments, hint) for hint in Hints._fields})
+def read_with_hints(
+    path: Path, arguments: argparse.Namespace, model: Model | None = None
+) -> Recording:
+    """Read a recording as the flags ask, keeping every channel that `model` uses."""
+    hints = {hint: getattr(arguments, hint) for hint in Hints._fields if hint != "keep"}
+    return read_recording(path, keep=model.channels if model else (), **hints)
 
 
-def read_all(paths: Sequence[Path], arguments: argparse.Namespace) -> list[Recording]:
+def read_all(
+    paths: Sequence[Path], arguments: argparse.Namespace, model: Model | None = None
+) -> list[Recording]:
     recordings = []
     paths = without_companions(paths)
     for path in paths:
-        recordings.append(read_with_hints(path, arguments))
+        recordings.append(read_with_hints(path, arguments, model))
         show_progress("Reading", len(recordings) / len(paths))
     return recordings
 

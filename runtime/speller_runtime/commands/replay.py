@@ -84,7 +84,7 @@ def _replay_eeg(
     lines = []
     paths = without_companions(given)
     for done, path in enumerate(paths, start=1):
-        recording = options.read_with_hints(path, arguments)
+        recording = options.read_with_hints(path, arguments, model)
         result = replay(model, recording, follow=follow, **flags)
         if result.misfit:
             tell(f"{recording.name} does not fit the model. {result.misfit}")

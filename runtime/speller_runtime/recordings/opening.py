@@ -29,6 +29,10 @@ class Hints(NamedTuple):
     names: tuple[str, ...] = ()  # for the channels, in order
     channels: tuple[str, ...] = ()  # the only ones to keep
     scale: float | None = None
+    keep: tuple[str, ...] = ()  # channels that are EEG, whatever their names suggest
+
+    def keeps(self, channel: str) -> bool:
+        return electrode(channel) in map(electrode, self.keep)
 
 
 def read_recording(
@@ -41,6 +45,7 @@ def read_recording(
     rate: float | None = None,
     board: str | None = None,
     scale: float | None = None,
+    keep: Names = (),
 ) -> Recording:
     """Read a recording in any format that the speller knows, going by the file's content.
 
@@ -49,7 +54,8 @@ def read_recording(
     For files that do not explain themselves, `targets` and `nontargets` name the flashes' markers,
     `names` names the channels in order, or each column of a table with no header row. `rate` is in
     Hz, and `board` is BrainFlow's, or an XDF stream's name. `channels` keeps only those, even
-    if they would be left out as spare inputs, and `scale` multiplies the EEG.
+    if they would be left out as spare inputs, and `scale` multiplies the EEG. `keep` adds to the
+    usual channels any that would be left out by their names: give it `model.channels`.
     Whatever had to be assumed is printed, and kept in the result's `notices`.
 
     Raises `MissingHint` if one of these is needed, and `NotARecording` for another kind of file.
@@ -65,6 +71,7 @@ def read_recording(
         names=listed(names),
         channels=listed(channels),
         scale=scale,
+        keep=listed(keep),
     )
     try:
         recording = _read(only_recording_in(Path(path)), hints)

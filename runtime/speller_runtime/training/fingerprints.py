@@ -54,24 +54,28 @@ def fingerprint_of(recording: Recording, channels: Sequence[str]) -> str:
 def was_trained_on(model: Model, recording: Recording) -> bool | None:
     """Whether the recording holds EEG that the model was trained on, under whatever name.
 
-    A model of an earlier release knows only the names of its recordings. It gives None for one of
-    those names, since it cannot tell, and False for any other.
+    It is None if that is in doubt. The EEG may differ though the name and the order of targets are
+    a training recording's, as after a new reference. And a model of an earlier release knows only
+    the names of its recordings, so it gives None for one of those, and False for any other.
     """
     check_type("model", model, Model, "from train_model or load_model")
     check_type("recording", recording, Recording, "from read_recording or from_raw")
     probes: list[_Signs] = []
     known_by_name = set(model.trained_on)
+    has_namesake = False  # with the same labels, in whatever format
     for name, fingerprint in zip(model.trained_on, model.fingerprints, strict=False):
         labels, _, encoded = fingerprint.partition(":")
         own = _decoded(encoded, len(model.channels))
         if len(own):
             known_by_name.discard(name)
+        has_same_labels = labels == _labels_checksum(recording)
+        has_namesake |= has_same_labels and Path(name).stem == Path(recording.name).stem
         # The simulated person has the same noise on every run, under other flashes.
-        if labels == _labels_checksum(recording) or not is_simulated(recording):
+        if has_same_labels or not is_simulated(recording):
             probes.extend(own)
     if probes and _holds_any(recording, model.channels, np.array(probes)):
         return True
-    return None if Path(recording.name).name in known_by_name else False
+    return None if has_namesake or Path(recording.name).name in known_by_name else False
 
 
 def _holds_any(recording: Recording, channels: Sequence[str], probes: _Signs) -> bool:

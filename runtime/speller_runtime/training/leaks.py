@@ -15,7 +15,8 @@ _ONSET_WINDOWS = (-0.02, -0.004, 0.008, 0.02, 0.04)
 _MOST_AT_ONSET = 1.0
 _MOST_ON_ONE_CHANNEL = 8.0
 _FEWEST_LEVELS = 20  # EEG takes at least this many distinct values
-_LOWEST_RAIL = 1000  # microvolts; no amplifier has a narrower range
+_LOWEST_RAIL = 100  # microvolts; an export may be clipped far inside its amplifier's range
+_HIGHEST_CODE = 255  # of a parallel port, which may rest there
 
 
 def is_simulated(recording: Recording) -> bool:
@@ -45,7 +46,8 @@ def is_railed(recording: Recording, column: int) -> bool:
     values = recording.microvolts[:, column]
     values = values[np.isfinite(values)]
     at_an_end = np.isin(values, (values.min(initial=0), values.max(initial=0)))
-    return bool(2 * (at_an_end & (np.abs(values) >= _LOWEST_RAIL)).sum() > len(values))
+    lowest = _LOWEST_RAIL if (values < 0).any() else _HIGHEST_CODE + 1
+    return bool(2 * (at_an_end & (np.abs(values) >= lowest)).sum() > len(values))
 
 
 def change_at_onset(samples: Floats, onset: int, rate: float) -> Floats:

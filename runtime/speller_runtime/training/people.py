@@ -51,8 +51,14 @@ def one_person(recordings: Sequence[Recording], person: str) -> str:
 
 
 def whose_notice(recordings: Sequence[Recording], person: str) -> str | None:
-    """A notice of whose recordings are taken for `person`'s, if any has another name in it."""
-    groups = {name: own for name, own in sorted(by_person(recordings).items()) if name}
+    """A notice of whose recordings are taken for `person`'s, if any has another name in it.
+
+    A device's patient who has no name is somebody too, and may not be the one who is named.
+    """
+    groups = dict(sorted(by_person(recordings).items()))
+    unnamed = [each for each in groups.pop("", []) if each.conditions.source]
+    if groups and unnamed:
+        groups["an unnamed patient"] = unnamed
     if set(map(name_key, groups)) <= {name_key(person)}:
         return None
     owners = " and ".join(f"{name} ({file_names(own)})" for name, own in groups.items())

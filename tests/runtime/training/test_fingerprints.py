@@ -77,3 +77,11 @@ def test_a_released_fingerprint_still_matches():
     released = Path(__file__).parents[2] / "released"
     recording = as_real(read_plain(released / "1-cyton" / "cyton.csv"), name="renamed.csv")
     assert was_trained_on(load_model(released / "3-fingerprints" / "cyton.speller"), recording)
+
+
+def test_a_new_reference_leaves_a_doubt_if_the_name_and_the_labels_are_the_same(model, calibration):
+    eeg = calibration.microvolts
+    bipolar = as_real(calibration, microvolts=eeg - np.roll(eeg, 1, axis=1))
+    names = ("simulated.csv", "simulated.edf", "other.csv")
+    answers = [was_trained_on(model, replace(bipolar, name=name)) for name in names]
+    assert answers == [None, None, False]

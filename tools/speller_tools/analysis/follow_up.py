@@ -41,14 +41,23 @@ class Visit(NamedTuple):
     fixed: Trained  # its scores as it was made
     followed: Trained  # and while the device's decoder adapts it, without labels
     new: Trained | None
-    gain: AucGain | None  # of the new model over the better of those two
-    is_anothers: bool  # the existing model was made for somebody else
+    gain: AucGain | None  # of the new model over `existing`
+    is_anothers: bool  # the existing model bears another name
     notices: tuple[str, ...]
 
     @property
     def existing(self) -> Trained:
-        """The existing model as it was made, unless adapting clearly helps it."""
-        return self.followed if auc_gain(self.followed, self.fixed).is_clear else self.fixed
+        """Whichever scoring of the existing model has the higher AUC."""
+        return _better_of(self.fixed, self.followed)
+
+    @property
+    def needs_adapting(self) -> bool:
+        """Whether that is the adapted scoring.
+
+        Its AUC understates the model. Each flash has its score under the delay and polarity that
+        were likeliest at the time, whereas a selection weighs them all.
+        """
+        return self.existing is not self.fixed
 
     def follow_up(self) -> FollowUp:
         use, recommendation = self._choice()
@@ -67,14 +76,14 @@ class Visit(NamedTuple):
         new_works = self.new is not None and self.new.model.expected.usable
         if new_works:
             if self.is_anothers:
-                return "new", "Use the new model: the existing one was made for somebody else."
+                return "new", "Use the new model: the existing one bears another name."
             if not self.model.expected.usable:
                 return "new", "Use the new model: the existing one selects nothing."
             if self.gain and self.gain.is_clear:
-                return "new", "Use the new model: it does clearly better on these recordings."
+                return "new", self._why_the_new_one_is_better()
         if self.is_anothers:
             return "neither", (
-                "Use neither model: the existing one was made for somebody else, and these "
+                "Use neither model: the existing one bears another name, and these "
                 "recordings give no usable new one. Calibrate for longer."
             )
         if self.model.expected.usable and self.existing.model.expected.usable:
@@ -91,6 +100,15 @@ class Visit(NamedTuple):
             "Neither model finds a response in these recordings. Leave the device as it is, check "
             "the cap, and calibrate again when the person is rested."
         )
+
+    def _why_the_new_one_is_better(self) -> str:
+        if self.needs_adapting and self.existing.model.expected.usable:
+            return (
+                "Use the new model: it scores higher on these recordings. But the existing one "
+                "needs the device's adaptation here, and its AUC understates it, so the true gain "
+                "is smaller, and may be none."
+            )
+        return "Use the new model: it does clearly better on these recordings."
 
 
 def judge_visit(
@@ -111,8 +129,12 @@ def judge_visit(
     except InputError as error:  # they may differ in channels that the existing model does not use
         notices.append(f"No new model could be trained. {error}")
         return Visit(model, fixed, followed, None, None, is_anothers, tuple(notices))
-    gain = min((auc_gain(new, each) for each in (fixed, followed)), key=lambda each: each.low)
+    gain = auc_gain(new, _better_of(fixed, followed))
     return Visit(model, fixed, followed, new, gain, is_anothers, tuple(notices))
+
+
+def _better_of(fixed: Trained, followed: Trained) -> Trained:
+    return max(fixed, followed, key=lambda each: each.model.expected.auc)
 
 
 def _followed_scores(model: Model, recordings: Sequence[Recording]) -> list[list[Score | None]]:

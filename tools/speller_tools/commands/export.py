@@ -26,14 +26,16 @@ def main(arguments: argparse.Namespace) -> Outcome:
     copy = as_onnx(model) if arguments.onnx else model
     if is_folder(path):
         path = write_beside_others(copy, path)
+    elif path.suffix.lower() not in (".speller", ".onnx"):
+        raise InputError(f"There is no folder {path}. Check that the stick is in, or name a file.")
+    elif not is_folder(path.parent):
+        raise InputError(f"There is no folder {path.parent}. Make it, or put the stick in.")
     elif path.suffix.lower() == ".speller":
         write_verified(copy, path)
-    elif path.suffix.lower() == ".onnx":
+    else:
         graph = as_onnx(model).graph
         assert graph
         write_files(Stick(path.parent), {path: graph.content})
         return Outcome({"file": str(path)}, f"Wrote the classifier alone to {path}.")
-    else:
-        raise InputError(f"There is no folder {path}. Check that the stick is in, or name a file.")
     text = f"Wrote and checked {path}. Eject the stick before pulling it."
     return Outcome({"file": str(path), "verified": True}, text)

@@ -40,12 +40,12 @@ def main(arguments: argparse.Namespace) -> Outcome:
         raise InputError(f"{models[0]} and {models[1]} are both models. Give one at a time.")
     trends = [path for path in paths if path.name.endswith(TREND_SUFFIX)]
     daily_use = [arguments.trend] if arguments.trend else trends
+    model = load_model(models[0]) if models else None
     if any(holds_eeg(path) for path in paths if path not in trends) or models:
-        recordings = options.read_all(paths, arguments)
+        recordings = options.read_all(paths, arguments, model)
     else:
         recordings = []
         daily_use += presses_without_eeg(paths)
-    model = load_model(models[0]) if models else None
     result = report(recordings, model=model, person=arguments.person, trend=daily_use)
     result.save(arguments.output)
     facts = {"report": str(arguments.output), **{name: getattr(result, name) for name in _FACTS}}
@@ -56,8 +56,9 @@ def main(arguments: argparse.Namespace) -> Outcome:
 
 def _lines(result: Report) -> list[str]:
     lines = [*result.notices, result.subject, result.verdict]
-    if result.usable and not result.too_short:
-        lines.append(result.forecast)
+    use = result.follow_up.use if result.follow_up else None
     if result.follow_up:
         lines.append(result.follow_up.recommendation)
+    if use == "new" or (result.usable and not result.too_short and use != "neither"):
+        lines.append(result.forecast)
     return [*lines, *result.advice]

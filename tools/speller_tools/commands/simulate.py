@@ -35,12 +35,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def main(arguments: argparse.Namespace) -> Outcome:
     names = ("paradigm", "language", "strength", "reading", "overlook", "switch", "control")
+    model = arguments.model and load_model(arguments.model)
     result = simulate(
         arguments.text,
         seed=arguments.seed or 0,
         data=arguments.data if arguments.data.is_dir() else None,  # a laptop may have none yet
-        model=arguments.model and load_model(arguments.model),
-        like=arguments.like and options.read_all(arguments.like, arguments),
+        model=model,
+        like=arguments.like and options.read_all(arguments.like, arguments, model),
         **{name: getattr(arguments, name) for name in names},
     )
     speed = result.characters_a_minute

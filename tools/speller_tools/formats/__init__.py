@@ -43,8 +43,14 @@ _TEXT_SIGNATURES = (
     (r"(?m)^[\d.]+, *[^,\n]*/eeg,", "Muse", "muse_messages.read"),
     (r"(?m)^\S+ nontarget \d+\.\d+$", "BciPy", "sidecars.refuse_bcipy_triggers"),
 )
-_ROW_OF_NUMBERS = re.compile(r'(?im)^ *("?[-+]?[\d.,]+(e[-+]?\d+)?"? ?[\t,;|] ?){2}"?[-+]?\d')
-_HEADBOX_INPUT = re.compile(r"pol_|eeg_|\$|osat|pr$|(x|exg|pg|ac|c|)\d+($|_)")
+_NUMBER = r'"?[-+]?[\d.,]+(e[-+]?\d+)?"?'
+# Three numbers that begin a row; or a whole row of two, or of any number with spaces between.
+_ROW_OF_NUMBERS = re.compile(
+    rf'(?im)^ *(({_NUMBER} ?[\t,;|] *){{2}}"?[-+]?\d'
+    rf"|{_NUMBER}( ?[\t,;|] *{_NUMBER}[\t,;|]?|( +({_NUMBER}|nan))+) *$)"
+)
+_MAKERS_PREFIXES = ("pol_", "eeg_")
+_HEADBOX_INPUT = re.compile(r"\$|osat|pr$|(x|exg|pg|ac|c|)\d+($|_)")
 _FEWEST_ROWS = 20
 # The suffix of the file to open, by the suffix of a file that holds only part of a recording.
 MAIN_FILES = {".eeg": ".vhdr", ".vmrk": ".vhdr", ".amrk": ".ahdr", ".fdt": ".set"}
@@ -124,8 +130,12 @@ def _format_of(path: Path, is_named: bool = False) -> tuple[str, str | None]:
                 "an unknown file",
             )
         return "CSV", None
-    is_plain = conditions_path(path).exists() or _may_be_plain(path, keys)
-    return "CSV", None if is_plain else "tables.read"
+    if conditions_path(path).exists():
+        return "CSV", None
+    if not _may_be_plain(path, keys):
+        return "CSV", "tables.read"
+    has_odd_names = any(map(_HEADBOX_INPUT.match, spare_inputs(keys)))
+    return "CSV", "plain_with_spares.read" if has_odd_names else None
 
 
 def _may_be_plain(path: Path, keys: list[str]) -> bool:
@@ -133,7 +143,7 @@ def _may_be_plain(path: Path, keys: list[str]) -> bool:
     channels = [key for key in keys if key != "time"]
     if "time" not in keys or any(map(is_device_channel, channels)):
         return False
-    if any(map(_HEADBOX_INPUT.match, spare_inputs(channels))):
+    if any(name.startswith(_MAKERS_PREFIXES) for name in spare_inputs(channels)):
         return False
     with path.open("rb") as file:
         file.seek(max(0, path.stat().st_size - 4096))

@@ -38,7 +38,9 @@ class ParsedRecording:
     flashes: Sequence[RecordedFlash] | None = None  # where the format itself explains them
     axis: TimeAxis | None = None  # the file's own time, if that is not evenly spaced from 0
     left_out: Sequence[str] = ()  # channels that are not EEG
+    marker_channels: Sequence[str] = ()  # of those, the ones that `markers` come from
     may_have_spare_inputs: bool = True  # false if the speller itself chose the channels
+    placed: Sequence[str] = ()  # channels whose place on the scalp the file gives
     unused_markers: Sequence[Marker] = ()  # of a second source, which gave way to `markers`
     notices: list[str] = field(default_factory=list)
     conditions: Conditions = field(default_factory=Conditions)
@@ -50,6 +52,9 @@ class ParsedRecording:
         With `on_disk`, files beside `path` are read too: a table of events replaces the file's own
         markers, and a BIDS table of channels can exclude some. This object is changed in place.
         """
+        table = find_events(path) if on_disk else None
+        if not table:
+            self.left_out = [name for name in self.left_out if name not in self.marker_channels]
         self._leave_out_other_channels(path, unwanted_channels(path) if on_disk else set())
         self._leave_out_spare_inputs(path, hints)
         if len(self.values) < 2 or not self.channels or np.isnan(self.values).all():
@@ -69,7 +74,7 @@ class ParsedRecording:
             )
         channels = tuple(map(plain_name, self.channels))
         recording = Recording(str(path), rate, channels, self.values, conditions=self.conditions)
-        recording = self._with_flashes(recording, hints, find_events(path) if on_disk else None)
+        recording = self._with_flashes(recording, hints, table)
         return replace(recording, notices=(*self.notices, *recording.notices))
 
     def _leave_out_other_channels(self, path: Path, unwanted: set[str]) -> None:
@@ -88,10 +93,10 @@ class ParsedRecording:
             self.notices.append(f"{path}: left out as not EEG, or as marked bad: {names}.")
 
     def _leave_out_spare_inputs(self, path: Path, hints: Hints) -> None:
-        """Drop the channels that name no electrode, unless the user has named or chosen them."""
+        """Drop the channels that name no electrode, unless they are named, chosen or placed."""
         if not self.may_have_spare_inputs or len(hints.names) >= len(self.channels):
             return
-        chosen = set(map(electrode, hints.channels))
+        chosen = set(map(electrode, (*hints.channels, *hints.keep, *self.placed)))
         spare = [name for name in spare_inputs(self.channels) if electrode(name) not in chosen]
         self._drop(spare)
         if spare:

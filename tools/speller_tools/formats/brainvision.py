@@ -42,7 +42,7 @@ def read(path: Path, hints: Hints) -> Recording:
             f"{len(notes) - len(inside)} markers lie after its end."
         )
         notes = inside
-    parsed = _parse(header, channels, samples, notes)
+    parsed = _parse(header, channels, samples, notes, hints)
     parsed.notices += notices
     return parsed.assemble(path, hints)
 
@@ -73,14 +73,17 @@ def _annotations(header: Header, notices: list[str]) -> list[Annotation]:
 
 
 def _parse(
-    header: Header, channels: list[Channel], samples: Samples, notes: list[Annotation]
+    header: Header, channels: list[Channel], samples: Samples, notes: list[Annotation], hints: Hints
 ) -> ParsedRecording:
     names = [each.name for each in channels]
-    kinds = [
-        "eeg" if each.is_voltage and (each.is_placed or is_electrode(each.name)) else "misc"
-        for each in channels
-    ]
+    kinds = ["eeg" if _is_eeg(each) or hints.keeps(each.name) else "misc" for each in channels]
     volts = samples.values * np.array([each.factor for each in channels])
     describe = partial(mne.create_info, names, header.rate, kinds)
     with opened(header.path, lambda: mne.io.RawArray(volts.T, describe())) as (raw, _):
-        return parse_raw(raw, notes=notes)
+        parsed = parse_raw(raw, notes=notes, hints=hints)
+    parsed.placed = [each.name for each in channels if each.is_placed]
+    return parsed
+
+
+def _is_eeg(channel: Channel) -> bool:
+    return channel.is_voltage and (channel.is_placed is not False or is_electrode(channel.name))

@@ -16,7 +16,8 @@ class Channel(NamedTuple):
     name: str
     factor: float  # from the file's numbers to volts, or to the channel's own unit
     is_voltage: bool
-    is_placed: bool  # false if the header puts it at the centre of the head, as it does a sensor
+    # False if the header puts it at the centre of the head, as it does a sensor. None if unsaid.
+    is_placed: bool | None
 
 
 class Header:
@@ -67,7 +68,7 @@ class Header:
             name=name.replace(r"\1", ",") or key,
             factor=float(resolution or 1) * (volts or 1),
             is_voltage=volts is not None,
-            is_placed=radii.get(key) != 0 or not any(radii.values()),
+            is_placed=radii[key] != 0 if key in radii and any(radii.values()) else None,
         )
 
     def companion(self, key: str, suffixes: tuple[str, ...], notices: list[str]) -> Path | None:

@@ -46,12 +46,28 @@ def read_samples(header: Header, path: Path, n_channels: int) -> Samples:
         return _vectorized(header, path, stream, n_channels)
     if not header.is_v_amp:
         return _multiplexed(header, path, stream, n_channels)
-    # A V-Amp adds a last channel that its header does not count. A converter may have removed it.
-    try:
-        samples = _multiplexed(header, path, stream, n_channels + 1)
-    except InputError:
-        samples = _multiplexed(header, path, stream, n_channels)
+    samples = _from_a_v_amp(header, path, stream, n_channels)
     return samples._replace(values=samples.values[:, :n_channels])
+
+
+def _from_a_v_amp(header: Header, path: Path, stream: NDArray[Any], n_channels: int) -> Samples:
+    """A V-Amp adds a last channel that its header does not count. A converter may remove it."""
+    try:
+        whole = _multiplexed(header, path, stream, n_channels + 1)
+    except InputError:
+        return _multiplexed(header, path, stream, n_channels)
+    if whole.is_confirmed:
+        return whole
+    try:
+        converted = _multiplexed(header, path, stream, n_channels)
+    except InputError:
+        return whole
+    if converted.is_confirmed:
+        return converted
+    raise InputError(
+        f"{path} could hold {n_channels} channels, or a V-Amp's {n_channels + 1}, and neither its "
+        "size nor its samples tell which. Export it from its own program as EDF."
+    )
 
 
 def _disagreement(header: Header, path: Path, how: str) -> InputError:

@@ -54,7 +54,7 @@ def read(path: Path, hints: Hints) -> Recording:
             for record, (onset, duration, text) in zip(records.tolist(), texts, strict=True)
         ]
         parsed = parse_raw(
-            raw, notes=notes, open_channel=lambda name: read_raw(copy, include=[name])
+            raw, notes=notes, hints=hints, open_channel=lambda name: read_raw(copy, include=[name])
         )
     parsed.notices += notices
     if len(texts) == layout.n_records > 10 and texts[-1][0] < starts[-1] / 2:

@@ -8,6 +8,7 @@ from typing import Any
 import mne
 
 from speller_runtime.errors import InputError
+from speller_runtime.recordings.opening import Hints
 from speller_tools.formats.assembly import ParsedRecording
 from speller_tools.formats.through_mne import (
     HOLDS_EPOCHS,
@@ -18,7 +19,7 @@ from speller_tools.formats.through_mne import (
 )
 
 
-def parse(path: Path, fields: dict[str, Any]) -> ParsedRecording:
+def parse(path: Path, fields: dict[str, Any], hints: Hints) -> ParsedRecording:
     """Parse a continuous data set, given the fields of its `EEG` struct."""
     if fields.get("trials", 1) > 1:
         raise InputError(f"{path} {HOLDS_EPOCHS}")
@@ -41,7 +42,7 @@ def parse(path: Path, fields: dict[str, Any]) -> ParsedRecording:
                 )
             shutil.copyfile(samples, copy.with_suffix(".fdt"))
         with opened(path, partial(mne.io.read_raw_eeglab, copy)) as (raw, notices):
-            parsed = parse_raw(raw)
+            parsed = parse_raw(raw, hints=hints)
     parsed.notices += guessed + notices
     return parsed
 

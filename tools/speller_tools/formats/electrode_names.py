@@ -15,9 +15,14 @@ _NUMBER = r"(z|1[0-2]|[1-9])"
 _ROWS = r"n?fp|af[pf]?|f[fc]?c|f[ft]?t|[ct]?[ct]p|[ct]pp|p?po|poo|oi|[inopt]"
 _TEN_FIVE = re.compile(rf"({_ROWS}){_NUMBER}|[fc]z")
 # With ears, mastoids, cerebellar and sphenoidal electrodes, and the CM of Wearable Sensing's caps.
-# A reference may be run on.
-_ELECTRODE = re.compile(
-    rf"(eeg)?(({_ROWS}|[fc]){_NUMBER}[hp'′]?|(a|m|cb|sp)[12]|[lr](m|pa)|mastoid|cm)([am][12]|ref)?"
+_PLACE = rf"({_ROWS}|[fc]){_NUMBER}[hp'′]?|(a|m|cb|sp)[12]|[lr](m|pa)|mastoid|cm"
+# A reference may be run on, as in O1LE or Fp1F7.
+_ELECTRODE = re.compile(rf"(eeg)?({_PLACE})({_PLACE}|ref|le|avg?|ave|car|a1a2|m1m2|g2)?")
+# Other layouts' names, each with a part of them that a headbox would not have two of. The first is
+# an equidistant cap's, and the second cEEGrid's.
+_OTHER_LAYOUTS = (
+    (re.compile(r"\d+(z|[lr][a-e]?)"), re.compile(r"\d+(z|l[a-e]?)")),
+    (re.compile(r"[lr]\d\d?[ab]?"), re.compile(r"[lr]0?([2-9]|10)[ab]?")),
 )
 # Names that are mere numbers, each with the count of named electrodes that makes a whole montage.
 # Beside fewer, such a channel may be one more electrode, which nobody troubled to name.
@@ -32,17 +37,24 @@ def is_electrode(name: str) -> bool:
 
 
 def spare_inputs(names: Sequence[str]) -> list[str]:
-    """The channels that are not electrodes, in a file that names its electrodes; or else none."""
+    """The channels that are not electrodes, where the file's names tell them apart."""
     plain = {name: plain_name(name).casefold() for name in names}
     banks = _banks(list(plain.values()))
     electrodes = {name for name in names if is_electrode(name)}
+    for layout, telling in _OTHER_LAYOUTS:
+        if sum(bool(telling.fullmatch(each)) for each in plain.values()) > 1:
+            electrodes |= {name for name in names if layout.fullmatch(plain[name])}
     n_certain = sum(any(map(_TEN_FIVE.fullmatch, _words(name))) for name in names)
-    is_nihon_kohden = any(name.casefold().startswith(("pol ", "pol_")) for name in names)
-    if not (banks or n_certain > 1 or len(electrodes) > 2 or (electrodes and is_nihon_kohden)):
-        return []
+    # Nihon Kohden puts EEG before a montage's channels, and POL before every other input.
+    polygraphic = [name for name in names if name.casefold().startswith(("pol ", "pol_"))]
+    has_montage = any(name.casefold().startswith(("eeg ", "eeg_")) for name in names)
+    if not (banks or n_certain > 1 or len(electrodes) > 2 or (electrodes and polygraphic)):
+        return polygraphic if has_montage else []
     unnamed = [pattern for pattern, n_whole in _UNNAMED if len(electrodes) < n_whole]
 
     def is_on_the_cap(name: str) -> bool:
+        if name in polygraphic and (has_montage or not banks):
+            return name in electrodes
         place = _IN_A_BANK.match(plain[name])
         is_numbered = any(pattern.fullmatch(plain[name]) for pattern in unnamed)
         return bool(name in electrodes or is_numbered or (place and place[1] in banks))
@@ -53,6 +65,8 @@ def spare_inputs(names: Sequence[str]) -> list[str]:
 def _words(name: str) -> list[str]:
     """The words of a name, without any reference: `LOC-A2` is not the electrode A2."""
     first, _, second = plain_name(name).casefold().partition("-")
+    if first == "ref":  # some put the reference first
+        first = second
     is_a_number = re.fullmatch(r"(ch\w*|[a-d])? ?\d+ ?", first) and not re.fullmatch(
         "[am][12]", second
     )

@@ -2,14 +2,17 @@
 
 import re
 from collections.abc import Sequence
+from functools import partial
+from io import TextIOBase
 from itertools import count
 from pathlib import Path
-from typing import TextIO
+from typing import TextIO, cast
 
 import numpy as np
 
 from speller_models.arrays import Floats
 from speller_models.channels import electrode
+from speller_runtime.errors import InputError
 from speller_runtime.recordings.opening import Hints
 from speller_runtime.recordings.plain_reader import FILE_SIZE_LIMIT
 from speller_runtime.recordings.recording import Recording
@@ -24,12 +27,17 @@ from speller_tools.formats.table_columns import added_marker_columns
 from speller_tools.formats.tables import parse_table
 
 _NUMBER_KEY = re.compile(r"[_−+]?[\d.,]+(e[_+]?\d+)?")  # `column_key` turns a minus into _
+_SPACED_NUMBER = r"([-+]?(\d+([.,]\d+|\.)?|\.\d+)(e[-+]?\d+)?|nan)"
+_SPACED_ROW = re.compile(rf"(?im)^ *{_SPACED_NUMBER}( +{_SPACED_NUMBER})+ *$")
 _PREVIEW_ROWS = 5
 _CLOCK_ROWS = 100  # over so many rows, even timestamps that come in bunches advance evenly
 
 
 def read(path: Path, hints: Hints) -> Recording:
     with open_text(path, FILE_SIZE_LIMIT) as file:
+        head = file.read(65_536)
+        if 2 * len(_SPACED_ROW.findall(head)) > len(list(filter(None, head.splitlines()))):
+            file = cast(TextIO, _SpacesAsTabs(file))
         table = _open_table(path, file)
         try:
             values = table.numbers(range(len(table.headings)))
@@ -45,20 +53,38 @@ def read(path: Path, hints: Hints) -> Recording:
     return parsed.assemble(path, hints)
 
 
+class _SpacesAsTabs(TextIOBase):
+    """The lines of a table that numpy or MATLAB spaced out, with tabs between their cells."""
+
+    def __init__(self, file: TextIO) -> None:
+        self._file = file
+
+    def seek(self, offset: int, whence: int = 0) -> int:
+        return self._file.seek(offset, whence)
+
+    def readline(self, size: int = -1) -> str:  # type: ignore[override]
+        line = self._file.readline(size)
+        return "\t".join(line.split()) + "\n" * line.endswith("\n")
+
+
 def _open_table(path: Path, file: TextIO, added: Sequence[str] = ()) -> Table:
     """Open the table from its start. `added` heads the columns that its first row lacks."""
-
-    def is_numbers(keys: list[str]) -> bool:
-        filled = [key for key in keys if not is_blank(key)]
-        return (
-            len(keys) > 2
-            and sum(bool(_NUMBER_KEY.fullmatch(key)) for key in filled) > len(filled) / 2
-        )
-
-    file.seek(0)
-    table = Table(path, file, is_numbers, "numbers", headless=True)
+    try:  # two numbers above a wider table are a title, such as its size
+        file.seek(0)
+        table = Table(path, file, partial(_is_numbers, 3), "numbers", headless=True)
+    except InputError:
+        file.seek(0)
+        table = Table(path, file, partial(_is_numbers, 2), "numbers", headless=True)
     table.headings += added
     return table
+
+
+def _is_numbers(fewest: int, keys: list[str]) -> bool:
+    """Whether a row has at least `fewest` cells, and they are mostly numbers."""
+    are_numbers = [bool(_NUMBER_KEY.fullmatch(key)) for key in keys if not is_blank(key)]
+    # Two numbers with decimal commas, if split at those, would give two numbers in three.
+    least_share = 1 / 2 if len(keys) > 3 else 2 / 3
+    return len(keys) >= fewest and sum(are_numbers) > least_share * len(are_numbers)
 
 
 def _parse_by_names(table: Table, values: Floats, hints: Hints) -> ParsedRecording:

@@ -35,7 +35,7 @@ def read(path: Path, hints: Hints) -> Recording:
     content = pymatreader.read_mat(path)
     fields = content.get("EEG", content)
     if isinstance(fields, dict) and {"srate", "nbchan"} <= {*fields}:
-        return eeglab.parse(path, fields).assemble(path, hints)
+        return eeglab.parse(path, fields, hints).assemble(path, hints)
     if "StimulusCode" in names and names & {"signal", "Signal"}:
         return competition.parse(path, content, hints).assemble(path, hints)
     if {"y", "trig"} <= names:

@@ -8,6 +8,7 @@ from typing import TextIO
 
 from speller_bridge.drivers.brainflow_families import family_of
 from speller_models.montage import position
+from speller_runtime.recordings.opening import Hints
 from speller_runtime.recordings.table import Table, column_key, name_and_unit
 from speller_tools.formats.channel_kinds import UNICORN, is_eeg, triggers_among
 
@@ -88,7 +89,7 @@ def added_marker_columns(table: Table) -> list[str]:
     return [f"Marker{n}" for n in range(n_added)]
 
 
-def columns_of(table: Table, head: str) -> Columns:
+def columns_of(table: Table, head: str, hints: Hints) -> Columns:
     """Work out each column's role. `head` is the first text of the file."""
     keys = list(map(column_key, table.headings))
 
@@ -101,6 +102,8 @@ def columns_of(table: Table, head: str) -> Columns:
     times = find("lsl_timestamp" if is_bcipy else _TIME.pattern)
     time = next((each for each in times if not _is_clock_text(table, each)), [*times, _ABSENT][0])
     eeg = _eeg_columns(table, keys, is_unicorn)
+    names = [name_and_unit(heading)[0] for heading in table.headings]
+    eeg |= {n: name for n, name in enumerate(names) if n not in eeg and hints.keeps(name)}
     stimulations = find("event_id") + find("event_date")
     triggers = [] if stimulations else triggers_among(table.headings) + find("elements")
     labels = [column for column in find("(is_)?target|label|stimulus_?type") if column in triggers]

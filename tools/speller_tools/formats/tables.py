@@ -73,13 +73,14 @@ def _parse_with_added_markers(
     table = trimmed_table()
     table.headings += added
     parsed = parse_table(table, head, hints)
+    parsed.left_out = [name for name in parsed.left_out if name not in added]
     parsed.notices.append(f"{path}: the cells beyond its headings are read as markers.")
     return parsed
 
 
 def parse_table(table: Table, head: str, hints: Hints) -> ParsedRecording:
     """Read the rows of an open table, by its headings. `head` is the first text of the file."""
-    columns = columns_of(table, head)
+    columns = columns_of(table, head, hints)
     numeric = [*columns.eeg, *columns.other_numeric_columns]
     values, texts = table.numbers_and_texts(numeric, columns.text_columns)
     if not columns.eeg or len(values) < 2:
@@ -142,11 +143,12 @@ class _TableParser:
         parsed = parse_rows(self._path, self._eeg, names, rows, rate, columns.sign)
         row_of_line = rows[(self._is_sample.cumsum() - 1).clip(0)]
         parsed.axis = axis
-        parsed.markers = self._markers(row_of_line, axis)
+        parsed.markers, used = self._markers(row_of_line, axis)
         if columns.is_bcipy:
             flashes = bcipy_flashes(self._path, axis)
             parsed.flashes = with_consistent_keys(flashes) if flashes else None
         parsed.left_out = columns.left_out
+        parsed.marker_channels = [self._table.headings[column] for column in used]
         parsed.notices += [] if columns.sparse else self._table.notices()
         return parsed
 
@@ -204,21 +206,30 @@ class _TableParser:
         step = np.median(times[span:] - times[:-span]) / span
         return next((each for each in _SECONDS_IN.values() if step * each < 0.025), 1.0)
 
-    def _markers(self, row_of_line: Integers, axis: TimeAxis) -> list[Marker]:
-        """OpenViBE's stimulations, or the first trigger column's markers, or else the pins'."""
+    def _markers(self, row_of_line: Integers, axis: TimeAxis) -> tuple[list[Marker], list[int]]:
+        """OpenViBE's stimulations, or the first trigger column's markers, or else the pins'.
+
+        The columns that gave them come second.
+        """
         columns = self._columns
         if columns.stimulations:
-            return self._stimulations(axis)
-        pins = [self._numbers[column] for column in columns.pins]
-        pins = [pin for pin in pins if set(np.unique(pin[np.isfinite(pin)])) == {0, 1}]
+            return self._stimulations(axis), columns.stimulations
+        pins = {column: self._numbers[column] for column in columns.pins}
+        pins = {
+            n: pin for n, pin in pins.items() if set(np.unique(pin[np.isfinite(pin)])) == {0, 1}
+        }
         for column in columns.triggers:
             if markers := self._markers_in(column, axis.rate):
+                used = [column]
                 break
         else:
-            markers = pulses_in(combine_pins(pins), axis.rate) if pins else []
+            markers = pulses_in(combine_pins(list(pins.values())), axis.rate) if pins else []
+            used = list(pins)
         if columns.labels:
-            markers = self._labelled(markers, self._cells[columns.labels[0]])
-        return [each._replace(sample=int(row_of_line[each.sample])) for each in markers]
+            labelled = self._labelled(markers, self._cells[columns.labels[0]])
+            used += columns.labels[:1] if labelled != markers else []
+            markers = labelled
+        return [each._replace(sample=int(row_of_line[each.sample])) for each in markers], used
 
     def _markers_in(self, column: int, rate: float) -> list[Marker]:
         """One column's markers, with the table's row as their sample."""

@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -36,6 +36,7 @@ from speller_tools.formats.triggers import Marker, pulses_in
 LOST = "BAD_ACQ_SKIP"  # MNE's name for samples that were never taken
 TURNED_UPRIGHT = "Comment/polarity corrected"  # marks EEG whose inverted polarity we corrected
 _HOUSEKEEPING = re.compile(r"(?i)bad|edge|boundary|new segment|syncstatus")
+_NO_HINTS = Hints()
 _MOST_REMARKS = 4  # of one text; a comment that comes more often is a marker
 _TRUNCATION_WARNING = re.compile(r"(?i)number of records|omitted|outside|invalid tag")
 _KEY_CHANNEL = re.compile(r"(.+)_(\d+)_(\d+)")  # bigP3BCI's channel for a key: label, row, column
@@ -92,7 +93,7 @@ def opened(path: Path, read_raw: Callable[[], Any]) -> Iterator[tuple[Any, list[
 def read_with(path: Path, hints: Hints, read_raw: Callable[[], Any]) -> Recording:
     """Read a recording through `read_raw`, which opens it as an MNE Raw."""
     with opened(path, read_raw) as (raw, notices):
-        parsed = parse_raw(raw)
+        parsed = parse_raw(raw, hints=hints)
     parsed.notices += notices
     return parsed.assemble(path, hints)
 
@@ -144,6 +145,7 @@ def parse_raw(
     in_memory: bool = False,
     notes: Sequence[Annotation] | None = None,
     open_channel: Callable[[str], Any] | None = None,
+    hints: Hints = _NO_HINTS,
 ) -> ParsedRecording:
     """The EEG and the events of an `mne.io.Raw`.
 
@@ -162,7 +164,7 @@ def parse_raw(
         bads = []
         lost = LOST
     names = [name for name, kind in kinds.items() if kind == "eeg" and name not in bads]
-    names = names if saved else list(filter(is_eeg, names))
+    names = names if saved else [name for name in names if is_eeg(name) or hints.keeps(name)]
     has_states = "StimulusBegin" in kinds and "StimulusCode" in kinds
     if has_states:
         names = [name for name in names if name.upper().startswith("EEG")]
@@ -179,14 +181,18 @@ def parse_raw(
     while len(values) and np.isnan(values[-1, 0]):  # padding to a whole record
         values = values[:-1]
     unused: list[Marker] = []
+    marker_channels: list[str] = []
     if not has_states:
-        markers, unused = annotations_or_pulses(
-            markers, partial(_trigger_channel_markers, raw, open_channel)
-        )
+        annotated = markers
+        line = cache(partial(_trigger_channel_markers, raw, open_channel))
+        markers, unused = annotations_or_pulses(annotated, lambda: line()[1])
+        marker_channels = [] if markers is annotated else [line()[0]]
     flashes = _bigp3_flashes(raw) if has_states else flashes_in_annotations(notes)
     parsed = ParsedRecording(rate, names, values, markers, flashes)
     parsed.unused_markers = unused
+    parsed.marker_channels = marker_channels
     parsed.may_have_spare_inputs = not saved
+    parsed.placed = [c["ch_name"] for c in raw.info["chs"] if np.nan_to_num(c["loc"][:3]).any()]
     if not (has_states or saved):
         # The user of a Raw in memory knows which channels it marks as bad or as not EEG.
         offered = [n for n in kinds if not in_memory or (kinds[n] == "eeg" and n not in bads)]
@@ -199,8 +205,10 @@ def parse_raw(
     return parsed
 
 
-def _trigger_channel_markers(raw: Any, open_channel: Callable[[str], Any] | None) -> list[Marker]:
-    """The pulses on the first trigger channel that has any."""
+def _trigger_channel_markers(
+    raw: Any, open_channel: Callable[[str], Any] | None
+) -> tuple[str, list[Marker]]:
+    """The name of the first trigger channel that has any pulses, and those."""
     names = raw.ch_names
     kinds = raw.get_channel_types()
     for place in [*triggers_among(names), *(n for n, kind in enumerate(kinds) if kind == "stim")]:
@@ -211,8 +219,8 @@ def _trigger_channel_markers(raw: Any, open_channel: Callable[[str], Any] | None
             line = line * 1e6  # the file gives its unit as microvolts, so MNE scaled it to volts
         if markers := pulses_in(line, rate):
             ratio = raw.info["sfreq"] / rate
-            return [each._replace(sample=round(each.sample * ratio)) for each in markers]
-    return []
+            return names[place], [m._replace(sample=round(m.sample * ratio)) for m in markers]
+    return "", []
 
 
 def _state(raw: Any, name: str) -> Integers:

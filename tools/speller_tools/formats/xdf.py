@@ -62,10 +62,13 @@ def read(path: Path, hints: Hints) -> Recording:
     axis = axis_of(times, rows, rate)
     markers = [Marker(axis.sample_at(time), name) for time, name in events]
     lines = [values[:, column] for column in triggers_among(names)]
+    streamed = markers
     markers, parsed.unused_markers = annotations_or_pulses(
-        markers, partial(_pulses_on, lines, rows, rate)
+        streamed, partial(_pulses_on, lines, rows, rate)
     )
     parsed.markers = markers
+    pulsing = (names[n] for n in triggers_among(names) if pulses_in(values[:, n], rate))
+    parsed.marker_channels = [] if markers is streamed else [next(pulsing, "")]
     parsed.left_out = [name for name in names if name not in parsed.channels]
     parsed.flashes = None if hints.targets else _speller_stream_flashes(markers, len(parsed.values))
     return parsed.assemble(path, hints)

@@ -65,17 +65,19 @@ def from_raw(
     targets: Names = (),
     nontargets: Names = (),
     name: str = "",
+    keep: Names = (),
 ) -> Recording:
     """Make a recording from a Raw's good EEG channels, with BAD spans as lost samples.
 
     Flashes come from `events`, MNE's `(n_events, 3)` array, or else from the annotations or the
     stimulus channel. Unless those are called target and non-target, name them with `targets`. A
-    model remembers its recordings by `name`, which by default is that of the EEG's file.
+    model remembers its recordings by `name`, which by default is that of the EEG's file. Channels
+    in `keep`, such as `model.channels`, are not left out for their names.
     """
     check_type("raw", raw, mne.io.BaseRaw, "an mne.io.Raw")
     check_type("name", name, str, "text")
-    parsed = parse_raw(raw, in_memory=True)
-    hints = Hints(listed(targets), listed(nontargets))
+    hints = Hints(listed(targets), listed(nontargets), keep=listed(keep))
+    parsed = parse_raw(raw, in_memory=True, hints=hints)
     known = {flash.sample: flash for flash in parsed.flashes or ()}
     if events is not None:
         if np.shape(events)[1:] != (3,) or np.asarray(events).dtype.kind not in "iu":

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
 
-from speller_models import Model
+from speller_models import Model, ModelError
 from speller_models.atomic import write_atomically
 from speller_runtime.errors import InputError, writing_to
 from speller_runtime.recordings.recording import Recording
@@ -16,7 +16,7 @@ from speller_runtime.text.names import name_key
 from speller_runtime.training.dataset import collect
 from speller_runtime.training.fingerprints import was_trained_on
 from speller_runtime.training.fitting import Recipe, Trained, fit_each_paradigm
-from speller_runtime.training.people import day_of, file_names, one_person, whose_notice
+from speller_runtime.training.people import day_of, file_names, one_person, people_in, whose_notice
 from speller_tools.analysis.follow_up import FollowUp, Visit, judge_visit
 from speller_tools.analysis.pressing import pressing_verdict
 from speller_tools.interface.arguments import recordings_in
@@ -33,7 +33,7 @@ class Report:
     advice: tuple[str, ...]
     usable: bool
     auc: float  # of single flashes that the classifier had not seen
-    characters_a_minute: float
+    characters_a_minute: float  # as forecast, for the model to use
     near_duplicates: tuple[str, ...]  # channels
     html: str = field(repr=False)  # the whole page, with its charts inside it
     person: str = ""
@@ -61,7 +61,8 @@ def report(
     """Judge `model` on labelled recordings, beside a new one, and say which to use.
 
     Recordings that it was trained on would flatter it, and are left out. If that leaves none, or
-    there is no model, the report is of the default classifier, cross-validated on them all.
+    it cannot read them, or there is no model, the report is of the default classifier,
+    cross-validated on them all.
 
     `trend` is the device's files of daily use: the days' figures and the switch's presses. Only
     this person's are used; by default, those beside the recordings. With no recordings, the report
@@ -71,25 +72,50 @@ def report(
     check_type("person", person, str, "a name")
     if trend and not model and recordings in ([], ()):
         return _report_without_eeg(person, trend)
-    given = recordings_in(recordings)
-    person = one_person(given, person) or (model.person if model else "")
-    given, notices = _labelled(given)
-    unseen, about_training = _unseen_by(model, given) if model else ([], [])
-    notices += about_training
-    notices += filter(None, [whose_notice(unseen or given, person)])
+    given, about_labels = _labelled(recordings_in(recordings))
+    unseen, notices = _unseen_by(model, given) if model else ([], [])
+    notices += about_labels
     visit = None
     if model and unseen:
-        is_anothers = bool(model.person) and name_key(model.person) != name_key(person)
-        if is_anothers:
-            notices.append(
-                f"The model was made for {model.person}, but the recordings are of {person}."
-            )
-        visit = judge_visit(model, unseen, person, is_anothers)
-        notices += visit.notices
-    results = [visit.existing] if visit else fit_each_paradigm(collect(given), person, Recipe())
+        person, visit, about_visit = _visit(model, unseen, person)
+        notices += about_visit
+        results = [visit.existing]
+    else:
+        # The model's name may join the people whom it was trained on, but no others.
+        is_its_own = model and all(was_trained_on(model, each) is not False for each in given)
+        usual = model.person if model else ""
+        if is_its_own and len(people_in(given)) > 1:
+            person = person or usual
+        person = one_person(given, person) or usual
+        notices += filter(None, [whose_notice(given, person)])
+        results = fit_each_paradigm(collect(given), person, Recipe())
     for notice in notices:
         tell(notice)
     return report_on(results, person, notices, trend, visit)
+
+
+def _visit(model: Model, unseen: list[Recording], person: str) -> tuple[str, Visit, list[str]]:
+    """Whom the report is for, the follow-up visit, and the notices about them."""
+    people = people_in(unseen)
+    if len(people) > 1 and not person:
+        visit = judge_visit(model, unseen, "", is_anothers=False)  # which trains on neither
+        notice = (
+            f"The recordings are of {' and '.join(people)}, and the model is judged on them all "
+            "together. If these are different people, start again with one person's recordings."
+        )
+        return model.person, visit, [notice, *visit.notices]
+    person = one_person(unseen, person) or model.person
+    notices = list(filter(None, [whose_notice(unseen, person)]))
+    own_names = [person, *people] if len(people) == 1 else [person]
+    is_anothers = bool(model.person) and name_key(model.person) not in map(name_key, own_names)
+    if is_anothers:
+        notices.append(
+            f"The model was made for {model.person}, but the recordings are of {person}."
+            if people
+            else f"The model bears the name {model.person}, but this report is for {person}."
+        )
+    visit = judge_visit(model, unseen, person, is_anothers)
+    return person, visit, [*notices, *visit.notices]
 
 
 def report_on(
@@ -115,7 +141,7 @@ def report_on(
         advice=tuple(findings.advice()),
         usable=expected.usable,
         auc=expected.auc,
-        characters_a_minute=expected.letters_a_minute,
+        characters_a_minute=findings.expected.letters_a_minute,
         near_duplicates=tuple(findings.twins),
         html=render(heading, findings, bedside, visit),
         person=heading.person,
@@ -174,10 +200,23 @@ def _unseen_by(model: Model, recordings: Sequence[Recording]) -> tuple[list[Reco
         [each for each, answer in zip(recordings, answers, strict=True) if answer is kind]
         for kind in (False, True, None)
     )
+    try:
+        for each in unseen:
+            model.columns_in(Path(each.name).name, each.channels, each.rate)
+    except ModelError as error:
+        return [], [
+            f"The existing model could not be judged, so this report is of a new one. {error}"
+        ]
     notices = []
     if seen:
         notices.append(f"The model was trained on the EEG in {file_names(seen)}.")
-    if doubtful:
+    if doubtful and model.fingerprints:
+        notices.append(
+            "The model was trained on a recording with the name and the order of targets of "
+            f"{file_names(doubtful)}, which may be that one with another reference or filter. If "
+            "it is another recording, give its files another name."
+        )
+    elif doubtful:
         notices.append(
             f"The model was trained on a recording called {file_names(doubtful)}, and knows it "
             "only by name. If this is another recording, give its files another name."

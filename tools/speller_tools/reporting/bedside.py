@@ -42,9 +42,11 @@ def bedside_of(person: str, recordings: Sequence[Recording], given: Files) -> Be
     if not person and len(owners) == 1:
         (person,) = owners.values()
     own_names = {name_key(person)}
+    if len(people := people_in(recordings)) == 1:  # whose name `person` may spell out
+        own_names.add(name_key(people[0]))
     # A device's only patient need have no name. Its recordings then have none either.
     is_from_device = list(owners) == [""] or any(each.conditions.source for each in recordings)
-    if is_from_device and not people_in(recordings):
+    if is_from_device and not people:
         own_names.add("")
     if named and not own_names & set(owners):
         others = " and ".join(name or "an unnamed patient" for name in owners.values())

@@ -7,6 +7,7 @@ import numpy as np
 
 from speller_bridge.quality import Verdict
 from speller_models import Model
+from speller_models.model import Expectation
 from speller_runtime.paradigms.presets import ADAPTIVE_TWINS
 from speller_runtime.training.fitting import Trained
 from speller_tools.analysis import (
@@ -17,7 +18,7 @@ from speller_tools.analysis import (
     responses,
     signal_quality,
 )
-from speller_tools.analysis.follow_up import Visit
+from speller_tools.analysis.follow_up import Choice, Visit
 from speller_tools.analysis.responses import DetectionRate, IntervalResponse, Responses
 from speller_tools.analysis.sufficiency import is_too_short
 from speller_tools.analysis.terms import Terms
@@ -83,15 +84,26 @@ class Findings:
         return Terms.of(self.trained.data.paradigm)
 
     @property
+    def use(self) -> Choice | None:
+        """Which model to use, if an existing one is judged."""
+        return self.visit.follow_up().use if self.visit else None
+
+    @property
+    def expected(self) -> Expectation:
+        """The forecast for the model to use."""
+        new = self.visit.new if self.visit and self.use == "new" else None
+        return (new or self.trained).model.expected
+
+    @property
     def grade(self) -> str:
         """One of good, slow, poor and none; or short, or unfit, which say nothing of the person."""
-        expected = self.terms.in_selections(self.trained.model.expected)
+        judged = self.terms.in_selections(self.trained.model.expected)
+        expected = self.terms.in_selections(self.expected)
+        if self.use == "new" and (not judged.usable or judged.too_weak):
+            return "unfit"
         if expected.usable and not expected.too_weak:
             return "good" if expected.letters_a_minute >= _GOOD_SPEED else "slow"
-        if self.visit and self.visit.follow_up().use == "new":
-            return "unfit"
-        is_undecided = self.visit and self.visit.follow_up().use == "undecided"
-        if is_undecided or is_too_short(self.trained):
+        if self.use == "undecided" or is_too_short(self.trained):
             return "short"
         return "poor" if expected.usable else "none"
 
@@ -114,11 +126,21 @@ class Findings:
         }[self.grade]
 
     @property
+    def has_forecast(self) -> bool:
+        """Whether there is a model to use, and enough is known of it."""
+        if self.use in ("new", "neither"):
+            return self.use == "new"
+        return self.grade in ("good", "slow", "poor")
+
+    @property
     def forecast(self) -> str:
-        """The accuracy and speed to expect, or else the verdict."""
-        if self.grade in ("short", "unfit"):
+        """The accuracy and speed to expect of the model to use, or else the verdict."""
+        if not self.visit:
+            return self.verdict if self.grade == "short" else self.terms.forecast(self.expected)
+        if not self.has_forecast:
             return self.verdict
-        return self.terms.forecast(self.trained.model.expected)
+        which = "new" if self.use == "new" else "existing"
+        return f"{self.terms.forecast(self.expected)} That is with the {which} model."
 
     @property
     def twins(self) -> list[str]:

@@ -83,8 +83,9 @@ def visit_table(visit: Visit, terms: Terms) -> Table:
     models = {
         "Existing, as its calibration promised": visit.model,
         "Existing, on these recordings": visit.fixed.model,
-        "Existing, while the device adapts it": visit.followed.model,
     }
+    if visit.needs_adapting:
+        models["Existing, while the device adapts it"] = visit.followed.model
     if visit.new:
         models["New, cross-validated on these recordings"] = visit.new.model
     rows = [(label, *_forecast_cells(model.expected, terms)) for label, model in models.items()]

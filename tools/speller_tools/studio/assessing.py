@@ -34,7 +34,8 @@ def assess(
 
     A patient with no such recordings gets a report of their daily use.
     """
-    reader = Reader(content, patient.settings)
+    keep = content.model(judged.files[0]).channels if judged else ()
+    reader = Reader(content, patient.settings, keep)
     try:
         return _assess(patient, judged, content, reader, progress)
     except EXPLAINED as error:
@@ -64,7 +65,8 @@ def _assess(
 
     follow_up = outcome.follow_up
     new_model = follow_up.new_model if follow_up else outcome.model
-    models = (_item_of(new_model, content),) if new_model else ()
+    chosen = tuple(item.id for item in patient.chosen)
+    models = (_item_of(new_model, chosen, content),) if new_model else ()
     trained = "".join(item.id for item in models)
     existing = judged.id if judged and follow_up else ""
     if follow_up:
@@ -76,7 +78,7 @@ def _assess(
         id=new_id(),
         basis=patient.basis,
         created=datetime.now().astimezone().isoformat(timespec="seconds"),
-        recordings=tuple(item.id for item in patient.chosen),
+        recordings=chosen,
         judged=existing,
         trained=trained,
         recommended=recommended,
@@ -84,6 +86,7 @@ def _assess(
         verdict=outcome.verdict,
         recommendation=follow_up.recommendation if follow_up else "",
         notices=tuple(map(reader.in_page_terms, dict.fromkeys((*notices, *outcome.notices)))),
+        daily_use=tuple(item.id for item in patient.daily_use),
     )
     return Assessment(result, models)
 
@@ -112,5 +115,6 @@ def _daily_use(patient: Patient, content: Content) -> Iterator[list[Path]]:
         yield sorted(folder.iterdir())
 
 
-def _item_of(model: Model, content: Content) -> Item:
-    return Item(new_id(), "model", (content.add_model(model),), description=describe_model(model))
+def _item_of(model: Model, made_from: tuple[str, ...], content: Content) -> Item:
+    item = Item(new_id(), "model", (content.add_model(model),), description=describe_model(model))
+    return replace(item, made=model.created, made_from=made_from)

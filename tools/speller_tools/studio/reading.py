@@ -2,9 +2,10 @@
 
 import os
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,7 @@ from speller_runtime.recordings.presses import read_presses
 from speller_runtime.recordings.refusals import MissingHint
 from speller_runtime.recordings.trend_file import read_trend
 from speller_runtime.text.names import composed
+from speller_runtime.training.fingerprints import was_trained_on
 from speller_runtime.training.people import day_of, person_of
 from speller_tools import Recording, read_recording
 from speller_tools.studio.content import Content
@@ -34,7 +36,11 @@ _BIDS_SUBJECT = re.compile(r"sub-[^_.]+")
 class Reader:
     """Reads items for one task, and rewrites that task's messages for the page."""
 
-    def __init__(self, content: Content, settings: ReadingSettings) -> None:
+    def __init__(
+        self, content: Content, settings: ReadingSettings, keep: tuple[str, ...] = ()
+    ) -> None:
+        """`keep` is the channels of the model that is to be judged, if any."""
+        self._keep = keep
         self._content = content
         self._settings = settings
         self._folders: dict[str, str] = {}  # as the page names them, by where the copies were
@@ -75,6 +81,22 @@ class Reader:
                 return describe_model(load_model(path))
             return _describe_trend(path) if item.kind == "trend" else _describe_presses(path)
 
+    def compared(self, models: Sequence[Item], recordings: Sequence[Item]) -> list[Item]:
+        """The models, each knowing which of the recordings it was trained on.
+
+        Only a pair that has not been compared before is read.
+        """
+        answers = {model.id: dict(model.has_seen) for model in models}
+        load = cache(self._content.model)
+        for item in recordings:
+            if unsure := [model for model in models if item.id not in model.has_seen]:
+                with suppress(*EXPLAINED):  # a damaged copy is reported when it is used
+                    recording = self.recording(item)
+                    for model in unsure:
+                        answer = was_trained_on(load(model.files[0]), recording)
+                        answers[model.id][item.id] = answer is not False
+        return [replace(model, has_seen=answers[model.id]) for model in models]
+
     def _describe_recording(self, item: Item) -> Description:
         if not has_main_file(item.files):
             return Description(problem=f"{item.name} is only part of a recording. Add the rest.")
@@ -106,6 +128,7 @@ class Reader:
             "targets": settings.targets,
             "nontargets": settings.nontargets,
             "channels": settings.channels,
+            "keep": self._keep,
             "scale": settings.scale,
             "names": item.answers.names or settings.names,
             "rate": item.answers.rate or settings.rate,
