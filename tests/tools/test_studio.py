@@ -10,7 +10,10 @@ from urllib.parse import urlsplit
 import pytest
 
 from speller_models import ModelError, load_model
+from speller_runtime.paradigms.presets import preset
 from speller_runtime.recordings.plain_reader import events_path
+from speller_runtime.simulation.brain import SimulatedBrain
+from speller_runtime.simulation.typist import record_calibration
 from speller_tools import exporting
 from speller_tools.exporting import write_beside_others
 from tests.tools import lab_files
@@ -20,7 +23,6 @@ from tests.tools.studio_rig import (
     in_this_process,
     put_on_stick,
     put_trend,
-    short_recording,
     wait_for,
 )
 
@@ -67,18 +69,23 @@ def test_a_model_goes_to_a_stick_and_outlives_a_failed_training(studio, later_fi
 
 
 @pytest.mark.long
-def test_a_program_cannot_pool_two_patients(studio, later_file, tmp_path):
+def test_a_program_joins_two_people_only_under_a_name_and_is_told(studio, later_file, tmp_path):
     stick = tmp_path / "stick"
-    put_on_stick(stick, short_recording(tmp_path), "Anna", "2030-01-01")
-    own = put_on_stick(stick, later_file, "Bob", "2030-01-01", 2)
+    record_calibration(
+        other := tmp_path / "a.csv", preset("matrix"), SimulatedBrain(seed=3), 3, "A"
+    )
+    annas = put_on_stick(stick, other, "Anna", "2030-01-01")
+    bobs = put_on_stick(stick, later_file, "Bob", "2030-01-01", 2)
     put_trend(stick, "Anna", "2029-12-24")
     studio.add(stick, route="files")
     assert studio.ask("status")["files"] == ["stick/"]
-    for person in ("", "Carla"):
-        assert "of Anna and Bob" in trained(studio, person=person)["error"]
-    trained(studio, person="Bob")
+    assert "of Anna and Bob" in trained(studio)["error"]
+    status = trained(studio, person="Bob")
+    assert status["notices"][0].startswith("This joins the recordings of Anna")
+    assert "It is of Anna, and is taken to be Bob's." in status["read"][0]["notices"]
     (tmp_path / "bob.speller").write_bytes(studio.fetch("model"))
-    assert load_model(tmp_path / "bob.speller").trained_on == (own.name,)
+    assert load_model(tmp_path / "bob.speller").trained_on == (annas.name, bobs.name)
+    assert b"This joins the recordings of Anna" in studio.fetch("report")
     assert b"2029-12-24" not in studio.fetch("report")
     assert studio.state["patients"] == []
 

@@ -1,6 +1,7 @@
 """The studio in a real browser, as a clinician uses it."""
 
 import shutil
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -80,6 +81,7 @@ def test_two_patients_on_one_stick_and_a_follow_up_visit(page, real_recordings, 
         assert "7 January 2030: 14 recordings (none ticked)" in page.text("#recordings")
         page.click("#judge")
         page.sees("#verdict", "Keep the existing model")
+        page.sees("#carry", "Restore earlier model")
         assert "judges the existing model, made for Anna" in page.report()
         for path in stick.glob("*.speller"):
             path.unlink()
@@ -139,6 +141,29 @@ def test_two_tabs_a_double_click_and_a_stick_that_is_pulled(page, later_file, tm
         page.confirm()
         page.sees("#patients", "Choose a patient")
         assert "Zoë" not in page.text("body")
+
+
+def test_the_page_says_only_what_holds_for_this_patient(page, tmp_path):
+    released = Path(__file__).parents[1] / "released"
+    shutil.copytree(released / "studio-1", tmp_path / "patients")
+    with in_this_process(tmp_path) as studio:
+        (zoe,) = studio.state["patients"]
+        studio.do("set-phrases", zoe, text="Tea\n#1 fan")
+        page.browser.get(studio.url)
+        page.sees("#carry", "Writing a model also writes 1 phrase.")
+        page.click("#prepared summary")
+        page.sees("#phrases-read", "“#1 fan” is left out")
+        page.click("#recordings details .remove")
+        page.sees("#dialog", "made from it: 1 model and 1 report")
+        page.confirm()
+
+        state = studio.add(released / "8" / "switch_presses.jsonl")
+        (source,) = [each for each in state["patients"] if each["recordings"]] or state["unsorted"]
+        items = [item["id"] for item in source.get("recordings") or source["items"]]
+        studio.do("move", {"id": "unsorted"} | source, items=items, name="Dee", knowingly=True)
+        page.open("Dee")
+        page.sees("#recordings", "1 switch session")
+        assert "tick" not in page.text("#recordings") + page.text("#next")
 
 
 def test_it_asks_what_a_table_holds_and_is_ended_from_its_page(page, tmp_path):

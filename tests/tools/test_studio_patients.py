@@ -11,6 +11,9 @@ import pytest
 from speller_models import load_model, save_model
 from speller_runtime.errors import InputError
 from speller_runtime.recordings.plain_reader import conditions_path, events_path
+from speller_runtime.storage import patient_file
+from speller_runtime.storage.patients import PatientFolder
+from speller_runtime.training.fingerprints import fingerprint_of
 from speller_tools.studio import workbench
 from tests.tools import lab_files
 from tests.tools.studio_rig import (
@@ -148,6 +151,68 @@ def test_a_patient_who_was_copied_to_a_stick_gives_their_model(studio):
     assert zoe["name"].startswith("Zo") and len(zoe["models"]) == 1
 
 
+def test_a_new_name_with_only_a_model_is_asked_about(studio, stick, model):
+    save_model(replace(model, person="Anna Smith"), stick / "anna.speller")
+    state = studio.add(stick)
+    anna, _ = state["patients"]
+    (asked,) = state["unsorted"]
+    assert (asked["person"], asked["namesakes"]) == ("Anna Smith", [])
+    studio.do("move", UNSORTED, items=ids(asked["items"]), to=anna["id"], knowingly=True)
+    assert studio.patient("Anna")["to_judge"] == ids(asked["items"])
+
+
+@pytest.mark.long
+def test_a_model_is_judged_only_on_what_came_after_its_training(
+    studio, model, calibration_file, later_file, later, tmp_path
+):
+    def visit(recording, day, installed):
+        device.install(installed)
+        put_on_stick(stick, recording, "Anna", day)
+        (stick / "anna.patient").write_bytes(patient_file.pack(device))
+        state = studio.add(stick)
+        for asked in state["unsorted"]:
+            studio.do("move", UNSORTED, items=ids(asked["items"]), to=state["patients"][0]["id"])
+        return studio.patient("Anna")
+
+    def days_to_judge(patient):
+        days = {each["id"]: each["day"] for each in patient["models"]}
+        return [days[each] for each in patient["to_judge"]]
+
+    stick, device = tmp_path / "stick", PatientFolder(tmp_path / "data", "Anna")
+    first = replace(model, created="2030-01-01T10:10:00+00:00")
+    anna = visit(calibration_file, "2030-01-01", first)
+    assert len(anna["models"]) == 1 and anna["to_judge"] == []
+
+    studio.do("delete", anna)
+    prints = (fingerprint_of(later, model.channels),)
+    second = replace(model, created="2030-02-01T10:10:00+00:00", fingerprints=prints)
+    anna = visit(later_file, "2030-02-01", second)
+    assert len(anna["models"]) == 2 and days_to_judge(anna) == ["2030-01-01"]
+    studio.do("choose", anna, items=ids(anna["recordings"])[:1], used=False)
+    assert studio.patient("Anna")["to_judge"] == []
+
+    anna = visit(short_recording(tmp_path), "2030-03-01", second)
+    assert days_to_judge(anna) == ["2030-02-01", "2030-01-01"]
+
+
+@pytest.mark.parametrize("action", ["move", "remove"])
+def test_what_was_made_from_an_item_goes_with_it(action, tmp_path):
+    def take_out(items):
+        studio.do(action, zoe, items=ids(items), name=items[0]["kind"], knowingly=True)
+        return studio.patient(zoe["name"])
+
+    shutil.copytree(RELEASED / "studio-1", tmp_path / "patients")
+    with in_this_process(tmp_path) as studio:
+        (zoe,) = studio.state["patients"]
+        assert zoe["recordings"][0]["its_models"] == ids(zoe["models"])
+        assert zoe["trends"][0]["its_reports"] == ids([zoe["result"]])
+        without_trend = take_out(zoe["trends"])
+        assert (without_trend["result"], without_trend["earlier"]) == (None, [])
+        assert ids(without_trend["models"]) == ids(zoe["models"])
+        assert take_out(zoe["recordings"])["models"] == []
+        assert "error" in studio.ask(zoe["models"][0]["address"])
+
+
 def test_a_second_click_hides_no_error_and_a_change_ends_it(studio, stick, monkeypatch):
     def assess(patient, *_):
         began.append(patient.name)
@@ -197,6 +262,8 @@ def test_nothing_is_said_of_a_patient_once_it_is_out_of_date(studio, later_file,
     write(anna)
     assert [load_model(path).person for path in stick.iterdir()] == ["Anna"]
 
+    studio.do("move", anna, items=ids(anna["trends"]), name="Cy", knowingly=True)
+    assert studio.patient("Anna")["earlier"] == [] and studio.patient("Anna")["models"]
     studio.do("move", anna, items=ids(anna["recordings"]), name="Bob", knowingly=True)
     anna = studio.patient("Anna")
     assert (anna["models"], anna["result"], anna["earlier"]) == ([], None, [])
@@ -212,6 +279,8 @@ def test_a_patient_with_only_a_switch_gets_a_report(studio):
     studio.do("assess", studio.patient("Dee"))
     result = studio.settled("Dee")["result"]
     assert not result["recommended"] and b"report for Dee" in studio.fetch(result["report"])
+    studio.do("remove", studio.patient("Dee"), items=ids(items))
+    assert studio.patient("Dee")["earlier"] == []
 
 
 @pytest.mark.long

@@ -160,6 +160,12 @@ def test_a_wrong_file_is_refused_as_it_is_added(studio, tmp_path, part, name, me
     assert not studio.patient("Anna")["prepared"]["version"]
 
 
+def test_a_phrase_that_is_taken_for_a_comment_is_named(studio):
+    prepared = create(studio, "Anna", "Tea\n #1 fan\nRoom #2\n`#3`")["prepared"]
+    assert prepared["topics"][0]["phrases"] == ["Tea", "Room #2", "#3"]
+    assert prepared["comments"] == ["#1 fan"]
+
+
 @with_own_mounts
 def test_the_page_is_told_of_a_stick_that_is_locked_full_or_pulled_out(tmp_path, monkeypatch):
     stick = plug_in(tmp_path / "stick", kilobytes=8)
@@ -170,6 +176,7 @@ def test_the_page_is_told_of_a_stick_that_is_locked_full_or_pulled_out(tmp_path,
         assert write(studio, "Bob", stick)["folder"]
         lock(stick)
         assert "is locked" in studio.state["stick_faults"][str(stick)]
+        assert studio.patient("Anna")["writing"] is None  # it said that the stick was full
         assert "is locked" in write(studio, "Bob", stick)["error"]
         plug_in(stick)
         assert write(studio, "Bob", stick)["folder"]

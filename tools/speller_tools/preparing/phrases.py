@@ -6,7 +6,7 @@ from pathlib import Path
 
 from speller_runtime.errors import InputError
 from speller_runtime.language.headings import is_urgent
-from speller_runtime.language.phrases import built_in_file, read_phrases, text_of
+from speller_runtime.language.phrases import as_phrase, built_in_file, read_phrases, text_of
 from speller_runtime.storage.patient_paths import id_of
 from speller_runtime.storage.phrase_copy import read_from_stick
 from speller_runtime.storage.phrase_files import PHRASES_FILE
@@ -39,6 +39,12 @@ def topics_in(typed: str, language: Language, scratch: Path) -> tuple[Topic, ...
     return tuple(
         Topic(heading, tuple(topic), is_urgent(heading)) for heading, topic in phrases.items()
     )
+
+
+def comments_in(typed: str) -> list[str]:
+    """The lines that the device takes for comments, though they may have been meant as phrases."""
+    lines = map(as_phrase, typed.splitlines())
+    return [line for line in lines if line.lstrip('" ').startswith(("#", "sep="))]
 
 
 def built_in_text(language: Language) -> str:

@@ -1,11 +1,15 @@
 """From an upload's files to items, each read at once so that a wrong file is refused."""
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
 from pathlib import Path
 
+from speller_models import Model
+from speller_models.decoding.adaptation.state import fingerprint
 from speller_runtime.errors import EXPLAINED, InputError
+from speller_runtime.paradigms.presets import calibrated_as
 from speller_runtime.recordings.presses import PRESSES_SUFFIX
 from speller_runtime.recordings.refusals import MissingHint, NotARecording
 from speller_runtime.recordings.trend_file import TREND_SUFFIX
@@ -118,31 +122,49 @@ def _can_be_mended(item: Item, error: Exception) -> bool:
 def _take_other(
     item: Item, known: Sequence[Item], reader: Reader, content: Content, intake: Intake
 ) -> None:
-    """Take a model, a trend or presses."""
+    """Take a model, a patient's models, a trend or presses."""
     if item.name.lower().endswith(patient_file.SUFFIX):
-        item = _model_in_patient_file(item, content)
+        items = _models_in_patient_file(item, content)
     else:
-        item = replace(item, description=reader.describe(item))
+        items = [replace(item, description=reader.describe(item))]
     identities = {each.description.fingerprint for each in known}
     identities |= {file.digest for each in known for file in each.files}
-    if (item.description.fingerprint or item.files[0].digest) in identities:
-        intake.n_known += 1
-    else:
-        intake.new.append(item)
+    for each in items:
+        if (each.description.fingerprint or each.files[0].digest) in identities:
+            intake.n_known += 1
+        else:
+            intake.new.append(each)
 
 
-def _model_in_patient_file(item: Item, content: Content) -> Item:
-    """The newest model of a patient who was copied to a stick. Their messages are not taken."""
+def _models_in_patient_file(item: Item, content: Content) -> list[Item]:
+    """The model in use of a patient who was copied to a stick, after the one that it replaced.
+
+    The one in use may have been trained at this very visit. Their messages are not taken.
+    """
     with content.copied(item.files) as path:
         patient = patient_file.read_packed(path)
     names = sorted(name for name in patient.files if fnmatchcase(name, MODEL_FILES))
     if not names:
         raise InputError(f"{item.name} holds no model, and the studio has no use for the rest.")
+
+    def read(name: str) -> Model:
+        model = content.model(content.add(name, [patient.files[name]]))
+        return replace(model, person=patient.name)
+
+    def item_of(model: Model) -> Item:
+        files = (content.add_model(model),)
+        return replace(item, id=new_id(), files=files, description=describe_model(model))
+
     try:
-        model = content.model(content.add(names[-1], [patient.files[names[-1]]]))
+        newest = read(names.pop())
     except EXPLAINED as error:
         raise InputError(
             f"The model in {item.name} cannot be read. Copy the patient to the stick again."
         ) from error
-    model = replace(model, person=patient.name)
-    return replace(item, files=(content.add_model(model),), description=describe_model(model))
+    for name in reversed(names):
+        with suppress(*EXPLAINED):  # the device passes over a damaged one too
+            earlier = read(name)
+            is_alike = calibrated_as(earlier.paradigm) == calibrated_as(newest.paradigm)
+            if is_alike and fingerprint(earlier) != fingerprint(newest):
+                return [replace(item_of(earlier), is_earlier=True), item_of(newest)]
+    return [item_of(newest)]

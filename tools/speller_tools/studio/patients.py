@@ -2,6 +2,7 @@
 
 import hashlib
 import secrets
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Literal
@@ -70,6 +71,11 @@ class Item:
     description: Description = field(default_factory=Description)
     answers: ReadingSettings = field(default_factory=ReadingSettings)  # to its own questions
     left_out: bool = False  # by the clinician
+    # The rest are of a model.
+    made: str = ""  # ISO 8601: when it was trained, if that was here
+    made_from: tuple[str, ...] = ()  # the ids of the recordings that went into that training
+    has_seen: dict[str, bool] = field(default_factory=dict)  # each recording's EEG, by its id
+    is_earlier: bool = False  # the device that it came from had replaced it
 
     @property
     def name(self) -> str:
@@ -96,6 +102,11 @@ class Result:
     verdict: str
     recommendation: str = ""
     notices: tuple[str, ...] = ()
+    daily_use: tuple[str, ...] = ()  # the ids of the items whose trend and presses it shows
+
+    @property
+    def made_from(self) -> tuple[str, ...]:
+        return tuple(filter(None, (*self.recordings, *self.daily_use, self.judged, self.trained)))
 
 
 @dataclass(frozen=True)
@@ -148,14 +159,16 @@ class Patient:
         return list(dict.fromkeys(file for file in files if file.name.endswith(PRESSES_SUFFIX)))
 
     @property
-    def has_daily_use(self) -> bool:
-        return bool(self.trend or self.presses)
+    def daily_use(self) -> list[Item]:
+        """The items that `trend` and `presses` come from."""
+        presses = set(self.presses)
+        with_presses = [item for item in self.items if presses.intersection(item.files)]
+        return [self.trend, *with_presses] if self.trend else with_presses
 
     @property
     def basis(self) -> str:
         """A digest of all that a report rests on. A report with another one is out of date."""
-        trained_here = {result.trained for result in self.results}
-        added = [item for item in self.of_kind("model") if item.id not in trained_here]
+        added = [item for item in self.of_kind("model") if not item.made]
         items = [*self.chosen, *added, *self.of_kind("trend")]
         contents = [(item.id, item.files, item.answers) for item in items]
         facts = self.name, self.settings, contents, self.presses
@@ -166,11 +179,34 @@ class Patient:
         basis = self.basis
         return next((each for each in self.results[::-1] if each.basis == basis), None)
 
+    def made_from(self, ids: Collection[str]) -> tuple[list[Item], list[Result]]:
+        """The models that were trained on these items, and the reports on any of either."""
+        models = [item for item in self.items if set(item.made_from).intersection(ids)]
+        sources = {*ids, *(model.id for model in models)}
+        return models, [each for each in self.results if sources.intersection(each.made_from)]
+
     def models_to_judge(self) -> list[Item]:
-        """The models to which some chosen recording may be new, the likeliest in use first."""
-        chosen = {item.id for item in self.chosen}
-        seen = {result.trained: set(result.recordings) for result in self.results}
-        models = [item for item in self.of_kind("model")[::-1] if item.description.usable]
+        """The models that a chosen recording can judge, the best to judge first.
+
+        A device installs the model of each calibration. So the one to judge is the latest that
+        has not seen the newest day, and that need not be the one in use.
+        """
+        newest_day = max((item.description.day for item in self.chosen), default="")
         in_use = self.model_in_use or "".join(each.recommended for each in self.results[-1:])
-        untried = [item for item in models if chosen - seen.get(item.id, set())]
-        return sorted(untried, key=lambda item: item.id != in_use)
+        models = [item for item in self.of_kind("model") if self._can_judge(item)]
+
+        def preference(model: Item) -> tuple[bool, bool, str]:
+            is_all_new = not newest_day or self._last_day_seen(model) < newest_day
+            return is_all_new, model.id == in_use, model.description.day
+
+        return sorted(models, key=preference)[::-1]
+
+    def _can_judge(self, model: Item) -> bool:
+        """Whether a chosen recording is new to a model, and no older than its training."""
+        last_day = self._last_day_seen(model)
+        days = [item.description.day for item in self.chosen if not model.has_seen.get(item.id)]
+        return model.description.usable and any(not day or day >= last_day for day in days)
+
+    def _last_day_seen(self, model: Item) -> str:
+        days = (item.description.day for item in self.items if model.has_seen.get(item.id))
+        return max(days, default="")

@@ -4,6 +4,7 @@ from typing import Any
 
 from speller_models.schema import to_plain
 from speller_runtime.language.phrases import built_in_file, read_phrases, sentences_in
+from speller_tools.preparing.phrases import comments_in
 from speller_tools.preparing.voices import phrases_of
 from speller_tools.preparing.words import TypedWords, words_in
 from speller_tools.studio.preparation import language_of
@@ -15,6 +16,7 @@ def view_of(prepared: Prepared) -> dict[str, Any]:
     plain: dict[str, Any] = to_plain(prepared)
     return plain | {
         "version": prepared.version,
+        "comments": comments_in(prepared.phrases),
         "typed_words": to_plain(TypedWords() if words_problem else words_in(prepared.words)),
         "words_problem": words_problem,
         "recordings": _recordings(prepared) if prepared.recordings else [],

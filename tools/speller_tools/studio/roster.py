@@ -60,6 +60,7 @@ class Roster:
 
     def put(self, patient: Patient) -> None:
         with self._lock:
+            patient = self._compared(patient)
             if self.store and patient.id in self.kept:
                 self.store.save(patient, self._content.chunks)
             self._by_id = self._by_id | {patient.id: patient}
@@ -68,14 +69,18 @@ class Roster:
         """Give each new name a patient. Every other item waits to be asked about.
 
         Even a name that a patient here has is asked about, since two people may share it.
+        So is a new name that brings only models, since one person may have two.
         """
         with self._lock:
             arrivals = intake.new + [each for each in intake.completed if not self._complete(each)]
-            for key in dict.fromkeys(name_key(item.description.person) for item in arrivals):
+            keys = dict.fromkeys(name_key(item.description.person) for item in arrivals)
+            has_others = bool(self.patients) or len(keys) > 1
+            for key in keys:
                 items = [item for item in arrivals if name_key(item.description.person) == key]
                 name = items[0].description.person
                 is_known = any(each.goes_by(name) for each in self._by_id.values())
-                self.put(_with(self.get(UNSORTED) if is_known else Patient(new_id(), name), items))
+                is_asked = is_known or (has_others and all(i.kind == "model" for i in items))
+                self.put(_with(self.get(UNSORTED) if is_asked else Patient(new_id(), name), items))
 
     def create(self, name: str) -> Patient:
         with self._lock:
@@ -102,12 +107,9 @@ class Roster:
             self._content.hold(file for item in items for file in item.files)
             if target.settings != source.settings:
                 items = self._described(items, target.settings)
-            spoilt = [each for each in source.results if set(each.recordings) & set(ids)]
-            gone = {*ids, *(result.trained for result in spoilt)}
-            results = tuple(each for each in source.results if each not in spoilt)
             self.put(_with(target, [replace(item, left_out=False) for item in items]))
             try:
-                self.put(_without(replace(source, results=results), gone))
+                self.put(_without(source, ids))
             except OSError:
                 self.put(target)
                 raise
@@ -174,6 +176,17 @@ class Roster:
         self.put(_updated(owner, self._described([item], owner.settings)))
         return True
 
+    def _compared(self, patient: Patient) -> Patient:
+        """The patient, with each usable model knowing which of their recordings it has seen."""
+        if patient.id == UNSORTED:
+            return patient
+        models, recordings = (
+            [item for item in patient.of_kind(kind) if item.description.usable]
+            for kind in ("model", "recording")
+        )
+        reader = Reader(self._content, patient.settings)
+        return _updated(patient, reader.compared(models, recordings))
+
     def _described(self, items: Sequence[Item], settings: ReadingSettings) -> list[Item]:
         return list(map(Reader(self._content, settings).described, items))
 
@@ -181,7 +194,7 @@ class Roster:
         if any(name_key(p.name) == name_key(name) and p.id != own_id for p in self.patients):
             raise InputError(
                 f"Another patient here is called {name}. Add a surname or an initial, to tell "
-                "them apart."
+                "them apart. Then give them that name on the speller too, with Patient, Rename."
             )
 
 
@@ -206,16 +219,17 @@ def _with(patient: Patient, items: Sequence[Item]) -> Patient:
         covered = {each for result in patient.results for each in result.recordings}
         past = [i for i in patient.items if i.id in covered and i.sitting not in sittings]
         patient = _updated(patient, [replace(item, left_out=True) for item in past])
-    models = [item for item in items if item.kind == "model"]
+    models = [item for item in items if item.kind == "model" and not item.is_earlier]
     newest = max(models[::-1], key=lambda item: item.description.day, default=None)
     in_use = newest.id if newest else patient.model_in_use
     return replace(patient, items=(*patient.items, *items), model_in_use=in_use)
 
 
 def _without(patient: Patient, ids: Collection[str]) -> Patient:
-    """The patient without these items, and without the reports on any model among them."""
-    results = (each for each in patient.results if not {each.judged, each.trained} & {*ids} - {""})
-    items = (item for item in patient.items if item.id not in ids)
+    """The patient without these items, and without all that was made from them."""
+    models, reports = patient.made_from(ids)
+    items = (item for item in patient.items if item.id not in ids and item not in models)
+    results = (each for each in patient.results if each not in reports)
     return replace(patient, items=tuple(items), results=tuple(results))
 
 

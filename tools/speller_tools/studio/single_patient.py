@@ -52,7 +52,7 @@ class SinglePatient:
                 for model in map(self._model_of, patient.results[: self._n_earlier])
             ],
             "markers": [{"name": name, "count": n} for name, n in markers.items()],
-            "read": [_summary(item) for item in read if item.description.summary],
+            "read": [_summary(item, patient.name) for item in read if item.description.summary],
         }
         if error := self._error or (job and job.error):
             return status | {"error": error, "working": False}
@@ -61,7 +61,7 @@ class SinglePatient:
         if self.has_result():
             result = self.result()
             usable = self._model_of(result).description.usable
-            return status | {"verdict": result.verdict, "usable": usable}
+            return status | {"verdict": result.verdict, "usable": usable, "notices": result.notices}
         return status
 
     def add_files(self, listing: Listing, read: Read) -> None:
@@ -163,20 +163,25 @@ class SinglePatient:
 
 
 def _of_one_person(patient: Patient, person: str) -> Patient:
-    """The patient under the name `person`, with whatever is somebody else's left out.
+    """The patient under the name `person`, who is given every recording, as by `--person`.
 
-    Raises InputError if the recordings are of several other people, or one cannot be used.
+    Somebody else's trend and presses are left out. Raises InputError if the recordings are of
+    several people and there is no `person`, or if one cannot be used.
     """
     recordings = patient.of_kind("recording")
     people = {name_key(each.description.person): each.description.person for each in recordings}
     named = sorted(filter(None, people.values()))
-    if len(named) > 1 and (not person or name_key(person) not in people):
-        raise InputError(f"The recordings are of {' and '.join(named)}. Name one as the person.")
+    if len(named) > 1 and not person:
+        raise InputError(
+            f"The recordings are of {' and '.join(named)}. Give one person's recordings, or name "
+            "the person to say that they are the same."
+        )
     own = {name_key(person)} if len(named) > 1 else {name_key(person), "", *people}
     if own == {""}:  # with no name to go by, one trend can be taken, but not chosen among several
         trends = {name_key(item.description.person) for item in patient.of_kind("trend")}
         own |= trends if len(trends) == 1 else set()
-    items = [replace(i, left_out=name_key(i.description.person) not in own) for i in patient.items]
+    others = [item for item in patient.items if name_key(item.description.person) not in own]
+    items = [replace(i, left_out=i in others and i not in recordings) for i in patient.items]
     for item in items:
         if item.description.problem and not item.left_out:
             raise InputError(item.description.problem)
@@ -186,9 +191,12 @@ def _of_one_person(patient: Patient, person: str) -> Patient:
     return patient
 
 
-def _summary(item: Item) -> dict[str, object]:
+def _summary(item: Item, person: str) -> dict[str, object]:
     description = item.description
     summary = f"{item.folder}{item.name}: {description.summary}"
     unused = ["It is not used: only the page judges a model."] * (item.kind == "model")
     left_out = ["It is left out, as it is not under this person's name."] * item.left_out
-    return {"summary": summary, "notices": [*description.notices, *unused, *left_out]}
+    is_anothers = name_key(description.person) not in ("", name_key(person))
+    is_joined = bool(person) and is_anothers and item.kind == "recording"
+    joined = [f"It is of {description.person}, and is taken to be {person}'s."] * is_joined
+    return {"summary": summary, "notices": [*description.notices, *unused, *left_out, *joined]}

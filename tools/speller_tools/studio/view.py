@@ -23,16 +23,17 @@ _MOST_NAMED = 5
 def state_of(workbench: Workbench, sticks: Sequence[Path]) -> dict[str, Any]:
     roster = workbench.roster
     store = roster.store
-    workbench.notice_sticks(sticks)
+    faults = {path: Stick(path).fault() for path in sticks}
+    workbench.notice_sticks(faults)
     return {
         "patients": [_patient(workbench, patient) for patient in roster.patients],
-        "unsorted": _questions(roster.get(UNSORTED).items, roster.patients),
+        "unsorted": _questions(roster.get(UNSORTED), roster.patients),
         "adding": _job(workbench.adding),
         "added": _added(workbench.last_intake),
         "notices": roster.notices,
         "store": str(store.folder) if store else None,
         "sticks": list(map(str, sticks)),
-        "stick_faults": {str(path): fault for path in sticks if (fault := Stick(path).fault())},
+        "stick_faults": {str(path): fault for path, fault in faults.items() if fault},
         "languages": [(language.code, language.name) for language in built_in_languages()],
     }
 
@@ -56,11 +57,11 @@ def _patient(workbench: Workbench, patient: Patient) -> dict[str, Any]:
         "name": patient.name,
         "basis": patient.basis,
         "kept": patient.id in workbench.roster.kept,
-        "recordings": _items(recordings),
-        "trends": _items(patient.of_kind("trend")),
+        "recordings": _items(patient, recordings),
+        "trends": _items(patient, patient.of_kind("trend")),
         "models": [_model(patient, item) for item in models],
         "n_chosen": len(patient.chosen),
-        "has_daily_use": patient.has_daily_use,
+        "has_daily_use": bool(patient.daily_use),
         "to_judge": [item.id for item in patient.models_to_judge()],
         "settings": to_plain(patient.settings),
         "markers": [{"name": name, "count": n} for name, n in markers_of(patient).items()],
@@ -72,30 +73,32 @@ def _patient(workbench: Workbench, patient: Patient) -> dict[str, Any]:
     }
 
 
-def _questions(items: Sequence[Item], patients: Sequence[Patient]) -> list[dict[str, Any]]:
+def _questions(unsorted: Patient, patients: Sequence[Patient]) -> list[dict[str, Any]]:
     """The waiting items by the name in them, or where there is none, by their folder."""
     groups: dict[tuple[str, str], list[Item]] = {}
-    for item in items:
+    for item in unsorted.items:
         name = name_key(item.description.person)
         groups.setdefault((name, "" if name else item.folder), []).append(item)
     return [
         {
             "person": (person := group[0].description.person),
             "folder": folder,
-            "items": _items(group),
+            "items": _items(unsorted, group),
             "namesakes": [each.id for each in patients if person and each.goes_by(person)],
         }
         for (_, folder), group in sorted(groups.items())
     ]
 
 
-def _items(items: Sequence[Item]) -> list[dict[str, Any]]:
+def _items(patient: Patient, items: Sequence[Item]) -> list[dict[str, Any]]:
     """By day, the latest first, and then by folder and name."""
     by_name = sorted(items, key=lambda item: (item.folder, item.name))
-    return list(map(_item, sorted(by_name, key=lambda item: item.sitting[:10], reverse=True)))
+    by_day = sorted(by_name, key=lambda item: item.sitting[:10], reverse=True)
+    return [_item(patient, item) for item in by_day]
 
 
-def _item(item: Item) -> dict[str, Any]:
+def _item(patient: Patient, item: Item) -> dict[str, Any]:
+    models, results = patient.made_from([item.id])
     return {
         "id": item.id,
         "kind": item.kind,
@@ -105,14 +108,15 @@ def _item(item: Item) -> dict[str, Any]:
         "files": [file.name for file in item.files],
         "used": item.description.usable and not item.left_out,
         "answered": bool(item.answers.names or item.answers.rate or item.answers.board),
+        "its_models": [model.id for model in models if model.description.usable],
+        "its_reports": [result.id for result in results],
         **to_plain(item.description),
     }
 
 
 def _model(patient: Patient, item: Item) -> dict[str, Any]:
-    made = [result.created for result in patient.results if result.trained == item.id]
     address = f"patients/{patient.id}/models/{item.id}"
-    return _item(item) | {"address": address, "trained_here": "".join(made)}
+    return _item(patient, item) | {"address": address, "trained_here": item.made}
 
 
 def _result(patient: Patient, result: Result) -> dict[str, Any]:

@@ -2,7 +2,7 @@
 
 import logging
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
@@ -46,6 +46,7 @@ class Writing(NamedTuple):
     stick: Stick | None
     exported: Exported | None = None
     error: str = ""
+    fault: str = ""  # the stick's own, just after that error
 
 
 class Workbench:
@@ -88,7 +89,7 @@ class Workbench:
             patient = self.roster.get(patient_id)
             if (running := self.job_of(patient)) and not running.error:
                 return
-            if not (patient.chosen or (patient.has_daily_use and not model_id)):
+            if not (patient.chosen or (patient.daily_use and not model_id)):
                 raise InputError("There is no recording to use. Add one, or tick one.")
             judged = _model_of(patient, model_id) if model_id else None
             self._writings.pop(patient_id, None)
@@ -126,7 +127,8 @@ class Workbench:
             try:
                 writing = writing._replace(exported=self._export(patient, item, stick))
             except EXPLAINED as error:
-                writing = writing._replace(error=str(error))
+                fault = Stick(stick.path).fault() if stick else ""
+                writing = writing._replace(error=str(error), fault=fault)
             except BaseException:  # the page must not wait for ever
                 del self._writings[patient_id]
                 raise
@@ -155,13 +157,14 @@ class Workbench:
             raise InputError("There is nothing to write. Add phrases, words or a voice first.")
         return export(stick, model, patient.name, files)
 
-    def notice_sticks(self, sticks: Sequence[Path]) -> None:
-        """Forget the failed writes when a stick is put in, since they were of another."""
-        if not set(sticks) <= self._sticks:
-            for patient_id, writing in list(self._writings.items()):
-                if writing.error:
-                    self._writings.pop(patient_id, None)
-        self._sticks = set(sticks)
+    def notice_sticks(self, faults: Mapping[Path, str]) -> None:
+        """Forget a failed write when another stick is put in, or its own stick's fault changes."""
+        has_new_stick = not set(faults) <= self._sticks
+        for patient_id, writing in list(self._writings.items()):
+            fault = faults.get(writing.stick.path) if writing.stick else None
+            if writing.error and (has_new_stick or fault not in (None, writing.fault)):
+                self._writings.pop(patient_id, None)
+        self._sticks = set(faults)
 
     def _work(self, patient: Patient, judged: Item | None, job: Job) -> None:
         try:

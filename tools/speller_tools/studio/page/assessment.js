@@ -6,12 +6,17 @@ import { inBrief } from "./prepared.js";
 import { act } from "./requests.js";
 import { stickControls, stickFacts, written } from "./sticks.js";
 
+const RESTORE = "If the speller installed its own new model at this calibration, it will not offer the existing one from a stick. "
+  + "To go back to the existing one, choose Patient, Restore earlier model on the speller.";
+
 export function showAssessment(patient, state) {
   const { id, name, basis, job, result, writing, n_chosen, has_daily_use, models = [], to_judge = [], recordings = [] } = patient ?? {};
   const choices = {
     id,
     n_chosen,
     has_daily_use,
+    canTick: recordings.some((item) => item.usable),
+    hasModel: models.length > 0,
     n_waiting: recordings.filter((item) => item.problem).length,
     toJudge: to_judge.map((modelId) => models.find((model) => model.id === modelId)),
   };
@@ -34,24 +39,29 @@ function nextStep({ job, result, choices }) {
   ];
 }
 
-function start({ id, n_chosen, has_daily_use, n_waiting, toJudge }) {
+function start({ id, n_chosen, has_daily_use, canTick, hasModel, n_waiting, toJudge }) {
   const waiting = n_waiting > 0 && paragraph(`${counted(n_waiting, "recording")} cannot be used yet. The list below says why.`, "note");
   const train = (text, className = "") => button(text, () => act("assess", { patient: id }), { id: "train", className });
   if (!n_chosen) {
     return [
-      waiting || paragraph("To train a model, add a calibration of this patient, or tick one below."),
+      waiting || paragraph(`To train a model, add a calibration of this patient${canTick ? ", or tick one below" : ""}.`),
       has_daily_use && row(train("Report on daily use", "plain")),
     ];
   }
   if (!toJudge.length) {
-    return [element("h3", {}, "Next: train a model"), waiting, row(train("Train"), `on ${counted(n_chosen, "recording")}`)];
+    return [
+      element("h3", {}, "Next: train a model"),
+      waiting,
+      row(train("Train"), `on ${counted(n_chosen, "recording")}`),
+      hasModel && paragraph("A model can be judged only on recordings that are later than those it was trained on, and no such recording is ticked.", "quiet"),
+    ];
   }
   const choice = element("select", { name: "model" }, toJudge.map((model) => new Option(modelName(model), model.id)));
   return form(({ model }) => act("assess", { patient: id, model }),
     element("h3", {}, "Next: see whether the model still fits"),
-    paragraph("The studio tries the model on the recordings that are new to it, trains a new one to compare, and says which to use."),
+    paragraph("The studio tries the model on the recordings that came after its training, trains a new one to compare, and says which to use."),
     waiting,
-    field("Model on the speller", choice),
+    field("Model to judge", choice),
     row(submit("Judge the model", { id: "judge" }), train(`Only train a new one, on ${counted(n_chosen, "recording")}`, "plain")));
 }
 
@@ -67,7 +77,8 @@ function carry(facts) {
       best && element("a", { id: "save", className: "button plain", href: best.address, download: "" }, "Save it as a file"),
       others.map((model) => writeButton(`Write ${which(model)} ${best ? "instead" : "all the same"}`, model.id, { className: "link" })),
     ]),
-    prepared && paragraph(`Written with the model: ${prepared}.`, "quiet"),
+    result.judged && result.recommended !== result.trained && paragraph(RESTORE, "note"),
+    prepared && paragraph(`Writing a model also writes ${prepared}.`, "quiet"),
   ];
 }
 

@@ -57,21 +57,31 @@ export async function move(from, items, { to, name }, knowingly) {
 
 const nameOf = (items) => (items.length === 1 ? items[0].name : inWords(items));
 
+// What is deleted when these items leave their patient, in a sentence, or else an empty string.
+function alsoDeleted(items) {
+  const count = (key) => new Set(items.flatMap((item) => item[key])).size;
+  const counts = [[count("its_models"), "model"], [count("its_reports"), "report"]].filter(([n]) => n);
+  const made = counts.map((each) => counted(...each)).join(" and ");
+  return made && `This deletes what the studio made from ${items.length === 1 ? "it" : "them"}: ${made}. Copies on a stick or on the speller stay.`;
+}
+
 export function moveButton(patient, items, others, text = "Move") {
   const content = () => [
     `Do this only if it was filed under ${patient.name} by mistake. A model trained on two people serves neither.`,
-    `Any model and report that the studio made from it for ${patient.name} is deleted.`,
+    alsoDeleted(items),
     ...patientChoice(others),
-  ];
+  ].filter(Boolean);
   const action = (fields) => move(patient.id, items, fields, true);
   const open = () => ask(`Move ${nameOf(items)} to another patient?`, content(), "Move", action);
   return button(text, open, { className: "link move", ariaLabel: `Move ${nameOf(items)}` });
 }
 
 export function removeButton(patientId, items, text = "Remove") {
-  const content = [items.some((item) => item.kind === "model")
-    ? "The studio's copy is deleted, and so are the reports on it. Copies on a stick or on the speller stay."
-    : "Only the studio's copy is deleted. Your own files stay as they are."];
+  const content = [
+    "The studio's copy is deleted. Your own files stay as they are.",
+    alsoDeleted(items),
+    items.some((item) => item.its_models.length) && "To leave a recording out and keep all that, untick it instead.",
+  ].filter(Boolean);
   const action = () => request("remove", { patient: patientId, items: items.map((item) => item.id) });
   const open = () => ask(`Remove ${nameOf(items)}?`, content, "Remove", action);
   return button(text, open, { className: "link remove", ariaLabel: `Remove ${nameOf(items)}` });

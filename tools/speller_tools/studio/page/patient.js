@@ -27,7 +27,7 @@ export const modelName = (model) => (model.trained_here
 
 function heading({ id, name, kept, store }) {
   const rename = () => ask("Correct the name",
-    ["The reports and the speller's screen show this name.", field("Name", element("input", { name: "name", value: name, required: true, maxLength: 80 }))],
+    ["The reports show this name. It must be the patient's name on the speller, so if that differs, choose Patient, Rename there too.", field("Name", element("input", { name: "name", value: name, required: true, maxLength: 80 }))],
     "Correct it", (fields) => request("rename", { patient: id, name: fields.name }));
   const remove = () => ask(`Delete ${name}?`,
     ["Their recordings, models and reports are deleted from the studio, and cannot be brought back. Your own files and sticks stay as they are."],
@@ -54,21 +54,24 @@ function recordingsByDay(patient) {
     const usable = items.filter((item) => item.usable);
     const nUsed = usable.filter((item) => item.used).length;
     const choose = (used) => act("choose", { patient: id, items: usable.map((item) => item.id), used });
-    return tick(boxId, nUsed > 0, choose, { ariaLabel, disabled: !usable.length, indeterminate: nUsed > 0 && nUsed < usable.length });
+    return tick(boxId, nUsed > 0, choose, { ariaLabel, indeterminate: nUsed > 0 && nUsed < usable.length });
   }
   const title = (item) => element("label", { title: item.files.join(", ") }, item.usable && useBox(`use-${item.id}`, [item], `Use ${item.name}`), item.name);
   const day = ([heading, items]) => {
     const nUsed = items.filter((item) => item.used).length;
-    const used = nUsed === items.length ? "" : ` (${nUsed || "none"} ticked)`;
+    const canBeTicked = items.some((item) => item.usable);
+    const isWhole = nUsed === items.filter((item) => item.kind === "recording").length;
+    const used = isWhole || !canBeTicked ? "" : ` (${nUsed || "none"} ticked)`;
     return element("details", { id: `${id}-${heading}`, open: items.some((item) => item.problem) || recordings.length < 3 },
-      element("summary", {}, useBox(`use-${id}-${heading}`, items, `Use all of ${heading}`), `${heading}: ${inWords(items)}${used}`),
+      element("summary", {}, canBeTicked && useBox(`use-${id}-${heading}`, items, `Use all of ${heading}`), `${heading}: ${inWords(items)}${used}`),
       element("ul", { className: "items", id: `list-${id}-${heading}` }, items.map((item) => itemRow(item, title(item), actions(item)))),
       items.length > 1 && [moveButton(patient, items, others, "Move all of these"), removeButton(id, items, "Remove all of these")]);
   };
+  const ticks = recordings.some((item) => item.usable) ? "The ticked ones are used. " : "";
   const trend = (item) => itemRow(item, `Daily use, up to ${dayInWords(item.day)}`, actions(item));
   return [
     element("h3", {}, "Recordings"),
-    paragraph(recordings.length ? "The ticked ones are used. Open a day to check that each was read as you recorded it." : "There are none yet.", "quiet"),
+    paragraph(recordings.length ? `${ticks}Open a day to check that each was read as you recorded it.` : "There are none yet.", "quiet"),
     byDay(recordings).map(day),
     trends.length > 0 && element("ul", { className: "items" }, trends.map(trend)),
   ];

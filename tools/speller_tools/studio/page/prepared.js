@@ -13,7 +13,7 @@ let openId;
 
 export function showPrepared(patient, state) {
   const { id, name, basis, prepared = {}, writing } = patient ?? {};
-  const { language, phrases = "", topics, phrases_problem, words = "", typed_words, words_problem, word_list, voice, recordings } = prepared;
+  const { language, phrases = "", topics, comments, phrases_problem, words = "", typed_words, words_problem, word_list, voice, recordings } = prepared;
   if (id !== openId) byId("prepared").open = false;
   openId = id;
   showPhrasesText(id, phrases);
@@ -21,7 +21,7 @@ export function showPrepared(patient, state) {
   const part = (kind, facts, build) => draw(`${kind}-read`, patient && { id, isChecking: checking.has(`${id}/${kind}`), ...facts }, build);
   draw("prepared-summary", patient && inBrief(prepared), (text) => element("strong", {}, `: ${text}`));
   draw("prepared-for", patient && { id, name, language, languages: state.languages }, introduction);
-  part("phrases", { topics, problem: phrases_problem }, phrasesRead);
+  part("phrases", { topics, comments, problem: phrases_problem }, phrasesRead);
   part("words", { typed: typed_words, problem: words_problem, list: word_list }, wordsRead);
   part("voice", { voice, language }, voiceRead);
   part("recordings", { recordings }, recordingsRead);
@@ -55,8 +55,9 @@ function introduction({ id, name, language, languages }) {
   ];
 }
 
-function phrasesRead({ id, isChecking, topics, problem }) {
-  if (problem) return paragraph(problem, "problem");
+function phrasesRead({ id, isChecking, topics, comments, problem }) {
+  const leftOut = comments.map((line) => paragraph(`“${line}” is left out, as the speller takes it for a comment. To keep it, begin it with a word.`, "problem"));
+  if (problem) return [paragraph(problem, "problem"), leftOut];
   if (!topics.length) {
     return row(button("Start from the built-in phrases", () => allTyped().then(() => act("built-in-phrases", { patient: id })), { id: "built-in", className: "plain" }),
       chooser(id, "phrases", "Start from a file", isChecking, { accept: ".txt,.csv" }));
@@ -65,6 +66,7 @@ function phrasesRead({ id, isChecking, topics, problem }) {
     element("strong", {}, heading), calls_for_help && " (these call for help)",
     element("div", { className: "chips" }, phrases.map((phrase) => element("span", {}, phrase))));
   return [
+    leftOut,
     !topics.some((each) => each.calls_for_help) && paragraph("None of these calls for help. Put the urgent ones under a line that reads [Urgent].", "note"),
     element("ul", { className: "items", id: `topics-${id}` }, topics.map(topic)),
   ];

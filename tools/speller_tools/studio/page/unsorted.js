@@ -1,4 +1,4 @@
-// Asking whose files these are, when they name nobody or have the name of a patient who is here.
+// Asking whose files these are, when their name, or the lack of one, leaves it in doubt.
 
 import { ask } from "./dialog.js";
 import { draw, element, form, paragraph, row, submit } from "./elements.js";
@@ -12,9 +12,12 @@ export function showUnsorted({ unsorted, patients }) {
 
 function question({ person, folder, items, namesakes }, patients) {
   const from = folder ? ` from ${folder.slice(0, -1)}` : "";
-  const title = person ? `Which ${person} is this?` : "Whose are these?";
+  const title = namesakes.length ? `Which ${person} is this?` : "Whose are these?";
+  const doubt = namesakes.length
+    ? "which a patient here has too. Two people may share a name."
+    : "which no patient here has. One of them may have had that name, or this may be a new patient.";
   const reason = person
-    ? `${inWords(items)} under the name ${person}, which a patient here has too. Two people may share a name.`
+    ? `${inWords(items)} under the name ${person}, ${doubt}`
     : `${inWords(items)}${from}, with no name in the files. If they are of several people, tick one person's at a time.`;
   const isNamesake = (patient) => namesakes.includes(patient.id);
   const ordered = [...patients.filter(isNamesake), ...patients.filter((patient) => !isNamesake(patient))];
