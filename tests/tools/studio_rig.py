@@ -32,6 +32,11 @@ _BEING_REDRAWN = (
 )
 
 
+def without_charts(monkeypatch):
+    """Spare a studio in this process the slowest part of each report."""
+    monkeypatch.setattr("speller_tools.reporting.page.draw_charts", lambda findings: {})
+
+
 def wait_for(condition):
     deadline = time.monotonic() + PATIENCE
     while not (value := condition()):

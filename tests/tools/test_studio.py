@@ -24,6 +24,7 @@ from tests.tools.studio_rig import (
     put_on_stick,
     put_trend,
     wait_for,
+    without_charts,
 )
 
 
@@ -69,7 +70,10 @@ def test_a_model_goes_to_a_stick_and_outlives_a_failed_training(studio, later_fi
 
 
 @pytest.mark.long
-def test_a_program_joins_two_people_only_under_a_name_and_is_told(studio, later_file, tmp_path):
+def test_a_program_joins_two_people_only_under_a_name_and_is_told(
+    studio, later_file, tmp_path, monkeypatch
+):
+    without_charts(monkeypatch)
     stick = tmp_path / "stick"
     record_calibration(
         other := tmp_path / "a.csv", preset("matrix"), SimulatedBrain(seed=3), 3, "A"

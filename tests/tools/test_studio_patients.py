@@ -23,6 +23,7 @@ from tests.tools.studio_rig import (
     put_trend,
     short_recording,
     wait_for,
+    without_charts,
 )
 
 RELEASED = Path(__file__).parents[1] / "released"
@@ -44,6 +45,11 @@ def stick(tmp_path):
         put_on_stick(stick, short_recording(tmp_path, serial), person, day, serial)
     put_trend(stick, "Anna", "2030-01-20")
     return stick
+
+
+@pytest.fixture
+def no_charts(monkeypatch):
+    without_charts(monkeypatch)
 
 
 def ids(items):
@@ -234,6 +240,7 @@ def test_a_second_click_hides_no_error_and_a_change_ends_it(studio, stick, monke
 
 
 @pytest.mark.long
+@pytest.mark.usefixtures("no_charts")
 def test_nothing_is_said_of_a_patient_once_it_is_out_of_date(studio, later_file, tmp_path):
     def write(patient):
         model = patient["result"]["recommended"]
@@ -284,6 +291,7 @@ def test_a_patient_with_only_a_switch_gets_a_report(studio):
 
 
 @pytest.mark.long
+@pytest.mark.usefixtures("no_charts")
 def test_a_model_that_no_longer_fits_gives_way_to_the_new_one(studio, model, later_file, tmp_path):
     stick = tmp_path / "stick"
     own = put_on_stick(stick, later_file, model.person, "2030-01-01")
@@ -299,3 +307,18 @@ def test_a_model_that_no_longer_fits_gives_way_to_the_new_one(studio, model, lat
     details = {"basis": patient["basis"], "model": result["recommended"], "stick": str(stick)}
     studio.do("write", patient, **details)
     assert load_model(studio.patient(model.person)["writing"]["file"]).trained_on == (own.name,)
+
+
+@pytest.mark.long
+@pytest.mark.usefixtures("no_charts")
+def test_a_model_that_lacks_an_electrode_is_not_said_to_be_judged(
+    studio, model, later_file, tmp_path
+):
+    stick = tmp_path / "stick"
+    put_on_stick(stick, later_file, model.person, "2030-01-01")
+    save_model(replace(model, channels=("F3", *model.channels[1:])), stick / "old.speller")
+    (patient,) = studio.add(stick)["patients"]
+    studio.do("assess", patient, model=patient["to_judge"][0])
+    result = studio.settled(model.person)["result"]
+    assert not result["judged"] and result["recommended"] == result["trained"] != ""
+    assert "could not be judged" in result["notices"][0] and "F3" in result["notices"][0]
