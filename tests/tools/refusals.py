@@ -281,6 +281,14 @@ brainvision_edit("Give the continuous recording", "=BINARY", "=BINARY\nAveraged=
 brainvision_edit("Give the continuous recording", "=BINARY", "=BINARY\nDataType=FREQUENCYDOMAIN")
 
 
+@refusal("or a V-Amp's 5, .* Export it from its own program as EDF")
+def a_v_amps_set_that_fits_either_count(path):
+    header = lab.brainvision(path.with_suffix(".vhdr"), "x")
+    written(path.with_suffix(".eeg"), lab.NOISE.astype("<f4").tobytes())
+    yield edit(header, "Data Exchange Header", "V-Amp Data Header")
+    yield lab.edf(path.with_name("exported.edf"))
+
+
 @refusal("x.eeg is empty: it holds no EEG. Copy it again")
 def samples_that_were_not_copied(path):
     header = lab.brainvision(path.with_suffix(".vhdr"), "x")

@@ -25,6 +25,7 @@ from speller_tools.analysis.comparison import AucGain, auc_gain
 from speller_tools.analysis.follow_up import Visit, judge_visit
 from speller_tools.analysis.sufficiency import is_too_short
 from speller_tools.analysis.terms import Terms
+from speller_tools.interface.reporting import _unseen_by
 from speller_tools.reporting import page
 from speller_tools.reporting.bedside import bedside_of
 from speller_tools.reporting.tables import visit_table
@@ -235,6 +236,12 @@ def test_a_noisy_adapted_scoring_does_not_set_the_gain(model, later, monkeypatch
     visit = judge_visit(model, [later], "", False)
     assert not auc_gain(fixed, patchy).is_clear
     assert visit.gain == auc_gain(fixed, existing) and visit.gain.is_clear
+
+
+def test_a_namesake_with_other_eeg_is_used_with_a_warning(model, calibration):
+    namesake = without_response(calibration)
+    unseen, notices = _unseen_by(model, [namesake])
+    assert len(unseen) == 1 and "same names and order of targets as simulated.csv" in notices[0]
 
 
 @pytest.mark.long

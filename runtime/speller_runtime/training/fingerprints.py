@@ -2,12 +2,14 @@
 
 A fingerprint is a few probes. Each holds, for five seconds of each channel, only whether the EEG
 curves up or down at every 50 ms. So it is the same in any format, and at any rate, scale or
-polarity, and nothing of the EEG can be read from it. A new reference or a narrow filter changes it.
+polarity, and nothing of the EEG can be read from it. A narrow filter changes it. So does a new
+reference, but that is seen through if the recording is whole.
 """
 
 import base64
 import zlib
 from collections.abc import Sequence
+from itertools import combinations
 from pathlib import Path
 
 import numpy as np
@@ -33,6 +35,7 @@ _WINDOW = _STRIDE * (_BITS - 1) + 1  # points
 _PROBE_SECONDS = (_WINDOW + 3 * _SMOOTHING + 2) / _RATE
 _MOST_PROBES = 16
 _MATCH_CORRELATION = 0.8  # nine bits in ten agree
+_MOST_PAIRED = 8  # channels, of which every pair is compared
 _FLAT = 1e-7  # µV s. A smaller curvature is a rounding error
 
 
@@ -54,35 +57,79 @@ def fingerprint_of(recording: Recording, channels: Sequence[str]) -> str:
 def was_trained_on(model: Model, recording: Recording) -> bool | None:
     """Whether the recording holds EEG that the model was trained on, under whatever name.
 
-    It is None if that is in doubt. The EEG may differ though the name and the order of targets are
-    a training recording's, as after a new reference. And a model of an earlier release knows only
-    the names of its recordings, so it gives None for one of those, and False for any other.
+    It is None if the name is a training recording's, and the EEG cannot be compared with that
+    one's. A model of an earlier release knows only names, so it gives None or False.
     """
     check_type("model", model, Model, "from train_model or load_model")
     check_type("recording", recording, Recording, "from read_recording or from_raw")
     probes: list[_Signs] = []
     known_by_name = set(model.trained_on)
-    has_namesake = False  # with the same labels, in whatever format
+    matches = []  # under any reference, with the recordings that have the same labels
     for name, fingerprint in zip(model.trained_on, model.fingerprints, strict=False):
         labels, _, encoded = fingerprint.partition(":")
         own = _decoded(encoded, len(model.channels))
         if len(own):
             known_by_name.discard(name)
         has_same_labels = labels == _labels_checksum(recording)
-        has_namesake |= has_same_labels and Path(name).stem == Path(recording.name).stem
+        if has_same_labels:
+            matches.append(_matches_under_any_reference(recording, model.channels, own))
         # The simulated person has the same noise on every run, under other flashes.
         if has_same_labels or not is_simulated(recording):
             probes.extend(own)
-    if probes and _holds_any(recording, model.channels, np.array(probes)):
+    if any(matches) or (probes and _holds_any(recording, model.channels, np.array(probes))):
         return True
-    return None if has_namesake or Path(recording.name).name in known_by_name else False
+    is_in_doubt = None in matches and has_namesake(model, recording)
+    return None if is_in_doubt or Path(recording.name).name in known_by_name else False
+
+
+def has_namesake(model: Model, recording: Recording) -> bool:
+    """Whether a training recording had this name, in any format, and this order of targets.
+
+    That proves nothing, since some programs flash in the same order at every sitting.
+    """
+    labels = f"{_labels_checksum(recording)}:"
+    return any(
+        Path(name).stem == Path(recording.name).stem and fingerprint.startswith(labels)
+        for name, fingerprint in zip(model.trained_on, model.fingerprints, strict=False)
+    )
+
+
+def _matches_under_any_reference(
+    recording: Recording, channels: Sequence[str], probes: _Signs
+) -> bool | None:
+    """Whether a whole recording has these probes where they were taken. None if too few bits tell.
+
+    Where one channel curved up and another down, their difference curved as the first did, and no
+    reference changes a difference.
+    """
+    eeg = _during_flashes(recording)
+    length = round(_PROBE_SECONDS * recording.rate)
+    if len(eeg) < length:
+        return None
+    shared = _shared(recording, channels)[:_MOST_PAIRED]
+    columns = {place: _column(recording, channels[place]) for place in shared}
+    starts = np.linspace(0, len(eeg) - length, len(probes)).astype(int)
+    agreement = n_bits = 0.0
+    for probe, start in zip(probes, starts, strict=True):
+        piece = eeg[start : start + length]
+        for one, other in combinations(shared, 2):
+            expected = (probe[one] - probe[other]) / 2  # 0 where the probe does not tell
+            difference = piece[:, columns[one]] - piece[:, columns[other]]
+            agreement += expected @ _curvature_signs(difference, recording.rate)[:_WINDOW:_STRIDE]
+            n_bits += np.abs(expected).sum()
+    return bool(abs(agreement) > _MATCH_CORRELATION * n_bits) if n_bits >= _BITS else None
+
+
+def _shared(recording: Recording, channels: Sequence[str]) -> list[int]:
+    """The places of those of `channels` that the recording has."""
+    present = set(map(electrode, recording.channels))
+    return [place for place, name in enumerate(channels) if electrode(name) in present]
 
 
 def _holds_any(recording: Recording, channels: Sequence[str], probes: _Signs) -> bool:
     """Whether a recording holds one of the probes, which are `(n_probes, n_channels, _BITS)`."""
     eeg = _during_flashes(recording)
-    present = set(map(electrode, recording.channels))
-    shared = [place for place, name in enumerate(channels) if electrode(name) in present]
+    shared = _shared(recording, channels)
     if not shared or len(eeg) < round(_PROBE_SECONDS * recording.rate):
         return False
     signs = [

@@ -8,7 +8,7 @@ from scipy.signal import resample_poly
 
 from speller_models import Model, load_model
 from speller_runtime.recordings.plain_reader import read_plain
-from speller_runtime.training.fingerprints import fingerprint_of, was_trained_on
+from speller_runtime.training.fingerprints import fingerprint_of, has_namesake, was_trained_on
 
 
 def as_real(recording, **changes):
@@ -26,6 +26,8 @@ CHANGES = {
     "renamed": lambda r: {},
     "scaled, inverted and rounded": lambda r: {"microvolts": np.round(-2 * r.microvolts)},
     "resampled": halved,
+    "to the average": lambda r: {"microvolts": r.microvolts - r.microvolts.mean(1, keepdims=True)},
+    "to one electrode": lambda r: {"microvolts": r.microvolts - r.microvolts[:, :1]},
     "two channels": lambda r: {
         "channels": r.channels[4:2:-1],
         "microvolts": r.microvolts[:, 4:2:-1],
@@ -79,9 +81,9 @@ def test_a_released_fingerprint_still_matches():
     assert was_trained_on(load_model(released / "3-fingerprints" / "cyton.speller"), recording)
 
 
-def test_a_new_reference_leaves_a_doubt_if_the_name_and_the_labels_are_the_same(model, calibration):
-    eeg = calibration.microvolts
-    bipolar = as_real(calibration, microvolts=eeg - np.roll(eeg, 1, axis=1))
-    names = ("simulated.csv", "simulated.edf", "other.csv")
-    answers = [was_trained_on(model, replace(bipolar, name=name)) for name in names]
-    assert answers == [None, None, False]
+def test_the_same_name_and_labels_prove_nothing_but_may_leave_a_doubt(model, calibration):
+    other_eeg = as_real(calibration, microvolts=calibration.microvolts[::-1])
+    assert has_namesake(model, other_eeg) and was_trained_on(model, other_eeg) is False
+    renamed = as_real(calibration, channels=tuple(f"{name}-Cz" for name in calibration.channels))
+    answers = [was_trained_on(model, replace(renamed, name=n)) for n in ("simulated.edf", "x.csv")]
+    assert answers == [None, False]

@@ -14,7 +14,7 @@ from speller_runtime.text.arguments import check_type
 from speller_runtime.text.console import tell
 from speller_runtime.text.names import name_key
 from speller_runtime.training.dataset import collect
-from speller_runtime.training.fingerprints import was_trained_on
+from speller_runtime.training.fingerprints import has_namesake, was_trained_on
 from speller_runtime.training.fitting import Recipe, Trained, fit_each_paradigm
 from speller_runtime.training.people import day_of, file_names, one_person, people_in, whose_notice
 from speller_tools.analysis.follow_up import FollowUp, Visit, judge_visit
@@ -210,13 +210,7 @@ def _unseen_by(model: Model, recordings: Sequence[Recording]) -> tuple[list[Reco
     notices = []
     if seen:
         notices.append(f"The model was trained on the EEG in {file_names(seen)}.")
-    if doubtful and model.fingerprints:
-        notices.append(
-            "The model was trained on a recording with the name and the order of targets of "
-            f"{file_names(doubtful)}, which may be that one with another reference or filter. If "
-            "it is another recording, give its files another name."
-        )
-    elif doubtful:
+    if doubtful:
         notices.append(
             f"The model was trained on a recording called {file_names(doubtful)}, and knows it "
             "only by name. If this is another recording, give its files another name."
@@ -226,6 +220,12 @@ def _unseen_by(model: Model, recordings: Sequence[Recording]) -> tuple[list[Reco
             " That would flatter the model, so it is judged on the rest."
             if unseen
             else " No recording is left to judge it on, so this report is of a new model."
+        )
+    if namesakes := [each for each in unseen if has_namesake(model, each)]:
+        notices.append(
+            "The model was trained on recordings with the same names and order of targets as "
+            f"{file_names(namesakes)}. The EEG differs, so these count as new. If they are "
+            "filtered or cleaned copies, the model is flattered."
         )
     if unseen and not model.fingerprints:
         notices.append(
