@@ -25,7 +25,7 @@ from speller_tools.analysis.comparison import AucGain, auc_gain
 from speller_tools.analysis.follow_up import Visit, judge_visit
 from speller_tools.analysis.sufficiency import is_too_short
 from speller_tools.analysis.terms import Terms
-from speller_tools.interface.reporting import _unseen_by
+from speller_tools.interface.reporting import _after_training, _unseen_by
 from speller_tools.reporting import page
 from speller_tools.reporting.bedside import bedside_of
 from speller_tools.reporting.tables import visit_table
@@ -142,6 +142,27 @@ def test_the_model_is_judged_on_new_eeg_whatever_the_files_are_called(
     assert re.search("the existing model, .* on simulated.csv", facts["subject"])
     assert facts["follow_up"]["use"] == "existing"
     assert facts["follow_up"]["promised_auc"] == model.expected.auc != facts["auc"]
+
+
+@pytest.mark.long
+def test_recordings_from_before_a_models_training_do_not_vouch_for_it(model, calibration, later):
+    def on(day, recording):
+        started = replace(recording.conditions, started=f"{day}T09:00:00")
+        return replace(recording, name=f"{day}.csv", conditions=started)
+
+    seen, older, newer = (
+        on("2020-02-01", calibration),
+        on("2020-01-01", later),
+        on("2020-03-01", later),
+    )
+    result = report([older, seen], model=model)
+    assert result.follow_up.use == "undecided" and not result.too_short
+    assert "older than the model's training" in result.verdict
+    assert "should work" not in result.html
+
+    judged, (notice,) = _after_training(model, [older, newer], [older, seen, newer])
+    assert [each.name for each in judged] == [newer.name] and older.name in notice
+    assert "before the model was made" in _after_training(model, [older], [older])[1][0]
 
 
 @pytest.mark.long

@@ -44,6 +44,7 @@ class Visit(NamedTuple):
     gain: AucGain | None  # of the new model over `existing`
     is_anothers: bool  # the existing model bears another name
     notices: tuple[str, ...]
+    is_outdated: bool = False  # the recordings are older than the model's training data
 
     @property
     def existing(self) -> Trained:
@@ -73,6 +74,11 @@ class Visit(NamedTuple):
 
     def _choice(self) -> tuple[Choice, str]:
         """The rule that docs/developer/methods.md states."""
+        if self.is_outdated and not self.is_anothers:
+            return "undecided", (
+                "Judge the model on recordings that came after its training, or judge the earlier "
+                "model on the newest ones."
+            )
         new_works = self.new is not None and self.new.model.expected.usable
         if new_works:
             if self.is_anothers:
@@ -88,7 +94,7 @@ class Visit(NamedTuple):
             )
         if self.model.expected.usable and self.existing.model.expected.usable:
             return "existing", (
-                "Keep the existing model: it still finds the response, and these recordings do "
+                "Keep the existing model: it finds the response in these recordings, and they do "
                 "not show that a new one would do better."
             )
         if new_works or self.new is None or is_too_short(self.new):

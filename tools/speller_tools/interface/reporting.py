@@ -77,8 +77,10 @@ def report(
     notices += about_labels
     visit = None
     if model and unseen:
-        person, visit, about_visit = _visit(model, unseen, person)
-        notices += about_visit
+        later, about_days = _after_training(model, unseen, given)
+        person, visit, about_visit = _visit(model, later or unseen, person)
+        visit = visit._replace(is_outdated=not later)
+        notices += about_days + about_visit
         results = [visit.existing]
     else:
         # The model's name may join the people whom it was trained on, but no others.
@@ -233,6 +235,29 @@ def _unseen_by(model: Model, recordings: Sequence[Recording]) -> tuple[list[Reco
             "recordings. If one of them is here under another name, the model is flattered."
         )
     return unseen, notices
+
+
+def _after_training(
+    model: Model, unseen: Sequence[Recording], given: Sequence[Recording]
+) -> tuple[list[Recording], list[str]]:
+    """The unseen recordings that are no older than the model's training data, and a notice.
+
+    A model does not keep that data's days, so they are known only if it is among those given.
+    """
+    last_day = max((day_of(each) or "" for each in given if each not in unseen), default="")
+    older = [each for each in unseen if (day_of(each) or last_day) < last_day]
+    later = [each for each in unseen if each not in older]
+    if older:
+        outcome = " So it is judged on the later ones alone." if later else ""
+        notice = f"The model was trained on EEG of {last_day}, after {file_names(older)}."
+        return later, [notice + outcome]
+    made = model.created[:10]
+    if not last_day and all((day_of(each) or made) < made for each in unseen):
+        return later, [
+            f"These recordings are from before the model was made, on {made}. If it was trained "
+            "on later ones, this report does not show how it does now."
+        ]
+    return later, []
 
 
 def _subject(model: Model, recordings: Sequence[Recording], visit: Visit | None) -> str:

@@ -96,7 +96,9 @@ class Findings:
 
     @property
     def grade(self) -> str:
-        """One of good, slow, poor and none; or short, or unfit, which say nothing of the person."""
+        """One of good, slow, poor and none; or short, unfit or outdated, which judge nobody."""
+        if self.visit and self.visit.is_outdated:
+            return "outdated"
         judged = self.terms.in_selections(self.trained.model.expected)
         expected = self.terms.in_selections(self.expected)
         if self.use == "new" and (not judged.usable or judged.too_weak):
@@ -123,6 +125,8 @@ class Findings:
             "none": "There is no usable response: the speller will not work from this calibration.",
             "short": f"With {n_targets} targets, the recordings are too short to tell.",
             "unfit": "The existing model does not suit these recordings.",
+            "outdated": "These recordings are older than the model's training, and cannot show "
+            "how it does now.",
         }[self.grade]
 
     @property
