@@ -23,6 +23,11 @@ class Word(NamedTuple):
     down: float
 
 
+def shows_a_call(pixels):
+    red, green, _ = np.median(pixels[20:50, :6], axis=(0, 1))
+    return red > 150 and green < 60
+
+
 def read(pixels, layout="11"):
     """The words in a picture, light on dark or dark on light. `layout` is tesseract's psm."""
     bright = pixels.max(axis=2) > 130
@@ -152,5 +157,4 @@ class Caregiver:
         return tuple(self.picture()[-2, 2]) == Theme.box
 
     def sees_a_call(self):
-        red, green, _ = np.median(self.picture()[20:50, :6], axis=(0, 1))
-        return red > 150 and green < 60
+        return shows_a_call(self.picture())

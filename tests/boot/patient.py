@@ -18,6 +18,7 @@ from speller_runtime.screens.bars import Bars
 from speller_runtime.screens.grid import key_boxes
 from speller_runtime.screens.theme import Theme, theme_for
 from speller_runtime.settings.sections import ScreenSettings
+from tests.boot.caregiver import shows_a_call
 from tests.boot.machine import SIZE
 from tests.bridge.emulators import CytonBoard
 
@@ -95,6 +96,11 @@ class Patient(PacedCyton):
         self._wanted, self._follows_cues = LAYOUT.names.index(name), False
         taken = self._key_taken()
         assert taken == name, f"It took {taken}, not {name}"
+
+    def calls(self):
+        """Attend to HELP!, until the call shows. It moves the keys, so none is seen as taken."""
+        self._wanted, self._follows_cues = LAYOUT.names.index("help"), False
+        assert any(map(shows_a_call, self._watching(_LONGEST_SECONDS))), "No call came"
 
     def selects_the_cued_key(self):
         """Returns the key that was shown in yellow, and the one that the speller took."""

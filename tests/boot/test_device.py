@@ -84,7 +84,8 @@ def test_a_call_outlasts_the_speaker_and_the_power(room):
     machine, caregiver = room.machine, room.caregiver
     message = caregiver.message() + "M"
     with room.wearing_the_headset():
-        room.selects("M", "help")
+        room.selects("M")
+        room.patient.calls()
     for _ in range(2):
         machine.plug("speaker")
         machine.within(SPEAKER_SECONDS, room.listen().hears_the_alarm, "the alarm on the speaker")
