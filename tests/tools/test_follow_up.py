@@ -165,6 +165,20 @@ def test_recordings_from_before_a_models_training_do_not_vouch_for_it(model, cal
     assert "before the model was made" in _after_training(model, [older], [older])[1][0]
 
 
+@pytest.mark.parametrize(
+    ("trained_on", "is_used"),
+    [("calibration-~000003-a.csv", True), ("lab.csv", True), ("calibration-~000009-a.csv", False)],
+)
+def test_a_devices_date_alone_leaves_no_recording_out(model, later, trained_on, is_used):
+    def dated(name, day):
+        return replace(later, name=name, conditions=replace(later.conditions, started=day))
+
+    seen, unseen = dated(trained_on, "2030-06-01"), dated("calibration-~000004-a.csv", "2030-01-01")
+    judged, (notice,) = _after_training(model, [unseen], [seen, unseen])
+    assert judged == [unseen] * is_used
+    assert ("date may have been wrong" in notice) == is_used
+
+
 @pytest.mark.long
 def test_a_report_on_another_model_says_so(model, later):
     result = report(replace(later, name="simulated.csv"), model=replace(model, fingerprints=()))

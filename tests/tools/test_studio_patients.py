@@ -4,6 +4,7 @@ import shutil
 import threading
 from dataclasses import replace
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -14,7 +15,8 @@ from speller_runtime.recordings.plain_reader import conditions_path, events_path
 from speller_runtime.storage import patient_file
 from speller_runtime.storage.patients import PatientFolder
 from speller_runtime.training.fingerprints import fingerprint_of
-from speller_tools.studio import workbench
+from speller_tools.interface.reporting import Report
+from speller_tools.studio import assessing, workbench
 from tests.tools import lab_files
 from tests.tools.studio_rig import (
     JPEG,
@@ -217,6 +219,51 @@ def test_what_was_made_from_an_item_goes_with_it(action, tmp_path):
         assert ids(without_trend["models"]) == ids(zoe["models"])
         assert take_out(zoe["recordings"])["models"] == []
         assert "error" in studio.ask(zoe["models"][0]["address"])
+
+
+@pytest.fixture
+def trains_on_the_last(model, monkeypatch):
+    """Spare the studio its training: each new model is said to be from the last recording alone."""
+
+    def train(recordings, person):
+        made = replace(model, trained_on=(Path(recordings[-1].name).name,), fingerprints=())
+        report = Report("", "", (), True, 0.9, 1.0, (), "page", model=made)
+        return SimpleNamespace(notices=(), report=lambda trend: report)
+
+    monkeypatch.setattr(assessing, "train", train)
+
+
+@pytest.mark.usefixtures("trains_on_the_last")
+def test_a_model_outlives_a_recording_that_did_not_go_into_it(studio, stick):
+    studio.do("assess", studio.add(stick)["patients"][0])
+    anna = studio.settled("Anna")
+    used, unused = anna["recordings"]
+    assert (used["its_models"], unused["its_models"]) == (ids(anna["models"]), [])
+    studio.do("remove", anna, items=[unused["id"]])
+    assert len(studio.patient("Anna")["models"]) == 1
+
+
+@pytest.mark.usefixtures("trains_on_the_last")
+def test_a_name_that_arrives_late_deletes_nothing_unasked(studio, tmp_path):
+    path = put_on_stick(tmp_path, short_recording(tmp_path), "Bob", "2030-01-01")
+    (asked,) = studio.add(path, events_path(path))["unsorted"]
+    studio.do("move", UNSORTED, items=ids(asked["items"]), name="Anna")
+    studio.do("assess", studio.patient("Anna"))
+    studio.settled("Anna")
+    state = studio.add(conditions_path(path))
+    (anna,) = state["patients"]
+    assert (len(anna["models"]), len(anna["earlier"]), anna["n_chosen"]) == (1, 1, 0)
+    assert "now name Bob" in state["added"]["notices"][0]
+
+
+def test_a_model_can_be_judged_though_the_devices_date_went_back(studio, model, tmp_path):
+    stick = tmp_path / "stick"
+    first = put_on_stick(stick, short_recording(tmp_path, 1), "Anna", "2030-06-01", 1)
+    put_on_stick(stick, short_recording(tmp_path, 2), "Anna", "2030-01-01", 2)
+    trained = replace(model, person="Anna", trained_on=(first.name,), fingerprints=())
+    save_model(trained, stick / "anna.speller")
+    (anna,) = studio.add(stick)["patients"]
+    assert len(anna["to_judge"]) == 1
 
 
 def test_a_second_click_hides_no_error_and_a_change_ends_it(studio, stick, monkeypatch):

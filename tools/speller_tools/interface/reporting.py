@@ -17,6 +17,7 @@ from speller_runtime.training.dataset import collect
 from speller_runtime.training.fingerprints import has_namesake, was_trained_on
 from speller_runtime.training.fitting import Recipe, Trained, fit_each_paradigm
 from speller_runtime.training.people import day_of, file_names, one_person, people_in, whose_notice
+from speller_tools.analysis.chronology import Dated, is_older
 from speller_tools.analysis.follow_up import FollowUp, Visit, judge_visit
 from speller_tools.analysis.pressing import pressing_verdict
 from speller_tools.interface.arguments import recordings_in
@@ -240,24 +241,34 @@ def _unseen_by(model: Model, recordings: Sequence[Recording]) -> tuple[list[Reco
 def _after_training(
     model: Model, unseen: Sequence[Recording], given: Sequence[Recording]
 ) -> tuple[list[Recording], list[str]]:
-    """The unseen recordings that are no older than the model's training data, and a notice.
+    """The unseen recordings that are no older than the model's training data, and notices.
 
     A model does not keep that data's days, so they are known only if it is among those given.
     """
-    last_day = max((day_of(each) or "" for each in given if each not in unseen), default="")
-    older = [each for each in unseen if (day_of(each) or last_day) < last_day]
+    dated = {each: Dated(each.name, day_of(each) or "") for each in given}
+    training = [dated[each] for each in given if each not in unseen]
+    last_day = max((each.day for each in training), default="")
+    older = [each for each in unseen if is_older(dated[each], training)]
     later = [each for each in unseen if each not in older]
+    notices = []
     if older:
         outcome = " So it is judged on the later ones alone." if later else ""
-        notice = f"The model was trained on EEG of {last_day}, after {file_names(older)}."
-        return later, [notice + outcome]
+        notices.append(
+            f"The model was trained on EEG of {last_day}, after {file_names(older)}.{outcome}"
+        )
+    if doubtful := [each for each in later if is_older(dated[each], training) is None]:
+        notices.append(
+            f"The model was trained on EEG dated {last_day}, after {file_names(doubtful)}. But the "
+            "device's date may have been wrong, so these are used. If they really are older, this "
+            "report does not show how the model does now."
+        )
     made = model.created[:10]
     if not last_day and all((day_of(each) or made) < made for each in unseen):
-        return later, [
-            f"These recordings are from before the model was made, on {made}. If it was trained "
+        notices.append(
+            f"These recordings are dated before the model was made, on {made}. If it was trained "
             "on later ones, this report does not show how it does now."
-        ]
-    return later, []
+        )
+    return later, notices
 
 
 def _subject(model: Model, recordings: Sequence[Recording], visit: Visit | None) -> str:

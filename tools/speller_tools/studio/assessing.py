@@ -66,7 +66,10 @@ def _assess(
     follow_up = outcome.follow_up
     new_model = follow_up.new_model if follow_up else outcome.model
     chosen = tuple(item.id for item in patient.chosen)
-    models = (_item_of(new_model, chosen, content),) if new_model else ()
+    names = {
+        item_id: Path(each.name).name for item_id, each in zip(chosen, recordings, strict=True)
+    }
+    models = (_item_of(new_model, names, content),) if new_model else ()
     trained = "".join(item.id for item in models)
     existing = judged.id if judged and follow_up else ""
     if follow_up:
@@ -115,6 +118,8 @@ def _daily_use(patient: Patient, content: Content) -> Iterator[list[Path]]:
         yield sorted(folder.iterdir())
 
 
-def _item_of(model: Model, made_from: tuple[str, ...], content: Content) -> Item:
+def _item_of(model: Model, names: dict[str, str], content: Content) -> Item:
+    """A new model's item. `names` has each chosen recording's by its id, though not all go in."""
+    made_from = tuple(item_id for item_id, name in names.items() if name in model.trained_on)
     item = Item(new_id(), "model", (content.add_model(model),), description=describe_model(model))
     return replace(item, made=model.created, made_from=made_from)

@@ -36,6 +36,7 @@ class Intake:
     unreadable: list[Item] = field(default_factory=list)  # the refusals give the reasons
     refusals: list[Refusal] = field(default_factory=list)
     passed_over: list[str] = field(default_factory=list)
+    notices: list[str] = field(default_factory=list)  # from giving the items out
     n_known: int = 0  # items that were here already
 
 

@@ -9,6 +9,7 @@ from typing import Literal
 
 from speller_runtime.recordings.presses import PRESSES_SUFFIX
 from speller_runtime.text.names import name_key
+from speller_tools.analysis.chronology import Dated, is_older
 from speller_tools.studio.prepared import Prepared
 from speller_tools.studio.spool import StoredFile
 
@@ -80,6 +81,10 @@ class Item:
     @property
     def name(self) -> str:
         return self.files[0].name
+
+    @property
+    def dated(self) -> Dated:
+        return Dated(self.name, self.description.day)
 
     @property
     def sitting(self) -> str:
@@ -202,10 +207,10 @@ class Patient:
         return sorted(models, key=preference)[::-1]
 
     def _can_judge(self, model: Item) -> bool:
-        """Whether a chosen recording is new to a model, and no older than its training."""
-        last_day = self._last_day_seen(model)
-        days = [item.description.day for item in self.chosen if not model.has_seen.get(item.id)]
-        return model.description.usable and any(not day or day >= last_day for day in days)
+        """Whether a chosen recording is new to a model, and not surely older than its training."""
+        training = [item.dated for item in self.items if model.has_seen.get(item.id)]
+        unseen = [item.dated for item in self.chosen if not model.has_seen.get(item.id)]
+        return model.description.usable and any(not is_older(each, training) for each in unseen)
 
     def _last_day_seen(self, model: Item) -> str:
         days = (item.description.day for item in self.items if model.has_seen.get(item.id))

@@ -72,7 +72,8 @@ class Roster:
         So is a new name that brings only models, since one person may have two.
         """
         with self._lock:
-            arrivals = intake.new + [each for each in intake.completed if not self._complete(each)]
+            renamed = [each for each in intake.completed if not self._complete(each, intake)]
+            arrivals = intake.new + renamed
             keys = dict.fromkeys(name_key(item.description.person) for item in arrivals)
             has_others = bool(self.patients) or len(keys) > 1
             for key in keys:
@@ -162,17 +163,25 @@ class Roster:
                 self.kept -= {patient_id}
             self._by_id = {key: each for key, each in self._by_id.items() if key != patient_id}
 
-    def _complete(self, item: Item) -> bool:
+    def _complete(self, item: Item, intake: Intake) -> bool:
         """Update an item that has gained files, and say whether it stays where it was.
 
-        It does not if they give it a name that its patient lacks.
+        It does not if they give it a name that its patient lacks, unless a model or a report would
+        be deleted with it. That is for the clinician to choose.
         """
         owner = next(each for each in self._by_id.values() if each.item(item.id))
         name = item.description.person
         if name and not owner.goes_by(name):
-            self._content.hold(item.files)
-            self.put(_without(owner, [item.id]))
-            return False
+            if not any(owner.made_from([item.id])):
+                self._content.hold(item.files)
+                self.put(_without(owner, [item.id]))
+                return False
+            item = replace(item, left_out=True)
+            intake.notices.append(
+                f"{item.name} is among {owner.name}'s recordings and has been used, but its files "
+                f"now name {name}, so it has been unticked. If that is somebody else, choose Move "
+                "beside it, and do not use a model that was trained on it."
+            )
         self.put(_updated(owner, self._described([item], owner.settings)))
         return True
 

@@ -144,6 +144,7 @@ def _job(job: Job | None) -> dict[str, Any] | None:
 def _added(intake: Intake) -> dict[str, Any]:
     return {
         "refusals": [refusal.message for refusal in intake.refusals],
+        "notices": intake.notices,
         "n_known": intake.n_known,
         "n_passed_over": len(intake.passed_over),
         "passed_over": intake.passed_over[:_MOST_NAMED],

@@ -11,11 +11,12 @@ export function showAdding({ adding, added, notices }) {
   draw("added", { added, notices }, () => [notices.map((text) => paragraph(text, "bad")), outcome(added)]);
 }
 
-function outcome({ refusals, n_known, n_passed_over, passed_over }) {
-  if (!refusals.length && !n_known && !n_passed_over) return null;
+function outcome({ refusals, notices = [], n_known, n_passed_over, passed_over }) {
+  if (!refusals.length && !notices.length && !n_known && !n_passed_over) return null;
   const others = passed_over.join(", ") + (n_passed_over > passed_over.length ? " and more" : "");
   const lines = [
     refusals.map((text) => paragraph(`Not added: ${text}`, "problem")),
+    notices.map((text) => paragraph(text, "problem")),
     n_known && paragraph(`Already here, and not added again: ${counted(n_known, "item")}.`, "quiet"),
     n_passed_over && paragraph(`Passed over: ${others}. If one of these is a recording, add it by itself.`, "quiet"),
   ];

@@ -8,6 +8,8 @@ import { stickControls, stickFacts, written } from "./sticks.js";
 
 const RESTORE = "If the speller installed its own new model at this calibration, it will not offer the existing one from a stick. "
   + "To go back to the existing one, choose Patient, Restore earlier model on the speller.";
+const NOTHING_LATER = "A model can be judged only on recordings that are later than those it was trained on, and by the files' dates no such recording is ticked. "
+  + "A model from an earlier version knows its recordings only by their names, so give a new recording a name of its own.";
 
 export function showAssessment(patient, state) {
   const { id, name, basis, job, result, writing, n_chosen, has_daily_use, models = [], to_judge = [], recordings = [] } = patient ?? {};
@@ -16,7 +18,7 @@ export function showAssessment(patient, state) {
     n_chosen,
     has_daily_use,
     canTick: recordings.some((item) => item.usable),
-    hasModel: models.length > 0,
+    hasModel: models.some((model) => model.usable),
     n_waiting: recordings.filter((item) => item.problem).length,
     toJudge: to_judge.map((modelId) => models.find((model) => model.id === modelId)),
   };
@@ -53,7 +55,7 @@ function start({ id, n_chosen, has_daily_use, canTick, hasModel, n_waiting, toJu
       element("h3", {}, "Next: train a model"),
       waiting,
       row(train("Train"), `on ${counted(n_chosen, "recording")}`),
-      hasModel && paragraph("A model can be judged only on recordings that are later than those it was trained on, and no such recording is ticked.", "quiet"),
+      hasModel && paragraph(NOTHING_LATER, "quiet"),
     ];
   }
   const choice = element("select", { name: "model" }, toJudge.map((model) => new Option(modelName(model), model.id)));
@@ -77,7 +79,7 @@ function carry(facts) {
       best && element("a", { id: "save", className: "button plain", href: best.address, download: "" }, "Save it as a file"),
       others.map((model) => writeButton(`Write ${which(model)} ${best ? "instead" : "all the same"}`, model.id, { className: "link" })),
     ]),
-    result.judged && result.recommended !== result.trained && paragraph(RESTORE, "note"),
+    result.judged && result.recommended === result.judged && paragraph(RESTORE, "note"),
     prepared && paragraph(`Writing a model also writes ${prepared}.`, "quiet"),
   ];
 }
