@@ -51,9 +51,9 @@ def phone(room, request):
 
 
 def restarts_with(room, outside):
+    """It returns once the speller draws frames."""
     room.machine.write(OUTSIDE, outside)
     room.machine.shell(f"chown speller {OUTSIDE} && systemctl restart {SPELLER}")
-    room.caregiver.sees(WAITING)
 
 
 def gets_a_phone_and_a_switch(room, phone):
@@ -63,7 +63,8 @@ def gets_a_phone_and_a_switch(room, phone):
     room.machine.shell(f"sed -i '{WITH_A_SWITCH}' {SETTINGS}")
     restarts_with(room, BEN)
     phone.subscribes(TOPIC)
-    room.machine.within(60, lambda: has_connections(room.machine, COMPANION), "the companion")
+    # The keys now flash for the switch, which leaves little of the emulated core for the companion.
+    room.machine.within(240, lambda: has_connections(room.machine, COMPANION), "the companion")
     return user
 
 

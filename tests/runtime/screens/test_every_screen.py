@@ -62,9 +62,10 @@ def proof(monkeypatch):
     def noting(surface, text, x, baseline, size, colour):
         if isinstance(surface, Proof):
             surface.last_runs = text.strip(), size
-        write_at(surface, text, x, baseline, size, colour)
+        drawn = write_at(surface, text, x, baseline, size, colour)
         if isinstance(surface, Proof):
             surface.last_runs = None
+        return drawn
 
     def noting_symbol(*arguments):
         picture = symbol_picture(*arguments)
