@@ -81,7 +81,7 @@ class Room:
             return
         caregiver.taps_at(0.5, 0.05)
         caregiver.sees("Silence")
-        if MENU in caregiver.text():  # no reminder had come yet
+        if "Settings" in caregiver.text():  # the menu, as no reminder had come yet
             caregiver.taps("Silence")
         caregiver.answers("Silence the reminders?", "1 hour")  # the night would dim the screen
         self.machine.wait(6)  # for one that is being spoken

@@ -33,6 +33,7 @@ def test_a_planted_alpha_is_recovered(tmp_path, name):
     assert (soonest.targets_right < latest.targets_right - 0.3) == (name == "matrix")
 
 
+@pytest.mark.long
 def test_faults_are_named_and_names_stay_text(calibration, later):
     def spoilt(recording):
         microvolts = recording.microvolts.copy()

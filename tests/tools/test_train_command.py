@@ -2,6 +2,7 @@ import subprocess
 import sys
 
 import numpy as np
+import pytest
 
 from speller_models import load_model
 
@@ -13,6 +14,7 @@ sys.exit(main())
 """
 
 
+@pytest.mark.long
 def test_the_default_trains_on_numpy_alone(calibration_file, model, tmp_path):
     path = tmp_path / "m.speller"
     command = [sys.executable, "-c", _WITHOUT_THE_EXTRA, "train", calibration_file, "-o", path]

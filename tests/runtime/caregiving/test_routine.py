@@ -106,6 +106,7 @@ def test_everything_that_the_patient_can_do(tmp_path, name):
         assert (ward.message.draft.text, ward.calling) == ("", True)
 
 
+@pytest.mark.long
 def test_with_no_model_it_offers_calibration_and_then_spells(tmp_path):
     change_setting(tmp_path / "settings.toml", "calibration", "text", "WATER")
     with closing(Ward(tmp_path)) as ward:

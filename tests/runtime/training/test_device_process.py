@@ -20,6 +20,7 @@ atexit.register(lambda: listing.write_text(" ".join(sys.modules)))
 """
 
 
+@pytest.mark.long
 def test_it_imports_nothing_from_the_tools(later_file, tmp_path, monkeypatch):
     (tmp_path / "sitecustomize.py").write_text(_LIST_MODULES_AT_EXIT)
     monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)

@@ -28,6 +28,7 @@ def printed_by(calibration_file, later_file, tmp_path, monkeypatch, capsys):
     return run
 
 
+@pytest.mark.long
 def test_training_replaying_and_reporting(printed_by):
     typed, verdict, recommendation = printed_by(FIRST)
     assert recommendation.startswith("Keep the existing model")
