@@ -33,6 +33,10 @@ class Proof(pygame.Surface):
         self.last_runs = self.last_symbol = None
 
     def blit(self, source, place):
+        self._note(source, place)
+        return source.get_rect(topleft=place)
+
+    def _note(self, source, place):
         if source is self.last_symbol:
             self.symbols.append(source.get_bounding_rect().move(place))
             if not self.get_clip().contains(self.symbols[-1]):
