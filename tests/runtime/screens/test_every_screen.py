@@ -34,7 +34,7 @@ class Proof(pygame.Surface):
 
     def blit(self, source, place):
         self._note(source, place)
-        return source.get_rect(topleft=place)
+        return source.get_rect(topleft=place[:2])
 
     def _note(self, source, place):
         if source is self.last_symbol:
