@@ -146,7 +146,8 @@ def as_a_command(folder):
         (folder / name).mkdir(exist_ok=True)
     words = ["studio", "--no-browser", "--json", "--stick", folder / "stick"]
     places = {"TMPDIR": str(folder / "temp"), "SPELLER_PATIENTS": str(folder / "patients")}
-    command = [sys.executable, "-m", "speller_runtime", *words]
+    # Under nohup it would inherit an ignored SIGHUP, as it never does from a terminal.
+    command = ["env", "--default-signal", sys.executable, "-m", "speller_runtime", *words]
     with subprocess.Popen(
         command, stdout=subprocess.PIPE, env=os.environ | places, start_new_session=True
     ) as process:

@@ -136,6 +136,6 @@ def test_a_studio_that_is_killed_leaves_nothing(stick, tmp_path, ending):
             )
             wait_for(lambda: any(contents(tmp_path / "temp")))
             os.killpg(process.pid, signal.Signals[ending])
-            process.wait()
+            process.wait(60)
     wait_for(lambda: not list((tmp_path / "temp").iterdir()))
     assert not list(tmp_path.glob("patients/patient-*"))
