@@ -167,6 +167,7 @@ def test_with_the_companion_frozen_the_alarm_sounds_and_says_that_no_phone_will_
     built_in = room.listen("built-in")
     user.holds()
     machine.within(3, built_in.hears_the_alarm, "the alarm")
+    machine.wait(9)  # a call gives the companion 8 s, which take minutes while the keys flash
     room.caregiver.sees("will not ring")
     hears_in_the_alarm(room, built_in, NO_PHONE)
     phone.is_notified("CALLING FOR HELP", 90)  # systemd has replaced the companion
