@@ -4,7 +4,7 @@
 "The week" is the simulated week of drift and sleep. "By judgement" marks a value for which no
 others were compared. No constant was chosen on the test files. `make benchmark-ablation` sets
 them, one part at a time, to values that switch that part off.
-docs/clinician/figures.md has the result.
+docs/developer/decoder-figures.md has the result.
 
 A log ratio is the natural log of a likelihood ratio against not attending. The constants of the
 classifier are in fitting/toeplitz.py, and those of the scores' distributions in likelihood.py.
