@@ -86,7 +86,7 @@ def gdf(path, events, count_bytes=4):
     return path
 
 
-def ov(path, starts=range(0, N_SAMPLES, 500)):
+def ov(path, starts=range(0, N_SAMPLES, 500), names=NAMES):
     """`starts` are those of its blocks of samples. With None it has no signal stream."""
 
     def element(name, *parts):
@@ -103,7 +103,7 @@ def ov(path, starts=range(0, N_SAMPLES, 500)):
     def buffer(kind, *parts):
         return element(0xCF210102375310, element(kind, *parts))
 
-    labels = (element(0x153E40190227E0, name.encode()) for name in NAMES)
+    labels = (element(0x153E40190227E0, name.encode()) for name in names)
     matrix = element(0xE3C03A7D5141, element(0x1302F736D8438A, len(NAMES)), *labels)
     rate = element(0x7855DE3748D375, element(0x141C430C37006B, RATE))
     content = b"\x1aE\xdf\xa3\x97B\x82\x94OpenViBE_Stream_File"

@@ -135,3 +135,24 @@ def test_a_models_own_channels_are_never_left_out(speller, model, tmp_path, comm
     else:
         facts = speller.json(command, "--text", "A", "--like", path, "--model", saved)
         assert facts["seconds"] > 0
+
+
+WITH_DC = ["Fz", "Cz", "POL DC03", "POL DC04"]
+
+
+@pytest.mark.parametrize(
+    "write",
+    [
+        lambda path: lab.xdf(path, ("amp", "EEG", lab.RATE, WITH_DC, TIMES[:999], EEG[:999])),
+        lambda path: lab.ov(path, names=WITH_DC),
+        lambda path: lab.matlab(path, X=EEG, y=lab.line(), fs=lab.RATE, channels=WITH_DC),
+    ],
+    ids=["XDF", "OpenViBE", "MATLAB"],
+)
+def test_every_reader_keeps_a_channel_that_a_model_needs(tmp_path, write):
+    path = write(tmp_path / "x")
+    assert read_recording(path).channels == ("Fz", "Cz")
+    recording = read_recording(path, keep=("Fz", "Cz", "POL DC03"))
+    assert recording.channels == ("Fz", "Cz", "DC03")
+    assert np.allclose(recording.microvolts[:999, 2], EEG[:999, 2])
+    assert "marked bad: POL DC04." in recording.notices[0]

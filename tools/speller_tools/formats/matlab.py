@@ -122,9 +122,9 @@ def _bnci(path: Path, run: dict[str, Any], hints: Hints) -> ParsedRecording:
         flashes = [replace(flash, trial=n) for flash, n in zip(flashes, trials, strict=True)]
     names = [str(name).strip() for name in np.ravel(run.get("channels", []))]
     names = names if len(names) == eeg.shape[1] else list(numbered_channels(eeg.shape[1]))
-    kept = [column for column, name in enumerate(names) if is_eeg(name)]
+    kept = [column for column, name in enumerate(names) if is_eeg(name) or hints.keeps(name)]
     parsed = ParsedRecording(rate, [names[n] for n in kept], eeg[:, kept], flashes=flashes)
-    parsed.left_out = [name for name in names if not is_eeg(name)]
+    parsed.left_out = [name for name in names if name not in parsed.channels]
     if not stated:
         parsed.notices.append(
             f"{path} states no rate; {rate:g} Hz is assumed. --rate changes that."

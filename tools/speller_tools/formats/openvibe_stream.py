@@ -64,10 +64,10 @@ def read(path: Path, hints: Hints) -> Recording:
     rows = np.concatenate([at + np.arange(len(b)) for at, b in zip(starts, blocks, strict=True)])
     if (np.diff(rows) < 1).any():
         raise InputError(f"{path} holds epochs that overlap. Have OpenViBE write the raw signal.")
-    kept = [column for column, name in enumerate(names) if is_eeg(name)]
+    kept = [column for column, name in enumerate(names) if is_eeg(name) or hints.keeps(name)]
     eeg = np.concatenate(blocks)[:, kept]
     parsed = parse_rows(path, eeg, [names[n] for n in kept], rows - rows[0], float(rate))
-    parsed.left_out = [name for name in names if not is_eeg(name)]
+    parsed.left_out = [name for name in names if name not in parsed.channels]
     parsed.markers = [
         Marker(round(date * rate / _TICKS_PER_SECOND) - starts[0], str(code))
         for date, code in events

@@ -39,7 +39,9 @@ def read(path: Path, hints: Hints) -> Recording:
     likely = likely_names(values)
     names = [_field(each, "label") or name for each, name in zip(described, likely, strict=True)]
     kept = [
-        n for n, each in enumerate(described) if is_eeg(names[n]) and is_eeg(_field(each, "type"))
+        n
+        for n, each in enumerate(described)
+        if (is_eeg(names[n]) and is_eeg(_field(each, "type"))) or hints.keeps(names[n])
     ]
     scales = [MICROVOLTS_IN.get(_field(described[n], "unit").casefold(), 1.0) for n in kept]
     times = _without_false_jumps(eeg["time_stamps"], np.array([time for time, _ in events]))
