@@ -166,6 +166,19 @@ def test_a_phrase_that_is_taken_for_a_comment_is_named(studio):
     assert prepared["comments"] == ["#1 fan"]
 
 
+def test_a_files_comments_are_named_and_keep_their_place(studio, tmp_path):
+    (path := tmp_path / "list.csv").write_text(
+        'sep=;\n[Urgent];\n"#1 pump";\nAir;\n[Sport];\nGoal;'
+    )
+    anna = create(studio, "Anna")
+    assert not add(studio, anna, "phrases", path)
+    prepared = studio.patient("Anna")["prepared"]
+    assert prepared["comments"] == ["#1 pump"]
+    typed = prepared["phrases"]
+    studio.do("set-phrases", anna, text=typed.replace("#", "No. "), before=typed)
+    assert studio.patient("Anna")["prepared"]["topics"][0]["phrases"] == ["No. 1 pump", "Air"]
+
+
 @with_own_mounts
 def test_the_page_is_told_of_a_stick_that_is_locked_full_or_pulled_out(tmp_path, monkeypatch):
     stick = plug_in(tmp_path / "stick", kilobytes=8)

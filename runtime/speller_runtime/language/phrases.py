@@ -59,9 +59,9 @@ def _lines_of(path: Path, language: Language) -> list[str]:
     lines = []
     text = read_text(path, code_page=language.code_page)
     for number, raw in enumerate(text.splitlines(), start=1):
-        line = _tidy(raw)
-        if line.startswith(_COMMENTS):
+        if comment_in(raw):
             continue
+        line = _tidy(raw)
         if any(map(_is_unreadable, line)) or line.startswith(_RICH_TEXT):
             raise InputError(
                 Text("{file} is not plain text. Save it as plain text, in UTF-8.", file=path.name)
@@ -76,6 +76,12 @@ def _lines_of(path: Path, language: Language) -> list[str]:
             )
         lines.append(line)
     return lines
+
+
+def comment_in(line: str) -> str:
+    """The line, tidied, if the reader passes over it as a comment. Otherwise an empty string."""
+    tidied = _tidy(line)
+    return tidied if tidied.startswith(_COMMENTS) else ""
 
 
 def built_in_file(language: Language) -> Path:

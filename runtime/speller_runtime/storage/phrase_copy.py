@@ -14,12 +14,13 @@ from speller_runtime.errors import InputError
 from speller_runtime.language.phrases import (
     Phrases,
     built_in_file,
+    comment_in,
     fingerprint_of,
     read_phrases,
     text_of,
 )
 from speller_runtime.text.files import read_text
-from speller_runtime.text.languages import Language
+from speller_runtime.text.languages import Language, built_in_languages
 
 _MARK = re.compile(r"# speller-copy ([0-9a-f]{16})(?:-([0-9a-f]{8}))?")
 
@@ -48,9 +49,19 @@ def copy_phrases(phrases: Phrases, owner_id: str, language: Language, path: Path
     if path.exists() and not _is_untouched_copy(path, language):
         return
     mark = f"# speller-copy {fingerprint_of(phrases)}-{owner_id}".rstrip("-")
-    built_in = built_in_file(language).read_text("utf-8").splitlines()
-    instructions = [line for line in built_in if line.startswith("#")]
-    write_atomically(path, "\n".join([mark, *instructions, "", text_of(phrases)]).encode())
+    lines = mark, *_instructions(language), "", text_of(phrases)
+    write_atomically(path, "\n".join(lines).encode())
+
+
+def without_instructions(text: str) -> str:
+    """The text without the mark and the instructions that the speller itself put into it."""
+    own = {comment_in(line) for each in built_in_languages() for line in _instructions(each)}
+    unmarked = _MARK.sub("", text).splitlines()
+    return "\n".join(line for line in unmarked if comment_in(line) not in own).strip()
+
+
+def _instructions(language: Language) -> list[str]:
+    return list(filter(comment_in, built_in_file(language).read_text("utf-8").splitlines()))
 
 
 def _is_untouched_copy(path: Path, language: Language) -> bool:

@@ -6,11 +6,14 @@ from pathlib import Path
 
 from speller_runtime.errors import InputError
 from speller_runtime.language.headings import is_urgent
-from speller_runtime.language.phrases import as_phrase, built_in_file, read_phrases, text_of
+from speller_runtime.language.phrases import built_in_file, comment_in, read_phrases, text_of
 from speller_runtime.storage.patient_paths import id_of
-from speller_runtime.storage.phrase_copy import read_from_stick
+from speller_runtime.storage.phrase_copy import read_from_stick, without_instructions
 from speller_runtime.storage.phrase_files import PHRASES_FILE
+from speller_runtime.text.files import read_text
 from speller_runtime.text.languages import Language
+
+_SEPARATOR_LINE = "sep="  # a spreadsheet's own first line, as the device's reader tidies it
 
 
 @dataclass(frozen=True)
@@ -43,8 +46,8 @@ def topics_in(typed: str, language: Language, scratch: Path) -> tuple[Topic, ...
 
 def comments_in(typed: str) -> list[str]:
     """The lines that the device takes for comments, though they may have been meant as phrases."""
-    lines = map(as_phrase, typed.splitlines())
-    return [line for line in lines if line.lstrip('" ').startswith(("#", "sep="))]
+    comments = filter(None, map(comment_in, typed.splitlines()))
+    return [each for each in comments if each != _SEPARATOR_LINE]
 
 
 def built_in_text(language: Language) -> str:
@@ -53,14 +56,17 @@ def built_in_text(language: Language) -> str:
 
 
 def text_from_file(path: Path, language: Language, names: Collection[str]) -> str:
-    """A file's phrases as text to edit, for a patient who has these names. Raises InputError."""
-    phrases, owner_id, _ = read_from_stick(path, language)
+    """A file's text to edit, for a patient who has these names. Raises InputError.
+
+    Its author's comments stay in their places, since they may have been meant as phrases.
+    """
+    owner_id = read_from_stick(path, language).owner_id
     if owner_id and owner_id not in map(id_of, names):
         raise InputError(
             f"{path.name} was copied from another patient. To use it all the same, delete its "
             "first line."
         )
-    return text_of(phrases)
+    return without_instructions(read_text(path, code_page=language.code_page))
 
 
 def phrases_file(topics: Collection[Topic]) -> dict[str, bytes]:
