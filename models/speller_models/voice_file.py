@@ -1,6 +1,7 @@
 """A Piper voice's files: the graph NAME.onnx, and its configuration NAME.onnx.json."""
 
 import json
+import re
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,6 +13,9 @@ from speller_models.onnx_safety import check_graph
 from speller_models.wording import Text
 
 SUFFIX = ".onnx"
+# The end of the name of a voice that was prepared for one patient. It holds their ID.
+OWN_ENDING = f"-for_{{}}{SUFFIX}"
+_OWNED = re.compile(OWN_ENDING.format("([0-9a-f]{8})") + "$", re.IGNORECASE)
 _LARGEST = 200 << 20
 _LARGEST_DESCRIPTION = 1 << 20
 _USUAL_SCALES = {"noise_scale": 0.667, "length_scale": 1.0, "noise_w": 0.8}
@@ -49,6 +53,12 @@ class VoiceFile:
         except (ValueError, RecursionError) as error:
             raise _damaged(self.path) from error
         return content
+
+
+def owner_id_in(file_name: str) -> str:
+    """The ID of the patient whose own voice this is, or an empty string if it is anybody's."""
+    match = _OWNED.search(file_name)
+    return match[1].lower() if match else ""
 
 
 def read_voice(path: Path) -> VoiceFile:

@@ -28,6 +28,7 @@ from speller_runtime.caregiving.stick_offers import (
     VoiceOffer,
 )
 from speller_runtime.caregiving.stores import INSTALLING_SECONDS
+from speller_runtime.caregiving.voices import is_anothers
 from speller_runtime.language.phrases import Phrases, is_built_in, sentences_in, urgent_phrases
 from speller_runtime.spelling.scene import Flow
 
@@ -38,6 +39,7 @@ _ANOTHERS_PHRASES = Text(
     "phrases.txt was copied from another patient. Change to them and put the stick in again, or "
     "delete the file's first line."
 )
+_ANOTHERS_VOICE = Text("The voice was prepared for another patient.")
 # Translators: give the heading that your phrases.txt has.
 _NONE_URGENT = Text("None calls for help. Put the urgent ones under a line that reads [Urgent].")
 
@@ -60,7 +62,7 @@ class Offers:
             case DeviceOffer():
                 yield from offer_device(self._state, self._dialogs, offer)
             case PhrasesOffer(phrases, owner_id):
-                if owner_id in ("", *self._stores.phrases.held.owner_ids):
+                if owner_id in ("", *self._state.owner_ids):
                     yield from self._phrases(phrases)
                 else:
                     yield from self._dialogs.tell(_UNUSABLE, _ANOTHERS_PHRASES)
@@ -69,7 +71,10 @@ class Offers:
             case LanguageOffer(language):
                 yield from self._language(language)
             case VoiceOffer(voice):
-                yield from self._voice(voice)
+                if is_anothers(voice.path.name, self._state.owner_ids):
+                    yield from self._dialogs.tell(_UNUSABLE, _ANOTHERS_VOICE)
+                else:
+                    yield from self._voice(voice)
             case FaceOffer(face):
                 yield from self._face(face)
             case OutsideOffer(settings):
@@ -78,7 +83,7 @@ class Offers:
                 yield from offer_file(self._state, self._dialogs, settings)
             case PreparedOffer(owner_id, prepared):
                 # An earlier offer may have changed the patient. This one returns when they do.
-                if owner_id in self._stores.phrases.held.owner_ids:
+                if owner_id in self._state.owner_ids:
                     yield from self.consider(prepared)
             case UnusableOffer(fault):
                 yield from self._dialogs.tell(_UNUSABLE, fault)

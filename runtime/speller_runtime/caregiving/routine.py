@@ -244,7 +244,7 @@ class Routine:
         advice = advice or (misfit.advice if misfit else reminders.advice)
         faults = [*self._edges.stores.notices, *self._edges.upkeep.troubles]
         faults += filter(None, [state.phones.link.warning_with_remedy])
-        faults += [_NO_VOICE] if is_missing(state.settings, state.options) else []
+        faults += [_NO_VOICE] if is_missing(state.settings, state.options, state.owner_ids) else []
         notices = [*faults, *state.notices]
         notices += filter(None, [advice or state.adaptation.advice, reminders.response.notice])
         notices += filter(None, [state.phones.status])

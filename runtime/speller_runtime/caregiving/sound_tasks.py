@@ -4,7 +4,7 @@ from speller_models.wording import Text
 from speller_runtime.caregiving.dialogs import Dialogs
 from speller_runtime.caregiving.state import DeviceState
 from speller_runtime.caregiving.stores import INSTALLING_SECONDS
-from speller_runtime.caregiving.voices import SIMPLE
+from speller_runtime.caregiving.voices import SIMPLE, is_anothers
 from speller_runtime.errors import DeviceFault, InputError
 from speller_runtime.spelling.scene import Flow
 
@@ -43,7 +43,8 @@ def ask_if_heard(state: DeviceState, dialogs: Dialogs) -> Flow[bool | None]:
 
 def choose_voice(state: DeviceState, dialogs: Dialogs) -> Flow[None]:
     state.catch_up()
-    voices = state.edges.stores.voices.installed
+    installed = state.edges.stores.voices.installed
+    voices = [voice for voice in installed if not is_anothers(voice.path.name, state.owner_ids)]
     if not voices:
         detail = Text(
             "Only the simple voice is installed. For a natural one, plug in a stick that holds a "

@@ -8,7 +8,8 @@ from speller_bridge import StreamInfo
 from speller_models import Model
 from speller_models.decoding.decoder import Decoder
 from speller_models.decoding.stopping import Stopping
-from speller_models.wording import Text, with_label
+from speller_models.voice_file import owner_id_in
+from speller_models.wording import Text, joined, with_label
 from speller_runtime.caregiving.adaptation_keeper import AdaptationKeeper
 from speller_runtime.caregiving.adjusting import DIALS
 from speller_runtime.caregiving.edges import Edges, SessionKind, SpeechOptions
@@ -97,6 +98,11 @@ class DeviceState:
     def night(self) -> Night | None:
         """The night screen, if it is on."""
         return self.editor.state.pacing.night
+
+    @property
+    def owner_ids(self) -> tuple[str, ...]:
+        """The IDs of the patient's present and former names, which mark their own files."""
+        return self.edges.stores.phrases.held.owner_ids
 
     @property
     def has_model_or_switch(self) -> bool:
@@ -284,6 +290,8 @@ class DeviceState:
         elif afresh or not is_same:
             if is_own_words(self.settings.spelling.language):
                 self.choose_language(self.language.code)
+            if owner_id_in(self.settings.sound.voice):  # they may bear its owner's former name
+                self.change("sound", "voice", "")
             if self.settings.switch.use and not (is_named_now and patient.model):
                 self.change("switch", "use", "")
 
@@ -310,7 +318,7 @@ class DeviceState:
         self.in_use = self.in_use or self.has_model_or_switch
         self.notices = list(patient.notices)
         if patient.model and not patient.model.expected.usable:
-            self.notices.append(Text("The model holds no usable response. Calibrate again."))
+            self.notices.append(joined(patient.model.expected.in_words(), Text("Calibrate again.")))
         self.language = language = self.settings.language
         paradigm, notices = paradigm_for(patient.model, self.settings, self.catalogue)
         self.notices += notices
@@ -370,7 +378,8 @@ class DeviceState:
         self.editor.response = way.key.label
 
     def _configure_voice(self) -> None:
-        self.options = speech_options_for(self.settings, self.edges.stores.voices.installed)
+        installed = self.edges.stores.voices.installed
+        self.options = speech_options_for(self.settings, installed, self.owner_ids)
         self.edges.voice.use(self._speech_options())
         self.try_headphones(None)
 

@@ -1,8 +1,8 @@
 """Choosing the voice that the settings name from those that are installed."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
-from speller_models.voice_file import SUFFIX, VoiceFile
+from speller_models.voice_file import SUFFIX, VoiceFile, owner_id_in
 from speller_runtime.caregiving.edges import SpeechOptions
 from speller_runtime.settings.sections import Settings
 from speller_runtime.text.names import composed
@@ -13,12 +13,23 @@ SIMPLE = "espeak"
 _BY_LANGUAGE = ("", "en")
 
 
-def speech_options_for(settings: Settings, installed: Sequence[VoiceFile]) -> SpeechOptions:
-    """How to speak under these settings: language, volume, espeak-ng voice and natural voice."""
-    named = settings.sound.voice.strip()
+def is_anothers(file_name: str, owner_ids: Collection[str]) -> bool:
+    """Whether a voice was prepared for somebody else than the patient who has these IDs."""
+    return owner_id_in(file_name) not in ("", *owner_ids)
+
+
+def speech_options_for(
+    settings: Settings, installed: Sequence[VoiceFile], owner_ids: Collection[str] = ()
+) -> SpeechOptions:
+    """How to speak under these settings: language, volume, espeak-ng voice and natural voice.
+
+    A patient's own voice speaks only if the settings name it, and they have one of `owner_ids`.
+    """
+    named = _named_in(settings, owner_ids)
     language = settings.language
     if named in _BY_LANGUAGE:
-        fitting = [voice for voice in installed if voice.language == language.code]
+        shared = (voice for voice in installed if not owner_id_in(voice.path.name))
+        fitting = [voice for voice in shared if voice.language == language.code]
     else:
         fitting = [voice for voice in installed if composed(voice.path.name) == composed(named)]
         fitting.sort(key=lambda voice: voice.path.name != named)  # both forms may be installed
@@ -28,6 +39,11 @@ def speech_options_for(settings: Settings, installed: Sequence[VoiceFile]) -> Sp
     return SpeechOptions(language, settings.sound.volume, simple, natural)
 
 
-def is_missing(settings: Settings, options: SpeechOptions) -> bool:
+def is_missing(settings: Settings, options: SpeechOptions, owner_ids: Collection[str]) -> bool:
     """Whether the settings name a natural voice that is not installed."""
-    return settings.sound.voice.endswith(SUFFIX) and options.natural is None
+    return _named_in(settings, owner_ids).endswith(SUFFIX) and options.natural is None
+
+
+def _named_in(settings: Settings, owner_ids: Collection[str]) -> str:
+    named = settings.sound.voice.strip()
+    return "" if is_anothers(named, owner_ids) else named

@@ -118,9 +118,10 @@ class Checkup:
         return f"Found {switch.input}. Press it to see that its jack is in."
 
     def sound(self) -> str:
-        options = speech_options_for(self._settings, voices_in(self._data.voices_folder))
+        owner_ids = PatientFolder(self._data.path, self._settings.patient.name).owner_ids()
+        options = speech_options_for(self._settings, voices_in(self._data.voices_folder), owner_ids)
         synthesise("Hello", options.simple)
-        if is_missing(self._settings, options):
+        if is_missing(self._settings, options, owner_ids):
             raise DeviceFault(NOT_WORKING)
         if options.natural:
             with closing(NaturalVoice(options.natural)) as natural:

@@ -19,7 +19,7 @@ from speller_runtime.sound.natural_voice import NaturalVoice
 from speller_runtime.sound.voice import pieces_for
 from speller_runtime.sound.waveforms import RATE, phonemes
 from speller_runtime.storage.data_folder import DataFolder
-from speller_runtime.storage.patients import Patients
+from speller_runtime.storage.patients import PatientFolder, Patients
 from speller_runtime.text.console import tabulate, tell
 
 _LONGEST_TEXT = 20_000  # characters, as of a note
@@ -44,8 +44,9 @@ def main(arguments: argparse.Namespace) -> Outcome:
     settings = options.settings_from(arguments)
     case = _ordinary_case(data, settings)
     shown = case.of(text, in_capitals=not any(map(str.islower, text)))
-    speech = speech_options_for(settings, voices_in(data.voices_folder))
-    if is_missing(settings, speech):
+    owner_ids = PatientFolder(data.path, settings.patient.name).owner_ids()
+    speech = speech_options_for(settings, voices_in(data.voices_folder), owner_ids)
+    if is_missing(settings, speech, owner_ids):
         tell(f"The voice {settings.sound.voice} is not installed, so espeak-ng speaks.")
     try:
         spoken = phonemes(shown, (speech.natural and speech.natural.espeak) or speech.simple)

@@ -62,6 +62,7 @@ class DiskStores:
             self.language,
             self.phrases,
             self.outside,
+            self.voices,
             data.settings_file,
         )
 

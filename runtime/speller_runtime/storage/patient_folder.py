@@ -33,6 +33,7 @@ from speller_runtime.storage.patient_paths import (
     files_in,
     folder_name,
     holds_a_patient,
+    id_of,
     model_files,
     names_in,
     new_deletion_mark,
@@ -120,6 +121,10 @@ class PatientFolder:
     def all_names(self) -> tuple[str, ...]:
         """The patient's present name, followed by their former ones."""
         return self.name, *(self.preferences() or Preferences({})).former_names
+
+    def owner_ids(self) -> tuple[str, ...]:
+        """The ID of each of those names. Files that are prepared for the patient bear one."""
+        return tuple(map(id_of, self.all_names()))
 
     def files(self) -> dict[str, bytes]:
         """The content of each of the patient's files, by file name."""

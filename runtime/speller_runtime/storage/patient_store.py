@@ -12,11 +12,13 @@ from speller_runtime.storage.language_store import DiskLanguageStore
 from speller_runtime.storage.outside_store import DiskOutsideStore
 from speller_runtime.storage.patient_cache import PatientCache
 from speller_runtime.storage.patient_folder import PatientFolder, history_in
+from speller_runtime.storage.patient_paths import id_of
 from speller_runtime.storage.patients import Patients
 from speller_runtime.storage.phrase_files import PHRASES_FILE, UNCHANGED
 from speller_runtime.storage.phrase_store import DiskPhraseStore
 from speller_runtime.storage.recordings_folder import RecordingsFolder
 from speller_runtime.storage.saving import Saver, explaining_disk_errors
+from speller_runtime.storage.voice_store import DiskVoiceStore
 from speller_runtime.text.names import composed, name_key
 
 _CHOICE = "patient.name"  # the part of the settings that says who is in use
@@ -26,7 +28,7 @@ class DiskPatientStore:
     """The `PatientStore` of a data folder.
 
     It needs the recordings and the other stores because a deleted patient's recordings, own words,
-    phrases and contacts go with them.
+    phrases, voice and contacts go with them.
     """
 
     def __init__(
@@ -39,6 +41,7 @@ class DiskPatientStore:
         language: DiskLanguageStore,
         phrases: DiskPhraseStore,
         outside: DiskOutsideStore,
+        voices: DiskVoiceStore,
         settings_file: Path,
     ) -> None:
         self._saver = saver
@@ -49,6 +52,7 @@ class DiskPatientStore:
         self._language = language
         self._phrases = phrases
         self._outside = outside
+        self._voices = voices
         self._settings_file = settings_file
         self._named_as: Path | None = None  # the folder that has taken the unnamed patient over
         self.had_a_model = patients.any_has_a_model()
@@ -114,6 +118,8 @@ class DiskPatientStore:
             words = self._language.words if is_in_use else self._cache.preferred_words(folder)
             with explaining_disk_errors():
                 self._recordings.delete(self._recordings.of(own_names))
+                if not self._patients.is_practice:
+                    self._voices.delete_own(list(map(id_of, own_names)))
                 self._drop_shared_phrases(folder)
                 self._cache.forget(folder)
                 folder.delete()

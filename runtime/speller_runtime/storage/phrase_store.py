@@ -18,7 +18,6 @@ from speller_runtime.storage.current_patient_store import DiskCurrentPatientStor
 from speller_runtime.storage.data_folder import DataFolder
 from speller_runtime.storage.patient_cache import PatientCache
 from speller_runtime.storage.patient_folder import PatientFolder
-from speller_runtime.storage.patient_paths import id_of
 from speller_runtime.storage.phrase_files import fingerprint_in, hash_of, recording_name
 from speller_runtime.storage.saving import Saver, explaining_disk_errors
 from speller_runtime.text.languages import Language
@@ -136,7 +135,7 @@ class DiskPhraseStore:
         return PatientPhrases(
             changed=self._cache.newest(folder, "changed_phrases", from_disk),
             recordings=files.recordings(),
-            owner_ids=tuple(map(id_of, folder.all_names())),
+            owner_ids=folder.owner_ids(),
         )
 
     def refresh(self) -> None:

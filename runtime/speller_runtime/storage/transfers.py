@@ -128,7 +128,8 @@ class StickTransfers:
             may_leave = words.is_file() and not stores.data.is_private(words)
             if may_leave and not (stick / words.name).exists():
                 write_atomically(stick / words.name, words.read_bytes())
-            voice = speech_options_for(settings, stores.voices.installed).natural
+            owner_ids = stores.phrases.held.owner_ids
+            voice = speech_options_for(settings, stores.voices.installed, owner_ids).natural
             if voice and not (stick / voice.path.name).exists():
                 copy_voice(voice, stick)
         with self._sticks.writing() as stick:

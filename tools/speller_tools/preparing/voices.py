@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from speller_models.voice_file import SUFFIX, VoiceFile, read_voice
+from speller_models.voice_file import OWN_ENDING, SUFFIX, VoiceFile, read_voice
 from speller_runtime.caregiving.phrase_names import named_as_phrases
 from speller_runtime.caregiving.stick_offers import SoundFile
 from speller_runtime.errors import InputError
 from speller_runtime.storage.patient_paths import id_of
 from speller_runtime.storage.phrase_store import MOST_RECORDED_BYTES, MOST_RECORDINGS
-from speller_runtime.text.names import in_a_file_name
+from speller_runtime.text.names import composed, in_a_file_name
 
 _BOTH_FILES = f"A voice is two files, ending in {SUFFIX} and {SUFFIX}.json. Add both together."
 
@@ -29,11 +29,11 @@ def checked_voice(paths: Sequence[Path]) -> VoiceFile:
 def voice_names(name: str, language: str, person: str) -> tuple[str, str]:
     """The names for a voice's graph and description, of which the device shows only `name`.
 
-    On the device a voice replaces any of the same file name, and two banked voices may well both
-    be called model.onnx. So the names hold the patient's ID.
+    They hold the patient's ID, so that the device lets the voice speak for nobody else, and so
+    that two banked voices which were both called model.onnx do not replace each other.
     """
-    parts = (in_a_file_name(part).replace("-", "_") for part in (language, name, id_of(person)))
-    graph = "-".join(parts) + SUFFIX
+    parts = (in_a_file_name(part).replace("-", "_") for part in (language, name))
+    graph = "-".join(parts) + OWN_ENDING.format(id_of(composed(person)))
     return graph, f"{graph}.json"
 
 
