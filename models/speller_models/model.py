@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from speller_models.arrays import Floats, Integers
@@ -19,6 +19,7 @@ from speller_models.wording import Text, decimal, joined, percent
 _RATE_TOLERANCE = 0.005  # moves the end of an epoch by 4 ms
 _NOTABLY_OFTEN = 0.05  # the share of trials with no selection from which it is mentioned
 _LEAST_LETTERS = 1.0  # a minute
+TOO_SHORT = Text("The calibration is too short to tell how well the speller would work.")
 
 
 @dataclass(frozen=True)
@@ -37,13 +38,21 @@ class Expectation:
     unselected: float | None = None  # the share of trials that end with no key
     right_range: tuple[float, ...] = ()  # on a poor day and on a good one
     letters_range: tuple[float, ...] = ()
+    too_short: bool = False  # a missing or weak response may only be for want of targets
 
     @property
     def too_weak(self) -> bool:
         """Whether spelling would be too slow for everyday use, which includes the poor days."""
         return min(self.letters_range or [self.letters_a_minute]) < _LEAST_LETTERS
 
+    def times(self, factor: int) -> "Expectation":
+        """The forecast with its speeds multiplied, as for counting answers in place of letters."""
+        speeds = tuple(factor * each for each in self.letters_range)
+        return replace(self, letters_a_minute=factor * self.letters_a_minute, letters_range=speeds)
+
     def in_words(self) -> str:
+        if self.too_short:
+            return TOO_SHORT
         if not self.usable:
             return Text("There is no usable response.")
         right = _span([100 * min(share, 0.99) for share in self.right_range or [self.right]], 0)

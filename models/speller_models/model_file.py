@@ -18,9 +18,10 @@ FORMAT_VERSION = 3
 _SIZE_LIMIT = 64 << 20
 _MAGIC = b"SPELLER-MODEL"
 _FIRST_LINE = re.compile(_MAGIC + rb" (\d{1,6}) (\S+)\r?\n")
-# Earlier releases refuse a field that they do not know. So fingerprints are saved among the names
-# of the training recordings, after this mark, with which no file's name can begin.
-_FINGERPRINT_MARK = "/eeg/"
+# Earlier releases refuse a field that they do not know. So later fields are saved among the names
+# of the training recordings, as marks with which no file's name can begin.
+_FINGERPRINT_MARK = "/eeg/"  # before each fingerprint
+_TOO_SHORT_MARK = "/too-short"
 _REMEDY = "Copy it again from the laptop, or train it again."
 
 
@@ -34,6 +35,8 @@ def save_model(model: Model, path: Path | str) -> None:
         raise ModelError("Give save_model the model first, and then the name of its file.")
     plain = to_plain(model)
     plain["trained_on"] += [_FINGERPRINT_MARK + each for each in plain.pop("fingerprints")]
+    if plain["expected"].pop("too_short"):
+        plain["trained_on"].append(_TOO_SHORT_MARK)
     body = json.dumps(plain, separators=(",", ":"), allow_nan=False).encode("ascii")
     digest = hashlib.sha256(body).hexdigest().encode("ascii")
     try:
@@ -71,19 +74,21 @@ def load_model(path: Path | str) -> Model:
         raise ModelError(f"{path} is damaged: its checksum does not match. {_REMEDY}")
     try:
         # A release that adds a field without which the scores would be wrong raises the version.
-        return _with_fingerprints(from_plain(Model, known_part(Model, json.loads(body))))
+        return _with_marks_read(from_plain(Model, known_part(Model, json.loads(body))))
     except (ValueError, OverflowError, RecursionError) as error:
         raise ModelError(f"{path} is damaged: {error} {_REMEDY}") from error
 
 
-def _with_fingerprints(saved: Model) -> Model:
-    """The model with its fingerprints parted from the names of its recordings."""
+def _with_marks_read(saved: Model) -> Model:
+    """The model with its marks parted from the names of its recordings, and put in their fields."""
     marked = [each for each in saved.trained_on if each.startswith(_FINGERPRINT_MARK)]
-    if not marked:
+    marks = {*marked, _TOO_SHORT_MARK}
+    if marks.isdisjoint(saved.trained_on):
         return saved
     return replace(
         saved,
-        trained_on=tuple(each for each in saved.trained_on if each not in marked),
+        trained_on=tuple(each for each in saved.trained_on if each not in marks),
+        expected=replace(saved.expected, too_short=_TOO_SHORT_MARK in saved.trained_on),
         fingerprints=tuple(each.removeprefix(_FINGERPRINT_MARK) for each in marked),
     )
 

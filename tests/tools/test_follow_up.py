@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from speller_models import load_model, save_model
 from speller_models.decoding.presses.statistics import PressStatistics
 from speller_runtime.paradigms.presets import preset
 from speller_runtime.recordings.plain_reader import read_plain
@@ -23,12 +24,12 @@ from speller_tools import InputError, report, train
 from speller_tools.analysis import follow_up
 from speller_tools.analysis.comparison import AucGain, auc_gain
 from speller_tools.analysis.follow_up import Visit, judge_visit
-from speller_tools.analysis.sufficiency import is_too_short
 from speller_tools.analysis.terms import Terms
 from speller_tools.interface.reporting import _after_training, _unseen_by
 from speller_tools.reporting import page
 from speller_tools.reporting.bedside import bedside_of
 from speller_tools.reporting.tables import visit_table
+from speller_tools.studio.reading import describe_model
 
 
 @pytest.fixture(autouse=True)
@@ -126,7 +127,17 @@ def test_sixteen_targets_are_too_short_to_tell(calibration):
     assert result.too_short
     assert result.verdict == "With 16 targets, the recordings are too short to tell."
     assert "usable response" not in result.html + result.forecast
-    assert not is_too_short(fit_model(collect([silent])))
+    assert not fit_model(collect([silent])).model.expected.too_short
+
+
+def test_the_laptop_says_everywhere_that_a_model_is_too_short_to_tell(
+    speller, calibration, tmp_path
+):
+    training = train(first_targets(without_response(calibration), 16))
+    save_model(training.model, path := tmp_path / "m.speller")
+    assert "too short to tell" in speller.refusal("export", path, tmp_path)
+    assert "too short to tell" in describe_model(load_model(path)).summary
+    assert training.too_short and speller.json("inspect", path)["too_short"]
 
 
 @pytest.mark.long

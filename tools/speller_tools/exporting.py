@@ -104,6 +104,11 @@ def only_stick() -> Path:
 def _content_of(model: Model) -> bytes:
     """The bytes of a usable model's file, once they have loaded as the same model."""
     if not model.expected.usable:
+        if model.expected.too_short:
+            raise ModelError(
+                f"{model.expected.in_words()} This model selects nothing. Calibrate for longer, "
+                "and train again."
+            )
         raise ModelError("This model found no usable response. Calibrate and train again first.")
     with TemporaryDirectory() as folder:
         path = Path(folder, "model.speller")

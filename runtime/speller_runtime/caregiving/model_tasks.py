@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from speller_models import Model, ModelError
+from speller_models.model import TOO_SHORT
 from speller_models.wording import Text, joined, or_else
 from speller_runtime.caregiving.calibration import Calibration
 from speller_runtime.caregiving.cued_runs import warning
@@ -25,6 +26,10 @@ _UNUSABLE = Text("That calibration holds no usable response.")
 _OTHER_HEADSET = Text(
     "The model was made for another headset, or for other leads. Check Leads under Settings."
 )
+
+
+def _why_unusable(model: Model) -> str:
+    return TOO_SHORT if model.expected.too_short else _UNUSABLE
 
 
 class ModelTasks:
@@ -68,7 +73,7 @@ class ModelTasks:
             )
             if not model.expected.usable:
                 state.leave_unfinished(None)
-                raise ModelError(joined(_UNUSABLE, NO_RESPONSE))
+                raise ModelError(joined(_why_unusable(model), NO_RESPONSE))
             better = yield from self._is_better(model, recordings)
         # A first model is installed without asking, because nobody may be there to answer.
         if present is None or (yield from self._is_wanted(model, better)):
@@ -121,7 +126,7 @@ class ModelTasks:
         Raises ModelError if it is unusable, or does not fit the headset.
         """
         if not model.expected.usable:
-            raise ModelError(joined(_UNUSABLE, Text("Check the cap, and try again.")))
+            raise ModelError(joined(_why_unusable(model), Text("Check the cap, and try again.")))
         if info := self._state.senses.signal.info:
             try:
                 model.columns_in("The headset", info.channels, info.rate)

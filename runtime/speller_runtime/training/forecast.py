@@ -13,6 +13,7 @@ from speller_models.arrays import Flags, Floats
 from speller_models.fitting.validation import area_under_curve, is_usable
 from speller_models.likelihood import Likelihood, Score
 from speller_models.model import Expectation
+from speller_runtime.paradigms.built_in_layouts import LAYOUTS
 from speller_runtime.paradigms.keys import LETTER_GROUPS
 from speller_runtime.paradigms.paradigm import SPOKEN, Paradigm
 from speller_runtime.recordings.recorded_code import recorded_paradigm
@@ -24,6 +25,7 @@ from speller_runtime.spelling.copy_spelling import tally
 from speller_runtime.training.bit_rate import practical_bits_a_minute
 from speller_runtime.training.confidence import Z_95, wilson_interval
 from speller_runtime.training.dataset import Dataset
+from speller_runtime.training.sufficiency import is_too_short
 
 _SEQUENCES = 15
 _N_TRIALS = 100
@@ -50,6 +52,11 @@ def selections_a_letter(paradigm: Paradigm) -> int:
     return 2 if any(name in LETTER_GROUPS for name in paradigm.layout.names) else 1
 
 
+def has_only_answers(paradigm: Paradigm) -> bool:
+    """Whether its keys are yes and no, so that it is judged in answers a minute."""
+    return paradigm.layout == LAYOUTS["yes-no"]
+
+
 class _Day(NamedTuple):
     """The result of simulated copy-spelling at one strength of response."""
 
@@ -65,8 +72,16 @@ def expect(data: Dataset, likelihood: Likelihood, scores: Sequence[Score]) -> Ex
 
     It assumes the default stopping rule and no language model.
     """
-    values, noise, reported = np.array(scores).T
     paradigm = paradigm_of(data)
+    expected = _forecast(data, paradigm, likelihood, scores)
+    judged = expected.times(selections_a_letter(paradigm) if has_only_answers(paradigm) else 1)
+    return replace(expected, too_short=is_too_short(judged, data.is_target))
+
+
+def _forecast(
+    data: Dataset, paradigm: Paradigm, likelihood: Likelihood, scores: Sequence[Score]
+) -> Expectation:
+    values, noise, reported = np.array(scores).T
     is_target = data.is_target
     auc = area_under_curve(reported, is_target)
     if not is_usable(reported, is_target):

@@ -17,7 +17,6 @@ from speller_runtime.replay.trials import TrialReplayer
 from speller_runtime.training.dataset import collect
 from speller_runtime.training.fitting import Recipe, Trained, evaluate, fit_each_paradigm
 from speller_tools.analysis.comparison import AucGain, auc_gain
-from speller_tools.analysis.sufficiency import is_too_short
 
 Choice = Literal["existing", "new", "neither", "undecided"]
 
@@ -97,7 +96,7 @@ class Visit(NamedTuple):
                 "Keep the existing model: it finds the response in these recordings, and they do "
                 "not show that a new one would do better."
             )
-        if new_works or self.new is None or is_too_short(self.new):
+        if new_works or self.new is None or self.new.model.expected.too_short:
             return "undecided", (
                 "These recordings cannot tell which model to use. Leave the device as it is, and "
                 "calibrate for longer."

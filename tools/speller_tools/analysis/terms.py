@@ -1,13 +1,11 @@
 """The words in which a report speaks of a paradigm: of flashes or sounds, spelling or answering."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 from speller_models.model import Expectation
-from speller_runtime.paradigms.built_in_layouts import LAYOUTS
 from speller_runtime.paradigms.paradigm import SPOKEN
 from speller_runtime.paradigms.presets import PRESETS
-from speller_runtime.training.forecast import selections_a_letter
+from speller_runtime.training.forecast import has_only_answers, selections_a_letter
 
 
 class Terms(NamedTuple):
@@ -20,7 +18,7 @@ class Terms(NamedTuple):
     @classmethod
     def of(cls, name: str | None) -> "Terms":
         paradigm = PRESETS.get(name or "")
-        if paradigm is None or paradigm.layout != LAYOUTS["yes-no"]:
+        if paradigm is None or not has_only_answers(paradigm):
             return cls()
         return cls(paradigm.stimulus == SPOKEN, True, selections_a_letter(paradigm))
 
@@ -50,12 +48,11 @@ class Terms(NamedTuple):
 
     def in_selections(self, expected: Expectation) -> Expectation:
         """The forecast with its speeds in `speed_unit`."""
-        speeds = tuple(self.selections_a_letter * each for each in expected.letters_range)
-        return replace(expected, letters_a_minute=self.speed(expected), letters_range=speeds)
+        return expected.times(self.selections_a_letter)
 
     def forecast(self, expected: Expectation) -> str:
         """The accuracy and the speed, in words."""
-        if not (self.answers_only and expected.usable):
+        if expected.too_short or not (self.answers_only and expected.usable):
             return str(expected.in_words())
         right = [min(share, 0.99) for share in expected.right_range]
         speeds = self.in_selections(expected).letters_range

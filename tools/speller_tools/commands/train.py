@@ -10,8 +10,6 @@ from speller_tools.analysis.terms import Terms
 from speller_tools.training.classifiers import CLASSIFIERS
 from speller_tools.training.preprocessing import STEPS
 
-_TOO_SHORT = "The recordings are too short to tell how well the speller would work."
-
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
@@ -45,14 +43,14 @@ def main(arguments: argparse.Namespace) -> Outcome:
     lines = [
         f"Saved {arguments.output} ({model.classifier}; flash AUC {model.expected.auc:.3f}).",
         *training.notices,
-        _TOO_SHORT if training.too_short else Terms.of(model.paradigm).forecast(model.expected),
+        Terms.of(model.paradigm).forecast(model.expected),
     ]
     if not model.expected.usable:
         remedy = (
             "Calibrate for longer" if training.too_short else "Check the cap, and calibrate again"
         )
         lines.append(f"This model will select nothing. {remedy}.")
-    facts = describe_model(model) | {"notices": training.notices, "too_short": training.too_short}
+    facts = describe_model(model) | {"notices": training.notices}
     if len(ranked) > 1:
         facts["paradigms"] = list(map(describe_model, ranked))
         facts["best_paradigm"] = ranked[0].paradigm

@@ -19,7 +19,6 @@ from speller_runtime.text.console import tell
 from speller_runtime.training.dataset import Dataset, collect
 from speller_runtime.training.fitting import Recipe, Trained, fit_each_paradigm
 from speller_runtime.training.people import whose_notice
-from speller_tools.analysis.sufficiency import is_too_short
 from speller_tools.interface.arguments import recordings_in
 from speller_tools.reporting.bedside import Files
 from speller_tools.training.adaptation import self_labelled
@@ -43,7 +42,7 @@ class Training:
         self._whose = tuple(filter(None, [whose_notice(data.recordings, self.model.person)]))
         # Whose recordings were joined, and what was left out.
         self.notices: tuple[str, ...] = (*self._whose, *data.notices)
-        self.too_short: bool = is_too_short(results[0])  # for a verdict on the person
+        self.too_short: bool = self.model.expected.too_short  # for a verdict on the person
         # One for each paradigm in the recordings, the fastest first.
         self.models: tuple[Model, ...] = tuple(
             sorted((r.model for r in results), key=lambda model: -model.expected.letters_a_minute)

@@ -20,7 +20,6 @@ from speller_tools.analysis import (
 )
 from speller_tools.analysis.follow_up import Choice, Visit
 from speller_tools.analysis.responses import DetectionRate, IntervalResponse, Responses
-from speller_tools.analysis.sufficiency import is_too_short
 from speller_tools.analysis.terms import Terms
 
 _GOOD_SPEED = 3.0  # characters a minute
@@ -105,7 +104,7 @@ class Findings:
             return "unfit"
         if expected.usable and not expected.too_weak:
             return "good" if expected.letters_a_minute >= _GOOD_SPEED else "slow"
-        if self.use == "undecided" or is_too_short(self.trained):
+        if self.use == "undecided" or judged.too_short:
             return "short"
         return "poor" if expected.usable else "none"
 

@@ -3,20 +3,19 @@
 import math
 from statistics import NormalDist
 
+from speller_models.arrays import Flags
 from speller_models.fitting.progress import TARGETS_TO_GIVE_UP, rules_out_response
-from speller_runtime.training.fitting import Trained
-from speller_tools.analysis.terms import Terms
+from speller_models.model import Expectation
 
 
-def is_too_short(trained: Trained) -> bool:
+def is_too_short(expected: Expectation, is_target: Flags) -> bool:
     """Whether a missing or weak response may only be for want of targets.
 
     The test is the one that the device applies before it gives a calibration up.
     """
-    expected = Terms.of(trained.data.paradigm).in_selections(trained.model.expected)
-    n_targets = int(trained.data.is_target.sum())
+    n_targets = int(is_target.sum())
     if expected.usable:
         return expected.too_weak and n_targets < TARGETS_TO_GIVE_UP
     auc = min(0.999, max(0.001, expected.auc))
     separation = math.sqrt(2) * NormalDist().inv_cdf(auc)  # d′, if the scores are normal
-    return not rules_out_response(separation, n_targets, len(trained.data.is_target) - n_targets)
+    return not rules_out_response(separation, n_targets, len(is_target) - n_targets)
