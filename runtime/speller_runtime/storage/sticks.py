@@ -147,8 +147,8 @@ class Sticks:
         if are_new and served.isdisjoint(map(owner_id_of, folders)):
             yield UnusableOffer(
                 Text(
-                    "The stick has files for {name}. Change to that patient, or correct the name.",
-                    name=", ".join(sorted(map(owner_name_of, folders))[:_MOST_NAMED]),
+                    "The stick has files for {names}. To use them, change or rename the patient.",
+                    names=", ".join(sorted(map(owner_name_of, folders))[:_MOST_NAMED]),
                 )
             )
 

@@ -9,8 +9,9 @@ import pytest
 from speller_models import save_model
 from speller_runtime.spelling.scene import Menu
 from speller_runtime.storage.patient_paths import id_of
-from speller_runtime.storage.patients import PatientFolder
+from speller_runtime.storage.patients import PatientFolder, Patients
 from speller_runtime.storage.prepared_folders import folder_name_for, owner_id_of, owner_name_of
+from speller_runtime.storage.sticks import Sticks
 
 PHRASES = "Phrases are on the stick"
 
@@ -67,6 +68,13 @@ def test_a_model_that_changes_the_patient_changes_whose_folder_is_offered(
     ward.touch("Use them")
     assert is_asked_nothing(ward)
     assert (ward.state.patient.name, ward.state.sentences) == ("Anna", ["Tea for Anna"])
+
+
+def test_the_notice_of_other_patients_folders_suits_any_number(stick, data):
+    for name in ("Anna", "Bob"):
+        prepare(stick, name, "Tea")
+    (offer,) = Sticks(stick.parent, Patients(data)).new_offers("", {})
+    assert "files for Anna, Bob. " in offer.fault and "that patient" not in offer.fault
 
 
 def test_a_stick_with_only_the_folders_of_others_says_so_once(switch_on_for, stick):
