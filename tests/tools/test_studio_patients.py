@@ -58,6 +58,24 @@ def ids(items):
     return [item["id"] for item in items]
 
 
+@pytest.mark.parametrize(("day", "serial"), [("2030-01-01", 2), ("2030-03-01", 1)])
+def test_a_name_whose_recordings_two_spellers_numbered_is_doubted(
+    studio, stick, tmp_path, day, serial
+):
+    other = put_on_stick(stick, short_recording(tmp_path, 7), "Anna", day, serial)
+    (notice,) = studio.add(stick)["added"]["notices"]
+    assert "two people" in notice and other.name in notice
+
+
+def test_a_name_in_two_folders_is_asked_about_for_each(studio, tmp_path):
+    for serial, ward in enumerate("ab"):
+        recording = short_recording(tmp_path, serial)
+        put_on_stick(tmp_path / "stick" / ward, recording, "Anna", "2030-01-01", serial)
+    state = studio.add(tmp_path / "stick")
+    assert not state["patients"] and "two people" in state["added"]["notices"][0]
+    assert [each["folder"].split("/")[1] for each in state["unsorted"]] == ["a", "b"]
+
+
 def test_a_stick_is_sorted_by_patient_and_by_day(studio, stick, model, tmp_path):
     put_on_stick(stick, short_recording(tmp_path, 7), "", "2030-01-01", 7)
     put_on_stick(stick, short_recording(tmp_path, 8), "Anna B", "2030-01-01", 8)
@@ -73,6 +91,7 @@ def test_a_stick_is_sorted_by_patient_and_by_day(studio, stick, model, tmp_path)
     assert len(bob["models"]) == len(bob["recordings"]) == 1
     assert [(each["person"], len(each["items"])) for each in state["unsorted"]] == [("", 1)]
     assert state["added"]["passed_over"] == ["holiday.jpg"]
+    assert not state["added"]["notices"]
     (refusal,) = state["added"]["refusals"]
     assert refusal.startswith("stick/speller-recordings/calibration-~000009")
 

@@ -91,12 +91,12 @@ class RecordingsFolder:
         They come oldest first, and those without a serial number lead.
         """
         files = self._files()
-        self._highest_seen = max([self._highest_seen, *map(_serial_of, files)])
+        self._highest_seen = max([self._highest_seen, *map(serial_of, files)])
         eeg = [path for path in files if path.suffix == ".csv"]
         presses = {path for path in files if path.name.endswith(PRESSES_SUFFIX)}
         return sorted(
             (*eeg, *(presses - set(map(presses_path, eeg)))),
-            key=lambda path: (_serial_of(path), files[path].st_mtime, path.name),
+            key=lambda path: (serial_of(path), files[path].st_mtime, path.name),
         )
 
     def of(self, names: Collection[str]) -> list[Path]:
@@ -182,7 +182,8 @@ def _person_in(path: Path) -> str:
     return person
 
 
-def _serial_of(path: Path) -> int:
+def serial_of(path: Path) -> int:
+    """The serial number in a recording's name, or 0 if it has none."""
     match = _SERIAL.match(path.name)
     return int(match[1]) if match else 0
 

@@ -9,6 +9,7 @@ from speller_runtime.errors import InputError
 from speller_runtime.text.names import name_key
 from speller_tools.studio.content import Content
 from speller_tools.studio.intake import Intake
+from speller_tools.studio.namesakes import are_in_several_folders, doubt_about
 from speller_tools.studio.patients import Item, Patient, ReadingSettings, new_id
 from speller_tools.studio.reading import Reader
 from speller_tools.studio.store import PatientStore
@@ -69,7 +70,8 @@ class Roster:
         """Give each new name a patient. Every other item waits to be asked about.
 
         Even a name that a patient here has is asked about, since two people may share it.
-        So is a new name that brings only models, since one person may have two.
+        So is a new name that brings only models, since one person may have two, and one whose
+        recordings come from several folders.
         """
         with self._lock:
             renamed = [each for each in intake.completed if not self._complete(each, intake)]
@@ -80,7 +82,10 @@ class Roster:
                 items = [item for item in arrivals if name_key(item.description.person) == key]
                 name = items[0].description.person
                 is_known = any(each.goes_by(name) for each in self._by_id.values())
-                is_asked = is_known or (has_others and all(i.kind == "model" for i in items))
+                if doubt := name and doubt_about(items):
+                    intake.notices.append(doubt)
+                only_models = has_others and all(item.kind == "model" for item in items)
+                is_asked = is_known or only_models or are_in_several_folders(items)
                 self.put(_with(self.get(UNSORTED) if is_asked else Patient(new_id(), name), items))
 
     def create(self, name: str) -> Patient:

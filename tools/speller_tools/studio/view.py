@@ -11,6 +11,7 @@ from speller_runtime.text.names import name_key
 from speller_tools.exporting import Exported
 from speller_tools.sticks import Stick
 from speller_tools.studio.intake import Intake
+from speller_tools.studio.namesakes import are_in_several_folders
 from speller_tools.studio.patients import Item, Patient, Result
 from speller_tools.studio.prepared_view import view_of
 from speller_tools.studio.roster import UNSORTED
@@ -74,11 +75,15 @@ def _patient(workbench: Workbench, patient: Patient) -> dict[str, Any]:
 
 
 def _questions(unsorted: Patient, patients: Sequence[Patient]) -> list[dict[str, Any]]:
-    """The waiting items by the name in them, or where there is none, by their folder."""
-    groups: dict[tuple[str, str], list[Item]] = {}
+    """The waiting items by their name, and by folder too if it is empty or in several folders."""
+    by_name: dict[str, list[Item]] = {}
     for item in unsorted.items:
-        name = name_key(item.description.person)
-        groups.setdefault((name, "" if name else item.folder), []).append(item)
+        by_name.setdefault(name_key(item.description.person), []).append(item)
+    groups: dict[tuple[str, str], list[Item]] = {}
+    for name, items in by_name.items():
+        is_by_folder = not name or are_in_several_folders(items)
+        for item in items:
+            groups.setdefault((name, item.folder if is_by_folder else ""), []).append(item)
     return [
         {
             "person": (person := group[0].description.person),

@@ -17,7 +17,7 @@ function question({ person, folder, items, namesakes }, patients) {
     ? "which a patient here has too. Two people may share a name."
     : "which no patient here has. One of them may have had that name, or this may be a new patient.";
   const reason = person
-    ? `${inWords(items)} under the name ${person}, ${doubt}`
+    ? `${inWords(items)}${from} under the name ${person}, ${doubt}`
     : `${inWords(items)}${from}, with no name in the files. If they are of several people, tick one person's at a time.`;
   const isNamesake = (patient) => namesakes.includes(patient.id);
   const ordered = [...patients.filter(isNamesake), ...patients.filter((patient) => !isNamesake(patient))];
