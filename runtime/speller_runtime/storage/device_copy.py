@@ -13,8 +13,6 @@ import secrets
 import shutil
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
-from dataclasses import dataclass
-from fnmatch import fnmatchcase
 from io import BufferedReader
 from pathlib import Path
 from stat import S_ISREG
@@ -23,72 +21,18 @@ from typing import BinaryIO
 from speller_models.atomic import open_privately, sync_folder, write_atomically
 from speller_models.schema import from_plain, known_part, to_plain
 from speller_runtime.errors import InputError
+from speller_runtime.storage.copies_to_keep import needless_copies, vanished_folders
+from speller_runtime.storage.copy_contents import CARRIED, FORMAT, Contents, CopiedFile
 from speller_runtime.storage.newer_files import content_in, damaged
-from speller_runtime.storage.patient_paths import (
-    MODEL_FILES,
-    NAME_FILE,
-    deletion_marks,
-    marks_deletion_of,
-)
+from speller_runtime.storage.patient_paths import deletion_marks
 from speller_runtime.storage.patients import Patients
 
 SUFFIX = ".device"
 # This card's identifier. If it was restored, then the former card's, and the digest of that copy.
 IDENTITY_FILE = "device.id"
-_FORMAT = 1
 _COPY = re.compile(r"speller-(?P<serial>[0-9]{6})-(?P<device>[0-9a-f]{8})(\.device)?")
-_NAME = r'(?!\.)[^\0-\x1f/\\:*?"<>|\ud800-\udfff]{1,120}(?<![. ])'
-_CARRIED = re.compile(
-    rf"timing\.json|{_NAME}\.(toml|txt|words|png)|voices/{_NAME}\.onnx(\.json)?"
-    rf"|patients/[a-z0-9-]{{1,60}}/{_NAME}|recordings/{_NAME}"
-)
 _PIECE = 1 << 20  # bytes copied at a time
-_MOST_FILES = 50_000
 _LARGEST_LIST = 16 << 20  # bytes
-
-
-@dataclass(frozen=True)
-class CopiedFile:
-    """One file of a copy. On the stick it is named by its index in the list."""
-
-    path: str  # in the data folder, with forward slashes
-    size: int
-    sha256: str
-
-    def __post_init__(self) -> None:
-        if self.size < 0 or not _CARRIED.fullmatch(self.path):
-            raise ValueError("It is no file of a data folder.")
-
-    @property
-    def is_recording(self) -> bool:
-        return self.path.startswith("recordings/")
-
-
-@dataclass(frozen=True)
-class Contents:
-    """The content of a .device file."""
-
-    patients: tuple[str, ...]  # their names
-    date: str  # of the copy, as the device's clock had it
-    files: tuple[CopiedFile, ...]
-    format: int = _FORMAT
-    n_unreadable: int = 0  # files and folders of the card, which were left out
-    from_failing_card: bool = False  # some could not be read, or a patient's were damaged
-    damage: tuple[str, ...] | None = None  # each a patient's folder, a space and a sign of it
-    deletions: tuple[str, ...] = ()  # the marks of the patients who had been deleted by then
-
-    def __post_init__(self) -> None:
-        paths = {file.path for file in self.files}
-        if self.format != _FORMAT or not len(self.files) == len(paths) <= _MOST_FILES:
-            raise ValueError("Its format is unknown, or its files are too many or repeated.")
-        if not paths or not re.fullmatch("[0-9-]{10}", self.date):
-            raise ValueError("It is incomplete.")
-
-    @property
-    def digest(self) -> str:
-        """It tells a card's copies apart. Their numbers do not, as each stick counts its own."""
-        listing = [(file.path, file.sha256) for file in self.files]
-        return hashlib.sha256(json.dumps(listing).encode()).hexdigest()[:8]
 
 
 class ReadError(OSError):
@@ -124,11 +68,13 @@ def write_copy(
         for sign in folder.signs_of_damage()
     )
     deletions = deletion_marks(data)
-    vanished = {each for copy in earlier.values() for each in _vanished(copy, files, deletions)}
+    vanished = {
+        each for copy in earlier.values() for each in vanished_folders(copy, files, deletions)
+    }
     damage += tuple(f"{folder} vanished" for folder in sorted(vanished))
     is_failing = bool(n_unreadable or damage)
     people = tuple(patients.names())
-    contents = Contents(people, date, files, _FORMAT, n_unreadable, is_failing, damage, deletions)
+    contents = Contents(people, date, files, FORMAT, n_unreadable, is_failing, damage, deletions)
     content = json.dumps(to_plain(contents), indent=1).encode()
     with writing() as stick:
         for index, file in enumerate(files):
@@ -137,7 +83,8 @@ def write_copy(
     with writing() as stick:
         if (stick / f"{name}{SUFFIX}").read_bytes() != content:
             raise OSError(f"{name}{SUFFIX} differs from its original")
-        needless = list(_needless(earlier, contents, device, recordings))
+        made_here = [copy for copy in earlier if device_of(copy) == device]
+        needless = list(needless_copies(earlier, contents, made_here, recordings))
         if not is_failing:  # those whose list is damaged
             needless += listed - earlier.keys()
         _delete_copies([stick / copy.name for copy in needless], stick)
@@ -159,59 +106,6 @@ def _own_copies(stick: Path, device: str, origin: list[str]) -> dict[Path, Conte
             if device_of(path) == device or [device_of(path), contents.digest] == origin:
                 copies[path.with_suffix("")] = contents
     return copies
-
-
-def _vanished(
-    earlier: Contents, files: tuple[CopiedFile, ...], deletions: tuple[str, ...]
-) -> Iterator[str]:
-    """The patients' folders that have gone since an earlier copy, though nobody deleted them.
-
-    That of the patient in use is soon made anew, and then its newest model is what has gone.
-    """
-    since = set(deletions) - set(earlier.deletions)
-    now = _newest_models(files)
-    for folder, model in _newest_models(earlier.files).items():
-        has_gone = folder not in now or now[folder] < model
-        if has_gone and not any(marks_deletion_of(mark, folder) for mark in since):
-            yield folder
-
-
-def _newest_models(files: tuple[CopiedFile, ...]) -> dict[str, str]:
-    """Each patient's folder, with the name of its newest model or else an empty string."""
-    paths = sorted(file.path.rpartition("/") for file in files if file.path.startswith("patients/"))
-    models = {folder: name for folder, _, name in paths if fnmatchcase(name, MODEL_FILES)}
-    return {folder: models.get(folder, "") for folder, _, name in paths if name == NAME_FILE}
-
-
-def _needless(
-    earlier: dict[Path, Contents], new: Contents, device: str, recordings: bool
-) -> Iterator[Path]:
-    """The earlier copies that can go. One stays if it is the newest to hold something at risk."""
-    held = _at_risk_in(new, new, counts_recordings=True)
-    for copy, contents in earlier.items():
-        # A recording that this card has copied before, and has no longer, was removed on purpose.
-        counts_recordings = not (recordings and device_of(copy) == device)
-        at_risk = _at_risk_in(contents, new, counts_recordings)
-        if at_risk <= held:
-            yield copy
-        held |= at_risk
-
-
-def _at_risk_in(copy: Contents, new: Contents, counts_recordings: bool) -> set[tuple[str, str]]:
-    """What a copy holds that the new one may lack by accident, as pairs of a path and a state.
-
-    On a sound card that can only be recordings. On a failing one it is every file, a patient's
-    files from before each damage to their folder, and the whole card from before it failed.
-    """
-    if not new.from_failing_card:
-        return {(file.path, "") for file in copy.files if file.is_recording and counts_recordings}
-    at_risk = {(file.path, "") for file in copy.files}
-    for sign in set(new.damage or ()) - set(copy.damage or ()):
-        folder = sign.partition(" ")[0]
-        at_risk |= {(file.path, sign) for file in copy.files if file.path.startswith(f"{folder}/")}
-    if not copy.from_failing_card:
-        at_risk.add(("", "sound"))
-    return at_risk
 
 
 def read_contents(path: Path) -> Contents:
@@ -317,7 +211,7 @@ def _paths_in(data: Path, recordings: bool) -> tuple[list[str], int]:
     folders = [data, data / "voices", *([data / "recordings"] if recordings else [])]
     folders += entries_of(data / "patients")
     names = [path.relative_to(data).as_posix() for each in folders for path in entries_of(each)]
-    carried = [name for name in names if _CARRIED.fullmatch(name) and ".unreadable-" not in name]
+    carried = [name for name in names if CARRIED.fullmatch(name) and ".unreadable-" not in name]
     return carried, len(unlisted)
 
 
