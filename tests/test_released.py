@@ -92,6 +92,12 @@ def test_a_forecast_that_left_out_empty_trials_is_no_longer_promised():
     assert "% at best" in load_model(FIRST / "linear.speller").expected.in_words()
 
 
+def test_a_model_of_sixteen_targets_is_still_too_short_to_tell():
+    model = load_model(FIRST.with_name("3-too-short") / "cyton.speller")
+    assert (model.expected.usable, model.expected.too_short) == (False, True)
+    assert model.trained_on == ("cyton.csv",)
+
+
 def test_a_recording_keeps_the_rule_by_which_one_flash_could_select():
     for path in (FIRST / "spelling.csv", SECOND, SECOND.with_name("spelling_raw.fif")):
         assert read_recording(path).conditions.stopping.corroborated is False
