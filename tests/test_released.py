@@ -470,3 +470,9 @@ def test_the_offset_from_utc_is_used(monkeypatch):
 def test_the_companions_journal_opens_whole():
     journal = Journal(TWELFTH / "companion")
     assert (journal.get("call"), journal.get("replies")) == ("sent", "1800000000-abc")
+
+
+def test_a_trend_with_the_switchs_days_opens_whole():
+    trend = read_trend(TWELFTH.with_name("trend-2") / "patient_trend.json")
+    assert (trend.person, trend.days[0].selections, trend.last_date) == ("Sam", 9, "2030-01-02")
+    assert [day.presses.n_answered for day in trend.switch_days] == [49, 30]

@@ -13,6 +13,7 @@ from speller_models.decoding.presses.statistics import PressStatistics
 from speller_runtime.paradigms.presets import preset
 from speller_runtime.recordings.plain_reader import read_plain
 from speller_runtime.recordings.presses import PressesHeading, PressTrial, append_trial
+from speller_runtime.recordings.switch_trend import SwitchDay
 from speller_runtime.recordings.trend import Day, Trend
 from speller_runtime.recordings.trend_file import write_trend
 from speller_runtime.simulation.brain import SimulatedBrain
@@ -22,6 +23,7 @@ from speller_runtime.training.fitting import Trained, evaluate, fit_model
 from speller_runtime.training.people import by_person, day_of, whose_notice
 from speller_tools import InputError, report, train
 from speller_tools.analysis import follow_up
+from speller_tools.analysis.chronology import TrainingDays
 from speller_tools.analysis.comparison import AucGain, auc_gain
 from speller_tools.analysis.follow_up import Visit, judge_visit
 from speller_tools.analysis.terms import Terms
@@ -91,6 +93,20 @@ def test_somebody_who_uses_only_the_switch_gets_a_report(speller, tmp_path):
     assert "<td>2030-01-04</td><td>scanning</td><td>1</td>" in (tmp_path / "r.html").read_text()
 
 
+def test_the_switchs_days_in_a_trend_come_before_the_recorded_presses(tmp_path):
+    days = tuple(
+        SwitchDay(f"2030-01-0{day}", PressStatistics(50, n, 0.5 * n, 0.3 * n, 0, 100))
+        for day, n in enumerate((49, 48, 30, 28), 1)
+    )
+    write_trend(Trend("Anna", (), switch_days=days), trend := tmp_path / "a_trend.json")
+    press(presses := tmp_path / "a_presses.jsonl", "Anna", 4, 50)
+    assert "<th>Selections" not in report([], trend=trend).html
+    result = report([], trend=[trend, presses])
+    assert result.verdict.startswith("Pressing is getting weaker")
+    assert "<td>2030-01-03</td><td>–</td>" in result.html
+    assert "<td>2030-01-04</td><td>scanning</td><td>1</td>" in result.html
+
+
 def test_a_files_name_holds_the_persons_and_nothing_unsafe():
     heading = page.Heading('../Zoë  "O:Neil"', "2030-01-02", "")
     assert heading.file_name == "speller-report-Zoë-O-Neil-2030-01-02.html"
@@ -127,7 +143,17 @@ def test_sixteen_targets_are_too_short_to_tell(calibration):
     assert result.too_short
     assert result.verdict == "With 16 targets, the recordings are too short to tell."
     assert "usable response" not in result.html + result.forecast
+    assert "At the bedside" not in result.html and "The forecast is made" not in result.html
     assert not fit_model(collect([silent])).model.expected.too_short
+
+
+@pytest.mark.long
+def test_a_single_trial_is_not_said_to_be_held_out(calibration):
+    first = first_targets(calibration, 16)
+    flashes = tuple(replace(flash, trial=first.flashes[0].trial) for flash in first.flashes)
+    html = report(replace(first, flashes=flashes)).html
+    assert "only one trial" in html
+    assert "not seen its trial" not in html and "held-out trials" not in html
 
 
 def test_the_laptop_says_everywhere_that_a_model_is_too_short_to_tell(
@@ -171,9 +197,11 @@ def test_recordings_from_before_a_models_training_do_not_vouch_for_it(model, cal
     assert "older than the model's training" in result.verdict
     assert "should work" not in result.html
 
-    judged, (notice,) = _after_training(model, [older, newer], [older, seen, newer])
+    judged, (notice,) = _after_training(model, [older, newer], [older, seen, newer], TrainingDays())
     assert [each.name for each in judged] == [newer.name] and older.name in notice
-    assert "before the model was made" in _after_training(model, [older], [older])[1][0]
+    made_between = replace(model, created="2020-02-02T09:00:00")
+    (notice,) = _after_training(made_between, [older, newer], [older, newer], TrainingDays())[1]
+    assert "before the model was made" in notice and newer.name not in notice
 
 
 @pytest.mark.parametrize(
@@ -185,7 +213,7 @@ def test_a_devices_date_alone_leaves_no_recording_out(model, later, trained_on, 
         return replace(later, name=name, conditions=replace(later.conditions, started=day))
 
     seen, unseen = dated(trained_on, "2030-06-01"), dated("calibration-~000004-a.csv", "2030-01-01")
-    judged, (notice,) = _after_training(model, [unseen], [seen, unseen])
+    judged, (notice,) = _after_training(model, [unseen], [seen, unseen], TrainingDays())
     assert judged == [unseen] * is_used
     assert ("date may have been wrong" in notice) == is_used
 

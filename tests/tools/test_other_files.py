@@ -80,7 +80,11 @@ def test_a_table_with_no_known_header_asks_for_its_layout(tmp_path, above):
 
 def test_a_wrong_answer_is_asked_again_and_then_the_rate(tmp_path):
     path = table(tmp_path / "x.csv", [*named(""), ("", line())])
-    assert question_of(path, names="Fz,Fz,Pz,Oz,trigger").preview
+    again = question_of(path, names="Fz,Fz,Pz,Oz,trigger")
+    assert again.preview and again.suggested == ("Fz", "Fz", "Pz", "Oz", "trigger")
+    assert "“other”" in again.question
+    names = "Fz,Something else,Pz,skip,trigger"
+    assert read_recording(path, names=names, rate=250).channels == ("Fz", "Pz")
     assert question_of(path, names=[*lab.NAMES, "trigger"]).hint == "rate"
     assert is_right(read_recording(path, names=[*lab.NAMES, "trigger"], rate=RATE, targets="2"))
 

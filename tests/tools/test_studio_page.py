@@ -188,3 +188,13 @@ def test_it_asks_what_a_table_holds_and_is_ended_from_its_page(page, tmp_path):
         assert "Cy" not in page.browser.page_source.split("<dialog")[0]
         assert process.wait() == 0
     assert not list((tmp_path / "temp").iterdir())
+
+
+def test_a_model_with_no_report_is_written_to_a_stick(page, model, model_file, tmp_path):
+    (stick := tmp_path / "stick").mkdir()
+    with in_this_process(tmp_path) as studio:
+        page.browser.get(studio.url)
+        page.add(model_file)
+        page.click("#models .write")
+        page.sees("#models", "Wrote and checked")
+    assert [load_model(path).created for path in stick.iterdir()] == [model.created]

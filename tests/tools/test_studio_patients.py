@@ -3,6 +3,7 @@
 import shutil
 import threading
 from dataclasses import replace
+from itertools import count
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -16,7 +17,7 @@ from speller_runtime.storage import patient_file
 from speller_runtime.storage.patients import PatientFolder
 from speller_runtime.training.fingerprints import fingerprint_of
 from speller_tools.interface.reporting import Report
-from speller_tools.studio import assessing, workbench
+from speller_tools.studio import assessing, reading, workbench
 from tests.tools import lab_files
 from tests.tools.studio_rig import (
     JPEG,
@@ -244,8 +245,11 @@ def test_what_was_made_from_an_item_goes_with_it(action, tmp_path):
 def trains_on_the_last(model, monkeypatch):
     """Spare the studio its training: each new model is said to be from the last recording alone."""
 
+    seconds = count()
+
     def train(recordings, person):
         made = replace(model, trained_on=(Path(recordings[-1].name).name,), fingerprints=())
+        made = replace(made, person=person, created=f"2030-01-01T10:00:{next(seconds):02}")
         report = Report("", "", (), True, 0.9, 1.0, (), "page", model=made)
         return SimpleNamespace(notices=(), report=lambda trend: report)
 
@@ -263,7 +267,7 @@ def test_a_model_outlives_a_recording_that_did_not_go_into_it(studio, stick):
 
 
 @pytest.mark.usefixtures("trains_on_the_last")
-def test_a_name_that_arrives_late_deletes_nothing_unasked(studio, tmp_path):
+def test_a_name_that_arrives_late_is_disputed_until_the_clinician_decides(studio, tmp_path):
     path = put_on_stick(tmp_path, short_recording(tmp_path), "Bob", "2030-01-01")
     (asked,) = studio.add(path, events_path(path))["unsorted"]
     studio.do("move", UNSORTED, items=ids(asked["items"]), name="Anna")
@@ -274,11 +278,108 @@ def test_a_name_that_arrives_late_deletes_nothing_unasked(studio, tmp_path):
     assert (len(anna["models"]), len(anna["earlier"]), anna["n_chosen"]) == (1, 1, 0)
     assert "now name Bob" in state["added"]["notices"][0]
 
+    studio.do("choose", anna, items=(items := ids(anna["recordings"])), used=True)
+    put_on_stick(tmp_path / "next", short_recording(tmp_path, 2), "Bob", "2030-02-01", 2)
+    anna, bob = studio.add(tmp_path / "next")["patients"]
+    assert (anna["n_chosen"], bob["n_chosen"]) == (0, 1)
+    doubted = (*anna["recordings"], *anna["models"], *anna["earlier"])
+    assert [each["other_names"] for each in doubted] == [["Bob"]] * 3
+    details = {"basis": anna["basis"], "model": anna["models"][0]["id"], "stick": ""}
+    assert "Bob" in studio.do("write", anna, **details)["error"]
+    studio.do("claim", anna, items=items)
+    anna = studio.patient("Anna")
+    assert anna["n_chosen"] == 1 and anna["models"][0]["other_names"] == []
 
-def test_a_model_can_be_judged_though_the_devices_date_went_back(studio, model, tmp_path):
+
+def test_a_name_that_an_answer_brings_to_light_is_disputed(studio, tmp_path, monkeypatch):
+    path = short_recording(tmp_path)
+    (asked,) = studio.add(path, events_path(path))["unsorted"]
+    studio.do("move", UNSORTED, items=ids(asked["items"]), name="Anna")
+    monkeypatch.setattr(reading, "person_of", lambda recording: "Bob")
+    studio.do("settings", studio.patient("Anna"), channels="Pz")
+    anna = studio.patient("Anna")
+    assert (anna["n_chosen"], anna["recordings"][0]["other_names"]) == (0, ["Bob"])
+
+
+@pytest.mark.usefixtures("trains_on_the_last")
+def test_a_corrected_name_leaves_one_model_and_is_the_patients_no_more(studio, tmp_path):
+    path = short_recording(tmp_path)
+    (asked,) = studio.add(path, events_path(path))["unsorted"]
+    studio.do("move", UNSORTED, items=ids(asked["items"]), name="Bob")
+    studio.do("assess", studio.patient("Bob"))
+    studio.do("rename", before := studio.settled("Bob"), name="Anna")
+    anna = studio.settled("Anna")
+    assert ids(anna["models"]) == ids(before["models"]) == [anna["result"]["recommended"]]
+    put_on_stick(tmp_path / "next", short_recording(tmp_path, 2), "Bob", "2030-02-01")
+    assert [each["name"] for each in studio.add(tmp_path / "next")["patients"]] == ["Anna", "Bob"]
+
+
+@pytest.mark.usefixtures("trains_on_the_last")
+def test_only_later_recordings_untick_those_that_a_report_covered(studio, tmp_path):
+    def ticked_after(day, serial):
+        put_on_stick(tmp_path / day, short_recording(tmp_path, serial), "Anna", day, serial)
+        (asked,) = studio.add(tmp_path / day)["unsorted"]
+        studio.do("move", UNSORTED, items=ids(asked["items"]), to=anna["id"])
+        return [each["day"] for each in studio.patient("Anna")["recordings"] if each["used"]]
+
+    put_on_stick(tmp_path / "first", short_recording(tmp_path), "Anna", "2030-02-01", 5)
+    studio.do("assess", studio.add(tmp_path / "first")["patients"][0])
+    anna = studio.settled("Anna")
+    assert ticked_after("2030-01-01", 1) == ["2030-02-01", "2030-01-01"]
+    assert ticked_after("2030-03-01", 9) == ["2030-03-01", "2030-01-01"]
+
+
+@pytest.mark.long
+@pytest.mark.usefixtures("no_charts")
+def test_the_dates_of_unticked_training_recordings_count_and_can_be_overruled(
+    studio, model, calibration_file, later_file, tmp_path
+):
+    def judged():
+        studio.do("assess", anna, model=anna["models"][0]["id"])
+        return studio.settled("Anna")["result"]
+
+    stick = tmp_path / "stick"
+    put_on_stick(stick, calibration_file, "Anna", "2030-02-01", 5)
+    old = put_on_stick(stick, later_file, "Anna", "2030-01-01", 1)
+    save_model(replace(model, person="Anna"), stick / "anna.speller")
+    (anna,) = studio.add(stick)["patients"]
+    assert (anna["to_judge"], anna["to_judge_all_the_same"]) == ([], ids(anna["models"]))
+    studio.do("choose", anna, items=ids(anna["recordings"])[:1], used=False)
+    result = judged()
+    assert result["recommended"] == result["judged"] != ""
+    assert "date may have been wrong" in " ".join(result["notices"])
+
+    new = put_on_stick(tmp_path / "next", later_file, "Anna", "2030-03-01", 9)
+    (asked,) = studio.add(tmp_path / "next")["unsorted"]
+    studio.do("move", UNSORTED, items=ids(asked["items"]), to=anna["id"])
+    studio.do("choose", anna, items=ids(anna["recordings"])[1:], used=True)
+    assert f"on {new.name}." in studio.fetch((result := judged())["report"]).decode()
+    assert old.name in result["notices"][0]
+
+
+def test_a_models_row_is_in_its_own_terms(model):
+    assert (
+        "answers a minute" in reading.describe_model(replace(model, paradigm="listening")).summary
+    )
+    assert not reading.describe_model(model).notices
+    assert "earlier version" in reading.describe_model(replace(model, fingerprints=())).notices[0]
+
+
+def test_a_files_notices_are_on_the_page_and_not_in_the_terminal(studio, tmp_path, capsys):
+    columns = np.column_stack([lab_files.EEG, lab_files.line()])
+    np.savetxt(tmp_path / "bare.csv", columns, "%.2f", ",")
+    (asked,) = studio.add(tmp_path / "bare.csv")["unsorted"]
+    studio.do("move", UNSORTED, items=ids(asked["items"]), name="Cy")
+    studio.do("settings", studio.patient("Cy"), names="Fz,Cz,Pz,Oz", rate="250")
+    assert studio.patient("Cy")["recordings"][0]["notices"]
+    assert not capsys.readouterr().err
+
+
+@pytest.mark.parametrize("serial", [1, 2])
+def test_a_model_can_be_judged_though_the_devices_date_went_back(studio, model, tmp_path, serial):
     stick = tmp_path / "stick"
     first = put_on_stick(stick, short_recording(tmp_path, 1), "Anna", "2030-06-01", 1)
-    put_on_stick(stick, short_recording(tmp_path, 2), "Anna", "2030-01-01", 2)
+    put_on_stick(stick, short_recording(tmp_path, 2), "Anna", "2030-01-01", serial)
     trained = replace(model, person="Anna", trained_on=(first.name,), fingerprints=())
     save_model(trained, stick / "anna.speller")
     (anna,) = studio.add(stick)["patients"]

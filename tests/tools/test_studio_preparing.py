@@ -1,6 +1,8 @@
 """Preparing phrases, words and a voice in the studio, and carrying them to the device."""
 
+import shutil
 from contextlib import closing
+from types import SimpleNamespace
 
 import pytest
 
@@ -42,6 +44,7 @@ def voice(tmp_path):
 def create(studio, name, phrases="", words=""):
     studio.do("create", {"id": ""}, name=name)
     patient = studio.patient(name)
+    assert studio.do("set-language", patient, language="en") == {}
     assert studio.do("set-phrases", patient, text=phrases) == {}
     assert studio.do("set-words", patient, text=words) == {}
     return studio.patient(name)
@@ -72,6 +75,7 @@ def test_the_device_installs_all_that_was_written_for_its_patient_and_nothing_el
     anna = studio.patient(model.person)
     studio.do("rename", anna, name="Änna")
     studio.do("set-phrases", anna, text=PHRASES)
+    studio.do("set-language", anna, language="en")
     studio.do("set-words", anna, text="Riluzole")
     assert not add(studio, anna, "voice", *voice)
     assert not add(studio, anna, "recordings", save_voice_memo(tmp_path / "how is zsofika.m4a"))
@@ -160,6 +164,26 @@ def test_a_wrong_file_is_refused_as_it_is_added(studio, tmp_path, part, name, me
     assert not studio.patient("Anna")["prepared"]["version"]
 
 
+def test_typed_words_wait_for_the_spellers_language(studio, stick):
+    studio.do("create", {"id": ""}, name="Jürgen")
+    studio.do("set-words", patient := studio.patient("Jürgen"), text="Riluzol")
+    assert "Choose the speller's language" in write(studio, "Jürgen", stick)["error"]
+    studio.do("set-language", patient, language="de")
+    assert not studio.patient("Jürgen")["prepared"]["words_problem"]
+
+
+def test_a_recording_may_have_its_phrases_marks_in_its_name(studio, tmp_path):
+    sound = save_voice_memo(tmp_path / "a.m4a").read_bytes()
+    anna = create(studio, "Anna", "How is Zsófika?\nYes\nYes?")
+    files = [("How is Zsófika?.m4a", sound), ("Yes?.m4a", sound)]
+    assert studio.send(files, f"prepare/{anna['id']}/recordings") == {}
+    recordings = studio.patient("Anna")["prepared"]["recordings"]
+    assert [each["phrase"] for each in recordings] == ["How is Zsófika?", ""]
+    assert "?" not in str([each["name"] for each in recordings])
+    studio.send([("10:30.csv", b"1")])
+    assert "has “:”" in studio.state["added"]["refusals"][0]
+
+
 def test_a_phrase_that_is_taken_for_a_comment_is_named(studio):
     prepared = create(studio, "Anna", "Tea\n #1 fan\nRoom #2\n`#3`")["prepared"]
     assert prepared["topics"][0]["phrases"] == ["Tea", "Room #2", "#3"]
@@ -187,6 +211,11 @@ def test_the_page_is_told_of_a_stick_that_is_locked_full_or_pulled_out(tmp_path,
         assert "is full: this needs" in write(studio, "Anna", stick)["error"]
         create(studio, "Bob", "Coffee")
         assert write(studio, "Bob", stick)["folder"]
+        with monkeypatch.context() as with_room:
+            assert studio.patient("Anna")["writing"]["error"]
+            with_room.setattr(shutil, "disk_usage", lambda path: SimpleNamespace(free=10**9))
+            assert studio.patient("Anna")["writing"] is None
+        assert write(studio, "Anna", stick)["error"]
         lock(stick)
         assert "is locked" in studio.state["stick_faults"][str(stick)]
         assert studio.patient("Anna")["writing"] is None  # it said that the stick was full
@@ -226,6 +255,8 @@ def test_two_patients_with_no_recordings_in_a_browser(needs, tmp_path, voice):
         page.click("#built-in")
         page.sees("#phrases-read", "these call for help")
         page.type("#words-text", "Riluzole B12")
+        page.sees("#words-read", "Choose the speller's language")
+        page.pick("#language", "English")
         page.sees("#words-read", "cannot suggest them: B12")
         page.find("#add-voice").send_keys("\n".join(map(str, voice)))
         page.sees("#voice-read", "called Hum")

@@ -23,6 +23,8 @@ _LOCKED_ERRORS = errno.EROFS, errno.EACCES, errno.EPERM
 class StickError(ModelError):
     """A stick cannot be written. It is a ModelError, as a failed export has always been."""
 
+    n_needed = 0  # bytes, if it is known to lack the room for them
+
 
 class Stick:
     """A stick, or any folder to write to, as it was when this was made.
@@ -54,12 +56,14 @@ class Stick:
             free = shutil.disk_usage(self.path).free
         if free < n_bytes:
             sizes = f": this needs {size_in_words(n_bytes)}, and {size_in_words(free)} is free"
-            raise self._full(sizes if free else "")
+            error = self._full(sizes if free else "")
+            error.n_needed = n_bytes
+            raise error
 
-    def fault(self) -> str:
-        """Why nothing can be written to it, with the remedy. Empty if something can."""
+    def fault(self, n_bytes: int = 1) -> str:
+        """Why it cannot take this many bytes, with the remedy. Empty if it can."""
         try:
-            self.check()
+            self.check(n_bytes)
         except StickError as error:
             return str(error)
         return ""

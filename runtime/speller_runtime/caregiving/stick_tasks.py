@@ -19,7 +19,8 @@ def copy_recordings(state: DeviceState, dialogs: Dialogs) -> Flow[None]:
     edges = state.edges
     edges.sessions.end()
     copied = yield from copying(dialogs, edges.transfers.copy_recordings())
-    if not copied and state.adaptation.record.days:
+    record = state.adaptation.record
+    if not copied and (record.days or record.switch.days):
         detail = joined(Text("There were no recordings."), TAKE_OUT)
         yield from dialogs.tell(Text("The days' figures were copied"), detail)
         return

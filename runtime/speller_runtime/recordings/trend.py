@@ -6,6 +6,7 @@ from datetime import date
 
 from speller_models.decoding.decoder import SelectionSummary
 from speller_models.wording import Text
+from speller_runtime.recordings.switch_trend import SwitchDay
 
 _MOST_DAYS = 400
 _LEAST_SELECTIONS = 10  # for a day to be judged
@@ -62,7 +63,14 @@ class Trend:
 
     person: str
     days: tuple[Day, ...]
-    format: int = 1
+    format: int = 2
+    switch_days: tuple[SwitchDay, ...] = ()
+
+    @property
+    def last_date(self) -> str:
+        """The latest day of use, by EEG or by switch. Empty if there has been none."""
+        dates = [day.date for day in self.days] + [day.date for day in self.switch_days]
+        return max(dates, default="")
 
     @property
     def verdict(self) -> str:

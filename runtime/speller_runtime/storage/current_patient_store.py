@@ -46,7 +46,8 @@ class DiskCurrentPatientStore:
     def trend(self) -> Trend:
         """How the patient has done, day by day. It may read the disk."""
         folder = self.folder
-        return Trend(folder.name, self._cache.newest(folder, "adaptation", folder.adaptation).days)
+        record = self._cache.newest(folder, "adaptation", folder.adaptation)
+        return Trend(folder.name, record.days, switch_days=record.switch.days)
 
     def packed(self, settings: Settings) -> Future[bytes]:
         """The patient as one file for a stick, with their newest message and these settings."""

@@ -96,7 +96,7 @@ class StickTransfers:
             copies = stick / "speller-recordings"
             recordings = folder.copy_to(copies)
             trend = patient.trend()
-            if trend.days:
+            if trend.last_date:
                 write_trend(trend, copies / f"{patient.folder.path.name}{TREND_SUFFIX}")
         with self._sticks.writing() as stick:  # mounted afresh, so this reads the stick itself
             folder.verify(recordings, stick / "speller-recordings")

@@ -3,10 +3,12 @@
 import re
 import sys
 import traceback
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+_IS_TELLING = ContextVar("is_telling", default=True)
 
 
 def printable(text: str) -> str:
@@ -16,7 +18,18 @@ def printable(text: str) -> str:
 
 def tell(text: str) -> None:
     """Print a notice or an error to standard error."""
-    print(printable(text), file=sys.stderr, flush=True)
+    if _IS_TELLING.get():
+        print(printable(text), file=sys.stderr, flush=True)
+
+
+@contextmanager
+def telling_nothing() -> Iterator[None]:
+    """Silence `tell` on this thread, for a caller who shows the notices elsewhere."""
+    token = _IS_TELLING.set(False)
+    try:
+        yield
+    finally:
+        _IS_TELLING.reset(token)
 
 
 def log_fault(error: Exception) -> None:

@@ -7,6 +7,7 @@ import pytest
 
 from speller_runtime.caregiving import switch_watch
 from speller_runtime.paradigms.layout import Action
+from speller_runtime.recordings.trend_file import read_trend
 from speller_runtime.spelling.pages import MORE, WAKING
 from speller_runtime.spelling.patient_switch import SwitchEvent
 from speller_runtime.spelling.scene import Keyboard, Menu
@@ -419,3 +420,14 @@ def test_a_switch_to_undo_types_when_the_eeg_has_no_response(switch_on, data):
     ward = switch_on("undo", folder=data, cap=True, strength=0)
     ward.types("JO")
     assert ward.hand.n_presses > 6
+
+
+@pytest.mark.long
+def test_the_switchs_days_go_to_a_stick_without_what_was_typed(switch_on, tmp_path):
+    (stick := tmp_path / "media" / "sda1").mkdir(parents=True)
+    ward = switch_on()
+    ward.types("HI")
+    ward.menu("Patient", "Copy recordings")
+    ward.sees("The days' figures were copied")
+    (path,) = stick.glob("speller-recordings/*")
+    assert read_trend(path).switch_days == ward.state.adaptation.record.switch.days != ()

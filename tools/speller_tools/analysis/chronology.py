@@ -25,6 +25,13 @@ class Dated(NamedTuple):
         return int(match[1]) if match else None
 
 
+class TrainingDays(NamedTuple):
+    """What a caller knows of a model's training data, which the model does not date."""
+
+    recordings: Sequence[Dated] = ()
+    are_doubted: bool = False  # the clinician says that the dates may be wrong
+
+
 def is_older(recording: Dated, training: Sequence[Dated]) -> bool | None:
     """Whether it is of a day before one of `training`. None if only a device's date says so."""
     later = [each for each in training if recording.day and recording.day < each.day]
@@ -37,4 +44,4 @@ def _bears_out(earlier: int | None, later: int | None) -> bool:
     """Whether two serial numbers agree with the dates. With neither, no device set those."""
     if earlier is None or later is None:
         return earlier == later
-    return earlier <= later
+    return earlier < later  # equal ones show that the numbering began again

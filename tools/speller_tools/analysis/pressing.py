@@ -1,4 +1,4 @@
-"""How a patient's switch has served them, from the device's files of presses."""
+"""How a patient's switch has served them, from the device's trend and files of presses."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -11,22 +11,29 @@ Presses = tuple[PressesHeading, list[PressTrial]]  # one file's
 
 
 class PressingDay(NamedTuple):
-    """One day's selections with the switch."""
+    """One day with the switch. It has ways and counts only if its presses were recorded."""
 
     date: str
-    ways: tuple[str, ...]
-    n_selections: int
-    n_presses: int
-    n_cancelled: int
-    statistics: PressStatistics | None  # the device's estimates by the day's end, if it had any
+    ways: tuple[str, ...] = ()
+    n_selections: int = 0
+    n_presses: int = 0
+    n_cancelled: int = 0
+    statistics: PressStatistics | None = None  # the day's own, or else the estimates by its end
 
 
-def pressing_by_day(files: Sequence[Presses]) -> list[PressingDay]:
-    """A summary of each day on which a file began, in order of date."""
+def pressing_by_day(files: Sequence[Presses], kept: Sequence[SwitchDay] = ()) -> list[PressingDay]:
+    """A summary of each day on which a file began or that the device `kept`, in order of date."""
     trials_of: dict[str, list[PressTrial]] = {}
     for heading, trials in sorted(files, key=lambda file: file[0].started):
         trials_of.setdefault(heading.started[:10], []).extend(trials)
-    return [_summary(date, trials) for date, trials in trials_of.items() if trials]
+    days = {date: _summary(date, trials) for date, trials in trials_of.items() if trials}
+    sums: dict[str, PressStatistics] = {}
+    for day in kept:  # a date comes twice if the clock was set back
+        sums[day.date] = sums.get(day.date, PressStatistics()).plus(day.presses)
+    for date, statistics in sums.items():
+        if statistics.n_flashes:
+            days[date] = days.get(date, PressingDay(date))._replace(statistics=statistics)
+    return [days[date] for date in sorted(days)]
 
 
 def pressing_verdict(days: Sequence[PressingDay]) -> str:

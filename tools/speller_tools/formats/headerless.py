@@ -29,6 +29,7 @@ from speller_tools.formats.tables import parse_table
 _NUMBER_KEY = re.compile(r"[_−+]?[\d.,]+(e[_+]?\d+)?")  # `column_key` turns a minus into _
 _SPACED_NUMBER = r"([-+]?(\d+([.,]\d+|\.)?|\.\d+)(e[-+]?\d+)?|nan)"
 _SPACED_ROW = re.compile(rf"(?im)^ *{_SPACED_NUMBER}( +{_SPACED_NUMBER})+ *$")
+_SAYS_OTHER = re.compile(r"(something )?else|none|nothing|skip|ignore|unused|[-–?]", re.I)
 _PREVIEW_ROWS = 5
 _CLOCK_ROWS = 100  # over so many rows, even timestamps that come in bunches advance evenly
 
@@ -91,7 +92,7 @@ def _parse_by_names(table: Table, values: Floats, hints: Hints) -> ParsedRecordi
     """Read a table with --names as its header row. A last column of markers needs no name."""
     n_columns = values.shape[1]
     ends_with_markers = _holds_markers(values[:, -1])
-    names = list(hints.names)
+    names = ["other" if _SAYS_OTHER.fullmatch(name) else name for name in hints.names]
     adds_trigger = ends_with_markers and len(names) == n_columns - 1 and not triggers_among(names)
     if adds_trigger:
         names.append("trigger")
@@ -108,7 +109,7 @@ def _parse_by_names(table: Table, values: Floats, hints: Hints) -> ParsedRecordi
     electrodes = [electrode(name) for name in names if is_eeg(name)]
     if not electrodes or len(set(electrodes)) < len(electrodes):
         message = f"{table.path}: --names must name some electrodes, and none of them twice."
-        raise _layout_question(table, values, message)
+        raise _layout_question(table, values, message, names)
     table.headings = names
     parsed = parse_table(table, "", hints)
     if adds_trigger:
@@ -116,16 +117,19 @@ def _parse_by_names(table: Table, values: Floats, hints: Hints) -> ParsedRecordi
     return parsed
 
 
-def _layout_question(table: Table, values: Floats, message: str) -> MissingHint:
+def _layout_question(
+    table: Table, values: Floats, message: str, given: Sequence[str] = ()
+) -> MissingHint:
+    """The question, which suggests the names that were `given`, to be corrected, or a guess."""
     n_columns = values.shape[1]
     rows = [(row + [""] * n_columns)[:n_columns] for row in table.first_rows()[:_PREVIEW_ROWS]]
     return MissingHint(
         message,
         "names",
-        "This table does not say what its columns hold. Is each one an electrode, the time, the "
-        "trigger or something else? Each electrode needs a name of its own, such as Cz.",
+        "This table does not say what its columns hold. Give each electrode a name of its own, "
+        "such as Cz. Call the rest “time”, “trigger”, or “other” for a column to leave out.",
         preview=rows,
-        suggested=_likely_headings(values),
+        suggested=list(given) or _likely_headings(values),
     )
 
 

@@ -17,7 +17,7 @@ from speller_runtime.training.dataset import collect
 from speller_runtime.training.fingerprints import has_namesake, was_trained_on
 from speller_runtime.training.fitting import Recipe, Trained, fit_each_paradigm
 from speller_runtime.training.people import day_of, file_names, one_person, people_in, whose_notice
-from speller_tools.analysis.chronology import Dated, is_older
+from speller_tools.analysis.chronology import Dated, TrainingDays, is_older
 from speller_tools.analysis.follow_up import FollowUp, Visit, judge_visit
 from speller_tools.analysis.pressing import pressing_verdict
 from speller_tools.interface.arguments import recordings_in
@@ -71,6 +71,17 @@ def report(
     """
     check_type("model", model, Model | None, "from train_model or load_model")
     check_type("person", person, str, "a name")
+    return report_knowing(TrainingDays(), recordings, model, person, trend)
+
+
+def report_knowing(
+    days: TrainingDays,
+    recordings: Recording | Iterable[Recording],
+    model: Model | None,
+    person: str,
+    trend: Files,
+) -> Report:
+    """As `report`, for a caller who knows when the model's training data was recorded."""
     if trend and not model and recordings in ([], ()):
         return _report_without_eeg(person, trend)
     given, about_labels = _labelled(recordings_in(recordings))
@@ -78,7 +89,7 @@ def report(
     notices += about_labels
     visit = None
     if model and unseen:
-        later, about_days = _after_training(model, unseen, given)
+        later, about_days = _after_training(model, unseen, given, days)
         person, visit, about_visit = _visit(model, later or unseen, person)
         visit = visit._replace(is_outdated=not later)
         notices += about_days + about_visit
@@ -239,34 +250,35 @@ def _unseen_by(model: Model, recordings: Sequence[Recording]) -> tuple[list[Reco
 
 
 def _after_training(
-    model: Model, unseen: Sequence[Recording], given: Sequence[Recording]
+    model: Model, unseen: Sequence[Recording], given: Sequence[Recording], days: TrainingDays
 ) -> tuple[list[Recording], list[str]]:
     """The unseen recordings that are no older than the model's training data, and notices.
 
-    A model does not keep that data's days, so they are known only if it is among those given.
+    A model does not keep that data's days, so they come from `days` and from those given.
     """
     dated = {each: Dated(each.name, day_of(each) or "") for each in given}
-    training = [dated[each] for each in given if each not in unseen]
+    training = [*days.recordings, *(dated[each] for each in given if each not in unseen)]
     last_day = max((each.day for each in training), default="")
-    older = [each for each in unseen if is_older(dated[each], training)]
+    older = [each for each in unseen if is_older(dated[each], training) and not days.are_doubted]
     later = [each for each in unseen if each not in older]
     notices = []
     if older:
-        outcome = " So it is judged on the later ones alone." if later else ""
+        outcome = ", and so left out" if later else ""
         notices.append(
-            f"The model was trained on EEG of {last_day}, after {file_names(older)}.{outcome}"
+            f"Older than the model's training data of {last_day}{outcome}: {file_names(older)}."
         )
-    if doubtful := [each for each in later if is_older(dated[each], training) is None]:
+    if doubtful := [each for each in later if is_older(dated[each], training) is not False]:
         notices.append(
-            f"The model was trained on EEG dated {last_day}, after {file_names(doubtful)}. But the "
-            "device's date may have been wrong, so these are used. If they really are older, this "
-            "report does not show how the model does now."
+            f"Dated before the model's training data of {last_day}: {file_names(doubtful)}. The "
+            "date may have been wrong, so these are used. If they really are older, this report "
+            "does not show how the model does now."
         )
     made = model.created[:10]
-    if not last_day and all((day_of(each) or made) < made for each in unseen):
+    earlier = [each for each in unseen if (day_of(each) or made) < made]
+    if earlier and not last_day:
         notices.append(
-            f"These recordings are dated before the model was made, on {made}. If it was trained "
-            "on later ones, this report does not show how it does now."
+            f"Dated before the model was made, on {made}: {file_names(earlier)}. If it was trained "
+            "on later recordings, this report does not show how it does now."
         )
     return later, notices
 

@@ -58,11 +58,9 @@ def bedside_of(person: str, recordings: Sequence[Recording], given: Files) -> Be
     beside = _beside(recordings, {TREND_SUFFIX, PRESSES_SUFFIX} - suffixes)
     own = [each for each in named + beside if name_key(_owner(each)) in own_names]
     trends = [each for each in own if isinstance(each, Trend)]
-    return Bedside(
-        person,
-        max(trends, key=lambda trend: [day.date for day in trend.days[-1:]], default=None),
-        pressing_by_day([each for each in own if not isinstance(each, Trend)]),
-    )
+    trend = max(trends, key=lambda each: each.last_date, default=None)
+    presses = [each for each in own if not isinstance(each, Trend)]
+    return Bedside(person, trend, pressing_by_day(presses, trend.switch_days if trend else ()))
 
 
 def _beside(recordings: Sequence[Recording], suffixes: set[str]) -> list[Trend | Presses]:

@@ -146,6 +146,12 @@ class Findings:
         return f"{self.terms.forecast(self.expected)} That is with the {which} model."
 
     @property
+    def splits_a_trial(self) -> bool:
+        """Whether cross-validation had only one trial, and so cut it into stretches."""
+        data = self.trained.data
+        return not self.visit and len(np.unique(data.trials[data.is_target])) < 2
+
+    @property
     def twins(self) -> list[str]:
         """The electrodes whose signal nearly duplicates another's."""
         return [each.name for each in self.electrodes if each.twins]

@@ -28,7 +28,8 @@ _HEADINGS = {
     "montages": "Electrodes|{terms.auc}|Keep",
     "trend": "Number|Recording|Started|{terms.auc}",
     "days": "Day|Model|Selections|Keys a minute|Taken back|Response|Without learning",
-    "switch": "Day|Use|Selections|Presses|Taken back|Reaction (s)|Missed|Strays a minute",
+    "switch": "Day|Reaction (s)|Missed|Strays a minute",
+    "recorded switch": "Day|Use|Selections|Presses|Taken back|Reaction (s)|Missed|Strays a minute",
 }
 _MOST_COMPONENTS = 8
 _MOST_MISTAKES = 5
@@ -102,8 +103,14 @@ def bedside_tables(bedside: Bedside) -> dict[str, Table]:
         counts = [models.index(day.model) + 1, day.selections]
         speed = f"{day.keys_a_minute:.1f}"
         rows.append((day.date, *counts, speed, *(f"{share:.0%}" for share in shares)))
-    pressing = list(map(_pressing_row, bedside.pressing))
-    return {"days": _table("days", rows, Terms()), "switch": _table("switch", pressing, Terms())}
+    return {"days": _table("days", rows, Terms()), "switch": _switch_table(bedside.pressing)}
+
+
+def _switch_table(days: Sequence[PressingDay]) -> Table:
+    if any(day.ways for day in days):
+        rows = [(day.date, *_count_cells(day), *_estimate_cells(day)) for day in days]
+        return _table("recorded switch", rows, Terms())
+    return _table("switch", [(day.date, *_estimate_cells(day)) for day in days], Terms())
 
 
 def _table(name: str, rows: Sequence[Sequence[object]], terms: Terms) -> Table:
@@ -120,12 +127,16 @@ def _forecast_cells(expected: Expectation, terms: Terms) -> tuple[str, str, str]
     return f"{expected.auc:.3f}", f"{right:.0%}", f"{terms.speed(expected):.1f}"
 
 
-def _pressing_row(day: PressingDay) -> Sequence[object]:
-    estimates = ["–"] * 3
-    if found := day.statistics:
-        estimates = [f"{found.reaction:.2f}", f"{found.p_miss:.0%}", f"{60 * found.stray_rate:.1f}"]
-    counts = day.n_selections, day.n_presses, day.n_cancelled
-    return day.date, ", ".join(day.ways), *counts, *estimates
+def _count_cells(day: PressingDay) -> Sequence[object]:
+    if not day.ways:
+        return ["–"] * 4
+    return ", ".join(day.ways), day.n_selections, day.n_presses, day.n_cancelled
+
+
+def _estimate_cells(day: PressingDay) -> Sequence[str]:
+    if not (found := day.statistics):
+        return ["–"] * 3
+    return f"{found.reaction:.2f}", f"{found.p_miss:.0%}", f"{60 * found.stray_rate:.1f}"
 
 
 def _rows_from_the_papers(findings: Findings) -> dict[str, list[Sequence[object]]]:

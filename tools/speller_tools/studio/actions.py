@@ -32,6 +32,8 @@ def act(
             roster.remove(patient, ids)
         case "choose":
             roster.choose(patient, ids, request.get("used") is True)
+        case "claim":
+            roster.claim(patient, ids)
         case "answer":
             roster.answer(patient, ids, settings_in(form))
         case "forget-answers":

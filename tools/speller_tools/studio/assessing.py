@@ -9,11 +9,15 @@ from pathlib import Path
 from typing import NamedTuple
 
 from speller_models import Model
+from speller_models.decoding.adaptation.state import fingerprint
 from speller_models.schema import to_plain
 from speller_runtime.errors import EXPLAINED, InputError
 from speller_runtime.recordings.presses import PRESSES_SUFFIX, read_presses
 from speller_runtime.recordings.trend_file import TREND_SUFFIX, read_trend, write_trend
-from speller_tools import report, train
+from speller_runtime.text.console import telling_nothing
+from speller_tools import train
+from speller_tools.analysis.chronology import TrainingDays
+from speller_tools.interface.reporting import report_knowing
 from speller_tools.studio.content import Content
 from speller_tools.studio.intake import Progress
 from speller_tools.studio.patients import Item, Patient, Result, new_id
@@ -37,7 +41,8 @@ def assess(
     keep = content.model(judged.files[0]).channels if judged else ()
     reader = Reader(content, patient.settings, keep)
     try:
-        return _assess(patient, judged, content, reader, progress)
+        with telling_nothing():  # the result has the notices
+            return _assess(patient, judged, content, reader, progress)
     except EXPLAINED as error:
         raise InputError(reader.in_page_terms(str(error))) from error
 
@@ -53,8 +58,12 @@ def _assess(
     if judged or not recordings:
         progress("Judging the model, and training another" if judged else "Writing the report", 0.4)
         model = model_for(patient, judged, content) if judged else None
+        days = TrainingDays()
+        if judged:
+            # With nothing later, the clinician has chosen to judge it all the same.
+            days = TrainingDays(patient.training_of(judged), not patient.has_later_than(judged))
         with _daily_use(patient, content) as files:
-            outcome = report(recordings, model=model, person=patient.name, trend=files)
+            outcome = report_knowing(days, recordings, model, patient.name, files)
     else:
         progress("Training and cross-validating", 0.35)
         training = train(recordings, person=patient.name)
@@ -69,7 +78,7 @@ def _assess(
     names = {
         item_id: Path(each.name).name for item_id, each in zip(chosen, recordings, strict=True)
     }
-    models = (_item_of(new_model, names, content),) if new_model else ()
+    models = (_item_of(new_model, names, patient, content),) if new_model else ()
     trained = "".join(item.id for item in models)
     existing = judged.id if judged and follow_up else ""
     if follow_up:
@@ -118,8 +127,16 @@ def _daily_use(patient: Patient, content: Content) -> Iterator[list[Path]]:
         yield sorted(folder.iterdir())
 
 
-def _item_of(model: Model, names: dict[str, str], content: Content) -> Item:
-    """A new model's item. `names` has each chosen recording's by its id, though not all go in."""
+def _item_of(model: Model, names: dict[str, str], patient: Patient, content: Content) -> Item:
+    """A new model's item. If the same training has been done before, it has that model's id.
+
+    `names` has each chosen recording's by its id, though not all go in.
+    """
     made_from = tuple(item_id for item_id, name in names.items() if name in model.trained_on)
-    item = Item(new_id(), "model", (content.add_model(model),), description=describe_model(model))
+    item_id = new_id()
+    for old in patient.of_kind("model"):
+        if_made_then = replace(model, created=old.made)
+        if (old.made_from, old.description.fingerprint) == (made_from, fingerprint(if_made_then)):
+            item_id, model = old.id, if_made_then
+    item = Item(item_id, "model", (content.add_model(model),), description=describe_model(model))
     return replace(item, made=model.created, made_from=made_from)

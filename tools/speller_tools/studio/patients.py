@@ -71,7 +71,8 @@ class Item:
     added: str = field(default_factory=lambda: date.today().isoformat())
     description: Description = field(default_factory=Description)
     answers: ReadingSettings = field(default_factory=ReadingSettings)  # to its own questions
-    left_out: bool = False  # by the clinician
+    left_out: bool = False  # by the clinician, or because it is disputed
+    is_disputed: bool = False  # another name was found in it after it was given to this patient
     # The rest are of a model.
     made: str = ""  # ISO 8601: when it was trained, if that was here
     made_from: tuple[str, ...] = ()  # the ids of the recordings that went into that training
@@ -140,10 +141,22 @@ class Patient:
             [file for item in self.items for file in item.files] + reports + self.prepared.files()
         )
 
+    @property
+    def names(self) -> list[str]:
+        """Their name here, and those in the files that the clinician has accepted as theirs."""
+        accepted = (item for item in self.items if not (item.is_disputed or item.made))
+        return [self.name, *(item.description.person for item in accepted)]
+
     def goes_by(self, name: str) -> bool:
-        """Whether that is their name, here or in any of their files."""
-        names = [self.name, *(item.description.person for item in self.items)]
-        return name_key(name) in map(name_key, names)
+        return name_key(name) in map(name_key, self.names)
+
+    def other_names(self, ids: Collection[str]) -> list[str]:
+        """The names in dispute among these items, and the recordings that they were trained on."""
+        items = [item for item in self.items if item.id in ids]
+        sources = {*ids, *(each for item in items for each in item.made_from)}
+        disputed = (item for item in self.items if item.is_disputed and item.id in sources)
+        names = {item.description.person for item in disputed}
+        return sorted(name for name in names if not self.goes_by(name))
 
     @property
     def chosen(self) -> list[Item]:
@@ -191,7 +204,7 @@ class Patient:
         return models, [each for each in self.results if sources.intersection(each.made_from)]
 
     def models_to_judge(self) -> list[Item]:
-        """The models that a chosen recording can judge, the best to judge first.
+        """The models to which a chosen recording is new, the best to judge first.
 
         A device installs the model of each calibration. So the one to judge is the latest that
         has not seen the newest day, and that need not be the one in use.
@@ -206,12 +219,21 @@ class Patient:
 
         return sorted(models, key=preference)[::-1]
 
+    def training_of(self, model: Item) -> list[Dated]:
+        """Those of their recordings that a model was trained on, ticked or not."""
+        return [item.dated for item in self.items if model.has_seen.get(item.id)]
+
+    def has_later_than(self, model: Item) -> bool:
+        """Whether a chosen recording is new to a model, and not dated before its training."""
+        training = self.training_of(model)
+        return any(not is_older(item.dated, training) for item in self._unseen_by(model))
+
     def _can_judge(self, model: Item) -> bool:
-        """Whether a chosen recording is new to a model, and not surely older than its training."""
-        training = [item.dated for item in self.items if model.has_seen.get(item.id)]
-        unseen = [item.dated for item in self.chosen if not model.has_seen.get(item.id)]
-        return model.description.usable and any(not is_older(each, training) for each in unseen)
+        is_sound = model.description.usable and not self.other_names([model.id])
+        return is_sound and bool(self._unseen_by(model))
+
+    def _unseen_by(self, model: Item) -> list[Item]:
+        return [item for item in self.chosen if not model.has_seen.get(item.id)]
 
     def _last_day_seen(self, model: Item) -> str:
-        days = (item.description.day for item in self.items if model.has_seen.get(item.id))
-        return max(days, default="")
+        return max((each.day for each in self.training_of(model)), default="")

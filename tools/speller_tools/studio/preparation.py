@@ -9,7 +9,7 @@ from speller_models.language.language_file import built_in_words, load_vocabular
 from speller_runtime.errors import EXPLAINED, InputError
 from speller_runtime.storage.phrase_audio import read_audio
 from speller_runtime.storage.sound_files import is_sound
-from speller_runtime.text.languages import Language, built_in_languages
+from speller_runtime.text.languages import ENGLISH, Language, built_in_languages
 from speller_runtime.text.names import name_key
 from speller_tools.preparing.phrases import built_in_text, phrases_file, text_from_file, topics_in
 from speller_tools.preparing.voices import check_room_for, checked_voice, voice_names
@@ -92,8 +92,8 @@ class Preparation:
 
     def _add_phrases(self, paths: Sequence[Path]) -> None:
         patient = self._patient
-        names = [patient.name, *(item.description.person for item in patient.items)]
-        self._fill_in_phrases(text_from_file(_only(paths), language_of(patient.prepared), names))
+        language = language_of(patient.prepared)
+        self._fill_in_phrases(text_from_file(_only(paths), language, patient.names))
 
     def _fill_in_phrases(self, text: str) -> None:
         typed = self._patient.prepared.phrases
@@ -186,8 +186,9 @@ def files_for_stick(prepared: Prepared, person: str, content: Content) -> dict[s
 
 
 def language_of(prepared: Prepared) -> Language:
+    """The language for phrases. They are seen as they will be, so English will do at first."""
     for language in built_in_languages():
-        if language.code == prepared.language:
+        if language.code == (prepared.language or ENGLISH.code):
             return language
     raise InputError("The speller has no such language. Choose another.")
 

@@ -42,7 +42,7 @@ class RecordedPhrase:
 class Prepared:
     """Typed text is kept as it was typed, even while it is faulty."""
 
-    language: str = "en"  # the code of the speller's
+    language: str = ""  # the code of the speller's, once the clinician has chosen it
     phrases: str = ""
     topics: tuple[Topic, ...] = ()  # what `phrases` were read as
     phrases_problem: str = ""
@@ -69,5 +69,7 @@ class Prepared:
             typed = words_in(self.words).words
         except InputError as error:
             return str(error)
+        if typed and not (self.language or self.word_list):
+            return "Choose the speller's language above. These words join its built-in ones."
         has_network = self.word_list and self.word_list.has_network
         return NOT_WITH_A_NETWORK if typed and has_network else ""

@@ -16,10 +16,13 @@ from speller_runtime.recordings.folders import stem_and_role
 from speller_runtime.recordings.presses import read_presses
 from speller_runtime.recordings.refusals import MissingHint
 from speller_runtime.recordings.trend_file import read_trend
+from speller_runtime.text.console import telling_nothing
 from speller_runtime.text.names import composed
 from speller_runtime.training.fingerprints import was_trained_on
 from speller_runtime.training.people import day_of, person_of
 from speller_tools import Recording, read_recording
+from speller_tools.analysis.pressing import pressing_by_day, pressing_verdict
+from speller_tools.analysis.terms import Terms
 from speller_tools.studio.content import Content
 from speller_tools.studio.forms import in_page_terms
 from speller_tools.studio.grouping import has_main_file
@@ -30,6 +33,10 @@ WHICH_MARKERS = (
     "The recording does not say which of its markers are targets. Choose them in the list."
 )
 _NO_TARGETS = "It does not say which key was attended, so it cannot train or judge a model."
+_KNOWS_ONLY_NAMES = (
+    "It is from an earlier version, and knows its recordings only by their names. To judge it, "
+    "give each new recording a name of its own."
+)
 _BIDS_SUBJECT = re.compile(r"sub-[^_.]+")
 
 
@@ -134,7 +141,7 @@ class Reader:
             "rate": item.answers.rate or settings.rate,
             "board": item.answers.board or settings.board or None,
         }
-        with self._copied(item) as path:
+        with self._copied(item) as path, telling_nothing():
             recording = read_recording(path, **hints)
             markers = recording.markers
             chosen: dict[str, Any] = {
@@ -158,7 +165,8 @@ def describe_model(model: Model) -> Description:
     return Description(
         person=composed(model.person),
         day=model.created[:10],
-        summary=f"{paradigm}{channels}. {model.expected.in_words()}",
+        summary=f"{paradigm}{channels}. {Terms.of(model.paradigm).forecast(model.expected)}",
+        notices=() if model.fingerprints else (_KNOWS_ONLY_NAMES,),
         usable=model.expected.usable,
         fingerprint=fingerprint(model),
     )
@@ -166,9 +174,14 @@ def describe_model(model: Model) -> Description:
 
 def _describe_trend(path: Path) -> Description:
     trend = read_trend(path)
-    dates = sorted({day.date for day in trend.days})
-    summary = f"{counted(len(dates), 'day')} of spelling. {trend.verdict}"
-    return Description(composed(trend.person), "".join(dates[-1:]), summary)
+    parts = []
+    if trend.days:
+        n_days = len({day.date for day in trend.days})
+        parts.append(f"{counted(n_days, 'day')} of spelling. {trend.verdict}")
+    if pressing := pressing_by_day([], trend.switch_days):
+        parts.append(f"{counted(len(pressing), 'day')} with the switch.")
+        parts.append(pressing_verdict(pressing))
+    return Description(composed(trend.person), trend.last_date, " ".join(parts))
 
 
 def _describe_presses(path: Path) -> Description:

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from speller_runtime.errors import InputError
 from speller_runtime.text.names import name_key
+from speller_tools.analysis.chronology import is_older
 from speller_tools.studio.content import Content
 from speller_tools.studio.intake import Intake
 from speller_tools.studio.namesakes import are_in_several_folders, doubt_about
@@ -113,7 +114,7 @@ class Roster:
             self._content.hold(file for item in items for file in item.files)
             if target.settings != source.settings:
                 items = self._described(items, target.settings)
-            self.put(_with(target, [replace(item, left_out=False) for item in items]))
+            self.put(_with(target, list(map(_accepted, items))))
             try:
                 self.put(_without(source, ids))
             except OSError:
@@ -125,11 +126,17 @@ class Roster:
         self.change(patient_id, lambda patient: _without(patient, ids))
 
     def choose(self, patient_id: str, ids: Collection[str], used: bool) -> None:
-        """Say whether these recordings are to be used."""
+        """Say whether these recordings are to be used. A disputed one stays unused."""
         with self._lock:
             patient = self.get(patient_id)
-            items = [replace(item, left_out=not used) for item in items_of(patient, ids)]
-            self.put(_updated(patient, items))
+            items = [item for item in items_of(patient, ids) if not patient.other_names([item.id])]
+            self.put(_updated(patient, [replace(item, left_out=not used) for item in items]))
+
+    def claim(self, patient_id: str, ids: Collection[str]) -> None:
+        """Accept disputed recordings as the patient's, and the name in them too."""
+        with self._lock:
+            patient = self.get(patient_id)
+            self.put(_updated(patient, list(map(_accepted, items_of(patient, ids)))))
 
     def set_settings(self, patient_id: str, settings: ReadingSettings) -> None:
         with self._lock:
@@ -181,11 +188,9 @@ class Roster:
                 self._content.hold(item.files)
                 self.put(_without(owner, [item.id]))
                 return False
-            item = replace(item, left_out=True)
             intake.notices.append(
                 f"{item.name} is among {owner.name}'s recordings and has been used, but its files "
-                f"now name {name}, so it has been unticked. If that is somebody else, choose Move "
-                "beside it, and do not use a model that was trained on it."
+                f"now name {name}, so it is left out. Say whose it is, in {owner.name}'s list."
             )
         self.put(_updated(owner, self._described([item], owner.settings)))
         return True
@@ -226,12 +231,19 @@ def _with(patient: Patient, items: Sequence[Item]) -> Patient:
     """The patient with more items.
 
     A new day's recordings begin a follow-up visit, which is to show how the model does now. So
-    the days that earlier reports have covered are then left out, until they are ticked again.
+    the earlier days that reports have covered are then left out, until they are ticked again.
     """
-    sittings = {i.sitting for i in items if i.kind == "recording" and i.description.usable}
-    if sittings and any(result.recommended for result in patient.results):
+    arrivals = [item for item in items if item.kind == "recording" and item.description.usable]
+    sittings = {item.sitting for item in arrivals}
+    if any(result.recommended for result in patient.results):
         covered = {each for result in patient.results for each in result.recordings}
-        past = [i for i in patient.items if i.id in covered and i.sitting not in sittings]
+        past = [
+            item
+            for item in patient.items
+            if item.id in covered
+            and item.sitting not in sittings
+            and any(not is_older(each.dated, [item.dated]) for each in arrivals)
+        ]
         patient = _updated(patient, [replace(item, left_out=True) for item in past])
     models = [item for item in items if item.kind == "model" and not item.is_earlier]
     newest = max(models[::-1], key=lambda item: item.description.day, default=None)
@@ -248,8 +260,21 @@ def _without(patient: Patient, ids: Collection[str]) -> Patient:
 
 
 def _updated(patient: Patient, items: Sequence[Item]) -> Patient:
+    """The patient with newer versions of items. One that has gained another's name is disputed."""
     by_id = {item.id: item for item in items}
-    return replace(patient, items=tuple(by_id.get(item.id, item) for item in patient.items))
+
+    def newer(old: Item) -> Item:
+        item = by_id.get(old.id, old)
+        name = item.description.person
+        if name != old.description.person and name and patient.name and not patient.goes_by(name):
+            return replace(item, is_disputed=True, left_out=True)
+        return item
+
+    return replace(patient, items=tuple(map(newer, patient.items)))
+
+
+def _accepted(item: Item) -> Item:
+    return replace(item, is_disputed=False, left_out=False)
 
 
 def _answered(item: Item, answer: ReadingSettings | None) -> Item:

@@ -20,9 +20,10 @@ from speller_tools.studio.spool import CHUNK_BYTES, StoredFile, chunks_of
 Listing = Sequence[tuple[str, int]]  # each file's name, after any folders, and its size
 Read = Callable[[int], bytes]  # the files' bytes, one file after the other
 
+_MARKS = re.compile(r'[\\:*?"<>|]')  # that neither Windows nor a stick allows in a name
 # Matches a name that could act as a path, is hidden, or is one that Windows treats specially.
 _INVALID_NAME = re.compile(
-    r'[\x00-\x1f\ud800-\udfff/\\:*?"<>|]|^\.|[. ]$|^(con|prn|aux|nul|com\d|lpt\d)(\.|$)', re.I
+    r"[\x00-\x1f\ud800-\udfff]|^\.|[. ]$|^(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.I
 )
 _NOT_EEG_BUT_WANTED = (".speller", patient_file.SUFFIX, TREND_SUFFIX, PRESSES_SUFFIX)
 
@@ -78,15 +79,26 @@ def receive(listing: Listing, read: Read, content: Content) -> Upload:
 
 
 def receive_into(folder: Path, listing: Listing, read: Read) -> list[Path]:
-    """Take in a few files under their own names. Raises InputError unless all can be."""
-    for name, size in listing:
+    """Take in a few files under their own names. Raises InputError unless all can be.
+
+    A file may be named after a phrase, so a forbidden mark becomes an underscore. Dropping it would
+    give the recording of "Yes?" to the phrase "Yes".
+    """
+    paths = []
+    for given, size in listing:
+        name = _MARKS.sub("_", given)
         if fault := _fault_of(name, size):
             raise InputError(fault)
-        _write(folder / name, _chunks(name, size, read))
-    return [folder / name for name, _ in listing]
+        if folder / name in paths:
+            raise InputError(f"{given} has nearly the name of another of these files. Rename it.")
+        _write(folder / name, _chunks(given, size, read))
+        paths.append(folder / name)
+    return paths
 
 
 def _fault_of(name: str, size: int) -> str:
+    if mark := _MARKS.search(name):
+        return f"{name!r} cannot be used as a file's name, as it has “{mark[0]}”. Rename the file."
     parts = name.split("/")
     if any(_INVALID_NAME.search(part) or not 0 < len(part.encode()) < 240 for part in parts):
         return f"{name!r} cannot be used as a file's name. Rename the file."

@@ -53,6 +53,7 @@ def _patient(workbench: Workbench, patient: Patient) -> dict[str, Any]:
     writing = workbench.writing_of(patient)
     recordings = [item for item in patient.items if item.kind in ("recording", "presses")]
     models = [item for item in patient.of_kind("model")[::-1] if item.description.usable]
+    to_judge = patient.models_to_judge()
     return {
         "id": patient.id,
         "name": patient.name,
@@ -63,7 +64,8 @@ def _patient(workbench: Workbench, patient: Patient) -> dict[str, Any]:
         "models": [_model(patient, item) for item in models],
         "n_chosen": len(patient.chosen),
         "has_daily_use": bool(patient.daily_use),
-        "to_judge": [item.id for item in patient.models_to_judge()],
+        "to_judge": [item.id for item in to_judge if patient.has_later_than(item)],
+        "to_judge_all_the_same": [item.id for item in to_judge if not patient.has_later_than(item)],
         "settings": to_plain(patient.settings),
         "markers": [{"name": name, "count": n} for name, n in markers_of(patient).items()],
         "job": _job(job),
@@ -113,6 +115,7 @@ def _item(patient: Patient, item: Item) -> dict[str, Any]:
         "files": [file.name for file in item.files],
         "used": item.description.usable and not item.left_out,
         "answered": bool(item.answers.names or item.answers.rate or item.answers.board),
+        "other_names": patient.other_names([item.id]),
         "its_models": [model.id for model in models if model.description.usable],
         "its_reports": [result.id for result in results],
         **to_plain(item.description),
@@ -127,14 +130,19 @@ def _model(patient: Patient, item: Item) -> dict[str, Any]:
 def _result(patient: Patient, result: Result) -> dict[str, Any]:
     plain: dict[str, Any] = to_plain(result)
     address = f"patients/{patient.id}/reports/{result.id}"
-    return plain | {"report": address, "file_name": result.report.name}
+    return plain | {
+        "report": address,
+        "file_name": result.report.name,
+        "other_names": patient.other_names(result.made_from),
+    }
 
 
 def _writing(writing: Writing) -> dict[str, Any]:
     model, folder, n_moved = writing.exported or Exported(None, None, 0)
     return {
         "is_going_on": not (writing.exported or writing.error),
-        "has_model": writing.has_model,
+        "has_model": bool(writing.model),
+        "model": writing.model,
         "file": str(model or ""),
         "folder": str(folder or ""),
         "n_moved": n_moved,

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from speller_runtime.errors import EXPLAINED, InputError
 from speller_tools.exporting import Exported, export
-from speller_tools.sticks import Stick
+from speller_tools.sticks import Stick, StickError
 from speller_tools.studio.assessing import assess, model_for
 from speller_tools.studio.content import Content
 from speller_tools.studio.intake import Intake, take_in
@@ -42,11 +42,19 @@ class Writing(NamedTuple):
 
     basis: str  # the patient's, at the time
     prepared: str  # the version of what was prepared for them
-    has_model: bool
+    model: str  # its id, if one was to be written
     stick: Stick | None
     exported: Exported | None = None
     error: str = ""
     fault: str = ""  # the stick's own, just after that error
+    n_needed: int = 0  # bytes, if the stick lacked the room
+
+    def is_mended(self, faults: Mapping[Path, str]) -> bool:
+        """Whether its stick is in, and has another fault or none, or has gained the room."""
+        if not self.stick or self.stick.path not in faults:
+            return False
+        has_room = self.n_needed > 0 and not self.stick.fault(self.n_needed)
+        return has_room or faults[self.stick.path] != self.fault
 
 
 class Workbench:
@@ -122,13 +130,18 @@ class Workbench:
             if (basis, prepared) != (patient.basis, patient.prepared.version):
                 raise InputError(CHANGED)
             item = _model_of(patient, model_id) if model_id else None
-            writing = Writing(basis, prepared, item is not None, stick)
+            if names := " and ".join(patient.other_names([model_id])):
+                raise InputError(
+                    f"That model was trained on a recording that names {names}. Say whose it is."
+                )
+            writing = Writing(basis, prepared, model_id, stick)
             self._writings[patient_id] = writing
             try:
                 writing = writing._replace(exported=self._export(patient, item, stick))
             except EXPLAINED as error:
                 fault = Stick(stick.path).fault() if stick else ""
-                writing = writing._replace(error=str(error), fault=fault)
+                n_needed = error.n_needed if isinstance(error, StickError) else 0
+                writing = writing._replace(error=str(error), fault=fault, n_needed=n_needed)
             except BaseException:  # the page must not wait for ever
                 del self._writings[patient_id]
                 raise
@@ -158,11 +171,10 @@ class Workbench:
         return export(stick, model, patient.name, files)
 
     def notice_sticks(self, faults: Mapping[Path, str]) -> None:
-        """Forget a failed write when another stick is put in, or its own stick's fault changes."""
+        """Forget a failed write when another stick is put in, or its own stick is mended."""
         has_new_stick = not set(faults) <= self._sticks
         for patient_id, writing in list(self._writings.items()):
-            fault = faults.get(writing.stick.path) if writing.stick else None
-            if writing.error and (has_new_stick or fault not in (None, writing.fault)):
+            if writing.error and (has_new_stick or writing.is_mended(faults)):
                 self._writings.pop(patient_id, None)
         self._sticks = set(faults)
 
@@ -174,6 +186,7 @@ class Workbench:
                 now = self.roster.find(patient.id)
                 # The patient may have been changed or deleted meanwhile, and the model removed.
                 if now and self.job_of(now) is job and (not judged or now.item(judged.id)):
+                    models = tuple(each for each in models if not now.item(each.id))
                     items = (*now.items, *models)
                     self.roster.put(replace(now, items=items, results=(*now.results, result)))
                 if self._jobs.get(patient.id) is job:

@@ -18,7 +18,7 @@ function outcome({ refusals, notices = [], n_known, n_passed_over, passed_over }
     refusals.map((text) => paragraph(`Not added: ${text}`, "problem")),
     notices.map((text) => paragraph(text, "problem")),
     n_known && paragraph(`Already here, and not added again: ${counted(n_known, "item")}.`, "quiet"),
-    n_passed_over && paragraph(`Passed over: ${others}. If one of these is a recording, add it by itself.`, "quiet"),
+    n_passed_over && paragraph(`Passed over: ${others}. Add any recording among them by itself. Phrases, words and a voice are added on the patient's page, under “Phrases, words and voice”.`, "quiet"),
   ];
   const dismiss = button("OK", () => act("dismiss"), { className: "plain", id: "dismiss" });
   return element("section", { className: "spread" }, element("div", {}, lines), dismiss);

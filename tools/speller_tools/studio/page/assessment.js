@@ -8,26 +8,29 @@ import { stickControls, stickFacts, written } from "./sticks.js";
 
 const RESTORE = "If the speller installed its own new model at this calibration, it will not offer the existing one from a stick. "
   + "To go back to the existing one, choose Patient, Restore earlier model on the speller.";
-const NOTHING_LATER = "A model can be judged only on recordings that are later than those it was trained on, and by the files' dates no such recording is ticked. "
-  + "A model from an earlier version knows its recordings only by their names, so give a new recording a name of its own.";
+const NOTHING_NEW = "To judge a model, add or tick a recording that it was not trained on.";
+const NOTHING_LATER = "By their dates, the ticked recordings that are new to this model are older than its training, so they cannot show how it does now. "
+  + "If the speller's date was wrong, judge it all the same.";
 
 export function showAssessment(patient, state) {
-  const { id, name, basis, job, result, writing, n_chosen, has_daily_use, models = [], to_judge = [], recordings = [] } = patient ?? {};
+  const { id, name, basis, job, result, writing, n_chosen, has_daily_use, models = [], to_judge = [], to_judge_all_the_same = [], recordings = [] } = patient ?? {};
+  const modelOf = (modelId) => models.find((model) => model.id === modelId);
   const choices = {
     id,
     n_chosen,
     has_daily_use,
-    canTick: recordings.some((item) => item.usable),
-    hasModel: models.some((model) => model.usable),
-    n_waiting: recordings.filter((item) => item.problem).length,
-    toJudge: to_judge.map((modelId) => models.find((model) => model.id === modelId)),
+    canTick: recordings.some((item) => item.usable && !item.other_names.length),
+    hasModel: models.some((model) => !model.other_names.length),
+    n_waiting: recordings.filter((item) => item.problem || item.other_names.length).length,
+    toJudge: to_judge.map(modelOf),
+    toJudgeAllTheSame: to_judge_all_the_same.map(modelOf),
   };
   const offered = result ? [result.recommended, result.trained, result.judged] : [];
-  const usable = [...new Set(offered)].map((modelId) => models.find((model) => model.id === modelId)).filter(Boolean);
+  const usable = [...new Set(offered)].map(modelOf).filter(Boolean);
   draw("next", patient && { job, result, choices: !result && choices }, nextStep);
   draw("carry", result && { id, basis, result, usable, prepared: inBrief(patient.prepared), ...stickFacts(patient, state) }, carry);
-  draw("writing", result && writing?.has_model && writing, written);
-  draw("again", result && choices, (facts) => element("details", { id: `again-${id}` },
+  draw("writing", writing?.has_model && offered.includes(writing.model) && writing, written);
+  draw("again", result && n_chosen > 0 && choices, (facts) => element("details", { id: `again-${id}` },
     element("summary", { className: "quiet" }, "Judge or train again"), start(facts)));
   draw("reading", result && { name, result }, report);
 }
@@ -41,30 +44,35 @@ function nextStep({ job, result, choices }) {
   ];
 }
 
-function start({ id, n_chosen, has_daily_use, canTick, hasModel, n_waiting, toJudge }) {
+function start({ id, n_chosen, has_daily_use, canTick, hasModel, n_waiting, toJudge, toJudgeAllTheSame }) {
   const waiting = n_waiting > 0 && paragraph(`${counted(n_waiting, "recording")} cannot be used yet. The list below says why.`, "note");
   const train = (text, className = "") => button(text, () => act("assess", { patient: id }), { id: "train", className });
   if (!n_chosen) {
     return [
-      waiting || paragraph(`To train a model, add a calibration of this patient${canTick ? ", or tick one below" : ""}.`),
+      waiting || paragraph(`To ${hasModel ? "judge a model or train one" : "train a model"}, add a calibration of this patient${canTick ? ", or tick one below" : ""}.`),
+      hasModel && paragraph("To write a model to a stick as it is, see Models below.", "quiet"),
       has_daily_use && row(train("Report on daily use", "plain")),
     ];
   }
+  const judging = (models, ...children) => form(({ model }) => act("assess", { patient: id, model }),
+    field("Model to judge", element("select", { name: "model" }, models.map((model) => new Option(modelName(model), model.id)))),
+    children);
   if (!toJudge.length) {
     return [
       element("h3", {}, "Next: train a model"),
       waiting,
       row(train("Train"), `on ${counted(n_chosen, "recording")}`),
-      hasModel && paragraph(NOTHING_LATER, "quiet"),
+      toJudgeAllTheSame.length
+        ? judging(toJudgeAllTheSame, paragraph(NOTHING_LATER, "quiet"), row(submit("Judge it all the same", { id: "judge-all-the-same", className: "plain" })))
+        : hasModel && paragraph(NOTHING_NEW, "quiet"),
     ];
   }
-  const choice = element("select", { name: "model" }, toJudge.map((model) => new Option(modelName(model), model.id)));
-  return form(({ model }) => act("assess", { patient: id, model }),
+  return [
     element("h3", {}, "Next: see whether the model still fits"),
     paragraph("The studio tries the model on the recordings that came after its training, trains a new one to compare, and says which to use."),
     waiting,
-    field("Model to judge", choice),
-    row(submit("Judge the model", { id: "judge" }), train(`Only train a new one, on ${counted(n_chosen, "recording")}`, "plain")));
+    judging(toJudge, row(submit("Judge the model", { id: "judge" }), train(`Only train a new one, on ${counted(n_chosen, "recording")}`, "plain"))),
+  ];
 }
 
 function carry(facts) {

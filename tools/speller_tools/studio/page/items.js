@@ -22,12 +22,13 @@ export function byDay(items) {
   return [...days];
 }
 
-export function itemRow(item, title, actions) {
+export function itemRow(item, title, actions, ...notes) {
   return element("li", {},
     element("div", { className: "spread" }, title, element("span", { className: "actions" }, actions)),
     paragraph(item.summary, "quiet"),
     item.notices.map((text) => paragraph(text, "quiet")),
-    paragraph(item.question ? "It needs an answer before it can be read." : item.problem, "problem"));
+    paragraph(item.question ? "It needs an answer before it can be read." : item.problem, "problem"),
+    notes);
 }
 
 // A list of patients that ends in "A new patient", and the field for the new one's name.

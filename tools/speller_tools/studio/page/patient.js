@@ -3,7 +3,9 @@
 import { ask } from "./dialog.js";
 import { button, dayInWords, draw, element, field, paragraph, tick, timeInWords } from "./elements.js";
 import { byDay, inWords, itemRow, moveButton, removeButton } from "./items.js";
+import { inBrief } from "./prepared.js";
 import { act, request } from "./requests.js";
+import { stickFacts, stickParts, written } from "./sticks.js";
 
 export function showPatients(patients, open) {
   const facts = patients.length ? { names: patients.map(({ id, name }) => ({ id, name })), openId: open?.id } : null;
@@ -14,16 +16,19 @@ export function showPatients(patients, open) {
 }
 
 export function showPatient(patient, state) {
-  const { id, name, kept, recordings, trends, models, earlier } = patient ?? {};
+  const { id, name, basis, kept, recordings, trends, models, earlier, writing } = patient ?? {};
   const others = state.patients.filter((each) => each.id !== id).map((each) => ({ id: each.id, name: each.name }));
   draw("heading", patient && { id, name, kept, store: state.store }, heading);
   draw("recordings", patient && { id, name, others, recordings, trends }, recordingsByDay);
-  draw("history", patient && { id, name, others, models, earlier }, history);
+  draw("history", patient && { id, name, basis, others, models, earlier, writing, prepared: inBrief(patient.prepared), ...stickFacts(patient, state) }, history);
 }
 
 export const modelName = (model) => (model.trained_here
   ? `Trained here on ${timeInWords(model.trained_here)}`
   : `${model.name}, trained on ${dayInWords(model.day)}`);
+
+// The other person's name in a disputed recording, or in one that a model or a report rests on.
+const otherName = (item) => item.other_names.join(" and ");
 
 function heading({ id, name, kept, store }) {
   const rename = () => ask("Correct the name",
@@ -44,30 +49,35 @@ function heading({ id, name, kept, store }) {
 }
 
 function recordingsByDay(patient) {
-  const { id, others, recordings, trends } = patient;
+  const { id, name, others, recordings, trends } = patient;
+  const canBeUsed = (item) => item.usable && !otherName(item);
+  const claim = (item) => ask(`Are ${otherName(item)} and ${name} one person?`, ["A model trained on two people serves neither."],
+    "Yes, one person", () => request("claim", { patient: id, items: [item.id] }));
+  const dispute = (item) => otherName(item) && paragraph(`Its files name ${otherName(item)}, so it is left out. If that is somebody else, choose Move.`, "note");
   const actions = (item) => [
+    otherName(item) && button(`It is ${name}'s`, () => claim(item), { className: "link claim" }),
     item.answered && button("Answer again", () => act("forget-answers", { patient: id, items: [item.id] }), { className: "link" }),
     moveButton(patient, [item], others),
     removeButton(id, [item]),
   ];
   function useBox(boxId, items, ariaLabel) {
-    const usable = items.filter((item) => item.usable);
+    const usable = items.filter(canBeUsed);
     const nUsed = usable.filter((item) => item.used).length;
     const choose = (used) => act("choose", { patient: id, items: usable.map((item) => item.id), used });
     return tick(boxId, nUsed > 0, choose, { ariaLabel, indeterminate: nUsed > 0 && nUsed < usable.length });
   }
-  const title = (item) => element("label", { title: item.files.join(", ") }, item.usable && useBox(`use-${item.id}`, [item], `Use ${item.name}`), item.name);
+  const title = (item) => element("label", { title: item.files.join(", ") }, canBeUsed(item) && useBox(`use-${item.id}`, [item], `Use ${item.name}`), item.name);
   const day = ([heading, items]) => {
     const nUsed = items.filter((item) => item.used).length;
-    const canBeTicked = items.some((item) => item.usable);
+    const canBeTicked = items.some(canBeUsed);
     const isWhole = nUsed === items.filter((item) => item.kind === "recording").length;
     const used = isWhole || !canBeTicked ? "" : ` (${nUsed || "none"} ticked)`;
-    return element("details", { id: `${id}-${heading}`, open: items.some((item) => item.problem) || recordings.length < 3 },
+    return element("details", { id: `${id}-${heading}`, open: items.some((item) => item.problem || otherName(item)) || recordings.length < 3 },
       element("summary", {}, canBeTicked && useBox(`use-${id}-${heading}`, items, `Use all of ${heading}`), `${heading}: ${inWords(items)}${used}`),
-      element("ul", { className: "items", id: `list-${id}-${heading}` }, items.map((item) => itemRow(item, title(item), actions(item)))),
+      element("ul", { className: "items", id: `list-${id}-${heading}` }, items.map((item) => itemRow(item, title(item), actions(item), dispute(item)))),
       items.length > 1 && [moveButton(patient, items, others, "Move all of these"), removeButton(id, items, "Remove all of these")]);
   };
-  const ticks = recordings.some((item) => item.usable) ? "The ticked ones are used. " : "";
+  const ticks = recordings.some(canBeUsed) ? "The ticked ones are used. " : "";
   const trend = (item) => itemRow(item, `Daily use, up to ${dayInWords(item.day)}`, actions(item));
   return [
     element("h3", {}, "Recordings"),
@@ -78,17 +88,29 @@ function recordingsByDay(patient) {
 }
 
 function history(patient) {
-  const { id, others, models, earlier } = patient;
+  const { id, name, others, models, earlier, writing, prepared } = patient;
+  const { choice, writeButton, notes } = stickParts(patient, "models-sticks");
+  const dispute = (item) => otherName(item) && paragraph(`This rests on a recording that names ${otherName(item)}. Do not use it unless that is ${name}.`, "note");
   const model = (item) => itemRow(item, modelName(item), [
-    element("a", { href: item.address, className: "link", download: "" }, "Save"),
+    !otherName(item) && [
+      writeButton("Write to the stick", item.id, { className: "link write" }),
+      element("a", { href: item.address, className: "link", download: "" }, "Save"),
+    ],
     !item.trained_here && moveButton(patient, [item], others),
     removeButton(id, [item]),
-  ]);
+  ], dispute(item), writing?.model === item.id && written(writing));
   const report = (result) => element("li", {},
     element("a", { href: result.report, target: "_blank" }, timeInWords(result.created)),
-    paragraph(result.recommendation || result.verdict, "quiet"));
+    paragraph(result.recommendation || result.verdict, "quiet"),
+    dispute(result));
   return [
-    models.length > 0 && [element("h3", {}, "Models"), element("ul", { className: "items", id: "models" }, models.map(model))],
+    models.length > 0 && [
+      element("h3", {}, "Models"),
+      choice,
+      notes,
+      prepared && paragraph(`Writing a model also writes ${prepared}.`, "quiet"),
+      element("ul", { className: "items", id: "models" }, models.map(model)),
+    ],
     earlier.length > 0 && [element("h3", {}, "Earlier reports"), element("ul", { className: "items", id: "earlier" }, earlier.map(report))],
   ];
 }

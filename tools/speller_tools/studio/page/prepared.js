@@ -51,7 +51,7 @@ function introduction({ id, name, language, languages }) {
   }
   return [
     paragraph(`The speller offers these only to a patient who is called ${name} there, and asks before it uses each. What you leave empty stays as it is on the speller.`, "quiet"),
-    field("The speller's language", element("select", { id: "language", onchange }, options)),
+    field("The speller's language", element("select", { id: "language", onchange }, !language && new Option("Choose…", ""), options)),
   ];
 }
 
@@ -93,7 +93,7 @@ function voiceRead({ id, isChecking, voice, language }) {
   if (!voice) return row(chooser(id, "voice", "Add a voice's two files", isChecking, { multiple: true }));
   return [
     element("p", {}, `The voice is called ${voice.name}. `, removal(id, `the voice ${voice.name}`, voice.files)),
-    voice.language !== language && paragraph("It is made for another language than the speller's.", "note"),
+    language && voice.language !== language && paragraph("It is made for another language than the speller's.", "note"),
   ];
 }
 

@@ -37,7 +37,7 @@ function question({ id, asked }) {
   }[hint];
   function answer({ forAll, ...fields }) {
     const items = (forAll ? alike : [first]).map((item) => item.id);
-    const names = hint === "names" ? columns.map((input) => input.value.trim()).join(",") : "";
+    const names = hint === "names" ? columns.map((input) => input.value.replaceAll(",", " ").trim()).join(",") : "";
     act("answer", { patient: id, items, names, ...fields });
   }
   const forAll = element("label", {}, element("input", { type: "checkbox", name: "forAll" }),

@@ -8,7 +8,12 @@ import { allTyped } from "./typing.js";
 export const stickFacts = (patient, { sticks, stick_faults }) => ({ sticks, faults: stick_faults, isBusy: Boolean(patient.writing?.is_going_on) });
 
 // A row with the choice of stick. `buttons` is given a function that makes a button to write with.
-export function stickControls({ id, basis, sticks, faults, isBusy }, choiceId, buttons) {
+export function stickControls(facts, choiceId, buttons) {
+  const { choice, writeButton, notes } = stickParts(facts, choiceId);
+  return [row(choice, buttons(writeButton)), notes];
+}
+
+export function stickParts({ id, basis, sticks, faults, isBusy }, choiceId) {
   const usable = sticks.filter((each) => !faults[each]);
   const options = usable.map((each) => new Option(each, each, false, each === chosen));
   const choice = element("select", { id: choiceId, ariaLabel: "USB stick", hidden: usable.length < 2, onchange: () => (chosen = choice.value) }, options);
@@ -19,12 +24,12 @@ export function stickControls({ id, basis, sticks, faults, isBusy }, choiceId, b
     await act("write", { patient: id, basis, prepared, model, stick });
   }
   const writeButton = (text, model, properties) => button(text, () => write(model), { disabled: isBusy || !usable.length, ...properties });
-  return [
-    row(choice, buttons(writeButton)),
+  const notes = [
     !sticks.length && paragraph("Put in a USB stick to write to.", "quiet"),
     usable.length === 1 && paragraph(`The stick is ${usable[0]}`, "quiet"),
     sticks.map((each) => paragraph(faults[each], usable.length ? "quiet" : "note")),
   ];
+  return { choice, writeButton, notes };
 }
 
 let chosen = "";  // it outlasts a redrawing, which would otherwise change the stick unseen
