@@ -195,7 +195,7 @@ def test_a_model_is_judged_only_on_what_came_after_its_training(
 ):
     def visit(recording, day, installed):
         device.install(installed)
-        put_on_stick(stick, recording, "Anna", day)
+        put_on_stick(stick, recording, "Anna", day, serial=int(day[5:7]))
         (stick / "anna.patient").write_bytes(patient_file.pack(device))
         state = studio.add(stick)
         for asked in state["unsorted"]:

@@ -9,7 +9,7 @@ import { stickControls, stickFacts, written } from "./sticks.js";
 const RESTORE = "If the speller installed its own new model at this calibration, it will not offer the existing one from a stick. "
   + "To go back to the existing one, choose Patient, Restore earlier model on the speller.";
 const NOTHING_NEW = "To judge a model, add or tick a recording that it was not trained on.";
-const NOTHING_LATER = "By their dates, the ticked recordings that are new to this model are older than its training, so they cannot show how it does now. "
+const NOTHING_LATER = "By their dates, the ticked recordings that are new to the model are older than its training, so they cannot show how it does now. "
   + "If the speller's date was wrong, judge it all the same.";
 
 export function showAssessment(patient, state) {
@@ -63,7 +63,10 @@ function start({ id, n_chosen, has_daily_use, canTick, hasModel, n_waiting, toJu
       waiting,
       row(train("Train"), `on ${counted(n_chosen, "recording")}`),
       toJudgeAllTheSame.length
-        ? judging(toJudgeAllTheSame, paragraph(NOTHING_LATER, "quiet"), row(submit("Judge it all the same", { id: "judge-all-the-same", className: "plain" })))
+        ? [
+          paragraph(NOTHING_LATER, "note"),
+          judging(toJudgeAllTheSame, row(submit("Judge it all the same", { id: "judge-all-the-same", className: "plain" }))),
+        ]
         : hasModel && paragraph(NOTHING_NEW, "quiet"),
     ];
   }
