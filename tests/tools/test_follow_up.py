@@ -107,6 +107,14 @@ def test_the_switchs_days_in_a_trend_come_before_the_recorded_presses(tmp_path):
     assert "<td>2030-01-04</td><td>scanning</td><td>1</td>" in result.html
 
 
+def test_a_day_with_the_switch_does_not_hide_the_verdict_on_the_eeg(tmp_path):
+    pressed = SwitchDay("2030-01-02", PressStatistics(5, 5, 2.5, 1.5, 0, 10))
+    trend = Trend("Anna", (Day("2030-01-02", "m", 9),), switch_days=(pressed,))
+    write_trend(trend, path := tmp_path / "a_trend.json")
+    verdict = report([], trend=path).verdict
+    assert verdict.startswith(trend.verdict) and "too little use of the switch" in verdict
+
+
 def test_a_files_name_holds_the_persons_and_nothing_unsafe():
     heading = page.Heading('../Zoë  "O:Neil"', "2030-01-02", "")
     assert heading.file_name == "speller-report-Zoë-O-Neil-2030-01-02.html"

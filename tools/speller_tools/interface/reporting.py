@@ -178,9 +178,10 @@ def _report_without_eeg(person: str, trend: Files) -> Report:
         raise InputError("These files hold no use of the speller yet. Give a recording as well.")
     subject = "This report is of daily use alone. It has no EEG, and judges no model."
     heading = Heading(bedside.person, max(days), subject)
-    by_eeg = bedside.trend.verdict if bedside.trend else ""
+    verdicts = [bedside.trend.verdict] if bedside.trend and bedside.trend.days else []
+    verdicts += [pressing_verdict(bedside.pressing)] if bedside.pressing else []
     return Report(
-        verdict=pressing_verdict(bedside.pressing) if bedside.pressing else str(by_eeg),
+        verdict=" ".join(verdicts),
         forecast="",
         advice=(),
         usable=False,
