@@ -291,6 +291,41 @@ def test_a_name_that_arrives_late_is_disputed_until_the_clinician_decides(studio
     assert anna["n_chosen"] == 1 and anna["models"][0]["other_names"] == []
 
 
+@pytest.mark.usefixtures("trains_on_the_last")
+def test_a_report_on_a_disputed_model_is_not_the_current_one(studio, tmp_path, monkeypatch):
+    def judge(days, recordings, model, *rest):
+        follow_up = SimpleNamespace(use="existing", new_model=None, recommendation="Keep it.")
+        return Report("", "", (), True, 0.9, 1.0, (), "page", follow_up=follow_up)
+
+    monkeypatch.setattr(assessing, "report_knowing", judge)
+    path = put_on_stick(tmp_path, short_recording(tmp_path), "Bob", "2030-01-01")
+    (asked,) = studio.add(path, events_path(path))["unsorted"]
+    studio.do("move", UNSORTED, items=ids(asked["items"]), name="Anna")
+    studio.do("assess", studio.patient("Anna"))
+    anna = studio.settled("Anna")
+    put_on_stick(tmp_path / "next", short_recording(tmp_path, 2), "Anna", "2030-02-01", 2)
+    (asked,) = studio.add(tmp_path / "next")["unsorted"]
+    studio.do("move", UNSORTED, items=ids(asked["items"]), to=anna["id"])
+    studio.do("assess", anna, model=anna["models"][0]["id"])
+    judged = studio.settled("Anna")["result"]
+    (anna,) = studio.add(path, events_path(path), conditions_path(path))["patients"]
+    assert anna["result"] is None
+    assert (anna["earlier"][0]["id"], anna["earlier"][0]["other_names"]) == (judged["id"], ["Bob"])
+
+
+def test_ticking_a_recording_whose_name_now_fits_ends_its_dispute(studio, tmp_path, monkeypatch):
+    path = short_recording(tmp_path)
+    (asked,) = studio.add(path, events_path(path))["unsorted"]
+    studio.do("move", UNSORTED, items=(items := ids(asked["items"])), name="Anna")
+    monkeypatch.setattr(reading, "person_of", lambda recording: "Bob")
+    studio.do("settings", anna := studio.patient("Anna"), channels="Pz")
+    studio.do("rename", anna, name="Bob")
+    studio.do("choose", anna, items=items, used=True)
+    studio.do("rename", anna, name="Robert")
+    robert = studio.patient("Robert")
+    assert (robert["n_chosen"], robert["recordings"][0]["other_names"]) == (1, [])
+
+
 def test_a_name_that_an_answer_brings_to_light_is_disputed(studio, tmp_path, monkeypatch):
     path = short_recording(tmp_path)
     (asked,) = studio.add(path, events_path(path))["unsorted"]

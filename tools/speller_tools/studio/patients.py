@@ -194,8 +194,10 @@ class Patient:
 
     @property
     def current_result(self) -> Result | None:
+        """The latest report that is up to date, and rests on nothing that is disputed."""
         basis = self.basis
-        return next((each for each in self.results[::-1] if each.basis == basis), None)
+        up_to_date = (each for each in self.results[::-1] if each.basis == basis)
+        return next((each for each in up_to_date if not self.other_names(each.made_from)), None)
 
     def made_from(self, ids: Collection[str]) -> tuple[list[Item], list[Result]]:
         """The models that were trained on these items, and the reports on any of either."""

@@ -130,7 +130,8 @@ class Roster:
         with self._lock:
             patient = self.get(patient_id)
             items = [item for item in items_of(patient, ids) if not patient.other_names([item.id])]
-            self.put(_updated(patient, [replace(item, left_out=not used) for item in items]))
+            items = [_accepted(item) if used else replace(item, left_out=True) for item in items]
+            self.put(_updated(patient, items))
 
     def claim(self, patient_id: str, ids: Collection[str]) -> None:
         """Accept disputed recordings as the patient's, and the name in them too."""
