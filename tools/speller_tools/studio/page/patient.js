@@ -7,6 +7,9 @@ import { inBrief } from "./prepared.js";
 import { act, request } from "./requests.js";
 import { stickFacts, stickParts, written } from "./sticks.js";
 
+const ALREADY_THERE = "The speller does not offer a model that it already has as the patient's present one, or the one before. "
+  + "To go back to that one, choose Patient, Restore earlier model on the speller.";
+
 export function showPatients(patients, open) {
   const facts = patients.length ? { names: patients.map(({ id, name }) => ({ id, name })), openId: open?.id } : null;
   draw("patients", facts, ({ names, openId }) => [
@@ -110,6 +113,7 @@ function history(patient) {
       notes,
       prepared && paragraph(`Writing a model also writes ${prepared}.`, "quiet"),
       element("ul", { className: "items", id: "models" }, models.map(model)),
+      paragraph(ALREADY_THERE, "quiet"),
     ],
     earlier.length > 0 && [element("h3", {}, "Earlier reports"), element("ul", { className: "items", id: "earlier" }, earlier.map(report))],
   ];
