@@ -214,8 +214,9 @@ class Reminders:
         trial = signal.trial
         if trial and trial.decided and trial is not self._counted:
             self._counted = trial
-            if trial.shows_attention and response.note_selection(trial.is_confirmation):
-                signal.note_that_it_works()
+            if trial.shows_attention:
+                is_evidence = response.note_selection(trial.is_confirmation)
+                signal.note_selection(is_evidence, trial.is_confirmation)
         if signal.screen_is_too_late and response.is_checked:
             response.ask()  # the keys must stay, for the decoder to find when it is mended
         is_dead = isinstance(scene, Electrodes) and any(each.is_dead for each in scene.verdicts)

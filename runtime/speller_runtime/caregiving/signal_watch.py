@@ -41,6 +41,8 @@ class SignalWatch:
         self._weights: deque[float] = deque(maxlen=_N_JUDGED)
         self._working = _USUAL
         self._worked_at = -math.inf  # when a selection showed it, if `_working` is still to be set
+        self._at_last_selection: Resemblance | None = None
+        self._at_paired_selection: Resemblance | None = None  # the first of the two that showed it
         self.trial: Trial | None = None  # the latest one to flash
         self.screen_is_too_late = False
 
@@ -48,8 +50,10 @@ class SignalWatch:
         """Call it every frame."""
         resemblance = self._senses.signal.resemblance
         if resemblance and self._senses.now - self._worked_at < _COMPARING_SECONDS:
-            distance = max(resemblance.distance, _LEAST_DISTANCE)
-            self._working = Resemblance(distance, max(resemblance.scale, 1e-9))
+            # One of the two selections may be a stray one, on the noise of a cap that is off.
+            nearer = min(resemblance, self._at_paired_selection or resemblance, key=self._change)
+            distance = max(nearer.distance, _LEAST_DISTANCE)
+            self._working = Resemblance(distance, max(nearer.scale, 1e-9))
             self._worked_at = -math.inf
         awaits_scores = isinstance(scene, Keyboard) and scene.preview is None
         if self._scored_at is None or not awaits_scores:
@@ -64,21 +68,21 @@ class SignalWatch:
             self._n_read = self.trial.n_read
             self._scored_at = self._senses.now
 
-    def note_that_it_works(self) -> None:
-        """Take the signal as it now is for a good one, since the patient selects with it."""
-        self._worked_at = self._senses.now
+    def note_selection(self, is_evidence: bool, is_call: bool = False) -> None:
+        """Note a sure selection. If it is evidence of attention, the signal is taken for good.
+
+        A call is evidence by itself, and any other selection only with the one before it.
+        """
+        if is_evidence:
+            self._worked_at = self._senses.now
+            self._at_paired_selection = None if is_call else self._at_last_selection
+        self._at_last_selection = self._senses.signal.resemblance
 
     @property
     def cap_seems_off(self) -> bool:
         """Whether samples come, but no longer look like this patient's EEG."""
         now = self._senses.signal.resemblance
-        then = self._working
-        if now is None:
-            return False
-        # Either sign is enough by itself, and so is half of each.
-        unlike = (now.distance - then.distance) / (_CAP_OFF_DISTANCE * _leeway(now))
-        quiet = math.log(max(now.scale, 1e-9) / then.scale, _CAP_OFF_SCALE)
-        return max(0.0, unlike) + max(0.0, quiet) > 1
+        return now is not None and self._change(now) > 1
 
     def obstacle(self, resting: bool) -> str:
         """Why no key can be selected now, or an empty string if one can."""
@@ -90,6 +94,14 @@ class SignalWatch:
         if not (self._scores_come() and (self._scores_count() or (resting and self._may_sleep()))):
             return misfit.advice if misfit else POOR_SIGNAL
         return SCREEN_TOO_LATE if self.screen_is_too_late else ""
+
+    def _change(self, now: Resemblance) -> float:
+        """How far the signal has moved from the last good one. Above 1, the cap seems off."""
+        then = self._working
+        # Either sign is enough by itself, and so is half of each.
+        unlike = (now.distance - then.distance) / (_CAP_OFF_DISTANCE * _leeway(now))
+        quiet = math.log(max(now.scale, 1e-9) / then.scale, _CAP_OFF_SCALE)
+        return max(0.0, unlike) + max(0.0, quiet)
 
     def _scores_come(self) -> bool:
         assert self._scored_at is not None, "a frame has been watched"

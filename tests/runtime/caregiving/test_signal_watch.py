@@ -1,0 +1,39 @@
+"""Which signal counts as the patient's EEG, after selections."""
+
+import pytest
+
+from speller_bridge.acquisition import Link
+from speller_models.misfit import Resemblance
+from speller_runtime.caregiving.signal_watch import SignalWatch
+from speller_runtime.spelling.scene import Menu
+from speller_runtime.spelling.senses import Senses, Signal
+
+EEG = Resemblance(distance=0.2, scale=1.4)
+CHANGING = Resemblance(distance=0.33, scale=0.9)  # half of the monitored seconds are noise
+CHANGED = Resemblance(distance=0.45, scale=0.6)
+
+
+def seems_off_after(*selections, is_call=False):
+    """Whether the changed signal seems off, after selecting on EEG and then on each of these."""
+    senses = Senses(frame_seconds=1 / 60)
+    watch = SignalWatch(senses)
+    for number, resemblance in enumerate((EEG, EEG, *selections)):
+        senses.now += 10
+        senses.signal = Signal(Link.STREAMING, resemblance=resemblance)
+        watch.note_selection(is_evidence=number > 0, is_call=is_call)
+        watch.watch(Menu("", "", ()))
+    senses.signal = Signal(Link.STREAMING, resemblance=CHANGED)
+    return watch.cap_seems_off
+
+
+@pytest.mark.parametrize("signal", [CHANGING, CHANGED])
+def test_a_stray_selection_does_not_make_a_loose_caps_noise_pass_for_eeg(signal):
+    assert seems_off_after(signal)
+
+
+def test_two_selections_show_that_a_changed_signal_is_good():
+    assert not seems_off_after(CHANGED, CHANGED)
+
+
+def test_so_does_a_call():
+    assert not seems_off_after(CHANGED, is_call=True)
