@@ -57,6 +57,15 @@ def test_each_format_gives_the_same_trimmed_sound(tmp_path, name):
     assert sound[RATE // 4 : RATE].std() == pytest.approx(0.1, rel=0.1)
 
 
+def test_a_title_in_a_windows_code_page_is_no_damage(tmp_path):
+    path = save(tmp_path / "a.wav", hum(1))
+    untitled = heard(path)
+    title = b"LIST\x10\0\0\0INFOINAM\x04\0\0\0" + "Zoë\0".encode("cp1252")
+    chunks = path.read_bytes()[8:].replace(b"data", title + b"data", 1)
+    path.write_bytes(b"RIFF" + len(chunks).to_bytes(4, "little") + chunks)
+    assert np.array_equal(heard(path), untitled)
+
+
 def test_amr_is_decoded(tmp_path):
     """PyAV has no encoder for it, but any 31 bytes are 20 ms of sound at 12.2 kbit/s."""
     rng = np.random.default_rng(0)
