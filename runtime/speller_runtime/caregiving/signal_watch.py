@@ -51,7 +51,8 @@ class SignalWatch:
         resemblance = self._senses.signal.resemblance
         if resemblance and self._senses.now - self._worked_at < _COMPARING_SECONDS:
             # One of the two selections may be a stray one, on the noise of a cap that is off.
-            nearer = min(resemblance, self._at_paired_selection or resemblance, key=self._change)
+            both = (resemblance, self._at_paired_selection or resemblance)
+            nearer = min(both, key=lambda each: sum(map(abs, self._changes(each))))
             distance = max(nearer.distance, _LEAST_DISTANCE)
             self._working = Resemblance(distance, max(nearer.scale, 1e-9))
             self._worked_at = -math.inf
@@ -82,7 +83,8 @@ class SignalWatch:
     def cap_seems_off(self) -> bool:
         """Whether samples come, but no longer look like this patient's EEG."""
         now = self._senses.signal.resemblance
-        return now is not None and self._change(now) > 1
+        # Either sign is enough by itself, and so is half of each.
+        return now is not None and sum(max(0.0, each) for each in self._changes(now)) > 1
 
     def obstacle(self, resting: bool) -> str:
         """Why no key can be selected now, or an empty string if one can."""
@@ -95,13 +97,15 @@ class SignalWatch:
             return misfit.advice if misfit else POOR_SIGNAL
         return SCREEN_TOO_LATE if self.screen_is_too_late else ""
 
-    def _change(self, now: Resemblance) -> float:
-        """How far the signal has moved from the last good one. Above 1, the cap seems off."""
+    def _changes(self, now: Resemblance) -> tuple[float, float]:
+        """How much less like the model and how much quieter than the last good signal this one is.
+
+        Each is a share of the change at which the cap seems off, and is negative for the opposite.
+        """
         then = self._working
-        # Either sign is enough by itself, and so is half of each.
         unlike = (now.distance - then.distance) / (_CAP_OFF_DISTANCE * _leeway(now))
         quiet = math.log(max(now.scale, 1e-9) / then.scale, _CAP_OFF_SCALE)
-        return max(0.0, unlike) + max(0.0, quiet)
+        return unlike, quiet
 
     def _scores_come(self) -> bool:
         assert self._scored_at is not None, "a frame has been watched"

@@ -11,10 +11,11 @@ from speller_runtime.spelling.senses import Senses, Signal
 EEG = Resemblance(distance=0.2, scale=1.4)
 CHANGING = Resemblance(distance=0.33, scale=0.9)  # half of the monitored seconds are noise
 CHANGED = Resemblance(distance=0.45, scale=0.6)
+LOUD = Resemblance(distance=0.2, scale=4.3)
 
 
-def seems_off_after(*selections, is_call=False):
-    """Whether the changed signal seems off, after selecting on EEG and then on each of these."""
+def seems_off_after(*selections, signal=CHANGED, is_call=False):
+    """Whether the signal seems off, after selecting on EEG and then on each of these."""
     senses = Senses(frame_seconds=1 / 60)
     watch = SignalWatch(senses)
     for number, resemblance in enumerate((EEG, EEG, *selections)):
@@ -22,13 +23,18 @@ def seems_off_after(*selections, is_call=False):
         senses.signal = Signal(Link.STREAMING, resemblance=resemblance)
         watch.note_selection(is_evidence=number > 0, is_call=is_call)
         watch.watch(Menu("", "", ()))
-    senses.signal = Signal(Link.STREAMING, resemblance=CHANGED)
+    senses.signal = Signal(Link.STREAMING, resemblance=signal)
     return watch.cap_seems_off
 
 
 @pytest.mark.parametrize("signal", [CHANGING, CHANGED])
 def test_a_stray_selection_does_not_make_a_loose_caps_noise_pass_for_eeg(signal):
     assert seems_off_after(signal)
+
+
+@pytest.mark.parametrize("selections", [(LOUD,), (LOUD, EEG)])
+def test_one_selection_in_a_loud_spell_does_not_make_the_usual_eeg_seem_off(selections):
+    assert not seems_off_after(*selections, signal=EEG)
 
 
 def test_two_selections_show_that_a_changed_signal_is_good():
