@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from speller_models.voice_file import owner_id_in
 from speller_models.wording import Text, joined
 from speller_runtime.caregiving.dialogs import Dialogs
 from speller_runtime.caregiving.patient import Patient
@@ -111,7 +110,7 @@ def delete_patient(state: DeviceState, dialogs: Dialogs) -> Flow[None]:
     if (yield from dialogs.step(title, detail, Text("Keep"), Text("Delete"), invites=False)) != 2:
         return
     last: str = Text("This cannot be undone.")
-    if any(owner_id_in(voice.path.name) for voice in state.edges.stores.voices.installed):
+    if (yield from dialogs.wait(_WAIT, patients.has_own_voice(names[chosen]))):
         last = joined(Text("A voice that was prepared for them is deleted too."), last)
     # The buttons swap places, so that repeated taps on one spot delete nothing.
     if (yield from dialogs.step(title, last, Text("Delete"), Text("Keep"))) != 1:

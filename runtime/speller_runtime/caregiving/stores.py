@@ -61,6 +61,9 @@ class PatientStore(Protocol):
     def rename(self, name: str) -> Future[None]:
         """Give this name to the patient in use."""
 
+    def has_own_voice(self, name: str) -> Future[bool]:
+        """Whether a voice was prepared for this patient, which would be deleted with them."""
+
     def delete(self, name: str) -> Future[bool]:
         """Delete a patient and their recordings. The result says if anybody else has a model."""
 

@@ -6,6 +6,7 @@ from itertools import count
 from pathlib import Path
 
 from speller_models import Model
+from speller_models.voice_file import VoiceFile, owner_id_in
 from speller_runtime.caregiving.patient import PackedPatient, Patient
 from speller_runtime.storage.current_patient_store import DiskCurrentPatientStore
 from speller_runtime.storage.language_store import DiskLanguageStore
@@ -109,6 +110,11 @@ class DiskPatientStore:
 
         return self._saver.worker.submit(move_folder)
 
+    def has_own_voice(self, name: str) -> Future[bool]:
+        return self._saver.worker.submit(
+            lambda: bool(self._own_voices(self._patients.folder(name)))
+        )
+
     def delete(self, name: str) -> Future[bool]:
         def delete_folder() -> bool:
             folder = self._patients.folder(name)
@@ -118,8 +124,7 @@ class DiskPatientStore:
             words = self._language.words if is_in_use else self._cache.preferred_words(folder)
             with explaining_disk_errors():
                 self._recordings.delete(self._recordings.of(own_names))
-                if not self._patients.is_practice:
-                    self._voices.delete_own(list(map(id_of, own_names)))
+                self._voices.delete(self._own_voices(folder))
                 self._drop_shared_phrases(folder)
                 self._cache.forget(folder)
                 folder.delete()
@@ -187,6 +192,12 @@ class DiskPatientStore:
     def _is_taken(self, folder: PatientFolder) -> bool:
         is_on_disk = folder.exists() or folder.phrase_files().hold_anything
         return is_on_disk or self._saver.is_pending(folder.path)
+
+    def _own_voices(self, folder: PatientFolder) -> list[VoiceFile]:
+        if self._patients.is_practice:
+            return []
+        ids = set(map(id_of, self._names_of_nobody_else(folder)))
+        return [each for each in self._voices.installed if owner_id_in(each.path.name) in ids]
 
     def _names_of_nobody_else(self, folder: PatientFolder) -> list[str]:
         """The patient's present and former names, but for any that another has or had."""

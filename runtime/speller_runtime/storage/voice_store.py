@@ -1,13 +1,13 @@
 """Installing natural voices, without losing a good one to a bad one of the same name."""
 
 import shutil
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from concurrent.futures import Future
 from contextlib import suppress
 from pathlib import Path
 
 from speller_models.atomic import make_private_folder, sync_folder
-from speller_models.voice_file import VoiceFile, copy_voice, owner_id_in, paths_in, voices_in
+from speller_models.voice_file import VoiceFile, copy_voice, paths_in, voices_in
 from speller_runtime.caregiving.stores import INSTALLING_SECONDS
 from speller_runtime.storage.comparing import is_copy
 from speller_runtime.storage.saving import Saver, explaining_disk_errors
@@ -54,10 +54,9 @@ class DiskVoiceStore:
                     return is_copy(voice.path, graph)
         return False
 
-    def delete_own(self, owner_ids: Collection[str]) -> None:
-        """Delete the voices of the patient with these IDs, with their ready-made speech."""
-        theirs = [each for each in self.installed if owner_id_in(each.path.name) in owner_ids]
-        for voice in theirs:
+    def delete(self, voices: Sequence[VoiceFile]) -> None:
+        """Delete these installed voices, with their ready-made speech."""
+        for voice in voices:
             shutil.rmtree(voice.path.with_suffix(".ready"), ignore_errors=True)
             voice.path.unlink(missing_ok=True)
             voice.description.unlink(missing_ok=True)

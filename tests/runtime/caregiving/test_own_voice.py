@@ -81,11 +81,14 @@ def test_it_is_deleted_with_its_patient(switch_on_for, data, model):
     assert not list(data.glob("voices/*Banked*"))
 
 
-@pytest.mark.parametrize(("voice", "is_warned"), [(ANNAS, True), (SHARED, False)])
-def test_deleting_a_patient_warns_of_a_prepared_voice(switch_on_for, data, voice, is_warned):
+@pytest.mark.parametrize(
+    ("name", "voice", "is_warned"),
+    [("Anna", ANNAS, True), ("Anna", SHARED, False), ("Bob", ANNAS, False)],
+)
+def test_deleting_a_patient_warns_of_their_own_voice(switch_on_for, data, name, voice, is_warned):
     save_voice(data / "voices", voice)
-    ward = switch_on_for("Anna")
+    ward = switch_on_for(name)
     ward.menu("Patient", "Delete a patient")
-    ward.touch("Anna", "Delete")
+    ward.touch(name, "Delete")
     assert "cannot be undone" in ward.scene.detail
     assert ("voice" in ward.scene.detail) == is_warned
