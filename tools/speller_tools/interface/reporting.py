@@ -290,6 +290,6 @@ def _subject(model: Model, recordings: Sequence[Recording], visit: Visit | None)
     owner = f" for {model.person}" if model.person else ""
     made = model.created[:16].replace("T", " at ")
     return (
-        f"This report judges the existing model, made{owner} on {made}, on "
+        f"This report judges the existing model, made{owner} on {made}. It is tested on "
         f"{file_names(recordings)}."
     )
