@@ -51,8 +51,7 @@ class SignalWatch:
         resemblance = self._senses.signal.resemblance
         if resemblance and self._senses.now - self._worked_at < _COMPARING_SECONDS:
             # One of the two selections may be a stray one, on the noise of a cap that is off.
-            both = (resemblance, self._at_paired_selection or resemblance)
-            nearer = min(both, key=lambda each: sum(map(abs, self._changes(each))))
+            nearer = min(resemblance, self._at_paired_selection or resemblance, key=self._departure)
             distance = max(nearer.distance, _LEAST_DISTANCE)
             self._working = Resemblance(distance, max(nearer.scale, 1e-9))
             self._worked_at = -math.inf
@@ -96,6 +95,11 @@ class SignalWatch:
         if not (self._scores_come() and (self._scores_count() or (resting and self._may_sleep()))):
             return misfit.advice if misfit else POOR_SIGNAL
         return SCREEN_TOO_LATE if self.screen_is_too_late else ""
+
+    def _departure(self, now: Resemblance) -> float:
+        """How far from the last good signal this one is. A louder one is no nearer for that."""
+        unlike, quiet = self._changes(now)
+        return max(0.0, unlike) + abs(quiet)
 
     def _changes(self, now: Resemblance) -> tuple[float, float]:
         """How much less like the model and how much quieter than the last good signal this one is.

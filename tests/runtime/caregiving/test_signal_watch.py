@@ -14,11 +14,11 @@ CHANGED = Resemblance(distance=0.45, scale=0.6)
 LOUD = Resemblance(distance=0.2, scale=4.3)
 
 
-def seems_off_after(*selections, signal=CHANGED, is_call=False):
+def seems_off_after(*selections, signal=CHANGED, is_call=False, n_on_eeg=2):
     """Whether the signal seems off, after selecting on EEG and then on each of these."""
     senses = Senses(frame_seconds=1 / 60)
     watch = SignalWatch(senses)
-    for number, resemblance in enumerate((EEG, EEG, *selections)):
+    for number, resemblance in enumerate((EEG,) * n_on_eeg + selections):
         senses.now += 10
         senses.signal = Signal(Link.STREAMING, resemblance=resemblance)
         watch.note_selection(is_evidence=number > 0, is_call=is_call)
@@ -27,9 +27,10 @@ def seems_off_after(*selections, signal=CHANGED, is_call=False):
     return watch.cap_seems_off
 
 
+@pytest.mark.parametrize("n_on_eeg", [1, 2])
 @pytest.mark.parametrize("signal", [CHANGING, CHANGED])
-def test_a_stray_selection_does_not_make_a_loose_caps_noise_pass_for_eeg(signal):
-    assert seems_off_after(signal)
+def test_a_stray_selection_does_not_make_a_loose_caps_noise_pass_for_eeg(signal, n_on_eeg):
+    assert seems_off_after(signal, n_on_eeg=n_on_eeg)
 
 
 @pytest.mark.parametrize("selections", [(LOUD,), (LOUD, EEG)])
