@@ -140,7 +140,7 @@ class Reminders:
             self._blocked_at = now
         else:
             self._available_at = now
-        selected = isinstance(scene, Keyboard) and scene.chosen is not None and not obstacle
+        selected = self._shows_a_sure_selection(scene) and not obstacle
         starting = now < self._starting_until
         has_time = not obstacle and (starting or now - self._blocked_at > _CALL_SECONDS)
         had_a_chance = selected or has_time
@@ -158,6 +158,13 @@ class Reminders:
             now - self._blocked_at < _STEADY_SECONDS or now - self._reminded_at < _SHOWN_SECONDS
         )
         self.reminding = cut_off and recent
+
+    def _shows_a_sure_selection(self, scene: Scene) -> bool:
+        """Whether the patient has just selected a key. Some stopping rules select on noise too."""
+        if not isinstance(scene, Keyboard) or scene.chosen is None:
+            return False
+        trial = self._signal.trial
+        return self.switch.works or (trial is not None and trial.shows_attention)
 
     def _obstacle_with_switch(self, eeg_obstacle: str, model: Model | None, night: bool) -> str:
         """Either way of calling is enough. If neither works, a faulty switch is told first."""

@@ -9,6 +9,9 @@ import pytest
 from speller_bridge.acquisition import Link
 from speller_bridge.quality import Verdict
 from speller_models import load_model
+from speller_models.decoding.decoder import Decoder
+from speller_models.decoding.stopping import Stopping
+from speller_models.likelihood import Score
 from speller_runtime.caregiving.reminders import Reminders
 from speller_runtime.paradigms.built_in_layouts import LAYOUTS
 from speller_runtime.spelling.scene import Electrodes, Keyboard, Line, Menu
@@ -42,6 +45,15 @@ class Room:
                 scene = scene._replace(flash=Flash(self._trial, frozenset(), False))
             self.reminders.watch(scene, self.model, calling)
             self.senses.now += 1
+
+    def selects_the_first_key(self, p_key):
+        """With this posterior, by a stopping rule that selects however unsure it is."""
+        n_others = len(KEYS.layout.keys)  # not attending is one of them
+        prior = [p_key] + [(1 - p_key) / n_others] * n_others
+        decoder = Decoder(self.model.likelihood, None)
+        self._trial.start_decoding(decoder, prior, Stopping("fixed", sequences=1), "choosing")
+        self._trial.decision.add([1], Score(0.0, 1.0, 0.0), ends_sequence=True)
+        assert self._trial.place == 0
 
     def _hear(self, text):
         self.times.append(self.senses.now - START)
@@ -139,10 +151,14 @@ def test_a_reminder_between_two_breaks_is_on_time_and_stays_on_the_screen(room):
     assert not room.reminders.reminding
 
 
-@pytest.mark.parametrize(("keys", "reminded"), [(KEYS, False), (NO_HELP, True)])
-def test_a_selection_shows_that_help_was_in_reach_if_it_has_a_key(room, keys, reminded):
+@pytest.mark.parametrize(
+    ("keys", "p_key", "reminded"), [(KEYS, 0.99, False), (NO_HELP, 0.99, True), (KEYS, 0.3, True)]
+)
+def test_a_sure_selection_shows_that_help_was_in_reach_if_it_has_a_key(room, keys, p_key, reminded):
     for _ in range(10):
+        room.new_trial()
         room.sees(keys, 10)
+        room.selects_the_first_key(p_key)
         room.sees(keys._replace(chosen=0), 1)
         room.sees(MENU, 3)
     assert bool(room.times) == reminded
