@@ -16,6 +16,8 @@ _ALARM_SECONDS = 0.3  # for the alarm to follow the call
 _RELAY_SECONDS = 11.0  # for a mended relay to be set again
 _SETTLING_SECONDS = 20.0  # of EEG, from which the product tells that the cap is back on
 _UNSHOWN_SECONDS = 15.0  # keys that come back are believed until their first scores say otherwise
+_UNCOMPARED_SECONDS = 25.0  # and a cap that is off, until their EEG has first been compared
+_LONGEST_GAP_SECONDS = 75.0  # between two chimes, if keys have come back meanwhile
 
 
 class CallInvariants:
@@ -28,6 +30,7 @@ class CallInvariants:
         self.silence_seen_at = -math.inf
         self._silence_ends = -math.inf
         self._had_keys_at = ward.now
+        self._lacked_flashes_at = ward.now
         self._cut_off_shown_at = -math.inf
         self._had_eeg_at = ward.now
         self._cap_was_off_at = -math.inf
@@ -53,6 +56,8 @@ class CallInvariants:
         is_usable = has_eeg and len(headset.dead) < 3 and headset.losing < 0.5
         shows_keys = isinstance(scene, Keyboard) and not scene.line.marked and not ward.dark
         self.keys_work = is_usable and shows_keys
+        if not (shows_keys and headset.plugged):
+            self._lacked_flashes_at = ward.now
         for event in events:
             self._take(event)
         self._check_silence()
@@ -89,9 +94,12 @@ class CallInvariants:
         if self.keys_work or ward.overlay.silenced_minutes or ward.calling:
             self._had_keys_at = now
         elif now - self._had_keys_at > MINUTE and not ward.state.shutting_down:
-            assert self.room_was_told(now - MINUTE), f"Nobody was told at {describe(scene)}"
+            keys_are_new = 0 < now - self._lacked_flashes_at < _UNCOMPARED_SECONDS
+            may_be_believed = keys_are_new and ward.headset.cap_is_off
+            gap = _LONGEST_GAP_SECONDS if may_be_believed else MINUTE
+            assert self.room_was_told(now - gap), f"Nobody was told at {describe(scene)}"
             is_shown = now - self._cut_off_shown_at < _UNSHOWN_SECONDS
-            assert is_shown, f"The screen does not show it at {describe(scene)}"
+            assert is_shown or may_be_believed, f"The screen does not show it at {describe(scene)}"
 
     def _check_room_is_told_of_no_selection(self, has_eeg):
         """A faded response looks like rest, so only the lack of selections can show it.

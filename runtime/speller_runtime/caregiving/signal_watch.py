@@ -41,6 +41,8 @@ class SignalWatch:
         self._weights: deque[float] = deque(maxlen=_N_JUDGED)
         self._working = _USUAL
         self._worked_at = -math.inf  # when a selection showed it, if `_working` is still to be set
+        # A menu ends the session, and the next needs many seconds to compare its EEG.
+        self._before_the_break: Resemblance | None = None
         self._at_last_selection: Resemblance | None = None
         self._at_paired_selection: Resemblance | None = None  # the first of the two that showed it
         self.trial: Trial | None = None  # the latest one to flash
@@ -49,6 +51,8 @@ class SignalWatch:
     def watch(self, scene: Scene) -> None:
         """Call it every frame."""
         resemblance = self._senses.signal.resemblance
+        if resemblance or not self._senses.streaming:
+            self._before_the_break = resemblance
         if resemblance and self._senses.now - self._worked_at < _COMPARING_SECONDS:
             # One of the two selections may be a stray one, on the noise of a cap that is off.
             nearer = min(resemblance, self._at_paired_selection or resemblance, key=self._departure)
@@ -77,11 +81,12 @@ class SignalWatch:
             self._worked_at = self._senses.now
             self._at_paired_selection = None if is_call else self._at_last_selection
         self._at_last_selection = self._senses.signal.resemblance
+        self._before_the_break = None
 
     @property
     def cap_seems_off(self) -> bool:
         """Whether samples come, but no longer look like this patient's EEG."""
-        now = self._senses.signal.resemblance
+        now = self._senses.signal.resemblance or self._before_the_break
         # Either sign is enough by itself, and so is half of each.
         return now is not None and sum(max(0.0, each) for each in self._changes(now)) > 1
 

@@ -44,3 +44,27 @@ def test_two_selections_show_that_a_changed_signal_is_good():
 
 def test_so_does_a_call():
     assert not seems_off_after(CHANGED, is_call=True)
+
+
+@pytest.mark.parametrize(
+    ("meanwhile", "seems_off"),
+    [("nothing", True), ("new EEG", False), ("a selection", False), ("switched off", False)],
+)
+def test_a_menu_does_not_make_a_cap_that_is_off_seem_on(meanwhile, seems_off):
+    senses = Senses(frame_seconds=1 / 60)
+    watch = SignalWatch(senses)
+
+    def frame(link=Link.STREAMING, resemblance=None):
+        senses.signal = Signal(link, resemblance=resemblance)
+        watch.watch(Menu("", "", ()))
+
+    frame(resemblance=Resemblance(distance=2.0, scale=0.1))
+    frame()
+    if meanwhile == "new EEG":
+        frame(resemblance=EEG)
+    elif meanwhile == "a selection":
+        watch.note_selection(is_evidence=False)
+    elif meanwhile == "switched off":
+        frame(Link.SILENT)
+    frame()
+    assert watch.cap_seems_off == seems_off
