@@ -35,7 +35,8 @@ _PHRASES = read_phrases(DEFAULT_PHRASES)
 _RINGING_SECONDS = 1.5  # of the filter, after a brief event
 _BLINKS_A_SECOND = 0.3
 _LATENCY_JITTER = 0.02
-TROUBLES = ("none", "leak", "pump", "blinks")
+_SLOW_WAVE_MICROVOLTS = 45
+TROUBLES = ("none", "leak", "pump", "blinks", "sleep")
 
 
 class EegPatient:
@@ -53,7 +54,12 @@ class EegPatient:
         self._response = self._ringing(response[:, columns])
         self._leak = self._ringing(interference.leak(rate, len(columns), seed))
         self._blink = self._ringing(interference.blink(rate, model.channels))
-        self._background = self._steady(LoopedEeg(background[:, columns], rate, seed).eeg)
+        eeg = LoopedEeg(background[:, columns], rate, seed).eeg
+        if trouble == "sleep":
+            eeg = eeg + interference.slow_wave_sleep(
+                len(eeg), rate, model.channels, _SLOW_WAVE_MICROVOLTS, seed
+            )
+        self._background = self._steady(eeg)
         # The pump keeps exact time with the flashes of the letters.
         self._pump_phases = self._pump(len(columns), seed)
         self._events, self._flashes = deque(), deque()
