@@ -15,6 +15,7 @@ from speller_runtime.spelling.clock import Age
 from speller_runtime.spelling.history_keys import UNSURE_MARK
 from speller_runtime.spelling.message import Draft, in_screenfuls, span_in
 from speller_runtime.spelling.notebook import Notebook
+from speller_runtime.spelling.pages import RESTING, SILENT, WAKING
 from speller_runtime.spelling.scene import Keyboard, Menu, Quote
 from tests.rigs.observed_ward import PatientChosen, PatientDeleted, PhrasesEdited, Selected, Voiced
 
@@ -188,6 +189,9 @@ class TextInvariants:
         if not (is_copying or has_no_line):
             draft = self._record.draft
             expected = self._as_shown(draft.before + draft.after)
+            is_resting = self._ward.state.editor.page in (RESTING, WAKING, SILENT)
+            if is_resting and self._record.notebook.open_number:
+                expected = ""  # only the note's title is shown
             assert shown.upper() == expected, f"The line shows {shown!r} in place of {expected!r}"
             assert bool(line.heading) == bool(self._record.notebook.open_number), line
 
