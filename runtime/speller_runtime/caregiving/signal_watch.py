@@ -11,6 +11,7 @@ from speller_runtime.spelling.trial import Trial
 
 _SCORELESS_SECONDS = 12.0  # longer than the pause between two trials
 _COMPARING_SECONDS = 20.0  # the first comparison of a session may come this long after a selection
+_SETTLING_SECONDS = 25.0  # after which a comparison holds no EEG from before
 _N_JUDGED = 20  # how many of the latest flashes the signal is judged by
 _LEAST_SCORED = 0.6  # the share of flashes with a score. Nothing is selected on half or less
 _LEAST_WEIGHT = 0.35  # their mean weight. Below it, a call takes three times as long as usual
@@ -41,6 +42,7 @@ class SignalWatch:
         self._weights: deque[float] = deque(maxlen=_N_JUDGED)
         self._working = _USUAL
         self._worked_at = -math.inf  # when a selection showed it, if `_working` is still to be set
+        self._settles_at = -math.inf  # until then, `_working` may still come closer to the model
         # A menu ends the session, and the next needs many seconds to compare its EEG.
         self._before_the_break: Resemblance | None = None
         self._at_last_selection: Resemblance | None = None
@@ -53,12 +55,8 @@ class SignalWatch:
         resemblance = self._senses.signal.resemblance
         if resemblance or not self._senses.streaming:
             self._before_the_break = resemblance
-        if resemblance and self._senses.now - self._worked_at < _COMPARING_SECONDS:
-            # One of the two selections may be a stray one, on the noise of a cap that is off.
-            nearer = min(resemblance, self._at_paired_selection or resemblance, key=self._departure)
-            distance = max(nearer.distance, _LEAST_DISTANCE)
-            self._working = Resemblance(distance, max(nearer.scale, 1e-9))
-            self._worked_at = -math.inf
+        if resemblance:
+            self._update_reference(resemblance)
         awaits_scores = isinstance(scene, Keyboard) and scene.preview is None
         if self._scored_at is None or not awaits_scores:
             self._scored_at = self._senses.now
@@ -100,6 +98,20 @@ class SignalWatch:
         if not (self._scores_come() and (self._scores_count() or (resting and self._may_sleep()))):
             return misfit.advice if misfit else POOR_SIGNAL
         return SCREEN_TOO_LATE if self.screen_is_too_late else ""
+
+    def _update_reference(self, resemblance: Resemblance) -> None:
+        now = self._senses.now
+        if now - self._worked_at < _COMPARING_SECONDS:
+            # One of the two selections may be a stray one, on the noise of a cap that is off.
+            nearer = min(resemblance, self._at_paired_selection or resemblance, key=self._departure)
+            distance = max(nearer.distance, _LEAST_DISTANCE)
+            self._working = Resemblance(distance, max(nearer.scale, 1e-9))
+            self._worked_at = -math.inf
+            self._settles_at = now + _SETTLING_SECONDS
+        elif now < self._settles_at and resemblance.distance < self._working.distance:
+            # The cap may just have been put back, so that the reference still held its noise.
+            distance = max(resemblance.distance, _LEAST_DISTANCE)
+            self._working = self._working._replace(distance=distance)
 
     def _departure(self, now: Resemblance) -> float:
         """How far from the last good signal this one is. A louder one is no nearer for that."""

@@ -68,3 +68,17 @@ def test_a_menu_does_not_make_a_cap_that_is_off_seem_on(meanwhile, seems_off):
         frame(Link.SILENT)
     frame()
     assert watch.cap_seems_off == seems_off
+
+
+@pytest.mark.parametrize(("seconds_later", "seems_off"), [(15, True), (60, False)])
+def test_selections_just_after_a_refitting_do_not_excuse_the_old_noise(seconds_later, seems_off):
+    senses = Senses(frame_seconds=1 / 60)
+    watch = SignalWatch(senses)
+    half_noise = EEG._replace(distance=0.97)
+    senses.signal = Signal(Link.STREAMING, resemblance=half_noise)
+    watch.note_selection(is_evidence=True, is_call=True)
+    for resemblance in (half_noise, EEG, half_noise):
+        senses.signal = Signal(Link.STREAMING, resemblance=resemblance)
+        watch.watch(Menu("", "", ()))
+        senses.now += seconds_later
+    assert watch.cap_seems_off == seems_off
