@@ -26,6 +26,7 @@ from speller_runtime.spelling.trial import Trial
 _BREAK_SECONDS = 20.0  # a shorter break still leaves time to call within the minute
 _LONGEST_SECONDS = 55.0  # the longest without a chance to call, before a reminder
 _REPEAT_SECONDS = 45.0
+_REPEAT_IN_DOUBT_SECONDS = 70.0  # which leaves time to find that the cap has been put back
 _SHOWN_SECONDS = 12.0  # at least, so that whoever hears a reminder finds it on the screen
 _STEADY_SECONDS = 2.0  # the help key must be back this long before the reminder is hidden
 _CALL_SECONDS = 30.0  # help must be on offer this long unbroken, to count as a chance to call
@@ -81,7 +82,7 @@ class Reminders:
         """Why the room is being reminded, where the screen would not otherwise say."""
         if self._signal.screen_is_too_late:  # at once, since it is why nothing is typed
             return SCREEN_TOO_LATE
-        unseen = self._obstacle in _SHOWN_ONLY_AS_ADVICE
+        unseen = self._obstacle in _SHOWN_ONLY_AS_ADVICE and not self._cap_may_be_back
         return self._obstacle if self.reminding and unseen else ""
 
     @property
@@ -151,13 +152,19 @@ class Reminders:
         cut_off = (lasting or recurring) and not starting
         # Do not repeat a reminder while its cause has gone.
         mended = not obstacle and self._reminded_at > self._could_call_at
-        if cut_off and not mended and now - self._reminded_at > _REPEAT_SECONDS:
+        interval = _REPEAT_IN_DOUBT_SECONDS if self._cap_may_be_back else _REPEAT_SECONDS
+        if cut_off and not mended and now - self._reminded_at > interval:
             self._reminded_at = now
             self._remind(joined(CANNOT_CALL, self._obstacle))
         recent = (
             now - self._blocked_at < _STEADY_SECONDS or now - self._reminded_at < _SHOWN_SECONDS
         )
         self.reminding = cut_off and recent
+
+    @property
+    def _cap_may_be_back(self) -> bool:
+        """Whether the cap seemed off before a menu, and its EEG has not been compared since."""
+        return self._obstacle == UNLIKE and self._senses.signal.resemblance is None
 
     def _shows_a_sure_selection(self, scene: Scene) -> bool:
         """Whether the patient has just selected a key. Some stopping rules select on noise too."""

@@ -12,6 +12,7 @@ from speller_models import load_model
 from speller_models.decoding.decoder import Decoder
 from speller_models.decoding.stopping import Stopping
 from speller_models.likelihood import Score
+from speller_models.misfit import Resemblance
 from speller_runtime.caregiving.reminders import Reminders
 from speller_runtime.paradigms.built_in_layouts import LAYOUTS
 from speller_runtime.spelling.scene import Electrodes, Keyboard, Line, Menu
@@ -201,6 +202,17 @@ def test_a_poor_signal_stays_poor_across_a_break_in_the_keys(room):
     room.sees(MENU, 1)
     room.sees(KEYS, 2, weights=[])
     assert room.reminders.reminding
+
+
+def test_a_cap_that_may_have_been_put_back_is_not_blamed_until_it_is_compared(room):
+    room.senses.signal = Signal(Link.STREAMING, resemblance=Resemblance(distance=2.0, scale=0.1))
+    room.sees(KEYS, 50)
+    room.senses.signal = Signal(Link.STREAMING)
+    room.sees(MENU, 5)
+    room.sees(KEYS, 20)
+    assert (room.times, room.reminders.reminding, room.reminders.advice) == ([21], True, "")
+    room.sees(KEYS, 20)  # and no comparison ever comes
+    assert room.times == [21, 92]
 
 
 def test_a_call_needs_no_reminder_until_it_is_answered(room):
