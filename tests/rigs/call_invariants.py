@@ -16,7 +16,7 @@ _ALARM_SECONDS = 0.3  # for the alarm to follow the call
 _RELAY_SECONDS = 11.0  # for a mended relay to be set again
 _SETTLING_SECONDS = 20.0  # of EEG, from which the product tells that the cap is back on
 _UNSHOWN_SECONDS = 15.0  # keys that come back are believed until their first scores say otherwise
-_UNCOMPARED_SECONDS = 25.0  # and a cap that is off, until their EEG has first been compared
+_UNCOMPARED_SECONDS = 35.0  # and a cap that is off, until their EEG has first been compared
 _LONGEST_GAP_SECONDS = 75.0  # between two chimes, if keys have come back meanwhile
 
 
