@@ -82,7 +82,10 @@ class Reminders:
         """Why the room is being reminded, where the screen would not otherwise say."""
         if self._signal.screen_is_too_late:  # at once, since it is why nothing is typed
             return SCREEN_TOO_LATE
-        unseen = self._obstacle in _SHOWN_ONLY_AS_ADVICE and not self._cap_may_be_back
+        cap_is_back = self._obstacle == UNLIKE and self._available_at > self._blocked_at
+        if cap_is_back or self._cap_may_be_back:  # or a caregiver would pull at a good cap
+            return ""
+        unseen = self._obstacle in _SHOWN_ONLY_AS_ADVICE
         return self._obstacle if self.reminding and unseen else ""
 
     @property

@@ -100,6 +100,7 @@ class SignalWatch:
         return SCREEN_TOO_LATE if self.screen_is_too_late else ""
 
     def _update_reference(self, resemblance: Resemblance) -> None:
+        """Keep the signal on which the patient has just selected keys, as the last good one."""
         now = self._senses.now
         if now - self._worked_at < _COMPARING_SECONDS:
             # One of the two selections may be a stray one, on the noise of a cap that is off.
@@ -114,7 +115,7 @@ class SignalWatch:
             self._working = self._working._replace(distance=distance)
 
     def _departure(self, now: Resemblance) -> float:
-        """How far from the last good signal this one is. A louder one is no nearer for that."""
+        """How far this signal is from the last good one. Louder counts as much as quieter."""
         unlike, quiet = self._changes(now)
         return max(0.0, unlike) + abs(quiet)
 

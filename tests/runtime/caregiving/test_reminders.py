@@ -215,6 +215,15 @@ def test_a_cap_that_may_have_been_put_back_is_not_blamed_until_it_is_compared(ro
     assert room.times == [21, 92]
 
 
+def test_a_cap_that_is_found_to_be_back_is_not_blamed_while_the_label_lingers(room):
+    room.senses.signal = Signal(Link.STREAMING, resemblance=Resemblance(distance=2.0, scale=0.1))
+    room.sees(KEYS, 60)
+    assert "Check the cap" in room.reminders.advice
+    room.senses.signal = Signal(Link.STREAMING, resemblance=Resemblance(distance=0.1, scale=1.0))
+    room.sees(KEYS, 1)
+    assert (room.reminders.reminding, room.reminders.advice) == (True, "")
+
+
 def test_a_call_needs_no_reminder_until_it_is_answered(room):
     room.sees(MENU, 100, calling=True)
     room.sees(MENU, 30)
